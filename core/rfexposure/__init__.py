@@ -16,6 +16,7 @@ from typing import Any
 import msgspec
 
 from rfexposure.assessment import assess_request
+from rfexposure.assessment.questions import ask_open_questions
 from rfexposure.audit import audit_request
 from rfexposure.errors import Fault, InputError
 from rfexposure.intake.request import parse_request
@@ -47,6 +48,7 @@ def assess(request: Mapping[str, Any] | Request) -> Result:
     parsed = request if isinstance(request, Request) else parse_request(request)
     result = assess_request(parsed)
     result.audit = audit_request(parsed, result)
+    ask_open_questions(parsed, result)
     return result
 
 

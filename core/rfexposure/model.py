@@ -55,6 +55,20 @@ class Printed(Struct, frozen=True):
     number: float
     last_digit: float
     unit: str  # empty for an index or a ratio
+    pointer: str = ""  # where it stands in the request
+
+
+WorkingFigure = Literal[
+    "power", "average_power", "eirp", "erp", "gain", "power_density", "e_field", "h_field"
+]
+
+
+class Working(Struct, frozen=True):
+    """A figure that a filing printed on the way to its result. No rule bears on it."""
+
+    figure: WorkingFigure
+    value: Printed
+    of: str | None = None  # the power or gain that it was worked from, if that is not the mode's own
 
 
 class Claim(Struct, frozen=True):
@@ -66,6 +80,9 @@ class Claim(Struct, frozen=True):
     limit: Printed | None = None
     min_distance: Printed | None = None
     verdict: Verdict | None = None
+    ratio: Printed | None = None
+    any_channel: bool = False
+    pointer: str = ""
 
 
 class GroupClaim(Struct, frozen=True):
@@ -78,6 +95,8 @@ class GroupClaim(Struct, frozen=True):
     limit: Printed | None = None
     min_distance: Printed | None = None
     verdict: Verdict | None = None
+    modes: tuple[int, ...] = ()  # for each transmitter the one mode that is summed, from 1
+    pointer: str = ""
 
 
 class Coil(Struct, frozen=True):
@@ -120,6 +139,11 @@ class Mode(Struct, frozen=True, kw_only=True):
     has_cdd_array_gain: bool = False
     interpolate_distance: bool = False
     claims: tuple[Claim, ...] = ()
+    working: tuple[Working, ...] = ()
+    # What the source leaves open. No figure uses these, but a pass must hold with them too.
+    unsummed_radio: str | None = None
+    power_doubt_factor: float = 1.0
+    gain_doubt_factor: float = 1.0
     given: dict[str, str] = {}  # the fields as typed, for reports
 
     def is_mobile_at(self, distance_cm: float) -> bool:

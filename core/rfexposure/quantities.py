@@ -17,6 +17,8 @@ LENGTH_CM = {"mm": "0.1", "cm": "1", "m": "100", "in": "2.54", "ft": "30.48"}
 FREQUENCY_MHZ = {"Hz": "1e-6", "kHz": "1e-3", "MHz": "1", "GHz": "1e3"}
 POWER_MW = {"nW": "1e-6", "uW": "1e-3", "mW": "1", "W": "1e3", "kW": "1e6"}
 POWER_DBM = {"dBm": 0.0, "dBW": 30.0}
+GAIN_DBI = {"dBi": 0.0, "dBd": DIPOLE_GAIN_DBI}
+DECIBELS = POWER_DBM | GAIN_DBI
 E_FIELD_V_M = {"uV/m": "1e-6", "mV/m": "1e-3", "V/m": "1"}
 H_FIELD_A_M = {"mA/m": "1e-3", "A/m": "1"}
 DENSITY_W_M2 = {"W/m2": "1", "mW/m2": "1e-3", "mW/cm2": "10", "uW/cm2": "1e-2"}
@@ -208,6 +210,12 @@ def parse_gain(text: object) -> float:
     return reading.decibels(float(digits) + (DIPOLE_GAIN_DBI if unit == "dBd" else 0), -100, 100, span)
 
 
+def checked_power_or_gain(text: object) -> str:
+    """The text itself, once it is known to be one or the other."""
+    (parse_gain if re.search("dB[id]|linear|numeric", str(text), re.I) else parse_power)(text)
+    return str(text)
+
+
 def parse_tolerance(text: object) -> float:
     """The factor by which power may exceed its stated value."""
     reading = _Reading(text, "1 dB")
@@ -258,6 +266,7 @@ PRINTED_UNITS: dict[str, Mapping[str, object]] = {
     "W/kg": SAR_W_KG,
     "A·turns": CURRENT_A,
     "cm": LENGTH_CM,
+    "linear": {"linear": "1", **GAIN_DBI},
     "": {"": "1", "%": "0.01"},
 }
 
@@ -267,9 +276,9 @@ def parse_printed(text: object) -> Printed:
     reading = _Reading(text, "0.00445 mW/cm2")
     digits, spelling = reading.split(reading.text)
     unit = reading.unit(spelling, *PRINTED_UNITS.values()) if spelling else ""
-    low, high = (-200.0, 150.0) if unit in POWER_DBM else (0.0, 1e15)
+    low, high = (-200.0, 150.0) if unit in DECIBELS else (0.0, 1e15)
     number = reading.between(float(digits), low, high, f"{low:g} to {high:g}")
-    coarsest = 1 if unit in POWER_DBM else 15
+    coarsest = 1 if unit in DECIBELS else 15
     exponent = reading.between(
         int(Decimal(digits).as_tuple().exponent), -60, coarsest, "any printed precision"
     )
@@ -281,8 +290,8 @@ _TO_BASE = {unit: float(str(factor)) for units in PRINTED_UNITS.values() for uni
 
 def to_base_unit(number: float, unit: str) -> float:
     """A number in a printed unit, in the unit that results use for its kind."""
-    return from_db(number + POWER_DBM[unit]) if unit in POWER_DBM else number * _TO_BASE[unit]
+    return from_db(number + DECIBELS[unit]) if unit in DECIBELS else number * _TO_BASE[unit]
 
 
 def from_base_unit(value: float, unit: str) -> float:
-    return to_db(max(value, 1e-30)) - POWER_DBM[unit] if unit in POWER_DBM else value / _TO_BASE[unit]
+    return to_db(max(value, 1e-30)) - DECIBELS[unit] if unit in DECIBELS else value / _TO_BASE[unit]

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct
 
 from rfexposure.figures import DIGITS, significant
-from rfexposure.model import BodyPart, Device, Population, PowerInput, Verdict
+from rfexposure.model import BodyPart, Device, Population, PowerInput, Verdict, WorkingFigure
 
 MarginDb = Annotated[
     float | None,
@@ -159,7 +159,40 @@ class RegionResult(Struct, gc=False):
     groups: list[GroupResult]
 
 
-Figure = Literal["value", "limit", "min_distance", "verdict", "method"]
+class Location(Struct, frozen=True, omit_defaults=True, gc=False):
+    """Where something stands in a document: a page and a box, or a sheet and a cell."""
+
+    page: Annotated[int | None, Meta(description="From 1.")] = None
+    box: Annotated[
+        tuple[float, float, float, float] | None,
+        Meta(description="Left, top, right and bottom, in points from the top left of the page as shown."),
+    ] = None
+    sheet: Annotated[str | None, Meta(description="A worksheet, or a Word file's table.")] = None
+    cell: Annotated[str | None, Meta(description="Such as C7, or a row or a paragraph.")] = None
+
+    def __str__(self) -> str:
+        if self.page:
+            return f"page {self.page}"
+        return f"{self.sheet}!{self.cell}" if self.sheet else self.cell or ""
+
+
+class ReadFigure(Struct, frozen=True, gc=False):
+    """A figure of the request, and where it was read."""
+
+    pointer: str
+    text: str
+    location: Location
+
+
+class Reading(Struct, omit_defaults=True):
+    """The document that a request was read from."""
+
+    format: str
+    figures: list[ReadFigure]
+    file: str = ""
+
+
+Figure = Literal["value", "limit", "min_distance", "verdict", "method", "ratio", WorkingFigure]
 
 
 class Finding(Struct, kw_only=True):
@@ -179,6 +212,8 @@ class Finding(Struct, kw_only=True):
     changes_verdict: bool
     message: str
     query: Annotated[str, Meta(description="A question that can be sent to the lab as it stands.")]
+    pointer: Annotated[str, Meta(description="The printed figure's place in the request.")] = ""
+    location: Annotated[Location | None, Meta(description="Its place in the document that was read.")] = None
 
     def side_by_side(self) -> tuple[str, str]:
         """The printed and the computed figure, as text."""
@@ -201,6 +236,16 @@ class Note(Struct, kw_only=True, omit_defaults=True):
     code: str
     message: str
     implied_gain_dbi: float | None = None
+    location: Location | None = None
+
+
+class Unchecked(Struct, omit_defaults=True, gc=False):
+    """A printed figure that was seen, but not compared with anything."""
+
+    text: str
+    reason: str
+    pointer: Annotated[str, Meta(description="Its place in the request, if it has one.")] = ""
+    location: Location | None = None
 
 
 class Audit(Struct):
@@ -209,6 +254,14 @@ class Audit(Struct):
     figures_checked: Annotated[dict[str, int], Meta(description="How many, by region.")]
     findings: list[Finding]
     notes: list[Note]
+    checked: Annotated[int, Meta(description="How many printed figures were compared.")] = 0
+    unchecked: Annotated[int, Meta(description="How many were seen, but could not be.")] = 0
+    unchecked_figures: list[Unchecked] = []
+
+    def __post_init__(self) -> None:
+        # Derived here, so that results stored without the counts get them too.
+        self.checked = sum(self.figures_checked.values())
+        self.unchecked = len(self.unchecked_figures)
 
 
 class Result(Struct, omit_defaults=True):
@@ -222,7 +275,10 @@ class Result(Struct, omit_defaults=True):
     inputs: list[ModeInput]
     regions: dict[str, RegionResult]
     warnings: list[Notice]
-    audit: Annotated[Audit | None, Meta(description="Present when the request carries claims.")] = None
+    audit: Annotated[
+        Audit | None, Meta(description="Present when there are printed figures, and for every filed report.")
+    ] = None
+    reading: Annotated[Reading | None, Meta(description="Present for a sheet or a filed report.")] = None
 
     @property
     def findings(self) -> list[Finding]:

@@ -1,15 +1,18 @@
 """From the figures that a filing printed to findings."""
 
+from collections.abc import Iterator
+
 from msgspec.structs import replace
 
 from rfexposure.assessment import assess_request
 from rfexposure.audit.findings import Ledger, Place
 from rfexposure.audit.gain import GainRange, common_gain_dbi, implied_gain
 from rfexposure.audit.groups import audit_group
-from rfexposure.audit.modes import ModeAudit
+from rfexposure.audit.modes import ModeAudit, printed_figures
 from rfexposure.audit.subjects import evaluated
+from rfexposure.audit.working import audit_working
 from rfexposure.figures import decibels
-from rfexposure.model import Claim, Mode, Request
+from rfexposure.model import Claim, GroupClaim, Mode, Request
 from rfexposure.physics import from_db
 from rfexposure.results import Audit, Result
 from rfexposure.rules import REGIONS
@@ -25,13 +28,14 @@ def audit_request(request: Request, result: Result) -> Audit | None:
         for claim in mode.claims
         if REGIONS[claim.region].covers(mode)
     ]
-    if not claimed and not request.claims:
+    if not claimed and not request.claims and not any(mode.working for mode in request.modes):
         return None
     ledger = Ledger()
     bands = list(dict.fromkeys(mode.band for mode in request.modes))[:_MOST_OTHER_BANDS]
     gains, completed = _ImpliedGains(claimed), list(request.modes)
     for position, mode, claim in claimed:
-        if (position, claim) in gains.ranges:
+        needs_gain = [claim.value, claim.ratio, claim.min_distance] * ((position, claim) in gains.ranges)
+        if needs_gain:
             mode, claim = gains.complete(ledger, position, mode, claim)
             completed[position] = mode if claim.value or claim.min_distance else completed[position]
         sums = [
@@ -42,6 +46,12 @@ def audit_request(request: Request, result: Result) -> Audit | None:
         ]
         methods = request.methods and request.methods | {claim.method}
         ModeAudit(ledger, claim, evaluated(REGIONS[claim.region], mode, methods), sums, bands).run()
+        for printed in filter(None, needs_gain):
+            ledger.discount(Place(claim.region, "", None, ""), printed.pointer, "The gain is not given.")
+    for mode in request.modes:
+        region = next((REGIONS[name] for name in request.regions if REGIONS[name].covers(mode)), None)
+        if region and mode.working:
+            audit_working(ledger, region, mode)
     if request.claims and gains.ranges:
         request = replace(request, modes=tuple(completed))
         result = assess_request(request)
@@ -49,7 +59,20 @@ def audit_request(request: Request, result: Result) -> Audit | None:
         groups = result.regions[group_claim.region].groups
         group = next(each for each in groups if set(each.transmitters) == set(group_claim.transmitters))
         audit_group(ledger, group_claim, request, group)
-    return ledger.audit()
+    return ledger.audit(_printed(request))
+
+
+def _printed(request: Request) -> Iterator[tuple[str, str]]:
+    claims: list[Claim | GroupClaim] = [
+        *(claim for mode in request.modes for claim in mode.claims),
+        *request.claims,
+    ]
+    for claim in claims:
+        yield from ((printed.pointer, printed.text) for _, printed in printed_figures(claim))
+        if claim.verdict:
+            yield f"{claim.pointer}/verdict", claim.verdict.value
+    for mode in request.modes:
+        yield from ((step.value.pointer, step.value.text) for step in mode.working)
 
 
 class _ImpliedGains:
@@ -75,7 +98,9 @@ class _ImpliedGains:
         found = self.ranges[position, claim]
         if found is None:
             ledger.note(place, "not_checked", "With no gain, only the printed limit can be checked.")
-            return replace(mode, gain_linear=1.0), Claim(claim.region, claim.method, limit=claim.limit)
+            return replace(mode, gain_linear=1.0), replace(
+                claim, value=None, ratio=None, min_distance=None, verdict=None
+            )
         common_dbi = self.common_dbi[mode.transmitter]
         gain_dbi = found.exact if common_dbi is None else common_dbi
         bound = "at most " if REGIONS[claim.region].exemption(claim.method) else ""

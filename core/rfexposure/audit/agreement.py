@@ -17,6 +17,14 @@ def base_value(printed: Printed) -> float:
     return to_base_unit(printed.number, printed.unit)
 
 
+def base_range(printed: Printed) -> tuple[float, float]:
+    """What rounds to the printed figure."""
+    low, high = (
+        to_base_unit(printed.number + half * printed.last_digit, printed.unit) for half in (-0.5, 0.5)
+    )
+    return max(low, 0.0), high
+
+
 def agrees(
     printed: Printed, computed: float, *, is_limit: bool = False, within: float = AGREES_WITHIN
 ) -> bool:
@@ -31,6 +39,12 @@ def agrees(
 
 def reproduces(printed: Printed, candidate: float, *, is_limit: bool = False) -> bool:
     return agrees(printed, candidate, is_limit=is_limit, within=REPRODUCES_WITHIN)
+
+
+def agrees_between(printed: Printed, one: float, other: float, *, is_limit: bool = False) -> bool:
+    """Whether any figure from `one` to `other` reproduces it."""
+    nearest = min(max(base_value(printed), min(one, other)), max(one, other))
+    return reproduces(printed, nearest, is_limit=is_limit)
 
 
 def rounds_to(printed: Printed, candidate: float) -> bool:

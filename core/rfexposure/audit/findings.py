@@ -4,23 +4,34 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from math import isclose, log
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from rfexposure.audit.agreement import agrees, base_value, reproduces
-from rfexposure.audit.slips import MID_BAND, Slip, diagnose
+from rfexposure.audit.agreement import agrees, agrees_between, base_value, reproduces
+from rfexposure.audit.rounding import rounding_explains
+from rfexposure.audit.slips import MID_BAND, ROWS_SWAPPED, Slip, diagnose
 from rfexposure.audit.subjects import Subject, at_mid_band, at_worst_frequency
 from rfexposure.figures import significant
-from rfexposure.model import MOBILE_FROM_CM, Verdict
+from rfexposure.model import MOBILE_FROM_CM, Printed, Verdict
 from rfexposure.quantities import from_base_unit
-from rfexposure.results import Audit, Figure, Finding, Note
+from rfexposure.results import Audit, Figure, Finding, Note, Unchecked
 from rfexposure.rules.methods import METHODS
 
 SUM = "sum"
+WORKING = "working"
 # What filings print in place of a smaller minimum distance: 5 mm, 20 cm and 8 in. So is the stated distance.
 _CUSTOMARY_FLOORS_CM = (0.5, MOBILE_FROM_CM, 20.32)
 # A few seconds' worth. Past it, findings are still made, but not their causes.
 MOST_DIAGNOSES = 2000
-_FIGURE_NAMES = {"value": "value", "limit": "limit", "min_distance": "minimum distance"}
+_SWAPS_WITHIN_FINDINGS = 200
+_FIGURE_NAMES = {
+    "min_distance": "minimum distance",
+    "average_power": "time-averaged power",
+    "eirp": "EIRP",
+    "erp": "ERP",
+    "power_density": "power density",
+    "e_field": "E field",
+    "h_field": "H field",
+}
 
 
 class Place(NamedTuple):
@@ -30,12 +41,22 @@ class Place(NamedTuple):
     transmitter: str
     mode: str | None
     method: str
+    pointer: str = ""
 
     def describe(self) -> str:
         if self.mode is None:
             return f"the {self.region} sum for {self.transmitter}"
         name = self.transmitter if self.mode == self.transmitter else f"{self.transmitter}, {self.mode}"
+        if self.method == WORKING:
+            return name
         return f"{name} ({self.region}, {METHODS[self.method].title})"
+
+
+class _Difference(NamedTuple):
+    finding: Finding
+    printed: Printed
+    computed: float
+    explanation: str
 
 
 @dataclass
@@ -46,10 +67,24 @@ class Ledger:
     notes: list[Note] = field(default_factory=list)
     _diagnoses_left: int = MOST_DIAGNOSES
     _ranked: list[tuple[float, Finding]] = field(default_factory=list)
+    _differences: list[_Difference] = field(default_factory=list)
+    _compared: set[str] = field(default_factory=set)
+    _reasons: dict[str, str] = field(default_factory=dict)
+
+    def count(self, place: Place, pointer: str) -> None:
+        self.figures_checked[place.region] += 1
+        self._compared.add(pointer)
+
+    def discount(self, place: Place, pointer: str, reason: str) -> None:
+        """For a figure that agrees only because an input was derived from it."""
+        if pointer in self._compared and all(each.finding.pointer != pointer for each in self._differences):
+            self.figures_checked[place.region] -= 1
+            self._compared.remove(pointer)
+        self._reasons[pointer] = reason
 
     def note(self, place: Place, code: str, message: str, implied_gain_dbi: float | None = None) -> None:
         self.notes.append(
-            Note(**place._asdict(), code=code, message=message, implied_gain_dbi=implied_gain_dbi)
+            Note(**_about(place), code=code, message=message, implied_gain_dbi=implied_gain_dbi)
         )
 
     def add(
@@ -63,12 +98,14 @@ class Ledger:
         changes_verdict: bool,
         message: str,
         ask: str,
+        pointer: str,
         size: float = 0.0,
     ) -> Finding:
         claimed, computed, unit = figures
         consequence = " This changes the verdict." * changes_verdict
         finding = Finding(
-            **place._asdict(),
+            **_about(place),
+            pointer=pointer,
             figure=figure,
             claimed=claimed,
             computed=computed,
@@ -88,11 +125,11 @@ class Ledger:
     ) -> Finding | None:
         """`changes_verdict` is told whether the printed figure is lenient."""
         printed, computed = subject.printed, subject.computed
-        name = _FIGURE_NAMES[subject.figure]
+        name = _FIGURE_NAMES.get(subject.figure, subject.figure)
         if computed is None:
             self.note(place, "not_checked", f"The printed {name} of {printed.text} cannot be computed here.")
             return None
-        self.figures_checked[place.region] += 1
+        self.count(place, printed.pointer)
         is_limit, claimed = subject.figure == "limit", base_value(printed)
 
         def fits(candidates: Iterable[float]) -> bool:
@@ -107,7 +144,7 @@ class Ledger:
             or fits(subject.accepted(at_worst_frequency))
         ):
             return None
-        if subject.adds_up_as_printed():
+        if subject.follows_as_printed():
             return None
         if subject.figure == "min_distance" and computed <= claimed:
             floors_cm = (*_CUSTOMARY_FLOORS_CM, *(mode.distance_cm for mode in subject.all_modes))
@@ -115,6 +152,8 @@ class Ledger:
                 return None
         lenient = claimed > computed if is_limit else claimed < computed
         changes = changes_verdict(lenient)
+        if not changes and rounding_explains(subject):
+            return None
         computed_in_unit = from_base_unit(computed, printed.unit)
         ours = f"{significant(computed_in_unit)} {printed.unit}".strip()
         if fits(subject.accepted(at_mid_band)):
@@ -123,25 +162,37 @@ class Ledger:
                 self.note(place, MID_BAND.id, message)
                 return None
             slips, cause = [MID_BAND], explain([MID_BAND])
+        elif not changes and any(
+            agrees_between(printed, *edges, is_limit=is_limit) for edges in subject.on_other_channels()
+        ):
+            message = (
+                f"The printed {name} of {printed.text} is for another channel; the worst case is {ours}."
+            )
+            self.note(place, "other_channel", message)
+            return None
         elif subject.effort <= self._diagnoses_left:
             self._diagnoses_left -= subject.effort
             slips = diagnose(subject)
             cause = explain(slips)
         else:
             slips, cause = [], "The filing has too many findings for this one's cause to be sought."
+        basis = "the stated inputs" + " and the rule" * (place.method != WORKING)
         direction = "understates" if lenient else "overstates"
-        return self.add(
+        finding = self.add(
             place,
             subject.figure,
             (printed.number, computed_in_unit, printed.unit),
             slips,
             lenient=lenient,
             changes_verdict=changes,
-            message=f"The {name} is printed as {printed.text}, but the stated inputs and the rule give {ours}. "
+            message=f"The {name} is printed as {printed.text}, but {basis} give {ours}. "
             f"{cause} It {direction} the exposure against the limit.",
             ask="Please show how the figure was derived, or correct the report.",
+            pointer=printed.pointer,
             size=abs(log(max(claimed, 1e-30) / max(computed, 1e-30))),
         )
+        self._differences.append(_Difference(finding, printed, computed, cause))
+        return finding
 
     def verdict(self, place: Place, claimed: Verdict, computed: Verdict, changes: bool, why: str) -> None:
         self.add(
@@ -153,13 +204,58 @@ class Ledger:
             changes_verdict=changes,
             message=f"The printed result is '{claimed}', but the stated inputs give '{computed}'. {why}".strip(),
             ask="Please justify the conclusion, or correct the report.",
+            pointer=f"{place.pointer}/verdict",
         )
 
-    def audit(self) -> Audit:
+    def _name_swaps(self) -> None:
+        """Two figures of one kind, each of which is right for the other's row."""
+        kinds: dict[tuple[str, str, str], list[_Difference]] = {}
+        for each in self._differences[:_SWAPS_WITHIN_FINDINGS]:
+            kinds.setdefault((each.finding.region, each.finding.method, each.finding.figure), []).append(each)
+        for alike in kinds.values():
+            for one in alike:
+                for other in alike:
+                    if reproduces(one.printed, other.computed) and reproduces(other.printed, one.computed):
+                        _blame_swap(one, other.finding)
+                        break
+
+    def audit(self, printed: Iterable[tuple[str, str]]) -> Audit:
+        """`printed` has the pointer and the text of every figure that the request claims."""
+        self._name_swaps()
+        unchecked = [
+            Unchecked(text, self._reasons.get(pointer, "It cannot be computed from the inputs."), pointer)
+            for pointer, text in dict(printed).items()
+            if pointer not in self._compared
+        ]
         ranked = sorted(
             self._ranked, key=lambda each: (not each[1].changes_verdict, not each[1].lenient, -each[0])
         )
-        return Audit(dict(self.figures_checked), [finding for _, finding in ranked], self.notes)
+        return Audit(
+            dict(self.figures_checked),
+            [finding for _, finding in ranked],
+            self.notes,
+            unchecked_figures=unchecked,
+        )
+
+
+def _about(place: Place) -> dict[str, Any]:
+    return {
+        "region": place.region,
+        "transmitter": place.transmitter,
+        "mode": place.mode,
+        "method": place.method,
+    }
+
+
+def _blame_swap(difference: _Difference, other: Finding) -> None:
+    finding = difference.finding
+    if finding is not other:
+        swapped = (
+            f"It and the figure of {other.mode or other.transmitter} are each right for the other's row."
+        )
+        finding.cause, finding.causes = ROWS_SWAPPED.id, [ROWS_SWAPPED.id, *finding.causes]
+        finding.message = finding.message.replace(difference.explanation, swapped)
+        finding.query = finding.query.replace(difference.explanation, swapped)
 
 
 def explain(slips: list[Slip]) -> str:

@@ -1,13 +1,14 @@
 """A claim on a simultaneous sum."""
 
 from functools import partial
+from math import inf
 
 from rfexposure.audit.agreement import agrees, base_value
 from rfexposure.audit.findings import SUM, Ledger, Place
 from rfexposure.audit.modes import printed_figures
-from rfexposure.audit.sums import GroupSubject
-from rfexposure.model import GroupClaim, Mode, Population, Request, Verdict
-from rfexposure.quantities import SAR_W_KG
+from rfexposure.audit.sums import GroupSubject, TotalSubject
+from rfexposure.model import GroupClaim, Mode, Population, Printed, Request, Verdict
+from rfexposure.quantities import LENGTH_CM, SAR_W_KG
 from rfexposure.results import GroupResult
 from rfexposure.rules import REGIONS
 from rfexposure.rules.exemption import AT_MOST_ONE
@@ -26,18 +27,32 @@ def _sar_limit_w_kg(claim: GroupClaim, region: Region, modes: list[Mode]) -> flo
     )
 
 
+def _is_total(printed: Printed) -> bool:
+    return printed.unit not in ("", "%", *SAR_W_KG, *LENGTH_CM)
+
+
 def audit_group(ledger: Ledger, claim: GroupClaim, request: Request, group: GroupResult) -> None:
     region = REGIONS[claim.region]
-    place = Place(claim.region, " + ".join(group.transmitters), None, SUM)
+    place = Place(claim.region, " + ".join(group.transmitters), None, SUM, claim.pointer)
     by_id: dict[str, list[Mode]] = {name: [] for name in group.transmitters}
     for mode in request.modes:
-        if mode.transmitter in by_id and region.covers(mode):
+        if mode.transmitter in by_id and (claim.modes or region.covers(mode)):
             by_id[mode.transmitter].append(mode)
+    for name, number in zip(claim.transmitters, claim.modes, strict=False):
+        by_id[name] = [by_id[name][number - 1]]
     modes = [mode for own in by_id.values() for mode in own]
     sar_limit_w_kg = _sar_limit_w_kg(claim, region, modes)
     methods = request.methods and request.methods | {claim.method or ""}
     passes, explained = group.verdict is Verdict.PASS, False
-    limit = base_value(claim.limit) if claim.limit else sar_limit_w_kg or 1.0
+    subjects = [
+        (TotalSubject if _is_total(printed) else GroupSubject)(
+            region, SUM, figure, printed, group, [*by_id.values()], claim.method, methods, sar_limit_w_kg,
+            bool(claim.modes),
+        )
+        for figure, printed in printed_figures(claim)
+    ]  # fmt: skip
+    rule_limit = (subjects[0].lowest_limit if subjects else sar_limit_w_kg or 1.0) or inf
+    limit = base_value(claim.limit) if claim.limit else rule_limit
     value = base_value(claim.value) if claim.value else (group.ratio or 0.0) * (sar_limit_w_kg or 1)
 
     def changes_verdict(subject: GroupSubject, lenient: bool) -> bool:
@@ -48,12 +63,10 @@ def audit_group(ledger: Ledger, claim: GroupClaim, request: Request, group: Grou
             return False  # the right figure leads to the same conclusion
         return printed_passes == lenient != passes
 
-    for figure, printed in printed_figures(claim):
-        subject = GroupSubject(
-            region, SUM, figure, printed, group, [*by_id.values()], claim.method, methods, sar_limit_w_kg
-        )
-        if figure == "value" and group.ratio is None and not passes:
-            ledger.figures_checked[claim.region] += 1
+    for subject in subjects:
+        printed = subject.printed
+        if subject.figure == "value" and group.ratio is None and not passes and not _is_total(printed):
+            ledger.count(place, printed.pointer)
             finding = ledger.add(
                 place,
                 "method",
@@ -63,12 +76,13 @@ def audit_group(ledger: Ledger, claim: GroupClaim, request: Request, group: Grou
                 changes_verdict=claim.verdict in (None, Verdict.PASS),
                 message=f"The sum cannot be formed from the stated inputs. {group.advice}",
                 ask="Please show each term of the sum with its method.",
+                pointer=printed.pointer,
             )
             explained |= finding.changes_verdict
         elif found := ledger.compare(place, subject, partial(changes_verdict, subject)):
             explained |= found.changes_verdict
     if claim.verdict:
-        ledger.figures_checked[claim.region] += 1
+        ledger.count(place, f"{claim.pointer}/verdict")
         if (claim.verdict is Verdict.PASS) != passes and not explained:
             ledger.verdict(place, claim.verdict, group.verdict, True, group.advice or "")
         elif (

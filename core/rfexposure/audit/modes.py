@@ -20,6 +20,7 @@ def printed_figures(claim: Claim | GroupClaim) -> list[tuple[NumericFigure, Prin
     figures: dict[NumericFigure, Printed | None] = {
         "value": claim.value,
         "limit": claim.limit,
+        "ratio": claim.ratio if isinstance(claim, Claim) else None,
         "min_distance": claim.min_distance,
     }
     return [(figure, printed) for figure, printed in figures.items() if printed]
@@ -38,7 +39,7 @@ class ModeAudit:
         self.ledger, self.claim, self.evaluation = ledger, claim, evaluation
         self.sums, self.other_bands = sums, other_bands
         mode = evaluation.mode
-        self.place = Place(claim.region, mode.transmitter, mode.name, claim.method)
+        self.place = Place(claim.region, mode.transmitter, mode.name, claim.method, claim.pointer)
         self.passes = evaluation.verdict is Verdict.PASS
 
     def run(self) -> None:
@@ -59,11 +60,12 @@ class ModeAudit:
                 evaluation.mode,
                 self.other_bands,
                 limit_is_right,
+                claim,
             )
             finding = self.ledger.compare(self.place, subject, partial(self._changes_verdict, check, subject))
             explained |= bool(finding and finding.changes_verdict)
         if claim.verdict:
-            self.ledger.figures_checked[claim.region] += 1
+            self.ledger.count(self.place, f"{claim.pointer}/verdict")
             if not explained:
                 self._compare_verdict(claim.verdict, check)
 
@@ -81,9 +83,10 @@ class ModeAudit:
 
     def _refuse_method(self, reason: str) -> None:
         claim = self.claim
-        self.ledger.figures_checked[claim.region] += 1
         slips = [FORMULA_OUTSIDE_RANGE] if self._follows_out_of_range() else []
-        printed = claim.value or claim.limit or claim.min_distance
+        printed = claim.value or claim.limit or claim.min_distance or claim.ratio
+        pointer = printed.pointer if printed else f"{claim.pointer}/verdict"
+        self.ledger.count(self.place, pointer)
         self.ledger.add(
             self.place,
             "method",
@@ -93,6 +96,7 @@ class ModeAudit:
             changes_verdict=not self.passes and claim.verdict in (None, Verdict.PASS),
             message=f"The method does not apply to this device. {reason} {explain(slips) if printed else ''}".strip(),
             ask="Please assess the device by a method that applies, or say why this one does.",
+            pointer=pointer,
         )
 
     def _follows_out_of_range(self) -> bool:
@@ -128,7 +132,7 @@ class ModeAudit:
         if subject.figure == "min_distance":
             printed_passes = base_value(subject.printed) <= self.evaluation.mode.distance_cm
             return printed_passes == lenient and printed_passes not in (check.passed, self.passes)
-        ratio = self._printed_ratio(check)
+        ratio = base_value(subject.printed) if subject.figure == "ratio" else self._printed_ratio(check)
         if (ratio <= AT_MOST_ONE) == lenient and lenient not in (check.passed, self.passes):
             return True
         return any(

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from rfexposure.audit.agreement import reproduces, rounds_to, transpositions
-from rfexposure.audit.subjects import Change, ModeSubject, Subject
-from rfexposure.audit.sums import GroupSubject
+from rfexposure.audit.subjects import Change, ModeSubject, Subject, at_edge
+from rfexposure.audit.sums import GroupSubject, TotalSubject
 from rfexposure.model import Band, BodyPart, Mode, Population
 from rfexposure.physics import DIPOLE_GAIN, from_db, powers, to_db
 from rfexposure.quantities import QuantityError, parse_gain, parse_power, tidy, to_base_unit
@@ -128,7 +128,7 @@ def _density_in_wrong_unit(subject: Subject) -> Iterable[float]:
     if isinstance(subject, ModeSubject) and METHODS[subject.method].unit != "W/m2":
         return ()
     if subject.figure == "limit":
-        return [(subject.computed or 0) * factor for factor in (10, 0.1)]
+        return _factor_of_ten(subject)
     return _times(subject, 10) + _times(subject, 0.1)
 
 
@@ -143,10 +143,6 @@ def _body_part(actual: BodyPart, used: BodyPart) -> list[Change]:
 
 # Popular bands, and the rows of the exemption tables.
 _COMMON_MHZ = (433.92, 868, 915, 2450, 5800, 150, 300, 450, 835, 900, 1900, 3500)
-
-
-def _at_edge(edge: int) -> Change:
-    return lambda mode: replace(mode, judged_band=Band(mode.band[edge], mode.band[edge]))
 
 
 def _other_band(subject: Subject) -> Iterator[float]:
@@ -245,12 +241,26 @@ def _milder_mode(subject: Subject) -> Iterator[float]:
                     yield subject.combine([*parts[:place], part, *parts[place + 1 :]])
 
 
+def _fields_added_linearly(subject: Subject) -> Iterator[float]:
+    if isinstance(subject, GroupSubject) and subject.figure == "value":
+        for method, _, parts in subject.ways:
+            if method in ("e_field", "h_field"):
+                total = sum(part**0.5 for part in parts)
+                yield total if isinstance(subject, TotalSubject) else subject.combine([total])
+
+
+def _factor_of_ten(subject: Subject) -> list[float]:
+    return [(subject.computed or 0) * factor for factor in (10, 0.1)]
+
+
+ROWS_SWAPPED = Slip("rows_swapped", "the figures of two rows are swapped")
 FORMULA_OUTSIDE_RANGE = Slip("formula_outside_range", "a formula is used outside its range")
 MID_BAND = Slip("mid_band_limit", "the limit is taken at mid-band")
 
 SLIPS = (
     Slip("transmitter_missing", "a transmitter is missing from the sum", figures=_transmitter_missing),
     Slip("milder_mode_summed", "a mode other than a transmitter's worst is summed", figures=_milder_mode),
+    Slip("fields_added_linearly", "fields are added, and not their squares", figures=_fields_added_linearly),
     Slip(
         "threshold_10g_for_1g",
         "the 10 g extremity threshold is used for head or body exposure",
@@ -284,6 +294,11 @@ SLIPS = (
     Slip("eirp_as_erp", "EIRP is taken for ERP", figures=_dipole_mixup(DIPOLE_GAIN)),
     Slip("dbm_as_mw", "a power in dBm is used as mW", _power(to_db)),
     Slip("dbm_sign_dropped", "a power in dBm loses its minus sign", _power(lambda mw: max(mw, 1 / mw))),
+    Slip(
+        "negative_dbm_as_mw",
+        "a negative dBm figure is used as mW, without its sign",
+        _power(lambda mw: -to_db(mw)),
+    ),
     Slip("gain_sign_dropped", "the gain loses its minus sign", [_gain(lambda dbi: from_db(abs(dbi)))]),
     Slip("tune_up_doubled", "the tune-up tolerance is added twice", _raised("tolerance_factor", 2)),
     Slip("loss_left_out", "the loss is left out", _raised("loss_factor", 0)),
@@ -296,9 +311,10 @@ SLIPS = (
     Slip("distance_in_wrong_unit", "the distance is in the wrong unit", figures=_distance_in_wrong_unit),
     Slip("limit_of_other_population", "the other population's limit is used", [_other_population]),
     Slip("limit_of_other_edition", "another edition's limit is used", figures=_other_rules(True)),
-    Slip("wrong_band_edge", "the less restrictive band edge is used", [_at_edge(0), _at_edge(1)]),
+    Slip("wrong_band_edge", "the less restrictive band edge is used", [at_edge(0), at_edge(1)]),
     Slip("limit_of_other_band", "the limit of another frequency is used", figures=_other_band),
     Slip("limit_of_other_region", "another region's limit is used", figures=_other_rules(False)),
+    Slip("factor_of_ten", "a factor of ten has slipped in", figures=_factor_of_ten),
     Slip("input_rounded_early", "an input is rounded before it is used", list(_rounded_inputs())),
     Slip("digits_transposed", "two digits are transposed", figures=_transposed_digits),
 )
@@ -309,6 +325,8 @@ def diagnose(subject: Subject) -> list[Slip]:
     exact, close = [], []
     compute = subject.accepted if isinstance(subject, ModeSubject) else subject.changed
     for slip in SLIPS:
+        if subject.slip_ids is not None and slip.id not in subject.slip_ids:
+            continue
         if slip.id.startswith("limit_of") and isinstance(subject, ModeSubject) and subject.limit_is_right:
             continue
         candidates = [figure for change in slip.changes for figure in compute(change)]

@@ -3,18 +3,19 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import ClassVar, Literal
 
 from msgspec.structs import replace
 
 from rfexposure import physics
 from rfexposure.assessment.evaluation import Evaluation
 from rfexposure.assessment.modes import evaluate
-from rfexposure.model import Band, Mode, Printed
+from rfexposure.audit.agreement import agrees_between, base_range
+from rfexposure.model import Band, Claim, Mode, Printed, WorkingFigure
 from rfexposure.rules import us_kdb447498_v06 as kdb
 from rfexposure.rules.region import Region
 
-NumericFigure = Literal["value", "limit", "min_distance"]
+NumericFigure = Literal["value", "limit", "min_distance", "ratio", WorkingFigure]
 Change = Callable[[Mode], Mode | None]
 
 # 95.2 for 95.23, and ANSI C63.10's 104.7 for 104.77, when a field strength is turned into EIRP.
@@ -33,8 +34,14 @@ def at_worst_frequency(mode: Mode) -> Mode:
     return replace(mode, judged_band=mode.band)
 
 
+def at_edge(edge: int) -> Change:
+    return lambda mode: replace(mode, judged_band=Band(mode.band[edge], mode.band[edge]))
+
+
 @dataclass(frozen=True)
 class Subject(ABC):
+    slip_ids: ClassVar[frozenset[str] | None] = None  # where only some slips can bear on the figure
+
     region: Region
     method: str
     figure: NumericFigure
@@ -57,8 +64,13 @@ class Subject(ABC):
         """Roughly how many modes it takes to try one slip."""
         return 1
 
-    def adds_up_as_printed(self) -> bool:
+    def follows_as_printed(self) -> bool:
+        """Whether it follows from the filing's other printed results, which are audited by themselves."""
         return False
+
+    def on_other_channels(self) -> Iterator[tuple[float, float]]:
+        """Where the filing does not name its channel: the figure at both edges of the band."""
+        return iter(())
 
     def with_conventions(self, figures: Iterable[float]) -> Iterator[float]:
         """The figures, also as they come out with the customary constants for a field strength."""
@@ -78,6 +90,7 @@ class ModeSubject(Subject):
     mode: Mode
     other_bands: Sequence[Band] = ()
     limit_is_right: bool = False  # the same claim prints the right limit, so no wrong one explains it
+    claim: Claim | None = None
 
     @property
     def all_modes(self) -> list[Mode]:
@@ -85,7 +98,22 @@ class ModeSubject(Subject):
 
     @property
     def is_index(self) -> bool:
-        return not self.printed.unit
+        return not self.printed.unit and self.figure != "ratio"
+
+    def follows_as_printed(self) -> bool:
+        claim = self.claim
+        if self.figure != "ratio" or not (claim and claim.value and claim.limit and claim.limit.number):
+            return False
+        limit = base_range(claim.limit)
+        if bool(claim.value.unit) != bool(claim.limit.unit) or not limit[0]:
+            return False
+        low, high = (value / sum(limit) * 2 for value in base_range(claim.value))
+        exponents = (1, 2) if claim.value.unit.endswith(("V/m", "A/m")) else (1,)
+        return any(agrees_between(self.printed, low**each, high**each) for each in exponents)
+
+    def on_other_channels(self) -> Iterator[tuple[float, float]]:
+        if self.claim and self.claim.any_channel:
+            yield from zip(self.accepted(at_edge(0)), self.accepted(at_edge(1)), strict=False)
 
     def changed(self, change: Change, region: Region | None = None) -> list[float]:
         mode = change(self.mode)
@@ -98,6 +126,8 @@ class ModeSubject(Subject):
         check = evaluation.checks.get(self.method)
         if check is None:
             return None
+        if self.figure == "ratio":
+            return check.ratio
         if self.figure == "value":
             return check.index if self.is_index else check.value
         return check.index_limit if self.is_index else check.limit
@@ -111,6 +141,9 @@ class ModeSubject(Subject):
         if self.figure == "min_distance":
             if evaluation.min_distance_cm and not self.region.exemption(self.method):
                 yield evaluation.min_distance_cm
+        elif self.figure == "ratio":
+            if self.method.endswith("_field"):
+                yield figure**0.5  # a field over its limit, not yet squared
         elif self.method == kdb.SarTestExclusion.method:
             yield from self._rounded_as_the_kdb_says(evaluation)
 

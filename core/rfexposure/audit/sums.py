@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
-from math import floor, hypot, prod
-from typing import NamedTuple
+from math import floor, hypot, inf, prod
+from typing import ClassVar, NamedTuple
 
+from rfexposure import physics
 from rfexposure.audit.subjects import Change, Subject, distance_by_method_cm, evaluated
 from rfexposure.model import Mode
-from rfexposure.quantities import from_base_unit, to_base_unit
+from rfexposure.quantities import PRINTED_UNITS, from_base_unit, to_base_unit
 from rfexposure.results import GroupResult
 from rfexposure.rules.exemption import AT_MOST_ONE
 from rfexposure.rules.region import Region
@@ -33,6 +34,7 @@ class GroupSubject(Subject):
     claimed_method: str | None
     methods: frozenset[str] | None  # those that the lab files by
     sar_limit_w_kg: float | None  # where the filing adds SAR itself, and not its ratio
+    of_chosen_modes: bool = False  # and so not the group's own sum, which is of the worst
 
     @property
     def effort(self) -> int:
@@ -45,12 +47,16 @@ class GroupSubject(Subject):
     @property
     def computed(self) -> float | None:
         if self.figure == "limit":
-            return self.sar_limit_w_kg or 1.0
-        if self.claimed_method and self.ways:
+            return self.lowest_limit
+        if (self.claimed_method or self.of_chosen_modes) and self.ways:
             return self.combine(self.ways[0].parts)
         if self.figure == "min_distance":
             return self.group.min_distance_cm
         return self.group.ratio and self.combine([self.group.ratio])
+
+    @property
+    def lowest_limit(self) -> float | None:
+        return self.sar_limit_w_kg or 1.0
 
     def combine(self, parts: Sequence[float]) -> float:
         return sum(parts) * (self.sar_limit_w_kg or 1) if self.figure == "value" else hypot(*parts)
@@ -109,19 +115,76 @@ class GroupSubject(Subject):
             if not self.claimed_method and prod(map(len, options)) <= _MOST_COMBINATIONS:
                 yield from map(self.combine, product(*(parts.values() for parts in options)))
 
-    def adds_up_as_printed(self) -> bool:
+    def follows_as_printed(self) -> bool:
         """A lab adds the rounded or truncated terms that it printed. That must not hide an excess."""
         unit, step = self.printed.unit, self.printed.last_digit
+        limit = (self.lowest_limit or inf) * AT_MOST_ONE
         for way in self.ways if self.figure == "value" else ():
             terms = [from_base_unit(self.combine([part]), unit) / step for part in way.parts]
             rounded, truncated = (sum(floor(term + half) for term in terms) for half in (0.5, 0))
             fair = [rounded] + [truncated] * (truncated >= (1 - _TRUNCATION_LOSES_AT_MOST) * sum(terms))
-            printed_passes = to_base_unit(self.printed.number, unit) <= self.combine([AT_MOST_ONE])
+            printed_passes = to_base_unit(self.printed.number, unit) <= limit
             if round(self.printed.number / step) in fair and printed_passes == (
-                sum(way.parts) <= AT_MOST_ONE
+                self.combine(way.parts) <= limit
             ):
                 return True
         return False
+
+
+@dataclass(frozen=True)
+class TotalSubject(GroupSubject):
+    """Densities, fields or powers that a filing adds as they are, and not as ratios."""
+
+    slip_ids: ClassVar[frozenset[str] | None] = frozenset(
+        (
+            "transmitter_missing",
+            "milder_mode_summed",
+            "fields_added_linearly",
+            "tune_up_left_out",
+            "factor_of_ten",
+        )
+    )
+
+    @property
+    def unit(self) -> str:
+        return next(base for base, units in PRINTED_UNITS.items() if self.printed.unit in units)
+
+    @property
+    def computed(self) -> float | None:
+        if self.figure == "limit":
+            return self.lowest_limit
+        return self.combine(self.ways[0].parts) if self.ways else None
+
+    @property
+    def lowest_limit(self) -> float | None:
+        checks = [check for mode in self.all_modes for check in evaluated(self.region, mode).checks.values()]
+        limits = [check.limit for check in checks if check.unit == self.unit]
+        # Several exemptions may have a threshold in mW, and the filing does not say which it means.
+        return min(limits, default=None) if self.unit != "mW" or len(set(limits)) == 1 else None
+
+    def combine(self, parts: Sequence[float]) -> float:
+        """Fields add as their squares, which are the parts."""
+        return float(sum(parts) ** 0.5) if self.unit == "V/m" else sum(parts)
+
+    def parts_of(self, mode: Mode | None, region: Region | None = None) -> dict[str, float]:
+        if mode is None:
+            return {}
+        found = physics.powers(mode)
+        if self.unit == "mW":
+            return {
+                name: mw for name in ("conducted_mw", "eirp_mw", "erp_mw") if (mw := getattr(found, name))
+            }
+        if not (found.eirp_mw and mode.distance_cm):
+            return {}
+        density = physics.density_w_m2(mode, found.eirp_mw, mode.distance_cm)
+        return (
+            {"e_field": physics.e_field_v_m(density) ** 2}
+            if self.unit == "V/m"
+            else {"power_density": density}
+        )
+
+    def follows_as_printed(self) -> bool:
+        return self.unit != "V/m" and super().follows_as_printed()
 
 
 def _by(parts: dict[str, float], method: str | None) -> float | None:

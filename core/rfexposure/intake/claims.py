@@ -1,20 +1,33 @@
 """Claims must be about something that the request assesses, in a unit that fits."""
 
+from typing import Any
+
+from msgspec.structs import replace
+
 from rfexposure.errors import Fault
 from rfexposure.intake.layers import Layer
-from rfexposure.model import Claim, GroupClaim, Mode, Request
-from rfexposure.quantities import PRINTED_UNITS
+from rfexposure.model import Claim, GroupClaim, Mode, Printed, Request, Working
+from rfexposure.quantities import PRINTED_UNITS, QuantityError, parse_gain, parse_power
 from rfexposure.rules import REGIONS
 from rfexposure.rules.methods import METHODS
 from rfexposure.rules.us_kdb447498_v06 import SarTestExclusion
 
-_FIGURES = ("value", "limit", "min_distance", "verdict")
+_FIGURES = ("value", "limit", "ratio", "min_distance", "verdict")
+_WORKING_UNITS = {"gain": "linear", "power_density": "W/m2", "e_field": "V/m", "h_field": "A/m"}
+
+
+def _pointed(claim: Layer) -> dict[str, Any]:
+    """The claim's fields, each printed figure with its place in the request."""
+    return {
+        key: replace(value, pointer=f"{claim.pointer}/{key}") if isinstance(value, Printed) else value
+        for key, value in claim.parsed.items()
+    }
 
 
 def _check_figures(claim: Layer, units: list[str], faults: list[Fault]) -> None:
     if not any(figure in claim.parsed for figure in _FIGURES):
         faults.append(Fault(claim.pointer, f"The claim is empty. Give one of {', '.join(_FIGURES)}."))
-    for figure, bases in (("value", units), ("limit", units), ("min_distance", ["cm"])):
+    for figure, bases in (("value", units), ("limit", units), ("ratio", [""]), ("min_distance", ["cm"])):
         printed = claim.parsed.get(figure)
         fitting = [unit for base in bases for unit in PRINTED_UNITS[base]]
         if printed and printed.unit not in fitting:
@@ -29,7 +42,20 @@ def read_claims(owner: Layer, faults: list[Fault]) -> tuple[Claim, ...]:
     for claim in claims:
         method = claim.parsed["method"]
         _check_figures(claim, [METHODS[method].unit] + [""] * (method == SarTestExclusion.method), faults)
-    return tuple(Claim(**claim.parsed) for claim in claims)
+    return tuple(Claim(**_pointed(claim), pointer=claim.pointer) for claim in claims)
+
+
+def read_working(owner: Layer, faults: list[Fault]) -> tuple[Working, ...]:
+    steps = owner.children("working")
+    for step in steps:
+        figure = step.parsed["figure"]
+        _check_figures(step, [_WORKING_UNITS.get(figure, "mW")], faults)
+        try:
+            if "of" in step.parsed:
+                (parse_gain if figure == "gain" else parse_power)(step.parsed["of"])
+        except QuantityError as error:
+            faults.append(Fault(f"{step.pointer}/of", str(error)))
+    return tuple(Working(**_pointed(step)) for step in steps)
 
 
 def check_claimed_regions(
@@ -47,7 +73,7 @@ def check_claimed_regions(
 def read_group_claims(owner: Layer, request: Request, faults: list[Fault]) -> tuple[GroupClaim, ...]:
     claims = []
     for claim in owner.children("claims"):
-        _check_figures(claim, ["", "W/kg"], faults)
+        _check_figures(claim, ["", "W/kg", "W/m2", "V/m", "mW"], faults)
         region, named = claim.parsed["region"], claim.parsed.get("transmitters")
         if region not in request.regions:
             faults.append(Fault(f"{claim.pointer}/region", f"{region} is not requested. Add it to /regions."))
@@ -59,6 +85,31 @@ def read_group_claims(owner: Layer, request: Request, faults: list[Fault]) -> tu
             detail = f"Name one of the groups that send together in {region}: {listed}."
             faults.append(Fault(f"{claim.pointer}/transmitters", detail))
             continue
-        figures = {figure: claim.parsed[figure] for figure in _FIGURES if figure in claim.parsed}
-        claims.append(GroupClaim(region, matching[0], claim.parsed.get("method"), **figures))
+        figures = {figure: value for figure, value in _pointed(claim).items() if figure in _FIGURES}
+        numbers = _summed_modes(claim, matching[0], request, faults)
+        method = claim.parsed.get("method")
+        claims.append(
+            GroupClaim(region, matching[0], method, **figures, modes=numbers, pointer=claim.pointer)
+        )
     return tuple(claims)
+
+
+def _summed_modes(
+    claim: Layer, group: tuple[str, ...], request: Request, faults: list[Fault]
+) -> tuple[int, ...]:
+    """In the order of the group, which may not be that of the claim."""
+    if "modes" not in claim.parsed:
+        return ()
+    numbers = dict(zip(claim.parsed.get("transmitters", ()), claim.parsed["modes"], strict=False))
+    region = REGIONS[claim.parsed["region"]]
+    for name in group:
+        own, number = [mode for mode in request.modes if mode.transmitter == name], numbers.get(name, 0)
+        if (
+            len(claim.parsed["modes"]) != len(group)
+            or not 0 < number <= len(own)
+            or not region.covers(own[number - 1])
+        ):
+            detail = f"Name the transmitters, and for each the number of one of its modes in {region.id}."
+            faults.append(Fault(f"{claim.pointer}/modes", detail))
+            return ()
+    return tuple(numbers[name] for name in group)

@@ -5,6 +5,7 @@ from typing import Any, cast
 
 from rfexposure import physics
 from rfexposure.errors import Fault
+from rfexposure.intake.claims import read_working
 from rfexposure.intake.layers import POWER_KEYS, Layer
 from rfexposure.model import Band, BodyPart, Claim, Coil, Mode, Population, PowerInput
 from rfexposure.quantities import Level
@@ -16,7 +17,9 @@ APERTURE_EFFICIENCY = (0.2, 1.0)
 _MEASURED = frozenset(
     ("measured_sar_1g", "measured_sar_10g", "measured_sar_whole_body", "measured_power_density", "coil")
 )
-_NOT_GIVEN_TEXT = frozenset(("id", "name", "modes", "claims"))
+_NOT_GIVEN_TEXT = frozenset(
+    ("id", "name", "modes", "claims", "working", "unsummed_radio", "power_in_doubt", "gain_in_doubt")
+)
 
 
 class ModeReader:
@@ -88,6 +91,10 @@ class ModeReader:
             has_cdd_array_gain=values.get("correlation") == "cdd" and len(chains) > physics.CDD_FREE_CHAINS,
             interpolate_distance=request.parsed.get("interpolate_distance", False),
             claims=claims,
+            working=read_working(self.owners["working"], self.faults) if "working" in values else (),
+            unsummed_radio=values.get("unsummed_radio"),
+            power_doubt_factor=values.get("power_in_doubt", 1.0),
+            gain_doubt_factor=values.get("gain_in_doubt", 1.0),
             given={
                 key: _as_text(layer.typed[key])
                 for key, layer in self.owners.items()

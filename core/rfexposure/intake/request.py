@@ -11,13 +11,15 @@ from msgspec.structs import replace
 from rfexposure.errors import Fault, InputError, nearest, quoted
 from rfexposure.intake import limits
 from rfexposure.intake.claims import check_claimed_regions, read_claims, read_group_claims
+from rfexposure.intake.fields import Object
 from rfexposure.intake.layers import Layer, inherit
 from rfexposure.intake.modes import ModeReader
-from rfexposure.intake.schemas import RequestSchema
+from rfexposure.intake.schemas import ModeSchema, RequestSchema
 from rfexposure.model import Device, Mode, Request
 from rfexposure.rules import REGIONS
 
 _SCHEMA = RequestSchema()
+_MODE = Object(ModeSchema)
 _INHERITED_FROM_REQUEST = ("distance", "population", "body_part", "ground_reflection", "uncertainty")
 
 
@@ -57,10 +59,26 @@ def parse_request(data: object) -> Request:
         faults.append(
             Fault("/transmitters", f"There are over {limits.MAX_TOTAL_CLAIMS} claims. Split the filing.")
         )
+    if sum(len(mode.working) for mode in modes) > limits.MAX_TOTAL_WORKING:
+        detail = f"There are over {limits.MAX_TOTAL_WORKING} figures of working. Split the filing."
+        faults.append(Fault("/transmitters", detail))
     if "claims" in parsed:
         request = replace(request, claims=read_group_claims(top, request, faults))
     _raise_any(faults)
     return request
+
+
+def parse_mode(fields: dict[str, Any]) -> Mode | None:
+    """One mode by itself, for trying out a reading. None if it is faulty or incomplete."""
+    try:
+        layer = Layer("", fields, _MODE.deserialize(fields))
+    except ValidationError:
+        return None
+    faults: list[Fault] = []
+    reader = ModeReader("", dict.fromkeys(fields, layer), faults)
+    reader.check_presence()
+    mode = None if faults else reader.read("", "", layer, ())
+    return None if faults else mode
 
 
 def load_fields(schema: Schema, data: Mapping[str, Any]) -> tuple[dict[str, Any], list[Fault]]:

@@ -5,7 +5,7 @@ from typing import get_args
 from rfexposure import quantities
 from rfexposure.intake import limits
 from rfexposure.intake.fields import Choice, Count, Flag, Items, Logo, Object, Quantity, StrictSchema, Text
-from rfexposure.model import BodyPart, Population, Verdict
+from rfexposure.model import BodyPart, Population, Verdict, WorkingFigure
 from rfexposure.physics import REFLECTION_FACTORS, Correlation
 from rfexposure.rules import REGIONS
 from rfexposure.rules.methods import METHODS
@@ -26,7 +26,17 @@ class GroupClaimSchema(StrictSchema):
         least=2,
         most=limits.MAX_TRANSMITTERS,
     )
-    value = Quantity(quantities.parse_printed, "The printed sum of ratios, or of SAR in W/kg.", "0.0696")
+    modes = Items(
+        Count("A mode's number within its transmitter.", limits.MAX_MODES),
+        "For each of the transmitters, the one mode that is summed. Default: its worst.",
+        least=2,
+        most=limits.MAX_TRANSMITTERS,
+    )
+    value = Quantity(
+        quantities.parse_printed,
+        "The printed sum of ratios, or of SAR, densities, fields or powers.",
+        "0.0696",
+    )
     limit = Quantity(quantities.parse_printed, "The printed limit of the sum.", "1")
     min_distance = Quantity(quantities.parse_printed, "The printed safe distance.", "5.3 cm")
     verdict = Choice("verdict", Verdict, "The printed conclusion.")
@@ -39,8 +49,22 @@ class ClaimSchema(StrictSchema):
     method = Choice("method", METHODS, required=True)
     value = Quantity(quantities.parse_printed, "With no unit, the KDB 447498 index.", "0.00445 mW/cm2")
     limit = Quantity(quantities.parse_printed, "The printed limit or threshold.", "1 mW/cm2")
+    ratio = Quantity(quantities.parse_printed, "The printed value over its limit, or per cent.", "0.45 %")
     min_distance = Quantity(quantities.parse_printed, "The printed safe distance.", "1.4 cm")
     verdict = Choice("verdict", Verdict, "The printed conclusion.")
+    any_channel = Flag("The filing does not say for which frequency of the band its figures are.")
+
+
+class WorkingSchema(StrictSchema):
+    """A figure that a filing printed on the way to its result."""
+
+    figure = Choice("figure", get_args(WorkingFigure), required=True)
+    value = Quantity(
+        quantities.parse_printed, "With the digits it was printed with.", "19.95 mW", required=True
+    )
+    of = Quantity(
+        quantities.checked_power_or_gain, "The power or gain it was worked from. Default: the mode's.", "13 dBm"
+    )
 
 
 class ChainSchema(StrictSchema):
@@ -117,6 +141,20 @@ class _Emission(_Exposure):
     )
     claims = Items(
         Object(ClaimSchema), "What a filing printed, to be audited.", least=0, most=limits.MAX_CLAIMS
+    )
+    working = Items(
+        Object(WorkingSchema), "Printed conversions, to be audited.", least=0, most=limits.MAX_CLAIMS
+    )
+    unsummed_radio = Text(
+        "The mode's radio, where nobody has said whether it sends with the others. It is not summed, but a "
+        "pass must hold if it were.",
+        blank=False,
+    )
+    power_in_doubt = Quantity(
+        quantities.parse_tolerance, "How much higher the power may be. A pass must hold with it too.", "1 dB"
+    )
+    gain_in_doubt = Quantity(
+        quantities.parse_tolerance, "How much higher the gain may be. A pass must hold with it too.", "2 dB"
     )
 
 

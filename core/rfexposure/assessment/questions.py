@@ -1,0 +1,102 @@
+"""What a filing leaves open. Its figures stand as stated, but a pass must hold whatever the answer is."""
+
+from msgspec.structs import replace
+
+from rfexposure import physics
+from rfexposure.assessment.regions import RegionAssessment
+from rfexposure.figures import ratio_text
+from rfexposure.model import Mode, Request, Verdict, worst
+from rfexposure.results import GroupResult, Notice, RegionResult, Result
+from rfexposure.rules import REGIONS
+
+_IN_DOUBT = (
+    "Which power and gain are right? The filing also gives higher ones, with which this would not pass."
+)
+
+
+def ask_open_questions(request: Request, result: Result) -> None:
+    """Turns each pass that rests on an open question into `evaluation_required`, with that question."""
+    in_doubt = any(mode.power_doubt_factor * mode.gain_doubt_factor > 1 for mode in request.modes)
+    unsummed = any(mode.unsummed_radio for mode in request.modes)
+    if not (in_doubt or unsummed):
+        return
+    raised = replace(request, modes=tuple(map(_raised, request.modes)))
+    together = _all_together(raised)
+    for name, region in result.regions.items():
+        questions: list[Notice] = []
+        if in_doubt:
+            questions += _ask_which_input(region, _assessed(name, raised))
+        if unsummed:
+            questions += _ask_if_together(region, _assessed(name, together))
+        if questions:
+            region.verdict = worst([region.verdict, Verdict.EVALUATION_REQUIRED])
+            region.manual_distance_cm = None
+            region.margin_db = region.margin_db if (region.margin_db or 0) < 0 else None
+            result.warnings += [Notice(each.code, f"{name}: {each.message}") for each in questions]
+    result.verdict = worst([region.verdict for region in result.regions.values()])
+
+
+def _assessed(region: str, request: Request) -> RegionAssessment:
+    return RegionAssessment(REGIONS[region], request, [physics.powers(mode) for mode in request.modes])
+
+
+def _raised(mode: Mode) -> Mode:
+    level_mw = mode.level_mw * mode.power_doubt_factor
+    if mode.power_input == "power" and mode.gain_linear:
+        return replace(mode, level_mw=level_mw, gain_linear=mode.gain_linear * mode.gain_doubt_factor)
+    return replace(mode, level_mw=level_mw)
+
+
+def _all_together(request: Request) -> Request:
+    """Each stated group and each other transmitter, with every unsummed radio sending too."""
+    radio_of = {mode.transmitter: mode.unsummed_radio or mode.transmitter for mode in request.modes}
+    unsummed = list(dict.fromkeys(mode.unsummed_radio for mode in request.modes if mode.unsummed_radio))
+    stated = [[radio_of[name] for name in group] for group in request.groups]
+    grouped = {name for group in stated for name in group}
+    stated += [[name] for name in dict.fromkeys(radio_of.values()) if name not in grouped | set(unsummed)]
+    return replace(
+        request,
+        modes=tuple(
+            replace(mode, transmitter=mode.unsummed_radio or mode.transmitter) for mode in request.modes
+        ),
+        groups=tuple(tuple(dict.fromkeys([*group, *unsummed])) for group in stated or [[]]),
+    )
+
+
+def _ask_which_input(region: RegionResult, raised: RegionAssessment) -> list[Notice]:
+    # New lists, since regions with the same figures share theirs.
+    region.modes, region.groups, about = list(region.modes), list(region.groups), []
+    open_question = {"verdict": Verdict.EVALUATION_REQUIRED, "basis": None, "advice": _IN_DOUBT}
+    for place, (mode, (_, then)) in enumerate(zip(region.modes, raised.modes, strict=True)):
+        if mode.verdict is Verdict.PASS and then.verdict is not Verdict.PASS:
+            region.modes[place] = replace(mode, **open_question)
+            about.append(f"{mode.transmitter}, {mode.mode}")
+    for place, (group, summed) in enumerate(zip(region.groups, raised.group_results, strict=True)):
+        if group.verdict is Verdict.PASS and summed.verdict is not Verdict.PASS:
+            region.groups[place] = replace(group, **open_question)
+            about.append(" + ".join(group.transmitters))
+    return [Notice("input_in_doubt", f"{'; '.join(about[:5])}. {_IN_DOUBT}")] if about else []
+
+
+def _ask_if_together(region: RegionResult, together: RegionAssessment) -> list[Notice]:
+    """Where a mode does not pass alone, only a sum over 1 is worth a question."""
+    all_pass = all(evaluation.verdict is Verdict.PASS for _, evaluation in together.modes)
+    stated = {frozenset(group.transmitters) for group in region.groups}
+    asked = [
+        _as_question(group)
+        for group in together.group_results
+        if group.verdict is not Verdict.PASS
+        and frozenset(group.transmitters) not in stated
+        and (all_pass or (group.ratio or 0) > 1)
+    ]
+    region.groups = [*region.groups, *asked]
+    return [Notice("simultaneous_unknown", group.advice or "") for group in asked]
+
+
+def _as_question(group: GroupResult) -> GroupResult:
+    outcome = "would not pass" if (group.ratio or 0) <= 1 else f"would reach {ratio_text(group.ratio or 0)}"
+    advice = (
+        f"Can {' and '.join(group.transmitters)} send together? The filing does not say, and their sum {outcome}. "
+        "State which radios send together, in `simultaneous`."
+    )
+    return replace(group, verdict=Verdict.EVALUATION_REQUIRED, advice=advice)
