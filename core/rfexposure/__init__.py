@@ -10,17 +10,16 @@
 <Verdict.PASS: 'pass'>
 """
 
-from collections.abc import Mapping
 from typing import Any
 
 import msgspec
 
-from rfexposure.assessment import assess_request
-from rfexposure.assessment.questions import ask_open_questions
-from rfexposure.audit import audit_request
+from rfexposure.documents import assess_files, read_requests
+from rfexposure.engine import assess
 from rfexposure.errors import Fault, InputError
 from rfexposure.intake.request import parse_request
 from rfexposure.model import Request, Verdict
+from rfexposure.outcomes import Outcome
 from rfexposure.results import Audit, Check, Finding, GroupResult, ModeResult, RegionResult, Result
 from rfexposure.version import __version__
 
@@ -32,24 +31,18 @@ __all__ = [
     "GroupResult",
     "InputError",
     "ModeResult",
+    "Outcome",
     "RegionResult",
     "Request",
     "Result",
     "Verdict",
     "__version__",
     "assess",
+    "assess_files",
     "parse_request",
+    "read_requests",
     "to_dict",
 ]
-
-
-def assess(request: Mapping[str, Any] | Request) -> Result:
-    """Assess a request and audit its claims. Raises InputError, which lists every fault."""
-    parsed = request if isinstance(request, Request) else parse_request(request)
-    result = assess_request(parsed)
-    result.audit = audit_request(parsed, result)
-    ask_open_questions(parsed, result)
-    return result
 
 
 def to_dict(result: Result) -> dict[str, Any]:

@@ -5,16 +5,18 @@ from math import inf
 from typing import Annotated, Any
 
 from msgspec import Meta, Struct
+from msgspec.structs import replace
 
-from rfexposure import assess
+from rfexposure.assessment.questions import QUESTIONS
+from rfexposure.engine import assess
 from rfexposure.errors import Fault, InputError
 from rfexposure.figures import decibels_down
-from rfexposure.intake.filing import Filing
+from rfexposure.intake.filing import Account, Filing
 from rfexposure.intake.limits import MAX_NAME_LENGTH
 from rfexposure.intake.text import load_json
 from rfexposure.model import Verdict
 from rfexposure.reports.document import Worksheet
-from rfexposure.results import Result
+from rfexposure.results import Audit, Finding, Result, Unchecked
 
 CHUNK_FILINGS, CHUNK_CHARACTERS = 100, 48_000
 
@@ -39,9 +41,10 @@ class Outcome(Struct):
     result: Result | None = None
     error: Failure | None = None
     report_details: dict[str, Any] = {}
+    file: str = ""
 
 
-def assess_filing(filing: Filing) -> Outcome:
+def assess_filing(filing: Filing, file: str = "") -> Outcome:
     data: Any = None
     try:
         if filing.faults:
@@ -52,9 +55,27 @@ def assess_filing(filing: Filing) -> Outcome:
         stated = data.get("reference") if isinstance(data, dict) else None
         reference = stated if isinstance(stated, str) else filing.reference
         printable = "".join(filter(str.isprintable, reference[:MAX_NAME_LENGTH]))
-        return Outcome(filing.line, printable, error=Failure.of_input(error.errors, filing.line))
+        return Outcome(
+            filing.line, printable, error=Failure.of_input(error.errors, filing.line or None), file=file
+        )
     result.warnings[:0] = filing.notices
-    return Outcome(filing.line, result.reference, result, report_details=data.get("report", {}))
+    if filing.account:
+        _add_account(result, filing.account, file)
+    return Outcome(filing.line, result.reference, result, report_details=data.get("report", {}), file=file)
+
+
+def _add_account(result: Result, account: Account, file: str) -> None:
+    """Gives each figure of the audit its place in the document, and adds those that the reader left unchecked."""
+    result.reading = replace(account.reading, file=file)
+    if not (result.audit or account.is_report or account.notes):
+        return
+    audit = result.audit or Audit({}, [], [])
+    places = {figure.pointer: figure.location for figure in account.reading.figures}
+    placed: list[Finding | Unchecked] = [*audit.findings, *audit.unchecked_figures]
+    for each in placed:
+        each.location = places.get(each.pointer)
+    notes, unchecked = [*audit.notes, *account.notes], [*audit.unchecked_figures, *account.unchecked]
+    result.audit = Audit(audit.figures_checked, audit.findings, notes, unchecked_figures=unchecked)
 
 
 def chunked(filings: Iterable[Filing]) -> Iterator[list[Filing]]:
@@ -84,18 +105,41 @@ class TriageRow(Struct):
     findings: int = 0
     changes_verdict: bool = False
     causes: Annotated[list[str], Meta(description="Of its findings; 'unexplained' where none is known.")] = []
-    remark: Annotated[str, Meta(description="The error, or the gravest finding.")] = ""
+    remark: Annotated[str, Meta(description="The error, the gravest finding, or an open question.")] = ""
     printed: Annotated[str, Meta(description="The gravest finding's printed figure, with its unit.")] = ""
     computed: str = ""
+    # Null in rows that were stored without them.
+    checked: Annotated[int | None, Meta(description="How many printed figures were compared.")] = None
+    unchecked: Annotated[int | None, Meta(description="How many were seen, but could not be.")] = None
+    is_read: Annotated[bool, Meta(description="It was read from a sheet or a report.")] = False
+    file: str = ""
+    fcc_id: str = ""
+    regions: list[str] = []
+    place: Annotated[str, Meta(description="The gravest finding's page or cell.")] = ""
+    notes: Annotated[list[str], Meta(description="The codes of the audit's notes.")] = []
+
+    @property
+    def audit(self) -> str:
+        """How far the printed figures are verified. One with nothing checked must never look as if it were."""
+        if self.verdict is None:
+            return "not read"
+        if self.checked is None:
+            return ""
+        if not self.checked:
+            return "nothing checked"
+        return "findings" if self.findings else "partly checked" if self.unchecked else "verified"
 
     @classmethod
     def of(cls, index: int, outcome: Outcome) -> "TriageRow":
         result = outcome.result
         if result is None:
-            return cls(
-                index, outcome.line, outcome.reference, remark=outcome.error.detail if outcome.error else ""
-            )
-        findings = result.findings
+            remark = outcome.error.detail if outcome.error else ""
+            return cls(index, outcome.line, outcome.reference, remark=remark, file=outcome.file)
+        findings, audit = result.findings, result.audit or Audit({}, [], [])
+        questions = [each.message for each in result.warnings if each.code in QUESTIONS]
+        remark, printed, computed = (
+            (findings[0].message, *findings[0].side_by_side()) if findings else ("", "", "")
+        )
         return cls(
             index,
             outcome.line,
@@ -107,22 +151,43 @@ class TriageRow(Struct):
             len(findings),
             any(finding.changes_verdict for finding in findings),
             list(dict.fromkeys(finding.cause or "unexplained" for finding in findings)),
-            *((findings[0].message, *findings[0].side_by_side()) if findings else ()),
+            remark or "".join(questions[:1]),
+            printed,
+            computed,
+            audit.checked,
+            audit.unchecked,
+            result.reading is not None,
+            outcome.file,
+            result.device.fcc_id,
+            list(result.regions),
+            str(findings[0].location or "") if findings else "",
+            list(dict.fromkeys(note.code for note in audit.notes)),
         )
 
-    def gravity(self) -> tuple[int, bool, bool, float, int]:
+    def gravity(self) -> tuple[int, bool, bool, bool, float, int]:
         """Sorts the worst first. A filing that could not be read has not passed, so it comes before those."""
         rank = (Verdict.FAIL, Verdict.EVALUATION_REQUIRED, None, Verdict.PASS).index(self.verdict)
         margin_db = -inf if self.margin_db is None else self.margin_db
-        return rank, not self.changes_verdict, not self.findings, margin_db, self.index
+        return rank, not self.changes_verdict, not self.findings, bool(self.checked), margin_db, self.index
 
 
 def triage_worksheet(rows: Iterable[TriageRow], batch_id: str | None = None) -> Worksheet:
     head = ["Line", "Reference", "Device", "Verdict", "Margin (dB)", "Regions not passing", "Findings"]
     head += ["A finding changes a verdict", "Causes", "Printed", "Computed", "Error or gravest finding"]
+    # Added at the end, since programs read the columns above by their position.
+    more = [
+        "Audit",
+        "Figures checked",
+        "Figures not checked",
+        "Place of the finding",
+        "Notes",
+        "Regions",
+        "FCC ID",
+        "File",
+    ]
     return Worksheet(
         "Triage",
-        [*head, "Assessment id"] if batch_id else head,
+        [*head, *["Assessment id"] * bool(batch_id), *more],
         (
             [
                 row.line,
@@ -138,6 +203,14 @@ def triage_worksheet(rows: Iterable[TriageRow], batch_id: str | None = None) -> 
                 row.computed,
                 row.remark,
                 *([f"{batch_id}-{row.index}"] if batch_id else []),
+                row.audit,
+                row.checked,
+                row.unchecked,
+                row.place,
+                " ".join(row.notes),
+                " ".join(row.regions),
+                row.fcc_id,
+                row.file,
             ]
             for row in sorted(rows, key=TriageRow.gravity)
         ),

@@ -7,9 +7,9 @@ import pytest
 
 from rfexposure.errors import InputError
 from rfexposure.intake import limits
-from rfexposure.intake.files import kind_of, read_filings
-from rfexposure.intake.sheets import SheetOptions
 from rfexposure.outcomes import assess_filing
+from rfexposure.reading.files import kind_of, read_filings
+from rfexposure.reading.options import SheetOptions
 
 REQUEST = {
     "reference": "Gerät",

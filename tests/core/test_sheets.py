@@ -10,9 +10,9 @@ import xlsxwriter
 
 from rfexposure.errors import InputError
 from rfexposure.intake import limits
-from rfexposure.intake.files import read_filings
-from rfexposure.intake.sheets import SheetOptions
 from rfexposure.outcomes import assess_filing
+from rfexposure.reading.files import read_filings
+from rfexposure.reading.options import SheetOptions
 
 F, P, G = "Frequency (MHz)", "Power (dBm)", "Gain (dBi)"
 DOUBLE_DB = 10 * log10(2)

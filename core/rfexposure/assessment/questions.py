@@ -9,6 +9,7 @@ from rfexposure.model import Mode, Request, Verdict, worst
 from rfexposure.results import GroupResult, Notice, RegionResult, Result
 from rfexposure.rules import REGIONS
 
+QUESTIONS = ("input_in_doubt", "simultaneous_unknown")
 _IN_DOUBT = (
     "Which power and gain are right? The filing also gives higher ones, with which this would not pass."
 )

@@ -67,6 +67,13 @@ def _raised(field: str, power: int) -> list[Change]:
     return [lambda mode: replace(mode, **{field: getattr(mode, field) ** power})]
 
 
+def _nominal(mode: Mode) -> Mode | None:
+    """Where the stated power is the maximum, the filing's working shows what it was before tune-up."""
+    levels = [parse_power(step.of) for step in mode.working if step.of and step.figure == "power"]
+    nominal = next((level for level in levels if level.tolerance_factor), None)
+    return replace(mode, level_mw=nominal.power_mw) if nominal and mode.power_input == "power" else None
+
+
 def _rounded_inputs() -> Iterator[Change]:
     def at(decimals: int) -> Iterator[Change]:
         yield from _power(lambda mw: round(mw, decimals))
@@ -281,7 +288,9 @@ SLIPS = (
         "conducted power is compared where EIRP or ERP governs",
         figures=_other_power(governs_is_conducted=False, used=("conducted_mw",)),
     ),
-    Slip("tune_up_left_out", "the tune-up tolerance is left out", _raised("tolerance_factor", 0)),
+    Slip(
+        "tune_up_left_out", "the tune-up tolerance is left out", [*_raised("tolerance_factor", 0), _nominal]
+    ),
     Slip("gain_left_out", "the antenna gain is left out", [_gain(lambda _: 1)]),
     Slip("gain_dbi_as_ratio", "the gain in dBi is used as a ratio", [_gain(lambda dbi: dbi)]),
     Slip(

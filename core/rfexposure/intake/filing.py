@@ -3,7 +3,16 @@
 from msgspec import Struct
 
 from rfexposure.errors import Fault
-from rfexposure.results import Notice
+from rfexposure.results import Note, Notice, Reading, Unchecked
+
+
+class Account(Struct, array_like=True):
+    """What the reader of a document has to say beside the request."""
+
+    reading: Reading
+    unchecked: list[Unchecked]
+    notes: list[Note]
+    is_report: bool  # a filed report, whose audit is shown even where it has nothing to check
 
 
 class Filing(Struct, array_like=True):
@@ -14,3 +23,4 @@ class Filing(Struct, array_like=True):
     faults: list[Fault] = []
     notices: list[Notice] = []
     reference: str = ""  # known without the request, for a sheet's filing that has faults
+    account: Account | None = None

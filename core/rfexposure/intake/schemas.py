@@ -63,7 +63,9 @@ class WorkingSchema(StrictSchema):
         quantities.parse_printed, "With the digits it was printed with.", "19.95 mW", required=True
     )
     of = Quantity(
-        quantities.checked_power_or_gain, "The power or gain it was worked from. Default: the mode's.", "13 dBm"
+        quantities.checked_power_or_gain,
+        "The power or gain it was worked from. Default: the mode's.",
+        "13 dBm",
     )
 
 

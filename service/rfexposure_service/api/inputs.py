@@ -15,11 +15,11 @@ from rfexposure import quantities
 from rfexposure.errors import Fault, InputError, quoted
 from rfexposure.intake import limits
 from rfexposure.intake.fields import Choice, Items, Quantity, StrictSchema, Text
-from rfexposure.intake.files import MEDIA_TYPES, Kind, kind_of
 from rfexposure.intake.request import load_fields
-from rfexposure.intake.sheets import SheetOptions
 from rfexposure.intake.text import load_json
 from rfexposure.model import Population, Verdict
+from rfexposure.reading.files import MEDIA_TYPES, Kind, kind_of
+from rfexposure.reading.options import SheetOptions
 from rfexposure.rules import REGIONS
 from rfexposure_service.api.context import context, tenant
 from rfexposure_service.api.problems import RETRY_SOON, ProblemError

@@ -12,8 +12,8 @@ from apispec import APISpec
 from apispec.ext.marshmallow import MarshmallowPlugin
 
 import rfexposure
-from rfexposure.intake.files import MEDIA_TYPES
 from rfexposure.intake.schemas import RequestSchema
+from rfexposure.reading.files import MEDIA_TYPES
 from rfexposure_service.api import problems
 from rfexposure_service.api.operations import OPERATIONS, Operation, Reply
 from rfexposure_service.api.waiting import MAX_WAIT_SECONDS

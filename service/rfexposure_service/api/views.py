@@ -8,10 +8,10 @@ import msgspec
 from flask import Response, request
 from msgspec import Meta, Raw, Struct
 
-from rfexposure.intake.sheets import SheetReading
 from rfexposure.lookup import Limits, RegionInfo
 from rfexposure.model import Verdict
 from rfexposure.outcomes import Failure, TriageRow
+from rfexposure.reading.options import SheetReading
 from rfexposure.results import Notice, Result
 from rfexposure_workers.store.assessments import Assessment
 from rfexposure_workers.store.jobs import Job, Status

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from rfexposure import InputError, __version__
-from rfexposure_service.cli import assess, local, servers, stored, submit
+from rfexposure_service.cli import assess, local, read, servers, stored, submit
 from rfexposure_service.cli.common import BAD_INPUT
 
 
@@ -35,6 +35,7 @@ def main() -> None:
 
 for command in (
     assess.assess,
+    read.read,
     local.template,
     local.validate,
     submit.submit,

@@ -1,50 +1,46 @@
-"""`rfexposure assess`: no server, and every core for a file of many filings."""
+"""`rfexposure assess`: no server, and every core for many files or many filings."""
 
-import os
 import shutil
-import signal
 import sys
-import tempfile
-from collections import Counter, deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
+from collections import Counter
 from contextlib import ExitStack
 from functools import partial
-from itertools import chain, islice
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 import click
 import msgspec
 
+from rfexposure.documents import Place, parts_of
 from rfexposure.errors import Fault, InputError
 from rfexposure.figures import decibels_down
-from rfexposure.intake.files import kind_of, read_filings
 from rfexposure.intake.filing import Filing
-from rfexposure.intake.sheets import SheetOptions
-from rfexposure.outcomes import Failure, Outcome, TriageRow, assess_filing, chunked, triage_worksheet
+from rfexposure.outcomes import Failure, Outcome, TriageRow, assess_filing, triage_worksheet
+from rfexposure.reading.options import SheetOptions
 from rfexposure.reports import render_report
 from rfexposure.reports.tables import MEDIA_TYPES as TABLE_FORMATS
 from rfexposure.reports.tables import render_table
 from rfexposure.rules import REGIONS
-from rfexposure_service.cli import common
+from rfexposure_service.cli import common, inputs
 
 
 class Style(NamedTuple):
     format: str
     region: str | None
-    indented: bool
-    brief: bool
+    many_files: bool
+    width: int
 
 
 class Done(NamedTuple):
     row: TriageRow
     content: bytes
     faults: list[Fault]
+    is_alone: bool  # the only filing of the run
+    prefix: str  # says which filing an error is about
 
 
 @click.command()
-@click.argument("file", type=click.File("rb"))
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=inputs.FILES)
 @click.option(
     "--format", type=click.Choice(["text", "json", *common.REPORT_FORMATS]), help="Default: by -o, or text."
 )
@@ -62,18 +58,19 @@ class Done(NamedTuple):
 )
 @common.sheet_flags
 def assess(
-    file: BinaryIO,
+    files: tuple[Path, ...],
     format: str | None,
     output: Path | None,
     report_region: str | None,
     summary: Path | None,
     options: SheetOptions,
 ) -> None:
-    """Assess FILE: JSON, JSON Lines, CSV or XLSX; - for standard input.
+    """Assess each FILE, and audit the figures that it prints.
+
+    A FILE is a PDF, DOCX, XLSX, XLS, ODS, CSV, JSON, JSON Lines or ZIP file, a folder, or - for standard input.
 
     Exit status: 0 if all pass; 1 for another verdict or an audit finding; 2 for bad input.
     """
-    name = str(getattr(file, "name", "-"))
     suffix = output.suffix.lower().removeprefix(".").replace("jsonl", "json") if output else ""
     if suffix == "csv" and not format:
         raise InputError.at("-o", "There is no CSV report. For a table of verdicts, use --summary.")
@@ -81,112 +78,103 @@ def assess(
     if summary and summary.suffix[1:] not in TABLE_FORMATS:
         raise InputError.at("--summary", "Name a .csv or .xlsx file.")
     with ExitStack() as stack:
-        if not file.seekable():
-            copy = stack.enter_context(tempfile.TemporaryFile())
-            shutil.copyfileobj(file, copy)
-            file = copy
-        file.seek(0)
-        kind = kind_of(name, file.read(1 << 16))
-        file.seek(0)
-        filings, reading = read_filings(file, kind, options)
-        first = list(islice(filings, 2))
-        many = len(first) > 1
-        if format in common.REPORT_FORMATS and output is None:
-            stem = Path(name).stem.strip("<>")
-            output = Path(f"{stem}-reports" if many else f"{stem}-report.{format}")
-        for path in (output, summary):
-            if path and path.exists() and Path(name).exists() and path.samefile(name):
-                raise InputError.at(str(path), "This is the input file. Name another.")
-        if reading and not many:
-            common.show_reading(reading)
-        style = Style(format, report_region, indented=kind == "json" and not many, brief=many)
-        write = _writer(stack, style, output)
+        sources = inputs.sources_of(files, options, stack, [output, summary])
+        many_files = len(sources) > 1 or files[0].is_dir()
+        style = Style(format, report_region, many_files, shutil.get_terminal_size((120, 24)).columns)
+        stem = "stdin" if str(files[0]) == "-" else files[0].resolve().stem
+        writer, progress = _Writer(stack, format, output, stem), inputs.Progress(len(sources))
         status, counts, rows = common.ALL_PASS, Counter[str](), []
-        for done in _in_order(chain(first, filings), style):
-            for fault in done.faults:
-                place = f"line {done.row.line}: " if many and reading is None else ""
-                click.echo(common.printable(f"Error: {place}{fault}"), err=True)
-            write(done)
-            status = max(status, common.exit_status(done.row))
-            counts.update([done.row.verdict or "error", *["with findings"] * bool(done.row.findings)])
-            rows += [done.row] if summary else []
-    if reading and many:
-        common.show_reading(reading)
-    if many:
+        is_slow = format in common.REPORT_FORMATS
+        for part in parts_of(sources, options, partial(_done, style), singly=is_slow):
+            progress.clear()
+            if part.reading and not many_files:
+                common.show_reading(part.reading)
+            for done in part.handled:
+                done.row.index = counts["filings"]
+                for fault in done.faults:
+                    click.echo(common.printable(f"Error: {done.prefix}{fault}"), err=True)
+                writer.write(done)
+                status = max(status, common.exit_status(done.row))
+                counts.update(["filings", *_outcomes(done.row)])
+                rows += [done.row] if summary else []
+            writer.flush()
+            progress.advance(part.ends_file)
+        progress.clear()
+    if counts.pop("filings") > 1:
         click.echo(", ".join(f"{count} {outcome}" for outcome, count in counts.items()), err=True)
     if summary:
         summary.write_bytes(render_table(triage_worksheet(rows), summary.suffix[1:]))
     sys.exit(status)
 
 
-def _writer(stack: ExitStack, style: Style, output: Path | None) -> Callable[[Done], object]:
-    if output and style.format in common.REPORT_FORMATS:
-        if style.brief:
-            output.mkdir(parents=True, exist_ok=True)
+def _outcomes(row: TriageRow) -> list[str]:
+    is_unverified = row.checked == 0 and row.is_read
+    return [
+        row.verdict or "error",
+        *["with findings"] * bool(row.findings),
+        *["with nothing checked"] * is_unverified,
+    ]
 
-        def save(done: Done) -> None:
-            if done.content:
-                path = (
-                    output / common.report_name(done.row.index, done.row.reference, style.format)
-                    if style.brief
-                    else output
+
+class _Writer:
+    """Nothing is opened until there is something to write, so that bad input overwrites no file."""
+
+    def __init__(self, stack: ExitStack, format: str, output: Path | None, stem: str) -> None:
+        self.stack, self.format, self.output, self.stem = stack, format, output, stem
+        self.stream: BinaryIO | None = None
+
+    def write(self, done: Done) -> None:
+        if not done.content:
+            return
+        if self.format not in common.REPORT_FORMATS:
+            if self.stream is None:
+                self.stream = (
+                    self.stack.enter_context(self.output.open("wb")) if self.output else sys.stdout.buffer
                 )
-                path.write_bytes(done.content)
-                click.echo(f"{done.row.verdict}: wrote {path}", err=True)
+            self.stream.write(done.content)
+            return
+        path, row = self.output or Path(f"{self.stem}-report.{self.format}"), done.row
+        if not done.is_alone:
+            folder = self.output or Path(f"{self.stem}-reports")
+            folder.mkdir(parents=True, exist_ok=True)
+            name = row.reference or (Path(row.file).stem if done.prefix.startswith(row.file) else "")
+            path = folder / common.report_name(row.index, name, self.format)
+        path.write_bytes(done.content)
+        click.echo(f"{row.verdict}: wrote {path}", err=True)
 
-        return save
-    stream = stack.enter_context(output.open("wb")) if output else sys.stdout.buffer
-    stack.callback(stream.flush)
-    return lambda done: stream.write(done.content)
-
-
-def _in_order(filings: Iterator[Filing], style: Style) -> Iterator[Done]:
-    chunks = chunked(filings) if style.format not in common.REPORT_FORMATS else ([each] for each in filings)
-    first = list(islice(chunks, 2))
-    if len(first) < 2:
-        yield from _process(0, first[0], style)
-        return
-    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    with ProcessPoolExecutor(
-        cores, initializer=partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
-    ) as pool:
-        running: deque[Future[list[Done]]] = deque()
-        start = 0
-        for chunk in chain(first, chunks):
-            running.append(pool.submit(_process, start, chunk, style))
-            start += len(chunk)
-            if len(running) > 2 * cores:  # bounded, so that memory stays flat
-                yield from running.popleft().result()
-        for future in running:
-            yield from future.result()
+    def flush(self) -> None:
+        if self.stream:
+            self.stream.flush()
 
 
-def _process(start: int, chunk: list[Filing], style: Style) -> list[Done]:
-    done = []
-    for index, filing in enumerate(chunk, start):
-        outcome = assess_filing(filing)
-        try:
-            content = _render(outcome, TriageRow.of(index, outcome), style)
-        except InputError as error:
-            outcome, content = (
-                Outcome(filing.line, outcome.reference, error=Failure.of_input(error.errors)),
-                b"",
-            )
-        done.append(
-            Done(TriageRow.of(index, outcome), content, outcome.error.errors if outcome.error else [])
-        )
-    return done
+def _done(style: Style, filing: Filing, place: Place) -> Done:
+    """In a worker process."""
+    is_alone = place.is_alone and not style.many_files
+    outcome = assess_filing(filing, common.printable(place.file))
+    try:
+        content = _render(outcome, style, place, is_alone)
+    except InputError as error:
+        failure = Failure.of_input(error.errors)
+        outcome, content = Outcome(filing.line, outcome.reference, error=failure, file=outcome.file), b""
+    prefix = f"{outcome.file}: " * style.many_files + f"line {filing.line}: " * (
+        place.kind != "document" and not place.is_alone
+    )
+    return Done(
+        TriageRow.of(0, outcome), content, outcome.error.errors if outcome.error else [], is_alone, prefix
+    )
 
 
-def _render(outcome: Outcome, row: TriageRow, style: Style) -> bytes:
+def _render(outcome: Outcome, style: Style, place: Place, is_alone: bool) -> bytes:
     if style.format == "json":
-        encoded = msgspec.json.encode(outcome.result or {"error": outcome.error})
-        return (msgspec.json.format(encoded) if style.indented else encoded) + b"\n"
-    if style.format == "text" and style.brief:
-        margin = "" if row.margin_db is None else f"{decibels_down(row.margin_db)} dB"
-        remark = " ".join([*row.regions_not_passing, row.remark]).strip()
-        line = f"{row.line:>6}  {row.reference:<24}  {row.verdict or 'error':<19}  {margin:>9}  {remark}"
-        return common.printable(line).rstrip().encode() + b"\n"
+        if is_alone and not outcome.line:  # a fault of the whole file, which has no filing to stand for
+            return b""
+        encoded = msgspec.json.encode(
+            outcome.result or {"error": outcome.error} | ({"file": outcome.file} if style.many_files else {})
+        )
+        is_indented = is_alone and place.kind == "json"
+        return (msgspec.json.format(encoded) if is_indented else encoded) + b"\n"
+    if style.format == "text" and not is_alone:
+        return _line(TriageRow.of(0, outcome), style.many_files, place.is_alone)
     if outcome.result is None:
         return b""
     if style.format != "text":
@@ -195,4 +183,16 @@ def _render(outcome: Outcome, row: TriageRow, style: Style) -> bytes:
         )
     from rfexposure.reports.renderers.terminal import render_text
 
-    return render_text(outcome.result, style.region, shutil.get_terminal_size((120, 24)).columns).encode()
+    return render_text(outcome.result, style.region, style.width).encode()
+
+
+def _line(row: TriageRow, many_files: bool, is_whole_file: bool) -> bytes:
+    margin = "" if row.margin_db is None else f"{decibels_down(row.margin_db)} dB"
+    seen = (row.checked or 0) + (row.unchecked or 0)
+    audit = f"{row.checked} of {seen} checked" if row.checked else "NOTHING CHECKED" * row.is_read
+    remark = " ".join([*row.regions_not_passing, f"({row.place})" * bool(row.place), row.remark]).strip()
+    name = f"{row.line:>6}  {row.reference:<24}"
+    if many_files:
+        name = f"{Path(row.file).name if is_whole_file else f'{Path(row.file).name}:{row.line} {row.reference}':<40}"
+    line = f"{name}  {row.verdict or 'error':<19}  {margin:>9}  {f'{audit:<18}  ' * bool(audit or many_files)}{remark}"
+    return common.printable(line).rstrip().encode() + b"\n"

@@ -7,26 +7,30 @@ from typing import Any
 
 import click
 
-from rfexposure.intake.sheets import SheetOptions, SheetReading
 from rfexposure.model import Verdict
 from rfexposure.outcomes import TriageRow
+from rfexposure.reading.options import SheetOptions, SheetReading
 
 ALL_PASS, NOT_ALL_PASS, BAD_INPUT = 0, 1, 2
 REPORT_FORMATS = ("pdf", "docx", "xlsx", "html")
 
 _SHEET_FLAGS = (
     click.option(
-        "--region", "regions", multiple=True, metavar="ID", help="For a sheet: a region. Repeatable."
+        "--region",
+        "regions",
+        multiple=True,
+        metavar="ID",
+        help="A region, where the document names none. Repeatable.",
     ),
     click.option(
-        "--set", "settings", multiple=True, metavar="FIELD=VALUE", help="For a sheet: what it lacks."
+        "--set", "settings", multiple=True, metavar="FIELD=VALUE", help="Any field that the document lacks."
     ),
     click.option(
-        "--ignore", multiple=True, metavar="COLUMN", help="For a sheet: a column to ignore, by letter."
+        "--ignore", multiple=True, metavar="COLUMN", help="A column to ignore, by letter or heading."
     ),
-    click.option("--sheet", metavar="NAME", help="For XLSX: the worksheet, where several hold a table."),
+    click.option("--sheet", metavar="NAME", help="The one worksheet to read. Default: all."),
     click.option("--encoding", metavar="NAME", help="For CSV: the text encoding, where it is not Unicode."),
-    click.option("--decimal", type=click.Choice(["point", "comma"]), help="For a sheet: the mark in 1,234."),
+    click.option("--decimal", type=click.Choice(["point", "comma"]), help="The mark in 1,234."),
 )
 
 
@@ -46,8 +50,9 @@ def printable(text: str) -> str:
 
 
 def show_reading(reading: SheetReading) -> None:
-    lines = [f"Read as {reading.source}, with headings in row {reading.heading_row}:"]
-    width = min(max(len(column.heading) for column in reading.columns), 48)
+    row = f", with headings in row {reading.heading_row}" * bool(reading.heading_row)
+    lines = [f"Read as {reading.source}{row}:"]
+    width = min(max((len(column.heading) for column in reading.columns), default=0), 48)
     lines += [f"  {c.column:>2}  {c.heading:<{width}}  {c.read_as or 'ignored'}" for c in reading.columns]
     lines += [f"Warning: {notice.message}" for notice in reading.warnings]
     for line in lines:

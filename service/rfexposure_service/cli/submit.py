@@ -10,8 +10,8 @@ import click
 import msgspec
 
 from rfexposure import InputError
-from rfexposure.intake.files import MEDIA_TYPES, kind_of
-from rfexposure.intake.sheets import SheetOptions, SheetReading
+from rfexposure.reading.files import MEDIA_TYPES, kind_of
+from rfexposure.reading.options import SheetOptions, SheetReading
 from rfexposure_service.cli import common
 
 if TYPE_CHECKING:

@@ -10,9 +10,9 @@ import msgspec
 from msgspec import Meta, Raw, Struct
 from redis import RedisError
 
-from rfexposure.intake.files import Filings
 from rfexposure.intake.filing import Filing
 from rfexposure.outcomes import Failure, Outcome, TriageRow, chunked
+from rfexposure.reading.files import Filings
 from rfexposure.results import Result
 from rfexposure_workers.store.database import pack, unpack
 from rfexposure_workers.store.jobs import Admission, Job, Jobs, Status, new_id, record_key

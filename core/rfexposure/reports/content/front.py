@@ -6,6 +6,7 @@ from rfexposure.figures import decibels, ratio_text, significant
 from rfexposure.intake.layers import POWER_KEYS
 from rfexposure.model import Verdict
 from rfexposure.physics import DIPOLE_GAIN
+from rfexposure.reports.content.review import coverage
 from rfexposure.reports.content.view import (
     MODE,
     NONE,
@@ -107,6 +108,8 @@ def summary(view: View) -> Iterator[Block]:
         yield Paragraph(f"Warnings, given in full under each region: {named}.")
     if view.warnings:
         yield Paragraph(f"Warnings about the inputs, given in full with them: {len(view.warnings)}.")
+    if view.result.audit and view.result.reading:
+        yield Paragraph(coverage(view))
     if view.findings:
         changing = sum(finding.changes_verdict for finding in view.findings)
         yield Paragraph(

@@ -6,19 +6,31 @@ from rfexposure.reports.content.view import View, label, method_title
 from rfexposure.reports.document import Block, Column, Heading, Paragraph, Table, text_column
 from rfexposure.results import Finding
 
+_MOST_LISTED = 40
+
 
 def _effect(finding: Finding) -> str:
     direction = "Understates exposure" if finding.lenient else "Overstates exposure"
     return direction + "; changes the verdict" * finding.changes_verdict
 
 
+def coverage(view: View) -> str:
+    """How far the printed figures are verified, in words that cannot be taken for more."""
+    seen = view.figures_checked + len(view.unchecked)
+    if not view.figures_checked:
+        return f"Nothing was checked: {'none of ' + str(seen) + ' printed figures could be' if seen else 'no printed result was found to be'} recomputed."
+    return f"Printed figures checked: {view.figures_checked} of {seen}. Findings: {len(view.findings) or 'none'}."
+
+
 def review(view: View) -> Iterator[Block]:
-    if not view.figures_checked and not view.notes:
+    if not (
+        view.figures_checked or view.notes or view.unchecked or (view.result.audit and view.result.reading)
+    ):
         return
     yield Heading("Review of the printed figures", 1, key="review")
     yield Paragraph(
-        f"Printed figures recomputed: {view.figures_checked}. Findings: {len(view.findings) or 'none'}. A figure "
-        "agrees when it is within 1 %, or within one unit of its last printed digit."
+        f"{coverage(view)} A figure agrees when it is within 1 %, or within one unit of its last printed digit, or "
+        "when the rounding of the printed inputs explains it."
     )
     if view.findings:
         yield Table(
@@ -34,7 +46,8 @@ def review(view: View) -> Iterator[Block]:
             [
                 [
                     f"F{number}",
-                    f"{label(finding.transmitter, finding.mode)}\n{finding.region}, {method_title(finding.method)}",
+                    f"{label(finding.transmitter, finding.mode)}\n{finding.region}, {method_title(finding.method)}"
+                    + (f"\n{finding.location}" if finding.location else ""),
                     finding.figure.replace("_", " "),
                     *finding.side_by_side(),
                     "; ".join(finding.causes).replace("_", " ") or "none known",
@@ -56,3 +69,19 @@ def review(view: View) -> Iterator[Block]:
             [[f"{label(note.transmitter, note.mode)} ({note.region})", note.message] for note in view.notes],
             caption="Notes, which are not findings",
         )
+    if view.unchecked:
+        by_reason: dict[str, list[str]] = {}
+        for each in view.unchecked:
+            by_reason.setdefault(each.reason, []).append(
+                f"{each.text} ({each.location})" if each.location else each.text
+            )
+        yield Table(
+            [text_column("Why", 3), text_column("Figures", 4.4)],
+            [[reason, _some(figures)] for reason, figures in by_reason.items()],
+            caption="Printed figures that were not checked",
+        )
+
+
+def _some(figures: list[str]) -> str:
+    more = len(figures) - _MOST_LISTED
+    return "; ".join(figures[:_MOST_LISTED]) + f"; and {more} more" * (more > 0)

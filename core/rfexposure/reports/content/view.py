@@ -121,6 +121,7 @@ class View:
         self.notes = [
             note for note in (result.audit.notes if result.audit else []) if region in (None, note.region)
         ]
+        self.unchecked = result.audit.unchecked_figures if result.audit else []
         self.figures_checked = sum(
             count
             for name, count in (result.audit.figures_checked if result.audit else {}).items()

@@ -9,10 +9,10 @@ from typing import Any
 import msgspec
 from flask import Response
 
-from rfexposure.intake.files import MEDIA_TYPES, read_filings
 from rfexposure.intake.filing import Filing
 from rfexposure.intake.request import request_sha256
 from rfexposure.outcomes import Failure, TriageRow
+from rfexposure.reading.files import MEDIA_TYPES, read_filings
 from rfexposure.reports import tables
 from rfexposure_service.api import inputs, jobs, views
 from rfexposure_service.api.context import context, tenant

@@ -72,7 +72,7 @@ export async function reviewPage(view) {
 export function sheetReading({ source, heading_row, columns, warnings }) {
   return h("details", { class: "panel", open: true },
     h("summary", {}, "How the columns were read"),
-    h("p", { class: "muted" }, `Read as ${source}, with headings in row ${heading_row}.`),
+    h("p", { class: "muted" }, `Read as ${source}${heading_row ? `, with headings in row ${heading_row}` : ""}.`),
     table(["Column", "Heading", "Read as"], columns.map((each) => [each.column, each.heading, each.read_as ?? h("b", {}, "ignored")])),
     warnings.map(({ message }) => h("p", {}, h("b", {}, "Warning: "), message)),
   );

@@ -1,0 +1,145 @@
+"""What a careful reviewer sees across a report's pages. These are notes, and not findings."""
+
+from collections.abc import Iterator
+
+from rfexposure import quantities as q
+from rfexposure.figures import decibels, significant
+from rfexposure.model import MOBILE_FROM_CM
+from rfexposure.physics import to_db
+from rfexposure.reading import bands
+from rfexposure.reading.accounting.transmitters import Transmitters
+from rfexposure.reading.frequencies import as_text
+from rfexposure.reading.interpreting.context import Context
+from rfexposure.reading.interpreting.declared import Declared
+from rfexposure.reading.interpreting.entries import Entry
+from rfexposure.reading.interpreting.gains import SAME_WITHIN_DB
+from rfexposure.reading.radios import CELLULAR, WIFI, radio_of
+from rfexposure.results import Location, Note
+
+METHOD = "reading"
+_MOST_OF_A_KIND = 20
+
+
+def notes_on(transmitters: Transmitters, context: Context, is_unassessed: bool) -> list[Note]:
+    kinds = [_band_names(transmitters)]
+    if context.found.is_report:
+        declared = context.declared
+        kinds += [
+            _gains(transmitters, declared),
+            _distances(transmitters, declared),
+            _missing(transmitters, declared),
+        ]
+    notes = [
+        note
+        for kind in kinds
+        for note in list({note.message: note for note in kind}.values())[:_MOST_OF_A_KIND]
+    ]
+    if is_unassessed and context.found.is_report:
+        message = (
+            f"The filing has several radios ({', '.join(transmitters.names)}) and no simultaneous assessment."
+        )
+        notes.append(_note(transmitters, None, "no_simultaneous_assessment", message, None))
+    return notes
+
+
+def _note(
+    transmitters: Transmitters, entry: Entry | None, code: str, message: str, location: Location | None
+) -> Note:
+    return Note(
+        region=next(iter((entry or transmitters.entries[0]).regions), ""),
+        transmitter=transmitters.of[entry] if entry else "device",
+        mode=entry.fields["name"] if entry and code == "band_name_differs" else None,
+        method=METHOD,
+        code=code,
+        message=message,
+        location=location,
+    )
+
+
+def _band_names(transmitters: Transmitters) -> Iterator[Note]:
+    for entry in transmitters.entries:
+        radio = radio_of(entry.label) or radio_of(entry.row.title)
+        # Zigbee has bands under 1 GHz too.
+        if radio and radio.band and entry.band and radio.technology not in ("Zigbee", "Thread"):
+            usual = (
+                bands.ISM_2400
+                if bands.overlap(radio.band, bands.ISM_2400) and radio.technology != CELLULAR
+                else radio.band
+            )
+            if not bands.overlap(usual, entry.band, 0.002):
+                name = entry.label if radio_of(entry.label) else entry.row.title
+                message = (
+                    f"'{name}' names {as_text(radio.band)}, but the row is assessed at {as_text(entry.band)}."
+                )
+                yield _note(transmitters, entry, "band_name_differs", message, entry.row.source.locate(0))
+
+
+def _gains(transmitters: Transmitters, declared: Declared) -> Iterator[Note]:
+    """A higher gain than any that is assessed must not be left to a note alone, so it is put in doubt too."""
+    used = {
+        entry: to_db(q.parse_gain(entry.fields["gain"]))
+        for entry in transmitters.entries
+        if "gain" in entry.fields
+    }
+    for entry, gain_db in used.items():
+        own = [
+            each for each in declared.gains_of(transmitters.radios[entry], entry.band) if "dB" in each.text
+        ]
+        if not own:
+            continue
+        highest = max(own, key=lambda each: each.value)
+        rivals = [
+            each
+            for other, each in used.items()
+            if highest.radio is None or transmitters.of[other] == transmitters.of[entry]
+        ]
+        excess_db = to_db(highest.value) - max(rivals)
+        if excess_db > SAME_WITHIN_DB:
+            entry.doubt("gain_in_doubt", 10 ** ((to_db(highest.value) - gain_db) / 10))
+        elif any(abs(to_db(each.value) - gain_db) <= SAME_WITHIN_DB for each in own) or any(
+            heading.says("directional", "array") for heading in entry.table.headings
+        ):
+            continue
+        location = highest.statement.location
+        message = f"{transmitters.of[entry]} is assessed with {decibels(gain_db)} dBi, but {location} declares {highest.text}."
+        yield _note(transmitters, entry, "gain_differs", message, location)
+
+
+def _distances(transmitters: Transmitters, declared: Declared) -> Iterator[Note]:
+    used_cm = sorted({q.parse_distance_cm(entry.fields["distance"]) for entry in transmitters.entries})
+    for each in declared.distances:
+        is_alike = any(abs(max(cm, 0.5) - max(each.value, 0.5)) < 0.01 * cm + 0.001 for cm in used_cm)
+        is_about_mobiles = each.value >= MOBILE_FROM_CM > used_cm[-1]
+        if each.statement.is_firm and not is_alike and not is_about_mobiles and each.value < 100:
+            message = (
+                f"The device is assessed at {' and '.join(map(significant, used_cm[:4]))} cm, but "
+                f"{each.statement.location} states {each.text}."
+            )
+            yield _note(transmitters, None, "distance_differs", message, each.statement.location)
+
+
+def _missing(transmitters: Transmitters, declared: Declared) -> Iterator[Note]:
+    for each in declared.bands:
+        rows = [
+            entry
+            for entry in transmitters.entries
+            if entry.band and bands.overlap(entry.band, each.value, 0.015)
+        ]
+        if each.radio and not any(transmitters.radios[entry] is None for entry in rows):
+            rows = [entry for entry in rows if transmitters.family(entry) == each.radio.family]
+        is_named = each.radio and each.radio.band and bands.overlap(each.radio.band, each.value)
+        is_plain = is_named or (
+            each.statement.heading.says("frequency") and (each.statement.location.page or 0) <= 10
+        )
+        if not rows and is_plain:
+            name = (
+                each.radio.technology
+                if each.radio
+                and (is_named or each.radio.technology != WIFI)
+                and not (each.radio.band and not is_named)
+                else "A radio"
+            )
+            message = (
+                f"{name} is declared at {as_text(each.value)} on {each.statement.location}, but has no row."
+            )
+            yield _note(transmitters, None, "radio_without_row", message, each.statement.location)

@@ -1,0 +1,196 @@
+"""Which transmitters send together: as the caller says, as the document says, or left as a question."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import islice, product
+from typing import Any
+
+from rfexposure import quantities as q
+from rfexposure.intake import limits
+from rfexposure.reading.accounting.sums import Sum, Sums
+from rfexposure.reading.accounting.totals import SumOf
+from rfexposure.reading.accounting.transmitters import Transmitters
+from rfexposure.reading.document import printable
+from rfexposure.reading.finding.sums import Figure, Together
+from rfexposure.reading.interpreting.context import Context
+from rfexposure.reading.interpreting.entries import Entry
+from rfexposure.reading.radios import WIFI, radios_in
+from rfexposure.results import Location, Notice, Unchecked
+from rfexposure.rules import REGIONS
+
+_MOST_GROUPS = 50
+_ONE_TRANSMITTER = Notice(
+    "one_transmitter",
+    "The sheet has no transmitter column, so its rows are modes of one transmitter and are not summed. Add the "
+    "column if any of them send together.",
+)
+_BY_TITLES = Notice(
+    "radios_from_titles",
+    "Each title names a radio, and the radios are summed. Set simultaneous if they take turns.",
+)
+
+
+@dataclass
+class Simultaneous:
+    groups: list[list[str]] | None = None  # None: all together
+    claims: list[tuple[dict[str, Any], dict[str, Location]]] = field(default_factory=list)
+    unsummed: dict[Entry, str] = field(default_factory=dict)
+    unchecked: list[Unchecked] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
+    is_unassessed: bool = False  # the document has several radios, and no sum
+
+
+def simultaneous(
+    transmitters: Transmitters, printed: list[SumOf], context: Context, is_alone: bool
+) -> Simultaneous:
+    found, is_report = Simultaneous(), context.found.is_report
+    is_set = context.settings.request.get("simultaneous")
+    if not is_report and not transmitters.are_named and transmitters.are_titled:
+        transmitters.call_by_titles()
+    if is_set is not None:
+        ids = transmitters.call_rows_by([name for group in is_set for name in group])
+        found.groups = [[ids[name] for name in group] for group in is_set]
+    sums = _resolved(transmitters, printed, context, found)
+    said = context.found.together if is_alone else []
+    stated = [[transmitters.of[row] for row in each.rows] for each in sums]
+    if is_set is not None:
+        if not (is_set or is_report or transmitters.are_named or transmitters.are_titled):
+            transmitters.merge()
+    elif not is_report and not stated and (transmitters.are_named or transmitters.are_titled):
+        found.notices += [_BY_TITLES] * (not transmitters.are_named)
+    else:
+        affirmed = [
+            group for each in said if each.does and not stated for group in _groups(each, transmitters)
+        ]
+        found.groups = list({frozenset(group): group for group in [*stated, *affirmed]}.values())[
+            : limits.MAX_GROUPS
+        ]
+        _leave_open(found, transmitters, said, is_report)
+        if not is_report and not found.groups:
+            transmitters.merge()
+            found.groups = None
+            found.notices += [_ONE_TRANSMITTER] * (len(transmitters.entries) > 1)
+    found.is_unassessed = not printed and bool(
+        found.unsummed or (is_report and found.groups and is_set is None)
+    )
+    _claim(found, sums, transmitters)
+    return found
+
+
+def _resolved(
+    transmitters: Transmitters, printed: list[SumOf], context: Context, found: Simultaneous
+) -> list[Sum]:
+    sums, resolved = Sums(transmitters), []
+    regions = list(dict.fromkeys(region for entry in transmitters.entries for region in entry.regions))
+    for place, each in enumerate(printed):
+        cited = context.found.rules.cited_before(each.printed.order + 1)
+        likeliest = sorted(regions, key=lambda name: name not in cited and REGIONS[name].family not in cited)
+        if (
+            place < limits.MAX_CLAIMS
+            and regions
+            and _fits(each.printed.total)
+            and (one := sums.resolve(each, likeliest))
+        ):
+            resolved.append(one)
+        else:
+            _leave(
+                found, [each.printed.total, each.printed.limit], "The rows that this sum adds cannot be told."
+            )
+        _leave(
+            found, list(each.printed.term_figures), "It repeats a term of a sum, which is checked as a whole."
+        )
+    for place, one in enumerate(resolved):
+        # Of several sums over the same radios, the highest must be that of their worst modes.
+        group = {transmitters.of[row] for row in one.rows}
+        alike = [
+            each
+            for each in resolved
+            if each.region == one.region and {transmitters.of[row] for row in each.rows} == group
+        ]
+        highest = max(sum(sums.ratio(row, each.region) for row in each.rows) for each in alike)
+        if sum(sums.ratio(row, one.region) for row in one.rows) < highest:
+            resolved[place] = one._replace(is_milder=True)
+    return resolved
+
+
+def _fits(figure: Figure | None) -> bool:
+    try:
+        unit = q.parse_printed(figure[0]).unit if figure else "?"
+    except q.QuantityError:
+        return False
+    return any(unit in q.PRINTED_UNITS[base] for base in ("", "W/kg", "W/m2", "V/m", "mW"))
+
+
+def _leave(found: Simultaneous, figures: list[Figure | None], reason: str) -> None:
+    found.unchecked += [
+        Unchecked(printable(text, 80), reason, location=at) for text, at in filter(None, figures)
+    ]
+
+
+def _claim(found: Simultaneous, sums: list[Sum], transmitters: Transmitters) -> None:
+    groups = [set(group) for group in found.groups] if found.groups is not None else [set(transmitters.names)]
+    for each in sums:
+        ids, printed = [transmitters.of[row] for row in each.rows], each.printed
+        if set(ids) not in groups or len(set(ids)) < len(ids):
+            _leave(
+                found,
+                [printed.total, printed.limit],
+                "These radios are not among those set to send together.",
+            )
+            continue
+        claim: dict[str, Any] = {"region": each.region, "transmitters": ids, "value": printed.total[0]}
+        places = {"value": printed.total[1]}
+        if each.is_milder:
+            claim["modes"] = [
+                transmitters.rows_of(name).index(row) + 1 for name, row in zip(ids, each.rows, strict=True)
+            ]
+        if printed.limit and _fits(printed.limit):
+            claim["limit"], places["limit"] = printed.limit
+        else:
+            _leave(found, [printed.limit], "It is no plain figure.")
+        found.claims.append((claim, places))
+
+
+def _groups(said: Together, transmitters: Transmitters) -> list[list[str]]:
+    """One transmitter of each family that the sentence names; of every family if it names none."""
+    named = transmitters.named_in(said.text)
+    if radios_in(said.text) and len(named) < 2:
+        return []
+    by_band = len({transmitters.family(transmitters.rows_of(name)[0]) for name in named}) == 1
+    families: dict[str, list[str]] = {}
+    for name in named or transmitters.names:
+        families.setdefault(transmitters.family(transmitters.rows_of(name)[0], by_band=by_band), []).append(
+            name
+        )
+    return [list(group) for group in islice(product(*families.values()), _MOST_GROUPS) if len(group) > 1]
+
+
+def _leave_open(
+    found: Simultaneous, transmitters: Transmitters, said: list[Together], is_report: bool
+) -> None:
+    """Marks the radios of which nobody says whether they send with the others."""
+    entries, groups = transmitters.entries, found.groups or []
+    radio = {entry: transmitters.family(entry, by_band=True) for entry in entries}
+    if not is_report and not groups:  # a sheet's rows that name no radio are modes of one
+        radio = {entry: name if transmitters.radios[entry] else "radio" for entry, name in radio.items()}
+    for group in groups:
+        if len({radio[transmitters.rows_of(name)[0]] for name in group}) < len(group):
+            radio |= {entry: transmitters.of[entry] for entry in entries if transmitters.of[entry] in group}
+    denials = [each for each in said if not each.does]
+    for denial in denials:
+        is_of_wifi = bool(re.search(r"2\.4 ?G.*5 ?G|5 ?G.*2\.4 ?G", denial.text, re.I))
+        named = transmitters.named_in(denial.text)
+        apart = [
+            e
+            for e in entries
+            if transmitters.of[e] in named or (is_of_wifi and transmitters.family(e) == WIFI)
+        ]
+        if not radios_in(denial.text) and not is_of_wifi:
+            apart = [] if any(each.does for each in said) else entries
+        if not any(len({transmitters.of[entry] for entry in apart} & set(group)) > 1 for group in groups):
+            joint = {radio[entry] for entry in apart}
+            radio |= {entry: radio[apart[0]] for entry in entries if radio[entry] in joint}
+    summed = {name for group in groups for name in group}
+    open_radios = {radio[entry] for entry in entries if transmitters.of[entry] not in summed}
+    if len(set(radio.values())) > 1:
+        found.unsummed = {entry: radio[entry] for entry in entries if radio[entry] in open_radios}

@@ -1,0 +1,107 @@
+"""A document as every format gives it: tables and lines of text in reading order, each part with its place."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Literal, NamedTuple
+
+from rfexposure.results import Location
+
+Format = Literal["pdf", "docx", "xlsx", "xls", "ods", "csv"]
+
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_LOOKALIKES = {
+    "˂": "<",
+    "˃": ">",
+    "≦": "≤",
+    "≧": "≥",
+    "⩽": "≤",
+    "∼": "~",
+    "〜": "~",
+    "\u200b": "",
+    "\u00ad": "",
+}
+_PLAIN = str.maketrans(_FULL_WIDTH | {ord(key): value for key, value in _LOOKALIKES.items()})
+_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+class Number(str):
+    """A cell that the spreadsheet held as a number, so its point is a decimal point."""
+
+
+class Unreadable(str):
+    """A cell with no usable value. The text says why."""
+
+
+class Row(NamedTuple):
+    """A merged cell's text and place stand in every position that it covers."""
+
+    number: int  # from 1
+    cells: list[str]
+    sheet: str | None = None
+    places: Mapping[int, Location] = {}  # where that is not the position's own cell
+
+    def locate(self, position: int) -> Location:
+        return self.places.get(position) or Location(
+            sheet=self.sheet, cell=f"{column_letter(position)}{self.number}"
+        )
+
+    @property
+    def location(self) -> Location:
+        page = self.locate(0).page
+        return Location(page) if page else Location(sheet=self.sheet, cell=f"row {self.number}")
+
+
+class Grid(NamedTuple):
+    """A worksheet, a text file, or one table of a page."""
+
+    rows: Callable[[], Iterable[Row]]  # can be read more than once, but by one reader at a time
+    name: str = ""  # a worksheet's
+
+
+class Line(NamedTuple):
+    """Text outside a table. Tabs stand between what were cells or far-apart words."""
+
+    text: str
+    places: Sequence[tuple[int, Location]]  # each from an offset in the text on
+
+    def locate(self, offset: int = 0) -> Location:
+        return next(place for start, place in reversed(self.places) if start <= offset)
+
+    @classmethod
+    def of(cls, pieces: Iterable[tuple[str, Location]], between: str = "\t") -> "Line":
+        texts, places, offset = [], [], 0
+        for text, place in pieces:
+            texts.append(text)
+            places.append((offset, place))
+            offset += len(text) + len(between)
+        return cls(between.join(texts), places)
+
+
+class Document(NamedTuple):
+    format: Format
+    source: str  # how the file was decoded, for the user
+    blocks: list[Grid | Line]
+    suggests_decimal_comma: bool = False
+    pages: int = 0
+    pictured_pages: Sequence[int] = ()  # pages that hold a picture in place of text
+
+
+def cleaned(cell: str) -> str:
+    """Without padding and invisible marks, and with the full-width forms of East Asian keyboards made plain."""
+    if not cell.isascii():
+        cell = cell.translate(_PLAIN).strip().strip("\ufeff")
+    return cell.strip().strip("\x1a")
+
+
+def printable(text: str, most: int = 200) -> str:
+    """Text from a document on one line, as a request takes it."""
+    return " ".join(_CONTROL.sub(" ", text[: 4 * most]).split())[:most]
+
+
+def column_letter(position: int) -> str:
+    letters = ""
+    position += 1
+    while position:
+        position, remainder = divmod(position - 1, 26)
+        letters = chr(ord("A") + remainder) + letters
+    return letters

@@ -1,0 +1,91 @@
+"""Telling a figure from a name, and the kinds of unit."""
+
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+
+from rfexposure import quantities as q
+
+_KINDS: dict[str, Iterable[str]] = {
+    "frequency": q.FREQUENCY_MHZ,
+    "power": [*q.POWER_MW, *q.POWER_DBM, "watt", "watts", "dBmW"],
+    "density": q.DENSITY_W_M2,
+    "field": q.E_FIELD_V_M,
+    "level": ["dBuV/m"],
+    "magnetic": [*q.H_FIELD_A_M, "dBuA/m"],
+    "length": [*q.LENGTH_CM, "inch", "inches", "feet", "foot"],
+    "gain": ["dBi", "dBd", "linear", "numeric"],
+    "sar": q.SAR_W_KG,
+    "dB": ["dB"],
+    "%": ["%"],
+    # Units that nothing is read in. They are known so that they are not taken for their first part.
+    "other": [
+        "dBm/MHz",
+        "dBm/kHz",
+        "dBm/Hz",
+        "mW/MHz",
+        "dBuV",
+        "dB/m",
+        "m2",
+        "cm2",
+        "ms",
+        "Mbps",
+        "kbps",
+        "uT",
+    ],
+}
+_KIND_OF_UNIT = {unit.lower(): kind for kind, units in _KINDS.items() for unit in units}
+_WORDS_FOR_UNITS = re.compile(r"\b(?:(centi|milli)?met(?:er|re)s?|(milli)watts?)\b", re.I)
+
+NUMBER = r"(?:[0-9]+(?:[.,][0-9]+)*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?"
+UNIT = "(?i:{})(?![A-Za-z])".format("|".join(sorted(map(re.escape, _KIND_OF_UNIT), key=len, reverse=True)))
+NOTHING = frozenset(("-", "--", "---", "–", "—", "/", "\\", "n/a", "na", "n.a.", "none", "./.", "nil"))
+
+_STARTS = re.compile(r"[-+±<>≤≥~=*(' ]*\.?[0-9]")
+_NOT_A_WORD = re.compile(
+    rf"{NUMBER}|{UNIT}|\b(?:to|at|or|x|max|min|peak|avg?|conducted|e\.?i?\.?r\.?p|radiated)\b", re.I
+)
+_SCIENTIFIC = re.compile(
+    r"(?<=[0-9]) ?[x×*·] ?10 ?\^ ?\(?([-+]?[0-9]{1,2})\)?|(?<=[0-9]) ?[x×*·] ?10(-[0-9]{1,2})\b"
+)
+_RAISED = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+_FOOTNOTE = re.compile(
+    r"\s*(?:\^ ?\(?\w{1,2}\)?|[*†‡#]+ ?[0-9]?|[(\[]?(?:see )?note ?[0-9]?[)\]]?|\[[0-9]\])$", re.I
+)
+_MARKUP = re.compile(r"</?su[pb]>|[${}]|\\[a-z]+")
+
+
+def kind_of_unit(unit: str) -> str:
+    return _KIND_OF_UNIT.get(unit.lower(), "")
+
+
+@lru_cache(maxsize=65536)
+def plain_text(text: str) -> str:
+    """With one spelling for each unit and sign, and single spaces. Tabs stay."""
+    pieces = [" ".join(q.tidy(piece).split()) for piece in _MARKUP.sub("", text).split("\t")]
+    text = _RAISED.sub(lambda found: f"^{found[0].translate(_LOWERED)}", "\t".join(pieces))
+    text = _SCIENTIFIC.sub(lambda found: f"e{found[1] or found[2]}", text)
+    text = _WORDS_FOR_UNITS.sub(lambda found: "mW" if found[2] else f"{(found[1] or '')[:1].lower()}m", text)
+    text = re.sub(r"(?<=[WVAwva]) ?/ ?([cC]?) ?(?=[mM])", r"/\1", text)
+    text = re.sub(r"(?i)(?<=W/cm) ?\^? ?2|(?<=W/m) ?\^? ?2|(?<=W/cm)(?![\^2\w])", "2", text)
+    return re.sub(r"(?i)\bdB ?\(?(uV/m)\)?|\bdB (uV/m)", "dBuV/m", text)
+
+
+def without_footnote(text: str) -> str:
+    return _FOOTNOTE.sub("", text).lstrip("'*")
+
+
+@lru_cache(maxsize=65536)
+def is_figure(cell: str) -> bool:
+    """'13±1', '> 5 mm' and '0.485 (-3.14dBi)' are figures; '802.11b' and '1-g SAR' are names."""
+    if len(cell) > 80 or not _STARTS.match(q.tidy(cell[:12])):
+        return False
+    text = without_footnote(plain_text(cell))
+    return not text.startswith("802.1") and not re.search(r"[^\W\d_]", _NOT_A_WORD.sub("", text))
+
+
+def unit_in(cell: str) -> str:
+    """The first unit that follows a number."""
+    found = re.search(rf"[0-9] ?\(?({UNIT})", plain_text(cell[:200]))
+    return found[1] if found else ""

@@ -1,0 +1,140 @@
+"""Step 2: from a Document to its results tables, and to what it says outside them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from rfexposure.errors import InputError
+from rfexposure.reading.document import Document, Line
+from rfexposure.reading.figures import is_figure, kind_of_unit, plain_text, unit_in
+from rfexposure.reading.finding.companions import joined
+from rfexposure.reading.finding.identifiers import identifiers_in
+from rfexposure.reading.finding.own_reports import further_inputs, is_own_inputs
+from rfexposure.reading.finding.pages import WHOLE_REPORT_PAGES, is_about_exposure, refuse_measured_sar
+from rfexposure.reading.finding.records import records_of
+from rfexposure.reading.finding.results import Results, results_among
+from rfexposure.reading.finding.rules import Rules
+from rfexposure.reading.finding.sentences import Sentence, sentences_of
+from rfexposure.reading.finding.statements import Statement, statements_of
+from rfexposure.reading.finding.sums import (
+    PrintedSum,
+    Together,
+    is_sum_table,
+    said_of_together,
+    sums_in_prose,
+    sums_in_table,
+)
+from rfexposure.reading.finding.tables import Part, Table, parts_of
+from rfexposure.reading.radios import radios_in
+from rfexposure.reading.roles import Role
+
+
+@dataclass
+class Found:
+    # A filed report is taken as it stands. A sheet is its sender's own, who can be asked to mend it.
+    is_report: bool
+    results: Results
+    sentences: list[Sentence]
+    statements: list[Statement]
+    rules: Rules
+    identifiers: dict[str, str]
+    sums: list[PrintedSum]
+    together: list[Together]
+    further: dict[str, dict[str, object]]  # in our own reports, inputs by the number of their mode
+
+    def stated(self, role: Role) -> list[Statement]:
+        return [each for each in self.statements if each.role is role]
+
+
+def find(document: Document, has_power: bool) -> Found:
+    """`has_power` says that the caller supplies a power, so that a table needs none."""
+    parts = parts_of(document)
+    sentences = sentences_of(parts)
+    rules = Rules(sentences)
+    if document.format == "docx":
+        refuse_measured_sar(rules.text)
+    is_report = document.format == "pdf" or (document.format == "docx" and rules.are_cited)
+    statements = statements_of(sentences)
+    tables = [part for part in parts if isinstance(part, Table) and part.kept]
+    sum_tables = list(filter(is_sum_table, tables))
+    pages = _pages_about_exposure(parts, document)
+
+    def is_in_scope(table: Table) -> bool:
+        return pages is None or table.location.page in pages
+
+    results = results_among(
+        [table for table in tables if table not in sum_tables and is_in_scope(table)],
+        list(filter(is_in_scope, records_of(statements))),
+        is_report=is_report,
+        has_power=has_power,
+    )
+    if not results.tables:
+        raise _nothing_found(document)
+    others = [table for table in tables if not results.holds(table)]
+    results.tables = [joined(table, results.companions) for table in results.tables]
+    declared = [statement for table in others for statement in _declared_in(table)]
+    in_scope = [each for each in sentences if pages is None or each.locate().page in pages]
+    return Found(
+        is_report,
+        results,
+        sentences,
+        sorted([*statements, *declared], key=lambda each: each.order),
+        rules,
+        identifiers_in(sentences) if is_report else {},
+        [
+            *sums_in_prose(in_scope),
+            *(each for table in filter(is_in_scope, sum_tables) for each in sums_in_table(table)),
+        ],
+        said_of_together(sentences),
+        further_inputs(sentences) if any(map(is_own_inputs, results.tables)) else {},
+    )
+
+
+def _pages_about_exposure(parts: list[Part], document: Document) -> set[int] | None:
+    """None where all of it is."""
+    pages: set[int] = set()
+    for part in parts:
+        texts = [part.text] if isinstance(part, Line) else [heading.text for heading in part.headings]
+        page = (part.locate() if isinstance(part, Line) else part.location).page
+        if page and any(map(is_about_exposure, texts)):
+            pages.add(page)
+    if not document.pages or (pages and document.pages <= WHOLE_REPORT_PAGES and min(pages) <= 2):
+        return None
+    return pages | {page + 1 for page in pages} if pages or document.pages > WHOLE_REPORT_PAGES else None
+
+
+def _declared_in(table: Table) -> Iterator[Statement]:
+    """The gains and the bands in a table that holds no results, such as a list of antennas."""
+    for row in table.sample:
+        names = " ".join(dict.fromkeys(cell for cell in row.cells if not is_figure(cell)))
+        for place in table.may_have(Role.GAIN, Role.FREQUENCY):
+            heading, role, cell = (
+                table.headings[place],
+                table.roles[place][0],
+                "".join(row.cells[place : place + 1]),
+            )
+            unit = unit_in(cell) or "".join(heading.units[-1:])
+            subject = next((each for each in (names, heading.text, table.title) if radios_in(each)), names)
+            is_declared = (
+                kind_of_unit(unit) == "gain" if role is Role.GAIN else bool(unit and radios_in(subject))
+            )
+            if is_figure(cell) and is_declared:
+                text = plain_text(cell) if unit_in(cell) else f"{plain_text(cell)} {unit}"
+                yield Statement(role, heading, text, row.locate(place), table.order, subject)
+
+
+def _nothing_found(document: Document) -> InputError:
+    if document.pictured_pages:
+        pages = ", ".join(map(str, document.pictured_pages[:10]))
+        detail = f"No calculation was found in the text, and these pages are a scan or a picture: {pages}."
+        return InputError.at("", f"{detail} Ask for the original, or type a request.")
+    if document.format in ("pdf", "docx"):
+        return InputError.at(
+            "",
+            "No exposure calculation was found: no table or sentence gives a transmitter's power in a layout that "
+            "is understood. It may be in a picture. Type its figures as a request or a sheet.",
+        )
+    return InputError.at(
+        "",
+        "No heading row with a power column was found, so the layout is not understood. Use "
+        "headings such as 'Frequency (MHz)' and 'Power (dBm)'; `rfexposure template` writes an example.",
+    )

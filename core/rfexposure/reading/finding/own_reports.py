@@ -1,0 +1,37 @@
+"""What this product's own reports give apart from their table of inputs."""
+
+import re
+from collections.abc import Sequence
+
+from rfexposure.errors import InputError
+from rfexposure.reading.finding.sentences import Sentence
+from rfexposure.reading.finding.tables import Table
+from rfexposure.reading.settings import MODE_FIELDS, value_of
+
+_FURTHER = re.compile(r"([0-9][0-9, -]*)\t([A-Z][a-z0-9 ]+)\t(.+)")
+_MOST_MODES = 10_000
+
+
+def is_own_inputs(table: Table) -> bool:
+    """Its rows are numbered, and named 'transmitter: mode'."""
+    return table.title == "As given" and [each.text for each in table.headings[:2]] == ["No.", "Mode"]
+
+
+def further_inputs(sentences: Sequence[Sentence]) -> dict[str, dict[str, object]]:
+    """The fields that the table has no column for, by the number of the mode."""
+    texts = [sentence.text for sentence in sentences]
+    found: dict[str, dict[str, object]] = {}
+    for sentence in sentences[texts.index("Further inputs") :] if "Further inputs" in texts else ():
+        if sentence.text.startswith("As assessed"):
+            break
+        if not (match := _FURTHER.fullmatch(sentence.text)):
+            continue
+        key, text = match[2].lower().replace(" ", "_"), match[3]
+        if key in ("chains", "coil") or key not in (*MODE_FIELDS, "regions"):
+            detail = f"This layout of the input {match[2]!r} is not read back. Assess the request itself."
+            raise InputError.at(str(sentence.locate()), detail)
+        for first, last in re.findall(r"([0-9]+)(?:-([0-9]+))?", match[1]):
+            for number in range(int(first), min(int(last or first), _MOST_MODES) + 1):
+                value = text.split("; ") if key == "regions" else value_of(key, text)
+                found.setdefault(str(number), {})[key] = value
+    return found

@@ -1,0 +1,267 @@
+"""From a document's grids to headed tables, and lines for whatever is in none."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+
+from rfexposure.errors import InputError
+from rfexposure.intake import limits
+from rfexposure.reading.document import Document, Grid, Line, Row
+from rfexposure.reading.figures import NOTHING, is_figure, kind_of_unit, unit_in
+from rfexposure.reading.finding.headings import heading_among, headings_of, is_blank, merit, texts_of
+from rfexposure.reading.finding.transposed import transposed
+from rfexposure.reading.radios import radios_in
+from rfexposure.reading.roles import INPUTS, Role, candidates, likeliest
+from rfexposure.reading.vocabulary import Heading, heading_of
+from rfexposure.results import Location
+
+SAMPLE_ROWS = 60
+_KEPT_ROWS = 1000  # of one table; a longer one is read from its file again, so that memory stays flat
+_MOST_PENDING_ROWS = 12
+_MOST_LINES = 50_000
+_NAMING_TERMS = ("mode", "transmitter", "label", "device", "model", "reference")
+
+
+@dataclass(eq=False)
+class Table:
+    heading_rows: list[Row]
+    headings: list[Heading]
+    title: str = ""  # the line above it, or its worksheet's name
+    kept: list[Row] = field(default_factory=list)
+    rest: tuple[Grid, int, int] | None = None  # the first and the last row that are not kept
+    is_block: bool = False  # made from keys and values, or from sentences
+    order: int = 0  # among the document's tables and lines
+    origins: Mapping[int, "Table"] = field(default_factory=dict)  # of columns that were joined on from others
+
+    def rows(self) -> Iterator[Row]:
+        yield from self.kept
+        if self.rest:
+            grid, first, last = self.rest
+            repeated = [_trimmed(row) for row in self.heading_rows]
+            for row in grid.rows():
+                if row.number > last:
+                    break
+                if row.number >= first and not is_blank(row.cells) and _trimmed(row) not in repeated:
+                    yield row
+
+    def add(self, row: Row, grid: Grid) -> None:
+        if len(self.kept) < _KEPT_ROWS or row.locate(0).page:
+            self.kept.append(row)
+        else:
+            self.rest = (grid, self.rest[1] if self.rest else row.number, row.number)
+
+    @cached_property
+    def sample(self) -> list[Row]:
+        rows = (row for row in self.kept if self.is_block or (has_figure(row) and len(texts_of(row)) > 1))
+        return list(islice(rows, SAMPLE_ROWS)) or self.kept[:SAMPLE_ROWS]
+
+    def cells(self, position: int) -> list[str]:
+        """The sample's cells in one column, as far as they say anything."""
+        found = (row.cells[position] for row in self.sample if position < len(row.cells))
+        return [cell for cell in found if cell and cell.lower() not in NOTHING]
+
+    @cached_property
+    def roles(self) -> list[tuple[Role, ...]]:
+        """Each column's candidates."""
+        return [self._candidates(position, heading) for position, heading in enumerate(self.headings)]
+
+    def _candidates(self, position: int, heading: Heading) -> tuple[Role, ...]:
+        cells = self.cells(position)
+        if heading.units or not cells or likeliest(heading) in (Role.MODE, Role.TRANSMITTER, Role.LABEL):
+            return candidates(heading)
+        figures = [cell for cell in cells if is_figure(cell)]
+        kinds = Counter(kind_of_unit(unit_in(cell)) for cell in figures or cells)
+        kind = kinds.most_common(1)[0][0] or ("" if figures else "text")
+        if not (figures or heading.says("frequency", "gain", "power", "eirp", "erp", "distance")):
+            kind = "text"
+        if not heading.text:
+            return candidates(heading, kind) if kind == "frequency" else ()
+        return candidates(heading, kind) or (
+            candidates(heading) if heading.says(*_NAMING_TERMS, "power") else ()
+        )
+
+    def may_have(self, *roles: Role) -> list[int]:
+        return [place for place, own in enumerate(self.roles) if own[:1] and own[0] in roles]
+
+    @property
+    def location(self) -> Location:
+        return (self.heading_rows or self.kept)[0].location
+
+
+Part = Table | Line
+
+
+def has_figure(row: Row) -> bool:
+    return any(map(is_figure, row.cells))
+
+
+def grid_merit(grid: Grid) -> int:
+    """Its best heading, or else how many rows give a figure in a cell beside a name."""
+    rows = list(islice(grid.rows(), 104))
+    heading = max((merit(row.cells) for row in rows if not has_figure(row)), default=0)
+    return 1000 * heading + sum(has_figure(row) and len(texts_of(row)) > 1 for row in rows)
+
+
+def parts_of(document: Document) -> list[Part]:
+    scan = _Scan(_running_heads(document))
+    for block in document.blocks:
+        if isinstance(block, Line):
+            scan.line(block)
+        else:
+            scan.grid(block)
+    for order, part in enumerate(scan.parts):
+        if isinstance(part, Table):
+            part.order = order
+    return scan.parts
+
+
+def _trimmed(row: Row) -> str:
+    return "\t".join(row.cells).rstrip("\t")
+
+
+def _shape(text: str) -> str:
+    return re.sub(r"[0-9]+", "0", text)
+
+
+def _running_heads(document: Document) -> set[str]:
+    """What recurs at the same height of several pages."""
+    places = {
+        (_shape(line.text), round(place.box[1] / 4), place.page)
+        for line in document.blocks
+        if isinstance(line, Line) and (place := line.locate()).box and not 110 < place.box[1] < 500
+    }
+    return {shape for (shape, _), pages in Counter(each[:2] for each in places).items() if pages > 1}
+
+
+class _Scan:
+    def __init__(self, running_heads: set[str]) -> None:
+        self.parts: list[Part] = []
+        self.running_heads = running_heads
+        self.table: Table | None = None  # the last one
+        self.between: list[str] = []  # the lines since then
+        self.loose: list[Row] = []
+        self.tables = 0
+
+    def line(self, line: Line) -> None:
+        if len(self.parts) < _MOST_LINES:
+            self.parts.append(line)
+        if _shape(line.text) not in self.running_heads and not re.search(
+            r"(?i)\bpage \d|continued", line.text
+        ):
+            self.between = [*self.between[-3:], line.text]
+
+    def grid(self, grid: Grid) -> None:
+        pending: list[Row] = []
+        is_open = started = False
+        for row in grid.rows():
+            if is_blank(row.cells):
+                continue
+            if not has_figure(row):
+                pending.append(row)
+                if len(pending) > _MOST_PENDING_ROWS:
+                    self._place(pending.pop(0), grid, is_open)
+                continue
+            if pending:
+                is_open = self._start_table(pending, grid, is_open, row if not started else None)
+            elif not started:
+                is_open = self._goes_on(row)
+            self._place(row, grid, is_open)
+            pending, started = [], True
+        self._start_table(pending, grid, is_open, None)
+        self._flush()
+
+    def _start_table(self, pending: list[Row], grid: Grid, is_open: bool, first: Row | None) -> bool:
+        """Places rows without figures, and says whether the rows after them belong to a table."""
+        found = heading_among(pending)
+        if not found and first and self._goes_on(first):
+            is_open = True
+        before, heading = (
+            (pending[: found.start], pending[found.start : found.stop]) if found else (pending, [])
+        )
+        repeats = bool(self.table and [*map(_trimmed, heading)] == [*map(_trimmed, self.table.heading_rows)])
+        for row in before:
+            # The line above a new table is its title, and no row of the last.
+            self._place(row, grid, is_open and (repeats or not found or row is not before[-1]))
+        if found:
+            self._flush()
+            if not (repeats and (is_open or (not self.between and self._is_next_page(heading[0])))):
+                self._add(Table(heading, headings_of(heading)), grid)
+            for row in pending[found.stop :]:
+                self._place(row, grid, True)
+        return is_open or bool(found)
+
+    def _add(self, table: Table, grid: Grid | None = None) -> None:
+        self.tables += 1
+        if self.tables > limits.MAX_TABLES:
+            raise InputError.at("", f"The file has over {limits.MAX_TABLES:,} tables. Split it.")
+        above = [*reversed(self.between[-3:]), grid.name if grid else ""]
+        table.title = next((text for text in above if len(text) < 90 and radios_in(text)), above[0])
+        self.parts.append(table)
+        self.table, self.between = table, []
+
+    def _is_next_page(self, row: Row) -> bool:
+        last = self.table and (self.table.kept or self.table.heading_rows)[-1].locate(0).page
+        return bool(last and row.locate(0).page == last + 1)
+
+    def _goes_on(self, row: Row) -> bool:
+        """Figures with no heading, first on their page, go on with the table that ended the page before."""
+        if not (self.table and self._is_next_page(row)) or self.table.is_block or len(self.between) > 3:
+            return False
+        return sum(map(is_figure, row.cells)) >= min(3, len(self.table.headings) - 1) and not _is_key(row)
+
+    def _place(self, row: Row, grid: Grid, is_open: bool) -> None:
+        if not (is_open and self.table) or (row.cells[0] and _is_key(row)):
+            self.loose.append(row)
+            if len(self.loose) > _KEPT_ROWS:
+                self._flush()
+            return
+        self._flush()
+        self.table.add(_aligned(row, self.table), grid)
+        if len(texts_of(row)) == 1:  # a note or a title, which may state something
+            self.line(_as_line(row))
+        self.between = []
+
+    def _flush(self) -> None:
+        rows, self.loose = self.loose, []
+        if rows and (turned := transposed(rows)):
+            heading, body, rows = turned
+            table = Table([heading], list(map(heading_of, heading.cells)), kept=body, is_block=True)
+            self._add(table)
+        for row in rows:
+            self.line(_as_line(row))
+
+
+def _is_key(row: Row) -> bool:
+    """'Antenna gain (dBi), 2' under a table is no row of it."""
+    if is_figure(row.cells[0]) or len(row.cells) - row.cells.count("") > 3 or not has_figure(row):
+        return False
+    heading = heading_of(row.cells[0])
+    return likeliest(heading) in INPUTS and not heading.says("sum", "mode")
+
+
+def _as_line(row: Row) -> Line:
+    pieces = {row.locate(place): cell for place, cell in enumerate(row.cells) if cell}
+    return Line.of(
+        (cell[:2000].replace("\n", "; " if ":" in cell else " "), place) for place, cell in pieces.items()
+    )
+
+
+def _aligned(row: Row, table: Table) -> Row:
+    """On a later page, a table may have lost a column that is empty there."""
+    if len(row.cells) == len(table.headings) or not row.locate(0).box:
+        return row
+    wanted = [_middle(table.heading_rows[-1].locate(place)) for place in range(len(table.headings))]
+    cells, places = [""] * len(wanted), dict.fromkeys(range(len(wanted)), row.location)
+    for place, cell in enumerate(row.cells):
+        nearest = min(range(len(wanted)), key=lambda column: abs(wanted[column] - _middle(row.locate(place))))
+        if places[nearest] != row.locate(place) and cell:
+            cells[nearest], places[nearest] = f"{cells[nearest]} {cell}".strip(), row.locate(place)
+    return row._replace(cells=cells, places=places)
+
+
+def _middle(place: Location) -> float:
+    box: Sequence[float] = place.box or (0, 0, 0, 0)
+    return (box[0] + box[2]) / 2

@@ -1,0 +1,65 @@
+"""What holds for every table of a document: the caller's settings, the regions, and how numbers are written."""
+
+import re
+from functools import cached_property
+
+from rfexposure.reading.document import Document
+from rfexposure.reading.finding import Found
+from rfexposure.reading.finding.rules import KDB_V06
+from rfexposure.reading.finding.tables import Table
+from rfexposure.reading.interpreting.declared import Declared
+from rfexposure.reading.interpreting.numbers import Numbers
+from rfexposure.reading.options import SheetOptions
+from rfexposure.reading.roles import Role
+from rfexposure.reading.settings import Settings
+from rfexposure.rules import REGIONS
+
+
+class Context:
+    def __init__(self, document: Document, found: Found, options: SheetOptions, settings: Settings) -> None:
+        self.found, self.options, self.settings = found, options, settings
+        self.numbers = Numbers(options.decimal, document.suggests_decimal_comma)
+        self.declared = Declared(found, self.numbers)
+
+    @cached_property
+    def regions(self) -> tuple[str, ...]:
+        """A report's own, with any that the caller adds. A sheet's are the caller's, if any are given."""
+        asked, rules = self.settings.regions, self.found.rules
+        if asked and not (self.found.is_report and rules.are_cited):
+            return asked
+        editions = {"US": KDB_V06 if self._is_by_kdb_v06() else "US", "CA": rules.canadian_edition}
+        own = [editions.get(family, family) for family in rules.families()]
+        if not own and self._is_by_kdb_v06():
+            own = [KDB_V06]
+        families = {REGIONS[name].family for name in own}
+        return (*own, *(name for name in asked if name not in own and name not in families))
+
+    @property
+    def applies_kdb_v06(self) -> bool:
+        return KDB_V06 in self.regions
+
+    def _is_by_kdb_v06(self) -> bool:
+        """Reports on mobile devices cite the KDB too, so the tables decide."""
+        rules, tables = self.found.rules, self.found.results.tables
+        if any(map(_has_an_index, tables)):
+            return True
+        far_field = (Role.PRINTED_DENSITY, Role.PRINTED_FIELD, Role.PRINTED_DISTANCE)
+        is_mobile = any(table.may_have(*far_field) or _has_unit(table, "W/") for table in tables)
+        return rules.cites_kdb_v06 and not rules.cites_us_exemptions and not is_mobile
+
+
+def _has_unit(table: Table, part: str) -> bool:
+    return any(part in unit and "kg" not in unit for heading in table.headings for unit in heading.units)
+
+
+def _has_an_index(table: Table) -> bool:
+    limits = [
+        place
+        for place, roles in enumerate(table.roles)
+        if Role.PRINTED_LIMIT in roles and not table.headings[place].units
+    ]
+    is_index_limit = any(
+        re.fullmatch(r"[<≤]? ?(3|3\.0+|7\.50*)", cell) for place in limits for cell in table.cells(place)
+    )
+    indexes = [table.headings[place] for place in table.may_have(Role.PRINTED_INDEX)]
+    return is_index_limit or any(each.says("sar", "exemption") or "index" in each.words for each in indexes)

@@ -1,0 +1,92 @@
+"""A mode as it was read from one row, with the place of each of its figures."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from rfexposure.audit.subjects import NumericFigure
+from rfexposure.intake.request import parse_mode
+from rfexposure.model import Band, Mode, WorkingFigure
+from rfexposure.physics import to_db
+from rfexposure.reading.document import printable
+from rfexposure.reading.finding.tables import Table
+from rfexposure.reading.interpreting.cells import Cell, DataRow
+from rfexposure.reading.interpreting.columns import Column
+from rfexposure.reading.radios import Radio
+from rfexposure.results import Location, Unchecked
+
+_MOST_DOUBT_DB = 30
+
+
+class Input(NamedTuple):
+    key: str
+    text: str
+    location: Location
+
+
+class Step(NamedTuple):
+    """A printed figure of the working."""
+
+    figure: WorkingFigure
+    text: str
+    of: str | None
+    location: Location
+
+
+class Claimed(NamedTuple):
+    """A printed result."""
+
+    region: str
+    method: str
+    figure: Literal[NumericFigure, "verdict"]
+    text: str
+    location: Location
+    group: int  # figures of one group and method make one claim
+
+
+@dataclass(eq=False)
+class Entry:
+    row: DataRow
+    table: Table
+    fields: dict[str, Any] = field(default_factory=dict)
+    label: str = ""  # every word in the row that names it
+    transmitter: str = ""  # from a column of its own
+    radio: Radio | None = None
+    band: Band | None = None
+    any_channel: bool = False
+    regions: list[str] = field(default_factory=list)
+    inputs: list[Input] = field(default_factory=list)
+    steps: list[Step] = field(default_factory=list)
+    claims: list[Claimed] = field(default_factory=list)
+    sums: list[tuple[str, Location]] = field(default_factory=list)
+    unchecked: list[Unchecked] = field(default_factory=list)
+    _mode: tuple[dict[str, Any], Mode | None] | None = None
+
+    @property
+    def mode(self) -> Mode | None:
+        """For trying its figures out. None while it is faulty."""
+        if self._mode is None or self._mode[0] != self.fields:
+            self._mode = (dict(self.fields), parse_mode(self.fields))
+        return self._mode[1]
+
+    def take(self, key: str, cell: Cell[Any], text: str | None = None) -> None:
+        self.fields[key] = text or cell.text
+        self.saw(key, cell)
+
+    def saw(self, key: str, cell: Cell[Any]) -> None:
+        """An input that bears on this field, whether or not it governs."""
+        self.inputs.append(Input(key, cell.text, self.row.locate(cell.column)))
+
+    def step(self, figure: WorkingFigure, cell: Cell[Any], of: str | None = None) -> None:
+        self.steps.append(Step(figure, cell.text, of, self.row.locate(cell.column)))
+
+    def leave(self, column: Column, reason: str) -> None:
+        text = printable(self.row.text(column), 80)
+        self.unchecked.append(
+            Unchecked(text, f"Column {column.name}: {reason}.", location=self.row.locate(column))
+        )
+
+    def doubt(self, key: str, factor: float) -> None:
+        """`key` is power_in_doubt or gain_in_doubt."""
+        decibels = round(min(to_db(factor), _MOST_DOUBT_DB), 2)
+        if decibels > float(str(self.fields.get(key, "0")).split()[0].rstrip("dB%")):
+            self.fields[key] = f"{decibels:g} dB"

@@ -1,0 +1,44 @@
+"""Opening a file by its format."""
+
+from collections.abc import Callable, Container
+from typing import BinaryIO
+
+from rfexposure.errors import InputError
+from rfexposure.intake import limits
+from rfexposure.reading.document import Document, Format, Grid
+from rfexposure.reading.opening.delimited import open_delimited
+from rfexposure.reading.opening.kinds import format_of
+from rfexposure.reading.opening.workbooks import open_workbook
+from rfexposure.reading.options import SheetOptions
+
+# From the text of every page to the pages that are worth laying out, from 0.
+PageChoice = Callable[[list[str]], list[int]]
+# How much of a table a grid shows. It chooses a text file's separator.
+Merit = Callable[[Grid], int]
+
+
+def open_document(
+    file: BinaryIO, options: SheetOptions, formats: Container[Format], pages: PageChoice, merit: Merit
+) -> Document:
+    format = format_of(file)
+    if format not in formats:
+        detail = (
+            f"The service does not take {format.upper()} files. Use `rfexposure assess`, or save it as XLSX."
+        )
+        raise InputError.at("", detail)
+    most_bytes = limits.MAX_DOCUMENT_BYTES if format in ("pdf", "docx") else limits.MAX_SHEET_BYTES
+    if file.seek(0, 2) > most_bytes:
+        raise InputError.at("", f"The file is over {most_bytes // 2**20} MiB. Split it.")
+    file.seek(0)
+    # These two are imported late, as their libraries are slow to load.
+    if format == "pdf":
+        from rfexposure.reading.opening.pdf import open_pdf
+
+        return open_pdf(file.read(), pages)
+    if format == "docx":
+        from rfexposure.reading.opening.word import open_docx
+
+        return open_docx(file)
+    if format == "csv":
+        return open_delimited(file, options.encoding, merit)
+    return open_workbook(file, format, options.sheet)

@@ -1,0 +1,86 @@
+"""The `field=value` options that supply what a document lacks. They take every field of a request."""
+
+from typing import Any, NamedTuple
+
+from marshmallow import Schema, fields
+
+from rfexposure.errors import Fault, InputError, nearest, quoted
+from rfexposure.intake.fields import Count, Flag, Items, Object
+from rfexposure.intake.layers import POWER_KEYS
+from rfexposure.intake.request import load_fields
+from rfexposure.intake.schemas import ModeSchema, RequestSchema
+from rfexposure.intake.text import load_json
+from rfexposure.reading.options import SheetOptions
+
+_MODE, _REQUEST = ModeSchema(), RequestSchema(partial=True)
+# A document's rows give these, so that one value for all would mean nothing.
+_OF_ONE_ROW = ("name", "claims", "working", "regions", "transmitters")
+
+
+class Settings(NamedTuple):
+    mode: dict[str, Any]
+    request: dict[str, Any]
+    regions: tuple[str, ...]
+
+    @property
+    def power(self) -> dict[str, str]:
+        return {key: self.mode[key] for key in POWER_KEYS if key in self.mode}
+
+
+def _fields(schema: Schema) -> dict[str, fields.Field[Any]]:
+    """With those of its objects, such as `device.model`."""
+    own = {name: field for name, field in schema.fields.items() if name not in _OF_ONE_ROW}
+    inner = {
+        f"{name}.{key}": each
+        for name, field in own.items()
+        if isinstance(field, Object)
+        for key, each in field.schema.fields.items()
+    }
+    return own | inner
+
+
+MODE_FIELDS = _fields(_MODE)
+FIELDS = _fields(_REQUEST) | MODE_FIELDS
+
+
+def value_of(key: str, text: str) -> object:
+    field = FIELDS[key]
+    if isinstance(field, Items | Object) and text.startswith(("[", "{")):
+        return load_json(text)
+    if key == "simultaneous":
+        return (
+            []
+            if text == "none"
+            else [[name.strip() for name in group.split("+")] for group in text.split(",")]
+        )
+    if key == "chains":
+        return [{"gain": gain.strip()} for gain in text.split(",")]
+    if isinstance(field, Items):
+        return text.replace(",", " ").split()
+    if isinstance(field, Flag):
+        return {"true": True, "false": False}.get(text, text)
+    return int(text) if isinstance(field, Count) and text.isdecimal() and len(text) < 10 else text
+
+
+def read_settings(options: SheetOptions) -> Settings:
+    mode: dict[str, Any] = {}
+    request: dict[str, Any] = {}
+    regions = list(options.regions)
+    for setting in options.settings:
+        key, equals, text = (part.strip() for part in setting.partition("="))
+        if equals and key == "regions":
+            regions.append(text)
+            continue
+        if not equals or key not in FIELDS:
+            example = f"{nearest(key, FIELDS)}=..."
+            raise InputError.at("set", f"{quoted(setting)} sets no known field. The nearest is {example!r}.")
+        owner = mode if key in MODE_FIELDS else request
+        outer, dot, inner = key.partition(".")
+        if dot and not isinstance(owner.setdefault(outer, {}), dict):
+            raise InputError.at("set", f"{outer} is set both whole and by its fields. Keep one.")
+        (owner[outer] if dot else owner)[inner or outer] = value_of(key, text)
+    names = [name for listed in regions for name in listed.replace(",", " ").split()]
+    parsed, faults = load_fields(_REQUEST, request | ({"regions": names} if names else {}))
+    if faults := faults + load_fields(_MODE, mode)[1]:
+        raise InputError(Fault(fault.pointer.strip("/").split("/")[0], fault.detail) for fault in faults)
+    return Settings(mode, request, tuple(dict.fromkeys(parsed.get("regions", ()))))

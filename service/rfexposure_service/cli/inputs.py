@@ -1,0 +1,77 @@
+"""The files that `assess` and `read` are given, and how far they have got with them."""
+
+import shutil
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+import click
+
+from rfexposure.errors import InputError
+from rfexposure.reading.options import SheetOptions
+from rfexposure.reading.settings import read_settings
+from rfexposure.reading.sources import Source, expanded, sources_in
+
+FILES = click.Path(exists=True, allow_dash=True, path_type=Path)
+_LOGGED_EVERY_SECONDS = 5.0
+
+
+def sources_of(
+    files: Sequence[Path], options: SheetOptions, stack: ExitStack, but: Sequence[Path | None] = ()
+) -> list[Source]:
+    """`but` are the outputs. An earlier run may have left them in a folder that is read."""
+    read_settings(options)  # so that a faulty flag is reported once, and not for every file
+    outputs = [path.resolve() for path in but if path]
+    sources: list[Source] = []
+    for path in files:
+        if path.is_dir():
+            inside = [
+                each for each in outputs if each != path.resolve() and each.is_relative_to(path.resolve())
+            ]
+            found = [
+                each
+                for each in sources_in([path])
+                if not any(map(each.path.resolve().is_relative_to, inside))
+            ]
+            if not found:
+                raise InputError.at(str(path), "The folder holds no file.")
+            sources += found
+        elif str(path) != "-" and path.is_file():
+            if any(each.exists() and each.samefile(path) for each in outputs):
+                raise InputError.at(str(path), "This is the input file. Name another.")
+            sources += sources_in([path])
+        else:
+            sources += expanded(Source("stdin" if str(path) == "-" else str(path), _spooled(path, stack)))
+    return sources
+
+
+def _spooled(path: Path, stack: ExitStack) -> Path:
+    """A pipe can be read only once, and by this process alone."""
+    copy = Path(stack.enter_context(tempfile.TemporaryDirectory()), "input")
+    with click.open_file(path, "rb") as pipe, copy.open("wb") as file:
+        shutil.copyfileobj(pipe, file)
+    return copy
+
+
+class Progress:
+    """A count on standard error: in place on a terminal, and now and then in a log."""
+
+    def __init__(self, total: int) -> None:
+        self.total, self.done, self.logged_at = total, 0, time.monotonic()
+        self.in_place = sys.stderr.isatty()
+
+    def clear(self) -> None:
+        if self.in_place and self.total > 1:
+            click.echo("\r\x1b[K", err=True, nl=False)
+
+    def advance(self, files: int) -> None:
+        self.done += files
+        is_due = files and (
+            self.done == self.total or time.monotonic() - self.logged_at > _LOGGED_EVERY_SECONDS
+        )
+        if self.total > 1 and (self.in_place or is_due):
+            self.logged_at = time.monotonic()
+            click.echo(f"Read {self.done} of {self.total} files", err=True, nl=not self.in_place)
