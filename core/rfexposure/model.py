@@ -169,6 +169,7 @@ class Request(Struct, frozen=True, kw_only=True):
     radiator_spacing_cm: float | None = None
     sar_peak_separation_cm: float | None = None
     claims: tuple[GroupClaim, ...] = ()
+    open_question: str = ""
 
     def groups_among(self, present: Container[str]) -> list[tuple[str, ...]]:
         """The distinct groups of two or more that remain when only some transmitters are present."""

@@ -9,7 +9,7 @@ from rfexposure.model import Mode, Request, Verdict, worst
 from rfexposure.results import GroupResult, Notice, RegionResult, Result
 from rfexposure.rules import REGIONS
 
-QUESTIONS = ("input_in_doubt", "simultaneous_unknown")
+QUESTIONS = ("input_in_doubt", "simultaneous_unknown", "open_question")
 _IN_DOUBT = (
     "Which power and gain are right? The filing also gives higher ones, with which this would not pass."
 )
@@ -19,12 +19,12 @@ def ask_open_questions(request: Request, result: Result) -> None:
     """Turns each pass that rests on an open question into `evaluation_required`, with that question."""
     in_doubt = any(mode.power_doubt_factor * mode.gain_doubt_factor > 1 for mode in request.modes)
     unsummed = any(mode.unsummed_radio for mode in request.modes)
-    if not (in_doubt or unsummed):
+    if not (in_doubt or unsummed or request.open_question):
         return
     raised = replace(request, modes=tuple(map(_raised, request.modes)))
     together = _all_together(raised)
     for name, region in result.regions.items():
-        questions: list[Notice] = []
+        questions = [Notice("open_question", request.open_question)] if request.open_question else []
         if in_doubt:
             questions += _ask_which_input(region, _assessed(name, raised))
         if unsummed:

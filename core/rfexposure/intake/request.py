@@ -48,6 +48,7 @@ def parse_request(data: object) -> Request:
         methods=frozenset(parsed["methods"]) if "methods" in parsed else None,
         radiator_spacing_cm=parsed.get("radiator_spacing"),
         sar_peak_separation_cm=parsed.get("sar_peak_separation"),
+        open_question=parsed.get("open_question", ""),
     )
     for position, name in enumerate(parsed["regions"]):
         if not any(REGIONS[name].covers(mode) for mode in modes):

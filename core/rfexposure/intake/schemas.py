@@ -225,4 +225,7 @@ class RequestSchema(_Exposure):
         quantities.parse_length_cm, "The least gap between two SAR peaks.", "80 mm"
     )
     claims = Items(Object(GroupClaimSchema), "Printed sums, to be audited.", least=0, most=limits.MAX_CLAIMS)
+    open_question = Text(
+        "What must be answered before anything passes; empty for nothing.", max_length=limits.MAX_TEXT_LENGTH
+    )
     report = Object(ReportSchema)

@@ -132,6 +132,14 @@ def _wifi_band(text: str) -> Band | None:
     return bands.WIFI_2400 if re.search(r"11 ?[bg](?![a-z])(?!.*/ ?a)", text) else None
 
 
+def unlicensed_band(text: str) -> Band | None:
+    """'2.4G' or '5.8 GHz', with no technology. A bare '5G' may be Wi-Fi or cellular, and names none."""
+    found = re.search(r"(?i)(?<![0-9.])(2\.4|5\.[1-9]) ?G(?:Hz)?\b", text)
+    if found is None:
+        return None
+    return bands.ISM_2400 if found[1] == "2.4" else _wifi_band(found[0].lower())
+
+
 def part_of_spectrum(band: Band) -> str:
     """A name for rows that name no radio. One radio does not span two of these."""
     mhz = band.low_mhz

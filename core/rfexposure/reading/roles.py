@@ -88,6 +88,7 @@ _NAME = "none text"
 SIGNS = (
     Sign(Role.FREQUENCY,          "frequency", "",                       "signal unused"),
     Sign(Role.FREQUENCY,          "none text", "frequency",              "signal unused limit density power"),
+    Sign(Role.PRINTED_POWER,      "power",     "greater",                _NO_INPUT),
     Sign(Role.POWER,              "power",     "without_tune_up",        _NO_POWER),
     Sign(Role.POWER_OR_TOLERANCE, "power",     "or_tolerance",           f"{_NO_POWER} without_tune_up"),
     Sign(Role.POWER_OR_TOLERANCE, "none",      "or_tolerance",           f"{_BARE} without_tune_up"),
@@ -117,6 +118,7 @@ SIGNS = (
     Sign(Role.GAIN,               "dB",        "radius|antenna gain",    f"{_NO_INPUT} array"),
     Sign(Role.LOSS,               "dB none",   "loss",                   f"{_NO_INPUT} path"),
     Sign(Role.DUTY_CYCLE,         "% gain none dB", "duty",              f"{_NO_INPUT} power eirp erp"),
+    Sign(Role.DUTY_CYCLE,         "%",         "share_of_time",          _NO_INPUT),
     Sign(Role.PRINTED_DISTANCE,   "length none", "safe",                 f"{_NO_RESULT} size"),
     Sign(Role.DISTANCE,           "length none", "distance",             f"{_NO_DISTANCE} signal"),
     Sign(Role.DISTANCE,           "length",    "radius|person",          f"{_NO_DISTANCE} safe"),

@@ -28,7 +28,7 @@ TERMS = {
     "eirp":          r"\be ?i ?r ?p\b|\bpire\b|isotropic\w* radiated|\bp ?x? ?g\b",
     "erp":           r"\be ?r ?p\b|effective radiated",
     "radiated":      r"radiated",
-    "field":         r"field|^e\b|\bemission level",
+    "field":         r"field|^e\b|\bemission",
     "gain":          r"gain|gewinn|增益|^g ?(t|tx|ant)?\b",
     "antenna":       r"\bant",
     "array":         r"^(?!.*(direction|total|antenna)).*(beam ?forming|\bbf|array) gain",
@@ -66,6 +66,9 @@ TERMS = {
     "per_chain":     r"\b(per|each|single) (ant|antenna|chain|port)\b",
     "chain_count":   r"\bn ?(tx|ant)\b|(number|no) of (tx|transmit|ant|chain|port)|^chains$",
     "factor":        r"factor",
+    "share_of_time": r"(transmit\w*|tx|on|talk) ?(receive )?(time|duty)|time (on|transmitting)",
+    "greater":       r"(greater|higher|larger|max(imum)?) of .* (or|and) |\bmax p \w*rp\b",
+    "pmax":          r"\bp ?max\b",
     # Results
     "limit":         rf"^(?!.*{_TUNE_UP}).*(limit|threshold|\b(p|erp) ?th\b|grenzwert|限值|reference level|permissible"
                      r"|allow|permitted|(exclusion|exemption) (level|power)|requirement|restriction|criteri)",
@@ -73,7 +76,7 @@ TERMS = {
     "exemption":     r"exempt|exclusion|excluded|threshold|\b(p|erp) ?th\b|low power|\bp ?max\b",
     "ratio":         r"\bratios?\b|percent|fraction|quotient|\bof (the )?(\w+ )?(limit|mpe)|contribution|\bter\b",
     "sum":           r"\b(total|sum|summation|combined|simultaneous\w*|co ?located|co ?location|aggregate|cumulative|ter|final)\b|σ|∑",
-    "result":        r"result|calc|\bvalue|predicted|estimated|computed|evaluat\w+$|\bindex\b",
+    "result":        r"result|calc|\bvalue|predicted|estimated|computed|evaluat\w+$|\bindex\b|\bsqrt",
     "safe":          r"(safe|mpe|complian|calculated|required|limit).*(distance|separation|boundary)|distance (un)?controlled|\br ?(min|safe)\b|ratio 1 at",
     "verdict":       r"result|verdict|pass|compl[iy]|conclusion|exclu|exempt|^comment$|^within$|judg",
     "general":       r"general|public|uncontrolled",
@@ -85,7 +88,8 @@ TERMS = {
     "margin":        r"margin",
     "required":      r"required\??$",
     "path":          r"(return|path|space|propagation|body|wall) loss",
-    "signal":        r"width|\bbw\b|spacing|deviation|data rate|\brate\b|averaging time|\bclass\b|channel separation",
+    "signal":        r"width|\bbw\b|spacing|deviation|data rate|\brate\b|averaging time|\bclass\b|channel separation"
+                     r"|\bprf\b|repetition",
     "size":          r"size|length|diameter|height|dimension|(between|ant\w* to) ant",
     "aperture":      r"aperture|surface|\b[rs] ?[nf]f",
     # Names
@@ -93,11 +97,11 @@ TERMS = {
     "fcc_id":        r"^fcc ?id$",
     "model":         rf"^(device )?model{_NUMBERED}",
     "device":        rf"^(device|product|eut){_NUMBERED}",
-    "transmitter":   rf"^(transmitter|radio|tx|sender|module){_NUMBERED}|^(rf |radio |wireless )?(technology|protocol)$"
+    "transmitter":   rf"^(transmitter|radio|tx|sender|module){_NUMBERED}|^(rf |radio |wireless )?(access )?(technology|protocol)$|^rat$"
                      r"|^(transmitter|radio|rf|wireless) (type|function|source)$",
     "regions":       r"^(regions?|markets?|country)$",
     "population":    r"^population|exposure (category|environment)",
-    "body_part":     r"body ?part",
+    "body_part":     r"body ?part|^exposure condition$",
     "mode":          r"mod(e|us|ulation)\b|\bband\b|channel|^(name|ch|antenna( type)?)$",
     "band":          r"\bband\b",
     "label":         r"^(type|items?|configuration|function|standard|system|operation|source|description)$|combination",
@@ -146,7 +150,7 @@ _WORDS = frozenset(
     ]
 )
 _STATED_DISTANCE = re.compile(
-    r"(?:\bat\b|@|\b[rd] ?=|(?<=V/m)\)? ?\(|\((?=[0-9]))"
+    r"(?:\bat\b|@|boundary of|distance of|\b[rd] ?=|(?<=V/m)\)? ?\(|\((?=[0-9]))"
     r" ?(?:[rd] ?= ?)?([0-9]+(?:[.,][0-9]+)? ?(?:mm|cm|m))\b",
     re.I,
 )
@@ -187,10 +191,10 @@ def heading_of(given: str) -> Heading:
     text = re.sub(r"\^[0-9*]\b|#[0-9]", "", re.sub(r" ?/ ?", "/", text))
     distance = _STATED_DISTANCE.search(text)
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", _OVER_LIMIT.sub(" ratio ", text))
-    spaced = spaced.replace("±", " tolerance ").replace("+", " plus ")
+    spaced = spaced.replace("±", " tolerance ").replace("+", " plus ").replace("√", " sqrt ")
     words = " ".join(re.sub(r"[^\w@?∑#]+", " ", spaced.lower()).split())
     terms = frozenset(term for term, pattern in _PATTERNS.items() if pattern.search(words))
-    units = _units(_STATED_DISTANCE.sub(" ", text))
+    units = _units(re.sub(r"(?i)[0-9] ?[kMG]Hz", " ", _STATED_DISTANCE.sub(" ", text)))
     return Heading(
         " ".join(given.split()), words, terms, units, distance[1].replace(",", ".") if distance else ""
     )
@@ -226,7 +230,7 @@ def _units(text: str) -> tuple[str, ...]:
         in_brackets = f"({token})" in text or f"[{token}]" in text or (token != "in" and token in bracketed)
         if kind_of_unit(_SPELLED.get(token.lower(), token)) and (not doubtful or in_brackets or last):
             units.append(token)
-    # In 'Power (dBm) (2.4 GHz)' the frequency only says which power it is.
+    # In 'Power (dBm) per MHz' the frequency is no unit of the column.
     units = [unit for unit in units if kind_of_unit(unit) != "frequency"] or units[-1:]
     spelled = [_SPELLED.get(unit.lower(), unit) for unit in units]
     chosen = [each for each, unit in zip(spelled, units, strict=True) if unit in bracketed] or spelled

@@ -65,11 +65,18 @@ def finished(draft: Draft, context: Context, format: Format, is_alone: bool) -> 
         request["transmitters"].append({"id": name, "modes": modes})
     if together.groups is not None and (together.groups or len(transmitters.names) > 1):
         request["simultaneous"] = together.groups
+    for stray in found.strays[:1]:
+        question = f"Are the figures on {stray.location} further modes? They have no heading that is understood."
+        request.setdefault("open_question", question)
+    if together.methods:
+        request.setdefault("methods", together.methods)
     if together.claims:
         request["claims"] = [claim for claim, _ in together.claims]
     for number, (claim, places) in enumerate(together.claims):
         figures += [ReadFigure(f"/claims/{number}/{key}", claim[key], place) for key, place in places.items()]
-    account = Account(Reading(format, figures), [*unchecked, *together.unchecked], notes, found.is_report)
+    account = Account(
+        Reading(format, figures), [*unchecked, *together.unchecked, *found.strays], notes, found.is_report
+    )
     notices = [*together.notices, *draft.notices][:_MOST_NOTICES]
     return Filing(draft.line, msgspec.json.encode(request).decode(), [], notices, reference, account)
 

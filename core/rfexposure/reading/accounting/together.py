@@ -6,6 +6,7 @@ from itertools import islice, product
 from typing import Any
 
 from rfexposure import quantities as q
+from rfexposure.audit.subjects import evaluated
 from rfexposure.intake import limits
 from rfexposure.reading.accounting.sums import Sum, Sums
 from rfexposure.reading.accounting.totals import SumOf
@@ -37,6 +38,7 @@ class Simultaneous:
     unsummed: dict[Entry, str] = field(default_factory=dict)
     unchecked: list[Unchecked] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
+    methods: list[str] = field(default_factory=list)  # if the sums are to be by the filing's own
     is_unassessed: bool = False  # the document has several radios, and no sum
 
 
@@ -74,7 +76,22 @@ def simultaneous(
         found.unsummed or (is_report and found.groups and is_set is None)
     )
     _claim(found, sums, transmitters)
+    found.methods = _exemptions_filed_by(transmitters) if is_report and found.claims else []
     return found
+
+
+def _exemptions_filed_by(transmitters: Transmitters) -> list[str]:
+    """A report that sums exemptions is shown by them, provided that they do show every radio and all together."""
+    worst: dict[tuple[str, str], float] = {}
+    methods = sorted({claim.method for entry in transmitters.entries for claim in entry.claims})
+    for entry in transmitters.entries:
+        for name in entry.regions:
+            region = REGIONS[name]
+            route = entry.mode and evaluated(region, entry.mode, frozenset(methods)).term
+            if not (route and route.exemption and route.passed and route.term):
+                return []
+            worst[name, transmitters.of[entry]] = max(worst.get((name, transmitters.of[entry]), 0.0), route.term)
+    return methods if sum(worst.values()) <= 1 else []
 
 
 def _resolved(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from rfexposure.errors import InputError
-from rfexposure.reading.document import Document, Line
+from rfexposure.reading.document import Document, Line, printable
 from rfexposure.reading.figures import is_figure, kind_of_unit, plain_text, unit_in
 from rfexposure.reading.finding.companions import joined
 from rfexposure.reading.finding.identifiers import identifiers_in
@@ -26,6 +26,9 @@ from rfexposure.reading.finding.sums import (
 from rfexposure.reading.finding.tables import Part, Table, parts_of
 from rfexposure.reading.radios import radios_in
 from rfexposure.reading.roles import Role
+from rfexposure.results import Unchecked
+
+_STRAY_FIGURES = 5
 
 
 @dataclass
@@ -39,6 +42,7 @@ class Found:
     identifiers: dict[str, str]
     sums: list[PrintedSum]
     together: list[Together]
+    strays: list[Unchecked]  # rows of figures beside the results, with no heading that is understood
     further: dict[str, dict[str, object]]  # in our own reports, inputs by the number of their mode
 
     def stated(self, role: Role) -> list[Statement]:
@@ -85,6 +89,7 @@ def find(document: Document, has_power: bool) -> Found:
             *(each for table in filter(is_in_scope, sum_tables) for each in sums_in_table(table)),
         ],
         said_of_together(sentences),
+        list(_strays(parts, results)) if is_report else [],
         further_inputs(sentences) if any(map(is_own_inputs, results.tables)) else {},
     )
 
@@ -102,21 +107,44 @@ def _pages_about_exposure(parts: list[Part], document: Document) -> set[int] | N
     return pages | {page + 1 for page in pages} if pages or document.pages > WHOLE_REPORT_PAGES else None
 
 
+def _strays(parts: list[Part], results: Results) -> Iterator[Unchecked]:
+    """A results table may have lost its heading, to a picture or a page break. That must not go unsaid."""
+    pages = {row.locate(0).page or 0 for table in results.tables for row in table.kept}
+    for line in parts:
+        if isinstance(line, Line) and not pages.isdisjoint(
+            range((page := line.locate().page or 0) - 1, page + 1)
+        ):
+            figures = [cell for cell in line.text.split("\t") if is_figure(cell)]
+            is_axis = figures == sorted(figures, key=lambda cell: (len(cell.partition(".")[0]), cell))
+            if len(figures) >= _STRAY_FIGURES and sum("." in cell for cell in figures) > 1 and not is_axis:
+                reason = "This row of figures has no heading that is understood."
+                yield Unchecked(printable(line.text), reason, location=line.locate())
+
+
 def _declared_in(table: Table) -> Iterator[Statement]:
-    """The gains and the bands in a table that holds no results, such as a list of antennas."""
+    """The gains, bands and distances in a table that holds no results, such as a list of antennas."""
     for row in table.sample:
         names = " ".join(dict.fromkeys(cell for cell in row.cells if not is_figure(cell)))
-        for place in table.may_have(Role.GAIN, Role.FREQUENCY):
+        for place in table.may_have(Role.GAIN, Role.FREQUENCY, Role.DISTANCE):
             heading, role, cell = (
                 table.headings[place],
                 table.roles[place][0],
                 "".join(row.cells[place : place + 1]),
             )
             unit = unit_in(cell) or "".join(heading.units[-1:])
-            subject = next((each for each in (names, heading.text, table.title) if radios_in(each)), names)
+            subject = next(
+                (
+                    each
+                    for each in (names, heading.text, table.title * (role is Role.GAIN))
+                    if radios_in(each)
+                ),
+                names,
+            )
             is_declared = (
                 kind_of_unit(unit) == "gain" if role is Role.GAIN else bool(unit and radios_in(subject))
             )
+            if role is Role.DISTANCE:  # a look-up table has many, and a list of antennas has their gains too
+                is_declared = bool(unit and table.may_have(Role.GAIN))
             if is_figure(cell) and is_declared:
                 text = plain_text(cell) if unit_in(cell) else f"{plain_text(cell)} {unit}"
                 yield Statement(role, heading, text, row.locate(place), table.order, subject)

@@ -28,7 +28,9 @@ _EXPOSURE_HAS_ONE_OF = (
     "safety",
 )
 # Terms of sale and lists of accreditations have none of this.
-_MAY_MATTER = re.compile(r"db|hz|[0-9] ?(?:[cm]?m|m?w)\b|[0-9]\.[0-9]+\s+[0-9]|simultaneous|model|fcc id|\+")
+_MAY_MATTER = re.compile(
+    r"db|hz|[vw] ?/ ?c?m|limit|ratio|[0-9] ?(?:[cm]?m|m?w)\b|[0-9]\.[0-9]+\s+[0-9]|simultaneous|model|fcc id|\+"
+)
 _SAR_EQUIPMENT = (
     "phantom", r"tissue|simulating liquid", r"zoom scan", r"area scan", r"dasy|comosar|csar3d|opensar|speag",
     r"system (?:check|validation|verification)", r"power drift|drift ?\(", r"permittivity",

@@ -6,11 +6,12 @@ from rfexposure.reading.document import Row
 from rfexposure.reading.figures import unit_in
 from rfexposure.reading.finding.statements import Statement
 from rfexposure.reading.finding.tables import Table
+from rfexposure.reading.frequencies import bands_in
 from rfexposure.reading.radios import radio_of
 from rfexposure.reading.roles import POWERS, PRINTED, VALUES, Role
 from rfexposure.reading.vocabulary import Heading, heading_of
 
-_FARTHEST_LINES = 14
+_ADJACENT_LINES, _FARTHEST_LINES = 5, 14
 
 
 class _Record:
@@ -21,17 +22,30 @@ class _Record:
         return [each for each in self.statements if each.role in roles]
 
     def is_ended_by(self, new: Statement) -> bool:
-        """Another mode starts where something is stated a second time, or an input follows the result."""
+        """Another mode starts where an input follows the result, or where one is stated a second time."""
         if not self.statements:
             return False
-        if new.order - self.statements[-1].order > _FARTHEST_LINES:
+        last, powers = self.statements[-1], self.having(*POWERS)
+        if not powers:  # what stands well before the power is a declaration, and no part of this block
+            return new.order - last.order > _ADJACENT_LINES or (
+                new.subject != last.subject and new.order > last.order + 1
+            )
+        if new.order - last.order > _FARTHEST_LINES:
             return True
-        if not self.having(*POWERS):
+        if self._is_a_channel(new) and not self._has_result_after_power():
             return False
-        if new.role in POWERS and self.having(*VALUES, Role.PRINTED_LIMIT) and self._has_result_after_power():
-            return True
-        repeats = any(_key(each) == _key(new) for each in self.statements)
-        return repeats and not new.restates and new.role in (*POWERS, *VALUES, Role.FREQUENCY, Role.GAIN)
+        repeated = [each for each in self.statements if _key(each) == _key(new) and not new.restates]
+        if self._has_result_after_power():
+            return new.role in POWERS or (bool(repeated) and new.role in (*VALUES, Role.FREQUENCY, Role.GAIN))
+        if new.role is Role.GAIN:
+            return any(each.text != new.text and each.order < powers[0].order for each in repeated)
+        return bool(repeated) and new.role in (*POWERS, *VALUES, Role.FREQUENCY)
+
+    def _is_a_channel(self, new: Statement) -> bool:
+        """One frequency of the band that the record has already."""
+        bands = [band for each in self.having(Role.FREQUENCY) for band in bands_in(each.text) if band[0] < band[1]]
+        own = bands_in(new.text) if new.role is Role.FREQUENCY else ()
+        return any(each[0] == each[1] and each.within(*band) for each in own for band in bands)
 
     def _has_result_after_power(self) -> bool:
         roles = [each.role for each in self.statements]
@@ -40,7 +54,7 @@ class _Record:
 
     def add(self, new: Statement) -> None:
         same = self.having(new.role)
-        if new.role is None and not self.having(*POWERS):
+        if (new.role is None and not self.having(*POWERS)) or (self._is_a_channel(new) and self.having(*POWERS) and not new.restates):
             return
         if new.role is Role.DISTANCE and new.restates:
             self.statements = [each for each in self.statements if each not in same]

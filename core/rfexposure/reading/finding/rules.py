@@ -85,6 +85,8 @@ def _citations(sentences: Sequence[Sentence], patterns: dict[str, str]) -> list[
         text = sentence.text
         declaring = sentence.order if _DECLARES.search(text[:40]) else declaring
         families = tuple(name for name, pattern in patterns.items() if re.search(pattern, text))
+        if "UK" in families and not re.search(r"\bBS|UKCA", text):  # its regulations adopt the EU's standards
+            families = tuple(name for name in families if name != "EU")
         if families and not _IN_PASSING.search(text):
             declares = len(text) < 200 and sentence.order - declaring <= 1
             declaring = sentence.order if declares else declaring

@@ -14,9 +14,10 @@ from rfexposure.reading.vocabulary import Heading, heading_of
 from rfexposure.results import Location
 
 _FIGURE = re.compile(
-    rf"(?<![\w.§^√])(?P<bound>[<>≤≥]=? ?)?(?P<number>[-+±]? ?{NUMBER}"
+    rf"(?<![\w.§^√])(?<!f/)(?P<bound>[<>≤≥]=? ?)?(?P<number>[-+±]? ?{NUMBER}"
     rf"(?: ?(?:{UNIT})? ?(?:±|~|-+|to) ?[-+]?{NUMBER})?)(?![0-9])"
-    rf"(?:(?: |\t(?=\(?{UNIT}\)?(?:\t|$)))?\(?(?P<unit>{UNIT})(?!/)\)?)?"
+    rf"(?:(?: |\t(?=\(?{UNIT}\)?(?:\t|$| \()))?\(?(?P<unit>{UNIT})(?!/)\)?)?"
+    rf"(?: ?\(?(?P<spread>± ?{NUMBER} ?dB)m?\b\)?)?"
     rf"(?P<at>(?<=[m)]) ?(?:@|at|\(|\(at) ?{NUMBER} ?m\b\)?)?"
     r"(?P<kind>,? ?\(?(?:conducted|e\.?i\.?r\.?p|e\.?r\.?p)\b\.?\)?(?! ?[=:(\w]))?",
     re.I,
@@ -28,7 +29,7 @@ _INTRODUCES = re.compile(r"(?:[:=\t)]|\bis|(?i:numeric|linear)) ?$")
 _ENDS = re.compile(r" *(?:$|[\t,;<≤()]|\.(?:\s|$))")
 _ABOUT_DISTANCE = re.compile(
     r"distan|separat|away|from (?:\w+ ){0,3}(?:body|user|person|people|human)|to (?:the )?user|\b[rd] ?=|evaluated at"
-    r"|density at|calculated at",
+    r"|density at|calculated at|boundary",
     re.I,
 )
 _NOT_TO_PEOPLE = re.compile(
@@ -179,6 +180,7 @@ def _statement(
     number = found["number"].replace(" ", "") if "to" not in found["number"] else found["number"]
     at = re.search(rf"{NUMBER} ?m", found["at"] or "")
     text = f"{bound if kind == 'length' else ''}{number} {unit}{f' @ {at[0]}' if at else ''}".strip()
+    text += f" {found['spread']}" if found["spread"] and kind == "power" else ""
     role = _role(sentence, found, heading, kind, text)
     is_keyed = bool(re.search(r"[:=\t] ?$", between)) and len(sentence.text) < 90
     if role is None and not (
@@ -224,16 +226,20 @@ def _label(between: str, key: str, kind: str, has_unit: bool) -> Heading:
 def _role(sentence: Sentence, found: re.Match[str], heading: Heading, kind: str, text: str) -> Role | None:
     if kind == "length":
         to_people = _ABOUT_DISTANCE.search(sentence.text) and not _NOT_TO_PEOPLE.search(sentence.text)
+        to_people = to_people or (len(heading.words) < 12 and likeliest(heading, kind) is Role.DISTANCE)
         is_result = likeliest(heading, kind) is Role.PRINTED_DISTANCE and "." in text and not sentence.is_rule
         return Role.PRINTED_DISTANCE if is_result else Role.DISTANCE if to_people else None
     if kind == "frequency":
         is_about_it = (
             heading.says("frequency", "mode") or radios_in(heading.text) or radios_in(sentence.text[:40])
         )
+        is_about_it = is_about_it or re.search(r"(?i)(operat|transmit)\w* (at|in|on|from|between)( the)?$", heading.text)
         is_received = re.search(
             r"(?i)\b(rx|receiv\w+|downlink)\b(?!.*\b(tx|transmit))", found.string[: found.start()][-14:]
         )
-        bands = bands_in(text) or bands_in(text.replace(" GHz", "000 GHz")) * (heading.words == "frequency")
+        bands = bands_in(text) or bands_in(text.replace(" GHz", "000 GHz")) * (
+            heading.says("frequency") and not heading.says("band")
+        )
         is_band = bool(bands) and bands[0].high_mhz <= 2.1 * bands[0].low_mhz and bands[0].low_mhz > 0.008
         is_other = heading.says("signal", "unused", "gain") or re.search(
             "(?i)crystal|clock|osc", heading.text
@@ -250,6 +256,8 @@ def _role(sentence: Sentence, found: re.Match[str], heading: Heading, kind: str,
         sentence.is_rule and role is not Role.PRINTED_LIMIT and "=" not in sentence.text
     ):
         return None
+    if role in PRINTED and (heading.says("sum") or re.search(r"[0-9%)] ?\+ ?\(?[0-9.]+(?![0-9.]* ?dB)[^=]*=", sentence.text)):
+        return None  # sums are found by themselves
     if kind == "" and role in PRINTED and not heading.says("result", "limit", "density", "ratio"):
         return None
     return role if kind or role in (*POWERS, *PRINTED, Role.GAIN, Role.DUTY_CYCLE, Role.LOSS) else None

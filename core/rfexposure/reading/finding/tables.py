@@ -14,7 +14,7 @@ from rfexposure.reading.figures import NOTHING, is_figure, kind_of_unit, unit_in
 from rfexposure.reading.finding.headings import heading_among, headings_of, is_blank, merit, texts_of
 from rfexposure.reading.finding.transposed import transposed
 from rfexposure.reading.radios import radios_in
-from rfexposure.reading.roles import INPUTS, Role, candidates, likeliest
+from rfexposure.reading.roles import INPUTS, POWERS, PRINTED, Role, candidates, likeliest
 from rfexposure.reading.vocabulary import Heading, heading_of
 from rfexposure.results import Location
 
@@ -65,8 +65,14 @@ class Table:
 
     @cached_property
     def roles(self) -> list[tuple[Role, ...]]:
-        """Each column's candidates."""
-        return [self._candidates(position, heading) for position, heading in enumerate(self.headings)]
+        """Each column's candidates. Only for a table that has all its rows."""
+        found = [self._candidates(position, heading) for position, heading in enumerate(self.headings)]
+        likeliest_roles = {roles[0] for roles in found if roles}
+        # Pmax is EN 62479's threshold, unless it is the only power in a table of modes.
+        if likeliest_roles.isdisjoint(POWERS) and likeliest_roles & {Role.FREQUENCY, Role.GAIN, Role.DISTANCE}:
+            is_pmax = [each.says("pmax") and not each.says("limit") for each in self.headings]
+            return [(Role.POWER,) if pmax else roles for pmax, roles in zip(is_pmax, found, strict=True)]
+        return found
 
     def _candidates(self, position: int, heading: Heading) -> tuple[Role, ...]:
         cells = self.cells(position)
@@ -112,6 +118,7 @@ def parts_of(document: Document) -> list[Part]:
             scan.line(block)
         else:
             scan.grid(block)
+    scan.flush()
     for order, part in enumerate(scan.parts):
         if isinstance(part, Table):
             part.order = order
@@ -141,21 +148,28 @@ class _Scan:
         self.parts: list[Part] = []
         self.running_heads = running_heads
         self.table: Table | None = None  # the last one
-        self.between: list[str] = []  # the lines since then
+        self.between: list[Line] = []  # the lines since then
         self.loose: list[Row] = []
         self.tables = 0
 
     def line(self, line: Line) -> None:
+        is_running = _shape(line.text) in self.running_heads or re.search(
+            r"(?i)\bpage \d|continued", line.text
+        )
+        if not is_running:
+            self.flush()
+            self.between = [*self.between[-3:], line]
         if len(self.parts) < _MOST_LINES:
             self.parts.append(line)
-        if _shape(line.text) not in self.running_heads and not re.search(
-            r"(?i)\bpage \d|continued", line.text
-        ):
-            self.between = [*self.between[-3:], line.text]
 
     def grid(self, grid: Grid) -> None:
         pending: list[Row] = []
         is_open = started = False
+        if (
+            self.loose
+            and self.loose[-1].locate(0).page == next(iter(grid.rows()), self.loose[-1]).locate(0).page
+        ):
+            self.flush()
         for row in grid.rows():
             if is_blank(row.cells):
                 continue
@@ -165,18 +179,31 @@ class _Scan:
                     self._place(pending.pop(0), grid, is_open)
                 continue
             if pending:
-                is_open = self._start_table(pending, grid, is_open, row if not started else None)
+                is_open = self._start_table(pending, grid, is_open, row, started)
             elif not started:
                 is_open = self._goes_on(row)
             self._place(row, grid, is_open)
             pending, started = [], True
-        self._start_table(pending, grid, is_open, None)
-        self._flush()
+        self._start_table(pending, grid, is_open, None, started)
+        if not (self.loose and self.loose[-1].locate(0).page):  # on a page, a block may go on overleaf
+            self.flush()
 
-    def _start_table(self, pending: list[Row], grid: Grid, is_open: bool, first: Row | None) -> bool:
+    def _start_table(
+        self, pending: list[Row], grid: Grid, is_open: bool, first: Row | None, started: bool
+    ) -> bool:
         """Places rows without figures, and says whether the rows after them belong to a table."""
         found = heading_among(pending)
-        if not found and first and self._goes_on(first):
+        above = (
+            headings_of(pending[found.start : found.stop])
+            if found
+            else self.table.headings
+            if self.table
+            else []
+        )
+        if first and (found or is_open) and _is_headed_down_its_side(above, first):
+            found, is_open = range(0), False
+        is_headless = not found and all(len(texts_of(row)) < max(3, 0.6 * len(row.cells)) for row in pending)
+        if is_headless and first and not started and self._goes_on(first):
             is_open = True
         before, heading = (
             (pending[: found.start], pending[found.start : found.stop]) if found else (pending, [])
@@ -186,7 +213,7 @@ class _Scan:
             # The line above a new table is its title, and no row of the last.
             self._place(row, grid, is_open and (repeats or not found or row is not before[-1]))
         if found:
-            self._flush()
+            self.flush()
             if not (repeats and (is_open or (not self.between and self._is_next_page(heading[0])))):
                 self._add(Table(heading, headings_of(heading)), grid)
             for row in pending[found.stop :]:
@@ -197,7 +224,11 @@ class _Scan:
         self.tables += 1
         if self.tables > limits.MAX_TABLES:
             raise InputError.at("", f"The file has over {limits.MAX_TABLES:,} tables. Split it.")
-        above = [*reversed(self.between[-3:]), grid.name if grid else ""]
+        page = table.location.page
+        lines = [
+            each.text for each in self.between[-3:] if each.locate().page == page or not unit_in(each.text)
+        ]
+        above = [*reversed(lines), grid.name if grid else ""]
         table.title = next((text for text in above if len(text) < 90 and radios_in(text)), above[0])
         self.parts.append(table)
         self.table, self.between = table, []
@@ -208,23 +239,36 @@ class _Scan:
 
     def _goes_on(self, row: Row) -> bool:
         """Figures with no heading, first on their page, go on with the table that ended the page before."""
-        if not (self.table and self._is_next_page(row)) or self.table.is_block or len(self.between) > 3:
+        if (
+            not (self.table and self._is_next_page(row))
+            or self.table.is_block
+            or len(self.between) > 3
+            or self.loose
+        ):
             return False
-        return sum(map(is_figure, row.cells)) >= min(3, len(self.table.headings) - 1) and not _is_key(row)
+        if sum(map(is_figure, row.cells)) < min(3, len(self.table.headings) - 1) or _is_key(row):
+            return False
+        if {*map(likeliest, self.table.headings)}.isdisjoint((*POWERS, Role.ROW_NUMBER, Role.MODE, Role.TRANSMITTER)):
+            return False
+        for line in self.between[-1:]:  # a title that the page break has parted from its rows
+            if len(line.text) < 60 and radios_in(line.text):
+                self.table.kept.append(Row(0, [line.text], None, {0: line.locate()}))
+        return True
 
     def _place(self, row: Row, grid: Grid, is_open: bool) -> None:
         if not (is_open and self.table) or (row.cells[0] and _is_key(row)):
-            self.loose.append(row)
+            is_repeated_head = row.number == 1 and self.loose and row.cells == self.loose[0].cells
+            self.loose += [] if is_repeated_head else [row]
             if len(self.loose) > _KEPT_ROWS:
-                self._flush()
+                self.flush()
             return
-        self._flush()
+        self.flush()
         self.table.add(_aligned(row, self.table), grid)
         if len(texts_of(row)) == 1:  # a note or a title, which may state something
             self.line(_as_line(row))
         self.between = []
 
-    def _flush(self) -> None:
+    def flush(self) -> None:
         rows, self.loose = self.loose, []
         if rows and (turned := transposed(rows)):
             heading, body, rows = turned
@@ -234,12 +278,27 @@ class _Scan:
             self.line(_as_line(row))
 
 
+def _is_headed_down_its_side(headings: list[Heading], first: Row) -> bool:
+    """The names of a transposed block's modes can look like headings."""
+    has_power = any(likeliest(each) in POWERS for each in headings)
+    return not has_power and not is_figure(first.cells[0]) and likeliest(heading_of(first.cells[0])) in INPUTS
+
+
 def _is_key(row: Row) -> bool:
-    """'Antenna gain (dBi), 2' under a table is no row of it."""
-    if is_figure(row.cells[0]) or len(row.cells) - row.cells.count("") > 3 or not has_figure(row):
+    """'Antenna gain (dBi), 2' under a table is no row of it, but 'High power, 2437, 20' is."""
+    texts = texts_of(row)
+    if is_figure(row.cells[0]) or len(texts) > 3 or not has_figure(row):
         return False
-    heading = heading_of(row.cells[0])
-    return likeliest(heading) in INPUTS and not heading.says("sum", "mode")
+    heading, has_colon = heading_of(row.cells[0]), row.cells[0].endswith(":")
+    if not (
+        has_colon
+        or heading.units
+        or kind_of_unit(texts[-1].strip("()"))
+        or (len(texts) == 2 and unit_in(texts[1]))
+    ):
+        return False
+    role = likeliest(heading)
+    return (role in INPUTS or (role in PRINTED and has_colon)) and not heading.says("sum", "mode")
 
 
 def _as_line(row: Row) -> Line:

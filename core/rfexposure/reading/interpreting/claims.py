@@ -259,6 +259,7 @@ class ClaimColumns:
                 {"power": found.conducted_mw, "eirp": found.eirp_mw, "erp": found.erp_mw} if found else {}
             )
             named = [name for name in stages if cell.column.says("conducted" if name == "power" else name)]
+            named = [] if cell.column.says("greater") else named
             fitting = [name for name, power_mw in stages.items() if power_mw and shows(cell, power_mw)]
             thresholds = [each for each in entry.claims if each.group == group and _is_power_limit(each)]
             if named or fitting:

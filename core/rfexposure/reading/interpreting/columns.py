@@ -16,6 +16,7 @@ from rfexposure.reading.roles import CONDUCTED, INPUTS, POWERS, PRINTED, VALUES,
 from rfexposure.reading.vocabulary import Heading
 
 LARGEST_TOLERANCE_DB = 6
+ON_TO_TOTAL, ON_TO_OFF = "on:total", "on:off"
 
 _PART = rf"[-+]?{NUMBER}(?: ?± ?{NUMBER})? ?(?:{UNIT})?"
 _TWO_FIGURES = re.compile(rf"({_PART}) ?(?:[/=;]|\((?=.*\)$)|(?<=[A-Za-z]) ) ?({_PART})\)?")
@@ -166,6 +167,10 @@ class _Columns:
                 if max(figures) < 7
                 else ("MHz", "kHz")
             )
+        if role is Role.DUTY_CYCLE and any(":" in cell for cell in self.table.cells(column.position)):
+            return ON_TO_TOTAL, ON_TO_OFF
+        if role is Role.DUTY_CYCLE and not column.says("factor") and 0 < max(self._figures(column.position), default=0) <= 1:
+            return ("linear", "%") if any("." in cell for cell in cells) else ("",)
         if role is Role.GAIN and column.says("ratio"):
             return ("linear",)
         is_signed = role is Role.TOLERANCE and all("±" in cell or "/" in cell for cell in cells)
@@ -207,6 +212,8 @@ class _Columns:
             and not self._others(column, *POWERS)
         ):
             return [Role.FIELD_STRENGTH], None
+        if role is Role.DUTY_CYCLE and column.says("share_of_time") and (self._others(column, role) or not column.says("duty")):
+            return [None, role], None  # a habit of use, which counts only where the figures take it in
         if role is Role.PRINTED_POWER and not self._others(column, *POWERS):
             return [Role.POWER], None
         if role in PRINTED:

@@ -20,7 +20,7 @@ def conversions_in(rows: Rows) -> dict[Column, Column]:
     columns = sorted(first, key=lambda column: (column.position, column.part or 0))
     found: dict[Column, Column] = {}
     for column in columns:
-        if is_in_decibels(first[column]) or first[column].value.tolerance_factor:
+        if column.says("greater") or is_in_decibels(first[column]) or first[column].value.tolerance_factor:
             continue
         sources = [
             other

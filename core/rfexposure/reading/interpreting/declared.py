@@ -81,7 +81,7 @@ class Declared:
         within = [each for each in self.bands if not usual or bands.overlap(each.value, usual)]
         if named := [each for each in within if each.radio and each.radio.fits(radio)]:
             return named
-        unnamed = [each for each in within if usual and not each.radio]
+        unnamed = [each for each in within if usual and not (each.radio and radio.technology)]
         if usual and unnamed and part_of_spectrum(usual) == "2.4 GHz":  # which several technologies share
             return [
                 min(unnamed, key=lambda each: abs(each.value[0] - usual[0]) + abs(each.value[1] - usual[1]))

@@ -16,7 +16,7 @@ from rfexposure.reading.finding.own_reports import is_own_inputs
 from rfexposure.reading.frequencies import as_text, bands_in
 from rfexposure.reading.interpreting.cells import Cell, CellReader, DataRow, has_unit, with_unit
 from rfexposure.reading.interpreting.claims import ClaimColumns
-from rfexposure.reading.interpreting.columns import Column
+from rfexposure.reading.interpreting.columns import ON_TO_OFF, ON_TO_TOTAL, Column
 from rfexposure.reading.interpreting.context import Context
 from rfexposure.reading.interpreting.entries import Entry, Input
 from rfexposure.reading.interpreting.gains import GainColumns
@@ -71,6 +71,8 @@ def _distance_text(text: str, column: Column) -> str:
 def _duty_text(text: str, column: Column) -> str:
     if column.unit == "dB" and re.fullmatch(r"[-+]?[0-9.]+( ?dB)?", text):
         return f"{100 * from_db(-abs(float(text.removesuffix('dB')))):.4g} %"
+    if column.unit in (ON_TO_TOTAL, ON_TO_OFF) and (pair := re.fullmatch(r"([0-9]+(?:\.[0-9]+)?) ?: ?([0-9]+(?:\.[0-9]+)?)", text)):
+        return f"{pair[1]}/{float(pair[2]) + float(pair[1]) * (column.unit == ON_TO_OFF):g}"
     if "/" in text or has_unit(text) or not re.fullmatch(r"[0-9]*\.?[0-9]+", text):
         return text
     if column.unit != "%" and column.says("factor") and float(text) > 1:
@@ -164,7 +166,7 @@ class ModeReader:
         words = [
             text
             for column in (*self.naming, *self.others[:2])
-            if (text := row.text(column)) and not is_figure(text)
+            if (text := row.text(column)) and (not is_figure(text) or column.role is Role.MODE)
         ]
         entry.label = printable(" ".join(dict.fromkeys(words)))
         name = self.label(row, Role.MODE) or self.label(row, Role.LABEL)
@@ -207,6 +209,10 @@ class ModeReader:
         row = entry.row
         for key, (role, parse, complete) in _PLAIN_INPUTS.items():
             cells: list[Cell[float]] = self.reader.read(row, self.layout.having(role), parse, complete)
+            if len(cells) == 2 and sum(cell.column.says("share_of_time") for cell in cells) == 1:
+                entry.saw(key, cells[1])
+                share = cells[0].value * cells[1].value
+                cells = [Cell(cells[0].column, f"{100 * share:.6g} %", share)]
             for cell in cells[1:]:
                 entry.saw(key, cell)
                 if not isclose(cell.value, cells[0].value, rel_tol=0.01):

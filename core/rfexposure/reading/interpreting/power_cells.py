@@ -18,7 +18,7 @@ _UNEVEN = re.compile(
     rf"\(?\+ ?({_FIGURE}) ?(?:dB)? ?[/~] ?- ?{_FIGURE}\)?|\(?-{_FIGURE} ?[/~] ?\+({_FIGURE})\)?"
 )
 _SPAN = re.compile(rf"^\(?(-?{_FIGURE})\)? ?(?:dBm|m?W)? ?(?:~|to|-(?= ?[0-9(-])) ?\(?([-+]?{_FIGURE})\)?")
-_KINDS = {"eirp": Role.EIRP, "erp": Role.ERP, "radiated": Role.FIELD_STRENGTH}
+_KINDS = {"eirp": Role.EIRP, "erp": Role.ERP, "radiated": Role.ERP}  # the stricter of the two
 _NAMES_ITS_KIND = re.compile(r"(?i)[ ,]*\(?\b(e\.?i\.?r\.?p|e\.?r\.?p|radiated)\.?\)?$")
 
 
@@ -43,7 +43,7 @@ def tolerance_text(text: str, column: Column) -> str:
 
 
 def field_text(text: str, column: Column) -> str:
-    text = re.sub(r" ?\((?:at )?([0-9.]+ ?m)\)$", r" @ \1", _NAMES_ITS_KIND.sub("", text))
+    text = re.sub(r" ?\((?:at )?([0-9.]+ ?m)\)$", r" @ \1", _NAMES_ITS_KIND.sub("", text).rstrip(","))
     level, at, distance = text.replace(" at ", "@").partition("@")
     distance = distance.strip() if at else column.heading.stated_distance
     return f"{with_unit(level.strip(), column)} @ {distance}" if distance else with_unit(text, column)
@@ -51,9 +51,10 @@ def field_text(text: str, column: Column) -> str:
 
 def role_in_cell(text: str) -> Role | None:
     """Where one column holds conducted and radiated powers, and each cell says which it is."""
+    if "V/m" in text:
+        return Role.FIELD_STRENGTH
     found = _NAMES_ITS_KIND.search(text[-14:])
-    role = found and _KINDS[found[1].lower().replace(".", "")]
-    return Role.ERP if role is Role.FIELD_STRENGTH and "V/m" not in text else role or None
+    return _KINDS[found[1].lower().replace(".", "")] if found else None
 
 
 def maximum_mw(cell: Power) -> float:

@@ -56,7 +56,8 @@ class PowerColumns:
         printed = [cell for cell in cells if cell.column.role is Role.PRINTED_POWER]
         conducted = [cell for cell in cells if cell.column.role in CONDUCTED]
         radiated = [cell for cell in cells if cell.column.role in RADIATED]
-        _refuse_twins(row, [*conducted, *radiated])
+        if not entry.table.is_block:
+            _refuse_twins(row, [*conducted, *radiated])
         if conducted:
             chosen = self._conducted(entry, conducted, radiated)
         elif radiated:

@@ -108,6 +108,7 @@ def audit_beside_conducted(
     entry: Entry, radiated: list[Power], conducted: list[Power], chosen: Power
 ) -> None:
     """EIRP = power + gain − loss."""
+    fields = [cell for cell in radiated if cell.column.role is Role.FIELD_STRENGTH]
     if radiated and "gain" not in entry.fields and "chains" not in entry.fields:
         source = max(radiated, key=lambda cell: least_mw(cell) * _to_eirp(cell))
         _derive_gain(entry, _refuse_either(entry, source), conducted, chosen)
@@ -115,8 +116,12 @@ def audit_beside_conducted(
     to_eirp = _factor(entry, "gain") / _factor(entry, "loss")
     for cell in radiated:
         eirp_mw = maximum_mw(chosen) * _factor(entry, "tolerance") * to_eirp
+        is_measured = any(shows(cell, maximum_mw(each) / _to_eirp(cell)) for each in fields)
         if fit := _fit(entry, cell, conducted, chosen, to_eirp):
             entry.step(fit[0], cell, fit[1])
+        elif is_measured:
+            entry.saw("power", cell)
+            _doubt_if_higher(entry, cell, eirp_mw)
         elif _gave_the_duty_cycle(entry, cell, eirp_mw) or _gave_the_tune_up(entry, cell, conducted, eirp_mw):
             continue
         elif is_printable(cell) and "chains" not in entry.fields:

@@ -12,7 +12,7 @@ from rfexposure.reading.interpreting.context import Context
 from rfexposure.reading.interpreting.declared import Declaration
 from rfexposure.reading.interpreting.entries import Entry, Input
 from rfexposure.reading.interpreting.gains import SAME_WITHIN_DB
-from rfexposure.reading.radios import BLUETOOTH, Radio, radio_of
+from rfexposure.reading.radios import BLUETOOTH, Radio, radio_of, unlicensed_band
 from rfexposure.reading.roles import CONDUCTED, RADIATED
 
 _MOST_GAINS_TRIED = 8
@@ -38,7 +38,7 @@ def supply_band(entry: Entry, context: Context, names: str) -> None:
     elif "frequency" in fields and not row.is_report:
         entry.band = q.parse_frequency(fields["frequency"])
         return
-    elif found := context.declared.band_for(entry.radio, entry.table.order):
+    elif found := context.declared.band_for(entry.radio or _unnamed(entry), entry.table.order):
         (entry.band, statement), entry.any_channel = found, True
         location = statement.location if statement else row.source.locate(0)
         entry.inputs.append(Input("frequency", as_text(entry.band), location))
@@ -50,6 +50,12 @@ def supply_band(entry: Entry, context: Context, names: str) -> None:
     else:
         return
     fields["frequency"] = as_text(entry.band)
+
+
+def _unnamed(entry: Entry) -> Radio | None:
+    """A radio of which only the band is named."""
+    band = unlicensed_band(entry.label) or unlicensed_band(entry.row.title) or unlicensed_band(entry.table.title)
+    return band and Radio("", band)
 
 
 def supply_gain(entry: Entry, context: Context, finish: Callable[[Entry], None]) -> None:

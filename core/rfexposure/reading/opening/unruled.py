@@ -18,7 +18,7 @@ _PROSE_WORDS = 8
 
 def tables_and_lines(lines: list[Words]) -> Iterator[tuple[float, list[Cells] | tuple[Phrase, ...]]]:
     """Each with its top: a table as a list of rows, a line as a tuple of phrases."""
-    split = [_phrases(words) for words in lines]
+    lines, split = _with_centred_cells_joined(lines)
     done = start = 0
     while start < len(lines):
         if not _is_row(split[start]):
@@ -33,6 +33,21 @@ def tables_and_lines(lines: list[Words]) -> Iterator[tuple[float, list[Cells] | 
             done = end
         start = end
     yield from ((phrases[0].box[1], tuple(phrases)) for phrases in split[done:])
+
+
+def _with_centred_cells_joined(lines: list[Words]) -> tuple[list[Words], list[list[Phrase]]]:
+    """The lines of a wrapped cell straddle their row. Returns the lines, as words and as phrases."""
+    split = [_phrases(words) for words in lines]
+    rows = {place for place, phrases in enumerate(split) if _is_row(phrases)}
+    joined_on, kept = [list(phrases) for phrases in split], []
+    for place, phrases in enumerate(split):
+        beside = [row for row in (place - 1, place + 1) if row in rows and place not in rows]
+        row = next((row for row in beside if _gap(split[min(row, place)], split[max(row, place)]) < -0.2), None)
+        if row is None:
+            kept.append(place)
+        else:
+            joined_on[row] += phrases
+    return [lines[place] for place in kept], [sorted(joined_on[place], key=lambda each: each.box[0]) for place in kept]
 
 
 def _phrases(words: Words) -> list[Phrase]:
@@ -115,7 +130,9 @@ def _start_of_heading(split: list[list[Phrase]], done: int, start: int, spans: l
             ":"
         ):
             break
-        if alone and top < start:
+        if gap < -0.1 and top < start:  # headings of several lines, centred on each other
+            top = place
+        elif alone and top < start:
             # The top of a tall heading stands close above the rest; a caption starts at the margin.
             if gap > 0.3 or phrases[0].box[0] <= spans[0][1] or is_sentence:
                 break

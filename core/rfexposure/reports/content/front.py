@@ -76,7 +76,9 @@ def _closest(region: RegionView) -> str:
             method = f"\n{method_title(mode.deciding_method)}" if mode.deciding_method else ""
             return f"No. {mode.input + 1}, {_short(label(mode.transmitter, mode.mode))}{method}"
     else:
-        group = next(each for each in region.result.groups if each.verdict is region.result.verdict)
+        group = next((each for each in region.result.groups if each.verdict is region.result.verdict), None)
+        if group is None:
+            return "An open question; see the warnings"
     total = "no sum" if group.ratio is None else f"sum {ratio_text(group.ratio)}"
     return f"{_short(' + '.join(group.transmitters))}\nSending together, {total}"
 
