@@ -202,8 +202,7 @@ def test_frequency_columns(headings, cells, band):
     (f"{P},Ant 1 gain (dBi),Ant 2 gain (dBi)", "20,3,3", "D2"),
     (f"{P},Beamforming gain (dB)", "20,3", "C2"),
     (f"{P},Gain (dB)", "20,3", "C2"),
-    (f"{P},{G},EIRP (dBm)", "20,3,26", "D2"),
-    ("ERP/EIRP (dBm)", "30", "B1"),
+    ("ERP/EIRP (dBm)", "30", "B2"),
     ("EIRP (dBm),Max tune-up (dBm)", "17,19", "C2"),
     (f"{P},Duty cycle", "20,0.5", "C2"),
     (f"{P},Duty factor", "20,8.3", "C2"),
@@ -228,6 +227,8 @@ def test_what_is_ambiguous_names_its_cell(headings, cells, cell):
     ([f"Mode,{F},{P},{G}", "Ant 1,2437,17,3", "Ant 2,2437,17,3", "Total,,20,6"], [20, 20, 26]),
     ([f"Radio,{F},{P},{G}", "a,2437,17,3", "b,5200,17,3", "Total,,20,"], [20, 20]),
     ([f"Mode,{F},{P},{G}", "a,2400,17,3", "b,2500,17,3", "Total,4900,34,6"], [20, 20]),
+    ([f"{F},{P},{G}", "2437,17,3", f"{F},Power (W),{G}", "450,1,3"], [20, 33]),
+    ([f"Mode,{F},{P}", "Low power,2437,10", "High power,2437,30", f"{G},3"], [13, 33]),
     ([f"{F};{P};{G}", "2437;17,5;2,125"], [19.625]),
     ([f"{F},Power (mW),{G}", '2437,"1,000.0",0'], [30]),
     ([f"{F};Power (mW);{G}", "2437;1 000;0"], [30]),
@@ -240,8 +241,7 @@ def test_layouts(lines, expected):
 @pytest.mark.parametrize(("lines", "place"), [
     ([",Ant 1,Ant 2,", f"{F},{P},{P},{G}", "2437,17,17,3"], "B1"),
     ([f"{F},{P},{G}", "2437,17,3", ",approx. 27,"], "B3"),
-    (["Frequency,Power,Gain", "see 2437 MHz,max 30 dBm,3 dBi or so", "2440 MHz,50 mW,2 dBi"], "row 2"),
-    ([f"{F},{P},{G}", "2437,17,3", f"{F},Power (W),{G}", "450,5,3"], "row 3"),
+    (["Frequency,Power,Gain", "see 2437 MHz,about 30 dBm,3 dBi or so", "2440 MHz,50 mW,2 dBi"], "B2"),
     ([f"{F},{P},Duty cycle (%)", "2437,17,10", "2462,17,"], "C3"),
     ([f"{F},{P},{G}", "2437,17,5,3"], "row 2"),
     ([f"Mode,{F},{P}", "a,2412,17", '"b,2437,17', "c,2462,27"], "row 3"),
@@ -268,6 +268,11 @@ def test_right_printed_results_draw_no_finding(headings, cells):
     content = sheet(f"{F},{P},{G},PD (mW/cm2),{headings}", f"2437,20,0,{density:.4f},{cells}")
     assert result(content).audit.findings == []
 # fmt: on
+
+
+def test_a_printed_eirp_above_power_and_gain_is_a_finding():
+    (finding,) = result(sheet(f"{F},{P},{G},EIRP (dBm)", "2437,20,3,26")).audit.findings
+    assert (finding.figure, finding.computed, str(finding.location)) == ("eirp", pytest.approx(23), "D2")
 
 
 def test_a_wrong_printed_density_is_a_finding():
@@ -340,9 +345,10 @@ def test_xlsx_error_cell_is_refused(cell):
     assert refusal(content).pointer == cell
 
 
-def test_xlsx_with_two_tables_needs_a_choice():
+def test_xlsx_reads_every_worksheet_unless_one_is_chosen():
     content = workbook([[F, P, G], [2412, 20, 0]], [[F, P, G], [2412, 30, 0]])
-    assert refusal(content).pointer == "sheet"
+    assert eirps_dbm(content) == dbm(20, 30)
+    assert refusal(content, sheet="Sheet3").pointer == "sheet"
     assert eirps_dbm(content, sheet="Sheet2") == dbm(30)
 
 
@@ -364,7 +370,7 @@ def test_xlsx_with_a_far_off_cell_is_refused_quickly(cell):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(b"", "No heading row"), (b"PK\x03\x04 cut", "not a readable XLSX"), (b"\xd0\xcf\x11\xe0", "old .xls")],
+    [(b"", "No heading row"), (b"PK\x03\x04 cut", "damaged"), (b"\xd0\xcf\x11\xe0", "does not take XLS")],
 )
 def test_what_is_no_sheet_is_refused(content, cause):
     assert cause in refusal(content).detail

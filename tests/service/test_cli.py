@@ -1,10 +1,14 @@
+import csv
+import io
 import json
 import socket
 import threading
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
+from tests.support import writers
 from tests.support.filings import GAUGE, ROOT, json_lines, request, typical
 from tests.support.processes import run
 
@@ -113,3 +117,60 @@ def test_submit_survives_dropped_connections(api, flaky_url, tmp_path):
     assert len(list((saved / "reports").iterdir())) == 12
     assert (saved / "summary.xlsx").exists()
     assert len(api.get("/v1/batches?reference=flaky.jsonl").json()["items"]) == 1
+
+
+HEADING = ["Frequency (MHz)", "Power (dBm)", "Gain (dBi)", "Distance (cm)", "Power density (mW/cm2)"]
+
+
+@pytest.fixture
+def reports(tmp_path):
+    def filed(*row):
+        return writers.as_pdf(["FCC ID: 2ABCD-1", "By 47 CFR 1.1310", [HEADING[: len(row)], list(row)]])
+
+    folder = tmp_path / "filed"
+    folder.mkdir()
+    (folder / "a-right.pdf").write_bytes(filed("2412", "20", "0", "20", "0.0199"))
+    (folder / "b-unchecked.pdf").write_bytes(filed("2412", "20", "0", "20"))
+    (folder / "c-wrong.pdf").write_bytes(filed("2412", "20", "3", "20", "0.0199"))
+    (folder / "d-cut.pdf").write_bytes(filed("2412", "20")[:500])
+    return folder
+
+
+def test_a_folder_of_reports_is_triaged(reports):
+    for _ in range(2):  # the second run finds the first one's summary in the folder
+        done = run("assess", reports, "--summary", reports / "triage.csv")
+    lines = done.stdout.splitlines()
+    assert (done.returncode, "Read 4 of 4 files" in done.stderr) == (2, True)
+    assert ["1 of 1 checked" in lines[0], "NOTHING CHECKED" in lines[1], "(page 1)" in lines[2]] == [True] * 3
+    rows = list(csv.DictReader(io.StringIO((reports / "triage.csv").read_text("utf-8-sig"))))
+    assert [(Path(row["File"]).name, row["Audit"]) for row in rows] == [
+        ("d-cut.pdf", "not read"),
+        ("c-wrong.pdf", "findings"),
+        ("b-unchecked.pdf", "nothing checked"),
+        ("a-right.pdf", "verified"),
+    ]
+
+
+def test_several_files_give_a_json_line_each(reports):
+    done = run("assess", reports / "c-wrong.pdf", reports / "d-cut.pdf", EXAMPLE, "--format", "json")
+    wrong, cut, gauge = map(json.loads, done.stdout.splitlines())
+    assert (wrong["audit"]["checked"], wrong["audit"]["findings"][0]["location"]["page"]) == (1, 1)
+    assert ("damaged" in cut["error"]["detail"], cut["file"][-9:], gauge["verdict"]) == (True, "d-cut.pdf", "pass")
+
+
+def test_read_gives_a_request_to_correct_and_assess(reports):
+    request = json.loads(run("read", reports / "c-wrong.pdf").stdout)
+    assert run("assess", "-", stdin=json.dumps(request)).returncode == 1
+    request["transmitters"][0]["modes"][0]["gain"] = "0 dBi"
+    assert run("assess", "-", stdin=json.dumps(request)).returncode == 0
+    assert run("read", reports / "d-cut.pdf").returncode == 2
+
+
+def test_the_terminal_says_when_nothing_was_checked(reports):
+    assert "Nothing was checked" in run("assess", reports / "b-unchecked.pdf").stdout.splitlines()[-1]
+
+
+def test_the_service_leaves_pdfs_to_the_command_line(api, reports):
+    content = (reports / "a-right.pdf").read_bytes()
+    answer = api.post("/v1/batches", data=content, headers={"Content-Type": "text/csv"})
+    assert (answer.status_code, "does not take PDF" in answer.text) == (422, True)

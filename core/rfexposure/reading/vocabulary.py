@@ -105,7 +105,7 @@ TERMS = {
     "mode":          r"mod(e|us|ulation)\b|\bband\b|channel|^(name|ch|antenna( type)?)$",
     "band":          r"\bband\b",
     "label":         r"^(type|items?|configuration|function|standard|system|operation|source|description)$|combination",
-    "row_number":    r"^(no|nr|item|index no|s n|#)$",
+    "row_number":    r"^(no|nr|item|index no|s n|#|antenna (port|no))$",
 }
 # fmt: on
 _PATTERNS = {term: re.compile(pattern) for term, pattern in TERMS.items()}

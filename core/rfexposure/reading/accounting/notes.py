@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from rfexposure import quantities as q
 from rfexposure.figures import decibels, significant
-from rfexposure.model import MOBILE_FROM_CM
+from rfexposure.model import MOBILE_FROM_CM, Band
 from rfexposure.physics import to_db
 from rfexposure.reading import bands
 from rfexposure.reading.accounting.transmitters import Transmitters
@@ -13,11 +13,12 @@ from rfexposure.reading.interpreting.context import Context
 from rfexposure.reading.interpreting.declared import Declared
 from rfexposure.reading.interpreting.entries import Entry
 from rfexposure.reading.interpreting.gains import SAME_WITHIN_DB
-from rfexposure.reading.radios import CELLULAR, WIFI, radio_of
+from rfexposure.reading.radios import CELLULAR, part_of_spectrum, radio_of
 from rfexposure.results import Location, Note
 
 METHOD = "reading"
 _MOST_OF_A_KIND = 20
+_FRONT_PAGES = 10
 
 
 def notes_on(transmitters: Transmitters, context: Context, is_unassessed: bool) -> list[Note]:
@@ -119,27 +120,22 @@ def _distances(transmitters: Transmitters, declared: Declared) -> Iterator[Note]
 
 
 def _missing(transmitters: Transmitters, declared: Declared) -> Iterator[Note]:
+    """A band that is declared with its name needs a row. Any other needs one in its part of the spectrum."""
+    noted: list[Band] = []
     for each in declared.bands:
+        radio, location = each.radio, each.statement.location
+        radio = radio if radio and (not radio.band or bands.overlap(radio.band, each.value)) else None
+        needed = radio.band if radio else None
         rows = [
             entry
             for entry in transmitters.entries
-            if entry.band and bands.overlap(entry.band, each.value, 0.015)
+            if entry.band
+            and (not needed or bands.overlap(entry.band, needed, 0.002))
+            and part_of_spectrum(entry.band) == part_of_spectrum(each.value)
+            and not (radio and transmitters.radios[entry] and transmitters.family(entry) != radio.family)
         ]
-        if each.radio and not any(transmitters.radios[entry] is None for entry in rows):
-            rows = [entry for entry in rows if transmitters.family(entry) == each.radio.family]
-        is_named = each.radio and each.radio.band and bands.overlap(each.radio.band, each.value)
-        is_plain = is_named or (
-            each.statement.heading.says("frequency") and (each.statement.location.page or 0) <= 10
-        )
-        if not rows and is_plain:
-            name = (
-                each.radio.technology
-                if each.radio
-                and (is_named or each.radio.technology != WIFI)
-                and not (each.radio.band and not is_named)
-                else "A radio"
-            )
-            message = (
-                f"{name} is declared at {as_text(each.value)} on {each.statement.location}, but has no row."
-            )
-            yield _note(transmitters, None, "radio_without_row", message, each.statement.location)
+        is_plain = radio or (each.statement.heading.says("frequency") and (location.page or 0) <= _FRONT_PAGES)
+        if not rows and is_plain and not any(bands.overlap(each.value, band) for band in noted):
+            noted.append(each.value)
+            message = f"{radio.technology if radio else 'A radio'} is declared at {as_text(each.value)} on {location}, but has no row."
+            yield _note(transmitters, None, "radio_without_row", message, location)

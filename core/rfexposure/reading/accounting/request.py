@@ -66,7 +66,9 @@ def finished(draft: Draft, context: Context, format: Format, is_alone: bool) -> 
     if together.groups is not None and (together.groups or len(transmitters.names) > 1):
         request["simultaneous"] = together.groups
     for stray in found.strays[:1]:
-        question = f"Are the figures on {stray.location} further modes? They have no heading that is understood."
+        question = (
+            f"Are the figures on {stray.location} further modes? They have no heading that is understood."
+        )
         request.setdefault("open_question", question)
     if together.methods:
         request.setdefault("methods", together.methods)

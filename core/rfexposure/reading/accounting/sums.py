@@ -2,19 +2,22 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import combinations, islice, product
 from typing import NamedTuple
 
 from rfexposure import quantities as q
-from rfexposure.audit.agreement import agrees
+from rfexposure.audit.agreement import agrees, rounds_to
 from rfexposure.audit.subjects import evaluated
+from rfexposure.intake.layers import POWER_KEYS
+from rfexposure.model import Printed
 from rfexposure.reading.accounting.totals import SumOf
 from rfexposure.reading.accounting.transmitters import Transmitters
 from rfexposure.reading.finding.sums import PrintedSum
 from rfexposure.reading.interpreting.entries import Entry
 from rfexposure.rules import REGIONS
 
-_MOST_TRIED = 2000
+_MOST_TRIED, _MOST_ROWS_FOR_A_TERM = 5000, 8
 _SAR_LIMITS_W_KG = (1.6, 4.0)
 
 
@@ -28,34 +31,32 @@ class Sum(NamedTuple):
 class Sums:
     def __init__(self, transmitters: Transmitters) -> None:
         self.transmitters = transmitters
-        self._figures: dict[tuple[Entry, str], list[float]] = {}
+        self.printed, self.computed, self.ratio = cache(self._printed), cache(self._computed), cache(self._ratio)
 
-    def figures(self, entry: Entry, region: str) -> list[float]:
-        """What the row may enter a sum as, the printed figures first."""
-        if (entry, region) not in self._figures:
-            printed = {
-                (each.method, each.figure): q.parse_printed(each.text).number
-                for each in entry.claims
-                if each.region == region and each.figure in ("value", "limit", "ratio")
-            }
-            found = [number for (_, figure), number in printed.items() if figure != "limit"]
-            found += [
-                number / printed[method, "limit"]
-                for (method, figure), number in printed.items()
-                if figure == "value" and printed.get((method, "limit"))
-            ]
-            found += [q.parse_printed(step.text).number for step in entry.steps if step.figure != "gain"]
-            if entry.mode and region in entry.regions:
-                evaluation = evaluated(REGIONS[region], entry.mode)
-                found += [
-                    figure for check in evaluation.checks.values() for figure in (check.ratio, check.value)
-                ]
-                term = evaluation.term and evaluation.term.term
-                found += [term * limit for limit in _SAR_LIMITS_W_KG] if term else []
-            self._figures[entry, region] = found
-        return self._figures[entry, region]
+    def _printed(self, entry: Entry, region: str) -> list[float]:
+        """The row's own figures that a sum may take up."""
+        printed = {
+            (each.method, each.figure): q.parse_printed(each.text).number
+            for each in entry.claims
+            if each.region == region and each.figure in ("value", "limit", "ratio")
+        }
+        found = [number for (_, figure), number in printed.items() if figure != "limit"]
+        for (method, figure), number in printed.items():
+            if figure == "value" and (limit := printed.get((method, "limit"))):
+                found += [number / limit, (number / limit) ** 2] if method.endswith("field") else [number / limit]
+        steps = [step.text for step in entry.steps if step.figure != "gain"]
+        powers = [each.text for each in entry.inputs if each.key in POWER_KEYS and each.text.endswith("W")]
+        return found + [float(_number(text)) for text in (*steps, *powers) if "dB" not in text]
 
-    def ratio(self, entry: Entry, region: str) -> float:
+    def _computed(self, entry: Entry, region: str) -> list[float]:
+        if not (entry.mode and region in entry.regions):
+            return []
+        evaluation = evaluated(REGIONS[region], entry.mode)
+        term = evaluation.term and evaluation.term.term
+        estimates = [term * limit for limit in _SAR_LIMITS_W_KG] if term and not evaluation.binds else []
+        return [*(check.ratio for check in evaluation.checks.values()), *estimates]
+
+    def _ratio(self, entry: Entry, region: str) -> float:
         route = (
             evaluated(REGIONS[region], entry.mode).term if entry.mode and region in entry.regions else None
         )
@@ -104,35 +105,29 @@ class Sums:
                 return texts
         return []
 
-    def _by_terms(
-        self, terms: Sequence[str], among: list[Entry], named: list[str], region: str
-    ) -> list[Entry]:
-        """The likeliest row for each term. Rows of different radios are likelier than two of one."""
-        of, options = self.transmitters.of, []
-        for term in terms:
-            printed = q.parse_printed(_number(term))
-            fits = [
-                (
-                    abs(figure * scale - printed.number) > printed.last_digit / 100,
-                    of[entry] not in named,
-                    scale,
-                    -self.ratio(entry, region),
-                    place,
-                )
-                for place, entry in enumerate(among)
-                for figure in self.figures(entry, region)
-                for scale in (1, 100)
-                if agrees(printed, figure * scale)
-            ]
-            options.append(list(dict.fromkeys(among[each[-1]] for each in sorted(fits)))[:8])
-        choices = [rows for rows in islice(product(*options), _MOST_TRIED) if len(set(rows)) == len(rows)]
-        best = max(
-            choices,
-            key=lambda rows: (len({of[row] for row in rows} & set(named)), len({of[row] for row in rows})),
-            default=(),
-        )
+    def _by_terms(self, terms: Sequence[str], among: list[Entry], named: list[str], region: str) -> list[Entry]:
+        """The likeliest row for each term: one that prints it, of a radio that is named and has no other term."""
+        of = self.transmitters.of
+        options = [self._rows_giving(q.parse_printed(_number(term)), among, region) for term in terms]
+
+        def merit(choice: Sequence[tuple[int, Entry]]) -> tuple[int, int, int]:
+            radios = {of[row] for _, row in choice}
+            return sum(fit for fit, _ in choice), len(radios & set(named)), len(radios)
+
+        choices = (each for each in islice(product(*options), _MOST_TRIED) if len({row for _, row in each}) == len(each))
+        best = [row for _, row in max(choices, key=merit, default=())]
         is_apart = len({of[row] for row in best}) == len(best)
-        return list(best) if is_apart or not self.transmitters.are_named else []
+        return best if is_apart or not self.transmitters.are_named else []
+
+    def _rows_giving(self, term: Printed, among: list[Entry], region: str) -> list[tuple[int, Entry]]:
+        """As it is or in per cent. Each with how well it does; the best first, and among those the worst."""
+        found = []
+        for entry in among:
+            own, ours = ([each * scale for each in figures(entry, region) for scale in (1, 100)] for figures in (self.printed, self.computed))
+            if any(agrees(term, each) for each in (*own, *ours)):
+                is_quoted = any(abs(each - term.number) <= 0.01 * term.last_digit for each in own)
+                found.append((is_quoted + any(rounds_to(term, each) for each in (*own, *ours)), entry))
+        return sorted(found, key=lambda each: (-each[0], -self.ratio(each[1], region)))[:_MOST_ROWS_FOR_A_TERM]
 
     def _parted(self, printed: PrintedSum, rows: list[Entry], region: str) -> Sum:
         for one, other in combinations(rows, 2):

@@ -90,7 +90,9 @@ def _exemptions_filed_by(transmitters: Transmitters) -> list[str]:
             route = entry.mode and evaluated(region, entry.mode, frozenset(methods)).term
             if not (route and route.exemption and route.passed and route.term):
                 return []
-            worst[name, transmitters.of[entry]] = max(worst.get((name, transmitters.of[entry]), 0.0), route.term)
+            worst[name, transmitters.of[entry]] = max(
+                worst.get((name, transmitters.of[entry]), 0.0), route.term
+            )
     return methods if sum(worst.values()) <= 1 else []
 
 

@@ -115,8 +115,9 @@ def _strays(parts: list[Part], results: Results) -> Iterator[Unchecked]:
             range((page := line.locate().page or 0) - 1, page + 1)
         ):
             figures = [cell for cell in line.text.split("\t") if is_figure(cell)]
-            is_axis = figures == sorted(figures, key=lambda cell: (len(cell.partition(".")[0]), cell))
-            if len(figures) >= _STRAY_FIGURES and sum("." in cell for cell in figures) > 1 and not is_axis:
+            # The marks of a plot's axis have one digit each, and a look-up table has whole numbers.
+            measured = [cell for cell in figures if "." in cell and len(cell.replace(".", "").strip("0")) > 1]
+            if len(figures) >= _STRAY_FIGURES and len(measured) > 1:
                 reason = "This row of figures has no heading that is understood."
                 yield Unchecked(printable(line.text), reason, location=line.locate())
 

@@ -83,8 +83,10 @@ def _match(row: Row, inputs: Table, alike: list[Row], table: Table) -> Row | Non
     """Among rows of the same name, the one with the same number or frequency, or else the only one."""
     for role in (Role.ROW_NUMBER, Role.FREQUENCY):
         if (ours := inputs.may_have(role)) and (theirs := table.may_have(role)):
-            wanted = row.cells[ours[0] : ours[0] + 1]
-            return next((each for each in alike if each.cells[theirs[0] : theirs[0] + 1] == wanted), None)
+            wanted = [row.cells[place : place + 1] for place in ours]
+            same = next((each for each in alike if each.cells[theirs[0] : theirs[0] + 1] in wanted), None)
+            if same or role is Role.ROW_NUMBER or len(alike) > 1:
+                return same
     same_name = [each for each in inputs.kept if _name(inputs, each.cells) == _name(inputs, row.cells)]
     return (
         alike[same_name.index(row)] if len(alike) == len(same_name) else alike[0] if len(alike) == 1 else None

@@ -23,7 +23,10 @@ _INDEX = (
         rf"(?:{_ROOT})?(?P<ghz>{_N})",
         re.I,
     ),
-    re.compile(rf"(?P<power>{_N}) ?\(?(?:mW)?\)?(?:{_TIMES}| )?\(?{_ROOT}(?P<ghz>{_N}) ?(?:GHz)?[)\] ]*/ ?(?P<mm>{_N})", re.I),
+    re.compile(
+        rf"(?P<power>{_N}) ?\(?(?:mW)?\)?(?:{_TIMES}| )?\(?{_ROOT}(?P<ghz>{_N}) ?(?:GHz)?[)\] ]*/ ?(?P<mm>{_N})",
+        re.I,
+    ),
 )
 # 3.0 · d mm / √f: the same rule as a threshold in mW.
 _THRESHOLD = re.compile(rf"(?:3(?:\.0)?|7\.5){_TIMES}(?P<mm>{_N}) ?(?:mm)?\)? ?/ ?{_ROOT}(?P<ghz>{_N})")
@@ -35,7 +38,9 @@ _DENSITY = re.compile(
     re.I,
 )
 # √(30 · P · G) / R, in W and m.
-_FIELD = re.compile(rf"30{_TIMES}(?P<power>{_N}) ?W?(?:{_TIMES}(?P<gain>{_N}))?\)(?:\^\S+)? ?/ ?(?P<distance>{_N})")
+_FIELD = re.compile(
+    rf"30{_TIMES}(?P<power>{_N}) ?W?(?:{_TIMES}(?P<gain>{_N}))?\)(?:\^\S+)? ?/ ?(?P<distance>{_N})"
+)
 _FIELD_CONSTANT = re.compile(r"- ?(95\.2|104\.[78])")
 
 
@@ -57,7 +62,10 @@ def without_arithmetic(text: str) -> tuple[str, list[Derived]]:
             label = pieces[-1]
         if len(pieces) > 1 or not _ARITHMETIC.search(step[0]):
             continue
-        found = [Derived(step.start(), *each) for each in _inputs(label if step.start() else "", step[0], following[0])]
+        found = [
+            Derived(step.start(), *each)
+            for each in _inputs(label if step.start() else "", step[0], following[0])
+        ]
         if step.start() or found:
             derived += found
             start = step.start() or step[0].rfind(":") + 1

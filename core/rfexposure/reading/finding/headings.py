@@ -96,7 +96,11 @@ def _continues(row: Row, above: Sequence[Row]) -> bool:
     return (
         any(_SUB_HEADING.fullmatch(cell) for cell in under_inputs)
         or any(each.units for each in below)
-        or (not row.cells[0] and len(below) > 1 and all(each.says("result", "limit", "ratio") for each in below))
+        or (
+            not row.cells[0]
+            and len(below) > 1
+            and all(each.says("result", "limit", "ratio") for each in below)
+        )
         or sum(likeliest(each) in INPUTS for each in below) > 1
     )
 

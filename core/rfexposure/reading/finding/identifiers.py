@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from rfexposure.reading.document import printable
 from rfexposure.reading.finding.sentences import Sentence
 
-_AFTER = r"[ .…]*[:\t][\s:.]*([^\t]+)"
+_AFTER = r"[ .…]*[:\t][\s:.]*([^\t]*[^\W\d][^\t]*)"
 _PATTERNS = {
     "fcc_id": r"FCC[ -]?ID[\s.:]*([A-Z0-9][A-Z0-9-]{4,18})\b",
     "ic_id": r"\b(?:IC|ISED)(?: ID| Certification N\w+| No)?[\s.:]+([0-9]{3,6}[A-Z]?-[A-Z0-9]{2,11})\b",

@@ -43,7 +43,9 @@ class _Record:
 
     def _is_a_channel(self, new: Statement) -> bool:
         """One frequency of the band that the record has already."""
-        bands = [band for each in self.having(Role.FREQUENCY) for band in bands_in(each.text) if band[0] < band[1]]
+        bands = [
+            band for each in self.having(Role.FREQUENCY) for band in bands_in(each.text) if band[0] < band[1]
+        ]
         own = bands_in(new.text) if new.role is Role.FREQUENCY else ()
         return any(each[0] == each[1] and each.within(*band) for each in own for band in bands)
 
@@ -54,7 +56,9 @@ class _Record:
 
     def add(self, new: Statement) -> None:
         same = self.having(new.role)
-        if (new.role is None and not self.having(*POWERS)) or (self._is_a_channel(new) and self.having(*POWERS) and not new.restates):
+        if (new.role is None and not self.having(*POWERS)) or (
+            self._is_a_channel(new) and self.having(*POWERS) and not new.restates
+        ):
             return
         if new.role is Role.DISTANCE and new.restates:
             self.statements = [each for each in self.statements if each not in same]

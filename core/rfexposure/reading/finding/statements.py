@@ -233,7 +233,9 @@ def _role(sentence: Sentence, found: re.Match[str], heading: Heading, kind: str,
         is_about_it = (
             heading.says("frequency", "mode") or radios_in(heading.text) or radios_in(sentence.text[:40])
         )
-        is_about_it = is_about_it or re.search(r"(?i)(operat|transmit)\w* (at|in|on|from|between)( the)?$", heading.text)
+        is_about_it = is_about_it or re.search(
+            r"(?i)(operat|transmit)\w* (at|in|on|from|between)( the)?$", heading.text
+        )
         is_received = re.search(
             r"(?i)\b(rx|receiv\w+|downlink)\b(?!.*\b(tx|transmit))", found.string[: found.start()][-14:]
         )
@@ -256,7 +258,9 @@ def _role(sentence: Sentence, found: re.Match[str], heading: Heading, kind: str,
         sentence.is_rule and role is not Role.PRINTED_LIMIT and "=" not in sentence.text
     ):
         return None
-    if role in PRINTED and (heading.says("sum") or re.search(r"[0-9%)] ?\+ ?\(?[0-9.]+(?![0-9.]* ?dB)[^=]*=", sentence.text)):
+    if role in PRINTED and (
+        heading.says("sum") or re.search(r"[0-9%)] ?\+ ?\(?[0-9.]+(?![0-9.]* ?dB)[^=]*=", sentence.text)
+    ):
         return None  # sums are found by themselves
     if kind == "" and role in PRINTED and not heading.says("result", "limit", "density", "ratio"):
         return None

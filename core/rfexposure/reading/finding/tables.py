@@ -69,7 +69,11 @@ class Table:
         found = [self._candidates(position, heading) for position, heading in enumerate(self.headings)]
         likeliest_roles = {roles[0] for roles in found if roles}
         # Pmax is EN 62479's threshold, unless it is the only power in a table of modes.
-        if likeliest_roles.isdisjoint(POWERS) and likeliest_roles & {Role.FREQUENCY, Role.GAIN, Role.DISTANCE}:
+        if likeliest_roles.isdisjoint(POWERS) and likeliest_roles & {
+            Role.FREQUENCY,
+            Role.GAIN,
+            Role.DISTANCE,
+        }:
             is_pmax = [each.says("pmax") and not each.says("limit") for each in self.headings]
             return [(Role.POWER,) if pmax else roles for pmax, roles in zip(is_pmax, found, strict=True)]
         return found
@@ -248,7 +252,9 @@ class _Scan:
             return False
         if sum(map(is_figure, row.cells)) < min(3, len(self.table.headings) - 1) or _is_key(row):
             return False
-        if {*map(likeliest, self.table.headings)}.isdisjoint((*POWERS, Role.ROW_NUMBER, Role.MODE, Role.TRANSMITTER)):
+        if {*map(likeliest, self.table.headings)}.isdisjoint(
+            (*POWERS, Role.ROW_NUMBER, Role.MODE, Role.TRANSMITTER)
+        ):
             return False
         for line in self.between[-1:]:  # a title that the page break has parted from its rows
             if len(line.text) < 60 and radios_in(line.text):

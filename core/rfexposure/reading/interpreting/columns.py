@@ -16,6 +16,7 @@ from rfexposure.reading.roles import CONDUCTED, INPUTS, POWERS, PRINTED, VALUES,
 from rfexposure.reading.vocabulary import Heading
 
 LARGEST_TOLERANCE_DB = 6
+_ROUNDED_UP_DB = 1  # from a measured power to its tune-up maximum
 ON_TO_TOTAL, ON_TO_OFF = "on:total", "on:off"
 
 _PART = rf"[-+]?{NUMBER}(?: ?± ?{NUMBER})? ?(?:{UNIT})?"
@@ -169,7 +170,11 @@ class _Columns:
             )
         if role is Role.DUTY_CYCLE and any(":" in cell for cell in self.table.cells(column.position)):
             return ON_TO_TOTAL, ON_TO_OFF
-        if role is Role.DUTY_CYCLE and not column.says("factor") and 0 < max(self._figures(column.position), default=0) <= 1:
+        if (
+            role is Role.DUTY_CYCLE
+            and not column.says("factor")
+            and 0 < max(self._figures(column.position), default=0) <= 1
+        ):
             return ("linear", "%") if any("." in cell for cell in cells) else ("",)
         if role is Role.GAIN and column.says("ratio"):
             return ("linear",)
@@ -212,7 +217,11 @@ class _Columns:
             and not self._others(column, *POWERS)
         ):
             return [Role.FIELD_STRENGTH], None
-        if role is Role.DUTY_CYCLE and column.says("share_of_time") and (self._others(column, role) or not column.says("duty")):
+        if (
+            role is Role.DUTY_CYCLE
+            and column.says("share_of_time")
+            and (self._others(column, role) or not column.says("duty"))
+        ):
             return [None, role], None  # a habit of use, which counts only where the figures take it in
         if role is Role.PRINTED_POWER and not self._others(column, *POWERS):
             return [Role.POWER], None
@@ -250,7 +259,10 @@ class _Columns:
             if self.is_report and is_tune_up and not table.may_have(Role.GAIN):
                 return [Role.EIRP], None
         elif radiated_before and is_tune_up and not column.says("conducted") and self.is_report:
-            return [role, Role.EIRP], None
+            eirps = self._figures(self._others(column, Role.EIRP, Role.FIELD_STRENGTH)[0])
+            pairs = zip(self._figures(column.position), eirps, strict=False)
+            rounds_it_up = all(0 <= own - eirp <= _ROUNDED_UP_DB for own, eirp in pairs)
+            return [Role.EIRP, role] if rounds_it_up else [role, Role.EIRP], None
         if role is Role.TUNE_UP_POWER and table.may_have(Role.TOLERANCE):
             return [Role.NOMINAL_POWER, Role.TUNE_UP_MAXIMUM], role
         is_plain = role is Role.POWER and not column.says(

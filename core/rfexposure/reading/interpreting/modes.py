@@ -71,7 +71,9 @@ def _distance_text(text: str, column: Column) -> str:
 def _duty_text(text: str, column: Column) -> str:
     if column.unit == "dB" and re.fullmatch(r"[-+]?[0-9.]+( ?dB)?", text):
         return f"{100 * from_db(-abs(float(text.removesuffix('dB')))):.4g} %"
-    if column.unit in (ON_TO_TOTAL, ON_TO_OFF) and (pair := re.fullmatch(r"([0-9]+(?:\.[0-9]+)?) ?: ?([0-9]+(?:\.[0-9]+)?)", text)):
+    if column.unit in (ON_TO_TOTAL, ON_TO_OFF) and (
+        pair := re.fullmatch(r"([0-9]+(?:\.[0-9]+)?) ?: ?([0-9]+(?:\.[0-9]+)?)", text)
+    ):
         return f"{pair[1]}/{float(pair[2]) + float(pair[1]) * (column.unit == ON_TO_OFF):g}"
     if "/" in text or has_unit(text) or not re.fullmatch(r"[0-9]*\.?[0-9]+", text):
         return text
@@ -153,13 +155,12 @@ class ModeReader:
         if not row.faults:
             self.claims.read(entry, printed)
         for column in () if trying else self.layout.having(None):
-            if is_figure(row.text(column)):
-                entry.leave(
-                    column,
-                    "it repeats an input"
-                    if column.origin and not column.says("margin", "maximum")
-                    else "no calculation here takes or gives it",
-                )
+            if is_figure(text := row.text(column)):
+                repeated = [each for each in entry.inputs if column.origin and each.text.split()[0] == text]
+                if repeated:
+                    entry.inputs.append(repeated[0]._replace(location=row.locate(column)))
+                else:
+                    entry.leave(column, "no calculation here takes or gives it")
 
     def _add_name(self, entry: Entry) -> None:
         row = entry.row

@@ -117,12 +117,14 @@ def audit_beside_conducted(
     for cell in radiated:
         eirp_mw = maximum_mw(chosen) * _factor(entry, "tolerance") * to_eirp
         is_measured = any(shows(cell, maximum_mw(each) / _to_eirp(cell)) for each in fields)
+        if _gave_the_tune_up(entry, cell, conducted, eirp_mw):
+            continue
         if fit := _fit(entry, cell, conducted, chosen, to_eirp):
             entry.step(fit[0], cell, fit[1])
         elif is_measured:
             entry.saw("power", cell)
             _doubt_if_higher(entry, cell, eirp_mw)
-        elif _gave_the_duty_cycle(entry, cell, eirp_mw) or _gave_the_tune_up(entry, cell, conducted, eirp_mw):
+        elif _gave_the_duty_cycle(entry, cell, eirp_mw):
             continue
         elif is_printable(cell) and "chains" not in entry.fields:
             entry.step("erp" if cell.column.role is Role.ERP else "eirp", cell)
@@ -159,9 +161,11 @@ def _gave_the_tune_up(entry: Entry, cell: Power, conducted: list[Power], eirp_mw
     """Some labs state the tune-up maximum as an EIRP, a little above the measured power plus gain."""
     excess_db = to_db(maximum_mw(cell) * _to_eirp(cell) / eirp_mw)
     has_tune_up = "tolerance" in entry.fields or any(_includes_tune_up(each) for each in conducted)
-    if has_tune_up or not _includes_tune_up(cell) or not 0 < excess_db <= _MOST_TUNE_UP_DB:
+    if has_tune_up or not _includes_tune_up(cell) or not -0.005 < excess_db <= _MOST_TUNE_UP_DB:
         return False
-    entry.take("tolerance", cell, f"{excess_db:.4g} dB")
+    entry.take("tolerance", cell, f"{max(round(excess_db, 6), 0):.4g} dB")
+    if not cell.column.says("eirp", "erp"):  # it may be conducted after all
+        entry.doubt("power_in_doubt", _factor(entry, "gain"))
     return True
 
 

@@ -54,7 +54,9 @@ def supply_band(entry: Entry, context: Context, names: str) -> None:
 
 def _unnamed(entry: Entry) -> Radio | None:
     """A radio of which only the band is named."""
-    band = unlicensed_band(entry.label) or unlicensed_band(entry.row.title) or unlicensed_band(entry.table.title)
+    band = (
+        unlicensed_band(entry.label) or unlicensed_band(entry.row.title) or unlicensed_band(entry.table.title)
+    )
     return band and Radio("", band)
 
 

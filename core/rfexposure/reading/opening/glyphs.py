@@ -37,7 +37,12 @@ def upright_glyphs(characters: pdfium.PdfTextPage, text: str) -> tuple[int, list
 class _Characters:
     def __init__(self, characters: pdfium.PdfTextPage) -> None:
         self.handle, self.count = characters.raw, characters.count_chars()
-        self.rect, self.matrix, self.x, self.y = raw.FS_RECTF(), raw.FS_MATRIX(), ctypes.c_double(), ctypes.c_double()
+        self.rect, self.matrix, self.x, self.y = (
+            raw.FS_RECTF(),
+            raw.FS_MATRIX(),
+            ctypes.c_double(),
+            ctypes.c_double(),
+        )
 
     def _setting(self, index: int) -> tuple[float, float]:
         """A character's size, and its clockwise angle in quarter turns."""

@@ -22,6 +22,7 @@ _LOCKED = "The PDF is locked: it needs a password to open. Ask for a copy withou
 _SCAN = "The PDF is a scan: its pages are pictures, with no text to read. Ask for the original, or type a request."
 # A page with no more text than a stamp or a running head has.
 _SPARSE_CHARACTERS = 250
+_HEADING_CHARACTERS = 120  # with more, a large picture is likelier a watermark
 _PICTURE_COVERS = 0.2
 _MOST_PATHS = 20_000  # past it a page is a plot or a drawing, and its lines are not searched for cells
 _MOST_CELLS = 5000
@@ -71,8 +72,7 @@ def open_pdf(content: bytes, choose: Callable[[list[str]], list[int]]) -> Docume
         "pdf",
         f"a PDF of {len(texts)} page{'s' * (len(texts) > 1)}",
         blocks,
-        pages=len(texts),
-        pictured_pages=pictured,
+        pages=len(texts), pictured_pages=[page for page in pictured if len(texts[page - 1]) < _HEADING_CHARACTERS],
     )
 
 

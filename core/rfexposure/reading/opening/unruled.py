@@ -42,12 +42,16 @@ def _with_centred_cells_joined(lines: list[Words]) -> tuple[list[Words], list[li
     joined_on, kept = [list(phrases) for phrases in split], []
     for place, phrases in enumerate(split):
         beside = [row for row in (place - 1, place + 1) if row in rows and place not in rows]
-        row = next((row for row in beside if _gap(split[min(row, place)], split[max(row, place)]) < -0.2), None)
+        row = next(
+            (row for row in beside if _gap(split[min(row, place)], split[max(row, place)]) < -0.2), None
+        )
         if row is None:
             kept.append(place)
         else:
             joined_on[row] += phrases
-    return [lines[place] for place in kept], [sorted(joined_on[place], key=lambda each: each.box[0]) for place in kept]
+    return [lines[place] for place in kept], [
+        sorted(joined_on[place], key=lambda each: each.box[0]) for place in kept
+    ]
 
 
 def _phrases(words: Words) -> list[Phrase]:
