@@ -16,7 +16,10 @@ from tests.support.reading import modes_of, refusal, result
 from tests.support.writers import ABOVE, PAGE
 
 HEADING = ["Mode", "Frequency (MHz)", "Power (dBm)", "Gain (dBi)", "Distance (cm)", "Power density (mW/cm²)"]
-ROWS = [["802.11b", "2412", "20.0", "3.0", "20", "0.03969"], ["802.11g", "2437", "17.0", ABOVE, "20", "0.0099"]]
+ROWS = [
+    ["802.11b", "2412", "20.0", "3.0", "20", "0.03969"],
+    ["802.11g", "2437", "17.0", ABOVE, "20", "0.0099"],
+]
 PARTS = ["RF exposure report, by 47 CFR 1.1310", [HEADING, *ROWS]]
 MODES = [pytest.approx(each, rel=0.001) for each in [(2412, 100, 199.5, 20), (2437, 50.12, 100, 20)]]
 
@@ -79,16 +82,23 @@ def test_a_box_is_on_the_page_as_shown_however_that_is_turned(degrees, sideways)
     width, height = map(round, page.get_size())
     to_page = pypdfium2.PdfPosConv(page, (0, 0, width, height, 0)).to_page
     (a, b), (c, d) = to_page(*map(round, location.box[:2])), to_page(*map(round, location.box[2:]))
-    assert page.get_textpage().get_text_bounded(min(a, c), min(b, d), max(a, c), max(b, d)).strip() == "0.0099"
+    assert (
+        page.get_textpage().get_text_bounded(min(a, c), min(b, d), max(a, c), max(b, d)).strip() == "0.0099"
+    )
 
 
 def test_an_owner_password_does_not_stop_reading():
-    locked = edited(writers.as_pdf(PARTS), lambda pdf: pdf.encrypt("", "owner", permissions_flag=0, algorithm="AES-256"))
+    locked = edited(
+        writers.as_pdf(PARTS), lambda pdf: pdf.encrypt("", "owner", permissions_flag=0, algorithm="AES-256")
+    )
     assert check(locked).page == 1
 
 
 def test_one_page_of_two_hundred_among_test_data():
-    data = [["Frequency (MHz)", "Conducted power (dBm)", "Limit (dBm)", "Result"], ["2412", "29.1", "30", "Pass"]]
+    data = [
+        ["Frequency (MHz)", "Conducted power (dBm)", "Limit (dBm)", "Result"],
+        ["2412", "29.1", "30", "Pass"],
+    ]
     pages = [part for number in range(199) for part in (f"Test {number}: peak output", data, PAGE)]
     assert check(writers.as_pdf([*pages[:450], *PARTS, PAGE, *pages[450:-1]])).page == 151
 
@@ -100,12 +110,15 @@ def test_text_pasted_from_word_with_its_line_breaks():
 
 
 def test_a_raised_footnote_mark_is_no_digit():
-    template = b'#table(columns: 3, [Frequency (MHz)], [Power (mW)], [Gain (dBi)], [2412], [20#super(typographic: false)[1]], [0])'
+    template = b"#table(columns: 3, [Frequency (MHz)], [Power (mW)], [Gain (dBi)], [2412], [20#super(typographic: false)[1]], [0])"
     content = writers.typst.compile(template)
     assert modes_of(result(content, "distance=20 cm", regions=["US"])) == [(2412, 20, 20, 20)]
 
 
-SAR_REPORT = ["SAR results", "The phantom holds tissue simulating liquid. An area scan and a zoom scan gave 0.9 W/kg."]
+SAR_REPORT = [
+    "SAR results",
+    "The phantom holds tissue simulating liquid. An area scan and a zoom scan gave 0.9 W/kg.",
+]
 REFUSED = {
     "scan": lambda: picture(writers.as_pdf(PARTS), "PDF"),
     "a picture, such as a scan": lambda: picture(writers.as_pdf(PARTS), "PNG"),
@@ -149,16 +162,30 @@ def test_limits(monkeypatch, limit, most, write, words):
 def test_archives_and_folders_give_their_files_in_order_and_a_bad_one_fails_alone(tmp_path):
     pdf = writers.as_pdf(PARTS)
     inner = zipped({"c.docx": writers.as_docx(PARTS)})
-    (tmp_path / "b.zip").write_bytes(zipped({"x/a.pdf": pdf, "__MACOSX/._a.pdf": b"0", "bad.pdf": pdf[:99], "in.zip": inner}))
+    (tmp_path / "b.zip").write_bytes(
+        zipped({"x/a.pdf": pdf, "__MACOSX/._a.pdf": b"0", "bad.pdf": pdf[:99], "in.zip": inner})
+    )
     (tmp_path / "a.csv").write_bytes(pdf)  # the type comes from the content
     (tmp_path / "~$lock.docx").write_bytes(b"0")
-    found = [(each.file.removeprefix(f"{tmp_path}/"), bool(each.result)) for each in rfexposure.assess_files(tmp_path)]
-    assert found == [("a.csv", True), ("b.zip/x/a.pdf", True), ("b.zip/bad.pdf", False), ("b.zip/in.zip/c.docx", True)]
+    found = [
+        (each.file.removeprefix(f"{tmp_path}/"), bool(each.result))
+        for each in rfexposure.assess_files(tmp_path)
+    ]
+    assert found == [
+        ("a.csv", True),
+        ("b.zip/x/a.pdf", True),
+        ("b.zip/bad.pdf", False),
+        ("b.zip/in.zip/c.docx", True),
+    ]
 
 
 @pytest.mark.parametrize(
     ("limit", "most", "words"),
-    [("MAX_ZIP_MEMBERS", 1, "members"), ("MAX_ZIP_UNPACKED_BYTES", 50, "unpacks"), ("MAX_ZIP_NESTING", 1, "nested")],
+    [
+        ("MAX_ZIP_MEMBERS", 1, "members"),
+        ("MAX_ZIP_UNPACKED_BYTES", 50, "unpacks"),
+        ("MAX_ZIP_NESTING", 1, "nested"),
+    ],
 )
 def test_archive_limits(monkeypatch, tmp_path, limit, most, words):
     monkeypatch.setattr(limits, limit, most)

@@ -46,7 +46,9 @@ def test_memory_is_bounded():
 @pytest.mark.parametrize(("trouble", "words"), [(crash, "crashed"), (partial(time.sleep, 600), "too long")])
 def test_a_file_that_upsets_the_pdf_library_fails_alone(tmp_path, monkeypatch, trouble, words):
     real = pdf.open_pdf
-    monkeypatch.setattr(pdf, "open_pdf", lambda content, *rest: trouble() if b"upset" in content else real(content, *rest))
+    monkeypatch.setattr(
+        pdf, "open_pdf", lambda content, *rest: trouble() if b"upset" in content else real(content, *rest)
+    )
     monkeypatch.setattr(limits, "MAX_READING_SECONDS", 5)
     good = writers.as_pdf(["By EN 62479, the output power at frequency 2440 MHz is 3 dBm."])
     for name, content in {"a": good, "b": b"%PDF-upset", "c": good}.items():

@@ -106,7 +106,11 @@ def test_a_name_that_gives_no_band_is_refused(name):
 
 
 def test_declarations_on_another_page_supply_each_radio():
-    cover = [["Product name:", "Hub"], ["FCC ID:", "2ABCD-HUB1"], ["Frequency:", "BLE: 2402-2480 MHz\nLoRa: 903-927 MHz"]]
+    cover = [
+        ["Product name:", "Hub"],
+        ["FCC ID:", "2ABCD-HUB1"],
+        ["Frequency:", "BLE: 2402-2480 MHz\nLoRa: 903-927 MHz"],
+    ]
     cover += [["Antenna gain:", "BLE: 0 dBi\nLoRa: 3 dBi"]]
     table = [["Mode", P, S], ["BLE", "10", density(10, 30)], ["LoRa", "20", density(199.5, 30)]]
     assessed = result(as_pdf([FCC, cover, "Keep the antenna 30 cm away from people.", PAGE, table]))
@@ -130,7 +134,10 @@ def test_a_clear_heading_is_never_reinterpreted_to_suit_a_result():
 def test_with_no_distance_a_density_table_is_judged_at_the_one_it_implies():
     rows = [["2412", "20", "0", density(100, 35)], ["5200", "23", "0", density(199.5, 35)]]
     assessed = filed(FCC, [[F, P, G, S], *rows])
-    assert ({each.distance_cm for each in assessed.inputs}, warnings_of(assessed)) == ({35}, {"distance_implied"})
+    assert ({each.distance_cm for each in assessed.inputs}, warnings_of(assessed)) == (
+        {35},
+        {"distance_implied"},
+    )
     rows[1][3] = density(199.5, 50)
     assert "imply no single one" in refusal(as_docx([FCC, [[F, P, G, S], *rows]]))
 
@@ -144,19 +151,27 @@ def test_a_setting_never_loosens_what_the_report_states():
     parts = (KDB, "Separation distance: 5 mm", "Antenna gain: 3 dBi", [[F, P], ["2412", "10"]])
     assessed = filed(*parts, settings=["distance=20 cm", "gain=0 dBi"], regions=["CA"])
     assert modes_of(assessed) == near((2412, 10, 19.95, 0.5))
-    assert (list(assessed.regions), "setting_not_used" in warnings_of(assessed)) == (["US-KDB447498-V06", "CA"], True)
+    assert (list(assessed.regions), "setting_not_used" in warnings_of(assessed)) == (
+        ["US-KDB447498-V06", "CA"],
+        True,
+    )
 
 
 def test_rounding_of_the_printed_inputs_explains_a_figure():
     """0.048 W may be 0.0484 W, but not 0.050 W."""
     for power_mw, findings in ((48.49, 0), (50, 1)):
-        rows = [[F, "Power (W)", "Gain (numeric)", R, S], ["2412", "0.048", "1.3", "20", f"{power_mw * 1.34 / AREA:.6f}"]]
+        rows = [
+            [F, "Power (W)", "Gain (numeric)", R, S],
+            ["2412", "0.048", "1.3", "20", f"{power_mw * 1.34 / AREA:.6f}"],
+        ]
         assert len(filed(FCC, rows).findings) == findings
 
 
 def test_two_rows_figures_are_swapped():
     rows = [["a", "2412", "20", "0", "20", density(10)], ["b", "2437", "10", "0", "20", density(100)]]
-    assert [each.cause for each in filed(FCC, [["Mode", F, P, G, R, S], *rows]).findings] == ["rows_swapped"] * 2
+    assert [each.cause for each in filed(FCC, [["Mode", F, P, G, R, S], *rows]).findings] == [
+        "rows_swapped"
+    ] * 2
 
 
 def test_a_result_merged_over_rows_is_that_of_one_of_them():
@@ -173,7 +188,10 @@ def test_results_in_a_table_of_their_own_join_their_inputs():
 
 def radios(lte_dbm="24", wifi_dbm="24"):
     rows = [("LTE B12", 700, lte_dbm), ("WLAN", 2412, wifi_dbm)]
-    return [["Mode", F, P, G, R, S], *([name, str(f), dbm, "0", "20", density(10 ** (float(dbm) / 10))] for name, f, dbm in rows)]
+    return [
+        ["Mode", F, P, G, R, S],
+        *([name, str(f), dbm, "0", "20", density(10 ** (float(dbm) / 10))] for name, f, dbm in rows),
+    ]
 
 
 TERMS = (251.19 / AREA / (700 / 1500), 251.19 / AREA)
@@ -207,8 +225,13 @@ def test_sums_of_milder_modes_stand_beside_that_of_the_worst():
 
 def test_fields_added_linearly():
     table = [["Mode", "EIRP (mW)", "E field (V/m)"], ["BLE", "12", "3.00"], ["2.4G WLAN", "21.33", "4.00"]]
-    (finding,) = filed("By EN 62311, at a distance of 20 cm", table, "3.00 + 4.00 = 7.00 V/m < 61 V/m").findings
-    assert (finding.cause, finding.computed) == ("fields_added_linearly", pytest.approx(sqrt(3**2 + 4**2), rel=0.001))
+    (finding,) = filed(
+        "By EN 62311, at a distance of 20 cm", table, "3.00 + 4.00 = 7.00 V/m < 61 V/m"
+    ).findings
+    assert (finding.cause, finding.computed) == (
+        "fields_added_linearly",
+        pytest.approx(sqrt(3**2 + 4**2), rel=0.001),
+    )
 
 
 @pytest.mark.parametrize(
@@ -237,7 +260,10 @@ def test_radios_stay_unsummed_where_their_sum_would_pass():
 
 def test_a_sheets_named_rows_are_not_passed_unsummed():
     assessed = result(as_csv([radios("32", "35")]), regions=["US"])
-    assert (assessed.verdict, {each.transmitter for each in assessed.inputs}) == ("evaluation_required", {"radio"})
+    assert (assessed.verdict, {each.transmitter for each in assessed.inputs}) == (
+        "evaluation_required",
+        {"radio"},
+    )
 
 
 @pytest.mark.parametrize(
@@ -265,7 +291,12 @@ def test_figures_that_have_lost_their_heading_stop_a_pass():
 def test_what_a_reviewer_sees_across_pages():
     declared = ["Antenna gain: 1 dBi", "Zigbee frequency: 2405-2480 MHz", "Keep 25 cm away from the body."]
     assessed = filed(FCC, *declared, [["Mode", F, P, G, R], ["LTE Band 4", "824", "20", "2", "20"]])
-    assert notes_of(assessed) == {"gain_differs", "distance_differs", "band_name_differs", "radio_without_row"}
+    assert notes_of(assessed) == {
+        "gain_differs",
+        "distance_differs",
+        "band_name_differs",
+        "radio_without_row",
+    }
 
 
 def test_every_figure_is_an_input_checked_or_listed():
@@ -278,7 +309,11 @@ def test_every_figure_is_an_input_checked_or_listed():
 
 def test_a_figure_that_only_gives_the_missing_gain_is_not_counted_as_checked():
     assessed = filed(FCC, [[F, P, R, S], ["2412", "20", "20", "0.0398"]])
-    assert (assessed.audit.checked, assessed.audit.unchecked, assessed.verdict) == (0, 1, "evaluation_required")
+    assert (assessed.audit.checked, assessed.audit.unchecked, assessed.verdict) == (
+        0,
+        1,
+        "evaluation_required",
+    )
     assert b"Nothing was checked" in render_report(assessed, "html")
 
 
@@ -289,19 +324,34 @@ def test_names_that_differ_in_case_spacing_or_accents_are_one_radio():
 
 
 def test_an_fcc_id_column_splits_filings_and_a_bad_one_sinks_no_other():
-    rows = [["2A-X", "2412", "20", "0", "20"], ["2A-Y", "2412", "high", "0", "20"], ["2a-x", "5200", "20", "0", "20"]]
+    rows = [
+        ["2A-X", "2412", "20", "0", "20"],
+        ["2A-Y", "2412", "high", "0", "20"],
+        ["2a-x", "5200", "20", "0", "20"],
+    ]
     first, second = outcomes(as_csv([[["FCC ID", F, P, G, R], *rows]]), regions=["US"])
     assert (first.reference, len(first.result.inputs), second.error.errors[0].pointer) == ("2A-X", 2, "C3")
 
 
 def test_set_takes_every_field():
-    settings = ["power=1 W", "chains=3 dBi,3 dBi", "correlation=uncorrelated", "device.model=M1", "regions=US"]
+    settings = [
+        "power=1 W",
+        "chains=3 dBi,3 dBi",
+        "correlation=uncorrelated",
+        "device.model=M1",
+        "regions=US",
+    ]
     assessed = result(as_csv([[[F, R], ["2412", "20"]]]), *settings)
     assert (modes_of(assessed), assessed.device.model) == (near((2412, 1000, 1995, 20)), "M1")
 
 
 def test_the_request_that_was_read_gives_the_same_verdict_and_findings(tmp_path):
-    (tmp_path / "a.docx").write_bytes(as_docx([FCC, [*radios("32", "35"), ["BLE", "2402", "10", "0", "20", "0.02"]]]))
+    (tmp_path / "a.docx").write_bytes(
+        as_docx([FCC, [*radios("32", "35"), ["BLE", "2402", "10", "0", "20", "0.02"]]])
+    )
     (request,), (outcome,) = rfexposure.read_requests(tmp_path), rfexposure.assess_files(tmp_path)
     again = rfexposure.assess(request)
-    assert (again.verdict, [each.message for each in again.findings]) == ("evaluation_required", [outcome.result.findings[0].message])
+    assert (again.verdict, [each.message for each in again.findings]) == (
+        "evaluation_required",
+        [outcome.result.findings[0].message],
+    )

@@ -155,7 +155,11 @@ def test_several_files_give_a_json_line_each(reports):
     done = run("assess", reports / "c-wrong.pdf", reports / "d-cut.pdf", EXAMPLE, "--format", "json")
     wrong, cut, gauge = map(json.loads, done.stdout.splitlines())
     assert (wrong["audit"]["checked"], wrong["audit"]["findings"][0]["location"]["page"]) == (1, 1)
-    assert ("damaged" in cut["error"]["detail"], cut["file"][-9:], gauge["verdict"]) == (True, "d-cut.pdf", "pass")
+    assert ("damaged" in cut["error"]["detail"], cut["file"][-9:], gauge["verdict"]) == (
+        True,
+        "d-cut.pdf",
+        "pass",
+    )
 
 
 def test_read_gives_a_request_to_correct_and_assess(reports):

@@ -202,6 +202,7 @@ def heading_of(given: str) -> Heading:
 
 def _mended(text: str) -> str:
     """'Conduct ed' and 'Calcualtion' as the words that they are."""
+    text = _BRACKETED.sub(_whole_unit, text)
     tokens: list[str] = []
     for token in re.split(r"([^\W\d_]+)", text):
         if len(tokens) > 1 and tokens[-1] in (" ", "- ", "-") and (tokens[-2] + token).lower() in _WORDS:
@@ -209,6 +210,12 @@ def _mended(text: str) -> str:
         else:
             tokens.append(token)
     return "".join(_respelled(token) if len(token) > 5 and token.isalpha() else token for token in tokens)
+
+
+def _whole_unit(bracketed: re.Match[str]) -> str:
+    """'(m W)' is a unit that was wrapped, and not watts."""
+    joined = bracketed[1].replace(" ", "")
+    return f"({joined})" if kind_of_unit(joined) else bracketed[0]
 
 
 @lru_cache(maxsize=8192)

@@ -134,7 +134,9 @@ def _missing(transmitters: Transmitters, declared: Declared) -> Iterator[Note]:
             and part_of_spectrum(entry.band) == part_of_spectrum(each.value)
             and not (radio and transmitters.radios[entry] and transmitters.family(entry) != radio.family)
         ]
-        is_plain = radio or (each.statement.heading.says("frequency") and (location.page or 0) <= _FRONT_PAGES)
+        is_plain = radio or (
+            each.statement.heading.says("frequency") and (location.page or 0) <= _FRONT_PAGES
+        )
         if not rows and is_plain and not any(bands.overlap(each.value, band) for band in noted):
             noted.append(each.value)
             message = f"{radio.technology if radio else 'A radio'} is declared at {as_text(each.value)} on {location}, but has no row."

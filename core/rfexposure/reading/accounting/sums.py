@@ -31,7 +31,11 @@ class Sum(NamedTuple):
 class Sums:
     def __init__(self, transmitters: Transmitters) -> None:
         self.transmitters = transmitters
-        self.printed, self.computed, self.ratio = cache(self._printed), cache(self._computed), cache(self._ratio)
+        self.printed, self.computed, self.ratio = (
+            cache(self._printed),
+            cache(self._computed),
+            cache(self._ratio),
+        )
 
     def _printed(self, entry: Entry, region: str) -> list[float]:
         """The row's own figures that a sum may take up."""
@@ -43,7 +47,9 @@ class Sums:
         found = [number for (_, figure), number in printed.items() if figure != "limit"]
         for (method, figure), number in printed.items():
             if figure == "value" and (limit := printed.get((method, "limit"))):
-                found += [number / limit, (number / limit) ** 2] if method.endswith("field") else [number / limit]
+                found += (
+                    [number / limit, (number / limit) ** 2] if method.endswith("field") else [number / limit]
+                )
         steps = [step.text for step in entry.steps if step.figure != "gain"]
         powers = [each.text for each in entry.inputs if each.key in POWER_KEYS and each.text.endswith("W")]
         return found + [float(_number(text)) for text in (*steps, *powers) if "dB" not in text]
@@ -105,7 +111,9 @@ class Sums:
                 return texts
         return []
 
-    def _by_terms(self, terms: Sequence[str], among: list[Entry], named: list[str], region: str) -> list[Entry]:
+    def _by_terms(
+        self, terms: Sequence[str], among: list[Entry], named: list[str], region: str
+    ) -> list[Entry]:
         """The likeliest row for each term: one that prints it, of a radio that is named and has no other term."""
         of = self.transmitters.of
         options = [self._rows_giving(q.parse_printed(_number(term)), among, region) for term in terms]
@@ -114,7 +122,11 @@ class Sums:
             radios = {of[row] for _, row in choice}
             return sum(fit for fit, _ in choice), len(radios & set(named)), len(radios)
 
-        choices = (each for each in islice(product(*options), _MOST_TRIED) if len({row for _, row in each}) == len(each))
+        choices = (
+            each
+            for each in islice(product(*options), _MOST_TRIED)
+            if len({row for _, row in each}) == len(each)
+        )
         best = [row for _, row in max(choices, key=merit, default=())]
         is_apart = len({of[row] for row in best}) == len(best)
         return best if is_apart or not self.transmitters.are_named else []
@@ -123,11 +135,16 @@ class Sums:
         """As it is or in per cent. Each with how well it does; the best first, and among those the worst."""
         found = []
         for entry in among:
-            own, ours = ([each * scale for each in figures(entry, region) for scale in (1, 100)] for figures in (self.printed, self.computed))
+            own, ours = (
+                [each * scale for each in figures(entry, region) for scale in (1, 100)]
+                for figures in (self.printed, self.computed)
+            )
             if any(agrees(term, each) for each in (*own, *ours)):
                 is_quoted = any(abs(each - term.number) <= 0.01 * term.last_digit for each in own)
                 found.append((is_quoted + any(rounds_to(term, each) for each in (*own, *ours)), entry))
-        return sorted(found, key=lambda each: (-each[0], -self.ratio(each[1], region)))[:_MOST_ROWS_FOR_A_TERM]
+        return sorted(found, key=lambda each: (-each[0], -self.ratio(each[1], region)))[
+            :_MOST_ROWS_FOR_A_TERM
+        ]
 
     def _parted(self, printed: PrintedSum, rows: list[Entry], region: str) -> Sum:
         for one, other in combinations(rows, 2):

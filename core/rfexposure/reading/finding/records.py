@@ -35,6 +35,8 @@ class _Record:
         if self._is_a_channel(new) and not self._has_result_after_power():
             return False
         repeated = [each for each in self.statements if _key(each) == _key(new) and not new.restates]
+        if new.role is Role.FREQUENCY and not self._has_result_after_power():
+            repeated = [each for each in repeated if each.text != new.text]
         if self._has_result_after_power():
             return new.role in POWERS or (bool(repeated) and new.role in (*VALUES, Role.FREQUENCY, Role.GAIN))
         if new.role is Role.GAIN:

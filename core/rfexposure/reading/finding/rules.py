@@ -34,7 +34,7 @@ _DECLARES = re.compile(
     r"standards?(?:\(s\))?[ .]*[:\t]|\brules?[ .]*:|^(?:test|applicable) standard|specification\(?s?\)?:",
     re.I,
 )
-_IN_PASSING = re.compile(r"e\.g\.|for example|\.{5}|accredit|registration|错误", re.I)
+_IN_PASSING = re.compile(r"e\.g\.|for example|\.{5} ?[0-9]+$|accredit|registration|错误", re.I)
 
 
 class Citation(NamedTuple):

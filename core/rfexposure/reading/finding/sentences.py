@@ -12,11 +12,12 @@ from rfexposure.results import Location
 _WRAPPED_FROM_CHARACTERS = 55
 _LONGEST = 2000
 _END = re.compile(r"(?<=[\w)%])(?<!\b[Mm]ax)(?<!\b[Mm]in)(?<!\bNo)(?<!\bAnt)(?<!\b[A-Za-z])\.[ \t]+(?=[A-Z])")
+_STARTS_WITH_A_UNIT = re.compile(r"(?:[kMG]Hz|dB[mid]|mW|[cm]m)\b(?![^.,]*\t)")
 _UNTICKED = re.compile(r"[☐□][^☐□☒☑■\t;]*")
 # How a rule is worded, as against a statement about the device.
 _RULE_TEXT = re.compile(
     r"\b(?:when|if|unless|except|whether|may (?:be|not|only|use)|applicable|determined|defined as|appl(?:y|ies) to"
-    r"|is required|are required|equal to or|or equal to|at or (?:above|below)|no more than|thresholds for|assumed to"
+    r"|(?:is|are) (?:not )?required where|is required|are required|equal to or|or equal to|at or (?:above|below)|no more than|thresholds for|assumed to"
     r"|shall (?:be used|not)|covered|averaged over|frequencies|for example|e\.g|multiplied|in step|from 20 cm on"
     r"|closer than|distance under|only for|limits? for)\b",
     re.I,
@@ -83,6 +84,8 @@ def _plain(line: Line) -> Line:
 
 def _runs_on(above: str, below: str) -> bool:
     if below.startswith(("=", "+")) or above.endswith(("=", "+")):
+        return True
+    if above[-1:].isdigit() and _STARTS_WITH_A_UNIT.match(below):
         return True
     is_key = re.match(r"[^.,]{0,45}[:=\t]", below) and not below[0].islower()
     ends_in_a_word = re.search(r"[a-z,]$", above) and len(above.split()) > 7 and "\t" not in above

@@ -23,6 +23,7 @@ _FIGURE = re.compile(
     re.I,
 )
 _COMPARES = re.compile(r"(less|lower|smaller|greater|higher) than|below|under\b|exceed|within", re.I)
+_IS_A_BOUND = re.compile(r"(?:exceeds?|exceeding|(?:less|lower|more|greater) than|below|above)$", re.I)
 _RESTATES = re.compile(r"[\s=(/≈,-]*(?:or|i\.e\.|equal to|equivalent to|numeric|linear)?[\s=(:-]*", re.I)
 _CLAUSE = re.compile(r"[;,](?! ?\(?\w{1,8}\)?[:\s]*$)|\b(?:since|because|so|and|where|while|but)\b", re.I)
 _INTRODUCES = re.compile(r"(?:[:=\t)]|\bis|(?i:numeric|linear)) ?$")
@@ -251,6 +252,8 @@ def _role(sentence: Sentence, found: re.Match[str], heading: Heading, kind: str,
     if role in POWERS and (
         kind in ("", "dB") or not heading.says("power", "eirp", "erp", "field", "tune_up")
     ):
+        return None
+    if role in POWERS and _IS_A_BOUND.search(heading.text):
         return None
     if role is Role.PRINTED_LIMIT and not heading.says("limit", "mpe"):
         return None

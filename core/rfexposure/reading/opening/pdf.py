@@ -72,7 +72,8 @@ def open_pdf(content: bytes, choose: Callable[[list[str]], list[int]]) -> Docume
         "pdf",
         f"a PDF of {len(texts)} page{'s' * (len(texts) > 1)}",
         blocks,
-        pages=len(texts), pictured_pages=[page for page in pictured if len(texts[page - 1]) < _HEADING_CHARACTERS],
+        pages=len(texts),
+        pictured_pages=[page for page in pictured if len(texts[page - 1]) < _HEADING_CHARACTERS],
     )
 
 
