@@ -110,7 +110,10 @@ def test_text_pasted_from_word_with_its_line_breaks():
 
 
 def test_a_raised_footnote_mark_is_no_digit():
-    template = b"#table(columns: 3, [Frequency (MHz)], [Power (mW)], [Gain (dBi)], [2412], [20#super(typographic: false)[1]], [0])"
+    template = (
+        b"#table(columns: 3, [Frequency (MHz)], [Power (mW)], [Gain (dBi)], "
+        b"[2412], [20#super(typographic: false)[1]], [0])"
+    )
     content = writers.typst.compile(template)
     assert modes_of(result(content, "distance=20 cm", regions=["US"])) == [(2412, 20, 20, 20)]
 

@@ -28,15 +28,22 @@ def near(*modes):
 
 # fmt: off
 @pytest.mark.parametrize(("lines", "mode", "checked"), [
-    ([CE, "Frequency range: 2402-2480 MHz", "The highest output power is 7 dBm (5.01 mW), less than 20 mW."], (2402, 5.012, None, 0), 2),
+    ([CE, "Frequency range: 2402-2480 MHz", "The highest output power is 7 dBm (5.01 mW), less than 20 mW."],
+     (2402, 5.012, None, 0), 2),
+    (["Standards..........: EN 62479:2010", "Frequency: 868 MHz", "Power: 5 mW"], (868, 5, None, 0), 0),
+    ([CE, "Evaluation is not required where the power does not exceed 20 mW.", "BLE power: 2 mW"],
+     (2402, 2, None, 0), 0),
     ([CE, "Antenna gain: 3 dBi", "BLE", "Pt = 4+1dBm = 3.16mW < 20mW"], (2402, 3.162, 6.31, 0), 2),
     ([KDB, "Power = 2 mW", "(2 mW / 5 mm) × √2.48 = 0.63 < 3.0"], (2480, 2, None, 0.5), 2),
-    ([KDB, "Operating frequency: 2440 MHz", "Max. power: -1 dBm (+/- 3 dB)", "Test separation: > 10 mm"], (2440, 1.585, None, 1), 0),
+    ([KDB, "Operating frequency: 2440 MHz", "Max. power: -1 dBm (+/- 3 dB)", "Test separation: > 10 mm"],
+     (2440, 1.585, None, 1), 0),
     ([FCC, "Frequency: 915 MHz", "S = (100 × 2) / (4π × 20²) = 0.0398 mW/cm²"], (915, 100, 200, 20), 1),
-    ([FCC, "f = 2437 MHz", "EIRP = 17 dBm + 3 dBi = 20 dBm", "R = 25 cm", "S = 0.01273 mW/cm2"], (2437, 50.12, 100, 25), 2),
+    ([FCC, "f = 2437 MHz", "EIRP = 17 dBm + 3 dBi = 20 dBm", "R = 25 cm", "S = 0.01273 mW/cm2"],
+     (2437, 50.12, 100, 25), 2),
     (["By EN 62311", "Wi-Fi 2.4 GHz", "E = √(30 × 0.1 × 2) / 0.2 = 12.25 V/m < 61 V/m"], (2412, 100, 200, 20), 2),
     ([KDB, "Frequency: 433.92 MHz", "Field strength: 80 dBµV/m (3 m)"], (433.92, 0.03, 0.03, 0), 0),
-    ([FCC, "LoRa at frequency 915 MHz: Power = 20 dBm, Antenna gain = 0 dBi, Power density = 0.0199 mW/cm2"], (915, 100, 100, 20), 1),
+    ([FCC, "LoRa at frequency 915 MHz: Power = 20 dBm, Antenna gain = 0 dBi, Power density = 0.0199 mW/cm2"],
+     (915, 100, 100, 20), 1),
 ])
 def test_sentences_and_equations(lines, mode, checked):
     assessed = filed(*lines)
@@ -52,9 +59,11 @@ def test_sentences_and_equations(lines, mode, checked):
     (["Power", G], ["27.0dBm = 501mW", "0"], 501.2, 501.2),
     ([P, G], ["20*", "3 (Note 1)"], 100, 199.5),
     ([P, G], ["20", "Ant1: 2 dBi Ant2: 3 dBi"], 100, 199.5),
-    (["Burst power (dBm)", "Division factor (dB)", "Time-averaged power (dBm)", G], ["33", "-9.03", "23.97", "0"], 249.5, 249.5),
+    (["Burst power (dBm)", "Division factor (dB)", "Time-averaged power (dBm)", G], ["33", "-9.03", "23.97", "0"],
+     249.5, 249.5),
     (["Max power (dBm)", G, "Max EIRP (dBm)", "Time-averaged EIRP (mW)"], ["30", "3", "33", "249.4"], 125, 249.4),
     ([P, G, "Antenna Gain (mW eq.)", "Maximum allowable antenna gain (dBi)"], ["10", "3", "1.995", "27"], 10, 19.95),
+    (["Power (m w)", "Gain (d Bi)"], ["10", "3"], 10, 19.95),
     ([P, G, "ERP20cm (mW)"], ["10", "3", "3060"], 10, 19.95),
 ])
 def test_cells(headings, cells, power_mw, eirp_mw):
@@ -64,7 +73,9 @@ def test_cells(headings, cells, power_mw, eirp_mw):
 
 
 @pytest.mark.parametrize(("name", "band"), [
-    ("LTE B13", (777, 787)), ("LTE Cat-M1 Band 12", (699, 716)), ("NR n41", (2496, 2690)), ("WCDMA Band V", (824, 849)),
+
+       ("LTE B13", (777, 787)), ("LTE Cat-M1 Band 12", (699, 716)), ("NR n41", (2496, 2690)),
+       ("WCDMA Band V", (824, 849)),
     ("GSM850", (824, 849)), ("DCS 1800", (1710, 1785)), ("U-NII-3", (5725, 5850)), ("5G Wi-Fi Band 4", (5725, 5850)),
     ("BLE", (2402, 2480)), ("Zigbee", (2405, 2480)), ("LoRa EU868", (863, 870)), ("WLAN 2412-2462", (2412, 2462)),
 ])

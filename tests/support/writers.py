@@ -20,7 +20,8 @@ PAGE, LEFT, ABOVE = "<page>", "<left>", "<above>"
 _TEMPLATE = b"""
 #let doc = json(bytes(sys.inputs.data))
 #set page(paper: "a4", flipped: doc.landscape, margin: 1.6cm, height: if doc.short { 9cm } else { auto },
-  header: text(size: 8pt)[Example Test House #h(1fr) Exposure report], footer: context text(size: 8pt)[Page #here().page()])
+  header: text(size: 8pt)[Example Test House #h(1fr) Exposure report],
+  footer: context text(size: 8pt)[Page #here().page()])
 #set text(font: "Roboto", size: 8pt, hyphenate: false)
 #for part in doc.parts {
   if part == "<page>" { pagebreak() } else if type(part) == str { par(part) } else {

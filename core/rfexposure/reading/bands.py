@@ -36,7 +36,8 @@ NUMBERED: dict[str, dict[int, Band]] = {
     for technology, bands in {
         "LTE": _LTE,
         "NR": {n: _LTE[n] for n in _NR_AS_LTE} | {n: _LTE[lte] for n, lte in _NR_SUPPLEMENTARY_AS_LTE.items()} | _NR,
-        "WCDMA": {n: _LTE[n] for n in (1, 2, 3, 4, 5, 8, 19)} | {6: (830, 840), 850: _LTE[5], 900: _LTE[8], 1700: _LTE[4],
+        "WCDMA": {n: _LTE[n] for n in (1, 2, 3, 4, 5, 8, 19)}
+                 | {6: (830, 840), 850: _LTE[5], 900: _LTE[8], 1700: _LTE[4],
                                                                  1900: _LTE[2], 2100: _LTE[1]},
         "GSM": {850: _LTE[5], 900: _LTE[8], 1800: _LTE[3], 1900: _LTE[2]},
         "CDMA": {0: _LTE[5], 1: _LTE[2], 10: (817, 824)},

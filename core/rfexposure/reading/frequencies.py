@@ -11,7 +11,8 @@ from rfexposure.reading.figures import plain_text
 _FIGURE = r"[0-9]+(?:\.[0-9]+)?"
 _HZ = r"[kMG]Hz"
 _SPAN = re.compile(
-    rf"(?<![\w.])({_FIGURE}) ?({_HZ})?(?: ?(?:-+|~|to) ?({_FIGURE}) ?({_HZ})?)?(?![\w.%]| ?(?:dB|[cm]?m\b|m?W\b|[kM]bps))",
+    rf"(?<![\w.])({_FIGURE}) ?({_HZ})?(?: ?(?:-+|~|to) ?({_FIGURE}) ?({_HZ})?)?"
+    r"(?![\w.%]| ?(?:dB|[cm]?m\b|m?W\b|[kM]bps))",
     re.I,
 )
 # Numbers that are part of a name, a channel's number, or a width; and what is received.
@@ -19,7 +20,8 @@ _NAMES = re.compile(
     r"802\.1[0-9.]*\w*|\b(?:e-?gsm|gsm|e?gprs|edge|dcs|pcs|w?cdma|umts)[ -]?[0-9]{3,4}\b(?![.~-][0-9])"
     r"|\b(?:band|ch|channel|ant|antenna|module|mode|bw|ht)[ .:#]?[0-9]{1,3}\b(?![.~-][0-9])(?: ?MHz)?"
     r"|(?<![0-9.~-])(?<![~-] )(?<!to )(?:2\.4|5|5\.[2-8]|6) ?G(?:Hz)?\b(?! ?(?:[-~]|to) ?[0-9])"
-    r"|(?<![0-9.~-])(?:1\.4|3|5|10|15|20|40|80|160) ?MHz\b(?! ?[-~])|\b(?:rx|receiv\w+|downlink|dl)\b[^,;]*?Hz(?![ ]?[-~])",
+    r"|(?<![0-9.~-])(?:1\.4|3|5|10|15|20|40|80|160) ?MHz\b(?! ?[-~])"
+    r"|\b(?:rx|receiv\w+|downlink|dl)\b[^,;]*?Hz(?![ ]?[-~])",
     re.I,
 )
 # Under this, a number with no unit is a channel, or may be in GHz.

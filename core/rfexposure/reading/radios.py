@@ -18,7 +18,8 @@ _TECHNOLOGIES = {
     "Zigbee": r"zig ?bee|802\.15\.4",
     "Thread": r"\bthread\b",
     WIFI:     r"wi-? ?fi|w-?lan|\brlan|802\.11|\b11 ?(?:[abgn]|ac|ax|be)(?![a-z])|u-?nii|\b(?:v?ht|he) ?[248]0\b",
-    CELLULAR: r"gsm|gprs|\bedge\b(?! of)|\bdcs|\bpcs|cdma|umts|hs[du]?pa|\blte|e-?utra|nb-?iot|cat[ .-]?(?:m|nb)|\bnr\b|wwan"
+    CELLULAR: r"gsm|gprs|\bedge\b(?! of)|\bdcs|\bpcs|cdma|umts|hs[du]?pa|\blte|e-?utra|nb-?iot"
+              r"|cat[ .-]?(?:m|nb)|\bnr\b|wwan"
               r"|cellular|\b[ft]dd\b|\bemtc",
     "LoRa":   r"\blora",
     "Sigfox": r"sigfox",
@@ -31,13 +32,16 @@ _TECHNOLOGIES = {
     "SRD":    r"\bsrd\b",
 }
 _STANDARDS = {
-    "NR": r"\bnr\b|\bn[0-9]", "LTE": r"lte|e-?utra|nb-?iot|cat[ .-]?(?:m|nb)|[ft]dd|emtc", "WCDMA": r"w-?cdma|umts|hs[du]?pa",
+    "NR": r"\bnr\b|\bn[0-9]", "LTE": r"lte|e-?utra|nb-?iot|cat[ .-]?(?:m|nb)|[ft]dd|emtc",
+    "WCDMA": r"w-?cdma|umts|hs[du]?pa",
     "GSM": r"gsm|gprs|edge|dcs|pcs", "CDMA": r"cdma",
 }
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4, "v": 5, "vi": 6, "viii": 8, "xix": 19}
 _U_NII_ALIASES = {
-    "1": r"u-?nii[ -]?1\b|5\.[12] ?g|w52|\bband ?(1|i)\b",     "2a": r"u-?nii[ -]?2a?\b(?![ -]?[ce])|5\.3 ?g|w53|\bband ?(2|ii)\b",
-    "2c": r"u-?nii[ -]?2[ -]?[ce]|5\.[56] ?g|w56|\bband ?(3|iii)\b", "3": r"u-?nii[ -]?3\b|5\.[78] ?g|w58|\bband ?(4|iv)\b",
+    "1": r"u-?nii[ -]?1\b|5\.[12] ?g|w52|\bband ?(1|i)\b",
+    "2a": r"u-?nii[ -]?2a?\b(?![ -]?[ce])|5\.3 ?g|w53|\bband ?(2|ii)\b",
+    "2c": r"u-?nii[ -]?2[ -]?[ce]|5\.[56] ?g|w56|\bband ?(3|iii)\b",
+    "3": r"u-?nii[ -]?3\b|5\.[78] ?g|w58|\bband ?(4|iv)\b",
     "4": r"u-?nii[ -]?4\b|5\.9 ?g", **{number: rf"u-?nii[ -]?{number}\b" for number in "5678"},
 }
 # fmt: on

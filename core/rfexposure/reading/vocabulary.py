@@ -24,7 +24,8 @@ _CHAIN = re.compile(
 TERMS = {
     # Quantities
     "frequency":     r"fr[eé]q|频率|^f\b",
-    "power":         r"power(?! dens)|\bpwr\b|leistung|puissance|功率|^(max )?t?p ?(t|tx|o|out|in|av|avg|cond|pk)?( dbm| m?w)?$|\bpout\b|\bpep\b|(transmitter|tx|rf) output",
+    "power":         r"power(?! dens)|\bpwr\b|leistung|puissance|功率|^(max )?t?p ?(t|tx|o|out|in|av|avg|cond"
+                     r"|pk)?( dbm| m?w)?$|\bpout\b|\bpep\b|(transmitter|tx|rf) output",
     "eirp":          r"\be ?i ?r ?p\b|\bpire\b|isotropic\w* radiated|\bp ?x? ?g\b",
     "erp":           r"\be ?r ?p\b|effective radiated",
     "radiated":      r"radiated",
@@ -48,7 +49,8 @@ TERMS = {
     "tolerance":     _TOLERANCE,
     "tolerance_first": rf"^({_TOLERANCE})(?!.*power)",
     "or_tolerance":  rf"^(?!.*(incl|plus|\bw(ith)?\b.*tol)).+({_TOLERANCE})|^{_TUNE_UP}$",
-    "with_tune_up":  rf"^(?!.*{_WITHOUT_TUNE_UP}).*((max|incl|\bwith\b|upper|plus|adjusted).*{_TUNE_UP}|{_TUNE_UP}.*(max|limit)"
+    "with_tune_up":  rf"^(?!.*{_WITHOUT_TUNE_UP}).*((max|incl|\bwith\b|upper|plus|adjusted).*{_TUNE_UP}"
+                     rf"|{_TUNE_UP}.*(max|limit)"
                      r"|(incl|max.*\bw(ith)?\b|plus).*tolerance|tolerance.*max.*power)",
     "without_tune_up": _WITHOUT_TUNE_UP,
     "nominal":       r"target|nominal|\brated|declared|power.*tolerance",
@@ -75,15 +77,18 @@ TERMS = {
     "level":         r"\blevel\b|\bp ?max\b",
     "exemption":     r"exempt|exclusion|excluded|threshold|\b(p|erp) ?th\b|low power|\bp ?max\b",
     "ratio":         r"\bratios?\b|percent|fraction|quotient|\bof (the )?(\w+ )?(limit|mpe)|contribution|\bter\b",
-    "sum":           r"\b(total|sum|summation|combined|simultaneous\w*|co ?located|co ?location|aggregate|cumulative|ter|final)\b|σ|∑",
+    "sum":           r"\b(total|sum|summation|combined|simultaneous\w*|co ?located|co ?location|aggregate"
+                     r"|cumulative|ter|final)\b|σ|∑",
     "result":        r"result|calc|\bvalue|predicted|estimated|computed|evaluat\w+$|\bindex\b|\bsqrt",
-    "safe":          r"(safe|mpe|complian|calculated|required|limit).*(distance|separation|boundary)|distance (un)?controlled|\br ?(min|safe)\b|ratio 1 at",
+    "safe":          r"(safe|mpe|complian|calculated|required|limit).*(distance|separation|boundary)"
+                     r"|distance (un)?controlled|\br ?(min|safe)\b|ratio 1 at",
     "verdict":       r"result|verdict|pass|compl[iy]|conclusion|exclu|exempt|^comment$|^within$|judg",
     "general":       r"general|public|uncontrolled",
     "occupational":  r"occupational|\bcontrolled|worker",
     "test":          r"\btest",
     # Figures that no calculation here takes or gives
-    "unused":        r"setting|sensitivity|rssi|spurious|\bpsd\b|spectral|wavelength|λ|uncertaint|supply|consum|adapt[eo]r"
+    "unused":        r"setting|sensitivity|rssi|spurious|\bpsd\b|spectral|wavelength|λ|uncertaint|supply"
+                     r"|consum|adapt[eo]r"
                      r"|\berp ?20|dbi to dbd|according to|efficiency|reading|correction|antenna factor|temperature",
     "margin":        r"margin",
     "required":      r"required\??$",
@@ -97,7 +102,8 @@ TERMS = {
     "fcc_id":        r"^fcc ?id$",
     "model":         rf"^(device )?model{_NUMBERED}",
     "device":        rf"^(device|product|eut){_NUMBERED}",
-    "transmitter":   rf"^(transmitter|radio|tx|sender|module){_NUMBERED}|^(rf |radio |wireless )?(access )?(technology|protocol)$|^rat$"
+    "transmitter":   rf"^(transmitter|radio|tx|sender|module){_NUMBERED}|^(rf |radio "
+                     r"|wireless )?(access )?(technology|protocol)$|^rat$"
                      r"|^(transmitter|radio|rf|wireless) (type|function|source)$",
     "regions":       r"^(regions?|markets?|country)$",
     "population":    r"^population|exposure (category|environment)",
@@ -111,44 +117,14 @@ TERMS = {
 _PATTERNS = {term: re.compile(pattern) for term, pattern in TERMS.items()}
 
 # Headings wrap in the middle of these, and misspell them.
-_WORDS = frozenset(
-    [
-        "antenna",
-        "average",
-        "averaged",
-        "calculated",
-        "calculation",
-        "channel",
-        "conducted",
-        "density",
-        "directional",
-        "distance",
-        "evaluation",
-        "exclusion",
-        "exemption",
-        "frequency",
-        "including",
-        "limit",
-        "limits",
-        "linear",
-        "maximum",
-        "measured",
-        "measurement",
-        "minimum",
-        "modulation",
-        "numeric",
-        "output",
-        "power",
-        "result",
-        "separation",
-        "strength",
-        "target",
-        "threshold",
-        "tolerance",
-        "transmitter",
-        "verdict",
-    ]
-)
+# fmt: off
+_WORDS = frozenset((
+    "antenna", "average", "averaged", "calculated", "calculation", "channel", "conducted", "density",
+    "directional", "distance", "evaluation", "exclusion", "exemption", "frequency", "including", "limit",
+    "limits", "linear", "maximum", "measured", "measurement", "minimum", "modulation", "numeric", "output",
+    "power", "result", "separation", "strength", "target", "threshold", "tolerance", "transmitter", "verdict",
+))
+# fmt: on
 _STATED_DISTANCE = re.compile(
     r"(?:\bat\b|@|boundary of|distance of|\b[rd] ?=|(?<=V/m)\)? ?\(|\((?=[0-9]))"
     r" ?(?:[rd] ?= ?)?([0-9]+(?:[.,][0-9]+)? ?(?:mm|cm|m))\b",

@@ -107,12 +107,11 @@ class Filings:
         if pages := self.document.pictured_pages if self.document.pages <= 20 else ():
             message = f"These pages are pictures, and nothing on them is read: {', '.join(map(str, pages))}."
             yield Notice("pages_not_read", message)
-        if self.context.regions and not (self.context.found.rules.are_cited or self.context.settings.regions):
-            if not any(source.modes.layout.having(Role.REGIONS) for source in self.sources):
-                yield Notice(
-                    "region_assumed",
-                    f"No exposure rule is cited, so {self.context.regions[0]} is taken from the wording.",
-                )
+        is_given = self.context.found.rules.are_cited or self.context.settings.regions
+        has_column = any(source.modes.layout.having(Role.REGIONS) for source in self.sources)
+        if self.context.regions and not (is_given or has_column):
+            message = f"No exposure rule is cited, so {self.context.regions[0]} is taken from the wording."
+            yield Notice("region_assumed", message)
 
     def _warn(self, notice: Notice) -> None:
         said = self._warned.setdefault(notice.code, set())

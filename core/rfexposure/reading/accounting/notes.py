@@ -102,7 +102,10 @@ def _gains(transmitters: Transmitters, declared: Declared) -> Iterator[Note]:
         ):
             continue
         location = highest.statement.location
-        message = f"{transmitters.of[entry]} is assessed with {decibels(gain_db)} dBi, but {location} declares {highest.text}."
+        message = (
+            f"{transmitters.of[entry]} is assessed with {decibels(gain_db)} dBi, "
+            f"but {location} declares {highest.text}."
+        )
         yield _note(transmitters, entry, "gain_differs", message, location)
 
 
@@ -139,5 +142,6 @@ def _missing(transmitters: Transmitters, declared: Declared) -> Iterator[Note]:
         )
         if not rows and is_plain and not any(bands.overlap(each.value, band) for band in noted):
             noted.append(each.value)
-            message = f"{radio.technology if radio else 'A radio'} is declared at {as_text(each.value)} on {location}, but has no row."
+            name = radio.technology if radio else "A radio"
+            message = f"{name} is declared at {as_text(each.value)} on {location}, but has no row."
             yield _note(transmitters, None, "radio_without_row", message, location)

@@ -95,7 +95,8 @@ def _inputs(label: str, step: str, result: str) -> Iterator[tuple[str, str, bool
     elif found := _THRESHOLD.search(step):
         yield "Distance", f"{found['mm']} mm", True
     elif found := next(filter(None, (pattern.search(step) for pattern in _INDEX)), None):
-        if 0.1 <= float(found["ghz"]) <= 6 and float(found["mm"]) >= 1 and "+" not in step and not is_power:
+        is_in_scope = 0.1 <= float(found["ghz"]) <= 6 and float(found["mm"]) >= 1
+        if is_in_scope and "+" not in step and not is_power:
             yield "Power", f"{found['power']} mW", True
             yield "Distance", f"{found['mm']} mm", True
             yield "Frequency", f"{found['ghz']} GHz", True

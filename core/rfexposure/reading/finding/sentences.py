@@ -17,7 +17,8 @@ _UNTICKED = re.compile(r"[☐□][^☐□☒☑■\t;]*")
 # How a rule is worded, as against a statement about the device.
 _RULE_TEXT = re.compile(
     r"\b(?:when|if|unless|except|whether|may (?:be|not|only|use)|applicable|determined|defined as|appl(?:y|ies) to"
-    r"|(?:is|are) (?:not )?required where|is required|are required|equal to or|or equal to|at or (?:above|below)|no more than|thresholds for|assumed to"
+    r"|(?:is|are) (?:required|not required where)|equal to or|or equal to|at or (?:above|below)"
+    r"|no more than|thresholds for|assumed to"
     r"|shall (?:be used|not)|covered|averaged over|frequencies|for example|e\.g|multiplied|in step|from 20 cm on"
     r"|closer than|distance under|only for|limits? for)\b",
     re.I,

@@ -24,6 +24,7 @@ _FIGURE = re.compile(
 )
 _COMPARES = re.compile(r"(less|lower|smaller|greater|higher) than|below|under\b|exceed|within", re.I)
 _IS_A_BOUND = re.compile(r"(?:exceeds?|exceeding|(?:less|lower|more|greater) than|below|above)$", re.I)
+_OPERATES_AT = re.compile(r"(operat|transmit)\w* (at|in|on|from|between)( the)?$", re.I)
 _RESTATES = re.compile(r"[\s=(/≈,-]*(?:or|i\.e\.|equal to|equivalent to|numeric|linear)?[\s=(:-]*", re.I)
 _CLAUSE = re.compile(r"[;,](?! ?\(?\w{1,8}\)?[:\s]*$)|\b(?:since|because|so|and|where|while|but)\b", re.I)
 _INTRODUCES = re.compile(r"(?:[:=\t)]|\bis|(?i:numeric|linear)) ?$")
@@ -232,10 +233,10 @@ def _role(sentence: Sentence, found: re.Match[str], heading: Heading, kind: str,
         return Role.PRINTED_DISTANCE if is_result else Role.DISTANCE if to_people else None
     if kind == "frequency":
         is_about_it = (
-            heading.says("frequency", "mode") or radios_in(heading.text) or radios_in(sentence.text[:40])
-        )
-        is_about_it = is_about_it or re.search(
-            r"(?i)(operat|transmit)\w* (at|in|on|from|between)( the)?$", heading.text
+            heading.says("frequency", "mode")
+            or _OPERATES_AT.search(heading.text)
+            or radios_in(heading.text)
+            or radios_in(sentence.text[:40])
         )
         is_received = re.search(
             r"(?i)\b(rx|receiv\w+|downlink)\b(?!.*\b(tx|transmit))", found.string[: found.start()][-14:]

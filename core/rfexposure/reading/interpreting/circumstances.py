@@ -25,7 +25,8 @@ _MOST_DISTANCES = 6
 _FAR_FIELD = (Role.PRINTED_DENSITY, Role.PRINTED_FIELD, Role.PRINTED_DISTANCE)
 _STATES_A_TOLERANCE = re.compile(
     r"(?:tune.?up|toleran)[^\t]*?(?:(?<![0-9.,])([0-9][.,]?[0-9]*) ?dB\b|\(dB\)\W*([0-9][.,]?[0-9]*))"
-    r"|(?<![0-9.,])([0-9][.,]?[0-9]*) ?dB\b.{0,20}(?:tune.?up|toleran)|(?:tune.?up|toleran).*\t±? ?([0-9][.,]?[0-9]*) ?dB\b",
+    r"|(?<![0-9.,])([0-9][.,]?[0-9]*) ?dB\b.{0,20}(?:tune.?up|toleran)"
+    r"|(?:tune.?up|toleran).*\t±? ?([0-9][.,]?[0-9]*) ?dB\b",
     re.I,
 )
 
@@ -136,8 +137,8 @@ def _claims_of(word: str, table: Table, context: Context) -> Iterator[Location]:
             yield (table.heading_rows or table.kept)[-1].locate(place)
     says = r"occupational|\bcontrolled" if word == "occupational" else r"extremit|limb.worn|wrist"
     for sentence in context.found.sentences:
-        if re.search(says, sentence.text, re.I) and not re.search(
-            r"(?i)general pop|uncontrolled|\b1.?g\b", sentence.text
-        ):
-            if not sentence.is_rule and len(sentence.text.split()) > 3:
-                yield sentence.locate()
+        text = sentence.text
+        if not re.search(says, text, re.I) or re.search(r"(?i)general pop|uncontrolled|\b1.?g\b", text):
+            continue
+        if not sentence.is_rule and len(text.split()) > 3:
+            yield sentence.locate()

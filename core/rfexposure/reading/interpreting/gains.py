@@ -75,7 +75,10 @@ class GainColumns:
         if added:
             entry.fields["gain"] = f"{to_db(chosen.value * max(cell.value for cell in added)):.6g} dBi"
         elif len(chains) > 1:
-            question = "The antennas may be alternatives or send together. Add a 'Directional gain (dBi)' column, or give each a row."
+            question = (
+                "The antennas may be alternatives or send together. "
+                "Add a 'Directional gain (dBi)' column, or give each a row."
+            )
             entry.row.ask(inputs[-1].column, question, "the highest antenna's gain is taken.")
             entry.doubt("gain_in_doubt", len(chains))
         if len(chains) < 2:

@@ -104,7 +104,10 @@ class PowerColumns:
             and not column.heading.stated_distance
             and not re.search(r"[0-9] ?m\b", row.text(column))
         ):
-            message = f"Column {column.name} gives no measuring distance, so the usual {USUAL_MEASURING_DISTANCE} is taken."
+            message = (
+                f"Column {column.name} gives no measuring distance, "
+                f"so the usual {USUAL_MEASURING_DISTANCE} is taken."
+            )
             row.warn("unit_assumed", message)
             return USUAL_MEASURING_DISTANCE
         return ""

@@ -73,7 +73,10 @@ def sorted_rows(layout: Layout, rows: Iterable[Row], is_report: bool) -> Iterato
             row.refuse(None, detail)
         for column in unheaded:
             if _is_numeric(cells[column.position]):
-                detail = "This figure has no heading, so the layout is not understood. Give its column one, or ignore it."
+                detail = (
+                    "This figure has no heading, so the layout is not understood. "
+                    "Give its column one, or ignore it."
+                )
                 row.refuse(column, detail)
         continuation.fill(row)
         sorter.remember(cells)
@@ -212,9 +215,9 @@ class _Continuation:
                         f"{row.place(column)} is blank for a new transmitter, so it has no {role}.",
                     )
                 continue
-            if role in POWERS and not stated.isdisjoint(POWERS):
-                if role in RADIATED or stated.isdisjoint(CONDUCTED) or column.heading.totals_chains:
-                    continue
+            is_derived = role in RADIATED or stated.isdisjoint(CONDUCTED) or column.heading.totals_chains
+            if role in POWERS and not stated.isdisjoint(POWERS) and is_derived:
+                continue
             if role and role in _DOUBTFUL and _matters(above.cells[column.position], _DOUBTFUL[role]):
                 question = f"The blank could continue the row above, or mean '{_DOUBTFUL[role]}'. Fill it in."
                 row.ask(

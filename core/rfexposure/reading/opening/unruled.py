@@ -1,6 +1,7 @@
 """Tables without vertical lines, found by how their figures line up."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from rfexposure.reading.figures import is_figure
 from rfexposure.reading.opening.geometry import Phrase, around, height, joined, phrases_of
@@ -192,7 +193,7 @@ def _heading(lines: list[Words], spans: list[Span]) -> Cells:
 
 
 def _centred_over(phrase: Phrase, places: list[int], spans: list[Span]) -> list[int]:
-    for first, second in zip(places, places[1:], strict=False):
+    for first, second in pairwise(places):
         one, other = (sum(spans[place]) / 2 for place in (first, second))
         is_aligned = any(
             abs(phrase.box[2 * side] - spans[place][side]) < 1 for place in places for side in (0, 1)

@@ -18,7 +18,8 @@ def coverage(view: View) -> str:
     """How far the printed figures are verified, in words that cannot be taken for more."""
     seen = view.figures_checked + len(view.unchecked)
     if not view.figures_checked:
-        return f"Nothing was checked: {'none of ' + str(seen) + ' printed figures could be' if seen else 'no printed result was found to be'} recomputed."
+        reason = f"none of {seen} printed figures could be" if seen else "no printed result was found to be"
+        return f"Nothing was checked: {reason} recomputed."
     return f"Printed figures checked: {view.figures_checked} of {seen}. Findings: {len(view.findings) or 'none'}."
 
 
