@@ -1,5 +1,6 @@
 """Jobs in other processes, on every core. One that crashes or hangs its process fails alone."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -53,6 +54,9 @@ def _work(pipe: Connection, inherited: list[Connection]) -> None:
     for each in inherited:  # or a worker would not see its parent go
         each.close()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Jobs make many small objects and few cycles, so frequent collections only cost time and copy shared pages.
+    gc.freeze()
+    gc.set_threshold(50_000)
     with suppress(EOFError, BrokenPipeError, ConnectionResetError):
         while True:
             run = pipe.recv()

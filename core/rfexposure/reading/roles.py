@@ -160,17 +160,20 @@ SIGNS = (
 # fmt: on
 
 
-@lru_cache(maxsize=8192)
 def candidates(heading: Heading, cell_kind: str = "") -> tuple[Role, ...]:
     """`cell_kind` is what the cells under a heading with no unit show: a kind of unit, or 'text'."""
-    kind = kind_of_unit(heading.units[-1]) if heading.units else cell_kind or "none"
+    return _roles(heading.terms, kind_of_unit(heading.units[-1]) if heading.units else cell_kind or "none")
+
+
+@lru_cache(maxsize=8192)
+def _roles(terms: frozenset[str], kind: str) -> tuple[Role, ...]:
     return tuple(
         dict.fromkeys(
             sign.role
             for sign in SIGNS
             if kind in sign.kinds.split()
-            and all(heading.says(*needed.split("|")) for needed in sign.needs.split())
-            and not heading.says(*sign.unless.split())
+            and not any(terms.isdisjoint(needed.split("|")) for needed in sign.needs.split())
+            and terms.isdisjoint(sign.unless.split())
         )
     )
 

@@ -1,6 +1,8 @@
 """From characters with boxes to words and lines. Boxes are left, top, right, bottom, with y downwards."""
 
 from collections.abc import Iterable, Sequence
+from math import inf
+from operator import itemgetter
 from typing import NamedTuple
 
 from rfexposure.reading.document import cleaned
@@ -56,11 +58,9 @@ def lines_of(glyphs: Sequence[Glyph]) -> list[list[Phrase]]:
     # The tallest first, so that a raised or lowered character finds its line already there.
     for run in sorted(_runs(glyphs), key=lambda run: -round(height(run[0].box))):
         box = run[0].box
-        overlap, members = max(
-            ((min(box[3], other[3]) - max(box[1], other[1]), members) for other, members in lines),
-            key=lambda each: each[0],
-            default=(0.0, []),
-        )
+        crossed = [line for line in lines if line[0][1] < box[3] and box[1] < line[0][3]]
+        overlaps = [(min(box[3], other[3]) - max(box[1], other[1]), members) for other, members in crossed]
+        overlap, members = max(overlaps, key=itemgetter(0), default=(0.0, []))
         small = bool(members) and height(box) < 0.8 * height(members[0].box)
         if overlap > (0.4 if small else 0.62) * height(box):
             members += run
@@ -72,32 +72,35 @@ def lines_of(glyphs: Sequence[Glyph]) -> list[list[Phrase]]:
 
 def _runs(glyphs: Sequence[Glyph]) -> list[list[Glyph]]:
     runs: list[list[Glyph]] = []
+    top = bottom = inf
     for glyph in glyphs:
-        first = runs[-1][0].box if runs else None
-        if first and abs(first[1] - glyph.box[1]) < 0.5 and abs(first[3] - glyph.box[3]) < 0.5:
+        box = glyph.box
+        if abs(top - box[1]) < 0.5 and abs(bottom - box[3]) < 0.5:
             runs[-1].append(glyph)
         else:
             runs.append([glyph])
+            top, bottom = box[1], box[3]
     return runs
 
 
 def _words(glyphs: list[Glyph]) -> list[Phrase]:
-    words: list[tuple[list[str], list[Box]]] = []
-    last: Glyph | None = None
-    for glyph in sorted(glyphs, key=lambda each: each.box[0]):
-        box, size = glyph.box, height(last.box) if last else 0.0
-        if last and glyph.text == last.text and abs(box[0] - last.box[0]) < 0.3 * (box[2] - box[0]):
+    words: list[Phrase] = []
+    last_text, last = "", (0.0, 0.0, 0.0, 0.0)
+    for text, box, after_space in sorted(glyphs, key=itemgetter(1)):
+        if text == last_text and abs(box[0] - last[0]) < 0.3 * (box[2] - box[0]):
             continue  # printed twice, to look bold
-        gap = (box[0] - last.box[2]) / max(size, height(box)) if last else 1.0
-        if not last or gap > (_SPACE if glyph.after_space else _WORD_GAP):
-            words.append(([], []))
-        elif height(box) < 0.85 * size and box[3] < last.box[3] - 0.2 * size:
-            words[-1][0].append("^")  # or a footnote mark would read as one more digit
-        words[-1][0].append(glyph.text)
-        words[-1][1].append(box)
-        last = glyph
-    phrases = (Phrase(cleaned(from_symbol_font("".join(texts))), around(boxes)) for texts, boxes in words)
-    return [phrase for phrase in phrases if phrase.text]
+        size, last_size = box[3] - box[1], last[3] - last[1]
+        if not words or box[0] - last[2] > (_SPACE if after_space else _WORD_GAP) * max(size, last_size):
+            words.append(Phrase(text, box))
+        else:
+            # Marked, or a footnote's number would read as one more digit.
+            is_raised = size < 0.85 * last_size and box[3] < last[3] - 0.2 * last_size
+            words[-1] = Phrase(words[-1].text + "^" * is_raised + text, around((words[-1].box, box)))
+        last_text, last = text, box
+    plain = (
+        word if word.text.isascii() else Phrase(cleaned(from_symbol_font(word.text)), word.box) for word in words
+    )
+    return [word for word in plain if word.text]
 
 
 def joined(words: Sequence[Phrase], between: str = " ") -> Phrase:

@@ -2,9 +2,10 @@
 
 import ctypes
 import re
-from collections import Counter
+import struct
 from collections.abc import Iterator
 from math import atan2, hypot, pi
+from typing import NamedTuple
 
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
@@ -17,6 +18,14 @@ _PLAIN_WORD = re.compile(r"[^0-9\x02\ufffe]+|[-(]?[0-9]+(?:\.[0-9]+)?[^0-9\x02\u
 _HYPHENS = "\x02\ufffe"  # as pdfium marks one at the end of a line
 # Above and below the baseline, as shares of the font's size. Fonts state their own too unreliably.
 _ASCENT, _DESCENT = 0.9, 0.22
+_unpack_rect = struct.Struct("4f").unpack
+
+
+class _Setting(NamedTuple):
+    size: float
+    quarter: int | None  # clockwise turns; None at any other angle
+    start: float  # of its extent across the line
+    end: float
 
 
 def upright_glyphs(characters: pdfium.PdfTextPage, text: str) -> tuple[int, list[Glyph]]:
@@ -24,7 +33,10 @@ def upright_glyphs(characters: pdfium.PdfTextPage, text: str) -> tuple[int, list
     found = list(_Characters(characters).glyphs(text))
     if not found:
         return 0, []
-    commonest = Counter(quarter for quarter, glyph in found for _ in glyph.text).most_common(1)[0][0]
+    lengths = [0, 0, 0, 0]
+    for quarter, glyph in found:
+        lengths[quarter] += len(glyph.text)
+    commonest = lengths.index(max(lengths))
     turns = -commonest % 4
     # What stands at another angle is a watermark, a stamp or the label of an axis.
     return turns, [
@@ -37,51 +49,57 @@ def upright_glyphs(characters: pdfium.PdfTextPage, text: str) -> tuple[int, list
 class _Characters:
     def __init__(self, characters: pdfium.PdfTextPage) -> None:
         self.handle, self.count = characters.raw, characters.count_chars()
-        self.rect, self.matrix, self.x, self.y = (
-            raw.FS_RECTF(),
-            raw.FS_MATRIX(),
-            ctypes.c_double(),
-            ctypes.c_double(),
-        )
+        self.rect, self.matrix = raw.FS_RECTF(), raw.FS_MATRIX()
+        self.x, self.y = ctypes.c_double(), ctypes.c_double()
+        self._rect_pointer = ctypes.byref(self.rect)
+        self._upright: dict[tuple[float, float], _Setting] = {}
 
-    def _setting(self, index: int) -> tuple[float, float]:
-        """A character's size, and its clockwise angle in quarter turns."""
+    def _placed(self, index: int) -> tuple[_Setting, Box]:
+        """Upright characters with the same top and bottom are set alike, so only the first of them is asked."""
+        raw.FPDFText_GetLooseCharBox(self.handle, index, self._rect_pointer)
+        left, top, right, bottom = _unpack_rect(self.rect)
+        if not (setting := self._upright.get((top, bottom))):
+            setting = self._setting(index, (left, -top, right, -bottom))
+            if setting.quarter == 0:
+                self._upright[top, bottom] = setting
+        if setting.quarter in (1, 3):
+            return setting, (setting.start, -top, setting.end, -bottom)
+        return setting, (left, setting.start, right, setting.end)
+
+    def _setting(self, index: int, box: Box) -> _Setting:
         matrix = self.matrix
         raw.FPDFText_GetMatrix(self.handle, index, matrix)
         size = abs(raw.FPDFText_GetFontSize(self.handle, index)) * hypot(matrix.c, matrix.d)
-        return size, -atan2(matrix.b, matrix.a) / (pi / 2)
-
-    def _box(self, index: int, size: float, quarter: int) -> Box:
-        rect = self.rect
-        raw.FPDFText_GetLooseCharBox(self.handle, index, rect)
+        quarters = -atan2(matrix.b, matrix.a) / (pi / 2)
+        if abs(quarters - round(quarters)) > 0.1:
+            return _Setting(size, None, 0.0, 0.0)
+        quarter = round(quarters) % 4
+        start, end = box[::2] if quarter % 2 else box[1::2]
+        if end - start > 3 * size or size > 100:  # a font that is drawn in units of its own
+            return _Setting(size, quarter, start, end)
         raw.FPDFText_GetCharOrigin(self.handle, index, self.x, self.y)
-        left, top, right, bottom = rect.left, -rect.top, rect.right, -rect.bottom
-        drawn = right - left if quarter % 2 else bottom - top
-        if drawn > 3 * size or size > 100:  # a font that is drawn in units of its own
-            return left, top, right, bottom
+        baseline = self.x.value if quarter % 2 else -self.y.value
         before, after = (_ASCENT, _DESCENT) if quarter in (0, 3) else (_DESCENT, _ASCENT)
-        if quarter % 2:
-            return self.x.value - before * size, top, self.x.value + after * size, bottom
-        return left, -self.y.value - before * size, right, -self.y.value + after * size
+        return _Setting(size, quarter, baseline - before * size, baseline + after * size)
 
     def glyphs(self, text: str) -> Iterator[tuple[int, Glyph]]:
         """A plain word is boxed by its ends, which is several times faster than asking for each character's box."""
         if len(text) != self.count:  # it has dropped or joined some, so that the positions do not match
             codes = (raw.FPDFText_GetUnicode(self.handle, index) for index in range(self.count))
             text = "".join(chr(min(code, 0x10FFFF)) for code in codes)
-        for word in _WORD.finditer(text):
-            start, end = word.span()
-            size, quarters = self._setting(start)
-            if abs(quarters - round(quarters)) > 0.1:
+        for found in _WORD.finditer(text):
+            (start, end), word = found.span(), found[0]
+            (size, quarter, _, _), first = self._placed(start)
+            if quarter is None:
                 continue
-            quarter, after_space = round(quarters) % 4, text[start - 1 : start] in (" ", "\t", "\xa0")
-            if not quarter and _PLAIN_WORD.fullmatch(word[0]):
-                first, last = self._box(start, size, 0), self._box(end - 1, size, 0)
-                if abs(first[3] - last[3]) < 0.1 and 0 < last[2] - first[0] < 0.85 * size * (end - start):
-                    yield 0, Glyph(word[0], (first[0], first[1], last[2], first[3]), after_space)
+            after_space = text[start - 1 : start] in (" ", "\t", "\xa0")
+            if not quarter and _PLAIN_WORD.fullmatch(word):
+                last = self._placed(end - 1)[1] if len(word) > 1 else first
+                if abs(first[3] - last[3]) < 0.1 and 0 < last[2] - first[0] < 0.85 * size * len(word):
+                    yield 0, Glyph(word, (first[0], first[1], last[2], first[3]), after_space)
                     continue
-            for index, character in enumerate(word[0], start):
-                box = self._box(index, self._setting(index)[0], quarter)
+            for index, character in enumerate(word, start):
+                box = self._placed(index)[1]
                 if box[3] > box[1] and box[2] >= box[0]:
                     shown = "-" if character in _HYPHENS else character
                     yield quarter, Glyph(shown, box, after_space and index == start)

@@ -12,8 +12,4 @@ _MEANINGS = {
 
 def from_symbol_font(text: str) -> str:
     """Bullets and the like become spaces."""
-    return (
-        text
-        if text.isascii()
-        else _PRIVATE.sub(lambda found: _MEANINGS.get(ord(found[0]) - 0xF000, " "), text)
-    )
+    return _PRIVATE.sub(lambda found: _MEANINGS.get(ord(found[0]) - 0xF000, " "), text)
