@@ -370,7 +370,12 @@ def test_xlsx_with_a_far_off_cell_is_refused_quickly(cell):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(b"", "No heading row"), (b"PK\x03\x04 cut", "damaged"), (b"\xd0\xcf\x11\xe0", "does not take XLS")],
+    [
+        (b"", "is empty"),
+        (b"\n", "No heading row"),
+        (b"PK\x03\x04 cut", "damaged"),
+        (b"\xd0\xcf\x11\xe0", "does not take XLS"),
+    ],
 )
 def test_what_is_no_sheet_is_refused(content, cause):
     assert cause in refusal(content).detail

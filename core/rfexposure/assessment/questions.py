@@ -11,7 +11,8 @@ from rfexposure.rules import REGIONS
 
 QUESTIONS = ("input_in_doubt", "simultaneous_unknown", "open_question")
 _IN_DOUBT = (
-    "Which power and gain are right? The filing also gives higher ones, with which this would not pass."
+    "Which inputs are right? The filing also gives more power, more gain or less distance, with which this "
+    "would not pass."
 )
 
 

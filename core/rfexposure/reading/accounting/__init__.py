@@ -22,6 +22,11 @@ from rfexposure.reading.roles import INPUTS, POWERS, PRINTED, Role
 from rfexposure.results import Notice
 
 _MOST_WARNINGS_OF_A_KIND = 20
+_MODULES = Notice(
+    "split_by_fcc_id",
+    "Each FCC ID is a filing of its own, so the transmitters are not summed. If they are modules of one product, "
+    "add a reference column that names it.",
+)
 _DEVICE_KEYS = {Role.DEVICE: "name", Role.MODEL: "model", Role.FCC_ID: "fcc_id"}
 
 
@@ -144,10 +149,27 @@ class Filings:
                 raise InputError.at("", f"The sheet has over {limits.MAX_FILINGS:,} filings. Split it.")
         return last_rows
 
+    def _may_be_modules(self) -> bool:
+        """Each FCC ID has one transmitter, and no two have the same."""
+        if not all(
+            each.splits_by is Role.FCC_ID and each.modes.layout.having(Role.TRANSMITTER)
+            for each in self.sources
+        ):
+            return False
+        pairs = {
+            (folded(name), folded(source.modes.label(row, Role.TRANSMITTER)))
+            for source, name, row in self._rows()
+            if isinstance(row, DataRow)
+        }
+        return len(pairs) == len(dict(pairs)) == len({transmitter for _, transmitter in pairs})
+
     def __iter__(self) -> Iterator[Filing]:
         last_rows = self._last_rows()
         drafts: dict[str, Draft] = {}
         is_alone = len(last_rows) < 2
+        if not is_alone and self._may_be_modules():
+            self.common.append(_MODULES)
+            self._warn(_MODULES)
         if not is_alone and self.context.found.sums:
             self._warn(
                 Notice("not_audited", "Sums outside the table are not audited, as it holds several filings.")

@@ -7,6 +7,7 @@ from rfexposure.figures import decibels, significant
 from rfexposure.model import MOBILE_FROM_CM, Band
 from rfexposure.physics import to_db
 from rfexposure.reading import bands
+from rfexposure.reading.accounting.doubts import Doubt, doubts_about
 from rfexposure.reading.accounting.transmitters import Transmitters
 from rfexposure.reading.frequencies import as_text
 from rfexposure.reading.interpreting.context import Context
@@ -14,6 +15,7 @@ from rfexposure.reading.interpreting.declared import Declared
 from rfexposure.reading.interpreting.entries import Entry
 from rfexposure.reading.interpreting.gains import SAME_WITHIN_DB
 from rfexposure.reading.radios import CELLULAR, part_of_spectrum, radio_of
+from rfexposure.reading.roles import Role
 from rfexposure.results import Location, Note
 
 METHOD = "reading"
@@ -21,15 +23,12 @@ _MOST_OF_A_KIND = 20
 _FRONT_PAGES = 10
 
 
-def notes_on(transmitters: Transmitters, context: Context, is_unassessed: bool) -> list[Note]:
-    kinds = [_band_names(transmitters)]
+def notes_on(transmitters: Transmitters, context: Context, is_unassessed: bool, is_alone: bool) -> list[Note]:
+    kinds = [_band_names(transmitters), _powers(transmitters, context, is_alone), _implied(transmitters)]
+    if is_alone:
+        kinds += [_gains(transmitters, context.declared), _distances(transmitters, context.declared)]
     if context.found.is_report:
-        declared = context.declared
-        kinds += [
-            _gains(transmitters, declared),
-            _distances(transmitters, declared),
-            _missing(transmitters, declared),
-        ]
+        kinds.append(_missing(transmitters, context.declared))
     notes = [
         note
         for kind in kinds
@@ -82,9 +81,17 @@ def _gains(transmitters: Transmitters, declared: Declared) -> Iterator[Note]:
         for entry in transmitters.entries
         if "gain" in entry.fields
     }
+    # A gain in a mode's own block of keys and values is not declared for the others.
+    blocks = {
+        entry.row.source.locate(place): entry
+        for entry in used
+        for place in (entry.table.may_have(Role.GAIN) if entry.table.is_block else ())
+    }
     for entry, gain_db in used.items():
         own = [
-            each for each in declared.gains_of(transmitters.radios[entry], entry.band) if "dB" in each.text
+            each
+            for each in declared.gains_of(transmitters.radios[entry], entry.band)
+            if "dB" in each.text and blocks.get(each.statement.location, entry) is entry
         ]
         if not own:
             continue
@@ -120,6 +127,41 @@ def _distances(transmitters: Transmitters, declared: Declared) -> Iterator[Note]
                 f"{each.statement.location} states {each.text}."
             )
             yield _note(transmitters, None, "distance_differs", message, each.statement.location)
+            if each.value < used_cm[0] and (
+                each.value >= MOBILE_FROM_CM or "worn" in each.statement.heading.words
+            ):
+                for entry in transmitters.entries:
+                    _doubt_distance(entry, each.value)
+
+
+def _doubt_distance(entry: Entry, distance_cm: float) -> None:
+    """Coming nearer raises the power density as more power would."""
+    entry.doubt(
+        "power_in_doubt", (q.parse_distance_cm(entry.fields["distance"]) / max(distance_cm, 0.5)) ** 2
+    )
+
+
+def _implied(transmitters: Transmitters) -> Iterator[Note]:
+    """A slip in every row implies a wrong distance, and that is seldom a round one."""
+    for entry in transmitters.entries:
+        if any(each.code == "distance_implied" for each in entry.row.warnings):
+            text = entry.fields["distance"]
+            if (implied_cm := q.parse_distance_cm(text)) > MOBILE_FROM_CM and implied_cm % 5:
+                _doubt_distance(entry, MOBILE_FROM_CM)
+            message = (
+                f"No distance is stated. {text} is taken from the printed results, which cannot confirm it."
+            )
+            yield _note(transmitters, None, "distance_implied", message, None)
+
+
+def _powers(transmitters: Transmitters, context: Context, is_alone: bool) -> Iterator[Note]:
+    highest: dict[Entry, Doubt] = {}
+    for doubt in sorted(doubts_about(transmitters, context, is_alone), key=lambda each: each.factor):
+        doubt.entry.doubt(doubt.key, doubt.factor)
+        highest[doubt.entry] = doubt
+    for doubt in highest.values():
+        code = "power_differs" if doubt.key == "power_in_doubt" else "gain_differs"
+        yield _note(transmitters, doubt.entry, code, doubt.message, doubt.location)
 
 
 def _missing(transmitters: Transmitters, declared: Declared) -> Iterator[Note]:
@@ -135,7 +177,9 @@ def _missing(transmitters: Transmitters, declared: Declared) -> Iterator[Note]:
             if entry.band
             and (not needed or bands.overlap(entry.band, needed, 0.002))
             and part_of_spectrum(entry.band) == part_of_spectrum(each.value)
-            and not (radio and transmitters.radios[entry] and transmitters.family(entry) != radio.family)
+            and not (
+                radio and transmitters.radios[entry] and not transmitters.family(entry).endswith(radio.family)
+            )
         ]
         is_plain = radio or (
             each.statement.heading.says("frequency") and (location.page or 0) <= _FRONT_PAGES

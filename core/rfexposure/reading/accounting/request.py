@@ -53,7 +53,7 @@ def finished(draft: Draft, context: Context, format: Format, is_alone: bool) -> 
     printed = [*sums_in_rows(entries, draft.totals, unchecked), *map(SumOf, found.sums if is_alone else ())]
     transmitters = Transmitters(entries)
     together = simultaneous(transmitters, printed, context, is_alone)
-    notes = notes_on(transmitters, context, together.is_unassessed)
+    notes = notes_on(transmitters, context, together.is_unassessed, is_alone)
     figures: list[ReadFigure] = []
     request = _head(draft, reference, context)
     request["transmitters"] = []

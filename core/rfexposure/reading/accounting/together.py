@@ -10,7 +10,7 @@ from rfexposure.audit.subjects import evaluated
 from rfexposure.intake import limits
 from rfexposure.reading.accounting.sums import Sum, Sums
 from rfexposure.reading.accounting.totals import SumOf
-from rfexposure.reading.accounting.transmitters import Transmitters
+from rfexposure.reading.accounting.transmitters import Transmitters, unit_of
 from rfexposure.reading.document import printable
 from rfexposure.reading.finding.sums import Figure, Together
 from rfexposure.reading.interpreting.context import Context
@@ -68,7 +68,7 @@ def simultaneous(
             : limits.MAX_GROUPS
         ]
         _leave_open(found, transmitters, said, is_report)
-        if not is_report and not found.groups:
+        if not is_report and not found.groups and len(set(map(unit_of, transmitters.entries))) < 2:
             transmitters.merge()
             found.groups = None
             found.notices += [_ONE_TRANSMITTER] * (len(transmitters.entries) > 1)
@@ -191,7 +191,10 @@ def _leave_open(
     entries, groups = transmitters.entries, found.groups or []
     radio = {entry: transmitters.family(entry, by_band=True) for entry in entries}
     if not is_report and not groups:  # a sheet's rows that name no radio are modes of one
-        radio = {entry: name if transmitters.radios[entry] else "radio" for entry, name in radio.items()}
+        radio = {
+            entry: name if transmitters.radios[entry] or unit_of(entry) else "radio"
+            for entry, name in radio.items()
+        }
     for group in groups:
         if len({radio[transmitters.rows_of(name)[0]] for name in group}) < len(group):
             radio |= {entry: transmitters.of[entry] for entry in entries if transmitters.of[entry] in group}

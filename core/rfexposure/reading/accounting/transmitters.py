@@ -9,6 +9,7 @@ from rfexposure.reading.interpreting.entries import Entry
 from rfexposure.reading.radios import WIFI, Radio, folded, part_of_spectrum, radio_of, radios_in
 
 ONE_RADIO = "radio"
+_UNIT = re.compile(r"\b((?i:module|radio|transmitter)) ?#?([0-9]|[A-D])(?![\w.,-])")
 
 
 class Transmitters:
@@ -28,8 +29,9 @@ class Transmitters:
         radio = self.radios[entry]
         spectrum = part_of_spectrum(entry.band) if entry.band else ""
         if radio is None:
-            return f"{spectrum} radio".strip()
-        return f"{radio.technology} {spectrum}".strip() if radio.technology == WIFI else radio.technology
+            return unit_of(entry) or f"{spectrum} radio".strip()
+        name = f"{radio.technology} {spectrum}" if radio.technology == WIFI else radio.technology
+        return f"{unit_of(entry)} {name}".strip()
 
     @property
     def names(self) -> list[str]:
@@ -43,7 +45,7 @@ class Transmitters:
         radio = self.radios[entry]
         if radio is None or (by_band and radio.family == WIFI):
             return self.of[entry]
-        return radio.family
+        return f"{unit_of(entry)} {radio.family}".strip()
 
     def named_in(self, text: str) -> list[str]:
         """The transmitters that a phrase names: by their own names, by a row's, or by technology."""
@@ -120,6 +122,12 @@ class Transmitters:
             )
             > 1
         )
+
+
+def unit_of(entry: Entry) -> str:
+    """'Module 2' and 'Radio B' are hardware of their own, whatever their technology."""
+    found = _UNIT.search(f"{entry.label}\n{entry.row.title}\n{entry.table.title[:60]}")
+    return f"{found[1].capitalize()} {found[2]}" if found else ""
 
 
 def _titled(entry: Entry) -> Radio | None:

@@ -1,6 +1,6 @@
 """Step 2: from a Document to its results tables, and to what it says outside them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from rfexposure.errors import InputError
@@ -25,7 +25,7 @@ from rfexposure.reading.finding.sums import (
 )
 from rfexposure.reading.finding.tables import Part, Table, parts_of
 from rfexposure.reading.radios import radios_in
-from rfexposure.reading.roles import Role
+from rfexposure.reading.roles import POWERS, VALUES, Role
 from rfexposure.results import Unchecked
 
 _STRAY_FIGURES = 5
@@ -43,6 +43,7 @@ class Found:
     sums: list[PrintedSum]
     together: list[Together]
     strays: list[Unchecked]  # rows of figures beside the results, with no heading that is understood
+    other_powers: list[Statement]  # stated outside the results
     further: dict[str, dict[str, object]]  # in our own reports, inputs by the number of their mode
 
     def stated(self, role: Role) -> list[Statement]:
@@ -88,8 +89,9 @@ def find(document: Document, has_power: bool) -> Found:
             *sums_in_prose(in_scope),
             *(each for table in filter(is_in_scope, sum_tables) for each in sums_in_table(table)),
         ],
-        said_of_together(sentences),
-        list(_strays(parts, results)) if is_report else [],
+        list(said_of_together(sentences)),
+        [*(_strays(parts, results) if is_report else ()), *_without_power(filter(is_in_scope, others))],
+        [power for table in results.passed_over for power in _powers_in(table)],
         further_inputs(sentences) if any(map(is_own_inputs, results.tables)) else {},
     )
 
@@ -120,6 +122,33 @@ def _strays(parts: list[Part], results: Results) -> Iterator[Unchecked]:
             if len(figures) >= _STRAY_FIGURES and len(measured) > 1:
                 reason = "This row of figures has no heading that is understood."
                 yield Unchecked(printable(line.text), reason, location=line.locate())
+
+
+def _without_power(tables: Iterable[Table]) -> Iterator[Unchecked]:
+    """A table with all of a calculation but its power has that under a heading that is not understood."""
+    for table in tables:
+        known = table.may_have(Role.FREQUENCY, Role.GAIN, Role.DISTANCE, Role.ROW_NUMBER, Role.MODE, *VALUES)
+        has_more = any(
+            is_figure(cell)
+            for place in range(len(table.headings))
+            if place not in known
+            for cell in table.cells(place)
+        )
+        has_rest = table.may_have(Role.FREQUENCY) and table.may_have(Role.GAIN)
+        if has_more and has_rest and table.may_have(Role.DISTANCE, *VALUES) and not table.may_have(*POWERS):
+            reason = "This table has no heading that is understood as a power."
+            yield Unchecked(printable(" ".join(table.sample[0].cells)), reason, location=table.location)
+
+
+def _powers_in(table: Table) -> Iterator[Statement]:
+    for row in table.sample:
+        names = " ".join(dict.fromkeys(cell for cell in row.cells if not is_figure(cell)))
+        for place in table.may_have(*POWERS):
+            heading, cell = table.headings[place], plain_text("".join(row.cells[place : place + 1]))
+            if is_figure(cell):
+                text = cell if unit_in(cell) else f"{cell} {''.join(heading.units[-1:])}"
+                subject = names if radios_in(names) else table.title
+                yield Statement(table.roles[place][0], heading, text, row.locate(place), table.order, subject)
 
 
 def _declared_in(table: Table) -> Iterator[Statement]:

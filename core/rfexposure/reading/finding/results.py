@@ -46,9 +46,8 @@ def results_among(tables: list[Table], records: list[Table], *, is_report: bool,
             results.companions.append(table)
             results.tables += [source] * (source not in results.tables)
     others = [table for table in powered if not results.holds(table)]
-    if results.tables:
-        records = []
-    elif is_report or not others:
+    further = [] if results.tables or is_report or not others else records
+    if not results.tables and (is_report or not others):
         others += records
     best = max(map(rank, others), default=Rank.INPUTS) if not results.tables else Rank.CALCULATED
     # Sentences repeat what tables show, so the tables go first.
@@ -63,6 +62,10 @@ def results_among(tables: list[Table], records: list[Table], *, is_report: bool,
         else:
             is_read = bool(table.may_have(Role.FREQUENCY) and table.may_have(Role.GAIN, Role.EIRP, Role.ERP))
         (results.tables if is_read else results.passed_over).append(table)
+    for table in [*results.passed_over, *further] if results.tables else ():
+        if _adds_modes(table, results.tables):
+            results.tables.append(table)
+    results.passed_over = [each for each in (*results.passed_over, *further) if each not in results.tables]
     results.tables.sort(key=lambda table: table.order)
     return results
 
@@ -138,6 +141,22 @@ def _lists_powers_for(table: Table, read: list[Table], records: list[Table]) -> 
     """A sentence works out the worst case, and a table on its page has the power of every channel."""
     beside = any(each.location.page == table.location.page for each in read)
     return beside and all(each in records for each in read) and bool(table.may_have(Role.FREQUENCY))
+
+
+def _adds_modes(table: Table, read: list[Table]) -> bool:
+    """All the inputs of a further radio, after the results. Before them they would be a product's description."""
+    has_distance = bool(table.may_have(Role.DISTANCE))
+    is_whole = table.may_have(Role.FREQUENCY) and (
+        has_distance or table.may_have(Role.GAIN, Role.EIRP, Role.ERP)
+    )
+    if not is_whole or table.order < min(each.order for each in read):
+        return False
+    is_new = all(_powers(table).isdisjoint(_powers(each)) for each in read)
+    return _is_about_another_radio(table, read) or (has_distance and is_new)
+
+
+def _powers(table: Table) -> set[str]:
+    return {cell.split(" ")[0] for place in table.may_have(*POWERS) for cell in table.cells(place)}
 
 
 def _is_about_another_radio(table: Table, others: list[Table]) -> bool:

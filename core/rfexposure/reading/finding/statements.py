@@ -9,7 +9,7 @@ from rfexposure.reading.finding.equations import without_arithmetic
 from rfexposure.reading.finding.sentences import Sentence
 from rfexposure.reading.frequencies import bands_in
 from rfexposure.reading.radios import radio_of, radios_in
-from rfexposure.reading.roles import POWERS, PRINTED, Role, candidates, likeliest
+from rfexposure.reading.roles import POWERS, PRINTED, VALUES, Role, candidates, likeliest
 from rfexposure.reading.vocabulary import Heading, heading_of
 from rfexposure.results import Location
 
@@ -25,13 +25,17 @@ _FIGURE = re.compile(
 _COMPARES = re.compile(r"(less|lower|smaller|greater|higher) than|below|under\b|exceed|within", re.I)
 _IS_A_BOUND = re.compile(r"(?:exceeds?|exceeding|(?:less|lower|more|greater) than|below|above)$", re.I)
 _OPERATES_AT = re.compile(r"(operat|transmit)\w* (at|in|on|from|between)( the)?$", re.I)
+_SEPARATING_DASH = re.compile(
+    r"(?<=[A-Za-z] )(?<!\b(?:is|of|to|at|or) )(?<!\bwas )(?<!dBm )(?<!dBi )(?<!dB )(?<!Hz )(?<!W )- (?=-?[0-9])"
+)
+_GROUPED = re.compile(r"((?:[:=\t]|\b(?:is|of|at)) ?)([0-9]{1,2}) ([0-9]{3}(?:[.,][0-9]+)? ?(?:mW|MHz))")
 _RESTATES = re.compile(r"[\s=(/≈,-]*(?:or|i\.e\.|equal to|equivalent to|numeric|linear)?[\s=(:-]*", re.I)
 _CLAUSE = re.compile(r"[;,](?! ?\(?\w{1,8}\)?[:\s]*$)|\b(?:since|because|so|and|where|while|but)\b", re.I)
 _INTRODUCES = re.compile(r"(?:[:=\t)]|\bis|(?i:numeric|linear)) ?$")
 _ENDS = re.compile(r" *(?:$|[\t,;<≤()]|\.(?:\s|$))")
 _ABOUT_DISTANCE = re.compile(
     r"distan|separat|away|from (?:\w+ ){0,3}(?:body|user|person|people|human)|to (?:the )?user|\b[rd] ?=|evaluated at"
-    r"|density at|calculated at|boundary",
+    r"|\bworn\b|density at|calculated at|boundary",
     re.I,
 )
 _NOT_TO_PEOPLE = re.compile(
@@ -88,7 +92,7 @@ def _titled(statement: Statement, title: str) -> Statement:
 
 
 def _in_sentence(sentence: Sentence, key: str) -> Iterator[Statement]:
-    text, derived = without_arithmetic(sentence.text)
+    text, derived = without_arithmetic(_unambiguous(sentence.text))
     last: Statement | None = None
     end, subject = 0, ""
     for offset, label, figure, restates in derived:
@@ -113,6 +117,11 @@ def _in_sentence(sentence: Sentence, key: str) -> Iterator[Statement]:
         end = found.end()
         if len(between) < 50 and statement.role in (*POWERS, Role.FREQUENCY) and statement.heading.terms:
             key = statement.heading.text
+
+
+def _unambiguous(text: str) -> str:
+    """'Power - 36 dBm' is not negative, and 'Power: 1 500 mW' is one figure. The length stays, for the offsets."""
+    return _GROUPED.sub(r"\1 \2\3", _SEPARATING_DASH.sub(": ", text))
 
 
 def _kind_in(figure: str) -> str:
@@ -175,6 +184,10 @@ def _statement(
     elif last and _RESTATES.fullmatch(between) and _restatable(last, kind, between):
         heading, restates = heading_of(_without_unit(last.heading.text)), True
         unit = unit or ("linear" if last.role is Role.GAIN else "")
+    elif unit == "dBi" and re.match(r" (?:[a-z-]+ ){0,2}antenna\b", rest) and "gain" not in between.lower():
+        heading = heading_of("Antenna gain")
+    elif kind == "frequency" and between.strip() == "at" and last and last.role in VALUES:
+        heading, restates = heading_of("Frequency"), True
     else:
         heading = _label(between + (found["kind"] or ""), key, kind, bool(unit))
     unit = unit or "".join(heading.units[-1:])

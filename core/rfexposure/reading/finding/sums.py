@@ -25,7 +25,23 @@ _LIMIT = re.compile(
 )
 _NAMES_A_SUM = re.compile(r"\b(?:sum|total|TER)\b|[Σ∑]|simultaneous|co-?locat", re.I)
 _TOGETHER = re.compile(r"simultaneous|same time|concurrent|transmit together|send together", re.I)
-_DENIES = re.compile(r"\b(?:not|no|cannot|never|unable)\b|n['’]t\b|n/a", re.I)
+_NEGATES = re.compile(r"\b(?:not|no|cannot|never|unable)\b|n['’]t\b|n/a", re.I)
+# A denial lifts the sum, so the 'not' must be about the sending itself.
+_DENIES = re.compile(
+    r"(?:\b(?:not|no|cannot|never|unable)|n['’]t)"
+    r"(?: (?:be|to|able|capable|of|possible|allowed|designed|both|have|any))*"
+    r" (?:transmi|operat|work|send|support|allow|use|active|enable|simultaneous|concurrent|co-?locat|at the same)"
+    r"|(?:simultaneous|concurrent)[^:\t]*(?:[:\t]\W*(?:no|n/a|not)\b|\b(?:is|are) not (?:supp|poss|appl|allow|avail))",
+    re.I,
+)
+_SAYS_NEITHER = re.compile(
+    r"exceed|required|necessary|needed|SAR (?:test|eval)|more than"
+    r"|antenna and .*antenna|\byes\b.*\bno\b|\bno\b.*\byes\b",
+    re.I,
+)
+_EXCEPTS = re.compile(
+    r"\b(?:but|however|except|apart from|other than|while|whereas)\b|;| and (?=can|will|may)", re.I
+)
 _AFFIRMS = re.compile(
     r"\b(?:can|could|will|supports?|capable|able to|(?:transmit|operat|work)\w* simultaneous)", re.I
 )
@@ -52,18 +68,27 @@ class Together(NamedTuple):
     location: Location
 
 
-def said_of_together(sentences: Sequence[Sentence]) -> list[Together]:
-    return [
-        Together(sentence.text, not _DENIES.search(sentence.text), sentence.locate())
-        for sentence in sentences
-        if _TOGETHER.search(sentence.text)
-        and not _GENERAL.search(sentence.text)
-        and (_DENIES.search(sentence.text) or _AFFIRMS.search(sentence.text))
-        and not re.search(
-            r"(?i)exceed|SAR (?:test|eval)\w* is not|not required|antenna and .*antenna|more than",
-            sentence.text,
-        )
-    ]
+def said_of_together(sentences: Sequence[Sentence]) -> Iterator[Together]:
+    for sentence in sentences:
+        if (
+            not _TOGETHER.search(sentence.text)
+            or _GENERAL.search(sentence.text)
+            or _SAYS_NEITHER.search(sentence.text)
+        ):
+            continue
+        clauses = _EXCEPTS.split(sentence.text)
+        for clause in filter(_TOGETHER.search, clauses):
+            if _DENIES.search(clause) and (
+                len(clauses) == 1 or len(radios_in(clause)) > 1 or not any(map(_qualifies, clauses))
+            ):
+                yield Together(clause, False, sentence.locate())
+            elif _AFFIRMS.search(clause) and not _NEGATES.search(clause):
+                yield Together(clause if radios_in(clause) else sentence.text, True, sentence.locate())
+
+
+def _qualifies(clause: str) -> bool:
+    """Beside a denial, it may make an exception for the radios that it names."""
+    return not _DENIES.search(clause) and bool(radios_in(clause))
 
 
 def sums_in_prose(sentences: Sequence[Sentence]) -> Iterator[PrintedSum]:

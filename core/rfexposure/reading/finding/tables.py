@@ -185,7 +185,7 @@ class _Scan:
             if pending:
                 is_open = self._start_table(pending, grid, is_open, row, started)
             elif not started:
-                is_open = self._goes_on(row)
+                is_open = self._goes_on(row) or self._starts_like_the_last(row, grid)
             self._place(row, grid, is_open)
             pending, started = [], True
         self._start_table(pending, grid, is_open, None, started)
@@ -261,6 +261,22 @@ class _Scan:
                 self.table.kept.append(Row(0, [line.text], None, {0: line.locate()}))
         return True
 
+    def _starts_like_the_last(self, row: Row, grid: Grid) -> bool:
+        """Rows with no heading, laid out just as those of the table before, are more of that table."""
+        last = self.table
+        if not last or last.is_block or not last.kept or self.loose or len(self.between) > 1 or _is_key(row):
+            return False
+        pattern = [is_figure(cell) for cell in row.cells]
+        is_alike = sum(pattern) > 2 and pattern == [is_figure(cell) for cell in last.kept[-1].cells]
+        if (
+            not is_alike
+            or {*map(likeliest, last.headings)}.isdisjoint(POWERS)
+            or likeliest(heading_of(row.cells[0])) in INPUTS
+        ):
+            return False
+        self._add(Table(last.heading_rows, last.headings), grid)
+        return True
+
     def _place(self, row: Row, grid: Grid, is_open: bool) -> None:
         if not (is_open and self.table) or (row.cells[0] and _is_key(row)):
             is_repeated_head = row.number == 1 and self.loose and row.cells == self.loose[0].cells
@@ -304,7 +320,9 @@ def _is_key(row: Row) -> bool:
     ):
         return False
     role = likeliest(heading)
-    return (role in INPUTS or (role in PRINTED and has_colon)) and not heading.says("sum", "mode")
+    return (
+        role in INPUTS or (role in PRINTED and (has_colon or (bool(heading.units) and len(texts) == 2)))
+    ) and not heading.says("sum", "mode")
 
 
 def _as_line(row: Row) -> Line:

@@ -150,7 +150,7 @@ class ModeReader:
             row.refuse(
                 next(iter(self.layout.having(Role.DISTANCE)), None), "The distance is missing. Fill the cell."
             )
-        elif "power" not in fields and "distance" in fields:
+        elif "distance" in fields:
             self._refuse_measuring_distance(entry)
         if not row.faults:
             self.claims.read(entry, printed)
@@ -243,7 +243,15 @@ class ModeReader:
         same = bool(measured_at) and q.parse_distance_cm(measured_at) == distance_cm
         for column in self.layout.having(Role.DISTANCE) if self.layout.having(*POWERS) else ():
             of_the_test = column.says("test") and "separation" not in column.heading.words
-            if entry.row.text(column) and distance_cm >= 100 and (same or of_the_test):
+            if not (entry.row.text(column) and distance_cm >= 100 and (same or of_the_test)):
+                continue
+            if "power" in entry.fields:
+                message = (
+                    f"Column {column.name} is taken as the distance to people. "
+                    "Ignore it if the field was measured there."
+                )
+                entry.row.warn("distance_assumed", message)
+            else:
                 entry.row.refuse(
                     column,
                     "This seems to be where the field was measured, not where people are. Head it "
@@ -276,4 +284,10 @@ class ModeReader:
                 row.refuse(next(iter(columns), None), "The regions are missing. Fill the cell.")
             return list(self.context.regions)
         entry.fields["regions"] = names
-        return [each for each in asked if each in names or REGIONS[each].family in names] if asked else names
+        own = [each for each in asked if each in names or REGIONS[each].family in names]
+        if asked and not own:
+            row.warn(
+                "row_skipped",
+                f"Rows for {', '.join(names)} alone are not assessed, as other regions are asked for.",
+            )
+        return own if asked else names

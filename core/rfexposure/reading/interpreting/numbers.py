@@ -44,7 +44,7 @@ class Numbers:
 
     def plain(self, cell: str) -> str:
         """The cell with decimal points and no thousands separators."""
-        if isinstance(cell, Number) or cell.isdigit():
+        if isinstance(cell, Number) or cell.isdecimal():
             return cell
         text = _SPACED_THOUSANDS.sub(lambda found: re.sub(r"\D", "", found[0]), plain_text(cell[:200]))
         return _MARKED_NUMBER.sub(lambda found: self._plain_number(found[0]), text)

@@ -29,6 +29,8 @@ def open_document(
     most_bytes = limits.MAX_DOCUMENT_BYTES if format in ("pdf", "docx") else limits.MAX_SHEET_BYTES
     if file.seek(0, 2) > most_bytes:
         raise InputError.at("", f"The file is over {most_bytes // 2**20} MiB. Split it.")
+    if not file.tell():
+        raise InputError.at("", "The file is empty. Get it again.")
     file.seek(0)
     # These two are imported late, as their libraries are slow to load.
     if format == "pdf":

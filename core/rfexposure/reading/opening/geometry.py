@@ -98,7 +98,8 @@ def _words(glyphs: list[Glyph]) -> list[Phrase]:
             words[-1] = Phrase(words[-1].text + "^" * is_raised + text, around((words[-1].box, box)))
         last_text, last = text, box
     plain = (
-        word if word.text.isascii() else Phrase(cleaned(from_symbol_font(word.text)), word.box) for word in words
+        word if word.text.isascii() else Phrase(cleaned(from_symbol_font(word.text)), word.box)
+        for word in words
     )
     return [word for word in plain if word.text]
 

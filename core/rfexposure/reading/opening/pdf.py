@@ -51,9 +51,8 @@ def open_pdf(content: bytes, choose: Callable[[list[str]], list[int]]) -> Docume
                 raise InputError.at("", f"The PDF has over {limits.MAX_PAGES:,} pages. Split it.")
             kept: dict[int, _Page] = {}
             texts, pictured = _survey(pdf, kept)
-            if all(len(text.strip()) < _SPARSE_CHARACTERS for text in texts) and len(pictured) * 2 >= len(
-                texts
-            ):
+            typed = [page for page, text in enumerate(texts, 1) if len(text.strip()) >= _HEADING_CHARACTERS]
+            if set(typed) <= set(pictured) and len(pictured) * 2 >= len(texts):
                 raise InputError.at("", _SCAN)
             if not any(map(str.strip, texts)):
                 raise InputError.at("", "The PDF has no text: it is empty, a scan, or drawn as outlines.")

@@ -3,7 +3,7 @@
 import zipfile
 from collections.abc import Callable, Iterator
 from datetime import date, time, timedelta
-from functools import cache, partial
+from functools import cache
 from typing import BinaryIO
 
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError
@@ -57,7 +57,11 @@ class _Damage:
 
 def _layouts(file: BinaryIO, format: Format) -> dict[str, Callable[[], Layout]]:
     if format == "xls":
-        return {name: partial(Layout, name) for name in CalamineWorkbook.from_filelike(file).sheet_names}
+        from rfexposure.reading.opening.xls import xls_layouts  # late, as few files need its library
+
+        CalamineWorkbook.from_filelike(file)  # which tells a locked file from a damaged one
+        file.seek(0)
+        return xls_layouts(file.read())
     archive: zipfile.ZipFile = open_package(file)
     verify_sizes(archive)
     return xlsx_layouts(archive) if format == "xlsx" else ods_layouts(archive)

@@ -1,0 +1,118 @@
+"""Power that a document speaks of and its rows leave out. It is noted, and a pass must hold with it too."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from rfexposure import physics
+from rfexposure import quantities as q
+from rfexposure.reading import bands
+from rfexposure.reading.accounting.transmitters import Transmitters
+from rfexposure.reading.finding.sentences import Sentence
+from rfexposure.reading.finding.statements import Statement
+from rfexposure.reading.interpreting.context import Context
+from rfexposure.reading.interpreting.entries import Entry
+from rfexposure.reading.radios import folded, radio_of
+from rfexposure.reading.roles import RADIATED
+from rfexposure.results import Location
+
+_SAME_POWER_FACTOR = physics.from_db(0.5)
+_PER_CHAIN = re.compile(r"\b(?:per|each) (?:tx |transmit )?(?:chain|port|antenna)\b", re.I)
+_CHAIN_COUNT = re.compile(
+    r"\b([2-8]) ?(?:(?:tx |transmit )?(?:chains|ports|antennas)|tx\b|[x×] ?[1-8]\b)", re.I
+)
+_ARRAY_GAIN = re.compile(r"(?:beam.?forming|array) gain\D{0,12}([0-9]{1,2}(?:\.[0-9]+)?) ?dB\b", re.I)
+_LEFT_OUT = re.compile(r"\b(?:be added|additional|in addition|not includ|exclud)", re.I)
+_ANTENNA = re.compile(r"\b(?:ant\w*|chain|port)[ .]?[0-9a-d]\b", re.I)
+
+
+class Doubt(NamedTuple):
+    entry: Entry
+    key: str  # power_in_doubt or gain_in_doubt
+    factor: float
+    message: str
+    location: Location
+
+
+def doubts_about(transmitters: Transmitters, context: Context, is_alone: bool) -> Iterator[Doubt]:
+    entries = [entry for entry in transmitters.entries if entry.mode]
+    yield from _chains_in_rows(entries, transmitters)
+    if is_alone and entries:
+        for statement in context.found.other_powers:
+            yield from _higher_power(statement, entries, transmitters, context)
+        for sentence in context.found.sentences:
+            yield from _in_note(sentence, entries)
+
+
+def _peak_mw(entry: Entry, *, radiated: bool) -> float:
+    """The most that the row shows, before any averaging over time."""
+    assert entry.mode
+    found = physics.powers(entry.mode)
+    levels_mw = [max(found.conducted_mw, (found.eirp_mw or 0) * radiated) / entry.mode.duty_factor]
+    for text in [each.text for each in entry.inputs] + [each.text for each in entry.steps]:
+        levels_mw += [_maximum_mw(text)] if re.search(r"(dBm|[0-9] ?m?W)$", text) else []
+    return max(levels_mw)
+
+
+def _maximum_mw(text: str) -> float:
+    try:
+        level = q.parse_field_strength(text) if "V/m" in text else q.parse_power(text)
+    except q.QuantityError:
+        return 0.0
+    return level.power_mw * (level.tolerance_factor or 1.0)
+
+
+def _higher_power(
+    stated: Statement, entries: list[Entry], transmitters: Transmitters, context: Context
+) -> Iterator[Doubt]:
+    radio = radio_of(stated.subject)
+    own = [
+        entry
+        for entry in entries
+        if radio
+        and transmitters.family(entry).endswith(radio.family)
+        and not (radio.band and entry.band and not bands.overlap(radio.band, entry.band))
+    ]
+    radiated = stated.role in RADIATED or not stated.heading.says("conducted", "tune_up")
+    strongest = max(own or entries, key=lambda entry: _peak_mw(entry, radiated=radiated))
+    try:
+        stated_mw = _maximum_mw(context.numbers.plain(stated.text))
+    except q.QuantityError:
+        return
+    if stated_mw > _SAME_POWER_FACTOR * _peak_mw(strongest, radiated=radiated):
+        factor = stated_mw / _peak_mw(strongest, radiated=stated.role in RADIATED)
+        message = (
+            f"{stated.location} gives a power of {stated.text}, which is more than any that is assessed."
+        )
+        yield Doubt(strongest, "power_in_doubt", factor, message[0].upper() + message[1:], stated.location)
+
+
+def _in_note(sentence: Sentence, entries: list[Entry]) -> Iterator[Doubt]:
+    text, where = sentence.text, sentence.locate()
+    count = _CHAIN_COUNT.search(text) if _PER_CHAIN.search(text) and "power" in text.lower() else None
+    added = _ARRAY_GAIN.search(text) if _LEFT_OUT.search(text) else None
+    for entry in entries if count or added else ():
+        headings = entry.table.headings
+        if count and not any(
+            each.totals_chains or each.chain or each.says("chain_count") for each in headings
+        ):
+            message = f"By {where} the power is that of each of {count[1]} chains, but one is assessed."
+            yield Doubt(entry, "power_in_doubt", int(count[1]), message, where)
+        if added and not any(each.says("array", "directional") for each in headings):
+            message = f"By {where} an array gain of {added[1]} dB adds to the gain that is assessed."
+            yield Doubt(entry, "gain_in_doubt", physics.from_db(float(added[1])), message, where)
+
+
+def _chains_in_rows(entries: list[Entry], transmitters: Transmitters) -> Iterator[Doubt]:
+    """Rows that differ only in their antenna are alternatives, unless they say MIMO."""
+    alike: dict[object, dict[str, Entry]] = {}
+    for entry in entries:
+        if "mimo" in entry.label.lower() and len(antennas := _ANTENNA.findall(entry.label)) == 1:
+            key = (transmitters.of[entry], entry.band, folded(_ANTENNA.sub("", entry.label)))
+            alike.setdefault(key, {})[folded(antennas[0])] = entry
+    for chains in alike.values():
+        total_mw = sum(_peak_mw(entry, radiated=True) for entry in chains.values())
+        for entry in chains.values() if len(chains) > 1 else ():
+            message = "Each MIMO antenna has a row and is assessed alone, but they send together."
+            factor = total_mw / _peak_mw(entry, radiated=True)
+            yield Doubt(entry, "power_in_doubt", factor, message, entry.row.source.locate(0))
