@@ -7,6 +7,7 @@ import zipfile
 import pypdf
 import pypdfium2
 import pytest
+import xlsxwriter
 from PIL import Image
 
 import rfexposure
@@ -60,13 +61,28 @@ def test_a_finding_names_its_cell(write, place):
     assert str(check(write(PARTS))) == place
 
 
-@pytest.mark.parametrize("format", ["xls", "ods"])
-def test_older_and_open_workbooks(format, tmp_path, program):
-    (tmp_path / "modes.xlsx").write_bytes(writers.as_xlsx(PARTS))
+def converted(tmp_path, format, program):
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     command = [program("soffice", "localc"), profile, "--headless", "--convert-to", format, "modes.xlsx"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
-    assert str(check((tmp_path / f"modes.{format}").read_bytes())) == "F4"
+    return (tmp_path / f"modes.{format}").read_bytes()
+
+
+@pytest.mark.parametrize("format", ["xls", "ods"])
+def test_older_and_open_workbooks(format, tmp_path, program):
+    (tmp_path / "modes.xlsx").write_bytes(writers.as_xlsx(PARTS))
+    assert str(check(converted(tmp_path, format, program))) == "F4"
+
+
+@pytest.mark.parametrize("format", ["xls", "ods"])
+def test_a_cell_that_shows_per_cent_is_read_as_it_shows(format, tmp_path, program):
+    with xlsxwriter.Workbook(tmp_path / "modes.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["Frequency (MHz)", "EIRP (mW)", "Distance (cm)", "Duty cycle (%)"])
+        sheet.write_row(1, 0, [2412, 100, 20])
+        sheet.write(1, 3, 0.5, book.add_format({"num_format": "0%"}))
+    assessed = result(converted(tmp_path, format, program), regions=["US"])
+    assert assessed.regions["US"].modes[0].eirp_mw == pytest.approx(50)
 
 
 @pytest.mark.parametrize("sideways", [False, True])

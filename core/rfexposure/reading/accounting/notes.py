@@ -9,6 +9,7 @@ from rfexposure.physics import to_db
 from rfexposure.reading import bands
 from rfexposure.reading.accounting.doubts import Doubt, doubts_about
 from rfexposure.reading.accounting.transmitters import Transmitters
+from rfexposure.reading.finding.own_reports import is_own_inputs
 from rfexposure.reading.frequencies import as_text
 from rfexposure.reading.interpreting.context import Context
 from rfexposure.reading.interpreting.declared import Declared
@@ -24,6 +25,8 @@ _FRONT_PAGES = 10
 
 
 def notes_on(transmitters: Transmitters, context: Context, is_unassessed: bool, is_alone: bool) -> list[Note]:
+    # Our own reports give other powers and distances as answers: the most, or the least, that would pass.
+    is_alone = is_alone and not is_own_inputs(transmitters.entries[0].table)
     kinds = [_band_names(transmitters), _powers(transmitters, context, is_alone), _implied(transmitters)]
     if is_alone:
         kinds += [_gains(transmitters, context.declared), _distances(transmitters, context.declared)]

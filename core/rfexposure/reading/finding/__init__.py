@@ -112,6 +112,7 @@ def _pages_about_exposure(parts: list[Part], document: Document) -> set[int] | N
 def _strays(parts: list[Part], results: Results) -> Iterator[Unchecked]:
     """A results table may have lost its heading, to a picture or a page break. That must not go unsaid."""
     pages = {row.locate(0).page or 0 for table in results.tables for row in table.kept}
+    patterns = {tuple(map(is_figure, row.cells)) for table in results.tables for row in table.sample}
     for line in parts:
         if isinstance(line, Line) and not pages.isdisjoint(
             range((page := line.locate().page or 0) - 1, page + 1)
@@ -119,7 +120,8 @@ def _strays(parts: list[Part], results: Results) -> Iterator[Unchecked]:
             figures = [cell for cell in line.text.split("\t") if is_figure(cell)]
             # The marks of a plot's axis have one digit each, and a look-up table has whole numbers.
             measured = [cell for cell in figures if "." in cell and len(cell.replace(".", "").strip("0")) > 1]
-            if len(figures) >= _STRAY_FIGURES and len(measured) > 1:
+            is_like_a_result = tuple(map(is_figure, line.text.split("\t"))) in patterns and bool(measured)
+            if len(figures) >= _STRAY_FIGURES and (len(measured) > 1 or is_like_a_result):
                 reason = "This row of figures has no heading that is understood."
                 yield Unchecked(printable(line.text), reason, location=line.locate())
 

@@ -6,6 +6,7 @@ from enum import IntEnum
 from rfexposure.errors import InputError
 from rfexposure.reading.figures import is_figure, kind_of_unit, unit_in
 from rfexposure.reading.finding.companions import is_companion
+from rfexposure.reading.finding.own_reports import is_own_inputs
 from rfexposure.reading.finding.tables import Table
 from rfexposure.reading.frequencies import bands_in
 from rfexposure.reading.radios import part_of_spectrum, radio_of
@@ -149,8 +150,10 @@ def _adds_modes(table: Table, read: list[Table]) -> bool:
     is_whole = table.may_have(Role.FREQUENCY) and (
         has_distance or table.may_have(Role.GAIN, Role.EIRP, Role.ERP)
     )
-    if not is_whole or table.order < min(each.order for each in read):
+    if not is_whole or table.order < min(each.order for each in read) or any(map(is_own_inputs, read)):
         return False
+    if not all(is_figure(cell) for place in table.may_have(*POWERS) for cell in table.cells(place)):
+        return False  # a rule's table has formulas
     is_new = all(_powers(table).isdisjoint(_powers(each)) for each in read)
     return _is_about_another_radio(table, read) or (has_distance and is_new)
 

@@ -121,7 +121,7 @@ def _in_sentence(sentence: Sentence, key: str) -> Iterator[Statement]:
 
 def _unambiguous(text: str) -> str:
     """'Power - 36 dBm' is not negative, and 'Power: 1 500 mW' is one figure. The length stays, for the offsets."""
-    return _GROUPED.sub(r"\1 \2\3", _SEPARATING_DASH.sub(": ", text))
+    return _GROUPED.sub(r"\1 \2\3", text if "=" in text else _SEPARATING_DASH.sub(": ", text))
 
 
 def _kind_in(figure: str) -> str:

@@ -40,7 +40,9 @@ _SAYS_NEITHER = re.compile(
     re.I,
 )
 _EXCEPTS = re.compile(
-    r"\b(?:but|however|except|apart from|other than|while|whereas)\b|;| and (?=can|will|may)", re.I
+    r"\b(?:but|however|except|apart from|other than|while|whereas)\b|;| and (?=can|will|may)"
+    r"|(?<=simultaneously),|(?<=same time),",
+    re.I,
 )
 _AFFIRMS = re.compile(
     r"\b(?:can|could|will|supports?|capable|able to|(?:transmit|operat|work)\w* simultaneous)", re.I

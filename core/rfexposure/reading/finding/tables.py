@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
+from itertools import islice, takewhile
 
 from rfexposure.errors import InputError
 from rfexposure.intake import limits
@@ -206,9 +206,11 @@ class _Scan:
         )
         if first and (found or is_open) and _is_headed_down_its_side(above, first):
             found, is_open = range(0), False
-        is_headless = not found and all(len(texts_of(row)) < max(3, 0.6 * len(row.cells)) for row in pending)
-        if is_headless and first and not started and self._goes_on(first):
-            is_open = True
+        # Whatever stands above 'Table 1 (continued)' is the page's own head.
+        below = list(takewhile(lambda row: "continued" not in _trimmed(row), reversed(pending)))
+        is_headless = not found and all(len(texts_of(row)) < max(3, 0.6 * len(row.cells)) for row in below)
+        if is_headless and first and not started:
+            is_open = self._goes_on(first) or self._starts_like_the_last(first, grid) or is_open
         before, heading = (
             (pending[: found.start], pending[found.start : found.stop]) if found else (pending, [])
         )
@@ -293,7 +295,11 @@ class _Scan:
     def flush(self) -> None:
         rows, self.loose = self.loose, []
         if rows and (turned := transposed(rows)):
-            heading, body, rows = turned
+            heading, body, others = turned
+            above = list(takewhile(others.__contains__, rows))
+            for row in above:  # first, as one of them may be its title
+                self.line(_as_line(row))
+            rows = others[len(above) :]
             table = Table([heading], list(map(heading_of, heading.cells)), kept=body, is_block=True)
             self._add(table)
         for row in rows:
