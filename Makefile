@@ -22,6 +22,7 @@ bench: .venv/.installed-dev
 	$(BIN)/python -m benchmarks.throughput
 	$(BIN)/python -m benchmarks.reports
 	$(BIN)/python -m benchmarks.audit
+	$(BIN)/python -m benchmarks.documents $(PDFS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -60,7 +60,9 @@ class Level(NamedTuple):
 
 def tidy(text: str) -> str:
     """The text with typographic minus signs, spaces and superscripts made plain."""
-    return _SQUARED.sub("2", text.translate(_TYPOGRAPHY)).replace("+/-", "±").replace("+-", "±").strip()
+    if not text.isascii() or "^" in text:
+        text = _SQUARED.sub("2", text.translate(_TYPOGRAPHY))
+    return text.replace("+/-", "±").replace("+-", "±").strip()
 
 
 def unit_named(spelling: str) -> str | None:

@@ -35,9 +35,8 @@ class Doubt(NamedTuple):
 
 
 def doubts_about(transmitters: Transmitters, context: Context, is_alone: bool) -> Iterator[Doubt]:
-    entries = [entry for entry in transmitters.entries if entry.mode]
-    yield from _chains_in_rows(entries, transmitters)
-    if is_alone and entries:
+    yield from _chains_in_rows(transmitters)
+    if is_alone and (entries := [entry for entry in transmitters.entries if entry.mode]):
         for statement in context.found.other_powers:
             yield from _higher_power(statement, entries, transmitters, context)
         for sentence in context.found.sentences:
@@ -103,11 +102,15 @@ def _in_note(sentence: Sentence, entries: list[Entry]) -> Iterator[Doubt]:
             yield Doubt(entry, "gain_in_doubt", physics.from_db(float(added[1])), message, where)
 
 
-def _chains_in_rows(entries: list[Entry], transmitters: Transmitters) -> Iterator[Doubt]:
+def _chains_in_rows(transmitters: Transmitters) -> Iterator[Doubt]:
     """Rows that differ only in their antenna are alternatives, unless they say MIMO."""
     alike: dict[object, dict[str, Entry]] = {}
-    for entry in entries:
-        if "mimo" in entry.label.lower() and len(antennas := _ANTENNA.findall(entry.label)) == 1:
+    for entry in transmitters.entries:
+        if (
+            "mimo" in entry.label.lower()
+            and len(antennas := _ANTENNA.findall(entry.label)) == 1
+            and entry.mode
+        ):
             key = (transmitters.of[entry], entry.band, folded(_ANTENNA.sub("", entry.label)))
             alike.setdefault(key, {})[folded(antennas[0])] = entry
     for chains in alike.values():

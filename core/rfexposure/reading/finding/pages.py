@@ -1,6 +1,7 @@
 """Which pages of a PDF are about exposure, and whether it is a calculation at all."""
 
 import re
+from collections import Counter
 
 from rfexposure.errors import InputError
 
@@ -29,8 +30,9 @@ _EXPOSURE_HAS_ONE_OF = (
 )
 # Terms of sale and lists of accreditations have none of this.
 _MAY_MATTER = re.compile(
-    r"db|hz|[vw] ?/ ?c?m|limit|ratio|[0-9] ?(?:[cm]?m|m?w)\b|[0-9]\.[0-9]+\s+[0-9]|simultaneous|model|fcc id|\+"
+    r"db|hz|[vw] ?/ ?c?m|\bratio|[0-9] ?(?:[cm]?m|m?w)\b|[0-9]\.[0-9]+\s+[0-9]|simultaneous|model|fcc id|\+"
 )
+_HAS_A_FIGURE = re.compile(r"dB|Hz|[0-9] ?(?:[cm]?m|m?W)\b|^[-0-9. ]+$")
 _SAR_EQUIPMENT = (
     "phantom", r"tissue|simulating liquid", r"zoom scan", r"area scan", r"dasy|comosar|csar3d|opensar|speag",
     r"system (?:check|validation|verification)", r"power drift|drift ?\(", r"permittivity",
@@ -57,9 +59,21 @@ def refuse_measured_sar(text: str) -> None:
         )
 
 
+def _without_running_lines(texts: list[str]) -> list[str]:
+    """A head or a foot that names the model, or gives a telephone number, does not make its page matter."""
+    pages = [dict.fromkeys(map(str.strip, text.splitlines())) for text in texts]
+    counts = Counter(line for page in pages for line in page)
+    most = max(len(pages) // 2, 2)
+    return [
+        "\n".join(line for line in page if not number or counts[line] <= most or _HAS_A_FIGURE.search(line))
+        for number, page in enumerate(pages)
+    ]
+
+
 def pages_to_read(texts: list[str]) -> list[int]:
     """From 0. Of a long document: its front, each page about exposure, and the pages that these run on to."""
     refuse_measured_sar("\n".join(texts))
+    texts = _without_running_lines(texts) if len(texts) <= WHOLE_REPORT_PAGES else texts
     is_about = list(map(is_about_exposure, texts))
     front = texts[: len(texts) if len(texts) <= WHOLE_REPORT_PAGES else _FRONT_PAGES]
     chosen = {index for index, text in enumerate(front) if index < 2 or _MAY_MATTER.search(text.lower())}

@@ -110,7 +110,8 @@ class ModeReader:
         self.others = [column for column in layout.having(None) if not column.origin]
 
     def label(self, row: DataRow, *roles: Role) -> str:
-        return printable(" ".join(dict.fromkeys(row.text(column) for column in self.layout.having(*roles))))
+        columns = self.layout.having(*roles)
+        return printable(" ".join(dict.fromkeys(map(row.text, columns)))) if columns else ""
 
     def read(self, row: DataRow) -> Entry:
         settings = self.context.settings

@@ -95,7 +95,9 @@ def _words(glyphs: list[Glyph]) -> list[Phrase]:
         else:
             # Marked, or a footnote's number would read as one more digit.
             is_raised = size < 0.85 * last_size and box[3] < last[3] - 0.2 * last_size
-            words[-1] = Phrase(words[-1].text + "^" * is_raised + text, around((words[-1].box, box)))
+            begun, (left, top, right, bottom) = words[-1]
+            whole = (left, min(top, box[1]), max(right, box[2]), max(bottom, box[3]))
+            words[-1] = Phrase(begun + "^" * is_raised + text, whole)
         last_text, last = text, box
     plain = (
         word if word.text.isascii() else Phrase(cleaned(from_symbol_font(word.text)), word.box)

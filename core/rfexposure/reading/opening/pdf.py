@@ -27,7 +27,9 @@ _PICTURE_COVERS = 0.2
 _MOST_PATHS = 20_000  # past it a page is a plot or a drawing, and its lines are not searched for cells
 _MOST_CELLS = 5000
 _KEPT_OPEN_PAGES = 20  # parsing a page is most of the work, so a short report's are parsed once
-_MAY_HOLD_RESULTS = re.compile(r"dB|[mu]W|Hz|W\b|V ?/ ?m|W ?/|%|[0-9]\.[0-9]+\s+[0-9]+\.[0-9]|[Rr]atio|\+")
+_MAY_HOLD_RESULTS = re.compile(
+    r"dB|[mu]W|Hz|W\b|V ?/ ?m|W ?/|%|[0-9]\.[0-9]+\s+[0-9]+\.[0-9]|\b[Rr]atio|\+(?! ?\(?[0-9]{2,3}[-) ])"
+)
 
 
 class _Page(NamedTuple):
