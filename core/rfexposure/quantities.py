@@ -60,7 +60,7 @@ class Level(NamedTuple):
 
 def tidy(text: str) -> str:
     """The text with typographic minus signs, spaces and superscripts made plain."""
-    if not text.isascii() or "^" in text:
+    if not text.isascii() or "^" in text or "\t" in text:
         text = _SQUARED.sub("2", text.translate(_TYPOGRAPHY))
     return text.replace("+/-", "±").replace("+-", "±").strip()
 

@@ -30,9 +30,11 @@ _EXPOSURE_HAS_ONE_OF = (
 )
 # Terms of sale and lists of accreditations have none of this.
 _MAY_MATTER = re.compile(
-    r"db|hz|[vw] ?/ ?c?m|\bratio|[0-9] ?(?:[cm]?m|m?w)\b|[0-9]\.[0-9]+\s+[0-9]|simultaneous|model|fcc id|\+"
+    r"db|hz|[vw] ?/ ?c?m|\bratio|[0-9] ?(?:[cm]m|m?w)\b|[0-9]\.[0-9]+ +[0-9]"
+    r"|distance|separat|antenna|simultaneous|same time|model|fcc id|\+"
 )
 _HAS_A_FIGURE = re.compile(r"dB|Hz|[0-9] ?(?:[cm]?m|m?W)\b|^[-0-9. ]+$")
+_IN_CONTENTS = re.compile(r"\.{6} ?[0-9]{1,3}\s*$")
 _SAR_EQUIPMENT = (
     "phantom", r"tissue|simulating liquid", r"zoom scan", r"area scan", r"dasy|comosar|csar3d|opensar|speag",
     r"system (?:check|validation|verification)", r"power drift|drift ?\(", r"permittivity",
@@ -60,8 +62,14 @@ def refuse_measured_sar(text: str) -> None:
 
 
 def _without_running_lines(texts: list[str]) -> list[str]:
-    """A head or a foot that names the model, or gives a telephone number, does not make its page matter."""
-    pages = [dict.fromkeys(map(str.strip, text.splitlines())) for text in texts]
+    """A head or a foot that names the model, or gives a telephone number, does not make its page matter.
+
+    Nor does a line of the table of contents.
+    """
+    pages = [
+        dict.fromkeys(line.strip() for line in text.splitlines() if not _IN_CONTENTS.search(line))
+        for text in texts
+    ]
     counts = Counter(line for page in pages for line in page)
     most = max(len(pages) // 2, 2)
     return [
