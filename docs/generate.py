@@ -5,7 +5,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from rfexposure import validation
-from rfexposure.audit.slips import FORMULA_OUTSIDE_RANGE, MID_BAND, SLIPS
+from rfexposure.audit.slips import FORMULA_OUTSIDE_RANGE, MID_BAND, ROWS_SWAPPED, SLIPS
 from rfexposure.intake import limits
 from rfexposure.intake.schemas import ModeSchema, RequestSchema
 from rfexposure.reports import MAX_PDF_MODES
@@ -87,10 +87,33 @@ def schema_fields(schema, but=()):
     )
 
 
-def input_limits():
-    def size(count):
-        return f"{count // 2**20} MiB" if count >= 2**20 else f"{count // 2**10} KiB"
+def size(count):
+    return f"{count // 2**20:,} MiB" if count >= 2**20 else f"{count // 2**10} KiB"
 
+
+def document_limits():
+    rows = [
+        [
+            "A PDF or Word file",
+            f"{size(limits.MAX_DOCUMENT_BYTES)}; {limits.MAX_TEXT_CHARACTERS:,} characters",
+        ],
+        ["Pages of a PDF; characters on one", f"{limits.MAX_PAGES:,}; {limits.MAX_PAGE_CHARACTERS:,}"],
+        ["A Word file's text, unpacked", size(limits.MAX_WORD_XML_BYTES)],
+        ["Tables in one file", f"{limits.MAX_TABLES:,}"],
+        [
+            "A ZIP file",
+            f"{limits.MAX_ZIP_MEMBERS:,} members; {size(limits.MAX_ZIP_UNPACKED_BYTES)} unpacked; "
+            f"{limits.MAX_ZIP_NESTING} deep",
+        ],
+        [
+            "Reading one document",
+            f"{limits.MAX_READING_SECONDS} s; on Linux, {size(limits.MAX_READING_MEMORY_BYTES)} of memory",
+        ],
+    ]
+    return table(["What", "At most"], rows)
+
+
+def input_limits():
     rows = [
         [
             "One request",
@@ -101,12 +124,13 @@ def input_limits():
             f"{limits.MAX_TRANSMITTERS}; {limits.MAX_MODES:,}; {limits.MAX_GROUPS}",
         ],
         ["Claims on one mode; in all", f"{limits.MAX_CLAIMS}; {limits.MAX_TOTAL_CLAIMS:,}"],
+        ["Figures of the working, in all", f"{limits.MAX_TOTAL_WORKING:,}"],
         ["A name; an address", f"{limits.MAX_NAME_LENGTH}; {limits.MAX_TEXT_LENGTH:,} characters"],
         ["A logo", f"{size(limits.MAX_LOGO_BYTES)}; {limits.MAX_LOGO_PIXELS:,} pixels"],
         ["A batch", f"{limits.MAX_FILINGS:,} filings; {size(limits.MAX_FILE_BYTES)}"],
-        ["A CSV or XLSX file", f"{size(limits.MAX_SHEET_BYTES)}; {limits.MAX_SHEET_COLUMNS} columns"],
-        ["An XLSX file, unpacked", f"{size(limits.MAX_UNPACKED_BYTES)}; {limits.MAX_SHEET_CELLS:,} cells"],
-        ["One PDF", f"{MAX_PDF_MODES:,} modes over all its regions"],
+        ["A sheet", f"{size(limits.MAX_SHEET_BYTES)}; {limits.MAX_SHEET_COLUMNS} columns"],
+        ["A workbook, unpacked", f"{size(limits.MAX_UNPACKED_BYTES)}; {limits.MAX_SHEET_CELLS:,} cells"],
+        ["One PDF report", f"{MAX_PDF_MODES:,} modes over all its regions"],
         ["Webhooks per tenant", f"{MAX_ENDPOINTS}"],
         *(
             [f"{name} at once, per API process", f"{allowance.in_all}; {allowance.per_tenant} per tenant"]
@@ -129,7 +153,7 @@ def settings():
 
 
 def causes():
-    slips = (*SLIPS, FORMULA_OUTSIDE_RANGE, MID_BAND)
+    slips = (*SLIPS, ROWS_SWAPPED, FORMULA_OUTSIDE_RANGE, MID_BAND)
     return table(
         ["Cause", "The printed figure follows if"], [[f"`{each.id}`", each.description] for each in slips]
     )
@@ -145,6 +169,7 @@ PARTS = {
         ModeSchema(), but=set(RequestSchema().fields) - {"regions", "claims"}
     ),
     "limits": input_limits,
+    "document limits": document_limits,
     "settings": settings,
     "causes": causes,
     "validation": lambda: validation.record(validation.run()).strip(),
