@@ -164,7 +164,7 @@ class Location(Struct, frozen=True, omit_defaults=True, gc=False):
 
     page: Annotated[int | None, Meta(description="From 1.")] = None
     box: Annotated[
-        tuple[float, float, float, float] | None,
+        tuple[float, ...] | None,  # client generators cannot take the schema of a tuple of four
         Meta(description="Left, top, right and bottom, in points from the top left of the page as shown."),
     ] = None
     sheet: Annotated[str | None, Meta(description="A worksheet, or a Word file's table.")] = None

@@ -56,7 +56,7 @@ def test_a_table_whose_power_is_not_recognised_is_a_question():
         ("Simultaneous transmission: not supported", "pass"),
         ("WiFi and LoRa do not share an antenna and can transmit at the same time.", "fail"),
         ("WiFi and BLE can't transmit simultaneously, WiFi can transmit simultaneously with LoRa.", "fail"),
-        ("WiFi and BLE cannot transmit simultaneously, but WiFi and LoRa can.", "evaluation_required"),
+        ("WiFi and BLE cannot transmit simultaneously, but WiFi and LoRa can.", "fail"),
         ("The radios cannot transmit simultaneously, except WiFi and LoRa.", "evaluation_required"),
         ("No simultaneous transmission SAR test is required.", "evaluation_required"),
         ("Simultaneous transmission: Yes ☒ No ☐", "evaluation_required"),
@@ -141,3 +141,59 @@ def test_modules_that_an_fcc_id_column_parts_are_pointed_out():
 def test_a_raised_footnote_mark_is_no_digit():
     found = result(as_csv([[[F, P, G, R], ["2437", "20¹", "0²", "20"]]]), regions=["US"])
     assert modes_of(found) == [(2437, pytest.approx(100), pytest.approx(100), 20)]
+
+
+@pytest.mark.parametrize(
+    ("names", "said", "verdict"),
+    [
+        (("Chain 0", "Chain 1"), "Chain 0 and Chain 1 transmit simultaneously in 802.11n/ac modes.", "fail"),
+        (("WiFi Ant 1", "WiFi Ant 2"), "The device supports 2x2 MIMO.", "evaluation_required"),
+        (("WiFi Ant 1", "WiFi Ant 2"), "The device does not support MIMO.", "pass"),
+        (
+            ("WLAN Low Band", "WLAN High Band"),
+            "WLAN Low Band and WLAN High Band can transmit simultaneously.",
+            "fail",
+        ),
+        (("LTE", "5G NR"), "In EN-DC mode, LTE and 5G NR transmit simultaneously.", "fail"),
+        (("BLE", "2.4G proprietary"), "BLE and the proprietary radio can transmit simultaneously.", "fail"),
+    ],
+)
+def test_rows_of_one_technology_that_send_together(names, said, verdict):
+    assert assessed(pair(*names), said).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("ending", "verdict"), [(".", "evaluation_required"), (", but WLAN 2.4G and WLAN 5G can.", "fail")]
+)
+def test_a_denial_about_bluetooth_says_nothing_of_two_wifi_bands(ending, verdict):
+    rows = [
+        ["WLAN 2.4G", "2437", "29", "6", "20"],
+        ["WLAN 5G", "5785", "29", "6", "20"],
+        ["BT", "2441", "5", "0", "20"],
+    ]
+    said = f"Bluetooth and WLAN cannot transmit simultaneously{ending}"
+    assert assessed([["Mode", F, P, G, R], *rows], said).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("cited", "heading"),
+    [("RSS-102 Issue 5", "FCC Pth (mW)"), ("47 CFR Part 1 Subpart I, RSS-102 Issue 5", "Pth (mW)")],
+)
+def test_no_region_that_a_report_applies_is_dropped(cited, heading):
+    table = [[F, P, G, "Distance (mm)", heading, "ISED limit (mW)"], ["2450", "5.5", "0", "5", "2.74", "4"]]
+    found = result(as_docx([f"Standard: {cited}", table]))
+    verdicts = {name: region.verdict for name, region in found.regions.items()}
+    assert verdicts == {"US": "evaluation_required", "CA-RSS102-5": "pass"}  # 3.55 mW is between the two
+
+
+def test_a_row_of_results_for_each_regulator_is_audited_or_listed():
+    inputs = [["Radio", F, P, G, R], ["WLAN", "2412", "17", "3", "20"]]
+    heading = ["Requirement", "Radio", F, "Power density (W/m2)", "Limit (W/m2)"]
+    rows = [[name, "WLAN", "2412", "0.20", "10.00"] for name in ("FCC", "Canada")]
+    found = result(
+        as_docx(["Standards: 47 CFR 1.1310; RSS-102 Issue 5", inputs, "Results", [heading, *rows]])
+    )
+    assert [(each.region, each.figure) for each in found.findings] == [("CA-RSS102-5", "limit")]
+    assert found.findings[0].computed == pytest.approx(0.02619 * 2412**0.6834, rel=0.001)
+    twice = [heading, rows[0], ["FCC", "WLAN", "2462", "0.02", "10.00"]]
+    assert result(as_docx([FCC, inputs, "Results", twice])).audit.unchecked == 1

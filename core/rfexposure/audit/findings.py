@@ -12,7 +12,7 @@ from rfexposure.audit.slips import MID_BAND, ROWS_SWAPPED, Slip, diagnose
 from rfexposure.audit.subjects import Subject, at_mid_band, at_worst_frequency
 from rfexposure.figures import significant
 from rfexposure.model import MOBILE_FROM_CM, Printed, Verdict
-from rfexposure.quantities import from_base_unit
+from rfexposure.quantities import DECIBELS, from_base_unit
 from rfexposure.results import Audit, Figure, Finding, Note, Unchecked
 from rfexposure.rules.methods import METHODS
 
@@ -155,6 +155,8 @@ class Ledger:
         if not changes and rounding_explains(subject):
             return None
         computed_in_unit = from_base_unit(computed, printed.unit)
+        if abs(computed_in_unit) < 1e-9 and printed.unit in DECIBELS:  # 0 dBm, but for the arithmetic's noise
+            computed_in_unit = 0.0
         ours = f"{significant(computed_in_unit)} {printed.unit}".strip()
         if fits(subject.accepted(at_mid_band)):
             if not changes:

@@ -30,6 +30,7 @@ _TECHNOLOGIES = {
     "DECT":   r"\bdect\b",
     "Radar":  r"radar|\bfmcw",
     "SRD":    r"\bsrd\b",
+    "Proprietary": r"proprietary(?! (?:info|and conf|to))",
 }
 _STANDARDS = {
     "NR": r"\bnr\b|\bn[0-9]", "LTE": r"lte|e-?utra|nb-?iot|cat[ .-]?(?:m|nb)|[ft]dd|emtc",

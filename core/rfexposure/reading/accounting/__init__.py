@@ -52,19 +52,24 @@ class Filings:
         self._warned: dict[str, set[str]] = {}
         self._observe_numbers()
         if not context.regions and not any(table.may_have(Role.REGIONS) for table in tables):
-            what = (
-                "The document names no rule that is known here"
-                if self.is_report
-                else "The sheet has no regions column"
-            )
-            raise InputError.at(
-                "region", f"{what}. Choose a region{'' if self.is_report else ', or add one'}."
-            )
+            raise InputError(self._lacking())
         reader = CellReader(context.numbers)
         self.sources = [self._source(table, reader) for table in tables]
         self.common = list(self._notices_of_the_document())
         for notice in (*self.common, *(notice for source in self.sources for notice in source.notices)):
             self._warn(notice)
+
+    def _lacking(self) -> Iterator[Fault]:
+        """With no region nothing can be read. A distance that is plainly missing too is named at the same time."""
+        if self.is_report:
+            yield Fault("region", "The document names no rule that is known here. Choose a region.")
+            return
+        yield Fault("region", "The sheet has no regions column. Choose a region, or add one.")
+        has_column = any(
+            table.may_have(Role.DISTANCE, *PRINTED) for table in self.context.found.results.tables
+        )
+        if not (has_column or self.context.declared.distances or "distance" in self.context.settings.mode):
+            yield Fault("distance", "The sheet has no distance column. Give one, or set distance='20 cm'.")
 
     def _observe_numbers(self) -> None:
         """The document's decimal mark must be known before any figure is read."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from rfexposure import physics
 from rfexposure import quantities as q
 from rfexposure.reading import bands
-from rfexposure.reading.accounting.transmitters import Transmitters
+from rfexposure.reading.accounting.transmitters import ANTENNA, Transmitters
 from rfexposure.reading.finding.sentences import Sentence
 from rfexposure.reading.finding.statements import Statement
 from rfexposure.reading.interpreting.context import Context
@@ -23,7 +23,6 @@ _CHAIN_COUNT = re.compile(
 )
 _ARRAY_GAIN = re.compile(r"(?:beam.?forming|array) gain\D{0,12}([0-9]{1,2}(?:\.[0-9]+)?) ?dB\b", re.I)
 _LEFT_OUT = re.compile(r"\b(?:be added|additional|in addition|not includ|exclud)", re.I)
-_ANTENNA = re.compile(r"\b(?:ant\w*|chain|port)[ .]?[0-9a-d]\b", re.I)
 
 
 class Doubt(NamedTuple):
@@ -35,7 +34,7 @@ class Doubt(NamedTuple):
 
 
 def doubts_about(transmitters: Transmitters, context: Context, is_alone: bool) -> Iterator[Doubt]:
-    yield from _chains_in_rows(transmitters)
+    yield from _chains_in_rows(transmitters, context.found.sentences if is_alone else [])
     if is_alone and (entries := [entry for entry in transmitters.entries if entry.mode]):
         for statement in context.found.other_powers:
             yield from _higher_power(statement, entries, transmitters, context)
@@ -102,20 +101,25 @@ def _in_note(sentence: Sentence, entries: list[Entry]) -> Iterator[Doubt]:
             yield Doubt(entry, "gain_in_doubt", physics.from_db(float(added[1])), message, where)
 
 
-def _chains_in_rows(transmitters: Transmitters) -> Iterator[Doubt]:
-    """Rows that differ only in their antenna are alternatives, unless they say MIMO."""
-    alike: dict[object, dict[str, Entry]] = {}
+def _chains_in_rows(transmitters: Transmitters, sentences: list[Sentence]) -> Iterator[Doubt]:
+    """Rows that differ only in their antenna are alternatives, unless they or the text say MIMO."""
+    all_are = not any("mimo" in entry.label.lower() for entry in transmitters.entries) and any(
+        "MIMO" in each.text and not re.search(r"(?i)\b(no|not|non)\b|n't|\bn/a\b", each.text)
+        for each in sentences
+    )
+    alike: dict[object, dict[str, list[Entry]]] = {}
     for entry in transmitters.entries:
         if (
-            "mimo" in entry.label.lower()
-            and len(antennas := _ANTENNA.findall(entry.label)) == 1
+            ("mimo" in entry.label.lower() or (all_are and "siso" not in entry.label.lower()))
+            and len(antennas := ANTENNA.findall(entry.label)) == 1
             and entry.mode
         ):
-            key = (transmitters.of[entry], entry.band, folded(_ANTENNA.sub("", entry.label)))
-            alike.setdefault(key, {})[folded(antennas[0])] = entry
+            key = (transmitters.of[entry], folded(ANTENNA.sub("", entry.label)))
+            alike.setdefault(key, {}).setdefault(folded(antennas[0]), []).append(entry)
     for chains in alike.values():
-        total_mw = sum(_peak_mw(entry, radiated=True) for entry in chains.values())
-        for entry in chains.values() if len(chains) > 1 else ():
+        strongest = [max(rows, key=lambda entry: _peak_mw(entry, radiated=True)) for rows in chains.values()]
+        total_mw = sum(_peak_mw(entry, radiated=True) for entry in strongest)
+        for entry in strongest if len(strongest) > 1 else ():
             message = "Each MIMO antenna has a row and is assessed alone, but they send together."
             factor = total_mw / _peak_mw(entry, radiated=True)
             yield Doubt(entry, "power_in_doubt", factor, message, entry.row.source.locate(0))

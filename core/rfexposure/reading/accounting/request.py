@@ -77,7 +77,10 @@ def finished(draft: Draft, context: Context, format: Format, is_alone: bool) -> 
     for number, (claim, places) in enumerate(together.claims):
         figures += [ReadFigure(f"/claims/{number}/{key}", claim[key], place) for key, place in places.items()]
     account = Account(
-        Reading(format, figures), [*unchecked, *together.unchecked, *found.strays], notes, found.is_report
+        Reading(format, figures),
+        [*unchecked, *together.unchecked, *found.strays, *found.unjoined],
+        notes,
+        found.is_report,
     )
     notices = [*together.notices, *draft.notices][:_MOST_NOTICES]
     return Filing(draft.line, msgspec.json.encode(request).decode(), [], notices, reference, account)

@@ -171,17 +171,27 @@ def _claim(found: Simultaneous, sums: list[Sum], transmitters: Transmitters) -> 
 
 
 def _groups(said: Together, transmitters: Transmitters) -> list[list[str]]:
-    """One transmitter of each family that the sentence names; of every family if it names none."""
+    """One transmitter of each item or family that the sentence names; of every family if it names none."""
+    is_one_list = " with " not in said.text and not ("+" in said.text and re.search("[,;]", said.text))
+    if is_one_list and len(items := transmitters.listed_in(said.text)) > 1:
+        choices = [choice for item in items for choice in _by_family(item, transmitters, by_band=False)]
+        groups = (list(dict.fromkeys(group)) for group in islice(product(*choices), _MOST_GROUPS))
+        return [group for group in groups if len(group) > 1]
     named = transmitters.named_in(said.text)
     if radios_in(said.text) and len(named) < 2:
         return []
     by_band = len({transmitters.family(transmitters.rows_of(name)[0]) for name in named}) == 1
+    choices = _by_family(named or transmitters.names, transmitters, by_band=by_band)
+    return [list(group) for group in islice(product(*choices), _MOST_GROUPS) if len(group) > 1]
+
+
+def _by_family(names: list[str], transmitters: Transmitters, *, by_band: bool) -> list[list[str]]:
     families: dict[str, list[str]] = {}
-    for name in named or transmitters.names:
+    for name in names:
         families.setdefault(transmitters.family(transmitters.rows_of(name)[0], by_band=by_band), []).append(
             name
         )
-    return [list(group) for group in islice(product(*families.values()), _MOST_GROUPS) if len(group) > 1]
+    return list(families.values())
 
 
 def _leave_open(
@@ -207,6 +217,10 @@ def _leave_open(
             for e in entries
             if transmitters.of[e] in named or (is_of_wifi and transmitters.family(e) == WIFI)
         ]
+        if radios_in(denial.text) and not is_of_wifi and len(set(map(transmitters.family, apart))) > 1:
+            # 'Bluetooth and Wi-Fi cannot' says nothing of Wi-Fi's two bands.
+            wifi = [radio[entry] for entry in apart if transmitters.family(entry) == WIFI]
+            apart = [entry for entry in apart if radio[entry] not in set(wifi) - set(wifi[:1])]
         if not radios_in(denial.text) and not is_of_wifi:
             apart = [] if any(each.does for each in said) else entries
         if not any(len({transmitters.of[entry] for entry in apart} & set(group)) > 1 for group in groups):

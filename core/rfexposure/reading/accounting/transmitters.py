@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from itertools import combinations
 
 from rfexposure.reading import bands
 from rfexposure.reading.document import printable
@@ -9,6 +10,7 @@ from rfexposure.reading.interpreting.entries import Entry
 from rfexposure.reading.radios import WIFI, Radio, folded, part_of_spectrum, radio_of, radios_in
 
 ONE_RADIO = "radio"
+ANTENNA = re.compile(r"\b(?:ant\w*|chain|port)[ .]?[0-9a-d]\b", re.I)
 _UNIT = re.compile(r"\b((?i:module|radio|transmitter)) ?#?([0-9]|[A-D])(?![\w.,-])")
 
 
@@ -20,6 +22,7 @@ class Transmitters:
         self.are_named = any(entry.transmitter for entry in entries)
         self.radios = {entry: entry.radio or _radio_beside(entry, entries) for entry in entries}
         self.of: dict[Entry, str] = {}
+        self._apart: set[str] = set()  # said to send with another of their family
         spellings: dict[str, str] = {}
         for entry in entries:
             name = entry.transmitter or self._inferred(entry)
@@ -43,7 +46,7 @@ class Transmitters:
     def family(self, entry: Entry, *, by_band: bool = False) -> str:
         """What takes turns with itself. Wi-Fi may send in two bands at once."""
         radio = self.radios[entry]
-        if radio is None or (by_band and radio.family == WIFI):
+        if radio is None or (by_band and radio.family == WIFI) or self.of[entry] in self._apart:
             return self.of[entry]
         return f"{unit_of(entry)} {radio.family}".strip()
 
@@ -82,10 +85,34 @@ class Transmitters:
             lambda entry: entry,
         )
         trait = next(each for each in traits if each(kept) != each(moved))
-        old, name = self.of[kept], printable(moved.fields["name"], 150)
+        old, name = self.of[kept], self._new_name(moved)
+        self.of |= {entry: name for entry in self.rows_of(old) if trait(entry) == trait(moved)}
+
+    def listed_in(self, text: str) -> list[list[str]]:
+        """The transmitters of each item in a list of what sends together. One in two items becomes two."""
+        items = [rows for piece in re.split(r"[+&,;]| and ", text) if (rows := self._rows_named(piece))]
+        for one, other in combinations(items, 2):
+            if set(one).isdisjoint(other) and not self.are_named:
+                for shared in {self.of[row] for row in one} & {self.of[row] for row in other}:
+                    moved = [row for row in other if self.of[row] == shared]
+                    name = self._new_name(moved[0])
+                    self.of |= dict.fromkeys(moved, name)
+                    self._apart |= {shared, name}
+        return [list(dict.fromkeys(self.of[row] for row in rows)) for rows in items]
+
+    def _rows_named(self, piece: str) -> list[Entry]:
+        if antennas := set(map(folded, ANTENNA.findall(piece))):
+            return [e for e in self.entries if set(map(folded, ANTENNA.findall(e.label))) == antennas]
+        fitting = self._fitting(radios_in(piece))
+        # A row's whole name narrows its radio down, as 'WLAN 5GHz High Band' does.
+        named = [e for e in fitting if len(e.label.split()) > 2 and folded(e.label) in folded(piece)]
+        return named or fitting
+
+    def _new_name(self, entry: Entry) -> str:
+        name = printable(entry.fields["name"], 150)
         while folded(name) in map(folded, self.names):
             name += "′"
-        self.of |= {entry: name for entry in self.rows_of(old) if trait(entry) == trait(moved)}
+        return name
 
     def call_rows_by(self, names: Sequence[str]) -> dict[str, str]:
         """The caller names transmitters or rows. Returns the id that each name comes to."""

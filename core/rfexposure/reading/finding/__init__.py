@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from rfexposure.errors import InputError
 from rfexposure.reading.document import Document, Line, printable
 from rfexposure.reading.figures import is_figure, kind_of_unit, plain_text, unit_in
-from rfexposure.reading.finding.companions import joined
+from rfexposure.reading.finding.companions import joined, unjoined
 from rfexposure.reading.finding.identifiers import identifiers_in
 from rfexposure.reading.finding.own_reports import further_inputs, is_own_inputs
 from rfexposure.reading.finding.pages import WHOLE_REPORT_PAGES, is_about_exposure, refuse_measured_sar
@@ -43,6 +43,7 @@ class Found:
     sums: list[PrintedSum]
     together: list[Together]
     strays: list[Unchecked]  # rows of figures beside the results, with no heading that is understood
+    unjoined: list[Unchecked]
     other_powers: list[Statement]  # stated outside the results
     further: dict[str, dict[str, object]]  # in our own reports, inputs by the number of their mode
 
@@ -91,6 +92,7 @@ def find(document: Document, has_power: bool) -> Found:
         ],
         list(said_of_together(sentences)),
         [*(_strays(parts, results) if is_report else ()), *_without_power(filter(is_in_scope, others))],
+        list(unjoined(results.companions, results.tables)),
         [power for table in results.passed_over for power in _powers_in(table)],
         further_inputs(sentences) if any(map(is_own_inputs, results.tables)) else {},
     )

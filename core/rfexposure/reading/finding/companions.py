@@ -1,13 +1,17 @@
 """Results that stand in a table of their own, apart from the inputs whose rows they name again."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import replace
 
-from rfexposure.reading.document import Row
+from rfexposure.reading.document import Row, printable
 from rfexposure.reading.figures import is_figure
+from rfexposure.reading.finding.rules import REGULATORS
 from rfexposure.reading.finding.tables import Table
 from rfexposure.reading.radios import folded
 from rfexposure.reading.roles import INPUTS, POWERS, PRINTED, VALUES, Role
 from rfexposure.reading.vocabulary import heading_of
+from rfexposure.results import Unchecked
 
 _NAMING = (Role.TRANSMITTER, Role.MODE, Role.LABEL, Role.DEVICE)
 
@@ -56,7 +60,9 @@ def joined(inputs: Table, companions: list[Table]) -> Table:
         for quantity, layer in _layers(table).items():
             origins |= dict.fromkeys(range(len(headings), len(headings) + len(places)), table)
             headings += [
-                heading_of(f"{each.text} {quantity}") if each.says("result", "limit") else each
+                heading_of(f"{each.text} {quantity}")
+                if each.says("result", "limit") or _is_regulator(quantity)
+                else each
                 for each in (table.headings[place] for place in places)
             ]
             for row, source in zip(rows, inputs.kept, strict=True):
@@ -69,14 +75,36 @@ def joined(inputs: Table, companions: list[Table]) -> Table:
 
 
 def _layers(table: Table) -> dict[str, dict[str, list[Row]]]:
-    """Its rows by name. A table may give a mode a row for each quantity, named with its unit in a cell."""
+    """Its rows by name. A table may give a mode a row for each quantity, named with its unit, or for each regulator."""
     layers: dict[str, dict[str, list[Row]]] = {}
     naming = table.may_have(*_NAMING)
     for row in table.sample if len(table.sample) == len(table.kept) else table.kept:
         texts = [cell for place, cell in enumerate(row.cells) if place not in naming and not is_figure(cell)]
         quantity = next((text for text in texts if text.endswith(")") and heading_of(text).units), "")
+        quantity = " ".join([quantity, *filter(_is_regulator, texts)]).strip()
         layers.setdefault(quantity, {}).setdefault(_name(table, row.cells), []).append(row)
     return layers
+
+
+def _is_regulator(text: str) -> bool:
+    return any(re.fullmatch(words, text.lower()) for words in REGULATORS.values())
+
+
+def unjoined(companions: list[Table], tables: list[Table]) -> Iterator[Unchecked]:
+    """Rows of results for which no row of inputs was found."""
+    used = {
+        row.locate(place)
+        for table in tables
+        if table.origins
+        for row in table.kept
+        for place in table.origins
+    }
+    for table in companions:
+        for row in table.kept:
+            figures = [place for place, cell in enumerate(row.cells) if is_figure(cell)]
+            if len(figures) > 1 and used.isdisjoint(map(row.locate, figures)):
+                reason = "The inputs that this row of results is for cannot be told."
+                yield Unchecked(printable(" ".join(row.cells)), reason, location=row.locate(figures[0]))
 
 
 def _match(row: Row, inputs: Table, alike: list[Row], table: Table) -> Row | None:

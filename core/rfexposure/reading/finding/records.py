@@ -85,7 +85,7 @@ class _Record:
 def _heading(statement: Statement) -> Heading:
     plain: dict[Role | None, str] = {Role.DISTANCE: "Separation", Role.FREQUENCY: "Frequency"}
     if statement.role is None:
-        return statement.heading._replace(terms=frozenset(["unused"]))
+        return statement.heading._replace(text=statement.heading.text or "Other", terms=frozenset(["unused"]))
     return heading_of(plain[statement.role]) if statement.role in plain else statement.heading
 
 

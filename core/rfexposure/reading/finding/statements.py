@@ -29,8 +29,12 @@ _SEPARATING_DASH = re.compile(
     r"(?<=[A-Za-z] )(?<!\b(?:is|of|to|at|or) )(?<!\bwas )(?<!dBm )(?<!dBi )(?<!dB )(?<!Hz )(?<!W )- (?=-?[0-9])"
 )
 _GROUPED = re.compile(r"((?:[:=\t]|\b(?:is|of|at)) ?)([0-9]{1,2}) ([0-9]{3}(?:[.,][0-9]+)? ?(?:mW|MHz))")
+_DEFINES_DBD = re.compile(r"(?<![0-9.])0 ?dBd ?= ?2\.15 ?dBi")
 _RESTATES = re.compile(r"[\s=(/≈,-]*(?:or|i\.e\.|equal to|equivalent to|numeric|linear)?[\s=(:-]*", re.I)
-_CLAUSE = re.compile(r"[;,](?! ?\(?\w{1,8}\)?[:\s]*$)|\b(?:since|because|so|and|where|while|but)\b", re.I)
+_CLAUSE = re.compile(
+    r"[;,](?! ?\(?\w{1,8}\)?[:\s]*$)|:(?= (?:[A-Za-z]+ ){3})|\b(?:since|because|so|and|where|while|but)\b",
+    re.I,
+)
 _INTRODUCES = re.compile(r"(?:[:=\t)]|\bis|(?i:numeric|linear)) ?$")
 _ENDS = re.compile(r" *(?:$|[\t,;<≤()]|\.(?:\s|$))")
 _ABOUT_DISTANCE = re.compile(
@@ -114,13 +118,16 @@ def _in_sentence(sentence: Sentence, key: str) -> Iterator[Statement]:
                 subject=subject, restates=statement.restates or bool(derived and not last)
             )
         )
-        end = found.end()
+        # In 'Power density at 20 cm: 0.02', the distance is part of the next figure's label.
+        if not (statement.role is Role.DISTANCE and re.match(r"\)? ?[:=] ?[0-9]", text[found.end() :])):
+            end = found.end()
         if len(between) < 50 and statement.role in (*POWERS, Role.FREQUENCY) and statement.heading.terms:
             key = statement.heading.text
 
 
 def _unambiguous(text: str) -> str:
     """'Power - 36 dBm' is not negative, and 'Power: 1 500 mW' is one figure. The length stays, for the offsets."""
+    text = _DEFINES_DBD.sub(lambda found: " " * len(found[0]), text)
     return _GROUPED.sub(r"\1 \2\3", text if "=" in text else _SEPARATING_DASH.sub(": ", text))
 
 
@@ -172,6 +179,12 @@ def _statement(
     if (unit == "in" and re.match(r" \w", rest)) or unit in ("M", "IN", "In"):
         return None
     kind, restates = kind_of_unit(unit), False
+    if (
+        kind == "frequency"
+        and not found.start()
+        and re.fullmatch(r"(?i) (radio|band|transmitter|module):?", rest)
+    ):
+        return None  # a title
     is_compared = bool(last and last.role is not Role.FREQUENCY and (bound or _COMPARES.search(between)))
     is_compared &= kind not in ("length", "frequency") and len(between) < 90
     is_compared &= bool(unit or (last and last.role not in POWERS and len(between) < 30))

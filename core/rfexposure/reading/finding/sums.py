@@ -25,7 +25,7 @@ _LIMIT = re.compile(
 )
 _NAMES_A_SUM = re.compile(r"\b(?:sum|total|TER)\b|[Σ∑]|simultaneous|co-?locat", re.I)
 _TOGETHER = re.compile(r"simultaneous|same time|concurrent|transmit together|send together", re.I)
-_NEGATES = re.compile(r"\b(?:not|no|cannot|never|unable)\b|n['’]t\b|n/a", re.I)
+_NEGATES = re.compile(r"\b(?:not|no|cannot|never|unable)\b|n['’]t\b|\bn/a\b", re.I)
 # A denial lifts the sum, so the 'not' must be about the sending itself.
 _DENIES = re.compile(
     r"(?:\b(?:not|no|cannot|never|unable)|n['’]t)"
@@ -84,8 +84,11 @@ def said_of_together(sentences: Sequence[Sentence]) -> Iterator[Together]:
                 len(clauses) == 1 or len(radios_in(clause)) > 1 or not any(map(_qualifies, clauses))
             ):
                 yield Together(clause, False, sentence.locate())
-            elif _AFFIRMS.search(clause) and not _NEGATES.search(clause):
+            elif (_AFFIRMS.search(clause)) and not _NEGATES.search(clause):
                 yield Together(clause if radios_in(clause) else sentence.text, True, sentence.locate())
+        for clause in clauses[1:]:  # '..., but Wi-Fi and LTE can.'
+            if re.search(r"\b(?:can|do|may)\W*$", clause) and len(radios_in(clause)) > 1:
+                yield Together(clause, True, sentence.locate())
 
 
 def _qualifies(clause: str) -> bool:
@@ -114,7 +117,7 @@ def _in_sentence(sentence: Sentence, before: list[str]) -> PrintedSum | None:
             "pt",
             "power",
         )
-        if "dB" in found[0] or (is_power and not label.says("sum")):
+        if "dB" in found[0] or (is_power and not label.says("sum", "ratio") and "/" not in found[1]):
             return None
         number, unit = found[2], found[3] or ""
     else:

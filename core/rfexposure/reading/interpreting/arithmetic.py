@@ -15,7 +15,7 @@ from rfexposure.audit.agreement import base_range
 from rfexposure.errors import Fault, InputError
 from rfexposure.reading.finding.tables import Table
 from rfexposure.reading.interpreting.cells import CellReader, DataRow
-from rfexposure.reading.interpreting.circumstances import Options, circumstances, is_far_field
+from rfexposure.reading.interpreting.circumstances import AT_CONTACT, Options, circumstances, is_far_field
 from rfexposure.reading.interpreting.claims import holds, step_holds
 from rfexposure.reading.interpreting.columns import Column, Open, open_columns
 from rfexposure.reading.interpreting.context import Context
@@ -85,6 +85,8 @@ class _Search:
         columns = [column.options[place] for column, place in zip(self.columns, choice, strict=False)]
         chosen = zip(self.options.items(), choice[len(columns) :], strict=True)
         supplied = {key: option for (key, options), place in chosen if (option := options[place])}
+        if any(column.role is Role.DISTANCE for column in columns) and supplied.get("distance") is AT_CONTACT:
+            del supplied["distance"]
         return Layout(self.table, columns, supplied)
 
     def _lacks_distance(self, layout: Layout) -> bool:

@@ -42,6 +42,7 @@ _LEVELS: dict[WorkingFigure, Sequence[str]] = {
     "e_field": list(q.E_FIELD_V_M),
     "h_field": list(q.H_FIELD_A_M),
 }
+_NO_FIGURE = "it is no plain figure"
 # Words that tell the exemptions of one region apart.
 _HINTS = {"fcc_1mw": r"\b1 ?mw", "fcc_sar_exemption": r"sar|p ?th", "fcc_mpe_exemption": r"mpe|erp"}
 
@@ -120,7 +121,7 @@ class ClaimColumns:
                 continue
             # A result that cannot be read, such as '<0.001', is no reason to refuse the inputs.
             cells = self.reader.read(row.copy(), [column], q.parse_printed, self._complete)
-            reason = self._about_something_else(entry, column) if cells else "it is no plain figure"
+            reason = self._about_something_else(entry, column) if cells else _NO_FIGURE
             if cells and column.role is Role.PRINTED_SUM:
                 entry.sums.append((cells[0].text, row.locate(column)))
             elif reason := reason or self._claim(entry, _Figure(*cells[0])):
@@ -131,7 +132,8 @@ class ClaimColumns:
 
     def _leave(self, entry: Entry, column: Column, reason: str) -> None:
         entry.leave(column, reason)
-        entry.row.warn("not_audited", f"Column {column.name} is not audited: {reason}.")
+        what = "A cell of column" if reason == _NO_FIGURE else "Column"
+        entry.row.warn("not_audited", f"{what} {column.name} is not audited: {reason}.")
 
     def _about_something_else(self, entry: Entry, column: Column) -> str | None:
         named = [each for each in ("general", "occupational") if column.says(each)]

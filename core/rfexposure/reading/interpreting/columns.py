@@ -297,6 +297,8 @@ class _Columns:
             if not table.headings[place].says("minimum") or table.headings[place].says("test")
         ]
         in_heading = any(table.headings[place].stated_distance for place in table.may_have(*VALUES))
+        if self.is_report and column.unit == "mm" and not self._others(column, Role.DISTANCE):
+            return [Role.DISTANCE]  # a safe distance is given in cm or m
         if is_minimum and roles[0] is Role.DISTANCE:
             # A 'minimum distance' beside another distance is the lab's result, not its input.
             if plain or (not self.is_report and (is_set or in_heading)):

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from rfexposure.reading.document import Document
 from rfexposure.reading.finding import Found
-from rfexposure.reading.finding.rules import KDB_V06
+from rfexposure.reading.finding.rules import KDB_V06, REGULATORS
 from rfexposure.reading.finding.tables import Table
 from rfexposure.reading.interpreting.declared import Declared
 from rfexposure.reading.interpreting.numbers import Numbers
@@ -28,11 +28,22 @@ class Context:
         if asked and not (self.found.is_report and rules.are_cited):
             return asked
         editions = {"US": KDB_V06 if self._is_by_kdb_v06() else "US", "CA": rules.canadian_edition}
-        own = [editions.get(family, family) for family in rules.families()]
+        cited = dict.fromkeys([*rules.families(), *self._families_in_headings()])
+        own = [editions.get(family, family) for family in cited]
         if not own and self._is_by_kdb_v06():
             own = [KDB_V06]
         families = {REGIONS[name].family for name in own}
         return (*own, *(name for name in asked if name not in own and name not in families))
+
+    def _families_in_headings(self) -> list[str]:
+        """A report with a column of one regulator's limits applies that regulator's rule, cited or not."""
+        return [
+            family
+            for table in self.found.results.tables * self.found.is_report
+            for place in table.may_have(Role.PRINTED_LIMIT)
+            for family in ("US", "CA")
+            if re.search(REGULATORS[family], table.headings[place].words)
+        ]
 
     @property
     def applies_kdb_v06(self) -> bool:
@@ -43,9 +54,17 @@ class Context:
         rules, tables = self.found.rules, self.found.results.tables
         if any(map(_has_an_index, tables)):
             return True
-        far_field = (Role.PRINTED_DENSITY, Role.PRINTED_FIELD, Role.PRINTED_DISTANCE)
-        is_mobile = any(table.may_have(*far_field) or _has_unit(table, "W/") for table in tables)
+        is_mobile = any(map(_is_far_field, tables))
         return rules.cites_kdb_v06 and not rules.cites_us_exemptions and not is_mobile
+
+
+def _is_far_field(table: Table) -> bool:
+    has_safe_distance = table.may_have(Role.PRINTED_DISTANCE) and not _has_unit(table, "mm")
+    return bool(
+        has_safe_distance
+        or table.may_have(Role.PRINTED_DENSITY, Role.PRINTED_FIELD)
+        or _has_unit(table, "W/")
+    )
 
 
 def _has_unit(table: Table, part: str) -> bool:
