@@ -12,7 +12,8 @@ from rfexposure.reading.accounting.sums import Sum, Sums
 from rfexposure.reading.accounting.totals import SumOf
 from rfexposure.reading.accounting.transmitters import Transmitters, unit_of
 from rfexposure.reading.document import printable
-from rfexposure.reading.finding.sums import Figure, Together
+from rfexposure.reading.finding.sums import Figure
+from rfexposure.reading.finding.together import Together
 from rfexposure.reading.interpreting.context import Context
 from rfexposure.reading.interpreting.entries import Entry
 from rfexposure.reading.radios import WIFI, radios_in

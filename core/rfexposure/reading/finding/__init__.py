@@ -1,13 +1,12 @@
 """Step 2: from a Document to its results tables, and to what it says outside them."""
 
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from rfexposure.errors import InputError
-from rfexposure.reading.document import Document, Line, printable
-from rfexposure.reading.figures import is_figure, kind_of_unit, plain_text, unit_in
+from rfexposure.reading.document import Document, Line
 from rfexposure.reading.finding.companions import joined, unjoined
 from rfexposure.reading.finding.identifiers import identifiers_in
+from rfexposure.reading.finding.leftovers import declared_in, powers_in, strays, without_power
 from rfexposure.reading.finding.own_reports import further_inputs, is_own_inputs
 from rfexposure.reading.finding.pages import WHOLE_REPORT_PAGES, is_about_exposure, refuse_measured_sar
 from rfexposure.reading.finding.records import records_of
@@ -15,20 +14,11 @@ from rfexposure.reading.finding.results import Results, results_among
 from rfexposure.reading.finding.rules import Rules
 from rfexposure.reading.finding.sentences import Sentence, sentences_of
 from rfexposure.reading.finding.statements import Statement, statements_of
-from rfexposure.reading.finding.sums import (
-    PrintedSum,
-    Together,
-    is_sum_table,
-    said_of_together,
-    sums_in_prose,
-    sums_in_table,
-)
+from rfexposure.reading.finding.sums import PrintedSum, is_sum_table, sums_in_prose, sums_in_table
 from rfexposure.reading.finding.tables import Part, Table, parts_of
-from rfexposure.reading.radios import radios_in
-from rfexposure.reading.roles import POWERS, VALUES, Role
+from rfexposure.reading.finding.together import Together, said_of_together
+from rfexposure.reading.roles import Role
 from rfexposure.results import Unchecked
-
-_STRAY_FIGURES = 5
 
 
 @dataclass
@@ -77,7 +67,7 @@ def find(document: Document, has_power: bool) -> Found:
         raise _nothing_found(document)
     others = [table for table in tables if not results.holds(table)]
     results.tables = [joined(table, results.companions) for table in results.tables]
-    declared = [statement for table in others for statement in _declared_in(table)]
+    declared = [statement for table in others for statement in declared_in(table)]
     in_scope = [each for each in sentences if pages is None or each.locate().page in pages]
     return Found(
         is_report,
@@ -91,9 +81,9 @@ def find(document: Document, has_power: bool) -> Found:
             *(each for table in filter(is_in_scope, sum_tables) for each in sums_in_table(table)),
         ],
         list(said_of_together(sentences)),
-        [*(_strays(parts, results) if is_report else ()), *_without_power(filter(is_in_scope, others))],
+        [*(strays(parts, results) if is_report else ()), *without_power(filter(is_in_scope, others))],
         list(unjoined(results.companions, results.tables)),
-        [power for table in results.passed_over for power in _powers_in(table)],
+        [power for table in results.passed_over for power in powers_in(table)],
         further_inputs(sentences) if any(map(is_own_inputs, results.tables)) else {},
     )
 
@@ -109,79 +99,6 @@ def _pages_about_exposure(parts: list[Part], document: Document) -> set[int] | N
     if not document.pages or (pages and document.pages <= WHOLE_REPORT_PAGES and min(pages) <= 2):
         return None
     return pages | {page + 1 for page in pages} if pages or document.pages > WHOLE_REPORT_PAGES else None
-
-
-def _strays(parts: list[Part], results: Results) -> Iterator[Unchecked]:
-    """A results table may have lost its heading, to a picture or a page break. That must not go unsaid."""
-    pages = {row.locate(0).page or 0 for table in results.tables for row in table.kept}
-    patterns = {tuple(map(is_figure, row.cells)) for table in results.tables for row in table.sample}
-    for line in parts:
-        if isinstance(line, Line) and not pages.isdisjoint(
-            range((page := line.locate().page or 0) - 1, page + 1)
-        ):
-            figures = [cell for cell in line.text.split("\t") if is_figure(cell)]
-            # The marks of a plot's axis have one digit each, and a look-up table has whole numbers.
-            measured = [cell for cell in figures if "." in cell and len(cell.replace(".", "").strip("0")) > 1]
-            is_like_a_result = tuple(map(is_figure, line.text.split("\t"))) in patterns and bool(measured)
-            if len(figures) >= _STRAY_FIGURES and (len(measured) > 1 or is_like_a_result):
-                reason = "This row of figures has no heading that is understood."
-                yield Unchecked(printable(line.text), reason, location=line.locate())
-
-
-def _without_power(tables: Iterable[Table]) -> Iterator[Unchecked]:
-    """A table with all of a calculation but its power has that under a heading that is not understood."""
-    for table in tables:
-        known = table.may_have(Role.FREQUENCY, Role.GAIN, Role.DISTANCE, Role.ROW_NUMBER, Role.MODE, *VALUES)
-        has_more = any(
-            is_figure(cell)
-            for place in range(len(table.headings))
-            if place not in known
-            for cell in table.cells(place)
-        )
-        has_rest = table.may_have(Role.FREQUENCY) and table.may_have(Role.GAIN)
-        if has_more and has_rest and table.may_have(Role.DISTANCE, *VALUES) and not table.may_have(*POWERS):
-            reason = "This table has no heading that is understood as a power."
-            yield Unchecked(printable(" ".join(table.sample[0].cells)), reason, location=table.location)
-
-
-def _powers_in(table: Table) -> Iterator[Statement]:
-    for row in table.sample:
-        names = " ".join(dict.fromkeys(cell for cell in row.cells if not is_figure(cell)))
-        for place in table.may_have(*POWERS):
-            heading, cell = table.headings[place], plain_text("".join(row.cells[place : place + 1]))
-            if is_figure(cell):
-                text = cell if unit_in(cell) else f"{cell} {''.join(heading.units[-1:])}"
-                subject = names if radios_in(names) else table.title
-                yield Statement(table.roles[place][0], heading, text, row.locate(place), table.order, subject)
-
-
-def _declared_in(table: Table) -> Iterator[Statement]:
-    """The gains, bands and distances in a table that holds no results, such as a list of antennas."""
-    for row in table.sample:
-        names = " ".join(dict.fromkeys(cell for cell in row.cells if not is_figure(cell)))
-        for place in table.may_have(Role.GAIN, Role.FREQUENCY, Role.DISTANCE):
-            heading, role, cell = (
-                table.headings[place],
-                table.roles[place][0],
-                "".join(row.cells[place : place + 1]),
-            )
-            unit = unit_in(cell) or "".join(heading.units[-1:])
-            subject = next(
-                (
-                    each
-                    for each in (names, heading.text, table.title * (role is Role.GAIN))
-                    if radios_in(each)
-                ),
-                names,
-            )
-            is_declared = (
-                kind_of_unit(unit) == "gain" if role is Role.GAIN else bool(unit and radios_in(subject))
-            )
-            if role is Role.DISTANCE:  # a look-up table has many, and a list of antennas has their gains too
-                is_declared = bool(unit and table.may_have(Role.GAIN))
-            if is_figure(cell) and is_declared:
-                text = plain_text(cell) if unit_in(cell) else f"{plain_text(cell)} {unit}"
-                yield Statement(role, heading, text, row.locate(place), table.order, subject)
 
 
 def _nothing_found(document: Document) -> InputError:
