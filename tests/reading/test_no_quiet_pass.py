@@ -197,3 +197,8 @@ def test_a_row_of_results_for_each_regulator_is_audited_or_listed():
     assert found.findings[0].computed == pytest.approx(0.02619 * 2412**0.6834, rel=0.001)
     twice = [heading, rows[0], ["FCC", "WLAN", "2462", "0.02", "10.00"]]
     assert result(as_docx([FCC, inputs, "Results", twice])).audit.unchecked == 1
+
+
+def test_a_sum_with_an_absurd_term_is_still_audited():
+    found = assessed(pair("WiFi", "LoRa"), "WiFi + LoRa = 1e99 + 0.629 = 0.9 < 1")
+    assert (found.verdict, [each.claimed for each in found.findings]) == ("fail", [0.9])

@@ -116,7 +116,10 @@ class Sums:
     ) -> list[Entry]:
         """The likeliest row for each term: one that prints it, of a radio that is named and has no other term."""
         of = self.transmitters.of
-        options = [self._rows_giving(q.parse_printed(_number(term)), among, region) for term in terms]
+        try:
+            options = [self._rows_giving(q.parse_printed(_number(term)), among, region) for term in terms]
+        except q.QuantityError:  # a term that no row could give
+            return []
 
         def merit(choice: Sequence[tuple[int, Entry]]) -> tuple[int, int, int]:
             radios = {of[row] for _, row in choice}
