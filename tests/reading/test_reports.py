@@ -37,6 +37,10 @@ def near(*modes):
       "Power density at 20cm: 0.0199 (mW/cm²)"], (927, 100, 100, 20), 1),
     ([KDB, [[F, "Power (mW)", "Calculated Distance (mm)", "Calculated value"], ["2480", "2", "5.0", "0.63"]]],
      (2480, 2, None, 0.5), 1),
+    ([FCC, [[F, P, G, R, S], ["2 462", "20", "0", "20", "0.019 89"]]], (2462, 100, 100, 20), 1),
+    ([FCC, "f = 915 MHz", "Power: 20 dBm", "Antenna gain: 3 dB", "R = 20 cm", "S = 0.039 7 mW/cm2"],
+     (915, 100, 199.5, 20), 1),
+    ([FCC, "For 2.4GHz (2412-2462 MHz):", [[P, G, R], ["20", "0", "20"]], "1 + " * 200], (2412, 100, 100, 20), 0),
     ([CE, "Antenna gain: 3 dBi", "BLE", "Pt = 4+1dBm = 3.16mW < 20mW"], (2402, 3.162, 6.31, 0), 2),
     ([KDB, "Power = 2 mW", "(2 mW / 5 mm) × √2.48 = 0.63 < 3.0"], (2480, 2, None, 0.5), 2),
     ([KDB, "Operating frequency: 2440 MHz", "Max. power: -1 dBm (+/- 3 dB)", "Test separation: > 10 mm"],
@@ -78,6 +82,7 @@ def test_cells(headings, cells, power_mw, eirp_mw):
 
 @pytest.mark.parametrize(("name", "band"), [
 
+       ("eFDD 12", (699, 716)),
        ("LTE B13", (777, 787)), ("LTE Cat-M1 Band 12", (699, 716)), ("NR n41", (2496, 2690)),
        ("WCDMA Band V", (824, 849)),
     ("GSM850", (824, 849)), ("DCS 1800", (1710, 1785)), ("U-NII-3", (5725, 5850)), ("5G Wi-Fi Band 4", (5725, 5850)),

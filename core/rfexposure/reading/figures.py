@@ -40,6 +40,8 @@ _WORDS_FOR_UNITS = re.compile(r"\b(?:(centi|milli)?met(?:er|re)s?|(milli)watts?)
 NUMBER = r"(?:[0-9]+(?:[.,][0-9]+)*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?"
 UNIT = "(?i:{})(?![A-Za-z])".format("|".join(sorted(map(re.escape, _KIND_OF_UNIT), key=len, reverse=True)))
 NOTHING = frozenset(("-", "--", "---", "–", "—", "/", "\\", "n/a", "na", "n.a.", "none", "./.", "nil"))
+# Digits in threes after the point, as in '0.017 73'.
+SPACED_DECIMALS = re.compile(rf"(?<![0-9.])[0-9]+\.[0-9]{{3}}(?: [0-9]{{3}})* [0-9]{{1,3}}(?=$| ?{UNIT})")
 
 _STARTS = re.compile(r"[-+±<>≤≥~=*(' ]*\.?[0-9]")
 _NOT_A_WORD = re.compile(

@@ -20,7 +20,7 @@ _TECHNOLOGIES = {
     WIFI:     r"wi-? ?fi|w-?lan|\brlan|802\.11|\b11 ?(?:[abgn]|ac|ax|be)(?![a-z])|u-?nii|\b(?:v?ht|he) ?[248]0\b",
     CELLULAR: r"gsm|gprs|\bedge\b(?! of)|\bdcs|\bpcs|cdma|umts|hs[du]?pa|\blte|e-?utra|nb-?iot"
               r"|cat[ .-]?(?:m|nb)|\bnr\b|wwan"
-              r"|cellular|\b[ft]dd\b|\bemtc",
+              r"|cellular|\be?[ft]dd(?![a-z])|\bemtc",
     "LoRa":   r"\blora",
     "Sigfox": r"sigfox",
     "Z-Wave": r"z-?wave",

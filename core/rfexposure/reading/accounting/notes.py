@@ -122,7 +122,8 @@ def _gains(transmitters: Transmitters, declared: Declared) -> Iterator[Note]:
 def _distances(transmitters: Transmitters, declared: Declared) -> Iterator[Note]:
     used_cm = sorted({q.parse_distance_cm(entry.fields["distance"]) for entry in transmitters.entries})
     for each in declared.distances:
-        is_alike = any(abs(max(cm, 0.5) - max(each.value, 0.5)) < 0.01 * cm + 0.001 for cm in used_cm)
+        # Within 2 %, as 8 inches is to 20 cm.
+        is_alike = any(abs(max(cm, 0.5) - max(each.value, 0.5)) < 0.02 * cm + 0.001 for cm in used_cm)
         is_about_mobiles = each.value >= MOBILE_FROM_CM > used_cm[-1]
         if each.statement.is_firm and not is_alike and not is_about_mobiles and each.value < 100:
             message = (

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from rfexposure.reading.figures import NUMBER, UNIT, kind_of_unit
+from rfexposure.reading.figures import NUMBER, SPACED_DECIMALS, UNIT, kind_of_unit
 from rfexposure.reading.finding.equations import without_arithmetic
 from rfexposure.reading.finding.sentences import Sentence
 from rfexposure.reading.frequencies import bands_in
@@ -24,7 +24,9 @@ _FIGURE = re.compile(
 )
 _COMPARES = re.compile(r"(less|lower|smaller|greater|higher) than|below|under\b|exceed|within", re.I)
 _IS_A_BOUND = re.compile(r"(?:exceeds?|exceeding|(?:less|lower|more|greater) than|below|above)$", re.I)
-_OPERATES_AT = re.compile(r"(operat|transmit)\w* (at|in|on|from|between)( the)?$", re.I)
+_OPERATES_AT = re.compile(
+    r"(operat|transmit)\w* (at|in|on|from|between)( the)?$|^For [0-9.]+ ?G(Hz)? ?\(?$", re.I
+)
 _SEPARATING_DASH = re.compile(
     r"(?<=[A-Za-z] )(?<!\b(?:is|of|to|at|or) )(?<!\bwas )(?<!dBm )(?<!dBi )(?<!dB )(?<!Hz )(?<!W )- (?=-?[0-9])"
 )
@@ -128,6 +130,7 @@ def _in_sentence(sentence: Sentence, key: str) -> Iterator[Statement]:
 def _unambiguous(text: str) -> str:
     """'Power - 36 dBm' is not negative, and 'Power: 1 500 mW' is one figure. The length stays, for the offsets."""
     text = _DEFINES_DBD.sub(lambda found: " " * len(found[0]), text)
+    text = SPACED_DECIMALS.sub(lambda found: found[0].replace(" ", "").rjust(len(found[0])), text)
     return _GROUPED.sub(r"\1 \2\3", text if "=" in text else _SEPARATING_DASH.sub(": ", text))
 
 

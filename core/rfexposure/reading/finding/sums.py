@@ -18,7 +18,9 @@ Figure = tuple[str, Location]
 
 _N = r"[0-9]+(?:\.[0-9]+)?(?:[eE]-?[0-9]{1,2})?"
 _TERM = rf"[(\[]*{_N} ?(?:{UNIT})?(?: ?/ ?{_N} ?(?:{UNIT})?)?[)\]]*(?:\^2)?"
-_ADDITION = re.compile(rf"(?<![\w.*×/^-])({_TERM}(?: ?\+ ?{_TERM})+) ?[)\]]?[ %]*[=\t]\s*({_N}) ?({UNIT})?")
+_ADDITION = re.compile(
+    rf"(?<![\w.*×/^-])((?>{_TERM})(?> ?\+ ?{_TERM}){{1,50}}) ?[)\]]?[ %]*[=\t]\s*({_N}) ?({UNIT})?"
+)
 _TOTAL = re.compile(rf"(?:[=:\t]|\bis)\s*({_N}) ?({UNIT})?(?![\w/*×^+]|\.[0-9]| ?[/+*×])")
 _LIMIT = re.compile(
     rf"[\s,]*(?:[<≤]=?|(?:which is )?(?:less than|below)(?: the limit(?: of)?)?)\s*({_N}) ?({UNIT})?"

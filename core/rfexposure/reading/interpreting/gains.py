@@ -29,10 +29,12 @@ def _gain_text(text: str, column: Column) -> str:
 
 
 def _highest_text(text: str, column: Column) -> str:
-    """Of a cell that lists several antennas."""
+    """For a report, whose cell may list several antennas, or say no more than dB."""
     listed = _IN_PROSE.findall(text) or [
         with_unit(each.strip(), column) for each in re.split("[/;&]", text) * bool(_LIST.fullmatch(text))
     ]
+    if not column.unit and text.endswith("dB"):
+        return f"{text}i"
     return max(listed, key=q.parse_gain) if len(listed) > 1 else _gain_text(text, column)
 
 
@@ -65,8 +67,11 @@ class GainColumns:
                 "already_included",
                 f"Column {chosen.column.name} includes the loss, so that is not applied again.",
             )
-        if chosen.column.heading.units == ("dB",) and row.is_report:
-            entry.doubt("gain_in_doubt", q.parse_gain("0 dBd") if chosen.column.unit == "dBi" else 1.0)
+        is_bare = chosen.column.heading.units == ("dB",) or (
+            not chosen.column.unit and row.text(chosen.column).endswith("dB")
+        )
+        if is_bare and row.is_report and chosen.text.endswith("dBi"):  # it may be dBd
+            entry.doubt("gain_in_doubt", q.parse_gain("0 dBd"))
         if not any(cell.column.says("directional") for cell in inputs):
             self._combine(entry, inputs, chosen, added)
 

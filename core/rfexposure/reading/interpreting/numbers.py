@@ -6,7 +6,7 @@ from typing import Literal
 from rfexposure.errors import quoted
 from rfexposure.quantities import QuantityError
 from rfexposure.reading.document import Number
-from rfexposure.reading.figures import plain_text
+from rfexposure.reading.figures import SPACED_DECIMALS, plain_text
 
 Mark = Literal["point", "comma"]
 
@@ -47,6 +47,7 @@ class Numbers:
         if isinstance(cell, Number) or cell.isdecimal():
             return cell
         text = _SPACED_THOUSANDS.sub(lambda found: re.sub(r"\D", "", found[0]), plain_text(cell[:200]))
+        text = SPACED_DECIMALS.sub(lambda found: found[0].replace(" ", ""), text)
         return _MARKED_NUMBER.sub(lambda found: self._plain_number(found[0]), text)
 
     def _plain_number(self, digits: str) -> str:
