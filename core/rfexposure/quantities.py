@@ -57,6 +57,10 @@ class Level(NamedTuple):
     tolerance_factor: float | None = None
     measured_at_cm: float | None = None  # for a field strength
 
+    @property
+    def maximum_mw(self) -> float:
+        return self.power_mw * (self.tolerance_factor or 1.0)
+
 
 def tidy(text: str) -> str:
     """The text with typographic minus signs, spaces and superscripts made plain."""

@@ -40,6 +40,10 @@ class Row(NamedTuple):
     sheet: str | None = None
     places: Mapping[int, Location] = {}  # where that is not the position's own cell
 
+    def cell(self, position: int) -> str:
+        """Empty past the end of a short row."""
+        return self.cells[position] if position < len(self.cells) else ""
+
     def locate(self, position: int) -> Location:
         return self.places.get(position) or Location(
             sheet=self.sheet, cell=f"{column_letter(position)}{self.number}"

@@ -147,6 +147,10 @@ class Heading(NamedTuple):
         return not self.terms.isdisjoint(terms)
 
     @property
+    def unit(self) -> str:
+        return self.units[-1] if self.units else ""
+
+    @property
     def chain(self) -> str | None:
         """The one antenna chain that it names."""
         found = _CHAIN.search(self.words)

@@ -57,7 +57,7 @@ def _maximum_mw(text: str) -> float:
         level = q.parse_field_strength(text) if "V/m" in text else q.parse_power(text)
     except q.QuantityError:
         return 0.0
-    return level.power_mw * (level.tolerance_factor or 1.0)
+    return level.maximum_mw
 
 
 def _higher_power(

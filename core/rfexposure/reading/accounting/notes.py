@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rfexposure import quantities as q
 from rfexposure.figures import decibels, significant
 from rfexposure.model import MOBILE_FROM_CM, Band
-from rfexposure.physics import to_db
+from rfexposure.physics import from_db, to_db
 from rfexposure.reading import bands
 from rfexposure.reading.accounting.doubts import Doubt, doubts_about
 from rfexposure.reading.accounting.transmitters import Transmitters
@@ -106,7 +106,7 @@ def _gains(transmitters: Transmitters, declared: Declared) -> Iterator[Note]:
         ]
         excess_db = to_db(highest.value) - max(rivals)
         if excess_db > SAME_WITHIN_DB:
-            entry.doubt("gain_in_doubt", 10 ** ((to_db(highest.value) - gain_db) / 10))
+            entry.doubt("gain_in_doubt", from_db(to_db(highest.value) - gain_db))
         elif any(abs(to_db(each.value) - gain_db) <= SAME_WITHIN_DB for each in own) or any(
             heading.says("directional", "array") for heading in entry.table.headings
         ):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from rfexposure.reading.document import Line, printable
+from rfexposure.reading.document import Line, Row, printable
 from rfexposure.reading.figures import is_figure, kind_of_unit, plain_text, unit_in
 from rfexposure.reading.finding.results import Results
 from rfexposure.reading.finding.statements import Statement
@@ -22,10 +22,11 @@ def strays(parts: list[Part], results: Results) -> Iterator[Unchecked]:
         if isinstance(line, Line) and not pages.isdisjoint(
             range((page := line.locate().page or 0) - 1, page + 1)
         ):
-            figures = [cell for cell in line.text.split("\t") if is_figure(cell)]
+            cells = line.text.split("\t")
+            figures = list(filter(is_figure, cells))
             # The marks of a plot's axis have one digit each, and a look-up table has whole numbers.
             measured = [cell for cell in figures if "." in cell and len(cell.replace(".", "").strip("0")) > 1]
-            is_like_a_result = tuple(map(is_figure, line.text.split("\t"))) in patterns and bool(measured)
+            is_like_a_result = tuple(map(is_figure, cells)) in patterns and bool(measured)
             if len(figures) >= _STRAY_FIGURES and (len(measured) > 1 or is_like_a_result):
                 reason = "This row of figures has no heading that is understood."
                 yield Unchecked(printable(line.text), reason, location=line.locate())
@@ -47,13 +48,17 @@ def without_power(tables: Iterable[Table]) -> Iterator[Unchecked]:
             yield Unchecked(printable(" ".join(table.sample[0].cells)), reason, location=table.location)
 
 
+def _names(row: Row) -> str:
+    return " ".join(dict.fromkeys(cell for cell in row.cells if not is_figure(cell)))
+
+
 def powers_in(table: Table) -> Iterator[Statement]:
     for row in table.sample:
-        names = " ".join(dict.fromkeys(cell for cell in row.cells if not is_figure(cell)))
+        names = _names(row)
         for place in table.may_have(*POWERS):
-            heading, cell = table.headings[place], plain_text("".join(row.cells[place : place + 1]))
+            heading, cell = table.headings[place], plain_text(row.cell(place))
             if is_figure(cell):
-                text = cell if unit_in(cell) else f"{cell} {''.join(heading.units[-1:])}"
+                text = cell if unit_in(cell) else f"{cell} {heading.unit}"
                 subject = names if radios_in(names) else table.title
                 yield Statement(table.roles[place][0], heading, text, row.locate(place), table.order, subject)
 
@@ -61,14 +66,10 @@ def powers_in(table: Table) -> Iterator[Statement]:
 def declared_in(table: Table) -> Iterator[Statement]:
     """The gains, bands and distances in a table that holds no results, such as a list of antennas."""
     for row in table.sample:
-        names = " ".join(dict.fromkeys(cell for cell in row.cells if not is_figure(cell)))
+        names = _names(row)
         for place in table.may_have(Role.GAIN, Role.FREQUENCY, Role.DISTANCE):
-            heading, role, cell = (
-                table.headings[place],
-                table.roles[place][0],
-                "".join(row.cells[place : place + 1]),
-            )
-            unit = unit_in(cell) or "".join(heading.units[-1:])
+            heading, role, cell = (table.headings[place], table.roles[place][0], row.cell(place))
+            unit = unit_in(cell) or heading.unit
             subject = next(
                 (
                     each

@@ -129,9 +129,7 @@ def _spectrum(table: Table) -> set[str]:
         bands = [
             band
             for place in table.may_have(Role.FREQUENCY)
-            for band in bands_in(
-                "".join(row.cells[place : place + 1]), "".join(table.headings[place].units[-1:])
-            )
+            for band in bands_in(row.cell(place), table.headings[place].unit)
         ]
         found |= {radio.family} if radio else set()
         found |= set(map(part_of_spectrum, bands or ([radio.band] if radio and radio.band else [])))

@@ -206,7 +206,7 @@ def _statement(
         heading, restates = heading_of("Frequency"), True
     else:
         heading = _label(between + (found["kind"] or ""), key, kind, bool(unit))
-    unit = unit or "".join(heading.units[-1:])
+    unit = unit or heading.unit
     heading, kind = heading._replace(units=()), kind_of_unit(unit)
     number = found["number"].replace(" ", "") if "to" not in found["number"] else found["number"]
     at = re.search(rf"{NUMBER} ?m", found["at"] or "")

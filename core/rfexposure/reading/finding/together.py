@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from rfexposure.reading.finding.sentences import Sentence
 from rfexposure.reading.radios import radios_in
-from rfexposure.results import Location
 
 _TOGETHER = re.compile(r"simultaneous|same time|concurrent|transmit together|send together", re.I)
 _NEGATES = re.compile(r"\b(?:not|no|cannot|never|unable)\b|n['’]t\b|\bn/a\b", re.I)
@@ -41,7 +40,6 @@ class Together(NamedTuple):
 
     text: str
     does: bool
-    location: Location
 
 
 def said_of_together(sentences: Sequence[Sentence]) -> Iterator[Together]:
@@ -57,12 +55,12 @@ def said_of_together(sentences: Sequence[Sentence]) -> Iterator[Together]:
             if _DENIES.search(clause) and (
                 len(clauses) == 1 or len(radios_in(clause)) > 1 or not any(map(_qualifies, clauses))
             ):
-                yield Together(clause, False, sentence.locate())
+                yield Together(clause, False)
             elif _AFFIRMS.search(clause) and not _NEGATES.search(clause):
-                yield Together(clause if radios_in(clause) else sentence.text, True, sentence.locate())
+                yield Together(clause if radios_in(clause) else sentence.text, True)
         for clause in clauses[1:]:  # '..., but Wi-Fi and LTE can.'
             if re.search(r"\b(?:can|do|may)\W*$", clause) and len(radios_in(clause)) > 1:
-                yield Together(clause, True, sentence.locate())
+                yield Together(clause, True)
 
 
 def _qualifies(clause: str) -> bool:

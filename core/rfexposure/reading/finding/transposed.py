@@ -27,15 +27,11 @@ def transposed(rows: list[Row]) -> tuple[Row, list[Row], list[Row]] | None:
     for column in columns:
         # A figure that is given once, in the first column, holds for all.
         sources = [
-            (row, column if _cell(row, column) or len(_figures(row)) != 1 else columns[0]) for row in block
+            (row, column if row.cell(column) or len(_figures(row)) != 1 else columns[0]) for row in block
         ]
         places = dict(enumerate(row.locate(place) for row, place in sources))
-        body.append(Row(first.number, [_cell(row, place) for row, place in sources], first.sheet, places))
+        body.append(Row(first.number, [row.cell(place) for row, place in sources], first.sheet, places))
     return heading, body, [row for row in rows if row not in block]
-
-
-def _cell(row: Row, position: int) -> str:
-    return row.cells[position] if position < len(row.cells) else ""
 
 
 def _figures(row: Row) -> list[int]:
@@ -56,7 +52,7 @@ def _side_by_side(rows: list[Row], columns: list[int]) -> bool:
 
 
 def _belongs(row: Row, columns: list[int]) -> bool:
-    return len(texts_of(row)) > 1 and bool(_cell(row, columns[0])) and row.locate(0) != row.locate(columns[0])
+    return len(texts_of(row)) > 1 and bool(row.cell(columns[0])) and row.locate(0) != row.locate(columns[0])
 
 
 def _label(row: Row, columns: list[int]) -> str:

@@ -84,7 +84,7 @@ class _Columns:
             letter, roles = column_letter(position), table.roles[position]
             by_heading = self.is_report or table.is_block or position in table.origins
             name = quoted(heading.text) if by_heading and heading.text else letter
-            column = Column(position, heading, name, None, "".join(heading.units[-1:]))
+            column = Column(position, heading, name, None, heading.unit)
             column = replace(
                 column, origin=table.origins.get(position), is_averaged=heading.says("time_averaged")
             )

@@ -58,7 +58,7 @@ def role_in_cell(text: str) -> Role | None:
 
 
 def maximum_mw(cell: Power) -> float:
-    return cell.value.power_mw * (cell.value.tolerance_factor or 1.0)
+    return cell.value.maximum_mw
 
 
 def is_in_decibels(cell: Power) -> bool:

@@ -4,7 +4,7 @@ from math import isclose
 
 from rfexposure import quantities as q
 from rfexposure.model import WorkingFigure
-from rfexposure.physics import DIPOLE_GAIN, to_db
+from rfexposure.physics import DIPOLE_GAIN, from_db, to_db
 from rfexposure.reading.interpreting.entries import Entry
 from rfexposure.reading.interpreting.power_cells import (
     SAME_WITHIN,
@@ -184,7 +184,7 @@ def _derive_gain(entry: Entry, radiated: Power, conducted: list[Power], chosen: 
             "its heading, or give the gain."
         )
         entry.row.ask(base.column, question, "it is taken as conducted, though it may be radiated.")
-        entry.doubt("gain_in_doubt", 10 ** (-gain_db / 10))
+        entry.doubt("gain_in_doubt", from_db(-gain_db))
     entry.take("gain", radiated, f"{round(gain_db, 9):.6g} dBi")
     entry.row.warn(
         "gain_derived",
