@@ -1,67 +1,81 @@
-"""The working state of one mode in one region, shared by the steps that judge it."""
+"""One mode in one region: every method's answer, and the verdict that follows from them."""
+
+from math import inf
 
 from msgspec import Struct
 
-from rfexposure.assessment.levels import BandLevels
+from rfexposure.assessment.grounds import Limit, Route
+from rfexposure.assessment.methods import answers
+from rfexposure.assessment.methods.far_field import FarFieldRoute, min_distance_cm
+from rfexposure.assessment.situation import Situation, situation_of
+from rfexposure.assessment.verdict import decide, term_in_a_sum
 from rfexposure.model import Mode, Verdict
 from rfexposure.physics import Powers
 from rfexposure.results import Check, Notice
-from rfexposure.rules.exemption import Exemption, Load, Threshold
-from rfexposure.rules.region import Region
-
-NOT_REQUESTED = "Not among the request's methods."
+from rfexposure.rules.region import Region, Summand
 
 
-class Route(Struct, gc=False):
-    """A method that could show compliance for this mode."""
-
-    method: str
-    ratio: float
-    passed: bool
-    term: float | None  # its share of a simultaneous sum
-    unverified: tuple[Notice, ...] = ()  # what a pass by this route rests on that is unconfirmed
-    general_factor: float = 1.0  # turns the term into one over the general population's limit
-    exemption: Exemption | None = None
-    load: Load | None = None
-    threshold: Threshold | None = None
-
-
-class Evaluation(Struct, gc=False):
-    region: Region
-    mode: Mode
-    powers: Powers
-    levels: BandLevels
-    methods: frozenset[str] | None
+class Evaluation(Struct, frozen=True, gc=False):
+    situation: Situation
     checks: dict[str, Check]
     not_applicable: dict[str, str]
     warnings: list[Notice]
+    limits: list[Limit]
     routes: list[Route]
-    loads: list[tuple[Exemption, float]]  # each exemption that may hold at some distance, and its power
-    penalty: float = 1.0  # divides every limit, for uncertainty
+    verdict: Verdict
+    deciding_method: str | None  # the basis, the limit exceeded, or the route that came closest
+    term: Summand | None
+    min_distance_cm: float | None
 
-    # Density over its limit. It `binds` if the limit applies at this distance. If not, it is taken where
-    # the limit starts to apply, and only screens exemptions.
-    density_ratio: float = 0.0
-    peak_ratio: float = 0.0
-    binds: bool = False
-    predicted: bool = False  # the far-field formula has a figure for this mode
-    far_route: Route | None = None
-    general_factor: float = 1.0
-    # What was measured counts in the sums, even where another method is the basis.
-    measured_term: Route | None = None
-    whole_body_sar_ratio: float = 0.0
-    measured_ratio: float = 0.0  # the highest of all, used or not: any that is over 1 stops a pass
-    stimulation_ratio: float = 0.0  # in field terms
-    coil_ratio: float = 0.0  # likewise, but against an exemption and not a limit
-    stimulation_settled: bool = True
-    obstacle: Notice | None = None  # why no method may pass the mode, wherever it is
-    exceeded: str | None = None
-    min_distance_cm: float | None = None
+    @property
+    def basis(self) -> str | None:
+        return self.deciding_method if self.verdict is Verdict.PASS else None
 
-    verdict: Verdict = Verdict.EVALUATION_REQUIRED
-    basis: str | None = None
-    deciding_method: str | None = None
-    term: Route | None = None
+    @property
+    def has_far_field_route(self) -> bool:
+        return self.term is not None and any(
+            type(route) is FarFieldRoute and route.ratio < inf for route in self.routes
+        )
 
-    def may_use(self, method: str) -> bool:
-        return self.methods is None or method in self.methods
+
+def evaluate(region: Region, mode: Mode, powers: Powers, methods: frozenset[str] | None) -> Evaluation:
+    situation = situation_of(region, mode, powers, methods)
+    checks: dict[str, Check] = {}
+    not_applicable = situation.levels.not_applicable.copy()
+    warnings: list[Notice] = []
+    limits, routes = [], []
+    for answer in answers(situation):
+        if answer.checks:
+            checks |= answer.checks
+        if answer.not_applicable:
+            not_applicable |= answer.not_applicable
+        if answer.warnings:
+            warnings += answer.warnings
+        if answer.limit:
+            limits.append(answer.limit)
+        if answer.route:
+            routes.append(answer.route)
+    verdict, ground = decide(limits, routes)
+    if ground and verdict is Verdict.PASS:
+        warnings += ground.caveats
+        for limit in limits:
+            warnings += limit.caveats
+    return Evaluation(
+        situation,
+        checks,
+        not_applicable,
+        warnings,
+        limits,
+        routes,
+        verdict,
+        ground.method if ground else _closest_method(limits, routes),
+        term_in_a_sum(limits, routes),
+        min_distance_cm(situation),
+    )
+
+
+def _closest_method(limits: list[Limit], routes: list[Route]) -> str | None:
+    if any(limit.leaves_no_term and not limit.holds for limit in limits):
+        return None
+    here = [route for route in routes if route.ratio < inf]
+    return min(here, key=lambda route: route.ratio).method if here else None

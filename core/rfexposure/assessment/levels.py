@@ -11,13 +11,7 @@ from rfexposure.physics import e_field_v_m, h_field_a_m
 from rfexposure.results import Notice
 from rfexposure.rules.icnirp_1998 import PULSE_FACTOR
 from rfexposure.rules.limits import UNITS, Quantity, plane_wave_w_m2
-from rfexposure.rules.region import (
-    MEASURED_DENSITY,
-    MEASURED_SAR,
-    MEASURED_WHOLE_BODY_SAR,
-    STIMULATION_UNDER_MHZ,
-    Region,
-)
+from rfexposure.rules.region import STIMULATION_UNDER_MHZ, Region
 from rfexposure.rules.source import Source
 
 FIELDS = {"e_field": e_field_v_m, "h_field": h_field_a_m}
@@ -42,13 +36,16 @@ class BandLevel(Struct, frozen=True):
 class BandLevels(Struct, frozen=True):
     levels: list[BandLevel]  # empty unless the tables cover the whole band
     not_applicable: dict[str, str]
-    basis: str | None  # the method that a far-field pass is named after
-    strictest: str | None  # the one among density, E and H that sets its ratio
+    basis: str  # the method that a far-field pass is named after
+    strictest: str  # the one among density, E and H that sets its ratio
     whole_body_methods: frozenset[str]
     # The lowest plane-wave density of each kind; infinite where the band has no such level.
     averaged_w_m2: float
     stimulation_w_m2: float
     peak_w_m2: float
+    general_factor: (
+        float  # turns a ratio into one over the general population's limit, where sums ask for that
+    )
     near_field_ends_cm: float
     needs_stimulation_check: bool
     may_pass_from_cm: float  # closer in, a far-field figure cannot show compliance
@@ -63,9 +60,7 @@ def band_levels(region: Region, population: Population, band: Band, judged: Band
     methods = region.level_methods(population)
     levels: list[BandLevel] = []
     lowest_w_m2 = dict.fromkeys(("whole_body", "local", "stimulation", "pulse"), inf)
-    not_applicable = dict.fromkeys(
-        (MEASURED_SAR, MEASURED_WHOLE_BODY_SAR, MEASURED_DENSITY), "No measurement is given."
-    )
+    not_applicable = {}
     for method, table, quantity, kind in methods:
         # Mid-band could step over the range of the stimulation levels altogether.
         lowest = table.curves[quantity].lowest(band if kind == "stimulation" else judged)
@@ -100,15 +95,21 @@ def band_levels(region: Region, population: Population, band: Band, judged: Band
     )
     near_field_ends_cm = region.near_field.ends_cm(band)
     needs_stimulation_check = tables.stimulation is not None and band.low_mhz < STIMULATION_UNDER_MHZ
+    averaged_w_m2, general_factor = min(lowest_w_m2["whole_body"], lowest_w_m2["local"]), 1.0
+    if levels and region.mixed_sums_use_general_limit and population is not Population.GENERAL:
+        general_factor = (
+            averaged_w_m2 / band_levels(region, Population.GENERAL, band, judged, False).averaged_w_m2
+        )
     return BandLevels(
         levels,
         not_applicable,
-        basis.method if basis else None,
-        min(named, key=lambda each: each.plane_wave_w_m2).method if named else None,
+        basis.method if basis else "",
+        min(named, key=lambda each: each.plane_wave_w_m2).method if named else "",
         frozenset(level.method for level in named),
-        min(lowest_w_m2["whole_body"], lowest_w_m2["local"]),
+        averaged_w_m2,
         lowest_w_m2["stimulation"],
         min(lowest_w_m2["stimulation"], lowest_w_m2["pulse"]),
+        general_factor,
         near_field_ends_cm,
         needs_stimulation_check,
         near_field_ends_cm if needs_stimulation_check or not region.near_field.may_pass else 0.0,

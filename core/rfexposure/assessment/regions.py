@@ -6,11 +6,11 @@ from math import ceil
 from msgspec.structs import replace
 
 from rfexposure.assessment.advice import advise
-from rfexposure.assessment.budget import Budget
-from rfexposure.assessment.evaluation import Evaluation
-from rfexposure.assessment.groups import Group, Transmitter
-from rfexposure.assessment.headroom import headrooms
-from rfexposure.assessment.modes import evaluate
+from rfexposure.assessment.evaluation import Evaluation, evaluate
+from rfexposure.assessment.grounds import Budget
+from rfexposure.assessment.groups import Group
+from rfexposure.assessment.solver import headroom
+from rfexposure.assessment.sums import Transmitter
 from rfexposure.model import MOBILE_FROM_CM, Mode, Request, Verdict, worst
 from rfexposure.physics import Powers
 from rfexposure.results import InGroup, ModeResult, RegionResult, least_margin_db
@@ -29,7 +29,7 @@ class RegionAssessment:
         ]
         by_id: dict[str, list[tuple[int, Evaluation]]] = {}
         for entry in self.modes:
-            by_id.setdefault(entry[1].mode.transmitter, []).append(entry)
+            by_id.setdefault(entry[1].situation.mode.transmitter, []).append(entry)
         together = request.groups_among(by_id)
         transmitters = {name: Transmitter(modes) for name, modes in by_id.items()} if together else {}
         self.groups = [Group(region, request, [transmitters[name] for name in names]) for names in together]
@@ -38,7 +38,9 @@ class RegionAssessment:
 
     def result(self) -> RegionResult:
         budgets = self._budgets()
-        modes = [_mode_result(position, e, budgets.get(e.mode.transmitter)) for position, e in self.modes]
+        modes = [
+            _mode_result(position, e, budgets.get(e.situation.mode.transmitter)) for position, e in self.modes
+        ]
         # A group that passes by a rule other than the sum has no margin of its own.
         groups = [g for g in self.group_results if g.margin_db is not None or g.verdict is not Verdict.PASS]
         return RegionResult(
@@ -59,7 +61,7 @@ class RegionAssessment:
                 if other := budgets.get(share.term.transmitter):
                     budget = Budget(
                         min(budget.total, other.total),
-                        min(budget.density, other.density),
+                        min(budget.whole_body, other.whole_body),
                         min(budget.stimulation, other.stimulation),
                         budget.mixed or other.mixed,
                         budget.may_mix and other.may_mix,
@@ -69,20 +71,32 @@ class RegionAssessment:
 
     def _manual_distance_cm(self, results: list[ModeResult]) -> float | None:
         pairs = zip(self.modes, results, strict=True)
-        mobile = [(e, result) for (_, e), result in pairs if e.mode.is_mobile_at(e.mode.distance_cm)]
+        mobile = [
+            (e, result)
+            for (_, e), result in pairs
+            if e.situation.mode.is_mobile_at(e.situation.mode.distance_cm)
+        ]
         if not mobile:
-            return max(e.mode.distance_cm for _, e in self.modes) if self.verdict is Verdict.PASS else None
+            return (
+                max(e.situation.mode.distance_cm for _, e in self.modes)
+                if self.verdict is Verdict.PASS
+                else None
+            )
         needed_cm = [MOBILE_FROM_CM, *(group.min_distance_cm or 0 for group in self.group_results)]
         for each, result in mobile:
-            own_cm = each.mode.distance_cm if each.mode.has_measurement else result.passing_distance_cm
+            own_cm = (
+                each.situation.mode.distance_cm
+                if each.situation.mode.has_measurement
+                else result.passing_distance_cm
+            )
             needed_cm.append(own_cm or 0)
         nearest_cm = float(ceil(max(needed_cm)))
         if len(mobile) == len(results) and all(_far_field_settles(e, nearest_cm) for e, _ in mobile):
             return nearest_cm
         # Exemptions and near fields make the rest uneven, so each likely distance is tried.
         others_cm = (
-            max(e.mode.distance_cm for e, _ in mobile),
-            max(e.levels.near_field_ends_cm for e, _ in mobile),
+            max(e.situation.mode.distance_cm for e, _ in mobile),
+            max(e.situation.levels.near_field_ends_cm for e, _ in mobile),
             max((result.in_group and result.in_group.passing_distance_cm) or 0 for _, result in mobile),
         )
         candidates_cm = sorted({nearest_cm, *(float(ceil(cm)) for cm in others_cm if cm > nearest_cm)})
@@ -99,15 +113,15 @@ class RegionAssessment:
 
 def _far_field_settles(evaluation: Evaluation, distance_cm: float) -> bool:
     return (
-        evaluation.far_route is not None
-        and evaluation.levels.near_field_ends_cm <= distance_cm
-        and not evaluation.mode.has_measurement
+        evaluation.has_far_field_route
+        and evaluation.situation.levels.near_field_ends_cm <= distance_cm
+        and not evaluation.situation.mode.has_measurement
     )
 
 
 def _mode_result(position: int, evaluation: Evaluation, budget: Budget | None) -> ModeResult:
-    mode, powers = evaluation.mode, evaluation.powers
-    alone, shared = headrooms(evaluation, budget)
+    mode, powers = evaluation.situation.mode, evaluation.situation.powers
+    alone, shared = headroom(evaluation), budget and headroom(evaluation, budget)
     return ModeResult(
         mode.transmitter,
         mode.name,

@@ -5,7 +5,7 @@ from functools import partial
 
 from rfexposure import physics
 from rfexposure.assessment.evaluation import Evaluation
-from rfexposure.assessment.far_field import TOUCHING_SCREEN_CM
+from rfexposure.assessment.methods.far_field import TOUCHING_SCREEN_CM
 from rfexposure.audit.agreement import base_value, reproduces
 from rfexposure.audit.findings import Ledger, Place, explain
 from rfexposure.audit.slips import FORMULA_OUTSIDE_RANGE
@@ -38,7 +38,7 @@ class ModeAudit:
         """`sums` has each group in which this mode is a term, with that term."""
         self.ledger, self.claim, self.evaluation = ledger, claim, evaluation
         self.sums, self.other_bands = sums, other_bands
-        mode = evaluation.mode
+        mode = evaluation.situation.mode
         self.place = Place(claim.region, mode.transmitter, mode.name, claim.method, claim.pointer)
         self.passes = evaluation.verdict is Verdict.PASS
 
@@ -53,11 +53,11 @@ class ModeAudit:
         limit_is_right = bool(claim.limit and reproduces(claim.limit, check.limit, is_limit=True))
         for figure, printed in printed_figures(claim):
             subject = ModeSubject(
-                evaluation.region,
+                evaluation.situation.region,
                 claim.method,
                 figure,
                 printed,
-                evaluation.mode,
+                evaluation.situation.mode,
                 self.other_bands,
                 limit_is_right,
                 claim,
@@ -75,9 +75,9 @@ class ModeAudit:
             return evaluation.not_applicable.get(claim.method, f"{claim.region} has no such method.")
         if check.index is None and any(each and not each.unit for each in (claim.value, claim.limit)):
             return f"The index is only for {kdb.INDEX_FROM_MHZ:g} MHz and up, and up to {kdb.INDEX_TO_MM} mm."
-        predicted = any(level.method == claim.method for level in evaluation.levels.levels)
-        near = evaluation.mode.distance_cm < evaluation.levels.near_field_ends_cm
-        if predicted and near and check.passed and not evaluation.region.near_field.may_pass:
+        predicted = any(level.method == claim.method for level in evaluation.situation.levels.levels)
+        near = evaluation.situation.mode.distance_cm < evaluation.situation.levels.near_field_ends_cm
+        if predicted and near and check.passed and not evaluation.situation.region.near_field.may_pass:
             return "In the reactive near field a far-field figure cannot show compliance."
         return None
 
@@ -100,11 +100,11 @@ class ModeAudit:
         )
 
     def _follows_out_of_range(self) -> bool:
-        claim, mode, powers = self.claim, self.evaluation.mode, self.evaluation.powers
+        claim, mode, powers = self.claim, self.evaluation.situation.mode, self.evaluation.situation.powers
         if claim.value and not claim.value.unit:
             indexes = [kdb.index(powers.conducted_mw, 10 * mode.distance_cm, f) for f in mode.band]
             return any(reproduces(claim.value, index) for index in indexes)
-        if exemption := self.evaluation.region.exemption(claim.method):
+        if exemption := self.evaluation.situation.region.exemption(claim.method):
             limit_mw = exemption.misapplied_mw(mode)
             return bool(claim.limit and limit_mw and reproduces(claim.limit, limit_mw, is_limit=True))
         if not (claim.value and powers.eirp_mw):
@@ -130,7 +130,7 @@ class ModeAudit:
     def _changes_verdict(self, check: Check, subject: ModeSubject, lenient: bool) -> bool:
         """Whether the filing's own figures lead to another outcome than ours, in this figure's direction."""
         if subject.figure == "min_distance":
-            printed_passes = base_value(subject.printed) <= self.evaluation.mode.distance_cm
+            printed_passes = base_value(subject.printed) <= self.evaluation.situation.mode.distance_cm
             return printed_passes == lenient and printed_passes not in (check.passed, self.passes)
         ratio = base_value(subject.printed) if subject.figure == "ratio" else self._printed_ratio(check)
         if (ratio <= AT_MOST_ONE) == lenient and lenient not in (check.passed, self.passes):
@@ -151,6 +151,8 @@ class ModeAudit:
             why = f"The mode does pass, by {self.evaluation.basis}."
             self.ledger.verdict(self.place, claimed, Verdict.EVALUATION_REQUIRED, False, why)
         elif (claimed is not Verdict.PASS and check.passed and self.passes) or (
-            claimed is Verdict.EVALUATION_REQUIRED and self.evaluation.exceeded == self.claim.method
+            claimed is Verdict.EVALUATION_REQUIRED
+            and verdict is Verdict.FAIL
+            and self.evaluation.deciding_method == self.claim.method
         ):
             self.ledger.verdict(self.place, claimed, verdict, True, "")

@@ -8,8 +8,7 @@ from typing import ClassVar, Literal
 from msgspec.structs import replace
 
 from rfexposure import physics
-from rfexposure.assessment.evaluation import Evaluation
-from rfexposure.assessment.modes import evaluate
+from rfexposure.assessment.evaluation import Evaluation, evaluate
 from rfexposure.audit.agreement import agrees_between, base_range
 from rfexposure.model import Band, Claim, Mode, Printed, WorkingFigure
 from rfexposure.rules import us_kdb447498_v06 as kdb
@@ -148,7 +147,7 @@ class ModeSubject(Subject):
             yield from self._rounded_as_the_kdb_says(evaluation)
 
     def _rounded_as_the_kdb_says(self, evaluation: Evaluation) -> Iterator[float]:
-        mode, check = evaluation.mode, evaluation.checks[self.method]
+        mode, check = evaluation.situation.mode, evaluation.checks[self.method]
         power_mw, distance_mm = kdb.round_half_up(check.value), kdb.round_half_up(10 * mode.distance_cm)
         if self.figure == "value" and self.is_index and check.rounded_index is not None:
             yield check.rounded_index
@@ -162,13 +161,15 @@ class ModeSubject(Subject):
 
 def distance_by_method_cm(evaluation: Evaluation, method: str) -> float | None:
     """The distance from which one method alone shows compliance."""
-    mode, eirp_mw = evaluation.mode, evaluation.powers.eirp_mw
-    if exemption := evaluation.region.exemption(method):
-        load = exemption.load(mode, evaluation.powers)
-        span = exemption.span(mode, load.power_mw * evaluation.penalty) if load else None
+    mode, eirp_mw = evaluation.situation.mode, evaluation.situation.powers.eirp_mw
+    if exemption := evaluation.situation.region.exemption(method):
+        load = exemption.load(mode, evaluation.situation.powers)
+        span = exemption.span(mode, load.power_mw * evaluation.situation.penalty) if load else None
         return span[0] if span else None
-    level = next((level for level in evaluation.levels.levels if level.method == method), None)
+    level = next((level for level in evaluation.situation.levels.levels if level.method == method), None)
     if level is None or eirp_mw is None:
         return None
-    limit_w_m2 = level.plane_wave_w_m2 * (1 if level.averaged else mode.duty_factor) / evaluation.penalty
+    limit_w_m2 = (
+        level.plane_wave_w_m2 * (1 if level.averaged else mode.duty_factor) / evaluation.situation.penalty
+    )
     return physics.distance_cm(mode, eirp_mw, limit_w_m2)

@@ -66,15 +66,21 @@ class GroupSubject(Subject):
         if mode is None:
             return {}
         evaluation = evaluated(region or self.region, mode, self.methods)
-        far_field = [level.method for level in evaluation.levels.levels if level.method == level.quantity]
+        far_field = [
+            level.method for level in evaluation.situation.levels.levels if level.method == level.quantity
+        ]
         if self.figure == "min_distance":
             return {method: cm for method in far_field if (cm := distance_by_method_cm(evaluation, method))}
-        parts: dict[str, float] = {
-            method: evaluation.checks[method].ratio for method in far_field if evaluation.far_route
-        }
-        for route in sorted(evaluation.routes, key=lambda route: route.term or route.ratio):
-            if route.term is not None or route.method == self.claimed_method:
-                parts.setdefault(route.method, route.term or route.ratio)
+        predicted = far_field if evaluation.has_far_field_route else []
+        parts: dict[str, float] = {method: evaluation.checks[method].ratio for method in predicted}
+        blocked = any(limit.leaves_no_term and not limit.holds for limit in evaluation.limits)
+        offered = [
+            (route.term.ratio if route.term else route.ratio, route.method)
+            for route in evaluation.routes
+            if not blocked and (route.term or (route.method == self.claimed_method and route.ratio < inf))
+        ]
+        for ratio, method in sorted(offered, key=lambda each: each[0]):
+            parts.setdefault(method, ratio)
         return parts
 
     def part(self, mode: Mode | None, method: str | None, region: Region | None = None) -> float | None:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from enum import StrEnum
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from math import inf
 
 from msgspec import Struct
@@ -90,9 +90,6 @@ class Exemption(ABC):
     sum_weight: float | None = 1.0
     sum_source: Source | None = None
     other_sources: tuple[Source, ...] = ()  # of factors that may raise the threshold
-    # Whether the exemption is void when the far-field figure exceeds the limit further out.
-    screened = True
-    grows_with_distance = True
 
     @abstractmethod
     def threshold(self, mode: Mode, distance_cm: float) -> Threshold | str:
@@ -104,6 +101,14 @@ class Exemption(ABC):
 
     @abstractmethod
     def printed(self) -> PrintedTable: ...
+
+    @cached_property
+    def sum_caveats(self) -> tuple[Notice, ...]:
+        return (self.sum_source.unverified,) if self.sum_source and not self.sum_source.seen_in else ()
+
+    def waives_screen(self, mode: Mode) -> bool:
+        """Most exemptions are void when the far-field figure exceeds the limit further out."""
+        return False
 
     def load(self, mode: Mode, powers: Powers) -> Load | None:
         return load_of(self.compares, powers)
@@ -155,7 +160,6 @@ class FlatExemption(Exemption):
     """An exemption whose threshold is the same at every distance at which it applies."""
 
     distances: Span = EVERYWHERE
-    grows_with_distance = False
 
     def span(self, mode: Mode, power_mw: float) -> Span | None:
         threshold = self.threshold(mode, self.distances[0])

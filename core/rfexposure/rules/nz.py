@@ -50,7 +50,6 @@ class PushToTalk(FlatExemption):
     source = REFERENCE_LEVELS.at("push-to-talk exemption", None)
     compares = Compared.GREATER_WITH_EIRP
     sum_weight = None
-    screened = False  # the rule itself allows powers that exceed the far-field level at 20 cm
 
     NEAREST_CM, MAX_DUTY_FACTOR = 2.5, 0.5
     distances = (NEAREST_CM, inf)
@@ -72,6 +71,11 @@ class PushToTalk(FlatExemption):
         "No source confirms a push-to-talk exemption for the general public in New Zealand, so it is not "
         "granted. Check NZS 2772.1."
     )
+
+    def waives_screen(self, mode: Mode) -> bool:
+        """The rule itself allows powers that exceed the far-field level at 20 cm."""
+        threshold = self.threshold(mode, self.NEAREST_CM)
+        return not isinstance(threshold, str) and not threshold.withheld
 
     def load(self, mode: Mode, powers: Powers) -> Load | None:
         """While keyed: the duty cycle is a condition of this rule, and is not credited a second time."""

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from msgspec import Struct
+
 from rfexposure.model import Band, Mode, Population, Request
 from rfexposure.physics import wavelength_cm
 from rfexposure.results import Check, Notice
@@ -28,6 +30,16 @@ class NearField(NamedTuple):
 
     def ends_cm(self, band: Band) -> float:
         return self.wavelengths * wavelength_cm(band.low_mhz)
+
+
+class Summand(Struct, frozen=True, gc=False):
+    """A mode's term in a simultaneous sum."""
+
+    method: str
+    ratio: float
+    kind: Literal["density", "sar", "exemption"]
+    general_factor: float = 1.0  # turns the ratio into one over the general population's limit
+    caveats: tuple[Notice, ...] = ()  # what a pass that rests on it must say
 
 
 class Member(NamedTuple):

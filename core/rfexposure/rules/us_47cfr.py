@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from math import inf, log10, pi, sqrt
+from math import inf, log10, nextafter, pi, sqrt
 
 from rfexposure.model import Band, BodyPart, Mode, Population, Request
 from rfexposure.physics import Powers, wavelength_cm
@@ -155,7 +155,7 @@ class SarBased(Exemption):
         from_cm = self.REFERENCE_CM * scaled
         if scaled > 1:
             return None
-        return (from_cm if from_cm > self.NEAREST_CM else 0.0, self.FARTHEST_CM)
+        return (from_cm if from_cm > self.NEAREST_CM else 0.0, nextafter(self.FARTHEST_CM, inf))
 
     def printed(self) -> PrintedTable:
         return PrintedTable(

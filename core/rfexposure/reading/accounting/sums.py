@@ -58,15 +58,14 @@ class Sums:
         if not (entry.mode and region in entry.regions):
             return []
         evaluation = evaluated(REGIONS[region], entry.mode)
-        term = evaluation.term and evaluation.term.term
-        estimates = [term * limit for limit in _SAR_LIMITS_W_KG] if term and not evaluation.binds else []
+        term = evaluation.term
+        binds = any(limit.sum_proves_excess for limit in evaluation.limits)
+        estimates = [term.ratio * limit for limit in _SAR_LIMITS_W_KG] if term and not binds else []
         return [*(check.ratio for check in evaluation.checks.values()), *estimates]
 
     def _ratio(self, entry: Entry, region: str) -> float:
-        route = (
-            evaluated(REGIONS[region], entry.mode).term if entry.mode and region in entry.regions else None
-        )
-        return (route and route.term) or 0.0
+        term = evaluated(REGIONS[region], entry.mode).term if entry.mode and region in entry.regions else None
+        return term.ratio if term else 0.0
 
     def resolve(self, found: SumOf, regions: Sequence[str]) -> Sum | None:
         """By its terms, else by the radios that it names, else by what adds up to it."""

@@ -88,11 +88,11 @@ def _exemptions_filed_by(transmitters: Transmitters) -> list[str]:
     for entry in transmitters.entries:
         for name in entry.regions:
             region = REGIONS[name]
-            route = entry.mode and evaluated(region, entry.mode, frozenset(methods)).term
-            if not (route and route.exemption and route.passed and route.term):
+            term = entry.mode and evaluated(region, entry.mode, frozenset(methods)).term
+            if not (term and term.kind == "exemption"):
                 return []
             worst[name, transmitters.of[entry]] = max(
-                worst.get((name, transmitters.of[entry]), 0.0), route.term
+                worst.get((name, transmitters.of[entry]), 0.0), term.ratio
             )
     return methods if sum(worst.values()) <= 1 else []
 

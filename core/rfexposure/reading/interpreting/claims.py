@@ -328,9 +328,8 @@ def _is_power_limit(claimed: Claimed) -> bool:
 def _has_level(entry: Entry, claimed: Claimed) -> bool:
     if entry.mode is None:
         return False
-    return any(
-        each.method == claimed.method for each in evaluated(REGIONS[claimed.region], entry.mode).levels.levels
-    )
+    levels = evaluated(REGIONS[claimed.region], entry.mode).situation.levels
+    return any(each.method == claimed.method for each in levels.levels)
 
 
 def _of_families(regions: Sequence[str], families: Sequence[str]) -> list[str]:

@@ -1,0 +1,76 @@
+"""What a method answers: limits, which must all hold, and routes, of which one is enough."""
+
+from collections.abc import Sequence
+from math import inf
+
+from msgspec import Struct
+
+from rfexposure.results import Check, Notice
+from rfexposure.rules.exemption import Span
+from rfexposure.rules.region import Summand
+
+NOT_REQUESTED = "Not among the request's methods."
+
+
+class Budget(Struct, frozen=True, gc=False):
+    """What the rest of a group leaves of each sum."""
+
+    total: float  # infinite for a mode that sends alone, which needs no term
+    whole_body: float
+    stimulation: float
+    mixed: bool = False  # densities count over the general population's limit
+    may_mix: bool = True  # False where an exemption term would change the others' terms
+
+
+ALONE = Budget(inf, 1.0, 1.0)
+
+
+class Reach(Struct, frozen=True, gc=False):
+    """Where a limit or a route holds, if one input changes and the others stay."""
+
+    power_factor: float  # up to this many times the stated power; 0 if it holds at no power
+    gain_factor: float
+    distances: Sequence[Span]  # nearest first
+
+
+NOWHERE = Reach(0.0, 0.0, ())
+
+
+class Ground(Struct, frozen=True, gc=False, kw_only=True):
+    """One reason for or against a pass."""
+
+    method: str
+    ratio: float  # in power terms
+    holds: bool
+    term: Summand | None = None  # for a route, what it may add to a sum; for a limit, the least to add
+    caveats: tuple[Notice, ...] = ()  # what a pass that rests on it must say
+
+    def reach(self, budget: Budget) -> Reach:
+        """Unless a method knows more, its figure rises with power and holds for one antenna and distance."""
+        return Reach(1 / self.ratio if self.ratio else inf, 0.0, ())
+
+
+class Limit(Ground, frozen=True, gc=False, kw_only=True):
+    """It must hold."""
+
+    proves_excess: bool  # if not, exceeding it only stops a pass
+    advice: str = ""  # what to do when it stops a pass
+    leaves_no_term: bool = False  # while it does not hold, the mode's share of a sum is unknown
+    # Its parts in the two sums that must hold beside the sum of terms.
+    whole_body: float = 0.0
+    stimulation: float = 0.0  # in field terms
+    sum_proves_excess: bool = False
+
+
+class Route(Ground, frozen=True, gc=False, kw_only=True):
+    """One that holds is enough. One that applies only at other distances has an infinite ratio."""
+
+
+class Answer(Struct, frozen=True, gc=False):
+    """All that one method says about one mode."""
+
+    checks: dict[str, Check] | None = None
+    not_applicable: dict[str, str] | None = None
+    warnings: tuple[Notice, ...] = ()
+    limit: Limit | None = None
+    route: Route | None = None

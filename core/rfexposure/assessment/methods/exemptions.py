@@ -1,0 +1,81 @@
+"""A power exemption as a route. Its thresholds are in the region's own module under `rules`."""
+
+from functools import lru_cache
+from math import inf
+
+from msgspec.structs import replace
+
+from rfexposure.assessment.grounds import NOT_REQUESTED, Answer, Budget, Reach, Route
+from rfexposure.assessment.situation import Situation
+from rfexposure.model import Mode
+from rfexposure.results import Notice
+from rfexposure.rules.exemption import AT_MOST_ONE, NEEDS_GAIN, Exemption, Load, Threshold
+from rfexposure.rules.region import Summand
+
+
+class ExemptionRoute(Route, frozen=True, gc=False, kw_only=True):
+    exemption: Exemption
+    mode: Mode
+    load: Load
+    penalty: float
+    threshold: Threshold | None = None  # None where it applies only at other distances
+
+    def reach(self, budget: Budget) -> Reach:
+        exemption, load = self.exemption, self.load
+        spans = (
+            exemption.spans(self.mode, load.power_mw * self.penalty, budget.total) if budget.may_mix else ()
+        )
+        allowed_mw = exemption.allowed_mw(self.mode, self.threshold, budget.total) if self.threshold else 0.0
+        if not allowed_mw or load.conducted_mw > allowed_mw * AT_MOST_ONE:
+            return Reach(allowed_mw / load.power_mw, 0.0, spans)
+        return Reach(
+            allowed_mw / load.power_mw, allowed_mw / load.radiated_mw if load.radiated_mw else inf, spans
+        )
+
+
+@lru_cache(maxsize=1024)
+def _ruled_out(method: str, reason: str) -> Answer:
+    return Answer(not_applicable={method: reason})
+
+
+def exempt(situation: Situation, exemption: Exemption) -> Answer:
+    mode, method, penalty = situation.mode, exemption.method, situation.penalty
+    if not situation.may_use(method):
+        return _ruled_out(method, NOT_REQUESTED)
+    threshold = exemption.threshold(mode, mode.distance_cm)
+    if type(threshold) is str:  # ruled out everywhere, unlike NotAtThisDistance
+        return _ruled_out(method, threshold)
+    load = exemption.load(mode, situation.powers)
+    if load is None:
+        return _ruled_out(method, str(threshold) if isinstance(threshold, str) else NEEDS_GAIN)
+    if isinstance(threshold, str):
+        elsewhere = ExemptionRoute(
+            method=method, ratio=inf, holds=False, exemption=exemption, mode=mode, load=load, penalty=penalty
+        )
+        return Answer(not_applicable={method: str(threshold)}, route=elsewhere)
+    if penalty != 1:
+        threshold = replace(threshold, limit_mw=threshold.limit_mw / penalty)
+    check = exemption.check(mode, load, threshold)
+    if threshold.withheld:
+        return Answer({method: check}, warnings=(*threshold.notices, threshold.withheld))
+    caveats: tuple[Notice, ...] = ()
+    if not exemption.source.seen_in:
+        caveats = (exemption.source.unverified,)
+    elif threshold.recalled and load.power_mw * penalty > threshold.confirmed_mw * AT_MOST_ONE:
+        caveats = (threshold.recalled.unverified,)
+    share = exemption.term(mode, check)
+    route = ExemptionRoute(
+        method=method,
+        ratio=check.ratio,
+        holds=check.passed,
+        term=None
+        if share is None
+        else Summand(method, share, "exemption", 1.0, caveats + exemption.sum_caveats),
+        caveats=caveats,
+        exemption=exemption,
+        mode=mode,
+        load=load,
+        penalty=penalty,
+        threshold=threshold,
+    )
+    return Answer({method: check}, warnings=threshold.notices, route=route)

@@ -1,0 +1,125 @@
+"""The largest power and gain, and the smallest distance, at which a mode passes.
+
+It passes where every limit holds and some route does, so each answer lies in the intersection of the limits'
+ranges with the union of the routes'. Nothing here knows a method.
+"""
+
+from collections.abc import Sequence
+from math import ceil, floor, inf, log10
+
+from msgspec import Struct
+
+from rfexposure.assessment.evaluation import Evaluation
+from rfexposure.assessment.grounds import ALONE, Budget, Limit, Route
+from rfexposure.model import BodyPart, Verdict
+from rfexposure.rules.exemption import AT_MOST_ONE, Span
+
+STEPS_PER_UNIT = 1000  # answers are given to 0.001 dB and 0.001 cm
+STEP_SLACK = 1e-9  # of a step: an answer that is exactly on a step stays there
+
+
+class Headroom(Struct, frozen=True, gc=False):
+    margin_db: float | None = None
+    max_power_dbm: float | None = None
+    max_gain_dbi: float | None = None
+    passing_distance_cm: float | None = None
+
+
+def headroom(evaluation: Evaluation, budget: Budget = ALONE) -> Headroom:
+    mode = evaluation.situation.mode
+    if budget.total <= 0 or budget.whole_body <= 0 or budget.stimulation <= 0:
+        return Headroom()
+    if any(limit.leaves_no_term and limit.method != "stimulation" for limit in evaluation.limits):
+        return Headroom()
+    if mode.has_measurement:
+        return Headroom(_measured_margin_db(evaluation))
+    power_factor, gain_factor, distances = _combine(evaluation.limits, evaluation.routes, budget)
+    if mode.body_part is BodyPart.IMPLANT:
+        distance_cm = None
+    elif not mode.distance_cm and budget is ALONE and evaluation.verdict is Verdict.PASS:
+        distance_cm = 0.0
+    else:
+        distance_cm = _nearest_cm(distances, mode.distance_cm)
+    if not power_factor:
+        return Headroom(_excess_db(evaluation.limits), passing_distance_cm=distance_cm)
+    # Gain does not set a radiated input, and a dish's gain is tied to its diameter.
+    free_gain = mode.power_input == "power" and not mode.dish_diameter_cm and mode.gain_linear
+    return Headroom(
+        10 * log10(power_factor),
+        decibels_on_a_step(mode.level_mw * power_factor),
+        decibels_on_a_step(free_gain * gain_factor) if free_gain and 0 < gain_factor < inf else None,
+        distance_cm,
+    )
+
+
+def _combine(
+    limits: Sequence[Limit], routes: Sequence[Route], budget: Budget
+) -> tuple[float, float, list[Sequence[Span]]]:
+    """The factors by which power and gain may grow, and the sets of distances that must all hold."""
+    power_factor = gain_factor = 0.0
+    by_any_route: list[Span] = []
+    for route in routes:
+        reach = route.reach(budget)
+        if reach.power_factor > power_factor:
+            power_factor = reach.power_factor
+        if reach.gain_factor > gain_factor:
+            gain_factor = reach.gain_factor
+        by_any_route += reach.distances
+    by_any_route.sort()
+    distances: list[Sequence[Span]] = [by_any_route]
+    for limit in limits:
+        reach = limit.reach(budget)
+        if reach.power_factor < power_factor:
+            power_factor = reach.power_factor
+        if reach.gain_factor < gain_factor:
+            gain_factor = reach.gain_factor
+        distances.append(reach.distances)
+    return power_factor, gain_factor, distances
+
+
+def _nearest_cm(distances: Sequence[Sequence[Span]], stated_cm: float) -> float | None:
+    """Where the run of passing distances starts that holds the stated one or, failing that, lies beyond it."""
+    at_cm = stated_cm
+    while True:
+        start_cm = 0.0
+        for spans in distances:
+            from_cm, to_cm = inf, -inf
+            for near_cm, far_cm in spans:
+                if near_cm <= to_cm:
+                    to_cm = far_cm if far_cm > to_cm else to_cm
+                elif to_cm > at_cm:
+                    break
+                elif near_cm < far_cm:
+                    from_cm, to_cm = near_cm, far_cm
+            if to_cm <= at_cm:
+                return None
+            start_cm = from_cm if from_cm > start_cm else start_cm
+        if start_cm <= at_cm:
+            return ceil(start_cm * STEPS_PER_UNIT - STEP_SLACK) / STEPS_PER_UNIT
+        at_cm = start_cm
+
+
+def _excess_db(limits: Sequence[Limit]) -> float | None:
+    """Where no power would pass, the margin still says by how much a limit is exceeded."""
+    ratios = [limit.ratio for limit in limits if limit.proves_excess and not limit.holds]
+    return -10 * log10(max(ratios)) if ratios else None
+
+
+def _measured_margin_db(evaluation: Evaluation) -> float | None:
+    check = evaluation.checks.get(evaluation.deciding_method or "")
+    passes = evaluation.verdict is Verdict.PASS
+    if check is None or (check.ratio <= 1 and not passes):
+        return None
+    ratio = check.ratio
+    ratios = [limit.ratio for limit in evaluation.limits if passes or limit.method != "stimulation"]
+    if passes:
+        ratios = [each for each in ratios if each <= AT_MOST_ONE]
+        for route in evaluation.routes:
+            if route.method == evaluation.basis and check.unit == "mW":
+                ratio = 1 / route.reach(ALONE).power_factor
+    return -10 * log10(max([ratio, *ratios]))
+
+
+def decibels_on_a_step(ratio: float) -> float:
+    """Rounded down."""
+    return floor(10 * log10(ratio) * STEPS_PER_UNIT + STEP_SLACK) / STEPS_PER_UNIT
