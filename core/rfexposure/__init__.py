@@ -20,10 +20,20 @@ from rfexposure.errors import Fault, InputError
 from rfexposure.intake.request import parse_request
 from rfexposure.model import Request, Verdict
 from rfexposure.outcomes import Outcome
-from rfexposure.results import Audit, Check, Finding, GroupResult, ModeResult, RegionResult, Result
+from rfexposure.results import (
+    AllRegions,
+    Audit,
+    Check,
+    Finding,
+    GroupResult,
+    ModeResult,
+    RegionResult,
+    Result,
+)
 from rfexposure.version import __version__
 
 __all__ = [
+    "AllRegions",
     "Audit",
     "Check",
     "Fault",

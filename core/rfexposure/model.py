@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from msgspec import Struct
 
 MOBILE_FROM_CM = 20.0
+LEAST_PUSH_TO_TALK_DUTY_FACTOR = 0.5  # the customary share of talking; less is usage, and not source-based
 
 PowerInput = Literal["power", "eirp", "erp", "field_strength"]
 
@@ -135,6 +136,12 @@ class Mode(Struct, frozen=True, kw_only=True):
     measured_power_density_w_m2: float | None = None
     # Any of the above, or a coil. It holds for one power, antenna and distance, so nothing is scaled from it.
     has_measurement: bool = False
+    measured_on_another_mode: frozenset[str] = frozenset()  # the methods whose figure does not cover this one
+    duty_was_raised: bool = False
+    population_was_changed: bool = False
+    array_gain_factor: float | None = (
+        None  # for chains: directional gain over that of each antenna, if all are alike
+    )
     field_measured_at_cm: float | None = None
     has_cdd_array_gain: bool = False
     interpolate_distance: bool = False

@@ -20,7 +20,16 @@ MaxPowerDbm = Annotated[
 ]
 MaxGainDbi = Annotated[
     float | None,
-    Meta(description="The largest gain that passes at the stated conducted power. Rounded down to 0.001 dB."),
+    Meta(
+        description="The largest gain that passes at the stated conducted power; for MIMO chains, the "
+        "directional gain. Rounded down to 0.001 dB."
+    ),
+]
+MaxGainPerAntennaDbi = Annotated[
+    float | None,
+    Meta(
+        description="For MIMO chains: the largest gain that every antenna may have. Rounded down to 0.001 dB."
+    ),
 ]
 PassingDistanceCm = Annotated[
     float | None,
@@ -55,12 +64,13 @@ class Check(Struct, omit_defaults=True, gc=False):
     index_limit: float | None = None
 
 
-class InGroup(Struct, gc=False):
+class InGroup(Struct, omit_defaults=True, gc=False):
     """What still passes while the rest of each of the mode's groups sends, unchanged."""
 
     max_power_dbm: MaxPowerDbm
     max_gain_dbi: MaxGainDbi
     passing_distance_cm: PassingDistanceCm
+    max_gain_per_antenna_dbi: MaxGainPerAntennaDbi = None
 
 
 class ModeInput(Struct, omit_defaults=True, gc=False):
@@ -88,7 +98,7 @@ class ModeInput(Struct, omit_defaults=True, gc=False):
     interpolate_distance: bool = False
 
 
-class ModeResult(Struct, gc=False):
+class ModeResult(Struct, omit_defaults=True, gc=False):
     """One mode in one region. Powers include tune-up and duty cycle."""
 
     transmitter: str
@@ -112,6 +122,7 @@ class ModeResult(Struct, gc=False):
     not_applicable: Annotated[dict[str, str], Meta(description="The region's other methods, with reasons.")]
     warnings: list[Notice]
     advice: Advice
+    max_gain_per_antenna_dbi: MaxGainPerAntennaDbi = None
 
 
 class Term(Struct, gc=False):
@@ -157,6 +168,25 @@ class RegionResult(Struct, gc=False):
     ]
     modes: list[ModeResult]
     groups: list[GroupResult]
+
+
+class AllRegions(Struct, gc=False):
+    """Two changes, either of which passes in every requested region. Modes with a measurement stay as they are."""
+
+    passing_distance_cm: Annotated[
+        float | None,
+        Meta(
+            description="One distance for every antenna: at least 20 cm for a mobile device, and at least the "
+            "stated one for a portable device. Null if none is shown to pass."
+        ),
+    ]
+    power_change_db: Annotated[
+        float | None,
+        Meta(
+            description="To add to every power; negative where they must fall. Rounded down to 0.01 dB; null "
+            "if none is shown to pass."
+        ),
+    ]
 
 
 class Location(Struct, frozen=True, omit_defaults=True, gc=False):
@@ -279,6 +309,10 @@ class Result(Struct, omit_defaults=True):
         Audit | None, Meta(description="Present when there are printed figures, and for every filed report.")
     ] = None
     reading: Annotated[Reading | None, Meta(description="Present for a sheet or a filed report.")] = None
+    all_regions: Annotated[
+        AllRegions | None,
+        Meta(description="Absent while a question is open, and in results stored without it."),
+    ] = None
 
     @property
     def findings(self) -> list[Finding]:

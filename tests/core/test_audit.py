@@ -238,3 +238,48 @@ def test_the_printed_index_is_rounded_before_it_decides():
         {"value": "3.033"}, KDB, "5 mm", frequency="2300 MHz", power="10 mW", tolerance="2 dB"
     ).findings
     assert finding.changes_verdict
+
+
+@pytest.mark.parametrize(
+    ("gain", "claim", "figures"),
+    [
+        ("3 dBi", {"value": "15.0 mW", "verdict": "pass"}, []),
+        ("3 dBi", {"value": "29.9 mW", "ratio": "1.50", "verdict": "evaluation_required"}, []),
+        ("3 dBi", {"value": "22.0 mW"}, ["value"]),
+        ("-3 dBi", {"value": "7.52 mW"}, ["value"]),
+        ("1 dBi", {"verdict": "evaluation_required"}, ["verdict"]),
+    ],
+)
+def test_en_62479_may_be_judged_on_eirp_where_that_is_the_larger(gain, claim, figures):
+    found = audit({"method": "low_power_exemption", **claim}, "EU", "5 mm", power="15 mW", gain=gain)
+    assert [finding.figure for finding in found.findings] == figures
+
+
+def test_a_larger_figure_for_en_62479_implies_the_gain_that_is_not_given():
+    found = audit({"method": "low_power_exemption", "value": "15.85 mW"}, "EU", "5 mm", power="10 mW")
+    assert (found.findings, found.checked, found.notes[0].implied_gain_dbi) == ([], 0, approx(2, abs=0.01))
+
+
+@pytest.mark.parametrize(
+    ("region", "first", "printed"),
+    [
+        ("EU", {"power": "2 mW", "gain": "2 linear"}, ["0.150", "0.250"]),  # by power, and by EIRP
+        (
+            "CA-RSS102-5",
+            {"power": "2 mW", "gain": "0 dBi"},
+            ["0.1875", "0.750"],
+        ),  # by 0.4 W/kg, and by threshold
+        (KDB, {"power": "0.1 mW", "frequency": "13.56 MHz"}, ["0.126", "0.276"]),  # by 1 mW, and by 0.4 W/kg
+    ],
+)
+def test_a_sum_of_the_larger_terms_that_labs_add_draws_no_finding(region, first, printed):
+    def findings(value):
+        other, claims = (
+            {"frequency": "2450 MHz", "power": "1 mW", "gain": "0 dBi"},
+            [{"region": region, "value": value}],
+        )
+        return len(
+            rfexposure.assess(request(region, "5 mm", other, top={"claims": claims}, **first)).findings
+        )
+
+    assert [findings(value) for value in (*printed, "0.0801")] == [0, 0, 1]

@@ -38,6 +38,8 @@ THRESHOLDS = [
     (KDB,  "kdb447498_v06",           "88-108 MHz",    "50 mm",  {},            237.2),
     (KDB,  "kdb447498_v06",           "10 MHz",        "51 mm",  {},            950.0),
     (KDB,  "kdb447498_v06",           "6001 MHz",      "5 mm",   {},            None),
+    (KDB,  "kdb447498_v06_implant",   "403 MHz",       "0 mm",   IMPLANT,       1),
+    (KDB,  "kdb447498_v06_implant",   "403 MHz",       "0 mm",   {},            None),
     (CA5,  "ised_sar_exemption",      "433.92 MHz",    "5 mm",   {},            54.04),
     (CA5,  "ised_sar_exemption",      "2402-2480 MHz", "0 mm",   {},            3.943),
     (CA5,  "ised_sar_exemption",      "1900-3500 MHz", "15 mm",  {},            15),
@@ -66,6 +68,10 @@ THRESHOLDS = [
     ("EU", "low_power_exemption",     "9.9 MHz",       "0 mm",   {},            None),
     ("UK", "low_power_exemption",     "2450 MHz",      "0 mm",   LIMB,          40),
     ("EU", "low_power_exemption",     "2450 MHz",      "0 mm",   LIMB | WORKER, 200),
+    ("EU", "low_power_exemption",     "10 GHz",        "0 mm",   LIMB,          40),
+    ("UK", "low_power_exemption",     "9.9-10.1 GHz",  "0 mm",   LIMB,          20),
+    ("EU", "low_power_exemption",     "6 GHz",         "0 mm",   LIMB | WORKER, 200),
+    ("EU", "low_power_exemption",     "6.1 GHz",       "0 mm",   LIMB | WORKER, 100),
     ("EU", "low_power_exemption",     "2450 MHz",      "0 mm",   {"uncertainty": "30 %"}, 20),
     ("EU", "low_power_exemption",     "2450 MHz",      "0 mm",   {"uncertainty": "55 %"}, 16),
     ("EU", "low_power_annex_b",       "2442 MHz",      "5 mm",   {"antenna_bandwidth": "3.4 %"}, 32.8),
@@ -105,7 +111,8 @@ VERDICTS = [
     ("US",  "199 mm", "2450 MHz",  "4 W",      "0 dBi",   {},            None),
     ("US",  "1 cm",   "60 GHz",    "12 mW",    "0 dBi",   {},            "power_density"),
     ("US",  "1 cm",   "5.9-7 GHz", "12 mW",    "0 dBi",   {},            None),
-    ("US",  "0 mm",   "60 GHz",    "0.9 mW",   "20 dBi",  {},            None),
+    ("US",  "0 mm",   "60 GHz",    "0.9 mW",   "20 dBi",  {},            "fcc_1mw"),
+    ("US",  "0 mm",   "60 GHz",    "0.9 mW",   "45 dBi",  {},            None),  # over the limit at 20 cm
     (KDB,   "5 mm",   "2450 MHz",  "9.49 mW",  "0 dBi",   {},            "kdb447498_v06"),
     (KDB,   "5 mm",   "2450 MHz",  "9.5 mW",   "0 dBi",   {},            None),
     (KDB,   "5 mm",   "2320 MHz",  "10.4 mW",  "0 dBi",   {},            "kdb447498_v06"),  # 3.046 rounds to 3.0
@@ -116,7 +123,7 @@ VERDICTS = [
     ("CA",  "1 cm",   "60 GHz",    "2 mW",     "0 dBi",   {},            None),
     ("EU",  "0 mm",   "2450 MHz",  "20 mW",    "0 dBi",   {},            "low_power_exemption"),
     ("EU",  "0 mm",   "2450 MHz",  "21 mW",    "-3 dBi",  {},            None),
-    ("EU",  "0 mm",   "2450 MHz",  "11 mW",    "3 dBi",   {},            None),
+    ("EU",  "0 mm",   "2450 MHz",  "20 mW",    "3 dBi",   {},            "low_power_exemption"),
     ("EU",  "20 cm",  "375 MHz",   "0.1 W",    "0 dBi",   {},            "power_density"),
     ("EU",  "20 cm",  "374 MHz",   "0.1 W",    "0 dBi",   {},            None),
     ("EU",  "20 cm",  "2450 MHz",  "1 W",      "0 dBi",   WORKER,        "h_field"),
@@ -147,7 +154,7 @@ def test_power_may_replace_erp_only_for_a_short_radiator():
 def test_a_small_coil_settles_nerve_stimulation_in_canada(distance, limit):
     def assessed(current_a):
         coil = {"turns": 10, "current": f"{current_a} A", "size": "40 mm"}
-        return mode_result("CA", distance, frequency="125 kHz", eirp="1 mW", coil=coil)
+        return mode_result("CA", distance, frequency="125 kHz", power="1 mW", gain="0 dBi", coil=coil)
 
     assert assessed(limit / 10.1).verdict == "pass"
     assert assessed(limit / 9.9).verdict == "evaluation_required"
@@ -163,8 +170,8 @@ def test_a_small_coil_settles_nerve_stimulation_in_canada(distance, limit):
         (CA5, "5 mm", "5 mW", LIMB, True),
         ("US", "5 mm", "2 mW", LIMB, False),
         ("US", "5 mm", "5 mW", LIMB, True),
-        ("EU", "5 mm", "20 mW", WORKER, False),
-        ("EU", "5 mm", "21 mW", WORKER, True),
+        ("EU", "5 mm", "100 mW", WORKER, False),
+        (KDB, "0 mm", "1 mW", IMPLANT, True),
     ],
 )
 def test_a_pass_says_when_it_rests_on_an_unconfirmed_figure(region, distance, power, others, unverified):

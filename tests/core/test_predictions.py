@@ -21,10 +21,10 @@ def test_the_strictest_of_density_and_fields_decides():
 
 @pytest.mark.parametrize(
     ("region", "verdict"),
-    [("US", "pass"), ("CA", "pass"), ("EU", "evaluation_required"), ("AU", "evaluation_required")],
+    [("US", "pass"), *((region, "evaluation_required") for region in ("CA", "CA-RSS102-5", "EU", "AU"))],
 )
 def test_reactive_near_field(region, verdict):
-    mode = mode_result(region, frequency="27 MHz", eirp="100 mW")
+    mode = mode_result(region, "30 cm", frequency="27 MHz", eirp="870 mW")  # Canada exempts 864 mW
     assert (mode.verdict, "near_field" in codes(mode)) == (verdict, True)
 
 
@@ -152,15 +152,15 @@ def test_a_local_measurement_does_not_settle_whole_body_exposure():
     assert mode_result("AU", "19 cm", **beam).verdict == "evaluation_required"
     strong = {"frequency": "900 MHz", "eirp": "100 W", "measured_sar_1g": "1.5 W/kg"}
     whole_body = [{}, {"measured_sar_whole_body": "0.08 W/kg"}, {"measured_sar_whole_body": "0.09 W/kg"}]
-    verdicts = [mode_result("US", "19 cm", **strong, **each).verdict for each in whole_body]
-    assert verdicts == ["evaluation_required", "pass", "fail"]
+    verdicts = [mode_result("US", "20 cm", **strong, **each).verdict for each in whole_body]
+    assert verdicts == ["fail", "pass", "fail"]
 
 
 @pytest.mark.parametrize(
     ("region", "distance", "fields", "verdict"),
     [
         ("US", "20 cm", {"power": "100 W", "measured_sar_1g": "1.5 W/kg"}, "evaluation_required"),
-        ("US", "19 cm", {"power": "100 W", "measured_sar_1g": "1.5 W/kg"}, "evaluation_required"),
+        ("US", "19 cm", {"power": "100 W", "measured_sar_1g": "1.5 W/kg"}, "pass"),
         ("US", "5 mm", {"power": "200 mW", "measured_sar_1g": "1.5 W/kg"}, "pass"),
         (
             "AU",

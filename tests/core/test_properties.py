@@ -85,7 +85,7 @@ def rank(result):
 
 
 def test_every_method_is_checked_or_has_a_reason():
-    for data in map(random_request, SEEDS):
+    for data in [*map(random_request, SEEDS), *(with_measurements(seed, 1) for seed in SEEDS)]:
         mode = outcome(data).modes[0]
         assert sorted([*mode.checks, *mode.not_applicable]) == sorted(REGIONS[data["regions"][0]].methods), (
             data
@@ -201,3 +201,74 @@ def test_the_manual_distance_passes():
             assert distance_cm >= 20
             assert passes(data), data
     assert tried > 200
+
+
+def with_measurements(seed, transmitters):
+    data, draw = random_request(seed, transmitters), random.Random(-seed)
+    figures = {
+        "measured_sar_1g": (0.2, f"{draw.uniform(0.1, 1.7):.2f} W/kg"),
+        "measured_sar_whole_body": (0.1, "0.03 W/kg"),
+        "measured_power_density": (0.1, "1 W/m2"),
+        "coil": (0.03, {"turns": 5, "current": "1 A", "size": "4 cm"}),
+    }
+    for mode in data["transmitters"]:
+        mode |= {key: value for key, (chance, value) in figures.items() if draw.random() < chance}
+    return data | {
+        "regions": draw.sample(list(REGIONS), 2),
+        "radiator_spacing": draw.choice(["0 mm", "3 cm"]),
+    }
+
+
+def with_each_unmeasured_mode(data, change):
+    def is_measured(mode):
+        return any(key.startswith(("measured", "coil")) for key in mode)
+
+    modes = [mode if is_measured(mode) else mode | change(mode) for mode in data["transmitters"]]
+    return rfexposure.assess(data | {"transmitters": modes})
+
+
+def test_the_distance_and_the_power_change_for_all_regions_pass_in_each():
+    tried = 0
+    for seed in SEEDS[:800]:
+        data = with_measurements(seed, 1 + seed % 3)
+        result = rfexposure.assess(data)
+        cm, db = result.all_regions.passing_distance_cm, result.all_regions.power_change_db
+        if result.verdict == "pass":
+            assert db >= 0, data
+        if cm is not None:
+            assert (
+                with_each_unmeasured_mode(data, lambda _, cm=cm: {"distance": f"{cm} cm"}).verdict == "pass"
+            ), data
+        if db is not None:
+            tried += 1
+            changed = with_each_unmeasured_mode(
+                data, lambda mode, db=db: {"power": f"{float(mode['power'][:-4]) + db} dBm"}
+            )
+            assert changed.verdict == "pass", data
+    assert tried > 200
+
+
+def test_a_passing_regions_margin_holds_with_every_power_and_measurement_raised_by_it():
+    tried = 0
+    for seed in SEEDS:
+        data = with_measurements(seed, 1 + seed % 3)
+        before = outcome(data)
+        if before.verdict != "pass" or before.margin_db > 60:
+            continue
+        tried, more_db = tried + 1, before.margin_db - 1e-6
+        for mode in data["transmitters"]:
+            mode["power"] = f"{float(mode['power'][:-4]) + more_db} dBm"
+            for key in [key for key in mode if key.startswith("measured")]:
+                number, unit = mode[key].split()
+                mode[key] = f"{float(number) * 10 ** (more_db / 10)} {unit}"
+        assert outcome(data).verdict == "pass", data
+    assert tried > 250
+
+
+def test_a_higher_measurement_never_improves_a_verdict():
+    for seed in SEEDS:
+        data = with_measurements(seed, 1 + seed % 2)
+        for key in [key for key in data["transmitters"][0] if key.startswith("measured")]:
+            number, unit = data["transmitters"][0][key].split()
+            higher = outcome(data, **{key: f"{3 * float(number)} {unit}"})
+            assert higher.verdict != "pass" or outcome(data).verdict == "pass", data

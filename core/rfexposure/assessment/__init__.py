@@ -3,16 +3,18 @@
 from msgspec.structs import replace
 
 from rfexposure import physics
+from rfexposure.assessment.region_results import region_result
 from rfexposure.assessment.regions import RegionAssessment
+from rfexposure.assessment.remedies import in_all_regions
 from rfexposure.model import Mode, Request, worst
 from rfexposure.physics import to_db
-from rfexposure.results import ModeInput, Notice, RegionResult, Result
+from rfexposure.results import AllRegions, ModeInput, Notice, RegionResult, Result
 from rfexposure.rules import REGIONS
 from rfexposure.version import __version__
 
 
 def assess_request(request: Request) -> Result:
-    regions = _assess_regions(request)
+    regions, all_regions = _assess_regions(request)
     return Result(
         verdict=worst([region.verdict for region in regions.values()]),
         engine_version=__version__,
@@ -21,6 +23,7 @@ def assess_request(request: Request) -> Result:
         device=request.device,
         inputs=[_as_read(mode) for mode in request.modes],
         regions=regions,
+        all_regions=all_regions,
         warnings=[
             Notice(
                 "mode_not_assessed",
@@ -32,16 +35,19 @@ def assess_request(request: Request) -> Result:
     )
 
 
-def _assess_regions(request: Request) -> dict[str, RegionResult]:
+def _assess_regions(request: Request) -> tuple[dict[str, RegionResult], AllRegions]:
+    """Regions with the same figures and modes are assessed once."""
     powers = [physics.powers(mode) for mode in request.modes]
+    selective = [mode for mode in request.modes if mode.regions is not None]
     results, by_figures = {}, {}
     for name in request.regions:
         region = REGIONS[name]
-        figures = (region.same_figures_as or name, *map(region.covers, request.modes))
+        figures = (region.same_figures_as or name, *map(region.covers, selective))
         if figures not in by_figures:
-            by_figures[figures] = RegionAssessment(region, request, powers).result()
-        results[name] = replace(by_figures[figures], ruleset=region.ruleset)
-    return results
+            assessment = RegionAssessment(region, request, powers)
+            by_figures[figures] = assessment, region_result(assessment)
+        results[name] = replace(by_figures[figures][1], ruleset=region.ruleset)
+    return results, in_all_regions(list(by_figures.values()))
 
 
 def _as_read(mode: Mode) -> ModeInput:

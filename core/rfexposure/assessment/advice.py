@@ -1,6 +1,8 @@
 """What to do about a mode that does not pass."""
 
 from rfexposure.assessment.evaluation import Evaluation
+from rfexposure.assessment.measurable import MADE_ON_ANOTHER_MODE
+from rfexposure.assessment.situation import Situation
 from rfexposure.assessment.solver import Headroom
 from rfexposure.figures import decibels_down, rounded_up
 from rfexposure.model import Verdict
@@ -9,43 +11,69 @@ POWER_NAMES = {"power": "conducted power", "eirp": "EIRP", "erp": "ERP", "field_
 
 
 def advise(evaluation: Evaluation, headroom: Headroom) -> str:
-    mode = evaluation.situation.mode
     options = []
     if headroom.passing_distance_cm is not None:
         options.append(f"at {rounded_up(headroom.passing_distance_cm)} cm")
     if headroom.max_power_dbm is not None:
-        name = POWER_NAMES[mode.power_input]
+        name = POWER_NAMES[evaluation.situation.mode.power_input]
         options.append(f"with a stated {name} of at most {decibels_down(headroom.max_power_dbm)} dBm")
     if headroom.max_gain_dbi is not None:
-        options.append(f"with a gain of at most {decibels_down(headroom.max_gain_dbi)} dBi")
-    return _cause(evaluation) + (f" It would pass {', or '.join(options)}." if options else "")
+        gain = f"gain of at most {decibels_down(headroom.max_gain_dbi)} dBi"
+        if headroom.max_gain_per_antenna_dbi is not None:
+            gain = f"directional {gain} ({decibels_down(headroom.max_gain_per_antenna_dbi)} dBi for each antenna)"
+        options.append(f"with a {gain}")
+    advice = [*_missing_inputs(evaluation), _cause(evaluation)]
+    return " ".join(advice) + (f" It would pass {', or '.join(options)}." if options else "")
+
+
+def _missing_inputs(evaluation: Evaluation) -> list[str]:
+    situation, missing = evaluation.situation, []
+    if MADE_ON_ANOTHER_MODE in evaluation.not_applicable.values():
+        missing.append("The transmitter's measurement does not cover this mode: state one on the mode.")
+    if evaluation.verdict is Verdict.FAIL:
+        return missing
+    if situation.distrusts_power:
+        missing.append(situation.distrusts_power)
+    elif situation.distrusts_eirp:
+        missing.append(situation.distrusts_eirp)
+    elif situation.powers.eirp_mw is None and situation.levels.levels:
+        missing.append("Give the antenna gain, which other methods need.")
+    return missing
 
 
 def _cause(evaluation: Evaluation) -> str:
-    mode, sar = evaluation.situation.mode, evaluation.situation.region.sar
+    situation = evaluation.situation
     if evaluation.verdict is Verdict.FAIL:
         return "A limit is exceeded."
-    portable = not mode.is_mobile_at(mode.distance_cm)
-    if not evaluation.situation.levels.levels and not (
-        portable and mode.band.within(sar.low_mhz, sar.high_mhz)
-    ):
+    has_sar_limit = situation.mode.band.within(situation.region.sar.low_mhz, situation.levels.sar_ends_mhz)
+    if not situation.levels.levels and not has_sar_limit:
         return "The region's tables do not cover this band; assess it by another standard."
     if advice := [limit.advice for limit in evaluation.limits if limit.advice and not limit.holds]:
         return advice[-1]
-    if any(route.holds for route in evaluation.routes):
-        return "A warning says what stands in the way; it takes a further measurement."
-    no_gain = "Give the antenna gain, which other methods need. " * (
-        evaluation.situation.powers.eirp_mw is None
+    if not situation.mobile:
+        return _for_a_portable_device(situation, any(route.holds for route in evaluation.routes))
+    by_sar = ", or local and whole-body SAR" * has_sar_limit
+    return f"No permitted calculation settles this; measure the fields at this distance{by_sar}."
+
+
+def _for_a_portable_device(situation: Situation, screened: bool) -> str:
+    band, ends_mhz, near_field = (
+        situation.mode.band,
+        situation.levels.sar_ends_mhz,
+        situation.region.near_field,
     )
-    if not portable:
-        return f"{no_gain}No permitted calculation settles this; measure the fields at this distance."
-    if mode.band.low_mhz <= sar.high_mhz < mode.band.high_mhz:
-        return f"{no_gain}The rules change above {sar.high_mhz:g} MHz: let no mode's band hold both sides."
-    if mode.band.high_mhz <= sar.high_mhz:
-        return f"{no_gain}No exemption covers this portable use; measure SAR."
-    if (
-        mode.distance_cm < evaluation.situation.levels.near_field_ends_cm
-        and not evaluation.situation.region.near_field.may_pass
-    ):
-        return f"{no_gain}This is in the reactive near field; assess the basic restrictions separately."
-    return f"{no_gain}No exemption covers this portable use; measure the power density."
+    cause = (
+        "The far-field figure exceeds the limit at 20 cm"
+        if screened
+        else "No exemption covers this portable use"
+    )
+    if band.high_mhz <= ends_mhz:
+        return f"{cause}; measure SAR."
+    if screened:
+        return f"{cause}; assess whole-body exposure separately."
+    near = situation.mode.distance_cm < situation.levels.near_field_ends_cm
+    if near and not (near_field.measurements_count or near_field.density_counts_above_sar):
+        return "This is in the reactive near field; assess the basic restrictions separately."
+    if band.low_mhz <= ends_mhz:
+        return f"The rules change above {ends_mhz:g} MHz: measure both SAR and power density, or split the band there."
+    return f"{cause}; measure the power density."

@@ -6,13 +6,15 @@ from msgspec import Struct
 
 from rfexposure.assessment.grounds import Limit, Route
 from rfexposure.assessment.methods import answers
-from rfexposure.assessment.methods.far_field import FarFieldRoute, min_distance_cm
+from rfexposure.assessment.methods.far_field import FarFieldRoute
+from rfexposure.assessment.methods.formula import min_distance_cm
 from rfexposure.assessment.situation import Situation, situation_of
-from rfexposure.assessment.verdict import decide, term_in_a_sum
+from rfexposure.assessment.verdict import decide, is_held_back, term_in_a_sum
 from rfexposure.model import Mode, Verdict
 from rfexposure.physics import Powers
 from rfexposure.results import Check, Notice
-from rfexposure.rules.region import Region, Summand
+from rfexposure.rules.exemption import Summand
+from rfexposure.rules.region import Region
 
 
 class Evaluation(Struct, frozen=True, gc=False):
@@ -32,10 +34,17 @@ class Evaluation(Struct, frozen=True, gc=False):
         return self.deciding_method if self.verdict is Verdict.PASS else None
 
     @property
-    def has_far_field_route(self) -> bool:
-        return self.term is not None and any(
-            type(route) is FarFieldRoute and route.ratio < inf for route in self.routes
-        )
+    def goes_by_the_formula(self) -> bool:
+        """Whether its term is a far-field figure that may pass, and so falls with power and with distance."""
+        situation = self.situation
+        if self.term is None or situation.mode.has_measurement:
+            return False
+        return any(type(route) is FarFieldRoute and route.term is not None for route in self.routes)
+
+    @property
+    def formula_settles_from_cm(self) -> float:
+        levels = self.situation.levels
+        return levels.near_field_ends_cm if levels.needs_stimulation_check else levels.formula_passes_from_cm
 
 
 def evaluate(region: Region, mode: Mode, powers: Powers, methods: frozenset[str] | None) -> Evaluation:
@@ -75,7 +84,7 @@ def evaluate(region: Region, mode: Mode, powers: Powers, methods: frozenset[str]
 
 
 def _closest_method(limits: list[Limit], routes: list[Route]) -> str | None:
-    if any(limit.leaves_no_term and not limit.holds for limit in limits):
+    if is_held_back(limits):
         return None
     here = [route for route in routes if route.ratio < inf]
     return min(here, key=lambda route: route.ratio).method if here else None

@@ -6,8 +6,7 @@ from math import inf
 from msgspec import Struct
 
 from rfexposure.results import Check, Notice
-from rfexposure.rules.exemption import Span
-from rfexposure.rules.region import Summand
+from rfexposure.rules.exemption import Span, Summand
 
 NOT_REQUESTED = "Not among the request's methods."
 
@@ -33,9 +32,6 @@ class Reach(Struct, frozen=True, gc=False):
     distances: Sequence[Span]  # nearest first
 
 
-NOWHERE = Reach(0.0, 0.0, ())
-
-
 class Ground(Struct, frozen=True, gc=False, kw_only=True):
     """One reason for or against a pass."""
 
@@ -46,8 +42,8 @@ class Ground(Struct, frozen=True, gc=False, kw_only=True):
     caveats: tuple[Notice, ...] = ()  # what a pass that rests on it must say
 
     def reach(self, budget: Budget) -> Reach:
-        """Unless a method knows more, its figure rises with power and holds for one antenna and distance."""
-        return Reach(1 / self.ratio if self.ratio else inf, 0.0, ())
+        """Unless its method knows more, its figure rises with power and holds for one antenna and distance."""
+        return Reach(1 / self.ratio, 0.0, ())
 
 
 class Limit(Ground, frozen=True, gc=False, kw_only=True):
@@ -74,3 +70,6 @@ class Answer(Struct, frozen=True, gc=False):
     warnings: tuple[Notice, ...] = ()
     limit: Limit | None = None
     route: Route | None = None
+
+
+NOTHING = Answer()

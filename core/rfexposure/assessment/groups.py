@@ -1,21 +1,31 @@
 """Transmitters that send together. A group has limits and routes too, and is decided as a mode is."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from math import fsum, hypot, log10
 
 from rfexposure.assessment.grounds import Budget, Limit, Route
-from rfexposure.assessment.sums import Transmitter
+from rfexposure.assessment.sums import OverGeneral, Transmitter
 from rfexposure.assessment.verdict import decide
 from rfexposure.figures import decibels_down, ratio_text, rounded_up
 from rfexposure.model import MOBILE_FROM_CM, Population, Request, Verdict
-from rfexposure.results import GroupResult
+from rfexposure.results import GroupResult, Notice
 from rfexposure.rules.exemption import AT_MOST_ONE
 from rfexposure.rules.region import Region
 from rfexposure.rules.source import Source, stricter_reading
 
-_GENERAL_LIMIT = stricter_reading(
-    "The sum has general-population, exemption or SAR terms, so its evaluated terms count over the general "
-    "population's limit."
+_NONE, _DENSITIES, _ALL = OverGeneral(), OverGeneral({"density"}), OverGeneral({"density", "sar"})
+_OVER_GENERAL = {
+    _DENSITIES: stricter_reading(
+        "The sum has exemption terms, so workers' power densities count over the general population's limit."
+    ),
+    _ALL: stricter_reading(
+        "The sum has terms for the general population, so those for workers count over its limit too."
+    ),
+}
+_WORKERS_SAR = Notice(
+    "guidance",
+    "Workers' measured SAR counts over the workers' limit, beside exemption terms that bound the other sources. "
+    "That is an evaluation: the exemption of 47 CFR 1.1307(b)(3)(ii)(B) itself takes the general limit.",
 )
 
 
@@ -26,91 +36,112 @@ def _at_most_one(name: str, ratio: float, proves_excess: bool) -> Limit:
 class Group:
     def __init__(self, region: Region, request: Request, transmitters: Sequence[Transmitter]) -> None:
         self.region, self.request, self.transmitters = region, request, transmitters
-        self.occupational = any(each.occupational for each in transmitters)
-        self.mixed = self.occupational and any(each.mixes or each.general for each in transmitters)
-        self.shares = shares = [each.share(self.mixed)[0] for each in transmitters]
+        self.kinds = {kind for each in transmitters for kind in each.kinds}
+        self.workers = any(each.workers for each in transmitters)
+        self.over_general = self._over_general() if self.workers else _NONE
+        self.shares = shares = [each.share(self.over_general) for each in transmitters]
         self.missing = [share.term.transmitter for share in shares if share.term.ratio is None]
+        self.unsettled = [share.term.transmitter for share in shares if not share.passes]
         # fsum is exact, so the order of the transmitters cannot change a verdict.
         self.total = fsum([share.term.ratio or 0.0 for share in shares])
         self.whole_body = fsum([share.whole_body for share in shares])
         self.stimulation = fsum([share.stimulation for share in shares])
+        self.source = self._source()
+        self.limits = self._limits()
+        self.routes = self._routes()
+        self.verdict, ground = decide(self.limits, self.routes)
+        self.basis = ground if self.verdict is Verdict.PASS else None
 
-    def budget(self, position: int) -> Budget:
-        """What the others leave to one transmitter."""
-        own = self.shares[position]
-        blocked = len(self.missing) > (own.term.ratio is None) or not all(
-            share.passes for share in self.shares if share is not own
-        )
-        return Budget(
-            0.0 if blocked else 1 - (self.total - (own.term.ratio or 0.0)),
-            1 - (self.whole_body - own.whole_body),
-            1 - (self.stimulation - own.stimulation),
-            self.mixed,
-            self.mixed or not self.occupational,
-        )
+    def _over_general(self) -> OverGeneral:
+        """47 CFR 1.1307(b)(3)(ii)(B) adds exemption terms to ratios over the general population's limit."""
+        if any(Population.GENERAL in each.populations for each in self.transmitters):
+            return _ALL
+        return _NONE if self.kinds <= {"density", "sar"} else _DENSITIES
+
+    def _source(self) -> Source:
+        """A sum over the workers' limits cites those."""
+        if not self.workers or self.over_general:
+            return self.region.summation
+        whole_body = self.region.levels[Population.OCCUPATIONAL].whole_body
+        return self.region.sar.source if "sar" in self.kinds else whole_body.source
 
     def _limits(self) -> list[Limit]:
+        """No rule for groups overrides these."""
         shares = self.shares
         return [
             _at_most_one("densities", fsum([each.binding_whole_body for each in shares]), True),
             _at_most_one("peak fields", fsum([each.binding_stimulation for each in shares]) ** 2, True),
             _at_most_one("whole body", self.whole_body, False),
             _at_most_one("stimulation", self.stimulation**2, False),
-            Limit(
-                method="each alone", ratio=0.0, holds=all(each.passes for each in shares), proves_excess=False
-            ),
+            Limit(method="each alone", ratio=0.0, holds=not self.unsettled, proves_excess=False),
         ]
 
-    def _routes(self) -> Iterator[Route]:
-        """The sum of the terms or, failing that, another rule of the region."""
-        if not self.missing and self.total <= AT_MOST_ONE:
-            caveats = tuple(dict.fromkeys(notice for share in self.shares for notice in share.caveats))
-            source = self._source()
-            # A plain sum of density ratios has no figure of its own to confirm.
-            if not source.seen_in and (self.stimulation or any(each.mixes for each in self.transmitters)):
-                caveats += (source.unverified,)
-            yield Route(method=source.citation, ratio=self.total, holds=True, caveats=caveats)
-            return
-        members = [each.members(self.mixed) for each in self.transmitters]
-        for rule in self.region.group_rules:
-            caveats = () if rule.source.seen_in else (rule.source.unverified,)
-            yield Route(
-                method=rule.source.citation,
-                ratio=0.0,
-                holds=rule.holds(members, self.request),
-                caveats=caveats,
-            )
+    def _routes(self) -> list[Route]:
+        """The sum of the terms, and each other rule of the region that holds."""
+        routes = [] if self.missing else [self._by_the_sum()]
+        # A sum of nothing but binding densities is a limit too, so no other rule can do better.
+        if self.region.group_rules and (self.missing or self.total > self.limits[0].ratio):
+            members = [each.members(self.over_general) for each in self.transmitters]
+            for rule in self.region.group_rules:
+                if (ratio := rule.ratio(members, self.request)) <= AT_MOST_ONE:
+                    caveats = () if rule.source.seen_in else (rule.source.unverified,)
+                    routes.append(
+                        Route(method=rule.source.citation, ratio=ratio, holds=True, caveats=caveats)
+                    )
+        return routes
+
+    def _by_the_sum(self) -> Route:
+        caveats = tuple(dict.fromkeys([notice for share in self.shares for notice in share.caveats]))
+        # A plain sum of density ratios has no figure of its own to confirm.
+        if not self.source.seen_in and (self.stimulation or self.kinds != {"density"}):
+            caveats += (self.source.unverified,)
+        if self.over_general is _DENSITIES and "sar" in self.kinds:
+            caveats += (_WORKERS_SAR,)
+        return Route(
+            method=self.source.citation, ratio=self.total, holds=self.total <= AT_MOST_ONE, caveats=caveats
+        )
+
+    def budget(self, position: int) -> Budget:
+        """What the others leave to one transmitter."""
+        own = self.shares[position]
+        blocked = len(self.missing) > (own.term.ratio is None) or len(self.unsettled) > (not own.passes)
+        return Budget(
+            0.0 if blocked else 1 - (self.total - (own.term.ratio or 0.0)),
+            1 - (self.whole_body - own.whole_body),
+            1 - (self.stimulation - own.stimulation),
+            bool(self.over_general),
+            bool(self.over_general) or not self.workers,
+        )
 
     def result(self) -> GroupResult:
-        limits, clause = self._limits(), self._source().citation
-        verdict, ground = decide(limits, list(self._routes()))
-        basis = ground if verdict is Verdict.PASS else None
-        by_the_sum = not self.missing and (basis is None or basis.method == clause)
-        result = GroupResult(
+        margin_db, min_distance_cm = self._margin_db(), self._min_distance_cm()
+        raised = self.over_general is _ALL or (self.over_general and "density" in self.kinds)
+        return GroupResult(
             transmitters=[share.term.transmitter for share in self.shares],
             ratio=None if self.missing else self.total,
-            verdict=verdict,
-            basis=basis.method if basis else None,
-            clause=clause,
-            margin_db=-10 * log10(max(self.total, *(each.ratio for each in limits))) if by_the_sum else None,
-            min_distance_cm=self._min_distance_cm(),
+            verdict=self.verdict,
+            basis=self.basis.method if self.basis else None,
+            clause=self.source.citation,
+            margin_db=margin_db,
+            min_distance_cm=min_distance_cm,
             terms=[share.term for share in self.shares],
             stimulation_ratio=self.stimulation or None,
-            warnings=[_GENERAL_LIMIT] * self.mixed + list(basis.caveats if basis else ()),
-            advice=None,
+            warnings=[
+                *([_OVER_GENERAL[self.over_general]] if raised else ()),
+                *(self.basis.caveats if self.basis else ()),
+            ],
+            advice=None if self.basis else self._advice(margin_db, min_distance_cm),
         )
-        if verdict is not Verdict.PASS:
-            result.advice = self._advice(result)
-        return result
 
-    def _source(self) -> Source:
-        """The US sum of exemption terms is over the general limit, so workers' densities cite their own table."""
-        if self.occupational and not self.mixed:
-            return self.region.levels[Population.OCCUPATIONAL].whole_body.source
-        return self.region.summation
+    def _margin_db(self) -> float | None:
+        """With every power rising together: the best route's, within every limit's."""
+        if not self.routes:
+            return None
+        best = min([route.ratio for route in self.routes])
+        return -10 * log10(max(best, *[limit.ratio for limit in self.limits]))
 
     def _min_distance_cm(self) -> float | None:
-        reaches = [reach for each in self.transmitters if (reach := each.share(self.mixed)[1])]
+        reaches = [reach for each in self.transmitters if (reach := each.reach(self.over_general))]
         if len(reaches) < len(self.transmitters):
             return None
         return max(
@@ -127,10 +158,10 @@ class Group:
             return "the nerve stimulation ratios"
         return "the whole-body ratios, from far-field figures or measured whole-body SAR,"
 
-    def _advice(self, result: GroupResult) -> str:
+    def _advice(self, margin_db: float | None, min_distance_cm: float | None) -> str:
         advice = []
-        if unsettled := [share.term.transmitter for share in self.shares if not share.passes]:
-            advice.append(f"Not every mode of {', '.join(unsettled)} passes alone.")
+        if self.unsettled:
+            advice.append(f"Not every mode of {', '.join(self.unsettled)} passes alone.")
         if self.missing:
             advice.append(
                 f"No method gives {', '.join(self.missing)} a term in the sum; a measurement would."
@@ -138,17 +169,17 @@ class Group:
         highest = max(self.total, self.whole_body, self.stimulation)
         if highest > AT_MOST_ONE:
             advice.append(f"Together {self._highest_sum(highest)} reach {ratio_text(highest)}.")
-        # Only far-field terms all fall with power and with distance.
         evaluations = [evaluation for each in self.transmitters for _, evaluation in each.modes]
-        scalable = not self.mixed and all(
-            e.has_far_field_route and e.situation.mobile and not e.situation.mode.has_measurement
-            for e in evaluations
-        )
-        if scalable and result.margin_db is not None and result.margin_db < 0 and result.min_distance_cm:
-            near_fields_cm = [e.situation.levels.may_pass_from_cm for e in evaluations]
-            distance_cm = max(result.min_distance_cm, MOBILE_FROM_CM, *near_fields_cm)
+        if (
+            margin_db
+            and margin_db < 0
+            and min_distance_cm
+            and all(e.goes_by_the_formula for e in evaluations)
+        ):
+            near_fields_cm = [e.formula_settles_from_cm for e in evaluations]
+            distance_cm = max(min_distance_cm, MOBILE_FROM_CM, *near_fields_cm)
             advice.append(
-                f"The sum passes with every power {decibels_down(result.margin_db).lstrip('-')} dB lower, or "
+                f"The sum passes with every power {decibels_down(margin_db).lstrip('-')} dB lower, or "
                 f"with people at least {rounded_up(distance_cm)} cm away."
             )
         elif highest > AT_MOST_ONE:

@@ -6,7 +6,7 @@ from math import inf
 
 from msgspec import Struct
 
-from rfexposure.model import Band, Population
+from rfexposure.model import Band, BodyPart, Mode, Population
 from rfexposure.physics import e_field_v_m, h_field_a_m
 from rfexposure.results import Notice
 from rfexposure.rules.icnirp_1998 import PULSE_FACTOR
@@ -48,8 +48,16 @@ class BandLevels(Struct, frozen=True):
     )
     near_field_ends_cm: float
     needs_stimulation_check: bool
-    may_pass_from_cm: float  # closer in, a far-field figure cannot show compliance
+    formula_passes_from_cm: float  # closer in, a far-field figure cannot show compliance
+    sar_ends_mhz: float
+    density_limits_portables: bool
     unverified: tuple[Notice, ...]
+
+    def applies_close(self, mode: Mode) -> bool:
+        """Whether the far-field formula is held against the limits inside 20 cm too."""
+        return self.density_limits_portables and not (
+            mode.dish_diameter_cm or mode.body_part is BodyPart.IMPLANT
+        )
 
 
 @lru_cache(maxsize=16384)
@@ -100,6 +108,7 @@ def band_levels(region: Region, population: Population, band: Band, judged: Band
         general_factor = (
             averaged_w_m2 / band_levels(region, Population.GENERAL, band, judged, False).averaged_w_m2
         )
+    sar_ends_mhz = region.sar.ends_mhz(population)
     return BandLevels(
         levels,
         not_applicable,
@@ -112,6 +121,8 @@ def band_levels(region: Region, population: Population, band: Band, judged: Band
         general_factor,
         near_field_ends_cm,
         needs_stimulation_check,
-        near_field_ends_cm if needs_stimulation_check or not region.near_field.may_pass else 0.0,
+        0.0 if region.near_field.formula_may_pass(band) else near_field_ends_cm,
+        sar_ends_mhz,
+        region.predicts_when_portable and band.low_mhz > sar_ends_mhz,
         tuple(dict.fromkeys(level.source.unverified for level in levels if not level.source.seen_in)),
     )

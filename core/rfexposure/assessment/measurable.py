@@ -2,16 +2,24 @@
 
 from typing import NamedTuple
 
+from msgspec import Struct
+
 from rfexposure.assessment.grounds import NOT_REQUESTED
 from rfexposure.assessment.levels import PULSED_UNDER_DUTY_FACTOR, BandLevels
-from rfexposure.model import BodyPart, Mode, Population
+from rfexposure.model import Band, BodyPart, Mode, Population
 from rfexposure.rules.exemption import AT_MOST_ONE, outside
 from rfexposure.rules.limits import LimitTable, plane_wave_w_m2
 from rfexposure.rules.region import MEASURED_DENSITY, MEASURED_SAR, MEASURED_WHOLE_BODY_SAR, Region
 from rfexposure.rules.source import Source
+from rfexposure.rules.us_47cfr import WIFI_ENDS_MHZ
 
 # Up to here, E and H must each be shown; a density says nothing of how they divide.
 DENSITY_ABOVE_MHZ = 30.0
+
+MADE_ON_ANOTHER_MODE = (
+    "It is stated on the transmitter, and this mode has more power, more gain or less distance than the "
+    "transmitter or another of its modes. State it on each mode for which it holds."
+)
 
 
 class Measurement(NamedTuple):
@@ -23,10 +31,15 @@ class Measurement(NamedTuple):
     source: Source
     refusal: str | None  # why it cannot show compliance
     proves_excess: bool  # whether a value above the limit is a failure
+    always_summed: bool  # even where it cannot show compliance
 
     @property
     def ratio(self) -> float:
         return self.value / self.limit
+
+    @property
+    def shows_compliance(self) -> bool:
+        return not self.refusal and self.ratio <= AT_MOST_ONE
 
     @property
     def is_checked(self) -> bool:
@@ -34,91 +47,135 @@ class Measurement(NamedTuple):
         return not self.refusal or self.ratio > AT_MOST_ONE
 
 
+class Measured(Struct, frozen=True, gc=False):
+    """A mode's measurements, and the calculated figures whose place they take."""
+
+    by_method: dict[str, Measurement]
+    density_replaces_formula: bool = False  # it is held against the same limit
+    sar_replaces_formula: bool = False  # local and whole-body SAR are what the reference levels stand for
+    sar_replaces_screen: bool = False
+
+
+NOTHING_MEASURED = Measured({})
+
+
 def measurements_of(
     region: Region, mode: Mode, levels: BandLevels, methods: frozenset[str] | None, penalty: float
-) -> dict[str, Measurement]:
-    found = {}
-    if mode.measured_sar_1g_w_kg or mode.measured_sar_10g_w_kg:
-        found[MEASURED_SAR] = _local_sar(region, mode)
-    if whole_body_w_kg := mode.measured_sar_whole_body_w_kg:
-        limits = region.sar.whole_body_w_kg
-        found[MEASURED_WHOLE_BODY_SAR] = _sar(
-            region, mode, whole_body_w_kg, limits[mode.population], limits[Population.GENERAL]
+) -> Measured:
+    def as_requested(method: str, found: Measurement) -> Measurement:
+        refusal = found.refusal or (MADE_ON_ANOTHER_MODE if method in mode.measured_on_another_mode else None)
+        return found._replace(
+            limit=found.limit / penalty,
+            general_factor=found.general_factor if region.mixed_sums_use_general_limit else 1.0,
+            refusal=refusal or (None if methods is None or method in methods else NOT_REQUESTED),
         )
-    if mode.measured_power_density_w_m2 and levels.levels:
-        found[MEASURED_DENSITY] = _density(region, mode, levels, mode.measured_power_density_w_m2)
-    return {
-        method: each._replace(
-            limit=each.limit / penalty,
-            general_factor=each.general_factor if region.mixed_sums_use_general_limit else 1.0,
-            refusal=each.refusal or (None if methods is None or method in methods else NOT_REQUESTED),
-        )
-        for method, each in found.items()
-    }
+
+    def over(sar_band: Band, density_band: Band | None) -> dict[str, Measurement]:
+        found = {
+            MEASURED_SAR: _local_sar(region, mode, sar_band),
+            MEASURED_WHOLE_BODY_SAR: _whole_body_sar(region, mode),
+            MEASURED_DENSITY: _density(region, mode, levels, density_band),
+        }
+        return {method: as_requested(method, each) for method, each in found.items() if each}
+
+    mobile, band, ends_mhz = mode.is_mobile_at(mode.distance_cm), mode.band, levels.sar_ends_mhz
+    found = over(band, None)
+    if not mobile and band.low_mhz <= ends_mhz < band.high_mhz:
+        # A band across the end of the SAR limits needs both: SAR for the lower part, density for the upper.
+        parts = over(Band(band.low_mhz, ends_mhz), Band(ends_mhz, band.high_mhz))
+        if all(method in parts and not parts[method].refusal for method in (MEASURED_SAR, MEASURED_DENSITY)):
+            found = parts
+    local, whole_body, density = map(found.get, (MEASURED_SAR, MEASURED_WHOLE_BODY_SAR, MEASURED_DENSITY))
+    return Measured(
+        found,
+        density_replaces_formula=bool(
+            density and density.is_checked and (mobile or levels.applies_close(mode))
+        ),
+        sar_replaces_formula=mobile and all(each and each.shows_compliance for each in (local, whole_body)),
+        sar_replaces_screen=bool((local and not local.refusal) or (whole_body and whole_body.is_checked)),
+    )
 
 
 def _sar(
-    region: Region, mode: Mode, value_w_kg: float, limit_w_kg: float, general_w_kg: float
+    region: Region, mode: Mode, band: Band, value_w_kg: float, limit_w_kg: float, general_w_kg: float
 ) -> Measurement:
-    sar, band = region.sar, mode.band
+    low_mhz, high_mhz = region.sar.low_mhz, region.sar.ends_mhz(mode.population)
     return Measurement(
         value_w_kg,
         limit_w_kg,
         limit_w_kg / general_w_kg,
         "W/kg",
-        mode.judged_band.low_mhz,
-        sar.source,
-        refusal=None if band.within(sar.low_mhz, sar.high_mhz) else outside(sar.low_mhz, sar.high_mhz),
-        proves_excess=band.low_mhz <= sar.high_mhz and band.high_mhz >= sar.low_mhz,
+        mode.judged_band.low_mhz if band == mode.band else band.low_mhz,
+        region.sar.source,
+        refusal=None if band.within(low_mhz, high_mhz) else outside(low_mhz, high_mhz),
+        proves_excess=band.low_mhz <= high_mhz and band.high_mhz >= low_mhz,
+        # Wi-Fi just above 6 GHz heats the same tissue as the radios below, and labs measure its SAR.
+        always_summed=band.low_mhz <= max(high_mhz, WIFI_ENDS_MHZ) and band.high_mhz >= low_mhz,
     )
 
 
-def _local_sar(region: Region, mode: Mode) -> Measurement:
+def _whole_body_sar(region: Region, mode: Mode) -> Measurement | None:
+    value_w_kg, limits = mode.measured_sar_whole_body_w_kg, region.sar.whole_body_w_kg
+    if not value_w_kg:
+        return None
+    return _sar(region, mode, mode.band, value_w_kg, limits[mode.population], limits[Population.GENERAL])
+
+
+def _local_sar(region: Region, mode: Mode, band: Band) -> Measurement | None:
     """The average over 1 g is never below that over 10 g, so each bounds the other from one side."""
-    limit = region.sar.limit(mode.population, mode.body_part)
     over_1g, over_10g = mode.measured_sar_1g_w_kg or 0.0, mode.measured_sar_10g_w_kg or 0.0
+    if not (over_1g or over_10g):
+        return None
+    limit = region.sar.limit(mode.population, mode.body_part)
     value = max(over_1g, over_10g) if limit.mass_g == 1 else over_10g or over_1g
-    found = _sar(region, mode, value, limit.w_kg, region.sar.limit(Population.GENERAL, mode.body_part).w_kg)
+    general_w_kg = region.sar.limit(Population.GENERAL, mode.body_part).w_kg
+    found = _sar(region, mode, band, value, limit.w_kg, general_w_kg)
     if limit.mass_g == 1 and not over_1g:
         return found._replace(refusal="The limit is over 1 g; a figure over 10 g would understate it.")
     return found._replace(proves_excess=False) if limit.mass_g == 10 and not over_10g else found
 
 
-def _lowest_density(table: LimitTable, mode: Mode) -> tuple[float, float]:
+def _lowest_density(table: LimitTable, band: Band, judged: Band) -> tuple[float, float]:
     """With its frequency. Where the table has no density for the band, the plane-wave one of its fields."""
     density = table.curves["power_density"]
-    if density.covers(mode.band) and (lowest := density.lowest(mode.judged_band)):
+    if density.covers(band) and (lowest := density.lowest(judged)):
         return lowest
-    found = ((quantity, curve.lowest(mode.judged_band)) for quantity, curve in table.curves.items())
+    found = ((quantity, curve.lowest(judged)) for quantity, curve in table.curves.items())
     return min(
         (plane_wave_w_m2(quantity, each.value), each.frequency_mhz) for quantity, each in found if each
     )
 
 
-def _density(region: Region, mode: Mode, levels: BandLevels, value_w_m2: float) -> Measurement:
+def _density(region: Region, mode: Mode, levels: BandLevels, upper_part: Band | None) -> Measurement | None:
+    if not (mode.measured_power_density_w_m2 and levels.levels):
+        return None
+    band, judged = upper_part or mode.band, upper_part or mode.judged_band
     tables, mobile = region.levels[mode.population], mode.is_mobile_at(mode.distance_cm)
-    applies = mobile or mode.band.low_mhz > region.sar.high_mhz
-    table = tables.close if tables.close and applies and not mobile else tables.whole_body
+    above_sar = upper_part is not None or band.low_mhz > levels.sar_ends_mhz
+    table = tables.close if tables.close and above_sar and not mobile else tables.whole_body
+    near_field = region.near_field
+    counts_when_near = near_field.measurements_count or (above_sar and near_field.density_counts_above_sar)
     refusal = None
     if mode.body_part is BodyPart.IMPLANT:
         refusal = "A power density in air says nothing of an implant."
-    elif not applies:
-        refusal = f"Closer than 20 cm and up to {region.sar.high_mhz:g} MHz, SAR is what must be measured."
-    elif mode.band.low_mhz <= DENSITY_ABOVE_MHZ or not table.curves["power_density"].covers(mode.band):
+    elif not (mobile or above_sar):
+        refusal = f"Closer than 20 cm and up to {levels.sar_ends_mhz:g} MHz, SAR is what must be measured."
+    elif band.low_mhz <= DENSITY_ABOVE_MHZ or not table.curves["power_density"].covers(band):
         refusal = "In this band E and H must each be shown."
-    elif mode.distance_cm < levels.near_field_ends_cm and not region.near_field.may_pass:
+    elif mode.distance_cm < near_field.ends_cm(band) and not counts_when_near:
         refusal = "In the reactive near field a power density does not show compliance."
     elif mode.duty_factor < PULSED_UNDER_DUTY_FACTOR and tables.pulse:
         refusal = "At this duty cycle the pulse level governs, which an averaged figure does not show."
-    limit_w_m2, frequency_mhz = _lowest_density(table, mode)
-    general_w_m2 = _lowest_density(region.levels[Population.GENERAL].whole_body, mode)[0]
+    limit_w_m2, frequency_mhz = _lowest_density(table, band, judged)
+    general_w_m2 = _lowest_density(region.levels[Population.GENERAL].whole_body, band, judged)[0]
     return Measurement(
-        value_w_m2,
+        mode.measured_power_density_w_m2,
         limit_w_m2,
         limit_w_m2 / general_w_m2,
         "W/m2",
         frequency_mhz,
         table.source,
         refusal,
-        applies,
+        proves_excess=mobile or above_sar,
+        always_summed=mobile or above_sar,
     )

@@ -2,7 +2,6 @@
 
 from msgspec.structs import replace
 
-from rfexposure import physics
 from rfexposure.assessment.regions import RegionAssessment
 from rfexposure.figures import ratio_text
 from rfexposure.model import Mode, Request, Verdict, worst
@@ -27,19 +26,16 @@ def ask_open_questions(request: Request, result: Result) -> None:
     for name, region in result.regions.items():
         questions = [Notice("open_question", request.open_question)] if request.open_question else []
         if in_doubt:
-            questions += _ask_which_input(region, _assessed(name, raised))
+            questions += _ask_which_input(region, RegionAssessment(REGIONS[name], raised))
         if unsummed:
-            questions += _ask_if_together(region, _assessed(name, together))
+            questions += _ask_if_together(region, RegionAssessment(REGIONS[name], together))
         if questions:
             region.verdict = worst([region.verdict, Verdict.EVALUATION_REQUIRED])
             region.manual_distance_cm = None
             region.margin_db = region.margin_db if (region.margin_db or 0) < 0 else None
             result.warnings += [Notice(each.code, f"{name}: {each.message}") for each in questions]
     result.verdict = worst([region.verdict for region in result.regions.values()])
-
-
-def _assessed(region: str, request: Request) -> RegionAssessment:
-    return RegionAssessment(REGIONS[region], request, [physics.powers(mode) for mode in request.modes])
+    result.all_regions = None  # it would hold only for the figures as stated
 
 
 def _raised(mode: Mode) -> Mode:
@@ -73,7 +69,7 @@ def _ask_which_input(region: RegionResult, raised: RegionAssessment) -> list[Not
         if mode.verdict is Verdict.PASS and then.verdict is not Verdict.PASS:
             region.modes[place] = replace(mode, **open_question)
             about.append(f"{mode.transmitter}, {mode.mode}")
-    for place, (group, summed) in enumerate(zip(region.groups, raised.group_results, strict=True)):
+    for place, (group, summed) in enumerate(zip(region.groups, raised.groups, strict=True)):
         if group.verdict is Verdict.PASS and summed.verdict is not Verdict.PASS:
             region.groups[place] = replace(group, **open_question)
             about.append(" + ".join(group.transmitters))
@@ -86,7 +82,7 @@ def _ask_if_together(region: RegionResult, together: RegionAssessment) -> list[N
     stated = {frozenset(group.transmitters) for group in region.groups}
     asked = [
         _as_question(group)
-        for group in together.group_results
+        for group in (each.result() for each in together.groups)
         if group.verdict is not Verdict.PASS
         and frozenset(group.transmitters) not in stated
         and (all_pass or (group.ratio or 0) > 1)

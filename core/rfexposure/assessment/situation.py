@@ -3,10 +3,10 @@
 from msgspec import Struct
 
 from rfexposure.assessment.levels import PULSED_UNDER_DUTY_FACTOR, BandLevels, band_levels
-from rfexposure.assessment.measurable import Measurement, measurements_of
-from rfexposure.model import Mode
+from rfexposure.assessment.measurable import NOTHING_MEASURED, Measured, measurements_of
+from rfexposure.model import BodyPart, Mode
 from rfexposure.physics import Powers
-from rfexposure.rules.region import Region
+from rfexposure.rules.region import SMALL_ANTENNAS_UNDER_MHZ, Region
 
 
 class Situation(Struct, frozen=True, gc=False):
@@ -17,10 +17,22 @@ class Situation(Struct, frozen=True, gc=False):
     methods: frozenset[str] | None  # those that the lab files by; None for all
     mobile: bool
     penalty: float  # divides every limit, for uncertainty
-    measured: dict[str, Measurement]  # by method
+    measured: Measured
+    # Why a figure cannot show compliance, at any distance. It may still show an excess.
+    distrusts_eirp: str | None
+    distrusts_power: str | None
 
-    def may_use(self, method: str) -> bool:
-        return self.methods is None or method in self.methods
+    @property
+    def formula_may_pass(self) -> bool:
+        """Whether a far-field figure can show compliance at the stated distance, if it applies there."""
+        return not self.distrusts_eirp and self.mode.distance_cm >= self.levels.formula_passes_from_cm
+
+
+COIL_HAS_NO_FAR_FIELD = "A coil's exposure is in its near field, of which a far-field figure says nothing."
+FIELD_IN_NEAR_FIELD = (
+    "The field strength was measured inside the reactive near field, where it does not give the EIRP "
+    "reliably."
+)
 
 
 def situation_of(region: Region, mode: Mode, powers: Powers, methods: frozenset[str] | None) -> Situation:
@@ -28,7 +40,35 @@ def situation_of(region: Region, mode: Mode, powers: Powers, methods: frozenset[
     levels = band_levels(region, mode.population, mode.band, mode.judged_band, pulsed)
     uncertain = mode.uncertainty and region.uncertainty_rule and region.uncertainty_rule(mode.uncertainty)
     penalty = uncertain[0] if uncertain else 1.0
-    measured = measurements_of(region, mode, levels, methods, penalty) if mode.has_measurement else {}
     return Situation(
-        region, mode, powers, levels, methods, mode.is_mobile_at(mode.distance_cm), penalty, measured
+        region,
+        mode,
+        powers,
+        levels,
+        methods,
+        mode.is_mobile_at(mode.distance_cm),
+        penalty,
+        measurements_of(region, mode, levels, methods, penalty) if mode.has_measurement else NOTHING_MEASURED,
+        _eirp_distrust(region, mode, levels) if mode.coil or mode.field_measured_at_cm else None,
+        _derived_power_distrust(region, mode) if mode.power_input != "power" else None,
     )
+
+
+def _eirp_distrust(region: Region, mode: Mode, levels: BandLevels) -> str | None:
+    if mode.coil:
+        return COIL_HAS_NO_FAR_FIELD
+    near = (mode.field_measured_at_cm or 0) < levels.near_field_ends_cm
+    return FIELD_IN_NEAR_FIELD if near and not region.near_field.measurements_count else None
+
+
+def _derived_power_distrust(region: Region, mode: Mode) -> str | None:
+    """These antennas radiate a small part of what they are fed, so 0 dBi would understate the power."""
+    if mode.coil:
+        return "A coil's power cannot be derived from what it radiates: give `power`."
+    if mode.gain_linear is not None:
+        return None
+    if mode.body_part is BodyPart.IMPLANT:
+        return "0 dBi is not assumed for an implant: give the gain, or `power`."
+    if region.needs_gain_of_small_antennas and mode.band.low_mhz < SMALL_ANTENNAS_UNDER_MHZ:
+        return f"0 dBi is not assumed under {SMALL_ANTENNAS_UNDER_MHZ:g} MHz: give the gain, or `power`."
+    return None

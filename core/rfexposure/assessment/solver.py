@@ -12,7 +12,7 @@ from msgspec import Struct
 from rfexposure.assessment.evaluation import Evaluation
 from rfexposure.assessment.grounds import ALONE, Budget, Limit, Route
 from rfexposure.model import BodyPart, Verdict
-from rfexposure.rules.exemption import AT_MOST_ONE, Span
+from rfexposure.rules.exemption import Span
 
 STEPS_PER_UNIT = 1000  # answers are given to 0.001 dB and 0.001 cm
 STEP_SLACK = 1e-9  # of a step: an answer that is exactly on a step stays there
@@ -23,17 +23,17 @@ class Headroom(Struct, frozen=True, gc=False):
     max_power_dbm: float | None = None
     max_gain_dbi: float | None = None
     passing_distance_cm: float | None = None
+    max_gain_per_antenna_dbi: float | None = None
 
 
 def headroom(evaluation: Evaluation, budget: Budget = ALONE) -> Headroom:
     mode = evaluation.situation.mode
     if budget.total <= 0 or budget.whole_body <= 0 or budget.stimulation <= 0:
         return Headroom()
-    if any(limit.leaves_no_term and limit.method != "stimulation" for limit in evaluation.limits):
-        return Headroom()
-    if mode.has_measurement:
-        return Headroom(_measured_margin_db(evaluation))
     power_factor, gain_factor, distances = _combine(evaluation.limits, evaluation.routes, budget)
+    margin_db = 10 * log10(power_factor) if power_factor else _excess_db(evaluation.limits)
+    if mode.has_measurement:  # it holds for one power, antenna and distance
+        return Headroom(margin_db)
     if mode.body_part is BodyPart.IMPLANT:
         distance_cm = None
     elif not mode.distance_cm and budget is ALONE and evaluation.verdict is Verdict.PASS:
@@ -41,15 +41,19 @@ def headroom(evaluation: Evaluation, budget: Budget = ALONE) -> Headroom:
     else:
         distance_cm = _nearest_cm(distances, mode.distance_cm)
     if not power_factor:
-        return Headroom(_excess_db(evaluation.limits), passing_distance_cm=distance_cm)
+        return Headroom(margin_db, passing_distance_cm=distance_cm)
+    power_dbm = _decibels_down(mode.level_mw * power_factor)
     # Gain does not set a radiated input, and a dish's gain is tied to its diameter.
-    free_gain = mode.power_input == "power" and not mode.dish_diameter_cm and mode.gain_linear
-    return Headroom(
-        10 * log10(power_factor),
-        decibels_on_a_step(mode.level_mw * power_factor),
-        decibels_on_a_step(free_gain * gain_factor) if free_gain and 0 < gain_factor < inf else None,
-        distance_cm,
-    )
+    if (
+        mode.power_input != "power"
+        or mode.dish_diameter_cm
+        or not mode.gain_linear
+        or not 0 < gain_factor < inf
+    ):
+        return Headroom(margin_db, power_dbm, None, distance_cm)
+    gain = mode.gain_linear * gain_factor
+    per_antenna_dbi = _decibels_down(gain / mode.array_gain_factor) if mode.array_gain_factor else None
+    return Headroom(margin_db, power_dbm, _decibels_down(gain), distance_cm, per_antenna_dbi)
 
 
 def _combine(
@@ -105,21 +109,5 @@ def _excess_db(limits: Sequence[Limit]) -> float | None:
     return -10 * log10(max(ratios)) if ratios else None
 
 
-def _measured_margin_db(evaluation: Evaluation) -> float | None:
-    check = evaluation.checks.get(evaluation.deciding_method or "")
-    passes = evaluation.verdict is Verdict.PASS
-    if check is None or (check.ratio <= 1 and not passes):
-        return None
-    ratio = check.ratio
-    ratios = [limit.ratio for limit in evaluation.limits if passes or limit.method != "stimulation"]
-    if passes:
-        ratios = [each for each in ratios if each <= AT_MOST_ONE]
-        for route in evaluation.routes:
-            if route.method == evaluation.basis and check.unit == "mW":
-                ratio = 1 / route.reach(ALONE).power_factor
-    return -10 * log10(max([ratio, *ratios]))
-
-
-def decibels_on_a_step(ratio: float) -> float:
-    """Rounded down."""
+def _decibels_down(ratio: float) -> float:
     return floor(10 * log10(ratio) * STEPS_PER_UNIT + STEP_SLACK) / STEPS_PER_UNIT

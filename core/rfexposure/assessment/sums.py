@@ -6,10 +6,13 @@ from msgspec import Struct
 
 from rfexposure import physics
 from rfexposure.assessment.evaluation import Evaluation
-from rfexposure.assessment.methods.far_field import density_replaces_prediction
 from rfexposure.model import Population, Verdict
 from rfexposure.results import Notice, Term
+from rfexposure.rules.exemption import Summand
 from rfexposure.rules.region import Member
+
+# The kinds of term that count over the general population's limit, though the mode is for workers.
+OverGeneral = frozenset[str]
 
 
 class Share(Struct, frozen=True, gc=False):
@@ -36,54 +39,63 @@ class Transmitter:
 
     def __init__(self, modes: list[tuple[int, Evaluation]]) -> None:
         self.modes = modes
-        # Whether a mode enters the sum by anything other than a density.
-        self.mixes = any(not each.term or each.term.kind != "density" for _, each in modes)
-        self.general = any(each.situation.mode.population is Population.GENERAL for _, each in modes)
-        self.occupational = any(
-            _general_factor(each) != 1 or (each.term and each.term.general_factor != 1) for _, each in modes
+        self.kinds = {each.term.kind if each.term else None for _, each in modes}
+        self.populations = {each.situation.mode.population for _, each in modes}
+        # Whether a term would rise if it counted over the general population's limit.
+        self.workers = Population.OCCUPATIONAL in self.populations and any(
+            each.situation.levels.general_factor != 1 or (each.term and each.term.general_factor != 1)
+            for _, each in modes
         )
-        self._shares: dict[bool, tuple[Share, FarFieldReach | None]] = {}
+        # A transmitter may be in hundreds of groups.
+        self._shares: dict[OverGeneral, Share] = {}
+        self._reaches: dict[OverGeneral, FarFieldReach | None] = {}
+        self._members: dict[OverGeneral, list[Member]] = {}
 
-    def share(self, mixed: bool) -> tuple[Share, FarFieldReach | None]:
-        mixed = mixed and self.occupational
-        if mixed not in self._shares:
-            self._shares[mixed] = self._worst(mixed), self._reach(mixed)
-        return self._shares[mixed]
+    def share(self, over_general: OverGeneral) -> Share:
+        if over_general not in self._shares:
+            self._shares[over_general] = self._worst(over_general)
+        return self._shares[over_general]
 
-    def members(self, mixed: bool) -> list[Member]:
-        return [
-            Member(
-                each.situation.mode,
-                each.situation.powers.conducted_mw,
-                each.term.method if each.term else None,
-                _term_ratio(each, mixed),
-            )
-            for _, each in self.modes
-        ]
+    def reach(self, over_general: OverGeneral) -> FarFieldReach | None:
+        if over_general not in self._reaches:
+            self._reaches[over_general] = self._reach("density" in over_general)
+        return self._reaches[over_general]
 
-    def _worst(self, mixed: bool) -> Share:
+    def members(self, over_general: OverGeneral) -> list[Member]:
+        if over_general not in self._members:
+            self._members[over_general] = [_member(each, over_general) for _, each in self.modes]
+        return self._members[over_general]
+
+    def _worst(self, over_general: OverGeneral) -> Share:
         (position, worst), highest = self.modes[0], -1.0
-        caveats: tuple[Notice, ...] = ()
+        caveats: dict[Notice, None] = {}
         passes, whole_body, stimulation, binding_whole_body, binding_stimulation = True, 0.0, 0.0, 0.0, 0.0
         for index, each in self.modes:
-            ratio = _term_ratio(each, mixed)
-            if (inf if ratio is None else ratio) > highest:
-                position, worst, highest = index, each, inf if ratio is None else ratio
-            passes = passes and each.verdict is Verdict.PASS
-            caveats += each.term.caveats if each.term else ()
+            ratio = _ratio(each.term, over_general) if each.term else inf
+            if ratio > highest:
+                position, worst, highest = index, each, ratio
+            if each.verdict is not Verdict.PASS:
+                passes = False
+            if each.term and each.term.caveats:
+                caveats |= dict.fromkeys(each.term.caveats)
             for limit in each.limits:
-                whole_body, stimulation = (
-                    max(whole_body, limit.whole_body),
-                    max(stimulation, limit.stimulation),
-                )
-                if limit.sum_proves_excess:
-                    binding_whole_body = max(binding_whole_body, limit.whole_body)
-                    binding_stimulation = max(binding_stimulation, limit.stimulation)
-        mode, method = worst.situation.mode, worst.term.method if worst.term else None
-        term = Term(mode.transmitter, mode.name, position, method, _term_ratio(worst, mixed))
-        return Share(term, caveats, passes, whole_body, stimulation, binding_whole_body, binding_stimulation)
+                if limit.whole_body > whole_body:
+                    whole_body = limit.whole_body
+                if limit.stimulation > stimulation:
+                    stimulation = limit.stimulation
+                if limit.sum_proves_excess and limit.whole_body > binding_whole_body:
+                    binding_whole_body = limit.whole_body
+                if limit.sum_proves_excess and limit.stimulation > binding_stimulation:
+                    binding_stimulation = limit.stimulation
+        mode, term = worst.situation.mode, worst.term
+        shown = Term(
+            mode.transmitter, mode.name, position, term.method if term else None, highest if term else None
+        )
+        return Share(
+            shown, tuple(caveats), passes, whole_body, stimulation, binding_whole_body, binding_stimulation
+        )
 
-    def _reach(self, mixed: bool) -> FarFieldReach | None:
+    def _reach(self, over_general: bool) -> FarFieldReach | None:
         """As a point source even for a dish: only then do the terms fall together, and it errs on the safe side."""
         averaged_cm = stimulation_cm = alone_cm = 0.0
         for _, each in self.modes:
@@ -92,7 +104,9 @@ class Transmitter:
             if eirp_mw is None or each.min_distance_cm is None:
                 return None
             eirp_mw *= mode.reflection_factor * situation.penalty
-            limit_w_m2 = levels.averaged_w_m2 / _general_factor(each) if mixed else levels.averaged_w_m2
+            limit_w_m2 = (
+                levels.averaged_w_m2 / levels.general_factor if over_general else levels.averaged_w_m2
+            )
             averaged_cm = max(averaged_cm, physics.point_source_distance_cm(eirp_mw, limit_w_m2))
             alone_cm = max(alone_cm, each.min_distance_cm)
             if levels.stimulation_w_m2 < inf:
@@ -103,17 +117,17 @@ class Transmitter:
         return FarFieldReach(averaged_cm, stimulation_cm, alone_cm)
 
 
-def _general_factor(evaluation: Evaluation) -> float:
-    situation = evaluation.situation
-    return (
-        situation.levels.general_factor
-        if evaluation.min_distance_cm is not None and not density_replaces_prediction(situation)
-        else 1.0
+def _ratio(term: Summand, over_general: OverGeneral) -> float:
+    return term.ratio * term.general_factor if term.kind in over_general else term.ratio
+
+
+def _member(evaluation: Evaluation, over_general: OverGeneral) -> Member:
+    situation, term = evaluation.situation, evaluation.term
+    measured = [each.term for each in evaluation.limits if each.method in situation.measured.by_method]
+    return Member(
+        situation.mode,
+        None if situation.distrusts_power else situation.powers.conducted_mw,
+        term,
+        _ratio(term, over_general) if term else inf,
+        max([_ratio(each, over_general) for each in measured if each], default=0.0),
     )
-
-
-def _term_ratio(evaluation: Evaluation, mixed: bool) -> float | None:
-    term = evaluation.term
-    if term is None:
-        return None
-    return term.ratio * term.general_factor if mixed else term.ratio

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rfexposure.assessment.grounds import Ground, Limit, Route
 from rfexposure.model import Verdict
-from rfexposure.rules.region import Summand
+from rfexposure.rules.exemption import Summand
 
 
 def decide(limits: Sequence[Limit], routes: Sequence[Route]) -> tuple[Verdict, Ground | None]:
@@ -19,6 +19,11 @@ def decide(limits: Sequence[Limit], routes: Sequence[Route]) -> tuple[Verdict, G
         if not route.caveats:
             return Verdict.PASS, route
     return Verdict.PASS, holding[0]
+
+
+def is_held_back(limits: Sequence[Limit]) -> bool:
+    """Whether something that no route addresses is still open, so that no route's term may be summed."""
+    return any(limit.leaves_no_term and not limit.holds for limit in limits)
 
 
 def term_in_a_sum(limits: Sequence[Limit], routes: Sequence[Route]) -> Summand | None:

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from rfexposure.assessment import assess_request
 from rfexposure.audit.findings import Ledger, Place
-from rfexposure.audit.gain import GainRange, common_gain_dbi, implied_gain
+from rfexposure.audit.gain import GainRange, common_gain_dbi, implied_gain, needs_gain
 from rfexposure.audit.groups import audit_group
 from rfexposure.audit.modes import ModeAudit, printed_figures
 from rfexposure.audit.subjects import evaluated
@@ -16,7 +16,6 @@ from rfexposure.model import Claim, GroupClaim, Mode, Request
 from rfexposure.physics import from_db
 from rfexposure.results import Audit, Result
 from rfexposure.rules import REGIONS
-from rfexposure.rules.exemption import NEEDS_GAIN
 
 _MOST_OTHER_BANDS = 16
 
@@ -34,8 +33,8 @@ def audit_request(request: Request, result: Result) -> Audit | None:
     bands = list(dict.fromkeys(mode.band for mode in request.modes))[:_MOST_OTHER_BANDS]
     gains, completed = _ImpliedGains(claimed), list(request.modes)
     for position, mode, claim in claimed:
-        needs_gain = [claim.value, claim.ratio, claim.min_distance] * ((position, claim) in gains.ranges)
-        if needs_gain:
+        unknowable = [claim.value, claim.ratio, claim.min_distance] * ((position, claim) in gains.ranges)
+        if unknowable:
             mode, claim = gains.complete(ledger, position, mode, claim)
             completed[position] = mode if claim.value or claim.min_distance else completed[position]
         sums = [
@@ -46,7 +45,7 @@ def audit_request(request: Request, result: Result) -> Audit | None:
         ]
         methods = request.methods and request.methods | {claim.method}
         ModeAudit(ledger, claim, evaluated(REGIONS[claim.region], mode, methods), sums, bands).run()
-        for printed in filter(None, needs_gain):
+        for printed in filter(None, unknowable):
             ledger.discount(Place(claim.region, "", None, ""), printed.pointer, "The gain is not given.")
     for mode in request.modes:
         region = next((REGIONS[name] for name in request.regions if REGIONS[name].covers(mode)), None)
@@ -83,10 +82,7 @@ class _ImpliedGains:
         by_transmitter: dict[str, list[GainRange]] = {}
         for position, mode, claim in claimed:
             region = REGIONS[claim.region]
-            if (
-                mode.gain_linear is None
-                and evaluated(region, mode).not_applicable.get(claim.method) == NEEDS_GAIN
-            ):
+            if needs_gain(region, mode, claim):
                 found = self.ranges[position, claim] = implied_gain(region, mode, claim)
                 if found:
                     by_transmitter.setdefault(mode.transmitter, []).append(found)

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from rfexposure.audit.subjects import ModeSubject, NumericFigure
+from rfexposure.audit.agreement import agrees, base_value
+from rfexposure.audit.subjects import ModeSubject, NumericFigure, evaluated
 from rfexposure.model import Claim, Mode, Printed
-from rfexposure.physics import to_db
+from rfexposure.physics import powers, to_db
 from rfexposure.quantities import to_base_unit
+from rfexposure.rules.exemption import NEEDS_GAIN
 from rfexposure.rules.region import Region
 
 # Large enough that the radiated power governs any "greater of".
@@ -20,6 +22,22 @@ class GainRange(NamedTuple):
     low: float
     exact: float
     high: float
+
+
+def needs_gain(region: Region, mode: Mode, claim: Claim) -> bool:
+    """Whether the method does, or the lab compared an EIRP where the rule asks only for the power."""
+    if mode.gain_linear is not None:
+        return False
+    evaluation, exemption = evaluated(region, mode), region.exemption(claim.method)
+    check = evaluation.checks.get(claim.method)
+    if check is None:
+        return evaluation.not_applicable.get(claim.method) == NEEDS_GAIN
+    if not (exemption and claim.value and claim.value.unit and mode.power_input == "power"):
+        return False
+    takes_eirp = exemption.customary_powers_mw(powers(replace(mode, gain_linear=_PROBE_GAIN)))
+    as_it_is = (check.value, evaluation.situation.powers.conducted_mw)
+    larger = base_value(claim.value) > check.value and not any(agrees(claim.value, mw) for mw in as_it_is)
+    return bool(takes_eirp) and larger
 
 
 def implied_gain(region: Region, mode: Mode, claim: Claim) -> GainRange | None:
@@ -40,9 +58,9 @@ def _from(
 ) -> GainRange | None:
     if printed is None or (figure == "min_distance" and region.exemption(claim.method)):
         return None
-    probe = ModeSubject(
-        region, claim.method, figure, printed, replace(mode, gain_linear=_PROBE_GAIN)
-    ).computed
+    subject = ModeSubject(region, claim.method, figure, printed, replace(mode, gain_linear=_PROBE_GAIN))
+    by_exemption = region.exemption(claim.method)
+    probe = max(subject.accepted(lambda mode: mode), default=None) if by_exemption else subject.computed
     # Fields and distances go with the root of the gain.
     exponent = 2 if figure == "min_distance" or printed.unit.endswith(("V/m", "A/m")) else 1
     figures = [

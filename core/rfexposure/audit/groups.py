@@ -89,7 +89,7 @@ def audit_group(ledger: Ledger, claim: GroupClaim, request: Request, group: Grou
             claim.verdict is Verdict.PASS
             and passes
             and value > limit * AT_MOST_ONE
-            and group.margin_db is not None
+            and group.basis == group.clause
         ):
             why = "The printed sum is over its limit, though the group passes by other terms."
             ledger.verdict(place, claim.verdict, Verdict.EVALUATION_REQUIRED, False, why)

@@ -5,7 +5,6 @@ from functools import partial
 
 from rfexposure import physics
 from rfexposure.assessment.evaluation import Evaluation
-from rfexposure.assessment.methods.far_field import TOUCHING_SCREEN_CM
 from rfexposure.audit.agreement import base_value, reproduces
 from rfexposure.audit.findings import Ledger, Place, explain
 from rfexposure.audit.slips import FORMULA_OUTSIDE_RANGE
@@ -14,6 +13,8 @@ from rfexposure.model import Band, Claim, GroupClaim, Printed, Verdict
 from rfexposure.results import Check, GroupResult
 from rfexposure.rules import us_kdb447498_v06 as kdb
 from rfexposure.rules.exemption import AT_MOST_ONE
+
+_TOUCHING_CM = 0.5  # the far-field formula has no value at contact, so filings put 5 mm in its place
 
 
 def printed_figures(claim: Claim | GroupClaim) -> list[tuple[NumericFigure, Printed]]:
@@ -76,9 +77,9 @@ class ModeAudit:
         if check.index is None and any(each and not each.unit for each in (claim.value, claim.limit)):
             return f"The index is only for {kdb.INDEX_FROM_MHZ:g} MHz and up, and up to {kdb.INDEX_TO_MM} mm."
         predicted = any(level.method == claim.method for level in evaluation.situation.levels.levels)
-        near = evaluation.situation.mode.distance_cm < evaluation.situation.levels.near_field_ends_cm
-        if predicted and near and check.passed and not evaluation.situation.region.near_field.may_pass:
-            return "In the reactive near field a far-field figure cannot show compliance."
+        if predicted and check.passed and not evaluation.situation.formula_may_pass:
+            near = "In the reactive near field a far-field figure cannot show compliance."
+            return evaluation.situation.distrusts_eirp or near
         return None
 
     def _refuse_method(self, reason: str) -> None:
@@ -109,7 +110,7 @@ class ModeAudit:
             return bool(claim.limit and limit_mw and reproduces(claim.limit, limit_mw, is_limit=True))
         if not (claim.value and powers.eirp_mw):
             return False
-        density = physics.density_w_m2(mode, powers.eirp_mw, mode.distance_cm or TOUCHING_SCREEN_CM)
+        density = physics.density_w_m2(mode, powers.eirp_mw, mode.distance_cm or _TOUCHING_CM)
         fields = {"e_field": physics.e_field_v_m(density), "h_field": physics.h_field_a_m(density)}
         return reproduces(claim.value, fields.get(claim.method, density))
 
@@ -143,6 +144,13 @@ class ModeAudit:
             if group.ratio is not None
         )
 
+    def _fails_as_labs_compare(self, check: Check) -> bool:
+        situation = self.evaluation.situation
+        exemption = situation.region.exemption(self.claim.method)
+        return bool(
+            exemption and any(mw > check.limit for mw in exemption.customary_powers_mw(situation.powers))
+        )
+
     def _compare_verdict(self, claimed: Verdict, check: Check) -> None:
         verdict = self.evaluation.verdict
         if claimed is Verdict.PASS and not self.passes:
@@ -150,7 +158,12 @@ class ModeAudit:
         elif claimed is Verdict.PASS and not check.passed:
             why = f"The mode does pass, by {self.evaluation.basis}."
             self.ledger.verdict(self.place, claimed, Verdict.EVALUATION_REQUIRED, False, why)
-        elif (claimed is not Verdict.PASS and check.passed and self.passes) or (
+        elif (
+            claimed is not Verdict.PASS
+            and check.passed
+            and self.passes
+            and not self._fails_as_labs_compare(check)
+        ) or (
             claimed is Verdict.EVALUATION_REQUIRED
             and verdict is Verdict.FAIL
             and self.evaluation.deciding_method == self.claim.method

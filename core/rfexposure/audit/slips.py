@@ -234,7 +234,7 @@ def _with_transposed_input(mode: Mode) -> Iterator[Mode]:
 
 def _transmitter_missing(subject: Subject) -> Iterator[float]:
     if isinstance(subject, GroupSubject):
-        for _, _, parts in subject.ways:
+        for parts in (way.parts for way in subject.ways):
             for place, part in enumerate(parts):
                 yield subject.combine(parts[:place] + parts[place + 1 :])
                 yield subject.combine([part])
@@ -242,17 +242,17 @@ def _transmitter_missing(subject: Subject) -> Iterator[float]:
 
 def _milder_mode(subject: Subject) -> Iterator[float]:
     if isinstance(subject, GroupSubject):
-        for method, _, parts in subject.ways:
+        for way in subject.ways:
             for place, modes in enumerate(subject.transmitters):
-                for part in filter(None, (subject.part(mode, method) for mode in modes)):
-                    yield subject.combine([*parts[:place], part, *parts[place + 1 :]])
+                for part in filter(None, (subject.part(mode, way) for mode in modes)):
+                    yield subject.combine([*way.parts[:place], part, *way.parts[place + 1 :]])
 
 
 def _fields_added_linearly(subject: Subject) -> Iterator[float]:
     if isinstance(subject, GroupSubject) and subject.figure == "value":
-        for method, _, parts in subject.ways:
-            if method in ("e_field", "h_field"):
-                total = sum(part**0.5 for part in parts)
+        for way in subject.ways:
+            if way.method in ("e_field", "h_field"):
+                total = sum(part**0.5 for part in way.parts)
                 yield total if isinstance(subject, TotalSubject) else subject.combine([total])
 
 

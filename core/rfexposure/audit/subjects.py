@@ -137,6 +137,11 @@ class ModeSubject(Subject):
         if not evaluation or (figure := self._figure(evaluation)) is None:
             return
         yield figure
+        if self.figure in ("value", "ratio") and (exemption := self.region.exemption(self.method)):
+            judged_mw = evaluation.checks[self.method].value
+            yield from (
+                figure * mw / judged_mw for mw in exemption.customary_powers_mw(evaluation.situation.powers)
+            )
         if self.figure == "min_distance":
             if evaluation.min_distance_cm and not self.region.exemption(self.method):
                 yield evaluation.min_distance_cm

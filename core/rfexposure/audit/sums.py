@@ -8,6 +8,7 @@ from math import floor, hypot, inf, prod
 from typing import ClassVar, NamedTuple
 
 from rfexposure import physics
+from rfexposure.assessment.verdict import is_held_back
 from rfexposure.audit.subjects import Change, Subject, distance_by_method_cm, evaluated
 from rfexposure.model import Mode
 from rfexposure.quantities import PRINTED_UNITS, from_base_unit, to_base_unit
@@ -25,6 +26,7 @@ class Way(NamedTuple):
     method: str | None
     modes: list[Mode]
     parts: list[float]
+    customary: bool  # with the larger terms that labs add for some exemptions
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,9 @@ class GroupSubject(Subject):
     def combine(self, parts: Sequence[float]) -> float:
         return sum(parts) * (self.sar_limit_w_kg or 1) if self.figure == "value" else hypot(*parts)
 
-    def parts_of(self, mode: Mode | None, region: Region | None = None) -> dict[str, float]:
+    def parts_of(
+        self, mode: Mode | None, region: Region | None = None, customary: bool = False
+    ) -> dict[str, float]:
         """What a mode would add by each method, the usual one first."""
         if mode is None:
             return {}
@@ -71,24 +75,35 @@ class GroupSubject(Subject):
         ]
         if self.figure == "min_distance":
             return {method: cm for method in far_field if (cm := distance_by_method_cm(evaluation, method))}
-        predicted = far_field if evaluation.has_far_field_route else []
-        parts: dict[str, float] = {method: evaluation.checks[method].ratio for method in predicted}
-        blocked = any(limit.leaves_no_term and not limit.holds for limit in evaluation.limits)
-        offered = [
-            (route.term.ratio if route.term else route.ratio, route.method)
-            for route in evaluation.routes
-            if not blocked and (route.term or (route.method == self.claimed_method and route.ratio < inf))
-        ]
-        for ratio, method in sorted(offered, key=lambda each: each[0]):
-            parts.setdefault(method, ratio)
+        situation, blocked = evaluation.situation, is_held_back(evaluation.limits)
+        here = [] if blocked else [route for route in evaluation.routes if route.ratio < inf]
+        predicted = any(route.method == situation.levels.basis for route in here)
+        parts: dict[str, float] = {
+            method: evaluation.checks[method].ratio for method in far_field if predicted
+        }
+        for route in sorted(here, key=lambda route: (route.term or route).ratio):
+            exemption = situation.region.exemption(route.method) if customary else None
+            larger = exemption and exemption.customary_term(
+                mode, situation.powers, evaluation.checks[route.method]
+            )
+            if larger or route.term or route.method == self.claimed_method:
+                parts.setdefault(route.method, larger or (route.term or route).ratio)
         return parts
 
-    def part(self, mode: Mode | None, method: str | None, region: Region | None = None) -> float | None:
-        return _by(self.parts_of(mode, region), method)
+    def part(self, mode: Mode | None, way: Way, region: Region | None = None) -> float | None:
+        return _by(self.parts_of(mode, region, way.customary), way.method)
 
     @cached_property
     def ways(self) -> list[Way]:
-        options = [[(mode, self.parts_of(mode)) for mode in modes] for modes in self.transmitters]
+        ways = self._ways(customary=False)
+        has_exemptions = self.figure == "value" and self.region.exemptions
+        larger = self._ways(customary=True) if has_exemptions else []
+        return ways + [way for way in larger if all(way.parts != other.parts for other in ways)]
+
+    def _ways(self, customary: bool) -> list[Way]:
+        options = [
+            [(mode, self.parts_of(mode, None, customary)) for mode in modes] for modes in self.transmitters
+        ]
         every = [parts for modes in options for _, parts in modes]
         if self.figure == "limit" or not all(every):
             return []
@@ -97,17 +112,23 @@ class GroupSubject(Subject):
         for method in (self.claimed_method,) if self.claimed_method or not common else common:
             worst = [max(modes, key=lambda each: _by(each[1], method) or 0) for modes in options]
             ways.append(
-                Way(method, [mode for mode, _ in worst], [_by(parts, method) or 0 for _, parts in worst])
+                Way(
+                    method,
+                    [mode for mode, _ in worst],
+                    [_by(parts, method) or 0 for _, parts in worst],
+                    customary,
+                )
             )
         return ways
 
     def changed(self, change: Change, region: Region | None = None) -> list[float]:
         """With the change made to every transmitter, and to each one alone."""
         figures: list[float] = []
-        for method, modes, before in self.ways:
+        for way in self.ways:
+            before = way.parts
             after = [
-                self.part(change(mode), method, region) or old
-                for mode, old in zip(modes, before, strict=True)
+                self.part(change(mode), way, region) or old
+                for mode, old in zip(way.modes, before, strict=True)
             ]
             alone = [[*before[:place], new, *before[place + 1 :]] for place, new in enumerate(after)]
             figures += map(self.combine, (after, *alone))
@@ -115,7 +136,7 @@ class GroupSubject(Subject):
 
     def accepted(self, change: Change) -> Iterator[float]:
         for way in self.ways:
-            options = [self.parts_of(change(mode)) for mode in way.modes]
+            options = [self.parts_of(change(mode), None, way.customary) for mode in way.modes]
             yield self.combine([_by(parts, way.method) or 0 for parts in options])
             # Each transmitter may have gone by a method of its own.
             if not self.claimed_method and prod(map(len, options)) <= _MOST_COMBINATIONS:
@@ -172,7 +193,9 @@ class TotalSubject(GroupSubject):
         """Fields add as their squares, which are the parts."""
         return float(sum(parts) ** 0.5) if self.unit == "V/m" else sum(parts)
 
-    def parts_of(self, mode: Mode | None, region: Region | None = None) -> dict[str, float]:
+    def parts_of(
+        self, mode: Mode | None, region: Region | None = None, customary: bool = False
+    ) -> dict[str, float]:
         if mode is None:
             return {}
         found = physics.powers(mode)

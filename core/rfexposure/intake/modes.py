@@ -7,7 +7,16 @@ from rfexposure import physics
 from rfexposure.errors import Fault
 from rfexposure.intake.claims import read_working
 from rfexposure.intake.layers import POWER_KEYS, Layer
-from rfexposure.model import Band, BodyPart, Claim, Coil, Mode, Population, PowerInput
+from rfexposure.model import (
+    LEAST_PUSH_TO_TALK_DUTY_FACTOR,
+    Band,
+    BodyPart,
+    Claim,
+    Coil,
+    Mode,
+    Population,
+    PowerInput,
+)
 from rfexposure.quantities import Level
 
 # Real reflectors lie well inside this. Outside it, the diameter, gain or frequency is mistyped, and a
@@ -60,21 +69,27 @@ class ModeReader:
         band: Band = values["frequency"]
         coil, bandwidth = values.get("coil"), values.get("antenna_bandwidth")
         body_part = values.get("body_part", BodyPart.HEAD_BODY)
+        population, duty_factor = values.get("population", Population.GENERAL), values.get("duty_cycle", 1.0)
+        least_duty_factor = LEAST_PUSH_TO_TALK_DUTY_FACTOR if values.get("push_to_talk") else 0.0
+        implant = body_part is BodyPart.IMPLANT
         mode = Mode(
             transmitter=transmitter,
             name=name,
             band=band,
             judged_band=band.middle() if request.parsed.get("band_frequency") == "mid" else band,
-            distance_cm=0.0 if body_part is BodyPart.IMPLANT else values["distance"],
+            distance_cm=0.0 if implant else values["distance"],
             power_input=power_input,
             level_mw=level.power_mw,
-            population=values.get("population", Population.GENERAL),
+            population=Population.GENERAL if implant else population,
+            population_was_changed=implant and population is not Population.GENERAL,
             body_part=body_part,
             regions=frozenset(values["regions"]) if "regions" in values else None,
             tolerance_factor=self._tolerance_factor(level),
             gain_linear=self._directional_gain(chains, power_input) if chains else values.get("gain"),
+            array_gain_factor=self._array_gain(chains, power_input) if chains else None,
             loss_factor=values.get("loss", 1.0),
-            duty_factor=values.get("duty_cycle", 1.0),
+            duty_factor=max(duty_factor, least_duty_factor),
+            duty_was_raised=duty_factor < least_duty_factor,
             reflection_factor=physics.REFLECTION_FACTORS[values.get("ground_reflection", "none")],
             uncertainty=round(values["uncertainty"] - 1, 12) if "uncertainty" in values else 0.0,
             antenna_size_cm=values.get("antenna_size"),
@@ -128,6 +143,9 @@ class ModeReader:
             streams,
             [_maximum_mw(chain["power"]) for chain in chains if "power" in chain],
         )
+
+    def _array_gain(self, chains: list[dict[str, Any]], power_input: PowerInput) -> float:
+        return self._directional_gain([chain | {"gain": 1.0} for chain in chains], power_input)
 
     def _check_dish(self, mode: Mode) -> None:
         assert mode.dish_diameter_cm and mode.gain_linear

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator, Mapping
+from itertools import groupby
 from typing import Any
 
 import msgspec
@@ -12,6 +13,7 @@ from rfexposure.errors import Fault, InputError, nearest, quoted
 from rfexposure.intake import limits
 from rfexposure.intake.claims import check_claimed_regions, read_claims, read_group_claims
 from rfexposure.intake.fields import Object
+from rfexposure.intake.inherited_measurements import mark_stronger_modes
 from rfexposure.intake.layers import Layer, inherit
 from rfexposure.intake.modes import ModeReader
 from rfexposure.intake.schemas import ModeSchema, RequestSchema
@@ -38,6 +40,8 @@ def parse_request(data: object) -> Request:
     _raise_any(faults)
 
     modes, claimants = _modes(top, readers, faults)
+    if any(mode.has_measurement for mode in modes):
+        modes = _with_measurements_in_place(top, [reader for _, _, reader in readers], modes)
     request = Request(
         regions=tuple(dict.fromkeys(parsed["regions"])),
         modes=tuple(modes),
@@ -159,6 +163,11 @@ def _modes(
         if owner:
             claimants.setdefault(owner.pointer, (owner, []))[1].append(modes[-1])
     return modes, list(claimants.values())
+
+
+def _with_measurements_in_place(top: Layer, readers: list[ModeReader], modes: list[Mode]) -> list[Mode]:
+    by_transmitter = groupby(zip(readers, modes, strict=True), lambda heir: heir[0].owners["id"])
+    return [mode for layer, heirs in by_transmitter for mode in mark_stronger_modes(top, layer, list(heirs))]
 
 
 def _groups(top: Layer, faults: list[Fault]) -> tuple[tuple[str, ...], ...]:

@@ -77,7 +77,7 @@ class ChainSchema(StrictSchema):
 
 
 class CoilSchema(StrictSchema):
-    """The coil of an inductive device, for Canada's nerve stimulation exemption."""
+    """The coil of an inductive device, which then never passes on a far-field figure."""
 
     turns = Count("Number of turns.", 100_000, required=True)
     current = Quantity(quantities.parse_current_a, "The highest RMS current.", "1.2 A", required=True)
@@ -131,12 +131,12 @@ class _Emission(_Exposure):
     antenna_size = Quantity(quantities.parse_length_cm, "The radiator's largest dimension.", "3 cm")
     antenna_bandwidth = Quantity(quantities.parse_fraction, "At −7 dB; allows EN 62479 Annex B.", "3.4 %")
     dish_diameter = Quantity(quantities.parse_length_cm, "Selects the OET 65 aperture model.", "1.2 m")
-    push_to_talk = Flag("For New Zealand's exemption.")
+    push_to_talk = Flag("The duty cycle then counts as at least 50 %. New Zealand has an exemption for it.")
     coil = Object(CoilSchema)
     measured_sar_1g = Quantity(quantities.parse_sar_w_kg, "As reported: scaled to tune-up.", "0.8 W/kg")
     measured_sar_10g = Quantity(quantities.parse_sar_w_kg, "As reported: scaled to tune-up.", "0.5 W/kg")
     measured_sar_whole_body = Quantity(
-        quantities.parse_sar_w_kg, "Needed beside local SAR if the limit at 20 cm is exceeded.", "0.02 W/kg"
+        quantities.parse_sar_w_kg, "From 20 cm on, it and local SAR together settle a mode.", "0.02 W/kg"
     )
     measured_power_density = Quantity(
         quantities.parse_density_w_m2, "At the stated distance, scaled to tune-up.", "0.25 mW/cm2"

@@ -8,6 +8,8 @@ from math import inf, pi
 from msgspec.structs import replace
 
 from rfexposure.model import MOBILE_FROM_CM, Band, BodyPart, Mode, Population
+from rfexposure.physics import Powers
+from rfexposure.results import Check, Notice
 from rfexposure.rules.ca_safety_code_6 import PUBLIC, SAR
 from rfexposure.rules.curve import Curve, Lowest, segment
 from rfexposure.rules.exemption import (
@@ -20,6 +22,7 @@ from rfexposure.rules.exemption import (
     FlatExemption,
     NotAtThisDistance,
     Span,
+    Summand,
     Threshold,
     outside,
 )
@@ -27,7 +30,10 @@ from rfexposure.rules.limits import PrintedTable, frequency_range
 from rfexposure.rules.region import NearField
 from rfexposure.rules.source import Source, stricter_reading
 
-NEAR_FIELD = NearField(1 / (2 * pi), "λ/2π", may_pass=True)
+NEAR_FIELD = NearField(1 / (2 * pi), "λ/2π", measurements_count=True)
+
+# A source at its threshold is estimated at 0.4 of the 1.6 W/kg SAR limit, or at 5 of the 20 W/m² APD limit.
+ESTIMATE_AT_THRESHOLD = 0.25
 
 COLUMNS_CM = (0.5, 1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 4.5, 5.0)
 LIMB_FACTOR, CONTROLLED_FACTOR, IMPLANT_MW = 2.5, 5.0, 1.0
@@ -42,6 +48,8 @@ class TableExemption(Exemption):
 
     compares = Compared.GREATER_WITH_EIRP
     range_mhz: tuple[float, float]
+    sum_weight = ESTIMATE_AT_THRESHOLD
+    sums_past_threshold = False
 
     _EXTRAPOLATED = stricter_reading(
         "The table ends at 5800 MHz. Its falling trend is continued to 6 GHz, which is stricter than "
@@ -54,18 +62,20 @@ class TableExemption(Exemption):
         rows_mw: Mapping[float, Sequence[float]],
         *,
         may_interpolate_distance: bool,
-        sum_weight: float,
-        sum_source: Source | None,
+        sum_source: Source,
     ) -> None:
         self.source, self.rows_mw = source, rows_mw
         self.may_interpolate_distance = may_interpolate_distance
-        self.sum_weight, self.sum_source = sum_weight, sum_source
+        self.sum_source = sum_source
         self._notes = source.at(f"{source.clause}, notes on interpolation and factors", None)
         self.other_sources = (self._notes,) if source.seen_in else ()
         self._rows_in = lru_cache(maxsize=4096)(self._interpolated_rows)
 
     def factor(self, mode: Mode) -> float:
         return CONTROLLED_FACTOR if mode.population is Population.OCCUPATIONAL else 1.0
+
+    def customary_term(self, mode: Mode, powers: Powers, check: Check) -> float | None:
+        return check.ratio  # the whole share of the threshold
 
     def _interpolated_rows(self, band: Band) -> list[tuple[float, list[float]]]:
         """The table's row at each of the band's edges and at each table frequency inside it."""
@@ -136,7 +146,7 @@ class TableExemption(Exemption):
             ["f (MHz)", *(f"{10 * distance_cm:g} mm" for distance_cm in COLUMNS_CM)],
             [[f"{f:g}", *(f"{cell:g}" for cell in row)] for f, row in self.rows_mw.items()],
             f"Linear between frequencies. Between distances {rule}; the outer columns hold beyond them. "
-            f"Controlled use: × {CONTROLLED_FACTOR:g}. {note}".strip(),
+            f"Controlled use: × {CONTROLLED_FACTOR:g}. In a sum, {self.sum_weight} × P/threshold. {note}".strip(),
         )
 
 
@@ -171,6 +181,17 @@ class SarExemption(TableExemption):
             return replace(threshold, notices=(*threshold.notices, self._ONE_FACTOR))
         return threshold
 
+    def term(self, mode: Mode, check: Check, caveats: tuple[Notice, ...]) -> Summand | None:
+        """The estimate is for the table's thresholds. An implant's 1 mW may all go into 1 g, so it counts whole."""
+        if mode.body_part is BodyPart.IMPLANT:
+            return Summand(self.method, check.ratio, "exemption", 1.0, caveats)
+        return super().term(mode, check, caveats)
+
+    def allowed_mw(self, mode: Mode, threshold: Threshold, budget: float) -> float:
+        if mode.body_part is BodyPart.IMPLANT:
+            return threshold.limit_mw * min(1.0, budget)
+        return super().allowed_mw(mode, threshold, budget)
+
     def printed(self) -> PrintedTable:
         return self._table(
             f"Limbs: × {LIMB_FACTOR:g}. Implants: {IMPLANT_MW:g} mW. The first row holds below its frequency."
@@ -192,6 +213,7 @@ class IpdExemption(FlatExemption):
     compares = Compared.GREATER_WITH_EIRP
     distances = PORTABLE
     sum_weight = 0.1
+    sums_past_threshold = False
 
     RANGE_MHZ, LIMIT_MW = (6000, 30_000), 1.0
 

@@ -2,11 +2,17 @@
 
 from rfexposure.results import Notice
 from rfexposure.rules import ca_safety_code_6
-from rfexposure.rules.ca_rss102 import NEAR_FIELD, EirpExemption, IpdExemption, SarExemption
+from rfexposure.rules.ca_rss102 import (
+    NEAR_FIELD,
+    EirpExemption,
+    IpdExemption,
+    SarExemption,
+)
 from rfexposure.rules.region import Region
 from rfexposure.rules.source import LAB_REPORT, REGULATOR, SECONDARY, Source
 
 TABLE_1 = Source("RSS-102 Issue 5", "§2.5.1 Table 1", "2015-03-19", LAB_REPORT)
+ESTIMATED_SAR = Source("ISED Notice 2016-DRS001", "estimated SAR", "2016", REGULATOR)
 
 # fmt: off
 SAR_EXEMPTION_MW: dict[float, tuple[float, ...]] = {
@@ -26,15 +32,13 @@ CA_RSS102_5 = Region(
     family="CA",
     name="Canada, RSS-102 Issue 5",
     ruleset="RSS-102 Issue 5 and Safety Code 6 (2015)",
-    levels=ca_safety_code_6.LEVELS,
+    levels=ca_safety_code_6.levels(ca_safety_code_6.INSTANTANEOUS),
     sar=ca_safety_code_6.SAR,
     near_field=NEAR_FIELD,
+    needs_gain_of_small_antennas=True,
     exemptions=[
         EirpExemption(TABLE_1.at("§2.5.2", SECONDARY)),
-        # This issue gives no estimated SAR, so an exempt source counts with its whole share of the threshold.
-        SarExemption(
-            TABLE_1, SAR_EXEMPTION_MW, may_interpolate_distance=False, sum_weight=1, sum_source=None
-        ),
+        SarExemption(TABLE_1, SAR_EXEMPTION_MW, may_interpolate_distance=False, sum_source=ESTIMATED_SAR),
         IpdExemption(Source("ISED Notice 2021-DRS0005", "", "2021", REGULATOR)),
     ],
     summation=ca_safety_code_6.REFERENCE_LEVELS.at("sum of ratios", None),

@@ -1,15 +1,21 @@
-"""Canada: RSS-102 Issue 6. No copy of its tables has been found, so a pass that rests on one says so."""
+"""Canada: RSS-102 Issue 6. Few of its figures have been seen, and a pass that rests on another says so."""
 
 from dataclasses import replace
 
 from rfexposure.model import BodyPart, Mode, Population
 from rfexposure.results import Check
 from rfexposure.rules import ca_safety_code_6
-from rfexposure.rules.ca_rss102 import NEAR_FIELD, ApdExemption, EirpExemption, IpdExemption, SarExemption
+from rfexposure.rules.ca_rss102 import (
+    NEAR_FIELD,
+    ApdExemption,
+    EirpExemption,
+    IpdExemption,
+    SarExemption,
+)
 from rfexposure.rules.exemption import AT_MOST_ONE
 from rfexposure.rules.limits import LimitTable, PrintedTable, Row
 from rfexposure.rules.region import STIMULATION_UNDER_MHZ, Region, StimulationExemption
-from rfexposure.rules.source import Source
+from rfexposure.rules.source import LAB_REPORT, Source
 
 TABLE_11 = Source("RSS-102 Issue 6", "§6.3 Table 11", "2023-12-15", None)
 
@@ -32,12 +38,11 @@ APD_EXEMPTION_MW: dict[float, tuple[float, ...]] = {
 }
 # fmt: on
 
-# A source at its threshold is estimated at a quarter of the SAR limit, or at 5 of the 20 W/m² APD limit.
-ESTIMATE_AT_THRESHOLD = 0.25
-
+# Issue 6 is reported to have lowered Safety Code 6's stimulation levels; its own figures have not been seen.
+_SAFETY_CODE_6 = ca_safety_code_6.levels(ca_safety_code_6.INSTANTANEOUS.at("nerve stimulation levels", None))
 LEVELS = {
     population: replace(
-        ca_safety_code_6.LEVELS[population],
+        _SAFETY_CODE_6[population],
         close=LimitTable(
             f"Local incident power density, {name}",
             TABLE_11.at("local incident power density", None),
@@ -83,20 +88,19 @@ CA = Region(
     levels=LEVELS,
     sar=ca_safety_code_6.SAR,
     near_field=NEAR_FIELD,
+    needs_gain_of_small_antennas=True,
     exemptions=[
-        EirpExemption(TABLE_11.at("§6.6", None)),
+        EirpExemption(TABLE_11.at("§6.6", LAB_REPORT)),
         SarExemption(
             TABLE_11,
             SAR_EXEMPTION_MW,
             may_interpolate_distance=True,
-            sum_weight=ESTIMATE_AT_THRESHOLD,
             sum_source=TABLE_11.at("§7.1.8", None),
         ),
         ApdExemption(
             TABLE_11.at("§6.4 Table 12", None),
             APD_EXEMPTION_MW,
             may_interpolate_distance=True,
-            sum_weight=ESTIMATE_AT_THRESHOLD,
             sum_source=TABLE_11.at("§7.1.9", None),
         ),
         IpdExemption(TABLE_11.at("§6.5", None)),

@@ -5,8 +5,7 @@ from rfexposure.rules.limits import Levels, LimitTable, Row, SarLimits, by_popul
 from rfexposure.rules.source import REGULATOR, SECONDARY, Source
 
 REFERENCE_LEVELS = Source("Safety Code 6 (2015)", "reference levels", "2015-03-13", SECONDARY)
-# RSS-102 Issue 6 is reported to have lowered these; its figures have not been seen.
-INSTANTANEOUS = REFERENCE_LEVELS.at("nerve stimulation levels", None)
+INSTANTANEOUS = REFERENCE_LEVELS.at("nerve stimulation levels", SECONDARY)
 _AVERAGING = "6 min to 15 GHz, then 616000/f^1.2 min; the first row is instantaneous"
 
 # fmt: off
@@ -38,15 +37,19 @@ CONTROLLED = LimitTable("Reference levels, controlled environment", REFERENCE_LE
 ], averaging=_AVERAGING)
 # fmt: on
 
-LEVELS = {
-    population: Levels(
-        table, stimulation=LimitTable(f"Nerve stimulation, {name}", INSTANTANEOUS, [row], averaging="none")
-    )
-    for population, table, row, name in (
-        (Population.GENERAL, PUBLIC, _PUBLIC_INSTANTANEOUS, "uncontrolled environment"),
-        (Population.OCCUPATIONAL, CONTROLLED, _CONTROLLED_INSTANTANEOUS, "controlled environment"),
-    )
-}
+
+def levels(instantaneous: Source) -> dict[Population, Levels]:
+    return {
+        population: Levels(
+            table,
+            stimulation=LimitTable(f"Nerve stimulation, {name}", instantaneous, [row], averaging="none"),
+        )
+        for population, table, row, name in (
+            (Population.GENERAL, PUBLIC, _PUBLIC_INSTANTANEOUS, "uncontrolled environment"),
+            (Population.OCCUPATIONAL, CONTROLLED, _CONTROLLED_INSTANTANEOUS, "controlled environment"),
+        )
+    }
+
 
 # The local figures were seen; the whole-body ones are from memory, and are those of every other region.
 SAR = SarLimits(

@@ -2,8 +2,10 @@
 
 from functools import lru_cache
 from math import exp, log
+from typing import ClassVar
 
 from rfexposure.model import MOBILE_FROM_CM, Band, BodyPart, Mode, Population
+from rfexposure.physics import Powers
 from rfexposure.results import Notice
 from rfexposure.rules.exemption import (
     NOT_FOR_IMPLANTS,
@@ -19,40 +21,54 @@ from rfexposure.rules.limits import PrintedTable, frequency_range
 from rfexposure.rules.source import LAB_REPORT, Source
 
 ANNEX_A = Source("EN 62479:2010", "Annex A", "2010-09-01", LAB_REPORT)
+PUBLIC_SAR_ENDS_MHZ = 10_000.0  # 1999/519/EC Annex II
+WORKERS_SAR_ENDS_MHZ = 6000.0  # 2013/35/EU Annex III
 
 
 class LowPowerExclusion(FlatExemption):
     method = "low_power_exemption"
     title = "Low-power exclusion"
     source = ANNEX_A
-    # The standard allows available or total radiated power; the greater is the stricter reading.
-    compares = Compared.GREATER_WITH_EIRP
+    # The power that goes into the antenna bounds what a body can absorb, whatever the gain.
+    compares = Compared.DELIVERED
     sum_source = ANNEX_A.at("sum over several sources", None)
 
     RANGE_MHZ = (10, 300_000)
-    #           head and trunk, limbs
-    PUBLIC_MW = (20.0, 40.0)
-    WORKERS_MW = (100.0, 200.0)
-    WORKERS = ANNEX_A.at("Annex A, levels for workers", None)
-    other_sources = (WORKERS,)
+    # Each level is a SAR limit times 10 g. Where the SAR limits end, a density over 20 cm² holds for every
+    # body part, and gives the level of head and trunk.
+    # fmt: off
+    LEVELS_MW: ClassVar = {
+        #                        head and trunk  limbs   limbs up to (MHz)
+        Population.GENERAL:      (20.0,          40.0,   PUBLIC_SAR_ENDS_MHZ),
+        Population.OCCUPATIONAL: (100.0,         200.0,  WORKERS_SAR_ENDS_MHZ),
+    }
+    # fmt: on
 
     def threshold(self, mode: Mode, distance_cm: float) -> Threshold | str:
         if not mode.band.within(*self.RANGE_MHZ):
             return outside(*self.RANGE_MHZ)
-        limbs, frequency_mhz = mode.body_part is BodyPart.EXTREMITY, mode.judged_band.low_mhz
-        if mode.population is Population.OCCUPATIONAL:
-            return Threshold(self.WORKERS_MW[limbs], frequency_mhz, self.WORKERS, self.PUBLIC_MW[limbs])
-        return Threshold(self.PUBLIC_MW[limbs], frequency_mhz)
+        trunk_mw, limbs_mw, limbs_to_mhz = self.LEVELS_MW[mode.population]
+        if mode.body_part is not BodyPart.EXTREMITY:
+            return Threshold(trunk_mw, mode.judged_band.low_mhz)
+        if mode.band.high_mhz <= limbs_to_mhz:
+            return Threshold(limbs_mw, mode.judged_band.low_mhz)
+        return Threshold(
+            trunk_mw, mode.judged_band.low_mhz if mode.band.low_mhz > limbs_to_mhz else mode.band.high_mhz
+        )
+
+    def customary_powers_mw(self, powers: Powers) -> list[float]:
+        return [each for each in (powers.conducted_mw, powers.eirp_mw) if each and each > powers.delivered_mw]
 
     def printed(self) -> PrintedTable:
         return PrintedTable(
             f"{self.title}, {frequency_range(*self.RANGE_MHZ)} MHz",
             self.source,
-            ["Population", "Head and trunk (mW)", "Limbs (mW)"],
+            ["Population", "Head and trunk (mW)", "Limbs (mW)", "Limbs up to (MHz)"],
             [
-                [name, *(f"{level:g}" for level in levels)]
-                for name, levels in (("General public", self.PUBLIC_MW), ("Workers", self.WORKERS_MW))
+                [name, *(f"{cell:g}" for cell in self.LEVELS_MW[population])]
+                for name, population in zip(("General public", "Workers"), Population, strict=True)
             ],
+            "At higher frequencies limbs have the level of head and trunk.",
         )
 
 
@@ -81,7 +97,7 @@ class NearBodyExclusion(Exemption):
     method = "low_power_annex_b"
     title = "Alternative low-power exclusion"
     source = ANNEX_A.at("Annex B", None)
-    compares = Compared.GREATER_WITH_EIRP
+    compares = Compared.GREATER_WITH_EIRP  # it is for low directivity only, and names no figure for that
     sum_source = LowPowerExclusion.sum_source
 
     RANGE_MHZ, FARTHEST_MM = (300, 6000), 25

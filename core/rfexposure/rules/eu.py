@@ -1,9 +1,16 @@
 """European Union: 1999/519/EC for the public and 2013/35/EU for workers, assessed by EN 62311 or EN 62479."""
 
-from rfexposure.model import Population
+from dataclasses import replace
+
+from rfexposure.model import MOBILE_FROM_CM, Mode, Population
 from rfexposure.results import Notice
 from rfexposure.rules import icnirp_1998
-from rfexposure.rules.en_62479 import LowPowerExclusion, NearBodyExclusion
+from rfexposure.rules.en_62479 import (
+    PUBLIC_SAR_ENDS_MHZ,
+    WORKERS_SAR_ENDS_MHZ,
+    LowPowerExclusion,
+    NearBodyExclusion,
+)
 from rfexposure.rules.limits import Levels, LimitTable, Row
 from rfexposure.rules.region import NearField, Region
 from rfexposure.rules.source import SECONDARY, Source
@@ -43,7 +50,18 @@ def uncertainty_penalty(uncertainty: float) -> tuple[float, Notice] | None:
     )
 
 
-EU = Region(
+_OVER_ONE_SQUARE_CM = Notice(
+    "not_calculated",
+    "The density limit is for the average over 20 cm². Over 1 cm² the density must also be within 20 times it.",
+)
+
+
+def _has_close_density(mode: Mode) -> bool:
+    close = mode.measured_power_density_w_m2 is not None and mode.distance_cm < MOBILE_FROM_CM
+    return close and mode.band.high_mhz > EU.sar.ends_mhz(mode.population)
+
+
+EU: Region = Region(
     id="EU",
     name="European Union",
     ruleset="EN 62311 and EN 62479, with 1999/519/EC and 2013/35/EU",
@@ -67,8 +85,15 @@ EU = Region(
             pulse=icnirp_1998.ICNIRP_1998.levels[Population.OCCUPATIONAL].pulse,
         ),
     },
-    sar=icnirp_1998.sar_limits(PUBLIC.at("Annex II and 2013/35/EU Annex III", SECONDARY)),
-    near_field=NearField(1 / 4, "λ/4", may_pass=False),  # EN 62311
+    sar=replace(
+        icnirp_1998.sar_limits(
+            PUBLIC.at("Annex II and 2013/35/EU Annex III", SECONDARY), PUBLIC_SAR_ENDS_MHZ
+        ),
+        occupational_high_mhz=WORKERS_SAR_ENDS_MHZ,
+    ),
+    # λ/4 is from EN 62311. EN IEC/IEEE 63195-1 measures the density at distances up to 200 mm.
+    near_field=NearField(1 / 4, "λ/4", density_counts_above_sar=True),
+    reminders=[(_has_close_density, _OVER_ONE_SQUARE_CM)],
     exemptions=[LowPowerExclusion(), NearBodyExclusion()],
     summation=SUMMATION,
     uncertainty_rule=uncertainty_penalty,

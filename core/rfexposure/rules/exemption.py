@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from enum import StrEnum
 from functools import cached_property, lru_cache
 from math import inf
+from typing import Literal
 
 from msgspec import Struct
 
@@ -15,6 +16,7 @@ from rfexposure.rules.source import Source
 
 # Equality passes, so the last bit of a floating-point product must not decide.
 AT_MOST_ONE = 1 + 1e-12
+JUST_OVER_ONE = 1 + 1e-9  # a factor on a ratio for which equality does not pass
 
 # Distances from the first up to the second, in cm.
 Span = tuple[float, float]
@@ -42,6 +44,10 @@ class Compared(StrEnum):
     EIRP = "EIRP"
     GREATER_WITH_ERP = "the greater of conducted power and ERP"
     GREATER_WITH_EIRP = "the greater of conducted power and EIRP"
+
+
+# A coil radiates next to nothing, so no radiated figure exempts it unless its power would too.
+_FOR_A_COIL = {Compared.ERP: Compared.GREATER_WITH_ERP, Compared.EIRP: Compared.GREATER_WITH_EIRP}
 
 
 class Load(Struct, frozen=True, gc=False):
@@ -81,6 +87,16 @@ class Threshold(Struct, frozen=True, gc=False):
     withheld: Notice | None = None  # the figure is shown, but may not settle the verdict
 
 
+class Summand(Struct, frozen=True, gc=False):
+    """A mode's term in a simultaneous sum."""
+
+    method: str
+    ratio: float
+    kind: Literal["density", "sar", "exemption"]
+    general_factor: float = 1.0  # turns the ratio into one over the general population's limit
+    caveats: tuple[Notice, ...] = ()  # what a pass that rests on it must say
+
+
 class Exemption(ABC):
     method: str
     title: str
@@ -88,6 +104,7 @@ class Exemption(ABC):
     compares: Compared
     # What a source at the threshold adds to a simultaneous sum; None if this route cannot be summed.
     sum_weight: float | None = 1.0
+    sums_past_threshold = True  # False where the term is an estimate, which holds only for an exempt source
     sum_source: Source | None = None
     other_sources: tuple[Source, ...] = ()  # of factors that may raise the threshold
 
@@ -111,7 +128,7 @@ class Exemption(ABC):
         return False
 
     def load(self, mode: Mode, powers: Powers) -> Load | None:
-        return load_of(self.compares, powers)
+        return load_of(_FOR_A_COIL.get(self.compares, self.compares) if mode.coil else self.compares, powers)
 
     def misapplied_mw(self, mode: Mode) -> float | None:
         """What the formula gives if its range is ignored. Only for naming that slip in an audit."""
@@ -134,11 +151,22 @@ class Exemption(ABC):
             load.compared,
         )
 
-    def term(self, mode: Mode, check: Check) -> float | None:
-        """The source's share of a simultaneous sum. An estimate holds only for a source that is exempt."""
-        if self.sum_weight is None or not (check.passed or self.sum_weight == 1):
+    def term(self, mode: Mode, check: Check, caveats: tuple[Notice, ...]) -> Summand | None:
+        """The source's share of a simultaneous sum."""
+        if self.sum_weight is None or not (check.passed or self.sums_past_threshold):
             return None
-        return check.ratio * self.sum_weight
+        return Summand(
+            self.method, check.ratio * self.sum_weight, "exemption", 1.0, caveats + self.sum_caveats
+        )
+
+    def customary_powers_mw(self, powers: Powers) -> list[float]:
+        """Larger powers that labs compare instead. An audit accepts them."""
+        return []
+
+    def customary_term(self, mode: Mode, powers: Powers, check: Check) -> float | None:
+        """A larger term that labs add instead. An audit accepts it."""
+        larger_mw = self.customary_powers_mw(powers)
+        return max(larger_mw) / check.limit if larger_mw else None
 
     def allowed_mw(self, mode: Mode, threshold: Threshold, budget: float) -> float:
         """The most power that is exempt and whose term stays within a budget, which is infinite alone."""

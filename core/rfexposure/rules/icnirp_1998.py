@@ -37,7 +37,7 @@ OCCUPATIONAL_STIMULATION = Row(0.00082, 10, "610", "24.4", "-")
 PULSE_FACTOR = 1000
 
 # The guidelines set no boundary. EN 62311's is further out than λ/2π, so it is the stricter choice.
-NEAR_FIELD = NearField(1 / 4, "λ/4", may_pass=False)
+NEAR_FIELD = NearField(1 / 4, "λ/4")
 
 
 def pulse_table(name: str, source: Source, rows: Sequence[Row]) -> LimitTable:
@@ -75,7 +75,7 @@ def sar_limits(source: Source, high_mhz: float = 10_000) -> SarLimits:
 
 SUMMATION = TABLE_7.at("summation rules", SECONDARY)
 TABLE_6 = TABLE_7.at("Table 6", LAB_REPORT)
-PULSES = TABLE_7.at("note on pulses", None)
+PULSES = TABLE_7.at("note on pulses", LAB_REPORT)
 WORKER_SUMMATION = TABLE_7.at("summation constants for workers", None)
 
 ICNIRP_1998 = Region(

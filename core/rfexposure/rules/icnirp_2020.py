@@ -53,7 +53,7 @@ PEAK_ROWS = {
 }
 # fmt: on
 
-NEAR_FIELD = NearField(1 / (2 * pi), "λ/2π", may_pass=False)
+NEAR_FIELD = NearField(1 / (2 * pi), "λ/2π")
 
 REMINDERS: list[tuple[Callable[[Mode], bool], Notice]] = [
     (
@@ -97,7 +97,7 @@ ICNIRP_2020 = Region(
     id="ICNIRP-2020",
     name="ICNIRP 2020",
     ruleset="ICNIRP Guidelines (2020)",
-    levels=levels(TABLE_5, TABLE_5.at("Table 6", SECONDARY), TABLE_5.at("Table 8", None)),
+    levels=levels(TABLE_5, TABLE_5.at("Table 6", SECONDARY), TABLE_5.at("Table 8", SECONDARY)),
     sar=sar_limits(TABLE_5.at("basic restrictions", SECONDARY), high_mhz=6000),
     near_field=NEAR_FIELD,
     reminders=REMINDERS,

@@ -113,6 +113,10 @@ class SarLimits:
     whole_body_w_kg: Mapping[Population, float]
     high_mhz: float
     low_mhz: float = 0.1
+    occupational_high_mhz: float | None = None  # where workers' limits end sooner
+
+    def ends_mhz(self, population: Population) -> float:
+        return (population is Population.OCCUPATIONAL and self.occupational_high_mhz) or self.high_mhz
 
     def limit(self, population: Population, body_part: BodyPart) -> SarLimit:
         return (self.extremity if body_part is BodyPart.EXTREMITY else self.head_body)[population]
@@ -127,6 +131,9 @@ class SarLimits:
                 for name, limits in (("Head and body", self.head_body), ("Extremity", self.extremity))
             ]
             + [["Whole body", *(f"{self.whole_body_w_kg[each]:g}" for each in Population)]],
+            f"The occupational limits end at {self.occupational_high_mhz:g} MHz."
+            if self.occupational_high_mhz
+            else "",
         )
 
 

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from msgspec import Struct
-
 from rfexposure.model import Band, Mode, Population, Request
 from rfexposure.physics import wavelength_cm
 from rfexposure.results import Check, Notice
-from rfexposure.rules.exemption import Exemption
+from rfexposure.rules.exemption import Exemption, Summand
 from rfexposure.rules.limits import Levels, LimitTable, PrintedTable, Quantity, SarLimits
 from rfexposure.rules.source import Source
 
 STIMULATION_UNDER_MHZ = 10.0
+SMALL_ANTENNAS_UNDER_MHZ = 30.0  # below, antennas are loops or short rods, far under 0 dBi
 
 MEASURED_SAR = "measured_sar"
 MEASURED_WHOLE_BODY_SAR = "measured_sar_whole_body"
@@ -22,41 +21,35 @@ MEASURED_DENSITY = "measured_power_density"
 
 
 class NearField(NamedTuple):
-    """Where the reactive near field ends, and whether a far-field figure may pass inside it."""
+    """Where the reactive near field ends, and what can show compliance inside it."""
 
     wavelengths: float
     name: str
-    may_pass: bool
+    formula_may_pass: Callable[[Band], bool] = lambda band: False
+    measurements_count: bool = False  # a field strength or a power density that was measured there
+    density_counts_above_sar: bool = False  # where the density is itself the basic restriction
 
     def ends_cm(self, band: Band) -> float:
         return self.wavelengths * wavelength_cm(band.low_mhz)
 
 
-class Summand(Struct, frozen=True, gc=False):
-    """A mode's term in a simultaneous sum."""
-
-    method: str
-    ratio: float
-    kind: Literal["density", "sar", "exemption"]
-    general_factor: float = 1.0  # turns the ratio into one over the general population's limit
-    caveats: tuple[Notice, ...] = ()  # what a pass that rests on it must say
-
-
 class Member(NamedTuple):
-    """A mode that passes alone, as a group rule sees it."""
+    """A mode as a group rule sees it."""
 
     mode: Mode
-    power_mw: float
-    method: str | None
-    term: float | None
+    power_mw: float | None  # conducted; None where it is not known
+    term: Summand | None
+    ratio: float  # its term as the group counts it
+    measured_ratio: float  # likewise, of its highest measurement; 0 if there is none
 
 
 class GroupRule(NamedTuple):
-    """A way for a group to pass other than the sum of ratios. It gets each transmitter's modes."""
+    """A way for a group to pass other than the sum of ratios."""
 
     source: Source
     text: str
-    holds: Callable[[Sequence[Sequence[Member]], Request], bool]
+    # From each transmitter's modes. It is in power terms, at most 1 if the rule holds, and infinite out of scope.
+    ratio: Callable[[Sequence[Sequence[Member]], Request], float]
 
 
 class StimulationExemption(NamedTuple):
@@ -91,6 +84,7 @@ class Region:
     stimulation_exemption: StimulationExemption | None = None
     uncertainty_rule: Callable[[float], tuple[float, Notice] | None] | None = None
     predicts_when_portable: bool = False  # above the SAR range, the far-field figure counts under 20 cm
+    needs_gain_of_small_antennas: bool = False  # to recover conducted power from a radiated input
     mixed_sums_use_general_limit: bool = False
     reminders: Sequence[tuple[Callable[[Mode], bool], Notice]] = ()  # of requirements that are not calculated
     superseded: Notice | None = None

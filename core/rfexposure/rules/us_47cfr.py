@@ -9,7 +9,7 @@ from rfexposure.physics import Powers, wavelength_cm
 from rfexposure.results import Notice
 from rfexposure.rules.curve import Curve, segment
 from rfexposure.rules.exemption import (
-    AT_MOST_ONE,
+    JUST_OVER_ONE,
     NOT_FOR_IMPLANTS,
     Compared,
     Exemption,
@@ -32,6 +32,7 @@ from rfexposure.rules.limits import (
 )
 from rfexposure.rules.region import GroupRule, Member, NearField, Region
 from rfexposure.rules.source import REGULATION_COPY, Source
+from rfexposure.rules.us_peak_separation import peak_separation
 
 MPE = Source("47 CFR", "1.1310(e)(1)", "2021-05-03", REGULATION_COPY)
 
@@ -63,25 +64,40 @@ SAR = SarLimits(
 )
 
 
+ONE_MILLIWATT = 1.0
+# (ii)(B) has no such term. But 1 mW in 1 g is 1 W/kg, and over 1 cm² it is 1 mW/cm², so neither passes a limit.
+SUMMED_OVER_ONE_MILLIWATT = Notice(
+    "guidance",
+    "A source of at most 1 mW counts by its power over 1 mW, which bounds what it can deposit. That is an "
+    "evaluation: the 1 mW exemption itself may not be combined with others (47 CFR 1.1307(b)(3)(i)(A)).",
+)
+
+
 class OneMilliwatt(FlatExemption):
     method = "fcc_1mw"
     title = "1 mW exemption"
     source = MPE.at("1.1307(b)(3)(i)(A)", REGULATION_COPY)
     compares = Compared.CONDUCTED
-    sum_weight = None  # (ii)(B) has no 1 mW term
+    sums_past_threshold = False
+    sum_caveats = (SUMMED_OVER_ONE_MILLIWATT,)
 
-    LIMIT_MW = 1.0
     # The clause names no range; outside the range of the limits there is nothing to be exempt from.
     RANGE_MHZ = (SAR.low_mhz, GENERAL.high_mhz)
 
     def threshold(self, mode: Mode, distance_cm: float) -> Threshold | str:
         if not mode.band.within(*self.RANGE_MHZ):
             return outside(*self.RANGE_MHZ)
-        return Threshold(self.LIMIT_MW, mode.judged_band.low_mhz)
+        return Threshold(ONE_MILLIWATT, mode.judged_band.low_mhz)
 
     def printed(self) -> PrintedTable:
-        row = [frequency_range(*self.RANGE_MHZ), f"{self.LIMIT_MW:g}"]
-        return PrintedTable(self.title, self.source, ["f (MHz)", "P (mW)"], [row], "At any distance.")
+        row = [frequency_range(*self.RANGE_MHZ), f"{ONE_MILLIWATT:g}"]
+        return PrintedTable(
+            self.title,
+            self.source,
+            ["f (MHz)", "P (mW)"],
+            [row],
+            "At any distance. In a sum, such a source counts by P/(1 mW).",
+        )
 
 
 class SarBased(Exemption):
@@ -188,7 +204,9 @@ class MpeBased(Exemption):
     def load(self, mode: Mode, powers: Powers) -> Load | None:
         # Where ERP is hard to obtain, power may replace it for a radiator of at most λ/4.
         short = mode.antenna_size_cm and mode.antenna_size_cm <= wavelength_cm(mode.band.high_mhz) / 4
-        return load_of(Compared.CONDUCTED if short and powers.erp_mw is None else Compared.ERP, powers)
+        if short and powers.erp_mw is None:
+            return load_of(Compared.CONDUCTED, powers)
+        return super().load(mode, powers)
 
     def threshold(self, mode: Mode, distance_cm: float) -> Threshold | str:
         if mode.body_part is BodyPart.IMPLANT:
@@ -224,17 +242,40 @@ class MpeBased(Exemption):
 RADIATOR_SPACING_CM = 2.0
 
 
-def _all_within_one_milliwatt(transmitters: Sequence[Sequence[Member]], request: Request) -> bool:
+def _all_within_one_milliwatt(transmitters: Sequence[Sequence[Member]], request: Request) -> float:
     if request.methods is not None and OneMilliwatt.method not in request.methods:
-        return False
+        return inf
     if not all(each.mode.band.within(*OneMilliwatt.RANGE_MHZ) for modes in transmitters for each in modes):
-        return False
-    ratios = [max(each.power_mw for each in modes) / OneMilliwatt.LIMIT_MW for modes in transmitters]
+        return inf
+    ratios = [max(each.power_mw or inf for each in modes) / ONE_MILLIWATT for modes in transmitters]
     spaced = (request.radiator_spacing_cm or 0) >= RADIATOR_SPACING_CM
-    return sum(ratios) * AT_MOST_ONE < 1 or (spaced and max(ratios) <= AT_MOST_ONE)
+    # 1.1307(b)(2): an exemption spares the evaluation, and is none from the limits.
+    measured = sum(max(each.measured_ratio for each in modes) for modes in transmitters)
+    return max(max(ratios) if spaced else sum(ratios) * JUST_OVER_ONE, measured)
 
 
-NEAR_FIELD = NearField(1 / (2 * pi), "λ/2π", may_pass=True)
+WIFI_ENDS_MHZ = 7125.0
+UNLICENSED_MHZ = ((1920, 1930), (5150, 5895), (5925, WIFI_ENDS_MHZ))  # unlicensed PCS and U-NII
+_UNLICENSED = Notice(
+    "not_calculated",
+    "If this is a U-NII or unlicensed PCS radio, such as Wi-Fi or DECT, workers' limits are not allowed for it "
+    "(47 CFR 2.1091(d)(1), 2.1093(d)(1)): set its population to general.",
+)
+
+
+def _may_be_unlicensed(mode: Mode) -> bool:
+    return mode.population is Population.OCCUPATIONAL and any(
+        mode.band.low_mhz <= high_mhz and low_mhz <= mode.band.high_mhz
+        for low_mhz, high_mhz in UNLICENSED_MHZ
+    )
+
+
+def _formula_may_pass(band: Band) -> bool:
+    """Labs file the far-field figure from inside λ/2π, but they measure Wi-Fi above 6 GHz."""
+    return band.high_mhz <= SAR.high_mhz or band.low_mhz > WIFI_ENDS_MHZ
+
+
+NEAR_FIELD = NearField(1 / (2 * pi), "λ/2π", _formula_may_pass, measurements_count=True)
 LEVELS = {Population.GENERAL: Levels(GENERAL), Population.OCCUPATIONAL: Levels(OCCUPATIONAL)}
 
 US = Region(
@@ -251,9 +292,11 @@ US = Region(
             MPE.at("1.1307(b)(3)(ii)(A)", REGULATION_COPY),
             f"Together under 1 mW, or each at most 1 mW with radiators {RADIATOR_SPACING_CM:g} cm apart.",
             _all_within_one_milliwatt,
-        )
+        ),
+        peak_separation(SarBased.EXTREMITY.at("SAR to peak location separation ratio", None), SAR),
     ],
     predicts_when_portable=True,  # 2.1093(d)(1)
     mixed_sums_use_general_limit=True,
+    reminders=[(_may_be_unlicensed, _UNLICENSED)],
     units="mW/cm² and cm",
 )

@@ -1,13 +1,12 @@
 """United States, by the SAR test exclusion of KDB 447498 D01 v06. The limits are those of the CFR."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import combinations
 from math import floor, inf, log10, sqrt
 
-from rfexposure.model import MOBILE_FROM_CM, Band, BodyPart, Mode, Population, Request
+from rfexposure.model import MOBILE_FROM_CM, Band, BodyPart, Mode, Population
+from rfexposure.physics import Powers
 from rfexposure.results import Check, Notice
 from rfexposure.rules.exemption import (
     AT_MOST_ONE,
@@ -15,15 +14,17 @@ from rfexposure.rules.exemption import (
     PORTABLE_ONLY,
     Compared,
     Exemption,
+    FlatExemption,
     Load,
     Span,
+    Summand,
     Threshold,
     outside,
 )
-from rfexposure.rules.limits import PrintedTable
-from rfexposure.rules.region import MEASURED_SAR, GroupRule, Member
+from rfexposure.rules.limits import PrintedTable, frequency_range
 from rfexposure.rules.source import SECONDARY, Source
-from rfexposure.rules.us_47cfr import SAR, US
+from rfexposure.rules.us_47cfr import ONE_MILLIWATT, SAR, SUMMED_OVER_ONE_MILLIWATT, US
+from rfexposure.rules.us_peak_separation import peak_separation
 
 EXCLUSION = Source("KDB 447498 D01 v06", "4.3.1", "2015", SECONDARY)
 ESTIMATED_SAR = EXCLUSION.at("4.3.2, estimated SAR", None)
@@ -36,7 +37,6 @@ NEAREST_MM, INDEX_TO_MM = 5, 50
 INDEX_LIMIT =        {BodyPart.HEAD_BODY: 3.0,  BodyPart.EXTREMITY: 7.5}
 ESTIMATE_DIVISOR =   {BodyPart.HEAD_BODY: 7.5,  BodyPart.EXTREMITY: 18.75}
 FLAT_ESTIMATE_W_KG = {BodyPart.HEAD_BODY: 0.4,  BodyPart.EXTREMITY: 1.0}
-SPLSR_LIMIT =        {BodyPart.HEAD_BODY: 0.04, BodyPart.EXTREMITY: 0.10}
 # fmt: on
 
 
@@ -129,9 +129,18 @@ class SarTestExclusion(Exemption):
             check.index_limit = INDEX_LIMIT[mode.body_part]
         return check
 
-    def term(self, mode: Mode, check: Check) -> float | None:
+    def term(self, mode: Mode, check: Check, caveats: tuple[Notice, ...]) -> Summand | None:
         if not check.passed:
             return None
+        estimate, milliwatts = self._estimated_ratio(mode, check), check.value / ONE_MILLIWATT
+        if milliwatts < estimate:  # no estimate is over 1, so neither is the power
+            return Summand(self.method, milliwatts, "exemption", 1.0, (*caveats, SUMMED_OVER_ONE_MILLIWATT))
+        return Summand(self.method, estimate, "exemption", 1.0, caveats + self.sum_caveats)
+
+    def customary_term(self, mode: Mode, powers: Powers, check: Check) -> float | None:
+        return self._estimated_ratio(mode, check) if check.passed else None
+
+    def _estimated_ratio(self, mode: Mode, check: Check) -> float:
         per_mw, flat = self._estimate(mode, _millimetres(mode.distance_cm))
         return max(per_mw * check.value, flat)
 
@@ -149,7 +158,8 @@ class SarTestExclusion(Exemption):
         if budget == inf:
             return passing_mw
         per_mw, flat = self._estimate(mode, distance_mm)
-        return 0.0 if flat > budget * AT_MOST_ONE else min(passing_mw, budget / per_mw if per_mw else inf)
+        by_estimate_mw = 0.0 if flat > budget * AT_MOST_ONE else budget / per_mw if per_mw else inf
+        return min(passing_mw, max(by_estimate_mw, budget * ONE_MILLIWATT))
 
     def allowed_mw(self, mode: Mode, threshold: Threshold, budget: float) -> float:
         return self._allowed_mw(mode, _millimetres(mode.distance_cm), budget)
@@ -188,35 +198,28 @@ class SarTestExclusion(Exemption):
                 ["< 100", "≤ 50", "P ≤ half of that at 50 mm"],
             ],
             f"N is {limits} for 1 g and for 10 g extremity SAR. Estimated SAR for sums is the index over "
-            f"{divisors}; beyond 50 mm or under 100 MHz it is {flat} W/kg.",
+            f"{divisors}; beyond 50 mm or under 100 MHz it is {flat} W/kg. P/(1 mW) counts where that is less.",
         )
 
 
-def _peaks_are_separated(transmitters: Sequence[Sequence[Member]], request: Request) -> bool:
-    if request.sar_peak_separation_cm is None:
-        return False
-    sars_w_kg, mobile_sum, limit = [], 0.0, max(SPLSR_LIMIT.values())
-    for modes in transmitters:
-        portable, mobile = [0.0], [0.0]
-        for each in modes:
-            if each.term is None:
-                return False
-            if each.method in (SarTestExclusion.method, MEASURED_SAR):
-                portable.append(each.term * _sar_limit_w_kg(each.mode))
-                limit = min(limit, SPLSR_LIMIT.get(each.mode.body_part, 0.0))
-            elif each.mode.is_mobile_at(each.mode.distance_cm):
-                mobile.append(each.term)
-            else:
-                return False  # a portable source with no SAR has no pair to be tested in
-        sars_w_kg += [max(portable)] if len(portable) > 1 else []
-        mobile_sum += max(mobile)
-    if len(sars_w_kg) < 2:
-        return False  # with no portable pair, only the mixed sum is left
-    separation_mm = _millimetres(request.sar_peak_separation_cm)
-    return mobile_sum <= AT_MOST_ONE and all(
-        round_half_up((first + second) ** 1.5 / separation_mm, 2) <= limit
-        for first, second in combinations(sars_w_kg, 2)
-    )
+class ImplantExclusion(FlatExemption):
+    method = "kdb447498_v06_implant"
+    title = "Implant exclusion"
+    source = EXCLUSION.at("4.2.4, implanted transmitters", None)
+    compares = Compared.CONDUCTED
+
+    def threshold(self, mode: Mode, distance_cm: float) -> Threshold | str:
+        if mode.body_part is not BodyPart.IMPLANT:
+            return "Only for implants."
+        if not mode.band.within(SAR.low_mhz, SAR.high_mhz):
+            return outside(SAR.low_mhz, SAR.high_mhz)
+        return Threshold(ONE_MILLIWATT, mode.judged_band.low_mhz)
+
+    def printed(self) -> PrintedTable:
+        row = [frequency_range(SAR.low_mhz, SAR.high_mhz), f"{ONE_MILLIWATT:g}"]
+        return PrintedTable(
+            self.title, self.source, ["f (MHz)", "P (mW)"], [row], "For all its radios together."
+        )
 
 
 US_KDB447498_V06 = replace(
@@ -225,16 +228,9 @@ US_KDB447498_V06 = replace(
     family="US",
     name="United States, KDB 447498 D01 v06",
     ruleset="KDB 447498 D01 v06 and 47 CFR 1.1310",
-    exemptions=[SarTestExclusion()],
+    exemptions=[SarTestExclusion(), ImplantExclusion()],
     summation=EXCLUSION.at("4.3.2 and 7.2", None),
-    group_rules=[
-        GroupRule(
-            EXCLUSION.at("4.3.2, SAR to peak location separation ratio", None),
-            "Each portable pair has (SAR1 + SAR2)^1.5 / R ≤ {:.2f} (1 g) or {:.2f} (10 g), R in mm, and the "
-            "other ratios sum to at most 1.".format(*SPLSR_LIMIT.values()),
-            _peaks_are_separated,
-        )
-    ],
+    group_rules=[peak_separation(EXCLUSION.at("4.3.2, SAR to peak location separation ratio", None), SAR)],
     superseded=Notice(
         "superseded_edition",
         "KDB 447498 D01 v06 is superseded by 47 CFR 1.1307(b)(3) and interim guidance D04 (region US). The "

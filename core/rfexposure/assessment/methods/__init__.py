@@ -1,6 +1,7 @@
 """The methods. Each is given the situation alone, and returns one answer that nothing changes afterwards."""
 
 from rfexposure.assessment.grounds import Answer
+from rfexposure.assessment.methods.close_density import predict_close
 from rfexposure.assessment.methods.exemptions import exempt
 from rfexposure.assessment.methods.far_field import predict
 from rfexposure.assessment.methods.inputs import weigh_inputs
@@ -11,7 +12,12 @@ from rfexposure.assessment.situation import Situation
 
 def answers(situation: Situation) -> list[Answer]:
     """Of the routes that hold, the first is named as the basis. The order changes no verdict."""
-    found = [weigh_inputs(situation), *compare_measurements(situation), predict(situation)]
+    found = [
+        weigh_inputs(situation),
+        *compare_measurements(situation),
+        predict(situation),
+        predict_close(situation),
+    ]
     for exemption in situation.region.exemptions:
         found.append(exempt(situation, exemption))
     found.append(settle_stimulation(situation))

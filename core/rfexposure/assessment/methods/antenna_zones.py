@@ -1,7 +1,7 @@
 """Warnings on where a person stands in the antenna's field."""
 
 from rfexposure import physics
-from rfexposure.assessment.situation import Situation
+from rfexposure.assessment.situation import COIL_HAS_NO_FAR_FIELD, Situation
 from rfexposure.figures import significant
 from rfexposure.results import Notice
 
@@ -16,16 +16,18 @@ def zone_warnings(situation: Situation) -> tuple[Notice, ...]:
         if ends_cm <= mode.distance_cm < far_from_cm:
             message = f"Inside 2D²/λ = {significant(far_from_cm)} cm the far-field figure is an overestimate."
             warnings = (Notice("radiating_near_field", message),)
+    if mode.coil:
+        return (*warnings, Notice("near_field", COIL_HAS_NO_FAR_FIELD))
     return (*warnings, _near_field(situation)) if mode.distance_cm < ends_cm else warnings
 
 
 def _near_field(situation: Situation) -> Notice:
     near_field, ends_cm = situation.region.near_field, situation.levels.near_field_ends_cm
-    outcome = "The regulator accepts it" if near_field.may_pass else "It cannot show compliance"
+    outcome = "" if situation.formula_may_pass else " It cannot show compliance there."
     return Notice(
         "near_field",
         f"The distance is inside the reactive near field ({near_field.name} = {significant(ends_cm)} "
-        f"cm), where the far-field figure may be too low. {outcome} there.",
+        f"cm), where the far-field figure may be too low.{outcome}",
     )
 
 

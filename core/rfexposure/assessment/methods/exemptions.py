@@ -10,7 +10,6 @@ from rfexposure.assessment.situation import Situation
 from rfexposure.model import Mode
 from rfexposure.results import Notice
 from rfexposure.rules.exemption import AT_MOST_ONE, NEEDS_GAIN, Exemption, Load, Threshold
-from rfexposure.rules.region import Summand
 
 
 class ExemptionRoute(Route, frozen=True, gc=False, kw_only=True):
@@ -40,7 +39,7 @@ def _ruled_out(method: str, reason: str) -> Answer:
 
 def exempt(situation: Situation, exemption: Exemption) -> Answer:
     mode, method, penalty = situation.mode, exemption.method, situation.penalty
-    if not situation.may_use(method):
+    if situation.methods is not None and method not in situation.methods:
         return _ruled_out(method, NOT_REQUESTED)
     threshold = exemption.threshold(mode, mode.distance_cm)
     if type(threshold) is str:  # ruled out everywhere, unlike NotAtThisDistance
@@ -48,14 +47,20 @@ def exempt(situation: Situation, exemption: Exemption) -> Answer:
     load = exemption.load(mode, situation.powers)
     if load is None:
         return _ruled_out(method, str(threshold) if isinstance(threshold, str) else NEEDS_GAIN)
+    if situation.distrusts_power and load.conducted_mw:
+        return _ruled_out(method, situation.distrusts_power)
+    # With a radiated input, every power is derived from the figure that is in doubt.
+    derived = situation.distrusts_eirp and mode.power_input != "power"
     if isinstance(threshold, str):
         elsewhere = ExemptionRoute(
             method=method, ratio=inf, holds=False, exemption=exemption, mode=mode, load=load, penalty=penalty
         )
-        return Answer(not_applicable={method: str(threshold)}, route=elsewhere)
+        return Answer(not_applicable={method: str(threshold)}, route=None if derived else elsewhere)
     if penalty != 1:
         threshold = replace(threshold, limit_mw=threshold.limit_mw / penalty)
     check = exemption.check(mode, load, threshold)
+    if derived:
+        return Answer({method: check}, warnings=threshold.notices)
     if threshold.withheld:
         return Answer({method: check}, warnings=(*threshold.notices, threshold.withheld))
     caveats: tuple[Notice, ...] = ()
@@ -63,14 +68,11 @@ def exempt(situation: Situation, exemption: Exemption) -> Answer:
         caveats = (exemption.source.unverified,)
     elif threshold.recalled and load.power_mw * penalty > threshold.confirmed_mw * AT_MOST_ONE:
         caveats = (threshold.recalled.unverified,)
-    share = exemption.term(mode, check)
     route = ExemptionRoute(
         method=method,
         ratio=check.ratio,
         holds=check.passed,
-        term=None
-        if share is None
-        else Summand(method, share, "exemption", 1.0, caveats + exemption.sum_caveats),
+        term=exemption.term(mode, check, caveats),
         caveats=caveats,
         exemption=exemption,
         mode=mode,

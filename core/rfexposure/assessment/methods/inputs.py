@@ -1,54 +1,58 @@
 """What the inputs themselves give reason to say, whichever method decides."""
 
-from rfexposure.assessment.grounds import Answer, Limit
-from rfexposure.assessment.situation import Situation
+from rfexposure.assessment.grounds import NOTHING, Answer
+from rfexposure.assessment.situation import FIELD_IN_NEAR_FIELD, Situation
+from rfexposure.model import LEAST_PUSH_TO_TALK_DUTY_FACTOR
 from rfexposure.results import Notice
 from rfexposure.rules.prediction import CDD_ARRAY_GAIN
+from rfexposure.rules.source import stricter_reading
 
-GAIN_ASSUMED = Notice(
+_GAIN_ASSUMED = Notice(
     "gain_assumed",
     "No gain is given, so conducted power is derived with 0 dBi. A lower gain would make it higher.",
 )
-MID_BAND = Notice(
+_MID_BAND = Notice(
     "mid_band", "Limits are taken at mid-band, as requested. A band edge may be more restrictive."
 )
-OUTSIDE_TABLES = Notice("outside_tables", "The band is not wholly within this region's limit tables.")
-FIELD_IN_NEAR_FIELD = Notice(
-    "near_field",
-    "The field strength was measured inside the reactive near field, where it does not give the EIRP reliably.",
+_OUTSIDE_TABLES = Notice("outside_tables", "The band is not wholly within this region's limit tables.")
+_DUTY_RAISED = stricter_reading(
+    f"The user decides how long a push-to-talk radio sends, so its duty cycle is taken as "
+    f"{LEAST_PUSH_TO_TALK_DUTY_FACTOR:.0%}, not the lower one stated. Measured figures must be for that too."
 )
-_UNRELIABLE_FIELD = Limit(
-    method="field_strength",
-    ratio=0.0,
-    holds=False,
-    proves_excess=False,
-    leaves_no_term=True,
-    advice="A warning says what stands in the way; it takes a further measurement.",
+_IMPLANT_IS_PUBLIC = stricter_reading(
+    "Nobody can control their exposure to an implant, so the general population's limits apply."
 )
 
 
 def weigh_inputs(situation: Situation) -> Answer:
     region, mode, levels = situation.region, situation.mode, situation.levels
-    warnings: tuple[Notice, ...] = (region.superseded,) if region.superseded else ()
-    limit = None
-    if mode.gain_linear is None and mode.power_input != "power":
-        warnings += (GAIN_ASSUMED,)
+    warnings = [region.superseded] if region.superseded else []
+    if situation.distrusts_power:
+        message = (
+            f"The conducted power shown is derived, and no exemption rests on it. {situation.distrusts_power}"
+        )
+        warnings.append(Notice("power_unknown", message))
+    elif mode.gain_linear is None and mode.power_input != "power":
+        warnings.append(_GAIN_ASSUMED)
     if mode.judged_band != mode.band:
-        warnings += (MID_BAND,)
+        warnings.append(_MID_BAND)
     if not levels.levels:
-        warnings += (OUTSIDE_TABLES,)
+        warnings.append(_OUTSIDE_TABLES)
     if mode.field_measured_at_cm and mode.field_measured_at_cm < levels.near_field_ends_cm:
-        warnings += (FIELD_IN_NEAR_FIELD,)
-        limit = None if region.near_field.may_pass else _UNRELIABLE_FIELD
+        warnings.append(Notice("near_field", FIELD_IN_NEAR_FIELD))
+    if mode.duty_was_raised:
+        warnings.append(_DUTY_RAISED)
+    if mode.population_was_changed:
+        warnings.append(_IMPLANT_IS_PUBLIC)
     for applies, reminder in region.reminders:
         if applies(mode):
-            warnings += (reminder,)
+            warnings.append(reminder)
     if (
         mode.uncertainty
         and region.uncertainty_rule
         and (penalty := region.uncertainty_rule(mode.uncertainty))
     ):
-        warnings += (penalty[1],)
+        warnings.append(penalty[1])
     if mode.has_cdd_array_gain:
-        warnings += (CDD_ARRAY_GAIN.unverified,)
-    return Answer(warnings=warnings, limit=limit)
+        warnings.append(CDD_ARRAY_GAIN.unverified)
+    return Answer(warnings=tuple(warnings)) if warnings else NOTHING

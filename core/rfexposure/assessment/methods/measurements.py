@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 from rfexposure.assessment.grounds import Answer, Limit, Route
 from rfexposure.assessment.measurable import Measurement
-from rfexposure.assessment.methods.far_field import density_replaces_prediction
 from rfexposure.assessment.situation import Situation
 from rfexposure.results import Check, Notice
-from rfexposure.rules.exemption import AT_MOST_ONE
-from rfexposure.rules.region import MEASURED_DENSITY, MEASURED_SAR, MEASURED_WHOLE_BODY_SAR, Summand
+from rfexposure.rules.exemption import AT_MOST_ONE, Summand
+from rfexposure.rules.region import MEASURED_DENSITY, MEASURED_SAR, MEASURED_WHOLE_BODY_SAR
 from rfexposure.rules.source import stricter_reading
 
 _METHODS = (MEASURED_SAR, MEASURED_WHOLE_BODY_SAR, MEASURED_DENSITY)
@@ -18,14 +17,20 @@ _CONTRADICTS = stricter_reading(
     "A measured figure is above the nearest limit. It does not prove an excess, but no other method is "
     "allowed to pass over it."
 )
+_LOCAL_ONLY = Notice(
+    "measurement_not_used",
+    "From 20 cm on, local SAR does not settle whole-body exposure, and no far-field figure can here. Give "
+    "`measured_sar_whole_body` too.",
+)
 
 
 def compare_measurements(situation: Situation) -> Sequence[Answer]:
     if not situation.mode.has_measurement:
         return _NOTHING_MEASURED
+    measured = situation.measured.by_method
     return [
-        _compare(situation, method, situation.measured[method])
-        if method in situation.measured
+        _compare(situation, method, measured[method])
+        if method in measured
         else Answer(not_applicable={method: _why_not(situation, method)})
         for method in _METHODS
     ]
@@ -37,35 +42,60 @@ def _why_not(situation: Situation, method: str) -> str:
 
 
 def _compare(situation: Situation, method: str, measured: Measurement) -> Answer:
-    ratio, source = measured.ratio, measured.source
-    holds, local = ratio <= AT_MOST_ONE, method != MEASURED_WHOLE_BODY_SAR
-    counts = measured.proves_excess or not measured.refusal
-    caveats = () if source.seen_in else (source.unverified,)
+    source = measured.source
     term = Summand(
-        method, ratio, "sar" if method == MEASURED_SAR else "density", measured.general_factor, caveats
+        method,
+        measured.ratio,
+        "density" if method == MEASURED_DENSITY else "sar",
+        measured.general_factor,
+        caveats=() if source.seen_in else (source.unverified,),
     )
-    for_the_prediction = method == MEASURED_DENSITY and density_replaces_prediction(situation)
-    limit = Limit(
-        method=method,
-        ratio=ratio,
-        holds=holds,
-        term=term if local and counts else None,
-        proves_excess=measured.proves_excess,
-        advice="A warning says what stands in the way; it takes a further measurement.",
-        leaves_no_term=not holds and not measured.proves_excess,
-        whole_body=ratio if for_the_prediction or (not local and (counts or not holds)) else 0.0,
-        sum_proves_excess=for_the_prediction,
-    )
-    if measured.refusal and holds:
-        unused = Notice("measurement_not_used", f"A measured figure is not used. {measured.refusal}")
-        return Answer(not_applicable={method: measured.refusal}, warnings=(unused,), limit=limit)
+    limit = _limit(situation, measured, term)
+    if measured.refusal and limit.holds:
+        counts = " It still counts in sums." * bool(limit.term)
+        message = f"A measured figure cannot show compliance. {measured.refusal}{counts}"
+        return Answer(None, {method: measured.refusal}, (Notice("measurement_not_used", message),), limit)
     check = Check(
-        measured.value, measured.limit, measured.unit, ratio, holds, measured.frequency_mhz, source.citation
+        measured.value,
+        measured.limit,
+        measured.unit,
+        term.ratio,
+        limit.holds,
+        measured.frequency_mhz,
+        source.citation,
     )
     if limit.leaves_no_term:
         return Answer({method: check}, warnings=(_CONTRADICTS,), limit=limit)
-    # Leaving the gain out must not let a local measurement settle whole-body exposure.
-    unpredicted = situation.mobile and situation.powers.eirp_mw is None and bool(situation.levels.levels)
-    shows = local and (not unpredicted or density_replaces_prediction(situation))
-    route = Route(method=method, ratio=ratio, holds=holds, term=term, caveats=caveats) if shows else None
+    if method == MEASURED_WHOLE_BODY_SAR:  # it says nothing of local exposure
+        return Answer({method: check}, limit=limit)
+    if method == MEASURED_SAR and situation.mobile and not _whole_body_is_assessed(situation):
+        return Answer({method: check}, warnings=(_LOCAL_ONLY,), limit=limit)
+    route = Route(method=method, ratio=term.ratio, holds=limit.holds, term=term, caveats=term.caveats)
     return Answer({method: check}, limit=limit, route=route)
+
+
+def _limit(situation: Situation, measured: Measurement, term: Summand) -> Limit:
+    """Whatever method is the basis, a measured figure must be within its limit, and counts in the sums."""
+    holds, summed = term.ratio <= AT_MOST_ONE, measured.always_summed or not measured.refusal
+    for_the_formula = term.method == MEASURED_DENSITY and situation.measured.density_replaces_formula
+    whole_body = term.method == MEASURED_WHOLE_BODY_SAR
+    return Limit(
+        method=term.method,
+        ratio=term.ratio,
+        holds=holds,
+        term=term if summed and (not whole_body or situation.measured.sar_replaces_formula) else None,
+        proves_excess=measured.proves_excess,
+        advice="A measured figure is above the nearest limit; measure the quantity that the rule asks for.",
+        leaves_no_term=not holds and not measured.proves_excess,
+        whole_body=term.ratio if for_the_formula or (whole_body and (summed or not holds)) else 0.0,
+        sum_proves_excess=for_the_formula,
+    )
+
+
+def _whole_body_is_assessed(situation: Situation) -> bool:
+    """From 20 cm on, local SAR needs whole-body SAR or a reference level beside it: 47 CFR 1.1310(d)."""
+    whole_body = situation.measured.by_method.get(MEASURED_WHOLE_BODY_SAR)
+    predicted = situation.levels.levels and situation.powers.eirp_mw and situation.formula_may_pass
+    return bool(
+        predicted or (whole_body and whole_body.is_checked) or situation.measured.density_replaces_formula
+    )

@@ -3,55 +3,65 @@
 from math import inf, sqrt
 
 from rfexposure.assessment.grounds import NOT_REQUESTED, Answer, Budget, Limit, Reach
-from rfexposure.assessment.methods.far_field import density_replaces_prediction
 from rfexposure.assessment.situation import Situation
 from rfexposure.model import MOBILE_FROM_CM
 from rfexposure.results import Check, Notice
+from rfexposure.rules.region import StimulationExemption
 
 UNSETTLED = Notice(
     "nerve_stimulation",
     "Up to 10 MHz nerve stimulation must be assessed too. Neither a power exemption, SAR nor a far-field "
     "figure in the near field settles it.",
 )
+_ADVICE = "Assess nerve stimulation separately, from the measured instantaneous E and H fields."
 
 
-class Stimulation(Limit, frozen=True, gc=False, kw_only=True):
-    """The peak levels themselves are checked with the far-field prediction. This says where that counts."""
+class ByPrediction(Limit, frozen=True, gc=False, kw_only=True):
+    """The peak levels are checked with the far-field prediction. That settles it outside the near field."""
 
-    predicted_from_cm: float
+    from_cm: float
 
     def reach(self, budget: Budget) -> Reach:
         factor = inf if self.holds else 0.0
-        return Reach(factor, factor, ((self.predicted_from_cm, inf),))
+        return Reach(factor, factor, ((self.from_cm, inf),))
 
 
 def settle_stimulation(situation: Situation) -> Answer:
     mode, levels, exemption = situation.mode, situation.levels, situation.region.stimulation_exemption
-    coil: Check | None = None
-    checks = not_applicable = None
+    reasons = None
     if exemption:
-        found = exemption.check(mode) if situation.may_use(exemption.method) else NOT_REQUESTED
-        if isinstance(found, str):
-            not_applicable = {exemption.method: found}
-        else:
-            coil, checks = found, {exemption.method: found}
+        requested = situation.methods is None or exemption.method in situation.methods
+        found = exemption.check(mode) if requested else NOT_REQUESTED
+        if isinstance(found, Check):
+            return _by_coil_exemption(exemption, found)
+        reasons = {exemption.method: found}
     # The stimulation levels include 10 MHz itself, where only the exemptions' own ranges take over.
     if not (levels.needs_stimulation_check or (mode.has_measurement and levels.stimulation_w_m2 < inf)):
-        return Answer(checks, not_applicable)
-    predicted = levels.levels and situation.powers.eirp_mw and not density_replaces_prediction(situation)
-    predicted_from_cm = max(levels.near_field_ends_cm, MOBILE_FROM_CM) if predicted else inf
-    by_prediction = situation.mobile and mode.distance_cm >= predicted_from_cm
-    by_coil = bool(coil and coil.passed and not by_prediction)
-    source = exemption.table.source if exemption and by_coil else None
-    limit = Stimulation(
-        method="stimulation",
-        ratio=coil.ratio if coil else 0.0,
-        holds=by_prediction or by_coil,
-        caveats=(source.unverified,) if source and not source.seen_in else (),
+        return Answer(not_applicable=reasons)
+    predicted = levels.levels and situation.powers.eirp_mw and not situation.distrusts_eirp
+    from_cm = max(levels.near_field_ends_cm, MOBILE_FROM_CM) if predicted else inf
+    limit = ByPrediction(
+        method="nerve_stimulation",
+        ratio=0.0,
+        holds=mode.distance_cm >= from_cm,
         proves_excess=False,
-        advice="Assess nerve stimulation separately, from the measured instantaneous E and H fields.",
+        advice=_ADVICE,
         leaves_no_term=True,
-        stimulation=sqrt(coil.ratio) if coil else 0.0,
-        predicted_from_cm=predicted_from_cm,
+        from_cm=from_cm,
     )
-    return Answer(checks, not_applicable, () if limit.holds else (UNSETTLED,), limit)
+    return Answer(None, reasons, () if limit.holds else (UNSETTLED,), limit)
+
+
+def _by_coil_exemption(exemption: StimulationExemption, check: Check) -> Answer:
+    source = exemption.table.source
+    limit = Limit(
+        method=exemption.method,
+        ratio=check.ratio,
+        holds=check.passed,
+        caveats=() if source.seen_in else (source.unverified,),
+        proves_excess=False,
+        advice=_ADVICE,
+        leaves_no_term=True,
+        stimulation=sqrt(check.ratio),
+    )
+    return Answer({exemption.method: check}, None, () if check.passed else (UNSETTLED,), limit)

@@ -1,0 +1,68 @@
+"""The far-field formula against a band's levels, for the methods that use it."""
+
+from math import inf, sqrt
+
+from rfexposure import physics
+from rfexposure.assessment.grounds import NOT_REQUESTED, Budget
+from rfexposure.assessment.situation import Situation
+from rfexposure.results import Check
+from rfexposure.rules import prediction
+from rfexposure.rules.exemption import AT_MOST_ONE, Summand
+
+
+def is_requested(situation: Situation) -> bool:
+    return situation.methods is None or not situation.methods.isdisjoint(situation.levels.whole_body_methods)
+
+
+def share_left(situation: Situation, budget: Budget) -> float:
+    """The share of its limit that a density may take, where it counts in both sums."""
+    total = budget.total / situation.levels.general_factor if budget.mixed else budget.total
+    return total if total < budget.whole_body else budget.whole_body
+
+
+def distance_within_cm(situation: Situation, share: float = 1.0, stimulation_share: float = 1.0) -> float:
+    """The distance from which the prediction stays within a share of the limits. Stimulation is in field terms."""
+    mode, levels = situation.mode, situation.levels
+    limit_w_m2 = levels.averaged_w_m2 * share
+    if levels.peak_w_m2 < inf:
+        peak_w_m2 = min(levels.peak_w_m2, levels.stimulation_w_m2 * stimulation_share * stimulation_share)
+        limit_w_m2 = min(limit_w_m2, peak_w_m2 * mode.duty_factor)
+    return physics.distance_cm(mode, situation.powers.eirp_mw or 0.0, limit_w_m2 / situation.penalty)
+
+
+def min_distance_cm(situation: Situation) -> float | None:
+    return distance_within_cm(situation) if situation.levels.levels and situation.powers.eirp_mw else None
+
+
+def density_term(situation: Situation, density_w_m2: float) -> Summand:
+    mode, levels = situation.mode, situation.levels
+    caveats = levels.unverified
+    if mode.dish_diameter_cm and (dish := physics.dish_of(mode)) and dish.zone(mode.distance_cm) != "far":
+        caveats += (prediction.APERTURE.unverified,)
+    ratio = density_w_m2 * situation.penalty / levels.averaged_w_m2
+    return Summand(levels.strictest, ratio, "density", levels.general_factor, caveats)
+
+
+def check_levels(situation: Situation, density_w_m2: float) -> tuple[dict[str, Check], dict[str, str]]:
+    """The checks, and the reasons for the levels that are left out."""
+    penalty, shown = situation.penalty, is_requested(situation)
+    checks, left_out = {}, {}
+    for level in situation.levels.levels:
+        value = density_w_m2 if level.averaged else density_w_m2 / situation.mode.duty_factor
+        ratio = value * penalty / level.plane_wave_w_m2
+        passed = ratio <= AT_MOST_ONE
+        # A limit is checked whatever methods the lab files by: leaving it out must not hide an excess.
+        if passed and not shown:
+            left_out[level.method] = NOT_REQUESTED
+            continue
+        limit = level.limit if penalty == 1 else level.limit / (sqrt(penalty) if level.field else penalty)
+        if level.field:
+            value = level.field(value)
+        checks[level.method] = Check(
+            value, limit, level.unit, ratio, passed, level.frequency_mhz, level.clause
+        )
+    return checks, left_out
+
+
+def every_level(situation: Situation, reason: str) -> dict[str, str]:
+    return {level.method: reason for level in situation.levels.levels}

@@ -1,0 +1,178 @@
+"""What a measured SAR or power density settles, alone and in a sum."""
+
+import pytest
+from pytest import approx
+
+import rfexposure
+from rfexposure.rules import REGIONS
+from tests.support.filings import codes, mode_result, region_result
+
+KDB, OPEN = "US-KDB447498-V06", "evaluation_required"
+SAR = {"measured_sar_1g": "1.2 W/kg", "measured_sar_10g": "0.9 W/kg"}
+HANDHELD = {"frequency": "446 MHz", "power": "5 W", "gain": "2.15 dBi", "duty_cycle": "50 %"}
+BLE = {"frequency": "2450 MHz", "power": "0.2 mW", "gain": "0 dBi"}
+
+
+@pytest.mark.parametrize("region", REGIONS)
+def test_a_portable_radios_local_sar_stands(region):
+    mode = mode_result(region, "25 mm", **HANDHELD, **SAR)
+    assert (mode.basis, "guidance" in codes(mode)) == ("measured_sar", True)
+    assert mode.margin_db == approx(
+        1.249 if region[:2] in ("US", "CA") else 3.468, abs=1e-3
+    )  # 1.6/1.2, 2/0.9
+
+
+@pytest.mark.parametrize("region", ["US", KDB, "CA", "EU", "AU", "NZ"])
+def test_it_stands_beside_an_exempt_radio_too(region):
+    assert region_result(region, "25 mm", BLE, **HANDHELD, **SAR).verdict == "pass"
+
+
+@pytest.mark.parametrize("region", REGIONS)
+def test_local_and_whole_body_sar_together_settle_a_mobile_radio(region):
+    vehicle = {"frequency": "150 MHz", "power": "100 W", "gain": "2.15 dBi"}
+    whole_body = {"measured_sar_whole_body": "0.07 W/kg"}
+    assert [mode_result(region, "60 cm", **vehicle, **each).verdict for each in (SAR, whole_body)] == [
+        "fail"
+    ] * 2
+    both = mode_result(region, "60 cm", **vehicle, **SAR, **whole_body)
+    assert (both.basis, "prediction_exceeds_limit" in codes(both)) == ("measured_sar", True)
+
+
+def test_sar_does_not_take_the_place_of_the_peak_levels():
+    pulsed = {
+        "frequency": "1 MHz",
+        "eirp": "3000 kW",
+        "duty_cycle": "1 %",
+        "measured_sar_whole_body": "0.01 W/kg",
+    }
+    mode = mode_result("AU", "100 m", **pulsed, **SAR)
+    assert (mode.verdict, mode.deciding_method) == ("fail", "peak_e_field")
+
+
+@pytest.mark.parametrize("region", ["CA", "EU", "AU"])
+def test_in_the_near_field_a_mobile_radio_needs_whole_body_sar_beside_local_sar(region):
+    loop = {"frequency": "14 MHz", "power": "20 W", "gain": "0 dBi", **SAR}
+    assert mode_result(region, "2 m", **loop).verdict == OPEN
+    assert mode_result(region, "2 m", measured_sar_whole_body="0.02 W/kg", **loop).verdict == "pass"
+
+
+def test_a_field_strength_from_the_near_field_does_not_block_measured_sar():
+    assert (
+        mode_result("EU", "5 mm", frequency="13.56 MHz", field_strength="70 dBuV/m @ 3 m", **SAR).verdict
+        == "pass"
+    )
+
+
+@pytest.mark.parametrize(
+    ("transmitter", "modes", "passing"),
+    [
+        (
+            {"power": "23 dBm", "gain": "0 dBi"},
+            [{}, {"power": "20 dBm"}, {"power": "24 dBm"}],
+            [True, True, False],
+        ),
+        (
+            {"power": "23 dBm", "gain": "0 dBi"},
+            [{"duty_cycle": "50 %"}, {}, {"tolerance": "1 dB"}],
+            [True, True, False],
+        ),
+        ({"power": "23 dBm"}, [{"gain": "0 dBi"}, {"gain": "3 dBi"}], [True, False]),
+        ({"power": "23 dBm", "gain": "3 dBi"}, [{"gain": "0 dBi"}, {}], [True, True]),
+        ({"power": "23 dBm", "gain": "0 dBi"}, [{}, {"eirp": "24 dBm"}], [True, False]),
+        ({}, [{"power": "20 dBm"}, {"power": "23 dBm"}], [True, False]),
+        ({}, [{"power": "20 dBm"}, {"power": "23 dBm", "measured_sar_1g": "1.5 W/kg"}], [True, True]),
+        ({"power": "23 dBm"}, [{"distance": "15 mm"}, {}, {"distance": "5 mm"}], [True, True, False]),
+        ({"power": "23 dBm"}, [{"frequency": "1750 MHz"}, {}], [True, True]),
+    ],
+)
+def test_a_transmitters_measurement_does_not_pass_a_stronger_mode(transmitter, modes, passing):
+    found = region_result(
+        "US", "10 mm", frequency="1900 MHz", measured_sar_1g="1 W/kg", modes=modes, **transmitter
+    )
+    assert [mode.verdict == "pass" for mode in found.modes] == passing
+    assert all("state one on the mode" in mode.advice for mode in found.modes if mode.advice)
+
+
+WIFI_6E = {"frequency": "5925-6425 MHz", "power": "14 dBm", "gain": "2 dBi"}
+
+
+@pytest.mark.parametrize(
+    ("region", "others"),
+    [
+        ("US", {}),
+        (KDB, {}),
+        ("CA", {}),
+        ("EU", {"frequency": "9.5-10.5 GHz"}),
+        ("ICNIRP-2020", {"distance": "1 cm"}),
+    ],
+)
+def test_a_band_across_the_end_of_the_sar_limits_takes_both_measurements(region, others):
+    density = {"measured_power_density": "4 W/m2"}
+    measured = (SAR, density, SAR | density, SAR | {"measured_power_density": "45 W/m2"})
+    verdicts = [region_result(region, "5 mm", modes=[WIFI_6E | others | each]).verdict for each in measured]
+    assert verdicts == [OPEN, OPEN, "pass", "fail"]
+
+
+@pytest.mark.parametrize(("frequency", "ratio"), [("7125 MHz", 0.5 + 0.75), ("28 GHz", 0.5 + 0.2)])
+def test_sar_of_wifi_above_6_ghz_counts_in_the_sum(frequency, ratio):
+    wifi = WIFI_6E | SAR | {"frequency": frequency, "measured_power_density": "2 W/m2"}
+    (group,) = region_result("US", "5 mm", wifi, power="200 mW", measured_sar_1g="0.8 W/kg").groups
+    assert group.ratio == approx(ratio)
+
+
+@pytest.mark.parametrize(
+    ("region", "frequency", "population", "measured", "verdict"),
+    [
+        ("EU", "6 GHz", "occupational", {"measured_sar_10g": "9 W/kg"}, "pass"),
+        ("UK", "6.1 GHz", "occupational", {"measured_sar_10g": "9 W/kg"}, OPEN),
+        ("EU", "6.1 GHz", "occupational", {"measured_power_density": "50 W/m2"}, "pass"),
+        ("EU", "10 GHz", "general", {"measured_sar_10g": "2 W/kg"}, "pass"),
+        ("EU", "10 GHz", "general", {"measured_power_density": "10 W/m2"}, OPEN),
+        ("UK", "10.1 GHz", "general", {"measured_power_density": "10 W/m2"}, "pass"),
+        ("AU", "10.1 GHz", "general", {"measured_power_density": "10 W/m2"}, OPEN),
+    ],
+)
+def test_where_sar_ends_a_density_measured_close_in_takes_over(
+    region, frequency, population, measured, verdict
+):
+    mode = mode_result(region, "2 mm", frequency=frequency, eirp="300 mW", population=population, **measured)
+    assert mode.verdict == verdict
+
+
+@pytest.mark.parametrize("region", ["US", KDB])
+@pytest.mark.parametrize(
+    ("other", "ratio"),
+    [
+        (BLE | {"power": "50 mW", "measured_sar_1g": "0.4 W/kg"}, 6.4 / 8),
+        (BLE | {"power": "50 mW", "measured_sar_1g": "0.4 W/kg", "population": "general"}, 6.4 / 1.6),
+        ({"frequency": "13.56 MHz", "power": "0.1 mW"}, 6 / 8 + 0.1),
+    ],
+)
+def test_workers_measured_sar_sums_over_their_own_limit(region, other, ratio):
+    top = {"population": "occupational"}
+    (group,) = region_result(region, "25 mm", other, top=top, **HANDHELD, measured_sar_1g="6 W/kg").groups
+    assert (group.ratio, group.verdict) == (approx(ratio), "pass" if ratio <= 1 else OPEN)
+
+
+@pytest.mark.parametrize("region", ["US", KDB])
+@pytest.mark.parametrize(("separation", "verdict"), [("63 mm", "pass"), ("62 mm", OPEN)])
+def test_separated_sar_peaks(region, separation, verdict):
+    """(1 + 1)^1.5 / 63 = 0.0449, which rounds to 0.04."""
+    hot = {"frequency": "2450 MHz", "power": "1 W", "measured_sar_1g": "1 W/kg"}
+    (group,) = region_result(region, "5 mm", hot, top={"sar_peak_separation": separation}, **hot).groups
+    assert (group.verdict, "unverified_source" in codes(group)) == (verdict, verdict == "pass")
+
+
+def test_peak_separation_counts_workers_sar_as_measured():
+    hot = {"frequency": "900 MHz", "power": "2 W", "measured_sar_1g": "5 W/kg"}  # 10^1.5 / 0.045 = 703 mm
+    requests = [
+        {
+            "regions": ["US"],
+            "distance": "5 mm",
+            "population": "occupational",
+            "sar_peak_separation": separation,
+        }
+        | {"transmitters": [hot | {"id": "a"}, hot | {"id": "b"}]}
+        for separation in ("70 cm", "71 cm")
+    ]
+    assert [rfexposure.assess(each).verdict for each in requests] == [OPEN, "pass"]
