@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from math import log10, pi, sqrt
 from typing import Literal, NamedTuple
 
+from msgspec import Struct
+
 from rfexposure.model import Mode
 
 LIGHT_SPEED_CM_MHZ = 29_979.2458
@@ -33,7 +35,7 @@ def wavelength_cm(frequency_mhz: float) -> float:
     return LIGHT_SPEED_CM_MHZ / frequency_mhz
 
 
-class Powers(NamedTuple):
+class Powers(Struct, frozen=True, gc=False):
     """Time-averaged, with tune-up. The radiated ones are unknown for a conducted power with no gain."""
 
     conducted_mw: float

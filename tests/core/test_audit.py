@@ -282,4 +282,4 @@ def test_a_sum_of_the_larger_terms_that_labs_add_draws_no_finding(region, first,
             rfexposure.assess(request(region, "5 mm", other, top={"claims": claims}, **first)).findings
         )
 
-    assert [findings(value) for value in (*printed, "0.0801")] == [0, 0, 1]
+    assert [findings(value) for value in (*printed, "0.900")] == [0, 0, 1]

@@ -4,10 +4,9 @@ from math import inf
 
 from msgspec import Struct
 
-from rfexposure.assessment.grounds import Limit, Route
+from rfexposure.assessment.grounds import NOTHING, Limit, Route
 from rfexposure.assessment.methods import answers
 from rfexposure.assessment.methods.far_field import FarFieldRoute
-from rfexposure.assessment.methods.formula import min_distance_cm
 from rfexposure.assessment.situation import Situation, situation_of
 from rfexposure.assessment.verdict import decide, is_held_back, term_in_a_sum
 from rfexposure.model import Mode, Verdict
@@ -27,7 +26,6 @@ class Evaluation(Struct, frozen=True, gc=False):
     verdict: Verdict
     deciding_method: str | None  # the basis, the limit exceeded, or the route that came closest
     term: Summand | None
-    min_distance_cm: float | None
 
     @property
     def basis(self) -> str | None:
@@ -39,7 +37,7 @@ class Evaluation(Struct, frozen=True, gc=False):
         situation = self.situation
         if self.term is None or situation.mode.has_measurement:
             return False
-        return any(type(route) is FarFieldRoute and route.term is not None for route in self.routes)
+        return FarFieldRoute in [type(route) for route in self.routes if route.term]
 
     @property
     def formula_settles_from_cm(self) -> float:
@@ -54,6 +52,8 @@ def evaluate(region: Region, mode: Mode, powers: Powers, methods: frozenset[str]
     warnings: list[Notice] = []
     limits, routes = [], []
     for answer in answers(situation):
+        if answer is NOTHING:
+            continue
         if answer.checks:
             checks |= answer.checks
         if answer.not_applicable:
@@ -79,7 +79,6 @@ def evaluate(region: Region, mode: Mode, powers: Powers, methods: frozenset[str]
         verdict,
         ground.method if ground else _closest_method(limits, routes),
         term_in_a_sum(limits, routes),
-        min_distance_cm(situation),
     )
 
 

@@ -6,7 +6,7 @@ from math import inf
 from msgspec import Struct
 
 from rfexposure.results import Check, Notice
-from rfexposure.rules.exemption import Span, Summand
+from rfexposure.rules.exemption import EVERYWHERE, Span, Summand
 
 NOT_REQUESTED = "Not among the request's methods."
 
@@ -22,6 +22,7 @@ class Budget(Struct, frozen=True, gc=False):
 
 
 ALONE = Budget(inf, 1.0, 1.0)
+ANY_DISTANCE = (EVERYWHERE,)
 
 
 class Reach(Struct, frozen=True, gc=False):

@@ -7,7 +7,7 @@ from math import inf
 from msgspec import Struct
 
 from rfexposure.model import Band, BodyPart, Mode, Population
-from rfexposure.physics import e_field_v_m, h_field_a_m
+from rfexposure.physics import distance_cm, e_field_v_m, h_field_a_m
 from rfexposure.results import Notice
 from rfexposure.rules.icnirp_1998 import PULSE_FACTOR
 from rfexposure.rules.limits import UNITS, Quantity, plane_wave_w_m2
@@ -52,6 +52,16 @@ class BandLevels(Struct, frozen=True):
     sar_ends_mhz: float
     density_limits_portables: bool
     unverified: tuple[Notice, ...]
+
+    def distance_within_cm(
+        self, mode: Mode, eirp_mw: float, share: float = 1.0, field_share: float = 1.0
+    ) -> float:
+        """From where the prediction stays within a share of the averaged levels, and of the stimulation fields."""
+        limit_w_m2 = self.averaged_w_m2 * share
+        if self.peak_w_m2 < inf:
+            peak_w_m2 = min(self.peak_w_m2, self.stimulation_w_m2 * field_share * field_share)
+            limit_w_m2 = min(limit_w_m2, peak_w_m2 * mode.duty_factor)
+        return distance_cm(mode, eirp_mw, limit_w_m2)
 
     def applies_close(self, mode: Mode) -> bool:
         """Whether the far-field formula is held against the limits inside 20 cm too."""

@@ -48,7 +48,7 @@ def _mode_result(position: int, evaluation: Evaluation, budget: Budget | None) -
         powers.conducted_mw,
         powers.eirp_mw,
         powers.erp_mw,
-        evaluation.min_distance_cm,
+        evaluation.situation.min_distance_cm,
         alone.margin_db,
         alone.max_power_dbm,
         alone.max_gain_dbi,

@@ -1,5 +1,7 @@
 """The verdicts of one region on a request: each mode's, each group's, and the worst of them."""
 
+from functools import cached_property
+
 from rfexposure import physics
 from rfexposure.assessment.evaluation import Evaluation, evaluate
 from rfexposure.assessment.grounds import Budget
@@ -28,7 +30,10 @@ class RegionAssessment:
         self.verdict = worst(
             [each.verdict for _, each in self.modes] + [group.verdict for group in self.groups]
         )
-        self.goes_by_the_formula = all(each.goes_by_the_formula for _, each in self.modes)
+
+    @cached_property
+    def goes_by_the_formula(self) -> bool:
+        return all(each.goes_by_the_formula for _, each in self.modes)
 
     def budgets(self) -> dict[str, Budget]:
         """For each transmitter, the least that any of its groups leaves it."""

@@ -21,6 +21,7 @@ class Situation(Struct, frozen=True, gc=False):
     # Why a figure cannot show compliance, at any distance. It may still show an excess.
     distrusts_eirp: str | None
     distrusts_power: str | None
+    min_distance_cm: float | None  # where the far-field ratio reaches 1, if it can be calculated
 
     @property
     def formula_may_pass(self) -> bool:
@@ -51,6 +52,9 @@ def situation_of(region: Region, mode: Mode, powers: Powers, methods: frozenset[
         measurements_of(region, mode, levels, methods, penalty) if mode.has_measurement else NOTHING_MEASURED,
         _eirp_distrust(region, mode, levels) if mode.coil or mode.field_measured_at_cm else None,
         _derived_power_distrust(region, mode) if mode.power_input != "power" else None,
+        levels.distance_within_cm(mode, powers.eirp_mw * penalty)
+        if powers.eirp_mw and levels.levels
+        else None,
     )
 
 

@@ -10,7 +10,7 @@ from math import ceil, floor, inf, log10
 from msgspec import Struct
 
 from rfexposure.assessment.evaluation import Evaluation
-from rfexposure.assessment.grounds import ALONE, Budget, Limit, Route
+from rfexposure.assessment.grounds import ALONE, ANY_DISTANCE, Budget, Limit, Route
 from rfexposure.model import BodyPart, Verdict
 from rfexposure.rules.exemption import Span
 
@@ -77,7 +77,8 @@ def _combine(
             power_factor = reach.power_factor
         if reach.gain_factor < gain_factor:
             gain_factor = reach.gain_factor
-        distances.append(reach.distances)
+        if reach.distances is not ANY_DISTANCE:
+            distances.append(reach.distances)
     return power_factor, gain_factor, distances
 
 

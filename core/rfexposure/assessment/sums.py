@@ -101,14 +101,14 @@ class Transmitter:
         for _, each in self.modes:
             situation = each.situation
             mode, levels, eirp_mw = situation.mode, situation.levels, situation.powers.eirp_mw
-            if eirp_mw is None or each.min_distance_cm is None:
+            if eirp_mw is None or situation.min_distance_cm is None:
                 return None
             eirp_mw *= mode.reflection_factor * situation.penalty
             limit_w_m2 = (
                 levels.averaged_w_m2 / levels.general_factor if over_general else levels.averaged_w_m2
             )
             averaged_cm = max(averaged_cm, physics.point_source_distance_cm(eirp_mw, limit_w_m2))
-            alone_cm = max(alone_cm, each.min_distance_cm)
+            alone_cm = max(alone_cm, situation.min_distance_cm)
             if levels.stimulation_w_m2 < inf:
                 reach_cm = physics.point_source_distance_cm(
                     eirp_mw / mode.duty_factor, levels.stimulation_w_m2

@@ -10,15 +10,24 @@ from rfexposure.rules.exemption import Summand
 def decide(limits: Sequence[Limit], routes: Sequence[Route]) -> tuple[Verdict, Ground | None]:
     """With the limit that is exceeded, or the route that is the basis."""
     unmet = [limit for limit in limits if not limit.holds]
-    holding = [route for route in routes if route.holds]
-    if unmet and (exceeded := [limit for limit in unmet if limit.proves_excess]):
-        return Verdict.FAIL, exceeded[-1]
-    if unmet or not holding:
+    for limit in reversed(unmet):
+        if limit.proves_excess:
+            return Verdict.FAIL, limit
+    basis = None if unmet else _best(routes)
+    if basis is None:
         return Verdict.EVALUATION_REQUIRED, None
-    for route in holding:
-        if not route.caveats:
-            return Verdict.PASS, route
-    return Verdict.PASS, holding[0]
+    return Verdict.PASS, basis
+
+
+def _best(routes: Sequence[Route]) -> Route | None:
+    """Of the routes that hold: the first with no caveat, and else the first."""
+    first = None
+    for route in routes:
+        if route.holds and not route.caveats:
+            return route
+        if route.holds and first is None:
+            first = route
+    return first
 
 
 def is_held_back(limits: Sequence[Limit]) -> bool:

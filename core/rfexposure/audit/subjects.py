@@ -143,8 +143,8 @@ class ModeSubject(Subject):
                 figure * mw / judged_mw for mw in exemption.customary_powers_mw(evaluation.situation.powers)
             )
         if self.figure == "min_distance":
-            if evaluation.min_distance_cm and not self.region.exemption(self.method):
-                yield evaluation.min_distance_cm
+            if evaluation.situation.min_distance_cm and not self.region.exemption(self.method):
+                yield evaluation.situation.min_distance_cm
         elif self.figure == "ratio":
             if self.method.endswith("_field"):
                 yield figure**0.5  # a field over its limit, not yet squared

@@ -62,6 +62,12 @@ class Quantity(fields.Field[Any]):
         self.parse = parse
         self.parse_text = lru_cache(maxsize=4096)(parse)
 
+    def deserialize(self, value: Any, *arguments: Any, **options: Any) -> Any:
+        """Nearly every value is text, which needs none of marshmallow's checks for what is missing or null."""
+        if type(value) is str:
+            return self._deserialize(value, None, None)
+        return super().deserialize(value, *arguments, **options)
+
     def _deserialize(self, value: Any, attr: str | None, data: Any, **_: Any) -> Any:
         try:
             return self.parse_text(value) if isinstance(value, str) else self.parse(value)
@@ -184,20 +190,25 @@ class Logo(fields.Field[str]):
         return str(value)
 
 
-@lru_cache(maxsize=1024)
-def _narrowed(schema: type[Schema], keys: tuple[object, ...]) -> Schema:
-    declared = schema._declared_fields
-    return schema(only=[name for name, field in declared.items() if name in keys or field.required])
-
-
 class Object(fields.Nested):
-    """marshmallow visits every field of a schema and a mode sets few, so each set of keys gets its own."""
+    """marshmallow visits every field of a schema and a mode sets few, so only the given ones are visited."""
 
     def __init__(self, schema: type[Schema]) -> None:
         super().__init__(schema, error_messages=_MESSAGES)
-        self.schema_class = schema
+        self.required_keys = {name for name, field in schema._declared_fields.items() if field.required}
 
     def _deserialize(self, value: Any, *arguments: Any, **options: Any) -> Any:
-        if isinstance(value, dict) and value and value.keys() <= self.schema.fields.keys():
-            return _narrowed(self.schema_class, tuple(value)).load(value)
-        return super()._deserialize(value, *arguments, **options)
+        declared = self.schema.fields
+        if not (isinstance(value, dict) and self.required_keys <= value.keys() <= declared.keys()):
+            return super()._deserialize(value, *arguments, **options)
+        loaded, faults = {}, {}
+        for key, item in value.items():
+            try:
+                loaded[key] = declared[key].deserialize(item)
+            except ValidationError as error:
+                faults[key] = error.messages
+                if error.valid_data:
+                    loaded[key] = error.valid_data
+        if faults:
+            raise ValidationError({key: faults[key] for key in declared if key in faults}, valid_data=loaded)
+        return loaded

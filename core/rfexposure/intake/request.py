@@ -1,12 +1,12 @@
 """From a request as JSON data to a Request, or to a list of everything that is wrong with it."""
 
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import groupby
 from typing import Any
 
 import msgspec
-from marshmallow import Schema, ValidationError
+from marshmallow import ValidationError
 from msgspec.structs import replace
 
 from rfexposure.errors import Fault, InputError, nearest, quoted
@@ -20,7 +20,7 @@ from rfexposure.intake.schemas import ModeSchema, RequestSchema
 from rfexposure.model import Device, Mode, Request
 from rfexposure.rules import REGIONS
 
-_SCHEMA = RequestSchema()
+_REQUEST = Object(RequestSchema)
 _MODE = Object(ModeSchema)
 _INHERITED_FROM_REQUEST = ("distance", "population", "body_part", "ground_reflection", "uncertainty")
 
@@ -33,7 +33,7 @@ def parse_request(data: object) -> Request:
     if not isinstance(data, Mapping):
         raise InputError.at("", f"A request is a JSON object, written {{...}}, not {quoted(data)}.")
     _refuse_too_many_modes(data)
-    parsed, faults = load_fields(_SCHEMA, data)
+    parsed, faults = load_fields(_REQUEST.deserialize, data)
     top = Layer("", data, parsed)
     readers = _mode_readers(top, faults)
     groups = _groups(top, faults)
@@ -86,10 +86,10 @@ def parse_mode(fields: dict[str, Any]) -> Mode | None:
     return None if faults else mode
 
 
-def load_fields(schema: Schema, data: Mapping[str, Any]) -> tuple[dict[str, Any], list[Fault]]:
+def load_fields(load: Callable[[Any], Any], data: Mapping[str, Any]) -> tuple[dict[str, Any], list[Fault]]:
     """The fields that are valid, and the faults of the others."""
     try:
-        return schema.load(data), []
+        return load(data), []
     except ValidationError as error:
         valid = error.valid_data if isinstance(error.valid_data, dict) else {}
         return valid, list(_flatten("", error.messages))

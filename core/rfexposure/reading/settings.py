@@ -80,7 +80,7 @@ def read_settings(options: SheetOptions) -> Settings:
             raise InputError.at("set", f"{outer} is set both whole and by its fields. Keep one.")
         (owner[outer] if dot else owner)[inner or outer] = value_of(key, text)
     names = [name for listed in regions for name in listed.replace(",", " ").split()]
-    parsed, faults = load_fields(_REQUEST, request | ({"regions": names} if names else {}))
-    if faults := faults + load_fields(_MODE, mode)[1]:
+    parsed, faults = load_fields(_REQUEST.load, request | ({"regions": names} if names else {}))
+    if faults := faults + load_fields(_MODE.load, mode)[1]:
         raise InputError(Fault(fault.pointer.strip("/").split("/")[0], fault.detail) for fault in faults)
     return Settings(mode, request, tuple(dict.fromkeys(parsed.get("regions", ()))))

@@ -51,7 +51,7 @@ class Curve:
         self.lowest = lru_cache(maxsize=4096)(self._lowest)
 
     def covers(self, band: Band) -> bool:
-        return band.within(self.low_mhz, self.high_mhz)
+        return self.low_mhz <= band.low_mhz and band.high_mhz <= self.high_mhz
 
     def _lowest(self, band: Band) -> Lowest | None:
         """The lowest value in a band, or None if no segment reaches it."""

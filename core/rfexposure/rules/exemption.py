@@ -1,6 +1,7 @@
 """What every power exemption has in common."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from enum import StrEnum
 from functools import cached_property, lru_cache
 from math import inf
@@ -59,22 +60,22 @@ class Load(Struct, frozen=True, gc=False):
     compared: str
 
 
-@lru_cache(maxsize=4096)  # every region asks again
-def load_of(compared: Compared, powers: Powers) -> Load | None:
-    conducted_mw = powers.conducted_mw
-    if compared is Compared.CONDUCTED:
-        return Load(conducted_mw, 0.0, conducted_mw, "conducted power")
-    if compared is Compared.DELIVERED:
-        return Load(powers.delivered_mw, 0.0, powers.delivered_mw, "power into the antenna")
-    dipole = compared is Compared.ERP or compared is Compared.GREATER_WITH_ERP
-    radiated_mw, name = (powers.erp_mw, "ERP") if dipole else (powers.eirp_mw, "EIRP")
+def _greater(conducted_mw: float, radiated_mw: float | None, radiated_name: str) -> Load | None:
     if radiated_mw is None:
         return None
-    if compared is Compared.ERP or compared is Compared.EIRP:
-        return Load(0.0, radiated_mw, radiated_mw, name)
     if conducted_mw > radiated_mw:
         return Load(conducted_mw, radiated_mw, conducted_mw, "conducted power")
-    return Load(conducted_mw, radiated_mw, radiated_mw, name)
+    return Load(conducted_mw, radiated_mw, radiated_mw, radiated_name)
+
+
+LOADS: dict[Compared, Callable[[Powers], Load | None]] = {
+    Compared.CONDUCTED: lambda p: Load(p.conducted_mw, 0.0, p.conducted_mw, "conducted power"),
+    Compared.DELIVERED: lambda p: Load(p.delivered_mw, 0.0, p.delivered_mw, "power into the antenna"),
+    Compared.ERP: lambda p: _greater(0.0, p.erp_mw, "ERP"),
+    Compared.EIRP: lambda p: _greater(0.0, p.eirp_mw, "EIRP"),
+    Compared.GREATER_WITH_ERP: lambda p: _greater(p.conducted_mw, p.erp_mw, "ERP"),
+    Compared.GREATER_WITH_EIRP: lambda p: _greater(p.conducted_mw, p.eirp_mw, "EIRP"),
+}
 
 
 class Threshold(Struct, frozen=True, gc=False):
@@ -105,6 +106,7 @@ class Exemption(ABC):
     # What a source at the threshold adds to a simultaneous sum; None if this route cannot be summed.
     sum_weight: float | None = 1.0
     sums_past_threshold = True  # False where the term is an estimate, which holds only for an exempt source
+    distances: Span | None = None  # only for a flat threshold
     sum_source: Source | None = None
     other_sources: tuple[Source, ...] = ()  # of factors that may raise the threshold
 
@@ -128,7 +130,7 @@ class Exemption(ABC):
         return False
 
     def load(self, mode: Mode, powers: Powers) -> Load | None:
-        return load_of(_FOR_A_COIL.get(self.compares, self.compares) if mode.coil else self.compares, powers)
+        return LOADS[_FOR_A_COIL.get(self.compares, self.compares) if mode.coil else self.compares](powers)
 
     def misapplied_mw(self, mode: Mode) -> float | None:
         """What the formula gives if its range is ignored. Only for naming that slip in an audit."""
@@ -181,7 +183,9 @@ class Exemption(ABC):
     def _share(self, budget: float) -> float:
         if budget == inf:
             return 1.0
-        return min(1.0, budget / self.sum_weight) if self.sum_weight else 0.0
+        if not self.sum_weight:
+            return 0.0
+        return budget / self.sum_weight if budget < self.sum_weight else 1.0
 
 
 class FlatExemption(Exemption):

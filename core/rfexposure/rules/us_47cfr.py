@@ -7,9 +7,10 @@ from math import inf, log10, nextafter, pi, sqrt
 from rfexposure.model import Band, BodyPart, Mode, Population, Request
 from rfexposure.physics import Powers, wavelength_cm
 from rfexposure.results import Notice
-from rfexposure.rules.curve import Curve, segment
+from rfexposure.rules.curve import Curve, Lowest, segment
 from rfexposure.rules.exemption import (
     JUST_OVER_ONE,
+    LOADS,
     NOT_FOR_IMPLANTS,
     Compared,
     Exemption,
@@ -18,7 +19,6 @@ from rfexposure.rules.exemption import (
     NotAtThisDistance,
     Span,
     Threshold,
-    load_of,
     outside,
 )
 from rfexposure.rules.limits import (
@@ -205,29 +205,39 @@ class MpeBased(Exemption):
         # Where ERP is hard to obtain, power may replace it for a radiator of at most λ/4.
         short = mode.antenna_size_cm and mode.antenna_size_cm <= wavelength_cm(mode.band.high_mhz) / 4
         if short and powers.erp_mw is None:
-            return load_of(Compared.CONDUCTED, powers)
+            return LOADS[Compared.CONDUCTED](powers)
         return super().load(mode, powers)
 
-    def threshold(self, mode: Mode, distance_cm: float) -> Threshold | str:
-        if mode.body_part is BodyPart.IMPLANT:
+    @classmethod
+    @lru_cache(maxsize=4096)
+    def _for_band(cls, band: Band, judged: Band, body_part: BodyPart) -> tuple[Lowest, float] | str:
+        """The threshold at 1 cm, and λ/2π."""
+        if body_part is BodyPart.IMPLANT:
             return NOT_FOR_IMPLANTS
-        lowest = self._MW_PER_CM2.lowest(mode.judged_band)
-        if not lowest or not self._MW_PER_CM2.covers(mode.band):
-            return outside(self._MW_PER_CM2.low_mhz, self._MW_PER_CM2.high_mhz)
-        if distance_cm < NEAR_FIELD.ends_cm(mode.band):
-            return NotAtThisDistance(f"Only from λ/2π = {NEAR_FIELD.ends_cm(mode.band):.4g} cm on.")
-        return Threshold(lowest.value * distance_cm * distance_cm, lowest.frequency_mhz)
+        lowest = cls._MW_PER_CM2.lowest(judged)
+        if not lowest or not cls._MW_PER_CM2.covers(band):
+            return outside(cls._MW_PER_CM2.low_mhz, cls._MW_PER_CM2.high_mhz)
+        return lowest, NEAR_FIELD.ends_cm(band)
+
+    def threshold(self, mode: Mode, distance_cm: float) -> Threshold | str:
+        found = self._for_band(mode.band, mode.judged_band, mode.body_part)
+        if isinstance(found, str):
+            return found
+        (mw_per_cm2, frequency_mhz), nearest_cm = found
+        if distance_cm < nearest_cm:
+            return NotAtThisDistance(f"Only from λ/2π = {nearest_cm:.4g} cm on.")
+        return Threshold(mw_per_cm2 * distance_cm * distance_cm, frequency_mhz)
 
     def misapplied_mw(self, mode: Mode) -> float | None:
         lowest = self._MW_PER_CM2.lowest(mode.judged_band)
         return lowest.value * mode.distance_cm**2 if lowest else None
 
     def span(self, mode: Mode, power_mw: float) -> Span | None:
-        nearest_cm = NEAR_FIELD.ends_cm(mode.band)
-        threshold = self.threshold(mode, nearest_cm)
-        if isinstance(threshold, str):
+        found = self._for_band(mode.band, mode.judged_band, mode.body_part)
+        if isinstance(found, str):
             return None
-        return (nearest_cm * sqrt(max(1.0, power_mw / threshold.limit_mw)), inf)
+        (mw_per_cm2, _), nearest_cm = found
+        return (max(nearest_cm, sqrt(power_mw / mw_per_cm2)), inf)
 
     def printed(self) -> PrintedTable:
         return PrintedTable(

@@ -143,7 +143,7 @@ def read_query(schema: Schema) -> dict[str, Any]:
         if len(values) > 1 and not repeatable:
             raise InputError.at(name[:100], "The parameter is given twice. Give it once.")
         given[name] = values if repeatable else values[0]
-    parsed, faults = load_fields(schema, given) if given or schema.fields else ({}, [])
+    parsed, faults = load_fields(schema.load, given) if given or schema.fields else ({}, [])
     if faults:
         raise InputError(Fault(fault.pointer.removeprefix("/"), fault.detail) for fault in faults)
     return parsed

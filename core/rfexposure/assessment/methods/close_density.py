@@ -7,13 +7,13 @@ a source of at most 1 mW, which 1.1307(b)(3)(i)(A) exempts at any distance.
 from math import inf
 
 from rfexposure import physics
-from rfexposure.assessment.grounds import NOTHING, Answer, Budget, Limit, Reach, Route
+from rfexposure.assessment.grounds import ANY_DISTANCE, NOTHING, Answer, Budget, Limit, Reach, Route
 from rfexposure.assessment.methods import formula
 from rfexposure.assessment.methods.antenna_zones import zone_warnings
 from rfexposure.assessment.situation import Situation
 from rfexposure.model import MOBILE_FROM_CM
 from rfexposure.results import Notice
-from rfexposure.rules.exemption import AT_MOST_ONE, EVERYWHERE, NEEDS_GAIN
+from rfexposure.rules.exemption import AT_MOST_ONE, NEEDS_GAIN
 from rfexposure.rules.us_47cfr import ONE_MILLIWATT
 
 _TOUCHING = "The far-field formula has no value at contact: give the real minimum distance if there is one."
@@ -37,7 +37,7 @@ class CloseLimit(Limit, frozen=True, gc=False, kw_only=True):
         share, milliwatts = formula.share_left(self.situation, budget), _milliwatts(self.situation)
         factor = share / self.ratio if self.ratio else inf
         if milliwatts <= AT_MOST_ONE:
-            return Reach(max(factor, 1 / milliwatts), inf, (EVERYWHERE,))
+            return Reach(max(factor, 1 / milliwatts), inf, ANY_DISTANCE)
         from_cm = min(formula.distance_within_cm(self.situation, share), MOBILE_FROM_CM)
         return Reach(max(factor, 1 / milliwatts), factor, ((from_cm, inf),))
 

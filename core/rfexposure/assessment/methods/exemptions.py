@@ -1,5 +1,6 @@
 """A power exemption as a route. Its thresholds are in the region's own module under `rules`."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from math import inf
 
@@ -9,7 +10,7 @@ from rfexposure.assessment.grounds import NOT_REQUESTED, Answer, Budget, Reach, 
 from rfexposure.assessment.situation import Situation
 from rfexposure.model import Mode
 from rfexposure.results import Notice
-from rfexposure.rules.exemption import AT_MOST_ONE, NEEDS_GAIN, Exemption, Load, Threshold
+from rfexposure.rules.exemption import AT_MOST_ONE, NEEDS_GAIN, Exemption, Load, Span, Threshold
 
 
 class ExemptionRoute(Route, frozen=True, gc=False, kw_only=True):
@@ -20,16 +21,19 @@ class ExemptionRoute(Route, frozen=True, gc=False, kw_only=True):
     threshold: Threshold | None = None  # None where it applies only at other distances
 
     def reach(self, budget: Budget) -> Reach:
-        exemption, load = self.exemption, self.load
-        spans = (
-            exemption.spans(self.mode, load.power_mw * self.penalty, budget.total) if budget.may_mix else ()
-        )
-        allowed_mw = exemption.allowed_mw(self.mode, self.threshold, budget.total) if self.threshold else 0.0
+        exemption, load, threshold = self.exemption, self.load, self.threshold
+        allowed_mw = exemption.allowed_mw(self.mode, threshold, budget.total) if threshold else 0.0
+        spans: Sequence[Span]
+        if not budget.may_mix:
+            spans = ()
+        elif threshold and exemption.distances:  # the threshold is the same wherever it applies
+            spans = (exemption.distances,) if load.power_mw <= allowed_mw * AT_MOST_ONE else ()
+        else:
+            spans = exemption.spans(self.mode, load.power_mw * self.penalty, budget.total)
         if not allowed_mw or load.conducted_mw > allowed_mw * AT_MOST_ONE:
             return Reach(allowed_mw / load.power_mw, 0.0, spans)
-        return Reach(
-            allowed_mw / load.power_mw, allowed_mw / load.radiated_mw if load.radiated_mw else inf, spans
-        )
+        gain_factor = allowed_mw / load.radiated_mw if load.radiated_mw else inf
+        return Reach(allowed_mw / load.power_mw, gain_factor, spans)
 
 
 @lru_cache(maxsize=1024)

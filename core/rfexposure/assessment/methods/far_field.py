@@ -7,13 +7,13 @@ must not pass a device that exceeds the limit for someone standing further away.
 from math import inf, sqrt
 
 from rfexposure import physics
-from rfexposure.assessment.grounds import NOTHING, Answer, Budget, Limit, Reach, Route
+from rfexposure.assessment.grounds import ANY_DISTANCE, NOTHING, Answer, Budget, Limit, Reach, Route
 from rfexposure.assessment.methods import formula
 from rfexposure.assessment.methods.antenna_zones import zone_warnings
 from rfexposure.assessment.situation import Situation
 from rfexposure.model import MOBILE_FROM_CM
 from rfexposure.results import Check, Notice
-from rfexposure.rules.exemption import AT_MOST_ONE, EVERYWHERE, NEEDS_GAIN, PORTABLE, Summand
+from rfexposure.rules.exemption import AT_MOST_ONE, NEEDS_GAIN, PORTABLE, Summand
 from rfexposure.rules.region import MEASURED_DENSITY, MEASURED_WHOLE_BODY_SAR
 from rfexposure.rules.source import stricter_reading
 
@@ -55,7 +55,7 @@ class FarFieldLimit(Limit, frozen=True, gc=False, kw_only=True):
             factor = min(factor, (budget.stimulation / self.stimulation) ** 2)
         from_cm = formula.distance_within_cm(situation, share, budget.stimulation)
         if from_cm <= MOBILE_FROM_CM:
-            return Reach(factor, factor, (EVERYWHERE,))
+            return Reach(factor, factor, ANY_DISTANCE)
         screened = formula.distance_within_cm(situation, budget.whole_body) > MOBILE_FROM_CM
         if screened and not _screen_is_waived(situation):
             return Reach(factor, factor, ((from_cm, inf),))
@@ -136,7 +136,7 @@ def _route(situation: Situation, term: Summand | None) -> Route | None:
 
 def _replaced_by_measurement(situation: Situation) -> Answer:
     reasons = formula.every_level(situation, "The measured power density takes the place of the prediction.")
-    overruled = situation.mobile and (formula.min_distance_cm(situation) or 0) > situation.mode.distance_cm
+    overruled = situation.mobile and (situation.min_distance_cm or 0) > situation.mode.distance_cm
     return Answer(None, reasons, (_OVERRULED,) * overruled)
 
 

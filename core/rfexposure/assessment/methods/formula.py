@@ -1,6 +1,6 @@
 """The far-field formula against a band's levels, for the methods that use it."""
 
-from math import inf, sqrt
+from math import sqrt
 
 from rfexposure import physics
 from rfexposure.assessment.grounds import NOT_REQUESTED, Budget
@@ -20,18 +20,11 @@ def share_left(situation: Situation, budget: Budget) -> float:
     return total if total < budget.whole_body else budget.whole_body
 
 
-def distance_within_cm(situation: Situation, share: float = 1.0, stimulation_share: float = 1.0) -> float:
-    """The distance from which the prediction stays within a share of the limits. Stimulation is in field terms."""
-    mode, levels = situation.mode, situation.levels
-    limit_w_m2 = levels.averaged_w_m2 * share
-    if levels.peak_w_m2 < inf:
-        peak_w_m2 = min(levels.peak_w_m2, levels.stimulation_w_m2 * stimulation_share * stimulation_share)
-        limit_w_m2 = min(limit_w_m2, peak_w_m2 * mode.duty_factor)
-    return physics.distance_cm(mode, situation.powers.eirp_mw or 0.0, limit_w_m2 / situation.penalty)
-
-
-def min_distance_cm(situation: Situation) -> float | None:
-    return distance_within_cm(situation) if situation.levels.levels and situation.powers.eirp_mw else None
+def distance_within_cm(situation: Situation, share: float, field_share: float = 1.0) -> float:
+    if share == field_share == 1:
+        return situation.min_distance_cm or 0.0
+    eirp_mw = (situation.powers.eirp_mw or 0.0) * situation.penalty
+    return situation.levels.distance_within_cm(situation.mode, eirp_mw, share, field_share)
 
 
 def density_term(situation: Situation, density_w_m2: float) -> Summand:

@@ -2,7 +2,7 @@
 
 from math import inf, sqrt
 
-from rfexposure.assessment.grounds import NOT_REQUESTED, Answer, Budget, Limit, Reach
+from rfexposure.assessment.grounds import NOT_REQUESTED, NOTHING, Answer, Budget, Limit, Reach
 from rfexposure.assessment.situation import Situation
 from rfexposure.model import MOBILE_FROM_CM
 from rfexposure.results import Check, Notice
@@ -37,7 +37,7 @@ def settle_stimulation(situation: Situation) -> Answer:
         reasons = {exemption.method: found}
     # The stimulation levels include 10 MHz itself, where only the exemptions' own ranges take over.
     if not (levels.needs_stimulation_check or (mode.has_measurement and levels.stimulation_w_m2 < inf)):
-        return Answer(not_applicable=reasons)
+        return Answer(None, reasons) if reasons else NOTHING
     predicted = levels.levels and situation.powers.eirp_mw and not situation.distrusts_eirp
     from_cm = max(levels.near_field_ends_cm, MOBILE_FROM_CM) if predicted else inf
     limit = ByPrediction(

@@ -35,7 +35,7 @@ def create_webhook() -> Response:
     It gets a Standard Webhooks event whenever one of the tenant's assessments or batches ends.
     """
     store = context().store
-    parsed, faults = load_fields(inputs.WebhookSchema(), inputs.json_body())
+    parsed, faults = load_fields(inputs.WebhookSchema().load, inputs.json_body())
     if faults:
         raise InputError(faults)
     try:
