@@ -17,7 +17,7 @@ from rfexposure.reports.content.view import (
     numbers,
 )
 from rfexposure.reports.document import Column, Table, text_column
-from rfexposure.results import Check, GroupResult, ModeResult
+from rfexposure.results import Check, GroupResult, InGroup, ModeResult
 from rfexposure.rules.methods import METHODS
 
 FREQUENCY = Column("f (MHz)", 0.9)
@@ -41,7 +41,9 @@ def verdict_table(region: RegionView) -> Table:
                 *region.name(mode),
                 VERDICT_WORDS[mode.verdict],
                 method_title(mode.deciding_method),
-                *map(allowed, (mode.margin_db, mode.max_power_dbm, mode.max_gain_dbi)),
+                allowed(mode.margin_db),
+                allowed(mode.max_power_dbm),
+                _max_gain(mode),
                 units.safe_distance(mode.passing_distance_cm),
             ]
             for mode in modes
@@ -49,9 +51,19 @@ def verdict_table(region: RegionView) -> Table:
         caption="Each mode alone",
         note="A far-field margin is that of the strictest of density, E and H. The last three columns each change "
         "one input. Power is as stated, before tune-up and duty cycle. A distance under 20 cm makes the device "
-        "portable; 0 is touching. A dash: no such figure.",
+        "portable; 0 is touching. A dash: no such figure." + _mimo_note(region),
         flagged=flagged(mode.verdict is Verdict.PASS for mode in modes),
     )
+
+
+def _max_gain(answers: ModeResult | InGroup) -> str:
+    each_dbi = answers.max_gain_per_antenna_dbi
+    return allowed(answers.max_gain_dbi) + ("" if each_dbi is None else f" ({allowed(each_dbi)} each)")
+
+
+def _mimo_note(region: RegionView) -> str:
+    mimo = any(mode.max_gain_per_antenna_dbi is not None for mode in region.result.modes)
+    return " For MIMO the gain is directional, with that of each antenna in brackets." * mimo
 
 
 def _checked(region: RegionView, method: str) -> list[tuple[ModeResult, Check]]:
@@ -239,12 +251,13 @@ def in_group_table(region: RegionView) -> Table:
             [
                 *region.name(mode),
                 allowed(mode.in_group.max_power_dbm),
-                allowed(mode.in_group.max_gain_dbi),
+                _max_gain(mode.in_group),
                 units.safe_distance(mode.in_group.passing_distance_cm),
             ]
             for mode in region.result.modes
             if mode.in_group
         ],
         caption="Each mode while the other transmitters send, unchanged",
-        note="A dash: no change to this input alone brings the sum within its limit, or none can be calculated.",
+        note="A dash: no change to this input alone brings the sum within its limit, or none can be calculated."
+        + _mimo_note(region),
     )

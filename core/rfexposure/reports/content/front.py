@@ -88,10 +88,26 @@ def _short(text: str) -> str:
     return text if len(text) <= 48 else f"{text[:47]}…"
 
 
+def remedy(view: View) -> Iterator[Paragraph]:
+    """For a device that does not pass: the one distance, and the one change of power, with which it would."""
+    found, options = view.result.all_regions, []
+    if not found or view.verdict is Verdict.PASS or len(view.regions) < len(view.result.regions):
+        return
+    if found.passing_distance_cm is not None:
+        options.append(f"with every antenna at {_manual_distance(found.passing_distance_cm)}")
+    if found.power_change_db is not None:
+        options.append(f"with every power {decibels(-found.power_change_db)} dB lower")
+    measured = any(key.startswith(("measured", "coil")) for read in view.result.inputs for key in read.given)
+    if options:
+        stay = " Modes with a measurement or a coil stay as they are." * measured
+        yield Paragraph(f"It would pass in every requested region {', or '.join(options)}.{stay}")
+
+
 def summary(view: View) -> Iterator[Block]:
     yield Heading("Summary", 1, new_page=True, key="summary")
     yield Paragraph(CONCLUSIONS[view.verdict], "verdict")
     yield summary_table(view)
+    yield from remedy(view)
     codes = {
         notice.code
         for region in view.regions

@@ -42,6 +42,7 @@ def _blocks(view: View) -> Iterator[Block]:
     yield front.summary_table(view)
     yield from (Paragraph(notice.message) for notice in view.warnings)
     yield Paragraph(front.CONCLUSIONS[view.verdict], "verdict")
+    yield from front.remedy(view)
     if view.result.audit or view.result.reading:
         yield Paragraph(review.coverage(view))
 
