@@ -78,3 +78,29 @@ def test_neither_is_offered_while_a_question_is_open():
     assert (
         rfexposure.assess(request(eirp="1 mW", top={"open_question": "Which antenna?"})).all_regions is None
     )
+
+
+@pytest.mark.parametrize(
+    ("region", "distance", "fields", "mend"),
+    [
+        ("US", "20 cm", {"eirp": "10 W", "measured_sar_1g": "1 W/kg"}, "measured_sar_whole_body"),
+        (
+            "CA",
+            "5 mm",
+            {
+                "frequency": "13.56 MHz",
+                "power": "9 mW",
+                "coil": {"turns": 4, "current": "1 A", "size": "3 cm"},
+            },
+            "antenna gain",
+        ),
+        (
+            "US",
+            "5 mm",
+            {"frequency": "5925-6425 MHz", "eirp": "1 W", "measured_sar_1g": "1 W/kg"},
+            "both SAR and",
+        ),
+    ],
+)
+def test_the_advice_names_the_input_that_is_missing(region, distance, fields, mend):
+    assert mend in mode_result(region, distance, **fields).advice

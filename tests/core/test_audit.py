@@ -283,3 +283,17 @@ def test_a_sum_of_the_larger_terms_that_labs_add_draws_no_finding(region, first,
         )
 
     assert [findings(value) for value in (*printed, "0.900")] == [0, 0, 1]
+
+
+@pytest.mark.parametrize(
+    ("power", "claim", "findings"),
+    [
+        ("2 mW", {"method": "low_power_exemption", "value": "8.00 mW", "limit": "20 mW"}, 0),
+        ("6 mW", {"value": "1.20", "verdict": "fail"}, 0),
+        ("4 mW", {"value": "0.80", "verdict": "fail"}, 1),
+    ],
+)
+def test_a_sum_under_en_62479_may_be_of_eirp(power, claim, findings):
+    radio = {"frequency": "2450 MHz", "power": power, "gain": "2 linear"}
+    data = request("EU", "5 mm", radio, top={"claims": [{"region": "EU", **claim}]}, **radio)
+    assert len(rfexposure.assess(data).findings) == findings

@@ -79,10 +79,17 @@ def test_a_field_strength_from_the_near_field_does_not_block_measured_sar():
         ({"power": "23 dBm"}, [{"gain": "0 dBi"}, {"gain": "3 dBi"}], [True, False]),
         ({"power": "23 dBm", "gain": "3 dBi"}, [{"gain": "0 dBi"}, {}], [True, True]),
         ({"power": "23 dBm", "gain": "0 dBi"}, [{}, {"eirp": "24 dBm"}], [True, False]),
+        ({"power": "23 dBm"}, [{}, {"gain": "12 dBi"}], [True, False]),
         ({}, [{"power": "20 dBm"}, {"power": "23 dBm"}], [True, False]),
         ({}, [{"power": "20 dBm"}, {"power": "23 dBm", "measured_sar_1g": "1.5 W/kg"}], [True, True]),
         ({"power": "23 dBm"}, [{"distance": "15 mm"}, {}, {"distance": "5 mm"}], [True, True, False]),
-        ({"power": "23 dBm"}, [{"frequency": "1750 MHz"}, {}], [True, True]),
+        ({"power": "23 dBm"}, [{"frequency": "1750 MHz"}, {"frequency": "5500 MHz"}], [True, False]),
+        ({"chains": [{"gain": "0 dBi", "power": "20 dBm"}] * 2}, [{"tolerance": "3 dB"}], [False]),
+        (
+            {"chains": [{"gain": "0 dBi", "power": "20 dBm"}] * 2},
+            [{"power": "27 dBm", "gain": "0 dBi"}],
+            [False],
+        ),
     ],
 )
 def test_a_transmitters_measurement_does_not_pass_a_stronger_mode(transmitter, modes, passing):
@@ -144,7 +151,7 @@ def test_where_sar_ends_a_density_measured_close_in_takes_over(
     ("other", "ratio"),
     [
         (BLE | {"power": "50 mW", "measured_sar_1g": "0.4 W/kg"}, 6.4 / 8),
-        (BLE | {"power": "50 mW", "measured_sar_1g": "0.4 W/kg", "population": "general"}, 6.4 / 1.6),
+        (BLE | {"power": "50 mW", "measured_sar_1g": "0.4 W/kg", "population": "general"}, 6 / 8 + 0.4 / 1.6),
         ({"frequency": "13.56 MHz", "power": "0.1 mW"}, 6 / 8 + 0.1),
     ],
 )
@@ -176,3 +183,78 @@ def test_peak_separation_counts_workers_sar_as_measured():
         for separation in ("70 cm", "71 cm")
     ]
     assert [rfexposure.assess(each).verdict for each in requests] == [OPEN, "pass"]
+
+
+@pytest.mark.parametrize(("power", "basis"), [("1.25 W", "power_density"), ("1.3 W", None)])
+def test_a_stronger_mode_passes_by_calculation_only_if_the_scaled_measurement_would(power, basis):
+    found = region_result(
+        power="1 W", gain="0 dBi", measured_power_density="8 W/m2", modes=[{}, {"power": power}]
+    )
+    assert (found.modes[1].basis, found.modes[1].verdict) == (basis, "pass" if basis else OPEN)
+
+
+@pytest.mark.parametrize(
+    ("sar", "verdict"), [("0.32 W/kg", "pass"), ("0.33 W/kg", OPEN), ("1.7 W/kg", "fail")]
+)
+def test_sar_at_a_push_to_talk_duty_of_a_tenth_is_scaled_to_a_half(sar, verdict):
+    radio = HANDHELD | {"push_to_talk": True, "duty_cycle": "10 %"}
+    assert mode_result("US", "25 mm", measured_sar_1g=sar, **radio).verdict == verdict
+
+
+@pytest.mark.parametrize(("region", "frequency"), [("US", "5925-7125 MHz"), ("EU", "9.5-10.5 GHz")])
+def test_a_density_on_a_band_across_the_end_of_the_sar_limits_counts_in_the_sum(region, frequency):
+    exempt = {"frequency": frequency, "power": "0.4 mW", "gain": "0 dBi", "measured_power_density": "8 W/m2"}
+    (group,) = region_result(region, "2 cm", exempt, **exempt).groups
+    assert (group.verdict, group.ratio) == (OPEN, approx(1.6))
+
+
+def test_local_and_whole_body_sar_are_summed_apart():
+    def radio(local, whole_body):
+        return HANDHELD | {
+            "measured_sar_1g": f"{local} W/kg",
+            "measured_sar_whole_body": f"{whole_body} W/kg",
+        }
+
+    assert region_result("US", "30 cm", radio(1, 0.01), **radio(0.2, 0.05)).groups[0].ratio == approx(0.75)
+    assert region_result("US", "30 cm", radio(0.2, 0.04), **radio(0.2, 0.05)).verdict == OPEN
+
+
+def test_a_pass_on_canadas_whole_body_limit_says_that_it_is_unconfirmed():
+    mode = mode_result("CA", "25 cm", **HANDHELD, **SAR, measured_sar_whole_body="0.01 W/kg")
+    assert (mode.verdict, "unverified_source" in codes(mode)) == ("pass", True)
+
+
+def test_with_no_gain_a_local_density_is_screened_by_what_it_implies_at_20_cm():
+    def verdict(distance):
+        return mode_result(
+            "AU", distance, frequency="28 GHz", power="0.1 W", measured_power_density="28 W/m2"
+        ).verdict
+
+    assert [verdict("11.9 cm"), verdict("12 cm")] == ["pass", OPEN]  # 28 × (12/20)² is over 10
+
+
+def test_a_measured_mode_must_pass_with_the_power_in_doubt():
+    fields = {"power": "20 dBm", "measured_sar_1g": "1 W/kg"}
+    verdicts = [
+        mode_result("US", "5 mm", power_in_doubt=more, **fields).verdict for more in ("2 dB", "2.1 dB")
+    ]
+    assert verdicts == ["pass", OPEN]
+
+
+def test_under_the_current_rule_peak_separation_needs_a_measured_sar():
+    exempt = BLE | {"power": "2.7 mW"}
+    assert region_result("US", "5 mm", exempt, top={"sar_peak_separation": "1 m"}, **exempt).verdict == OPEN
+
+
+def test_a_mobile_radios_sar_stays_in_the_pair_test_when_its_density_is_its_term():
+    near = {"frequency": "2450 MHz", "power": "0.1 W", "measured_sar_1g": "0.5 W/kg"}
+    far = {"frequency": "2450 MHz", "eirp": "4.8 W", "distance": "20 cm", "measured_sar_1g": "1.5 W/kg"}
+    assert (
+        region_result("US", "5 mm", near, far, top={"sar_peak_separation": "30 mm"}, **near).verdict == OPEN
+    )
+
+
+def test_a_workers_sar_that_cannot_show_compliance_does_not_lower_an_exemptions_term():
+    exempt = BLE | {"power": "2 mW", "measured_sar_10g": "1.5 W/kg"}
+    (group,) = region_result("US", "5 mm", exempt, top={"population": "occupational"}, **exempt).groups
+    assert group.ratio == approx(2 * 2 / 2.744, rel=1e-3)

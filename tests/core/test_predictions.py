@@ -221,3 +221,8 @@ def test_mid_band_does_not_step_over_nerve_stimulation():
 def test_a_field_strength_measured_in_the_near_field(region, verdict):
     mode = mode_result(region, "5 mm", frequency="13.56 MHz", field_strength="120 dBuV/m @ 10 cm")
     assert (mode.verdict, "near_field" in codes(mode)) == (verdict, True)
+
+
+def test_cdd_chains_behind_a_radiated_input_recover_power_with_their_mean_gain():
+    chains = [{"gain": "3 linear"}, {"gain": "1 linear"}]
+    assert mode_result(eirp="4 mW", chains=chains, correlation="cdd").power_mw == approx(2)

@@ -202,3 +202,11 @@ def test_any_device_has_a_report():
 def test_a_pdf_past_its_limit_is_refused_with_the_mend():
     with pytest.raises(rfexposure.InputError, match="one region at a time"):
         report(many_modes(1400, ["US", "EU", "UK"]), "pdf")
+
+
+def test_a_failing_report_names_the_remedy_for_all_regions_and_each_antennas_gain():
+    """10 W at 20 cm is 1.989 times the limit: 28.2 cm, or 2.99 dB. Two correlated chains add 3.01 dB."""
+    result = rfexposure.assess(request(power="5 W", chains=[{"gain": "0 dBi"}] * 2))
+    page = render_report(result, "html").decode()
+    assert "with every antenna at 29 cm, or with every power 2.99 dB lower." in page
+    assert "0.02 (-2.99 each)" in page

@@ -112,6 +112,7 @@ def test_no_exemption_overrides_a_sum_of_measurements():
         ("US", "5 mm", "24 GHz", "1.1 mW", "10 dBi", "fail"),
         ("US", "1.9 mm", "24 GHz", "1.1 mW", "10 dBi", OPEN),  # λ/2π is 1.99 mm
         ("US", "5 mm", "6.5 GHz", "2 mW", "0 dBi", OPEN),  # within the limit, but λ/2π is 7.3 mm
+        (KDB, "5 mm", "6.5 GHz", "1 mW", "0 dBi", "pass"),
         ("US", "7.4 mm", "6.5 GHz", "2 mW", "0 dBi", "pass"),
         ("US", "5 mm", "7.2 GHz", "2 mW", "0 dBi", "pass"),
     ],
@@ -127,3 +128,8 @@ def test_workers_are_reminded_that_u_nii_takes_the_general_limits():
         )
 
     assert [reminded(each) for each in ("2450 MHz", "5500 MHz", "7.2 GHz")] == [False, True, False]
+
+
+def test_in_its_near_field_a_coil_does_not_fail_on_a_far_field_figure_either():
+    strong = radio("50 W", "13.56 MHz")
+    assert [mode_result(**strong, **each).verdict for each in ({}, {"coil": COIL})] == ["fail", OPEN]

@@ -1,11 +1,12 @@
 """What to do about a mode that does not pass."""
 
 from rfexposure.assessment.evaluation import Evaluation
-from rfexposure.assessment.measurable import MADE_ON_ANOTHER_MODE
 from rfexposure.assessment.situation import Situation
 from rfexposure.assessment.solver import Headroom
 from rfexposure.figures import decibels_down, rounded_up
 from rfexposure.model import Verdict
+from rfexposure.rules.exemption import NEEDS_GAIN
+from rfexposure.rules.region import MEASURED_SAR
 
 POWER_NAMES = {"power": "conducted power", "eirp": "EIRP", "erp": "ERP", "field_strength": "EIRP"}
 
@@ -28,15 +29,12 @@ def advise(evaluation: Evaluation, headroom: Headroom) -> str:
 
 def _missing_inputs(evaluation: Evaluation) -> list[str]:
     situation, missing = evaluation.situation, []
-    if MADE_ON_ANOTHER_MODE in evaluation.not_applicable.values():
+    if situation.mode.measured_on_another_mode:
         missing.append("The transmitter's measurement does not cover this mode: state one on the mode.")
     if evaluation.verdict is Verdict.FAIL:
         return missing
-    if situation.distrusts_power:
-        missing.append(situation.distrusts_power)
-    elif situation.distrusts_eirp:
-        missing.append(situation.distrusts_eirp)
-    elif situation.powers.eirp_mw is None and situation.levels.levels:
+    missing += filter(None, (situation.distrusts_power, situation.distrusts_eirp))
+    if NEEDS_GAIN in evaluation.not_applicable.values():
         missing.append("Give the antenna gain, which other methods need.")
     return missing
 
@@ -44,7 +42,10 @@ def _missing_inputs(evaluation: Evaluation) -> list[str]:
 def _cause(evaluation: Evaluation) -> str:
     situation = evaluation.situation
     if evaluation.verdict is Verdict.FAIL:
-        return "A limit is exceeded."
+        measured = situation.measured.by_method
+        sar_could_settle = situation.mobile and len(measured) == 1 and measured.get(MEASURED_SAR)
+        both = " Local SAR settles a mobile device only with `measured_sar_whole_body`."
+        return "A limit is exceeded." + both * bool(sar_could_settle and sar_could_settle.shows_compliance)
     has_sar_limit = situation.mode.band.within(situation.region.sar.low_mhz, situation.levels.sar_ends_mhz)
     if not situation.levels.levels and not has_sar_limit:
         return "The region's tables do not cover this band; assess it by another standard."
@@ -52,8 +53,8 @@ def _cause(evaluation: Evaluation) -> str:
         return advice[-1]
     if not situation.mobile:
         return _for_a_portable_device(situation, any(route.holds for route in evaluation.routes))
-    by_sar = ", or local and whole-body SAR" * has_sar_limit
-    return f"No permitted calculation settles this; measure the fields at this distance{by_sar}."
+    needed = "local and whole-body SAR" if has_sar_limit else "the power density"
+    return f"No permitted calculation settles this; measure {needed}, or assess the fields separately."
 
 
 def _for_a_portable_device(situation: Situation, screened: bool) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import fsum, hypot, log10
 
 from rfexposure.assessment.grounds import Budget, Limit, Route
-from rfexposure.assessment.sums import OverGeneral, Transmitter
+from rfexposure.assessment.sums import Transmitter
 from rfexposure.assessment.verdict import decide
 from rfexposure.figures import decibels_down, ratio_text, rounded_up
 from rfexposure.model import MOBILE_FROM_CM, Population, Request, Verdict
@@ -13,19 +13,14 @@ from rfexposure.rules.exemption import AT_MOST_ONE
 from rfexposure.rules.region import Region
 from rfexposure.rules.source import Source, stricter_reading
 
-_NONE, _DENSITIES, _ALL = OverGeneral(), OverGeneral({"density"}), OverGeneral({"density", "sar"})
-_OVER_GENERAL = {
-    _DENSITIES: stricter_reading(
-        "The sum has exemption terms, so workers' power densities count over the general population's limit."
-    ),
-    _ALL: stricter_reading(
-        "The sum has terms for the general population, so those for workers count over its limit too."
-    ),
-}
+_OVER_GENERAL = stricter_reading(
+    "The sum has exemption terms or terms for the general population, so workers' power densities count over the "
+    "general population's limit."
+)
 _WORKERS_SAR = Notice(
     "guidance",
-    "Workers' measured SAR counts over the workers' limit, beside exemption terms that bound the other sources. "
-    "That is an evaluation: the exemption of 47 CFR 1.1307(b)(3)(ii)(B) itself takes the general limit.",
+    "Workers' measured SAR counts over the workers' limit, and the other terms over the general one. That is an "
+    "evaluation for workers: the exemption of 47 CFR 1.1307(b)(3)(ii)(B) itself takes the general limit throughout.",
 )
 
 
@@ -38,8 +33,8 @@ class Group:
         self.region, self.request, self.transmitters = region, request, transmitters
         self.kinds = {kind for each in transmitters for kind in each.kinds}
         self.workers = any(each.workers for each in transmitters)
-        self.over_general = self._over_general() if self.workers else _NONE
-        self.shares = shares = [each.share(self.over_general) for each in transmitters]
+        self.mixed = self.workers and self._is_mixed()
+        self.shares = shares = [each.share(self.mixed) for each in transmitters]
         self.missing = [share.term.transmitter for share in shares if share.term.ratio is None]
         self.unsettled = [share.term.transmitter for share in shares if not share.passes]
         # fsum is exact, so the order of the transmitters cannot change a verdict.
@@ -52,15 +47,14 @@ class Group:
         self.verdict, ground = decide(self.limits, self.routes)
         self.basis = ground if self.verdict is Verdict.PASS else None
 
-    def _over_general(self) -> OverGeneral:
+    def _is_mixed(self) -> bool:
         """47 CFR 1.1307(b)(3)(ii)(B) adds exemption terms to ratios over the general population's limit."""
-        if any(Population.GENERAL in each.populations for each in self.transmitters):
-            return _ALL
-        return _NONE if self.kinds <= {"density", "sar"} else _DENSITIES
+        general = any(Population.GENERAL in each.populations for each in self.transmitters)
+        return general or not self.kinds <= {"density", "sar"}
 
     def _source(self) -> Source:
         """A sum over the workers' limits cites those."""
-        if not self.workers or self.over_general:
+        if not self.workers or self.mixed:
             return self.region.summation
         whole_body = self.region.levels[Population.OCCUPATIONAL].whole_body
         return self.region.sar.source if "sar" in self.kinds else whole_body.source
@@ -81,7 +75,7 @@ class Group:
         routes = [] if self.missing else [self._by_the_sum()]
         # A sum of nothing but binding densities is a limit too, so no other rule can do better.
         if self.region.group_rules and (self.missing or self.total > self.limits[0].ratio):
-            members = [each.members(self.over_general) for each in self.transmitters]
+            members = [each.members(self.mixed) for each in self.transmitters]
             for rule in self.region.group_rules:
                 if (ratio := rule.ratio(members, self.request)) <= AT_MOST_ONE:
                     caveats = () if rule.source.seen_in else (rule.source.unverified,)
@@ -95,7 +89,7 @@ class Group:
         # A plain sum of density ratios has no figure of its own to confirm.
         if not self.source.seen_in and (self.stimulation or self.kinds != {"density"}):
             caveats += (self.source.unverified,)
-        if self.over_general is _DENSITIES and "sar" in self.kinds:
+        if self.mixed and any(each.has_workers_sar for each in self.transmitters):
             caveats += (_WORKERS_SAR,)
         return Route(
             method=self.source.citation, ratio=self.total, holds=self.total <= AT_MOST_ONE, caveats=caveats
@@ -109,13 +103,12 @@ class Group:
             0.0 if blocked else 1 - (self.total - (own.term.ratio or 0.0)),
             1 - (self.whole_body - own.whole_body),
             1 - (self.stimulation - own.stimulation),
-            bool(self.over_general),
-            bool(self.over_general) or not self.workers,
+            self.mixed,
+            self.mixed or not self.workers,
         )
 
     def result(self) -> GroupResult:
         margin_db, min_distance_cm = self._margin_db(), self._min_distance_cm()
-        raised = self.over_general is _ALL or (self.over_general and "density" in self.kinds)
         return GroupResult(
             transmitters=[share.term.transmitter for share in self.shares],
             ratio=None if self.missing else self.total,
@@ -127,7 +120,7 @@ class Group:
             terms=[share.term for share in self.shares],
             stimulation_ratio=self.stimulation or None,
             warnings=[
-                *([_OVER_GENERAL[self.over_general]] if raised else ()),
+                *([_OVER_GENERAL] if self.mixed and "density" in self.kinds else ()),
                 *(self.basis.caveats if self.basis else ()),
             ],
             advice=None if self.basis else self._advice(margin_db, min_distance_cm),
@@ -141,7 +134,7 @@ class Group:
         return -10 * log10(max(best, *[limit.ratio for limit in self.limits]))
 
     def _min_distance_cm(self) -> float | None:
-        reaches = [reach for each in self.transmitters if (reach := each.reach(self.over_general))]
+        reaches = [reach for each in self.transmitters if (reach := each.reach(self.mixed))]
         if len(reaches) < len(self.transmitters):
             return None
         return max(
@@ -186,4 +179,8 @@ class Group:
             advice.append(
                 "Lower a power, keep the transmitters from sending together, or measure them together."
             )
+            if "exemption" in self.kinds:
+                advice.append("A measurement of an exempt transmitter may also lower its term.")
+            if "sar" in self.kinds and self.region.group_rules and not self.request.sar_peak_separation_cm:
+                advice.append("If the SAR peaks are far apart, state `sar_peak_separation`.")
         return " ".join(advice)

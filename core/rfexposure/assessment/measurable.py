@@ -17,8 +17,8 @@ from rfexposure.rules.us_47cfr import WIFI_ENDS_MHZ
 DENSITY_ABOVE_MHZ = 30.0
 
 MADE_ON_ANOTHER_MODE = (
-    "It is stated on the transmitter, and this mode has more power, more gain or less distance than the "
-    "transmitter or another of its modes. State it on each mode for which it holds."
+    "It is stated on the transmitter, and this mode has more power, more gain, less distance or another band or "
+    "body part. State it on each mode for which it holds."
 )
 
 
@@ -42,6 +42,11 @@ class Measurement(NamedTuple):
         return not self.refusal and self.ratio <= AT_MOST_ONE
 
     @property
+    def stands(self) -> bool:
+        """Whether it settles its limit, one way or the other."""
+        return not self.refusal or (self.proves_excess and self.ratio > AT_MOST_ONE)
+
+    @property
     def is_checked(self) -> bool:
         """One that cannot show compliance is still held against its limit if it exceeds it."""
         return not self.refusal or self.ratio > AT_MOST_ONE
@@ -62,12 +67,19 @@ NOTHING_MEASURED = Measured({})
 def measurements_of(
     region: Region, mode: Mode, levels: BandLevels, methods: frozenset[str] | None, penalty: float
 ) -> Measured:
-    def as_requested(method: str, found: Measurement) -> Measurement:
+    def for_this_mode(method: str, found: Measurement) -> Measurement:
+        """A figure for less power is scaled up. It can then stop a pass, but proves no excess."""
+        limit = found.limit / penalty
+        times = mode.duty_raised_by * mode.measured_on_another_mode.get(method, 1)
         refusal = found.refusal or (MADE_ON_ANOTHER_MODE if method in mode.measured_on_another_mode else None)
+        part_of = MEASURED_SAR if method == MEASURED_WHOLE_BODY_SAR else method
+        requested = methods is None or method in methods or part_of in methods
         return found._replace(
-            limit=found.limit / penalty,
+            value=found.value * times,
+            limit=limit,
             general_factor=found.general_factor if region.mixed_sums_use_general_limit else 1.0,
-            refusal=refusal or (None if methods is None or method in methods else NOT_REQUESTED),
+            refusal=refusal or (None if requested else NOT_REQUESTED),
+            proves_excess=found.proves_excess and (times == 1 or found.value > limit * AT_MOST_ONE),
         )
 
     def over(sar_band: Band, density_band: Band | None) -> dict[str, Measurement]:
@@ -76,7 +88,7 @@ def measurements_of(
             MEASURED_WHOLE_BODY_SAR: _whole_body_sar(region, mode),
             MEASURED_DENSITY: _density(region, mode, levels, density_band),
         }
-        return {method: as_requested(method, each) for method, each in found.items() if each}
+        return {method: for_this_mode(method, each) for method, each in found.items() if each}
 
     mobile, band, ends_mhz = mode.is_mobile_at(mode.distance_cm), mode.band, levels.sar_ends_mhz
     found = over(band, None)
@@ -85,12 +97,14 @@ def measurements_of(
         parts = over(Band(band.low_mhz, ends_mhz), Band(ends_mhz, band.high_mhz))
         if all(method in parts and not parts[method].refusal for method in (MEASURED_SAR, MEASURED_DENSITY)):
             found = parts
+        else:
+            alone = f"The band reaches across {ends_mhz:g} MHz, so it takes both a SAR and a power density that count."
+            for method in found.keys() - {MEASURED_WHOLE_BODY_SAR}:
+                found[method] = found[method]._replace(refusal=parts[method].refusal or alone)
     local, whole_body, density = map(found.get, (MEASURED_SAR, MEASURED_WHOLE_BODY_SAR, MEASURED_DENSITY))
     return Measured(
         found,
-        density_replaces_formula=bool(
-            density and density.is_checked and (mobile or levels.applies_close(mode))
-        ),
+        density_replaces_formula=bool(density and density.stands and (mobile or levels.applies_close(mode))),
         sar_replaces_formula=mobile and all(each and each.shows_compliance for each in (local, whole_body)),
         sar_replaces_screen=bool((local and not local.refusal) or (whole_body and whole_body.is_checked)),
     )
@@ -177,5 +191,5 @@ def _density(region: Region, mode: Mode, levels: BandLevels, upper_part: Band | 
         table.source,
         refusal,
         proves_excess=mobile or above_sar,
-        always_summed=mobile or above_sar,
+        always_summed=mobile or band.high_mhz > levels.sar_ends_mhz,
     )

@@ -9,6 +9,7 @@ from rfexposure.results import GroupResult, Notice, RegionResult, Result
 from rfexposure.rules import REGIONS
 
 QUESTIONS = ("input_in_doubt", "simultaneous_unknown", "open_question")
+_MEASURED = [name for name in Mode.__struct_fields__ if name.endswith(("_w_kg", "_w_m2"))]
 _IN_DOUBT = (
     "Which inputs are right? The filing also gives more power, more gain or less distance, with which this "
     "would not pass."
@@ -40,6 +41,8 @@ def ask_open_questions(request: Request, result: Result) -> None:
 
 def _raised(mode: Mode) -> Mode:
     level_mw = mode.level_mw * mode.power_doubt_factor
+    times = mode.power_doubt_factor * mode.gain_doubt_factor
+    mode = replace(mode, **{name: figure * times for name in _MEASURED if (figure := getattr(mode, name))})
     if mode.power_input == "power" and mode.gain_linear:
         return replace(mode, level_mw=level_mw, gain_linear=mode.gain_linear * mode.gain_doubt_factor)
     return replace(mode, level_mw=level_mw)

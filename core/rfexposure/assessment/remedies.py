@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from rfexposure.assessment.regions import RegionAssessment
 from rfexposure.assessment.solver import STEP_SLACK
-from rfexposure.model import MOBILE_FROM_CM, BodyPart, Mode, Verdict
+from rfexposure.model import MOBILE_FROM_CM, BodyPart, Mode, Request, Verdict
 from rfexposure.physics import from_db
 from rfexposure.results import AllRegions, GroupResult, ModeResult, RegionResult, least_margin_db
 
@@ -20,15 +20,19 @@ Assessed = Sequence[tuple[RegionAssessment, RegionResult]]
 POWER_STEPS_PER_DB = 100
 _FURTHER_CUTS_DB = (0, 1, 10, 60)
 _FURTHER_OUT = (4, 64)  # times the furthest likely distance
+_REFINING_EFFORT = (
+    10_000  # modes and group members assessed; a huge request gets a coarser answer, not a slow one
+)
 _MOBILE_FROM_MM = round(10 * MOBILE_FROM_CM)
 
 
-def _first_passing(likely: Iterable[int], passes: Callable[[int], bool]) -> int | None:
+def _first_passing(likely: Iterable[int], passes: Callable[[int], bool], request: Request) -> int | None:
     """The first of the likely steps that passes, brought as close to the one before it as still passes."""
     failing = None
+    halvings = _REFINING_EFFORT // (len(request.modes) + sum(map(len, request.groups)))
     for passing in sorted(set(likely)):
         if passes(passing):
-            while failing is not None and passing - failing > 1:
+            while failing is not None and passing - failing > 1 and (halvings := halvings - 1) >= 0:
                 middle = (failing + passing) // 2
                 failing, passing = (failing, middle) if passes(middle) else (middle, passing)
             return passing
@@ -87,7 +91,7 @@ def manual_distance_cm(
 
     least_cm = max(MOBILE_FROM_CM, *needed_cm)
     likely_cm += [least_cm, *(times * max(least_cm, *likely_cm) for times in _FURTHER_OUT)]
-    found_cm = _first_passing([ceil(cm) for cm in likely_cm if cm >= least_cm], passes)
+    found_cm = _first_passing([ceil(cm) for cm in likely_cm if cm >= least_cm], passes, assessment.request)
     return None if found_cm is None else float(found_cm)
 
 
@@ -134,7 +138,9 @@ def _distance_cm(assessed: Assessed) -> float | None:
         return all(_passes_with(assessment, moved) for assessment, _ in assessed)
 
     likely_cm += [least_cm, *(times * max(least_cm, *likely_cm) for times in _FURTHER_OUT)]
-    step = _first_passing([_step_of(cm) for cm in likely_cm if cm >= least_cm], passes)
+    step = _first_passing(
+        [_step_of(cm) for cm in likely_cm if cm >= least_cm], passes, assessed[0][0].request
+    )
     return None if step is None else _cm_of(step)
 
 
@@ -155,5 +161,9 @@ def _power_change_db(assessed: Assessed) -> float | None:
             _passes_with(each, lambda mode: replace(mode, level_mw=mode.level_mw * factor)) for each in uneven
         )
 
-    cut = _first_passing([least_cut + further * POWER_STEPS_PER_DB for further in _FURTHER_CUTS_DB], passes)
+    cut = _first_passing(
+        [least_cut + further * POWER_STEPS_PER_DB for further in _FURTHER_CUTS_DB],
+        passes,
+        assessed[0][0].request,
+    )
     return None if cut is None else -cut / POWER_STEPS_PER_DB

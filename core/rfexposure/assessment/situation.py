@@ -1,12 +1,16 @@
 """What every method is given: a mode, a region, and what follows from the two before anything is judged."""
 
+from math import inf
+
 from msgspec import Struct
 
 from rfexposure.assessment.levels import PULSED_UNDER_DUTY_FACTOR, BandLevels, band_levels
 from rfexposure.assessment.measurable import NOTHING_MEASURED, Measured, measurements_of
 from rfexposure.model import BodyPart, Mode
 from rfexposure.physics import Powers
+from rfexposure.rules.exemption import AT_MOST_ONE
 from rfexposure.rules.region import SMALL_ANTENNAS_UNDER_MHZ, Region
+from rfexposure.rules.us_47cfr import ONE_MILLIWATT
 
 
 class Situation(Struct, frozen=True, gc=False):
@@ -24,9 +28,17 @@ class Situation(Struct, frozen=True, gc=False):
     min_distance_cm: float | None  # where the far-field ratio reaches 1, if it can be calculated
 
     @property
+    def milliwatts(self) -> float:
+        """Its power over the 1 mW that cannot exceed a US limit; infinite if the power is not known."""
+        return inf if self.distrusts_power else self.powers.conducted_mw / ONE_MILLIWATT
+
+    @property
     def formula_may_pass(self) -> bool:
         """Whether a far-field figure can show compliance at the stated distance, if it applies there."""
-        return not self.distrusts_eirp and self.mode.distance_cm >= self.levels.formula_passes_from_cm
+        harmless = self.levels.density_limits_portables and self.milliwatts <= AT_MOST_ONE
+        return not self.distrusts_eirp and (
+            harmless or self.mode.distance_cm >= self.levels.formula_passes_from_cm
+        )
 
 
 COIL_HAS_NO_FAR_FIELD = "A coil's exposure is in its near field, of which a far-field figure says nothing."
@@ -74,5 +86,5 @@ def _derived_power_distrust(region: Region, mode: Mode) -> str | None:
     if mode.body_part is BodyPart.IMPLANT:
         return "0 dBi is not assumed for an implant: give the gain, or `power`."
     if region.needs_gain_of_small_antennas and mode.band.low_mhz < SMALL_ANTENNAS_UNDER_MHZ:
-        return f"0 dBi is not assumed under {SMALL_ANTENNAS_UNDER_MHZ:g} MHz: give the gain, or `power`."
+        return f"0 dBi is not assumed under {SMALL_ANTENNAS_UNDER_MHZ:g} MHz: give the gain, ideally with `power`."
     return None

@@ -1,4 +1,7 @@
-"""What one transmitter adds to each of a group's sums: the worst of its modes, sum by sum."""
+"""What one transmitter adds to each of a group's sums: the worst of its modes, sum by sum.
+
+In a `mixed` sum, workers' densities count over the general population's limit.
+"""
 
 from math import inf
 
@@ -9,10 +12,7 @@ from rfexposure.assessment.evaluation import Evaluation
 from rfexposure.model import Population, Verdict
 from rfexposure.results import Notice, Term
 from rfexposure.rules.exemption import Summand
-from rfexposure.rules.region import Member
-
-# The kinds of term that count over the general population's limit, though the mode is for workers.
-OverGeneral = frozenset[str]
+from rfexposure.rules.region import MEASURED_SAR, Member
 
 
 class Share(Struct, frozen=True, gc=False):
@@ -47,31 +47,37 @@ class Transmitter:
             for _, each in modes
         )
         # A transmitter may be in hundreds of groups.
-        self._shares: dict[OverGeneral, Share] = {}
-        self._reaches: dict[OverGeneral, FarFieldReach | None] = {}
-        self._members: dict[OverGeneral, list[Member]] = {}
+        self._shares: dict[bool, Share] = {}
+        self._reaches: dict[bool, FarFieldReach | None] = {}
+        self._members: dict[bool, list[Member]] = {}
 
-    def share(self, over_general: OverGeneral) -> Share:
-        if over_general not in self._shares:
-            self._shares[over_general] = self._worst(over_general)
-        return self._shares[over_general]
+    @property
+    def has_workers_sar(self) -> bool:
+        return any(
+            each.term and each.term.kind == "sar" and each.term.general_factor != 1 for _, each in self.modes
+        )
 
-    def reach(self, over_general: OverGeneral) -> FarFieldReach | None:
-        if over_general not in self._reaches:
-            self._reaches[over_general] = self._reach("density" in over_general)
-        return self._reaches[over_general]
+    def share(self, mixed: bool) -> Share:
+        if mixed not in self._shares:
+            self._shares[mixed] = self._worst(mixed)
+        return self._shares[mixed]
 
-    def members(self, over_general: OverGeneral) -> list[Member]:
-        if over_general not in self._members:
-            self._members[over_general] = [_member(each, over_general) for _, each in self.modes]
-        return self._members[over_general]
+    def reach(self, mixed: bool) -> FarFieldReach | None:
+        if mixed not in self._reaches:
+            self._reaches[mixed] = self._reach(mixed)
+        return self._reaches[mixed]
 
-    def _worst(self, over_general: OverGeneral) -> Share:
+    def members(self, mixed: bool) -> list[Member]:
+        if mixed not in self._members:
+            self._members[mixed] = [_member(each, mixed) for _, each in self.modes]
+        return self._members[mixed]
+
+    def _worst(self, mixed: bool) -> Share:
         (position, worst), highest = self.modes[0], -1.0
         caveats: dict[Notice, None] = {}
         passes, whole_body, stimulation, binding_whole_body, binding_stimulation = True, 0.0, 0.0, 0.0, 0.0
         for index, each in self.modes:
-            ratio = _ratio(each.term, over_general) if each.term else inf
+            ratio = _ratio(each.term, mixed) if each.term else inf
             if ratio > highest:
                 position, worst, highest = index, each, ratio
             if each.verdict is not Verdict.PASS:
@@ -95,7 +101,7 @@ class Transmitter:
             shown, tuple(caveats), passes, whole_body, stimulation, binding_whole_body, binding_stimulation
         )
 
-    def _reach(self, over_general: bool) -> FarFieldReach | None:
+    def _reach(self, mixed: bool) -> FarFieldReach | None:
         """As a point source even for a dish: only then do the terms fall together, and it errs on the safe side."""
         averaged_cm = stimulation_cm = alone_cm = 0.0
         for _, each in self.modes:
@@ -104,9 +110,7 @@ class Transmitter:
             if eirp_mw is None or situation.min_distance_cm is None:
                 return None
             eirp_mw *= mode.reflection_factor * situation.penalty
-            limit_w_m2 = (
-                levels.averaged_w_m2 / levels.general_factor if over_general else levels.averaged_w_m2
-            )
+            limit_w_m2 = levels.averaged_w_m2 / levels.general_factor if mixed else levels.averaged_w_m2
             averaged_cm = max(averaged_cm, physics.point_source_distance_cm(eirp_mw, limit_w_m2))
             alone_cm = max(alone_cm, situation.min_distance_cm)
             if levels.stimulation_w_m2 < inf:
@@ -117,17 +121,18 @@ class Transmitter:
         return FarFieldReach(averaged_cm, stimulation_cm, alone_cm)
 
 
-def _ratio(term: Summand, over_general: OverGeneral) -> float:
-    return term.ratio * term.general_factor if term.kind in over_general else term.ratio
+def _ratio(term: Summand, mixed: bool) -> float:
+    return term.ratio * term.general_factor if mixed and term.kind == "density" else term.ratio
 
 
-def _member(evaluation: Evaluation, over_general: OverGeneral) -> Member:
+def _member(evaluation: Evaluation, mixed: bool) -> Member:
     situation, term = evaluation.situation, evaluation.term
     measured = [each.term for each in evaluation.limits if each.method in situation.measured.by_method]
     return Member(
         situation.mode,
         None if situation.distrusts_power else situation.powers.conducted_mw,
         term,
-        _ratio(term, over_general) if term else inf,
-        max([_ratio(each, over_general) for each in measured if each], default=0.0),
+        _ratio(term, mixed) if term else inf,
+        max([_ratio(each, mixed) for each in measured if each], default=0.0),
+        sar.value if (sar := situation.measured.by_method.get(MEASURED_SAR)) else 0.0,
     )

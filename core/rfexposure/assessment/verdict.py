@@ -44,7 +44,13 @@ def term_in_a_sum(limits: Sequence[Limit], routes: Sequence[Route]) -> Summand |
     for limit in limits:
         if term is None or (limit.leaves_no_term and not limit.holds):
             return None
-        least = limit.term
-        if least and term.ratio * term.general_factor < least.ratio * least.general_factor:
-            term = least
+        if limit.term and limit.term is not term and _outweighs(limit.term, term):
+            term = limit.term
     return term
+
+
+def _outweighs(one: Summand, other: Summand) -> bool:
+    """A worker's density may come to count over the general population's limit."""
+    if one.kind == "density" and one.ratio * one.general_factor > other.ratio * other.general_factor:
+        return True
+    return one.ratio > other.ratio

@@ -14,6 +14,8 @@ from rfexposure.rules import REGIONS
 from rfexposure.rules.exemption import AT_MOST_ONE
 from rfexposure.rules.region import Region
 
+_ANY_RATIO = Printed("1", "1", 1.0, 1.0, "")
+
 
 def _sar_limit_w_kg(claim: GroupClaim, region: Region, modes: list[Mode]) -> float | None:
     """KDB 447498 adds estimated SAR against 1.6 or 4 W/kg, which filings print with or without the unit."""
@@ -83,6 +85,11 @@ def audit_group(ledger: Ledger, claim: GroupClaim, request: Request, group: Grou
             explained |= found.changes_verdict
     if claim.verdict:
         ledger.count(place, f"{claim.pointer}/verdict")
+        if passes and claim.verdict is not Verdict.PASS:
+            terms = GroupSubject(
+                region, SUM, "value", _ANY_RATIO, group, [*by_id.values()], claim.method, methods, None
+            )
+            explained |= any(way.customary and sum(way.parts) > AT_MOST_ONE for way in terms.ways)
         if (claim.verdict is Verdict.PASS) != passes and not explained:
             ledger.verdict(place, claim.verdict, group.verdict, True, group.advice or "")
         elif (

@@ -200,6 +200,9 @@ class TotalSubject(GroupSubject):
             return {}
         found = physics.powers(mode)
         if self.unit == "mW":
+            exemption = self.region.exemption(self.claimed_method or "") if customary else None
+            if exemption and (larger_mw := exemption.customary_powers_mw(found)):
+                return {exemption.method: max(larger_mw)}
             return {
                 name: mw for name in ("conducted_mw", "eirp_mw", "erp_mw") if (mw := getattr(found, name))
             }

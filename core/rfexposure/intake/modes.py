@@ -89,7 +89,7 @@ class ModeReader:
             array_gain_factor=self._array_gain(chains, power_input) if chains else None,
             loss_factor=values.get("loss", 1.0),
             duty_factor=max(duty_factor, least_duty_factor),
-            duty_was_raised=duty_factor < least_duty_factor,
+            duty_raised_by=max(1.0, least_duty_factor / duty_factor),
             reflection_factor=physics.REFLECTION_FACTORS[values.get("ground_reflection", "none")],
             uncertainty=round(values["uncertainty"] - 1, 12) if "uncertainty" in values else 0.0,
             antenna_size_cm=values.get("antenna_size"),
@@ -133,6 +133,8 @@ class ModeReader:
         correlation = self.values.get(
             "correlation", "correlated" if power_input == "power" else "uncorrelated"
         )
+        if correlation == "cdd" and power_input != "power":
+            correlation = "uncorrelated"  # CDD takes the highest gain, which would understate that power
         streams = self.values.get("spatial_streams", 1)
         if streams > len(chains):
             self.refuse("spatial_streams", f"{len(chains)} chains carry at most {len(chains)} streams.")

@@ -58,4 +58,5 @@ SAR = SarLimits(
     extremity=by_population(4, 20, mass_g=10),
     whole_body_w_kg={Population.GENERAL: 0.08, Population.OCCUPATIONAL: 0.4},
     high_mhz=6000,
+    whole_body_source=REFERENCE_LEVELS.at("whole-body SAR limits", None),
 )

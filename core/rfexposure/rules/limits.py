@@ -113,6 +113,7 @@ class SarLimits:
     whole_body_w_kg: Mapping[Population, float]
     high_mhz: float
     low_mhz: float = 0.1
+    whole_body_source: Source | None = None  # only where those figures are unconfirmed
     occupational_high_mhz: float | None = None  # where workers' limits end sooner
 
     def ends_mhz(self, population: Population) -> float:

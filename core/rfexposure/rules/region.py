@@ -41,6 +41,7 @@ class Member(NamedTuple):
     term: Summand | None
     ratio: float  # its term as the group counts it
     measured_ratio: float  # likewise, of its highest measurement; 0 if there is none
+    sar_w_kg: float  # its measured local SAR; 0 if there is none
 
 
 class GroupRule(NamedTuple):
@@ -131,5 +132,6 @@ class Region:
     def sources(self) -> list[Source]:
         sources = [table.source for table in self.tables()]
         sources += [source for each in self.exemptions for source in each.other_sources]
+        sources += [self.sar.whole_body_source] if self.sar.whole_body_source else []
         sources += [each.sum_source for each in self.exemptions if each.sum_source]
         return list(dict.fromkeys([*sources, self.summation, *(rule.source for rule in self.group_rules)]))

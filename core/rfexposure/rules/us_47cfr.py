@@ -303,7 +303,9 @@ US = Region(
             f"Together under 1 mW, or each at most 1 mW with radiators {RADIATOR_SPACING_CM:g} cm apart.",
             _all_within_one_milliwatt,
         ),
-        peak_separation(SarBased.EXTREMITY.at("SAR to peak location separation ratio", None), SAR),
+        peak_separation(
+            SarBased.EXTREMITY.at("SAR to peak location separation ratio", None), SAR, on_estimates=False
+        ),
     ],
     predicts_when_portable=True,  # 2.1093(d)(1)
     mixed_sums_use_general_limit=True,

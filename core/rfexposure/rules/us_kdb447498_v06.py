@@ -230,7 +230,11 @@ US_KDB447498_V06 = replace(
     ruleset="KDB 447498 D01 v06 and 47 CFR 1.1310",
     exemptions=[SarTestExclusion(), ImplantExclusion()],
     summation=EXCLUSION.at("4.3.2 and 7.2", None),
-    group_rules=[peak_separation(EXCLUSION.at("4.3.2, SAR to peak location separation ratio", None), SAR)],
+    group_rules=[
+        peak_separation(
+            EXCLUSION.at("4.3.2, SAR to peak location separation ratio", None), SAR, on_estimates=True
+        )
+    ],
     superseded=Notice(
         "superseded_edition",
         "KDB 447498 D01 v06 is superseded by 47 CFR 1.1307(b)(3) and interim guidance D04 (region US). The "

@@ -7,7 +7,7 @@ from math import inf
 from rfexposure.model import BodyPart, Population, Request
 from rfexposure.rules.exemption import JUST_OVER_ONE
 from rfexposure.rules.limits import SarLimits
-from rfexposure.rules.region import MEASURED_SAR, GroupRule, Member
+from rfexposure.rules.region import GroupRule, Member
 from rfexposure.rules.source import Source
 
 #                                1 g                        10 g
@@ -15,37 +15,41 @@ SPLSR_LIMIT = {BodyPart.HEAD_BODY: 0.04, BodyPart.EXTREMITY: 0.10}
 _ROUNDS_UP_BY = 0.005  # the ratio is rounded to two decimals
 
 
-def _ratio(sar: SarLimits, transmitters: Sequence[Sequence[Member]], request: Request) -> float:
+def _ratio(
+    sar: SarLimits, on_estimates: bool, transmitters: Sequence[Sequence[Member]], request: Request
+) -> float:
     if request.sar_peak_separation_cm is None:
+        return inf
+    if not on_estimates and not any(each.sar_w_kg for modes in transmitters for each in modes):
         return inf
     sars_w_kg, mobile_sum, limit = [], 0.0, max(SPLSR_LIMIT.values())
     for modes in transmitters:
-        portable, mobile = [], [0.0]
+        highest_w_kg = mobile_ratio = 0.0
         for each in modes:
-            mode, term = each.mode, each.term
+            mode, term, w_kg = each.mode, each.term, each.sar_w_kg
             if term is None or mode.body_part not in SPLSR_LIMIT:
                 return inf
-            if mode.is_mobile_at(mode.distance_cm) and term.method != MEASURED_SAR:
-                mobile.append(each.ratio)
-            elif term.kind == "density" or mode.band.high_mhz > sar.high_mhz:
+            if mode.is_mobile_at(mode.distance_cm):
+                mobile_ratio = max(mobile_ratio, 0.0 if term.kind == "sar" else each.ratio)
+            elif term.kind == "exemption":  # its term bounds the share of the general limit that it can reach
+                w_kg = max(w_kg, term.ratio * sar.limit(Population.GENERAL, mode.body_part).w_kg)
+            elif mode.band.high_mhz > sar.high_mhz:
                 return inf  # a portable source that is judged by density has no pair to be tested in
-            else:
-                # An exemption's term bounds the share of the general limit that the source can reach.
-                general_w_kg = sar.limit(Population.GENERAL, mode.body_part).w_kg
-                portable.append(term.ratio * term.general_factor * general_w_kg)
-                limit = min(limit, SPLSR_LIMIT[mode.body_part])
-        sars_w_kg += [max(portable)] if portable else []
-        mobile_sum += max(mobile)
+            if w_kg:
+                highest_w_kg, limit = max(highest_w_kg, w_kg), min(limit, SPLSR_LIMIT[mode.body_part])
+        sars_w_kg += [highest_w_kg] if highest_w_kg else []
+        mobile_sum += mobile_ratio
     if len(sars_w_kg) < 2:
         return inf  # with no portable pair, only the mixed sum is left
     splsr = sum(sorted(sars_w_kg)[-2:]) ** 1.5 / (10 * request.sar_peak_separation_cm)
     return max(mobile_sum, float(splsr / (limit + _ROUNDS_UP_BY)) ** (1 / 1.5) * JUST_OVER_ONE)
 
 
-def peak_separation(source: Source, sar: SarLimits) -> GroupRule:
+def peak_separation(source: Source, sar: SarLimits, *, on_estimates: bool) -> GroupRule:
+    """`on_estimates`: whether it may pass a group in which no SAR is measured."""
     return GroupRule(
         source,
         "Each portable pair has (SAR1 + SAR2)^1.5 / R ≤ {:.2f} (1 g) or {:.2f} (10 g), R in mm, and the other "
         "ratios sum to at most 1.".format(*SPLSR_LIMIT.values()),
-        partial(_ratio, sar),
+        partial(_ratio, sar, on_estimates),
     )

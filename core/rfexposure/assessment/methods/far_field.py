@@ -1,7 +1,8 @@
 """The far-field prediction against the reference levels.
 
 From 20 cm on it is a limit, and a route where it may pass. Closer, it is taken at 20 cm as a screen: an exemption
-must not pass a device that exceeds the limit for someone standing further away.
+must not pass a device that exceeds the limit for someone standing further away. No clause asks for the screen, but
+under 47 CFR 1.1307(b)(2) an exemption is from the evaluation and not from the limits.
 """
 
 from math import inf, sqrt
@@ -21,7 +22,8 @@ CLOSE_TO_THE_BODY = "Closer than 20 cm, a far-field figure does not stand in for
 _NO_GAIN = Notice("limit_not_checked", "With no gain, the far-field limit could not be calculated.")
 _SCREENED_AT_0_DBI = Notice(
     "limit_not_checked",
-    "With no gain, the far-field limit at 20 cm is screened with 0 dBi. Give the gain to check it.",
+    "With no gain, the far-field limit at 20 cm is screened with 0 dBi, or with the gain that the measured "
+    "density implies. Give the gain to check it.",
 )
 _SCREENED = stricter_reading(
     "The far-field figure exceeds the limit at 20 cm, so no exemption or local power density can pass the mode."
@@ -93,15 +95,16 @@ def predict(situation: Situation) -> Answer:
     peak_w_m2 = density_w_m2 * situation.penalty / mode.duty_factor
     peak_ratio = peak_w_m2 / levels.peak_w_m2
     ratio = averaged_ratio if averaged_ratio > peak_ratio else peak_ratio
+    proves_excess = not mode.coil or mode.distance_cm >= levels.near_field_ends_cm
     limit = FarFieldLimit(
         method=levels.basis if ratio <= AT_MOST_ONE else _exceeded_level(situation, checks, binds),
         ratio=ratio,
         holds=ratio <= AT_MOST_ONE,
         term=term if binds else None,
-        proves_excess=True,
+        proves_excess=proves_excess,
         whole_body=averaged_ratio,
         stimulation=sqrt(peak_w_m2 / levels.stimulation_w_m2),
-        sum_proves_excess=True,
+        sum_proves_excess=proves_excess,
         situation=situation,
         peak_ratio=peak_ratio,
     )
@@ -160,7 +163,10 @@ def _screen(situation: Situation) -> Answer:
         if waived or not density or density.refusal:
             return Answer(None, reasons, (_NO_GAIN,) * measured.sar_replaces_screen)
         # Leaving the gain out must not let a local density settle whole-body exposure.
-        eirp_mw, warnings = situation.powers.conducted_mw, (_SCREENED_AT_0_DBI,)
+        implied_mw = (
+            density.value / physics.density_w_m2(mode, 1.0, mode.distance_cm) if mode.distance_cm else 0.0
+        )
+        eirp_mw, warnings = max(situation.powers.conducted_mw, implied_mw), (_SCREENED_AT_0_DBI,)
     density_w_m2 = physics.density_w_m2(mode, eirp_mw, MOBILE_FROM_CM) * situation.penalty
     ratio, peak_ratio = (
         density_w_m2 / levels.averaged_w_m2,

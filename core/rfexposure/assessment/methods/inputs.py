@@ -5,6 +5,7 @@ from rfexposure.assessment.situation import FIELD_IN_NEAR_FIELD, Situation
 from rfexposure.model import LEAST_PUSH_TO_TALK_DUTY_FACTOR
 from rfexposure.results import Notice
 from rfexposure.rules.prediction import CDD_ARRAY_GAIN
+from rfexposure.rules.region import SMALL_ANTENNAS_UNDER_MHZ
 from rfexposure.rules.source import stricter_reading
 
 _GAIN_ASSUMED = Notice(
@@ -15,9 +16,13 @@ _MID_BAND = Notice(
     "mid_band", "Limits are taken at mid-band, as requested. A band edge may be more restrictive."
 )
 _OUTSIDE_TABLES = Notice("outside_tables", "The band is not wholly within this region's limit tables.")
+_MAY_BE_A_COIL = Notice(
+    "may_be_a_coil",
+    "If the antenna is a coil, as in a charger or a reader, state `coil`: what it radiates then passes nothing.",
+)
 _DUTY_RAISED = stricter_reading(
     f"The user decides how long a push-to-talk radio sends, so its duty cycle is taken as "
-    f"{LEAST_PUSH_TO_TALK_DUTY_FACTOR:.0%}, not the lower one stated. Measured figures must be for that too."
+    f"{LEAST_PUSH_TO_TALK_DUTY_FACTOR:.0%}, not the lower one stated. Measured figures are scaled up with it."
 )
 _IMPLANT_IS_PUBLIC = stricter_reading(
     "Nobody can control their exposure to an implant, so the general population's limits apply."
@@ -40,7 +45,13 @@ def weigh_inputs(situation: Situation) -> Answer:
         warnings.append(_OUTSIDE_TABLES)
     if mode.field_measured_at_cm and mode.field_measured_at_cm < levels.near_field_ends_cm:
         warnings.append(Notice("near_field", FIELD_IN_NEAR_FIELD))
-    if mode.duty_was_raised:
+    if (
+        mode.band.low_mhz < SMALL_ANTENNAS_UNDER_MHZ
+        and not mode.coil
+        and mode.distance_cm < levels.near_field_ends_cm
+    ):
+        warnings.append(_MAY_BE_A_COIL)
+    if mode.duty_raised_by > 1:
         warnings.append(_DUTY_RAISED)
     if mode.population_was_changed:
         warnings.append(_IMPLANT_IS_PUBLIC)

@@ -79,13 +79,15 @@ def _limit(situation: Situation, measured: Measurement, term: Summand) -> Limit:
     holds, summed = term.ratio <= AT_MOST_ONE, measured.always_summed or not measured.refusal
     for_the_formula = term.method == MEASURED_DENSITY and situation.measured.density_replaces_formula
     whole_body = term.method == MEASURED_WHOLE_BODY_SAR
+    recalled = situation.region.sar.whole_body_source
     return Limit(
         method=term.method,
         ratio=term.ratio,
         holds=holds,
-        term=term if summed and (not whole_body or situation.measured.sar_replaces_formula) else None,
+        term=term if summed and not whole_body else None,
+        caveats=(recalled.unverified,) if whole_body and recalled and not measured.refusal else (),
         proves_excess=measured.proves_excess,
-        advice="A measured figure is above the nearest limit; measure the quantity that the rule asks for.",
+        advice="A measured figure is above the nearest limit, which stops a pass; check it, or lower the power.",
         leaves_no_term=not holds and not measured.proves_excess,
         whole_body=term.ratio if for_the_formula or (whole_body and (summed or not holds)) else 0.0,
         sum_proves_excess=for_the_formula,
