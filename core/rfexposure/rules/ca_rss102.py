@@ -70,6 +70,7 @@ class TableExemption(Exemption):
         self._notes = source.at(f"{source.clause}, notes on interpolation and factors", None)
         self.other_sources = (self._notes,) if source.seen_in else ()
         self._rows_in = lru_cache(maxsize=4096)(self._interpolated_rows)
+        self._lowest_row_in = lru_cache(maxsize=4096)(self._lowest_cells)
 
     def factor(self, mode: Mode) -> float:
         return CONTROLLED_FACTOR if mode.population is Population.OCCUPATIONAL else 1.0
@@ -88,6 +89,9 @@ class TableExemption(Exemption):
             cells = zip(self.rows_mw[f0], self.rows_mw[f1], strict=True)
             rows.append((frequency_mhz, [_between(within_mhz, f0, y0, f1, y1) for y0, y1 in cells]))
         return rows
+
+    def _lowest_cells(self, band: Band) -> list[float]:
+        return [min(column) for column in zip(*(row for _, row in self._rows_in(band)), strict=True)]
 
     def _interpolates(self, mode: Mode) -> bool:
         return mode.interpolate_distance and self.may_interpolate_distance
@@ -132,8 +136,10 @@ class TableExemption(Exemption):
         if not mode.band.within(*self.range_mhz) or mode.body_part is BodyPart.IMPLANT:
             return None
         power_mw /= self.factor(mode)
-        interpolates = self._interpolates(mode)
-        from_cm = max([_reach_cm(row, power_mw, interpolates) for _, row in self._rows_in(mode.judged_band)])
+        if self._interpolates(mode):
+            from_cm = max(_reach_cm(row, power_mw, True) for _, row in self._rows_in(mode.judged_band))
+        else:
+            from_cm = _reach_cm(self._lowest_row_in(mode.judged_band), power_mw, False)
         return (from_cm, MOBILE_FROM_CM) if from_cm < inf else None
 
     def _table(self, note: str) -> PrintedTable:
@@ -155,8 +161,10 @@ def _reach_cm(row_mw: Sequence[float], power_mw: float, interpolates: bool) -> f
     column = bisect_left(row_mw, power_mw)
     if column in (0, len(row_mw)):
         return inf if column else 0.0
+    if not interpolates:
+        return COLUMNS_CM[column]
     (p0, p1), (d0, d1) = row_mw[column - 1 : column + 1], COLUMNS_CM[column - 1 : column + 1]
-    return _between(power_mw, p0, d0, p1, d1) if interpolates else d1
+    return _between(power_mw, p0, d0, p1, d1)
 
 
 class SarExemption(TableExemption):
