@@ -210,3 +210,9 @@ def test_a_failing_report_names_the_remedy_for_all_regions_and_each_antennas_gai
     page = render_report(result, "html").decode()
     assert "with every antenna at 29 cm, or with every power 2.99 dB lower." in page
     assert "0.02 (-2.99 each)" in page
+
+
+def test_a_report_says_when_a_far_field_figure_above_the_limit_does_not_decide():
+    measured = {"measured_sar_1g": "1 W/kg", "measured_sar_whole_body": "0.01 W/kg"}
+    page = render_report(rfexposure.assess(request(eirp="50 W", **measured)), "html").decode()
+    assert ("does not decide for No. 1" in page, "<svg" in page) == (True, False)

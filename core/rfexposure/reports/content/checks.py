@@ -74,6 +74,15 @@ def _clauses(checks: list[tuple[ModeResult, Check]]) -> str:
     return "; ".join(dict.fromkeys(check.clause for _, check in checks))
 
 
+def _overruled_note(checks: list[tuple[ModeResult, Check]]) -> str:
+    places = sorted(
+        {mode.input for mode, check in checks if mode.verdict is Verdict.PASS and not check.passed}
+    )
+    return f" The far-field figure does not decide for No. {numbers(places)}; see the warnings." * bool(
+        places
+    )
+
+
 def check_tables(region: RegionView) -> Iterator[Table]:
     methods = [method for method in region.rules.methods if _checked(region, method)]
     if "power_density" in methods:
@@ -112,8 +121,9 @@ def _density_table(region: RegionView) -> Table:
             for mode, check in checks
         ],
         caption=f"Power density: {_clauses(checks)}",
-        note="The last column is where the strictest of density, E and H reaches its limit.",
-        flagged=flagged(check.passed for _, check in checks),
+        note="The last column is where the strictest of density, E and H reaches its limit."
+        + _overruled_note(checks),
+        flagged=flagged(check.passed or mode.verdict is Verdict.PASS for mode, check in checks),
     )
 
 
@@ -125,6 +135,7 @@ def _other_levels_table(region: RegionView, methods: list[str]) -> Table:
         for method in methods
         if method in mode.checks
     ]
+    pairs = [(mode, check) for mode, _, check in checks]
     return Table(
         [
             NUMBER,
@@ -145,9 +156,10 @@ def _other_levels_table(region: RegionView, methods: list[str]) -> Table:
             ]
             for mode, method, check in checks
         ],
-        caption=f"Fields and other levels: {_clauses([(mode, check) for mode, _, check in checks])}",
-        note="Ratios are in power terms, so those of fields are squared. Each must be at most 1.",
-        flagged=flagged(check.passed for _, _, check in checks),
+        caption=f"Fields and other levels: {_clauses(pairs)}",
+        note="Ratios are in power terms, so those of fields are squared. Each must be at most 1."
+        + _overruled_note(pairs),
+        flagged=flagged(check.passed or mode.verdict is Verdict.PASS for mode, check in pairs),
     )
 
 

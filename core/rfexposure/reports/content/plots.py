@@ -48,6 +48,8 @@ def picture(region: RegionView) -> Picture | None:
 
 def _predicted(mode: ModeResult) -> tuple[float, Check] | None:
     """The mode's far-field density, and the check that it comes from."""
+    if mode.basis and any(not mode.checks[each].passed for each in UNITS if each in mode.checks):
+        return None  # it does not decide, and a plot of it would say the opposite of the verdict
     for quantity in UNITS:
         if check := mode.checks.get(quantity):
             return plane_wave_w_m2(quantity, check.value), check
