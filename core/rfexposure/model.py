@@ -136,7 +136,7 @@ class Mode(Struct, frozen=True, kw_only=True):
     measured_power_density_w_m2: float | None = None
     # Any of the above, or a coil. It holds for one power, antenna and distance, so nothing is scaled from it.
     has_measurement: bool = False
-    # The methods whose figure does not cover this mode, each with how many times stronger this mode is.
+    # The measured fields that do not cover this mode, each with how many times stronger this mode is.
     measured_on_another_mode: dict[str, float] = {}
     duty_raised_by: float = 1.0  # for push-to-talk: the duty cycle that counts, over the stated one
     population_was_changed: bool = False

@@ -149,3 +149,9 @@ def test_the_advised_distance_is_outside_the_near_field():
     vhf, wifi = radio("100 mW", "100 MHz"), radio("6 W")
     assert "at least 74.95 cm away" in group("EU", "1 m", vhf, wifi | {"distance": "20 cm"}).advice  # λ/4
     assert group("EU", "74.95 cm", vhf, wifi).verdict == "pass"
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_unsummed_radio_is_asked_about_wherever_it_stands_among_the_modes(order):
+    modes = [{}, {"frequency": "1900 MHz", "unsummed_radio": "lte"}][::order]
+    assert region_result(eirp="3.5 W", modes=modes).verdict == "evaluation_required"

@@ -80,6 +80,17 @@ def test_a_field_strength_from_the_near_field_does_not_block_measured_sar():
         ({"power": "23 dBm", "gain": "3 dBi"}, [{"gain": "0 dBi"}, {}], [True, True]),
         ({"power": "23 dBm", "gain": "0 dBi"}, [{}, {"eirp": "24 dBm"}], [True, False]),
         ({"power": "23 dBm"}, [{}, {"gain": "12 dBi"}], [True, False]),
+        (
+            {"power": "4 W", "duty_cycle": "40 %", "push_to_talk": True},
+            [{}, {"duty_cycle": "50 %"}],
+            [True, False],
+        ),
+        (
+            {"power": "17 dBm", "measured_sar_10g": "0.9 W/kg"},
+            [{"power": "20 dBm", "measured_sar_1g": "1.2 W/kg"}],
+            [True],
+        ),
+        ({"power": "17 dBm"}, [{"power": "20 dBm", "measured_sar_10g": "0.9 W/kg"}], [False]),
         ({}, [{"power": "20 dBm"}, {"power": "23 dBm"}], [True, False]),
         ({}, [{"power": "20 dBm"}, {"power": "23 dBm", "measured_sar_1g": "1.5 W/kg"}], [True, True]),
         ({"power": "23 dBm"}, [{"distance": "15 mm"}, {}, {"distance": "5 mm"}], [True, True, False]),
@@ -258,3 +269,54 @@ def test_a_workers_sar_that_cannot_show_compliance_does_not_lower_an_exemptions_
     exempt = BLE | {"power": "2 mW", "measured_sar_10g": "1.5 W/kg"}
     (group,) = region_result("US", "5 mm", exempt, top={"population": "occupational"}, **exempt).groups
     assert group.ratio == approx(2 * 2 / 2.744, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("region", "top", "fields", "mode"),
+    [
+        ("EU", {"body_part": "extremity"}, {"measured_sar_10g": "1.9 W/kg"}, {"body_part": "head_body"}),
+        ("EU", {}, {"measured_sar_10g": "0.3 W/kg"}, {"measured_sar_1g": "6 W/kg"}),
+        ("US", {}, {"distance": "40 cm", "measured_power_density": "2.6 W/m2"}, {"distance": "20 cm"}),
+    ],
+)
+def test_a_transmitters_measurement_does_not_cover_another_situation(region, top, fields, mode):
+    found = rfexposure.assess(
+        {"regions": [region], "distance": "5 mm", **top}
+        | {"transmitters": [BLE | {"id": "a", "power": "1 W", "modes": [{}, mode], **fields}]}
+    )
+    assert [each.verdict for each in found.regions[region].modes] == ["pass", OPEN]
+
+
+@pytest.mark.parametrize("sar", ["0.1 W/kg", "1.6 W/kg"])
+def test_local_sar_does_not_take_a_workers_density_out_of_a_mixed_sum(sar):
+    worker = {"frequency": "2450 MHz", "eirp": "3.8 W", "population": "occupational", "measured_sar_1g": sar}
+    (group,) = region_result("US", "20 cm", worker, eirp="2.5 W").groups
+    assert (group.verdict, group.ratio) == (OPEN, approx(6.3 / 5.0265, rel=1e-4))
+
+
+def test_a_density_that_is_not_requested_still_counts_beside_whole_body_sar():
+    vehicle = HANDHELD | {"measured_sar_1g": "0.2 W/kg", "measured_sar_whole_body": "0.06 W/kg"}
+    top = {"methods": ["measured_sar", "power_density"]}
+    assert (
+        region_result("US", "20 cm", vehicle, top=top, eirp="0.5 W", measured_power_density="7 W/m2").verdict
+        == OPEN
+    )
+
+
+@pytest.mark.parametrize("gain", ["0 dBi", "6 dBi"])
+def test_peak_separation_gives_no_sar_to_a_source_above_6_ghz(gain):
+    radar = {"frequency": "60 GHz", "power": "0.9 mW", "gain": gain}
+    found = region_result(
+        "US", "5 mm", radar, top={"sar_peak_separation": "1 m"}, power="0.2 W", measured_sar_1g="1.5 W/kg"
+    )
+    assert found.verdict == OPEN
+
+
+def test_a_workers_density_below_the_general_tables_is_refused_and_no_crash():
+    fields = {
+        "frequency": "1 kHz",
+        "eirp": "1 W",
+        "population": "occupational",
+        "measured_power_density": "1 W/m2",
+    }
+    assert mode_result("ICNIRP-1998", **fields).verdict == OPEN

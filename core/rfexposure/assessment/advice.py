@@ -1,6 +1,7 @@
 """What to do about a mode that does not pass."""
 
 from rfexposure.assessment.evaluation import Evaluation
+from rfexposure.assessment.measurable import MADE_ON_ANOTHER_MODE
 from rfexposure.assessment.situation import Situation
 from rfexposure.assessment.solver import Headroom
 from rfexposure.figures import decibels_down, rounded_up
@@ -29,7 +30,7 @@ def advise(evaluation: Evaluation, headroom: Headroom) -> str:
 
 def _missing_inputs(evaluation: Evaluation) -> list[str]:
     situation, missing = evaluation.situation, []
-    if situation.mode.measured_on_another_mode:
+    if any(each.refusal == MADE_ON_ANOTHER_MODE for each in situation.measured.by_method.values()):
         missing.append("The transmitter's measurement does not cover this mode: state one on the mode.")
     if evaluation.verdict is Verdict.FAIL:
         return missing

@@ -89,7 +89,7 @@ class Group:
         # A plain sum of density ratios has no figure of its own to confirm.
         if not self.source.seen_in and (self.stimulation or self.kinds != {"density"}):
             caveats += (self.source.unverified,)
-        if self.mixed and any(each.has_workers_sar for each in self.transmitters):
+        if self.mixed and any(each.has_workers("sar") for each in self.transmitters):
             caveats += (_WORKERS_SAR,)
         return Route(
             method=self.source.citation, ratio=self.total, holds=self.total <= AT_MOST_ONE, caveats=caveats
@@ -120,7 +120,11 @@ class Group:
             terms=[share.term for share in self.shares],
             stimulation_ratio=self.stimulation or None,
             warnings=[
-                *([_OVER_GENERAL] if self.mixed and "density" in self.kinds else ()),
+                *(
+                    [_OVER_GENERAL]
+                    if self.mixed and any(each.has_workers("density") for each in self.transmitters)
+                    else ()
+                ),
                 *(self.basis.caveats if self.basis else ()),
             ],
             advice=None if self.basis else self._advice(margin_db, min_distance_cm),

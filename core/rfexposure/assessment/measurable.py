@@ -16,13 +16,16 @@ from rfexposure.rules.us_47cfr import WIFI_ENDS_MHZ
 # Up to here, E and H must each be shown; a density says nothing of how they divide.
 DENSITY_ABOVE_MHZ = 30.0
 
+_OVER_1G, _OVER_10G = "measured_sar_1g", "measured_sar_10g"
+
 MADE_ON_ANOTHER_MODE = (
-    "It is stated on the transmitter, and this mode has more power, more gain, less distance or another band or "
-    "body part. State it on each mode for which it holds."
+    "It is stated on the transmitter, and this mode has more power, more gain, less distance, another band or "
+    "body part, or a SAR of its own. State it on each mode for which it holds."
 )
 
 
 class Measurement(NamedTuple):
+    field: str  # of the request
     value: float
     limit: float
     general_factor: float  # the limit over the general population's
@@ -70,8 +73,9 @@ def measurements_of(
     def for_this_mode(method: str, found: Measurement) -> Measurement:
         """A figure for less power is scaled up. It can then stop a pass, but proves no excess."""
         limit = found.limit / penalty
-        times = mode.duty_raised_by * mode.measured_on_another_mode.get(method, 1)
-        refusal = found.refusal or (MADE_ON_ANOTHER_MODE if method in mode.measured_on_another_mode else None)
+        borrowed = mode.measured_on_another_mode.get(found.field)
+        times = mode.duty_raised_by * (borrowed or 1)
+        refusal = found.refusal or (MADE_ON_ANOTHER_MODE if borrowed else None)
         part_of = MEASURED_SAR if method == MEASURED_WHOLE_BODY_SAR else method
         requested = methods is None or method in methods or part_of in methods
         return found._replace(
@@ -111,10 +115,17 @@ def measurements_of(
 
 
 def _sar(
-    region: Region, mode: Mode, band: Band, value_w_kg: float, limit_w_kg: float, general_w_kg: float
+    region: Region,
+    mode: Mode,
+    band: Band,
+    field: str,
+    value_w_kg: float,
+    limit_w_kg: float,
+    general_w_kg: float,
 ) -> Measurement:
     low_mhz, high_mhz = region.sar.low_mhz, region.sar.ends_mhz(mode.population)
     return Measurement(
+        field,
         value_w_kg,
         limit_w_kg,
         limit_w_kg / general_w_kg,
@@ -132,7 +143,15 @@ def _whole_body_sar(region: Region, mode: Mode) -> Measurement | None:
     value_w_kg, limits = mode.measured_sar_whole_body_w_kg, region.sar.whole_body_w_kg
     if not value_w_kg:
         return None
-    return _sar(region, mode, mode.band, value_w_kg, limits[mode.population], limits[Population.GENERAL])
+    return _sar(
+        region,
+        mode,
+        mode.band,
+        MEASURED_WHOLE_BODY_SAR,
+        value_w_kg,
+        limits[mode.population],
+        limits[Population.GENERAL],
+    )
 
 
 def _local_sar(region: Region, mode: Mode, band: Band) -> Measurement | None:
@@ -140,13 +159,16 @@ def _local_sar(region: Region, mode: Mode, band: Band) -> Measurement | None:
     over_1g, over_10g = mode.measured_sar_1g_w_kg or 0.0, mode.measured_sar_10g_w_kg or 0.0
     if not (over_1g or over_10g):
         return None
-    limit = region.sar.limit(mode.population, mode.body_part)
-    value = max(over_1g, over_10g) if limit.mass_g == 1 else over_10g or over_1g
+    limit, borrowed = region.sar.limit(mode.population, mode.body_part), mode.measured_on_another_mode
+    if over_1g and _OVER_10G in borrowed and _OVER_1G not in borrowed:
+        over_10g = 0.0  # the mode's own figure bounds it
+    uses_1g = over_1g >= over_10g if limit.mass_g == 1 else not over_10g
+    field, value_w_kg = (_OVER_1G, over_1g) if uses_1g else (_OVER_10G, over_10g)
     general_w_kg = region.sar.limit(Population.GENERAL, mode.body_part).w_kg
-    found = _sar(region, mode, band, value, limit.w_kg, general_w_kg)
-    if limit.mass_g == 1 and not over_1g:
+    found = _sar(region, mode, band, field, value_w_kg, limit.w_kg, general_w_kg)
+    if limit.mass_g == 1 and (not over_1g or (_OVER_1G in borrowed and not uses_1g)):
         return found._replace(refusal="The limit is over 1 g; a figure over 10 g would understate it.")
-    return found._replace(proves_excess=False) if limit.mass_g == 10 and not over_10g else found
+    return found._replace(proves_excess=False) if limit.mass_g == 10 and uses_1g else found
 
 
 def _lowest_density(table: LimitTable, band: Band, judged: Band) -> tuple[float, float]:
@@ -181,8 +203,10 @@ def _density(region: Region, mode: Mode, levels: BandLevels, upper_part: Band | 
     elif mode.duty_factor < PULSED_UNDER_DUTY_FACTOR and tables.pulse:
         refusal = "At this duty cycle the pulse level governs, which an averaged figure does not show."
     limit_w_m2, frequency_mhz = _lowest_density(table, band, judged)
-    general_w_m2 = _lowest_density(region.levels[Population.GENERAL].whole_body, band, judged)[0]
+    general = region.levels[Population.GENERAL].whole_body if region.mixed_sums_use_general_limit else table
+    general_w_m2 = _lowest_density(general, band, judged)[0]
     return Measurement(
+        MEASURED_DENSITY,
         mode.measured_power_density_w_m2,
         limit_w_m2,
         limit_w_m2 / general_w_m2,

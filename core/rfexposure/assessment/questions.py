@@ -50,11 +50,11 @@ def _raised(mode: Mode) -> Mode:
 
 def _all_together(request: Request) -> Request:
     """Each stated group and each other transmitter, with every unsummed radio sending too."""
-    radio_of = {mode.transmitter: mode.unsummed_radio or mode.transmitter for mode in request.modes}
+    summed = list(dict.fromkeys(mode.transmitter for mode in request.modes if not mode.unsummed_radio))
     unsummed = list(dict.fromkeys(mode.unsummed_radio for mode in request.modes if mode.unsummed_radio))
-    stated = [[radio_of[name] for name in group] for group in request.groups]
+    stated = [[name for name in group if name in summed] for group in request.groups]
     grouped = {name for group in stated for name in group}
-    stated += [[name] for name in dict.fromkeys(radio_of.values()) if name not in grouped | set(unsummed)]
+    stated += [[name] for name in summed if name not in grouped | set(unsummed)]
     return replace(
         request,
         modes=tuple(

@@ -9,6 +9,7 @@ from msgspec import Struct
 
 from rfexposure import physics
 from rfexposure.assessment.evaluation import Evaluation
+from rfexposure.assessment.verdict import term_in_a_sum
 from rfexposure.model import Population, Verdict
 from rfexposure.results import Notice, Term
 from rfexposure.rules.exemption import Summand
@@ -39,7 +40,7 @@ class Transmitter:
 
     def __init__(self, modes: list[tuple[int, Evaluation]]) -> None:
         self.modes = modes
-        self.kinds = {each.term.kind if each.term else None for _, each in modes}
+        self.kinds = {_kind(each) for _, each in modes}
         self.populations = {each.situation.mode.population for _, each in modes}
         # Whether a term would rise if it counted over the general population's limit.
         self.workers = Population.OCCUPATIONAL in self.populations and any(
@@ -51,11 +52,10 @@ class Transmitter:
         self._reaches: dict[bool, FarFieldReach | None] = {}
         self._members: dict[bool, list[Member]] = {}
 
-    @property
-    def has_workers_sar(self) -> bool:
-        return any(
-            each.term and each.term.kind == "sar" and each.term.general_factor != 1 for _, each in self.modes
-        )
+    def has_workers(self, kind: str) -> bool:
+        """Whether a mode's term in a mixed sum is of this kind, and has a limit of its own for workers."""
+        terms = [_term(each, True) for _, each in self.modes] if self.workers else []
+        return any(term and term.kind == kind and term.general_factor != 1 for term in terms)
 
     def share(self, mixed: bool) -> Share:
         if mixed not in self._shares:
@@ -77,13 +77,14 @@ class Transmitter:
         caveats: dict[Notice, None] = {}
         passes, whole_body, stimulation, binding_whole_body, binding_stimulation = True, 0.0, 0.0, 0.0, 0.0
         for index, each in self.modes:
-            ratio = _ratio(each.term, mixed) if each.term else inf
+            term = _term(each, mixed)
+            ratio = term.counted(mixed) if term else inf
             if ratio > highest:
                 position, worst, highest = index, each, ratio
             if each.verdict is not Verdict.PASS:
                 passes = False
-            if each.term and each.term.caveats:
-                caveats |= dict.fromkeys(each.term.caveats)
+            if term and term.caveats:
+                caveats |= dict.fromkeys(term.caveats)
             for limit in each.limits:
                 if limit.whole_body > whole_body:
                     whole_body = limit.whole_body
@@ -93,7 +94,7 @@ class Transmitter:
                     binding_whole_body = limit.whole_body
                 if limit.sum_proves_excess and limit.stimulation > binding_stimulation:
                     binding_stimulation = limit.stimulation
-        mode, term = worst.situation.mode, worst.term
+        mode, term = worst.situation.mode, _term(worst, mixed)
         shown = Term(
             mode.transmitter, mode.name, position, term.method if term else None, highest if term else None
         )
@@ -121,18 +122,28 @@ class Transmitter:
         return FarFieldReach(averaged_cm, stimulation_cm, alone_cm)
 
 
-def _ratio(term: Summand, mixed: bool) -> float:
-    return term.ratio * term.general_factor if mixed and term.kind == "density" else term.ratio
+def _term(evaluation: Evaluation, mixed: bool) -> Summand | None:
+    return term_in_a_sum(evaluation.limits, evaluation.routes, mixed) if mixed else evaluation.term
+
+
+def _kind(evaluation: Evaluation) -> str | None:
+    """A mode that only an exemption gives a term rests on it, even where a limit's higher term is shown."""
+    if evaluation.term is None:
+        return None
+    for route in evaluation.routes:
+        if route.term and route.term.kind != "exemption":
+            return evaluation.term.kind
+    return "exemption"
 
 
 def _member(evaluation: Evaluation, mixed: bool) -> Member:
-    situation, term = evaluation.situation, evaluation.term
+    situation, term = evaluation.situation, _term(evaluation, mixed)
     measured = [each.term for each in evaluation.limits if each.method in situation.measured.by_method]
     return Member(
         situation.mode,
         None if situation.distrusts_power else situation.powers.conducted_mw,
         term,
-        _ratio(term, mixed) if term else inf,
-        max([_ratio(each, mixed) for each in measured if each], default=0.0),
+        term.counted(mixed) if term else inf,
+        max([each.counted(mixed) for each in measured if each], default=0.0),
         sar.value if (sar := situation.measured.by_method.get(MEASURED_SAR)) else 0.0,
     )

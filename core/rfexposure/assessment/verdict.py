@@ -1,6 +1,7 @@
 """The verdict, for a mode and for a group alike. docs/rules.md has the same table under "Verdicts"."""
 
 from collections.abc import Sequence
+from math import inf
 
 from rfexposure.assessment.grounds import Ground, Limit, Route
 from rfexposure.model import Verdict
@@ -35,22 +36,15 @@ def is_held_back(limits: Sequence[Limit]) -> bool:
     return any(limit.leaves_no_term and not limit.holds for limit in limits)
 
 
-def term_in_a_sum(limits: Sequence[Limit], routes: Sequence[Route]) -> Summand | None:
+def term_in_a_sum(limits: Sequence[Limit], routes: Sequence[Route], mixed: bool = False) -> Summand | None:
     """The lowest term that a route offers, but never less than a limit's."""
-    term = None
+    term, ratio = None, inf
     for route in routes:
-        if route.term and (term is None or route.term.ratio < term.ratio):
-            term = route.term
+        if route.term and (offered := route.term.counted(mixed)) < ratio:
+            term, ratio = route.term, offered
     for limit in limits:
         if term is None or (limit.leaves_no_term and not limit.holds):
             return None
-        if limit.term and limit.term is not term and _outweighs(limit.term, term):
-            term = limit.term
+        if limit.term and (least := limit.term.counted(mixed)) > ratio:
+            term, ratio = limit.term, least
     return term
-
-
-def _outweighs(one: Summand, other: Summand) -> bool:
-    """A worker's density may come to count over the general population's limit."""
-    if one.kind == "density" and one.ratio * one.general_factor > other.ratio * other.general_factor:
-        return True
-    return one.ratio > other.ratio

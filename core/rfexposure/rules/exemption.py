@@ -97,6 +97,10 @@ class Summand(Struct, frozen=True, gc=False):
     general_factor: float = 1.0  # turns the ratio into one over the general population's limit
     caveats: tuple[Notice, ...] = ()  # what a pass that rests on it must say
 
+    def counted(self, mixed: bool) -> float:
+        """In a mixed sum, a worker's density counts over the general population's limit."""
+        return self.ratio * self.general_factor if mixed and self.kind == "density" else self.ratio
+
 
 class Exemption(ABC):
     method: str

@@ -20,33 +20,37 @@ def _ratio(
 ) -> float:
     if request.sar_peak_separation_cm is None:
         return inf
-    if not on_estimates and not any(each.sar_w_kg for modes in transmitters for each in modes):
-        return inf
-    sars_w_kg, mobile_sum, limit = [], 0.0, max(SPLSR_LIMIT.values())
+    sars_w_kg, limit = [], max(SPLSR_LIMIT.values())
+    portables, mobile_sum, unmeasured_sum = 0, 0.0, 0.0
     for modes in transmitters:
-        highest_w_kg = mobile_ratio = 0.0
+        highest_w_kg = mobile_ratio = unmeasured_ratio = 0.0
         for each in modes:
             mode, term, w_kg = each.mode, each.term, each.sar_w_kg
             if term is None or mode.body_part not in SPLSR_LIMIT:
                 return inf
             if mode.is_mobile_at(mode.distance_cm):
                 mobile_ratio = max(mobile_ratio, 0.0 if term.kind == "sar" else each.ratio)
-            elif term.kind == "exemption":  # its term bounds the share of the general limit that it can reach
-                w_kg = max(w_kg, term.ratio * sar.limit(Population.GENERAL, mode.body_part).w_kg)
             elif mode.band.high_mhz > sar.high_mhz:
                 return inf  # a portable source that is judged by density has no pair to be tested in
+            elif term.kind == "exemption":  # its term bounds the share of the general limit that it can reach
+                w_kg = max(w_kg, term.ratio * sar.limit(Population.GENERAL, mode.body_part).w_kg)
+                unmeasured_ratio = max(unmeasured_ratio, term.ratio)
             if w_kg:
                 highest_w_kg, limit = max(highest_w_kg, w_kg), min(limit, SPLSR_LIMIT[mode.body_part])
         sars_w_kg += [highest_w_kg] if highest_w_kg else []
+        portables += any(not each.mode.is_mobile_at(each.mode.distance_cm) for each in modes)
         mobile_sum += mobile_ratio
-    if len(sars_w_kg) < 2:
+        unmeasured_sum += 0.0 if on_estimates else unmeasured_ratio
+    if portables < 2:
         return inf  # with no portable pair, only the mixed sum is left
     splsr = sum(sorted(sars_w_kg)[-2:]) ** 1.5 / (10 * request.sar_peak_separation_cm)
-    return max(mobile_sum, float(splsr / (limit + _ROUNDS_UP_BY)) ** (1 / 1.5) * JUST_OVER_ONE)
+    return max(
+        mobile_sum, unmeasured_sum, float(splsr / (limit + _ROUNDS_UP_BY)) ** (1 / 1.5) * JUST_OVER_ONE
+    )
 
 
 def peak_separation(source: Source, sar: SarLimits, *, on_estimates: bool) -> GroupRule:
-    """`on_estimates`: whether it may pass a group in which no SAR is measured."""
+    """`on_estimates`: whether it also spares exempt sources, which have no measured peak, their sum."""
     return GroupRule(
         source,
         "Each portable pair has (SAR1 + SAR2)^1.5 / R ≤ {:.2f} (1 g) or {:.2f} (10 g), R in mm, and the other "

@@ -158,15 +158,16 @@ def _screen(situation: Situation) -> Answer:
     reasons = None if levels.applies_close(mode) else formula.every_level(situation, CLOSE_TO_THE_BODY)
     eirp_mw, waived = situation.powers.eirp_mw, _screen_is_waived(situation)
     warnings: tuple[Notice, ...] = ()
-    if eirp_mw is None:
-        density = measured.by_method.get(MEASURED_DENSITY)
-        if waived or not density or density.refusal:
-            return Answer(None, reasons, (_NO_GAIN,) * measured.sar_replaces_screen)
-        # Leaving the gain out must not let a local density settle whole-body exposure.
+    density = measured.by_method.get(MEASURED_DENSITY)
+    if density and not density.refusal and not waived:
+        # Leaving the gain out, or stating a low one, must not let a local density settle whole-body exposure.
         implied_mw = (
             density.value / physics.density_w_m2(mode, 1.0, mode.distance_cm) if mode.distance_cm else 0.0
         )
-        eirp_mw, warnings = max(situation.powers.conducted_mw, implied_mw), (_SCREENED_AT_0_DBI,)
+        warnings = (_SCREENED_AT_0_DBI,) * (eirp_mw is None)
+        eirp_mw = max(eirp_mw or situation.powers.conducted_mw, implied_mw)
+    elif eirp_mw is None:
+        return Answer(None, reasons, (_NO_GAIN,) * measured.sar_replaces_screen)
     density_w_m2 = physics.density_w_m2(mode, eirp_mw, MOBILE_FROM_CM) * situation.penalty
     ratio, peak_ratio = (
         density_w_m2 / levels.averaged_w_m2,

@@ -77,8 +77,10 @@ def _compare(situation: Situation, method: str, measured: Measurement) -> Answer
 def _limit(situation: Situation, measured: Measurement, term: Summand) -> Limit:
     """Whatever method is the basis, a measured figure must be within its limit, and counts in the sums."""
     holds, summed = term.ratio <= AT_MOST_ONE, measured.always_summed or not measured.refusal
-    for_the_formula = term.method == MEASURED_DENSITY and situation.measured.density_replaces_formula
     whole_body = term.method == MEASURED_WHOLE_BODY_SAR
+    as_the_formula = term.method == MEASURED_DENSITY and (
+        situation.mobile or situation.levels.applies_close(situation.mode)
+    )
     recalled = situation.region.sar.whole_body_source
     return Limit(
         method=term.method,
@@ -89,8 +91,8 @@ def _limit(situation: Situation, measured: Measurement, term: Summand) -> Limit:
         proves_excess=measured.proves_excess,
         advice="A measured figure is above the nearest limit, which stops a pass; check it, or lower the power.",
         leaves_no_term=not holds and not measured.proves_excess,
-        whole_body=term.ratio if for_the_formula or (whole_body and (summed or not holds)) else 0.0,
-        sum_proves_excess=for_the_formula,
+        whole_body=term.ratio if as_the_formula or (whole_body and (summed or not holds)) else 0.0,
+        sum_proves_excess=as_the_formula and situation.measured.density_replaces_formula,
     )
 
 
