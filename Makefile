@@ -20,6 +20,7 @@ docs: .venv/.installed
 
 bench: .venv/.installed-dev
 	$(BIN)/python -m benchmarks.throughput
+	$(BIN)/python -m benchmarks.batch_rate
 	$(BIN)/python -m benchmarks.reports
 	$(BIN)/python -m benchmarks.audit
 	$(BIN)/python -m benchmarks.documents $(PDFS)

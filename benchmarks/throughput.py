@@ -106,12 +106,6 @@ def main(scale=1.0):
             f"Redis per single job: {memory / 500:.0f} bytes; {1000 * cpu / 500:.2f} ms CPU with one empty task"
         )
 
-    with stack(stock_acknowledgements="on") as cluster:
-        empty_ms = statistics.median(milliseconds(cluster.client, "/empty", n) for n in range(500))
-        print(
-            f"With Celery's stock acknowledgements: {empty_tasks_per_second(cluster):.0f}/s; {empty_ms:.1f} ms"
-        )
-
     seconds = {}
     for count in (small, large):
         with stack() as cluster:

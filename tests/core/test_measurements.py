@@ -320,3 +320,10 @@ def test_a_workers_density_below_the_general_tables_is_refused_and_no_crash():
         "measured_power_density": "1 W/m2",
     }
     assert mode_result("ICNIRP-1998", **fields).verdict == OPEN
+
+
+@pytest.mark.parametrize("gain", [{}, {"gain": "0 dBi"}])
+def test_an_exempt_radio_adds_to_whole_body_sar_with_or_without_a_gain(gain):
+    """0.95 of the whole-body limit, and 0.139 of the density limit."""
+    vehicle = HANDHELD | {"measured_sar_1g": "0.08 W/kg", "measured_sar_whole_body": "0.076 W/kg"}
+    assert region_result("US", "20 cm", vehicle, power="700 mW", antenna_size="3 cm", **gain).verdict == OPEN

@@ -82,7 +82,7 @@ def predict(situation: Situation) -> Answer:
     if not situation.mobile:
         return _screen(situation)
     if eirp_mw is None:
-        return Answer(None, formula.every_level(situation, NEEDS_GAIN), (_NO_GAIN,))
+        return _without_gain(situation)
 
     density_w_m2 = physics.density_w_m2(mode, eirp_mw, mode.distance_cm)
     checks, left_out = formula.check_levels(situation, density_w_m2)
@@ -135,6 +135,23 @@ def _route(situation: Situation, term: Summand | None) -> Route | None:
         caveats=term.caveats,
         from_cm=from_cm,
     )
+
+
+def _without_gain(situation: Situation) -> Answer:
+    """Leaving the gain out must not take an exempt mode out of the whole-body sum, so it counts there at 0 dBi."""
+    mode, levels, limit = situation.mode, situation.levels, None
+    if not situation.measured.sar_replaces_formula:
+        density_w_m2 = physics.density_w_m2(mode, situation.powers.delivered_mw, mode.distance_cm)
+        limit = FarFieldLimit(
+            method=levels.basis,
+            ratio=0.0,
+            holds=True,
+            proves_excess=False,
+            whole_body=density_w_m2 * situation.penalty / levels.averaged_w_m2,
+            situation=situation,
+            peak_ratio=0.0,
+        )
+    return Answer(None, formula.every_level(situation, NEEDS_GAIN), (_NO_GAIN,), limit)
 
 
 def _replaced_by_measurement(situation: Situation) -> Answer:
