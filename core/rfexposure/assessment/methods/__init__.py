@@ -6,6 +6,7 @@ from rfexposure.assessment.methods.exemptions import exempt
 from rfexposure.assessment.methods.far_field import predict
 from rfexposure.assessment.methods.inputs import weigh_inputs
 from rfexposure.assessment.methods.measurements import compare_measurements
+from rfexposure.assessment.methods.screen import screen
 from rfexposure.assessment.methods.stimulation import settle_stimulation
 from rfexposure.assessment.situation import Situation
 
@@ -16,6 +17,7 @@ def answers(situation: Situation) -> list[Answer]:
         weigh_inputs(situation),
         *compare_measurements(situation),
         predict(situation),
+        screen(situation),
         predict_close(situation),
     ]
     for exemption in situation.region.exemptions:

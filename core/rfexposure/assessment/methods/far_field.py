@@ -1,9 +1,4 @@
-"""The far-field prediction against the reference levels.
-
-From 20 cm on it is a limit, and a route where it may pass. Closer, it is taken at 20 cm as a screen: an exemption
-must not pass a device that exceeds the limit for someone standing further away. No clause asks for the screen, but
-under 47 CFR 1.1307(b)(2) an exemption is from the evaluation and not from the limits.
-"""
+"""The far-field prediction against the reference levels, from 20 cm on: a limit, and a route where it may pass."""
 
 from math import inf, sqrt
 
@@ -15,24 +10,9 @@ from rfexposure.assessment.situation import Situation
 from rfexposure.model import MOBILE_FROM_CM
 from rfexposure.results import Check, Notice
 from rfexposure.rules.exemption import AT_MOST_ONE, NEEDS_GAIN, PORTABLE, Summand
-from rfexposure.rules.region import MEASURED_DENSITY, MEASURED_WHOLE_BODY_SAR
-from rfexposure.rules.source import stricter_reading
 
 CLOSE_TO_THE_BODY = "Closer than 20 cm, a far-field figure does not stand in for a measurement."
-_NO_GAIN = Notice("limit_not_checked", "With no gain, the far-field limit could not be calculated.")
-_SCREENED_AT_0_DBI = Notice(
-    "limit_not_checked",
-    "With no gain, the far-field limit at 20 cm is screened with 0 dBi, or with the gain that the measured "
-    "density implies. Give the gain to check it.",
-)
-_SCREENED = stricter_reading(
-    "The far-field figure exceeds the limit at 20 cm, so no exemption or local power density can pass the mode."
-)
-_WHOLE_BODY_NOT_SHOWN = Notice(
-    "guidance",
-    "The far-field figure exceeds the limit at 20 cm. A portable device is judged by its local SAR, but the "
-    "whole-body SAR limit applies too and has not been shown: `measured_sar_whole_body` takes it.",
-)
+NO_GAIN = Notice("limit_not_checked", "With no gain, the far-field limit could not be calculated.")
 _OVERRULED = Notice(
     "prediction_exceeds_limit",
     "The far-field prediction exceeds the limit here; the verdict rests on the measurement.",
@@ -40,7 +20,7 @@ _OVERRULED = Notice(
 
 
 class FarFieldLimit(Limit, frozen=True, gc=False, kw_only=True):
-    """The prediction if it proves an excess, and else the screen."""
+    """The prediction, or for a portable mode the screen. Its distances are those of both."""
 
     situation: Situation
     peak_ratio: float
@@ -59,7 +39,7 @@ class FarFieldLimit(Limit, frozen=True, gc=False, kw_only=True):
         if from_cm <= MOBILE_FROM_CM:
             return Reach(factor, factor, ANY_DISTANCE)
         screened = formula.distance_within_cm(situation, budget.whole_body) > MOBILE_FROM_CM
-        if screened and not _screen_is_waived(situation):
+        if screened and not screen_is_waived(situation):
             return Reach(factor, factor, ((from_cm, inf),))
         return Reach(factor, factor, (PORTABLE, (from_cm, inf)))
 
@@ -80,7 +60,9 @@ def predict(situation: Situation) -> Answer:
     if situation.measured.density_replaces_formula:
         return _replaced_by_measurement(situation)
     if not situation.mobile:
-        return _screen(situation)
+        # Where the formula applies inside 20 cm too, that method gives the checks or their reasons.
+        reasons = None if levels.applies_close(mode) else formula.every_level(situation, CLOSE_TO_THE_BODY)
+        return Answer(None, reasons, route=_route(situation, None) if eirp_mw else None)
     if eirp_mw is None:
         return _without_gain(situation)
 
@@ -115,9 +97,9 @@ def _exceeded_level(situation: Situation, checks: dict[str, Check], averaged_too
     """The power density if it is exceeded, and else the level that is exceeded most."""
     methods = [level.method for level in situation.levels.levels if averaged_too or not level.averaged]
     exceeded = [method for method in methods if method in checks and not checks[method].passed]
-    return (
-        "power_density" if "power_density" in exceeded else max(exceeded, key=lambda each: checks[each].ratio)
-    )
+    if "power_density" in exceeded:
+        return "power_density"
+    return max(exceeded, key=lambda each: checks[each].ratio, default=situation.levels.basis)
 
 
 def _route(situation: Situation, term: Summand | None) -> Route | None:
@@ -151,7 +133,7 @@ def _without_gain(situation: Situation) -> Answer:
             situation=situation,
             peak_ratio=0.0,
         )
-    return Answer(None, formula.every_level(situation, NEEDS_GAIN), (_NO_GAIN,), limit)
+    return Answer(None, formula.every_level(situation, NEEDS_GAIN), (NO_GAIN,), limit)
 
 
 def _replaced_by_measurement(situation: Situation) -> Answer:
@@ -160,50 +142,10 @@ def _replaced_by_measurement(situation: Situation) -> Answer:
     return Answer(None, reasons, (_OVERRULED,) * overruled)
 
 
-def _screen_is_waived(situation: Situation) -> bool:
+def screen_is_waived(situation: Situation) -> bool:
     mode, methods = situation.mode, situation.methods
     return situation.measured.sar_replaces_screen or any(
         each.waives_screen(mode)
         for each in situation.region.exemptions
         if methods is None or each.method in methods
-    )
-
-
-def _screen(situation: Situation) -> Answer:
-    mode, levels, measured = situation.mode, situation.levels, situation.measured
-    # Where the formula applies inside 20 cm, that method gives the checks or their reasons.
-    reasons = None if levels.applies_close(mode) else formula.every_level(situation, CLOSE_TO_THE_BODY)
-    eirp_mw, waived = situation.powers.eirp_mw, _screen_is_waived(situation)
-    warnings: tuple[Notice, ...] = ()
-    density = measured.by_method.get(MEASURED_DENSITY)
-    if density and not density.refusal and not waived:
-        # Leaving the gain out, or stating a low one, must not let a local density settle whole-body exposure.
-        implied_mw = (
-            density.value / physics.density_w_m2(mode, 1.0, mode.distance_cm) if mode.distance_cm else 0.0
-        )
-        warnings = (_SCREENED_AT_0_DBI,) * (eirp_mw is None)
-        eirp_mw = max(eirp_mw or situation.powers.conducted_mw, implied_mw)
-    elif eirp_mw is None:
-        return Answer(None, reasons, (_NO_GAIN,) * measured.sar_replaces_screen)
-    density_w_m2 = physics.density_w_m2(mode, eirp_mw, MOBILE_FROM_CM) * situation.penalty
-    ratio, peak_ratio = (
-        density_w_m2 / levels.averaged_w_m2,
-        density_w_m2 / mode.duty_factor / levels.peak_w_m2,
-    )
-    if max(ratio, peak_ratio) > AT_MOST_ONE:
-        local_sar_alone = measured.sar_replaces_screen and MEASURED_WHOLE_BODY_SAR not in measured.by_method
-        warnings += (_WHOLE_BODY_NOT_SHOWN,) * local_sar_alone if waived else (_SCREENED,)
-    if waived:
-        ratio = peak_ratio = 0.0
-    limit = FarFieldLimit(
-        method=levels.basis,
-        ratio=max(ratio, peak_ratio),
-        holds=max(ratio, peak_ratio) <= AT_MOST_ONE,
-        proves_excess=False,
-        whole_body=ratio,
-        situation=situation,
-        peak_ratio=peak_ratio,
-    )
-    return Answer(
-        None, reasons, warnings, limit, _route(situation, None) if situation.powers.eirp_mw else None
     )
