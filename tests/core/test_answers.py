@@ -104,3 +104,32 @@ def test_neither_is_offered_while_a_question_is_open():
 )
 def test_the_advice_names_the_input_that_is_missing(region, distance, fields, mend):
     assert mend in mode_result(region, distance, **fields).advice
+
+
+def test_a_margin_allows_for_the_figure_that_counts_from_1_mw_on():
+    """The weak source gives 0.1261 of the density limit, and whole-body SAR 0.25 of its own."""
+    phone = {"frequency": "2450 MHz", "power": "18 dBm", "gain": "2 dBi"}
+    phone |= {"measured_sar_1g": "0.1 W/kg", "measured_sar_whole_body": "0.02 W/kg"}
+    found = region_result("US", "10 mm", phone, frequency="8 GHz", power="-1 dBm", gain="3 dBi")
+    assert found.margin_db == approx(4.247, abs=1e-3)
+
+
+def test_a_workers_power_in_a_group_does_not_rest_on_an_exemption():
+    def region(power):
+        radar = {"frequency": "24-24.25 GHz", "power": power, "gain": "20 dBi"}
+        wifi = {"frequency": "6525-6875 MHz", "power": "-0.49 dBm", "gain": "5 dBi"}
+        return region_result("US", "10 mm", radar, top={"population": "occupational"}, **wifi)
+
+    assert region(f"{region('6.08 dBm').modes[1].in_group.max_power_dbm} dBm").verdict == "pass"
+
+
+@pytest.mark.parametrize(
+    ("answer", "field", "unit"), [("max_gain_dbi", "gain", "dBi"), ("passing_distance_cm", "distance", "cm")]
+)
+def test_nor_do_a_weak_sources_gain_and_distance(answer, field, unit):
+    def region(**change):
+        radar = {"frequency": "24-24.25 GHz", "power": "10 dBm", "gain": "1 dBi"}
+        weak = {"frequency": "8 GHz", "power": "-3 dBm", "gain": "2 dBi"} | change
+        return region_result("US", "10 mm", radar, top={"population": "occupational"}, **weak)
+
+    assert region(**{field: f"{getattr(region().modes[0].in_group, answer)} {unit}"}).verdict == "pass"

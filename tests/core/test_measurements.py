@@ -327,3 +327,39 @@ def test_an_exempt_radio_adds_to_whole_body_sar_with_or_without_a_gain(gain):
     """0.95 of the whole-body limit, and 0.139 of the density limit."""
     vehicle = HANDHELD | {"measured_sar_1g": "0.08 W/kg", "measured_sar_whole_body": "0.076 W/kg"}
     assert region_result("US", "20 cm", vehicle, power="700 mW", antenna_size="3 cm", **gain).verdict == OPEN
+
+
+@pytest.mark.parametrize("antennas", [{"gain": "2 dBi"}, {"chains": [{"gain": "-1 dBi"}] * 2}])
+@pytest.mark.parametrize(("gain", "verdict"), [("6 dBi", OPEN), ("-2 dBi", "pass")])
+def test_powers_on_chains_do_not_hide_a_higher_gain(antennas, gain, verdict):
+    modes = [{"chains": [{"gain": gain, "power": "17 dBm"}] * 2}]
+    assert mode_result("US", "5 mm", measured_sar_1g="0.2 W/kg", modes=modes, **antennas).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("first", "verdicts"), [({}, ["pass", OPEN]), ({"body_part": "extremity"}, ["pass", "pass"])]
+)
+def test_a_measurement_is_for_one_body_part_though_none_is_stated_with_it(first, verdicts):
+    modes = [first, {"body_part": "extremity"}]
+    found = region_result(
+        "EU", "0 mm", power="20 dBm", gain="2 dBi", measured_sar_10g="1.8 W/kg", modes=modes
+    )
+    assert [mode.verdict for mode in found.modes] == verdicts
+
+
+@pytest.mark.parametrize("region", ["US", KDB])
+def test_inside_the_near_field_a_weak_source_above_6_ghz_counts_by_its_power(region):
+    weak = {"frequency": "6525-6875 MHz", "power": "0.9 mW", "gain": "0 dBi"}
+    (group,) = region_result(
+        region, "5 mm", weak, power="18 dBm", gain="2 dBi", measured_sar_1g="1.1 W/kg"
+    ).groups
+    assert (group.verdict, group.ratio) == (OPEN, approx(1.1 / 1.6 + 0.9))
+
+
+@pytest.mark.parametrize("band", ["9.5-10.56 GHz", "10.01-10.56 GHz"])
+def test_sar_for_the_lower_part_of_a_band_does_not_lift_the_screen_from_the_upper(band):
+    """10 W EIRP gives 19.9 W/m² at 20 cm, against 10."""
+    measured = {"measured_sar_10g": "1 W/kg", "measured_power_density": "9 W/m2"}
+    assert (
+        mode_result("EU", "10 cm", frequency=band, power="23 dBm", gain="17 dBi", **measured).verdict == OPEN
+    )

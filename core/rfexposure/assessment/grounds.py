@@ -47,6 +47,13 @@ class Ground(Struct, frozen=True, gc=False, kw_only=True):
         return Reach(1 / self.ratio, 0.0, ())
 
 
+class Dormant(Struct, frozen=True, gc=False):
+    """A figure that joins a group's sums only once the power has risen."""
+
+    ratio: float
+    of_that_power: float  # the stated power over the one from which it counts
+
+
 class Limit(Ground, frozen=True, gc=False, kw_only=True):
     """It must hold."""
 
@@ -57,6 +64,7 @@ class Limit(Ground, frozen=True, gc=False, kw_only=True):
     whole_body: float = 0.0
     stimulation: float = 0.0  # in field terms
     sum_proves_excess: bool = False
+    dormant: Dormant | None = None
 
 
 class Route(Ground, frozen=True, gc=False, kw_only=True):

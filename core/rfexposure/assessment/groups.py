@@ -135,7 +135,20 @@ class Group:
         if not self.routes:
             return None
         best = min([route.ratio for route in self.routes])
-        return -10 * log10(max(best, *[limit.ratio for limit in self.limits]))
+        return -10 * log10(max(best, self._once_all_count(), *[limit.ratio for limit in self.limits]))
+
+    def _once_all_count(self) -> float:
+        """Power may rise until a dormant figure counts, and further only if the sums hold with all of them."""
+        waking = [each.of_that_power for share in self.shares for each in share.dormant]
+        if not waking:
+            return 0.0
+        terms = whole_body = 0.0
+        for share, transmitter in zip(self.shares, self.transmitters, strict=True):
+            ratio = max([each.ratio for each in share.dormant], default=0.0)
+            factor = max(e.situation.levels.general_factor for _, e in transmitter.modes) if self.mixed else 1
+            terms += max(share.term.ratio or 0.0, ratio * factor)
+            whole_body += max(share.whole_body, ratio)
+        return min(max(waking), max(terms, whole_body))
 
     def _min_distance_cm(self) -> float | None:
         reaches = [reach for each in self.transmitters if (reach := each.reach(self.mixed))]

@@ -96,7 +96,8 @@ def measurements_of(
 
     mobile, band, ends_mhz = mode.is_mobile_at(mode.distance_cm), mode.band, levels.sar_ends_mhz
     found = over(band, None)
-    if not mobile and band.low_mhz <= ends_mhz < band.high_mhz:
+    across = not mobile and band.low_mhz <= ends_mhz < band.high_mhz
+    if across:
         # A band across the end of the SAR limits needs both: SAR for the lower part, density for the upper.
         parts = over(Band(band.low_mhz, ends_mhz), Band(ends_mhz, band.high_mhz))
         if all(method in parts and not parts[method].refusal for method in (MEASURED_SAR, MEASURED_DENSITY)):
@@ -106,11 +107,13 @@ def measurements_of(
             for method in found.keys() - {MEASURED_WHOLE_BODY_SAR}:
                 found[method] = found[method]._replace(refusal=parts[method].refusal or alone)
     local, whole_body, density = map(found.get, (MEASURED_SAR, MEASURED_WHOLE_BODY_SAR, MEASURED_DENSITY))
+    # Above the SAR limits, a local density leaves whole-body exposure to the screen, except in the US.
+    local_settles = local and not local.refusal and (levels.density_limits_portables or not across)
     return Measured(
         found,
         density_replaces_formula=bool(density and density.stands and (mobile or levels.applies_close(mode))),
         sar_replaces_formula=mobile and all(each and each.shows_compliance for each in (local, whole_body)),
-        sar_replaces_screen=bool((local and not local.refusal) or (whole_body and whole_body.is_checked)),
+        sar_replaces_screen=bool(local_settles or (whole_body and whole_body.is_checked)),
     )
 
 

@@ -9,6 +9,7 @@ from msgspec import Struct
 
 from rfexposure import physics
 from rfexposure.assessment.evaluation import Evaluation
+from rfexposure.assessment.grounds import Dormant
 from rfexposure.assessment.verdict import term_in_a_sum
 from rfexposure.model import Population, Verdict
 from rfexposure.results import Notice, Term
@@ -25,6 +26,7 @@ class Share(Struct, frozen=True, gc=False):
     # The parts of those two that come from limits whose sum proves an excess.
     binding_whole_body: float
     binding_stimulation: float
+    dormant: tuple[Dormant, ...]
 
 
 class FarFieldReach(Struct, frozen=True, gc=False):
@@ -75,6 +77,7 @@ class Transmitter:
     def _worst(self, mixed: bool) -> Share:
         (position, worst), highest = self.modes[0], -1.0
         caveats: dict[Notice, None] = {}
+        dormant: tuple[Dormant, ...] = ()
         passes, whole_body, stimulation, binding_whole_body, binding_stimulation = True, 0.0, 0.0, 0.0, 0.0
         for index, each in self.modes:
             term = _term(each, mixed)
@@ -86,6 +89,8 @@ class Transmitter:
             if term and term.caveats:
                 caveats |= dict.fromkeys(term.caveats)
             for limit in each.limits:
+                if limit.dormant:
+                    dormant += (limit.dormant,)
                 if limit.whole_body > whole_body:
                     whole_body = limit.whole_body
                 if limit.stimulation > stimulation:
@@ -99,7 +104,14 @@ class Transmitter:
             mode.transmitter, mode.name, position, term.method if term else None, highest if term else None
         )
         return Share(
-            shown, tuple(caveats), passes, whole_body, stimulation, binding_whole_body, binding_stimulation
+            shown,
+            tuple(caveats),
+            passes,
+            whole_body,
+            stimulation,
+            binding_whole_body,
+            binding_stimulation,
+            dormant,
         )
 
     def _reach(self, mixed: bool) -> FarFieldReach | None:

@@ -10,6 +10,7 @@ from rfexposure import physics
 from rfexposure.intake.layers import POWER_KEYS, Layer, inherit
 from rfexposure.intake.modes import ModeReader
 from rfexposure.model import Mode
+from rfexposure.quantities import Level
 
 _LOCAL_SAR = ("measured_sar_1g", "measured_sar_10g")
 _MEASURED = (*_LOCAL_SAR, "measured_sar_whole_body", "measured_power_density")
@@ -22,9 +23,10 @@ Heir = tuple[ModeReader, Mode]
 def mark_stronger_modes(request: Layer, transmitter: Layer, heirs: Sequence[Heir]) -> list[Mode]:
     """The measurement is taken to be for what the transmitter states, and else for its weakest heir."""
     modes = [mode for _, mode in heirs]
+    one_body_part = len({mode.body_part for mode in modes}) == 1
     for key in [key for key in _MEASURED if key in transmitter.typed]:
         stated = {
-            place: _as_the_transmitter_states(request, transmitter, heir)
+            place: _as_the_transmitter_states(request, transmitter, heir, one_body_part)
             for place, heir in enumerate(heirs)
             if heir[0].owners[key] is transmitter
         }
@@ -79,17 +81,22 @@ def _is_same_use(mode: Mode, measured: Mode) -> bool:
     return near_it and mode.body_part is measured.body_part
 
 
-def _as_the_transmitter_states(request: Layer, transmitter: Layer, heir: Heir) -> Mode:
+def _as_the_transmitter_states(request: Layer, transmitter: Layer, heir: Heir, one_body_part: bool) -> Mode:
+    """What neither the transmitter nor the request states is the mode's own."""
     reader, mode = heir
     owners = inherit(reader.owners, transmitter)
     layers = [transmitter, *transmitter.children("chains")]
     if any(key in layer.typed for layer in layers for key in POWER_KEYS):
         owners = {key: at for key, at in owners.items() if at is transmitter or key not in _GO_WITH_THE_POWER}
+    elif owners.keys().isdisjoint(POWER_KEYS) and owners.get("chains") is not reader.owners["chains"]:
+        # The transmitter's antennas have displaced the chains that held the mode's power.
+        total = Level(mode.level_mw, mode.tolerance_factor)
+        owners["power"] = Layer("", {"power": ""}, {"power": total})
+    if not one_body_part and "body_part" not in transmitter.typed:
+        owners.pop("body_part", None)
     owners |= {
         key: request
         for key in ("distance", "body_part")
         if key in request.typed and key not in transmitter.typed
     }
-    stated = ModeReader("", owners, [])
-    stated.check_presence()
-    return mode if stated.faults else stated.read(mode.transmitter, mode.name, request, ())
+    return ModeReader("", owners, []).read(mode.transmitter, mode.name, request, ())

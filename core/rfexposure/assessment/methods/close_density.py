@@ -2,19 +2,23 @@
 
 The point-source formula grows without bound as the distance falls. So it proves no excess inside λ/2π, and none for
 a source of at most 1 mW, which 1.1307(b)(3)(i)(A) exempts at any distance. Inside λ/2π it does not pass a
-stronger source from 6 to 7.125 GHz either, since labs measure Wi-Fi there.
+stronger source from 6 to 7.125 GHz either, since labs measure Wi-Fi there, and a weaker one counts in a sum by no
+less than its power over 1 mW.
 """
 
 from math import inf
 
+from msgspec.structs import replace
+
 from rfexposure import physics
-from rfexposure.assessment.grounds import ANY_DISTANCE, NOTHING, Answer, Budget, Limit, Reach, Route
+from rfexposure.assessment.grounds import ANY_DISTANCE, NOTHING, Answer, Budget, Dormant, Limit, Reach, Route
 from rfexposure.assessment.methods import formula
 from rfexposure.assessment.methods.antenna_zones import zone_warnings
 from rfexposure.assessment.situation import Situation
 from rfexposure.model import MOBILE_FROM_CM
 from rfexposure.results import Notice
 from rfexposure.rules.exemption import AT_MOST_ONE, NEEDS_GAIN
+from rfexposure.rules.us_47cfr import SUMMED_OVER_ONE_MILLIWATT
 
 _TOUCHING = "The far-field formula has no value at contact: give the real minimum distance if there is one."
 _PROVES_NOTHING = Notice(
@@ -45,11 +49,20 @@ class CloseRoute(Route, frozen=True, gc=False, kw_only=True):
     def reach(self, budget: Budget) -> Reach:
         situation, passes_from_cm = self.situation, self.situation.levels.formula_passes_from_cm
         share, harmless = formula.share_left(situation, budget), situation.milliwatts <= AT_MOST_ONE
-        from_cm = max(formula.distance_within_cm(situation, share), 0.0 if harmless else passes_from_cm)
-        power_factor = share / self.figure
+        least_term, power_factor = _least_term(situation), share / self.figure
         if situation.mode.distance_cm < passes_from_cm:
-            power_factor = min(power_factor, 1 / situation.milliwatts)
-        return Reach(power_factor, share / self.ratio, ((from_cm, MOBILE_FROM_CM),))
+            power_factor = min(power_factor, 1 / situation.milliwatts, share / least_term)
+        if harmless and not budget.may_mix:  # past this, the 1 mW exemption would give the lower term
+            share = min(share, situation.milliwatts)
+        anywhere = harmless and least_term <= share
+        from_cm = max(formula.distance_within_cm(situation, share), 0.0 if anywhere else passes_from_cm)
+        gain_factor = share / self.ratio if anywhere or situation.mode.distance_cm >= passes_from_cm else 0.0
+        return Reach(power_factor, gain_factor, ((from_cm, MOBILE_FROM_CM),))
+
+
+def _least_term(situation: Situation) -> float:
+    """What 1 mW can deposit is a share of the general population's limit."""
+    return situation.milliwatts / situation.levels.general_factor
 
 
 def predict_close(situation: Situation) -> Answer:
@@ -82,14 +95,17 @@ def predict_close(situation: Situation) -> Answer:
         proves_excess=proves_excess,
         whole_body=term.ratio if binds else 0.0,
         sum_proves_excess=proves_excess,
+        dormant=None if binds else Dormant(term.ratio, situation.milliwatts),
         situation=situation,
     )
-    here = situation.formula_may_pass
+    here, summed = situation.formula_may_pass, term
+    if mode.distance_cm < levels.formula_passes_from_cm and term.ratio < _least_term(situation):
+        summed = replace(term, ratio=_least_term(situation), caveats=(SUMMED_OVER_ONE_MILLIWATT,))
     route = CloseRoute(
         method=levels.basis,
         ratio=term.ratio if here else inf,
         holds=within and here,
-        term=term if here else None,
+        term=summed if here else None,
         caveats=term.caveats,
         situation=situation,
         figure=term.ratio,

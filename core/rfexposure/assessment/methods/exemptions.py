@@ -21,12 +21,12 @@ class ExemptionRoute(Route, frozen=True, gc=False, kw_only=True):
     threshold: Threshold | None = None  # None where it applies only at other distances
 
     def reach(self, budget: Budget) -> Reach:
+        if not budget.may_mix:
+            return Reach(0.0, 0.0, ())
         exemption, load, threshold = self.exemption, self.load, self.threshold
         allowed_mw = exemption.allowed_mw(self.mode, threshold, budget.total) if threshold else 0.0
         spans: Sequence[Span]
-        if not budget.may_mix:
-            spans = ()
-        elif threshold and exemption.distances:  # the threshold is the same wherever it applies
+        if threshold and exemption.distances:  # the threshold is the same wherever it applies
             spans = (exemption.distances,) if load.power_mw <= allowed_mw * AT_MOST_ONE else ()
         else:
             spans = exemption.spans(self.mode, load.power_mw * self.penalty, budget.total)
