@@ -86,3 +86,18 @@ def many_modes(count, regions=("US",)):
 
 def json_lines(requests):
     return "".join(json.dumps(each) + "\n" for each in requests).encode()
+
+
+def crowded(transmitters, modes, groups, members, regions=("US",), distance="5 m"):
+    """`modes` for each transmitter, and `members` in each of the groups."""
+    draw, ids = random.Random(0), [f"radio {number}" for number in range(transmitters)]
+
+    def mode():
+        return {"frequency": f"{draw.randint(400, 5900)} MHz", "power": f"{draw.uniform(0, 20):.2f} dBm"}
+
+    return {
+        "regions": list(regions),
+        "distance": distance,
+        "transmitters": [{"id": id, "gain": "2 dBi", "modes": [mode() for _ in range(modes)]} for id in ids],
+        "simultaneous": [draw.sample(ids, members) for _ in range(groups)],
+    }

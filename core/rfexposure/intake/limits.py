@@ -6,6 +6,7 @@ MAX_VALUES = 100_000
 MAX_TRANSMITTERS = 200
 MAX_MODES = 2000
 MAX_GROUPS = 500
+MAX_TERMS = 50_000  # members of groups, times regions: each is a line of the result
 MAX_CHAINS = 256
 MAX_CLAIMS = 50  # on one mode, and on the request
 MAX_TOTAL_CLAIMS = 10_000
@@ -22,6 +23,8 @@ MAX_SHEET_BYTES = 128 * 1024 * 1024  # a CSV file, or an XLSX file as uploaded
 MAX_UNPACKED_BYTES = 1024 * 1024 * 1024
 MAX_SHEET_CELLS = 40_000_000
 MAX_SHEET_COLUMNS = 500
+# What the largest CSV file holds. A workbook stores a repeated text once, so its own size says nothing of this.
+MAX_SHEET_CHARACTERS = MAX_SHEET_BYTES
 
 MAX_DOCUMENT_BYTES = 256 * 1024 * 1024  # a PDF or a Word file
 MAX_PAGES = 2000

@@ -177,6 +177,14 @@ def _groups(top: Layer, faults: list[Fault]) -> tuple[tuple[str, ...], ...]:
     if not ids or any(fault.pointer.startswith("/simultaneous") for fault in faults):
         return ()
     groups: list[list[str]] = top.parsed["simultaneous"]
+    terms = sum(map(len, groups)) * len(set(top.parsed.get("regions", ())))
+    if terms > limits.MAX_TERMS:
+        detail = (
+            f"The groups' members, counted in each region, number {terms:,}; the most is {limits.MAX_TERMS:,}. "
+            "Leave out the groups that are part of another, or split the filing by region."
+        )
+        faults.append(Fault("/simultaneous", detail))
+        return ()
     for row, group in enumerate(groups):
         for column, name in enumerate(group):
             pointer = f"/simultaneous/{row}/{column}"

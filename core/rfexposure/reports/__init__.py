@@ -17,8 +17,8 @@ MEDIA_TYPES = {
     "json": "application/json",  # the document model, which the web page lays out
 }
 HTML_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:"
-# Typst holds a whole document, at about 0.6 MB for each mode in each region.
-MAX_PDF_MODES = 4000
+# Both libraries hold a whole document: Typst about 0.4 MB for each mode in each region, python-docx 0.1 MB.
+MAX_PDF_MODES, MAX_DOCX_MODES = 4000, 10_000
 
 
 def check_report(modes_by_region: Mapping[str, int], format: str, region: str | None) -> None:
@@ -29,9 +29,10 @@ def check_report(modes_by_region: Mapping[str, int], format: str, region: str | 
         raise InputError.at(
             "region", f"The result has no {region!r}. Use one of {', '.join(modes_by_region)}."
         )
-    if format == "pdf" and region is None and sum(modes_by_region.values()) > MAX_PDF_MODES:
+    most = {"pdf": MAX_PDF_MODES, "docx": MAX_DOCX_MODES}.get(format)
+    if most and region is None and sum(modes_by_region.values()) > most:
         detail = (
-            f"A PDF holds up to {MAX_PDF_MODES} modes over all its regions. Ask for one region at a time."
+            f"A {format.upper()} holds up to {most} modes over all its regions. Ask for one region at a time."
         )
         raise InputError.at("region", detail)
 

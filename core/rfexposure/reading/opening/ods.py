@@ -6,14 +6,14 @@ from functools import partial
 
 from rfexposure.errors import InputError
 from rfexposure.reading.opening.packages import Attributes, scan_xml
-from rfexposure.reading.opening.worksheet import Layout
+from rfexposure.reading.opening.worksheet import Layout, TextAllowance
 
 
-def ods_layouts(archive: zipfile.ZipFile) -> dict[str, Callable[[], Layout]]:
+def ods_layouts(archive: zipfile.ZipFile, allowance: TextAllowance) -> dict[str, Callable[[], Layout]]:
     if "META-INF/manifest.xml" in archive.namelist():
         scan_xml(archive, "META-INF/manifest.xml", _refuse_encryption)
-    scan = _Scan()
-    scan_xml(archive, "content.xml", scan.element)
+    scan = _Scan(allowance)
+    scan_xml(archive, "content.xml", scan.element, scan.text)
     return {name: partial(scan.layouts.__getitem__, name) for name in scan.layouts}
 
 
@@ -23,18 +23,27 @@ def _refuse_encryption(name: str, _: Attributes) -> None:
 
 
 def _count(attributes: Attributes, name: str) -> int:
-    text = attributes.get(f"table:number-{name}", "1")
-    return int(text) if text.isdecimal() and len(text) < 10 else 1
+    return _whole(attributes.get(f"table:number-{name}", "1"))
+
+
+def _whole(text: str) -> int:
+    return int(text) if text.isdecimal() and len(text) < 19 else 1
 
 
 class _Scan:
-    def __init__(self) -> None:
+    def __init__(self, allowance: TextAllowance) -> None:
+        self.allowance, self.copies = allowance, 0  # of the cell that is being read
         self.layouts: dict[str, Layout] = {}
         self.layout = Layout("")
         self.rows, self.column = range(0), 0
 
+    def text(self, part: str) -> None:
+        self.allowance.take(len(part) * self.copies, self.layout.name)
+
     def element(self, name: str, attributes: Attributes) -> None:
-        if name == "table":
+        if name == "s":  # a run of spaces
+            self.allowance.take(_whole(attributes.get("text:c", "1")) * self.copies, self.layout.name)
+        elif name == "table":
             self.layout, self.rows = Layout(attributes.get("table:name", "")), range(0)
             self.layouts[self.layout.name] = self.layout
         elif name == "table-row":
@@ -42,13 +51,15 @@ class _Scan:
             self.column = 0
         elif name in ("table-cell", "covered-table-cell"):
             columns = range(self.column, self.column + _count(attributes, "columns-repeated"))
-            self.column = columns.stop
+            self.column, self.copies = columns.stop, 0
             if "office:value-type" in attributes or "table:formula" in attributes:
                 self._filled(columns, attributes)
 
     def _filled(self, columns: range, attributes: Attributes) -> None:
         layout, top = self.layout, self.rows.start
         layout.reach(self.rows.stop - 1, columns.stop - 1)
+        self.copies = len(self.rows) * len(columns)
+        self.text(attributes.get("office:string-value", ""))
         if attributes.get("office:value-type") == "percentage":
             layout.percent.update((row, column) for row in self.rows for column in columns)
         if attributes.get("calcext:value-type") == "error" or "office:value-type" not in attributes:

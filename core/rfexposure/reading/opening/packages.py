@@ -51,12 +51,18 @@ def verify_sizes(archive: zipfile.ZipFile) -> None:
         entry.file_size = declared
 
 
-def scan_xml(archive: zipfile.ZipFile, path: str, element: Callable[[str, Attributes], None]) -> None:
+def scan_xml(
+    archive: zipfile.ZipFile,
+    path: str,
+    element: Callable[[str, Attributes], None],
+    text: Callable[[str], None] | None = None,
+) -> None:
     def refuse_doctype(*_: object) -> None:
         raise expat.ExpatError
 
     parser = expat.ParserCreate()
     parser.StartDoctypeDeclHandler = refuse_doctype
     parser.StartElementHandler = lambda name, attributes: element(name.rpartition(":")[2], attributes)
+    parser.CharacterDataHandler, parser.buffer_text = text, True
     with archive.open(path) as member:
         parser.ParseFile(member)

@@ -1,4 +1,4 @@
-"""Workbooks. calamine reads the values; for XLSX and ODS a scan of the XML first bounds its memory."""
+"""Workbooks. calamine reads the values; a scan of the file first bounds its memory."""
 
 import zipfile
 from collections.abc import Callable, Iterator
@@ -12,7 +12,7 @@ from rfexposure.errors import InputError, quoted
 from rfexposure.reading.document import Document, Format, Grid, Number, Row, Unreadable, cleaned
 from rfexposure.reading.opening.ods import ods_layouts
 from rfexposure.reading.opening.packages import DAMAGE, open_package, verify_sizes
-from rfexposure.reading.opening.worksheet import Layout
+from rfexposure.reading.opening.worksheet import Layout, TextAllowance
 from rfexposure.reading.opening.xlsx import xlsx_layouts
 from rfexposure.results import Location
 
@@ -56,15 +56,19 @@ class _Damage:
 
 
 def _layouts(file: BinaryIO, format: Format) -> dict[str, Callable[[], Layout]]:
+    allowance = TextAllowance()
     if format == "xls":
         from rfexposure.reading.opening.xls import xls_layouts  # late, as few files need its library
 
-        CalamineWorkbook.from_filelike(file)  # which tells a locked file from a damaged one
-        file.seek(0)
-        return xls_layouts(file.read())
+        try:
+            return xls_layouts(file.read(), allowance)
+        except zipfile.BadZipFile:
+            file.seek(0)
+            CalamineWorkbook.from_filelike(file)  # which tells a locked file from a damaged one
+            raise
     archive: zipfile.ZipFile = open_package(file)
     verify_sizes(archive)
-    return xlsx_layouts(archive) if format == "xlsx" else ods_layouts(archive)
+    return (xlsx_layouts if format == "xlsx" else ods_layouts)(archive, allowance)
 
 
 class _Worksheet:
@@ -93,6 +97,7 @@ class _Worksheet:
     def rows(self) -> Iterator[Row]:
         layout, all_values = self.load()
         spreading: list[tuple[int, int, int, str, Location]] = []
+        spread = TextAllowance()
         for number, values in enumerate(all_values()):
             values += [""] * (layout.columns - len(values))
             cells = [_text(value, (number, column), layout) for column, value in enumerate(values)]
@@ -105,6 +110,7 @@ class _Worksheet:
                 if left < len(cells)
             ]
             for _, left, right, text, place in spreading:
+                spread.take(len(text) * (right - left + 1), self.name)
                 cells[left : right + 1] = [text] * (right - left + 1)
                 places |= dict.fromkeys(range(left, right + 1), place)
             yield row._replace(places=places) if places else row

@@ -8,6 +8,22 @@ from rfexposure.intake import limits
 _MOST_MERGED_CELLS = 5_000_000
 
 
+class TextAllowance:
+    """The text of a workbook, counted in every cell where it stands: calamine and the reader copy it for each."""
+
+    def __init__(self) -> None:
+        self.left = limits.MAX_SHEET_CHARACTERS
+
+    def take(self, characters: int, sheet: str) -> None:
+        self.left -= characters
+        if self.left < 0:
+            raise InputError.at(
+                sheet,
+                f"The cells hold over {limits.MAX_SHEET_CHARACTERS:,} characters, counting a repeated text each "
+                "time. Delete columns of long notes, or split the workbook.",
+            )
+
+
 class Layout:
     def __init__(self, name: str) -> None:
         self.name, self.rows, self.columns = name, 0, 0

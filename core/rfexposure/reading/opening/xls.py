@@ -8,18 +8,23 @@ from functools import partial
 
 import xlrd
 
-from rfexposure.reading.opening.worksheet import Layout
+from rfexposure.reading.opening.worksheet import Layout, TextAllowance
 
 _LITERAL = re.compile(r'"[^"]*"|\\.')
 
 
-def xls_layouts(content: bytes) -> dict[str, Callable[[], Layout]]:
+def xls_layouts(content: bytes, allowance: TextAllowance) -> dict[str, Callable[[], Layout]]:
     try:
         book = xlrd.open_workbook(
             file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
         )
     except Exception as error:  # it meets damage with errors of every kind
         raise zipfile.BadZipFile from error
+    for sheet in book.sheets():
+        texts = (
+            value for row in range(sheet.nrows) for value in sheet.row_values(row) if isinstance(value, str)
+        )
+        allowance.take(sum(map(len, texts)), sheet.name)
     per_cent = {
         key for key, each in book.format_map.items() if "%" in _LITERAL.sub("", each.format_str or "")
     }

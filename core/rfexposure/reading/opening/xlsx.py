@@ -7,18 +7,20 @@ from collections.abc import Callable
 from functools import cache, partial
 
 from rfexposure.reading.opening.packages import Attributes, scan_xml
-from rfexposure.reading.opening.worksheet import Layout
+from rfexposure.reading.opening.worksheet import Layout, TextAllowance
 
 _REFERENCE = re.compile(r"([A-Z]{1,3})([0-9]{1,7})")
 _BUILT_IN_PERCENT_FORMATS = ("9", "10")
 
 
-def xlsx_layouts(archive: zipfile.ZipFile) -> dict[str, Callable[[], Layout]]:
-    percent_styles = _percent_styles(archive)
+def xlsx_layouts(archive: zipfile.ZipFile, allowance: TextAllowance) -> dict[str, Callable[[], Layout]]:
+    percent_styles, shared_lengths = _percent_styles(archive), _shared_lengths(archive)
 
     def layout(name: str, path: str) -> Layout:
-        scan = _Scan(Layout(name), percent_styles)
-        scan_xml(archive, path, scan.element)
+        scan = _Scan(Layout(name), percent_styles, shared_lengths)
+        scan_xml(archive, path, scan.element, scan.text)
+        scan.end_cell()
+        allowance.take(scan.characters, name)
         return scan.layout
 
     return {name: partial(layout, name, path) for name, path in _worksheet_paths(archive).items()}
@@ -44,6 +46,19 @@ def _worksheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
         for key, value in sheet.items()
         if key.endswith(":id") and value in targets
     }
+
+
+def _shared_lengths(archive: zipfile.ZipFile) -> list[int]:
+    """Of the texts that cells refer to by number."""
+    lengths = [0]
+
+    def text(part: str) -> None:
+        lengths[-1] += len(part)
+
+    for path in archive.namelist():
+        if path.lower().replace("\\", "/").endswith("/sharedstrings.xml"):
+            scan_xml(archive, path, lambda name, _: lengths.append(0) if name == "si" else None, text)
+    return lengths[1:]
 
 
 def _percent_styles(archive: zipfile.ZipFile) -> set[str]:
@@ -73,13 +88,29 @@ def _position(reference: str) -> tuple[int, int]:
 
 
 class _Scan:
-    def __init__(self, layout: Layout, percent_styles: set[str]) -> None:
-        self.layout, self.percent_styles = layout, percent_styles
-        self.at, self.is_text = (-1, -1), False
+    def __init__(self, layout: Layout, percent_styles: set[str], shared_lengths: list[int]) -> None:
+        self.layout, self.percent_styles, self.shared_lengths = layout, percent_styles, shared_lengths
+        self.at, self.is_text, self.is_shared = (-1, -1), False, False
+        self.characters, self.shared_number, self.longest_shared = 0, "", max(shared_lengths, default=0)
+
+    def text(self, part: str) -> None:
+        if self.is_shared:
+            self.shared_number += part
+        else:
+            self.characters += len(part)
+
+    def end_cell(self) -> None:
+        number, self.shared_number = self.shared_number.strip(), ""
+        if self.is_shared and number:
+            known = number.isdecimal() and len(number) < 12 and int(number) < len(self.shared_lengths)
+            self.characters += self.shared_lengths[int(number)] if known else self.longest_shared
 
     def element(self, name: str, attributes: Attributes) -> None:
         layout = self.layout
         if name == "c":
+            if self.shared_number:
+                self.end_cell()
+            self.is_shared = attributes.get("t") == "s"
             self.at = _position(attributes["r"]) if "r" in attributes else (self.at[0], self.at[1] + 1)
             self.is_text = attributes.get("t") == "str"
             if attributes.get("s") in self.percent_styles:
@@ -87,6 +118,7 @@ class _Scan:
             if attributes.get("t") == "e":
                 layout.formulas.add(self.at)
         elif name == "v" or name == "is":
+            self.shared_number = "0"  # an empty one stands for the first text
             layout.reach(*self.at)
         elif name == "f" and not self.is_text:
             layout.formulas.add(self.at)

@@ -12,12 +12,11 @@ from rfexposure.reports.content.view import (
     RegionView,
     allowed,
     flagged,
-    label,
     method_title,
     numbers,
 )
 from rfexposure.reports.document import Column, Table, text_column
-from rfexposure.results import Check, GroupResult, InGroup, ModeResult
+from rfexposure.results import Check, InGroup, ModeResult
 from rfexposure.rules.methods import METHODS
 
 FREQUENCY = Column("f (MHz)", 0.9)
@@ -217,36 +216,6 @@ def not_applicable_table(region: RegionView) -> Table:
         rows += [[modes, ", ".join(titles), reason] for modes, titles in by_modes.items()]
     columns = [text_column("Modes"), text_column("Methods", 3), text_column("Reason", 3.4)]
     return Table(columns, rows, caption="Methods that do not apply")
-
-
-def sum_table(group: GroupResult) -> Table:
-    rows = [
-        [
-            str(term.input + 1),
-            label(term.transmitter, term.mode),
-            method_title(term.method),
-            "no term" if term.ratio is None else ratio_text(term.ratio),
-        ]
-        for term in group.terms
-    ]
-    rows.append(["", "Sum (limit 1)", "", NONE if group.ratio is None else ratio_text(group.ratio)])
-    if group.stimulation_ratio is not None:
-        rows.append(
-            ["", "Nerve stimulation sum (limit 1)", "Peak fields", ratio_text(group.stimulation_ratio)]
-        )
-    rows.append(["", "Verdict", group.basis or "", VERDICT_WORDS[group.verdict]])
-    return Table(
-        [
-            NUMBER,
-            text_column("Each transmitter's worst mode", 3),
-            text_column("Method", 3),
-            Column("Ratio", 1.6),
-        ],
-        rows,
-        caption=f"Sending together: {group.clause}",
-        note=group.advice or "",
-        flagged=[] if group.verdict is Verdict.PASS else [len(rows) - 1],
-    )
 
 
 def in_group_table(region: RegionView) -> Table:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rfexposure.reports.content import checks
+from rfexposure.reports.content import checks, sums
 from rfexposure.reports.content.front import CONCLUSIONS
 from rfexposure.reports.content.manual import manual_statement
 from rfexposure.reports.content.plots import picture
@@ -27,7 +27,7 @@ def section(region: RegionView) -> Iterator[Block]:
     yield checks.not_applicable_table(region)
     if result.groups:
         yield Heading("Simultaneous transmission")
-        yield from map(checks.sum_table, result.groups)
+        yield from sums.sum_tables(region)
         yield checks.in_group_table(region)
 
 

@@ -9,7 +9,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from rfexposure.figures import ratio_text
-from rfexposure.reports.content import checks, front, region, review
+from rfexposure.reports.content import front, region, review, sums
 from rfexposure.reports.content.view import (
     MODE,
     NONE,
@@ -35,7 +35,7 @@ def _blocks(view: View) -> Iterator[Block]:
     for each in view.regions:
         yield Heading(f"{each.rules.name}: {each.result.ruleset}")
         yield _figures(each)
-        yield from map(checks.sum_table, each.result.groups)
+        yield from sums.sum_tables(each)
         yield from region.remarks(each)
     yield from review.review(view)
     yield Heading(" ".join(filter(None, ("Summary", view.result.reference))))

@@ -1,0 +1,104 @@
+"""A region's tables of transmitters that send together."""
+
+from collections.abc import Iterator, Sequence
+from math import inf
+
+from rfexposure.figures import ratio_text
+from rfexposure.model import Verdict
+from rfexposure.reports.content.view import (
+    NONE,
+    NUMBER,
+    VERDICT_WORDS,
+    RegionView,
+    flagged,
+    label,
+    method_title,
+    numbers,
+)
+from rfexposure.reports.document import Column, Table, text_column
+from rfexposure.results import GroupResult, Term
+
+# Past this, a table for each group would repeat the same terms over many pages.
+_MOST_TERMS_IN_FULL = 300
+_TERM_COLUMNS = (
+    NUMBER,
+    text_column("Each transmitter's worst mode", 3),
+    text_column("Method", 3),
+    Column("Ratio", 1.6),
+)
+
+
+def sum_tables(region: RegionView) -> Iterator[Table]:
+    groups = region.result.groups
+    if len(groups) == 1 or sum(len(group.terms) for group in groups) <= _MOST_TERMS_IN_FULL:
+        yield from map(_sum_table, groups)
+        return
+    # A transmitter can have two terms, as workers' ratios depend on the rest of the sum.
+    terms = {(term.input, term.method, term.ratio): term for group in groups for term in group.terms}
+    numbered = {key: place for place, key in enumerate(sorted(terms, key=lambda key: key[0]))}
+    yield Table(
+        [Column("Term", 0.6), *_TERM_COLUMNS],
+        [[str(place + 1), *_term_row(terms[key])] for key, place in numbered.items()],
+        caption="The terms of the sums",
+    )
+    yield _overview(groups, [sorted(numbered[t.input, t.method, t.ratio] for t in g.terms) for g in groups])
+    yield _sum_table(min(groups, key=_gravity), "The worst group")
+
+
+def _gravity(group: GroupResult) -> tuple[bool, bool, float]:
+    margin_db = -inf if group.margin_db is None else group.margin_db
+    return group.verdict is not Verdict.FAIL, group.verdict is Verdict.PASS, margin_db
+
+
+def _overview(groups: Sequence[GroupResult], terms: Sequence[list[int]]) -> Table:
+    clauses = list(dict.fromkeys(group.basis or group.clause for group in groups))
+    stimulates = any(group.stimulation_ratio is not None for group in groups)
+    return Table(
+        [
+            Column("Group", 0.7),
+            text_column("Terms", 5),
+            Column("Sum (limit 1)", 1.1),
+            *[Column("Nerve stimulation sum", 1.2)] * stimulates,
+            text_column("Verdict", 1.3),
+            Column("Rule", 0.6),
+        ],
+        [
+            [
+                str(number),
+                numbers(places),
+                _ratio(group.ratio),
+                *[_ratio(group.stimulation_ratio)] * stimulates,
+                VERDICT_WORDS[group.verdict],
+                str(clauses.index(group.basis or group.clause) + 1),
+            ]
+            for number, (group, places) in enumerate(zip(groups, terms, strict=True), start=1)
+        ],
+        caption="Each group that sends together",
+        note=" ".join(f"Rule {number}: {clause}." for number, clause in enumerate(clauses, start=1)),
+        flagged=flagged(group.verdict is Verdict.PASS for group in groups),
+    )
+
+
+def _ratio(ratio: float | None) -> str:
+    return NONE if ratio is None else ratio_text(ratio)
+
+
+def _term_row(term: Term) -> list[str]:
+    ratio = "no term" if term.ratio is None else ratio_text(term.ratio)
+    return [str(term.input + 1), label(term.transmitter, term.mode), method_title(term.method), ratio]
+
+
+def _sum_table(group: GroupResult, title: str = "Sending together") -> Table:
+    rows = [*map(_term_row, group.terms), ["", "Sum (limit 1)", "", _ratio(group.ratio)]]
+    if group.stimulation_ratio is not None:
+        rows.append(
+            ["", "Nerve stimulation sum (limit 1)", "Peak fields", ratio_text(group.stimulation_ratio)]
+        )
+    rows.append(["", "Verdict", group.basis or "", VERDICT_WORDS[group.verdict]])
+    return Table(
+        list(_TERM_COLUMNS),
+        rows,
+        caption=f"{title}: {group.clause}",
+        note=group.advice or "",
+        flagged=[] if group.verdict is Verdict.PASS else [len(rows) - 1],
+    )
