@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: serve test lint docs bench
+.PHONY: serve test test-quick lint docs bench
 
 serve: .venv/.installed
 	exec $(BIN)/rfexposure serve $(ARGS)
 
 test: .venv/.installed-dev
 	$(BIN)/pytest $(ARGS)
+
+test-quick: .venv/.installed-dev
+	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "not slow" $(ARGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

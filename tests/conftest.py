@@ -4,12 +4,22 @@ import shutil
 import pytest
 from hypothesis import HealthCheck, settings
 
+from rfexposure_workers.store.work import Queue
+from tests.support.fake import FakeService
 from tests.support.processes import Cluster, Serve
+from tests.support.receivers import receiving
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """`make test-quick` leaves out whatever starts a server or a system program."""
+    for item in items:
+        if {"service", "own_service", "bare_cluster", "program"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")
@@ -23,6 +33,25 @@ def service(tmp_path_factory):
 @pytest.fixture
 def api(service):
     return service.client
+
+
+@pytest.fixture(scope="session", params=["fakeredis", pytest.param("processes", marks=pytest.mark.slow)])
+def any_api(request, tmp_path_factory):
+    """A working service: in this process, and again with a real server and real workers."""
+    if request.param == "processes":
+        return request.getfixturevalue("service").client
+    return FakeService(tmp_path_factory.mktemp("fake"), Queue).api
+
+
+@pytest.fixture
+def fake(tmp_path):
+    return FakeService(tmp_path)
+
+
+@pytest.fixture
+def receiver():
+    with receiving() as server:
+        yield server
 
 
 @pytest.fixture

@@ -15,7 +15,7 @@ def test_tenants_are_kept_apart_on_every_route(own_service):
 
     for operation in (each for each in OPERATIONS if each.needs_tenant):
         assert (
-            own_service.client.request(operation.method, operation.path.replace("<id>", "x")).status_code
+            own_service.client.request(operation.method, re.sub("<.+?>", "x", operation.path)).status_code
             == 401
         )
         for id in ids[operation.path.split("/")[2]] if "<id>" in operation.path else ():

@@ -1,4 +1,4 @@
-"""Over real HTTP, through real workers and the real server."""
+"""The routes of single assessments."""
 
 import io
 import json
@@ -14,6 +14,11 @@ import rfexposure
 from tests.support.filings import GAUGE, request, validation_request
 
 JSON = {"Content-Type": "application/json"}
+
+
+@pytest.fixture(scope="module")
+def api(any_api):
+    return any_api
 
 
 def test_submit_poll_and_download(api):
@@ -132,7 +137,8 @@ def test_with_no_keys_other_sites_are_refused(api, headers):
     assert api.post("/v1/assessments", json=GAUGE, headers=headers).status_code == 403
 
 
-def test_metrics_and_logs_say_nothing_of_the_device(service, api):
+def test_metrics_and_logs_say_nothing_of_the_device(service):
+    api = service.client
     before = api.metric('rfexposure_filings_total{outcome="pass"}')
     job = api.assess(GAUGE | {"reference": "Unreleased"})
     api.get("/v1/assessments?reference=Unreleased", headers={"X-Request-ID": "trace-me-1234"})

@@ -15,14 +15,19 @@ SLIP = [{"region": "US", "method": "power_density", "value": "0.01989 mW/cm2"}]
 
 
 @pytest.fixture(scope="module")
-def mixed(service):
+def api(any_api):
+    return any_api
+
+
+@pytest.fixture(scope="module")
+def mixed(api):
     filings = [
         request(eirp="1 mW", top={"reference": "fine"}),
         request(power="20 dBm", gain="6 dBi", claims=SLIP, top={"reference": "slip"}),
         request(eirp="1", top={"reference": "no unit"}),
         request(eirp="9 W", top={"reference": "=fails()"}),
     ]
-    return service.client.finished(service.client.submit_batch(json_lines(filings) + b"\n{broken\n"))
+    return api.finished(api.submit_batch(json_lines(filings) + b"\n{broken\n"))
 
 
 def test_a_bad_filing_gets_its_own_error_and_the_rest_go_on(api, mixed):

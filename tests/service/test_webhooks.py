@@ -1,39 +1,16 @@
 """The guard is tested with a fake resolver. Nothing here contacts anything but our own loopback receiver."""
 
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from ipaddress import ip_network
 
 import pytest
 from standardwebhooks.webhooks import Webhook
 
-from rfexposure_workers.delivery import deliver, post
+from rfexposure_workers.delivery import deliver
+from rfexposure_workers.posting import post
 from rfexposure_workers.targets import TargetError, vet
 from tests.support.filings import GAUGE, typical
 from tests.support.processes import Client, eventually
-
-LOOPBACK = "127.0.0.0/8"
-
-
-@pytest.fixture
-def receiver():
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            server.received.append(
-                (self.path, dict(self.headers), self.rfile.read(int(self.headers["Content-Length"])))
-            )
-            self.send_response(server.answers.pop(0) if server.answers else 204)
-            self.send_header("Location", "/elsewhere")
-            self.end_headers()
-
-        def log_message(self, *_):
-            pass
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.received, server.answers, server.url = [], [], f"http://127.0.0.1:{server.server_port}/hook"
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield server
-        server.shutdown()
+from tests.support.receivers import LOOPBACK
 
 
 @pytest.fixture

@@ -1,38 +1,56 @@
 """The Celery app. A message carries no job; it tells a worker to take the next item of its queue."""
 
+import os
 from contextlib import suppress
 from typing import Any
 
+import kombu
 from celery import Celery
 from kombu.exceptions import KombuError
+from kombu.pools import ProducerPool
 from redis import RedisError
 
-from rfexposure_workers.connection import broker_config
+from rfexposure_workers.connection import Address, broker_config
+from rfexposure_workers.masters import Master
 from rfexposure_workers.settings import Settings
 from rfexposure_workers.store.work import Queue
+from rfexposure_workers.transport import Messaging
 
-TASK = "rfexposure.run_next"
+TASKS = {
+    Queue.ASSESS: "rfexposure.assess",
+    Queue.REPORTS: "rfexposure.render_report",
+    Queue.WEBHOOKS: "rfexposure.deliver_webhook",
+}
 # Past this the process is killed, which counts as one of the item's attempts.
 TIME_LIMIT_SECONDS = 600
 # The sweep sends the rest, so that a large batch does not hold its upload open.
 _MOST_WAKE_UPS_AT_ONCE = 200
+_CONNECTIONS = 64
 
 
 def celery_app(settings: Settings) -> Any:
-    app = Celery("rfexposure", set_as_current=False)
+    app = Celery("rfexposure", set_as_current=False, amqp=Messaging)
     app.conf.update(
         **broker_config(settings),
         accept_content=["json"],
         task_ignore_result=True,
         task_publish_retry=False,
         task_time_limit=TIME_LIMIT_SECONDS,
-        broker_pool_limit=64,
+        task_queues=[
+            kombu.Queue(
+                queue.broker_list, kombu.Exchange(queue.broker_list), queue.broker_list, alias=str(queue)
+            )
+            for queue in Queue
+        ],
+        task_default_queue=Queue.ASSESS.broker_list,
+        task_create_missing_queues=False,
+        task_routes={name: {"queue": queue.broker_list} for queue, name in TASKS.items()},
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
         broker_channel_error_retry=True,
         worker_prefetch_multiplier=1,
-        worker_enable_remote_control=False,
-        worker_hijack_root_logger=False,
+        worker_enable_remote_control=settings.celery_monitoring,
+        worker_send_task_events=settings.celery_monitoring,
         worker_redirect_stdouts=False,
         worker_cancel_long_running_tasks_on_connection_loss=False,
         worker_max_memory_per_child=1024 * 1024,  # KiB; Typst keeps what a large report needed
@@ -41,8 +59,25 @@ def celery_app(settings: Settings) -> Any:
     return app
 
 
-def wake(app: Any, queue: Queue, count: int = 1) -> None:
-    """May fail without harm: the work is already stored, and the sweep replaces missing messages."""
-    with suppress(KombuError, RedisError, OSError):
-        for _ in range(min(count, _MOST_WAKE_UPS_AT_ONCE)):
-            app.send_task(TASK, queue=queue.broker_list, ignore_result=True)
+class Waker:
+    """Sends the messages. That may fail without harm: the work is already stored, and the sweep replaces them."""
+
+    def __init__(self, app: Any, master: Master) -> None:
+        self.app, self.master = app, master
+        self._pool: Any = None
+        self._pool_is_for: tuple[int, frozenset[Address]] | None = None
+
+    def __call__(self, queue: Queue, count: int = 1) -> None:
+        if not count:
+            return
+        with suppress(KombuError, RedisError, OSError), self._producers().acquire(block=True) as producer:
+            for _ in range(min(count, _MOST_WAKE_UPS_AT_ONCE)):
+                self.app.send_task(TASKS[queue], producer=producer, ignore_result=True)
+
+    def _producers(self) -> Any:
+        """Anew after a fork, and after a failover, when the old master would still take messages."""
+        is_for = os.getpid(), self.master.named()
+        if is_for != self._pool_is_for:
+            connections = self.app.connection_for_write().Pool(_CONNECTIONS)
+            self._pool, self._pool_is_for = ProducerPool(connections, limit=_CONNECTIONS), is_for
+        return self._pool

@@ -1,19 +1,19 @@
 """One set of settings, as redis-py and as Celery each want them."""
 
 import ssl
-from typing import Any, cast
-from urllib.parse import parse_qs, quote, urlsplit
+from typing import Any
+from urllib.parse import SplitResult, parse_qs, quote, urlsplit
 
 import redis
 from redis.backoff import NoBackoff
-from redis.connection import parse_url
 from redis.retry import Retry
 
 from rfexposure_workers.settings import Settings
 
 # Without timeouts a frozen server would hang every request.
 TIMEOUTS: dict[str, Any] = {"socket_timeout": 5.0, "socket_connect_timeout": 2.0}
-OLDEST_VERSION = 7  # for script flags, which let accepted work finish when the server is full
+
+Address = tuple[str, int]
 
 
 def _tls(settings: Settings) -> dict[str, Any]:
@@ -31,47 +31,54 @@ def _sentinel_options(settings: Settings) -> dict[str, Any]:
     options = {
         "password": settings.redis_sentinel_password,
         "socket_timeout": 1.0,
+        "socket_connect_timeout": 1.0,
         "retry": Retry(NoBackoff(), 0),
     }
     return options | (tls | {"ssl": True} if tls else {})
 
 
-def _master_name(url: str) -> str:
+def master_name(url: str) -> str:
     return urlsplit(url).netloc.rpartition("@")[2].partition(":")[0]
 
 
-def connect(settings: Settings) -> redis.Redis:
+def connect(settings: Settings, master: Address | None = None) -> redis.Redis:
+    """To the server in the URL, or to the master that the Sentinels have named."""
     assert settings.redis_url
     # One retry replaces a pooled connection that a restart has closed. Every script is safe to run twice.
-    options = (
-        TIMEOUTS | _tls(settings) | {"retry": Retry(NoBackoff(), 1, (redis.ConnectionError,)), "protocol": 2}
-    )
-    options["max_connections"] = 1024
-    if not settings.redis_sentinels:
-        return redis.Redis.from_url(settings.redis_url, **options)
-    parts: dict[str, Any] = parse_url(settings.redis_url)  # type: ignore[no-untyped-call]
-    options |= {key: parts[key] for key in ("username", "password", "db") if key in parts}
-    sentinels: Any = redis.Sentinel  # untyped
-    sentinel = sentinels(settings.redis_sentinels, sentinel_kwargs=_sentinel_options(settings))
-    return cast(
-        redis.Redis,
-        sentinel.master_for(_master_name(settings.redis_url), ssl=bool(_tls(settings)), **options),
-    )
+    options = TIMEOUTS | _tls(settings) | {"retry": Retry(NoBackoff(), 1, (redis.ConnectionError,))}
+    options |= {"protocol": 2, "max_connections": 1024}
+    url = urlsplit(settings.redis_url)
+    if master:
+        return redis.Redis.from_url(
+            url._replace(netloc=_credentials(url) + _netloc(master)).geturl(), **options
+        )
+    return redis.Redis.from_url(settings.redis_url, **options)
+
+
+def connect_sentinel(settings: Settings, address: Address) -> redis.Redis:
+    return redis.Redis(*address, **_sentinel_options(settings), protocol=2, decode_responses=True)
+
+
+def _credentials(url: SplitResult) -> str:
+    return url.netloc.rpartition("@")[0] + "@" * ("@" in url.netloc)
+
+
+def _netloc(address: Address) -> str:
+    host, port = address
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
 
 
 def broker_config(settings: Settings) -> dict[str, Any]:
     assert settings.redis_url
     url = urlsplit(settings.redis_url)
-    credentials = url.netloc.rpartition("@")[0] + "@" * ("@" in url.netloc)
+    credentials = _credentials(url)
     # A lost message is replaced by the sweep, so the broker need not keep a copy of each one in flight.
     transport = TIMEOUTS | {"ack_emulation": False, "max_retries": 0}
     if settings.redis_sentinels:
-        hosts = [
-            f"[{host}]:{port}" if ":" in host else f"{host}:{port}" for host, port in settings.redis_sentinels
-        ]
+        hosts = map(_netloc, settings.redis_sentinels)
         broker_url = ";".join(f"sentinel://{credentials}{host}{url.path}" for host in hosts)
         transport |= {
-            "master_name": _master_name(settings.redis_url),
+            "master_name": master_name(settings.redis_url),
             "sentinel_kwargs": _sentinel_options(settings),
         }
     elif url.scheme == "unix":
@@ -84,25 +91,3 @@ def broker_config(settings: Settings) -> dict[str, Any]:
         "broker_transport_options": transport,
         "broker_use_ssl": _tls(settings) or False,
     }
-
-
-def durability_warnings(client: redis.Redis) -> list[str]:
-    """From INFO where it can be, since managed servers often refuse CONFIG."""
-    info = client.info()
-    warnings = []
-    if int(str(info.get("redis_version", OLDEST_VERSION)).split(".")[0]) < OLDEST_VERSION:
-        warnings.append(f"Redis is older than version {OLDEST_VERSION}; no job can be stored. Upgrade it.")
-    if info.get("maxmemory_policy", "noeviction") != "noeviction":
-        warnings.append("Redis may evict keys, and with them jobs. Set maxmemory-policy to noeviction.")
-    if not info.get("aof_enabled", 1):
-        warnings.append("Redis does not persist each write, so a restart loses jobs. Set appendonly to yes.")
-    else:
-        try:
-            if (
-                cast(dict[str, str], client.config_get("appendfsync")).get("appendfsync", "always")
-                != "always"
-            ):
-                warnings.append("A power cut can lose the latest jobs. Set appendfsync to always.")
-        except redis.ResponseError:
-            pass
-    return warnings

@@ -19,6 +19,7 @@ from rfexposure_workers.delivery import deliver
 from rfexposure_workers.logs import log
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.files import FileName
+from rfexposure_workers.store.ids import AssessmentId
 from rfexposure_workers.store.work import Lease
 
 Save = Callable[[], int | None]
@@ -41,12 +42,13 @@ def _assess(filing: Filing, job_id: str) -> Outcome:
 
 def handle_assessment(store: Store, lease: Lease) -> Save | None:
     (job_id,) = lease.parts
-    assessment = store.assessments.get(job_id, None)
-    if assessment is None or assessment.job.finished or assessment.request is None:
+    job = store.jobs.get("assessment", job_id, None)
+    (request,) = store.jobs.documents(job, "request") if job and not job.finished else (None,)
+    if request is None:
         return None
     if lease.attempt > store.settings.max_attempts:
         return partial(store.assessments.finish, job_id, _abandoned(lease.attempt - 1))
-    outcome = _assess(Filing(1, assessment.request.decode()), job_id)
+    outcome = _assess(Filing(1, request.decode()), job_id)
     return partial(store.assessments.finish, job_id, outcome.result or outcome.error or _INTERNAL)
 
 
@@ -64,7 +66,7 @@ def handle_chunk(store: Store, lease: Lease) -> Save | None:
         if hopeless or crashes >= _CRASHES_TO_BLAME_A_FILING:
             outcomes.append(Outcome(filing.line, filing.reference, error=_abandoned(lease.attempt - 1)))
         else:
-            outcomes.append(_assess(filing, f"{batch_id}-{start + position}"))
+            outcomes.append(_assess(filing, str(AssessmentId(batch_id, start + position))))
     return partial(store.batches.finish_chunk, batch_id, start, outcomes)
 
 
@@ -81,12 +83,14 @@ def handle_file(store: Store, lease: Lease) -> Save | None:
 
 
 def _report(store: Store, name: FileName) -> Callable[[], bytes] | None:
-    assessment = store.assessments.get(name.subject, None)
-    if assessment is None or assessment.result is None or assessment.request is None:
+    assessment_id = AssessmentId.parse(name.subject)
+    assessment = store.assessments.get(assessment_id, None) if assessment_id else None
+    documents = store.assessments.documents(assessment) if assessment else None
+    if assessment is None or documents is None or documents.result is None or documents.request is None:
         return None
-    job, request, result = assessment.job, assessment.request, assessment.result
+    job, request, result = assessment.job, documents.request, documents.result
     return lambda: render_report(
-        msgspec.json.decode(result, type=Result),
+        msgspec.msgpack.decode(result, type=Result),
         name.format,
         details=msgspec.json.decode(request).get("report"),
         issued=datetime.fromtimestamp(job.created_ms / 1000, UTC).date(),

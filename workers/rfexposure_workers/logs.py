@@ -2,6 +2,7 @@
 
 import json
 import logging
+import re
 import sys
 import traceback
 from datetime import UTC, datetime
@@ -12,6 +13,12 @@ import redis
 log = logging.getLogger("rfexposure")
 
 _FIELDS = ("request_id", "job_id", "work", "attempt", "tenant", "method", "route", "status", "duration_ms")
+# Where redis-py, and Redis itself, quote a command's arguments.
+_ARGUMENTS = re.compile(r"^Command # .* of pipeline caused error: |, with args beginning with.*", re.DOTALL)
+
+
+def redis_text(error: redis.RedisError) -> str:
+    return _ARGUMENTS.sub("", str(error))
 
 
 class JsonFormatter(logging.Formatter):
@@ -25,7 +32,9 @@ class JsonFormatter(logging.Formatter):
         entry |= {name: value for name in _FIELDS if (value := getattr(record, name, None)) is not None}
         if record.exc_info and (error := record.exc_info[1]):
             # An exception's text may quote the input, so only Redis's own is logged.
-            entry["error"] = type(error).__name__ + f": {error}" * isinstance(error, redis.ConnectionError)
+            cause = error if isinstance(error, redis.RedisError) else error.__cause__
+            said = f": {redis_text(cause)}" if isinstance(cause, redis.RedisError) else ""
+            entry["error"] = type(error).__name__ + said
             frames = traceback.extract_tb(error.__traceback__)
             entry["trace"] = [f"{Path(frame.filename).name}:{frame.lineno} {frame.name}" for frame in frames]
         return json.dumps(entry)

@@ -82,6 +82,23 @@ def _delays(text: str) -> tuple[int, ...]:
     return tuple(_whole(1, 604_800)(part.strip()) for part in text.split(","))
 
 
+def _switch(text: str) -> bool:
+    if text.lower() not in ("on", "true", "yes", "1", "off", "false", "no", "0"):
+        raise ValueError("Use on or off.")
+    return text.lower() in ("on", "true", "yes", "1")
+
+
+def _proxy_url(text: str) -> str:
+    try:
+        url = urlsplit(text)
+        valid = url.scheme == "http" and url.hostname and url.port != 0 and url.path in ("", "/")
+    except ValueError:
+        valid = False
+    if not valid:
+        raise ValueError("Write it like http://proxy:3128 or http://user:password@proxy:3128.")
+    return text
+
+
 def _default_data_dir() -> Path:
     return Path(os.environ.get("XDG_DATA_HOME") or "~/.local/share").expanduser() / "rfexposure"
 
@@ -108,6 +125,14 @@ class Settings:
         _addresses, None, "Sentinels as `host:port,...`. The URL's host is then the master's name."
     )
     redis_sentinel_password: str | None = _setting(str, None, "The Sentinels' own password.", secret=True)
+    redis_replicas: int | None = _setting(
+        _whole(0, 16),
+        None,
+        "Replicas that must have a write before it is acknowledged. Unset: it is found out.",
+    )
+    embedded_memory_mib: int | None = _setting(
+        _whole(8, 10**7), None, "The embedded server's memory limit. Unset: a third of the machine's memory."
+    )
     data_dir: Path | None = _setting(
         Path, None, "The embedded server's files. Unset: `~/.local/share/rfexposure`."
     )
@@ -115,8 +140,17 @@ class Settings:
     port: int = _setting(_whole(1, 65535), "8000", "The API's port.")
     api_processes: int = _setting(_whole(1, 64), "1", "HTTP server processes.")
     assess_processes: int = _setting(_whole(1, 256), "2", "Processes of an assessment worker.")
-    report_processes: int = _setting(_whole(1, 256), "1", "Processes of a report worker.")
+    report_processes: int = _setting(_whole(1, 256), "2", "Processes of a report worker.")
     webhook_threads: int = _setting(_whole(1, 256), "16", "Deliveries that a webhook worker makes at once.")
+    large_jobs_per_tenant: int = _setting(
+        _whole(1, 10_000),
+        "1",
+        "Large assessments, and large reports, that a tenant may have in hand at once.",
+    )
+    deliveries_per_endpoint: int = _setting(_whole(1, 10_000), "4", "Deliveries at once to one webhook.")
+    deliveries_per_tenant: int = _setting(
+        _whole(1, 10_000), "8", "Deliveries at once to a tenant's webhooks."
+    )
     retention_days: float | None = _setting(
         _days, "30", "How long a job is kept after it ends, or `forever`."
     )
@@ -135,6 +169,12 @@ class Settings:
     )
     webhook_retry_seconds: tuple[int, ...] = _setting(
         _delays, "5,300,1800,7200,18000,36000,50400,72000,86400", "The waits between delivery attempts."
+    )
+    webhook_proxy: str | None = _setting(
+        _proxy_url, None, "An HTTP proxy for all webhooks, as `http://user:password@host:port`.", secret=True
+    )
+    celery_monitoring: bool = _setting(
+        _switch, "off", "`on` turns on Celery's events and remote control, for `celery inspect` and Flower."
     )
     health_dir: Path | None = _setting(
         Path, None, "Where workers record progress. Unset: a temporary or the data directory."

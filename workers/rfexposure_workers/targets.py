@@ -24,6 +24,10 @@ class Target(NamedTuple):
     path: str
     addresses: Sequence[str]  # vetted; connect to these and never resolve the name again
 
+    @property
+    def authority(self) -> str:
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
 
 def system_resolver(host: str, port: int) -> list[str]:
     return [str(entry[4][0]) for entry in socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)]
@@ -40,8 +44,10 @@ def is_allowed(text: str, allowed: Networks) -> bool:
     return address.is_global and not address.is_multicast and not address.is_reserved
 
 
-def vet(url: str, allowed: Networks, resolve: Resolver = system_resolver) -> Target:
-    """Raises TargetError, or OSError if the name does not resolve just now."""
+def vet(
+    url: str, allowed: Networks, resolve: Resolver = system_resolver, *, by_proxy: bool = False
+) -> Target:
+    """Raises TargetError, or OSError if the name does not resolve just now and no proxy is there to resolve it."""
     try:
         parts = urlsplit(url)
         host, port = parts.hostname, parts.port
@@ -56,10 +62,16 @@ def vet(url: str, allowed: Networks, resolve: Resolver = system_resolver) -> Tar
         raise TargetError("A webhook URL takes no credentials; verify the signature instead.")
     secure = parts.scheme == "https"
     port = port or (443 if secure else 80)
-    addresses = list(dict.fromkeys(resolve(host, port)))
+    path = (parts.path or "/") + f"?{parts.query}" * bool(parts.query)
+    try:
+        addresses = list(dict.fromkeys(resolve(host, port)))
+    except OSError:
+        if by_proxy:  # behind one, a machine often cannot resolve outside names
+            return Target(secure, host, port, path, ())
+        raise
     if not addresses or not all(is_allowed(address, allowed) for address in addresses):
         raise TargetError(
             "The host is on a private or reserved network. The operator can allow it with "
             "RFEXPOSURE_WEBHOOK_ALLOWED_NETWORKS."
         )
-    return Target(secure, host, port, (parts.path or "/") + f"?{parts.query}" * bool(parts.query), addresses)
+    return Target(secure, host, port, path, addresses)

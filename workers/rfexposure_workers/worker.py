@@ -1,137 +1,118 @@
-"""A Celery worker for one queue: it runs items under a renewed lease, and takes its turn at the sweep."""
+"""The Celery app as workers run it: a task for each kind of work, and the sweep on the consumer's timer."""
 
 import os
 import socket
-import threading
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from functools import partial
 from typing import Any
 
 from celery import bootsteps, signals
 from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
-from redis import RedisError
+from redis import ConnectionError as RedisConnectionError
 
-from rfexposure_workers.broker import TASK, celery_app, wake
-from rfexposure_workers.handlers import HANDLERS, Save
+from rfexposure_workers.broker import TASKS, Waker, celery_app
 from rfexposure_workers.logs import log
-from rfexposure_workers.progress import Progress
+from rfexposure_workers.runner import Runner
 from rfexposure_workers.settings import Settings
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.work import SWEEP_SECONDS, Queue
 
-_SAVE_FOR_SECONDS = 20
+# The first release's API sends this to every queue.
+_EARLIER_TASK = "rfexposure.run_next"
+_FOLLOW_SECONDS = 0.25
 
 
-class Runner:
-    def __init__(self, settings: Settings, queue: Queue) -> None:
-        self.queue, self.store = queue, Store(settings)
-        self.app, self.progress = celery_app(settings), Progress(settings, queue)
-        self._held: set[str] = set()
-        self._renewing_in: int | None = None
+def worker_app(settings: Settings) -> Any:
+    app, store = celery_app(settings), Store(settings)
+    runner = app.runner = Runner(store, Waker(app, store.database.master))
 
-    def run_next(self) -> None:
-        """If Redis is away, this gives up: the item's lease lapses and the sweep brings it back."""
-        started = time.monotonic()
-        try:
-            lease = self.store.work.claim(self.queue)
-            if lease is None:
-                return
-            self.progress.record()
-            with self._holding(lease.item):
-                save = HANDLERS[lease.kind](self.store, lease) or partial(self.store.work.drop, lease.item)
-                wake(self.app, Queue.WEBHOOKS, _persistently(save) or 0)
-        except RedisError:
-            log.warning("Redis is unavailable; the work stays queued", exc_info=True)
-            return
-        duration_ms = round(1000 * (time.monotonic() - started), 1)
-        log.info(
-            "Done",
-            extra={
-                "work": lease.kind,
-                "job_id": lease.parts[0],
-                "attempt": lease.attempt,
-                "duration_ms": duration_ms,
-            },
-        )
+    @app.task(name=TASKS[Queue.ASSESS])  # type: ignore[untyped-decorator]
+    def assess() -> str | None:
+        """Assess the next single filing, or the next chunk of a batch."""
+        return runner.run_next(Queue.ASSESS)
 
-    @contextmanager
-    def _holding(self, item: str) -> Iterator[None]:
-        if self._renewing_in != os.getpid():  # threads do not survive a fork
-            self._renewing_in = os.getpid()
-            threading.Thread(target=self._renew, daemon=True).start()
-        self._held.add(item)
-        try:
-            yield
-        finally:
-            self._held.discard(item)
+    @app.task(name=TASKS[Queue.REPORTS])  # type: ignore[untyped-decorator]
+    def render_report() -> str | None:
+        """Render the next report or summary."""
+        return runner.run_next(Queue.REPORTS)
 
-    def _renew(self) -> None:
-        while True:
-            time.sleep(self.store.settings.lease_seconds / 4)
-            if held := list(self._held):
-                with suppress(RedisError):
-                    self.store.work.renew(held)
-                    self.progress.record()
+    @app.task(name=TASKS[Queue.WEBHOOKS])  # type: ignore[untyped-decorator]
+    def deliver_webhook() -> str | None:
+        """Make the next attempt to deliver an event."""
+        return runner.run_next(Queue.WEBHOOKS)
 
-    def sweep(self) -> None:
-        try:
-            queues = self.store.work.sweep()
-        except RedisError:
-            return  # the consumer logs the outage
-        for queue, state in queues.items():
-            wake(self.app, queue, state.lacking_wake_ups)
-        if not queues[self.queue].ready:
-            self.progress.record()
+    @app.task(name=_EARLIER_TASK, bind=True)  # type: ignore[untyped-decorator]
+    def run_next(task: Any) -> str | None:
+        arrived_on = task.request.delivery_info["routing_key"]
+        return runner.run_next(next(queue for queue in Queue if queue.broker_list == arrived_on))
+
+    app.steps["consumer"].add(_Upkeep)
+    app.conf.worker_consumer = f"{__name__}:{PatientConsumer.__name__}"
+    return app
 
 
-def _persistently(save: Save) -> int | None:
-    """A brief outage should not cost finished work, nor one of its attempts."""
-    deadline = time.monotonic() + _SAVE_FOR_SECONDS
-    while time.monotonic() < deadline:
-        with suppress(RedisError):
-            return save()
-        time.sleep(0.5)
-    return save()
+class PatientConsumer(Consumer):  # type: ignore[misc]
+    """It outlasts an outage of Redis, and stays healthy meanwhile."""
 
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        # These need channels. Workers share nothing through gossip, and no message is worth revoking.
+        quiet = {"without_gossip": True, "without_mingle": True}
+        if not options["app"].conf.worker_send_task_events:
+            quiet["without_heartbeat"] = True
+        super().__init__(*arguments, **options | quiet)
 
-class _PromptConsumer(Consumer):  # type: ignore[misc]
-    """Celery backs off to 30 s between attempts to reconnect, which alone would use up the recovery time."""
+    @property
+    def queues(self) -> list[Queue]:
+        return [queue for queue in Queue if queue.broker_list in self.app.amqp.queues.consume_from]
+
+    def _report(self, error: Exception, _: float = 0) -> None:
+        log.warning("Redis is unavailable; reconnecting", exc_info=error)
+        self.app.runner.record_progress(self.queues)
 
     def ensure_connected(self, conn: Any) -> Any:
-        def report(error: Exception, _: float) -> None:
-            log.warning("Redis is unavailable; reconnecting", exc_info=error)
-
+        """Celery backs off to 30 s between attempts, which alone would use up the recovery time."""
         return conn.ensure_connection(
-            report, None, interval_start=0.5, interval_step=0.5, interval_max=3, callback=maybe_shutdown
+            self._report, None, interval_start=0.5, interval_step=0.5, interval_max=3, callback=maybe_shutdown
         )
+
+    def on_connection_error_before_connected(self, exc: Exception) -> None:
+        self._report(exc)
+
+    def on_connection_error_after_connected(self, exc: Exception) -> None:
+        self._report(exc)
+        super().on_connection_error_after_connected(exc)
+
+
+class _Upkeep(bootsteps.StartStopStep):  # type: ignore[misc]
+    requires = ("celery.worker.consumer.tasks:Tasks",)
+    timers: tuple[Any, ...] = ()
+
+    def start(self, consumer: PatientConsumer) -> None:
+        runner: Runner = consumer.app.runner
+        master = runner.store.database.master
+        connected_to = master.named()
+
+        def follow() -> None:
+            if master.named() != connected_to:  # the old master would keep this connection for some seconds
+                raise RedisConnectionError("The Sentinels name another master.")
+
+        def sweep() -> None:
+            runner.sweep(consumer.queues)
+
+        sweep()
+        every = {sweep: SWEEP_SECONDS} | (
+            {follow: _FOLLOW_SECONDS} if runner.store.settings.redis_sentinels else {}
+        )
+        self.timers = tuple(consumer.timer.call_repeatedly(seconds, step) for step, seconds in every.items())
+
+    def stop(self, consumer: PatientConsumer) -> None:
+        for timer in self.timers:
+            timer.cancel()
 
 
 def run_worker(settings: Settings, queue: Queue) -> int:
     """Until SIGTERM, after which the items in hand are finished. Returns the exit status."""
-    runner = Runner(settings, queue)
-
-    class Sweep(bootsteps.StartStopStep):  # type: ignore[misc]
-        requires = ("celery.worker.consumer.tasks:Tasks",)
-        timer: Any = None
-
-        def start(self, consumer: Any) -> None:
-            runner.sweep()
-            self.timer = consumer.timer.call_repeatedly(SWEEP_SECONDS, runner.sweep)
-
-        def stop(self, consumer: Any) -> None:
-            if self.timer:
-                self.timer.cancel()
-
-    def run_next() -> None:
-        runner.run_next()
-
-    app = runner.app
+    app = worker_app(settings)
     app.set_default()
-    app.task(name=TASK)(run_next)
-    app.steps["consumer"].add(Sweep)
     signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps Celery from replacing our handler
     pool, concurrency = {
         Queue.ASSESS: ("prefork", settings.assess_processes),
@@ -143,11 +124,7 @@ def run_worker(settings: Settings, queue: Queue) -> int:
         queues=[queue.broker_list],
         pool_cls=pool,
         concurrency=concurrency,
-        consumer_cls=_PromptConsumer,
         quiet=True,
-        without_gossip=True,
-        without_mingle=True,
-        without_heartbeat=True,
     )
     worker.start()
     return int(worker.exitcode or 0)

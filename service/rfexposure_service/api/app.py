@@ -15,15 +15,17 @@ from rfexposure_service.api.inputs import read_query
 from rfexposure_service.api.operations import OPERATIONS, Operation
 from rfexposure_workers.logs import log
 from rfexposure_workers.settings import Settings
+from rfexposure_workers.store import Store
+from rfexposure_workers.store.ids import AssessmentId
 
 __all__ = ["create_app", "routes"]
 
 _POLICY = "default-src 'none'; frame-ancestors 'none'"
 
 
-def create_app(settings: Settings) -> Flask:
+def create_app(settings: Settings, shared: Context | None = None) -> Flask:
     app = Flask(__name__, static_folder=None)
-    app.extensions["rfexposure"] = Context(settings)
+    app.extensions["rfexposure"] = shared or Context(Store(settings))
     for operation in OPERATIONS:
         app.add_url_rule(operation.path, operation.name, _view(operation), methods=[operation.method])
     app.register_blueprint(web.pages)
@@ -44,7 +46,11 @@ def _view(operation: Operation) -> Callable[..., Any]:
             arguments |= {"query": query} if operation.query.fields else {}
         return operation.handler(**arguments)
 
-    return view
+    def gated(**path: str) -> Any:
+        with context().gate.place():
+            return view(**path)
+
+    return gated if operation.needs_store else view
 
 
 def _begin() -> None:
@@ -69,7 +75,7 @@ def _end(response: Response) -> Response:
         job_id = g.get("job_id") or (request.view_args or {}).get("id", "")
         entry = {
             "request_id": g.request_id,
-            "job_id": job_id if re.fullmatch("[0-9a-f]{32}(-[0-9]+)?", job_id) else None,
+            "job_id": job_id if AssessmentId.parse(job_id) else None,
             "tenant": g.get("tenant"),
             "method": request.method,
             "route": request.url_rule and request.url_rule.rule,

@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, get_args
 
 from flask import request
 from marshmallow import Schema, ValidationError, fields, validate
@@ -14,7 +14,7 @@ from marshmallow import Schema, ValidationError, fields, validate
 from rfexposure import quantities
 from rfexposure.errors import Fault, InputError, quoted
 from rfexposure.intake import limits
-from rfexposure.intake.fields import Choice, Items, Quantity, StrictSchema, Text
+from rfexposure.intake.fields import Choice, Flag, Items, Quantity, StrictSchema, Text
 from rfexposure.intake.request import load_fields
 from rfexposure.intake.text import load_json
 from rfexposure.model import Population, Verdict
@@ -24,6 +24,7 @@ from rfexposure.rules import REGIONS
 from rfexposure_service.api.context import context, tenant
 from rfexposure_service.api.problems import RETRY_SOON, ProblemError
 from rfexposure_workers.store.jobs import Status
+from rfexposure_workers.store.webhooks import DeliveryStatus
 
 _KINDS: dict[str, Kind] = {media_type: kind for kind, media_type in MEDIA_TYPES.items()}
 _KINDS |= {"application/jsonl": "jsonl", "text/tab-separated-values": "csv"}
@@ -66,6 +67,13 @@ def _whole(description: str, least: int, most: int, default: int) -> fields.Inte
     )
 
 
+def _cursor(pattern: str) -> fields.String:
+    return fields.String(
+        validate=validate.Regexp(pattern, error="Pass a page's next_cursor as it is."),
+        metadata={"description": "The previous page's `next_cursor`."},
+    )
+
+
 class NoQuery(StrictSchema):
     pass
 
@@ -77,10 +85,7 @@ class BatchListQuery(StrictSchema):
     created_after = Moment("From this date or time on; UTC unless it says otherwise.")
     created_before = Moment("Before this date or time.")
     limit = _whole("The most items on a page.", 1, 500, 50)
-    cursor = fields.String(
-        validate=validate.Regexp(r"^[0-9a-f]{32}$", error="Pass a page's next_cursor as it is."),
-        metadata={"description": "The previous page's `next_cursor`."},
-    )
+    cursor = _cursor(r"^[0-9a-f]{32}$")
 
 
 class AssessmentListQuery(BatchListQuery):
@@ -127,13 +132,28 @@ class LimitsQuery(StrictSchema):
 
 class DeliveriesQuery(StrictSchema):
     job_id = Text("Only the delivery about this assessment or batch.")
-    limit = _whole("The most items.", 1, 1000, 50)
+    status = Choice("status", get_args(DeliveryStatus), "Only deliveries in this state.")
+    limit = _whole("The most items on a page.", 1, 1000, 50)
+    cursor = _cursor(r"^[0-9]{1,15}-[0-9a-f]{32}$")
+
+
+class RotationQuery(StrictSchema):
+    overlap_seconds = _whole(
+        "How long earlier secrets go on signing; 0 if one has leaked.", 0, 604_800, 86_400
+    )
 
 
 class WebhookSchema(StrictSchema):
     """Where to send events."""
 
     url = Text("An http or https URL.", max_length=2000, blank=False, required=True)
+
+
+class WebhookChangeSchema(StrictSchema):
+    """What to change. The rest stays."""
+
+    url = Text("An http or https URL.", max_length=2000, blank=False)
+    enabled = Flag("While false, no event is queued for it.")
 
 
 def read_query(schema: Schema) -> dict[str, Any]:

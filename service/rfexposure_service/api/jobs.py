@@ -1,12 +1,13 @@
 """What the routes of assessments and of batches do alike."""
 
 import re
-from collections.abc import Callable
-from contextlib import suppress
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 from flask import Response, g, request
 from redis import RedisError
+from werkzeug.http import generate_etag
 
 from rfexposure.errors import InputError
 from rfexposure_service.api.context import context, tenant
@@ -14,7 +15,8 @@ from rfexposure_service.api.problems import RETRY_SOON, ProblemError, not_found
 from rfexposure_service.api.views import Pending, conditional, respond
 from rfexposure_service.api.waiting import preferred_wait_seconds
 from rfexposure_workers.store.files import FileName
-from rfexposure_workers.store.jobs import Admission, Filter, Job, Kind, Page
+from rfexposure_workers.store.ids import Kind
+from rfexposure_workers.store.jobs import Admission, Filter, Job, Page
 from rfexposure_workers.store.work import Queue
 
 T = TypeVar("T")
@@ -45,21 +47,47 @@ def check_admission(admission: Admission, job_id: str) -> None:
     g.job_id = job_id
 
 
-def accepted(
-    location: str, job_id: str, admission: Admission, view: Callable[[], tuple[object, Job]]
-) -> Response:
+class State(NamedTuple):
+    """A job as a route shows it. The ETag is known without the body, which can be large."""
+
+    job: Job
+    etag: str
+    body: Callable[[], Response]
+
+    def answer(self, status: int = 200) -> Response:
+        response = self.body()
+        response.status_code = status
+        response.set_etag(self.etag)
+        return response
+
+
+def accepted(location: str, job_id: str, admission: Admission, read: Callable[[], State]) -> Response:
     """The job is stored, so the answer is 202 even if reading it back fails."""
-    body: object = {"id": job_id, "status": "queued"}
-    headers = {"Location": location, **POLL_AGAIN}
-    with suppress(RedisError, ProblemError):
-        body, job = view()
-        if job.finished:
-            del headers["Retry-After"]
-    return respond(body, 202, headers | ({"Idempotent-Replayed": "true"} if admission == "replayed" else {}))
+    try:
+        state = read()
+        response, finished = state.answer(202), state.job.finished
+    except (RedisError, ProblemError):
+        response, finished = respond({"id": job_id, "status": "queued"}, 202), False
+    response.headers.update({} if finished else POLL_AGAIN, Location=location)
+    if admission == "replayed":
+        response.headers["Idempotent-Replayed"] = "true"
+    return response
 
 
-def polled(view: object, job: Job) -> Response:
-    return conditional(respond(view, headers={} if job.finished else POLL_AGAIN))
+def polled(state: State) -> Response:
+    response = conditional(state.etag, state.body)
+    response.headers.update({} if state.job.finished else POLL_AGAIN)
+    return response
+
+
+def download(blocks: Iterator[bytes], media_type: str) -> Response:
+    """A long body holds its thread for as long as the client takes, so it needs a slot."""
+    downloads = context().downloads
+    if not downloads.take(tenant()):
+        raise ProblemError(429, "too-many-downloads", "Too many downloads are under way.", RETRY_SOON)
+    response = Response(blocks, mimetype=media_type)
+    response.call_on_close(partial(downloads.release, tenant()))
+    return response
 
 
 def list_jobs(kind: Kind, query: dict[str, Any]) -> Page:
@@ -71,20 +99,30 @@ def list_jobs(kind: Kind, query: dict[str, Any]) -> Page:
     return context().store.jobs.page(kind, tenant(), wanted, query.get("cursor"), query["limit"])
 
 
-def stop(job: Job, *, may_erase: bool, view: Callable[[], object]) -> Response:
-    # Only what was seen to be finished is erased, so neither a race nor a retry turns a cancel into an erase.
-    outcome = context().store.jobs.stop(job, may_erase=may_erase and job.finished)
+def stop(read: Callable[[], State], *, may_erase: bool) -> Response:
+    """A repeated DELETE finds the job cancelled, and so erases it. Only If-Match tells a retry from a wish to."""
+    seen = read()
+    if "If-Match" in request.headers and not request.if_match.contains(seen.etag):
+        detail = f"The job has changed since that ETag, and is now {seen.job.status}. Nothing was done."
+        raise ProblemError(412, "precondition-failed", detail)
+    # A job that ends just now is not erased: the caller meant to cancel it.
+    outcome = context().store.jobs.stop(seen.job, may_erase=may_erase and seen.job.finished)
     if outcome == "missing":
-        raise not_found(job.kind)
+        raise not_found(seen.job.kind)
     if outcome == "finished" and not may_erase:
-        raise ProblemError(409, "already-finished", "The job has already ended. DELETE would erase it.")
-    return Response(status=204) if outcome == "erased" else respond(view())
+        raise ProblemError(409, "already-finished", "The job has already ended, and its results are kept.")
+    if outcome == "erased":
+        return Response(status=204)
+    context().wake(Queue.WEBHOOKS, outcome == "cancelled")
+    return read().answer()
 
 
-def rendered(name: FileName, owner: Job, media_type: str, title: str) -> Response:
-    """Have a worker render the file unless it is cached, and wait a little for it."""
+def rendered(
+    name: FileName, owner: Job, media_type: str, title: str, is_large: Callable[[], bool]
+) -> Response:
+    """Have a worker render the file unless it is cached, and wait a little for it. `is_large` may refuse it."""
     files = context().store.files
-    if files.get(name) is None and files.request(name, owner):
+    if files.get(name) is None and files.request(name, owner, large=is_large()):
         context().wake(Queue.REPORTS)
     stored = wait(
         name.key, lambda: files.get(name), lambda file: not file or file.status != "queued", FILE_WAIT_SECONDS
@@ -96,6 +134,12 @@ def rendered(name: FileName, owner: Job, media_type: str, title: str) -> Respons
         raise ProblemError(500, "rendering-failed", detail)
     stem = re.sub(r"[^A-Za-z0-9_]+", "-", f"{title[:80]} {name.region} {name.document}").strip("-")
     disposition = "inline" if name.format in ("html", "json") else "attachment"
-    response = Response(stored.content, content_type=media_type)
-    response.headers["Content-Disposition"] = f'{disposition}; filename="{stem}.{name.format}"'
-    return conditional(response)
+
+    def answer() -> Response:
+        content = files.content(name)
+        if content is None:
+            raise ProblemError(503, "file-expired", "The file expired just now. Ask again.", POLL_AGAIN)
+        headers = {"Content-Disposition": f'{disposition}; filename="{stem}.{name.format}"'}
+        return Response(content, content_type=media_type, headers=headers)
+
+    return conditional(stored.digest or generate_etag(files.content(name) or b""), answer)

@@ -6,11 +6,11 @@ from typing import get_args
 
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.registry import Collector
-from redis import RedisError
+from redis import RedisError, ResponseError
 
 from rfexposure.model import Verdict
 from rfexposure_workers.store import Store
-from rfexposure_workers.store.jobs import Kind
+from rfexposure_workers.store.ids import Kind
 from rfexposure_workers.store.work import Queue
 
 # The store counts each job under the power of four that its duration in seconds rounds up to.
@@ -55,7 +55,10 @@ class StoreCollector(Collector):
             backlog.add_metric([queue], count)
             oldest.add_metric([queue], seconds)
         yield from (backlog, oldest)
-        memory = self.store.redis.info("memory")
+        try:
+            memory = self.store.redis.info("memory")
+        except ResponseError:
+            return  # the user may not run INFO
         yield GaugeMetricFamily("rfexposure_store_used_bytes", "Redis memory in use.", memory["used_memory"])
         yield GaugeMetricFamily(
             "rfexposure_store_max_bytes", "Its limit; 0 for none.", memory.get("maxmemory", 0)

@@ -23,6 +23,7 @@ _HEADERS = {
     "Idempotency-Key": "A retry with the same key and body gets the same job. The key lasts as long as the job.",
     "Prefer": f"`wait=N` holds the answer until the job ends, for up to {MAX_WAIT_SECONDS} seconds.",
     "If-None-Match": "An ETag from an earlier answer.",
+    "If-Match": "An ETag from an earlier answer. If the job has changed since, nothing is done.",
     "Location": "Where to poll.",
     "Retry-After": "Seconds to wait before asking again.",
     "ETag": "Changes whenever the answer does.",

@@ -28,6 +28,7 @@ class Operation:
     query: Schema = field(default_factory=NoQuery)
     body: type[Schema] | None = None
     takes_file: bool = False
+    needs_store: bool = True
     headers: Sequence[str] = ()
     problems: Sequence[int] = ()
     arguments: Mapping[str, str] = field(default_factory=dict)  # fixed ones, for a handler with several paths

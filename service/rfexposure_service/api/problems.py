@@ -1,5 +1,7 @@
 """Every error leaves as an RFC 9457 problem document."""
 
+import errno
+import tempfile
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 
@@ -12,7 +14,7 @@ from werkzeug.exceptions import HTTPException
 
 from rfexposure.errors import Fault, InputError
 from rfexposure_workers.logs import log
-from rfexposure_workers.store.database import UnknownFormatError
+from rfexposure_workers.store.database import UnconfirmedError, UnknownFormatError
 
 MEDIA_TYPE = "application/problem+json"
 RETRY_SOON = {"Retry-After": "2"}
@@ -50,6 +52,22 @@ def _respond(error: ProblemError, faults: Sequence[Fault] = ()) -> Response:
     return Response(msgspec.json.encode(problem), error.status, dict(error.headers), mimetype=MEDIA_TYPE)
 
 
+def _store_trouble(error: RedisError) -> tuple[str, str]:
+    if isinstance(error, OutOfMemoryError):
+        return "store-full", (
+            "The job store is full: its memory or its disk has no room for the results of this work. "
+            "Erase finished jobs, split a large batch, or ask the operator for more room."
+        )
+    if "MISCONF" in str(error):
+        return "store-full", "The job store cannot write to its disk, which may be full. Tell the operator."
+    if isinstance(error, UnconfirmedError):
+        return (
+            "store-unavailable",
+            "The job store's replicas have not confirmed the change, so it may not last.",
+        )
+    return "store-unavailable", "The job store is unavailable."
+
+
 def _from_exception(error: Exception) -> Response:
     match error:
         case ProblemError():
@@ -67,10 +85,16 @@ def _from_exception(error: Exception) -> Response:
         case UnknownFormatError():
             return _respond(ProblemError(503, "upgrade-needed", str(error), {"Retry-After": "30"}))
         case RedisError():
-            log.warning("Redis is unavailable", exc_info=error, extra={"request_id": g.get("request_id")})
-            state = "full" if isinstance(error, OutOfMemoryError) else "unavailable"
-            detail = f"The job store is {state}. Retry; an Idempotency-Key makes that safe."
-            return _respond(ProblemError(503, f"store-{state}", detail, RETRY_SOON))
+            log.warning("Redis failed", exc_info=error, extra={"request_id": g.get("request_id")})
+            name, detail = _store_trouble(error)
+            return _respond(
+                ProblemError(503, name, f"{detail} An Idempotency-Key makes a retry safe.", RETRY_SOON)
+            )
+        case OSError(errno=errno.ENOSPC | errno.EDQUOT):
+            log.error("The disk for uploads is full. Free some space in %s.", tempfile.gettempdir())
+            return _respond(
+                ProblemError(503, "disk-full", "The server's disk is full. Tell its operator.", RETRY_SOON)
+            )
     log.error("Unexpected error", exc_info=error, extra={"request_id": g.get("request_id")})
     return _respond(
         ProblemError(500, "internal-error", "The server failed. Its log has the trace under this request id.")

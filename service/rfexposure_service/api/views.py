@@ -1,6 +1,7 @@
 """What the API answers with. These classes are also the OpenAPI schemas."""
 
-from collections.abc import Mapping
+import hashlib
+from collections.abc import Callable, Iterator, Mapping
 from datetime import UTC, datetime
 from typing import Annotated, Any, cast
 
@@ -13,7 +14,8 @@ from rfexposure.model import Verdict
 from rfexposure.outcomes import Failure, TriageRow
 from rfexposure.reading.options import SheetReading
 from rfexposure.results import Notice, Result
-from rfexposure_workers.store.assessments import Assessment
+from rfexposure_workers.store.assessments import Documents
+from rfexposure_workers.store.encoding import json_pieces
 from rfexposure_workers.store.jobs import Job, Status
 from rfexposure_workers.store.webhooks import Delivery, DeliveryStatus, Endpoint
 
@@ -107,7 +109,10 @@ class WebhookView(Struct, omit_defaults=True):
     url: str
     enabled: Annotated[bool, Meta(description="False once it has answered 410.")]
     created_at: Time
-    secret: Annotated[str | None, Meta(description="Shown only when the endpoint is created.")] = None
+    secret: Annotated[str | None, Meta(description="Shown only when it is new.")] = None
+    earlier_secrets_expire_at: Annotated[
+        Time | None, Meta(description="Until then, events also carry signatures by earlier secrets.")
+    ] = None
 
 
 class WebhookList(Struct):
@@ -132,6 +137,7 @@ class DeliveryList(Struct):
     """Newest first."""
 
     items: list[DeliveryView]
+    next_cursor: Cursor
 
 
 class RegionList(Struct):
@@ -165,11 +171,15 @@ def respond(view: object, status: int = 200, headers: Mapping[str, str] | None =
     return Response(msgspec.json.encode(view), status, dict(headers or {}), mimetype="application/json")
 
 
-def conditional(response: Response) -> Response:
-    response.add_etag()
+def etag_of(view: object) -> str:
+    return hashlib.sha1(msgspec.json.encode(view), usedforsecurity=False).hexdigest()
+
+
+def conditional(etag: str, answer: Callable[[], Response]) -> Response:
+    """The answer is made only if the client does not have it."""
+    response = Response(status=304) if request.if_none_match.contains_weak(etag) else answer()
+    response.set_etag(etag)
     response.headers["Cache-Control"] = "private, no-cache"
-    if request.if_none_match.contains_weak(response.get_etag()[0] or ""):
-        response.status_code = 304
     return response
 
 
@@ -190,17 +200,18 @@ def _common(job: Job) -> dict[str, Any]:
     return {"id": job.id, "status": job.status, "reference": job.reference, **times}
 
 
-def _summary(job: Job) -> dict[str, Any]:
-    return _common(job) | {name: getattr(job, name) for name in ("device", "verdict", "findings", "attempts")}
-
-
 def assessment_summary(job: Job) -> AssessmentSummary:
-    return AssessmentSummary(**_summary(job))
+    return AssessmentSummary(
+        **_common(job), device=job.device, verdict=job.verdict, findings=job.findings, attempts=job.attempts
+    )
 
 
-def assessment_view(assessment: Assessment) -> AssessmentView:
-    documents = {name: _stored(getattr(assessment, name)) for name in ("request", "result", "error")}
-    return AssessmentView(**_summary(assessment.job), **documents)
+def assessment_json(job: Job, documents: Documents) -> Iterator[bytes]:
+    """An AssessmentView, in pieces, since its result can be too large to hold as objects."""
+    summary = msgspec.json.encode(assessment_summary(job)).removesuffix(b"}")
+    yield b'%b,"request":%b,"result":' % (summary, documents.request or b"null")
+    yield from json_pieces(documents.result) if documents.result else [b"null"]
+    yield b',"error":%b}' % (documents.error or b"null")
 
 
 def batch_view(job: Job, reading: bytes | None = None) -> BatchView:
@@ -223,12 +234,13 @@ def batch_view(job: Job, reading: bytes | None = None) -> BatchView:
 
 def webhook_view(endpoint: Endpoint, *, with_secret: bool = False) -> WebhookView:
     secret = endpoint.secret if with_secret else None
-    return WebhookView(endpoint.id, endpoint.url, endpoint.enabled, endpoint.created_at, secret)
+    overlap_ends = max((each.expires_at for each in endpoint.still_signing()), default=None)
+    return WebhookView(endpoint.id, endpoint.url, endpoint.enabled, endpoint.created_at, secret, overlap_ends)
 
 
 def delivery_view(delivery: Delivery) -> DeliveryView:
     return DeliveryView(
-        delivery.id,
+        delivery.webhook_id,
         delivery.subject,
         delivery.status,
         delivery.attempts,

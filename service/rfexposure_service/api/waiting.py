@@ -1,13 +1,13 @@
-"""`Prefer: wait`. One subscription per process wakes the requests that wait; none of them polls."""
+"""`Prefer: wait`. One subscription per process wakes the requests that wait. Without a channel, they poll."""
 
 import re
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
-from typing import TypeVar
+from itertools import chain, repeat
+from typing import Any, TypeVar
 
-from redis import RedisError
+from redis import RedisError, ResponseError
 
 from rfexposure_service.api.slots import WAITING, Slots
 from rfexposure_workers.store import Store
@@ -17,6 +17,8 @@ T = TypeVar("T")
 
 MAX_WAIT_SECONDS = 60
 _PING_SECONDS = 5
+_ANYWAY_SECONDS = 1.0  # a worker may lack the right to announce
+_POLL_SECONDS = (0.01, 0.01, 0.02, 0.04, 0.08, 0.16, 0.25)
 
 
 def preferred_wait_seconds(prefer: str) -> int | None:
@@ -32,6 +34,7 @@ class Waiters:
         self._waiting: dict[threading.Event, str] = {}  # to the key it waits for
         self._slots = Slots(WAITING)
         self._listener: threading.Thread | None = None
+        self._subscribed = False
 
     def wait(
         self, tenant: str, key: str, seconds: float, read: Callable[[], T], is_done: Callable[[T], bool]
@@ -40,13 +43,15 @@ class Waiters:
         event, deadline = threading.Event(), time.monotonic() + seconds
         if not seconds or not self._slots.take(tenant):
             return read()
+        pauses = chain(_POLL_SECONDS, repeat(_POLL_SECONDS[-1]))
         self._enter(event, key)
         try:
             while True:
                 event.clear()
-                state = read()
-                if is_done(state) or not event.wait(deadline - time.monotonic()):
-                    return state if is_done(state) else read()
+                state, left_seconds = read(), deadline - time.monotonic()
+                if is_done(state) or left_seconds <= 0:
+                    return state
+                event.wait(min(left_seconds, _ANYWAY_SECONDS if self._subscribed else next(pauses)))
         finally:
             self._slots.release(tenant)
             with self._lock:
@@ -67,16 +72,28 @@ class Waiters:
 
     def _listen(self) -> None:
         while True:
-            with suppress(RedisError, OSError), self.store.redis.pubsub() as subscription:
-                subscription.subscribe(DONE_CHANNEL)
-                silences = 0
-                while silences < 2:
-                    message = subscription.get_message(timeout=_PING_SECONDS)
-                    silences = 0 if message else silences + 1
-                    if message is None:
-                        subscription.ping()
-                    elif message["type"] != "pong":
+            pause_seconds = 0.5
+            try:
+                self._follow(self.store.redis)
+            except ResponseError:  # no right to the channel
+                pause_seconds = 60
+            except (RedisError, OSError):
+                pass
+            self._subscribed = False
+            self._wake(None)
+            time.sleep(pause_seconds)
+
+    def _follow(self, client: Any) -> None:
+        """Until the server falls silent, or another is the master."""
+        with client.pubsub() as subscription:
+            subscription.subscribe(DONE_CHANNEL)
+            heard = pinged = time.monotonic()
+            while self.store.redis is client and time.monotonic() - heard < 2 * _PING_SECONDS:
+                if message := subscription.get_message(timeout=_ANYWAY_SECONDS):
+                    heard, self._subscribed = time.monotonic(), True
+                    if message["type"] != "pong":
                         # On subscribing, everyone looks again: an announcement may have been missed.
                         self._wake(message["data"].decode() if message["type"] == "message" else None)
-            self._wake(None)
-            time.sleep(0.5)
+                elif time.monotonic() - max(heard, pinged) > _PING_SECONDS:
+                    pinged = time.monotonic()
+                    subscription.ping()

@@ -46,5 +46,6 @@ for command in (
     stored.keys,
     stored.export,
     stored.import_,
+    stored.repair,
 ):
     main.add_command(command)

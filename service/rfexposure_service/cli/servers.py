@@ -36,7 +36,7 @@ def configured(**flags: Any) -> Iterator[Settings]:
     from redis import RedisError
 
     from rfexposure_service.launcher.processes import LaunchError
-    from rfexposure_workers.logs import configure_logging, log
+    from rfexposure_workers.logs import configure_logging, log, redis_text
 
     settings = _settings(flags)
     configure_logging(settings.log_level)
@@ -47,7 +47,7 @@ def configured(**flags: Any) -> Iterator[Settings]:
     except LaunchError as error:
         raise click.ClickException(str(error)) from None
     except RedisError as error:
-        raise click.ClickException(f"Redis failed: {error}") from None
+        raise click.ClickException(f"Redis failed: {redis_text(error)}") from None
 
 
 def _announce(url: str, needs_key: bool) -> None:
@@ -99,10 +99,11 @@ def worker(queues: tuple[str, ...]) -> None:
 @click.argument("part", type=click.Choice(["api", *QUEUES]))
 @_port_flag
 @data_dir_flag
-def health(part: str, **flags: Any) -> None:
+@click.option("--live", is_flag=True, help="For the API: ask only whether it is up, even if Redis is away.")
+def health(part: str, live: bool, **flags: Any) -> None:
     """Exit 0 if this machine's API is ready, or its worker for a queue makes progress."""
     from rfexposure_service.launcher.probes import is_healthy
 
-    healthy = is_healthy(_settings(flags), part)
+    healthy = is_healthy(_settings(flags), part, live=live)
     click.echo("healthy" if healthy else "not healthy")
     sys.exit(not healthy)

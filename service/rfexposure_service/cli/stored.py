@@ -1,4 +1,4 @@
-"""`rfexposure keys`, `export` and `import`. They work whether or not the service is running."""
+"""`rfexposure keys`, `export` and `import`, which work whether or not the service is running, and `repair`."""
 
 import os
 import sys
@@ -107,3 +107,26 @@ def import_(file: BinaryIO, data_dir: Path | None) -> None:
     with _store(data_dir) as store:
         counts = import_lines(store, file)
     click.echo(f"Imported: {', '.join(f'{count} {name}' for name, count in counts.items()) or 'nothing'}.")
+
+
+@click.command()
+@data_dir_flag
+@click.option(
+    "--discard", is_flag=True, help="Cut at the damage even if whole changes follow it. They are lost."
+)
+def repair(data_dir: Path | None, discard: bool) -> None:
+    """Mend the embedded server's append-only file after a power cut, keeping a copy. Stop `serve` first."""
+    from rfexposure_service.launcher import embedded, journal
+
+    with configured(data_dir=data_dir) as settings:
+        directory = settings.embedded_dir
+        if not (directory / "store").is_dir():
+            raise click.ClickException(f"{directory} holds no data. Name the right --data-dir.")
+        with embedded.locked(settings):
+            done = journal.repair(directory, embedded.server_program(), discard=discard)
+    if done is None:
+        click.echo("The file that the server appends to is sound. Nothing was changed.")
+    else:
+        click.echo(
+            f"Removed {done.removed_bytes:,} bytes after the last whole change. The files as they were are in {done.copy}."
+        )

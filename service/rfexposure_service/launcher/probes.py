@@ -11,10 +11,10 @@ def local_host(settings: Settings) -> str:
     return {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(settings.host, settings.host)
 
 
-def api_answers(settings: Settings, path: str) -> bool:
+def api_answers(settings: Settings, path: str, timeout_seconds: float = 5) -> bool:
     try:
         with closing(
-            http.client.HTTPConnection(local_host(settings), settings.port, timeout=8)
+            http.client.HTTPConnection(local_host(settings), settings.port, timeout=timeout_seconds)
         ) as connection:
             connection.request("GET", path)
             return connection.getresponse().status == http.HTTPStatus.OK
@@ -22,5 +22,7 @@ def api_answers(settings: Settings, path: str) -> bool:
         return False
 
 
-def is_healthy(settings: Settings, part: str) -> bool:
-    return api_answers(settings, "/readyz") if part == "api" else Progress(settings, part).is_recent()
+def is_healthy(settings: Settings, part: str, *, live: bool) -> bool:
+    if part == "api":
+        return api_answers(settings, "/healthz" if live else "/readyz", 8)
+    return Progress(settings, part).is_recent()

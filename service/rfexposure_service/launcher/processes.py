@@ -1,4 +1,4 @@
-"""Child processes that are restarted when they die, and that do not outlive their parent."""
+"""Child processes that are restarted when they die or freeze, and that do not outlive their parent."""
 
 import ctypes
 import os
@@ -17,6 +17,8 @@ from rfexposure_workers.progress import STUCK_AFTER_SECONDS
 _PR_SET_PDEATHSIG = 1
 _DRAIN_SECONDS = 20
 _RESTART_AT_MOST_EVERY_SECONDS = 2
+_PROBE_EVERY_SECONDS = 2
+_FROZEN_AFTER_SECONDS = 20
 
 
 class LaunchError(Exception):
@@ -40,8 +42,11 @@ class Part:
     environment: Mapping[str, str] = field(default_factory=dict)
     is_healthy: Callable[[], bool] = lambda: True
     held_files: Sequence[int] = ()
+    explain: Callable[[], str | None] = lambda: None  # why it has died, and the mend
     process: subprocess.Popen[bytes] | None = None
     started: float = 0.0
+    probed: float = 0.0
+    healthy_by: float = 0.0
 
     def start(self) -> None:
         # In a session of its own, Ctrl-C reaches the launcher alone, which then stops the parts in order.
@@ -54,6 +59,18 @@ class Part:
             preexec_fn=die_with_parent,
         )
         self.started = time.monotonic()
+        self.healthy_by = self.started + STUCK_AFTER_SECONDS
+
+    def trouble(self) -> str | None:
+        now = time.monotonic()
+        if not self.is_running:
+            return "died" if now - self.started > _RESTART_AT_MOST_EVERY_SECONDS else None
+        if now - self.probed < _PROBE_EVERY_SECONDS:
+            return None
+        healthy, self.probed = self.is_healthy(), time.monotonic()
+        if healthy:
+            self.healthy_by = self.probed + _FROZEN_AFTER_SECONDS
+        return "makes no progress" if self.probed > self.healthy_by else None
 
     @property
     def is_running(self) -> bool:
@@ -96,28 +113,27 @@ class Supervisor:
         for part in parts:
             part.start()
 
-    def wait_until(self, is_ready: Callable[[], bool], part: Part, advice: str = "") -> bool:
+    def wait_until(self, is_ready: Callable[[], bool], part: Part) -> bool:
         """False if told to stop first."""
         while not self.stopping.is_set():
             if is_ready():
                 return True
             if not part.is_running:
-                raise LaunchError(f"The {part.name} did not start. {advice or 'Its messages are above.'}")
+                raise LaunchError(
+                    f"The {part.name} did not start. {part.explain() or 'Its messages are above.'}"
+                )
             time.sleep(0.05)
         return False
 
-    def watch(self) -> None:
+    def watch(self, meanwhile: Callable[[], None] | None = None) -> None:
         while not self.stopping.is_set():
             time.sleep(0.2)
+            if meanwhile:
+                meanwhile()
             for part in (part for stage in self.stages for part in stage):
-                age = time.monotonic() - part.started
-                died = not part.is_running and age > _RESTART_AT_MOST_EVERY_SECONDS
-                if (
-                    died or (age > STUCK_AFTER_SECONDS and not part.is_healthy())
-                ) and not self.stopping.is_set():
-                    log.warning(
-                        "The %s %s; restarting it", part.name, "died" if died else "makes no progress"
-                    )
+                trouble = None if self.stopping.is_set() else part.trouble()
+                if trouble and not self.stopping.is_set():
+                    log.warning(f"The {part.name} {trouble}; restarting it. {part.explain() or ''}".strip())
                     part.kill()
                     part.start()
 
@@ -126,6 +142,7 @@ class Supervisor:
             for part in stage:
                 if part.process and part.is_running:
                     part.process.terminate()
+                    part.process.send_signal(signal.SIGCONT)
             deadline = time.monotonic() + _DRAIN_SECONDS
             while any(part.is_running for part in stage) and time.monotonic() < deadline and not self._hurry:
                 time.sleep(0.05)

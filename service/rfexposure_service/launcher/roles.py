@@ -1,7 +1,6 @@
 """The API, the workers, and all of it together."""
 
 import errno
-import gc
 import signal
 import socket
 from collections.abc import Callable, Sequence
@@ -15,14 +14,16 @@ from redis import RedisError
 from rfexposure_service.api.access import is_loopback
 from rfexposure_service.api.slots import HTTP_THREADS
 from rfexposure_service.launcher import embedded
+from rfexposure_service.launcher.disk import DiskGuard
 from rfexposure_service.launcher.probes import api_answers, local_host
 from rfexposure_service.launcher.processes import LaunchError, Part, Supervisor, die_with_parent, own_command
-from rfexposure_workers.connection import durability_warnings
-from rfexposure_workers.logs import configure_logging, log
+from rfexposure_workers.logs import configure_logging
 from rfexposure_workers.progress import Progress, health_dir
+from rfexposure_workers.requirements import UnsuitableServerError, check_server
 from rfexposure_workers.settings import Settings, variable
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.work import Queue
+from rfexposure_workers.tuning import allow_many_connections, collect_less
 
 
 def _check_store(settings: Settings) -> None:
@@ -31,10 +32,9 @@ def _check_store(settings: Settings) -> None:
             f"Set {variable('redis_url')}, or use `rfexposure serve`, which brings its own server."
         )
     try:
-        for warning in durability_warnings(Store(settings).redis):
-            log.warning(warning)
-    except RedisError:
-        log.warning("Redis is unavailable; starting anyway", exc_info=True)
+        check_server(settings)
+    except UnsuitableServerError as error:
+        raise LaunchError(str(error)) from None
 
 
 def _check_exposure(settings: Settings) -> None:
@@ -76,19 +76,13 @@ def _check_port(settings: Settings) -> None:
         raise LaunchError(f"Port {settings.port} {reason}. Choose another with --port.") from None
 
 
-def _collect_less() -> None:
-    """A result is thousands of small objects with no cycles; collecting after every 700 is wasted work."""
-    gc.freeze()
-    gc.set_threshold(20_000)
-
-
 def _load_app(settings: Settings, *_: object) -> Any:
     from rfexposure_service.api.app import create_app
 
     die_with_parent(signal.SIGKILL)
     configure_logging(settings.log_level)
     app = create_app(settings)
-    _collect_less()
+    collect_less()
     return app
 
 
@@ -99,6 +93,7 @@ def run_api(settings: Settings) -> None:
     _check_store(settings)
     _check_exposure(settings)
     _check_port(settings)
+    allow_many_connections()
     Granian(
         "rfexposure",
         address=_address(settings)[1],
@@ -108,7 +103,7 @@ def run_api(settings: Settings) -> None:
         workers=settings.api_processes,
         blocking_threads=HTTP_THREADS,
         backlog=4096,
-        backpressure=4096,
+        backpressure=30_000,
         respawn_failed_workers=True,
         workers_kill_timeout=10,
         websockets=False,
@@ -136,9 +131,9 @@ def run_workers(settings: Settings, queues: Sequence[Queue]) -> int:
     """Each queue gets a Celery worker of its own, so that none can starve another."""
     from rfexposure_workers.worker import run_worker
 
-    if len(queues) == 1 or not settings.redis_url:
-        _check_store(settings)
-        _collect_less()
+    _check_store(settings)
+    if len(queues) == 1:
+        collect_less()
         return run_worker(settings, queues[0])
     with Supervisor() as supervisor:
         supervisor.start(*_worker_parts(settings, queues))
@@ -152,21 +147,27 @@ def serve(settings: Settings, announce: Callable[[str, bool], None]) -> None:
         held_files = [] if settings.redis_url else [stack.enter_context(embedded.locked(settings))]
         _check_port(settings)
         supervisor = stack.enter_context(Supervisor())
+        guard = None
         if held_files:
             if not embedded.start_server(supervisor, settings, held_files[0]):
                 return
             settings = replace(embedded.embedded_settings(settings), health_dir=health_dir(settings))
-        elif not embedded.answers(settings):
-            raise LaunchError(
-                f"Redis does not answer at {variable('redis_url')}. Check the address and password."
-            )
+            guard = DiskGuard(settings)
+            guard.check()
+        else:
+            _check_store(settings)
+            if not embedded.answers(settings):
+                raise LaunchError(
+                    f"Redis does not answer at {variable('redis_url')}. Check the address and password."
+                )
         _check_exposure(settings)
         needs_key = Store(settings).api_keys.in_use()
         command = own_command("api", "--host", settings.host, "--port", str(settings.port))
-        api = Part("API", command, {variable("redis_url"): settings.redis_url or ""}, held_files=held_files)
+        is_live = partial(api_answers, settings, "/healthz")
+        api = Part("API", command, {variable("redis_url"): settings.redis_url or ""}, is_live, held_files)
         supervisor.start(*_worker_parts(settings, list(Queue)))
         supervisor.start(api)
-        if supervisor.wait_until(partial(api_answers, settings, "/healthz"), api):
+        if supervisor.wait_until(is_live, api):
             host = local_host(settings)
             announce(f"http://{f'[{host}]' if ':' in host else host}:{settings.port}", needs_key)
-            supervisor.watch()
+            supervisor.watch(guard.check if guard else None)

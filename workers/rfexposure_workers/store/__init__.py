@@ -1,5 +1,8 @@
 """Everything that is kept in Redis. docs/architecture.md lists the keys."""
 
+from typing import Any
+
+from rfexposure_workers.masters import Master
 from rfexposure_workers.settings import Settings
 from rfexposure_workers.store.api_keys import ApiKeys
 from rfexposure_workers.store.assessments import Assessments
@@ -12,10 +15,9 @@ from rfexposure_workers.store.work import Work
 
 
 class Store:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, master: Master | None = None) -> None:
         self.settings = settings
-        self.database = Database(settings)
-        self.redis = self.database.redis
+        self.database = Database(settings, master)
         self.work = Work(self.database)
         self.jobs = Jobs(self.database)
         self.batches = Batches(self.jobs)
@@ -23,3 +25,7 @@ class Store:
         self.files = Files(self.database)
         self.api_keys = ApiKeys(self.database)
         self.webhooks = Webhooks(self.database)
+
+    @property
+    def redis(self) -> Any:
+        return self.database.redis

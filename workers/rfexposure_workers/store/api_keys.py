@@ -34,7 +34,7 @@ def _now() -> datetime:
 
 class ApiKeys:
     def __init__(self, database: Database) -> None:
-        self.database, self.redis = database, database.redis
+        self.database = database
 
     def create(self, tenant: str, name: str = "") -> tuple[ApiKey, str]:
         """The key's record, and the key itself, which cannot be recovered later."""
@@ -44,11 +44,14 @@ class ApiKeys:
             )
         key = ApiKey(secrets.token_hex(4), tenant, name, _now())
         secret = f"rfx_{key.id}_{secrets.token_hex(32)}"
-        self.redis.hset(KEYS, _digest(secret), msgspec.json.encode(key))
+        self._put(_digest(secret), key)
         return key, secret
 
+    def _put(self, digest: str, key: ApiKey) -> None:
+        self.database.commit("put_key", digest=digest, key=msgspec.json.encode(key).decode())
+
     def all(self) -> dict[str, ApiKey]:
-        stored = self.redis.hgetall(KEYS)
+        stored = self.database.redis.hgetall(KEYS)
         return {digest.decode(): msgspec.json.decode(key, type=ApiKey) for digest, key in stored.items()}
 
     def revoke(self, key_id: str) -> None:
@@ -56,14 +59,14 @@ class ApiKeys:
         for digest, key in self.all().items():
             if key.id == key_id:
                 key.revoked_at = key.revoked_at or _now()
-                self.database.run("revoke_key", digest=digest, key=msgspec.json.encode(key).decode())
+                self._put(digest, key)
                 return
         raise InputError.at("id", f"No key has the id {quoted(key_id)}. `rfexposure keys list` shows them.")
 
     def in_use(self) -> bool:
-        return bool(self.redis.exists(KEYS))
+        return bool(self.database.redis.exists(KEYS))
 
     def tenant_of(self, secret: str) -> str | None:
-        stored = self.redis.hget(KEYS, _digest(secret))
+        stored = self.database.redis.hget(KEYS, _digest(secret))
         key = msgspec.json.decode(stored, type=ApiKey) if stored else None
         return key.tenant if key and not key.revoked_at else None

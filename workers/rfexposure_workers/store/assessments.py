@@ -1,31 +1,36 @@
-"""Assessments: those submitted alone, and the filings of batches, which have ids such as BATCH-17."""
+"""Assessments: those submitted alone, and the filings of batches."""
 
-import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import msgspec
+from msgspec import Raw
 from msgspec.structs import replace
+from redis.exceptions import OutOfMemoryError
 
 from rfexposure.intake.text import load_json
 from rfexposure.model import Request
 from rfexposure.outcomes import Failure
 from rfexposure.results import Result
 from rfexposure_workers.store.batches import Batches
-from rfexposure_workers.store.database import pack
-from rfexposure_workers.store.jobs import Admission, Job, Jobs, Status, new_id
-
-_FILING_ID = re.compile("([0-9a-f]{32})-(0|[1-9][0-9]{0,8})")
+from rfexposure_workers.store.encoding import as_json, inflate, json_pieces, pack
+from rfexposure_workers.store.ids import AssessmentId, new_id
+from rfexposure_workers.store.jobs import Admission, Job, Jobs, Status
+from rfexposure_workers.store.loads import load_of, size_of
 
 
 class Assessment(NamedTuple):
-    """The documents are JSON, ready to be served."""
+    """Its state, which is cheap to read however large its documents are."""
 
     job: Job
     owner: Job  # the record that holds it: itself, or its batch
-    request: bytes | None
-    result: bytes | None
-    error: bytes | None
+    position: int | None = None  # in that batch
+
+
+class Documents(NamedTuple):
+    request: bytes | None  # JSON
+    result: Raw | None  # MessagePack, as it can be large
+    error: bytes | None  # JSON
 
 
 class Assessments:
@@ -41,7 +46,16 @@ class Assessments:
             "reference": request.reference,
             "device": request.device.name or request.device.model,
         }
-        return self.jobs.admit("assessment", new_id(), tenant, fields, idempotency_key, request=pack(data))
+        packed = pack(data)
+        loads = [load_of([size_of(msgspec.json.encode(data))], len(packed))]
+        try:
+            return self.jobs.admit(
+                "assessment", new_id(), tenant, fields, idempotency_key, loads, request=packed
+            )
+        except OutOfMemoryError:
+            if replayed := self.jobs.replay("assessment", tenant, idempotency_key, request.sha256):
+                return replayed
+            raise
 
     def finish(self, job_id: str, outcome: Result | Failure) -> int:
         """Returns the number of webhook deliveries that now wait."""
@@ -52,45 +66,53 @@ class Assessments:
                 "verdict": outcome.verdict,
                 "findings": len(outcome.findings),
             }
-        return int(self.jobs.database.run("finish_assessment", pack(outcome), id=job_id, **summary))
+        return int(self.jobs.database.commit("finish_assessment", pack(outcome), id=job_id, **summary))
 
-    def owner(self, assessment_id: str, tenant: str | None) -> Job | None:
-        if filing := _FILING_ID.fullmatch(assessment_id):
-            batch = self.jobs.get("batch", filing[1], tenant)
-            return batch if batch and int(filing[2]) < batch.total else None
-        return self.jobs.get("assessment", assessment_id, tenant)
-
-    def get(self, assessment_id: str, tenant: str | None) -> Assessment | None:
-        owner = self.owner(assessment_id, tenant)
-        if owner is None:
+    def get(self, assessment_id: AssessmentId, tenant: str | None) -> Assessment | None:
+        owner = self.jobs.get(assessment_id.record_kind, assessment_id.record_id, tenant)
+        position = assessment_id.position
+        if owner is None or position is None:
+            return Assessment(owner, owner) if owner else None
+        if position >= owner.total:
             return None
-        if owner.kind == "batch":
-            return self._of_batch(owner, assessment_id)
-        request, result, error = self.jobs.documents(owner, "request", "result", "error")
+        job = replace(owner, kind="assessment", id=str(assessment_id), total=1, fingerprint="", findings=0)
+        if row := self.batches.row(owner, position):
+            job.status = Status.SUCCEEDED if row.verdict else Status.FAILED
+            job.reference, job.device, job.verdict, job.findings = (
+                row.reference,
+                row.device,
+                row.verdict,
+                row.findings,
+            )
+        elif filing := self.batches.filing(owner, position):
+            job.status, job.reference = (
+                Status.CANCELLED if owner.finished else Status.QUEUED,
+                filing.reference,
+            )
+        else:
+            return None
+        return Assessment(job, owner, position)
+
+    def documents(self, assessment: Assessment) -> Documents | None:
+        """Those that go with the state that was read, even if it has moved on. None if it was erased meanwhile."""
+        job, owner, position = assessment
+        has_outcome = job.status in (Status.SUCCEEDED, Status.FAILED)
+        if position is not None:
+            return self._of_batch(owner, position, has_outcome)
+        request, *outcome = self.jobs.stored(job, "request", *("result", "error") * has_outcome)
+        result, error = outcome or (None, None)
         if request is None:
-            return None  # erased between the two reads
-        # Finished between the two reads: keep the documents in step with the status.
-        return Assessment(owner, owner, request, *((result, error) if owner.finished else (None, None)))
-
-    def _of_batch(self, batch: Job, assessment_id: str) -> Assessment | None:
-        found = self.batches.filing(batch, int(assessment_id.partition("-")[2]))
-        if found is None:
             return None
-        filing, line, row = found
-        job = replace(
-            batch, kind="assessment", id=assessment_id, total=1, reference=filing.reference, device=""
-        )
-        job.fingerprint, job.findings = "", 0
+        return Documents(as_json(request), inflate(result) if result else None, error and as_json(error))
+
+    def _of_batch(self, batch: Job, position: int, has_outcome: bool) -> Documents | None:
+        filing = self.batches.filing(batch, position)
+        line = self.batches.line(batch, position) if has_outcome else {}
+        if filing is None or line is None:
+            return None
         try:
             request = msgspec.json.encode(load_json(filing.request))
         except ValueError:
             request = None  # its error says what is wrong with it
-        if line is None or row is None:
-            job.status = Status.CANCELLED if batch.finished else Status.QUEUED
-            return Assessment(job, batch, request, None, None)
-        job.status, job.reference, job.device = Status(line["status"]), row.reference, row.device
-        job.verdict, job.findings = row.verdict, row.findings
-        documents = (
-            msgspec.json.encode(line[name]) if name in line else None for name in ("result", "error")
-        )
-        return Assessment(job, batch, request, *documents)
+        error = b"".join(json_pieces(line["error"])) if "error" in line else None
+        return Documents(request, line.get("result"), error)

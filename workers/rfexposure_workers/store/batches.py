@@ -1,12 +1,15 @@
 """Batches, stored and worked on in chunks. Each chunk has its filings, its result lines and its triage rows."""
 
+import threading
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from typing import Annotated, Any, NamedTuple
+from itertools import chain
+from typing import Annotated, NamedTuple, TypeVar
 
 import msgspec
+from cachetools import LRUCache
 from msgspec import Meta, Raw, Struct
 from redis import RedisError
 
@@ -14,10 +17,16 @@ from rfexposure.intake.filing import Filing
 from rfexposure.outcomes import Failure, Outcome, TriageRow, chunked
 from rfexposure.reading.files import Filings
 from rfexposure.results import Result
-from rfexposure_workers.store.database import pack, unpack
-from rfexposure_workers.store.jobs import Admission, Job, Jobs, Status, new_id, record_key
+from rfexposure_workers.store.encoding import in_blocks, json_pieces, pack, unpack
+from rfexposure_workers.store.ids import AssessmentId, new_id, record_key
+from rfexposure_workers.store.jobs import Admission, Job, Jobs, Status
+from rfexposure_workers.store.loads import CHUNK_EFFORT, Load, Size, load_of, size_of
 
-_CHUNKS_PER_WRITE = 50
+T = TypeVar("T")
+
+_CHUNKS_PER_READ = 50
+_RESERVED_PER_WRITE_BYTES = 2 << 20
+_OPENED_BYTES = 48 << 20
 _CANCELLED = Failure("cancelled", "The batch was cancelled before this filing was assessed.")
 
 
@@ -45,51 +54,82 @@ class BatchGoneError(Exception):
 
 def _line(batch_id: str, index: int, outcome: Outcome, status: Status) -> ResultLine:
     return ResultLine(
-        index, outcome.line, f"{batch_id}-{index}", outcome.reference, status, outcome.result, outcome.error
+        index,
+        outcome.line,
+        str(AssessmentId(batch_id, index)),
+        outcome.reference,
+        status,
+        outcome.result,
+        outcome.error,
     )
+
+
+def _item(batch_id: str, start: int) -> str:
+    return f"chunk:{batch_id}:{start}"
 
 
 def _starts(batch: Job) -> list[int]:
     return msgspec.json.decode(batch.starts, type=list[int])
 
 
+def _chunks(filings: Iterable[Filing]) -> Iterator[tuple[list[Filing], list[Size]]]:
+    """A short request can ask for much work, so a run of filings is cut by effort as well as by length."""
+    for run in chunked(filings):
+        chunk, sizes, effort = list[Filing](), list[Size](), 0
+        for filing in run:
+            size = size_of(filing.request)
+            if chunk and effort + size.effort > CHUNK_EFFORT:
+                yield chunk, sizes
+                chunk, sizes, effort = [], [], 0
+            chunk.append(filing)
+            sizes.append(size)
+            effort += size.effort
+        yield chunk, sizes
+
+
 class Batches:
     def __init__(self, jobs: Jobs) -> None:
         self.jobs, self.database = jobs, jobs.database
+        # A stored chunk never changes, and its batch's record is always read first. So none can be stale.
+        self._opened = LRUCache[tuple[str, str], list[Raw]](_OPENED_BYTES, lambda parts: sum(map(len, parts)))
+        self._opened_lock = threading.Lock()
 
     def submit(
         self, tenant: str, source: Filings, reference: str, fingerprint: str, key: str | None
     ) -> Admitted:
-        batch_id = new_id()
-        data_key = f"{record_key('batch', batch_id)}:data"
+        batch_id, loads = new_id(), dict[int, Load]()
         try:
-            starts, total = self._stage(data_key, source.filings)
-            self.database.stage(data_key, {"reading": pack(source.reading)})
+            total = self._stage(batch_id, source, loads)
             fields: dict[str, str | int] = {
                 "total": total,
                 "fingerprint": fingerprint,
                 "reference": reference,
             }
-            fields["starts"] = msgspec.json.encode(starts).decode()
-            return Admitted(
-                *self.jobs.admit("batch", batch_id, tenant, fields, key, staged=len(starts) + 1), len(starts)
+            fields["starts"] = msgspec.json.encode(list(loads)).decode()
+            admitted = self.jobs.admit(
+                "batch", batch_id, tenant, fields, key, list(loads.values()), staged=len(loads) + 1
             )
+            return Admitted(*admitted, len(loads))
         finally:
             with suppress(RedisError):  # it would expire anyway
-                self.database.run("discard_upload", id=batch_id)
+                self.database.run(
+                    "discard_upload", id=batch_id, items=[_item(batch_id, start) for start in loads]
+                )
 
-    def _stage(self, data_key: str, filings: Iterable[Filing]) -> tuple[list[int], int]:
-        starts, total, pending = [], 0, {}
-        for chunk in chunked(filings):
-            starts.append(total)
-            pending[f"in:{total}"] = pack(chunk)
+    def _stage(self, batch_id: str, source: Filings, loads: dict[int, Load]) -> int:
+        """Returns the number of filings, and notes each chunk's load under its first filing."""
+        data_key, total = f"{record_key('batch', batch_id)}:data", 0
+        pending, rooms = dict[str, bytes](), dict[str, int]()
+        for chunk, sizes in _chunks(source.filings):
+            packed = pending[f"in:{total}"] = pack(chunk)
+            loads[total] = load_of(sizes, len(packed))
+            rooms[_item(batch_id, total)] = loads[total].bytes
             total += len(chunk)
-            if len(pending) == _CHUNKS_PER_WRITE:
-                self.database.stage(data_key, pending)
-                pending = {}
-        if pending:
-            self.database.stage(data_key, pending)
-        return starts, total
+            if sum(rooms.values()) >= _RESERVED_PER_WRITE_BYTES:
+                self.database.stage(data_key, pending, rooms)
+                pending, rooms = {}, {}
+        self.database.stage(data_key, pending | {"reading": pack(source.reading)}, rooms)
+        return total
 
     def filings(self, batch: Job, start: int) -> list[Filing] | None:
         (stored,) = self.jobs.stored(batch, f"in:{start}")
@@ -105,22 +145,34 @@ class Batches:
             counts.update([status.value, *(f"cause:{cause}" for cause in row.causes)])
             counts.update([f"verdict:{row.verdict}"] * bool(row.verdict) + ["findings"] * bool(row.findings))
         return int(
-            self.database.run(
+            self.database.commit(
                 "finish_chunk", pack(lines), pack(rows), id=batch_id, start=start, counts=counts
             )
         )
 
-    def filing(self, batch: Job, index: int) -> tuple[Filing, dict[str, Any] | None, TriageRow | None] | None:
+    def filing(self, batch: Job, position: int) -> Filing | None:
+        return self._part(batch, "in", position, Filing)
+
+    def row(self, batch: Job, position: int) -> TriageRow | None:
+        return self._part(batch, "rows", position, TriageRow)
+
+    def line(self, batch: Job, position: int) -> dict[str, Raw] | None:
+        return self._part(batch, "out", position, dict[str, Raw])
+
+    def _part(self, batch: Job, document: str, position: int, type: type[T]) -> T | None:
         starts = _starts(batch)
-        start = starts[bisect_right(starts, index) - 1]
-        filings, lines, rows = self.jobs.stored(batch, f"in:{start}", f"out:{start}", f"rows:{start}")
-        if filings is None:
-            return None
-        return (
-            unpack(filings, list[Filing])[index - start],
-            msgspec.msgpack.decode(unpack(lines, list[Raw])[index - start]) if lines else None,
-            unpack(rows, list[TriageRow])[index - start] if rows else None,
-        )
+        start = starts[bisect_right(starts, position) - 1]
+        key = batch.id, f"{document}:{start}"
+        with self._opened_lock:
+            parts = self._opened.get(key)
+        if parts is None:
+            (stored,) = self.jobs.stored(batch, key[1])
+            if stored is None:
+                return None
+            parts = unpack(stored, list[Raw])
+            with self._opened_lock, suppress(ValueError):  # larger than the whole cache
+                self._opened[key] = parts
+        return msgspec.msgpack.decode(parts[position - start], type=type)
 
     def result_lines(self, batch: Job, offset: int) -> Iterator[bytes]:
         """JSON Lines in input order. For a running batch they end at the first gap."""
@@ -131,7 +183,7 @@ class Batches:
                 return
             lines = unpack(stored or pack(self._cancelled(batch, start)), list[Raw])
             for line in lines[max(offset - start, 0) :]:
-                yield msgspec.json.encode(msgspec.msgpack.decode(line)) + b"\n"
+                yield from in_blocks(chain(json_pieces(line), [b"\n"]))
 
     def _cancelled(self, batch: Job, start: int) -> list[ResultLine]:
         filings = self.filings(batch, start)
@@ -143,8 +195,8 @@ class Batches:
     def triage_rows(self, batch: Job) -> Iterator[TriageRow]:
         """Of the filings that have been assessed."""
         starts = _starts(batch)
-        for first in range(0, len(starts), _CHUNKS_PER_WRITE):
-            names = [f"rows:{start}" for start in starts[first : first + _CHUNKS_PER_WRITE]]
+        for first in range(0, len(starts), _CHUNKS_PER_READ):
+            names = [f"rows:{start}" for start in starts[first : first + _CHUNKS_PER_READ]]
             for stored in filter(None, self.jobs.stored(batch, *names)):
                 yield from unpack(stored, list[TriageRow])
 

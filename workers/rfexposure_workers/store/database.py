@@ -1,21 +1,24 @@
-"""The Redis connection, the Lua scripts that make each change atomic, and the stored encoding."""
+"""The way to Redis. Each change is one script, and one that a client is told of first reaches the replicas."""
 
+import time
 from collections.abc import Mapping
-from importlib.resources import files
-from typing import Any, TypeVar
+from typing import Any
 
 import msgspec
-import zstandard
+import redis
+from redis.exceptions import NoScriptError, OutOfMemoryError, ReadOnlyError
 
-from rfexposure_workers.connection import connect
+from rfexposure_workers.masters import Master, master_of
 from rfexposure_workers.settings import Settings
-
-T = TypeVar("T")
+from rfexposure_workers.store.scripts import Script, scripts
 
 # Raise it only together with a migration, and keep the older fixtures in tests/stored.
 FORMAT_VERSION = 1
 DONE_CHANNEL = "rfx:done"
-STAGED_FOR_SECONDS = 3600
+
+_STAGED_FOR_SECONDS = 3600
+_CONFIRM_WITHIN_SECONDS = 6
+_WAIT_MS = 300
 
 
 class UnknownFormatError(Exception):
@@ -27,43 +30,82 @@ class UnknownFormatError(Exception):
         )
 
 
-def pack(value: object) -> bytes:
-    """Every stored document is MessagePack in a zstd frame: unrounded figures take a quarter less than in JSON."""
-    return zstandard.compress(msgspec.msgpack.encode(value), 3)
-
-
-def unpack(stored: bytes, type: type[T]) -> T:
-    return msgspec.msgpack.decode(zstandard.decompress(stored), type=type)
-
-
-def as_json(stored: bytes) -> bytes:
-    """Without our classes, so that a document comes back just as the release that wrote it had it."""
-    return msgspec.json.encode(unpack(stored, object))
-
-
-def as_text(fields: Mapping[bytes, bytes]) -> dict[str, str]:
-    return {name.decode(): value.decode() for name, value in fields.items()}
+class UnconfirmedError(redis.RedisError):
+    """The change may have been made, but a failover could undo it."""
 
 
 class Database:
-    def __init__(self, settings: Settings) -> None:
-        self.settings = settings
-        # redis-py's hints cover its async client too, which makes every reply a union with an awaitable.
-        self.redis: Any = connect(settings)
-        sources = {
-            path.name.removesuffix(".lua"): path.read_text()
-            for path in (files(__package__) / "lua").iterdir()
-        }
-        prelude = sources.pop("prelude")
-        self._scripts = {
-            name: self.redis.register_script(source.replace("\n", f"\n{prelude}\n", 1))
-            for name, source in sources.items()
-        }
+    def __init__(self, settings: Settings, master: Master | None = None) -> None:
+        self.settings, self.master = settings, master or master_of(settings)
+
+    @property
+    def redis(self) -> Any:
+        """Not to be kept: it changes with the master. redis-py's hints make every reply a possible awaitable."""
+        return self.master.client()
 
     def run(self, script: str, /, *blobs: bytes, **arguments: object) -> Any:
-        present = {name: value for name, value in arguments.items() if value is not None}
-        return self._scripts[script](args=[msgspec.json.encode(present), *blobs])
+        """For a change that may be lost in a failover, because it would be made again."""
+        return _send(self.redis, scripts()[script], [_encoded(arguments), *blobs], 0)[0]
 
-    def stage(self, key: str, fields: Mapping[str, bytes]) -> None:
-        """Store data that expires unless its record is committed."""
-        self.redis.pipeline().hset(key, mapping=fields).expire(key, STAGED_FOR_SECONDS).execute()
+    def commit(self, script: str, /, *blobs: bytes, **arguments: object) -> Any:
+        """Returns once a failover cannot undo the change. During one, it is made again on the new master."""
+        deadline, replies = time.monotonic() + _CONFIRM_WITHIN_SECONDS, dict[int, tuple[Any, Any]]()
+        while time.monotonic() < deadline:
+            client = self.redis
+            wanted = self.master.replicas(client)
+            if wanted is None:
+                time.sleep(0.05)
+                continue
+            encoded = _encoded(arguments | {"fence": bool(wanted)})
+            reply, confirmed = _send(client, scripts()[script], [encoded, *blobs], wanted)
+            # A second run on the same server finds the change made; the first one's reply tells what happened.
+            _, reply = replies.setdefault(id(client), (client, reply))
+            if confirmed < wanted:
+                wanted = self.master.replicas(client, afresh=True)
+            if wanted is not None and confirmed >= wanted:
+                return reply
+        raise UnconfirmedError("The replicas did not confirm the write, or a failover is under way.")
+
+    def stage(self, key: str, fields: Mapping[str, bytes], rooms: Mapping[str, int] | None = None) -> None:
+        """Store data, and reserve bytes for items' results. Both expire unless the record is committed."""
+        self.run(
+            "stage",
+            *fields.values(),
+            key=key,
+            names=list(fields),
+            rooms=rooms or {},
+            seconds=_STAGED_FOR_SECONDS,
+        )
+
+    def is_crowded(self) -> bool:
+        try:
+            return bool(self.run("crowded"))
+        except OutOfMemoryError:
+            return True
+
+
+def _encoded(arguments: Mapping[str, object]) -> bytes:
+    return msgspec.json.encode({name: value for name, value in arguments.items() if value is not None})
+
+
+def _send(client: Any, script: Script, arguments: list[bytes], replicas: int) -> tuple[Any, int]:
+    """The reply, and how many replicas have confirmed it."""
+
+    def attempt(*command: str) -> tuple[Any, int]:
+        if not replicas:
+            return client.execute_command(*command, 0, *arguments), 0
+        # WAIT covers the writes of its own connection.
+        pipeline = client.pipeline(transaction=False).execute_command(*command, 0, *arguments)
+        reply, confirmed = pipeline.wait(replicas, _WAIT_MS).execute(raise_on_error=False)
+        if error := next((each for each in (reply, confirmed) if isinstance(each, Exception)), None):
+            raise error
+        return reply, confirmed
+
+    try:
+        return attempt("EVALSHA", script.sha1)
+    except NoScriptError:
+        return attempt("EVAL", script.source)
+    except ReadOnlyError:
+        # A managed service has moved its name to the new master, and the pool still holds the old one.
+        client.connection_pool.disconnect(inuse_connections=False)
+        return attempt("EVAL", script.source)

@@ -1,11 +1,13 @@
 """Rendered files. They can always be made again, so they are kept only for a while."""
 
-from typing import Literal, NamedTuple
+import hashlib
+from typing import Literal, NamedTuple, cast
 
 from rfexposure_workers.store.database import Database
-from rfexposure_workers.store.jobs import Job, Kind
+from rfexposure_workers.store.ids import AssessmentId, Kind
+from rfexposure_workers.store.jobs import Job
 
-_FAILURE_KEPT_MS = 30_000
+_BRIEFLY_MS = 30_000  # for a failure, and for any file while the store is short of room
 
 
 class FileName(NamedTuple):
@@ -24,13 +26,13 @@ class FileName(NamedTuple):
 
     @property
     def owner(self) -> tuple[Kind, str]:
-        record_id, of_batch, _ = self.subject.partition("-")
-        return "batch" if of_batch or self.document == "summary" else "assessment", record_id
+        of_report = AssessmentId.parse(self.subject) if self.document == "report" else None
+        return (of_report.record_kind, of_report.record_id) if of_report else ("batch", self.subject)
 
 
 class StoredFile(NamedTuple):
     status: Literal["queued", "ready", "failed"]
-    content: bytes
+    digest: str | None  # None from a worker of the first release
 
 
 class Files:
@@ -38,20 +40,25 @@ class Files:
         self.database = database
 
     def get(self, name: FileName) -> StoredFile | None:
-        status, content = self.database.redis.hmget(name.key, "status", "content")
-        return StoredFile(status.decode(), content or b"") if status else None
+        status, digest = self.database.redis.hmget(name.key, "status", "digest")
+        return StoredFile(status.decode(), digest and digest.decode()) if status else None
 
-    def request(self, name: FileName, owner: Job) -> bool:
+    def content(self, name: FileName) -> bytes | None:
+        return cast(bytes | None, self.database.redis.hget(name.key, "content"))
+
+    def request(self, name: FileName, owner: Job, *, large: bool) -> bool:
         """Whether this call is the one that queued it."""
         return bool(
             self.database.run(
-                "request_file", item=name.item, kind=owner.kind, id=owner.id, tenant=owner.tenant
+                "request_file", item=name.item, kind=owner.kind, id=owner.id, tenant=owner.tenant, large=large
             )
         )
 
     def finish(self, name: FileName, content: bytes | None) -> None:
         kind, record_id = name.owner
-        keep_ms = _FAILURE_KEPT_MS if content is None else 1000 * self.database.settings.report_cache_seconds
+        keep_ms = 1000 * self.database.settings.report_cache_seconds
+        if content is None or self.database.is_crowded():
+            keep_ms = min(keep_ms, _BRIEFLY_MS)
         status = "failed" if content is None else "ready"
         self.database.run(
             "finish_file",
@@ -60,5 +67,6 @@ class Files:
             kind=kind,
             id=record_id,
             status=status,
+            digest=hashlib.sha1(content or b"", usedforsecurity=False).hexdigest(),
             keep_ms=keep_ms,
         )

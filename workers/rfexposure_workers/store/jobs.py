@@ -1,10 +1,7 @@
 """Job records, of single assessments and of batches alike. The record is the truth about a job."""
 
 import hashlib
-import re
-import secrets
-import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from enum import StrEnum
 from typing import Any, Literal, NamedTuple
 
@@ -12,12 +9,13 @@ import msgspec
 from msgspec import Struct
 
 from rfexposure.model import Verdict
-from rfexposure_workers.store.database import FORMAT_VERSION, Database, UnknownFormatError, as_json, as_text
+from rfexposure_workers.store.database import FORMAT_VERSION, Database, UnknownFormatError
+from rfexposure_workers.store.encoding import as_json, as_text
+from rfexposure_workers.store.ids import ID_PATTERN, Kind, created_ms, id_at, record_key
+from rfexposure_workers.store.loads import Load
 
-Kind = Literal["assessment", "batch"]
 Admission = Literal["created", "replayed", "conflict", "full", "incomplete"]
 
-ID_PATTERN = re.compile("[0-9a-f]{32}")
 _MOST_SCANNED_FOR_A_PAGE = 10_000
 
 
@@ -89,19 +87,6 @@ class Page(NamedTuple):
     next_cursor: str | None
 
 
-def record_key(kind: Kind, job_id: str) -> str:
-    return f"rfx:{kind}:{job_id}"
-
-
-def new_id() -> str:
-    """Microseconds, then randomness: ids sort by time and cannot be guessed."""
-    return f"{time.time_ns() // 1000:014x}{secrets.token_hex(9)}"
-
-
-def _id_at(time_ms: int) -> str:
-    return f"{min(max(time_ms * 1000, 0), 16**14 - 1):014x}"
-
-
 def _tag(text: str) -> str:
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:32]
 
@@ -122,7 +107,7 @@ def _job(kind: Kind, job_id: str, stored: Mapping[bytes, bytes]) -> Job | None:
 
 class Jobs:
     def __init__(self, database: Database) -> None:
-        self.database, self.redis = database, database.redis
+        self.database = database
 
     def admit(
         self,
@@ -131,6 +116,7 @@ class Jobs:
         tenant: str,
         fields: Mapping[str, str | int],
         idempotency_key: str | None,
+        loads: Sequence[Load],
         *,
         request: bytes = b"",
         staged: int = 0,
@@ -138,7 +124,7 @@ class Jobs:
         """Save and queue a job. The id returned is that of the earlier job where the key is known."""
         settings = self.database.settings
         record = {"format": FORMAT_VERSION, "tenant": tenant, "status": Status.QUEUED, **fields}
-        record["created_ms"] = int(job_id[:14], 16) // 1000
+        record["created_ms"] = created_ms(job_id)
         if settings.retention_days is not None:
             record["retention_ms"] = round(settings.retention_days * 86_400_000)
         if fields.get("reference"):
@@ -146,34 +132,50 @@ class Jobs:
         if idempotency_key:
             record["idempotency"] = _idempotency_key(kind, tenant, idempotency_key)
         most = settings.max_backlog if kind == "assessment" else settings.max_batch_backlog
-        admission, admitted_id = self.database.run(
-            "submit", request, kind=kind, id=job_id, record=record, max_backlog=most, staged=staged
+        admission, admitted_id = self.database.commit(
+            "submit",
+            request,
+            kind=kind,
+            id=job_id,
+            record=record,
+            loads=loads,
+            max_backlog=most,
+            staged=staged,
         )
         return admission.decode(), admitted_id.decode()
 
-    def by_idempotency_key(self, kind: Kind, tenant: str, key: str) -> Job | None:
-        job_id = self.redis.get(_idempotency_key(kind, tenant, key))
-        return self.get(kind, job_id.decode(), tenant) if job_id else None
+    def replay(
+        self, kind: Kind, tenant: str, key: str | None, fingerprint: str
+    ) -> tuple[Admission, str] | None:
+        """The earlier job with this idempotency key, if there is one. It needs no room."""
+        if not (key and self.database.redis.exists(_idempotency_key(kind, tenant, key))):
+            return None
+        self.database.commit("settle")  # the first attempt may have failed for want of the replicas
+        job_id = self.database.redis.get(_idempotency_key(kind, tenant, key))
+        earlier = self.get(kind, job_id.decode(), tenant) if job_id else None
+        if earlier is None:
+            return None
+        return "replayed" if earlier.fingerprint == fingerprint else "conflict", earlier.id
 
     def get(self, kind: Kind, job_id: str, tenant: str | None) -> Job | None:
         """Another tenant's job does not exist. Only workers pass no tenant."""
         if not ID_PATTERN.fullmatch(job_id):
             return None
-        stored = self.redis.hgetall(record_key(kind, job_id))
+        stored = self.database.redis.hgetall(record_key(kind, job_id))
         return (
             _job(kind, job_id, stored) if tenant is None or stored.get(b"tenant") == tenant.encode() else None
         )
 
     def stored(self, job: Job, *names: str) -> list[bytes | None]:
         """The job's documents, still packed."""
-        return list(self.redis.hmget(f"{job.key}:data", names))
+        return list(self.database.redis.hmget(f"{job.key}:data", names))
 
     def documents(self, job: Job, *names: str) -> list[bytes | None]:
         """The job's documents as JSON."""
         return [stored and as_json(stored) for stored in self.stored(job, *names)]
 
     def stop(self, job: Job, *, may_erase: bool) -> Literal["cancelled", "erased", "finished", "missing"]:
-        outcome: Any = self.database.run(
+        outcome: Any = self.database.commit(
             "stop", kind=job.kind, id=job.id, tenant=job.tenant, may_erase=may_erase
         )
         return outcome.decode()  # type: ignore[no-any-return]
@@ -181,16 +183,16 @@ class Jobs:
     def page(self, kind: Kind, tenant: str, wanted: Filter, cursor: str | None, limit: int) -> Page:
         """Newest first. A page may be short, even empty, and still have a cursor."""
         facet = wanted.facet()
-        newest = "g" if wanted.created_before_ms is None else _id_at(wanted.created_before_ms)
-        before, oldest = min(newest, cursor or newest), _id_at(wanted.created_after_ms or 0)
+        newest = "g" if wanted.created_before_ms is None else id_at(wanted.created_before_ms)
+        before, oldest = min(newest, cursor or newest), id_at(wanted.created_after_ms or 0)
         jobs: list[Job] = []
         step = 500 if wanted.search else limit + 1
         for _ in range(0, _MOST_SCANNED_FOR_A_PAGE, step):
-            members = self.redis.zrevrangebylex(
+            members = self.database.redis.zrevrangebylex(
                 f"rfx:index:{kind}:{tenant}", f"({facet}|{before}", f"[{facet}|{oldest}", 0, step
             )
             ids = [member.decode().rpartition("|")[2] for member in members]
-            pipeline = self.redis.pipeline(transaction=False)
+            pipeline = self.database.redis.pipeline(transaction=False)
             for job_id in ids:
                 pipeline.hgetall(record_key(kind, job_id))
             found = (_job(kind, *pair) for pair in zip(ids, pipeline.execute(), strict=True))

@@ -1,5 +1,6 @@
 """Everything stored, as JSON Lines and back. Rendered files and metrics are left out; they are not records."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import get_args
@@ -7,12 +8,16 @@ from typing import get_args
 import msgspec
 from msgspec import Raw, Struct
 
-from rfexposure.errors import InputError
+from rfexposure.errors import InputError, quoted
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.api_keys import KEYS, ApiKey
-from rfexposure_workers.store.database import FORMAT_VERSION, UnknownFormatError, as_json, as_text, pack
-from rfexposure_workers.store.jobs import ID_PATTERN, Job, Kind, record_key
+from rfexposure_workers.store.database import FORMAT_VERSION, UnknownFormatError
+from rfexposure_workers.store.encoding import as_json, as_text, pack
+from rfexposure_workers.store.ids import ID_PATTERN, Kind, record_key
+from rfexposure_workers.store.jobs import Job
 from rfexposure_workers.store.webhooks import DELIVERY_KEPT_MS, Delivery, Endpoint
+
+_COUNTS = ("total", "attempts", "findings", "succeeded", "failed")
 
 
 class Header(Struct, tag="header"):
@@ -85,7 +90,8 @@ def _everything(store: Store) -> Iterator[Line]:
 def _job_lines(store: Store, kind: Kind, job_id: str) -> Iterator[Line]:
     key = record_key(kind, job_id)
     # Read together, so that the counts of a running batch agree with the chunks that are exported.
-    record, names = store.redis.pipeline().hgetall(key).hkeys(f"{key}:data").execute()
+    flat, names = store.database.run("snapshot", key=key)
+    record = dict(zip(flat[::2], flat[1::2], strict=True))
     documents = {}
     for name in sorted(each.decode() for each in names):
         stored = store.redis.hget(f"{key}:data", name)
@@ -123,6 +129,7 @@ def import_lines(store: Store, lines: Iterable[bytes]) -> Counter[str]:
         raise InputError.at(
             f"line {number}", "The export ends early. Its lines so far are imported; export it again."
         )
+    store.database.commit("settle")
     return counts
 
 
@@ -134,7 +141,7 @@ def _restore(store: Store, line: Line) -> str | None:
         case KeyLine(digest, key):
             return "keys" if store.redis.hsetnx(KEYS, digest, msgspec.json.encode(key)) else "already present"
         case EndpointLine(tenant, endpoint):
-            return "webhooks" if store.webhooks.put(tenant, endpoint, replace=False) else "already present"
+            return "webhooks" if store.webhooks.restore(tenant, endpoint) else "already present"
         case PartLine(job_id, part, document):
             _stage(store, record_key("batch", job_id), {part: document})
         case JobLine():
@@ -143,6 +150,7 @@ def _restore(store: Store, line: Line) -> str | None:
             )
         case DeliveryLine(delivery_id, record):
             msgspec.convert(record | {"id": delivery_id}, Delivery, strict=False)
+            _check_whole_numbers(record)
             outcome = store.database.run(
                 "restore_delivery", id=delivery_id, delivery=record, keep_ms=DELIVERY_KEPT_MS
             )
@@ -157,10 +165,20 @@ def _stage(store: Store, key: str, documents: dict[str, Raw]) -> None:
         )
 
 
+def _check_whole_numbers(record: dict[str, str]) -> None:
+    for name, value in record.items():
+        counted = name.endswith("_ms") or ":" in name or name in _COUNTS
+        if counted and not re.fullmatch("0|[1-9][0-9]{0,14}", value):
+            raise ValueError(f"{quoted(name)} is not a whole number")
+
+
 def _restore_job(store: Store, line: JobLine) -> str:
     if line.record.get("format") != str(FORMAT_VERSION):
         raise UnknownFormatError(line.record.get("format"))
-    msgspec.convert(line.record | {"kind": line.kind, "id": line.id}, Job, strict=False)
+    # A script cannot undo its writes, so what it could stumble over is refused here.
+    job = msgspec.convert(line.record | {"kind": line.kind, "id": line.id}, Job, strict=False)
+    msgspec.json.decode(job.starts, type=list[int])
+    _check_whole_numbers(line.record)
     _stage(store, record_key(line.kind, line.id), line.documents)
     staged = line.parts + len(line.documents)
     outcome = store.database.run(

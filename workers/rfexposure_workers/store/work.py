@@ -24,6 +24,7 @@ class Queue(StrEnum):
 class Lease(NamedTuple):
     item: str  # its kind, its job's id, and whatever else names it, joined by colons
     attempt: int
+    from_lane: bool  # its end may let another item start
 
     @property
     def kind(self) -> str:
@@ -35,18 +36,23 @@ class Lease(NamedTuple):
 
 
 class QueueState(NamedTuple):
-    ready: int
+    ready: int  # that may start now
     lacking_wake_ups: int
 
 
 class Work:
     def __init__(self, database: Database) -> None:
         self.database = database
-        self.lease_ms = 1000 * database.settings.lease_seconds
+        settings = database.settings
+        self.lease_ms = 1000 * settings.lease_seconds
+        # How many items of one lane, and of all of a tenant's lanes, may run at once.
+        large = {"lane": settings.large_jobs_per_tenant, "tenant": settings.large_jobs_per_tenant}
+        deliveries = {"lane": settings.deliveries_per_endpoint, "tenant": settings.deliveries_per_tenant}
+        self._caps = {Queue.ASSESS: large, Queue.REPORTS: large, Queue.WEBHOOKS: deliveries}
 
     def claim(self, queue: Queue) -> Lease | None:
-        claimed = self.database.run("claim", queue=queue, lease_ms=self.lease_ms)
-        return Lease(claimed[0].decode(), claimed[1]) if claimed else None
+        claimed = self.database.run("claim", queue=queue, caps=self._caps[queue], lease_ms=self.lease_ms)
+        return Lease(claimed[0].decode(), claimed[1], bool(claimed[2])) if claimed else None
 
     def renew(self, items: Sequence[str]) -> None:
         self.database.run("renew", items=items, lease_ms=self.lease_ms)
@@ -56,7 +62,9 @@ class Work:
 
     def sweep(self) -> dict[Queue, QueueState]:
         lists = {queue: queue.broker_list for queue in Queue}
-        state = self.database.run("sweep", broker_lists=lists, interval_ms=int(750 * SWEEP_SECONDS))
+        state = self.database.run(
+            "sweep", broker_lists=lists, caps=self._caps, interval_ms=int(750 * SWEEP_SECONDS)
+        )
         return msgspec.json.decode(state, type=dict[Queue, QueueState])
 
     def backlog(self, queue: Queue) -> tuple[int, float]:

@@ -12,16 +12,21 @@ from rfexposure_service.api import inputs, jobs, views
 from rfexposure_service.api.context import context, tenant
 from rfexposure_service.api.operations import Reply, route, route_formats
 from rfexposure_service.api.problems import ProblemError, not_found
-from rfexposure_workers.store.assessments import Assessment
+from rfexposure_workers.store.assessments import Assessment, Documents
+from rfexposure_workers.store.encoding import in_blocks
 from rfexposure_workers.store.files import FileName
-from rfexposure_workers.store.jobs import Job, record_key
+from rfexposure_workers.store.ids import AssessmentId
+from rfexposure_workers.store.jobs import Status
 from rfexposure_workers.store.work import Queue
 
-_CANCELLED = Reply("It is cancelled, unless it ended just then.", views.AssessmentView)
+_CANCELLED = Reply("It is cancelled, unless it ended just then.", views.AssessmentView, headers=["ETag"])
+_STREAMED_FROM_BYTES = 4 << 20
+_LARGE_REPORT_ROWS = 300  # modes and groups, over all regions: about a second as a PDF
 
 
 class _RegionOutline(msgspec.Struct):
     modes: list[msgspec.Raw]
+    groups: list[msgspec.Raw]
 
 
 class _Outline(msgspec.Struct):
@@ -30,22 +35,43 @@ class _Outline(msgspec.Struct):
     regions: dict[str, _RegionOutline]
 
 
+def _parsed(id: str) -> AssessmentId:
+    parsed = AssessmentId.parse(id)
+    if parsed is None:
+        raise not_found("assessment")
+    return parsed
+
+
 def _find(id: str) -> Assessment:
-    assessment = context().store.assessments.get(id, tenant())
+    assessment = context().store.assessments.get(_parsed(id), tenant())
     if assessment is None:
         raise not_found("assessment")
     return assessment
 
 
 def _wait_for(id: str, default_seconds: int = 0) -> Assessment:
-    batch_id, of_batch, _ = id.partition("-")
-    key = record_key("batch", batch_id) if of_batch else record_key("assessment", id)
-    return jobs.wait(key, lambda: _find(id), lambda found: found.job.finished, default_seconds)
+    return jobs.wait(
+        _parsed(id).record_key, lambda: _find(id), lambda found: found.job.finished, default_seconds
+    )
 
 
-def _awaited(id: str) -> tuple[views.AssessmentView, Job]:
-    assessment = _wait_for(id)
-    return views.assessment_view(assessment), assessment.job
+def _documents(assessment: Assessment) -> Documents:
+    documents = context().store.assessments.documents(assessment)
+    if documents is None:
+        raise not_found("assessment")
+    return documents
+
+
+def _state(assessment: Assessment) -> jobs.State:
+    def body() -> Response:
+        documents = _documents(assessment)
+        pieces = views.assessment_json(assessment.job, documents)
+        if len(documents.result or b"") > _STREAMED_FROM_BYTES:
+            return jobs.download(in_blocks(pieces), "application/json")
+        return Response(b"".join(pieces), mimetype="application/json")
+
+    # The documents never change but with the summary.
+    return jobs.State(assessment.job, views.etag_of(views.assessment_summary(assessment.job)), body)
 
 
 @route(
@@ -53,7 +79,9 @@ def _awaited(id: str) -> tuple[views.AssessmentView, Job]:
     "/v1/assessments",
     {
         202: Reply(
-            "The job is stored and will end.", views.AssessmentView, headers=["Location", "Retry-After"]
+            "The job is stored and will end.",
+            views.AssessmentView,
+            headers=["Location", "ETag", "Retry-After"],
         )
     },
     body=RequestSchema,
@@ -68,7 +96,7 @@ def submit_assessment() -> Response:
     admission, id = context().store.assessments.submit(tenant(), data, parse_request(data), key)
     jobs.check_admission(admission, id)
     context().wake(Queue.ASSESS, admission == "created")
-    return jobs.accepted(f"/v1/assessments/{id}", id, admission, lambda: _awaited(id))
+    return jobs.accepted(f"/v1/assessments/{id}", id, admission, lambda: _state(_wait_for(id)))
 
 
 @route(
@@ -101,39 +129,43 @@ def list_assessments(query: dict[str, Any]) -> Response:
 )
 def get_assessment(id: str) -> Response:
     """Poll an assessment"""
-    return jobs.polled(*_awaited(id))
+    return jobs.polled(_state(_wait_for(id)))
 
 
 def _stop(id: str, *, may_erase: bool) -> Response:
-    owner = context().store.assessments.owner(id, tenant())
-    if owner is None:
-        raise not_found("assessment")
-    if owner.kind == "batch":
-        raise ProblemError(
-            409, "part-of-batch", f"This filing is cancelled or erased with its batch, {owner.id}."
-        )
-    return jobs.stop(owner, may_erase=may_erase, view=lambda: views.assessment_view(_find(id)))
+    def read() -> jobs.State:
+        assessment = _find(id)
+        if assessment.position is not None:
+            detail = f"This filing is cancelled or erased with its batch, {assessment.owner.id}."
+            raise ProblemError(409, "part-of-batch", detail)
+        return _state(assessment)
+
+    return jobs.stop(read, may_erase=may_erase)
 
 
 @route(
     "DELETE",
     "/v1/assessments/<id>",
     {200: _CANCELLED, 204: Reply("It is erased.", media_types=())},
-    problems=[404, 409],
+    headers=["If-Match"],
+    problems=[404, 409, 412],
 )
 def delete_assessment(id: str) -> Response:
     """Cancel or erase an assessment
 
     An unfinished one is cancelled. A finished one is erased with its reports, deliveries and idempotency key.
+    So a repeated DELETE erases what the first one cancelled: to cancel, use `POST …/cancel`, or send `If-Match`.
     """
     return _stop(id, may_erase=True)
 
 
-@route("POST", "/v1/assessments/<id>/cancel", {200: _CANCELLED}, problems=[404, 409])
+@route(
+    "POST", "/v1/assessments/<id>/cancel", {200: _CANCELLED}, headers=["If-Match"], problems=[404, 409, 412]
+)
 def cancel_assessment(id: str) -> Response:
     """Cancel an assessment
 
-    Unlike DELETE, this never erases one that has just finished.
+    Unlike DELETE, this never erases anything, so it is safe to retry.
     """
     return _stop(id, may_erase=False)
 
@@ -148,12 +180,20 @@ def get_report(id: str, format: str, query: dict[str, Any]) -> Response:
     job = assessment.job
     if not job.finished:
         return views.respond(views.Pending(job.status), 202, jobs.POLL_AGAIN)
-    if assessment.result is None:
+    if job.status is not Status.SUCCEEDED:
         raise ProblemError(409, "no-result", f"The assessment is {job.status}, so it has no report.")
-    regions = msgspec.json.decode(assessment.result, type=_Outline).regions
-    check_report({name: len(found.modes) for name, found in regions.items()}, format, query.get("region"))
-    name = FileName(id, "report", format, query.get("region", ""))
-    response = jobs.rendered(name, assessment.owner, MEDIA_TYPES[format], job.reference or id)
+    region = query.get("region")
+
+    def is_large() -> bool:
+        regions = msgspec.msgpack.decode(_documents(assessment).result or b"", type=_Outline).regions
+        check_report({name: len(found.modes) for name, found in regions.items()}, format, region)
+        rows = (
+            len(found.modes) + len(found.groups) for name, found in regions.items() if region in (None, name)
+        )
+        return sum(rows) > _LARGE_REPORT_ROWS
+
+    name = FileName(id, "report", format, region or "")
+    response = jobs.rendered(name, assessment.owner, MEDIA_TYPES[format], job.reference or id, is_large)
     if format == "html":
         response.headers["Content-Security-Policy"] = f"{HTML_POLICY}; sandbox"
     return response

@@ -17,14 +17,16 @@ from rfexposure.reports import tables
 from rfexposure_service.api import inputs, jobs, views
 from rfexposure_service.api.context import context, tenant
 from rfexposure_service.api.operations import Reply, route, route_formats
-from rfexposure_service.api.problems import RETRY_SOON, ProblemError, not_found
+from rfexposure_service.api.problems import not_found
 from rfexposure_workers.store.batches import Admitted, ResultLine
 from rfexposure_workers.store.files import FileName
-from rfexposure_workers.store.jobs import Job, record_key
+from rfexposure_workers.store.ids import record_key
+from rfexposure_workers.store.jobs import Job
 from rfexposure_workers.store.work import Queue
 
-_CANCELLED = Reply("It is cancelled; the results so far are kept.", views.BatchView)
+_CANCELLED = Reply("It is cancelled; the results so far are kept.", views.BatchView, headers=["ETag"])
 _PREVIEWED_FILINGS = 20
+_LARGE_SUMMARY_FILINGS = 5000
 
 
 def _find(id: str) -> Job:
@@ -40,14 +42,19 @@ def _wait_for(id: str, default_seconds: int = 0) -> Job:
     )
 
 
-def _view(batch: Job) -> tuple[views.BatchView, Job]:
-    return views.batch_view(batch, *context().store.jobs.documents(batch, "reading")), batch
+def _state(batch: Job) -> jobs.State:
+    view = views.batch_view(batch, *context().store.jobs.documents(batch, "reading"))
+    return jobs.State(batch, views.etag_of(view), partial(views.respond, view))
 
 
 @route(
     "POST",
     "/v1/batches",
-    {202: Reply("The batch is stored and will end.", views.BatchView, headers=["Location", "Retry-After"])},
+    {
+        202: Reply(
+            "The batch is stored and will end.", views.BatchView, headers=["Location", "ETag", "Retry-After"]
+        )
+    },
     query=inputs.BatchQuery(),
     takes_file=True,
     headers=["Idempotency-Key", "Prefer"],
@@ -61,17 +68,15 @@ def submit_batch(query: dict[str, Any]) -> Response:
     store, key = context().store, inputs.idempotency_key()
     with inputs.uploaded_file() as (file, kind, digest):
         fingerprint = request_sha256([digest, query])
-        if earlier := store.jobs.by_idempotency_key("batch", tenant(), key) if key else None:
-            admitted = Admitted(
-                "replayed" if earlier.fingerprint == fingerprint else "conflict", earlier.id, 0
-            )
+        if earlier := store.jobs.replay("batch", tenant(), key, fingerprint):
+            admitted = Admitted(*earlier, 0)
         else:
             source = read_filings(file, kind, inputs.sheet_options(query))
             admitted = store.batches.submit(tenant(), source, query.get("reference", ""), fingerprint, key)
     admission, id, chunks = admitted
     jobs.check_admission(admission, id)
     context().wake(Queue.ASSESS, chunks if admission == "created" else 0)
-    return jobs.accepted(f"/v1/batches/{id}", id, admission, lambda: _view(_wait_for(id)))
+    return jobs.accepted(f"/v1/batches/{id}", id, admission, lambda: _state(_wait_for(id)))
 
 
 @route(
@@ -118,7 +123,7 @@ def list_batches(query: dict[str, Any]) -> Response:
 )
 def get_batch(id: str) -> Response:
     """Poll a batch"""
-    return jobs.polled(*_view(_wait_for(id)))
+    return jobs.polled(_state(_wait_for(id)))
 
 
 @route(
@@ -139,13 +144,13 @@ def get_batch_results(id: str, query: dict[str, Any]) -> Response:
     """
     batch = _wait_for(id, 0 if query.get("so_far") else jobs.FILE_WAIT_SECONDS)
     if not batch.finished and not query.get("so_far"):
-        return views.respond(_view(batch)[0], 202, jobs.POLL_AGAIN)
-    downloads = context().downloads
-    if not downloads.take(tenant()):
-        raise ProblemError(429, "too-many-downloads", "Too many downloads are under way.", RETRY_SOON)
-    lines = context().store.batches.result_lines(batch, query["offset"])
-    response = Response(lines, headers={"X-Total-Count": str(batch.total)}, mimetype=MEDIA_TYPES["jsonl"])
-    response.call_on_close(partial(downloads.release, tenant()))
+        response = _state(batch).body()
+        response.status_code, response.headers["Retry-After"] = 202, jobs.POLL_AGAIN["Retry-After"]
+        return response
+    response = jobs.download(
+        context().store.batches.result_lines(batch, query["offset"]), MEDIA_TYPES["jsonl"]
+    )
+    response.headers["X-Total-Count"] = str(batch.total)
     return response
 
 
@@ -193,7 +198,11 @@ def get_batch_summary(id: str, format: str) -> Response:
     if not batch.finished:
         return views.respond(views.Pending(batch.status), 202, jobs.POLL_AGAIN)
     return jobs.rendered(
-        FileName(id, "summary", format), batch, tables.MEDIA_TYPES[format], batch.reference or id
+        FileName(id, "summary", format),
+        batch,
+        tables.MEDIA_TYPES[format],
+        batch.reference or id,
+        lambda: batch.total > _LARGE_SUMMARY_FILINGS,
     )
 
 
@@ -201,20 +210,22 @@ def get_batch_summary(id: str, format: str) -> Response:
     "DELETE",
     "/v1/batches/<id>",
     {200: _CANCELLED, 204: Reply("It is erased.", media_types=())},
-    problems=[404],
+    headers=["If-Match"],
+    problems=[404, 412],
 )
 def delete_batch(id: str) -> Response:
     """Cancel or erase a batch
 
-    An unfinished one is cancelled. A finished one is erased with all its filings.
+    An unfinished one is cancelled. A finished one is erased with all its filings. So a repeated DELETE
+    erases the results that the first one kept: to cancel, use `POST …/cancel`, or send `If-Match`.
     """
-    return jobs.stop(_find(id), may_erase=True, view=lambda: _view(_find(id))[0])
+    return jobs.stop(lambda: _state(_find(id)), may_erase=True)
 
 
-@route("POST", "/v1/batches/<id>/cancel", {200: _CANCELLED}, problems=[404, 409])
+@route("POST", "/v1/batches/<id>/cancel", {200: _CANCELLED}, headers=["If-Match"], problems=[404, 409, 412])
 def cancel_batch(id: str) -> Response:
     """Cancel a batch
 
-    Unlike DELETE, this never erases one that has just finished.
+    Unlike DELETE, this never erases anything, so it is safe to retry.
     """
-    return jobs.stop(_find(id), may_erase=False, view=lambda: _view(_find(id))[0])
+    return jobs.stop(lambda: _state(_find(id)), may_erase=False)

@@ -10,9 +10,12 @@ from rfexposure_service.api.metrics import StoreCollector
 from rfexposure_service.api.operations import Reply, route
 
 
-@route("GET", "/healthz", {200: Reply("The process is up.", views.Health)})
+@route("GET", "/healthz", {200: Reply("The process is up.", views.Health)}, needs_store=False)
 def get_health() -> Response:
-    """Liveness"""
+    """Liveness
+
+    It answers whether or not Redis does, and however many clients are waiting.
+    """
     return views.respond(views.Health("ok", __version__))
 
 

@@ -1,9 +1,13 @@
 """Endpoints that are told when a job ends."""
 
+from collections.abc import Callable
 from contextlib import suppress
+from datetime import timedelta
 from typing import Any
 
 from flask import Response
+from marshmallow import Schema
+from msgspec.structs import replace
 
 from rfexposure.errors import InputError
 from rfexposure.intake.request import load_fields
@@ -11,7 +15,8 @@ from rfexposure_service.api import inputs, views
 from rfexposure_service.api.context import context, tenant
 from rfexposure_service.api.operations import Reply, route
 from rfexposure_service.api.problems import ProblemError, not_found
-from rfexposure_workers.store.webhooks import MAX_ENDPOINTS, Endpoint
+from rfexposure_workers.store.webhooks import MAX_ENDPOINTS, DeliveryPage, Endpoint, new_secret
+from rfexposure_workers.store.work import Queue
 from rfexposure_workers.targets import TargetError, vet
 
 
@@ -20,6 +25,26 @@ def _find(id: str) -> Endpoint:
     if endpoint is None:
         raise not_found("webhook")
     return endpoint
+
+
+def _change(id: str, how: Callable[[Endpoint], Endpoint]) -> Endpoint:
+    endpoint = context().store.webhooks.change(tenant(), id, how)
+    if endpoint is None:
+        raise not_found("webhook")
+    return endpoint
+
+
+def _body(schema: Schema) -> dict[str, Any]:
+    parsed, faults = load_fields(schema.load, inputs.json_body())
+    if faults:
+        raise InputError(faults)
+    if "url" in parsed:
+        try:
+            with suppress(OSError):  # a name that does not resolve now is vetted at each delivery anyway
+                vet(parsed["url"], context().store.settings.webhook_allowed_networks or ())
+        except TargetError as error:
+            raise InputError.at("/url", str(error)) from None
+    return parsed
 
 
 @route(
@@ -34,16 +59,7 @@ def create_webhook() -> Response:
 
     It gets a Standard Webhooks event whenever one of the tenant's assessments or batches ends.
     """
-    store = context().store
-    parsed, faults = load_fields(inputs.WebhookSchema().load, inputs.json_body())
-    if faults:
-        raise InputError(faults)
-    try:
-        with suppress(OSError):  # a name that does not resolve now is vetted at each delivery anyway
-            vet(parsed["url"], store.settings.webhook_allowed_networks or ())
-    except TargetError as error:
-        raise InputError.at("/url", str(error)) from None
-    endpoint = store.webhooks.create(tenant(), parsed["url"])
+    endpoint = context().store.webhooks.create(tenant(), _body(inputs.WebhookSchema())["url"])
     if endpoint is None:
         raise ProblemError(
             409, "too-many-webhooks", f"A tenant may have {MAX_ENDPOINTS} webhooks. Delete one."
@@ -58,21 +74,93 @@ def list_webhooks() -> Response:
     return views.respond(views.WebhookList(list(map(views.webhook_view, endpoints))))
 
 
+@route(
+    "PATCH",
+    "/v1/webhooks/<id>",
+    {200: Reply("As it is now.", views.WebhookView)},
+    body=inputs.WebhookChangeSchema,
+    problems=[404],
+)
+def change_webhook(id: str) -> Response:
+    """Move a webhook to another URL, or enable it again
+
+    It keeps its secret, and the events that await a retry.
+    """
+    _find(id)
+    changes = _body(inputs.WebhookChangeSchema())
+    return views.respond(views.webhook_view(_change(id, lambda endpoint: replace(endpoint, **changes))))
+
+
+@route(
+    "POST",
+    "/v1/webhooks/<id>/rotate-secret",
+    {200: Reply("With its new secret.", views.WebhookView)},
+    query=inputs.RotationQuery(),
+    problems=[404],
+)
+def rotate_webhook_secret(id: str, query: dict[str, Any]) -> Response:
+    """Give a webhook a new secret
+
+    For a while each event carries a signature by the earlier secrets too, so the receiver can change at its leisure.
+    """
+    secret, overlap = new_secret(), timedelta(seconds=query["overlap_seconds"])
+    endpoint = _change(id, lambda endpoint: endpoint.with_secret(secret, overlap))
+    return views.respond(views.webhook_view(endpoint, with_secret=True))
+
+
 @route("DELETE", "/v1/webhooks/<id>", {204: Reply("It is deleted.", media_types=())}, problems=[404])
 def delete_webhook(id: str) -> Response:
-    """Delete a webhook"""
-    context().store.webhooks.delete(tenant(), _find(id))
+    """Delete a webhook
+
+    Its undelivered events pass to the tenant's webhooks that were registered after them, under the same ids.
+    """
+    context().wake(Queue.WEBHOOKS, context().store.webhooks.delete(tenant(), _find(id)))
     return Response(status=204)
 
 
 @route(
     "GET",
     "/v1/webhooks/<id>/deliveries",
-    {200: Reply("The latest deliveries.", views.DeliveryList)},
+    {200: Reply("A page.", views.DeliveryList)},
     query=inputs.DeliveriesQuery(),
     problems=[404],
 )
 def list_deliveries(id: str, query: dict[str, Any]) -> Response:
-    """See the state of a webhook's deliveries"""
-    deliveries = context().store.webhooks.deliveries(_find(id), query["limit"], query.get("job_id"))
-    return views.respond(views.DeliveryList(list(map(views.delivery_view, deliveries))))
+    """See the state of a webhook's deliveries
+
+    Follow `next_cursor` until it is null: a page can be short.
+    """
+    webhooks, endpoint, status = context().store.webhooks, _find(id), query.get("status")
+    if query.get("job_id"):
+        delivery = webhooks.delivery_about(endpoint, query["job_id"])
+        page = DeliveryPage([delivery] if delivery and status in (None, delivery.status) else [], None)
+    else:
+        page = webhooks.deliveries(endpoint, query["limit"], query.get("cursor"), status)
+    return views.respond(
+        views.DeliveryList(list(map(views.delivery_view, page.deliveries)), page.next_cursor)
+    )
+
+
+@route(
+    "POST",
+    "/v1/webhooks/<id>/deliveries/<delivery_id>/redeliver",
+    {202: Reply("It is due now.", views.DeliveryView)},
+    problems=[404, 409],
+)
+def redeliver(id: str, delivery_id: str) -> Response:
+    """Send an event again
+
+    It keeps its `webhook-id`, and gets the whole schedule of retries anew.
+    """
+    webhooks, endpoint = context().store.webhooks, _find(id)
+    delivery = webhooks.delivery_of_event(endpoint, delivery_id)
+    if delivery is None:
+        raise not_found("delivery")
+    if not endpoint.enabled:
+        raise ProblemError(
+            409, "webhook-disabled", 'The webhook is disabled. PATCH it with {"enabled": true}.'
+        )
+    webhooks.redeliver(delivery)
+    delivery = webhooks.delivery(delivery.id) or delivery
+    context().wake(Queue.WEBHOOKS)
+    return views.respond(views.delivery_view(delivery), 202)

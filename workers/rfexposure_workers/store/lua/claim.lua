@@ -1,15 +1,24 @@
 #!lua flags=allow-oom
--- Leases the queue's next item. Returns it with its attempt number.
-local head = redis.call('ZPOPMIN', 'rfx:ready:' .. args.queue)
-if #head == 0 then return false end
-local item = head[1]
-if redis.call('EXISTS', 'rfx:ready:' .. args.queue) == 1 then
-  redis.call('HSET', 'rfx:flows:' .. args.queue, '', head[2])
-else
-  redis.call('UNLINK', 'rfx:flows:' .. args.queue)
+-- Leases the queue's next item. Returns it with its attempt number, and whether it came from a lane.
+local item, start, from_lane
+local function consider(lane)
+  local head = redis.call('ZRANGE', ready_key(args.queue, lane), 0, 0, 'WITHSCORES')
+  if #head > 0 and (not item or tonumber(head[2]) < start) then item, start, from_lane = head[1], tonumber(head[2]), lane end
 end
-redis.call('ZREM', 'rfx:waiting:' .. args.queue, item)
+consider()
+for lane in pairs(open_lanes(args.queue, args.caps)) do consider(lane) end
+if not item then return false end
+
+local flows = 'rfx:flows:' .. args.queue
+redis.call('ZREM', ready_key(args.queue, from_lane), item)
+dequeue(item)
+if redis.call('EXISTS', 'rfx:waiting:' .. args.queue) == 1 then
+  redis.call('HSET', flows, '', whole(math.max(start, tonumber(redis.call('HGET', flows, '')) or 0)))
+else
+  redis.call('UNLINK', flows)
+end
 redis.call('ZADD', 'rfx:leases', whole(now + args.lease_ms), item)
+if from_lane then redis.call('HSET', 'rfx:held:' .. args.queue, item, from_lane) end
 local attempt = redis.call('HINCRBY', 'rfx:attempts', item, 1)
 
 local prefix, id = string.match(item, '^(%a+):([^:]+)')
@@ -23,4 +32,4 @@ if kind then
   end
   if fields[1] and kind == 'assessment' then write(key, {attempts = attempt}) end
 end
-return {item, attempt}
+return {item, attempt, from_lane and 1 or 0}

@@ -12,7 +12,7 @@ for name, by in pairs(args.counts) do
 end
 local counts = redis.call('HMGET', key, 'total', 'succeeded', 'failed')
 if (tonumber(counts[2]) or 0) + (tonumber(counts[3]) or 0) < tonumber(counts[1]) then
-  redis.call('PUBLISH', 'rfx:done', key)  -- someone may be waiting for one of its filings
+  announce(key)  -- someone may be waiting for one of its filings
   return 0
 end
 return conclude('batch', args.id, read(key), 'succeeded')

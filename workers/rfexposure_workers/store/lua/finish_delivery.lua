@@ -3,6 +3,7 @@
 local item, key = 'delivery:' .. args.id, 'rfx:delivery:' .. args.id
 drop(item)
 if redis.call('HGET', key, 'status') ~= 'pending' then return 0 end
+local handed_over = args.hand_over and hand_over(args.id) or 0
 redis.call('HINCRBY', key, 'attempts', 1)
 write(key, {status = args.status, last_outcome = args.outcome, last_attempt_ms = now})
 count('deliveries ' .. (args.status == 'pending' and 'retried' or args.status))
@@ -13,4 +14,4 @@ else
   redis.call('HDEL', key, 'next_attempt_ms')
   redis.call('PEXPIRE', key, whole(args.keep_ms))
 end
-return 0
+return handed_over

@@ -1,6 +1,7 @@
 #!lua
 -- Completes the import of a record whose data is staged. An unfinished job is queued again.
 local record, key = args.record, record_key(args.kind, args.id)
+local starts = cjson.decode(record.starts or '[]')
 if redis.call('EXISTS', key) == 1 then return 'already present' end
 if record.expires_ms and tonumber(record.expires_ms) <= now then
   redis.call('UNLINK', key .. ':data')
@@ -13,11 +14,7 @@ write(key, record)
 index(args.kind, args.id, record)
 if UNFINISHED[record.status] then
   add_backlog(args.kind, record.tenant, record.total)
-  if args.kind == 'assessment' then
-    enqueue('assessment:' .. args.id, record.tenant, 1)
-  else
-    enqueue_chunks(args.id, record)
-  end
+  enqueue_work(args.kind, args.id, record, starts, {})
 end
 expire(args.kind, args.id, record)
 return 'added'

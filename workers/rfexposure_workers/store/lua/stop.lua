@@ -4,8 +4,8 @@ local key = record_key(args.kind, args.id)
 local record = read(key)
 if record.tenant ~= args.tenant then return 'missing' end
 if UNFINISHED[record.status] then
-  if args.kind == 'assessment' then drop('assessment:' .. args.id) end
   for _, start in ipairs(cjson.decode(record.starts or '[]')) do drop('chunk:' .. args.id .. ':' .. whole(start)) end
+  if args.kind == 'assessment' then drop('assessment:' .. args.id) end
   conclude(args.kind, args.id, record, 'cancelled')
   return 'cancelled'
 end

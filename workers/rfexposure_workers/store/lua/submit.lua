@@ -10,15 +10,16 @@ end
 local backlog = tonumber(redis.call('HGET', 'rfx:backlog:' .. args.kind, record.tenant)) or 0
 if backlog + record.total > args.max_backlog then return {'full', ''} end
 
+local starts = cjson.decode(record.starts or '[]')
 if args.kind == 'assessment' then
+  if not reserve({['assessment:' .. args.id] = args.loads[1].bytes}, 1) then return redis.error_reply(NO_ROOM) end
   redis.call('HSET', key .. ':data', 'request', ARGV[2])
-  enqueue('assessment:' .. args.id, record.tenant, 1)
 else
   -- The upload was staged under a time limit. A restart or failover may have lost part of it.
   if redis.call('HLEN', key .. ':data') ~= args.staged then return {'incomplete', ''} end
   redis.call('PERSIST', key .. ':data')
-  enqueue_chunks(args.id, record)
 end
+enqueue_work(args.kind, args.id, record, starts, args.loads)
 write(key, record)
 index(args.kind, args.id, record)
 add_backlog(args.kind, record.tenant, record.total)

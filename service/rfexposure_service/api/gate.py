@@ -1,0 +1,45 @@
+"""Requests that need the store share all server threads but a few, so that /healthz always finds one."""
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from redis import RedisError
+
+from rfexposure_service.api.problems import RETRY_SOON, ProblemError
+from rfexposure_service.api.slots import DOWNLOADS, HTTP_THREADS
+
+PLACES = HTTP_THREADS - DOWNLOADS.in_all - 8  # a download keeps its thread after its handler has returned
+_STALLED_AFTER_SECONDS = 1.5
+
+
+class Gate:
+    """A burst waits its turn. Only while no request gets through is the excess turned away."""
+
+    def __init__(self, places: int = PLACES) -> None:
+        self._places, self._taken = places, 0
+        self._changed, self._moved = threading.Condition(), time.monotonic()
+
+    @contextmanager
+    def place(self) -> Iterator[None]:
+        with self._changed:
+            while self._taken >= self._places:
+                patience_seconds = self._moved + _STALLED_AFTER_SECONDS - time.monotonic()
+                if patience_seconds <= 0:
+                    raise ProblemError(503, "busy", "The service is held up. Retry shortly.", RETRY_SOON)
+                self._changed.wait(patience_seconds)
+            if 2 * self._taken < self._places:  # a quiet spell is no stall
+                self._moved = time.monotonic()
+            self._taken += 1
+        got_through = True
+        try:
+            yield
+        except RedisError:
+            got_through = False
+            raise
+        finally:
+            with self._changed:
+                self._taken -= 1
+                self._moved = time.monotonic() if got_through else self._moved
+                self._changed.notify()

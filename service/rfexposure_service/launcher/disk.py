@@ -1,0 +1,49 @@
+"""The disk under the embedded server, which stops when it cannot write."""
+
+import shutil
+import time
+from contextlib import suppress
+from math import inf
+from pathlib import Path
+
+from redis import RedisError
+
+from rfexposure_service.launcher.memory import limit_bytes
+from rfexposure_workers.connection import connect
+from rfexposure_workers.logs import log
+from rfexposure_workers.settings import Settings
+
+_RESERVE_BYTES, _RESERVE_SHARE = 64 << 20, 0.1  # whichever is less
+_CHECK_EVERY_SECONDS = 0.5
+
+
+def disk_trouble(directory: Path) -> str | None:
+    with suppress(OSError):
+        total, _, free = shutil.disk_usage(directory)
+        if free < min(_RESERVE_BYTES, _RESERVE_SHARE * total):
+            return (
+                f"The disk that holds {directory} is full: {free / 2**20:.1f} MiB are left. Free some space."
+            )
+    return None
+
+
+class DiskGuard:
+    """Near the end of the disk it makes the server act as a full one, which takes no new work but stays readable."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self._client = settings, connect(settings)
+        self._closed, self._checked = False, -inf
+
+    def check(self) -> None:
+        if time.monotonic() - self._checked < _CHECK_EVERY_SECONDS:
+            return
+        self._checked, trouble = time.monotonic(), disk_trouble(self.settings.embedded_dir)
+        if trouble and not self._closed:
+            log.error(f"{trouble} Until then no new job is accepted; stored ones can still be read.")
+            self._closed = True
+        if self._closed:
+            with suppress(RedisError):  # again each time, as the server may have been restarted
+                self._client.config_set("maxmemory", 1 if trouble else limit_bytes(self.settings))
+                if not trouble:
+                    log.warning("The disk has room again; new jobs are accepted.")
+                    self._closed = False

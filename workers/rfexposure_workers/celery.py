@@ -1,0 +1,45 @@
+"""What `celery -A rfexposure_workers` finds. It takes the same RFEXPOSURE_* settings as every role."""
+
+import logging
+from typing import Any
+
+from celery import signals
+
+from rfexposure.errors import InputError
+from rfexposure_workers.logs import JsonFormatter
+from rfexposure_workers.requirements import UnsuitableServerError, check_server
+from rfexposure_workers.settings import Settings, load_settings, variable
+from rfexposure_workers.tuning import collect_less
+from rfexposure_workers.worker import worker_app
+
+
+def _settings() -> Settings:
+    try:
+        settings = load_settings()
+    except InputError as error:
+        raise SystemExit("\n".join(f"Error: {fault}" for fault in error.errors)) from None
+    if not settings.redis_url:
+        raise SystemExit(
+            f"Error: Set {variable('redis_url')}. For `rfexposure serve` it is unix://DATA_DIR/run/redis.sock."
+        )
+    return settings
+
+
+def _prepare(**_: Any) -> None:
+    try:
+        check_server(settings)
+    except UnsuitableServerError as error:
+        raise SystemExit(f"Error: {error}") from None
+    collect_less()
+
+
+def _log_as_json(logger: logging.Logger, **_: Any) -> None:
+    """Celery's own format would print an exception's text, which may quote a filing."""
+    for handler in logger.handlers:
+        handler.setFormatter(JsonFormatter())
+
+
+settings = _settings()
+app = worker_app(settings)
+signals.worker_init.connect(_prepare)
+signals.after_setup_logger.connect(_log_as_json)

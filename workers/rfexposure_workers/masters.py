@@ -1,0 +1,171 @@
+"""Which server takes the writes, and how many of its replicas must have one before it is safe."""
+
+import threading
+import time
+from collections.abc import Iterator
+from math import inf
+from typing import Any, NamedTuple
+
+import redis
+
+from rfexposure_workers.connection import Address, connect, connect_sentinel, master_name
+from rfexposure_workers.settings import Settings
+
+_COUNT_EVERY_SECONDS = 2.0
+_SURVEY_EVERY_SECONDS = 0.25
+_SKIP_A_SILENT_SENTINEL_SECONDS = 10.0
+_DOWN = {"s_down", "o_down", "disconnected"}
+
+
+def online_replicas(client: Any, most: int) -> int:
+    try:
+        info = client.info("replication")
+    except redis.ResponseError:
+        try:
+            return min(int(client.wait(most, 20)), most)  # without INFO: those that have caught up
+        except redis.ResponseError:
+            return 0
+    return min(sum(isinstance(each, dict) and each.get("state") == "online" for each in info.values()), most)
+
+
+class Master:
+    """The server in the URL. Whatever fails it over is taken to promote the replica that is furthest on."""
+
+    def __init__(self, settings: Settings, client: Any = None) -> None:
+        self.settings, self._client = settings, client or connect(settings)
+        self._replicas, self._counted = 0, -inf
+
+    def client(self) -> Any:
+        return self._client
+
+    def named(self) -> frozenset[Address]:
+        """The addresses given out for the master. When they change, other connections must be made anew."""
+        return frozenset()
+
+    def replicas(self, client: Any, *, afresh: bool = False) -> int | None:
+        """How many must confirm a write to `client`. None while that server is being replaced."""
+        if self.settings.redis_replicas is not None:
+            return self.settings.redis_replicas
+        if afresh or time.monotonic() - self._counted > _COUNT_EVERY_SECONDS:
+            self._counted = time.monotonic()
+            self._replicas = online_replicas(client, 1)
+        return self._replicas
+
+
+class _View(NamedTuple):
+    """What one Sentinel says."""
+
+    epoch: int
+    master: Address  # during a failover, the promoted replica
+    watched: Address  # the old master, until the failover has ended
+    failing_over: bool
+    alive: int  # replicas
+    linked: int  # those of them that it has seen to be in step
+
+
+class _Survey(NamedTuple):
+    client: Any = None
+    master: Address | None = None
+    named: frozenset[Address] = frozenset()
+    replicas: int = 0
+    settled: bool = False
+
+
+class WatchedMaster(Master):
+    """The master that the Sentinels name.
+
+    In a planned failover the old master goes on taking writes for some seconds, and all of them are lost. The
+    promoted replica no longer confirms those, and it can be any replica; so every healthy one must confirm.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self._name = settings, master_name(settings.redis_url or "")
+        self._sentinels: dict[Address, Any] = {
+            address: connect_sentinel(settings, address) for address in settings.redis_sentinels or ()
+        }
+        self._skipped_until = dict.fromkeys(self._sentinels, -inf)
+        self._lock, self._survey, self._surveyed = threading.Lock(), _Survey(), -inf
+        self._trouble = ""
+
+    def client(self) -> Any:
+        if client := self._current().client:
+            return client
+        raise redis.ConnectionError(f"No Sentinel names a master for {self._name!r}. {self._trouble}".strip())
+
+    def named(self) -> frozenset[Address]:
+        return self._current().named
+
+    def replicas(self, client: Any, *, afresh: bool = False) -> int | None:
+        survey = self._current(afresh=afresh)
+        if survey.client is not client or not survey.settled:
+            return None
+        return survey.replicas if self.settings.redis_replicas is None else self.settings.redis_replicas
+
+    def _current(self, *, afresh: bool = False) -> _Survey:
+        asked = time.monotonic()
+        if not afresh and asked - self._surveyed < _SURVEY_EVERY_SECONDS:
+            return self._survey
+        # One thread asks. The others go on with what is known, unless that is old or is in doubt.
+        if self._lock.acquire(blocking=afresh or asked - self._surveyed > 4 * _SURVEY_EVERY_SECONDS):
+            try:
+                if self._surveyed < asked:
+                    self._survey = self._surveying(list(self._views(afresh)), afresh)
+                    self._surveyed = time.monotonic()
+            finally:
+                self._lock.release()
+        return self._survey
+
+    def _views(self, of_all: bool) -> Iterator[_View]:
+        now = time.monotonic()
+        awake = [address for address, until in self._skipped_until.items() if of_all or until < now]
+        for address in awake or self._sentinels:
+            try:
+                yield self._view(self._sentinels[address])
+            except redis.RedisError as error:
+                self._trouble = str(error)
+                if isinstance(error, redis.TimeoutError):
+                    self._skipped_until[address] = now + _SKIP_A_SILENT_SENTINEL_SECONDS
+
+    def _view(self, sentinel: Any) -> _View:
+        def ask(question: str) -> Any:
+            return sentinel.execute_command("SENTINEL", question, self._name)
+
+        def fields(flat: list[str]) -> dict[str, str]:
+            return dict(zip(flat[::2], flat[1::2], strict=True))
+
+        # In this order, a failover that starts between two questions shows in the later answer.
+        replicas, state = list(map(fields, ask("SLAVES"))), fields(ask("MASTER"))
+        watched, failing_over = (state["ip"], int(state["port"])), "failover_in_progress" in state["flags"]
+        host, port = ask("GET-MASTER-ADDR-BY-NAME") if failing_over else watched
+        alive = [each for each in replicas if _DOWN.isdisjoint(each["flags"].split(","))]
+        linked = [
+            each for each in alive if (each["role-reported"], each["master-link-status"]) == ("slave", "ok")
+        ]
+        return _View(
+            int(state["config-epoch"]), (host, int(port)), watched, failing_over, len(alive), len(linked)
+        )
+
+    def _surveying(self, views: list[_View], of_all: bool) -> _Survey:
+        last = self._survey
+        if not views:
+            return last
+        master = max(views, key=lambda view: view.epoch).master
+        client = last.client if master == last.master else connect(self.settings, master)
+        watching = [view for view in views if view.watched == master]
+        settled = bool(watching) and not any(view.failing_over for view in watching)
+        replicas = max((view.linked for view in watching), default=0)
+        alive = max((view.alive for view in watching), default=0)
+        # A Sentinel can take 10 s to see that a replica is in step, and would promote it meanwhile.
+        if settled and alive > max(replicas, last.replicas if client is last.client and not of_all else 0):
+            try:
+                replicas = max(replicas, online_replicas(client, alive))
+            except redis.RedisError:
+                replicas = alive
+        # A replica is written off only on the word of most Sentinels, and never during a failover.
+        if client is last.client and not (of_all and settled and 2 * len(views) > len(self._sentinels)):
+            replicas = max(replicas, last.replicas)
+        return _Survey(client, master, frozenset(view.watched for view in views), replicas, settled)
+
+
+def master_of(settings: Settings) -> Master:
+    return WatchedMaster(settings) if settings.redis_sentinels else Master(settings)

@@ -1,0 +1,131 @@
+"""What the service needs of its Redis, and the check of that at start."""
+
+from contextlib import suppress
+from typing import Any
+
+import redis
+from redis.exceptions import NoPermissionError
+
+from rfexposure_workers.logs import log
+from rfexposure_workers.settings import Settings
+from rfexposure_workers.store import Store
+from rfexposure_workers.store.database import DONE_CHANNEL
+from rfexposure_workers.store.scripts import SAMPLE_CALLS
+
+OLDEST_VERSION = 7  # for script flags, which let accepted work finish when the server is full
+
+_KEY, _BROKER_KEYS = "rfx:rights", ("rfx.assess", "_kombu.binding.rfx.assess")
+KEY_PATTERNS = ("rfx:*", "rfx.*", "_kombu.binding*")
+NEEDED_CALLS: tuple[tuple[str, ...], ...] = (
+    *SAMPLE_CALLS.values(),
+    *[("EVAL", "", "0"), ("EVALSHA", "", "0"), ("PING",), ("SCAN", "0"), ("HVALS", _KEY)],
+    *[("ZREVRANGEBYLEX", _KEY, "+", "-"), ("ZREVRANGEBYSCORE", _KEY, "1", "0")],
+    # Celery's
+    *[("BRPOP", _BROKER_KEYS[0], "1"), ("LPUSH", _BROKER_KEYS[0], ""), ("RPUSH", _BROKER_KEYS[0], "")],
+    *[("LLEN", _BROKER_KEYS[0]), ("SADD", _BROKER_KEYS[1], ""), ("SMEMBERS", _BROKER_KEYS[1])],
+)
+_WAIT = ("WAIT", "0", "0")
+_METRICS = ("HINCRBYFLOAT", _KEY, "", "1")
+_ANNOUNCING = (("PUBLISH", DONE_CHANNEL, ""), ("SUBSCRIBE", DONE_CHANNEL))
+
+
+class UnsuitableServerError(Exception):
+    """The message says why, and the mend."""
+
+
+def least_acl() -> str:
+    commands = sorted({call[0].lower() for call in (*NEEDED_CALLS, _WAIT, _METRICS)} | {"select"})
+    return " ".join([*(f"~{pattern}" for pattern in KEY_PATTERNS), *(f"+{command}" for command in commands)])
+
+
+def check_server(settings: Settings) -> None:
+    """Raises UnsuitableServerError, and logs what may lose jobs. A server that is away just now is no obstacle."""
+    store = Store(settings)
+    try:
+        _check_kind(store.redis)
+        for warning in (*_check_rights(store), *_durability_warnings(store.redis)):
+            log.warning(warning)
+    except redis.AuthenticationError as error:
+        raise UnsuitableServerError(f"Redis refuses the user or password in the URL: {error}") from None
+    except NoPermissionError as error:
+        raise UnsuitableServerError(_lacking(str(error))) from None
+    except redis.RedisError:
+        log.warning("Redis is unavailable; starting anyway", exc_info=True)
+
+
+def _lacking(what: str) -> str:
+    return f"The Redis user lacks rights: {what}. It needs at least: {least_acl()}"
+
+
+def _check_kind(client: Any) -> None:
+    """From HELLO, which unlike INFO needs no right."""
+    try:
+        flat = client.execute_command("HELLO")
+    except redis.ResponseError as error:
+        if "cluster mode" in str(error):  # from selecting a database
+            flat = [b"mode", b"cluster"]
+        elif "unknown command" in str(error) or "wrong number" in str(error):
+            flat = [b"version", b"6"] if int(str(client.info()["redis_version"]).split(".")[0]) < 7 else []
+        else:
+            raise
+    hello = dict(zip(flat[::2], flat[1::2], strict=True))
+    if hello.get(b"mode") == b"cluster":
+        raise UnsuitableServerError(
+            "This Redis is a Cluster node, which neither the job store nor Celery can use. Use a single "
+            "primary, with replicas or Sentinel if you need failover; on a managed service, turn cluster mode off."
+        )
+    if hello.get(b"mode") == b"sentinel":
+        raise UnsuitableServerError(
+            "The URL names a Sentinel. Put it in RFEXPOSURE_REDIS_SENTINELS, and the master's name in the URL."
+        )
+    if int(hello.get(b"version", b"7").split(b".")[0]) < OLDEST_VERSION:
+        raise UnsuitableServerError(f"Redis is older than version {OLDEST_VERSION}. Upgrade it.")
+
+
+def _check_rights(store: Store) -> list[str]:
+    settings = store.settings
+    prefix = f"/{_database(store)}."
+    monitoring = [("PUBLISH", f"{prefix}celeryev/task", ""), ("PSUBSCRIBE", f"{prefix}celery.pidbox")]
+    calls = [*NEEDED_CALLS, _WAIT, *_ANNOUNCING, *monitoring]
+    refused = {tuple(word.decode() for word in call) for call in store.database.run("rights", calls=calls)}
+    needed = [*NEEDED_CALLS, *[_WAIT] * bool(settings.redis_sentinels or settings.redis_replicas)]
+    if lacking := [_named(call) for call in needed if call in refused]:
+        raise UnsuitableServerError(_lacking(", ".join(lacking)))
+    if settings.celery_monitoring and refused.intersection(monitoring):
+        raise UnsuitableServerError(
+            "RFEXPOSURE_CELERY_MONITORING needs channels, which the Redis user lacks. Turn it off, or add the "
+            "rights that docs/redis.md lists."
+        )
+    if refused.intersection(_ANNOUNCING):
+        log.info("The Redis user has no channel %s, so waiting requests poll", DONE_CHANNEL)
+    return ["The Redis user may not run WAIT, so a failover can lose jobs. Add +wait."] * (_WAIT in refused)
+
+
+def _named(call: tuple[str, ...]) -> str:
+    return " on ".join([call[0], *(word for word in call if word in _BROKER_KEYS)])
+
+
+def _database(store: Store) -> int:
+    return int(store.redis.connection_pool.connection_kwargs.get("db", 0))
+
+
+def _durability_warnings(client: Any) -> list[str]:
+    """From INFO where it can be, since managed servers often refuse CONFIG."""
+    try:
+        info = client.info()
+    except redis.ResponseError:
+        log.info("Redis does not answer INFO; see for yourself that it persists writes and evicts nothing")
+        return []
+    warnings = []
+    if info.get("maxmemory_policy", "noeviction") != "noeviction":
+        warnings.append("Redis may evict keys, and with them jobs. Set maxmemory-policy to noeviction.")
+    if not info.get("aof_enabled", 1):
+        warnings.append(
+            "Redis does not persist each write, so jobs last only while it or a replica stays up. "
+            "Set appendonly to yes if you can, and export regularly."
+        )
+    else:
+        with suppress(redis.ResponseError):
+            if client.config_get("appendfsync").get("appendfsync", "always") != "always":
+                warnings.append("A power cut can lose the latest jobs. Set appendfsync to always.")
+    return warnings

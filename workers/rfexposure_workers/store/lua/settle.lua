@@ -1,0 +1,2 @@
+#!lua flags=allow-oom
+-- Changes nothing. Committing it waits until the replicas have every earlier write.
