@@ -25,6 +25,7 @@ bench: .venv/.installed-dev
 	$(BIN)/python -m benchmarks.throughput
 	$(BIN)/python -m benchmarks.batch_rate
 	$(BIN)/python -m benchmarks.reports
+	$(BIN)/python -m benchmarks.limits
 	$(BIN)/python -m benchmarks.audit
 	$(BIN)/python -m benchmarks.documents $(PDFS)
 

@@ -73,6 +73,12 @@ def cluster(bare_cluster):
     return bare_cluster.start_redis()
 
 
+@pytest.fixture(params=["valkey", "redis"])
+def either_cluster(request, bare_cluster, program):
+    """On the embedded server's program, and on the system's Redis. They differ when full, and in their ACLs."""
+    return bare_cluster.start_redis(program=program("redis-server") if request.param == "redis" else None)
+
+
 @pytest.fixture(scope="session")
 def program():
     """Finds a system program. Without it the test is skipped, but in CI it fails."""

@@ -19,7 +19,7 @@ from rfexposure.reports import render_report
 from rfexposure.reports.build import build_document
 from rfexposure.reports.renderers.terminal import render_text
 from tests.core.test_properties import random_request
-from tests.support.filings import GAUGE, many_modes, request, validation_request
+from tests.support.filings import GAUGE, crowded, many_modes, request, validation_request
 
 FORMATS = ["pdf", "docx", "xlsx", "html"]
 
@@ -216,3 +216,22 @@ def test_a_report_says_when_a_far_field_figure_above_the_limit_does_not_decide()
     measured = {"measured_sar_1g": "1 W/kg", "measured_sar_whole_body": "0.01 W/kg"}
     page = render_report(rfexposure.assess(request(eirp="50 W", **measured)), "html").decode()
     assert ("does not decide for No. 1" in page, "<svg" in page) == (True, False)
+
+
+def test_many_groups_share_one_table_of_terms_and_each_has_a_line():
+    result = rfexposure.assess(crowded(30, 1, 40, 20, distance="20 cm"))
+    tables = {
+        getattr(block, "caption", "").partition(":")[0]: block
+        for block in build_document(result, {}, date(2026, 3, 1), None).blocks
+    }
+    terms, groups = tables["The terms of the sums"].rows, tables["Each group that sends together"].rows
+    assert (len(terms), len(groups), len(tables["The worst group"].rows)) == (30, 40, 22)
+    for row in groups:
+        runs = [[int(end) for end in run.split("–")] for run in row[1].split(", ")]
+        ratios = [float(terms[number - 1][-1]) for run in runs for number in range(run[0], run[-1] + 1)]
+        assert (len(ratios), sum(ratios)) == (20, approx(float(row[2]), rel=2e-3))
+
+
+def test_too_many_terms_are_refused():
+    with pytest.raises(rfexposure.InputError, match=r"/simultaneous: .*number 60,000; the most is 50,000"):
+        rfexposure.parse_request(crowded(100, 1, 300, 100, ["US", "CA"]))

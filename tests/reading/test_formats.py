@@ -218,3 +218,24 @@ def test_a_pictured_page_beside_the_results_is_reported():
     Image.new("RGB", (600, 800), "grey").save(file, "PDF")
     content = edited(writers.as_pdf([*PARTS, "Further results follow. " * 12]), lambda pdf: pdf.append(file))
     assert [each.message[-2:] for each in result(content).warnings if each.code == "pages_not_read"] == ["2."]
+
+
+@pytest.mark.parametrize(
+    "format", ["xlsx", "merged", *(pytest.param(each, marks=pytest.mark.slow) for each in ("xls", "ods"))]
+)
+def test_a_long_note_counts_in_every_row_that_repeats_it(format, tmp_path, request, monkeypatch):
+    note = "see the test plan " * 100
+    with xlsxwriter.Workbook(tmp_path / "modes.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["Frequency (MHz)", "EIRP (mW)", "Distance (cm)", "Notes"])
+        for row in range(1, 101):
+            sheet.write_row(row, 0, [2412, 100, 20, *[note] * (format != "merged")])
+        if format == "merged":
+            sheet.merge_range(1, 3, 100, 3, note)
+    content = (tmp_path / "modes.xlsx").read_bytes()
+    if format in ("xls", "ods"):
+        content = converted(tmp_path, format, request.getfixturevalue("program"))
+    monkeypatch.setattr(limits, "MAX_SHEET_CHARACTERS", 110 * len(note))
+    assert result(content, regions=["US"]).verdict == "pass"
+    monkeypatch.setattr(limits, "MAX_SHEET_CHARACTERS", 90 * len(note))
+    assert "counting a repeated text each time" in refusal(content, regions=["US"])

@@ -7,7 +7,6 @@ import sys
 from pathlib import Path
 
 import pytest
-import redis
 import trustme
 import yaml
 
@@ -147,55 +146,3 @@ def test_tls_with_a_password(bare_cluster, program, tmp_path):
     cluster.settings["redis_ca_file"] = tmp_path / "ca.pem"
     cluster.worker()
     assert cluster.api().assess(GAUGE)["verdict"] == "pass"
-
-
-def test_work_goes_on_after_a_sentinel_failover(bare_cluster, program, tmp_path):
-    cluster, server = bare_cluster, [program("redis-server")]
-    master_port, replica_port, *sentinel_ports = (free_port() for _ in range(5))
-
-    def start(port, *lines, flags=()):
-        (directory := tmp_path / str(port)).mkdir()
-        (directory / "conf").write_text(
-            "\n".join(["bind 127.0.0.1", f"port {port}", f'dir "{directory}"', *lines])
-        )
-        return cluster.spawn([*server, directory / "conf", *flags])
-
-    data = [f"requirepass {PASSWORD}", f"masterauth {PASSWORD}", "repl-diskless-sync-delay 0"]
-    master = start(master_port, *data)
-    start(replica_port, *data, f"replicaof 127.0.0.1 {master_port}")
-    direct = redis.Redis("127.0.0.1", master_port, password=PASSWORD, retry=None)
-    eventually(lambda: direct.info().get("slave0", {}).get("state") == "online")
-    watch = [
-        f"monitor Jobs 127.0.0.1 {master_port} 2",
-        f"auth-pass Jobs {PASSWORD}",
-        "down-after-milliseconds Jobs 1000",
-        "failover-timeout Jobs 4000",
-    ]
-    for port in sentinel_ports:
-        start(port, "requirepass guard", *(f"sentinel {line}" for line in watch), flags=["--sentinel"])
-    sentinels = [
-        redis.Redis("127.0.0.1", port, password="guard", retry=None, protocol=2) for port in sentinel_ports
-    ]
-    eventually(
-        lambda: all(
-            each.sentinel_master("Jobs", return_responses=True)["num-other-sentinels"] == 2
-            for each in sentinels
-        )
-    )
-
-    cluster.settings |= {
-        "redis_url": f"redis://:{PASSWORD}@Jobs/0",
-        "redis_sentinels": ",".join(f"127.0.0.1:{port}" for port in sentinel_ports),
-        "redis_sentinel_password": "guard",
-    }
-    api = cluster.api()
-    cluster.worker()
-    before, batch = api.assess(GAUGE), api.submit_batch(map(typical, range(1500)))
-    direct.set("fence", 1)
-    assert direct.wait(1, 10_000) == 1  # only replicated writes are promised to survive
-    master.kill()
-
-    eventually(lambda: api.get("/readyz").ok)
-    assert api.finished(batch, 120)["succeeded"] == 1500
-    assert api.finished(before) == before
-    assert api.assess(GAUGE)["status"] == "succeeded"

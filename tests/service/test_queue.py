@@ -4,15 +4,18 @@ import signal
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import ExitStack
+
+import pytest
 
 from rfexposure_service.api.slots import DOWNLOADS, WAITING
 from rfexposure_workers.handlers import HANDLERS
 from rfexposure_workers.store.work import SWEEP_SECONDS, Queue
-from tests.support.filings import GAUGE, json_lines, typical
+from tests.support.filings import GAUGE, SIX_REGIONS, crowded, json_lines, typical
 from tests.support.processes import RECOVERY_SECONDS, Client, eventually
 
 # What outlives every job: counters, and the broker's own bookkeeping.
-LASTING = (b"rfx:metrics", b"_kombu", b"rfx.", b"rfx:sweeping")
+LASTING = (b"rfx:metrics", b"_kombu", b"rfx.", b"rfx:sweeping", b"rfx:fence")
 
 
 def named(reference):
@@ -68,24 +71,6 @@ def test_a_long_job_keeps_its_lease_and_sigterm_lets_it_finish(cluster):
     job = api.get(f"/v1/assessments/{job['id']}").json()
     assert (job["status"], job["attempts"]) == ("succeeded", 1)
     assert api.metric('rfexposure_retries_total{queue="assess"}') == 0
-
-
-def test_running_twice_gives_one_result(cluster):
-    api, store = cluster.api(), cluster.store()
-    job, batch = api.submit(GAUGE), api.submit_batch([GAUGE] * 150)
-    while lease := store.work.claim(Queue.ASSESS):
-        for save in [HANDLERS[lease.kind](store, lease) for _ in range(2)]:
-            save()
-    assert (api.finished(job)["verdict"], api.finished(batch)["succeeded"]) == ("pass", 150)
-    assert api.metric('rfexposure_filings_total{outcome="pass"}') == 151
-
-
-def test_a_big_batch_holds_up_neither_a_single_job_nor_another_batch(cluster):
-    api, store = cluster.api(), cluster.store()
-    api.submit_batch(map(typical, range(1000)))
-    store.work.claim(Queue.ASSESS)
-    later = {api.submit(GAUGE)["id"], api.submit_batch([GAUGE])["id"]}
-    assert {store.work.claim(Queue.ASSESS).parts[0] for _ in range(2)} == later
 
 
 def test_rendering_has_a_queue_of_its_own(cluster):
@@ -153,20 +138,6 @@ def test_backlog_and_rate_limits(cluster):
     assert refused.headers["Retry-After"] == "1"
 
 
-def test_a_full_store_refuses_new_jobs_and_finishes_accepted_ones(cluster):
-    api = cluster.api()
-    cluster.worker(rigged=True)
-    job = api.submit(named("slow"))
-    eventually(lambda: api.get(f"/v1/assessments/{job['id']}").json()["status"] == "running")
-    cluster.redis.config_set("maxmemory", 1)
-    refused = api.post("/v1/assessments", json=GAUGE)
-    assert (refused.status_code, refused.headers["Retry-After"]) == (503, "2")
-    assert api.finished(job)["status"] == "succeeded"
-    assert api.delete(f"/v1/assessments/{job['id']}").status_code == 204
-    cluster.redis.config_set("maxmemory", 0)
-    assert api.assess(GAUGE)["status"] == "succeeded"
-
-
 def test_a_store_that_is_down_gives_503(cluster):
     api = cluster.api()
     cluster.server.kill()
@@ -216,23 +187,42 @@ def test_stalled_downloads_cannot_exhaust_the_server(cluster):
     assert eventually(lambda: all(api.head(path).ok for _ in range(2 * DOWNLOADS.per_tenant)))
 
 
-def test_many_batches_give_a_tenant_no_larger_share(cluster):
+def test_two_large_jobs_hold_up_no_other_tenant(cluster):
     url, store = cluster.api().url, cluster.store()
     busy, other = (Client(url, store.api_keys.create(name)[1]) for name in ("busy", "other"))
-    for _ in range(20):
-        busy.submit_batch([GAUGE] * 30)
-    store.work.claim(Queue.ASSESS)
-    singles = [other.submit(GAUGE)["id"] for _ in range(3)]
-    assert [store.work.claim(Queue.ASSESS).parts[0] for _ in range(3)] == singles
+    large = [busy.submit(crowded(100, 10, 0, 0, SIX_REGIONS) | {"reference": "slow"}) for _ in range(2)]
+    cluster.worker(rigged=True)
+    eventually(lambda: busy.get("/v1/assessments?status=running").json()["items"])
+    small = other.assess(GAUGE)
+    first, second = map(busy.finished, large)
+    assert small["finished_at"] < first["finished_at"] <= second["started_at"]
+    assert len(second["result"]["regions"]["NZ"]["modes"]) == 1000  # large enough to be streamed
 
 
-def test_a_full_store_drops_a_refused_upload_and_still_revokes_keys(cluster):
+def test_a_retried_delete_with_if_match_keeps_a_batchs_results(cluster):
     api, store = cluster.api(), cluster.store()
-    key, secret = store.api_keys.create("lab")
-    client = Client(api.url, secret)
-    cluster.redis.config_set("maxmemory", cluster.redis.info()["used_memory"] + 600_000)
-    assert client.post("/v1/batches", data=json_lines(map(typical, range(8000)))).status_code == 503
-    assert cluster.redis.keys("rfx:batch:*") == []
-    cluster.redis.config_set("maxmemory", 1)
-    store.api_keys.revoke(key.id)
-    assert client.get("/v1/regions").status_code == 401
+    path = f"/v1/batches/{api.submit_batch([GAUGE] * 150)['id']}"
+    lease = store.work.claim(Queue.ASSESS)
+    HANDLERS[lease.kind](store, lease)()
+    seen = api.get(path)
+    assert [api.delete(path, headers={"If-Match": seen.headers["ETag"]}).status_code for _ in range(2)] == [
+        200,
+        412,
+    ]
+    assert sum("result" in line for line in api.results(seen.json())) == seen.json()["succeeded"] > 0
+
+
+@pytest.mark.parametrize("how", ["killed", "frozen"])
+def test_liveness_outlasts_redis_and_a_crowd(cluster, how):
+    api, worker = cluster.api(), cluster.worker()
+    path, progress = f"/v1/assessments/{api.assess(GAUGE)['id']}", cluster.settings["health_dir"] / "assess"
+    cluster.server.kill() if how == "killed" else cluster.server.family()[0].suspend()
+    port = int(api.url.rpartition(":")[2])
+    with ExitStack() as stack:
+        for _ in range(900):
+            connection = stack.enter_context(socket.create_connection(("127.0.0.1", port)))
+            connection.sendall(f"GET {path} HTTP/1.1\r\nHost: localhost\r\nPrefer: wait=60\r\n\r\n".encode())
+        assert cluster.run("health", "api", "--live", "--port", port).returncode == 0
+    progress.unlink()
+    assert eventually(lambda: cluster.run("health", "assess").returncode == 0)
+    assert worker.popen.poll() is None

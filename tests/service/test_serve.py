@@ -4,6 +4,7 @@ import signal
 import socket
 import stat
 
+import psutil
 import pytest
 import redis
 
@@ -82,3 +83,19 @@ def test_serve_uses_another_redis_and_warns_if_it_may_lose_jobs(cluster, tmp_pat
     assert cluster.redis.exists(f"rfx:assessment:{service.client.assess(GAUGE)['id']}")
     assert not service.data_dir.exists()
     assert all(warning in service.log.read_text() for warning in ("may evict", "does not persist"))
+
+
+def test_a_frozen_api_and_a_frozen_server_are_restarted(own_service):
+    job, frozen = own_service.client.assess(GAUGE), [own_service.part("valkey"), own_service.part("api")]
+    workers = own_service.part("assess")
+    for process in (frozen[0], *frozen[1].children()):
+        process.suspend()
+    eventually(lambda: not any(map(is_running, frozen)), 120)
+    eventually(lambda: own_service.client.get("/readyz").ok)
+    assert (own_service.client.finished(job), own_service.client.assess(GAUGE)["verdict"]) == (job, "pass")
+    assert is_running(workers)
+
+
+def test_the_embedded_server_has_a_memory_limit(service):
+    limit = redis.Redis(unix_socket_path=str(socket_path(service.data_dir))).info()["maxmemory"]
+    assert 0 < limit <= psutil.virtual_memory().total / 3

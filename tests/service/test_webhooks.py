@@ -137,3 +137,33 @@ def test_the_vetted_address_is_the_one_connected_to(receiver):
     )
     assert post(target, {}, "{}").status == 204
     assert receiver.received[0][1]["Host"] == f"lims.invalid:{receiver.server_port}"
+
+
+def test_a_hanging_receiver_holds_up_no_other_tenant(cluster, hooked, receiver):
+    hanging, other = (Client(hooked.url, cluster.store().api_keys.create(name)[1]) for name in ("a", "b"))
+    for _ in range(3):
+        hanging.post("/v1/webhooks", json={"url": f"{receiver.origin}/hang"})
+    for _ in range(10):
+        hanging.assess(GAUGE)
+    cluster.worker("webhooks")
+    eventually(lambda: len(receiver.received) == 8)
+    other.hook = other.post("/v1/webhooks", json={"url": receiver.url}).json()
+    other.assess(GAUGE)
+    assert settled(other)[0]["status"] == "delivered"
+    assert len(receiver.received) == 9
+    receiver.released.set()
+    assert eventually(lambda: len(receiver.received) == 31)
+
+
+def test_a_secret_is_rotated_and_an_event_redelivered_through_the_proxy(cluster, hooked, receiver):
+    hook = f"/v1/webhooks/{hooked.hook['id']}"
+    hooked.patch(hook, json={"url": "http://127.0.0.1:9/lims"})  # only the proxy is ever connected to
+    cluster.worker("webhooks", webhook_proxy=receiver.origin)
+    hooked.assess(GAUGE)
+    (delivery,) = settled(hooked)
+    new_secret = hooked.post(f"{hook}/rotate-secret").json()["secret"]
+    assert hooked.post(f"{hook}/deliveries/{delivery['id']}/redeliver").status_code == 202
+    assert settled(hooked)[0]["attempts"] == 2
+    path, headers, body = receiver.received[1]
+    assert (path, headers["webhook-id"]) == ("http://127.0.0.1:9/lims", delivery["id"])
+    assert Webhook(new_secret).verify(body, headers) == Webhook(hooked.hook["secret"]).verify(body, headers)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import socket
 import subprocess
@@ -176,16 +177,24 @@ class Cluster:
         self.processes.append(Process(command, self.directory / f"{len(self.processes)}.log", env))
         return self.processes[-1]
 
-    def start_redis(self):
+    def start_redis(self, *more_options, program=None):
         port = free_port()
         options = ["--appendonly", "yes", "--appendfsync", "always", "--save", "", "--dir", self.directory]
         self.server = self.spawn(
-            [get_binary_path(), "--bind", "127.0.0.1", "--port", port, *options], {"LC_ALL": "C"}
+            [program or get_binary_path(), "--bind", "127.0.0.1", "--port", port, *options, *more_options],
+            {"LC_ALL": "C"},
         )
         self.settings["redis_url"] = f"redis://127.0.0.1:{port}/0"
         self.redis = redis.Redis("127.0.0.1", port, retry=None)
         eventually(self.redis.ping)
         return self
+
+    def as_user(self, rules):
+        """Roles that start from now on have only these rights."""
+        self.redis.execute_command(
+            "ACL", "SETUSER", "lab", "reset", "on", ">pw", "resetchannels", *rules.split()
+        )
+        self.settings["redis_url"] = re.sub("//(.*@)?", "//lab:pw@", self.settings["redis_url"])
 
     def role(self, *arguments, command=(COMMAND,), **settings):
         return self.spawn([*command, *arguments], environment(**self.settings | settings))

@@ -1,16 +1,15 @@
 """The Celery app. A message carries no job; it tells a worker to take the next item of its queue."""
 
 import os
-from contextlib import suppress
 from typing import Any
 
 import kombu
 from celery import Celery
 from kombu.exceptions import KombuError
-from kombu.pools import ProducerPool
 from redis import RedisError
 
 from rfexposure_workers.connection import Address, broker_config
+from rfexposure_workers.logs import log
 from rfexposure_workers.masters import Master
 from rfexposure_workers.settings import Settings
 from rfexposure_workers.store.work import Queue
@@ -25,7 +24,6 @@ TASKS = {
 TIME_LIMIT_SECONDS = 600
 # The sweep sends the rest, so that a large batch does not hold its upload open.
 _MOST_WAKE_UPS_AT_ONCE = 200
-_CONNECTIONS = 64
 
 
 def celery_app(settings: Settings) -> Any:
@@ -64,20 +62,30 @@ class Waker:
 
     def __init__(self, app: Any, master: Master) -> None:
         self.app, self.master = app, master
-        self._pool: Any = None
-        self._pool_is_for: tuple[int, frozenset[Address]] | None = None
+        # kombu's own pool would put its stock transport in place of ours.
+        self._idle: list[Any] = []
+        self._idle_are_for: tuple[int, frozenset[Address]] | None = None
 
     def __call__(self, queue: Queue, count: int = 1) -> None:
         if not count:
             return
-        with suppress(KombuError, RedisError, OSError), self._producers().acquire(block=True) as producer:
+        idle = self._idle_producers()
+        try:
+            producer = idle.pop()
+        except IndexError:
+            producer = self.app.amqp.Producer(self.app.connection_for_write(), auto_declare=False)
+        try:
             for _ in range(min(count, _MOST_WAKE_UPS_AT_ONCE)):
                 self.app.send_task(TASKS[queue], producer=producer, ignore_result=True)
+        except (KombuError, RedisError, OSError):
+            log.warning("A message to the workers was not sent; the sweep will replace it", exc_info=True)
+            producer.connection.collect()
+        else:
+            idle.append(producer)
 
-    def _producers(self) -> Any:
-        """Anew after a fork, and after a failover, when the old master would still take messages."""
-        is_for = os.getpid(), self.master.named()
-        if is_for != self._pool_is_for:
-            connections = self.app.connection_for_write().Pool(_CONNECTIONS)
-            self._pool, self._pool_is_for = ProducerPool(connections, limit=_CONNECTIONS), is_for
-        return self._pool
+    def _idle_producers(self) -> list[Any]:
+        """None after a fork, nor after a failover, when the old master would still take messages."""
+        are_for = os.getpid(), self.master.named()
+        if are_for != self._idle_are_for:
+            self._idle, self._idle_are_for = [], are_for
+        return self._idle

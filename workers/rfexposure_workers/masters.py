@@ -17,19 +17,10 @@ _SKIP_A_SILENT_SENTINEL_SECONDS = 10.0
 _DOWN = {"s_down", "o_down", "disconnected"}
 
 
-def online_replicas(client: Any, most: int) -> int:
-    try:
-        info = client.info("replication")
-    except redis.ResponseError:
-        try:
-            return min(int(client.wait(most, 20)), most)  # without INFO: those that have caught up
-        except redis.ResponseError:
-            return 0
-    return min(sum(isinstance(each, dict) and each.get("state") == "online" for each in info.values()), most)
-
-
 class Master:
     """The server in the URL. Whatever fails it over is taken to promote the replica that is furthest on."""
+
+    _answers_info = True
 
     def __init__(self, settings: Settings, client: Any = None) -> None:
         self.settings, self._client = settings, client or connect(settings)
@@ -48,8 +39,24 @@ class Master:
             return self.settings.redis_replicas
         if afresh or time.monotonic() - self._counted > _COUNT_EVERY_SECONDS:
             self._counted = time.monotonic()
-            self._replicas = online_replicas(client, 1)
+            self._replicas = self._online_replicas(client, 1)
         return self._replicas
+
+    def _online_replicas(self, client: Any, most: int) -> int:
+        if self._answers_info:
+            try:
+                states = [
+                    each.get("state")
+                    for each in client.info("replication").values()
+                    if isinstance(each, dict)
+                ]
+                return min(states.count("online"), most)
+            except redis.ResponseError as error:
+                self._answers_info = str(error).startswith("BUSY")  # each refusal is an entry in the ACL log
+        try:
+            return min(int(client.wait(most, 20)), most)  # those that have caught up
+        except redis.ResponseError:
+            return 0
 
 
 class _View(NamedTuple):
@@ -158,7 +165,7 @@ class WatchedMaster(Master):
         # A Sentinel can take 10 s to see that a replica is in step, and would promote it meanwhile.
         if settled and alive > max(replicas, last.replicas if client is last.client and not of_all else 0):
             try:
-                replicas = max(replicas, online_replicas(client, alive))
+                replicas = max(replicas, self._online_replicas(client, alive))
             except redis.RedisError:
                 replicas = alive
         # A replica is written off only on the word of most Sentinels, and never during a failover.

@@ -27,6 +27,10 @@ NEEDED_CALLS: tuple[tuple[str, ...], ...] = (
 _WAIT = ("WAIT", "0", "0")
 _METRICS = ("HINCRBYFLOAT", _KEY, "", "1")
 _ANNOUNCING = (("PUBLISH", DONE_CHANNEL, ""), ("SUBSCRIBE", DONE_CHANNEL))
+MONITORING_RIGHTS = (
+    "~*celery.pidbox* ~celeryev.* &/0.celery.pidbox &/0.celeryev/* "
+    "+publish +psubscribe +punsubscribe +unsubscribe +multi +exec +del +script|load +script|exists"
+)
 
 
 class UnsuitableServerError(Exception):
@@ -86,6 +90,7 @@ def _check_rights(store: Store) -> list[str]:
     settings = store.settings
     prefix = f"/{_database(store)}."
     monitoring = [("PUBLISH", f"{prefix}celeryev/task", ""), ("PSUBSCRIBE", f"{prefix}celery.pidbox")]
+    monitoring += [("SCRIPT", "LOAD", ""), ("MULTI",), ("LLEN", "worker.celery.pidbox")]
     calls = [*NEEDED_CALLS, _WAIT, *_ANNOUNCING, *monitoring]
     refused = {tuple(word.decode() for word in call) for call in store.database.run("rights", calls=calls)}
     needed = [*NEEDED_CALLS, *[_WAIT] * bool(settings.redis_sentinels or settings.redis_replicas)]
@@ -93,8 +98,8 @@ def _check_rights(store: Store) -> list[str]:
         raise UnsuitableServerError(_lacking(", ".join(lacking)))
     if settings.celery_monitoring and refused.intersection(monitoring):
         raise UnsuitableServerError(
-            "RFEXPOSURE_CELERY_MONITORING needs channels, which the Redis user lacks. Turn it off, or add the "
-            "rights that docs/redis.md lists."
+            "RFEXPOSURE_CELERY_MONITORING needs channels and rights that the Redis user lacks. Turn it off, or add: "
+            + MONITORING_RIGHTS.replace("/0.", prefix)
         )
     if refused.intersection(_ANNOUNCING):
         log.info("The Redis user has no channel %s, so waiting requests poll", DONE_CHANNEL)

@@ -22,7 +22,7 @@ MAX_PDF_MODES, MAX_DOCX_MODES = 4000, 10_000
 
 
 def check_report(modes_by_region: Mapping[str, int], format: str, region: str | None) -> None:
-    """Raises InputError unless this report can be made."""
+    """Raises InputError unless this report can be made. A group counts as a mode."""
     if format not in MEDIA_TYPES:
         raise InputError.at("format", f"Unknown format {format!r}. Use one of {', '.join(MEDIA_TYPES)}.")
     if region is not None and region not in modes_by_region:
@@ -31,9 +31,7 @@ def check_report(modes_by_region: Mapping[str, int], format: str, region: str | 
         )
     most = {"pdf": MAX_PDF_MODES, "docx": MAX_DOCX_MODES}.get(format)
     if most and region is None and sum(modes_by_region.values()) > most:
-        detail = (
-            f"A {format.upper()} holds up to {most} modes over all its regions. Ask for one region at a time."
-        )
+        detail = f"A {format.upper()} holds up to {most} modes and groups over all its regions. Ask for one region at a time."
         raise InputError.at("region", detail)
 
 
@@ -46,7 +44,9 @@ def render_report(
     region: str | None = None,
 ) -> bytes:
     """The report as a file. `details` is the request's `report` object; `region` selects one region alone."""
-    check_report({name: len(found.modes) for name, found in result.regions.items()}, format, region)
+    check_report(
+        {name: len(found.modes) + len(found.groups) for name, found in result.regions.items()}, format, region
+    )
     # Imported late: the API and the assessment workers never render, and each library is slow to load.
     from rfexposure.reports.build import build_document
 

@@ -128,5 +128,5 @@ def repair(data_dir: Path | None, discard: bool) -> None:
         click.echo("The file that the server appends to is sound. Nothing was changed.")
     else:
         click.echo(
-            f"Removed {done.removed_bytes:,} bytes after the last whole change. The files as they were are in {done.copy}."
+            f"Removed {done.removed_bytes:,} bytes after the last whole change. A copy is in {done.copy}."
         )

@@ -186,11 +186,9 @@ def get_report(id: str, format: str, query: dict[str, Any]) -> Response:
 
     def is_large() -> bool:
         regions = msgspec.msgpack.decode(_documents(assessment).result or b"", type=_Outline).regions
-        check_report({name: len(found.modes) for name, found in regions.items()}, format, region)
-        rows = (
-            len(found.modes) + len(found.groups) for name, found in regions.items() if region in (None, name)
-        )
-        return sum(rows) > _LARGE_REPORT_ROWS
+        rows = {name: len(found.modes) + len(found.groups) for name, found in regions.items()}
+        check_report(rows, format, region)
+        return (rows[region] if region else sum(rows.values())) > _LARGE_REPORT_ROWS
 
     name = FileName(id, "report", format, region or "")
     response = jobs.rendered(name, assessment.owner, MEDIA_TYPES[format], job.reference or id, is_large)

@@ -1,0 +1,79 @@
+"""The embedded server's files after a power cut, and on a full disk."""
+
+import subprocess
+
+import pytest
+
+from tests.support.filings import GAUGE
+from tests.support.processes import Serve, eventually, free_port, run
+
+
+@pytest.fixture
+def stopped(own_service):
+    own_service.jobs = [own_service.client.assess(GAUGE) for _ in range(3)]
+    own_service.stop()
+    (own_service.journal,) = own_service.data_dir.glob("store/appendonlydir/*.incr.aof")
+    own_service.where = ("--data-dir", own_service.data_dir)
+    return own_service
+
+
+@pytest.mark.parametrize(
+    "torn", [b"", b"*1\r\n$5\r\nMULTI\r\n*4\r\n$4\r\nHSET\r\n$40\r\nrfx:"], ids=["whole", "torn"]
+)
+def test_a_tail_of_zeros_is_named_and_repaired_with_a_copy(stopped, torn):
+    sound = stopped.journal.read_bytes()
+    assert "Nothing was changed" in run("repair", *stopped.where).stdout
+    stopped.journal.write_bytes(damaged := sound + torn + bytes(4096))
+    refused = run("serve", "--port", free_port(), *stopped.where)
+    assert ("ends in zeros" in refused.stderr, "rfexposure repair" in refused.stderr) == (True, True)
+    assert run("repair", *stopped.where).returncode == 0
+    (copy,) = stopped.data_dir.glob("damaged-*/appendonlydir/*.incr.aof")
+    assert (copy.read_bytes(), stopped.journal.read_bytes()) == (damaged, sound)
+    stopped.start()
+    assert [stopped.client.finished(job) for job in stopped.jobs] == stopped.jobs
+    assert "in use" in run("repair", *stopped.where).stderr
+
+
+def test_damage_before_whole_changes_is_cut_only_on_request(stopped):
+    sound = stopped.journal.read_bytes()
+    at = sound.rindex(b"*1\r\n", 0, sound.index(stopped.jobs[1]["id"].encode()))
+    stopped.journal.write_bytes(damaged := sound[:at] + bytes(512) + sound[at + 512 :])
+    assert "is damaged" in run("export", *stopped.where).stderr
+    assert "--discard" in run("repair", *stopped.where).stderr
+    assert stopped.journal.read_bytes() == damaged
+    assert run("repair", "--discard", *stopped.where).returncode == 0
+    assert stopped.jobs[0]["id"] in run("export", *stopped.where).stdout
+
+
+@pytest.fixture
+def small_disk(tmp_path, program):
+    (disk := tmp_path / "data").mkdir()
+    if subprocess.run(
+        [program("mount"), "-t", "tmpfs", "-o", "size=16m", "tmpfs", disk], capture_output=True
+    ).returncode:
+        pytest.skip("mounting a small disk needs root")
+    yield disk
+    subprocess.run(["umount", "--lazy", disk], check=True)
+
+
+def test_a_full_disk_is_named_and_what_is_stored_stays_readable(small_disk):
+    service = Serve(small_disk.parent)
+    try:
+        api, filler = service.client, small_disk / "filler"
+        job = api.assess(GAUGE)
+        with pytest.raises(OSError, match="No space"):
+            filler.write_bytes(bytes(16 << 20))
+        eventually(lambda: "is full" in service.log.read_text())
+        for _ in range(2):
+            refused = eventually(
+                lambda: [r] if (r := api.post("/v1/assessments", json=GAUGE)).status_code == 503 else None
+            )[0]
+            assert ("disk" in refused.json()["detail"], api.finished(job)) == (True, job)
+            service.stop()
+            assert job["id"] in run("export", "--data-dir", small_disk).stdout
+            service.start()
+        filler.unlink()
+        eventually(lambda: "has room again" in service.log.read_text())
+        assert api.assess(GAUGE)["verdict"] == "pass"
+    finally:
+        service.kill()
