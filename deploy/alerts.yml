@@ -27,7 +27,7 @@ groups:
         for: 5m
         labels: {severity: warning}
         annotations:
-          summary: Redis is over 80 % full; at 100 % new jobs are refused. Raise maxmemory or shorten retention.
+          summary: Redis is over 80 % full; from 90 % batches are refused, and at 100 % all new jobs. Raise maxmemory or shorten retention.
       - alert: RfexposureJobsFailing
         expr: max(increase(rfexposure_jobs_total{status="failed"}[15m])) > 0
         labels: {severity: warning}

@@ -8,10 +8,11 @@ from rfexposure import validation
 from rfexposure.audit.slips import FORMULA_OUTSIDE_RANGE, MID_BAND, ROWS_SWAPPED, SLIPS
 from rfexposure.intake import limits
 from rfexposure.intake.schemas import ModeSchema, RequestSchema
-from rfexposure.reports import MAX_PDF_MODES
+from rfexposure.reports import MAX_DOCX_MODES, MAX_PDF_MODES
 from rfexposure.rules import REGIONS, eu, prediction
 from rfexposure.rules.methods import METHODS
 from rfexposure_service.api import slots
+from rfexposure_workers.requirements import MONITORING_RIGHTS, least_acl
 from rfexposure_workers.settings import Settings, variable
 from rfexposure_workers.store.webhooks import MAX_ENDPOINTS
 
@@ -123,6 +124,7 @@ def input_limits():
             "Transmitters; modes; groups",
             f"{limits.MAX_TRANSMITTERS}; {limits.MAX_MODES:,}; {limits.MAX_GROUPS}",
         ],
+        ["Members of all groups, times the number of regions", f"{limits.MAX_TERMS:,}"],
         ["Claims on one mode; in all", f"{limits.MAX_CLAIMS}; {limits.MAX_TOTAL_CLAIMS:,}"],
         ["Figures of the working, in all", f"{limits.MAX_TOTAL_WORKING:,}"],
         ["A name; an address", f"{limits.MAX_NAME_LENGTH}; {limits.MAX_TEXT_LENGTH:,} characters"],
@@ -130,7 +132,14 @@ def input_limits():
         ["A batch", f"{limits.MAX_FILINGS:,} filings; {size(limits.MAX_FILE_BYTES)}"],
         ["A sheet", f"{size(limits.MAX_SHEET_BYTES)}; {limits.MAX_SHEET_COLUMNS} columns"],
         ["A workbook, unpacked", f"{size(limits.MAX_UNPACKED_BYTES)}; {limits.MAX_SHEET_CELLS:,} cells"],
-        ["One PDF report", f"{MAX_PDF_MODES:,} modes over all its regions"],
+        [
+            "A workbook's text, counting a repeated one each time",
+            f"{limits.MAX_SHEET_CHARACTERS:,} characters",
+        ],
+        [
+            "Modes and groups over all regions of a PDF report; of a Word report",
+            f"{MAX_PDF_MODES:,}; {MAX_DOCX_MODES:,}",
+        ],
         ["Webhooks per tenant", f"{MAX_ENDPOINTS}"],
         *(
             [f"{name} at once, per API process", f"{allowance.in_all}; {allowance.per_tenant} per tenant"]
@@ -152,6 +161,10 @@ def settings():
     return table(["Variable", "Default", "Meaning"], map(row, fields(Settings)))
 
 
+def redis_command(rules):
+    return f"```text\nACL SETUSER rfexposure {rules}\n```"
+
+
 def causes():
     slips = (*SLIPS, ROWS_SWAPPED, FORMULA_OUTSIDE_RANGE, MID_BAND)
     return table(
@@ -171,6 +184,8 @@ PARTS = {
     "limits": input_limits,
     "document limits": document_limits,
     "settings": settings,
+    "acl": lambda: redis_command(f"on >PASSWORD resetchannels {least_acl()}"),
+    "monitoring acl": lambda: redis_command(MONITORING_RIGHTS),
     "causes": causes,
     "validation": lambda: validation.record(validation.run()).strip(),
 }

@@ -18,6 +18,7 @@ from rfexposure.results import Result
 from rfexposure_workers.delivery import deliver
 from rfexposure_workers.logs import log
 from rfexposure_workers.store import Store
+from rfexposure_workers.store.encoding import as_json
 from rfexposure_workers.store.files import FileName
 from rfexposure_workers.store.ids import AssessmentId
 from rfexposure_workers.store.work import Lease
@@ -42,13 +43,14 @@ def _assess(filing: Filing, job_id: str) -> Outcome:
 
 def handle_assessment(store: Store, lease: Lease) -> Save | None:
     (job_id,) = lease.parts
-    job = store.jobs.get("assessment", job_id, None)
-    (request,) = store.jobs.documents(job, "request") if job and not job.finished else (None,)
-    if request is None:
+    if lease.request is None:
+        store.jobs.get(
+            "assessment", job_id, None
+        )  # raises for a later format, whose item must not be dropped
         return None
     if lease.attempt > store.settings.max_attempts:
         return partial(store.assessments.finish, job_id, _abandoned(lease.attempt - 1))
-    outcome = _assess(Filing(1, request.decode()), job_id)
+    outcome = _assess(Filing(1, as_json(lease.request).decode()), job_id)
     return partial(store.assessments.finish, job_id, outcome.result or outcome.error or _INTERNAL)
 
 

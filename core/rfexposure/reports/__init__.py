@@ -31,7 +31,9 @@ def check_report(modes_by_region: Mapping[str, int], format: str, region: str | 
         )
     most = {"pdf": MAX_PDF_MODES, "docx": MAX_DOCX_MODES}.get(format)
     if most and region is None and sum(modes_by_region.values()) > most:
-        detail = f"A {format.upper()} holds up to {most} modes and groups over all its regions. Ask for one region at a time."
+        detail = (
+            f"A {format.upper()} holds up to {most} modes and groups in all. Ask for one region at a time."
+        )
         raise InputError.at("region", detail)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import msgspec
 
-from rfexposure_workers.store.database import Database
+from rfexposure_workers.store.database import FORMAT_VERSION, Database
 
 SWEEP_SECONDS = 2.0
 
@@ -25,6 +25,7 @@ class Lease(NamedTuple):
     item: str  # its kind, its job's id, and whatever else names it, joined by colons
     attempt: int
     from_lane: bool  # its end may let another item start
+    request: bytes | None  # packed; only for an unfinished assessment in this release's format
 
     @property
     def kind(self) -> str:
@@ -51,8 +52,10 @@ class Work:
         self._caps = {Queue.ASSESS: large, Queue.REPORTS: large, Queue.WEBHOOKS: deliveries}
 
     def claim(self, queue: Queue) -> Lease | None:
-        claimed = self.database.run("claim", queue=queue, caps=self._caps[queue], lease_ms=self.lease_ms)
-        return Lease(claimed[0].decode(), claimed[1], bool(claimed[2])) if claimed else None
+        claimed = self.database.run(
+            "claim", format=FORMAT_VERSION, queue=queue, caps=self._caps[queue], lease_ms=self.lease_ms
+        )
+        return Lease(claimed[0].decode(), claimed[1], bool(claimed[2]), claimed[3]) if claimed else None
 
     def renew(self, items: Sequence[str]) -> None:
         self.database.run("renew", items=items, lease_ms=self.lease_ms)

@@ -1,5 +1,6 @@
 #!lua flags=allow-oom
--- Leases the queue's next item. Returns it with its attempt number, and whether it came from a lane.
+-- Leases the queue's next item. Returns it with its attempt number, whether it came from a lane, and for an
+-- unfinished assessment its request, which saves a single job two round trips.
 local item, start, from_lane
 local function consider(lane)
   local head = redis.call('ZRANGE', ready_key(args.queue, lane), 0, 0, 'WITHSCORES')
@@ -22,14 +23,17 @@ if from_lane then redis.call('HSET', 'rfx:held:' .. args.queue, item, from_lane)
 local attempt = redis.call('HINCRBY', 'rfx:attempts', item, 1)
 
 local prefix, id = string.match(item, '^(%a+):([^:]+)')
-local kind = ({assessment = 'assessment', chunk = 'batch'})[prefix]
+local kind, request = ({assessment = 'assessment', chunk = 'batch'})[prefix], false
 if kind then
   local key = record_key(kind, id)
-  local fields = redis.call('HMGET', key, 'status', 'tenant')
+  local fields = redis.call('HMGET', key, 'status', 'tenant', 'format')
   if fields[1] == 'queued' then
     set_status(kind, id, {status = fields[1], tenant = fields[2]}, 'running')
     write(key, {started_ms = now})
   end
-  if fields[1] and kind == 'assessment' then write(key, {attempts = attempt}) end
+  if UNFINISHED[fields[1]] and kind == 'assessment' then
+    write(key, {attempts = attempt})
+    request = tonumber(fields[3]) == args.format and redis.call('HGET', key .. ':data', 'request')
+  end
 end
-return {item, attempt, from_lane and 1 or 0}
+return {item, attempt, from_lane and 1 or 0, request}
