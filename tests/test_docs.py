@@ -27,6 +27,7 @@ def having(language):
     )
 
 
+@pytest.mark.slow
 @having("python")
 def test_python_examples(page):
     done = subprocess.run(

@@ -30,6 +30,7 @@ def test_public_filing(case):
     assert [finding.cause for finding in rfexposure.assess(case["request"]).findings] == expected
 
 
+@pytest.mark.slow
 def test_injected_slips_are_found_and_named_and_correct_filings_draw_no_finding():
     score = slips.score(range(1500))
     assert score.false_alarms == []

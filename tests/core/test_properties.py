@@ -11,6 +11,8 @@ from rfexposure.model import VERDICTS_WORST_FIRST
 from rfexposure.rules import REGIONS
 from rfexposure.rules.methods import METHODS
 
+pytestmark = pytest.mark.slow
+
 SEEDS = range(1500)
 EDGES_MHZ = [
     0.125,

@@ -14,6 +14,8 @@ from rfexposure.isolation import Job, bounded, in_order
 from rfexposure.reading.opening import pdf
 from tests.support import writers
 
+pytestmark = pytest.mark.slow
+
 
 def crash():
     os.kill(os.getpid(), signal.SIGKILL)

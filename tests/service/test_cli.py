@@ -12,6 +12,8 @@ from tests.support import writers
 from tests.support.filings import GAUGE, ROOT, json_lines, request, typical
 from tests.support.processes import run
 
+pytestmark = pytest.mark.slow
+
 EXAMPLE = ROOT / "examples/level-gauge.json"
 SLIP = [{"region": "US", "method": "power_density", "value": "9 W/m2"}]
 

@@ -9,6 +9,8 @@ import pytest
 from tests.support.filings import GAUGE, ROOT
 from tests.support.processes import Serve
 
+pytestmark = pytest.mark.slow
+
 
 def python(*arguments, cwd=ROOT):
     done = subprocess.run([sys.executable, *arguments], cwd=cwd, capture_output=True, text=True)
