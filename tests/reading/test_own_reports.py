@@ -4,8 +4,8 @@ import pytest
 
 import rfexposure
 from rfexposure.reports import render_report
-from tests.support.filings import GAUGE, request
-from tests.support.reading import modes_of, result
+from tests.support.filings import GAUGE, crowded, request
+from tests.support.reading import modes_of, refusal, result
 
 TAG = {
     "regions": ["US-KDB447498-V06", "CA-RSS102-5", "EU"],
@@ -45,3 +45,8 @@ def test_a_report_reads_back(name, format):
     }
     assert again.findings == []
     assert again.audit.checked >= 4 * len(original.inputs)
+
+
+@pytest.mark.parametrize("format", ["pdf", "docx"])
+def test_a_report_that_sets_out_only_its_worst_group_is_refused(format):
+    assert "many groups" in refusal(render_report(rfexposure.assess(crowded(12, 1, 40, 8)), format))

@@ -20,6 +20,11 @@ def is_own_inputs(table: Table) -> bool:
 def further_inputs(sentences: Sequence[Sentence]) -> dict[str, dict[str, object]]:
     """The fields that the table has no column for, by the number of the mode."""
     texts = [sentence.text for sentence in sentences]
+    if worst := next((each for each in sentences if each.text.startswith("The worst group")), None):
+        detail = (
+            "This layout, which lists many groups by number, is not read back. Assess the request itself."
+        )
+        raise InputError.at(str(worst.locate()), detail)
     found: dict[str, dict[str, object]] = {}
     for sentence in sentences[texts.index("Further inputs") :] if "Further inputs" in texts else ():
         if sentence.text.startswith("As assessed"):
