@@ -35,6 +35,11 @@ def wavelength_cm(frequency_mhz: float) -> float:
     return LIGHT_SPEED_CM_MHZ / frequency_mhz
 
 
+def far_zone_from_cm(size_cm: float, frequency_mhz: float) -> float:
+    """OET 65: from here on, an aperture's beam has formed."""
+    return 0.6 * size_cm**2 / wavelength_cm(frequency_mhz)
+
+
 class Powers(Struct, frozen=True, gc=False):
     """Time-averaged, with tune-up. The radiated ones are unknown for a conducted power with no gain."""
 
@@ -96,7 +101,7 @@ class Dish(NamedTuple):
 
     @property
     def far_zone_from_cm(self) -> float:
-        return 0.6 * self.diameter_cm**2 / wavelength_cm(self.frequency_mhz)
+        return far_zone_from_cm(self.diameter_cm, self.frequency_mhz)
 
     def zone(self, distance_cm: float) -> DishZone:
         if distance_cm >= self.far_zone_from_cm:

@@ -363,3 +363,40 @@ def test_sar_for_the_lower_part_of_a_band_does_not_lift_the_screen_from_the_uppe
     assert (
         mode_result("EU", "10 cm", frequency=band, power="23 dBm", gain="17 dBi", **measured).verdict == OPEN
     )
+
+
+MIMO = {"chains": [{"gain": "2 dBi", "power": "17 dBm"}] * 2}
+ONE_ANTENNA = {"power": "20 dBm", "gain": "2 dBi"}
+
+
+@pytest.mark.parametrize(
+    ("stated", "modes", "verdicts"),
+    [
+        (ONE_ANTENNA, [{"duty_cycle": "1/8"}, {"duty_cycle": "4/8"}], ["pass", OPEN]),
+        (ONE_ANTENNA, [{"duty_cycle": "1/8"}, {}], ["pass", "pass"]),
+        (ONE_ANTENNA, [{"loss": "3 dB"}, {"loss": "0.5 dB"}], ["pass", OPEN]),
+        (MIMO, [{}, ONE_ANTENNA], ["pass", OPEN]),
+        (MIMO, [{}, ONE_ANTENNA | {"power": "17 dBm"}], ["pass", "pass"]),
+    ],
+)
+def test_a_measurement_does_not_cover_more_duty_less_loss_or_more_power_on_one_antenna(
+    stated, modes, verdicts
+):
+    found = region_result("US", "5 mm", measured_sar_1g="1.2 W/kg", modes=modes, **stated)
+    assert [mode.verdict for mode in found.modes] == verdicts
+
+
+@pytest.mark.parametrize(("second", "verdict"), [("2462 MHz", "pass"), ("5745 MHz", OPEN)])
+def test_one_measurement_does_not_cover_two_bands(second, verdict):
+    modes = [{"frequency": "2412 MHz"}, {"frequency": second}]
+    transmitter = {"id": "a", "measured_sar_1g": "1.2 W/kg", "modes": modes, **ONE_ANTENNA}
+    found = rfexposure.assess({"regions": ["US"], "distance": "5 mm", "transmitters": [transmitter]})
+    assert [mode.verdict for mode in found.regions["US"].modes] == [verdict] * 2
+
+
+def test_a_weak_portable_mode_does_not_spare_its_mobile_sibling_the_mixed_sum():
+    modes = [{"power": "30 dBm", "distance": "20 cm"}, {"power": "-5 dBm"}]
+    other, top = {"frequency": "2440 MHz", "gain": "6 dBi", "modes": modes}, {"sar_peak_separation": "100 mm"}
+    assert (
+        region_result("US", "5 mm", other, top=top, measured_sar_1g="1.5 W/kg", **ONE_ANTENNA).verdict == OPEN
+    )

@@ -133,3 +133,22 @@ def test_workers_are_reminded_that_u_nii_takes_the_general_limits():
 def test_in_its_near_field_a_coil_does_not_fail_on_a_far_field_figure_either():
     strong = radio("50 W", "13.56 MHz")
     assert [mode_result(**strong, **each).verdict for each in ({}, {"coil": COIL})] == ["fail", OPEN]
+
+
+@pytest.mark.parametrize("size", ["dish_diameter", "antenna_size"])
+@pytest.mark.parametrize(
+    ("field", "verdict"), [("157 dBuV/m @ 3 m", "evaluation_required"), ("137 dBuV/m @ 30 m", "pass")]
+)
+def test_a_field_strength_from_before_the_beam_has_formed_gives_no_pass(size, field, verdict):
+    """The far zone of 0.6 m at 24 GHz starts at 17.3 m."""
+    antenna = {"frequency": "24 GHz", "gain": "41 dBi", size: "0.6 m"}
+    assert mode_result("US", "5 m", field_strength=field, **antenna).verdict == verdict
+
+
+def test_with_a_stream_for_each_chain_power_is_recovered_with_the_mean_gain():
+    antennas = {
+        "chains": [{"gain": "5 dBi"}, {"gain": "-2 dBi"}],
+        "correlation": "correlated",
+        "spatial_streams": 2,
+    }
+    assert mode_result("EU", "12 mm", eirp="17.5 dBm", **antennas).power_mw == pytest.approx(29.65, rel=1e-3)

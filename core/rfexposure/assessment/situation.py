@@ -4,6 +4,7 @@ from math import inf
 
 from msgspec import Struct
 
+from rfexposure import physics
 from rfexposure.assessment.levels import PULSED_UNDER_DUTY_FACTOR, BandLevels, band_levels
 from rfexposure.assessment.measurable import NOTHING_MEASURED, Measured, measurements_of
 from rfexposure.model import BodyPart, Mode
@@ -46,6 +47,10 @@ FIELD_IN_NEAR_FIELD = (
     "The field strength was measured inside the reactive near field, where it does not give the EIRP "
     "reliably."
 )
+FIELD_IN_NEAR_ZONE = (
+    "The field strength was measured before this antenna's beam has formed, where it understates the EIRP: "
+    "give `power` and `gain`, or measure further away."
+)
 
 
 def situation_of(region: Region, mode: Mode, powers: Powers, methods: frozenset[str] | None) -> Situation:
@@ -73,7 +78,10 @@ def situation_of(region: Region, mode: Mode, powers: Powers, methods: frozenset[
 def _eirp_distrust(region: Region, mode: Mode, levels: BandLevels) -> str | None:
     if mode.coil:
         return COIL_HAS_NO_FAR_FIELD
-    near = (mode.field_measured_at_cm or 0) < levels.near_field_ends_cm
+    measured_at_cm, size_cm = mode.field_measured_at_cm or 0, mode.dish_diameter_cm or mode.antenna_size_cm
+    if size_cm and measured_at_cm < physics.far_zone_from_cm(size_cm, mode.band.high_mhz):
+        return FIELD_IN_NEAR_ZONE
+    near = measured_at_cm < levels.near_field_ends_cm
     return FIELD_IN_NEAR_FIELD if near and not region.near_field.measurements_count else None
 
 

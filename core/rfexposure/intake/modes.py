@@ -133,9 +133,9 @@ class ModeReader:
         correlation = self.values.get(
             "correlation", "correlated" if power_input == "power" else "uncorrelated"
         )
-        if correlation == "cdd" and power_input != "power":
-            correlation = "uncorrelated"  # CDD takes the highest gain, which would understate that power
         streams = self.values.get("spatial_streams", 1)
+        if power_input != "power" and (correlation == "cdd" or streams == len(chains)):
+            correlation = "uncorrelated"  # both take the highest gain, which would understate that power
         if streams > len(chains):
             self.refuse("spatial_streams", f"{len(chains)} chains carry at most {len(chains)} streams.")
             streams = 1

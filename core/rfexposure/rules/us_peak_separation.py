@@ -38,7 +38,8 @@ def _ratio(
             if w_kg:
                 highest_w_kg, limit = max(highest_w_kg, w_kg), min(limit, SPLSR_LIMIT[mode.body_part])
         sars_w_kg += [highest_w_kg] if highest_w_kg else []
-        portables += any(not each.mode.is_mobile_at(each.mode.distance_cm) for each in modes)
+        # A transmitter sends one mode at a time, so one with a mobile mode is not always part of a pair.
+        portables += all(not each.mode.is_mobile_at(each.mode.distance_cm) for each in modes)
         mobile_sum += mobile_ratio
         unmeasured_sum += 0.0 if on_estimates else unmeasured_ratio
     if portables < 2:
