@@ -77,3 +77,10 @@ def test_a_full_disk_is_named_and_what_is_stored_stays_readable(small_disk):
         assert api.assess(GAUGE)["verdict"] == "pass"
     finally:
         service.kill()
+
+
+def test_the_server_does_not_append_after_zeros_that_it_would_overlook(stopped):
+    stopped.journal.write_bytes(stopped.journal.read_bytes()[:-2] + bytes(2))
+    assert "ends in zeros" in run("export", *stopped.where).stderr
+    assert run("repair", *stopped.where).returncode == 0
+    assert stopped.jobs[-1]["id"] in run("export", *stopped.where).stdout

@@ -50,7 +50,7 @@ def test_a_full_store_is_worked_off_read_exported_and_erased(either_cluster, rec
     )
     assert api.file(f"/v1/assessments/{job['id']}/report.pdf").content.startswith(b"%PDF")
     assert api.file(f"/v1/batches/{batch['id']}/summary.csv").ok
-    assert all(0 < cluster.redis.ttl(name) <= 30 for name in cluster.redis.keys("rfx:file:*"))
+    assert all(cluster.redis.pttl(name) in (-2, *range(301)) for name in cluster.redis.keys("rfx:file:*"))
     assert eventually(lambda: len(receiver.received) == 2)
     exported = cluster.run("export")
     assert (exported.returncode, batch["id"] in exported.stdout, job["id"] in exported.stdout) == (
@@ -60,6 +60,7 @@ def test_a_full_store_is_worked_off_read_exported_and_erased(either_cluster, rec
     )
     assert "is full" in api.post("/v1/assessments", json=GAUGE).json()["detail"]
     assert api.delete(f"/v1/batches/{batch['id']}").status_code == 204
+    assert "run the import again" in cluster.run("import", "-", stdin=exported.stdout).stderr
 
 
 @pytest.mark.parametrize("rules", ["~* +@all", "~* +@all -info"], ids=["with INFO", "without INFO"])

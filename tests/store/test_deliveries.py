@@ -62,6 +62,7 @@ def test_during_a_rotation_every_secret_verifies_and_a_waiting_event_is_kept(fak
     ends = datetime.fromisoformat(listed.json()["items"][0]["earlier_secrets_expire_at"])
     assert timedelta(hours=23) < ends - datetime.now(UTC) <= timedelta(hours=24)
 
+    assert fake.api.post(f"{hook}/rotate-secret", json={"overlap_seconds": 0}).status_code == 422
     fourth = fake.api.post(f"{hook}/rotate-secret?overlap_seconds=0").json()["secret"]
     fake.api.submit(GAUGE)
     assert [verifies(secret, receiver.received[2]) for secret in (first, third, fourth)] == [
@@ -202,3 +203,18 @@ def test_through_a_proxy_https_is_tunnelled_and_verified(receiver, tmp_path, mon
 def test_a_proxy_does_not_lift_the_guard():
     with pytest.raises(TargetError, match="private"):
         vet("https://lims.example/hook", (), lambda *_: ["10.0.0.1"], by_proxy=True)
+
+
+@pytest.mark.parametrize("how", ["deleted", "disabled"])
+def test_an_event_outlasts_a_spell_with_no_endpoint(tmp_path, receiver, how):
+    fake = FakeService(tmp_path, Queue, webhook_allowed_networks=[ip_network(LOOPBACK)])
+    hook, _ = register(fake, receiver.url)
+    receiver.answers.append(500)
+    fake.api.submit(GAUGE)
+    fake.api.delete(hook) if how == "deleted" else fake.api.patch(hook, json={"enabled": False})
+    retry(fake)
+    register(fake, receiver.url) if how == "deleted" else fake.api.patch(hook, json={"enabled": True})
+    for _ in range(2):
+        retry(fake)
+    assert seen(receiver) == seen(receiver)[:1] * 2
+    assert fake.store.redis.zcard("rfx:leases") == 0

@@ -20,7 +20,7 @@ def _settings() -> Settings:
         raise SystemExit("\n".join(f"Error: {fault}" for fault in error.errors)) from None
     if not settings.redis_url:
         raise SystemExit(
-            f"Error: Set {variable('redis_url')}. For `rfexposure serve` it is unix://DATA_DIR/run/redis.sock."
+            f"Error: Set {variable('redis_url')}. For `rfexposure serve` it is unix:///DATA/DIR/run/redis.sock."
         )
     return settings
 

@@ -46,9 +46,20 @@ def deliver(
     if delivery is None or delivery.status != "pending":
         return None
     record = partial(store.webhooks.record_attempt, delivery_id)
-    endpoint = store.webhooks.endpoints(delivery.tenant).get(delivery.endpoint)
-    if endpoint is None or not endpoint.enabled:
-        return partial(record, "failed", "The endpoint is deleted or disabled.", hand_over=True)
+    waits = settings.webhook_retry_seconds[delivery.attempts - delivery.earlier_attempts :]
+
+    def retry(outcome: str, least_seconds: float = 0, *, hand_over: bool = False) -> Callable[[], int]:
+        if not waits:
+            return partial(record, "failed", outcome, hand_over=hand_over)
+        seconds = max(waits[0] * random.uniform(1, 1.1), least_seconds)
+        return partial(record, "pending", outcome, seconds, hand_over=hand_over)
+
+    endpoints = store.webhooks.endpoints(delivery.tenant)
+    endpoint = endpoints.get(delivery.endpoint)
+    if endpoint is None and any(each.enabled for each in endpoints.values()):
+        return partial(record, "failed", "The endpoint is deleted.", hand_over=True)
+    if endpoint is None or not endpoint.enabled:  # it may yet be replaced, or enabled again
+        return retry("The endpoint is deleted or disabled.", hand_over=True)
     if abandoned:
         return partial(record, "failed", "Workers kept stopping.")
     body, retry_after_seconds, proxy_url = payload(delivery), 0.0, settings.webhook_proxy
@@ -71,7 +82,4 @@ def deliver(
         )
         if not (now and now.enabled):
             return partial(record, "failed", outcome, hand_over=True)
-    waits = settings.webhook_retry_seconds[delivery.attempts - delivery.earlier_attempts :]
-    if not waits:
-        return partial(record, "failed", outcome)
-    return partial(record, "pending", outcome, max(waits[0] * random.uniform(1, 1.1), retry_after_seconds))
+    return retry(outcome, retry_after_seconds)

@@ -12,8 +12,9 @@ from rfexposure_workers.connection import Address, connect, connect_sentinel, ma
 from rfexposure_workers.settings import Settings
 
 _COUNT_EVERY_SECONDS = 2.0
+_MISSING_REPLICA_SECONDS = 20.0
 _SURVEY_EVERY_SECONDS = 0.25
-_SKIP_A_SILENT_SENTINEL_SECONDS = 10.0
+_SKIP_A_SILENT_SENTINEL_SECONDS = 15.0
 _DOWN = {"s_down", "o_down", "disconnected"}
 
 
@@ -24,7 +25,7 @@ class Master:
 
     def __init__(self, settings: Settings, client: Any = None) -> None:
         self.settings, self._client = settings, client or connect(settings)
-        self._replicas, self._counted = 0, -inf
+        self._expected_until = self._counted = -inf
 
     def client(self) -> Any:
         return self._client
@@ -37,10 +38,14 @@ class Master:
         """How many must confirm a write to `client`. None while that server is being replaced."""
         if self.settings.redis_replicas is not None:
             return self.settings.redis_replicas
-        if afresh or time.monotonic() - self._counted > _COUNT_EVERY_SECONDS:
-            self._counted = time.monotonic()
-            self._replicas = self._online_replicas(client, 1)
-        return self._replicas
+        now = time.monotonic()
+        if afresh or now - self._counted > _COUNT_EVERY_SECONDS:
+            self._counted = now
+            if self._online_replicas(client, 1):
+                self._expected_until = inf
+            else:  # it may have been promoted, and the address not moved to it yet
+                self._expected_until = min(self._expected_until, now + _MISSING_REPLICA_SECONDS)
+        return int(now < self._expected_until)
 
     def _online_replicas(self, client: Any, most: int) -> int:
         if self._answers_info:
@@ -112,8 +117,8 @@ class WatchedMaster(Master):
         asked = time.monotonic()
         if not afresh and asked - self._surveyed < _SURVEY_EVERY_SECONDS:
             return self._survey
-        # One thread asks. The others go on with what is known, unless that is old or is in doubt.
-        if self._lock.acquire(blocking=afresh or asked - self._surveyed > 4 * _SURVEY_EVERY_SECONDS):
+        # One thread asks. The others wait a moment for it, and then go on with what is known, if anything is.
+        if self._lock.acquire(timeout=-1 if afresh or not self._survey.client else 0.05):
             try:
                 if self._surveyed < asked:
                     self._survey = self._surveying(list(self._views(afresh)), afresh)
@@ -124,8 +129,9 @@ class WatchedMaster(Master):
 
     def _views(self, of_all: bool) -> Iterator[_View]:
         now = time.monotonic()
-        awake = [address for address, until in self._skipped_until.items() if of_all or until < now]
-        for address in awake or self._sentinels:
+        for address, skipped_until in self._skipped_until.items():
+            if now < skipped_until and self._survey.client and not of_all:
+                continue
             try:
                 yield self._view(self._sentinels[address])
             except redis.RedisError as error:

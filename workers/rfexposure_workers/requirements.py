@@ -93,7 +93,8 @@ def _check_rights(store: Store) -> list[str]:
     monitoring += [("SCRIPT", "LOAD", ""), ("MULTI",), ("LLEN", "worker.celery.pidbox")]
     calls = [*NEEDED_CALLS, _WAIT, *_ANNOUNCING, *monitoring]
     refused = {tuple(word.decode() for word in call) for call in store.database.run("rights", calls=calls)}
-    needed = [*NEEDED_CALLS, *[_WAIT] * bool(settings.redis_sentinels or settings.redis_replicas)]
+    replicated = settings.redis_sentinels or store.database.master.replicas(store.redis)
+    needed = [*NEEDED_CALLS, *[_WAIT] * bool(replicated and settings.redis_replicas != 0)]
     if lacking := [_named(call) for call in needed if call in refused]:
         raise UnsuitableServerError(_lacking(", ".join(lacking)))
     if settings.celery_monitoring and refused.intersection(monitoring):
@@ -103,7 +104,9 @@ def _check_rights(store: Store) -> list[str]:
         )
     if refused.intersection(_ANNOUNCING):
         log.info("The Redis user has no channel %s, so waiting requests poll", DONE_CHANNEL)
-    return ["The Redis user may not run WAIT, so a failover can lose jobs. Add +wait."] * (_WAIT in refused)
+    return ["The Redis user may not run WAIT, which is needed once there is a replica. Add +wait."] * (
+        _WAIT in refused and settings.redis_replicas != 0
+    )
 
 
 def _named(call: tuple[str, ...]) -> str:

@@ -37,7 +37,7 @@ def _redis_url(text: str) -> str:
     try:
         url = urlsplit(text)
         valid = (
-            url.path
+            url.path and url.hostname in (None, "localhost")  # else a relative path would lose its start
             if url.scheme == "unix"
             else url.hostname and url.port != 0 and re.fullmatch("/?[0-9]*", url.path)
         )
@@ -45,7 +45,7 @@ def _redis_url(text: str) -> str:
         valid = None
     if not valid or url.scheme not in ("redis", "rediss", "unix") or (url.query and url.scheme != "unix"):
         raise ValueError(
-            "Write it like redis://:password@host:6379/0, rediss://... or unix:///path, with no query."
+            "Write it like redis://:password@host:6379/0, rediss://... or unix:///absolute/path, with no query."
         )
     return text
 
@@ -128,7 +128,7 @@ class Settings:
     redis_replicas: int | None = _setting(
         _whole(0, 16),
         None,
-        "Replicas that must have a write before it is acknowledged. Unset: it is found out.",
+        "Replicas that must confirm each change. Unset: [it depends on the set-up](redis.md#replicas-and-failover).",
     )
     embedded_memory_mib: int | None = _setting(
         _whole(8, 10**7), None, "The embedded server's memory limit. Unset: a third of the machine's memory."

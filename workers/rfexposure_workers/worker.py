@@ -2,12 +2,15 @@
 
 import os
 import socket
+import time
+import warnings
 from typing import Any
 
 from celery import bootsteps, signals
 from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
 from redis import ConnectionError as RedisConnectionError
+from redis import ResponseError
 
 from rfexposure_workers.broker import TASKS, Waker, celery_app
 from rfexposure_workers.logs import log
@@ -79,7 +82,10 @@ class PatientConsumer(Consumer):  # type: ignore[misc]
 
     def on_connection_error_after_connected(self, exc: Exception) -> None:
         self._report(exc)
-        super().on_connection_error_after_connected(exc)
+        with warnings.catch_warnings(action="ignore"):  # about late acknowledgements, which we do not use
+            super().on_connection_error_after_connected(exc)
+        if isinstance(exc, ResponseError):  # a refusal will be there again
+            time.sleep(1)
 
 
 class _Upkeep(bootsteps.StartStopStep):  # type: ignore[misc]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from rfexposure.results import Location
@@ -93,8 +94,14 @@ class Document(NamedTuple):
 def cleaned(cell: str) -> str:
     """Without padding and invisible marks, and with the full-width forms of East Asian keyboards made plain."""
     if not cell.isascii():
-        cell = cell.translate(_PLAIN).strip().strip("\ufeff")
+        cell = _plain(cell)
     return cell.strip().strip("\x1a")
+
+
+@lru_cache(maxsize=64)
+def _plain(cell: str) -> str:
+    """Translating is slow, and a long note may stand in every row."""
+    return cell.translate(_PLAIN).strip().strip("\ufeff")
 
 
 def printable(text: str, most: int = 200) -> str:

@@ -103,14 +103,14 @@ def stop(read: Callable[[], State], *, may_erase: bool) -> Response:
     """A repeated DELETE finds the job cancelled, and so erases it. Only If-Match tells a retry from a wish to."""
     seen = read()
     if "If-Match" in request.headers and not request.if_match.contains(seen.etag):
-        detail = f"The job has changed since that ETag, and is now {seen.job.status}. Nothing was done."
+        detail = f"If-Match is not the job's present ETag, so nothing was done. The job is {seen.job.status}."
         raise ProblemError(412, "precondition-failed", detail)
     # A job that ends just now is not erased: the caller meant to cancel it.
     outcome = context().store.jobs.stop(seen.job, may_erase=may_erase and seen.job.finished)
     if outcome == "missing":
         raise not_found(seen.job.kind)
     if outcome == "finished" and not may_erase:
-        raise ProblemError(409, "already-finished", "The job has already ended, and its results are kept.")
+        raise ProblemError(409, "already-finished", "The job has already ended. Nothing was changed.")
     if outcome == "erased":
         return Response(status=204)
     context().wake(Queue.WEBHOOKS, outcome == "cancelled")
@@ -138,7 +138,7 @@ def rendered(
     def answer() -> Response:
         content = files.content(name)
         if content is None:
-            raise ProblemError(503, "file-expired", "The file expired just now. Ask again.", POLL_AGAIN)
+            return respond(Pending("rendering"), 202, POLL_AGAIN)  # it expired just now
         headers = {"Content-Disposition": f'{disposition}; filename="{stem}.{name.format}"'}
         return Response(content, content_type=media_type, headers=headers)
 

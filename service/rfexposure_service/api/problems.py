@@ -13,7 +13,7 @@ from redis.exceptions import OutOfMemoryError
 from werkzeug.exceptions import HTTPException
 
 from rfexposure.errors import Fault, InputError
-from rfexposure_workers.logs import log
+from rfexposure_workers.logs import log, redis_text
 from rfexposure_workers.store.database import UnconfirmedError, UnknownFormatError
 
 MEDIA_TYPE = "application/problem+json"
@@ -85,8 +85,9 @@ def _from_exception(error: Exception) -> Response:
         case UnknownFormatError():
             return _respond(ProblemError(503, "upgrade-needed", str(error), {"Retry-After": "30"}))
         case RedisError():
-            log.warning("Redis failed", exc_info=error, extra={"request_id": g.get("request_id")})
             name, detail = _store_trouble(error)
+            said = f"Redis is {name.removeprefix('store-')}: {redis_text(error)}"
+            log.warning(said, extra={"request_id": g.get("request_id")})
             return _respond(
                 ProblemError(503, name, f"{detail} An Idempotency-Key makes a retry safe.", RETRY_SOON)
             )

@@ -178,6 +178,8 @@ def etag_of(view: object) -> str:
 def conditional(etag: str, answer: Callable[[], Response]) -> Response:
     """The answer is made only if the client does not have it."""
     response = Response(status=304) if request.if_none_match.contains_weak(etag) else answer()
+    if response.status_code == 202:
+        return response
     response.set_etag(etag)
     response.headers["Cache-Control"] = "private, no-cache"
     return response

@@ -148,6 +148,8 @@ def _explain(directory: Path, log_from: int) -> str:
 def start_server(supervisor: Supervisor, settings: Settings, lock: int) -> bool:
     """Returns once the data is loaded; False if told to stop first."""
     directory = settings.embedded_dir
+    if ends_in_zeros(directory):  # the server would overlook one or two, and append after them
+        raise LaunchError(f"The embedded server cannot start. {_explain(directory, 0)}")
     options = {
         "port": "0",
         "unixsocket": str(socket_path(directory)),

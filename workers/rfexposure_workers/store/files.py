@@ -8,6 +8,7 @@ from rfexposure_workers.store.ids import AssessmentId, Kind
 from rfexposure_workers.store.jobs import Job
 
 _BRIEFLY_MS = 30_000  # for a failure, and for any file while the store is short of room
+_AFTER_FETCHING_MS = 300  # for others who waited for the same file
 
 
 class FileName(NamedTuple):
@@ -44,7 +45,11 @@ class Files:
         return StoredFile(status.decode(), digest and digest.decode()) if status else None
 
     def content(self, name: FileName) -> bytes | None:
-        return cast(bytes | None, self.database.redis.hget(name.key, "content"))
+        """A file that takes scarce room goes once it has been fetched."""
+        content, brief = self.database.redis.hmget(name.key, "content", "brief")
+        if brief == b"1":
+            self.database.run("shorten", key=name.key, keep_ms=_AFTER_FETCHING_MS)
+        return cast(bytes | None, content)
 
     def request(self, name: FileName, owner: Job, *, large: bool) -> bool:
         """Whether this call is the one that queued it."""
@@ -57,7 +62,7 @@ class Files:
     def finish(self, name: FileName, content: bytes | None) -> None:
         kind, record_id = name.owner
         keep_ms = 1000 * self.database.settings.report_cache_seconds
-        if content is None or self.database.is_crowded():
+        if brief := content is None or self.database.is_crowded():
             keep_ms = min(keep_ms, _BRIEFLY_MS)
         status = "failed" if content is None else "ready"
         self.database.run(
@@ -69,4 +74,5 @@ class Files:
             status=status,
             digest=hashlib.sha1(content or b"", usedforsecurity=False).hexdigest(),
             keep_ms=keep_ms,
+            brief=brief,
         )

@@ -7,6 +7,7 @@ from typing import get_args
 
 import msgspec
 from msgspec import Raw, Struct
+from redis.exceptions import OutOfMemoryError
 
 from rfexposure.errors import InputError, quoted
 from rfexposure_workers.store import Store
@@ -108,7 +109,7 @@ def _job_lines(store: Store, kind: Kind, job_id: str) -> Iterator[Line]:
 def import_lines(store: Store, lines: Iterable[bytes]) -> Counter[str]:
     """What is already stored is kept as it is, so an import that was cut short can be run again."""
     counts, decoder, ended = Counter[str](), msgspec.json.Decoder(Line), False
-    number = 0
+    number, master = 0, store.redis
     for content in lines:
         if not content.strip():
             continue
@@ -122,6 +123,11 @@ def import_lines(store: Store, lines: Iterable[bytes]) -> Counter[str]:
             ended = isinstance(line, End)
             if outcome := _restore(store, line):
                 counts[outcome] += 1
+        except OutOfMemoryError:
+            detail = (
+                "Redis is full. Earlier lines are imported; raise its maxmemory, and run the import again."
+            )
+            raise InputError.at(f"line {number}", detail) from None
         except (ValueError, UnknownFormatError) as error:
             detail = f"This is not a whole export that this release can read ({error}). Earlier lines are imported."
             raise InputError.at(f"line {number}", detail) from None
@@ -130,6 +136,8 @@ def import_lines(store: Store, lines: Iterable[bytes]) -> Counter[str]:
             f"line {number}", "The export ends early. Its lines so far are imported; export it again."
         )
     store.database.commit("settle")
+    if store.redis is not master:
+        raise InputError.at("", "Redis failed over meanwhile, so lines may be missing. Run the import again.")
     return counts
 
 
@@ -151,7 +159,7 @@ def _restore(store: Store, line: Line) -> str | None:
         case DeliveryLine(delivery_id, record):
             msgspec.convert(record | {"id": delivery_id}, Delivery, strict=False)
             _check_whole_numbers(record)
-            outcome = store.database.run(
+            outcome = store.database.commit(
                 "restore_delivery", id=delivery_id, delivery=record, keep_ms=DELIVERY_KEPT_MS
             )
             return str(outcome.decode()).replace("added", "deliveries")
@@ -181,9 +189,11 @@ def _restore_job(store: Store, line: JobLine) -> str:
     _check_whole_numbers(line.record)
     _stage(store, record_key(line.kind, line.id), line.documents)
     staged = line.parts + len(line.documents)
-    outcome = store.database.run(
+    outcome = store.database.commit(
         "restore_record", kind=line.kind, id=line.id, record=line.record, staged=staged
     )
     if outcome == b"incomplete":
-        raise ValueError("some of the job's documents are missing")
+        raise ValueError(
+            "some of the job's documents are missing; if Redis failed over, run the import again"
+        )
     return str(outcome.decode())

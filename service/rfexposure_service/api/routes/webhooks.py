@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
-from flask import Response
+from flask import Response, request
 from marshmallow import Schema
 from msgspec.structs import replace
 
@@ -74,6 +74,12 @@ def list_webhooks() -> Response:
     return views.respond(views.WebhookList(list(map(views.webhook_view, endpoints))))
 
 
+@route("GET", "/v1/webhooks/<id>", {200: Reply("Without its secret.", views.WebhookView)}, problems=[404])
+def get_webhook(id: str) -> Response:
+    """See a webhook"""
+    return views.respond(views.webhook_view(_find(id)))
+
+
 @route(
     "PATCH",
     "/v1/webhooks/<id>",
@@ -103,6 +109,13 @@ def rotate_webhook_secret(id: str, query: dict[str, Any]) -> Response:
 
     For a while each event carries a signature by the earlier secrets too, so the receiver can change at its leisure.
     """
+    _find(id)
+    if request.stream.read(64).strip() not in (
+        b"",
+        b"{}",
+        b"null",
+    ):  # ignoring it could leave a leaked secret signing
+        raise InputError.at("", "This takes no body. Give the overlap in the URL, like ?overlap_seconds=0.")
     secret, overlap = new_secret(), timedelta(seconds=query["overlap_seconds"])
     endpoint = _change(id, lambda endpoint: endpoint.with_secret(secret, overlap))
     return views.respond(views.webhook_view(endpoint, with_secret=True))
@@ -112,7 +125,7 @@ def rotate_webhook_secret(id: str, query: dict[str, Any]) -> Response:
 def delete_webhook(id: str) -> Response:
     """Delete a webhook
 
-    Its undelivered events pass to the tenant's webhooks that were registered after them, under the same ids.
+    An undelivered event passes, under the same id, to each of the tenant's webhooks that has not had it.
     """
     context().wake(Queue.WEBHOOKS, context().store.webhooks.delete(tenant(), _find(id)))
     return Response(status=204)

@@ -6,7 +6,7 @@ local function index_key(kind, tenant) return 'rfx:index:' .. kind .. ':' .. ten
 -- Large items are a fourth. `loads` has each item's cost and whether it is large; an import has none.
 local function enqueue_work(kind, id, record, starts, loads)
   local function add(item, flow, load)
-    redis.call('PERSIST', room_key(item))
+    redis.call('EXPIRE', room_key(item), 7 * 86400)  -- the first release's API cancels without freeing it
     enqueue(item, record.tenant .. (load.large and ':lane' or flow), load.cost, load.large and record.tenant)
   end
   if kind == 'assessment' then return add('assessment:' .. id, '', loads[1] or {cost = 1}) end
