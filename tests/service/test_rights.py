@@ -2,6 +2,7 @@
 
 import json
 import logging
+import re
 
 import pytest
 import redis
@@ -9,7 +10,7 @@ import redis
 from rfexposure_workers.logs import JsonFormatter
 from rfexposure_workers.requirements import least_acl
 from rfexposure_workers.runner import Runner
-from rfexposure_workers.store.scripts import SAMPLE_CALLS
+from rfexposure_workers.store.scripts import scripts
 from rfexposure_workers.store.work import Queue
 from tests.support.filings import GAUGE, typical
 from tests.support.processes import eventually, free_port
@@ -54,17 +55,9 @@ def test_a_right_that_is_taken_away_never_leaves_a_change_half_made(either_clust
         return {key: cluster.redis.dump(key) for key in cluster.redis.scan_iter("rfx:*")}
 
     before = everything()
-    for command in SAMPLE_CALLS.keys() - {
-        "HKEYS",
-        "LLEN",
-        "PTTL",
-        "HLEN",
-        "GET",
-        "EXPIRE",
-        "HSETNX",
-        "ZRANGEBYSCORE",
-        "PEXPIRE",
-    }:
+    commands = set(re.findall(r"redis\.call\('(\w+)'", scripts()["stop"].source))
+    assert {"HSET", "ZADD", "ZREM", "SADD"} < commands
+    for command in sorted(commands):
         cluster.as_user(f"~* +@all -{command}")
         with pytest.raises(redis.ResponseError, match=command):
             store.jobs.stop(job, may_erase=False)
