@@ -3,12 +3,15 @@ import { call, copyButton, downloadButton, follow, key, query, regions, rendered
 import { bound, button, failure, fill, h, panel, status, table, when } from "./dom.js";
 import { fromRequest, saveDraft } from "./draft.js";
 
+// A batch's filing has an id like BATCH-17; another assessment has no index.
+const idParts = (id) => id.split("-");
+
 export async function resultPage(view, signal, id) {
   const path = `/v1/assessments/${id}`;
   const job = await follow(path, signal, (unfinished) => fill(view, title(unfinished), panel(
     h("p", { role: "status" }, unfinished.status === "queued" ? "Waiting for a worker…" : "Assessing…"),
     h("progress", { "aria-label": "Assessing" }),
-    !id.includes("-") && h("div", { class: "bar" }, button("Cancel", () => call(`${path}/cancel`, { method: "POST" }).catch(() => {}))),
+    idParts(id).length === 1 && h("div", { class: "bar" }, button("Cancel", () => call(`${path}/cancel`, { method: "POST" }).catch(() => {}))),
   )));
   if (!job.result) {
     return void fill(view, title(job), job.error ? failure(job.error) : panel(status(job.status)), job.request && asCode(job.request));
@@ -41,7 +44,7 @@ function title(job) {
     saveDraft(fromRequest(job.request));
     location.hash = "#/assess";
   };
-  const [batch, index] = job.id.split("-");
+  const [batch, index] = idParts(job.id);
   return [
     h("div", { class: "bar" },
       h("h1", {}, [job.device, job.reference].filter(Boolean).join(" · ") || "Assessment"),
