@@ -1,7 +1,8 @@
 """One set of settings, as redis-py and as Celery each want them."""
 
 import ssl
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypeVar
 from urllib.parse import SplitResult, parse_qs, quote, urlsplit
 
 import redis
@@ -14,6 +15,7 @@ from rfexposure_workers.settings import Settings
 TIMEOUTS: dict[str, Any] = {"socket_timeout": 5.0, "socket_connect_timeout": 2.0}
 
 Address = tuple[str, int]
+T = TypeVar("T")
 
 
 def _tls(settings: Settings) -> dict[str, Any]:
@@ -50,7 +52,7 @@ def connect(settings: Settings, master: Address | None = None) -> redis.Redis:
     url = urlsplit(settings.redis_url)
     if master:
         return redis.Redis.from_url(
-            url._replace(netloc=_credentials(url) + _netloc(master)).geturl(), **options
+            url._replace(netloc=_credentials(url) + host_and_port(*master)).geturl(), **options
         )
     return redis.Redis.from_url(settings.redis_url, **options)
 
@@ -63,9 +65,13 @@ def _credentials(url: SplitResult) -> str:
     return url.netloc.rpartition("@")[0] + "@" * ("@" in url.netloc)
 
 
-def _netloc(address: Address) -> str:
-    host, port = address
+def host_and_port(host: str, port: int) -> str:
     return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
+def paired(flat: Sequence[T]) -> dict[T, T]:
+    """A reply that lists names and values in turn."""
+    return dict(zip(flat[::2], flat[1::2], strict=True))
 
 
 def broker_config(settings: Settings) -> dict[str, Any]:
@@ -75,7 +81,7 @@ def broker_config(settings: Settings) -> dict[str, Any]:
     # A lost message is replaced by the sweep, so the broker need not keep a copy of each one in flight.
     transport = TIMEOUTS | {"ack_emulation": False, "max_retries": 0}
     if settings.redis_sentinels:
-        hosts = map(_netloc, settings.redis_sentinels)
+        hosts = (host_and_port(*address) for address in settings.redis_sentinels)
         broker_url = ";".join(f"sentinel://{credentials}{host}{url.path}" for host in hosts)
         transport |= {
             "master_name": master_name(settings.redis_url),

@@ -44,9 +44,8 @@ def _assess(filing: Filing, job_id: str) -> Outcome:
 def handle_assessment(store: Store, lease: Lease) -> Save | None:
     (job_id,) = lease.parts
     if lease.request is None:
-        store.jobs.get(
-            "assessment", job_id, None
-        )  # raises for a later format, whose item must not be dropped
+        # This raises for a later format, whose item must not be dropped.
+        store.jobs.get("assessment", job_id, None)
         return None
     if lease.attempt > store.settings.max_attempts:
         return partial(store.assessments.finish, job_id, _abandoned(lease.attempt - 1))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import redis
 
-from rfexposure_workers.connection import Address, connect, connect_sentinel, master_name
+from rfexposure_workers.connection import Address, connect, connect_sentinel, master_name, paired
 from rfexposure_workers.settings import Settings
 
 _COUNT_EVERY_SECONDS = 2.0
@@ -143,11 +143,8 @@ class WatchedMaster(Master):
         def ask(question: str) -> Any:
             return sentinel.execute_command("SENTINEL", question, self._name)
 
-        def fields(flat: list[str]) -> dict[str, str]:
-            return dict(zip(flat[::2], flat[1::2], strict=True))
-
         # In this order, a failover that starts between two questions shows in the later answer.
-        replicas, state = list(map(fields, ask("SLAVES"))), fields(ask("MASTER"))
+        replicas, state = list(map(paired, ask("SLAVES"))), paired(ask("MASTER"))
         watched, failing_over = (state["ip"], int(state["port"])), "failover_in_progress" in state["flags"]
         host, port = ask("GET-MASTER-ADDR-BY-NAME") if failing_over else watched
         alive = [each for each in replicas if _DOWN.isdisjoint(each["flags"].split(","))]

@@ -6,6 +6,7 @@ from typing import Any
 import redis
 from redis.exceptions import NoPermissionError
 
+from rfexposure_workers.connection import paired
 from rfexposure_workers.logs import log
 from rfexposure_workers.settings import Settings
 from rfexposure_workers.store import Store
@@ -72,7 +73,7 @@ def _check_kind(client: Any) -> None:
             flat = [b"version", b"6"] if int(str(client.info()["redis_version"]).split(".")[0]) < 7 else []
         else:
             raise
-    hello = dict(zip(flat[::2], flat[1::2], strict=True))
+    hello = paired(flat)
     if hello.get(b"mode") == b"cluster":
         raise UnsuitableServerError(
             "This Redis is a Cluster node, which neither the job store nor Celery can use. Use a single "

@@ -6,6 +6,8 @@ from ipaddress import IPv4Address, IPv4Network, IPv6Address, IPv6Network, ip_add
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
+from rfexposure_workers.connection import host_and_port
+
 Networks = Sequence[IPv4Network | IPv6Network]
 Resolver = Callable[[str, int], Sequence[str]]
 
@@ -26,7 +28,7 @@ class Target(NamedTuple):
 
     @property
     def authority(self) -> str:
-        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+        return host_and_port(self.host, self.port)
 
 
 def system_resolver(host: str, port: int) -> list[str]:

@@ -1,6 +1,5 @@
 """What the API answers with. These classes are also the OpenAPI schemas."""
 
-import hashlib
 from collections.abc import Callable, Iterator, Mapping
 from datetime import UTC, datetime
 from typing import Annotated, Any, cast
@@ -8,6 +7,7 @@ from typing import Annotated, Any, cast
 import msgspec
 from flask import Response, request
 from msgspec import Meta, Raw, Struct
+from werkzeug.http import generate_etag
 
 from rfexposure.lookup import Limits, RegionInfo
 from rfexposure.model import Verdict
@@ -172,7 +172,7 @@ def respond(view: object, status: int = 200, headers: Mapping[str, str] | None =
 
 
 def etag_of(view: object) -> str:
-    return hashlib.sha1(msgspec.json.encode(view), usedforsecurity=False).hexdigest()
+    return generate_etag(msgspec.json.encode(view))
 
 
 def conditional(etag: str, answer: Callable[[], Response]) -> Response:

@@ -16,17 +16,20 @@ if TYPE_CHECKING:
     from rfexposure_workers.store import Store
 
 
+def _holds_data(directory: Path, *, must: bool) -> bool:
+    found = (directory / "store").is_dir()
+    if must and not found:
+        raise click.ClickException(f"{directory} holds no data. Name the right --data-dir.")
+    return found
+
+
 @contextmanager
 def _store(data_dir: Path | None, *, must_exist: bool = False) -> Iterator["Store"]:
     from rfexposure_service.launcher.embedded import reachable
     from rfexposure_workers.store import Store
 
     with configured(data_dir=data_dir) as settings:
-        if not settings.redis_url and not (settings.embedded_dir / "store").is_dir():
-            if must_exist:
-                raise click.ClickException(
-                    f"{settings.embedded_dir} holds no data. Name the right --data-dir."
-                )
+        if not settings.redis_url and not _holds_data(settings.embedded_dir, must=must_exist):
             click.echo(
                 f"Starting a new store in {settings.embedded_dir}. A service elsewhere is not affected.",
                 err=True,
@@ -120,8 +123,7 @@ def repair(data_dir: Path | None, discard: bool) -> None:
 
     with configured(data_dir=data_dir) as settings:
         directory = settings.embedded_dir
-        if not (directory / "store").is_dir():
-            raise click.ClickException(f"{directory} holds no data. Name the right --data-dir.")
+        _holds_data(directory, must=True)
         with embedded.locked(settings):
             done = journal.repair(directory, embedded.server_program(), discard=discard)
     if done is None:

@@ -21,8 +21,8 @@ from rfexposure_service.launcher.journal import ends_in_zeros
 from rfexposure_service.launcher.memory import limit_bytes
 from rfexposure_service.launcher.processes import LaunchError, Part, Supervisor
 from rfexposure_workers.connection import connect
+from rfexposure_workers.masters import master_of
 from rfexposure_workers.settings import Settings
-from rfexposure_workers.store import Store
 
 _LOG = "store/server.log"
 _LONGEST_SOCKET_PATH = 100
@@ -45,7 +45,7 @@ def embedded_settings(settings: Settings) -> Settings:
 
 def answers(settings: Settings) -> bool:
     try:
-        Store(settings).redis.exists("rfx:keys")
+        master_of(settings).client().exists("rfx:keys")
     except redis.RedisError:
         return False
     return True

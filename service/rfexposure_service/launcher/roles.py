@@ -17,6 +17,7 @@ from rfexposure_service.launcher import embedded
 from rfexposure_service.launcher.disk import DiskGuard
 from rfexposure_service.launcher.probes import api_answers, local_host
 from rfexposure_service.launcher.processes import LaunchError, Part, Supervisor, die_with_parent, own_command
+from rfexposure_workers.connection import host_and_port
 from rfexposure_workers.logs import configure_logging
 from rfexposure_workers.progress import Progress, health_dir
 from rfexposure_workers.requirements import UnsuitableServerError, check_server
@@ -168,6 +169,5 @@ def serve(settings: Settings, announce: Callable[[str, bool], None]) -> None:
         supervisor.start(*_worker_parts(settings, list(Queue)))
         supervisor.start(api)
         if supervisor.wait_until(is_live, api):
-            host = local_host(settings)
-            announce(f"http://{f'[{host}]' if ':' in host else host}:{settings.port}", needs_key)
+            announce(f"http://{host_and_port(local_host(settings), settings.port)}", needs_key)
             supervisor.watch(guard.check if guard else None)

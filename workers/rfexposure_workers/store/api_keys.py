@@ -3,13 +3,14 @@
 import hashlib
 import re
 import secrets
-from datetime import UTC, datetime
+from datetime import datetime
 
 import msgspec
 from msgspec import Struct
 
 from rfexposure.errors import InputError, quoted
 from rfexposure_workers.store.database import Database
+from rfexposure_workers.store.encoding import this_second
 
 KEYS = "rfx:keys"
 # The owner of what is submitted before any key exists.
@@ -28,10 +29,6 @@ def _digest(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
-def _now() -> datetime:
-    return datetime.now(UTC).replace(microsecond=0)
-
-
 class ApiKeys:
     def __init__(self, database: Database) -> None:
         self.database = database
@@ -42,7 +39,7 @@ class ApiKeys:
             raise InputError.at(
                 "tenant", f"{quoted(tenant)} is not 1 to 64 letters, digits, dots or hyphens."
             )
-        key = ApiKey(secrets.token_hex(4), tenant, name, _now())
+        key = ApiKey(secrets.token_hex(4), tenant, name, this_second())
         secret = f"rfx_{key.id}_{secrets.token_hex(32)}"
         self._put(_digest(secret), key)
         return key, secret
@@ -58,7 +55,7 @@ class ApiKeys:
         """The record stays, so that revoking the last key does not open the service."""
         for digest, key in self.all().items():
             if key.id == key_id:
-                key.revoked_at = key.revoked_at or _now()
+                key.revoked_at = key.revoked_at or this_second()
                 self._put(digest, key)
                 return
         raise InputError.at("id", f"No key has the id {quoted(key_id)}. `rfexposure keys list` shows them.")

@@ -49,7 +49,7 @@ class Database:
 
     def commit(self, script: str, /, *blobs: bytes, **arguments: object) -> Any:
         """Returns once a failover cannot undo the change. During one, it is made again on the new master."""
-        deadline, replies = time.monotonic() + _CONFIRM_WITHIN_SECONDS, dict[int, tuple[Any, Any]]()
+        deadline, replies = time.monotonic() + _CONFIRM_WITHIN_SECONDS, dict[Any, Any]()
         while time.monotonic() < deadline:
             client = self.redis
             wanted = self.master.replicas(client)
@@ -59,7 +59,7 @@ class Database:
             encoded = _encoded(arguments | {"fence": bool(wanted)})
             reply, confirmed = _send(client, scripts()[script], [encoded, *blobs], wanted)
             # A second run on the same server finds the change made; the first one's reply tells what happened.
-            _, reply = replies.setdefault(id(client), (client, reply))
+            reply = replies.setdefault(client, reply)
             if confirmed < wanted:
                 wanted = self.master.replicas(client, afresh=True)
             if wanted is not None and confirmed >= wanted:

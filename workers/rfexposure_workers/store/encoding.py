@@ -1,6 +1,7 @@
 """Every stored document is MessagePack in a zstd frame: unrounded figures take a quarter less than in JSON."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from datetime import UTC, datetime
 from typing import TypeVar
 
 import msgspec
@@ -62,3 +63,8 @@ def in_blocks(pieces: Iterable[bytes]) -> Iterator[bytes]:
 
 def as_text(fields: Mapping[bytes, bytes]) -> dict[str, str]:
     return {name.decode(): value.decode() for name, value in fields.items()}
+
+
+def this_second() -> datetime:
+    """The time, as keys and endpoints store it."""
+    return datetime.now(UTC).replace(microsecond=0)

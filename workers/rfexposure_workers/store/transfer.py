@@ -10,6 +10,7 @@ from msgspec import Raw, Struct
 from redis.exceptions import OutOfMemoryError
 
 from rfexposure.errors import InputError, quoted
+from rfexposure_workers.connection import paired
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.api_keys import KEYS, ApiKey
 from rfexposure_workers.store.database import FORMAT_VERSION, UnknownFormatError
@@ -92,7 +93,7 @@ def _job_lines(store: Store, kind: Kind, job_id: str) -> Iterator[Line]:
     key = record_key(kind, job_id)
     # Read together, so that the counts of a running batch agree with the chunks that are exported.
     flat, names = store.database.run("snapshot", key=key)
-    record = dict(zip(flat[::2], flat[1::2], strict=True))
+    record = paired(flat)
     documents = {}
     for name in sorted(each.decode() for each in names):
         stored = store.redis.hget(f"{key}:data", name)

@@ -11,7 +11,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from rfexposure_workers.store.database import Database
-from rfexposure_workers.store.encoding import as_text
+from rfexposure_workers.store.encoding import as_text, this_second
 from rfexposure_workers.store.ids import ID_PATTERN, Kind
 
 MAX_ENDPOINTS = 10
@@ -42,7 +42,7 @@ class Endpoint(Struct, omit_defaults=True):
         """Every earlier secret goes on signing for at most `overlap`."""
         if secret == self.secret:
             return self
-        until = _now() + overlap
+        until = this_second() + overlap
         earlier = [RetiredSecret(each.secret, min(each.expires_at, until)) for each in self.still_signing()]
         # The oldest are kept: after a run of retried rotations, they are the ones that the receiver has.
         retired = [*earlier[: MAX_RETIRED_SECRETS - 1], RetiredSecret(self.secret, until)] if overlap else []
@@ -79,10 +79,6 @@ def new_secret() -> str:
     return f"whsec_{base64.b64encode(secrets.token_bytes(32)).decode()}"
 
 
-def _now() -> datetime:
-    return datetime.now(UTC).replace(microsecond=0)
-
-
 def _delivery(delivery_id: str, stored: Mapping[bytes, bytes]) -> Delivery | None:
     return msgspec.convert(as_text(stored) | {"id": delivery_id}, Delivery, strict=False) if stored else None
 
@@ -93,7 +89,7 @@ class Webhooks:
 
     def create(self, tenant: str, url: str) -> Endpoint | None:
         """None if the tenant has as many as it may."""
-        endpoint = Endpoint(secrets.token_hex(8), url, new_secret(), True, _now())
+        endpoint = Endpoint(secrets.token_hex(8), url, new_secret(), True, this_second())
         return endpoint if self._put(tenant, endpoint) else None
 
     def restore(self, tenant: str, endpoint: Endpoint) -> bool:

@@ -1,7 +1,6 @@
 """A region's tables of transmitters that send together."""
 
 from collections.abc import Iterator, Sequence
-from math import inf
 
 from rfexposure.figures import ratio_text
 from rfexposure.model import Verdict
@@ -11,6 +10,7 @@ from rfexposure.reports.content.view import (
     VERDICT_WORDS,
     RegionView,
     flagged,
+    gravity,
     label,
     method_title,
     numbers,
@@ -42,12 +42,7 @@ def sum_tables(region: RegionView) -> Iterator[Table]:
         caption="The terms of the sums",
     )
     yield _overview(groups, [sorted(numbered[t.input, t.method, t.ratio] for t in g.terms) for g in groups])
-    yield _sum_table(min(groups, key=_gravity), "The worst group")
-
-
-def _gravity(group: GroupResult) -> tuple[bool, bool, float]:
-    margin_db = -inf if group.margin_db is None else group.margin_db
-    return group.verdict is not Verdict.FAIL, group.verdict is Verdict.PASS, margin_db
+    yield _sum_table(min(groups, key=gravity), "The worst group")
 
 
 def _overview(groups: Sequence[GroupResult], terms: Sequence[list[int]]) -> Table:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import groupby
+from math import inf
 from typing import NamedTuple
 
 from rfexposure.errors import InputError
@@ -9,7 +10,7 @@ from rfexposure.figures import against, decibels_down, rounded_up, significant
 from rfexposure.model import MOBILE_FROM_CM, Band, BodyPart, Mode, Verdict, worst
 from rfexposure.physics import W_M2_PER_MW_CM2
 from rfexposure.reports.document import Column, text_column
-from rfexposure.results import Check, ModeInput, ModeResult, RegionResult, Result
+from rfexposure.results import Check, GroupResult, ModeInput, ModeResult, RegionResult, Result
 from rfexposure.rules import REGIONS
 from rfexposure.rules.methods import METHODS
 from rfexposure.rules.region import Region
@@ -67,11 +68,7 @@ class RegionView(NamedTuple):
         return [str(mode.input + 1), label(mode.transmitter, mode.mode)]
 
     def worst_mode(self) -> ModeResult:
-        def rank(mode: ModeResult) -> tuple[bool, bool, float]:
-            margin_db = -1000 if mode.margin_db is None else mode.margin_db
-            return mode.verdict is not Verdict.FAIL, mode.verdict is Verdict.PASS, margin_db
-
-        return min(self.result.modes, key=rank)
+        return min(self.result.modes, key=gravity)
 
     def is_mobile(self, mode: ModeResult) -> bool:
         return self.inputs[mode.input].distance_cm >= MOBILE_FROM_CM
@@ -127,6 +124,12 @@ class View:
             for name, count in (result.audit.figures_checked if result.audit else {}).items()
             if region in (None, name)
         )
+
+
+def gravity(judged: ModeResult | GroupResult) -> tuple[bool, bool, float]:
+    """Sorts the worst first."""
+    margin_db = -inf if judged.margin_db is None else judged.margin_db
+    return judged.verdict is not Verdict.FAIL, judged.verdict is Verdict.PASS, margin_db
 
 
 def label(transmitter: str, mode: str | None) -> str:

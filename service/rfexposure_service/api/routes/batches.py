@@ -42,8 +42,12 @@ def _wait_for(id: str, default_seconds: int = 0) -> Job:
     )
 
 
+def _view(batch: Job) -> views.BatchView:
+    return views.batch_view(batch, *context().store.jobs.documents(batch, "reading"))
+
+
 def _state(batch: Job) -> jobs.State:
-    view = views.batch_view(batch, *context().store.jobs.documents(batch, "reading"))
+    view = _view(batch)
     return jobs.State(batch, views.etag_of(view), partial(views.respond, view))
 
 
@@ -144,9 +148,7 @@ def get_batch_results(id: str, query: dict[str, Any]) -> Response:
     """
     batch = _wait_for(id, 0 if query.get("so_far") else jobs.FILE_WAIT_SECONDS)
     if not batch.finished and not query.get("so_far"):
-        response = _state(batch).body()
-        response.status_code, response.headers["Retry-After"] = 202, jobs.POLL_AGAIN["Retry-After"]
-        return response
+        return views.respond(_view(batch), 202, jobs.POLL_AGAIN)
     response = jobs.download(
         context().store.batches.result_lines(batch, query["offset"]), MEDIA_TYPES["jsonl"]
     )

@@ -110,11 +110,8 @@ def rotate_webhook_secret(id: str, query: dict[str, Any]) -> Response:
     For a while each event carries a signature by the earlier secrets too, so the receiver can change at its leisure.
     """
     _find(id)
-    if request.stream.read(64).strip() not in (
-        b"",
-        b"{}",
-        b"null",
-    ):  # ignoring it could leave a leaked secret signing
+    # Ignoring a body could leave a leaked secret signing.
+    if request.stream.read(64).strip() not in (b"", b"{}", b"null"):
         raise InputError.at("", "This takes no body. Give the overlap in the URL, like ?overlap_seconds=0.")
     secret, overlap = new_secret(), timedelta(seconds=query["overlap_seconds"])
     endpoint = _change(id, lambda endpoint: endpoint.with_secret(secret, overlap))

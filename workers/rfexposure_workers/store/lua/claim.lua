@@ -11,7 +11,7 @@ for lane in pairs(open_lanes(args.queue, args.caps)) do consider(lane) end
 if not item then return false end
 
 local flows = 'rfx:flows:' .. args.queue
-redis.call('ZREM', ready_key(args.queue, from_lane), item)
+redis.call('ZREM', ready_key(args.queue, from_lane), item)  -- the first release's sweep ignores lanes
 dequeue(item)
 if redis.call('EXISTS', 'rfx:waiting:' .. args.queue) == 1 then
   redis.call('HSET', flows, '', whole(math.max(start, tonumber(redis.call('HGET', flows, '')) or 0)))
