@@ -40,11 +40,11 @@ class Master:
             return self.settings.redis_replicas
         now = time.monotonic()
         if afresh or now - self._counted > _COUNT_EVERY_SECONDS:
-            self._counted = now
             if self._online_replicas(client, 1):
                 self._expected_until = inf
             else:  # it may have been promoted, and the address not moved to it yet
                 self._expected_until = min(self._expected_until, now + _MISSING_REPLICA_SECONDS)
+            self._counted = now  # only now, or another thread would take an unfinished count for none
         return int(now < self._expected_until)
 
     def _online_replicas(self, client: Any, most: int) -> int:
