@@ -13,7 +13,7 @@ from rfexposure_workers import broker
 from rfexposure_workers.broker import celery_app
 from rfexposure_workers.settings import load_settings
 from rfexposure_workers.store import Store
-from rfexposure_workers.store.database import DONE_CHANNEL
+from rfexposure_workers.store.server import DONE_CHANNEL
 from rfexposure_workers.store.work import Queue
 
 real_create_app = app.create_app

@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 from rfexposure_workers.handlers import HANDLERS
-from rfexposure_workers.store.database import FORMAT_VERSION
+from rfexposure_workers.store.server import FORMAT_VERSION
 from rfexposure_workers.store.work import Queue
 from tests.support.filings import GAUGE, json_lines, request
 from tests.support.processes import Client, Cluster

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from rfexposure_workers.store.database import FORMAT_VERSION
+from rfexposure_workers.store.server import FORMAT_VERSION
 from tests.support.filings import GAUGE, typical
 from tests.support.processes import Client, Serve, run
 

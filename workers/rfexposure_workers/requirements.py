@@ -10,8 +10,8 @@ from rfexposure_workers.connection import paired
 from rfexposure_workers.logs import log
 from rfexposure_workers.settings import Settings
 from rfexposure_workers.store import Store
-from rfexposure_workers.store.database import DONE_CHANNEL
 from rfexposure_workers.store.scripts import SAMPLE_CALLS
+from rfexposure_workers.store.server import DONE_CHANNEL
 
 OLDEST_VERSION = 7  # for script flags, which let accepted work finish when the server is full
 
@@ -93,8 +93,8 @@ def _check_rights(store: Store) -> list[str]:
     monitoring = [("PUBLISH", f"{prefix}celeryev/task", ""), ("PSUBSCRIBE", f"{prefix}celery.pidbox")]
     monitoring += [("SCRIPT", "LOAD", ""), ("MULTI",), ("LLEN", "worker.celery.pidbox")]
     calls = [*NEEDED_CALLS, _WAIT, *_ANNOUNCING, *monitoring]
-    refused = {tuple(word.decode() for word in call) for call in store.database.run("rights", calls=calls)}
-    replicated = settings.redis_sentinels or store.database.master.replicas(store.redis)
+    refused = {tuple(word.decode() for word in call) for call in store.server.run("rights", calls=calls)}
+    replicated = settings.redis_sentinels or store.server.master.replicas(store.redis)
     needed = [*NEEDED_CALLS, *[_WAIT] * bool(replicated and settings.redis_replicas != 0)]
     if lacking := [_named(call) for call in needed if call in refused]:
         raise UnsuitableServerError(_lacking(", ".join(lacking)))

@@ -13,7 +13,7 @@ from rfexposure_workers.handlers import HANDLERS, Save
 from rfexposure_workers.logs import log
 from rfexposure_workers.progress import Progress
 from rfexposure_workers.store import Store
-from rfexposure_workers.store.database import UnconfirmedError
+from rfexposure_workers.store.server import UnconfirmedError
 from rfexposure_workers.store.work import Queue
 
 _SAVE_FOR_SECONDS = 20

@@ -26,7 +26,7 @@ _FOLLOW_SECONDS = 0.25
 
 def worker_app(settings: Settings) -> Any:
     app, store = celery_app(settings), Store(settings)
-    runner = app.runner = Runner(store, Waker(app, store.database.master))
+    runner = app.runner = Runner(store, Waker(app, store.server.master))
 
     @app.task(name=TASKS[Queue.ASSESS])  # type: ignore[untyped-decorator]
     def assess() -> str | None:
@@ -94,7 +94,7 @@ class _Upkeep(bootsteps.StartStopStep):  # type: ignore[misc]
 
     def start(self, consumer: PatientConsumer) -> None:
         runner: Runner = consumer.app.runner
-        master = runner.store.database.master
+        master = runner.store.server.master
         connected_to = master.named()
 
         def follow() -> None:

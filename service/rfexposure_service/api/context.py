@@ -19,7 +19,7 @@ class Context:
         self.store, self.gate = store, Gate()
         self.access, self.waiters = Access(self.store), Waiters(self.store)
         self.uploads, self.downloads = Slots(UPLOADS), Slots(DOWNLOADS)
-        self._wake = wake or Waker(celery_app(store.settings), store.database.master)
+        self._wake = wake or Waker(celery_app(store.settings), store.server.master)
 
     def wake(self, queue: Queue, count: int = 1) -> None:
         self._wake(queue, count)

@@ -14,7 +14,7 @@ from werkzeug.exceptions import HTTPException
 
 from rfexposure.errors import Fault, InputError
 from rfexposure_workers.logs import log, redis_text
-from rfexposure_workers.store.database import UnconfirmedError, UnknownFormatError
+from rfexposure_workers.store.server import UnconfirmedError, UnknownFormatError
 
 MEDIA_TYPE = "application/problem+json"
 RETRY_SOON = {"Retry-After": "2"}

@@ -11,7 +11,7 @@ from redis import RedisError, ResponseError
 
 from rfexposure_service.api.slots import WAITING, Slots
 from rfexposure_workers.store import Store
-from rfexposure_workers.store.database import DONE_CHANNEL
+from rfexposure_workers.store.server import DONE_CHANNEL
 
 T = TypeVar("T")
 

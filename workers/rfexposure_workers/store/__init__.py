@@ -7,9 +7,9 @@ from rfexposure_workers.settings import Settings
 from rfexposure_workers.store.api_keys import ApiKeys
 from rfexposure_workers.store.assessments import Assessments
 from rfexposure_workers.store.batches import Batches
-from rfexposure_workers.store.database import Database
 from rfexposure_workers.store.files import Files
 from rfexposure_workers.store.jobs import Jobs
+from rfexposure_workers.store.server import Server
 from rfexposure_workers.store.webhooks import Webhooks
 from rfexposure_workers.store.work import Work
 
@@ -17,15 +17,15 @@ from rfexposure_workers.store.work import Work
 class Store:
     def __init__(self, settings: Settings, master: Master | None = None) -> None:
         self.settings = settings
-        self.database = Database(settings, master)
-        self.work = Work(self.database)
-        self.jobs = Jobs(self.database)
+        self.server = Server(settings, master)
+        self.work = Work(self.server)
+        self.jobs = Jobs(self.server)
         self.batches = Batches(self.jobs)
         self.assessments = Assessments(self.jobs, self.batches)
-        self.files = Files(self.database)
-        self.api_keys = ApiKeys(self.database)
-        self.webhooks = Webhooks(self.database)
+        self.files = Files(self.server)
+        self.api_keys = ApiKeys(self.server)
+        self.webhooks = Webhooks(self.server)
 
     @property
     def redis(self) -> Any:
-        return self.database.redis
+        return self.server.redis

@@ -9,8 +9,8 @@ import msgspec
 from msgspec import Struct
 
 from rfexposure.errors import InputError, quoted
-from rfexposure_workers.store.database import Database
 from rfexposure_workers.store.encoding import this_second
+from rfexposure_workers.store.server import Server
 
 KEYS = "rfx:keys"
 # The owner of what is submitted before any key exists.
@@ -30,8 +30,8 @@ def _digest(secret: str) -> str:
 
 
 class ApiKeys:
-    def __init__(self, database: Database) -> None:
-        self.database = database
+    def __init__(self, server: Server) -> None:
+        self.server = server
 
     def create(self, tenant: str, name: str = "") -> tuple[ApiKey, str]:
         """The key's record, and the key itself, which cannot be recovered later."""
@@ -45,10 +45,10 @@ class ApiKeys:
         return key, secret
 
     def _put(self, digest: str, key: ApiKey) -> None:
-        self.database.commit("put_key", digest=digest, key=msgspec.json.encode(key).decode())
+        self.server.commit("put_key", digest=digest, key=msgspec.json.encode(key).decode())
 
     def all(self) -> dict[str, ApiKey]:
-        stored = self.database.redis.hgetall(KEYS)
+        stored = self.server.redis.hgetall(KEYS)
         return {digest.decode(): msgspec.json.decode(key, type=ApiKey) for digest, key in stored.items()}
 
     def revoke(self, key_id: str) -> None:
@@ -61,9 +61,9 @@ class ApiKeys:
         raise InputError.at("id", f"No key has the id {quoted(key_id)}. `rfexposure keys list` shows them.")
 
     def in_use(self) -> bool:
-        return bool(self.database.redis.exists(KEYS))
+        return bool(self.server.redis.exists(KEYS))
 
     def tenant_of(self, secret: str) -> str | None:
-        stored = self.database.redis.hget(KEYS, _digest(secret))
+        stored = self.server.redis.hget(KEYS, _digest(secret))
         key = msgspec.json.decode(stored, type=ApiKey) if stored else None
         return key.tenant if key and not key.revoked_at else None

@@ -66,7 +66,7 @@ class Assessments:
                 "verdict": outcome.verdict,
                 "findings": len(outcome.findings),
             }
-        return int(self.jobs.database.commit("finish_assessment", pack(outcome), id=job_id, **summary))
+        return int(self.jobs.server.commit("finish_assessment", pack(outcome), id=job_id, **summary))
 
     def get(self, assessment_id: AssessmentId, tenant: str | None) -> Assessment | None:
         owner = self.jobs.get(assessment_id.record_kind, assessment_id.record_id, tenant)

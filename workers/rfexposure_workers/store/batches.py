@@ -89,7 +89,7 @@ def _chunks(filings: Iterable[Filing]) -> Iterator[tuple[list[Filing], list[Size
 
 class Batches:
     def __init__(self, jobs: Jobs) -> None:
-        self.jobs, self.database = jobs, jobs.database
+        self.jobs, self.server = jobs, jobs.server
         # A stored chunk never changes, and its batch's record is always read first. So none can be stale.
         self._opened = LRUCache[tuple[str, str], list[Raw]](_OPENED_BYTES, lambda parts: sum(map(len, parts)))
         self._opened_lock = threading.Lock()
@@ -112,7 +112,7 @@ class Batches:
             return Admitted(*admitted, len(loads))
         finally:
             with suppress(RedisError):  # it would expire anyway
-                self.database.run(
+                self.server.run(
                     "discard_upload", id=batch_id, items=[_item(batch_id, start) for start in loads]
                 )
 
@@ -126,9 +126,9 @@ class Batches:
             rooms[_item(batch_id, total)] = loads[total].bytes
             total += len(chunk)
             if sum(rooms.values()) >= _RESERVED_PER_WRITE_BYTES:
-                self.database.stage(data_key, pending, rooms)
+                self.server.stage(data_key, pending, rooms)
                 pending, rooms = {}, {}
-        self.database.stage(data_key, pending | {"reading": pack(source.reading)}, rooms)
+        self.server.stage(data_key, pending | {"reading": pack(source.reading)}, rooms)
         return total
 
     def filings(self, batch: Job, start: int) -> list[Filing] | None:
@@ -145,7 +145,7 @@ class Batches:
             counts.update([status.value, *(f"cause:{cause}" for cause in row.causes)])
             counts.update([f"verdict:{row.verdict}"] * bool(row.verdict) + ["findings"] * bool(row.findings))
         return int(
-            self.database.commit(
+            self.server.commit(
                 "finish_chunk", pack(lines), pack(rows), id=batch_id, start=start, counts=counts
             )
         )
@@ -202,4 +202,4 @@ class Batches:
 
     def crashes(self, item: str, position: int) -> int:
         """Note that a chunk's filing is about to run, and return how many workers have died in it."""
-        return int(self.database.run("suspect", item=item, filing=str(position), first=position == 0))
+        return int(self.server.run("suspect", item=item, filing=str(position), first=position == 0))

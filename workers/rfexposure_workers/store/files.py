@@ -3,9 +3,9 @@
 import hashlib
 from typing import Literal, NamedTuple, cast
 
-from rfexposure_workers.store.database import Database
 from rfexposure_workers.store.ids import AssessmentId, Kind
 from rfexposure_workers.store.jobs import Job
+from rfexposure_workers.store.server import Server
 
 _BRIEFLY_MS = 30_000  # for a failure, and for any file while the store is short of room
 _AFTER_FETCHING_MS = 300  # for others who waited for the same file
@@ -37,35 +37,35 @@ class StoredFile(NamedTuple):
 
 
 class Files:
-    def __init__(self, database: Database) -> None:
-        self.database = database
+    def __init__(self, server: Server) -> None:
+        self.server = server
 
     def get(self, name: FileName) -> StoredFile | None:
-        status, digest = self.database.redis.hmget(name.key, "status", "digest")
+        status, digest = self.server.redis.hmget(name.key, "status", "digest")
         return StoredFile(status.decode(), digest and digest.decode()) if status else None
 
     def content(self, name: FileName) -> bytes | None:
         """A file that takes scarce room goes once it has been fetched."""
-        content, brief = self.database.redis.hmget(name.key, "content", "brief")
+        content, brief = self.server.redis.hmget(name.key, "content", "brief")
         if brief == b"1":
-            self.database.run("shorten", key=name.key, keep_ms=_AFTER_FETCHING_MS)
+            self.server.run("shorten", key=name.key, keep_ms=_AFTER_FETCHING_MS)
         return cast(bytes | None, content)
 
     def request(self, name: FileName, owner: Job, *, large: bool) -> bool:
         """Whether this call is the one that queued it."""
         return bool(
-            self.database.run(
+            self.server.run(
                 "request_file", item=name.item, kind=owner.kind, id=owner.id, tenant=owner.tenant, large=large
             )
         )
 
     def finish(self, name: FileName, content: bytes | None) -> None:
         kind, record_id = name.owner
-        keep_ms = 1000 * self.database.settings.report_cache_seconds
-        if brief := content is None or self.database.is_crowded():
+        keep_ms = 1000 * self.server.settings.report_cache_seconds
+        if brief := content is None or self.server.is_crowded():
             keep_ms = min(keep_ms, _BRIEFLY_MS)
         status = "failed" if content is None else "ready"
-        self.database.run(
+        self.server.run(
             "finish_file",
             content or b"",
             item=name.item,

@@ -9,10 +9,10 @@ import msgspec
 from msgspec import Struct
 
 from rfexposure.model import Verdict
-from rfexposure_workers.store.database import FORMAT_VERSION, Database, UnknownFormatError
 from rfexposure_workers.store.encoding import as_json, as_text
 from rfexposure_workers.store.ids import ID_PATTERN, Kind, created_ms, id_at, record_key
 from rfexposure_workers.store.loads import Load
+from rfexposure_workers.store.server import FORMAT_VERSION, Server, UnknownFormatError
 
 Admission = Literal["created", "replayed", "conflict", "full", "incomplete"]
 
@@ -106,8 +106,8 @@ def _job(kind: Kind, job_id: str, stored: Mapping[bytes, bytes]) -> Job | None:
 
 
 class Jobs:
-    def __init__(self, database: Database) -> None:
-        self.database = database
+    def __init__(self, server: Server) -> None:
+        self.server = server
 
     def admit(
         self,
@@ -122,7 +122,7 @@ class Jobs:
         staged: int = 0,
     ) -> tuple[Admission, str]:
         """Save and queue a job. The id returned is that of the earlier job where the key is known."""
-        settings = self.database.settings
+        settings = self.server.settings
         record = {"format": FORMAT_VERSION, "tenant": tenant, "status": Status.QUEUED, **fields}
         record["created_ms"] = created_ms(job_id)
         if settings.retention_days is not None:
@@ -132,7 +132,7 @@ class Jobs:
         if idempotency_key:
             record["idempotency"] = _idempotency_key(kind, tenant, idempotency_key)
         most = settings.max_backlog if kind == "assessment" else settings.max_batch_backlog
-        admission, admitted_id = self.database.commit(
+        admission, admitted_id = self.server.commit(
             "submit",
             request,
             kind=kind,
@@ -148,10 +148,10 @@ class Jobs:
         self, kind: Kind, tenant: str, key: str | None, fingerprint: str
     ) -> tuple[Admission, str] | None:
         """The earlier job with this idempotency key, if there is one. It needs no room."""
-        if not (key and self.database.redis.exists(_idempotency_key(kind, tenant, key))):
+        if not (key and self.server.redis.exists(_idempotency_key(kind, tenant, key))):
             return None
-        self.database.commit("settle")  # the first attempt may have failed for want of the replicas
-        job_id = self.database.redis.get(_idempotency_key(kind, tenant, key))
+        self.server.commit("settle")  # the first attempt may have failed for want of the replicas
+        job_id = self.server.redis.get(_idempotency_key(kind, tenant, key))
         earlier = self.get(kind, job_id.decode(), tenant) if job_id else None
         if earlier is None:
             return None
@@ -161,21 +161,21 @@ class Jobs:
         """Another tenant's job does not exist. Only workers pass no tenant."""
         if not ID_PATTERN.fullmatch(job_id):
             return None
-        stored = self.database.redis.hgetall(record_key(kind, job_id))
+        stored = self.server.redis.hgetall(record_key(kind, job_id))
         return (
             _job(kind, job_id, stored) if tenant is None or stored.get(b"tenant") == tenant.encode() else None
         )
 
     def stored(self, job: Job, *names: str) -> list[bytes | None]:
         """The job's documents, still packed."""
-        return list(self.database.redis.hmget(f"{job.key}:data", names))
+        return list(self.server.redis.hmget(f"{job.key}:data", names))
 
     def documents(self, job: Job, *names: str) -> list[bytes | None]:
         """The job's documents as JSON."""
         return [stored and as_json(stored) for stored in self.stored(job, *names)]
 
     def stop(self, job: Job, *, may_erase: bool) -> Literal["cancelled", "erased", "finished", "missing"]:
-        outcome: Any = self.database.commit(
+        outcome: Any = self.server.commit(
             "stop", kind=job.kind, id=job.id, tenant=job.tenant, may_erase=may_erase
         )
         return outcome.decode()  # type: ignore[no-any-return]
@@ -188,11 +188,11 @@ class Jobs:
         jobs: list[Job] = []
         step = 500 if wanted.search else limit + 1
         for _ in range(0, _MOST_SCANNED_FOR_A_PAGE, step):
-            members = self.database.redis.zrevrangebylex(
+            members = self.server.redis.zrevrangebylex(
                 f"rfx:index:{kind}:{tenant}", f"({facet}|{before}", f"[{facet}|{oldest}", 0, step
             )
             ids = [member.decode().rpartition("|")[2] for member in members]
-            pipeline = self.database.redis.pipeline(transaction=False)
+            pipeline = self.server.redis.pipeline(transaction=False)
             for job_id in ids:
                 pipeline.hgetall(record_key(kind, job_id))
             found = (_job(kind, *pair) for pair in zip(ids, pipeline.execute(), strict=True))

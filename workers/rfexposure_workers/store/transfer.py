@@ -13,10 +13,10 @@ from rfexposure.errors import InputError, quoted
 from rfexposure_workers.connection import paired
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.api_keys import KEYS, ApiKey
-from rfexposure_workers.store.database import FORMAT_VERSION, UnknownFormatError
 from rfexposure_workers.store.encoding import as_json, as_text, pack
 from rfexposure_workers.store.ids import ID_PATTERN, Kind, record_key
 from rfexposure_workers.store.jobs import Job
+from rfexposure_workers.store.server import FORMAT_VERSION, UnknownFormatError
 from rfexposure_workers.store.webhooks import DELIVERY_KEPT_MS, Delivery, Endpoint
 
 _COUNTS = ("total", "attempts", "findings", "succeeded", "failed")
@@ -92,7 +92,7 @@ def _everything(store: Store) -> Iterator[Line]:
 def _job_lines(store: Store, kind: Kind, job_id: str) -> Iterator[Line]:
     key = record_key(kind, job_id)
     # Read together, so that the counts of a running batch agree with the chunks that are exported.
-    flat, names = store.database.run("snapshot", key=key)
+    flat, names = store.server.run("snapshot", key=key)
     record = paired(flat)
     documents = {}
     for name in sorted(each.decode() for each in names):
@@ -136,7 +136,7 @@ def import_lines(store: Store, lines: Iterable[bytes]) -> Counter[str]:
         raise InputError.at(
             f"line {number}", "The export ends early. Its lines so far are imported; export it again."
         )
-    store.database.commit("settle")
+    store.server.commit("settle")
     if store.redis is not master:
         raise InputError.at("", "Redis failed over meanwhile, so lines may be missing. Run the import again.")
     return counts
@@ -160,7 +160,7 @@ def _restore(store: Store, line: Line) -> str | None:
         case DeliveryLine(delivery_id, record):
             msgspec.convert(record | {"id": delivery_id}, Delivery, strict=False)
             _check_whole_numbers(record)
-            outcome = store.database.commit(
+            outcome = store.server.commit(
                 "restore_delivery", id=delivery_id, delivery=record, keep_ms=DELIVERY_KEPT_MS
             )
             return str(outcome.decode()).replace("added", "deliveries")
@@ -169,7 +169,7 @@ def _restore(store: Store, line: Line) -> str | None:
 
 def _stage(store: Store, key: str, documents: dict[str, Raw]) -> None:
     if documents and not store.redis.exists(key):
-        store.database.stage(
+        store.server.stage(
             f"{key}:data", {name: pack(msgspec.json.decode(document)) for name, document in documents.items()}
         )
 
@@ -190,7 +190,7 @@ def _restore_job(store: Store, line: JobLine) -> str:
     _check_whole_numbers(line.record)
     _stage(store, record_key(line.kind, line.id), line.documents)
     staged = line.parts + len(line.documents)
-    outcome = store.database.commit(
+    outcome = store.server.commit(
         "restore_record", kind=line.kind, id=line.id, record=line.record, staged=staged
     )
     if outcome == b"incomplete":

@@ -10,9 +10,9 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
-from rfexposure_workers.store.database import Database
 from rfexposure_workers.store.encoding import as_text, this_second
 from rfexposure_workers.store.ids import ID_PATTERN, Kind
+from rfexposure_workers.store.server import Server
 
 MAX_ENDPOINTS = 10
 MAX_RETIRED_SECRETS = 4
@@ -84,8 +84,8 @@ def _delivery(delivery_id: str, stored: Mapping[bytes, bytes]) -> Delivery | Non
 
 
 class Webhooks:
-    def __init__(self, database: Database) -> None:
-        self.database = database
+    def __init__(self, server: Server) -> None:
+        self.server = server
 
     def create(self, tenant: str, url: str) -> Endpoint | None:
         """None if the tenant has as many as it may."""
@@ -97,7 +97,7 @@ class Webhooks:
 
     def change(self, tenant: str, endpoint_id: str, how: Callable[[Endpoint], Endpoint]) -> Endpoint | None:
         """It never undoes a change that was made meanwhile. None if the endpoint is gone."""
-        while stored := self.database.redis.hget(f"rfx:webhooks:{tenant}", endpoint_id):
+        while stored := self.server.redis.hget(f"rfx:webhooks:{tenant}", endpoint_id):
             endpoint = how(msgspec.json.decode(stored, type=Endpoint))
             if self._put(tenant, endpoint, replaces=stored.decode()):
                 return endpoint
@@ -106,7 +106,7 @@ class Webhooks:
     def _put(self, tenant: str, endpoint: Endpoint, **condition: object) -> bool:
         encoded = msgspec.json.encode(endpoint).decode()
         return bool(
-            self.database.commit(
+            self.server.commit(
                 "put_endpoint",
                 tenant=tenant,
                 id=endpoint.id,
@@ -119,16 +119,16 @@ class Webhooks:
     def endpoints(self, tenant: str) -> dict[str, Endpoint]:
         found = [
             msgspec.json.decode(stored, type=Endpoint)
-            for stored in self.database.redis.hvals(f"rfx:webhooks:{tenant}")
+            for stored in self.server.redis.hvals(f"rfx:webhooks:{tenant}")
         ]
         return {endpoint.id: endpoint for endpoint in sorted(found, key=lambda each: each.created_at)}
 
     def delete(self, tenant: str, endpoint: Endpoint) -> int:
         """Returns the number of its pending events that now wait for other endpoints."""
-        return int(self.database.commit("delete_endpoint", tenant=tenant, id=endpoint.id))
+        return int(self.server.commit("delete_endpoint", tenant=tenant, id=endpoint.id))
 
     def delivery(self, delivery_id: str) -> Delivery | None:
-        return _delivery(delivery_id, self.database.redis.hgetall(f"rfx:delivery:{delivery_id}"))
+        return _delivery(delivery_id, self.server.redis.hgetall(f"rfx:delivery:{delivery_id}"))
 
     def delivery_about(self, endpoint: Endpoint, job_id: str) -> Delivery | None:
         return self.delivery(f"msg_{job_id}_{endpoint.id}")
@@ -142,7 +142,7 @@ class Webhooks:
         self, endpoint: Endpoint, limit: int, cursor: str | None, status: DeliveryStatus | None
     ) -> DeliveryPage:
         """Newest first. The cursor is the last entry's time and job, so it holds while entries come and go."""
-        redis, listing = self.database.redis, f"rfx:deliveries:{endpoint.id}"
+        redis, listing = self.server.redis, f"rfx:deliveries:{endpoint.id}"
         newest_ms, _, job_id = (cursor or "+inf").partition("-")
         same_time = redis.zrevrangebyscore(listing, newest_ms, newest_ms) if cursor else []
         seen = sum(each.decode() >= f"msg_{job_id}" for each in same_time)
@@ -161,7 +161,7 @@ class Webhooks:
         return DeliveryPage(found, None)
 
     def redeliver(self, delivery: Delivery) -> None:
-        self.database.commit("redeliver", id=delivery.id)
+        self.server.commit("redeliver", id=delivery.id)
 
     def record_attempt(
         self,
@@ -173,7 +173,7 @@ class Webhooks:
         hand_over: bool = False,
     ) -> int:
         """Returns the number of other endpoints for which the event now waits."""
-        handed_over = self.database.run(
+        handed_over = self.server.run(
             "finish_delivery",
             id=delivery_id,
             status=status,

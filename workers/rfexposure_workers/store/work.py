@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import msgspec
 
-from rfexposure_workers.store.database import FORMAT_VERSION, Database
+from rfexposure_workers.store.server import FORMAT_VERSION, Server
 
 SWEEP_SECONDS = 2.0
 
@@ -42,9 +42,9 @@ class QueueState(NamedTuple):
 
 
 class Work:
-    def __init__(self, database: Database) -> None:
-        self.database = database
-        settings = database.settings
+    def __init__(self, server: Server) -> None:
+        self.server = server
+        settings = server.settings
         self.lease_ms = 1000 * settings.lease_seconds
         # How many items of one lane, and of all of a tenant's lanes, may run at once.
         large = {"lane": settings.large_jobs_per_tenant, "tenant": settings.large_jobs_per_tenant}
@@ -52,31 +52,31 @@ class Work:
         self._caps = {Queue.ASSESS: large, Queue.REPORTS: large, Queue.WEBHOOKS: deliveries}
 
     def claim(self, queue: Queue) -> Lease | None:
-        claimed = self.database.run(
+        claimed = self.server.run(
             "claim", format=FORMAT_VERSION, queue=queue, caps=self._caps[queue], lease_ms=self.lease_ms
         )
         return Lease(claimed[0].decode(), claimed[1], bool(claimed[2]), claimed[3]) if claimed else None
 
     def renew(self, items: Sequence[str]) -> None:
-        self.database.run("renew", items=items, lease_ms=self.lease_ms)
+        self.server.run("renew", items=items, lease_ms=self.lease_ms)
 
     def drop(self, item: str) -> None:
-        self.database.run("drop", item=item)
+        self.server.run("drop", item=item)
 
     def sweep(self) -> dict[Queue, QueueState]:
         lists = {queue: queue.broker_list for queue in Queue}
-        state = self.database.run(
+        state = self.server.run(
             "sweep", broker_lists=lists, caps=self._caps, interval_ms=int(750 * SWEEP_SECONDS)
         )
         return msgspec.json.decode(state, type=dict[Queue, QueueState])
 
     def backlog(self, queue: Queue) -> tuple[int, float]:
         """How many items wait, and for how many seconds the oldest has."""
-        pipeline = self.database.redis.pipeline(transaction=False)
+        pipeline = self.server.redis.pipeline(transaction=False)
         pipeline.zcard(f"rfx:waiting:{queue}").zrange(f"rfx:waiting:{queue}", 0, 0, withscores=True).time()
         count, oldest, (seconds, microseconds) = pipeline.execute()
         return count, max(seconds + microseconds / 1e6 - oldest[0][1] / 1000, 0) if oldest else 0.0
 
     def counters(self) -> dict[tuple[str, ...], float]:
-        counters = self.database.redis.hgetall("rfx:metrics")
+        counters = self.server.redis.hgetall("rfx:metrics")
         return {tuple(name.decode().split()): float(value) for name, value in counters.items()}

@@ -34,7 +34,7 @@ class UnconfirmedError(redis.RedisError):
     """The change may have been made, but a failover could undo it."""
 
 
-class Database:
+class Server:
     def __init__(self, settings: Settings, master: Master | None = None) -> None:
         self.settings, self.master = settings, master or master_of(settings)
 
