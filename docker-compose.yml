@@ -2,7 +2,7 @@
 name: rfexposure
 
 x-role: &role
-  image: rfexposure:0.1.0
+  image: rfexposure:0.2.0
   pull_policy: never
   init: true
   read_only: true

@@ -5,7 +5,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from rfexposure import validation
-from rfexposure.audit.slips import FORMULA_OUTSIDE_RANGE, MID_BAND, ROWS_SWAPPED, SLIPS
+from rfexposure.audit.slips import CAUSES
 from rfexposure.intake import limits
 from rfexposure.intake.schemas import ModeSchema, RequestSchema
 from rfexposure.reports import MAX_DOCX_MODES, MAX_PDF_MODES
@@ -166,9 +166,8 @@ def redis_command(rules):
 
 
 def causes():
-    slips = (*SLIPS, ROWS_SWAPPED, FORMULA_OUTSIDE_RANGE, MID_BAND)
     return table(
-        ["Cause", "The printed figure follows if"], [[f"`{each.id}`", each.description] for each in slips]
+        ["Cause", "The printed figure follows if"], [[f"`{each.id}`", each.description] for each in CAUSES]
     )
 
 

@@ -1,13 +1,16 @@
 import os
 import shutil
+from ipaddress import ip_network
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from rfexposure_workers.settings import sqlite_url
 from rfexposure_workers.store.work import Queue
 from tests.support.fake import FakeService
+from tests.support.postgres import INITDB, Postgres
 from tests.support.processes import Cluster, Serve
-from tests.support.receivers import receiving
+from tests.support.receivers import LOOPBACK, receiving
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -46,6 +49,39 @@ def any_api(request, tmp_path_factory):
 @pytest.fixture
 def fake(tmp_path):
     return FakeService(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def postgres(program):
+    """One server, for the tests that leave it working."""
+    server = Postgres(program(*INITDB), "-c", "fsync=off")
+    yield server
+    server.close()
+
+
+@pytest.fixture
+def own_postgres(program):
+    server = Postgres(program(*INITDB))
+    yield server
+    server.close()
+
+
+@pytest.fixture(params=["sqlite", pytest.param("postgresql", marks=pytest.mark.slow)])
+def new_database(request, tmp_path_factory):
+    """Gives the URL of an empty database, each time that it is called."""
+    if request.param == "postgresql":
+        return request.getfixturevalue("postgres").new_database
+    return lambda: sqlite_url(tmp_path_factory.mktemp("archive") / "records.sqlite3")
+
+
+@pytest.fixture
+def archived(tmp_path, new_database):
+    """A working service in this process, with a real archive."""
+    service = FakeService(
+        tmp_path, Queue, database_url=new_database(), webhook_allowed_networks=[ip_network(LOOPBACK)]
+    )
+    yield service
+    service.store.archive.database.close()
 
 
 @pytest.fixture

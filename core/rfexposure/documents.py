@@ -100,9 +100,7 @@ def _jobs(
         return _failed(source.name, handle, faults)
 
     def instead(what: str) -> Part[T]:
-        return failed(
-            [Fault("", f"Reading this file {what}. It may be damaged; save it again, or type its figures.")]
-        )
+        return failed([reading_fault(what)])
 
     try:
         if not _is_streamed(source, singly):
@@ -119,6 +117,11 @@ def _jobs(
         yield Job(partial(Part, [], reading), instead)
     except InputError as error:
         yield Job(partial(_failed, source.name, handle, error.errors), instead)
+
+
+def reading_fault(what: str) -> Fault:
+    """`what` became of the process that read a file."""
+    return Fault("", f"Reading this file {what}. It may be damaged; save it again, or type its figures.")
 
 
 def _is_streamed(source: Source, singly: bool) -> bool:

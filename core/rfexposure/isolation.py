@@ -100,8 +100,8 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
-def in_order(jobs: Iterable[Job[T]]) -> Iterator[T]:
-    pending, most = iter(jobs), cores()
+def in_order(jobs: Iterable[Job[T]], processes: int | None = None) -> Iterator[T]:
+    pending, most = iter(jobs), processes or cores()
     slots: deque[_Slot[T]] = deque()
     workers: list[_Worker] = []
     try:

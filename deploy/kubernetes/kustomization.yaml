@@ -9,7 +9,7 @@ resources:
   - scaling.yaml
 images:
   - name: rfexposure
-    newTag: 0.1.0
+    newTag: 0.2.0
 configMapGenerator:
   - name: settings
     literals:

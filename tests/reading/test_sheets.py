@@ -374,7 +374,7 @@ def test_xlsx_with_a_far_off_cell_is_refused_quickly(cell):
         (b"", "is empty"),
         (b"\n", "No heading row"),
         (b"PK\x03\x04 cut", "damaged"),
-        (b"\xd0\xcf\x11\xe0", "does not take XLS"),
+        (b"\xd0\xcf\x11\xe0", "not XLS"),
     ],
 )
 def test_what_is_no_sheet_is_refused(content, cause):

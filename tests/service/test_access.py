@@ -12,6 +12,7 @@ def test_tenants_are_kept_apart_on_every_route(own_service):
     job, batch = ours.finished(ours.submit(GAUGE, **key)), ours.finished(ours.submit_batch([GAUGE]))
     ours.file(f"/v1/assessments/{job['id']}/report.pdf")
     ids = {"assessments": [job["id"], f"{batch['id']}-0"], "batches": [batch["id"]], "webhooks": ["0" * 16]}
+    ids["rechecks"] = [ours.post("/v1/rechecks").json()["id"]]
 
     for operation in (each for each in OPERATIONS if each.needs_tenant):
         assert (
@@ -19,7 +20,12 @@ def test_tenants_are_kept_apart_on_every_route(own_service):
             == 401
         )
         for id in ids[operation.path.split("/")[2]] if "<id>" in operation.path else ():
-            assert theirs.request(operation.method, operation.path.replace("<id>", id)).status_code == 404
+            assert (
+                theirs.request(
+                    operation.method, operation.path.replace("<id>", id).replace("<n>", "1")
+                ).status_code
+                == 404
+            )
     assert theirs.get("/v1/assessments").json()["items"] == theirs.get("/v1/batches").json()["items"] == []
     assert theirs.submit(GAUGE, **key)["id"] != job["id"]
     assert ours.finished(job) == job

@@ -32,8 +32,6 @@ def test_submit_poll_and_download(api):
     assert (check["value"], check["limit"]) == approx((0.08049, 2.767), rel=2e-4)
     assert job["result"] == rfexposure.to_dict(rfexposure.assess(filing))
     assert job["request"] == filing
-    kept = datetime.fromisoformat(job["expires_at"]) - datetime.fromisoformat(job["finished_at"])
-    assert kept == timedelta(days=30)
 
     pdf = api.file(accepted.headers["Location"] + "/report.pdf")
     assert pdf.headers["Content-Type"] == "application/pdf"
@@ -149,3 +147,10 @@ def test_metrics_and_logs_say_nothing_of_the_device(service):
     entries = [json.loads(line) for line in log.splitlines() if line.startswith("{")]
     assert any(entry.get("job_id") == job["id"] and entry.get("request_id") for entry in entries)
     assert any(entry.get("request_id") == "trace-me-1234" for entry in entries)
+
+
+def test_with_no_archive_a_job_is_kept_for_30_days(fake):
+    job = fake.api.submit(GAUGE)
+    fake.work()
+    times = [datetime.fromisoformat(fake.api.finished(job)[key]) for key in ("finished_at", "expires_at")]
+    assert times[1] - times[0] == timedelta(days=30)

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import writers
 from tests.support.filings import GAUGE, ROOT, json_lines, request, typical
 from tests.support.processes import run
+from tests.support.uploads import RIGHT, WRONG, filed
 
 pytestmark = pytest.mark.slow
 
@@ -121,20 +121,14 @@ def test_submit_survives_dropped_connections(api, flaky_url, tmp_path):
     assert len(api.get("/v1/batches?reference=flaky.jsonl").json()["items"]) == 1
 
 
-HEADING = ["Frequency (MHz)", "Power (dBm)", "Gain (dBi)", "Distance (cm)", "Power density (mW/cm2)"]
-
-
 @pytest.fixture
 def reports(tmp_path):
-    def filed(*row):
-        return writers.as_pdf(["FCC ID: 2ABCD-1", "By 47 CFR 1.1310", [HEADING[: len(row)], list(row)]])
-
     folder = tmp_path / "filed"
     folder.mkdir()
-    (folder / "a-right.pdf").write_bytes(filed("2412", "20", "0", "20", "0.0199"))
-    (folder / "b-unchecked.pdf").write_bytes(filed("2412", "20", "0", "20"))
-    (folder / "c-wrong.pdf").write_bytes(filed("2412", "20", "3", "20", "0.0199"))
-    (folder / "d-cut.pdf").write_bytes(filed("2412", "20")[:500])
+    (folder / "a-right.pdf").write_bytes(filed(RIGHT))
+    (folder / "b-unchecked.pdf").write_bytes(filed(RIGHT[:4]))
+    (folder / "c-wrong.pdf").write_bytes(filed(WRONG))
+    (folder / "d-cut.pdf").write_bytes(filed()[:500])
     return folder
 
 
@@ -176,7 +170,17 @@ def test_the_terminal_says_when_nothing_was_checked(reports):
     assert "Nothing was checked" in run("assess", reports / "b-unchecked.pdf").stdout.splitlines()[-1]
 
 
-def test_the_service_leaves_pdfs_to_the_command_line(api, reports):
-    content = (reports / "a-right.pdf").read_bytes()
-    answer = api.post("/v1/batches", data=content, headers={"Content-Type": "text/csv"})
-    assert (answer.status_code, "does not take PDF" in answer.text) == (422, True)
+def test_submit_takes_folders_and_files_and_names_those_that_fail(api, reports):
+    for _ in range(2):  # the second run finds the first one's results in the folder
+        done = run("submit", reports, EXAMPLE, "--url", api.url, "-o", reports / "out")
+    lines = map(json.loads, (reports / "out/results.jsonl").read_bytes().splitlines())
+    assert [(line["file"], line["status"]) for line in lines] == [
+        ("filed/a-right.pdf", "succeeded"),
+        ("filed/b-unchecked.pdf", "succeeded"),
+        ("filed/c-wrong.pdf", "succeeded"),
+        ("filed/d-cut.pdf", "failed"),
+        ("level-gauge.json", "succeeded"),
+    ]
+    assert (done.returncode, "filed/d-cut.pdf: The PDF is damaged" in done.stderr) == (2, True)
+    assert run("submit", reports / "c-wrong.pdf", "--url", api.url, "-o", reports / "one").returncode == 1
+    assert json.loads((reports / "one/results.jsonl").read_bytes())["file"] == "c-wrong.pdf"

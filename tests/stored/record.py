@@ -4,17 +4,24 @@ usage: python -m tests.stored.record
 """
 
 import base64
+import gzip
+import hashlib
 import json
+import sqlite3
 import tempfile
+from contextlib import closing
 from pathlib import Path
 
 from rfexposure_workers.handlers import HANDLERS
-from rfexposure_workers.store.server import FORMAT_VERSION
+from rfexposure_workers.settings import sqlite_path, sqlite_url
+from rfexposure_workers.store.archive import Archive, tables
+from rfexposure_workers.store.archive.database import add_new
+from rfexposure_workers.store.records import FORMAT_VERSION
 from rfexposure_workers.store.work import Queue
-from tests.support.filings import GAUGE, json_lines, request
+from tests.support.filings import GAUGE, json_lines
+from tests.support.postgres import Postgres, dump_postgresql
 from tests.support.processes import Client, Cluster
-
-SLIP = [{"region": "US", "method": "power_density", "value": "0.01989 mW/cm2"}]
+from tests.support.uploads import WRONG, filed, sheet, zipped
 
 
 def commands(redis):
@@ -37,46 +44,69 @@ def commands(redis):
         yield [base64.b64encode(word).decode() for word in words]
 
 
-def record(cluster, directory):
+def work_off(store, *queues):
+    for queue in queues:
+        while lease := store.work.claim(queue):
+            HANDLERS[lease.kind](store, lease)()
+
+
+def record(cluster, postgres, directory):
     key = cluster.run("keys", "create", "lab").stdout.strip()
+    cluster.run("keys", "create", "lab", "--role", "read", "--expires", "2999-01-01")
     api, store = Client(cluster.api().url, key), cluster.store()
     hook = api.post("/v1/webhooks", json={"url": "http://127.0.0.1:9/hook"}).json()
     job, cancelled = api.submit(GAUGE, **{"Idempotency-Key": "first"}), api.submit(GAUGE)
     api.delete(f"/v1/assessments/{cancelled['id']}")
-    batch = api.submit_batch(json_lines([request(power="20 dBm", gain="6 dBi", claims=SLIP), {}]))
-    while lease := store.work.claim(Queue.ASSESS):
+    batch = api.upload({"a.zip": zipped({"a.pdf": filed(WRONG)}), "b.jsonl": json_lines([{}])})
+    work_off(store, Queue.DOCUMENTS, Queue.ASSESS)
+    filing = f"/v1/assessments/{batch['id']}-0"
+    api.get(f"{filing}/report.html", headers={"Prefer": "wait=0"})
+    work_off(store, Queue.REPORTS)
+    api.post(f"{filing}/reviews", json={"decision": "queried", "comment": "The gain is left out."})
+    api.patch(f"/v1/batches/{batch['id']}", json={"legal_hold": True})
+    partly_read = api.upload({f"{number}.csv": sheet(1) for number in range(9)})
+    for lease in (store.work.claim(Queue.DOCUMENTS) for _ in range(2)):
         HANDLERS[lease.kind](store, lease)()
-    sheet = api.submit_batch(b"Frequency (MHz),EIRP (W),Distance (cm)\n2450,9,20\n", "?region=US")
-    unfinished = [api.submit(GAUGE), sheet]
+    unfinished = [api.submit(GAUGE), partly_read, api.upload({"unlisted.csv": sheet(1)})]
 
-    paths = [
-        f"/v1/assessments/{each}"
-        for each in (job["id"], cancelled["id"], f"{batch['id']}-0", f"{batch['id']}-1")
-    ]
-    paths += [f"/v1/batches/{batch['id']}{tail}" for tail in ("", "/filings")]
-    paths += [
-        "/v1/assessments?verdict=pass",
-        "/v1/webhooks",
-        f"/v1/webhooks/{hook['id']}/deliveries?job_id={job['id']}",
-    ]
+    paths = [f"/v1/assessments/{each}" for each in (job["id"], cancelled["id"], f"{batch['id']}-1")]
+    paths += [filing + tail for tail in ("", "/reports", "/reviews")]
+    paths += [f"/v1/batches/{batch['id']}{tail}" for tail in ("", "/filings", "/files")]
+    paths += ["/v1/assessments?verdict=pass", "/v1/assessments?q=2abcd", "/v1/audit-trail?action=issued"]
+    paths += ["/v1/webhooks", f"/v1/webhooks/{hook['id']}/deliveries?job_id={job['id']}"]
+    files = [f"{filing}/report.html", f"{filing}/original", f"/v1/batches/{batch['id']}/files/1"]
     expected = {
         "key": key,
         "job": job["id"],
         "unfinished": unfinished,
-        "answers": {p: api.get(p).json() for p in paths},
+        "answers": {path: api.get(path).json() for path in paths},
+        "files": {path: hashlib.sha256(api.get(path).content).hexdigest() for path in files},
     }
     (directory / "expected.json").write_text(json.dumps(expected) + "\n")
-    (directory / "redis.jsonl").write_bytes(json_lines(commands(cluster.redis)))
     (directory / "export.jsonl").write_text(cluster.run("export").stdout)
+    # One is a path of this machine, and the others would never expire.
+    cluster.redis.hdel("rfx:archive", "url"), cluster.redis.delete("rfx:tidied", "rfx:scanned", "rfx:fence")
+    (directory / "redis.jsonl").write_bytes(json_lines(commands(cluster.redis)))
+    with closing(sqlite3.connect(sqlite_path(cluster.settings["database_url"]))) as source:
+        source.execute("VACUUM INTO ?", [str(copy := cluster.directory / "copy")])
+    (directory / "archive.sqlite3.gz").write_bytes(gzip.compress(copy.read_bytes(), mtime=0))
+    (directory / "archive.sql").write_text(as_postgresql(store.archive, postgres))
+
+
+def as_postgresql(archive, postgres):
+    """The same rows, in the schema that the migrations make there."""
+    url = postgres.new_database()
+    with archive.database.reading() as source, Archive(url).database.writing() as target:
+        target.execute(tables.archive.delete())
+        for table in tables.metadata.tables.values():
+            add_new(target, table, [dict(row) for row in source.execute(table.select()).mappings()])
+    return dump_postgresql(postgres, url)
 
 
 if __name__ == "__main__":
     (target := Path(__file__).with_name(f"format-{FORMAT_VERSION}")).mkdir()
-    with tempfile.TemporaryDirectory() as scratch:
-        running = Cluster(
-            scratch, retention_days="forever", webhook_allowed_networks="127.0.0.1/32"
-        ).start_redis()
-        try:
-            record(running, target)
-        finally:
-            running.close()
+    with tempfile.TemporaryDirectory() as scratch, closing(Postgres()) as server:
+        settings = {"webhook_allowed_networks": "127.0.0.1/32", "secret_key": "the fixture's own key"}
+        running = Cluster(scratch, database_url=sqlite_url(Path(scratch, "records.sqlite3")), **settings)
+        with closing(running.start_redis()):
+            record(running, server, target)

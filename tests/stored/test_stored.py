@@ -1,15 +1,21 @@
 """What a released version stored opens whole, from Redis and from an export. Never edit a fixture."""
 
 import base64
+import gzip
+import hashlib
 import json
 import shutil
 from pathlib import Path
 
 import pytest
+import redis
 
-from rfexposure_workers.store.server import FORMAT_VERSION
+from rfexposure_service.launcher import embedded
+from rfexposure_workers.settings import sqlite_path, sqlite_url
+from rfexposure_workers.store.records import FORMAT_VERSION
 from tests.support.filings import GAUGE, typical
-from tests.support.processes import Client, Serve, run
+from tests.support.postgres import load_postgresql
+from tests.support.processes import Client, Cluster, Serve, eventually, run
 
 FIXTURES = [Path(__file__).with_name(f"format-{version}") for version in range(1, FORMAT_VERSION + 1)]
 
@@ -23,30 +29,92 @@ def as_far_as(expected, actual):
     return actual
 
 
+def load_redis(client, fixture):
+    for line in (fixture / "redis.jsonl").read_text().splitlines():
+        client.execute_command(*map(base64.b64decode, json.loads(line)))
+
+
+def load_sqlite(path, fixture):
+    """Format 1 has none."""
+    if (fixture / "archive.sqlite3.gz").exists():
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(gzip.decompress((fixture / "archive.sqlite3.gz").read_bytes()))
+
+
+def check_answers(api, expected):
+    for path, answer in expected["answers"].items():
+        assert as_far_as(answer, api.get(path).json()) == answer, path
+    for path, sha256 in expected.get("files", {}).items():
+        assert hashlib.sha256(api.get(path).content).hexdigest() == sha256, path
+    request = expected["answers"][f"/v1/assessments/{expected['job']}"]["request"]
+    assert api.submit(request, **{"Idempotency-Key": "first"})["id"] == expected["job"]
+
+
+def check_moved(api, expected, redis):
+    """The unfinished jobs end, and then the archive alone has everything."""
+    ended = [api.finished(job) for job in expected["unfinished"]]
+    assert {job["status"] for job in ended} == {"succeeded"}
+    eventually(lambda: not redis.keys("rfx:index:*"))
+    redis.flushall()
+    # The lists have grown by the jobs that ended, and deliveries are kept in Redis alone.
+    answers = {path: each for path, each in expected["answers"].items() if "?" not in path}
+    check_answers(api, expected | {"answers": answers})
+    assert [api.finished(job) for job in ended] == ended
+    assert expected["job"] in [
+        each["id"] for each in api.listed("/v1/assessments", q="gauge", verdict="pass")
+    ]
+
+
 @pytest.mark.parametrize("way", ["redis", "export"])
-@pytest.mark.parametrize("fixture", FIXTURES, ids=lambda path: path.name)
-def test_stored_data_opens(cluster, fixture, way):
+def test_format_1_opens_with_no_archive(cluster, way):
+    fixture = FIXTURES[0]
     expected = json.loads((fixture / "expected.json").read_text())
     if way == "export":
         assert "2 batches" in cluster.run("import", fixture / "export.jsonl").stdout
         assert "batches" not in cluster.run("import", fixture / "export.jsonl").stdout
     else:
-        for line in (fixture / "redis.jsonl").read_text().splitlines():
-            cluster.redis.execute_command(*map(base64.b64decode, json.loads(line)))
+        load_redis(cluster.redis, fixture)
     api = Client(cluster.api().url, expected["key"])
-    for path, answer in expected["answers"].items():
-        assert as_far_as(answer, api.get(path).json()) == answer, path
-    assert (
-        api.submit(
-            expected["answers"][f"/v1/assessments/{expected['job']}"]["request"],
-            **{"Idempotency-Key": "first"},
-        )["id"]
-        == expected["job"]
-    )
-
+    check_answers(api, expected)
     cluster.worker("assess"), cluster.worker("reports")
     assert [api.finished(job)["status"] for job in expected["unfinished"]] == ["succeeded"] * 2
     assert api.file(f"/v1/assessments/{expected['job']}/report.pdf").content.startswith(b"%PDF")
+
+
+@pytest.mark.parametrize("way", ["stores", "export"])
+@pytest.mark.parametrize("fixture", FIXTURES, ids=lambda path: path.name)
+def test_stored_data_opens_and_moves_into_the_archive(cluster, new_database, fixture, way):
+    expected, url = json.loads((fixture / "expected.json").read_text()), new_database()
+    cluster.settings["database_url"] = url
+    if way == "export":
+        assert "batches" in cluster.run("import", fixture / "export.jsonl").stdout
+        assert "batches" not in cluster.run("import", fixture / "export.jsonl").stdout
+    else:
+        load_redis(cluster.redis, fixture)
+        if path := sqlite_path(url):
+            load_sqlite(path, fixture)
+        elif (fixture / "archive.sql").exists():
+            load_postgresql(url, (fixture / "archive.sql").read_text())
+    api = Client(cluster.api().url, expected["key"])
+    check_answers(api, expected)
+    cluster.worker("assess")
+    check_moved(api, expected, cluster.redis)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("fixture", FIXTURES, ids=lambda path: path.name)
+def test_a_data_directory_opens_and_moves_into_the_archive(tmp_path, fixture):
+    expected, data_dir = json.loads((fixture / "expected.json").read_text()), tmp_path / "data"
+    (data_dir / "store").mkdir(parents=True)
+    earlier = Cluster(data_dir / "store").start_redis()
+    load_redis(earlier.redis, fixture), earlier.close()
+    load_sqlite(data_dir / embedded.ARCHIVE, fixture)
+    service = Serve(tmp_path)
+    try:
+        client = redis.Redis(unix_socket_path=str(embedded.socket_path(data_dir)))
+        check_moved(Client(service.client.url, expected["key"]), expected, client)
+    finally:
+        service.kill()
 
 
 def test_a_cut_or_later_export_is_refused(cluster):
@@ -76,7 +144,7 @@ def test_backup_and_restore(own_service, tmp_path, way):
         assert run("import", tmp_path / "backup.jsonl", "--data-dir", elsewhere / "data").returncode == 0
     else:
         own_service.stop()
-        shutil.copytree(own_service.data_dir / "store", elsewhere / "data/store")
+        shutil.copytree(own_service.data_dir, elsewhere / "data", ignore=shutil.ignore_patterns("run"))
     restored = Serve(elsewhere)
     try:
         assert (restored.client.finished(job), restored.client.results(batch)) == (job, results)
@@ -84,9 +152,27 @@ def test_backup_and_restore(own_service, tmp_path, way):
         restored.kill()
 
 
-def test_jobs_past_their_retention_are_not_imported(cluster):
+@pytest.mark.parametrize(
+    ("days", "kept_ms"), [("forever", None), ("36500", 36500 * 86_400_000), ("0.0001", 0)]
+)
+def test_an_old_backup_is_restored_as_far_as_retention_says(cluster, tmp_path, days, kept_ms):
+    cluster.settings |= {"retention_days": days, "database_url": sqlite_url(tmp_path / "records.sqlite3")}
     expired = (
         (FIXTURES[0] / "export.jsonl").read_text().replace('"finished_ms"', '"expires_ms":"1","finished_ms"')
     )
-    assert "6 expired" in cluster.run("import", "-", stdin=expired).stdout
-    assert cluster.redis.keys("*:attached") == cluster.redis.keys("rfx:delivery:*") == []
+    said = cluster.run("import", "-", stdin=expired).stdout
+    job = cluster.store().jobs.get(
+        "assessment", json.loads((FIXTURES[0] / "expected.json").read_text())["job"], None
+    )
+    if kept_ms == 0:
+        assert ("6 expired" in said, job) == (True, None)
+        assert cluster.redis.keys("*:attached") == cluster.redis.keys("rfx:delivery:*") == []
+    else:
+        assert ("expired" in said, job.expires_ms) == (False, kept_ms and job.finished_ms + kept_ms)
+
+
+def test_the_store_folder_alone_still_starts_and_says_what_is_missing(own_service):
+    job = own_service.client.assess(GAUGE)
+    own_service.stop(), shutil.rmtree(own_service.data_dir / "archive"), own_service.start()
+    assert "records.sqlite3 is missing" in own_service.log.read_text()
+    assert eventually(lambda: own_service.client.listed("/v1/assessments"))[0]["id"] == job["id"]

@@ -1,6 +1,7 @@
 """The service in the test's own process: Flask's test client, fakeredis with Lua, and work run on demand."""
 
 import io
+from math import inf
 from urllib.parse import urlsplit
 
 import fakeredis
@@ -9,6 +10,7 @@ import urllib3
 
 from rfexposure_service.api.app import create_app
 from rfexposure_service.api.context import Context
+from rfexposure_workers.handlers.upkeep import jobs_in_redis, upkeep
 from rfexposure_workers.masters import Master
 from rfexposure_workers.runner import Runner
 from rfexposure_workers.settings import Settings
@@ -43,17 +45,22 @@ class _InProcess(requests.adapters.HTTPAdapter):
 class FakeService:
     """A queue in `working` is worked off as soon as it is woken. Others wait for `work`, or for a test's own claims."""
 
-    def __init__(self, health_dir, working=(), **settings):
+    def __init__(self, health_dir, working=(), server=None, **settings):
         settings = Settings(
             redis_url="redis://fake", health_dir=health_dir, rate_per_second=100_000, **settings
         )
-        self.store = Store(settings, Master(settings, _Redis(server=fakeredis.FakeServer())))
+        self.server = (
+            server or fakeredis.FakeServer()
+        )  # another's, for a service that is started anew on its data
+        self.store = Store(settings, Master(settings, _Redis(server=self.server)))
         self.working, self.runner = set(working), Runner(self.store, self._wake)
         self.app = create_app(settings, Context(self.store, self._wake))
         self.api = self.client()
 
-    def client(self, tenant=None):
-        client = Client("http://localhost", tenant and self.store.api_keys.create(tenant)[1])
+    def client(self, tenant=None, secret=None, **key):
+        client = Client(
+            "http://localhost", secret or (tenant and self.store.api_keys.create(tenant, **key)[1])
+        )
         client.mount("http://", _InProcess(self.app))
         return client
 
@@ -64,6 +71,16 @@ class FakeService:
     def work(self, queue=Queue.ASSESS):
         while self.runner.run_next(queue):
             pass
+
+    def upkeep(self):
+        """With every chore due."""
+        self.store.redis.delete("rfx:tidied", "rfx:scanned")
+        upkeep(self.store, self.store.mover, inf)
+
+    def leave_redis(self):
+        """As if no finished job were recent any more."""
+        for names in jobs_in_redis(self.store):
+            self.store.mover.move(names, leave=True)
 
     def lapse_leases(self):
         """As if every worker had died, and every retry had come due."""

@@ -58,6 +58,8 @@ def is_running(process):
 
 
 class Process:
+    user = None
+
     def __init__(self, command, log, env=None, cwd=ROOT):
         self.command, self.log, self.env, self.cwd = list(map(str, command)), Path(log), env, cwd
         self.start()
@@ -65,7 +67,7 @@ class Process:
     def start(self):
         with self.log.open("ab") as output:
             self.popen = subprocess.Popen(
-                self.command, env=self.env, cwd=self.cwd, stdout=output, stderr=output
+                self.command, env=self.env, cwd=self.cwd, user=self.user, stdout=output, stderr=output
             )
 
     def family(self):
@@ -105,6 +107,23 @@ class Client(requests.Session):
         assert response.status_code == 202, response.text
         return response.json()
 
+    def upload(self, files, query="", **headers):
+        """`files` maps names to contents."""
+        parts = [("files", each) for each in files.items()]
+        response = self.post(f"/v1/batches{query}", files=parts, headers=headers)
+        assert response.status_code == 202, response.text
+        return response.json()
+
+    def listed(self, path, **query):
+        """Every item, from all pages."""
+        items, cursor = [], None
+        while True:
+            response = self.get(path, params={**query, "cursor": cursor})
+            assert response.ok, response.text
+            items += response.json()["items"]
+            if not (cursor := response.json()["next_cursor"]):
+                return items
+
     def finished(self, job, seconds=60):
         path = f"/v1/{'batches' if 'total' in job else 'assessments'}/{job['id']}"
 
@@ -139,7 +158,7 @@ class Serve(Process):
 
     def __init__(self, directory, command=COMMAND, **settings):
         self.port, self.data_dir = free_port(), Path(directory) / "data"
-        self.client = Client(f"http://127.0.0.1:{self.port}")
+        self.client, self.settings = Client(f"http://127.0.0.1:{self.port}"), settings
         arguments = [command, "serve", "--port", self.port, "--data-dir", self.data_dir]
         super().__init__(arguments, Path(directory) / "serve.log", environment(**settings), directory)
 
@@ -160,10 +179,11 @@ class Serve(Process):
 
         return eventually(find)
 
-    def new_client(self, tenant):
-        return Client(
-            self.client.url, run("keys", "create", tenant, "--data-dir", self.data_dir).stdout.strip()
-        )
+    def new_client(self, tenant, *options):
+        return Client(self.client.url, self.run("keys", "create", tenant, *options).stdout.strip())
+
+    def run(self, *arguments, **options):
+        return run(*arguments, "--data-dir", self.data_dir, **self.settings | options)
 
 
 class Cluster:

@@ -17,11 +17,13 @@ from rfexposure_workers.transport import Messaging
 
 TASKS = {
     Queue.ASSESS: "rfexposure.assess",
+    Queue.DOCUMENTS: "rfexposure.read_documents",
     Queue.REPORTS: "rfexposure.render_report",
     Queue.WEBHOOKS: "rfexposure.deliver_webhook",
 }
 # Past this the process is killed, which counts as one of the item's attempts.
 TIME_LIMIT_SECONDS = 600
+READING_TIME_LIMIT_SECONDS = 3600  # each file has a shorter limit of its own
 # The sweep sends the rest, so that a large batch does not hold its upload open.
 _MOST_WAKE_UPS_AT_ONCE = 200
 

@@ -9,6 +9,7 @@ from rfexposure.errors import InputError
 from rfexposure_workers.logs import JsonFormatter
 from rfexposure_workers.requirements import UnsuitableServerError, check_server
 from rfexposure_workers.settings import Settings, load_settings, variable
+from rfexposure_workers.startup import check_archive, with_paired_archive
 from rfexposure_workers.tuning import collect_less
 from rfexposure_workers.worker import worker_app
 
@@ -22,12 +23,16 @@ def _settings() -> Settings:
         raise SystemExit(
             f"Error: Set {variable('redis_url')}. For `rfexposure serve` it is unix:///DATA/DIR/run/redis.sock."
         )
-    return settings
+    try:
+        return with_paired_archive(settings)
+    except UnsuitableServerError as error:
+        raise SystemExit(f"Error: {error}") from None
 
 
 def _prepare(**_: Any) -> None:
     try:
         check_server(settings)
+        check_archive(settings)
     except UnsuitableServerError as error:
         raise SystemExit(f"Error: {error}") from None
     collect_less()

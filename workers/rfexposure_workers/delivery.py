@@ -12,7 +12,7 @@ from standardwebhooks.webhooks import Webhook
 
 from rfexposure_workers.posting import post
 from rfexposure_workers.store import Store
-from rfexposure_workers.store.webhooks import Delivery, Endpoint
+from rfexposure_workers.store.webhooks import Delivery
 from rfexposure_workers.targets import Resolver, TargetError, system_resolver, vet
 
 
@@ -27,9 +27,8 @@ def payload(delivery: Delivery) -> str:
     return msgspec.json.encode(body, order="sorted").decode()
 
 
-def _headers(delivery: Delivery, endpoint: Endpoint, body: str) -> dict[str, str]:
+def _headers(delivery: Delivery, secrets: list[str], body: str) -> dict[str, str]:
     now = datetime.now(UTC)
-    secrets = [endpoint.secret, *(each.secret for each in endpoint.still_signing())]
     return {
         "Content-Type": "application/json",
         "webhook-id": delivery.webhook_id,
@@ -62,10 +61,12 @@ def deliver(
         return retry("The endpoint is deleted or disabled.", hand_over=True)
     if abandoned:
         return partial(record, "failed", "Workers kept stopping.")
+    if not (secrets := store.webhooks.signing_secrets(endpoint)):
+        return retry("The secret is encrypted, and this worker's RFEXPOSURE_SECRET_KEY does not open it.")
     body, retry_after_seconds, proxy_url = payload(delivery), 0.0, settings.webhook_proxy
     try:
         target = vet(endpoint.url, settings.webhook_allowed_networks or (), resolve, by_proxy=bool(proxy_url))
-        status, retry_after_seconds = post(target, _headers(delivery, endpoint, body), body, proxy_url)
+        status, retry_after_seconds = post(target, _headers(delivery, secrets, body), body, proxy_url)
         outcome = f"HTTP {status}"
     except TargetError as error:
         status, outcome = 0, str(error)

@@ -10,9 +10,22 @@ from pathlib import Path
 
 import redis
 
+from rfexposure_workers.errors import ArchiveError
+
 log = logging.getLogger("rfexposure")
 
-_FIELDS = ("request_id", "job_id", "work", "attempt", "tenant", "method", "route", "status", "duration_ms")
+_FIELDS = (
+    "request_id",
+    "job_id",
+    "work",
+    "attempt",
+    "tenant",
+    "actor",
+    "method",
+    "route",
+    "status",
+    "duration_ms",
+)
 # Where redis-py, and Redis itself, quote a command's arguments.
 _ARGUMENTS = re.compile(r"^Command # .* of pipeline caused error: |, with args beginning with.*", re.DOTALL)
 
@@ -31,9 +44,10 @@ class JsonFormatter(logging.Formatter):
         }
         entry |= {name: value for name in _FIELDS if (value := getattr(record, name, None)) is not None}
         if record.exc_info and (error := record.exc_info[1]):
-            # An exception's text may quote the input, so only Redis's own is logged.
+            # An exception's text may quote the input, so only the stores' own are logged.
             cause = error if isinstance(error, redis.RedisError) else error.__cause__
             said = f": {redis_text(cause)}" if isinstance(cause, redis.RedisError) else ""
+            said = f": {error}" if isinstance(error, ArchiveError) else said
             entry["error"] = type(error).__name__ + said
             frames = traceback.extract_tb(error.__traceback__)
             entry["trace"] = [f"{Path(frame.filename).name}:{frame.lineno} {frame.name}" for frame in frames]

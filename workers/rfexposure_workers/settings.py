@@ -4,15 +4,20 @@ import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
-from ipaddress import IPv4Network, IPv6Network, ip_network
+from ipaddress import IPv4Network, IPv6Network, ip_address, ip_network
+from math import inf
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import parse_qsl, quote, unquote, urlsplit
 
 from rfexposure.errors import Fault, InputError, nearest
 
 PREFIX = "RFEXPOSURE_"
 CLIENT_VARIABLES = ("RFEXPOSURE_URL", "RFEXPOSURE_API_KEY")
+# Each may do all that those before it may.
+ROLES = ("read", "submit", "review", "admin")
+_RETENTION_DAYS_IN_REDIS = 30
+_SSL_MODES = ("disable", "prefer", "require", "verify-ca", "verify-full")
 
 
 def _whole(least: int, most: int) -> Callable[[str], int]:
@@ -50,6 +55,76 @@ def _redis_url(text: str) -> str:
     return text
 
 
+def sqlite_url(path: Path) -> str:
+    return f"sqlite:///{quote(os.fsencode(path))}"
+
+
+def sqlite_path(url: str) -> Path | None:
+    if not url.startswith("sqlite:///"):
+        return None
+    return Path("/", unquote(url.removeprefix("sqlite:///"), errors="surrogateescape"))
+
+
+def _database_url(text: str) -> str:
+    if text.startswith("sqlite:////"):
+        return text
+    try:
+        url = urlsplit(text)
+        options = dict(parse_qsl(url.query))
+        valid = (
+            url.scheme.partition("+")[0] in ("postgresql", "postgres")
+            and url.username
+            and (url.hostname or options.get("host"))
+            and url.port != 0
+            and options.get("port", "5432").isdecimal()
+            and url.path.strip("/")
+            and set(options) <= {"host", "port", "sslmode", "sslrootcert"}
+            and options.get("sslmode", "prefer") in _SSL_MODES
+        )
+    except ValueError:
+        valid = False
+    if not valid:
+        raise ValueError(
+            "Write it like postgresql://user:password@host:5432/name, or sqlite:////absolute/path. "
+            f"A query may give sslmode ({', '.join(_SSL_MODES)}), sslrootcert, host and port."
+        )
+    return text
+
+
+def _secret_keys(text: str) -> tuple[str, ...]:
+    keys = tuple(part.strip() for part in text.split(","))
+    if min(map(len, keys)) < 16:
+        raise ValueError("Give at least 16 characters, such as from `openssl rand -hex 32`.")
+    return keys
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        address = ip_address(host.strip("[]"))
+    except ValueError:
+        return host.lower() == "localhost"
+    return (getattr(address, "ipv4_mapped", None) or address).is_loopback
+
+
+def trusted_url(text: str) -> str:
+    """One whose answers nobody on the way can change."""
+    url = urlsplit(text)
+    if not url.hostname or not (
+        url.scheme == "https" or (url.scheme == "http" and is_loopback(url.hostname))
+    ):
+        raise ValueError("Write it like https://login.example/realm. Plain http is for this machine only.")
+    return text
+
+
+def _role_names(text: str) -> tuple[tuple[str, str], ...]:
+    pairs = tuple(
+        (name.strip(), role.strip()) for name, _, role in (p.rpartition("=") for p in text.split(","))
+    )
+    if not all(name and role in ROLES for name, role in pairs):
+        raise ValueError(f"Write it like rf-staff=submit,rf-leads=admin. The roles are {', '.join(ROLES)}.")
+    return pairs
+
+
 def _addresses(text: str) -> tuple[tuple[str, int], ...]:
     pairs = [re.fullmatch(r"\[?([^\s\[\]]+?)\]?:([0-9]{1,5})", part.strip()) for part in text.split(",")]
     if not all(pairs):
@@ -63,9 +138,9 @@ def _file(text: str) -> str:
     return text
 
 
-def _days(text: str) -> float | None:
+def _days(text: str) -> float:
     if text.lower() == "forever":
-        return None
+        return inf
     if not re.fullmatch(r"[0-9]{1,5}(\.[0-9]+)?", text) or float(text) == 0:
         raise ValueError("Give a number of days above 0, or 'forever'.")
     return float(text)
@@ -130,31 +205,62 @@ class Settings:
         None,
         "Replicas that must confirm each change. Unset: [it depends on the set-up](redis.md#replicas-and-failover).",
     )
+    database_url: str | None = _setting(
+        _database_url,
+        None,
+        "The [archive](archive.md), as `postgresql://…`. Unset: SQLite with the embedded server, else none.",
+        secret=True,
+    )
+    secret_key: tuple[str, ...] | None = _setting(
+        _secret_keys,
+        None,
+        "Encrypts webhook secrets. To change it, give `NEW,OLD` for one start.",
+        secret=True,
+    )
+    oidc_issuer: str | None = _setting(
+        trusted_url, None, "The issuer whose [tokens](access.md#oidc) are accepted."
+    )
+    oidc_audience: str | None = _setting(str, None, "What a token's `aud` must hold. Needed with an issuer.")
+    oidc_tenant_claim: str = _setting(
+        str, "tenant", "The claim that names the tenant. Dots lead into objects."
+    )
+    oidc_role_claim: str = _setting(str, "role", "The claim that holds the role, or a list of roles.")
+    oidc_roles: tuple[tuple[str, str], ...] | None = _setting(
+        _role_names, None, "The issuer's names for the roles, as `rf-staff=submit,...`. Unset: our own names."
+    )
+    oidc_ca_file: str | None = _setting(
+        _file, None, "Certificates to trust for the issuer, if not the system's."
+    )
     embedded_memory_mib: int | None = _setting(
         _whole(8, 10**7), None, "The embedded server's memory limit. Unset: a third of the machine's memory."
     )
     data_dir: Path | None = _setting(
-        Path, None, "The embedded server's files. Unset: `~/.local/share/rfexposure`."
+        Path, None, "The files of the embedded server and of SQLite. Unset: `~/.local/share/rfexposure`."
     )
     host: str = _setting(str, "127.0.0.1", "Where the API listens. Anything but loopback needs an API key.")
     port: int = _setting(_whole(1, 65535), "8000", "The API's port.")
     api_processes: int = _setting(_whole(1, 64), "1", "HTTP server processes.")
     assess_processes: int = _setting(_whole(1, 256), "2", "Processes of an assessment worker.")
+    document_processes: int = _setting(_whole(1, 256), "2", "Processes of a document worker.")
     report_processes: int = _setting(_whole(1, 256), "2", "Processes of a report worker.")
     webhook_threads: int = _setting(_whole(1, 256), "16", "Deliveries that a webhook worker makes at once.")
     large_jobs_per_tenant: int = _setting(
         _whole(1, 10_000),
         "1",
-        "Large assessments, and large reports, that a tenant may have in hand at once.",
+        "Large assessments, large sheets and large reports that a tenant may have in hand at once.",
     )
     deliveries_per_endpoint: int = _setting(_whole(1, 10_000), "4", "Deliveries at once to one webhook.")
     deliveries_per_tenant: int = _setting(
         _whole(1, 10_000), "8", "Deliveries at once to a tenant's webhooks."
     )
     retention_days: float | None = _setting(
-        _days, "30", "How long a job is kept after it ends, or `forever`."
+        _days,
+        None,
+        "How long a job is kept after it ends, or `forever`. Unset: `forever` with an archive, else 30.",
     )
-    report_cache_seconds: int = _setting(_whole(10, 604_800), "3600", "How long a rendered file is kept.")
+    report_cache_seconds: int = _setting(
+        _whole(10, 604_800), "3600", "How long a rendered file is kept, unless it is an issued report."
+    )
     max_attempts: int = _setting(_whole(1, 100), "5", "Workers that may die on one job before it is failed.")
     lease_seconds: int = _setting(_whole(2, 600), "10", "How long a silent worker keeps its job.")
     rate_per_second: int = _setting(
@@ -185,6 +291,12 @@ class Settings:
     def embedded_dir(self) -> Path:
         return (self.data_dir or _default_data_dir()).expanduser().resolve()
 
+    @property
+    def retention_ms(self) -> int | None:
+        """None: until it is erased."""
+        days = self.retention_days or (inf if self.database_url else _RETENTION_DAYS_IN_REDIS)
+        return None if days == inf else round(days * 86_400_000)
+
 
 def variable(name: str) -> str:
     return PREFIX + name.upper()
@@ -203,6 +315,9 @@ def load_settings(environment: Mapping[str, str] = os.environ) -> Settings:
         faults.append(
             Fault(variable("redis_url"), "With Sentinels, write it like redis://:password@master-name/0.")
         )
+    if "oidc_issuer" in values and "oidc_audience" not in values:
+        detail = "Give this service's name at the issuer. Without it, a token for any other service would be taken."
+        faults.append(Fault(variable("oidc_audience"), detail))
     if faults:
         raise InputError(faults)
     return Settings(**values)

@@ -12,7 +12,7 @@ from celery.worker.state import maybe_shutdown
 from redis import ConnectionError as RedisConnectionError
 from redis import ResponseError
 
-from rfexposure_workers.broker import TASKS, Waker, celery_app
+from rfexposure_workers.broker import READING_TIME_LIMIT_SECONDS, TASKS, Waker, celery_app
 from rfexposure_workers.logs import log
 from rfexposure_workers.runner import Runner
 from rfexposure_workers.settings import Settings
@@ -33,9 +33,14 @@ def worker_app(settings: Settings) -> Any:
         """Assess the next single filing, or the next chunk of a batch."""
         return runner.run_next(Queue.ASSESS)
 
+    @app.task(name=TASKS[Queue.DOCUMENTS], time_limit=READING_TIME_LIMIT_SECONDS)  # type: ignore[untyped-decorator]
+    def read_documents() -> str | None:
+        """Read the next group of a batch's files."""
+        return runner.run_next(Queue.DOCUMENTS)
+
     @app.task(name=TASKS[Queue.REPORTS])  # type: ignore[untyped-decorator]
     def render_report() -> str | None:
-        """Render the next report or summary."""
+        """Render the next report, summary or picture of a page."""
         return runner.run_next(Queue.REPORTS)
 
     @app.task(name=TASKS[Queue.WEBHOOKS])  # type: ignore[untyped-decorator]
@@ -122,6 +127,7 @@ def run_worker(settings: Settings, queue: Queue) -> int:
     signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps Celery from replacing our handler
     pool, concurrency = {
         Queue.ASSESS: ("prefork", settings.assess_processes),
+        Queue.DOCUMENTS: ("prefork", settings.document_processes),
         Queue.REPORTS: ("prefork", settings.report_processes),
         Queue.WEBHOOKS: ("threads", settings.webhook_threads),  # deliveries only wait on the network
     }[queue]

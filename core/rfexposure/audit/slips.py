@@ -327,6 +327,7 @@ SLIPS = (
     Slip("input_rounded_early", "an input is rounded before it is used", list(_rounded_inputs())),
     Slip("digits_transposed", "two digits are transposed", figures=_transposed_digits),
 )
+CAUSES = (*SLIPS, ROWS_SWAPPED, FORMULA_OUTSIDE_RANGE, MID_BAND)
 
 
 def diagnose(subject: Subject) -> list[Slip]:

@@ -24,3 +24,5 @@ class Filing(Struct, array_like=True):
     notices: list[Notice] = []
     reference: str = ""  # known without the request, for a sheet's filing that has faults
     account: Account | None = None
+    file: str = ""  # in a batch, the name of the file that it came from
+    origin: tuple[int, ...] = ()  # that file's number in the upload, and within each ZIP file that holds it

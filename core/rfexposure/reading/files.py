@@ -20,6 +20,13 @@ MEDIA_TYPES: dict[Kind, str] = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
+DOCUMENT_MEDIA_TYPES: dict[str, str] = {
+    "pdf": "application/pdf",
+    "docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
+    "xls": "application/vnd.ms-excel",
+    "ods": "application/vnd.oasis.opendocument.spreadsheet",
+    "zip": "application/zip",
+}
 _SUFFIXES: dict[str, Kind] = {"jsonl": "jsonl", "ndjson": "jsonl", "json": "json", "csv": "csv", "tsv": "csv"}
 
 
@@ -43,7 +50,7 @@ def kind_of(name: str, start: bytes) -> Kind:
 
 
 def read_filings(file: BinaryIO, kind: Kind, options: SheetOptions | None = None) -> Filings:
-    """What the service takes. `file` must be seekable. A fault of the whole file raises InputError, possibly late."""
+    """JSON, CSV or XLSX. `file` must be seekable. A fault of the whole file raises InputError, possibly late."""
     options = options or SheetOptions()
     if kind in ("csv", "xlsx"):
         return _read(file, options, ("csv", "xlsx"))

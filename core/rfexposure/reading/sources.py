@@ -5,7 +5,7 @@ import os
 import zipfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePosixPath
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO, Literal, NamedTuple, Protocol
 
 from rfexposure.errors import Fault, InputError
 from rfexposure.intake import limits
@@ -16,13 +16,20 @@ from rfexposure.reading.opening.packages import DAMAGE, open_package
 _LITTER = ("thumbs.db", "desktop.ini", "__macosx")
 
 
+class Openable(Protocol):
+    """A path, or a file that is stored elsewhere."""
+
+    def open(self, mode: Literal["rb"]) -> BinaryIO: ...
+
+
 class Source(NamedTuple):
     """Enough to open a file in another process."""
 
     name: str
-    path: Path
+    path: Openable
     members: tuple[int, ...] = ()  # its number within each archive that holds it
     faults: tuple[Fault, ...] = ()  # why it cannot be opened
+    size_bytes: int = 0  # of a member, as its archive states it
 
     def open(self) -> BinaryIO:
         """Raises InputError."""
@@ -41,7 +48,7 @@ class Source(NamedTuple):
 def sources_in(paths: Iterable[Path]) -> Iterator[Source]:
     """In the order given, and within a folder by name."""
     for path in paths:
-        for file in _files_in(path) if path.is_dir() else [path]:
+        for file in files_in(path) if path.is_dir() else [path]:
             yield from expanded(Source(str(file), file))
 
 
@@ -49,7 +56,7 @@ def _is_litter(name: str) -> bool:
     return name.startswith((".", "~$")) or name.lower() in _LITTER
 
 
-def _files_in(folder: Path) -> Iterator[Path]:
+def files_in(folder: Path) -> Iterator[Path]:
     def unreadable(error: OSError) -> None:
         failed.append(Path(error.filename))
 
@@ -77,7 +84,8 @@ def expanded(source: Source, budget: list[int] | None = None) -> list[Source]:
     found = []
     for number, entry in enumerate(entries):
         if not entry.is_dir() and not any(map(_is_litter, PurePosixPath(entry.filename).parts[-1:])):
-            member = Source(f"{source.name}/{entry.filename}", source.path, (*source.members, number))
+            name = f"{source.name}/{entry.filename}" if source.name else entry.filename
+            member = Source(name, source.path, (*source.members, number), size_bytes=entry.file_size)
             found += expanded(member, budget) if entry.filename.lower().endswith(".zip") else [member]
     return found or [source._replace(faults=(Fault("", "The archive holds no file."),))]
 

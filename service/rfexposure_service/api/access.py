@@ -3,44 +3,62 @@
 import re
 import threading
 import time
-from ipaddress import ip_address
+from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from flask import request
 
-from rfexposure_service.api.problems import ProblemError
+from rfexposure_service.api.oidc import Issuer
+from rfexposure_service.api.problems import ProblemError, unauthorized
+from rfexposure_workers.settings import ROLES, is_loopback
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.api_keys import DEFAULT_TENANT
 
 _BURST_SECONDS = 5
 
 
-def is_loopback(host: str) -> bool:
-    try:
-        address = ip_address(host.strip("[]"))
-    except ValueError:
-        return host.lower() == "localhost"
-    return (getattr(address, "ipv4_mapped", None) or address).is_loopback
+class Caller(NamedTuple):
+    tenant: str
+    actor: str  # as the audit trail names them
+    role: str
+
+    def needs(self, role: str, purpose: str = "This") -> None:
+        if ROLES.index(self.role) < ROLES.index(role):
+            detail = f"{purpose} needs the role {role}; this key or token has the role {self.role}."
+            raise ProblemError(403, "forbidden", detail)
 
 
 class Access:
     def __init__(self, store: Store) -> None:
         self.store = store
+        self._issuer = Issuer(store.settings) if store.settings.oidc_issuer else None
         self._lock = threading.Lock()
         self._buckets: dict[str, tuple[float, float]] = {}  # tenant to tokens, and when they were counted
 
-    def tenant(self) -> str:
+    def caller(self) -> Caller:
         scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
-        tenant = self.store.api_keys.tenant_of(secret.strip()) if scheme.lower() == "bearer" else None
-        if tenant is None:
-            # The address is checked too, so that a store which loses its keys does not open the service.
-            if self.store.api_keys.in_use() or not is_loopback(self.store.settings.host):
-                detail = "Send a valid API key as 'Authorization: Bearer KEY'."
-                raise ProblemError(401, "unauthorized", detail, {"WWW-Authenticate": "Bearer"})
-            refuse_other_sites()
-        tenant = tenant or DEFAULT_TENANT
-        self._limit_rate(tenant)
-        return tenant
+        caller = self._identified(secret.strip() if scheme.lower() == "bearer" else "")
+        self._limit_rate(caller.tenant)
+        return caller
+
+    def _identified(self, secret: str) -> Caller:
+        store = self.store
+        key = store.api_keys.find(secret) if secret else None
+        if key is None and store.pairing and not store.pairing.is_paired():
+            store.pairing.pair()  # Redis has lost its keys, and the archive gives them back
+            key = store.api_keys.find(secret)
+        if key and key.state == "active":
+            return Caller(key.tenant, f"key:{key.id}", key.role)
+        if key:
+            raise unauthorized(f"This API key is {key.state}. Ask the operator for a new one.")
+        if self._issuer and secret.count(".") == 2:
+            tenant, subject, role = self._issuer.identify(secret)
+            return Caller(tenant, f"oidc:{subject}", role)
+        # The address is checked too, so that a store which loses its keys does not open the service.
+        if self._issuer or store.api_keys.in_use() or not is_loopback(store.settings.host):
+            raise unauthorized("Send a valid API key as 'Authorization: Bearer KEY'.")
+        refuse_other_sites()
+        return Caller(DEFAULT_TENANT, "local", ROLES[-1])
 
     def _limit_rate(self, tenant: str) -> None:
         rate, now = self.store.settings.rate_per_second, time.monotonic()

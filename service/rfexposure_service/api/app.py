@@ -36,12 +36,13 @@ def create_app(settings: Settings, shared: Context | None = None) -> Flask:
 
 
 def _view(operation: Operation) -> Callable[..., Any]:
-    """Every /v1 route passes through here, so none can forget to establish its tenant."""
+    """Every /v1 route passes through here, so none can forget to establish its tenant and role."""
 
     def view(**path: str) -> Any:
         arguments: dict[str, Any] = {**path, **operation.arguments}
         if operation.needs_tenant:
-            g.tenant = context().access.tenant()
+            g.caller = context().access.caller()
+            g.caller.needs(operation.least_role)
             query = read_query(operation.query)
             arguments |= {"query": query} if operation.query.fields else {}
         return operation.handler(**arguments)
@@ -66,7 +67,7 @@ def _end(response: Response) -> Response:
     headers["Referrer-Policy"] = "same-origin"
     headers.setdefault("Content-Security-Policy", _POLICY)
     headers.setdefault("Cache-Control", "no-store")
-    if "tenant" in g:
+    if "caller" in g:
         headers["Vary"] = "Authorization, Prefer"
     if "preference_applied" in g:
         headers["Preference-Applied"] = g.preference_applied
@@ -76,7 +77,8 @@ def _end(response: Response) -> Response:
         entry = {
             "request_id": g.request_id,
             "job_id": job_id if AssessmentId.parse(job_id) else None,
-            "tenant": g.get("tenant"),
+            "tenant": g.caller.tenant if "caller" in g else None,
+            "actor": g.caller.actor if "caller" in g else None,
             "method": request.method,
             "route": request.url_rule and request.url_rule.rule,
             "status": response.status_code,

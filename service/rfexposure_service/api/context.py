@@ -5,7 +5,7 @@ from typing import cast
 
 from flask import current_app, g
 
-from rfexposure_service.api.access import Access
+from rfexposure_service.api.access import Access, Caller
 from rfexposure_service.api.gate import Gate
 from rfexposure_service.api.slots import DOWNLOADS, UPLOADS, Slots
 from rfexposure_service.api.waiting import Waiters
@@ -29,5 +29,9 @@ def context() -> Context:
     return cast(Context, current_app.extensions["rfexposure"])
 
 
+def caller() -> Caller:
+    return cast(Caller, g.caller)
+
+
 def tenant() -> str:
-    return cast(str, g.tenant)
+    return caller().tenant

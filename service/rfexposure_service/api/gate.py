@@ -5,10 +5,9 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from redis import RedisError
-
 from rfexposure_service.api.problems import RETRY_SOON, ProblemError
 from rfexposure_service.api.slots import DOWNLOADS, HTTP_THREADS
+from rfexposure_workers.errors import STORE_ERRORS
 
 PLACES = HTTP_THREADS - DOWNLOADS.in_all - 8  # a download keeps its thread after its handler has returned
 _STALLED_AFTER_SECONDS = 1.5
@@ -35,7 +34,7 @@ class Gate:
         got_through = True
         try:
             yield
-        except RedisError:
+        except STORE_ERRORS:
             got_through = False
             raise
         finally:

@@ -1,48 +1,42 @@
 """Query strings, headers and bodies. An unknown parameter is refused, since ignoring a filter misleads."""
 
-import hashlib
 import re
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, datetime
-from typing import Any, BinaryIO, get_args
+from typing import Any, get_args
 
 from flask import request
-from marshmallow import Schema, ValidationError, fields, validate
+from marshmallow import Schema, ValidationError, fields, missing, validate
+from werkzeug.datastructures import MultiDict
 
 from rfexposure import quantities
+from rfexposure.audit.slips import CAUSES
 from rfexposure.errors import Fault, InputError, quoted
 from rfexposure.intake import limits
 from rfexposure.intake.fields import Choice, Flag, Items, Quantity, StrictSchema, Text
 from rfexposure.intake.request import load_fields
 from rfexposure.intake.text import load_json
 from rfexposure.model import Population, Verdict
-from rfexposure.reading.files import MEDIA_TYPES, Kind, kind_of
 from rfexposure.reading.options import SheetOptions
 from rfexposure.rules import REGIONS
-from rfexposure_service.api.context import context, tenant
-from rfexposure_service.api.problems import RETRY_SOON, ProblemError
-from rfexposure_workers.store.jobs import Status
+from rfexposure_service.api.problems import ProblemError
+from rfexposure_workers.store.archive.events import Action
+from rfexposure_workers.store.archive.reviews import Decision
+from rfexposure_workers.store.files import ISSUED_FORMATS
+from rfexposure_workers.store.listing import Filter
+from rfexposure_workers.store.records import Status
 from rfexposure_workers.store.webhooks import DeliveryStatus
 
-_KINDS: dict[str, Kind] = {media_type: kind for kind, media_type in MEDIA_TYPES.items()}
-_KINDS |= {"application/jsonl": "jsonl", "text/tab-separated-values": "csv"}
-# What clients send when they do not know. Windows calls a CSV file application/vnd.ms-excel.
-_UNTYPED = (
-    "",
-    "application/octet-stream",
-    "application/x-www-form-urlencoded",
-    "text/plain",
-    "application/vnd.ms-excel",
-)
+FINDING_FILTERS = ("any", "changes_verdict", "unexplained", *(cause.id for cause in CAUSES))
+_MOST_LINES = 2 * limits.MAX_FILINGS  # files past a batch's limit still get a line each
 
 
 class Moment(fields.Field[int]):
     """As milliseconds since 1970."""
 
-    def __init__(self, description: str) -> None:
-        super().__init__(metadata={"type": "string", "description": description, "examples": ["2026-03-01"]})
+    def __init__(self, description: str, **options: Any) -> None:
+        metadata = {"type": "string", "description": description, "examples": ["2026-03-01"]}
+        super().__init__(metadata=metadata, **options)
 
     def _deserialize(self, value: Any, attr: str | None, data: Any, **_: Any) -> int:
         try:
@@ -50,17 +44,17 @@ class Moment(fields.Field[int]):
             moment = datetime.fromisoformat(
                 re.sub(r"(?<=[0-9]{2}:[0-9]{2})(\S*) (?=[0-9:]+$)", r"\1+", value)
             )
-            return round(1000 * moment.replace(tzinfo=moment.tzinfo or UTC).timestamp())
-        except (ValueError, OverflowError):
+            return round(1000 * moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC).timestamp())
+        except (ValueError, OverflowError, TypeError):
             raise ValidationError(
                 f"{quoted(value)} is not a date. Write it like 2026-03-01T12:00:00Z."
             ) from None
 
 
-def _whole(description: str, least: int, most: int, default: int) -> fields.Integer:
+def _whole(description: str, least: int, most: int, default: int | None) -> fields.Integer:
     message = f"Give a whole number from {least} to {most}."
     return fields.Integer(
-        load_default=default,
+        load_default=missing if default is None else default,
         validate=validate.Range(least, most, error=message),
         error_messages={"invalid": message},
         metadata={"description": description},
@@ -78,22 +72,64 @@ class NoQuery(StrictSchema):
     pass
 
 
-class BatchListQuery(StrictSchema):
-    status = Choice("status", Status, "Only jobs in this state.")
-    reference = Text("Only jobs with exactly this reference.")
-    search = Text("Only jobs whose reference, device or id contains this, in any case.")
+class _DateQuery(StrictSchema):
     created_after = Moment("From this date or time on; UTC unless it says otherwise.")
     created_before = Moment("Before this date or time.")
+
+
+class _PageQuery(StrictSchema):
     limit = _whole("The most items on a page.", 1, 500, 50)
     cursor = _cursor(r"^[0-9a-f]{32}$")
 
 
-class AssessmentListQuery(BatchListQuery):
-    verdict = Choice("verdict", Verdict, "Only assessments with this verdict.")
+class BatchListQuery(_DateQuery, _PageQuery):
+    status = Choice("status", Status, "Only jobs in this state.")
+    reference = Text("Only jobs with exactly this reference.")
+    search = Text("Only jobs whose reference, device or id contains this, in any case.")
 
 
-class ReportQuery(StrictSchema):
+class _FilingQuery(StrictSchema):
+    q = Text("Part of a reference, FCC or ISED ID, device, model, applicant or file name, in any case.")
+    verdict = Choice("verdict", Verdict, "Only filings with this overall verdict.")
+    region = Choice("region", REGIONS, "Only filings that were assessed for this region.")
+    finding = Choice(
+        "finding", FINDING_FILTERS, "Only filings with such a finding: a cause's id, or one of the first two."
+    )
+
+
+class AssessmentListQuery(_FilingQuery, BatchListQuery):
+    in_batches = fields.Boolean(
+        metadata={
+            "description": "Whether batches' filings are listed too. Default: with `q`, `region` or `finding`."
+        }
+    )
+
+
+class RecheckQuery(_FilingQuery, _DateQuery):
+    pass
+
+
+class ChangesQuery(StrictSchema):
+    offset = _whole("Changes to skip.", 0, 10**9, 0)
+    limit = _whole("The most changes.", 1, 500, 50)
+
+
+class RegionQuery(StrictSchema):
     region = Choice("region", REGIONS, "This region alone.")
+
+
+class ReportQuery(RegionQuery):
+    revision = _whole("An issued revision, from 1. Default: the latest.", 1, 10**6, None)
+
+
+class TrailQuery(_DateQuery):
+    actor = Text("Only what this actor did, such as `key:4163f907`.", max_length=300)
+    action = Choice("action", Action, "Only events of this kind.")
+    subject = Text("Only events about the job, filing, key or webhook with this id.")
+
+
+class TrailPageQuery(TrailQuery, _PageQuery):
+    pass
 
 
 class SheetQuery(StrictSchema):
@@ -107,10 +143,11 @@ class SheetQuery(StrictSchema):
 
 class BatchQuery(SheetQuery):
     reference = Text("Your own name for the batch.")
+    filename = Text("The name of a file that is the whole body.", max_length=limits.MAX_FILE_NAME_LENGTH)
 
 
 class ResultsQuery(StrictSchema):
-    offset = _whole("Lines to skip, for resuming a download.", 0, limits.MAX_FILINGS, 0)
+    offset = _whole("Lines to skip, for resuming a download.", 0, _MOST_LINES, 0)
     so_far = fields.Boolean(metadata={"description": "For a running batch, the lines up to the first gap."})
 
 
@@ -118,7 +155,7 @@ class TriageQuery(StrictSchema):
     verdict = Choice("verdict", (*Verdict, "error"), "Only filings with this outcome.")
     search = Text("Only filings whose reference or device contains this, in any case.")
     finding = Text("Only filings with a finding: `any`, `changes_verdict`, or a cause's id.")
-    offset = _whole("Items to skip.", 0, limits.MAX_FILINGS, 0)
+    offset = _whole("Items to skip.", 0, _MOST_LINES, 0)
     limit = _whole("The most items.", 1, 500, 50)
 
 
@@ -156,9 +193,50 @@ class WebhookChangeSchema(StrictSchema):
     enabled = Flag("While false, no event is queued for it.")
 
 
-def read_query(schema: Schema) -> dict[str, Any]:
+class KeepingSchema(StrictSchema):
+    """What to change. The rest stays."""
+
+    expires_at = Moment("A later expiry, or null to keep it until it is erased.", allow_none=True)
+    legal_hold = Flag("While true, it neither expires nor can be erased.")
+
+
+class RevisionSchema(StrictSchema):
+    """Which report to issue anew."""
+
+    format = Choice("format", ISSUED_FORMATS, required=True)
+    region = Choice("region", REGIONS, "This region alone.")
+
+
+class ReviewSchema(StrictSchema):
+    """A reviewer's decision on a filing."""
+
+    decision = Choice("decision", get_args(Decision), required=True)
+    comment = Text("For the record.", max_length=limits.MAX_TEXT_LENGTH)
+
+
+def read_body(schema: Schema) -> dict[str, Any]:
+    parsed, faults = load_fields(schema.load, json_body())
+    if faults:
+        raise InputError(faults)
+    return parsed
+
+
+def job_filter(query: Mapping[str, Any]) -> Filter:
+    is_search = any(name in query for name in ("q", "region", "finding"))
+    return Filter(
+        **{
+            name: query.get(name)
+            for name in ("status", "verdict", "reference", "search", "q", "region", "finding")
+        },
+        created_after_ms=query.get("created_after"),
+        created_before_ms=query.get("created_before"),
+        in_batches=query.get("in_batches", is_search),
+    )
+
+
+def read_query(schema: Schema, form: Iterable[tuple[str, str]] = ()) -> dict[str, Any]:
     given: dict[str, Any] = {}
-    for name, values in request.args.lists():
+    for name, values in MultiDict([*request.args.items(multi=True), *form]).lists():
         repeatable = isinstance(schema.fields.get(name), fields.List)
         if len(values) > 1 and not repeatable:
             raise InputError.at(name[:100], "The parameter is given twice. Give it once.")
@@ -187,7 +265,7 @@ def idempotency_key() -> str | None:
     return key
 
 
-def _blocks(most_bytes: int) -> Iterator[bytes]:
+def body_blocks(most_bytes: int) -> Iterator[bytes]:
     too_large = ProblemError(413, "too-large", f"The body is over {most_bytes // 2**20} MiB. Split it.")
     if (request.content_length or 0) > most_bytes:
         raise too_large
@@ -210,29 +288,9 @@ def json_body() -> Any:
         raise ProblemError(
             415, "unsupported-media-type", "Send the body with 'Content-Type: application/json'."
         )
-    return load_json(b"".join(_blocks(limits.MAX_REQUEST_BYTES)))
+    return load_json(b"".join(body_blocks(limits.MAX_REQUEST_BYTES)))
 
 
-@contextmanager
-def uploaded_file() -> Iterator[tuple[BinaryIO, Kind, str]]:
-    """The body on disk, with its kind and its SHA-256."""
-    if request.mimetype not in (*_KINDS, *_UNTYPED):
-        detail = f"Send the file itself as the body, as one of {', '.join(MEDIA_TYPES.values())}."
-        raise ProblemError(415, "unsupported-media-type", detail)
-    if not context().uploads.take(tenant()):
-        raise ProblemError(429, "too-many-uploads", "Too many uploads are under way.", RETRY_SOON)
-    try:
-        with tempfile.TemporaryFile() as file:
-            digest = hashlib.sha256()
-            for block in _blocks(limits.MAX_FILE_BYTES):
-                digest.update(block)
-                file.write(block)
-            file.seek(0)
-            kind = _KINDS.get(request.mimetype) or kind_of("", file.read(1 << 16))
-            file.seek(0)
-            if kind == "csv" and request.content_length is None:
-                detail = "Send CSV with a Content-Length: a file that is cut short could not be told from a whole one."
-                raise ProblemError(411, "length-required", detail)
-            yield file, kind, digest.hexdigest()
-    finally:
-        context().uploads.release(tenant())
+def refuse_body(mend: str) -> None:
+    if request.stream.read(64).strip() not in (b"", b"{}", b"null"):
+        raise InputError.at("", f"This takes no body. {mend}")

@@ -1,22 +1,21 @@
 """What the routes of assessments and of batches do alike."""
 
-import re
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 from flask import Response, g, request
-from redis import RedisError
-from werkzeug.http import generate_etag
 
 from rfexposure.errors import InputError
-from rfexposure_service.api.context import context, tenant
+from rfexposure_service.api import inputs
+from rfexposure_service.api.context import caller, context, tenant
 from rfexposure_service.api.problems import RETRY_SOON, ProblemError, not_found
-from rfexposure_service.api.views import Pending, conditional, respond
+from rfexposure_service.api.views import conditional, respond
 from rfexposure_service.api.waiting import preferred_wait_seconds
-from rfexposure_workers.store.files import FileName
-from rfexposure_workers.store.ids import Kind
-from rfexposure_workers.store.jobs import Admission, Filter, Job, Page
+from rfexposure_workers.errors import STORE_ERRORS
+from rfexposure_workers.store.ids import time_of
+from rfexposure_workers.store.jobs import Admission, Submitter
+from rfexposure_workers.store.records import Job
 from rfexposure_workers.store.work import Queue
 
 T = TypeVar("T")
@@ -32,6 +31,10 @@ def wait(key: str, read: Callable[[], T], is_done: Callable[[T], bool], default_
     return context().waiters.wait(
         tenant(), key, default_seconds if seconds is None else seconds, read, is_done
     )
+
+
+def submitter() -> Submitter:
+    return Submitter(tenant(), caller().actor, inputs.idempotency_key())
 
 
 def check_admission(admission: Admission, job_id: str) -> None:
@@ -66,7 +69,7 @@ def accepted(location: str, job_id: str, admission: Admission, read: Callable[[]
     try:
         state = read()
         response, finished = state.answer(202), state.job.finished
-    except (RedisError, ProblemError):
+    except (*STORE_ERRORS, ProblemError):
         response, finished = respond({"id": job_id, "status": "queued"}, 202), False
     response.headers.update({} if finished else POLL_AGAIN, Location=location)
     if admission == "replayed":
@@ -90,23 +93,15 @@ def download(blocks: Iterator[bytes], media_type: str) -> Response:
     return response
 
 
-def list_jobs(kind: Kind, query: dict[str, Any]) -> Page:
-    wanted = Filter(
-        **{name: query.get(name) for name in ("status", "verdict", "reference", "search")},
-        created_after_ms=query.get("created_after"),
-        created_before_ms=query.get("created_before"),
-    )
-    return context().store.jobs.page(kind, tenant(), wanted, query.get("cursor"), query["limit"])
-
-
 def stop(read: Callable[[], State], *, may_erase: bool) -> Response:
     """A repeated DELETE finds the job cancelled, and so erases it. Only If-Match tells a retry from a wish to."""
     seen = read()
     if "If-Match" in request.headers and not request.if_match.contains(seen.etag):
         detail = f"If-Match is not the job's present ETag, so nothing was done. The job is {seen.job.status}."
         raise ProblemError(412, "precondition-failed", detail)
-    # A job that ends just now is not erased: the caller meant to cancel it.
-    outcome = context().store.jobs.stop(seen.job, may_erase=may_erase and seen.job.finished)
+    if may_erase and seen.job.finished:
+        caller().needs("admin", "Erasing a job")
+    outcome = context().store.endings.stop(seen.job, caller().actor, may_erase=may_erase)
     if outcome == "missing":
         raise not_found(seen.job.kind)
     if outcome == "finished" and not may_erase:
@@ -117,29 +112,24 @@ def stop(read: Callable[[], State], *, may_erase: bool) -> Response:
     return read().answer()
 
 
-def rendered(
-    name: FileName, owner: Job, media_type: str, title: str, is_large: Callable[[], bool]
-) -> Response:
-    """Have a worker render the file unless it is cached, and wait a little for it. `is_large` may refuse it."""
-    files = context().store.files
-    if files.get(name) is None and files.request(name, owner, large=is_large()):
-        context().wake(Queue.REPORTS)
-    stored = wait(
-        name.key, lambda: files.get(name), lambda file: not file or file.status != "queued", FILE_WAIT_SECONDS
-    )
-    if stored is None or stored.status == "queued":
-        return respond(Pending("rendering"), 202, POLL_AGAIN)
-    if stored.status == "failed":
-        detail = "The file could not be rendered; the result is unharmed. The worker's log has the trace."
-        raise ProblemError(500, "rendering-failed", detail)
-    stem = re.sub(r"[^A-Za-z0-9_]+", "-", f"{title[:80]} {name.region} {name.document}").strip("-")
-    disposition = "inline" if name.format in ("html", "json") else "attachment"
-
-    def answer() -> Response:
-        content = files.content(name)
-        if content is None:
-            return respond(Pending("rendering"), 202, POLL_AGAIN)  # it expired just now
-        headers = {"Content-Disposition": f'{disposition}; filename="{stem}.{name.format}"'}
-        return Response(content, content_type=media_type, headers=headers)
-
-    return conditional(stored.digest or generate_etag(files.content(name) or b""), answer)
+def change_keeping(job: Job) -> None:
+    """Applies the body's expiry and legal hold."""
+    store, changes = context().store, inputs.read_body(inputs.KeepingSchema())
+    store.needs_archive()
+    if not job.finished:
+        raise ProblemError(
+            409, "not-finished", "The job has not ended, so it cannot expire yet. Ask again when it has."
+        )
+    until_ms = changes.get("expires_at")
+    if until_ms is not None and (job.expires_ms is None or until_ms < job.expires_ms):
+        kept = (
+            f"until {time_of(job.expires_ms):%Y-%m-%d %H:%M:%S} UTC"
+            if job.expires_ms
+            else "until it is erased"
+        )
+        raise InputError.at("/expires_at", f"The job is kept {kept}. An expiry can only be put off.")
+    # Before a release, so that a job which is past its expiry does not go in between.
+    if "expires_at" in changes:
+        store.endings.extend(job, until_ms, caller().actor)
+    if "legal_hold" in changes:
+        store.endings.hold(job, changes["legal_hold"], caller().actor)

@@ -11,6 +11,7 @@ from redis import RedisError, ResponseError
 from rfexposure.model import Verdict
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.ids import Kind
+from rfexposure_workers.store.moving import UNARCHIVED
 from rfexposure_workers.store.work import Queue
 
 # The store counts each job under the power of four that its duration in seconds rounds up to.
@@ -25,7 +26,7 @@ _COUNTERS: tuple[tuple[str, str, str, dict[str, tuple[str, ...]]], ...] = (
         {"kind": get_args(Kind), "status": ("succeeded", "failed", "cancelled")},
     ),
     ("filings", "filings", "Filings assessed, alone or in batches.", {"outcome": (*Verdict, "error")}),
-    ("files", "files", "Reports and summaries rendered.", {"status": ("ready", "failed")}),
+    ("files", "files", "Reports, summaries and pages rendered.", {"status": ("ready", "failed")}),
     ("retries", "retries", "Items taken back from a silent worker.", {"queue": tuple(Queue)}),
     ("deliveries", "webhook_attempts", "Webhook attempts.", {"outcome": ("delivered", "retried", "failed")}),
 )
@@ -42,6 +43,14 @@ class StoreCollector(Collector):
             metrics = []
         yield GaugeMetricFamily("rfexposure_store_up", "Whether Redis answers.", int(bool(metrics)))
         yield from metrics
+        yield GaugeMetricFamily(
+            "rfexposure_archive_down",
+            "Whether there is an archive that does not answer.",
+            self._is_archive_down(),
+        )
+
+    def _is_archive_down(self) -> int:
+        return int(self.store.archive is not None and not self.store.archive.database.answers())
 
     def _gauges(self) -> Iterator[Metric]:
         backlog = GaugeMetricFamily(
@@ -55,6 +64,10 @@ class StoreCollector(Collector):
             backlog.add_metric([queue], count)
             oldest.add_metric([queue], seconds)
         yield from (backlog, oldest)
+        unarchived = self.store.redis.zcard(UNARCHIVED)
+        yield GaugeMetricFamily(
+            "rfexposure_unarchived_jobs", "Jobs that wait to be moved to the archive.", unarchived
+        )
         try:
             memory = self.store.redis.info("memory")
         except ResponseError:

@@ -13,7 +13,7 @@ from apispec.ext.marshmallow import MarshmallowPlugin
 
 import rfexposure
 from rfexposure.intake.schemas import RequestSchema
-from rfexposure.reading.files import MEDIA_TYPES
+from rfexposure.reading.files import DOCUMENT_MEDIA_TYPES, MEDIA_TYPES
 from rfexposure_service.api import problems
 from rfexposure_service.api.operations import OPERATIONS, Operation, Reply
 from rfexposure_service.api.waiting import MAX_WAIT_SECONDS
@@ -27,6 +27,7 @@ _HEADERS = {
     "Location": "Where to poll.",
     "Retry-After": "Seconds to wait before asking again.",
     "ETag": "Changes whenever the answer does.",
+    "Repr-Digest": "The file's SHA-256, as RFC 9530 writes it.",
     "X-Total-Count": "The number of filings in the batch.",
 }
 _EVERY_TENANT_ROUTE = (401, 403, 422, 429, 503)
@@ -92,7 +93,9 @@ def _operation(operation: Operation) -> dict[str, Any]:
     described: dict[str, Any] = {
         "operationId": operation.name,
         "summary": summary,
-        "description": " ".join(description.split()),
+        "description": " ".join(
+            [*description.split(), *[f"Least role: {operation.least_role}."] * operation.needs_tenant]
+        ),
         "tags": [operation.handler.__module__.rpartition(".")[2]],
         "security": [{"key": []}, {}] if operation.needs_tenant else [],
         "parameters": parameters,
@@ -113,7 +116,12 @@ def _operation(operation: Operation) -> dict[str, Any]:
             "application/octet-stream",
             *(each for kind, each in MEDIA_TYPES.items() if kind != "json"),
         )
-        described["requestBody"] = {"required": True, "content": {each: _binary() for each in media_types}}
+        bodies = {each: _binary() for each in media_types}
+        if operation.takes_many_files:
+            bodies |= {each: _binary() for each in DOCUMENT_MEDIA_TYPES.values()}
+            parts = {"type": "array", "items": _binary()["schema"]}
+            bodies["multipart/form-data"] = {"schema": {"type": "object", "properties": {"files": parts}}}
+        described["requestBody"] = {"required": True, "content": bodies}
     return described
 
 

@@ -28,7 +28,9 @@ class Operation:
     query: Schema = field(default_factory=NoQuery)
     body: type[Schema] | None = None
     takes_file: bool = False
+    takes_many_files: bool = False
     needs_store: bool = True
+    role: str | None = None
     headers: Sequence[str] = ()
     problems: Sequence[int] = ()
     arguments: Mapping[str, str] = field(default_factory=dict)  # fixed ones, for a handler with several paths
@@ -36,6 +38,11 @@ class Operation:
     @property
     def name(self) -> str:
         return "_".join((self.handler.__name__, *self.arguments.values()))
+
+    @property
+    def least_role(self) -> str:
+        """Unless it is stated, anything but reading is for an admin."""
+        return self.role or ("read" if self.method == "GET" else "admin")
 
     @property
     def needs_tenant(self) -> bool:

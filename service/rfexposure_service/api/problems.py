@@ -13,8 +13,15 @@ from redis.exceptions import OutOfMemoryError
 from werkzeug.exceptions import HTTPException
 
 from rfexposure.errors import Fault, InputError
+from rfexposure_workers.errors import (
+    ArchiveError,
+    BatchGoneError,
+    HeldError,
+    NoArchiveError,
+    UnconfirmedError,
+    UnknownFormatError,
+)
 from rfexposure_workers.logs import log, redis_text
-from rfexposure_workers.store.server import UnconfirmedError, UnknownFormatError
 
 MEDIA_TYPE = "application/problem+json"
 RETRY_SOON = {"Retry-After": "2"}
@@ -38,6 +45,10 @@ class ProblemError(Exception):
 
 def not_found(noun: str) -> ProblemError:
     return ProblemError(404, "not-found", f"There is no such {noun}. It may have expired or been erased.")
+
+
+def unauthorized(detail: str) -> ProblemError:
+    return ProblemError(401, "unauthorized", detail, {"WWW-Authenticate": "Bearer"})
 
 
 def _respond(error: ProblemError, faults: Sequence[Fault] = ()) -> Response:
@@ -84,6 +95,20 @@ def _from_exception(error: Exception) -> Response:
             )
         case UnknownFormatError():
             return _respond(ProblemError(503, "upgrade-needed", str(error), {"Retry-After": "30"}))
+        case BatchGoneError():
+            return _respond(not_found("file"))
+        case HeldError():
+            return _respond(
+                ProblemError(409, "legal-hold", "The record is under a legal hold. Release that first.")
+            )
+        case NoArchiveError():
+            return _respond(ProblemError(409, "no-archive", str(error)))
+        case ArchiveError():
+            log.warning(f"The archive is unavailable: {error}", extra={"request_id": g.get("request_id")})
+            detail = (
+                "The archive is unavailable, or its disk is full. Accepted jobs wait for it. Retry shortly."
+            )
+            return _respond(ProblemError(503, "archive-unavailable", detail, RETRY_SOON))
         case RedisError():
             name, detail = _store_trouble(error)
             said = f"Redis is {name.removeprefix('store-')}: {redis_text(error)}"

@@ -1,7 +1,7 @@
 """What the API answers with. These classes are also the OpenAPI schemas."""
 
 from collections.abc import Callable, Iterator, Mapping
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Annotated, Any, cast
 
 import msgspec
@@ -16,7 +16,8 @@ from rfexposure.reading.options import SheetReading
 from rfexposure.results import Notice, Result
 from rfexposure_workers.store.assessments import Documents
 from rfexposure_workers.store.encoding import json_pieces
-from rfexposure_workers.store.jobs import Job, Status
+from rfexposure_workers.store.ids import time_of
+from rfexposure_workers.store.records import Job, Status
 from rfexposure_workers.store.webhooks import Delivery, DeliveryStatus, Endpoint
 
 Time = Annotated[datetime, Meta(tz=True)]
@@ -33,6 +34,7 @@ class JobSummary(Struct, kw_only=True):
     started_at: Time | None
     finished_at: Time | None
     expires_at: Annotated[Time | None, Meta(description="Null while unfinished, or if kept for ever.")]
+    legal_hold: Annotated[bool, Meta(description="While true, it neither expires nor can be erased.")]
 
 
 class AssessmentSummary(JobSummary, kw_only=True):
@@ -42,6 +44,7 @@ class AssessmentSummary(JobSummary, kw_only=True):
     verdict: Verdict | None
     findings: int
     attempts: int
+    file: Annotated[str, Meta(description="For a filing of a batch, the name of its file.")]
 
 
 class AssessmentView(AssessmentSummary, kw_only=True):
@@ -62,13 +65,19 @@ class AssessmentPage(Struct):
 class BatchView(JobSummary, kw_only=True):
     """A batch succeeds once every filing has a result or an error."""
 
-    total: int
+    total: Annotated[
+        int, Meta(description="It can grow while there are unread files, which count as one each.")
+    ]
+    unread_files: Annotated[int, Meta(description="Yet to be read; for a cancelled batch, never read.")]
     succeeded: int
     failed: Annotated[int, Meta(description="Filings with an error in place of a result.")]
     verdicts: dict[str, int]
     with_findings: Annotated[int, Meta(description="Filings with at least one audit finding.")]
     causes: Annotated[dict[str, int], Meta(description="Filings by the causes of their findings.")]
-    sheet: Annotated[SheetReading | None, Meta(description="For a spreadsheet; left null in lists.")]
+    sheet: Annotated[
+        SheetReading | None,
+        Meta(description="For a batch of one document, once it is read; left null in lists."),
+    ]
 
 
 class BatchPage(Struct):
@@ -185,10 +194,6 @@ def conditional(etag: str, answer: Callable[[], Response]) -> Response:
     return response
 
 
-def _time(time_ms: int | None) -> datetime | None:
-    return None if time_ms is None else datetime.fromtimestamp(time_ms / 1000, UTC)
-
-
 def _stored(document: bytes | None) -> Any:
     """Stored JSON goes out as it is, in place of the object that the schema describes."""
     return cast(Any, Raw(document or b"null"))
@@ -196,15 +201,20 @@ def _stored(document: bytes | None) -> Any:
 
 def _common(job: Job) -> dict[str, Any]:
     times = {
-        f"{name}_at": _time(getattr(job, f"{name}_ms"))
+        f"{name}_at": time_of(getattr(job, f"{name}_ms"))
         for name in ("created", "started", "finished", "expires")
     }
-    return {"id": job.id, "status": job.status, "reference": job.reference, **times}
+    return {"id": job.id, "status": job.status, "reference": job.reference, "legal_hold": job.held, **times}
 
 
 def assessment_summary(job: Job) -> AssessmentSummary:
     return AssessmentSummary(
-        **_common(job), device=job.device, verdict=job.verdict, findings=job.findings, attempts=job.attempts
+        **_common(job),
+        device=job.device,
+        verdict=job.verdict,
+        findings=job.findings,
+        attempts=job.attempts,
+        file=job.file,
     )
 
 
@@ -225,6 +235,7 @@ def batch_view(job: Job, reading: bytes | None = None) -> BatchView:
     return BatchView(
         **_common(job),
         total=job.total,
+        unread_files=job.unread,
         succeeded=job.succeeded,
         failed=job.failed,
         verdicts={verdict.value: 0 for verdict in Verdict} | counts("verdict:"),
@@ -247,6 +258,6 @@ def delivery_view(delivery: Delivery) -> DeliveryView:
         delivery.status,
         delivery.attempts,
         delivery.last_outcome,
-        _time(delivery.last_attempt_ms),
-        _time(delivery.next_attempt_ms),
+        time_of(delivery.last_attempt_ms),
+        time_of(delivery.next_attempt_ms),
     )

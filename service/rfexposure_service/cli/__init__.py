@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from rfexposure import InputError, __version__
-from rfexposure_service.cli import assess, local, read, servers, stored, submit
+from rfexposure_service.cli import assess, keys, local, read, records, servers, stored, submit
 from rfexposure_service.cli.common import BAD_INPUT
 
 
@@ -43,7 +43,10 @@ for command in (
     servers.api,
     servers.worker,
     servers.health,
-    stored.keys,
+    keys.keys,
+    records.recheck,
+    records.extend,
+    records.audit_trail,
     stored.export,
     stored.import_,
     stored.repair,

@@ -56,7 +56,7 @@ class Client:
         except msgspec.DecodeError:
             problem = {}
         detail = str(problem.get("detail", f"The server answered {response.status}."))
-        if response.status == 401:
+        if response.status == 401 and not self.headers:
             detail = "The service needs a valid API key. Give it with --key or RFEXPOSURE_API_KEY."
         if response.status in _WORTH_RETRYING:
             wait = response.headers.get("Retry-After", "")

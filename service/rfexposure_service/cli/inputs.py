@@ -34,7 +34,7 @@ def sources_of(
             found = [
                 each
                 for each in sources_in([path])
-                if not any(map(each.path.resolve().is_relative_to, inside))
+                if not any(map(Path(str(each.path)).resolve().is_relative_to, inside))
             ]
             if not found:
                 raise InputError.at(str(path), "The folder holds no file.")

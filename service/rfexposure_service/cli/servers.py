@@ -11,7 +11,7 @@ import click
 
 from rfexposure_workers.settings import Settings, load_settings, unknown_variables
 
-QUEUES = ("assess", "reports", "webhooks")
+QUEUES = ("assess", "documents", "reports", "webhooks")
 
 data_dir_flag = click.option(
     "--data-dir", type=click.Path(path_type=Path), help="Default: ~/.local/share/rfexposure."
@@ -36,7 +36,9 @@ def configured(**flags: Any) -> Iterator[Settings]:
     from redis import RedisError
 
     from rfexposure_service.launcher.processes import LaunchError
+    from rfexposure_workers.errors import ArchiveError, NoArchiveError, UnknownFormatError
     from rfexposure_workers.logs import configure_logging, log, redis_text
+    from rfexposure_workers.requirements import UnsuitableServerError
 
     settings = _settings(flags)
     configure_logging(settings.log_level)
@@ -44,8 +46,10 @@ def configured(**flags: Any) -> Iterator[Settings]:
         log.warning(warning)
     try:
         yield settings
-    except LaunchError as error:
+    except (LaunchError, UnsuitableServerError, NoArchiveError, UnknownFormatError) as error:
         raise click.ClickException(str(error)) from None
+    except ArchiveError as error:
+        raise click.ClickException(f"The archive failed: {error}") from None
     except RedisError as error:
         raise click.ClickException(f"Redis failed: {redis_text(error)}") from None
 
@@ -63,9 +67,10 @@ def _announce(url: str, needs_key: bool) -> None:
 @_host_flag
 @data_dir_flag
 def serve(**flags: Any) -> None:
-    """Run the API, the workers and an embedded Redis server together.
+    """Run the API, the workers, an embedded Redis server and a SQLite archive together.
 
-    With RFEXPOSURE_REDIS_URL set, that Redis is used instead.
+    With RFEXPOSURE_REDIS_URL set, that Redis is used instead, and there is an archive only with
+    RFEXPOSURE_DATABASE_URL.
     """
     from rfexposure_service.launcher import roles
 

@@ -1,16 +1,14 @@
-"""`rfexposure submit`: send a file to a running service as a batch, and save what comes of it."""
+"""`rfexposure submit`: send files to a running service as a batch, and save what comes of it."""
 
 import sys
-import uuid
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-from urllib.parse import urlencode
 
 import click
 import msgspec
 
 from rfexposure import InputError
-from rfexposure.reading.files import MEDIA_TYPES, kind_of
+from rfexposure.outcomes import Failure
 from rfexposure.reading.options import SheetOptions, SheetReading
 from rfexposure_service.cli import common
 
@@ -23,10 +21,14 @@ class _Line(msgspec.Struct):
     id: str
     reference: str
     status: str
+    error: Failure | None = None
+    file: str = ""
 
 
 @click.command()
-@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.argument(
+    "files", metavar="FILE...", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path)
+)
 @click.option(
     "--url", envvar="RFEXPOSURE_URL", default="http://127.0.0.1:8000", show_default=True, show_envvar=True
 )
@@ -39,7 +41,7 @@ class _Line(msgspec.Struct):
 )
 @common.sheet_flags
 def submit(
-    file: Path,
+    files: tuple[Path, ...],
     url: str,
     key: str | None,
     output: Path | None,
@@ -48,20 +50,27 @@ def submit(
     patience: float,
     options: SheetOptions,
 ) -> None:
-    """Send FILE to a running service as a batch; save results.jsonl, summary.csv and summary.xlsx.
+    """Send files and folders to a running service as one batch; save results.jsonl, summary.csv and summary.xlsx.
 
-    Exit status as for assess.
+    The formats and the exit status are as for assess.
     """
     from rfexposure_service.cli.client import Client
+    from rfexposure_service.cli.uploading import upload
 
-    client, output = Client(url, key, patience), output or Path(f"{file.stem}-results")
-    batch = client.json(f"/v1/batches/{resume}") if resume else _upload(client, file, options)
+    stem = (files[0].resolve() if files[0].is_dir() else files[0]).stem
+    client, output = Client(url, key, patience), output or Path(f"{stem}-results")
+    batch = client.json(f"/v1/batches/{resume}") if resume else upload(client, files, output, options)
     click.echo(f"Batch {batch['id']}. If this is interrupted, add --resume {batch['id']}.", err=True)
     output.mkdir(parents=True, exist_ok=True)
     batch = _follow(client, f"/v1/batches/{batch['id']}")
     if batch["sheet"]:
         common.show_reading(msgspec.convert(batch["sheet"], SheetReading))
     lines = _save_results(client, batch, output / "results.jsonl")
+    for line in lines:
+        if line.error and line.error.line is None and line.status == "failed":  # the fault of a whole file
+            click.echo(
+                common.printable(f"Error: {line.file or line.reference}: {line.error.detail}"), err=True
+            )
     for format in ("csv", "xlsx"):
         (output / f"summary.{format}").write_bytes(client.file(f"/v1/batches/{batch['id']}/summary.{format}"))
     if reports:
@@ -74,29 +83,6 @@ def submit(
         raise InputError.at("", f"The batch is {batch['status']}; not every filing was assessed.")
     settled = batch["verdicts"]["pass"] == batch["total"] and not batch["with_findings"]
     sys.exit(common.BAD_INPUT if batch["failed"] else common.ALL_PASS if settled else common.NOT_ALL_PASS)
-
-
-def _upload(client: "Client", file: Path, options: SheetOptions) -> Any:
-    single = {"sheet": options.sheet, "encoding": options.encoding, "decimal": options.decimal}
-    query = {
-        "reference": common.printable(file.name)[:200],
-        "region": options.regions,
-        "set": options.settings,
-    }
-    query |= {"ignore": options.ignore} | {name: value for name, value in single.items() if value}
-    with file.open("rb") as content:
-        headers = {
-            "Content-Type": MEDIA_TYPES[kind_of(file.name, content.read(1 << 16))],
-            "Content-Length": str(file.stat().st_size),
-            "Idempotency-Key": str(uuid.uuid4()),  # so that a retry cannot make a second batch
-        }
-
-        def attempt() -> Any:
-            content.seek(0)
-            path = f"/v1/batches?{urlencode(query, doseq=True)}"
-            return msgspec.json.decode(client.call("POST", path, headers, content).data)
-
-        return client.persistently(attempt)
 
 
 def _progress() -> Any:

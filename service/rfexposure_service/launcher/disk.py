@@ -15,6 +15,7 @@ from rfexposure_workers.settings import Settings
 
 _RESERVE_BYTES, _RESERVE_SHARE = 64 << 20, 0.1  # whichever is less
 _CHECK_EVERY_SECONDS = 0.5
+_REWRITE_AT_MOST_EVERY_SECONDS = 30
 
 
 def disk_trouble(directory: Path) -> str | None:
@@ -47,3 +48,21 @@ class DiskGuard:
                 if not trouble:
                     log.warning("The disk has room again; new jobs are accepted.")
                     self._closed = False
+
+
+class Wiper:
+    """The append-only file holds erased data until it is rewritten. So it is rewritten soon after each erasure."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._client, self._next_check, self._is_due = connect(settings), -inf, False
+
+    def check(self) -> None:
+        if time.monotonic() < self._next_check:
+            return
+        self._next_check = time.monotonic() + 2
+        with suppress(RedisError):
+            # The note goes first, so that an erasure during the rewrite leaves a new one.
+            if self._is_due or self._client.unlink("rfx:erased"):
+                self._is_due = True
+                self._client.bgrewriteaof()
+                self._is_due, self._next_check = False, self._next_check + _REWRITE_AT_MOST_EVERY_SECONDS

@@ -21,9 +21,12 @@ from rfexposure_service.launcher.journal import ends_in_zeros
 from rfexposure_service.launcher.memory import limit_bytes
 from rfexposure_service.launcher.processes import LaunchError, Part, Supervisor
 from rfexposure_workers.connection import connect
+from rfexposure_workers.logs import log
 from rfexposure_workers.masters import master_of
-from rfexposure_workers.settings import Settings
+from rfexposure_workers.settings import Settings, sqlite_url
+from rfexposure_workers.store.pairing import PAIRED
 
+ARCHIVE = "archive/records.sqlite3"
 _LOG = "store/server.log"
 _LONGEST_SOCKET_PATH = 100
 _LEFTOVERS_STOP_WITHIN_SECONDS = 25
@@ -40,7 +43,20 @@ def socket_path(directory: Path) -> Path:
 
 
 def embedded_settings(settings: Settings) -> Settings:
-    return replace(settings, redis_url=f"unix://{socket_path(settings.embedded_dir)}")
+    directory = settings.embedded_dir
+    database_url = settings.database_url or sqlite_url(directory / ARCHIVE)
+    return replace(settings, redis_url=f"unix://{socket_path(directory)}", database_url=database_url)
+
+
+def release_lost_archive(settings: Settings) -> None:
+    """The data directory has one place for its archive. If nothing is there, what Redis holds is all there is."""
+    path, client = settings.embedded_dir / ARCHIVE, master_of(settings).client()
+    is_own = settings.database_url == sqlite_url(path) and client.hexists(PAIRED, "url")
+    if is_own and not path.exists():
+        log.error(
+            f"{path} is missing, and older records with it. A new archive begins; import a backup into it."
+        )
+        client.unlink(PAIRED, "rfx:scanned")
 
 
 def answers(settings: Settings) -> bool:
@@ -175,7 +191,10 @@ def start_server(supervisor: Supervisor, settings: Settings, lock: int) -> bool:
         partial(_explain, directory, _log_size(directory)),
     )
     supervisor.start(part)
-    return supervisor.wait_until(partial(answers, connected), part)
+    if not supervisor.wait_until(partial(answers, connected), part):
+        return False
+    release_lost_archive(connected)
+    return True
 
 
 @contextmanager

@@ -125,11 +125,11 @@ class Supervisor:
             time.sleep(0.05)
         return False
 
-    def watch(self, meanwhile: Callable[[], None] | None = None) -> None:
+    def watch(self, *meanwhile: Callable[[], None]) -> None:
         while not self.stopping.is_set():
             time.sleep(0.2)
-            if meanwhile:
-                meanwhile()
+            for chore in meanwhile:
+                chore()
             for part in (part for stage in self.stages for part in stage):
                 trouble = None if self.stopping.is_set() else part.trouble()
                 if trouble and not self.stopping.is_set():

@@ -11,35 +11,36 @@ from typing import Any
 
 from redis import RedisError
 
-from rfexposure_service.api.access import is_loopback
 from rfexposure_service.api.slots import HTTP_THREADS
 from rfexposure_service.launcher import embedded
-from rfexposure_service.launcher.disk import DiskGuard
+from rfexposure_service.launcher.disk import DiskGuard, Wiper
 from rfexposure_service.launcher.probes import api_answers, local_host
 from rfexposure_service.launcher.processes import LaunchError, Part, Supervisor, die_with_parent, own_command
 from rfexposure_workers.connection import host_and_port
 from rfexposure_workers.logs import configure_logging
 from rfexposure_workers.progress import Progress, health_dir
-from rfexposure_workers.requirements import UnsuitableServerError, check_server
-from rfexposure_workers.settings import Settings, variable
+from rfexposure_workers.requirements import check_server
+from rfexposure_workers.settings import Settings, is_loopback, variable
+from rfexposure_workers.startup import check_archive, with_paired_archive
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.work import Queue
 from rfexposure_workers.tuning import allow_many_connections, collect_less
 
 
-def _check_store(settings: Settings) -> None:
+def _checked_stores(settings: Settings) -> Settings:
+    """The settings, with the archive that Redis names if they name none."""
     if not settings.redis_url:
         raise LaunchError(
             f"Set {variable('redis_url')}, or use `rfexposure serve`, which brings its own server."
         )
-    try:
-        check_server(settings)
-    except UnsuitableServerError as error:
-        raise LaunchError(str(error)) from None
+    check_server(settings)
+    settings = with_paired_archive(settings)
+    check_archive(settings)
+    return settings
 
 
 def _check_exposure(settings: Settings) -> None:
-    if is_loopback(settings.host):
+    if is_loopback(settings.host) or settings.oidc_issuer:
         return
     try:
         protected = Store(settings).api_keys.in_use()
@@ -91,7 +92,7 @@ def run_api(settings: Settings) -> None:
     from granian import Granian
     from granian.constants import HTTPModes, Interfaces
 
-    _check_store(settings)
+    settings = _checked_stores(settings)
     _check_exposure(settings)
     _check_port(settings)
     allow_many_connections()
@@ -112,11 +113,12 @@ def run_api(settings: Settings) -> None:
     ).serve(target_loader=partial(_load_app, settings), wrap_loader=False)
 
 
+def _stores(settings: Settings) -> dict[str, str]:
+    return {variable(name): getattr(settings, name) or "" for name in ("redis_url", "database_url")}
+
+
 def _worker_parts(settings: Settings, queues: Sequence[Queue]) -> list[Part]:
-    environment = {
-        variable("redis_url"): settings.redis_url or "",
-        variable("health_dir"): str(settings.health_dir or ""),
-    }
+    environment = _stores(settings) | {variable("health_dir"): str(settings.health_dir or "")}
     return [
         Part(
             f"{queue} worker",
@@ -132,7 +134,7 @@ def run_workers(settings: Settings, queues: Sequence[Queue]) -> int:
     """Each queue gets a Celery worker of its own, so that none can starve another."""
     from rfexposure_workers.worker import run_worker
 
-    _check_store(settings)
+    settings = _checked_stores(settings)
     if len(queues) == 1:
         collect_less()
         return run_worker(settings, queues[0])
@@ -148,26 +150,27 @@ def serve(settings: Settings, announce: Callable[[str, bool], None]) -> None:
         held_files = [] if settings.redis_url else [stack.enter_context(embedded.locked(settings))]
         _check_port(settings)
         supervisor = stack.enter_context(Supervisor())
-        guard = None
+        chores: list[Callable[[], None]] = []
         if held_files:
             if not embedded.start_server(supervisor, settings, held_files[0]):
                 return
             settings = replace(embedded.embedded_settings(settings), health_dir=health_dir(settings))
-            guard = DiskGuard(settings)
-            guard.check()
+            chores = [DiskGuard(settings).check, Wiper(settings).check]
+            chores[0]()
+            check_archive(settings)
         else:
-            _check_store(settings)
+            settings = _checked_stores(settings)
             if not embedded.answers(settings):
                 raise LaunchError(
                     f"Redis does not answer at {variable('redis_url')}. Check the address and password."
                 )
         _check_exposure(settings)
-        needs_key = Store(settings).api_keys.in_use()
+        needs_key = bool(settings.oidc_issuer) or Store(settings).api_keys.in_use()
         command = own_command("api", "--host", settings.host, "--port", str(settings.port))
         is_live = partial(api_answers, settings, "/healthz")
-        api = Part("API", command, {variable("redis_url"): settings.redis_url or ""}, is_live, held_files)
+        api = Part("API", command, _stores(settings), is_live, held_files)
         supervisor.start(*_worker_parts(settings, list(Queue)))
         supervisor.start(api)
         if supervisor.wait_until(is_live, api):
             announce(f"http://{host_and_port(local_host(settings), settings.port)}", needs_key)
-            supervisor.watch(guard.check if guard else None)
+            supervisor.watch(*chores)

@@ -1,16 +1,20 @@
 """API keys. A key is 256 random bits, so a plain SHA-256 of it is safe to store."""
 
 import hashlib
-import re
 import secrets
-from datetime import datetime
+from contextlib import nullcontext
+from datetime import UTC, datetime
 
 import msgspec
 from msgspec import Struct
 
 from rfexposure.errors import InputError, quoted
+from rfexposure_workers.settings import ROLES
+from rfexposure_workers.store.archive.credentials import Change
+from rfexposure_workers.store.archive.events import SERVICE, Action, Event
 from rfexposure_workers.store.encoding import this_second
-from rfexposure_workers.store.server import Server
+from rfexposure_workers.store.ids import TENANT_PATTERN
+from rfexposure_workers.store.trail import Trail
 
 KEYS = "rfx:keys"
 # The owner of what is submitted before any key exists.
@@ -23,47 +27,99 @@ class ApiKey(Struct):
     name: str
     created_at: datetime
     revoked_at: datetime | None = None
+    role: str = ROLES[-1]  # a key from before there were roles has every right
+    expires_at: datetime | None = None
+
+    @property
+    def state(self) -> str:
+        has_expired = self.expires_at is not None and self.expires_at <= datetime.now(UTC)
+        return "revoked" if self.revoked_at else "expired" if has_expired else "active"
+
+    @property
+    def text(self) -> str:
+        return msgspec.json.encode(self).decode()
 
 
 def _digest(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
-class ApiKeys:
-    def __init__(self, server: Server) -> None:
-        self.server = server
+def _key(stored: str | bytes) -> ApiKey:
+    return msgspec.json.decode(stored, type=ApiKey)
 
-    def create(self, tenant: str, name: str = "") -> tuple[ApiKey, str]:
+
+class ApiKeys:
+    def __init__(self, trail: Trail) -> None:
+        self.trail, self.server, self.archive = trail, trail.server, trail.archive
+
+    def create(
+        self,
+        tenant: str,
+        name: str = "",
+        role: str = ROLES[-1],
+        expires_at: datetime | None = None,
+        actor: str = SERVICE,
+    ) -> tuple[ApiKey, str]:
         """The key's record, and the key itself, which cannot be recovered later."""
-        if not re.fullmatch("[A-Za-z0-9][A-Za-z0-9._-]{0,63}", tenant):
+        if not TENANT_PATTERN.fullmatch(tenant):
             raise InputError.at(
                 "tenant", f"{quoted(tenant)} is not 1 to 64 letters, digits, dots or hyphens."
             )
-        key = ApiKey(secrets.token_hex(4), tenant, name, this_second())
+        key = ApiKey(secrets.token_hex(4), tenant, name, this_second(), role=role, expires_at=expires_at)
         secret = f"rfx_{key.id}_{secrets.token_hex(32)}"
-        self._put(_digest(secret), key)
+        event = Event(
+            tenant, actor, Action.KEY_CREATED, key.id, {"name": name, "role": role, "expires_at": expires_at}
+        )
+        self.add(_digest(secret), key, event)
         return key, secret
 
-    def _put(self, digest: str, key: ApiKey) -> None:
-        self.server.commit("put_key", digest=digest, key=msgspec.json.encode(key).decode())
+    def add(self, digest: str, key: ApiKey, event: Event | None = None) -> bool:
+        """Whether it is new. One that is known stays as it is, and so stays revoked."""
+        with self.archive.credentials.change() if self.archive else nullcontext() as change:
+            if self.server.redis.hexists(KEYS, digest) or (change and digest in change.keys()):  # noqa: SIM118
+                return False
+            if change:
+                change.put_key(digest, key.text)
+                change.note(event)
+            self.server.commit("put", key=KEYS, fields={digest: key.text})
+        return True
 
     def all(self) -> dict[str, ApiKey]:
-        stored = self.server.redis.hgetall(KEYS)
-        return {digest.decode(): msgspec.json.decode(key, type=ApiKey) for digest, key in stored.items()}
+        return {digest.decode(): _key(key) for digest, key in self.server.redis.hgetall(KEYS).items()}
 
-    def revoke(self, key_id: str) -> None:
-        """The record stays, so that revoking the last key does not open the service."""
-        for digest, key in self.all().items():
-            if key.id == key_id:
-                key.revoked_at = key.revoked_at or this_second()
-                self._put(digest, key)
-                return
-        raise InputError.at("id", f"No key has the id {quoted(key_id)}. `rfexposure keys list` shows them.")
+    def revoke(self, key_id: str, actor: str = SERVICE) -> None:
+        """The record stays, so that revoking the last key does not open the service.
+
+        Redis comes first, since a leaked key cannot wait for the archive.
+        """
+        found = {digest: key for digest, key in self.all().items() if key.id == key_id}
+        if not found:
+            raise InputError.at(
+                "id", f"No key has the id {quoted(key_id)}. `rfexposure keys list` shows them."
+            )
+        for digest, key in found.items():
+            event = None if key.revoked_at else Event(key.tenant, actor, Action.KEY_REVOKED, key.id)
+            key.revoked_at = key.revoked_at or this_second()
+            self.server.commit("put", key=KEYS, fields={digest: key.text}, event=self.trail.for_script(event))
+
+    def reconcile(self, change: Change) -> list[ApiKey]:
+        """A key is only ever added or revoked, so whichever store has seen more is right."""
+        live, kept = self.all(), {digest: _key(key) for digest, key in change.keys().items()}
+        for digest, key in live.items():
+            if digest not in kept or (key.revoked_at and not kept[digest].revoked_at):
+                change.put_key(digest, key.text)
+        behind = {
+            digest: key.text
+            for digest, key in kept.items()
+            if digest not in live or (key.revoked_at and not live[digest].revoked_at)
+        }
+        if behind:
+            self.server.commit("put", key=KEYS, fields=behind)
+        return list((kept | live).values())
 
     def in_use(self) -> bool:
         return bool(self.server.redis.exists(KEYS))
 
-    def tenant_of(self, secret: str) -> str | None:
+    def find(self, secret: str) -> ApiKey | None:
         stored = self.server.redis.hget(KEYS, _digest(secret))
-        key = msgspec.json.decode(stored, type=ApiKey) if stored else None
-        return key.tenant if key and not key.revoked_at else None
+        return _key(stored) if stored else None

@@ -8,15 +8,19 @@ from msgspec import Raw
 from msgspec.structs import replace
 from redis.exceptions import OutOfMemoryError
 
+from rfexposure.intake.filing import Filing
 from rfexposure.intake.text import load_json
-from rfexposure.model import Request
+from rfexposure.model import Request, Verdict
 from rfexposure.outcomes import Failure
 from rfexposure.results import Result
 from rfexposure_workers.store.batches import Batches
 from rfexposure_workers.store.encoding import as_json, inflate, json_pieces, pack
+from rfexposure_workers.store.entries import Entry, assessed_entry
 from rfexposure_workers.store.ids import AssessmentId, new_id
-from rfexposure_workers.store.jobs import Admission, Job, Jobs, Status
+from rfexposure_workers.store.jobs import Admission, Jobs, Submitter
 from rfexposure_workers.store.loads import load_of, size_of
+from rfexposure_workers.store.records import Job, Status
+from rfexposure_workers.store.work import Queued
 
 
 class Assessment(NamedTuple):
@@ -25,6 +29,25 @@ class Assessment(NamedTuple):
     job: Job
     owner: Job  # the record that holds it: itself, or its batch
     position: int | None = None  # in that batch
+
+    @classmethod
+    def of(cls, owner: Job, entry: Entry) -> "Assessment":
+        if entry.position is None:
+            return cls(owner, owner)
+        job = replace(
+            owner,
+            kind="assessment",
+            id=str(AssessmentId(owner.id, entry.position)),
+            total=1,
+            fingerprint="",
+            status=Status(entry.status),
+            verdict=Verdict(entry.verdict) if entry.verdict else None,
+            findings=entry.findings,
+            reference=entry.reference,
+            device=entry.device,
+            file=entry.file,
+        )
+        return cls(job, owner, entry.position)
 
 
 class Documents(NamedTuple):
@@ -37,9 +60,7 @@ class Assessments:
     def __init__(self, jobs: Jobs, batches: Batches) -> None:
         self.jobs, self.batches = jobs, batches
 
-    def submit(
-        self, tenant: str, data: Mapping[str, Any], request: Request, idempotency_key: str | None
-    ) -> tuple[Admission, str]:
+    def submit(self, by: Submitter, data: Mapping[str, Any], request: Request) -> tuple[Admission, str]:
         fields: dict[str, str | int] = {
             "total": 1,
             "fingerprint": request.sha256,
@@ -49,16 +70,13 @@ class Assessments:
         packed = pack(data)
         loads = [load_of([size_of(msgspec.json.encode(data))], len(packed))]
         try:
-            return self.jobs.admit(
-                "assessment", new_id(), tenant, fields, idempotency_key, loads, request=packed
-            )
+            return self.jobs.admit("assessment", new_id(), by, fields, loads, request=packed)
         except OutOfMemoryError:
-            if replayed := self.jobs.replay("assessment", tenant, idempotency_key, request.sha256):
+            if replayed := self.jobs.replay("assessment", by, request.sha256):
                 return replayed
             raise
 
-    def finish(self, job_id: str, outcome: Result | Failure) -> int:
-        """Returns the number of webhook deliveries that now wait."""
+    def finish(self, job_id: str, outcome: Result | Failure) -> Queued:
         summary: dict[str, object] = {"status": Status.FAILED}
         if isinstance(outcome, Result):
             summary = {
@@ -66,7 +84,9 @@ class Assessments:
                 "verdict": outcome.verdict,
                 "findings": len(outcome.findings),
             }
-        return int(self.jobs.server.commit("finish_assessment", pack(outcome), id=job_id, **summary))
+        return self.batches.endings.finish(
+            "assessment", job_id, "finish_assessment", pack(outcome), **summary
+        )
 
     def get(self, assessment_id: AssessmentId, tenant: str | None) -> Assessment | None:
         owner = self.jobs.get(assessment_id.record_kind, assessment_id.record_id, tenant)
@@ -75,32 +95,38 @@ class Assessments:
             return Assessment(owner, owner) if owner else None
         if position >= owner.total:
             return None
-        job = replace(owner, kind="assessment", id=str(assessment_id), total=1, fingerprint="", findings=0)
+        waiting = Entry(position, Status.CANCELLED if owner.finished else Status.QUEUED, None, 0, "", "", "")
+        if position >= owner.placed:  # its file is yet to be read
+            return Assessment.of(owner, waiting)
         if row := self.batches.row(owner, position):
-            job.status = Status.SUCCEEDED if row.verdict else Status.FAILED
-            job.reference, job.device, job.verdict, job.findings = (
-                row.reference,
-                row.device,
-                row.verdict,
-                row.findings,
-            )
-        elif filing := self.batches.filing(owner, position):
-            job.status, job.reference = (
-                Status.CANCELLED if owner.finished else Status.QUEUED,
-                filing.reference,
-            )
-        else:
-            return None
-        return Assessment(job, owner, position)
+            return Assessment.of(owner, assessed_entry(row))
+        filing = self.batches.filing(owner, position)
+        return (
+            Assessment.of(owner, waiting._replace(reference=filing.reference, file=filing.file))
+            if filing
+            else None
+        )
+
+    def filing(self, assessment: Assessment) -> Filing | None:
+        """As its batch holds it."""
+        _, batch, position = assessment
+        return None if position is None or position >= batch.placed else self.batches.filing(batch, position)
 
     def documents(self, assessment: Assessment) -> Documents | None:
         """Those that go with the state that was read, even if it has moved on. None if it was erased meanwhile."""
         job, owner, position = assessment
-        has_outcome = job.status in (Status.SUCCEEDED, Status.FAILED)
+        outcome_names = {Status.SUCCEEDED: ["result"], Status.FAILED: ["error"]}.get(job.status, [])
         if position is not None:
-            return self._of_batch(owner, position, has_outcome)
-        request, *outcome = self.jobs.stored(job, "request", *("result", "error") * has_outcome)
-        result, error = outcome or (None, None)
+            is_unread = position >= owner.placed
+            return (
+                Documents(None, None, None)
+                if is_unread
+                else self._of_batch(owner, position, bool(outcome_names))
+            )
+        request, *outcome = self.jobs.stored(job, "request", *outcome_names)
+        result, error = (
+            dict(zip(outcome_names, outcome, strict=True)).get(name) for name in ("result", "error")
+        )
         if request is None:
             return None
         return Documents(as_json(request), inflate(result) if result else None, error and as_json(error))

@@ -16,11 +16,17 @@ from redis import RedisError
 from rfexposure.intake.filing import Filing
 from rfexposure.outcomes import Failure, Outcome, TriageRow, chunked
 from rfexposure.reading.files import Filings
+from rfexposure.reading.options import SheetOptions
 from rfexposure.results import Result
+from rfexposure_workers.errors import BatchGoneError
 from rfexposure_workers.store.encoding import in_blocks, json_pieces, pack, unpack
+from rfexposure_workers.store.endings import Endings
 from rfexposure_workers.store.ids import AssessmentId, new_id, record_key
-from rfexposure_workers.store.jobs import Admission, Job, Jobs, Status
+from rfexposure_workers.store.jobs import Admission, Jobs, Submitter
 from rfexposure_workers.store.loads import CHUNK_EFFORT, Load, Size, load_of, size_of
+from rfexposure_workers.store.originals import Spool
+from rfexposure_workers.store.records import Job, Status
+from rfexposure_workers.store.work import Queue, Queued
 
 T = TypeVar("T")
 
@@ -40,16 +46,20 @@ class ResultLine(Struct, omit_defaults=True):
     status: Status
     result: Result | None = None
     error: Failure | None = None
+    file: Annotated[str, Meta(description="The file that it came from, where that has a name.")] = ""
 
 
 class Admitted(NamedTuple):
     admission: Admission
     id: str
-    chunks: int
+    queued: Queued
 
 
-class BatchGoneError(Exception):
-    """The batch was erased, or expired, while it was being read."""
+class Chunk(NamedTuple):
+    start: int
+    end: int
+    packed: bytes
+    load: Load
 
 
 def _line(batch_id: str, index: int, outcome: Outcome, status: Status) -> ResultLine:
@@ -61,18 +71,15 @@ def _line(batch_id: str, index: int, outcome: Outcome, status: Status) -> Result
         status,
         outcome.result,
         outcome.error,
+        outcome.file,
     )
 
 
-def _item(batch_id: str, start: int) -> str:
+def chunk_item(batch_id: str, start: int) -> str:
     return f"chunk:{batch_id}:{start}"
 
 
-def _starts(batch: Job) -> list[int]:
-    return msgspec.json.decode(batch.starts, type=list[int])
-
-
-def _chunks(filings: Iterable[Filing]) -> Iterator[tuple[list[Filing], list[Size]]]:
+def _cut(filings: Iterable[Filing]) -> Iterator[tuple[list[Filing], list[Size]]]:
     """A short request can ask for much work, so a run of filings is cut by effort as well as by length."""
     for run in chunked(filings):
         chunk, sizes, effort = list[Filing](), list[Size](), 0
@@ -87,56 +94,63 @@ def _chunks(filings: Iterable[Filing]) -> Iterator[tuple[list[Filing], list[Size
         yield chunk, sizes
 
 
+def chunks_of(filings: Iterable[Filing], start: int = 0) -> Iterator[Chunk]:
+    for run, sizes in _cut(filings):
+        packed = pack(run)
+        yield Chunk(start, start := start + len(run), packed, load_of(sizes, len(packed)))
+
+
 class Batches:
-    def __init__(self, jobs: Jobs) -> None:
-        self.jobs, self.server = jobs, jobs.server
+    def __init__(self, jobs: Jobs, endings: Endings) -> None:
+        self.jobs, self.endings, self.server = jobs, endings, jobs.server
         # A stored chunk never changes, and its batch's record is always read first. So none can be stale.
         self._opened = LRUCache[tuple[str, str], list[Raw]](_OPENED_BYTES, lambda parts: sum(map(len, parts)))
         self._opened_lock = threading.Lock()
 
     def submit(
-        self, tenant: str, source: Filings, reference: str, fingerprint: str, key: str | None
+        self, by: Submitter, spool: Spool, source: Filings | SheetOptions, reference: str, fingerprint: str
     ) -> Admitted:
+        """`source` is the filings where the caller reads them, or else the options with which workers will."""
         batch_id, loads = new_id(), dict[int, Load]()
+        data_key = f"{record_key('batch', batch_id)}:data"
+        fields: dict[str, str | int] = {"fingerprint": fingerprint, "reference": reference}
         try:
-            total = self._stage(batch_id, source, loads)
-            fields: dict[str, str | int] = {
-                "total": total,
-                "fingerprint": fingerprint,
-                "reference": reference,
-            }
-            fields["starts"] = msgspec.json.encode(list(loads)).decode()
-            admitted = self.jobs.admit(
-                "batch", batch_id, tenant, fields, key, list(loads.values()), staged=len(loads) + 1
-            )
-            return Admitted(*admitted, len(loads))
+            if isinstance(source, SheetOptions):
+                fields["total"] = fields["unread"] = len(spool.uploads)
+                more = {"reading": pack(None), "options": pack(source)}
+            else:
+                fields["total"] = self._stage(batch_id, data_key, source.filings, loads)
+                more = {"reading": pack(source.reading)}
+            fields["starts"], staged = msgspec.json.encode(list(loads)).decode(), len(loads)
+            for documents in spool.documents():
+                self.server.stage(data_key, documents | more)
+                staged, more = staged + len(documents | more), {}
+            admitted = self.jobs.admit("batch", batch_id, by, fields, list(loads.values()), staged=staged)
+            queued = {Queue.ASSESS: len(loads)} if loads else {Queue.DOCUMENTS: 1}
+            return Admitted(*admitted, queued if admitted[0] == "created" else {})
         finally:
             with suppress(RedisError):  # it would expire anyway
                 self.server.run(
-                    "discard_upload", id=batch_id, items=[_item(batch_id, start) for start in loads]
+                    "discard_upload", id=batch_id, items=[chunk_item(batch_id, start) for start in loads]
                 )
 
-    def _stage(self, batch_id: str, source: Filings, loads: dict[int, Load]) -> int:
+    def _stage(self, batch_id: str, data_key: str, filings: Iterable[Filing], loads: dict[int, Load]) -> int:
         """Returns the number of filings, and notes each chunk's load under its first filing."""
-        data_key, total = f"{record_key('batch', batch_id)}:data", 0
-        pending, rooms = dict[str, bytes](), dict[str, int]()
-        for chunk, sizes in _chunks(source.filings):
-            packed = pending[f"in:{total}"] = pack(chunk)
-            loads[total] = load_of(sizes, len(packed))
-            rooms[_item(batch_id, total)] = loads[total].bytes
-            total += len(chunk)
+        pending, rooms, total = dict[str, bytes](), dict[str, int](), 0
+        for chunk in chunks_of(filings):
+            pending[f"in:{chunk.start}"], loads[chunk.start], total = chunk.packed, chunk.load, chunk.end
+            rooms[chunk_item(batch_id, chunk.start)] = chunk.load.bytes
             if sum(rooms.values()) >= _RESERVED_PER_WRITE_BYTES:
                 self.server.stage(data_key, pending, rooms)
                 pending, rooms = {}, {}
-        self.server.stage(data_key, pending | {"reading": pack(source.reading)}, rooms)
+        self.server.stage(data_key, pending, rooms)
         return total
 
     def filings(self, batch: Job, start: int) -> list[Filing] | None:
         (stored,) = self.jobs.stored(batch, f"in:{start}")
         return unpack(stored, list[Filing]) if stored else None
 
-    def finish_chunk(self, batch_id: str, start: int, outcomes: Sequence[Outcome]) -> int:
-        """Returns the number of webhook deliveries that now wait."""
+    def finish_chunk(self, batch_id: str, start: int, outcomes: Sequence[Outcome]) -> Queued:
         lines, rows, counts = [], [], Counter[str]()
         for index, outcome in enumerate(outcomes, start):
             status = Status.SUCCEEDED if outcome.result else Status.FAILED
@@ -144,10 +158,8 @@ class Batches:
             rows.append(row := TriageRow.of(index, outcome))
             counts.update([status.value, *(f"cause:{cause}" for cause in row.causes)])
             counts.update([f"verdict:{row.verdict}"] * bool(row.verdict) + ["findings"] * bool(row.findings))
-        return int(
-            self.server.commit(
-                "finish_chunk", pack(lines), pack(rows), id=batch_id, start=start, counts=counts
-            )
+        return self.endings.finish(
+            "batch", batch_id, "finish_chunk", pack(lines), pack(rows), start=start, counts=counts
         )
 
     def filing(self, batch: Job, position: int) -> Filing | None:
@@ -160,7 +172,7 @@ class Batches:
         return self._part(batch, "out", position, dict[str, Raw])
 
     def _part(self, batch: Job, document: str, position: int, type: type[T]) -> T | None:
-        starts = _starts(batch)
+        starts = batch.chunk_starts
         start = starts[bisect_right(starts, position) - 1]
         key = batch.id, f"{document}:{start}"
         with self._opened_lock:
@@ -176,7 +188,7 @@ class Batches:
 
     def result_lines(self, batch: Job, offset: int) -> Iterator[bytes]:
         """JSON Lines in input order. For a running batch they end at the first gap."""
-        starts = _starts(batch)
+        starts = batch.chunk_starts
         for start in starts[bisect_right(starts, offset) - 1 :]:
             (stored,) = self.jobs.stored(batch, f"out:{start}")
             if stored is None and not batch.finished:
@@ -189,12 +201,14 @@ class Batches:
         filings = self.filings(batch, start)
         if filings is None:
             raise BatchGoneError
-        outcomes = (Outcome(filing.line, filing.reference, error=_CANCELLED) for filing in filings)
+        outcomes = (
+            Outcome(filing.line, filing.reference, error=_CANCELLED, file=filing.file) for filing in filings
+        )
         return [_line(batch.id, index, each, Status.CANCELLED) for index, each in enumerate(outcomes, start)]
 
     def triage_rows(self, batch: Job) -> Iterator[TriageRow]:
         """Of the filings that have been assessed."""
-        starts = _starts(batch)
+        starts = batch.chunk_starts
         for first in range(0, len(starts), _CHUNKS_PER_READ):
             names = [f"rows:{start}" for start in starts[first : first + _CHUNKS_PER_READ]]
             for stored in filter(None, self.jobs.stored(batch, *names)):

@@ -1,25 +1,40 @@
-"""Rendered files. They can always be made again, so they are kept only for a while."""
+"""Rendered files. With an archive a report is issued, and stays as it is. Any other can be made again."""
 
 import hashlib
+from collections.abc import Iterable
 from typing import Literal, NamedTuple, cast
 
-from rfexposure_workers.store.ids import AssessmentId, Kind
-from rfexposure_workers.store.jobs import Job
+from rfexposure import __version__
+from rfexposure_workers.store.archive import Archive
+from rfexposure_workers.store.archive.reports import Report
+from rfexposure_workers.store.ids import AssessmentId, Kind, now_ms
+from rfexposure_workers.store.records import Job
 from rfexposure_workers.store.server import Server
 
-_BRIEFLY_MS = 30_000  # for a failure, and for any file while the store is short of room
+# The JSON form is a layout for the web page, and nothing that a lab hands over.
+ISSUED_FORMATS = ("pdf", "docx", "xlsx", "html")
+UNKNOWN = "unknown"
+
+_BRIEFLY_MS = 30_000  # for a failure or a picture, and for any file while the store is short of room
 _AFTER_FETCHING_MS = 300  # for others who waited for the same file
+
+FileStatus = Literal["queued", "ready", "failed", "refused"]
 
 
 class FileName(NamedTuple):
-    subject: str  # an assessment's id for a report, a batch's for a summary
-    document: str  # 'report' or 'summary'
+    subject: str  # a batch's id for a summary, else an assessment's
+    document: str  # 'report', 'summary' or 'page'
     format: str
     region: str = ""
+    number: str = ""  # of a page, or of a report's revision after the first
+
+    @classmethod
+    def of_report(cls, assessment_id: str, format: str, region: str, revision: int) -> "FileName":
+        return cls(assessment_id, "report", format, region, str(revision) if revision > 1 else "")
 
     @property
     def item(self) -> str:
-        return ":".join(("file", *self))
+        return ":".join(("file", *(self if self.number else self[:-1])))
 
     @property
     def key(self) -> str:
@@ -27,18 +42,18 @@ class FileName(NamedTuple):
 
     @property
     def owner(self) -> tuple[Kind, str]:
-        of_report = AssessmentId.parse(self.subject) if self.document == "report" else None
-        return (of_report.record_kind, of_report.record_id) if of_report else ("batch", self.subject)
+        of_filing = None if self.document == "summary" else AssessmentId.parse(self.subject)
+        return (of_filing.record_kind, of_filing.record_id) if of_filing else ("batch", self.subject)
 
 
 class StoredFile(NamedTuple):
-    status: Literal["queued", "ready", "failed"]
+    status: FileStatus  # the content of one that is refused is the reason
     digest: str | None  # None from a worker of the first release
 
 
 class Files:
-    def __init__(self, server: Server) -> None:
-        self.server = server
+    def __init__(self, server: Server, archive: Archive | None) -> None:
+        self.server, self.archive = server, archive
 
     def get(self, name: FileName) -> StoredFile | None:
         status, digest = self.server.redis.hmget(name.key, "status", "digest")
@@ -51,28 +66,61 @@ class Files:
             self.server.run("shorten", key=name.key, keep_ms=_AFTER_FETCHING_MS)
         return cast(bytes | None, content)
 
-    def request(self, name: FileName, owner: Job, *, large: bool) -> bool:
+    def request(self, name: FileName, owner: Job, actor: str, *, large: bool) -> bool:
         """Whether this call is the one that queued it."""
-        return bool(
-            self.server.run(
-                "request_file", item=name.item, kind=owner.kind, id=owner.id, tenant=owner.tenant, large=large
-            )
-        )
+        about = {"kind": owner.kind, "id": owner.id, "tenant": owner.tenant}
+        return bool(self.server.run("request_file", item=name.item, **about, actor=actor, large=large))
 
-    def finish(self, name: FileName, content: bytes | None) -> None:
+    def finish(self, name: FileName, status: FileStatus, content: bytes = b"") -> None:
         kind, record_id = name.owner
         keep_ms = 1000 * self.server.settings.report_cache_seconds
-        if brief := content is None or self.server.is_crowded():
+        if brief := status != "ready" or not content or self.server.is_crowded():
             keep_ms = min(keep_ms, _BRIEFLY_MS)
-        status = "failed" if content is None else "ready"
         self.server.run(
             "finish_file",
-            content or b"",
+            content,
             item=name.item,
             kind=kind,
             id=record_id,
             status=status,
-            digest=hashlib.sha1(content or b"", usedforsecurity=False).hexdigest(),
-            keep_ms=keep_ms,
+            digest=hashlib.sha1(content, usedforsecurity=False).hexdigest(),
+            keep_ms=min(keep_ms, _BRIEFLY_MS) if name.document == "page" else keep_ms,
             brief=brief,
         )
+
+    def is_issued(self, name: FileName) -> bool:
+        return self.archive is not None and name.document == "report" and name.format in ISSUED_FORMATS
+
+    def issue(self, name: FileName, owner: Job, content: bytes, engine_version: str) -> None:
+        """Redis then only tells those who wait that the archive has it."""
+        self._archive(name, owner, content, engine_version, __version__)
+        self.finish(name, "ready")
+
+    def adopt(self, name: FileName, owner: Job) -> bool:
+        """A report that was handed out before there was an archive is its first revision."""
+        status, content = self.server.redis.hmget(name.key, "status", "content")
+        return bool(status == b"ready" and content and self._archive(name, owner, content, UNKNOWN, UNKNOWN))
+
+    def adopt_all(self, owner: Job, attached_keys: Iterable[str]) -> None:
+        names = (FileName(*key.split(":")[2:]) for key in attached_keys if key.startswith("rfx:file:"))
+        for name in filter(self.is_issued, names):
+            self.adopt(name, owner)
+
+    def _archive(
+        self, name: FileName, owner: Job, content: bytes, engine_version: str, renderer_version: str
+    ) -> bool:
+        assert self.archive
+        actor = self.server.redis.hget(name.key, "actor")
+        report = Report(
+            assessment_id=name.subject,
+            format=name.format,
+            region=name.region,
+            revision=int(name.number or 1),
+            sha256=hashlib.sha256(content).hexdigest(),
+            size_bytes=len(content),
+            engine_version=engine_version,
+            renderer_version=renderer_version,
+            issued_ms=now_ms(),
+            issued_by=actor.decode() if actor else UNKNOWN,
+        )
+        return self.archive.reports.add(owner, report, content)

@@ -3,11 +3,14 @@
 import re
 import secrets
 import time
+from datetime import UTC, datetime
 from typing import Literal, NamedTuple
 
 Kind = Literal["assessment", "batch"]
 
 ID_PATTERN = re.compile("[0-9a-f]{32}")
+TENANT_PATTERN = re.compile("[A-Za-z0-9][A-Za-z0-9._-]{0,63}")
+LAST_ORDINAL = 2**63 - 1
 _ASSESSMENT_ID = re.compile(f"({ID_PATTERN.pattern})(?:-(0|[1-9][0-9]{{0,8}}))?")
 
 
@@ -34,6 +37,14 @@ class AssessmentId(NamedTuple):
         return record_key(self.record_kind, self.record_id)
 
 
+def now_ms() -> int:
+    return time.time_ns() // 1_000_000
+
+
+def time_of(time_ms: int | None) -> datetime | None:
+    return None if time_ms is None else datetime.fromtimestamp(time_ms / 1000, UTC)
+
+
 def record_key(kind: Kind, job_id: str) -> str:
     return f"rfx:{kind}:{job_id}"
 
@@ -50,3 +61,13 @@ def created_ms(job_id: str) -> int:
 def id_at(time_ms: int) -> str:
     """It sorts before every id from that time on."""
     return f"{min(max(time_ms * 1000, 0), 16**14 - 1):014x}"
+
+
+def ordinal_of(job_id: str) -> int:
+    """A number that sorts as the id does: its time and 11 random bits. A batch's filings count on from it."""
+    return min(int(job_id[:17].ljust(17, "0"), 16) >> 1, LAST_ORDINAL)
+
+
+def id_at_ordinal(ordinal: int) -> str:
+    """It sorts before every id from that ordinal on."""
+    return f"{ordinal << 1:017x}".ljust(32, "0")

@@ -5,15 +5,13 @@ from collections.abc import Mapping
 from typing import Any
 
 import msgspec
-import redis
 from redis.exceptions import NoScriptError, OutOfMemoryError, ReadOnlyError
 
+from rfexposure_workers.errors import UnconfirmedError
 from rfexposure_workers.masters import Master, master_of
 from rfexposure_workers.settings import Settings
 from rfexposure_workers.store.scripts import Script, scripts
 
-# Raise it only together with a migration, and keep the older fixtures in tests/stored.
-FORMAT_VERSION = 1
 DONE_CHANNEL = "rfx:done"
 
 _STAGED_FOR_SECONDS = 3600
@@ -21,22 +19,11 @@ _CONFIRM_WITHIN_SECONDS = 6
 _WAIT_MS = 300
 
 
-class UnknownFormatError(Exception):
-    """A record was written by a later release."""
-
-    def __init__(self, version: object) -> None:
-        super().__init__(
-            f"The record has stored format {version}; this release reads {FORMAT_VERSION}. Upgrade it."
-        )
-
-
-class UnconfirmedError(redis.RedisError):
-    """The change may have been made, but a failover could undo it."""
-
-
 class Server:
     def __init__(self, settings: Settings, master: Master | None = None) -> None:
         self.settings, self.master = settings, master or master_of(settings)
+        # Every script is told whether there is an archive.
+        self._common = {"archive_within_ms": 1000 * settings.lease_seconds} if settings.database_url else {}
 
     @property
     def redis(self) -> Any:
@@ -45,7 +32,7 @@ class Server:
 
     def run(self, script: str, /, *blobs: bytes, **arguments: object) -> Any:
         """For a change that may be lost in a failover, because it would be made again."""
-        return _send(self.redis, scripts()[script], [_encoded(arguments), *blobs], 0)[0]
+        return _send(self.redis, scripts()[script], [_encoded(self._common | arguments), *blobs], 0)[0]
 
     def commit(self, script: str, /, *blobs: bytes, **arguments: object) -> Any:
         """Returns once a failover cannot undo the change. During one, it is made again on the new master."""
@@ -56,7 +43,7 @@ class Server:
             if wanted is None:
                 time.sleep(0.05)
                 continue
-            encoded = _encoded(arguments | {"fence": bool(wanted)})
+            encoded = _encoded(self._common | arguments | {"fence": bool(wanted)})
             reply, confirmed = _send(client, scripts()[script], [encoded, *blobs], wanted)
             # A second run on the same server finds the change made; the first one's reply tells what happened.
             reply = replies.setdefault(client, reply)
@@ -75,6 +62,12 @@ class Server:
             names=list(fields),
             rooms=rooms or {},
             seconds=_STAGED_FOR_SECONDS,
+        )
+
+    def suffixes(self, prefix: str) -> list[str]:
+        """Of all keys that start with it, in order. This reads the name of every key."""
+        return sorted(
+            {key.decode().removeprefix(prefix) for key in self.redis.scan_iter(f"{prefix}*", count=1000)}
         )
 
     def is_crowded(self) -> bool:

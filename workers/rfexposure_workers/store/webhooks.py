@@ -3,15 +3,21 @@
 import base64
 import secrets
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from datetime import UTC, datetime, timedelta
 from typing import Literal, NamedTuple
+from urllib.parse import urlsplit
 
 import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
+from rfexposure_workers.store.archive import Archive
+from rfexposure_workers.store.archive.credentials import Change
+from rfexposure_workers.store.archive.events import SERVICE, Action, Event
 from rfexposure_workers.store.encoding import as_text, this_second
 from rfexposure_workers.store.ids import ID_PATTERN, Kind
+from rfexposure_workers.store.sealing import seal, unseal
 from rfexposure_workers.store.server import Server
 
 MAX_ENDPOINTS = 10
@@ -30,10 +36,15 @@ class RetiredSecret(Struct):
 class Endpoint(Struct, omit_defaults=True):
     id: str
     url: str
-    secret: str
+    secret: str  # as stored, and so perhaps sealed
     enabled: bool
     created_at: datetime
     retired: list[RetiredSecret] = []
+
+    @property
+    def host(self) -> str | None:
+        """The rest of the URL may hold a token."""
+        return urlsplit(self.url).hostname
 
     def still_signing(self) -> list[RetiredSecret]:
         return [each for each in self.retired if each.expires_at > datetime.now(UTC)]
@@ -84,29 +95,67 @@ def _delivery(delivery_id: str, stored: Mapping[bytes, bytes]) -> Delivery | Non
 
 
 class Webhooks:
-    def __init__(self, server: Server) -> None:
-        self.server = server
+    """With an archive, an endpoint is changed in both stores at once. Where they differ, the archive is right."""
 
-    def create(self, tenant: str, url: str) -> Endpoint | None:
+    def __init__(self, server: Server, archive: Archive | None) -> None:
+        self.server, self.archive = server, archive
+        self._secret_keys = server.settings.secret_key or ()
+
+    def create(self, tenant: str, url: str, actor: str = SERVICE) -> Endpoint | None:
         """None if the tenant has as many as it may."""
         endpoint = Endpoint(secrets.token_hex(8), url, new_secret(), True, this_second())
-        return endpoint if self._put(tenant, endpoint) else None
+        event = Event(tenant, actor, Action.WEBHOOK_CREATED, endpoint.id, {"host": endpoint.host})
+        return endpoint if self._put(tenant, endpoint, event) else None
 
     def restore(self, tenant: str, endpoint: Endpoint) -> bool:
-        return self._put(tenant, endpoint, only_if_new=True)
+        return self._put(tenant, endpoint, None, only_if_new=True)
 
-    def change(self, tenant: str, endpoint_id: str, how: Callable[[Endpoint], Endpoint]) -> Endpoint | None:
+    def change(
+        self, tenant: str, endpoint_id: str, how: Callable[[Endpoint], Endpoint], actor: str | None = SERVICE
+    ) -> Endpoint | None:
         """It never undoes a change that was made meanwhile. None if the endpoint is gone."""
         while stored := self.server.redis.hget(f"rfx:webhooks:{tenant}", endpoint_id):
-            endpoint = how(msgspec.json.decode(stored, type=Endpoint))
-            if self._put(tenant, endpoint, replaces=stored.decode()):
-                return endpoint
+            before = msgspec.json.decode(stored, type=Endpoint)
+            after = how(before)
+            detail = {
+                "host": after.host,
+                "enabled": after.enabled,
+                "new_secret": after.secret != before.secret,
+            }
+            event = (
+                Event(tenant, actor, Action.WEBHOOK_CHANGED, after.id, detail)
+                if actor and after != before
+                else None
+            )
+            if self._put(tenant, after, event, replaces=stored.decode()):
+                return after
         return None
 
-    def _put(self, tenant: str, endpoint: Endpoint, **condition: object) -> bool:
-        encoded = msgspec.json.encode(endpoint).decode()
-        return bool(
-            self.server.commit(
+    def _sealed(self, endpoint: Endpoint) -> Endpoint:
+        retired = [replace(each, secret=seal(each.secret, self._secret_keys)) for each in endpoint.retired]
+        return replace(endpoint, secret=seal(endpoint.secret, self._secret_keys), retired=retired)
+
+    def signing_secrets(self, endpoint: Endpoint) -> list[str] | None:
+        """None if the configured keys do not open its own."""
+        stored = [endpoint.secret, *(each.secret for each in endpoint.still_signing())]
+        opened = [unseal(each, self._secret_keys) for each in stored]
+        return [each for each in opened if each] if opened[0] else None
+
+    def seal_stored(self) -> None:
+        """Secrets from before there was a key, or from under an earlier one."""
+        for tenant in self.server.suffixes("rfx:webhooks:") if self._secret_keys else ():
+            for endpoint in self.endpoints(tenant).values():
+                if self._sealed(endpoint) != endpoint:
+                    self.change(tenant, endpoint.id, self._sealed, None)
+                    self.server.run("erase", jobs=[])
+
+    def _archiving(self) -> AbstractContextManager[Change | None]:
+        return self.archive.credentials.change() if self.archive else nullcontext()
+
+    def _put(self, tenant: str, endpoint: Endpoint, event: Event | None, **condition: object) -> bool:
+        encoded = msgspec.json.encode(self._sealed(endpoint)).decode()
+        with self._archiving() as change:
+            is_put = self.server.commit(
                 "put_endpoint",
                 tenant=tenant,
                 id=endpoint.id,
@@ -114,7 +163,22 @@ class Webhooks:
                 most=MAX_ENDPOINTS,
                 **condition,
             )
-        )
+            if is_put and change:
+                change.put_endpoint(tenant, endpoint.id, encoded)
+                change.note(event)
+        return bool(is_put)
+
+    def reconcile(self, change: Change, tenants: set[str]) -> None:
+        kept = change.endpoints()
+        for tenant in tenants.union(tenant for tenant, _ in kept):
+            live = as_text(self.server.redis.hgetall(f"rfx:webhooks:{tenant}"))
+            for id, encoded in live.items():
+                if (tenant, id) not in kept:
+                    change.put_endpoint(tenant, id, encoded)
+            if behind := {
+                id: each for (owner, id), each in kept.items() if owner == tenant and each != live.get(id)
+            }:
+                self.server.commit("put", key=f"rfx:webhooks:{tenant}", fields=behind)
 
     def endpoints(self, tenant: str) -> dict[str, Endpoint]:
         found = [
@@ -123,9 +187,13 @@ class Webhooks:
         ]
         return {endpoint.id: endpoint for endpoint in sorted(found, key=lambda each: each.created_at)}
 
-    def delete(self, tenant: str, endpoint: Endpoint) -> int:
+    def delete(self, tenant: str, endpoint: Endpoint, actor: str = SERVICE) -> int:
         """Returns the number of its pending events that now wait for other endpoints."""
-        return int(self.server.commit("delete_endpoint", tenant=tenant, id=endpoint.id))
+        with self._archiving() as change:
+            if change:
+                change.put_endpoint(tenant, endpoint.id, None)
+                change.note(Event(tenant, actor, Action.WEBHOOK_DELETED, endpoint.id))
+            return int(self.server.commit("delete_endpoint", tenant=tenant, id=endpoint.id))
 
     def delivery(self, delivery_id: str) -> Delivery | None:
         return _delivery(delivery_id, self.server.redis.hgetall(f"rfx:delivery:{delivery_id}"))

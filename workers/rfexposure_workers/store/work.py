@@ -1,18 +1,20 @@
 """The queues. An item is ready or leased until its outcome is stored; broker messages only wake workers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
 import msgspec
 
-from rfexposure_workers.store.server import FORMAT_VERSION, Server
+from rfexposure_workers.store.records import FORMAT_VERSION
+from rfexposure_workers.store.server import Server
 
 SWEEP_SECONDS = 2.0
 
 
 class Queue(StrEnum):
     ASSESS = "assess"
+    DOCUMENTS = "documents"
     REPORTS = "reports"
     WEBHOOKS = "webhooks"
 
@@ -21,11 +23,17 @@ class Queue(StrEnum):
         return f"rfx.{self}"
 
 
+# How many items of each queue a step has made ready.
+Queued = Mapping[Queue, int]
+# The step that stores an item's outcome.
+Save = Callable[[], Queued | None]
+
+
 class Lease(NamedTuple):
     item: str  # its kind, its job's id, and whatever else names it, joined by colons
     attempt: int
     from_lane: bool  # its end may let another item start
-    request: bytes | None  # packed; only for an unfinished assessment in this release's format
+    request: bytes | None  # packed; only for an unfinished assessment in a format that this release reads
 
     @property
     def kind(self) -> str:
@@ -49,7 +57,7 @@ class Work:
         # How many items of one lane, and of all of a tenant's lanes, may run at once.
         large = {"lane": settings.large_jobs_per_tenant, "tenant": settings.large_jobs_per_tenant}
         deliveries = {"lane": settings.deliveries_per_endpoint, "tenant": settings.deliveries_per_tenant}
-        self._caps = {Queue.ASSESS: large, Queue.REPORTS: large, Queue.WEBHOOKS: deliveries}
+        self._caps = dict.fromkeys(Queue, large) | {Queue.WEBHOOKS: deliveries}
 
     def claim(self, queue: Queue) -> Lease | None:
         claimed = self.server.run(
@@ -63,10 +71,20 @@ class Work:
     def drop(self, item: str) -> None:
         self.server.run("drop", item=item)
 
-    def sweep(self) -> dict[Queue, QueueState]:
+    def refund(self, item: str) -> None:
+        self.server.run("refund", item=item)
+
+    def has_document_worker(self) -> bool:
+        return bool(self.server.redis.exists("rfx:document_worker"))
+
+    def sweep(self, *, reads_documents: bool = False) -> dict[Queue, QueueState]:
         lists = {queue: queue.broker_list for queue in Queue}
         state = self.server.run(
-            "sweep", broker_lists=lists, caps=self._caps, interval_ms=int(750 * SWEEP_SECONDS)
+            "sweep",
+            broker_lists=lists,
+            caps=self._caps,
+            interval_ms=int(750 * SWEEP_SECONDS),
+            reads_documents=reads_documents,
         )
         return msgspec.json.decode(state, type=dict[Queue, QueueState])
 

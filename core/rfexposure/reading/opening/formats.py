@@ -4,10 +4,9 @@ from collections.abc import Callable, Container
 from typing import BinaryIO
 
 from rfexposure.errors import InputError
-from rfexposure.intake import limits
 from rfexposure.reading.document import Document, Format, Grid
 from rfexposure.reading.opening.delimited import open_delimited
-from rfexposure.reading.opening.kinds import format_of
+from rfexposure.reading.opening.kinds import check_size, format_of
 from rfexposure.reading.opening.workbooks import open_workbook
 from rfexposure.reading.options import SheetOptions
 
@@ -22,16 +21,10 @@ def open_document(
 ) -> Document:
     format = format_of(file)
     if format not in formats:
-        detail = (
-            f"The service does not take {format.upper()} files. Use `rfexposure assess`, or save it as XLSX."
+        raise InputError.at(
+            "", f"Only CSV and XLSX are read here, not {format.upper()}. Submit it as a batch."
         )
-        raise InputError.at("", detail)
-    most_bytes = limits.MAX_DOCUMENT_BYTES if format in ("pdf", "docx") else limits.MAX_SHEET_BYTES
-    if file.seek(0, 2) > most_bytes:
-        raise InputError.at("", f"The file is over {most_bytes // 2**20} MiB. Split it.")
-    if not file.tell():
-        raise InputError.at("", "The file is empty. Get it again.")
-    file.seek(0)
+    check_size(file, format)
     # These two are imported late, as their libraries are slow to load.
     if format == "pdf":
         from rfexposure.reading.opening.pdf import open_pdf

@@ -4,6 +4,7 @@ import zipfile
 from typing import BinaryIO, Literal
 
 from rfexposure.errors import InputError
+from rfexposure.intake import limits
 from rfexposure.intake.text import unicode_encoding
 from rfexposure.reading.document import Format
 from rfexposure.reading.opening.packages import DAMAGE, open_package
@@ -45,8 +46,17 @@ def kind_by_content(file: BinaryIO) -> Format | Literal["zip"]:
 def format_of(file: BinaryIO) -> Format:
     kind = kind_by_content(file)
     if kind == "zip":
-        raise InputError.at("", "This is a ZIP archive, and not one document. Use `rfexposure assess`.")
+        raise InputError.at("", "This is a ZIP archive, and not one document. Unpack it first.")
     return kind
+
+
+def check_size(file: BinaryIO, format: Format) -> None:
+    most_bytes = limits.MAX_DOCUMENT_BYTES if format in ("pdf", "docx") else limits.MAX_SHEET_BYTES
+    if file.seek(0, 2) > most_bytes:
+        raise InputError.at("", f"The file is over {most_bytes // 2**20} MiB. Split it.")
+    if not file.tell():
+        raise InputError.at("", "The file is empty. Get it again.")
+    file.seek(0)
 
 
 def _unreadable(name: str) -> InputError:

@@ -46,6 +46,11 @@ class _Page(NamedTuple):
         return cls(page, characters, characters.get_text_range())
 
 
+def refusal(error: pdfium.PdfiumError) -> InputError:
+    locked = getattr(error, "err_code", None) in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY)
+    return InputError.at("", _LOCKED if locked else _DAMAGED)
+
+
 def open_pdf(content: bytes, choose: Callable[[list[str]], list[int]]) -> Document:
     try:
         with closing(pdfium.PdfDocument(content)) as pdf:
@@ -65,8 +70,7 @@ def open_pdf(content: bytes, choose: Callable[[list[str]], list[int]]) -> Docume
                     for block in _blocks(kept.get(index) or _Page.of(pdf, index), ruled, index)
                 ]
     except pdfium.PdfiumError as error:
-        locked = getattr(error, "err_code", None) in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY)
-        raise InputError.at("", _LOCKED if locked else _DAMAGED) from None
+        raise refusal(error) from None
     except RuntimeError:  # from tablers
         raise InputError.at("", _DAMAGED) from None
     return Document(

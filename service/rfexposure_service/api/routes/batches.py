@@ -1,4 +1,4 @@
-"""Batches: many filings in one file."""
+"""Batches: many filings in one upload."""
 
 import heapq
 from collections.abc import Iterator
@@ -8,38 +8,27 @@ from typing import Any
 
 import msgspec
 from flask import Response
+from msgspec.structs import replace
 
 from rfexposure.intake.filing import Filing
 from rfexposure.intake.request import request_sha256
 from rfexposure.outcomes import Failure, TriageRow
-from rfexposure.reading.files import MEDIA_TYPES, read_filings
+from rfexposure.reading.files import MEDIA_TYPES, Filings, Kind, read_filings
+from rfexposure.reading.options import SheetOptions
+from rfexposure.reading.settings import read_settings
 from rfexposure.reports import tables
-from rfexposure_service.api import inputs, jobs, views
+from rfexposure_service.api import files, inputs, jobs, lookup, uploads, views
 from rfexposure_service.api.context import context, tenant
 from rfexposure_service.api.operations import Reply, route, route_formats
-from rfexposure_service.api.problems import not_found
 from rfexposure_workers.store.batches import Admitted, ResultLine
+from rfexposure_workers.store.entries import finding_facets
 from rfexposure_workers.store.files import FileName
-from rfexposure_workers.store.ids import record_key
-from rfexposure_workers.store.jobs import Job
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.originals import Spool
+from rfexposure_workers.store.records import Job
 
 _CANCELLED = Reply("It is cancelled; the results so far are kept.", views.BatchView, headers=["ETag"])
 _PREVIEWED_FILINGS = 20
 _LARGE_SUMMARY_FILINGS = 5000
-
-
-def _find(id: str) -> Job:
-    batch = context().store.jobs.get("batch", id, tenant())
-    if batch is None:
-        raise not_found("batch")
-    return batch
-
-
-def _wait_for(id: str, default_seconds: int = 0) -> Job:
-    return jobs.wait(
-        record_key("batch", id), lambda: _find(id), lambda batch: batch.finished, default_seconds
-    )
 
 
 def _view(batch: Job) -> views.BatchView:
@@ -49,6 +38,17 @@ def _view(batch: Job) -> views.BatchView:
 def _state(batch: Job) -> jobs.State:
     view = _view(batch)
     return jobs.State(batch, views.etag_of(view), partial(views.respond, view))
+
+
+def _source(spool: Spool, kind: Kind | None, options: SheetOptions) -> Filings | SheetOptions:
+    """The filings, where the API can have them at once; else the options with which workers will read them."""
+    read_settings(options)  # a faulty option is the request's fault, and no file's
+    if kind is None or (kind in ("csv", "xlsx") and not uploads.is_small_sheet(spool.file)):
+        return options
+    spool.file.seek(0)
+    filings, reading = read_filings(spool.file, kind, options)
+    name = spool.uploads[0].name
+    return Filings((replace(filing, file=name) for filing in filings) if name else filings, reading)
 
 
 @route(
@@ -61,26 +61,31 @@ def _state(batch: Job) -> jobs.State:
     },
     query=inputs.BatchQuery(),
     takes_file=True,
+    takes_many_files=True,
+    role="submit",
     headers=["Idempotency-Key", "Prefer"],
 )
 def submit_batch(query: dict[str, Any]) -> Response:
-    """Submit a file of filings
+    """Submit files of filings
 
-    The body is the file: JSON Lines, CSV or XLSX. A bad filing gets its own error and the rest go on; only a
-    fault of the whole file is refused here.
+    The body is one file, or a multipart form of many. Workers read documents. A bad filing or a bad file gets its
+    own error and the rest go on; only what is plain at once, such as a fault in a small sheet, is refused here.
     """
-    store, key = context().store, inputs.idempotency_key()
-    with inputs.uploaded_file() as (file, kind, digest):
-        fingerprint = request_sha256([digest, query])
-        if earlier := store.jobs.replay("batch", tenant(), key, fingerprint):
-            admitted = Admitted(*earlier, 0)
+    store, by = context().store, jobs.submitter()
+    with uploads.received(query.get("filename", ""), takes_many=True) as (spool, kind, form):
+        query = inputs.read_query(inputs.BatchQuery(), form)
+        content = spool.uploads[0].sha256 if kind else [[each.name, each.sha256] for each in spool.uploads]
+        fingerprint = request_sha256([content, query])
+        if earlier := store.jobs.replay("batch", by, fingerprint):
+            admitted = Admitted(*earlier, {})
         else:
-            source = read_filings(file, kind, inputs.sheet_options(query))
-            admitted = store.batches.submit(tenant(), source, query.get("reference", ""), fingerprint, key)
-    admission, id, chunks = admitted
+            source = _source(spool, kind, inputs.sheet_options(query))
+            admitted = store.batches.submit(by, spool, source, query.get("reference", ""), fingerprint)
+    admission, id, queued = admitted
     jobs.check_admission(admission, id)
-    context().wake(Queue.ASSESS, chunks if admission == "created" else 0)
-    return jobs.accepted(f"/v1/batches/{id}", id, admission, lambda: _state(_wait_for(id)))
+    for queue, count in queued.items():
+        context().wake(queue, count)
+    return jobs.accepted(f"/v1/batches/{id}", id, admission, lambda: _state(lookup.awaited_batch(id)))
 
 
 @route(
@@ -89,14 +94,15 @@ def submit_batch(query: dict[str, Any]) -> Response:
     {200: Reply("How it reads.", views.SheetView)},
     query=inputs.SheetQuery(),
     takes_file=True,
+    role="submit",
 )
 def preview_sheet(query: dict[str, Any]) -> Response:
     """See how a sheet would be read
 
     Nothing is stored or assessed.
     """
-    with inputs.uploaded_file() as (file, _, _):
-        filings, reading = read_filings(file, "csv", inputs.sheet_options(query))
+    with uploads.received() as (spool, _, _):
+        filings, reading = read_filings(spool.file, "csv", inputs.sheet_options(query))
         first = [_previewed(filing) for filing in islice(filings, _PREVIEWED_FILINGS)]
         total = len(first) + sum(1 for _ in filings)
     return views.respond(views.SheetView(reading, total, first))
@@ -111,8 +117,12 @@ def _previewed(filing: Filing) -> views.SheetFiling:
 @route("GET", "/v1/batches", {200: Reply("A page.", views.BatchPage)}, query=inputs.BatchListQuery())
 def list_batches(query: dict[str, Any]) -> Response:
     """List batches"""
-    page = jobs.list_jobs("batch", query)
-    return views.respond(views.BatchPage(list(map(views.batch_view, page.jobs)), page.next_cursor))
+    page = context().store.listing.batches(
+        tenant(), inputs.job_filter(query), query.get("cursor"), query["limit"]
+    )
+    return views.respond(
+        views.BatchPage([views.batch_view(each.job) for each in page.items], page.next_cursor)
+    )
 
 
 @route(
@@ -127,7 +137,7 @@ def list_batches(query: dict[str, Any]) -> Response:
 )
 def get_batch(id: str) -> Response:
     """Poll a batch"""
-    return jobs.polled(_state(_wait_for(id)))
+    return jobs.polled(_state(lookup.awaited_batch(id)))
 
 
 @route(
@@ -146,7 +156,7 @@ def get_batch_results(id: str, query: dict[str, Any]) -> Response:
 
     JSON Lines in input order. Count the lines against `X-Total-Count`, and resume with `offset` if they fall short.
     """
-    batch = _wait_for(id, 0 if query.get("so_far") else jobs.FILE_WAIT_SECONDS)
+    batch = lookup.awaited_batch(id, 0 if query.get("so_far") else jobs.FILE_WAIT_SECONDS)
     if not batch.finished and not query.get("so_far"):
         return views.respond(_view(batch), 202, jobs.POLL_AGAIN)
     response = jobs.download(
@@ -172,7 +182,7 @@ def triage_batch(id: str, query: dict[str, Any]) -> Response:
 
     def matches() -> Iterator[TriageRow]:
         nonlocal matching
-        for row in context().store.batches.triage_rows(_find(id)):
+        for row in context().store.batches.triage_rows(lookup.batch(id)):
             if _matches(row, query):
                 matching += 1
                 yield row
@@ -182,10 +192,9 @@ def triage_batch(id: str, query: dict[str, Any]) -> Response:
 
 
 def _matches(row: TriageRow, query: dict[str, Any]) -> bool:
-    findings = [*row.causes, *["any"] * bool(row.findings), *["changes_verdict"] * row.changes_verdict]
     return (
         query.get("verdict") in (None, row.verdict or "error")
-        and query.get("finding") in (None, *findings)
+        and query.get("finding") in (None, *finding_facets(row.causes, row.changes_verdict))
         and query.get("search", "").casefold() in f"{row.reference} {row.device}".casefold()
     )
 
@@ -196,10 +205,10 @@ def get_batch_summary(id: str, format: str) -> Response:
 
     One row for each assessed filing, worst first.
     """
-    batch = _wait_for(id, jobs.FILE_WAIT_SECONDS)
+    batch = lookup.awaited_batch(id, jobs.FILE_WAIT_SECONDS)
     if not batch.finished:
         return views.respond(views.Pending(batch.status), 202, jobs.POLL_AGAIN)
-    return jobs.rendered(
+    return files.rendered(
         FileName(id, "summary", format),
         batch,
         tables.MEDIA_TYPES[format],
@@ -213,21 +222,50 @@ def get_batch_summary(id: str, format: str) -> Response:
     "/v1/batches/<id>",
     {200: _CANCELLED, 204: Reply("It is erased.", media_types=())},
     headers=["If-Match"],
-    problems=[404, 412],
+    problems=[404, 409, 412],
+    role="submit",
 )
 def delete_batch(id: str) -> Response:
     """Cancel or erase a batch
 
-    An unfinished one is cancelled. A finished one is erased with all its filings. So a repeated DELETE
+    An unfinished one is cancelled. A finished one is erased with all its filings and files, which takes an admin.
+    So a repeated DELETE
     erases the results that the first one kept: to cancel, use `POST …/cancel`, or send `If-Match`.
     """
-    return jobs.stop(lambda: _state(_find(id)), may_erase=True)
+    return jobs.stop(lambda: _state(lookup.batch(id)), may_erase=True)
 
 
-@route("POST", "/v1/batches/<id>/cancel", {200: _CANCELLED}, headers=["If-Match"], problems=[404, 409, 412])
+@route(
+    "POST",
+    "/v1/batches/<id>/cancel",
+    {200: _CANCELLED},
+    headers=["If-Match"],
+    problems=[404, 409, 412],
+    role="submit",
+)
 def cancel_batch(id: str) -> Response:
     """Cancel a batch
 
     Unlike DELETE, this never erases anything, so it is safe to retry.
     """
-    return jobs.stop(lambda: _state(_find(id)), may_erase=False)
+    return jobs.stop(lambda: _state(lookup.batch(id)), may_erase=False)
+
+
+@route(
+    "PATCH",
+    "/v1/batches/<id>",
+    {200: Reply("As it is now.", views.BatchView)},
+    body=inputs.KeepingSchema,
+    problems=[404, 409],
+)
+def keep_batch(id: str) -> Response:
+    """Put off a batch's expiry, or set or release a legal hold
+
+    It covers all of the batch's filings, files and reports.
+    """
+    before = lookup.batch(id)
+    jobs.change_keeping(before)
+    # Released after its expiry, it has gone.
+    return views.respond(
+        _view(context().store.jobs.get("batch", id, tenant()) or replace(before, held=False))
+    )

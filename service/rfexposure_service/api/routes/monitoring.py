@@ -23,7 +23,10 @@ def get_health() -> Response:
     "GET", "/readyz", {200: Reply("The store answers. It may still be full.", views.Health)}, problems=[503]
 )
 def get_readiness() -> Response:
-    """Readiness"""
+    """Readiness
+
+    It does not ask the archive: while that is away, jobs are still accepted.
+    """
     context().store.redis.exists("rfx:keys")  # unlike PING on older servers, this fails while Redis loads
     return views.respond(views.Health("ok", __version__))
 

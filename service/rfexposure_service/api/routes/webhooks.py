@@ -5,14 +5,13 @@ from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
-from flask import Response, request
+from flask import Response
 from marshmallow import Schema
 from msgspec.structs import replace
 
 from rfexposure.errors import InputError
-from rfexposure.intake.request import load_fields
 from rfexposure_service.api import inputs, views
-from rfexposure_service.api.context import context, tenant
+from rfexposure_service.api.context import caller, context, tenant
 from rfexposure_service.api.operations import Reply, route
 from rfexposure_service.api.problems import ProblemError, not_found
 from rfexposure_workers.store.webhooks import MAX_ENDPOINTS, DeliveryPage, Endpoint, new_secret
@@ -28,16 +27,14 @@ def _find(id: str) -> Endpoint:
 
 
 def _change(id: str, how: Callable[[Endpoint], Endpoint]) -> Endpoint:
-    endpoint = context().store.webhooks.change(tenant(), id, how)
+    endpoint = context().store.webhooks.change(tenant(), id, how, caller().actor)
     if endpoint is None:
         raise not_found("webhook")
     return endpoint
 
 
 def _body(schema: Schema) -> dict[str, Any]:
-    parsed, faults = load_fields(schema.load, inputs.json_body())
-    if faults:
-        raise InputError(faults)
+    parsed = inputs.read_body(schema)
     if "url" in parsed:
         try:
             with suppress(OSError):  # a name that does not resolve now is vetted at each delivery anyway
@@ -59,7 +56,7 @@ def create_webhook() -> Response:
 
     It gets a Standard Webhooks event whenever one of the tenant's assessments or batches ends.
     """
-    endpoint = context().store.webhooks.create(tenant(), _body(inputs.WebhookSchema())["url"])
+    endpoint = context().store.webhooks.create(tenant(), _body(inputs.WebhookSchema())["url"], caller().actor)
     if endpoint is None:
         raise ProblemError(
             409, "too-many-webhooks", f"A tenant may have {MAX_ENDPOINTS} webhooks. Delete one."
@@ -67,14 +64,20 @@ def create_webhook() -> Response:
     return views.respond(views.webhook_view(endpoint, with_secret=True), 201)
 
 
-@route("GET", "/v1/webhooks", {200: Reply("Without their secrets.", views.WebhookList)})
+@route("GET", "/v1/webhooks", {200: Reply("Without their secrets.", views.WebhookList)}, role="admin")
 def list_webhooks() -> Response:
     """List webhooks"""
     endpoints = context().store.webhooks.endpoints(tenant()).values()
     return views.respond(views.WebhookList(list(map(views.webhook_view, endpoints))))
 
 
-@route("GET", "/v1/webhooks/<id>", {200: Reply("Without its secret.", views.WebhookView)}, problems=[404])
+@route(
+    "GET",
+    "/v1/webhooks/<id>",
+    {200: Reply("Without its secret.", views.WebhookView)},
+    problems=[404],
+    role="admin",
+)
 def get_webhook(id: str) -> Response:
     """See a webhook"""
     return views.respond(views.webhook_view(_find(id)))
@@ -111,8 +114,7 @@ def rotate_webhook_secret(id: str, query: dict[str, Any]) -> Response:
     """
     _find(id)
     # Ignoring a body could leave a leaked secret signing.
-    if request.stream.read(64).strip() not in (b"", b"{}", b"null"):
-        raise InputError.at("", "This takes no body. Give the overlap in the URL, like ?overlap_seconds=0.")
+    inputs.refuse_body("Give the overlap in the URL, like ?overlap_seconds=0.")
     secret, overlap = new_secret(), timedelta(seconds=query["overlap_seconds"])
     endpoint = _change(id, lambda endpoint: endpoint.with_secret(secret, overlap))
     return views.respond(views.webhook_view(endpoint, with_secret=True))
@@ -124,7 +126,7 @@ def delete_webhook(id: str) -> Response:
 
     An undelivered event passes, under the same id, to each of the tenant's webhooks that has not had it.
     """
-    context().wake(Queue.WEBHOOKS, context().store.webhooks.delete(tenant(), _find(id)))
+    context().wake(Queue.WEBHOOKS, context().store.webhooks.delete(tenant(), _find(id), caller().actor))
     return Response(status=204)
 
 
@@ -133,6 +135,7 @@ def delete_webhook(id: str) -> Response:
     "/v1/webhooks/<id>/deliveries",
     {200: Reply("A page.", views.DeliveryList)},
     query=inputs.DeliveriesQuery(),
+    role="admin",
     problems=[404],
 )
 def list_deliveries(id: str, query: dict[str, Any]) -> Response:

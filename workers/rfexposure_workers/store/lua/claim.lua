@@ -23,17 +23,17 @@ if from_lane then redis.call('HSET', 'rfx:held:' .. args.queue, item, from_lane)
 local attempt = redis.call('HINCRBY', 'rfx:attempts', item, 1)
 
 local prefix, id = string.match(item, '^(%a+):([^:]+)')
-local kind, request = ({assessment = 'assessment', chunk = 'batch'})[prefix], false
+local kind, request = ({assessment = 'assessment', chunk = 'batch', document = 'batch'})[prefix], false
 if kind then
   local key = record_key(kind, id)
-  local fields = redis.call('HMGET', key, 'status', 'tenant', 'format')
+  local fields = redis.call('HMGET', key, 'status', 'tenant', 'format', 'ending')
   if fields[1] == 'queued' then
     set_status(kind, id, {status = fields[1], tenant = fields[2]}, 'running')
     write(key, {started_ms = now})
   end
-  if UNFINISHED[fields[1]] and kind == 'assessment' then
+  if is_open({status = fields[1], ending = fields[4]}) and kind == 'assessment' then
     write(key, {attempts = attempt})
-    request = tonumber(fields[3]) == args.format and redis.call('HGET', key .. ':data', 'request')
+    request = (tonumber(fields[3]) or math.huge) <= args.format and redis.call('HGET', key .. ':data', 'request')
   end
 end
 return {item, attempt, from_lane and 1 or 0, request}

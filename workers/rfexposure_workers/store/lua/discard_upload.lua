@@ -1,6 +1,6 @@
 #!lua flags=allow-oom
--- Frees a staged upload, unless its batch was committed after all.
-local key = record_key('batch', args.id)
+-- Frees a staged upload, unless its job was committed after all.
+local key = record_key(args.kind or 'batch', args.id)
 if redis.call('EXISTS', key) == 1 then return end
 redis.call('UNLINK', key .. ':data')
 for _, item in ipairs(args.items) do redis.call('UNLINK', room_key(item)) end

@@ -3,11 +3,11 @@
 drop('assessment:' .. args.id)
 local key = record_key('assessment', args.id)
 local record = read(key)
-if not UNFINISHED[record.status] then return 0 end
+if not is_open(record) then return 0 end
 redis.call('HSET', key .. ':data', args.status == 'succeeded' and 'result' or 'error', ARGV[2])
 if args.verdict then
   record.verdict, record.findings = args.verdict, args.findings
   write(key, {verdict = args.verdict, findings = args.findings})
 end
 count('filings ' .. (args.verdict or 'error'))
-return conclude('assessment', args.id, record, args.status)
+return finish('assessment', args.id, record, args.status)

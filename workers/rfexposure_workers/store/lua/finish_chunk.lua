@@ -15,4 +15,4 @@ if (tonumber(counts[2]) or 0) + (tonumber(counts[3]) or 0) < tonumber(counts[1])
   announce(key)  -- someone may be waiting for one of its filings
   return 0
 end
-return conclude('batch', args.id, read(key), 'succeeded')
+return finish('batch', args.id, read(key), 'succeeded')

@@ -1,4 +1,4 @@
--- The four preludes stand before every script. ARGV[1] is a JSON object of arguments; compressed data follows it.
+-- The preludes stand before every script. ARGV[1] is a JSON object of arguments; compressed data follows it.
 --
 -- Lua does not roll back, so no step may fail after the first write. Rights are checked before the script starts,
 -- and a script that has started is not stopped by the memory limit. What can still fail comes first, or is optional.

@@ -1,8 +1,13 @@
--- Erasing a record erases what is attached to it.
+-- Erasing a record erases what is attached to it. The list outlasts those things once the record has left Redis.
+local ATTACHED_KEPT_MS = 14 * 86400000
 local function attach(kind, id, key)
   local attached, expires_ms = record_key(kind, id) .. ':attached', redis.call('HGET', record_key(kind, id), 'expires_ms')
   redis.call('SADD', attached, key)
-  if expires_ms then redis.call('PEXPIREAT', attached, expires_ms) end
+  if expires_ms then
+    redis.call('PEXPIREAT', attached, expires_ms)
+  elseif redis.call('EXISTS', record_key(kind, id)) == 0 then
+    redis.call('PEXPIRE', attached, ATTACHED_KEPT_MS)
+  end
 end
 
 local function enabled_endpoints(tenant)

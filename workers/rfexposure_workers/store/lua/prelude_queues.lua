@@ -1,7 +1,10 @@
 local clock = redis.call('TIME')
 local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
 
-local QUEUE_OF = {assessment = 'assess', chunk = 'assess', file = 'reports', delivery = 'webhooks'}
+local QUEUE_OF = {
+  assessment = 'assess', chunk = 'assess', recheck = 'assess', upkeep = 'assess',
+  document = 'documents', file = 'reports', delivery = 'webhooks',
+}
 local function queue_of(item) return QUEUE_OF[string.match(item, '^%a+')] end
 
 -- Room for an item's result is held by filler of that size, until the item is dropped. So the server's own limit

@@ -2,20 +2,46 @@ local UNFINISHED = {queued = true, running = true}
 
 local function index_key(kind, tenant) return 'rfx:index:' .. kind .. ':' .. tenant end
 
+local function is_open(record) return UNFINISHED[record.status] and not record.ending end
+
+local function enqueue_load(item, tenant, flow, load)
+  redis.call('EXPIRE', room_key(item), 7 * 86400)  -- the first release's API cancels without freeing it
+  enqueue(item, tenant .. (load.large and ':lane' or flow), load.cost, load.large and tenant)
+end
+
 -- A tenant's single jobs, small batches and large batches are three flows, so none waits for all of another.
 -- Large items are a fourth. `loads` has each item's cost and whether it is large; an import has none.
-local function enqueue_work(kind, id, record, starts, loads)
-  local function add(item, flow, load)
-    redis.call('EXPIRE', room_key(item), 7 * 86400)  -- the first release's API cancels without freeing it
-    enqueue(item, record.tenant .. (load.large and ':lane' or flow), load.cost, load.large and record.tenant)
-  end
-  if kind == 'assessment' then return add('assessment:' .. id, '', loads[1] or {cost = 1}) end
+local function enqueue_chunks(id, record, starts, loads)
+  local is_small = #starts <= 10 and (tonumber(record.groups) or 0) <= 10
   for place, start in ipairs(starts) do
-    if redis.call('HEXISTS', record_key(kind, id) .. ':data', 'out:' .. whole(start)) == 0 then
+    if redis.call('HEXISTS', record_key('batch', id) .. ':data', 'out:' .. whole(start)) == 0 then
       local load = loads[place] or {cost = (starts[place + 1] or record.total) - start}
-      add('chunk:' .. id .. ':' .. whole(start), #starts <= 10 and ':small' or ':large', load)
+      enqueue_load('chunk:' .. id .. ':' .. whole(start), record.tenant, is_small and ':small' or ':large', load)
     end
   end
+end
+
+-- A batch's files are first listed, and then read in groups.
+local function reading_items(id, record)
+  if (tonumber(record.unread) or 0) == 0 then return {} end
+  local items = {not record.groups and 'document:' .. id .. ':list' or nil}
+  for group = tonumber(record.next_group) or 0, (tonumber(record.groups) or 0) - 1 do
+    items[#items + 1] = 'document:' .. id .. ':' .. whole(group)
+  end
+  return items
+end
+
+local function enqueue_reading(id, record, loads)
+  local items = reading_items(id, record)
+  for place, item in ipairs(items) do
+    enqueue_load(item, record.tenant, #items <= 3 and ':small' or ':large', loads[place] or {cost = 1})
+  end
+end
+
+local function enqueue_work(kind, id, record, starts, loads)
+  if kind == 'assessment' then return enqueue_load('assessment:' .. id, record.tenant, '', loads[1] or {cost = 1}) end
+  enqueue_chunks(id, record, starts, loads)
+  enqueue_reading(id, record, {})
 end
 
 -- A tenant's index is one sorted set of 'facet|id'. Ids sort by time, so each facet is a range in order.
@@ -47,6 +73,33 @@ local function keys_of(kind, id, record)
   return {key, key .. ':data', key .. ':attached', record.idempotency}
 end
 
+-- Takes a record out of Redis. Its files and deliveries stay.
+local function remove(kind, id, record)
+  local key = record_key(kind, id)
+  redis.call('UNLINK', key, key .. ':data', unpack({record.idempotency}))
+  redis.call('ZREM', index_key(kind, record.tenant), unpack(facets(id, record)))
+  redis.call('ZREM', 'rfx:expiry', expiry_entry(kind, id, record))
+  redis.call('ZREM', 'rfx:unarchived', kind .. ':' .. id)
+  redis.call('ZREM', 'rfx:recent', kind .. ':' .. id .. ':' .. record.total)
+  redis.call('PEXPIRE', key .. ':attached', ATTACHED_KEPT_MS)
+end
+
+local function erase(kind, id, record)
+  local attached = record_key(kind, id) .. ':attached'
+  for _, key in ipairs(redis.call('SMEMBERS', attached)) do redis.call('UNLINK', key) end
+  redis.call('UNLINK', attached)
+  if record.status then remove(kind, id, record) end
+  redis.call('SET', 'rfx:erased', 1)  -- `serve` then rewrites the append-only file
+end
+
+-- Upkeep moves it to the archive, unless whoever ended it has done so within a lease's time.
+local function await_archive(kind, id) redis.call('ZADD', 'rfx:unarchived', whole(now + args.archive_within_ms), kind .. ':' .. id) end
+
+-- An event of the audit trail waits here until the archive has it.
+local function note(event, time_ms)
+  if event then redis.call('ZADD', 'rfx:events', whole(time_ms), event) end
+end
+
 local function expire(kind, id, record)
   if not record.expires_ms then return end
   redis.call('ZADD', 'rfx:expiry', record.expires_ms, expiry_entry(kind, id, record))
@@ -62,9 +115,11 @@ end
 -- The one way in which a job ends. Returns the number of webhook deliveries that it queued.
 local function conclude(kind, id, record, status)
   local key = record_key(kind, id)
+  record.finished_ms = record.ending_ms or whole(now)
+  record.expires_ms = record.retention_ms and whole(record.finished_ms + record.retention_ms)
   set_status(kind, id, record, status)
-  record.expires_ms = record.retention_ms and whole(now + record.retention_ms)
-  write(key, {finished_ms = now, expires_ms = record.expires_ms})
+  write(key, {finished_ms = record.finished_ms, expires_ms = record.expires_ms})
+  redis.call('HDEL', key, 'ending', 'ending_ms')
   expire(kind, id, record)
   add_backlog(kind, record.tenant, -record.total)
   count('jobs ' .. kind .. ' ' .. status)
@@ -81,3 +136,14 @@ local function conclude(kind, id, record, status)
     tenant = record.tenant, kind = kind, subject = id, event = cjson.encode(event), event_id = 'msg_' .. id, created_ms = now,
   })
 end
+
+-- With an archive, a job whose work is done goes on running until the archive has it. Then this returns -1.
+local function finish(kind, id, record, status)
+  if not args.archive_within_ms then return conclude(kind, id, record, status) end
+  write(record_key(kind, id), {ending = status, ending_ms = now})
+  await_archive(kind, id)
+  return -1
+end
+
+-- Archived jobs are polled from Redis for five minutes, up to a thousand filings in all.
+local function is_recent(finished_ms, filings) return now - finished_ms < 300000 and filings <= 1000 end

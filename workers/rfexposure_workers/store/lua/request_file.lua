@@ -1,9 +1,8 @@
 #!lua flags=allow-oom
 -- Queues a file for rendering once, however many clients ask for it.
-if redis.call('EXISTS', record_key(args.kind, args.id)) == 0 or redis.call('EXISTS', 'rfx:' .. args.item) == 1 then
-  return 0
-end
-redis.call('HSET', 'rfx:' .. args.item, 'status', 'queued')
-attach(args.kind, args.id, 'rfx:' .. args.item)
+local key, is_known = 'rfx:' .. args.item, args.archive_within_ms or redis.call('EXISTS', record_key(args.kind, args.id)) == 1
+if not is_known or redis.call('EXISTS', key) == 1 then return 0 end
+write(key, {status = 'queued', actor = args.actor})
+attach(args.kind, args.id, key)
 enqueue(args.item, args.tenant .. (args.large and ':lane' or ''), 1, args.large and args.tenant)
 return 1

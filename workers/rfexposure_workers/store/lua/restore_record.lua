@@ -3,10 +3,6 @@
 local record, key = args.record, record_key(args.kind, args.id)
 local starts = cjson.decode(record.starts or '[]')
 if redis.call('EXISTS', key) == 1 then return 'already present' end
-if record.expires_ms and tonumber(record.expires_ms) <= now then
-  redis.call('UNLINK', key .. ':data')
-  return 'expired'
-end
 if redis.call('HLEN', key .. ':data') ~= args.staged then return 'incomplete' end
 if record.idempotency and not redis.call('SET', record.idempotency, args.id, 'NX') then record.idempotency = nil end
 redis.call('PERSIST', key .. ':data')
@@ -15,6 +11,8 @@ index(args.kind, args.id, record)
 if UNFINISHED[record.status] then
   add_backlog(args.kind, record.tenant, record.total)
   enqueue_work(args.kind, args.id, record, starts, {})
+elseif args.archive_within_ms then
+  await_archive(args.kind, args.id)
 end
-expire(args.kind, args.id, record)
+if not record.held then expire(args.kind, args.id, record) end
 return 'added'

@@ -3,15 +3,19 @@
 local key = record_key(args.kind, args.id)
 local record = read(key)
 if record.tenant ~= args.tenant then return 'missing' end
-if UNFINISHED[record.status] then
+if is_open(record) then
   for _, start in ipairs(cjson.decode(record.starts or '[]')) do drop('chunk:' .. args.id .. ':' .. whole(start)) end
+  for _, item in ipairs(reading_items(args.id, record)) do drop(item) end
   if args.kind == 'assessment' then drop('assessment:' .. args.id) end
+  if record.unread then
+    add_backlog('batch', record.tenant, -record.unread)
+    record.total = redis.call('HINCRBY', key, 'total', whole(-record.unread))
+  end
   conclude(args.kind, args.id, record, 'cancelled')
+  if args.archive_within_ms then await_archive(args.kind, args.id) end
+  note(args.event, now)
   return 'cancelled'
 end
-if not args.may_erase then return 'finished' end
-for _, attached in ipairs(redis.call('SMEMBERS', key .. ':attached')) do redis.call('UNLINK', attached) end
-redis.call('UNLINK', unpack(keys_of(args.kind, args.id, record)))
-redis.call('ZREM', index_key(args.kind, record.tenant), unpack(facets(args.id, record)))
-redis.call('ZREM', 'rfx:expiry', expiry_entry(args.kind, args.id, record))
+if record.ending or not args.may_erase then return 'finished' end
+erase(args.kind, args.id, record)
 return 'erased'

@@ -24,4 +24,5 @@ write(key, record)
 index(args.kind, args.id, record)
 add_backlog(args.kind, record.tenant, record.total)
 if record.idempotency then redis.call('SET', record.idempotency, args.id) end
+note(args.event, record.created_ms)
 return {'created', args.id}

@@ -1,5 +1,5 @@
 #!lua flags=allow-oom
--- Requeues lapsed items, cleans the indexes of expired records, and says how many wake-ups each queue lacks.
+-- Requeues lapsed items, clears away expired and archived records, and says how many wake-ups each queue lacks.
 local messages = {}
 for queue, broker_list in pairs(args.broker_lists) do messages[queue] = redis.call('LLEN', broker_list) end
 
@@ -22,10 +22,37 @@ for _, entry in ipairs(redis.call('ZRANGEBYSCORE', 'rfx:expiry', '-inf', whole(n
   redis.call('ZREM', 'rfx:expiry', entry)
 end
 
+if args.archive_within_ms then
+  local recent, filings = redis.call('ZRANGE', 'rfx:recent', -5000, -1, 'WITHSCORES'), 0
+  local used, limit = memory()
+  for place = #recent - 1, 1, -2 do
+    local kind, id, total = string.match(recent[place], '^(%a+):(%x+):(%d+)$')
+    filings = filings + total
+    if not is_recent(recent[place + 1], filings) or used > 0.75 * ((limit or 0) > 0 and limit or math.huge) then
+      local record = read(record_key(kind, id))
+      if record.archived then remove(kind, id, record) else redis.call('ZREM', 'rfx:recent', recent[place]) end
+    end
+  end
+  local is_due = redis.call('EXISTS', 'rfx:tidied') == 0 or redis.call('EXISTS', 'rfx:events') == 1
+    or #redis.call('ZRANGEBYSCORE', 'rfx:unarchived', '-inf', whole(now), 'LIMIT', 0, 1) > 0
+  local item = 'upkeep:archive'
+  if is_due and not redis.call('ZSCORE', 'rfx:leases', item) and not redis.call('ZSCORE', 'rfx:waiting:assess', item) then
+    enqueue(item, 'lapsed', 0)
+  end
+end
+
+-- Where no document worker runs, as in a deployment from before there were any, assessment workers stand in.
+if args.reads_documents then redis.call('SET', 'rfx:document_worker', 1, 'PX', 15000) end
+local stands_in = redis.call('EXISTS', 'rfx:document_worker') == 0
+
 local queues = {}
-for queue in pairs(args.broker_lists) do
+local function ready_in(queue)
   local ready = redis.call('ZCARD', ready_key(queue))
   for _, free in pairs(open_lanes(queue, args.caps[queue])) do ready = ready + free end
+  return ready
+end
+for queue in pairs(args.broker_lists) do
+  local ready = ready_in(queue) + (queue == 'assess' and stands_in and ready_in('documents') or 0)
   local lacking = math.max(ready - messages[queue], 0)
   -- Workers sweep side by side; only one of them may make up a shortfall.
   if lacking > 0 and not redis.call('SET', 'rfx:sweeping:' .. queue, 1, 'NX', 'PX', args.interval_ms) then

@@ -1,0 +1,67 @@
+"""Answering with a file, which a worker may first have to render."""
+
+import base64
+import re
+from collections.abc import Callable
+
+from flask import Response
+from werkzeug.http import generate_etag
+
+from rfexposure_service.api.context import caller, context
+from rfexposure_service.api.jobs import FILE_WAIT_SECONDS, POLL_AGAIN, wait
+from rfexposure_service.api.problems import ProblemError
+from rfexposure_service.api.views import Pending, conditional, respond
+from rfexposure_workers.store.files import FileName, StoredFile
+from rfexposure_workers.store.records import Job
+from rfexposure_workers.store.work import Queue
+
+
+def still_rendering() -> Response:
+    return respond(Pending("rendering"), 202, POLL_AGAIN)
+
+
+def digest_header(sha256: str) -> dict[str, str]:
+    return {"Repr-Digest": f"sha-256=:{base64.b64encode(bytes.fromhex(sha256)).decode()}:"}
+
+
+def have_rendered(name: FileName, owner: Job, is_large: Callable[[], bool]) -> StoredFile | None:
+    """Have a worker render the file unless it is cached, and wait a little for it. `is_large` may refuse it."""
+    files = context().store.files
+    if files.get(name) is None and files.request(name, owner, caller().actor, large=is_large()):
+        context().wake(Queue.REPORTS)
+    stored = wait(
+        name.key, lambda: files.get(name), lambda file: not file or file.status != "queued", FILE_WAIT_SECONDS
+    )
+    if stored and stored.status == "failed":
+        detail = "The file could not be rendered; the result is unharmed. The worker's log has the trace."
+        raise ProblemError(500, "rendering-failed", detail)
+    if stored and stored.status == "refused":
+        raise ProblemError(404, "not-found", (files.content(name) or b"There is no such page.").decode())
+    return stored if stored and stored.status == "ready" else None
+
+
+def file_response(
+    name: FileName, media_type: str, title: str, etag: str, read: Callable[[], bytes | None]
+) -> Response:
+    words = f"{title[:80]} {name.region} {name.document} {name.number}"
+    stem = re.sub(r"[^A-Za-z0-9_]+", "-", words).strip("-")
+    disposition = "inline" if name.format in ("html", "json", "png") else "attachment"
+
+    def answer() -> Response:
+        if (content := read()) is None:
+            return still_rendering()  # it expired just now
+        headers = {"Content-Disposition": f'{disposition}; filename="{stem}.{name.format}"'}
+        return Response(content, content_type=media_type, headers=headers)
+
+    return conditional(etag, answer)
+
+
+def rendered(
+    name: FileName, owner: Job, media_type: str, title: str, is_large: Callable[[], bool]
+) -> Response:
+    """A file that is kept only for a while."""
+    files, stored = context().store.files, have_rendered(name, owner, is_large)
+    if stored is None:
+        return still_rendering()
+    etag = stored.digest or generate_etag(files.content(name) or b"")
+    return file_response(name, media_type, title, etag, lambda: files.content(name))

@@ -1,0 +1,132 @@
+"""Bearer tokens from the configured OpenID Connect issuer."""
+
+import threading
+import time
+from math import inf
+from typing import Any
+
+import jwt
+import msgspec
+import urllib3
+
+from rfexposure_service.api.problems import RETRY_SOON, ProblemError, unauthorized
+from rfexposure_workers.logs import log
+from rfexposure_workers.settings import ROLES, Settings, trusted_url
+from rfexposure_workers.store.ids import TENANT_PATTERN
+
+# Never a shared secret: the issuer's public key would serve as one.
+_ALGORITHMS = ("RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "EdDSA")
+_CLOCK_SKEW_SECONDS = 30
+_KEYS_FRESH_SECONDS, _KEYS_USABLE_SECONDS = 300, 86_400  # the longer one holds while the issuer is away
+_ASKED_AT_MOST_EVERY_SECONDS = 2  # as anyone can send a token that names an unknown key
+_MOST_BYTES = 1 << 20
+
+
+class Issuer:
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self.url = settings, settings.oidc_issuer or ""
+        self._http = urllib3.PoolManager(retries=False, timeout=3, ca_certs=settings.oidc_ca_file)
+        self._keys: list[dict[str, Any]] = []
+        self._name, self._fetching = self.url, threading.Lock()
+        self._fetched = self._asked = -inf
+
+    def identify(self, token: str) -> tuple[str, str, str]:
+        """The token's tenant, subject and role."""
+        claims, settings = self._verified(token), self.settings
+        tenant, named = _claim(claims, settings.oidc_tenant_claim), _claim(claims, settings.oidc_role_claim)
+        if not (isinstance(tenant, str) and TENANT_PATTERN.fullmatch(tenant)):
+            raise ProblemError(
+                403, "no-tenant", f"The token names no tenant in its claim {settings.oidc_tenant_claim!r}."
+            )
+        names = named if isinstance(named, list) else [named]
+        roles = [
+            role for name, role in settings.oidc_roles or zip(ROLES, ROLES, strict=True) if name in names
+        ]
+        if not roles:
+            raise ProblemError(
+                403, "no-role", f"The token names no role in its claim {settings.oidc_role_claim!r}."
+            )
+        return tenant, "".join(filter(str.isprintable, claims["sub"][:255])), max(roles, key=ROLES.index)
+
+    def _verified(self, token: str) -> dict[str, Any]:
+        try:
+            header = jwt.get_unverified_header(token)
+            if (algorithm := header.get("alg")) not in _ALGORITHMS:
+                raise jwt.InvalidAlgorithmError("it is not signed with a public-key algorithm")
+            key = self._key(header.get("kid"))
+            if key.get("alg", algorithm) != algorithm:
+                raise jwt.InvalidAlgorithmError("its key is for another algorithm")
+            return jwt.decode(
+                token,
+                jwt.PyJWK(key, algorithm),
+                [algorithm],
+                {"require": ["exp", "iss", "aud", "sub"]},
+                audience=self.settings.oidc_audience,
+                issuer=self._name,
+                leeway=_CLOCK_SKEW_SECONDS,
+            )
+        except (jwt.PyJWTError, ValueError, TypeError, OverflowError) as error:
+            reason = str(error)[:100] if isinstance(error, jwt.PyJWTError) else "it is malformed"
+            raise unauthorized(f"The token is refused: {reason}.") from None
+
+    def _key(self, key_id: str | None) -> dict[str, Any]:
+        def known() -> list[dict[str, Any]]:
+            return [key for key in self._keys if key_id in (None, key.get("kid"))]
+
+        if not known() or time.monotonic() - self._fetched > _KEYS_FRESH_SECONDS:
+            self._refresh(must_wait=not known())
+        is_away = self._asked > self._fetched
+        if time.monotonic() - self._fetched > _KEYS_USABLE_SECONDS or (is_away and not known()):
+            raise ProblemError(503, "issuer-unavailable", "The token's issuer cannot be reached.", RETRY_SOON)
+        if len(found := known()) != 1:
+            raise jwt.InvalidKeyError("the issuer does not list its key")
+        return found[0]
+
+    def _refresh(self, *, must_wait: bool) -> None:
+        if not self._fetching.acquire(must_wait):
+            return
+        try:
+            if time.monotonic() - self._asked < _ASKED_AT_MOST_EVERY_SECONDS:
+                return
+            try:
+                self._name, self._keys = self._published()
+                self._fetched = self._asked = time.monotonic()
+            except (urllib3.exceptions.HTTPError, ValueError) as error:
+                self._asked = time.monotonic()
+                log.warning(f"The keys of the OIDC issuer could not be fetched: {error}")
+        finally:
+            self._fetching.release()
+
+    def _published(self) -> tuple[str, list[dict[str, Any]]]:
+        """The issuer's exact name, and its signing keys."""
+        about = msgspec.json.decode(
+            self._get(f"{self.url.rstrip('/')}/.well-known/openid-configuration"), type=_About
+        )
+        if about.issuer.rstrip("/") != self.url.rstrip("/"):
+            raise ValueError(f"it calls itself {about.issuer[:200]!r}, so set RFEXPOSURE_OIDC_ISSUER to that")
+        keys = msgspec.json.decode(self._get(trusted_url(about.jwks_uri)), type=_KeySet).keys
+        return about.issuer, [key for key in keys if key.get("use", "sig") == "sig"]
+
+    def _get(self, url: str) -> bytes:
+        with self._http.request("GET", url, preload_content=False) as response:
+            if response.status != 200:
+                raise ValueError(f"{url} answered {response.status}")
+            return response.read(_MOST_BYTES)
+
+
+class _About(msgspec.Struct):
+    issuer: str
+    jwks_uri: str
+
+
+class _KeySet(msgspec.Struct):
+    keys: list[dict[str, Any]]
+
+
+def _claim(claims: Any, name: str) -> Any:
+    """A claim's own name may have dots too, as a URL does."""
+    if name in claims:
+        return claims[name]
+    for part in name.split("."):
+        claims = claims.get(part) if isinstance(claims, dict) else None
+    return claims

@@ -1,0 +1,177 @@
+"""What the API and the command line say about originals, issued reports, reviews, rechecks and the audit trail."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Annotated, Any, cast
+
+import msgspec
+from msgspec import Meta, Struct
+
+from rfexposure.recheck import Change
+from rfexposure_service.api.views import Cursor, Time
+from rfexposure_workers.store import Store
+from rfexposure_workers.store.archive.events import Action, Event
+from rfexposure_workers.store.archive.reports import Report
+from rfexposure_workers.store.archive.reviews import Decision, Review
+from rfexposure_workers.store.ids import AssessmentId, created_ms, time_of
+from rfexposure_workers.store.rechecks import Changed
+from rfexposure_workers.store.records import Status
+
+TRAIL_MEDIA_TYPES = {"jsonl": "application/x-ndjson", "csv": "text/csv"}
+
+
+class OriginalView(Struct):
+    """A file as it was uploaded."""
+
+    name: str
+    size_bytes: int
+    sha256: str
+    url: str
+
+
+class OriginalList(Struct):
+    """In the order of the upload."""
+
+    items: list[OriginalView]
+
+
+class ReportView(Struct):
+    """A report as it was issued. It never changes."""
+
+    format: str
+    region: str | None
+    revision: int
+    sha256: str
+    size_bytes: int
+    engine_version: Annotated[str, Meta(description="The release that gave the result.")]
+    renderer_version: Annotated[str, Meta(description="The release that made the file.")]
+    issued_at: Time
+    issued_by: str
+    url: str
+
+
+class ReportList(Struct):
+    """By format, region and revision."""
+
+    items: list[ReportView]
+
+
+class ReviewView(Struct):
+    """A reviewer's decision."""
+
+    id: str
+    decision: Decision
+    comment: str
+    reviewer: str
+    created_at: Time
+
+
+class ReviewList(Struct):
+    """Oldest first, so the last one stands."""
+
+    items: list[ReviewView]
+
+
+class EventView(Struct):
+    """Who did what. It names ids, and nothing of a device."""
+
+    id: str
+    time: Time
+    tenant: str
+    actor: Annotated[str, Meta(description="`key:ID`, `oidc:SUBJECT`, `cli:USER`, `local` or `service`.")]
+    action: Action
+    subject: Annotated[str, Meta(description="The id of a job, a filing, a key or a webhook.")]
+    detail: dict[str, Any]
+
+
+class EventPage(Struct):
+    """Newest first."""
+
+    items: list[EventView]
+    next_cursor: Cursor
+
+
+class ChangeView(Change, kw_only=True):
+    """A stored filing to which the running release would give another verdict, overall or in a region."""
+
+    id: str
+    tenant: str
+    reference: str
+    device: str
+    created_at: Time
+    reports: Annotated[list[ReportView], Meta(description="Those that were issued for it.")]
+
+
+class RecheckView(Struct):
+    """A recheck, with a page of its changes so far."""
+
+    id: str
+    status: Status
+    created_at: Time
+    finished_at: Time | None
+    engine_version: str | None
+    checked: int
+    changed: int
+    changes: Annotated[list[ChangeView], Meta(description="Newest first, without those erased since.")]
+
+
+def time_at(time_ms: int) -> Time:
+    return cast(Time, time_of(time_ms))
+
+
+def report_url(assessment_id: str, format: str, region: str, revision: int) -> str:
+    return (
+        f"/v1/assessments/{assessment_id}/report.{format}?revision={revision}"
+        + f"&region={region}" * bool(region)
+    )
+
+
+def report_view(report: Report) -> ReportView:
+    url = report_url(report.assessment_id, report.format, report.region, report.revision)
+    more = {"region": report.region or None, "issued_at": time_at(report.issued_ms), "url": url}
+    return msgspec.convert(msgspec.structs.asdict(report) | more, ReportView)
+
+
+def review_view(review: Review) -> ReviewView:
+    return ReviewView(
+        review.id, review.decision, review.comment, review.reviewer, time_at(created_ms(review.id))
+    )
+
+
+def event_view(event: Event) -> EventView:
+    return EventView(**msgspec.structs.asdict(event), time=time_at(created_ms(event.id)))
+
+
+def trail_lines(events: Iterable[Event], format: str) -> Iterator[bytes]:
+    views = map(event_view, events)
+    if format == "jsonl":
+        yield from (msgspec.json.encode(view) + b"\n" for view in views)
+        return
+    yield _csv_line(EventView.__struct_fields__)
+    for view in views:
+        # No cell can start a formula: an actor starts with its kind, and the detail with a brace.
+        cells = msgspec.to_builtins(view) | {"detail": msgspec.json.encode(view.detail).decode()}
+        yield _csv_line(list(cells.values()))
+
+
+def _csv_line(cells: Sequence[str]) -> bytes:
+    line = io.StringIO()
+    csv.writer(line).writerow(cells)
+    return line.getvalue().encode()
+
+
+def change_views(store: Store, changes: Iterable[Changed]) -> Iterator[ChangeView]:
+    for changed in changes:
+        parsed = AssessmentId.parse(changed.assessment_id)
+        if found := store.assessments.get(parsed, None) if parsed else None:
+            job = found.job
+            yield ChangeView(
+                **msgspec.structs.asdict(changed.change),
+                id=job.id,
+                tenant=job.tenant,
+                reference=job.reference,
+                device=job.device,
+                created_at=time_at(job.created_ms),
+                reports=list(map(report_view, store.archive.reports.of(job.id))) if store.archive else [],
+            )

@@ -1,0 +1,160 @@
+"""The files that were uploaded, and pictures of their pages."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from typing import BinaryIO
+from urllib.parse import quote
+
+from flask import Response
+
+from rfexposure.errors import InputError
+from rfexposure.reading.files import DOCUMENT_MEDIA_TYPES, MEDIA_TYPES, kind_of
+from rfexposure.reading.opening.kinds import kind_by_content
+from rfexposure.reading.sources import Source
+from rfexposure_service.api import files, jobs, lookup, record_views, views
+from rfexposure_service.api.context import context
+from rfexposure_service.api.operations import Reply, route, route_formats
+from rfexposure_service.api.problems import ProblemError, not_found
+from rfexposure_workers.store.assessments import Assessment
+from rfexposure_workers.store.files import FileName
+from rfexposure_workers.store.originals import BLOCK_BYTES, originals_of, source_of
+
+_UNKNOWN_TYPE = "application/octet-stream"
+_TYPES: dict[str, str] = {**DOCUMENT_MEDIA_TYPES, **{str(kind): each for kind, each in MEDIA_TYPES.items()}}
+_THE_FILE = Reply("The file, byte for byte.", None, [_UNKNOWN_TYPE, *_TYPES.values()])
+_NUMBER = re.compile("[1-9][0-9]{0,5}")
+
+
+def _kind(file: BinaryIO, name: str) -> str:
+    try:
+        kind = kind_by_content(file)
+    except InputError:
+        return "bin"
+    file.seek(0)
+    return kind_of(name, file.read(1 << 16)) if kind == "csv" else kind
+
+
+def _download(source: Source) -> Response:
+    response = jobs.download(iter(()), _UNKNOWN_TYPE)  # first, as a ZIP file's member is unpacked into memory
+    try:
+        file = source.open()
+        kind = _kind(file, source.name)
+    except Exception as error:
+        response.close()
+        if isinstance(error, InputError):
+            raise ProblemError(409, "not-unpacked", f"{error} The batch's files have the ZIP file.") from None
+        raise
+    name = source.name.replace("\\", "/").rpartition("/")[2] or f"original.{kind}"
+    plain = re.sub(r"[^A-Za-z0-9._-]+", "-", name)
+    response.headers["Content-Disposition"] = (
+        f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(name, safe='')}"
+    )
+    response.content_type, response.content_length = _TYPES.get(kind, _UNKNOWN_TYPE), file.seek(0, 2)
+    response.response = _blocks(file)
+    return response
+
+
+def _blocks(file: BinaryIO) -> Iterator[bytes]:
+    with file:
+        file.seek(0)
+        yield from iter(partial(file.read, BLOCK_BYTES), b"")
+
+
+def _source(assessment: Assessment) -> Source:
+    store = context().store
+    filing = store.assessments.filing(assessment)
+    source = source_of(store.jobs, assessment.owner, filing) if filing else None
+    if source is None:
+        detail = (
+            "This assessment has no original: it was submitted as a request, or before originals were kept."
+        )
+        raise ProblemError(404, "not-found", detail)
+    return source
+
+
+def _once_read(id: str) -> Assessment | None:
+    """None while it is unknown which file the filing comes from."""
+
+    def is_read(found: Assessment) -> bool:
+        return found.position is None or found.position < found.owner.placed
+
+    assessment = lookup.assessment(id)
+    if not is_read(assessment):
+        assessment = jobs.wait(
+            assessment.owner.key, lambda: lookup.assessment(id), is_read, jobs.FILE_WAIT_SECONDS
+        )
+    return assessment if is_read(assessment) else None
+
+
+def _still_reading() -> Response:
+    return views.respond(views.Pending("reading"), 202, jobs.POLL_AGAIN)
+
+
+@route(
+    "GET",
+    "/v1/assessments/<id>/original",
+    {
+        200: _THE_FILE,
+        202: Reply("The batch's files are still being read.", views.Pending, headers=["Retry-After"]),
+    },
+    headers=["Prefer"],
+    problems=[404, 409],
+)
+def get_original(id: str) -> Response:
+    """Download the file that a filing was read from
+
+    Out of a ZIP file, it is the member alone. A file that could not be read is kept too.
+    """
+    assessment = _once_read(id)
+    return _download(_source(assessment)) if assessment else _still_reading()
+
+
+@route_formats("/v1/assessments/<id>/pages/<n>", {"png": "image/png"})
+def get_page(id: str, n: str, format: str) -> Response:
+    """See a page of the original
+
+    Pages count from 1, and only a PDF has them. There are two pixels to a point, and at most 4,000 to a side.
+    """
+    assessment = _once_read(id)
+    if assessment is None:
+        return _still_reading()
+    _source(assessment)
+    if not _NUMBER.fullmatch(n):
+        raise ProblemError(404, "not-found", "There is no such page. Pages count from 1.")
+    name = FileName(id, "page", format, number=n)
+    return files.rendered(name, assessment.owner, "image/png", assessment.job.reference or id, lambda: False)
+
+
+@route(
+    "GET",
+    "/v1/batches/<id>/files",
+    {200: Reply("With their hashes.", record_views.OriginalList)},
+    problems=[404],
+)
+def list_batch_files(id: str) -> Response:
+    """List the files that were uploaded as a batch"""
+    items = [
+        record_views.OriginalView(
+            upload.name, upload.size_bytes, upload.sha256, f"/v1/batches/{id}/files/{number + 1}"
+        )
+        for _, _, number, upload in originals_of(context().store.jobs, lookup.batch(id))
+    ]
+    return views.respond(record_views.OriginalList(items))
+
+
+@route(
+    "GET", "/v1/batches/<id>/files/<n>", {200: _THE_FILE._replace(headers=["Repr-Digest"])}, problems=[404]
+)
+def get_batch_file(id: str, n: str) -> Response:
+    """Download one of a batch's files
+
+    They count from 1.
+    """
+    originals = originals_of(context().store.jobs, lookup.batch(id))
+    if not _NUMBER.fullmatch(n) or int(n) > len(originals):
+        raise not_found("file")
+    original = originals[int(n) - 1]
+    response = _download(original.source())
+    response.headers.update(files.digest_header(original.upload.sha256))
+    return response

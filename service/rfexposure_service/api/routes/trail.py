@@ -1,0 +1,61 @@
+"""The audit trail."""
+
+from collections.abc import Callable
+from typing import Any
+
+from flask import Response
+
+from rfexposure_service.api import inputs, jobs, record_views, views
+from rfexposure_service.api.context import context, tenant
+from rfexposure_service.api.operations import Reply, route
+from rfexposure_workers.store.archive.events import EventFilter
+from rfexposure_workers.store.encoding import in_blocks
+
+
+def _wanted(query: dict[str, Any]) -> EventFilter:
+    return EventFilter(
+        tenant=tenant(),
+        **{name: query.get(name) for name in ("actor", "action", "subject")},
+        after_ms=query.get("created_after"),
+        before_ms=query.get("created_before"),
+    )
+
+
+@route(
+    "GET",
+    "/v1/audit-trail",
+    {200: Reply("A page.", record_views.EventPage)},
+    query=inputs.TrailPageQuery(),
+    problems=[409],
+    role="admin",
+)
+def list_audit_trail(query: dict[str, Any]) -> Response:
+    """List who did what"""
+    limit = query["limit"]
+    events = context().store.trail.page(_wanted(query), query.get("cursor"), limit + 1)
+    cursor = events[limit - 1].id if len(events) > limit else None
+    return views.respond(record_views.EventPage(list(map(record_views.event_view, events[:limit])), cursor))
+
+
+def _route_export(format: str) -> Callable[[Callable[..., Response]], Callable[..., Response]]:
+    replies = {200: Reply("One line for each event.", None, [record_views.TRAIL_MEDIA_TYPES[format]])}
+    options = {
+        "query": inputs.TrailQuery(),
+        "problems": [409],
+        "role": "admin",
+        "arguments": {"format": format},
+    }
+    return route("GET", f"/v1/audit-trail.{format}", replies, **options)
+
+
+@_route_export("jsonl")
+@_route_export("csv")
+def export_audit_trail(format: str, query: dict[str, Any]) -> Response:
+    """Download the audit trail
+
+    Oldest first.
+    """
+    lines = record_views.trail_lines(context().store.trail.all(_wanted(query)), format)
+    response = jobs.download(in_blocks(lines), record_views.TRAIL_MEDIA_TYPES[format])
+    response.headers["Content-Disposition"] = f'attachment; filename="audit-trail.{format}"'
+    return response

@@ -1,0 +1,42 @@
+"""What can stand between the service and its two stores."""
+
+import redis
+
+
+class UnknownFormatError(Exception):
+    """Something was stored by a later release."""
+
+    def __init__(self, found: object, readable: object) -> None:
+        super().__init__(
+            f"The data has stored format {found}; this release reads up to {readable}. Upgrade it."
+        )
+
+
+class UnconfirmedError(redis.RedisError):
+    """The change may have been made, but a failover could undo it."""
+
+
+class ArchiveError(Exception):
+    """The database cannot be used just now. The message quotes no stored data."""
+
+
+class UnsuitableArchiveError(ArchiveError):
+    """Waiting will not help. The message says why, and the mend."""
+
+
+class NoArchiveError(Exception):
+    """This needs an archive, and the installation has none."""
+
+    def __init__(self) -> None:
+        super().__init__("This needs an archive. The operator can add one with RFEXPOSURE_DATABASE_URL.")
+
+
+class BatchGoneError(Exception):
+    """The batch was erased, or expired, while it was being read."""
+
+
+class HeldError(Exception):
+    """The record is under a legal hold."""
+
+
+STORE_ERRORS = (redis.RedisError, ArchiveError)

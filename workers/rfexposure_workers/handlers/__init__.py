@@ -1,0 +1,31 @@
+"""What a worker does with each kind of item. Each is safe to run twice.
+
+A handler does the work and returns the step that stores it, so that only storing is repeated while a store is away.
+"""
+
+from collections.abc import Callable
+
+from rfexposure_workers.delivery import deliver
+from rfexposure_workers.handlers.assessing import handle_assessment, handle_chunk
+from rfexposure_workers.handlers.reading import handle_document
+from rfexposure_workers.handlers.rechecking import handle_recheck
+from rfexposure_workers.handlers.rendering import handle_file
+from rfexposure_workers.handlers.upkeep import handle_upkeep
+from rfexposure_workers.store import Store
+from rfexposure_workers.store.work import Lease, Queue, Save
+
+
+def _handle_delivery(store: Store, lease: Lease) -> Save | None:
+    record = deliver(store, lease.parts[0], abandoned=lease.attempt > store.settings.max_attempts)
+    return (lambda: {Queue.WEBHOOKS: record()}) if record else None
+
+
+HANDLERS: dict[str, Callable[[Store, Lease], Save | None]] = {
+    "assessment": handle_assessment,
+    "chunk": handle_chunk,
+    "document": handle_document,
+    "file": handle_file,
+    "delivery": _handle_delivery,
+    "recheck": handle_recheck,
+    "upkeep": handle_upkeep,
+}

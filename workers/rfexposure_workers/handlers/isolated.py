@@ -1,0 +1,55 @@
+"""Work on a stranger's file, in a process of its own, so that a crash or a hang costs only that file."""
+
+import multiprocessing
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from rfexposure.documents import reading_fault
+from rfexposure.errors import Fault, InputError
+from rfexposure.intake import limits
+from rfexposure.isolation import Job, bounded, in_order
+from rfexposure.reading.sources import Source
+
+# A large sheet takes longer than any report.
+_MORE_SECONDS_PER_MIB = 20
+
+
+class Task(NamedTuple):
+    source: Source
+    work: Callable[[BinaryIO], bytes]  # must be picklable
+
+
+def _run(path: Path, work: Callable[[BinaryIO], bytes]) -> bytes | list[Fault]:
+    with path.open("rb") as file:
+        more_seconds = (
+            0 if b"%PDF-" in file.read(1024) else _MORE_SECONDS_PER_MIB * path.stat().st_size / 2**20
+        )
+        try:
+            with bounded(limits.MAX_READING_SECONDS + more_seconds, limits.MAX_READING_MEMORY_BYTES):
+                return work(file)
+        except InputError as error:
+            return error.errors
+
+
+def _jobs(tasks: Sequence[Task], directory: Path) -> Iterator[Job[bytes | list[Fault]]]:
+    for number, (source, work) in enumerate(tasks):
+        path = directory / str(number)
+        try:
+            with source.open() as file, path.open("wb") as copy:
+                shutil.copyfileobj(file, copy)
+            run = partial(_run, path, work)
+        except InputError as error:
+            run = partial(list, error.errors)
+        yield Job(run, lambda what: [reading_fault(what)])
+
+
+def run_isolated(tasks: Sequence[Task]) -> list[bytes | list[Fault]]:
+    """What each task gave, or why it could not."""
+    # Celery marks its processes as daemons, which may have no children. These end with their pipe all the same.
+    multiprocessing.current_process()._config["daemon"] = False  # type: ignore[attr-defined]
+    with tempfile.TemporaryDirectory() as directory:
+        return list(in_order(_jobs(tasks, Path(directory)), processes=1))

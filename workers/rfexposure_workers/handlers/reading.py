@@ -1,0 +1,114 @@
+"""Reading a batch's files: first the list of what its ZIP files hold, and then each group of files."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import partial
+from importlib import import_module
+from typing import BinaryIO
+
+import msgspec
+from msgspec import Raw
+from msgspec.structs import replace
+
+from rfexposure.errors import Fault
+from rfexposure.intake import limits
+from rfexposure.reading.document import printable
+from rfexposure.reading.files import read_any
+from rfexposure.reading.options import SheetOptions
+from rfexposure.reading.sources import expanded
+from rfexposure_workers.errors import BatchGoneError
+from rfexposure_workers.handlers.isolated import Task, run_isolated
+from rfexposure_workers.store import Store
+from rfexposure_workers.store.encoding import pack, unpack
+from rfexposure_workers.store.loads import Load
+from rfexposure_workers.store.originals import Original, originals_of
+from rfexposure_workers.store.reading import ListedFile, ReadFile
+from rfexposure_workers.store.records import Job
+from rfexposure_workers.store.work import Lease, Queue, Queued, Save
+
+_GROUP_FILES, _GROUP_BYTES = 8, 8 << 20
+_LARGE_SHEET_BYTES = 1 << 20  # about ten seconds' work
+_ABANDONED = Fault("", "Workers kept stopping while they had this file. Submit it again.")
+
+
+def handle_document(store: Store, lease: Lease) -> Save | None:
+    batch_id, group = lease.parts
+    batch = store.jobs.get("batch", batch_id, None)
+    if batch is None or batch.finished:
+        return None
+    is_hopeless = lease.attempt > store.settings.max_attempts
+    with suppress(BatchGoneError):
+        originals = originals_of(store.jobs, batch)
+        if group == "list":
+            groups = list(_grouped(_listed(originals, is_hopeless)))
+            return (lambda: {Queue.DOCUMENTS: store.reading.list_files(batch, groups)}) if groups else None
+        unread = store.reading.unread(batch, int(group))
+        files = _read(originals, *unread, batch.total > 1, is_hopeless) if unread else None
+        return partial(_save, store, lease, batch, files)
+    return None
+
+
+def _save(store: Store, lease: Lease, batch: Job, files: list[ReadFile] | None) -> Queued:
+    """The item is kept until nothing more can be placed, so that a crash cannot leave a group waiting."""
+    if files:
+        store.reading.finish(batch, int(lease.parts[1]), files)
+    chunks = store.reading.place(batch.id, is_last_try=lease.attempt >= store.settings.max_attempts)
+    store.work.drop(lease.item)
+    return {Queue.ASSESS: chunks}
+
+
+def _listed(originals: list[Original], is_hopeless: bool) -> Iterator[ListedFile]:
+    budget = [limits.MAX_ZIP_MEMBERS, limits.MAX_ZIP_UNPACKED_BYTES]  # for all of them together
+    for original in originals:
+        whole = original.source()
+        for source in [whole._replace(faults=(_ABANDONED,))] if is_hopeless else expanded(whole, budget):
+            name = printable(source.name[-limits.MAX_FILE_NAME_LENGTH :], limits.MAX_FILE_NAME_LENGTH)
+            yield ListedFile(name, (original.number, *source.members), source.size_bytes, list(source.faults))
+
+
+def _grouped(files: Iterable[ListedFile]) -> Iterator[tuple[list[ListedFile], Load]]:
+    """A group is worth starting a process for. A large sheet stands alone, and waits in its tenant's lane."""
+    group: list[ListedFile] = []
+    for file in files:
+        is_large = file.size_bytes > _LARGE_SHEET_BYTES and not file.name.lower().endswith((".pdf", ".docx"))
+        is_full = len(group) == _GROUP_FILES or sum(each.size_bytes for each in (*group, file)) > _GROUP_BYTES
+        if group and (is_large or is_full):
+            yield group, Load(len(group), False, 0)
+            group = []
+        if is_large:
+            yield [file], Load(_GROUP_FILES, True, 0)
+        else:
+            group.append(file)
+    if group:
+        yield group, Load(len(group), False, 0)
+
+
+def _read(
+    originals: list[Original],
+    files: list[ListedFile],
+    options: SheetOptions,
+    is_one_of_many: bool,
+    is_hopeless: bool,
+) -> list[ReadFile]:
+    if is_hopeless:
+        return [file.failing([_ABANDONED]) for file in files]
+    # Loaded once, here, so that each reading process starts with them.
+    import_module("rfexposure.reading.steps")
+    import_module("rfexposure.reading.opening.pdf")
+    tasks = [
+        Task(
+            originals[file.origin[0]].source(file.name, file.origin[1:])._replace(faults=tuple(file.faults)),
+            partial(_read_one, file, options, is_one_of_many),
+        )
+        for file in files
+    ]
+    return [
+        unpack(outcome, ReadFile) if isinstance(outcome, bytes) else file.failing(outcome)
+        for file, outcome in zip(files, run_isolated(tasks), strict=True)
+    ]
+
+
+def _read_one(listed: ListedFile, options: SheetOptions, is_one_of_many: bool, file: BinaryIO) -> bytes:
+    _, (filings, reading) = read_any(file, listed.name, options, is_one_of_many)
+    placed = (replace(filing, file=listed.name, origin=listed.origin) for filing in filings)
+    return pack(ReadFile(listed, [Raw(msgspec.msgpack.encode(filing)) for filing in placed], reading))

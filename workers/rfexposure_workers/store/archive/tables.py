@@ -1,0 +1,112 @@
+"""The tables as they are now. A change needs a migration, which also holds the indexes and triggers."""
+
+from enum import StrEnum
+
+from sqlalchemy import BigInteger, Boolean, Column, Integer, LargeBinary, MetaData, Table, Text
+
+# The latest migration. Each is named after the stored format that it brings.
+REVISION = 2
+
+metadata = MetaData()
+
+
+class State(StrEnum):
+    COPYING = "copying"  # Redis still has the only whole copy
+    WHOLE = "whole"
+    ERASING = "erasing"
+    ERASED = "erased"  # the row stays, so that a copy in Redis cannot bring the record back
+
+
+version = Table("rfexposure_version", MetaData(), Column("version_num", Text))
+
+archive = Table("archive", metadata, Column("id", Text, primary_key=True))
+
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("kind", Text),
+    Column("tenant", Text),
+    Column("state", Text),
+    Column("expires_ms", BigInteger),
+    Column("held", Boolean),
+    Column("idempotency", Text),
+    Column("record", Text),  # the fields of its record in Redis, as JSON
+)
+
+documents = Table(
+    "documents",
+    metadata,
+    Column("job_id", Text, primary_key=True),
+    Column("name", Text, primary_key=True),
+    Column("content", LargeBinary),  # as in Redis
+)
+
+filings = Table(
+    "filings",
+    metadata,
+    Column("ordinal", BigInteger, primary_key=True, autoincrement=False),
+    Column("tenant", Text),
+    Column("job_id", Text),
+    Column("position", Integer),
+    Column("status", Text),
+    Column("verdict", Text),
+    Column("findings", Integer),
+    Column("reference", Text),
+    Column("device", Text),
+    Column("file", Text),
+    Column("words", Text),
+    Column("tags", Text),
+)
+
+reports = Table(
+    "reports",
+    metadata,
+    Column("assessment_id", Text, primary_key=True),
+    Column("format", Text, primary_key=True),
+    Column("region", Text, primary_key=True),
+    Column("revision", Integer, primary_key=True, autoincrement=False),
+    Column("job_id", Text),
+    Column("sha256", Text),
+    Column("size_bytes", BigInteger),
+    Column("engine_version", Text),
+    Column("renderer_version", Text),
+    Column("issued_ms", BigInteger),
+    Column("issued_by", Text),
+    Column("content", LargeBinary),
+)
+
+reviews = Table(
+    "reviews",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("job_id", Text),
+    Column("assessment_id", Text),
+    Column("review", Text),  # JSON
+)
+
+events = Table(
+    "events",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("tenant", Text),
+    Column("actor", Text),
+    Column("action", Text),
+    Column("subject", Text),
+    Column("detail", Text),  # JSON
+)
+
+api_keys = Table(
+    "api_keys",
+    metadata,
+    Column("sha256", Text, primary_key=True),
+    Column("key", Text),  # JSON
+)
+
+webhooks = Table(
+    "webhooks",
+    metadata,
+    Column("tenant", Text, primary_key=True),
+    Column("id", Text, primary_key=True),
+    Column("endpoint", Text),  # JSON; null once it is deleted
+)

@@ -1,0 +1,154 @@
+"""What a filing can be found by. It is drawn from the stored documents, so those of any release can be found."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import msgspec
+from msgspec import Raw, Struct
+
+from rfexposure.outcomes import TriageRow
+from rfexposure_workers.store.encoding import inflate, unpack
+from rfexposure_workers.store.records import Job, Status
+
+_LONGEST_WORDS = 500  # of one field; an applicant's address can be long
+_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+
+
+class Entry(NamedTuple):
+    position: int | None  # in its batch
+    status: str
+    verdict: str | None
+    findings: int
+    reference: str
+    device: str
+    file: str
+    words: str = ""  # a line for each name that it goes by, folded
+    facets: tuple[str, ...] = ()  # such as 'verdict:pass'
+
+
+class Wanted(NamedTuple):
+    text: str  # folded
+    facets: tuple[str, ...]
+    in_batches: bool
+    or_in_id: bool = False  # the text may be part of the job's id instead
+
+    def fits(self, job_id: str, entry: Entry) -> bool:
+        has_text = self.text in entry.words or (self.or_in_id and self.text in job_id)
+        return has_text and all(facet in entry.facets for facet in self.facets)
+
+
+class _Names(Struct):
+    """A request that failed may hold anything here."""
+
+    device: Any = None
+    report: Any = None
+    regions: Any = None
+
+
+class _Filing(Struct, array_like=True):
+    line: int
+    request: str = ""
+    faults: Raw = Raw()
+    notices: Raw = Raw()
+    reference: str = ""
+    account: Raw = Raw()
+    file: str = ""
+
+
+class _Finding(Struct):
+    cause: str | None
+    changes_verdict: bool
+
+
+class _Audit(Struct):
+    findings: list[_Finding]
+
+
+class _Result(Struct):
+    audit: _Audit | None = None
+
+
+_NAMES = msgspec.json.Decoder(_Names)
+
+
+def folded(text: str) -> str:
+    """Without case, odd spaces or ligatures, which text from a PDF often has."""
+    return " ".join(unicodedata.normalize("NFKC", _storable(text)).casefold().split())
+
+
+def _storable(text: str) -> str:
+    return _UNSTORABLE.sub("", text)
+
+
+def finding_facets(causes: Iterable[str], changes_verdict: bool) -> list[str]:
+    """The values of the `finding` filter that a filing has."""
+    causes = list(causes)
+    return [*causes, *["any"] * bool(causes), *["changes_verdict"] * changes_verdict]
+
+
+def _texts(holder: Any, *keys: str) -> list[str]:
+    values = (holder.get(key) for key in keys) if isinstance(holder, dict) else ()
+    return [value for value in values if isinstance(value, str)]
+
+
+def _completed(entry: Entry, names: _Names, findings: Iterable[str], more_words: Iterable[str] = ()) -> Entry:
+    ids = _texts(names.device, "fcc_id", "ic_id")
+    words = [entry.reference, entry.device, entry.file, *more_words, *ids]
+    words += [re.sub(r"[\s-]", "", each) for each in ids]  # an FCC ID is written with and without its hyphen
+    words += _texts(names.device, "name", "model", "manufacturer") + _texts(
+        names.report, "applicant", "number"
+    )
+    regions = names.regions[:20] if isinstance(names.regions, list) else []
+    facets = [
+        f"status:{entry.status}",
+        f"verdict:{entry.verdict}",
+        f"reference:{entry.reference}",
+        *["single"] * (entry.position is None),
+        *(f"region:{region.strip().upper()}" for region in regions if isinstance(region, str)),
+        *(f"finding:{finding}" for finding in findings),
+    ]
+    return entry._replace(
+        reference=_storable(entry.reference),
+        device=_storable(entry.device),
+        file=_storable(entry.file),
+        words="\n".join(dict.fromkeys(folded(each[:_LONGEST_WORDS]) for each in words if each)),
+        facets=tuple(dict.fromkeys(facets)),
+    )
+
+
+def entry_of(job: Job, request: bytes | None, result: bytes | None) -> Entry:
+    """Of a single assessment, from its packed documents."""
+    audit = msgspec.msgpack.decode(inflate(result), type=_Result).audit if result and job.findings else None
+    findings = audit.findings if audit else []
+    facets = finding_facets(
+        (each.cause or "unexplained" for each in findings), any(each.changes_verdict for each in findings)
+    )
+    verdict = job.verdict and job.verdict.value
+    entry = Entry(None, job.status.value, verdict, job.findings, job.reference, job.device, "")
+    return _completed(entry, unpack(request, _Names) if request else _Names(), facets)
+
+
+def assessed_entry(row: TriageRow) -> Entry:
+    """Without its words and facets."""
+    status, verdict = (Status.SUCCEEDED, row.verdict.value) if row.verdict else (Status.FAILED, None)
+    return Entry(row.index, status.value, verdict, row.findings, row.reference, row.device, row.file)
+
+
+def entries_of(batch: Job, start: int, filings: bytes, rows: bytes | None) -> list[Entry]:
+    """Of one chunk of a finished batch. A chunk with no rows was cancelled."""
+    entries, assessed = [], unpack(rows, list[TriageRow]) if rows else []
+    for place, filing in enumerate(unpack(filings, list[_Filing])):
+        try:
+            names = _NAMES.decode(filing.request)
+        except (ValueError, RecursionError):
+            names = _Names()
+        entry = Entry(start + place, Status.CANCELLED.value, None, 0, filing.reference, "", filing.file)
+        findings = []
+        if assessed:
+            row = assessed[place]
+            entry, findings = assessed_entry(row), finding_facets(row.causes, row.changes_verdict)
+        # Where no file name was sent, the batch's reference usually is one.
+        entries.append(_completed(entry, names, findings, [] if filing.file else [batch.reference]))
+    return entries

@@ -1,0 +1,9 @@
+#!lua flags=allow-oom
+-- The archive has erased these jobs. With none, it only asks for the traces of old data to be wiped.
+for _, job in ipairs(args.jobs) do
+  local record = read(record_key(job[1], job[2]))
+  if record.ending then add_backlog(job[1], record.tenant, -record.total) end
+  erase(job[1], job[2], record)
+end
+redis.call('SET', 'rfx:erased', 1)
+redis.call('UNLINK', 'rfx:tidied')

@@ -1,0 +1,140 @@
+"""Moving finished jobs from Redis to the archive. Redis is told only after the commit, so any step can be cut short."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from rfexposure_workers.errors import ArchiveError
+from rfexposure_workers.logs import log
+from rfexposure_workers.store.archive.records import Piece, Stored
+from rfexposure_workers.store.archive.tables import State
+from rfexposure_workers.store.encoding import as_text
+from rfexposure_workers.store.entries import Entry, entries_of, entry_of
+from rfexposure_workers.store.files import Files
+from rfexposure_workers.store.ids import Kind, created_ms, record_key
+from rfexposure_workers.store.jobs import ORIGINAL
+from rfexposure_workers.store.pairing import Pairing
+from rfexposure_workers.store.records import Job, as_ended, job_of
+from rfexposure_workers.store.trail import WAITING_EVENTS, decoded
+
+Name = tuple[Kind, str]
+
+UNARCHIVED = "rfx:unarchived"
+_DOCUMENTS_PER_READ = 20
+# SQLite has one writer at a time, and single jobs wait for it.
+_PIECE_BYTES, _PIECE_FILINGS = 8 << 20, 1000
+
+
+class _Ended(NamedTuple):
+    stored: Stored
+    job: Job
+    documents: dict[str, bytes]  # only of a single assessment
+    attached: list[str]
+    events: list[bytes]
+
+
+class Mover:
+    def __init__(self, pairing: Pairing, files: Files) -> None:
+        self.pairing, self.files, self.server, self.archive = pairing, files, pairing.server, pairing.archive
+
+    def move_now(self, kind: Kind, job_id: str) -> int:
+        """For whoever has just ended the job. If the archive is away, upkeep does it later."""
+        with suppress(ArchiveError):
+            return self.move([(kind, job_id)])
+        log.warning("The archive is unavailable; the job waits for it in Redis", extra={"job_id": job_id})
+        return 0
+
+    def move(self, names: Sequence[Name], *, leave: bool = False) -> int:
+        """With `leave`, not even recent ones stay in Redis. Returns the number of webhook deliveries that now wait."""
+        self.pairing.check()
+        ended = self._ended(names)
+        if others := set(names) - {(each.job.kind, each.job.id) for each in ended}:
+            self.await_archive(list(others), 0)
+        singles, deliveries = [each for each in ended if each.documents], 0
+        if singles:
+            pieces = [
+                Piece(stored, documents, [entry_of(job, documents.get("request"), documents.get("result"))])
+                for stored, job, documents, *_ in singles
+            ]
+            events = decoded([event for each in singles for event in each.events])
+            deliveries += self._confirm(singles, self.archive.records.write(pieces, events), [], leave)
+        for batch in (each for each in ended if each.job.kind == "batch"):
+            deliveries += self._move_batch(batch, leave)
+        return deliveries
+
+    def await_archive(self, names: Sequence[Name], delay_seconds: float) -> int:
+        """Returns how many of them have ended, and so are due."""
+        jobs = [":".join(name) for name in names]
+        return int(self.server.run("await_archive", jobs=jobs, delay_ms=round(1000 * delay_seconds)))
+
+    def _ended(self, names: Sequence[Name]) -> list[_Ended]:
+        pipeline = self.server.redis.pipeline(transaction=False)
+        for kind, job_id in names:
+            key, time_ms = record_key(kind, job_id), created_ms(job_id)
+            pipeline.hgetall(key).smembers(f"{key}:attached").zrangebyscore(WAITING_EVENTS, time_ms, time_ms)
+            if kind == "assessment":
+                pipeline.hgetall(f"{key}:data")
+        replies, found = iter(pipeline.execute()), []
+        for kind, job_id in names:
+            fields, attached, events = as_ended(as_text(next(replies))), next(replies), next(replies)
+            documents = (
+                {name.decode(): each for name, each in next(replies).items()} if kind == "assessment" else {}
+            )
+            if fields and (job := job_of(kind, job_id, fields)).finished:
+                keys = [key.decode() for key in attached]
+                found.append(_Ended(Stored(kind, job_id, fields), job, documents, keys, events))
+        return found
+
+    def _move_batch(self, batch: _Ended, leave: bool) -> int:
+        names = sorted(name.decode() for name in self.server.redis.hkeys(f"{batch.job.key}:data"))
+        for piece in self._pieces(batch, names):
+            states = self.archive.records.write([piece], decoded(batch.events))
+            if piece.is_last or states[batch.job.id] is not State.COPYING:
+                return self._confirm(
+                    [batch], states, [name for name in names if name.startswith(ORIGINAL)], leave
+                )
+            self.await_archive([("batch", batch.job.id)], self.server.settings.lease_seconds)
+        return 0
+
+    def _pieces(self, batch: _Ended, names: list[str]) -> Iterator[Piece]:
+        """There is no last one if the batch leaves Redis meanwhile."""
+        documents, entries = dict[str, bytes](), list[Entry]()
+        starts = batch.job.chunk_starts
+        chunks = [name for start in starts for name in (f"in:{start}", f"rows:{start}")]
+        present = set(names)
+        ordered = [*chunks, *sorted(present.difference(chunks))]
+        for first in range(
+            0, len(ordered), _DOCUMENTS_PER_READ
+        ):  # an even number, which keeps the pairs together
+            some = ordered[first : first + _DOCUMENTS_PER_READ]
+            read = dict(zip(some, self.server.redis.hmget(f"{batch.job.key}:data", some), strict=True))
+            if any(
+                content is None and (name in present or name.startswith("in:"))
+                for name, content in read.items()
+            ):
+                return
+            documents |= {name: content for name, content in read.items() if content is not None}
+            for start in (int(name.removeprefix("in:")) for name in some if name.startswith("in:")):
+                entries += entries_of(batch.job, start, read[f"in:{start}"], read[f"rows:{start}"])
+            if len(entries) >= _PIECE_FILINGS or sum(map(len, documents.values())) >= _PIECE_BYTES:
+                yield Piece(batch.stored, documents, entries, is_last=False)
+                documents, entries = {}, []
+        if names:
+            yield Piece(batch.stored, documents, entries)
+
+    def _confirm(
+        self, moved: list[_Ended], states: dict[str, State], originals: list[str], leave: bool
+    ) -> int:
+        erased = [each for each in moved if states[each.job.id] in (State.ERASING, State.ERASED)]
+        if erased:
+            self.server.run("erase", jobs=[(each.job.kind, each.job.id) for each in erased])
+        for each in moved:
+            self.files.adopt_all(each.job, each.attached)
+        return int(
+            self.server.run(
+                "archived",
+                jobs=[{"kind": each.job.kind, "id": each.job.id, "originals": originals} for each in moved],
+                events=[event.decode() for each in moved for event in each.events],
+                leave=leave,
+            )
+        )
