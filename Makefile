@@ -24,6 +24,8 @@ docs: .venv/.installed
 bench: .venv/.installed-dev
 	$(BIN)/python -m benchmarks.throughput
 	$(BIN)/python -m benchmarks.batch_rate
+	$(BIN)/python -m benchmarks.archiving
+	$(BIN)/python -m benchmarks.search
 	$(BIN)/python -m benchmarks.reports
 	$(BIN)/python -m benchmarks.limits
 	$(BIN)/python -m benchmarks.audit

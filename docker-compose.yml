@@ -1,4 +1,4 @@
-# docs/operations.md has the steps, from the password to the first API key.
+# docs/operations.md has the steps, from the passwords to the first API key.
 name: rfexposure
 
 x-role: &role
@@ -12,11 +12,13 @@ x-role: &role
   stop_grace_period: 60s
   depends_on:
     redis: {condition: service_healthy}
+    postgres: {condition: service_healthy}
   # Any other setting goes in .env.
   env_file:
     - {path: .env, required: false}
   environment:
     RFEXPOSURE_REDIS_URL: redis://:${REDIS_PASSWORD:?Put REDIS_PASSWORD in .env}@redis:6379/0
+    RFEXPOSURE_DATABASE_URL: postgresql://rfexposure:${POSTGRES_PASSWORD:?Put POSTGRES_PASSWORD in .env}@postgres:5432/rfexposure
 
 x-check: &check
   interval: 20s
@@ -49,6 +51,21 @@ services:
       interval: 5s
       test: [CMD, redis-cli, -e, dbsize]
 
+  postgres:
+    image: postgres:15-bookworm
+    environment:
+      POSTGRES_USER: rfexposure
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?Put POSTGRES_PASSWORD in .env}
+    shm_size: 256mb
+    volumes:
+      - postgres-data:/var/lib/postgresql/data
+    restart: unless-stopped
+    healthcheck:
+      <<: *check
+      interval: 5s
+      # By TCP, which the server does not offer while it is first set up.
+      test: [CMD, pg_isready, -h, 127.0.0.1, -U, rfexposure]
+
   api:
     <<: *role
     build: {context: ., dockerfile: deploy/Dockerfile}
@@ -66,6 +83,13 @@ services:
       <<: *check
       test: [CMD, rfexposure, health, assess]
 
+  document-worker:
+    <<: *role
+    command: [rfexposure, worker, --queue, documents]
+    healthcheck:
+      <<: *check
+      test: [CMD, rfexposure, health, documents]
+
   report-worker:
     <<: *role
     command: [rfexposure, worker, --queue, reports]
@@ -82,3 +106,4 @@ services:
 
 volumes:
   redis-data:
+  postgres-data:

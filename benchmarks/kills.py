@@ -1,28 +1,42 @@
-"""Jobs under random SIGKILLs; none may be lost or doubled. usage: python -m benchmarks.kills [JOBS [KILLS]]"""
+"""Jobs under random SIGKILLs; none may be lost or doubled. usage: python -m benchmarks.kills [JOBS [KILLS]]
+
+It runs with SQLite, whose writers are the victims, and with PostgreSQL, which is a victim too. At the end Redis's files
+are deleted, so that what is counted is what the archive has.
+"""
 
 import random
+import shutil
 import sys
 import tempfile
 import threading
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import closing, suppress
 
 import psutil
 import requests
 
 from tests.support.filings import typical
 from tests.support.kills import KILLS
+from tests.support.postgres import Postgres
 from tests.support.processes import Client, Serve, eventually
 
 
-def main(jobs=5000, kills=20):
+def kill_and_restart(postgres):
+    postgres.kill()
+    time.sleep(3)
+    postgres.start()
+
+
+def run(jobs, kills, postgres=None):
+    """Whether nothing was lost or doubled."""
+    ways = KILLS | ({"the database": lambda _: kill_and_restart(postgres)} if postgres else {})
     draw, accepted, victims = random.Random(1), {}, Counter()
     # Each kill opens the way for its share of the jobs, so that every kill lands under load.
     allowed = threading.Semaphore(0)
     with tempfile.TemporaryDirectory() as directory:
-        service = Serve(directory)
+        service = Serve(directory, database_url=postgres.new_database() if postgres else "")
 
         def submit(number):
             allowed.acquire()
@@ -45,9 +59,9 @@ def main(jobs=5000, kills=20):
                     allowed.release(share)
                     due = min(share * round + draw.randint(share // 10, share // 2), jobs)
                     eventually(lambda due=due: len(accepted) >= due, 120)
-                    victim = draw.choice(list(KILLS))
+                    victim = "the database" if postgres and round % 4 == 1 else draw.choice(list(KILLS))
                     with suppress(psutil.NoSuchProcess):
-                        KILLS[victim](service)
+                        ways[victim](service)
                         victims[victim] += 1
             started = time.monotonic()
             api = service.client
@@ -59,27 +73,27 @@ def main(jobs=5000, kills=20):
                 300,
             )
             drained_seconds = time.monotonic() - started
-            stored = list(every_job(api))
             ended = api.metric('rfexposure_jobs_total{kind="assessment",status="succeeded"}')
+            service.kill(), shutil.rmtree(service.data_dir / "store"), service.start()
+            stored = api.listed("/v1/assessments", limit=500)
+            submissions = api.listed("/v1/audit-trail", action="submitted", limit=500)
         finally:
             service.kill()
     lost = set(accepted.values()) - {job["id"] for job in stored if job["status"] == "succeeded"}
     doubled = len(stored) - len({job["reference"] for job in stored}) + max(int(ended) - len(stored), 0)
+    print("With PostgreSQL:" if postgres else "With SQLite:")
     print(f"{len(accepted)} of {jobs} jobs accepted under {victims.total()} kills: {dict(victims)}")
     print(
         f"Lost {len(lost)}, doubled {doubled}; {sum(job['attempts'] > 1 for job in stored)} needed another attempt"
     )
     print(f"All had ended {drained_seconds:.0f} s after the last was accepted")
-    sys.exit(bool(lost or doubled or len(accepted) < jobs))
+    print(f"The audit trail has {len(submissions)} submissions")
+    return not (lost or doubled) and len(accepted) == len(submissions) == jobs
 
 
-def every_job(api):
-    cursor = None
-    while True:
-        page = api.get("/v1/assessments", params={"limit": 500, "cursor": cursor}).json()
-        yield from page["items"]
-        if not (cursor := page["next_cursor"]):
-            return
+def main(jobs=5000, kills=20):
+    with closing(Postgres()) as postgres:
+        sys.exit(not all([run(jobs, kills), run(jobs, kills, postgres)]))
 
 
 if __name__ == "__main__":

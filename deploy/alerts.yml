@@ -8,6 +8,17 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: No API process can reach Redis, or none can be scraped.
+      - alert: RfexposureArchiveDown
+        expr: min(rfexposure_archive_down) == 1
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: No API process can reach the database. Jobs wait for it in Redis, and none ends.
+      - alert: RfexposureArchiveBehind
+        expr: max(min_over_time(rfexposure_unarchived_jobs[15m])) > 100
+        labels: {severity: warning}
+        annotations:
+          summary: Finished work keeps waiting for the archive. Check the database's disk, and the assessment workers' logs.
       - alert: RfexposureAssessmentsStalled
         expr: >-
           max(rfexposure_backlog_items{queue="assess"}) > 0
@@ -27,7 +38,7 @@ groups:
         for: 5m
         labels: {severity: warning}
         annotations:
-          summary: Redis is over 80 % full; from 90 % batches are refused, and at 100 % all new jobs. Raise maxmemory or shorten retention.
+          summary: Redis is over 80 % full; from 90 % batches are refused, and at 100 % all new jobs. Raise maxmemory, or add an archive.
       - alert: RfexposureJobsFailing
         expr: max(increase(rfexposure_jobs_total{status="failed"}[15m])) > 0
         labels: {severity: warning}

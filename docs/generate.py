@@ -11,7 +11,7 @@ from rfexposure.intake.schemas import ModeSchema, RequestSchema
 from rfexposure.reports import MAX_DOCX_MODES, MAX_PDF_MODES
 from rfexposure.rules import REGIONS, eu, prediction
 from rfexposure.rules.methods import METHODS
-from rfexposure_service.api import slots
+from rfexposure_service.api import slots, uploads
 from rfexposure_workers.requirements import MONITORING_RIGHTS, least_acl
 from rfexposure_workers.settings import Settings, variable
 from rfexposure_workers.store.webhooks import MAX_ENDPOINTS
@@ -129,7 +129,14 @@ def input_limits():
         ["Figures of the working, in all", f"{limits.MAX_TOTAL_WORKING:,}"],
         ["A name; an address", f"{limits.MAX_NAME_LENGTH}; {limits.MAX_TEXT_LENGTH:,} characters"],
         ["A logo", f"{size(limits.MAX_LOGO_BYTES)}; {limits.MAX_LOGO_PIXELS:,} pixels"],
-        ["A batch", f"{limits.MAX_FILINGS:,} filings; {size(limits.MAX_FILE_BYTES)}"],
+        [
+            "A batch",
+            f"{limits.MAX_FILINGS:,} filings; {limits.MAX_UPLOADED_FILES:,} files; {size(limits.MAX_FILE_BYTES)}",
+        ],
+        [
+            "A small sheet, which is read at once",
+            f"CSV of {size(uploads.SMALL_CSV_BYTES)}; XLSX of {size(uploads.SMALL_WORKBOOK_BYTES)} unpacked",
+        ],
         ["A sheet", f"{size(limits.MAX_SHEET_BYTES)}; {limits.MAX_SHEET_COLUMNS} columns"],
         ["A workbook, unpacked", f"{size(limits.MAX_UNPACKED_BYTES)}; {limits.MAX_SHEET_CELLS:,} cells"],
         [

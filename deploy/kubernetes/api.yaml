@@ -30,7 +30,7 @@ spec:
               exec: {command: [sleep, "5"]}
           resources:
             requests: {cpu: 250m, memory: 192Mi}
-            limits: {memory: 4Gi}  # an XLSX upload is held whole
+            limits: {memory: 4Gi}  # /v1/sheets holds an XLSX file whole
 ---
 apiVersion: v1
 kind: Service

@@ -4,6 +4,7 @@ kind: Kustomization
 namespace: rfexposure
 resources:
   - redis.yaml
+  - postgres.yaml
   - api.yaml
   - workers.yaml
   - scaling.yaml
@@ -13,7 +14,7 @@ images:
 configMapGenerator:
   - name: settings
     literals:
-      - RFEXPOSURE_RETENTION_DAYS=30
+      - RFEXPOSURE_RETENTION_DAYS=forever
 patches:
   - path: role.yaml
     target: {kind: Deployment}

@@ -24,6 +24,14 @@ spec:
                 secretKeyRef: {name: rfexposure, key: redis-password}
             - name: RFEXPOSURE_REDIS_URL
               value: redis://:$(REDIS_PASSWORD)@redis:6379/0
+            - name: POSTGRES_PASSWORD
+              valueFrom:
+                secretKeyRef: {name: rfexposure, key: postgres-password}
+            - name: RFEXPOSURE_DATABASE_URL
+              value: postgresql://rfexposure:$(POSTGRES_PASSWORD)@postgres:5432/rfexposure
+            - name: RFEXPOSURE_SECRET_KEY
+              valueFrom:
+                secretKeyRef: {name: rfexposure, key: secret-key, optional: true}
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true

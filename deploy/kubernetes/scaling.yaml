@@ -26,6 +26,22 @@ spec:
 apiVersion: keda.sh/v1alpha1
 kind: ScaledObject
 metadata:
+  name: document-worker
+spec:
+  scaleTargetRef: {name: document-worker}
+  minReplicaCount: 1
+  maxReplicaCount: 5
+  triggers:
+    - type: redis
+      authenticationRef: {name: redis}
+      metadata:
+        address: redis.rfexposure.svc:6379
+        listName: rfx.documents
+        listLength: "10"
+---
+apiVersion: keda.sh/v1alpha1
+kind: ScaledObject
+metadata:
   name: report-worker
 spec:
   scaleTargetRef: {name: report-worker}

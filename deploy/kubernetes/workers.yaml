@@ -25,6 +25,30 @@ spec:
 apiVersion: apps/v1
 kind: Deployment
 metadata:
+  name: document-worker
+spec:
+  selector:
+    matchLabels: {app: document-worker}
+  template:
+    metadata:
+      labels: {app: document-worker}
+    spec:
+      containers:
+        - name: rfexposure
+          image: rfexposure
+          command: [rfexposure, worker, --queue, documents]
+          livenessProbe:
+            exec: {command: [rfexposure, health, documents]}
+            initialDelaySeconds: 30
+            periodSeconds: 30
+            timeoutSeconds: 10
+          resources:
+            requests: {cpu: "1", memory: 512Mi}
+            limits: {memory: 8Gi}
+---
+apiVersion: apps/v1
+kind: Deployment
+metadata:
   name: report-worker
 spec:
   selector:

@@ -10,8 +10,9 @@ import pytest
 import trustme
 import yaml
 
-from tests.support.filings import GAUGE, ROOT, typical
+from tests.support.filings import GAUGE, ROOT, json_lines, typical
 from tests.support.processes import COMMAND, Client, environment, eventually, free_port
+from tests.support.uploads import filed
 
 BIN = Path(sys.executable).parent
 MANIFESTS = ROOT / "deploy/kubernetes"
@@ -26,7 +27,7 @@ PASSWORD = "s3cret"
         [
             "kubernetes-validate",
             "--strict",
-            *(MANIFESTS / f"{name}.yaml" for name in ("api", "workers", "redis")),
+            *(MANIFESTS / f"{name}.yaml" for name in ("api", "workers", "redis", "postgres")),
         ],
     ],
     ids=lambda command: command[0],
@@ -42,17 +43,23 @@ def test_alerts_and_scalers_name_things_that_exist(cluster):
     assert set(re.findall(r"rfexposure_\w+", (ROOT / "deploy/alerts.yml").read_text())) <= set(
         re.findall(r"^rfexposure_\w+", api.get("/metrics").text, re.MULTILINE)
     )
-    _, assess, _ = yaml.safe_load_all((MANIFESTS / "scaling.yaml").read_text())
+    _, assess, *_ = yaml.safe_load_all((MANIFESTS / "scaling.yaml").read_text())
     assert cluster.redis.llen(assess["spec"]["triggers"][0]["metadata"]["listName"]) == 1
 
 
-def test_the_compose_files_own_commands_make_a_working_service(bare_cluster, program, tmp_path):
+def test_the_compose_files_own_commands_make_a_working_service(bare_cluster, own_postgres, program, tmp_path):
     """Only what a container would give is replaced: addresses, ports and directories."""
     port, cluster = free_port(), bare_cluster
-    text = re.sub(r"\$\{REDIS_PASSWORD:\?[^}]*\}", PASSWORD, (ROOT / "docker-compose.yml").read_text())
+    text = re.sub(r"\$\{\w+_PASSWORD:\?[^}]*\}", PASSWORD, (ROOT / "docker-compose.yml").read_text())
     text = re.sub(r"\$\{\w+:-([^}]*)\}", r"\1", text).replace("@redis:6379", f"@127.0.0.1:{port}")
-    services = yaml.safe_load(text)["services"]
-    assert "ports" not in services["redis"]
+    services = yaml.safe_load(text.replace("@postgres:5432", f"@127.0.0.1:{own_postgres.port}"))["services"]
+    assert "ports" not in services["redis"] | services["postgres"]
+    # As the image does when it first starts.
+    user, password = (
+        services["postgres"]["environment"][f"POSTGRES_{name}"] for name in ("USER", "PASSWORD")
+    )
+    own_postgres.run(f"CREATE USER {user} PASSWORD '{password}'")
+    own_postgres.run(f"CREATE DATABASE {user} OWNER {user}")
 
     def local(name, command, **container):
         program_name, *arguments = command
@@ -86,7 +93,7 @@ def test_the_compose_files_own_commands_make_a_working_service(bare_cluster, pro
                 "api", [w.replace("0.0.0.0", "127.0.0.1") for w in services["api"]["command"]], port=api_port
             )
         )
-    workers = ["assess-worker", "assess-worker", "report-worker", "webhook-worker"]
+    workers = ["assess-worker", "assess-worker", "document-worker", "report-worker", "webhook-worker"]
     for name in workers:
         cluster.spawn(*local(name, services[name]["command"]))
     eventually(lambda: all(is_healthy("api", port=each) for each in ports) and all(map(is_healthy, workers)))
@@ -94,7 +101,9 @@ def test_the_compose_files_own_commands_make_a_working_service(bare_cluster, pro
     one, other = (Client(f"http://127.0.0.1:{each}", key) for each in ports)
     job = other.finished(one.submit(GAUGE))
     assert one.file(f"/v1/assessments/{job['id']}/report.pdf").content.startswith(b"%PDF")
-    assert one.finished(other.submit_batch(map(typical, range(200))))["succeeded"] == 200
+    batch = other.upload({"a.jsonl": json_lines(map(typical, range(200))), "b.pdf": filed()})
+    assert one.finished(batch)["succeeded"] == 201
+    assert own_postgres.run("SELECT count(*) FROM filings", user) == [[202]]
     assert [
         each.metric('rfexposure_jobs_total{kind="batch",status="succeeded"}') for each in (one, other)
     ] == [1, 1]

@@ -8,6 +8,7 @@ export async function batchPage(view, signal, id) {
   const path = `/v1/batches/${id}`;
   const state = h("div");
   const triage = h("div");
+  const reading = h("div");
   const cancel = button("Cancel", () => call(`${path}/cancel`, { method: "POST" }).catch(() => {}));
   const show = (batch) => {
     if (!view.hasChildNodes()) {
@@ -16,9 +17,10 @@ export async function batchPage(view, signal, id) {
         h("p", { class: "muted" }, `Submitted ${when(batch.created_at)}.`),
         state,
         triage,
-        batch.sheet && sheetReading(batch.sheet),
+        reading,
       );
     }
+    if (batch.sheet && !reading.hasChildNodes()) fill(reading, sheetReading(batch.sheet));
     cancel.hidden = isFinished(batch);
     fill(state, progress(batch));
   };
@@ -35,7 +37,7 @@ function progress(batch) {
     [batch.with_findings, "With findings"],
   ];
   return panel(
-    h("p", { role: "status" }, `${done.toLocaleString()} of ${batch.total.toLocaleString()} done.`, batch.status === "cancelled" && " The rest were cancelled."),
+    h("p", { role: "status" }, `${done.toLocaleString()} of ${batch.total.toLocaleString()} done.`, !isFinished(batch) && batch.unread_files > 0 && " Files are still being read.", batch.status === "cancelled" && " The rest were cancelled."),
     !isFinished(batch) && h("progress", { value: done, max: batch.total, "aria-label": "Filings done" }),
     h("div", { class: "counts" }, counts.map(([count, label]) => h("div", {}, h("b", {}, count.toLocaleString()), label))),
   );
@@ -90,7 +92,7 @@ function filings(batch, items) {
   const columns = [numeric("Line"), "Filing", "Verdict", numeric("Margin (dB)"), numeric("Printed"), numeric("Computed"), "Cause, or error"];
   return table(columns, items.map((row) => [
     String(row.line),
-    h("a", { href: `#/assessments/${batch.id}-${row.index}` }, [row.reference, row.device].filter(Boolean).join(" · ") || `Filing ${row.index + 1}`),
+    h("a", { href: `#/assessments/${batch.id}-${row.index}` }, [row.reference, row.device].filter(Boolean).join(" · ") || row.file || `Filing ${row.index + 1}`),
     [status(row.verdict ?? "error"), row.regions_not_passing.length > 0 && h("div", { class: "muted" }, row.regions_not_passing.join(", "))],
     row.margin_db === null ? "–" : (Math.floor(100 * row.margin_db) / 100).toFixed(2),
     row.printed,

@@ -1,7 +1,7 @@
 import { json, query } from "./api.js";
 import { bound, button, failure, field, fill, form, h, numeric, panel, status, table, VERDICTS, when } from "./dom.js";
 
-const link = (kind, job) => h("a", { href: `#/${kind}/${job.id}` }, job.reference || job.device || job.id.slice(-8));
+const link = (kind, job) => h("a", { href: `#/${kind}/${job.id}` }, job.reference || job.file || job.device || job.id.slice(-8));
 
 const LISTS = {
   assessments: {
@@ -30,12 +30,13 @@ export async function historyPage(view, signal) {
     const { kind, search } = filter;
     verdict.hidden = kind === "batches";
     try {
-      const page = await json(`/v1/${kind}?${query({ search, cursor, verdict: !verdict.hidden && filter.verdict })}`, { signal });
+      const asked = verdict.hidden ? { search } : { q: search, verdict: filter.verdict };
+      const page = await json(`/v1/${kind}?${query({ ...asked, cursor })}`, { signal });
       if (turn !== latest) return;
       const jobs = [...found, ...page.items];
       if (!page.items.length && page.next_cursor) return void load(jobs, page.next_cursor);
       fill(list,
-        jobs.length ? table(LISTS[kind].columns, jobs.map(LISTS[kind].row)) : h("p", { role: "status" }, "Nothing found. A filing from a file is listed with its batch."),
+        jobs.length ? table(LISTS[kind].columns, jobs.map(LISTS[kind].row)) : h("p", { role: "status" }, "Nothing found. A filing from a file is found by a search, once its batch has ended."),
         page.next_cursor && button("Show older", () => load(jobs, page.next_cursor)),
       );
     } catch (error) {
@@ -47,7 +48,7 @@ export async function historyPage(view, signal) {
     form(load, h("div", { class: "fields" },
       field("Show", bound(filter, "kind", { options: { assessments: "Assessments", batches: "Batches" }, onchange: () => load() })),
       verdict,
-      field("Reference or device", bound(filter, "search")),
+      field("Reference, device, ID or file", bound(filter, "search")),
       h("button", {}, "Search"),
     )),
     list,

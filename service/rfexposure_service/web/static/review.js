@@ -9,7 +9,7 @@ export async function reviewPage(view) {
   const lacking = {};
   const options = { decimal: "" };
   const message = h("div");
-  const input = h("input", { type: "file", accept: ".csv,.tsv,.txt,.xlsx,.json,.jsonl,.ndjson", "aria-label": "File of filings" });
+  const input = h("input", { type: "file", accept: ".pdf,.docx,.zip,.csv,.tsv,.txt,.xlsx,.xls,.ods,.json,.jsonl,.ndjson", "aria-label": "File of filings" });
   const run = h("button", { class: "primary" }, "Review");
 
   async function submit() {
@@ -21,7 +21,7 @@ export async function reviewPage(view) {
     run.disabled = true;
     fill(message, h("p", { role: "status" }, "Uploading…"), h("progress", { "aria-label": "Uploading" }));
     try {
-      const path = `/v1/batches?${query({ reference: file.name.slice(0, 200), ...(type ? {} : forSheet) })}`;
+      const path = `/v1/batches?${query({ reference: file.name.slice(0, 200), filename: file.name, ...(type ? {} : forSheet) })}`;
       const batch = await json(path, { method: "POST", body: file, headers: { "Content-Type": type ?? "application/octet-stream" } });
       location.hash = `#/batches/${batch.id}`;
     } catch (error) {
@@ -41,7 +41,7 @@ export async function reviewPage(view) {
       input.files = event.dataTransfer.files;
       run.focus();
     },
-  }, h("p", {}, "Drop a spreadsheet (XLSX, CSV) or a JSON Lines file here."), input);
+  }, h("p", {}, "Drop a filed report (PDF, DOCX), a spreadsheet, a JSON Lines file or a ZIP of them here."), input);
 
   fill(view,
     h("h1", {}, "Review filings"),
@@ -49,7 +49,7 @@ export async function reviewPage(view) {
     form(submit,
       drop,
       panel(
-        h("h2", {}, "What the spreadsheet does not say"),
+        h("h2", {}, "What the file does not say"),
         h("div", { class: "fields" },
           field("Distance", bound(lacking, "distance", { placeholder: "e.g. 20 cm" })),
           field("Gain", bound(lacking, "gain", { placeholder: "e.g. 2 dBi" })),
