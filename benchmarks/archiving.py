@@ -45,7 +45,8 @@ def main(count=5000, rounds=5):
             )
             print(
                 f"{name}: {statistics.median(rates[name]):.0f} filings/s, "
-                f"{statistics.median(shares):.2f} of the rate with none ({shares[0]:.2f} to {shares[-1]:.2f}); one job {statistics.median(singles_ms[name]):.0f} ms; "
+                f"{statistics.median(shares):.2f} of the rate with none ({shares[0]:.2f} to {shares[-1]:.2f}); "
+                f"one job {statistics.median(singles_ms[name]):.0f} ms; "
                 f"Redis after each round {memory_mb[name]} MB"
             )
         content, started = sheet(99_000).replace(b"US\n", b"US" + b" " * 50 + b"\n"), time.perf_counter()

@@ -11,11 +11,13 @@ from sqlalchemy import func, select, update
 from rfexposure_workers.errors import ArchiveError, UnknownFormatError
 from rfexposure_workers.settings import sqlite_path
 from rfexposure_workers.store import moving
-from rfexposure_workers.store.archive import Archive, tables
+from rfexposure_workers.store.archive import Archive, engines, tables
+from rfexposure_workers.store.transfer.exporting import export_lines
+from rfexposure_workers.store.transfer.importing import import_lines
 from rfexposure_workers.store.work import Queue
 from tests.support.fake import FakeService
 from tests.support.filings import GAUGE, request, typical
-from tests.support.uploads import WRONG, filed
+from tests.support.uploads import WRONG, filed, sheet
 
 CONTENTS = (tables.documents, tables.filings, tables.reports, tables.reviews)
 
@@ -266,6 +268,19 @@ def test_a_filing_is_issued_and_reviewed_while_its_batch_runs(archived):
     assert [each["decision"] for each in archived.api.get(f"{path}/reviews").json()["items"]] == ["cleared"]
 
 
+def test_nothing_unerasable_is_left_of_a_running_batch_that_redis_lost(archived):
+    archived.working = {Queue.REPORTS}
+    batch = archived.api.submit_batch([request(eirp="1 mW")] * 101)
+    archived.runner.run_next(Queue.ASSESS)
+    archived.api.get(f"/v1/assessments/{batch['id']}-0/report.html")
+    assert rows(archived, tables.reports) == 1
+    archived.store.redis.flushall(), archived.upkeep()
+    assert rows(archived, tables.reports) == 0
+    assert [each["subject"] for each in archived.api.listed("/v1/audit-trail", action="erased")] == [
+        batch["id"]
+    ]
+
+
 def test_the_migrations_make_the_tables_that_the_code_knows(new_database):
     with Archive(new_database()).database.reading() as connection:
         found = sqlalchemy.inspect(connection)
@@ -293,3 +308,27 @@ def test_a_large_erasure_is_finished_by_upkeep(archived, monkeypatch):
     ) == (404, True)
     archived.upkeep()
     assert rows(archived, tables.documents) == 0
+
+
+@pytest.mark.parametrize("items", [2, 99], ids=["still running", "ended"])
+def test_an_export_holds_a_batch_that_moves_on_while_it_is_written(archived, tmp_path, new_database, items):
+    archived.working = set()
+    batch = archived.api.upload({f"{number}.csv": sheet(1) for number in range(20)})
+    archived.runner.run_next(Queue.DOCUMENTS)
+    lines = export_lines(archived.store)
+    first = [next(lines), next(lines)]
+    for _ in range(items):
+        archived.runner.run_next(Queue.DOCUMENTS) or archived.runner.run_next(Queue.ASSESS)
+    restored = FakeService(tmp_path, database_url=new_database())
+    assert import_lines(restored.store, [*first, *lines], "cli:test")["batches"] == 1
+    restored.work(Queue.DOCUMENTS), restored.work()
+    assert restored.api.finished(batch)["succeeded"] == 20
+
+
+def test_postgresql_frees_the_locks_of_a_frozen_process(postgres, monkeypatch):
+    monkeypatch.setattr(engines, "_IDLE_IN_TRANSACTION_SECONDS", 1)
+    frozen, other = Archive(url := postgres.new_database()), Archive(url)
+    with pytest.raises(ArchiveError), frozen.credentials.change(), other.credentials.change() as change:
+        change.put_key("hash", "key")
+    with other.credentials.change() as change:
+        assert change.keys() == {"hash": "key"}

@@ -1,5 +1,6 @@
 """Finding filings, with either database and with none."""
 
+import json
 import random
 
 import pytest
@@ -51,6 +52,21 @@ def test_any_part_of_any_name_finds_single_and_batch_filings(service):
         assert [each["id"] for each in api.listed("/v1/assessments", q=text)] == expected, text
     for text in ("b_2026", "l%9", "nothing", "OR NOT *", "\\"):
         assert api.listed("/v1/assessments", q=text) == [], text
+
+
+def test_an_fcc_id_is_found_with_or_without_its_hyphen_in_any_json_that_is_taken(service):
+    filings = [
+        request(eirp="1 mW", top={"device": {"fcc_id": id}}) for id in ("2ABCDXY-1", "2ABCD-XY-1", "QDSXY-1")
+    ]
+    batch = service.api.upload({f"{n}.json": json.dumps(each) + "\x1a" for n, each in enumerate(filings)})
+    for text, places in (
+        ("2ABCD-XY-1", [1, 0]),
+        ("2ABCDXY-1", [1, 0]),
+        ("2abcdxy1", [1, 0]),
+        ("QDS-XY", [2]),
+    ):
+        found = service.api.listed("/v1/assessments", q=text, region="US")
+        assert [each["id"] for each in found] == [f"{batch['id']}-{place}" for place in places]
 
 
 def test_a_filed_report_is_found_by_its_file_name_and_by_what_it_says(service):

@@ -60,10 +60,10 @@ def test_inspect_and_flower_see_the_workers_once_monitoring_is_on(cluster, recei
         [*CELERY, "flower", "--address=127.0.0.1", f"--port={port}"],
         environment(**cluster.settings) | {"FLOWER_UNAUTHENTICATED_API": "true"},
     )
-    eventually(lambda: celery("inspect", "ping", **cluster.settings).stdout.count("pong") == 3)
+    eventually(lambda: celery("inspect", "ping", **cluster.settings).stdout.count("pong") == 4)
     registered = json.loads(celery("inspect", "registered", "--json", **cluster.settings).stdout)
-    assert [set(names) >= TASKS for names in registered.values()] == [True] * 3
-    eventually(lambda: len(flower.get("/api/workers?refresh=1").json()) == 3)
+    assert [set(names) >= TASKS for names in registered.values()] == [True] * 4
+    eventually(lambda: len(flower.get("/api/workers?refresh=1").json()) == 4)
     api.post("/v1/webhooks", json={"url": receiver.url})
     job = api.assess(GAUGE)
     api.file(f"/v1/assessments/{job['id']}/report.html")
@@ -77,7 +77,12 @@ def test_inspect_and_flower_see_the_workers_once_monitoring_is_on(cluster, recei
 
     assert eventually(lambda: about_the_job() == TASKS)
     queues = flower.get("/api/queues/length").json()["active_queues"]
-    assert {queue["name"] for queue in queues} == {"rfx.assess", "rfx.reports", "rfx.webhooks"}
+    assert {queue["name"] for queue in queues} == {
+        "rfx.assess",
+        "rfx.documents",
+        "rfx.reports",
+        "rfx.webhooks",
+    }
 
 
 def test_what_stands_in_celerys_way_gets_a_plain_message(cluster):

@@ -60,7 +60,7 @@ def test_a_right_that_is_taken_away_never_leaves_a_change_half_made(either_clust
     for command in sorted(commands):
         cluster.as_user(f"~* +@all -{command}")
         with pytest.raises(redis.ResponseError, match=command):
-            store.jobs.stop(job, may_erase=False)
+            store.endings.stop(job, "local", may_erase=False)
         assert everything() == before
     cluster.as_user("~* +@all")
     cluster.redis.set("rfx:metrics", "not a hash")

@@ -140,6 +140,24 @@ def test_the_api_reads_only_a_small_sheet_itself(fake):
     assert [line["error"]["code"] for line in fake.api.results(large)] == ["invalid_input"]
 
 
+def test_a_large_sheet_that_starts_as_json_does_is_read_as_what_it_was_sent_as(fake):
+    content = b"[Confidential] RF exposure\n" + sheet(40).replace(b"US\n", b"US" + b" " * 4000 + b"\n")
+    batch = fake.api.submit_batch(content, **{"Content-Type": "text/csv"})
+    fake.work(Queue.DOCUMENTS), fake.work()
+    assert fake.api.finished(batch)["succeeded"] == 40
+
+
+def test_a_zip_file_that_is_damaged_at_any_byte_costs_no_other_file(fake):
+    inner = zipped({"a": b"x"})
+    damaged = [inner[:at] + byte + inner[at + 1 :] for at in range(len(inner)) for byte in (b"\x00", b"\xff")]
+    files = {f"{number}.zip": zipped({"in.zip": each}) for number, each in enumerate(damaged)}
+    batch = fake.api.upload(files | {"good.csv": sheet(1)})
+    fake.work(Queue.DOCUMENTS), fake.work()
+    lines = fake.api.results(batch)
+    assert (len(lines), lines[-1]["status"]) == (len(files) + 1, "succeeded")
+    assert [line["error"]["detail"] for line in lines[:-1] if "failed with" in line["error"]["detail"]] == []
+
+
 def test_groups_that_are_read_out_of_order_and_twice_take_their_places_once(fake):
     names = [f"{number}.csv" for number in range(20)]
     batch, store = fake.api.upload(dict.fromkeys(names, sheet(2))), fake.store

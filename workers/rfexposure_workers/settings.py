@@ -269,7 +269,11 @@ class Settings:
         "Requests per tenant and API process; bursts of five seconds' worth pass.",
     )
     max_backlog: int = _setting(_whole(1, 10**8), "100000", "Unfinished single assessments per tenant.")
-    max_batch_backlog: int = _setting(_whole(1, 10**8), "500000", "Filings in unfinished batches per tenant.")
+    max_batch_backlog: int = _setting(
+        _whole(1, 10**8),
+        "500000",
+        "Filings in unfinished batches per tenant. A file counts as one until it is read.",
+    )
     webhook_allowed_networks: tuple[IPv4Network | IPv6Network, ...] | None = _setting(
         _networks, None, "Private networks that webhooks may reach, as `10.1.0.0/16,...`."
     )

@@ -83,7 +83,9 @@ def expanded(source: Source, budget: list[int] | None = None) -> list[Source]:
         return [source._replace(faults=tuple(error.errors))]
     found = []
     for number, entry in enumerate(entries):
-        if not entry.is_dir() and not any(map(_is_litter, PurePosixPath(entry.filename).parts[-1:])):
+        if not entry.filename.endswith("/") and not any(
+            map(_is_litter, PurePosixPath(entry.filename).parts[-1:])
+        ):
             name = f"{source.name}/{entry.filename}" if source.name else entry.filename
             member = Source(name, source.path, (*source.members, number), size_bytes=entry.file_size)
             found += expanded(member, budget) if entry.filename.lower().endswith(".zip") else [member]
@@ -115,5 +117,5 @@ def _unpacked(archive: zipfile.ZipFile, number: int) -> BinaryIO:
     try:
         with archive.open(entry) as member:
             return io.BytesIO(member.read(entry.file_size + 1))
-    except DAMAGE:
+    except (*DAMAGE, ValueError, OverflowError):  # also from an offset that lies outside the file
         raise InputError.at("", "The archive is damaged at this file. Get it again.") from None

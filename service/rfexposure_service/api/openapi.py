@@ -96,7 +96,7 @@ def _operation(operation: Operation) -> dict[str, Any]:
         "description": " ".join(
             [*description.split(), *[f"Least role: {operation.least_role}."] * operation.needs_tenant]
         ),
-        "tags": [operation.handler.__module__.rpartition(".")[2]],
+        "tags": [operation.tag or operation.handler.__module__.rpartition(".")[2]],
         "security": [{"key": []}, {}] if operation.needs_tenant else [],
         "parameters": parameters,
         "responses": {

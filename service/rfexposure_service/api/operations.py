@@ -31,6 +31,9 @@ class Operation:
     takes_many_files: bool = False
     needs_store: bool = True
     role: str | None = None
+    tag: str | None = (
+        None  # by default its module's name; generated clients import by it, so it must not change
+    )
     headers: Sequence[str] = ()
     problems: Sequence[int] = ()
     arguments: Mapping[str, str] = field(default_factory=dict)  # fixed ones, for a handler with several paths

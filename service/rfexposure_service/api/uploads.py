@@ -75,6 +75,7 @@ def _one(spool: Spool, name: str) -> Received:
             "Send this with a Content-Length: a file that is cut short could not be told from a whole one."
         )
         raise ProblemError(411, "length-required", detail)
+    upload.is_document = kind in ("csv", "xlsx")
     return Received(spool, kind, [])
 
 

@@ -4,6 +4,7 @@ import multiprocessing
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
@@ -13,6 +14,8 @@ from rfexposure.errors import Fault, InputError
 from rfexposure.intake import limits
 from rfexposure.isolation import Job, bounded, in_order
 from rfexposure.reading.sources import Source
+from rfexposure_workers.errors import STORE_ERRORS, BatchGoneError
+from rfexposure_workers.logs import log
 
 # A large sheet takes longer than any report.
 _MORE_SECONDS_PER_MIB = 20
@@ -21,6 +24,18 @@ _MORE_SECONDS_PER_MIB = 20
 class Task(NamedTuple):
     source: Source
     work: Callable[[BinaryIO], bytes]  # must be picklable
+
+
+@contextmanager
+def blaming_the_file() -> Iterator[None]:
+    """For opening ZIP files, which happens in the worker's own process."""
+    try:
+        yield
+    except (InputError, BatchGoneError, *STORE_ERRORS):
+        raise
+    except Exception as error:
+        log.exception("A file could not be opened")
+        raise InputError([reading_fault(f"failed with {type(error).__name__}")]) from None
 
 
 def _run(path: Path, work: Callable[[BinaryIO], bytes]) -> bytes | list[Fault]:
@@ -39,7 +54,9 @@ def _jobs(tasks: Sequence[Task], directory: Path) -> Iterator[Job[bytes | list[F
     for number, (source, work) in enumerate(tasks):
         path = directory / str(number)
         try:
-            with source.open() as file, path.open("wb") as copy:
+            with blaming_the_file():
+                file = source.open()
+            with file, path.open("wb") as copy:
                 shutil.copyfileobj(file, copy)
             run = partial(_run, path, work)
         except InputError as error:

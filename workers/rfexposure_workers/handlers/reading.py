@@ -10,14 +10,14 @@ import msgspec
 from msgspec import Raw
 from msgspec.structs import replace
 
-from rfexposure.errors import Fault
+from rfexposure.errors import Fault, InputError
 from rfexposure.intake import limits
 from rfexposure.reading.document import printable
 from rfexposure.reading.files import read_any
 from rfexposure.reading.options import SheetOptions
 from rfexposure.reading.sources import expanded
 from rfexposure_workers.errors import BatchGoneError
-from rfexposure_workers.handlers.isolated import Task, run_isolated
+from rfexposure_workers.handlers.isolated import Task, blaming_the_file, run_isolated
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.encoding import pack, unpack
 from rfexposure_workers.store.loads import Load
@@ -61,7 +61,12 @@ def _listed(originals: list[Original], is_hopeless: bool) -> Iterator[ListedFile
     budget = [limits.MAX_ZIP_MEMBERS, limits.MAX_ZIP_UNPACKED_BYTES]  # for all of them together
     for original in originals:
         whole = original.source()
-        for source in [whole._replace(faults=(_ABANDONED,))] if is_hopeless else expanded(whole, budget):
+        try:
+            with blaming_the_file():
+                sources = [whole._replace(faults=(_ABANDONED,))] if is_hopeless else expanded(whole, budget)
+        except InputError as error:
+            sources = [whole._replace(faults=tuple(error.errors))]
+        for source in sources:
             name = printable(source.name[-limits.MAX_FILE_NAME_LENGTH :], limits.MAX_FILE_NAME_LENGTH)
             yield ListedFile(name, (original.number, *source.members), source.size_bytes, list(source.faults))
 
@@ -98,7 +103,7 @@ def _read(
     tasks = [
         Task(
             originals[file.origin[0]].source(file.name, file.origin[1:])._replace(faults=tuple(file.faults)),
-            partial(_read_one, file, options, is_one_of_many),
+            partial(_read_one, file, _typed_name(originals[file.origin[0]], file), options, is_one_of_many),
         )
         for file in files
     ]
@@ -108,7 +113,14 @@ def _read(
     ]
 
 
-def _read_one(listed: ListedFile, options: SheetOptions, is_one_of_many: bool, file: BinaryIO) -> bytes:
-    _, (filings, reading) = read_any(file, listed.name, options, is_one_of_many)
+def _typed_name(original: Original, file: ListedFile) -> str:
+    """A body that was sent as a document is one, even if its text starts as JSON does."""
+    return ".csv" if original.upload.is_document and len(file.origin) == 1 else file.name
+
+
+def _read_one(
+    listed: ListedFile, typed_name: str, options: SheetOptions, is_one_of_many: bool, file: BinaryIO
+) -> bytes:
+    _, (filings, reading) = read_any(file, typed_name, options, is_one_of_many)
     placed = (replace(filing, file=listed.name, origin=listed.origin) for filing in filings)
     return pack(ReadFile(listed, [Raw(msgspec.msgpack.encode(filing)) for filing in placed], reading))

@@ -45,8 +45,11 @@ class Endings:
             may_erase=may_erase and job.finished,
             event=event,
         ).decode()
-        if outcome == "cancelled" and self.mover and job.total <= _MOVED_AT_ONCE_FILINGS:
-            self.mover.move_now(job.kind, job.id)
+        if outcome == "cancelled" and self.mover:
+            if job.total <= _MOVED_AT_ONCE_FILINGS:
+                self.mover.move_now(job.kind, job.id)
+            else:
+                self.mover.await_archive([(job.kind, job.id)], 0)
         if outcome == "missing" and self.jobs.get(job.kind, job.id, job.tenant):
             return "finished"  # and it has left for the archive
         return cast(Stopped, outcome)

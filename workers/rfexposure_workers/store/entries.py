@@ -3,11 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import msgspec
 from msgspec import Raw, Struct
 
+from rfexposure.intake.text import load_json
 from rfexposure.outcomes import TriageRow
 from rfexposure_workers.store.encoding import inflate, unpack
 from rfexposure_workers.store.records import Job, Status
@@ -93,10 +95,26 @@ def _texts(holder: Any, *keys: str) -> list[str]:
     return [value for value in values if isinstance(value, str)]
 
 
+def _spellings(id: str) -> list[str]:
+    """An FCC ID is written with and without a hyphen after its grantee code: five characters from a digit, or three."""
+    grantee_length = 5 if id[:1].isdigit() else 3
+    grantee, product = id[:grantee_length], id[grantee_length:].lstrip("- ")
+    return [f"{grantee}-{product}", grantee + product, re.sub(r"[\s-]", "", id)]
+
+
+def _names_in(request: str) -> _Names:
+    try:
+        return _NAMES.decode(request)
+    except (ValueError, RecursionError):
+        with suppress(ValueError):  # the slower reader, which the engine uses, takes more
+            return msgspec.convert(load_json(request), _Names)
+    return _Names()
+
+
 def _completed(entry: Entry, names: _Names, findings: Iterable[str], more_words: Iterable[str] = ()) -> Entry:
-    ids = _texts(names.device, "fcc_id", "ic_id")
-    words = [entry.reference, entry.device, entry.file, *more_words, *ids]
-    words += [re.sub(r"[\s-]", "", each) for each in ids]  # an FCC ID is written with and without its hyphen
+    words = [entry.reference, entry.device, entry.file, *more_words, *_texts(names.device, "fcc_id", "ic_id")]
+    words += [each.replace("-", "") for each in _texts(names.device, "ic_id")]
+    words += [spelling for each in _texts(names.device, "fcc_id") for spelling in _spellings(each)]
     words += _texts(names.device, "name", "model", "manufacturer") + _texts(
         names.report, "applicant", "number"
     )
@@ -140,10 +158,7 @@ def entries_of(batch: Job, start: int, filings: bytes, rows: bytes | None) -> li
     """Of one chunk of a finished batch. A chunk with no rows was cancelled."""
     entries, assessed = [], unpack(rows, list[TriageRow]) if rows else []
     for place, filing in enumerate(unpack(filings, list[_Filing])):
-        try:
-            names = _NAMES.decode(filing.request)
-        except (ValueError, RecursionError):
-            names = _Names()
+        names = _names_in(filing.request)
         entry = Entry(start + place, Status.CANCELLED.value, None, 0, filing.reference, "", filing.file)
         findings = []
         if assessed:

@@ -25,6 +25,7 @@ class Upload(Struct):
     name: str  # empty if none was sent
     size_bytes: int
     sha256: str
+    is_document: bool = False  # it is known not to be JSON
 
 
 class Spool:

@@ -27,7 +27,9 @@ def open_package(file: BinaryIO) -> zipfile.ZipFile:
         if end and end[zipfile._ECD_SIZE] > _ENTRY_BYTES_AT_MOST * limits.MAX_ZIP_MEMBERS:  # type: ignore[attr-defined]
             raise too_many
         archive = zipfile.ZipFile(file)
-    except DAMAGE:
+    except InputError:
+        raise
+    except (*DAMAGE, ValueError, OverflowError):
         detail = "The file is damaged: it starts as a ZIP, XLSX or DOCX file, but is not whole. Get it again."
         raise InputError.at("", detail) from None
     if len(archive.infolist()) > limits.MAX_ZIP_MEMBERS:

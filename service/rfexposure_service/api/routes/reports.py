@@ -91,7 +91,7 @@ def _issued(assessment: Assessment, format: str, region: str, revision: int | No
     return response
 
 
-@route_formats("/v1/assessments/<id>/report", MEDIA_TYPES, query=inputs.ReportQuery())
+@route_formats("/v1/assessments/<id>/report", MEDIA_TYPES, query=inputs.ReportQuery(), tag="assessments")
 def get_report(id: str, format: str, query: dict[str, Any]) -> Response:
     """Download a report
 

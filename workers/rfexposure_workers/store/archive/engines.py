@@ -15,6 +15,7 @@ from rfexposure_workers.settings import sqlite_path
 
 _OLDEST_SQLITE = (3, 35)  # for the trigram index and RETURNING
 _PATIENCE_SECONDS = 15  # for a lock, or for a server's answer
+_IDLE_IN_TRANSACTION_SECONDS = 20
 _POOL: dict[str, Any] = {"pool_size": 4, "max_overflow": 8, "pool_timeout": 5, "hide_parameters": True}
 
 
@@ -58,9 +59,19 @@ def _postgresql(url: str) -> Engine:
         "timeout": _PATIENCE_SECONDS,
         "application_name": "rfexposure",
     }
-    return sqlalchemy.create_engine(
+    engine = sqlalchemy.create_engine(
         URL.create("postgresql+pg8000"), connect_args=arguments, pool_pre_ping=True, **_POOL
     )
+    sqlalchemy.event.listen(engine, "connect", _limit_waiting)
+    return engine
+
+
+def _limit_waiting(connection: Any, _: object) -> None:
+    """Otherwise a frozen process would keep its locks, and those that gave up on them would keep their connections."""
+    cursor = connection.cursor()
+    cursor.execute(f"SET statement_timeout = {1000 * (_PATIENCE_SECONDS - 1)}")
+    cursor.execute(f"SET idle_in_transaction_session_timeout = {1000 * _IDLE_IN_TRANSACTION_SECONDS}")
+    connection.commit()
 
 
 def _tls(mode: str, authorities_file: str | None) -> ssl.SSLContext | bool | None:

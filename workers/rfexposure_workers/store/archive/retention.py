@@ -77,8 +77,7 @@ class Retention:
             with self.database.writing() as connection:
                 if connection.scalar(select(jobs.c.id).where(*erasing).with_for_update()) is None:
                     return True
-                if not (_remove_some(connection, job_id) or _remove_some_reports(connection, job_id)):
-                    connection.execute(delete(reviews).where(reviews.c.job_id == job_id))
+                if not _remove_some(connection, job_id):
                     connection.execute(update(jobs).where(*erasing).values(state=State.ERASED.value))
                     return True
             if time.monotonic() > deadline:
@@ -93,12 +92,15 @@ class Retention:
             connection.execute(delete(jobs).where(jobs.c.id == job_id, jobs.c.state == State.ERASED.value))
 
     def discard_copy(self, job_id: str) -> None:
-        """Of a job that Redis lost before it was whole here."""
+        """Of a job that Redis lost before it was whole here. Nothing could reach what is left of it, nor erase it."""
         copying = jobs.c.id == job_id, jobs.c.state == State.COPYING.value
         with self.database.writing() as connection:
-            if connection.execute(delete(jobs).where(*copying)).rowcount:
+            if tenant := connection.scalar(delete(jobs).where(*copying).returning(jobs.c.tenant)):
                 while _remove_some(connection, job_id):
                     pass
+                add_events(
+                    connection, [Event(tenant, SERVICE, Action.ERASED, job_id, {"reason": "lost unfinished"})]
+                )
 
 
 def _changed(
@@ -111,14 +113,14 @@ def _changed(
 
 
 def _remove_some(connection: Connection, job_id: str) -> bool:
-    """Of its filings and documents. Whether there were any."""
-    own = documents.c.job_id == job_id
-    some = select(documents.c.name).where(own).limit(_DOCUMENTS_AT_ONCE)
-    return remove_some_filings(connection, job_id) or bool(
-        connection.execute(delete(documents).where(own, documents.c.name.in_(some))).rowcount
+    """Of all that belongs to a job. Whether there was any."""
+    names = select(documents.c.name).where(documents.c.job_id == job_id).limit(_DOCUMENTS_AT_ONCE)
+    issued = select(reports.c.assessment_id).where(reports.c.job_id == job_id).limit(_REPORTS_AT_ONCE)
+    removals = (
+        delete(documents).where(documents.c.job_id == job_id, documents.c.name.in_(names)),
+        delete(reports).where(reports.c.assessment_id.in_(issued)),
+        delete(reviews).where(reviews.c.job_id == job_id),
     )
-
-
-def _remove_some_reports(connection: Connection, job_id: str) -> bool:
-    some = select(reports.c.assessment_id).where(reports.c.job_id == job_id).limit(_REPORTS_AT_ONCE)
-    return bool(connection.execute(delete(reports).where(reports.c.assessment_id.in_(some))).rowcount)
+    return remove_some_filings(connection, job_id) or any(
+        connection.execute(each).rowcount for each in removals
+    )

@@ -5,5 +5,5 @@ for _, job in ipairs(args.jobs) do
   if record.ending then add_backlog(job[1], record.tenant, -record.total) end
   erase(job[1], job[2], record)
 end
-redis.call('SET', 'rfx:erased', 1)
+redis.call('SET', 'rfx:erased', 1)  -- `serve` then rewrites the append-only file
 redis.call('UNLINK', 'rfx:tidied')

@@ -89,7 +89,6 @@ local function erase(kind, id, record)
   for _, key in ipairs(redis.call('SMEMBERS', attached)) do redis.call('UNLINK', key) end
   redis.call('UNLINK', attached)
   if record.status then remove(kind, id, record) end
-  redis.call('SET', 'rfx:erased', 1)  -- `serve` then rewrites the append-only file
 end
 
 -- Upkeep moves it to the archive, unless whoever ended it has done so within a lease's time.

@@ -1,6 +1,7 @@
 """Writing an export. It only reads, so it works on a full disk and beside a running service."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import get_args
 
 import msgspec
@@ -53,11 +54,13 @@ def _everything(store: Store) -> Iterator[lines.Line]:
 def _in_redis(store: Store, kind: Kind, job_id: str) -> Iterator[lines.Line]:
     key = record_key(kind, job_id)
     # Read together, so that the counts of a running batch agree with the chunks that are exported.
-    flat, names = store.server.run("snapshot", key=key)
+    flat, names, passing = store.server.run("snapshot", key=key)
     fields = as_ended(as_text(paired(flat)))
     if fields and "archived" not in fields:
         documents = ((name.decode(), store.redis.hget(f"{key}:data", name)) for name in sorted(names))
-        yield from _job_lines(Stored(kind, job_id, fields), documents)
+        # These come last, so that they are written only if the record follows them.
+        last = ((name.decode(), content) for name, content in paired(passing).items())
+        yield from _job_lines(Stored(kind, job_id, fields), chain(documents, last))
 
 
 def _in_archive(archive: Archive, exported: set[str]) -> Iterator[lines.Line]:
