@@ -99,7 +99,14 @@ def as_postgresql(archive, postgres):
     with archive.database.reading() as source, Archive(url).database.writing() as target:
         target.execute(tables.archive.delete())
         for table in tables.metadata.tables.values():
-            add_new(target, table, [dict(row) for row in source.execute(table.select()).mappings()])
+            add_new(
+                target,
+                table,
+                [
+                    dict(zip(map(str, table.c.keys()), row, strict=True))
+                    for row in source.execute(table.select())
+                ],
+            )
     return dump_postgresql(postgres, url)
 
 

@@ -10,9 +10,22 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+import msgspec
 import pg8000.exceptions
 import sqlalchemy
-from sqlalchemy import Connection, Engine, Table, exc, select, update
+from sqlalchemy import (
+    Connection,
+    Engine,
+    LargeBinary,
+    Table,
+    cast,
+    exc,
+    func,
+    literal,
+    literal_column,
+    select,
+    update,
+)
 from sqlalchemy.dialects import postgresql, sqlite
 
 from rfexposure_workers.errors import ArchiveError, UnknownFormatError, UnsuitableArchiveError
@@ -70,12 +83,15 @@ class Database:
     def writing(self, *, alone: bool = False) -> Iterator[Connection]:
         """A transaction that is on disk when it ends. Those that are `alone` run one after another."""
         with self.reading() as connection:
-            if self.is_sqlite:  # a later upgrade to writing would not wait for the lock
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
-            elif alone:
+            self._begin(connection)
+            if alone and not self.is_sqlite:
                 connection.execute(update(tables.archive).values(id=tables.archive.c.id))
             yield connection
             connection.commit()
+
+    def _begin(self, connection: Connection) -> None:
+        # In SQLite, a later upgrade to writing would not wait for the lock.
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN")
 
     def wipe_journal(self) -> None:
         """SQLite's journal holds deleted pages until it is reset. A long reader prevents that, until the next time."""
@@ -129,9 +145,9 @@ class Database:
         if self.is_sqlite:
             with suppress(exc.OperationalError):  # another process is doing just that
                 connection.exec_driver_sql("PRAGMA journal_mode=WAL")
-            connection.exec_driver_sql("BEGIN IMMEDIATE")
-        else:
-            connection.execute(select(sqlalchemy.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
+        self._begin(connection)
+        if not self.is_sqlite:
+            connection.execute(select(func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
         if (found := _revision(connection)) > tables.REVISION:
             raise UnknownFormatError(found, tables.REVISION)
         options = config.Config(attributes={"connection": connection})
@@ -164,6 +180,16 @@ def add_new(connection: Connection, table: Table, rows: Sequence[Mapping[str, An
         return 0
     if connection.dialect.name == "sqlite":
         return connection.execute(sqlite.insert(table).on_conflict_do_nothing(), rows).rowcount
+    if len(rows) > 1 and not any(isinstance(column.type, LargeBinary) for column in table.c):
+        # As one parameter. pg8000 takes longer over thousands of them than the server does over the rows.
+        as_json = cast(literal(msgspec.json.encode(rows).decode()), postgresql.JSON)
+        source = func.json_populate_recordset(literal_column(f"NULL::{table.name}"), as_json).table_valued(
+            *table.c.keys()
+        )
+        copying = (
+            postgresql.insert(table).from_select(table.c.keys(), select(source)).on_conflict_do_nothing()
+        )
+        return len(connection.execute(copying.returning(*table.primary_key)).all())
     # With RETURNING, SQLAlchemy sends many rows in one statement.
     statement = postgresql.insert(table).on_conflict_do_nothing().returning(*table.primary_key)
     return len(connection.execute(statement, rows).all())

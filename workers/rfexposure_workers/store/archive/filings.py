@@ -5,8 +5,11 @@ is quick for whatever is rare: FTS5 in SQLite, and pg_trgm in PostgreSQL.
 """
 
 import hashlib
-from collections.abc import Sequence
+import re
+import time
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from math import inf
 from typing import Any, NamedTuple
 
 from sqlalchemy import (
@@ -14,6 +17,7 @@ from sqlalchemy import (
     Connection,
     Select,
     Text,
+    bindparam,
     column,
     delete,
     func,
@@ -33,7 +37,9 @@ from rfexposure_workers.store.ids import ordinal_of
 
 _NEWEST_ROWS = 5000
 _UNINDEXED_ROWS = 50_000  # for a page of a search that the index cannot serve
-_MOST_TRIGRAMS = 24
+_MOST_TERMS, _COMMON_SHARE = 8, 0.7
+_HAS_PG_TRIGRAM = re.compile(r"[^\W_]{3}")  # pg_trgm leaves punctuation out
+_SAMPLED_ROWS, _SAMPLE_KEPT_SECONDS = 100, 300
 # All of a job's rows lie within this many ordinals of its own, even if another job has taken some.
 _SPAN = 1 << 20
 _REMOVED_AT_ONCE = 2000
@@ -104,17 +110,25 @@ def remove_some_filings(connection: Connection, job_id: str) -> bool:
     return True
 
 
-def _conditions(tenant: str, wanted: Wanted) -> list[ColumnElement[bool]]:
-    conditions = [filings.c.tags.contains(tag) for tag in _tags(tenant, wanted.facets)]
-    if wanted.text:
-        found = filings.c.words.contains(wanted.text, autoescape=True)
-        conditions.append(found | filings.c.job_id.contains(wanted.text) if wanted.or_in_id else found)
-    return conditions
-
-
 class Filings:
     def __init__(self, database: Database) -> None:
         self.database = database
+        self._sampled: tuple[float, list[str]] = (-inf, [])
+
+    def _sample(self, connection: Connection) -> list[str]:
+        """The words and tags of rows from all times, which tell common terms from rare ones."""
+        if time.monotonic() - self._sampled[0] > _SAMPLE_KEPT_SECONDS:
+            ordinal = filings.c.ordinal
+            first, last = (connection.scalar(select(end(ordinal))) or 0 for end in (func.min, func.max))
+            query = (
+                select(filings.c.words + filings.c.tags)
+                .where(ordinal >= bindparam("at"))
+                .order_by(ordinal)
+                .limit(1)
+            )
+            places = range(first, last, (last - first) // _SAMPLED_ROWS + 1)
+            self._sampled = time.monotonic(), [connection.scalar(query, {"at": at}) or "" for at in places]
+        return self._sampled[1]
 
     def search(
         self, tenant: str, wanted: Wanted, ordinals: range, limit: int
@@ -126,11 +140,12 @@ class Filings:
                 connection, tenant, wanted, ordinals, limit, _NEWEST_ROWS if is_indexed else _UNINDEXED_ROWS
             )
             if is_indexed and floor is not None and len(rows) < limit:
-                older, through_index = (
-                    range(ordinals.start, floor),
-                    _fts5 if self.database.is_sqlite else _gin,
+                older = range(ordinals.start, floor)
+                through_index = _fts5 if self.database.is_sqlite else _gin
+                query = through_index(
+                    wanted.text, _indexed_tags(tenant, wanted), older, self._sample(connection)
                 )
-                query = through_index(connection, tenant, wanted, older).where(*_conditions(tenant, wanted))
+                query = query.where(*self._conditions(tenant, wanted))
                 rows, floor = [*rows, *connection.execute(query.limit(limit - len(rows)))], None
         found = [
             Found(
@@ -145,9 +160,19 @@ class Filings:
         ]
         return found, rows[-1].ordinal if len(rows) == limit else floor
 
-    @staticmethod
+    def _conditions(self, tenant: str, wanted: Wanted) -> list[ColumnElement[bool]]:
+        """The whole test of a row, in a form that uses no index."""
+        place = func.instr if self.database.is_sqlite else func.strpos
+        conditions = [place(filings.c.tags, tag) > 0 for tag in _indexed_tags(tenant, wanted)]
+        if wanted.text:
+            found = place(filings.c.words, wanted.text) > 0
+            conditions.append(
+                found | (place(filings.c.job_id, wanted.text) > 0) if wanted.or_in_id else found
+            )
+        return conditions
+
     def _newest(
-        connection: Connection, tenant: str, wanted: Wanted, ordinals: range, limit: int, most_read: int
+        self, connection: Connection, tenant: str, wanted: Wanted, ordinals: range, limit: int, most_read: int
     ) -> tuple[Sequence[Any], int | None]:
         ordinal = filings.c.ordinal
         listed = [filings.c.tenant == tenant, ordinal < ordinals.stop]
@@ -155,7 +180,7 @@ class Filings:
         edge = select(ordinal).where(*listed, ordinal >= ordinals.start).order_by(ordinal.desc())
         floor = connection.scalar(edge.offset(most_read).limit(1))
         query = select(filings).where(
-            *listed, ordinal >= (floor or ordinals.start), *_conditions(tenant, wanted)
+            *listed, ordinal >= (floor or ordinals.start), *self._conditions(tenant, wanted)
         )
         return connection.execute(query.order_by(ordinal.desc()).limit(limit)).all(), floor
 
@@ -165,9 +190,19 @@ def _indexed_tags(tenant: str, wanted: Wanted) -> list[str]:
     return _tags(tenant, [*wanted.facets, *["single"] * (not wanted.in_batches)] or [""])
 
 
-def _fts5(_: Connection, tenant: str, wanted: Wanted, ordinals: range) -> Select[Any]:
-    trigrams = list(dict.fromkeys(wanted.text[at : at + 3] for at in range(len(wanted.text) - 2)))
-    terms = [*trigrams[:: len(trigrams) // _MOST_TRIGRAMS + 1], *_indexed_tags(tenant, wanted)]
+def _shares(terms: Iterable[str], sample: Sequence[str]) -> dict[str, float]:
+    """Of the rows that have each term. An index reads through a common term's long list for little gain."""
+    return {term: sum(term in row for row in sample) / max(len(sample), 1) for term in terms}
+
+
+def _trigrams(text: str) -> list[str]:
+    return [text[at : at + 3] for at in range(len(text) - 2)]
+
+
+def _fts5(text: str, tags: list[str], ordinals: range, sample: Sequence[str]) -> Select[Any]:
+    shares = _shares([*tags, *_trigrams(text)], sample)
+    rarest, *others = sorted(shares, key=shares.__getitem__)[:_MOST_TERMS]
+    terms = [rarest, *(term for term in others if shares[term] <= _COMMON_SHARE)]
     expression = " AND ".join('"{}"'.format(term.replace('"', '""')) for term in terms)
     return (
         select(filings)
@@ -179,14 +214,21 @@ def _fts5(_: Connection, tenant: str, wanted: Wanted, ordinals: range) -> Select
     )
 
 
-def _gin(connection: Connection, tenant: str, wanted: Wanted, ordinals: range) -> Select[Any]:
-    # The planner cannot tell a rare text from a common one, so it is left no way but the index.
-    connection.execute(select(*(func.set_config(name, "off", True) for name in ("enable_seqscan", "jit"))))
-    unindexed = filings.c.ordinal + literal_column("0")
-    tags = func.string_to_array(filings.c.tags, literal_column("' '"))
-    return (
-        select(filings)
-        .where(tags.op("@>")(array([literal(tag).cast(Text) for tag in _indexed_tags(tenant, wanted)])))
-        .where(unindexed.between(ordinals.start, ordinals.stop - 1))
-        .order_by(unindexed.desc())
+def _gin(text: str, tags: list[str], ordinals: range, sample: Sequence[str]) -> Select[Any]:
+    trigrams = _trigrams(text)
+    shares = _shares([*tags, *trigrams], sample)
+    places = [at for at, trigram in enumerate(trigrams) if shares[trigram] <= _COMMON_SHARE]
+    part = text[places[0] : places[-1] + 3] if places else ""
+    rare_tags = [tag for tag in tags if shares[tag] <= _COMMON_SHARE]
+    if not (rare_tags or _HAS_PG_TRIGRAM.search(part)):
+        part, rare_tags = text, tags
+    unindexed = filings.c.ordinal + literal_column("0")  # or the planner might read every row in order
+    query = (
+        select(filings).where(unindexed.between(ordinals.start, ordinals.stop - 1)).order_by(unindexed.desc())
     )
+    if part:
+        query = query.where(filings.c.words.contains(part, autoescape=True))
+    if rare_tags:
+        all_tags = func.string_to_array(filings.c.tags, literal_column("' '"))
+        query = query.where(all_tags.op("@>")(array([literal(tag).cast(Text) for tag in rare_tags])))
+    return query

@@ -24,9 +24,7 @@ _SQLITE = (
 )
 _POSTGRESQL = (
     "CREATE EXTENSION IF NOT EXISTS pg_trgm",
-    # Every search reads the whole list of entries that wait to be indexed, so it is kept short.
-    "CREATE INDEX filings_search ON filings USING gin (words gin_trgm_ops, string_to_array(tags, ' '))"
-    " WITH (gin_pending_list_limit = 1024)",
+    "CREATE INDEX filings_search ON filings USING gin (words gin_trgm_ops, string_to_array(tags, ' '))",
     "ALTER TABLE documents ALTER content SET STORAGE EXTERNAL",  # it is compressed already
     "CREATE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql"
     f" AS 'BEGIN RAISE EXCEPTION ''{_APPEND_ONLY}''; END'",
