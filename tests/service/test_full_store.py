@@ -5,6 +5,7 @@ import pytest
 from tests.support.filings import GAUGE, json_lines, typical
 from tests.support.processes import Client, eventually
 from tests.support.receivers import LOOPBACK
+from tests.support.uploads import filed, sheet
 
 
 def test_a_full_store_refuses_new_jobs_and_finishes_accepted_ones(cluster):
@@ -81,3 +82,13 @@ def test_only_work_whose_results_fit_is_admitted(either_cluster, rules):
     assert {api.finished(job)["status"] for job in admitted} == {"succeeded"}
     assert cluster.redis.keys("rfx:room:*") == []
     assert cluster.redis.info()["used_memory"] < limit
+
+
+def test_a_sheet_whose_results_cannot_fit_fails_alone(cluster):
+    cluster.settings["max_attempts"] = 1
+    api = cluster.api()
+    batch = api.upload({"large.csv": sheet(15_000), "large.pdf": filed()})
+    cluster.redis.config_set("maxmemory", cluster.redis.info()["used_memory"] + 3_000_000)
+    cluster.worker()
+    refused, fine = api.results(api.finished(batch))
+    assert ("no room" in refused["error"]["detail"], fine["status"]) == (True, "succeeded")

@@ -46,11 +46,17 @@ def test_only_a_sound_token_from_the_issuer_is_taken(issuer, tmp_path):
         token(role="root"),
     ]
     assert {status(service, each) for each in lacking} == {403}
-    assert (status(service, token()), service.api.get("/v1/regions").status_code, issuer.asked) == (
-        200,
-        401,
-        2,
-    )
+    assert (status(service, token()), service.api.get("/v1/regions").status_code) == (200, 401)
+
+
+def test_a_new_key_works_at_once_but_unknown_ones_do_not_flood_the_issuer(issuer, tmp_path, monkeypatch):
+    monkeypatch.setattr(oidc, "_ASKINGS_WITHIN_SECONDS", 3600)
+    service = FakeService(tmp_path, **issuer.settings)
+    assert status(service, issuer.token()) == 200
+    issuer.add_key("second")
+    assert status(service, issuer.token("second")) == 200
+    assert {status(service, issuer.token(str(n), issuer.keys["second"])) for n in range(10)} == {401}
+    assert issuer.asked == 6  # three times, for its description and its keys
 
 
 def test_claims_are_mapped_to_the_highest_role(issuer, tmp_path):
@@ -67,7 +73,7 @@ def test_claims_are_mapped_to_the_highest_role(issuer, tmp_path):
 
 
 def test_new_keys_are_fetched_and_known_ones_outlast_an_outage(issuer, tmp_path, monkeypatch):
-    monkeypatch.setattr(oidc, "_ASKED_AT_MOST_EVERY_SECONDS", 0)
+    monkeypatch.setattr(oidc, "_ASKINGS_WITHIN_SECONDS", 0)
     monkeypatch.setattr(oidc, "_KEYS_FRESH_SECONDS", 0)
     service, first = FakeService(tmp_path, **issuer.settings), issuer.token()
     assert status(service, first) == 200

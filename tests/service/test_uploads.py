@@ -11,6 +11,7 @@ from PIL import Image
 import rfexposure
 from rfexposure.intake import limits
 from rfexposure_workers.handlers import HANDLERS
+from rfexposure_workers.runner import Runner
 from rfexposure_workers.store.work import Queue
 from tests.support import writers
 from tests.support.filings import GAUGE, json_lines
@@ -179,6 +180,18 @@ def test_a_batch_that_is_cancelled_while_it_is_read_keeps_what_is_known(fake):
     assert (fake.store.work.claim(Queue.DOCUMENTS), fake.store.redis.hgetall("rfx:backlog:batch")) == (
         None,
         {},
+    )
+
+
+def test_a_batch_that_is_cancelled_once_it_is_read_keeps_its_total(cluster):
+    api, runner = cluster.api(), Runner(cluster.store(), lambda *_: None)
+    batch = api.upload({"a.csv": sheet(3)})
+    runner.run_next(Queue.DOCUMENTS), runner.run_next(Queue.DOCUMENTS)
+    cancelled = api.post(f"/v1/batches/{batch['id']}/cancel").json()
+    assert (cancelled["total"], cancelled["unread_files"], cluster.redis.exists("rfx:backlog:batch")) == (
+        3,
+        0,
+        0,
     )
 
 

@@ -2,13 +2,15 @@
 
 import base64
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import BinaryIO
 
 from flask import Response
 from werkzeug.http import generate_etag
 
+from rfexposure_service.api import jobs
 from rfexposure_service.api.context import caller, context
-from rfexposure_service.api.jobs import FILE_WAIT_SECONDS, POLL_AGAIN, wait
 from rfexposure_service.api.problems import ProblemError
 from rfexposure_service.api.views import Pending, conditional, respond
 from rfexposure_workers.store.files import FileName, StoredFile
@@ -17,7 +19,7 @@ from rfexposure_workers.store.work import Queue
 
 
 def still_rendering() -> Response:
-    return respond(Pending("rendering"), 202, POLL_AGAIN)
+    return respond(Pending("rendering"), 202, jobs.POLL_AGAIN)
 
 
 def digest_header(sha256: str) -> dict[str, str]:
@@ -29,8 +31,11 @@ def have_rendered(name: FileName, owner: Job, is_large: Callable[[], bool]) -> S
     files = context().store.files
     if files.get(name) is None and files.request(name, owner, caller().actor, large=is_large()):
         context().wake(Queue.REPORTS)
-    stored = wait(
-        name.key, lambda: files.get(name), lambda file: not file or file.status != "queued", FILE_WAIT_SECONDS
+    stored = jobs.wait(
+        name.key,
+        lambda: files.get(name),
+        lambda file: not file or file.status != "queued",
+        jobs.FILE_WAIT_SECONDS,
     )
     if stored and stored.status == "failed":
         detail = "The file could not be rendered; the result is unharmed. The worker's log has the trace."
@@ -65,3 +70,21 @@ def rendered(
         return still_rendering()
     etag = stored.digest or generate_etag(files.content(name) or b"")
     return file_response(name, media_type, title, etag, lambda: files.content(name))
+
+
+def download(open_file: Callable[[], BinaryIO], media_type: str) -> Response:
+    """The file is opened only once the download has its slot, since that can take much memory or time."""
+    response = jobs.download(iter(()), media_type)
+    try:
+        file = open_file()
+    except Exception:
+        response.close()
+        raise
+    response.response, response.content_length = _blocks(file), file.seek(0, 2)
+    return response
+
+
+def _blocks(file: BinaryIO) -> Iterator[bytes]:
+    with file:
+        file.seek(0)
+        yield from iter(partial(file.read, 1 << 18), b"")

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections import deque
 from math import inf
 from typing import Any
 
@@ -18,7 +19,8 @@ from rfexposure_workers.store.ids import TENANT_PATTERN
 _ALGORITHMS = ("RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "EdDSA")
 _CLOCK_SKEW_SECONDS = 30
 _KEYS_FRESH_SECONDS, _KEYS_USABLE_SECONDS = 300, 86_400  # the longer one holds while the issuer is away
-_ASKED_AT_MOST_EVERY_SECONDS = 2  # as anyone can send a token that names an unknown key
+# Anyone can send a token that names an unknown key, so the issuer is asked only so often.
+_MOST_ASKINGS, _ASKINGS_WITHIN_SECONDS = 3, 10
 _MOST_BYTES = 1 << 20
 
 
@@ -28,7 +30,8 @@ class Issuer:
         self._http = urllib3.PoolManager(retries=False, timeout=3, ca_certs=settings.oidc_ca_file)
         self._keys: list[dict[str, Any]] = []
         self._name, self._fetching = self.url, threading.Lock()
-        self._fetched = self._asked = -inf
+        self._fetched, self._is_away = -inf, False
+        self._askings = deque([-inf] * _MOST_ASKINGS, _MOST_ASKINGS)
 
     def identify(self, token: str) -> tuple[str, str, str]:
         """The token's tenant, subject and role."""
@@ -75,25 +78,28 @@ class Issuer:
 
         if not known() or time.monotonic() - self._fetched > _KEYS_FRESH_SECONDS:
             self._refresh(must_wait=not known())
-        is_away = self._asked > self._fetched
-        if time.monotonic() - self._fetched > _KEYS_USABLE_SECONDS or (is_away and not known()):
+        if time.monotonic() - self._fetched > _KEYS_USABLE_SECONDS or (self._is_away and not known()):
             raise ProblemError(503, "issuer-unavailable", "The token's issuer cannot be reached.", RETRY_SOON)
         if len(found := known()) != 1:
             raise jwt.InvalidKeyError("the issuer does not list its key")
         return found[0]
 
     def _refresh(self, *, must_wait: bool) -> None:
+        last_asked = self._askings[-1]
         if not self._fetching.acquire(must_wait):
             return
         try:
-            if time.monotonic() - self._asked < _ASKED_AT_MOST_EVERY_SECONDS:
+            if self._askings[-1] != last_asked:  # another request has just done it
+                return
+            if time.monotonic() - self._askings[0] < _ASKINGS_WITHIN_SECONDS:
                 return
             try:
                 self._name, self._keys = self._published()
-                self._fetched = self._asked = time.monotonic()
+                self._fetched, self._is_away = time.monotonic(), False
             except (urllib3.exceptions.HTTPError, ValueError) as error:
-                self._asked = time.monotonic()
+                self._is_away = True
                 log.warning(f"The keys of the OIDC issuer could not be fetched: {error}")
+            self._askings.append(time.monotonic())
         finally:
             self._fetching.release()
 

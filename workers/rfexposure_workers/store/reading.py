@@ -78,10 +78,11 @@ class Reading:
             except OutOfMemoryError:
                 if not is_last_try:
                     raise
-                queued += self._place(batch, [file.listed.failing([_NO_ROOM]) for file in files])
+                kept = [file if len(file.filings) == 1 else file.listed.failing([_NO_ROOM]) for file in files]
+                queued += self._place(batch, kept, needs_room=False)
         return queued
 
-    def _place(self, batch: Job, files: list[ReadFile]) -> int:
+    def _place(self, batch: Job, files: list[ReadFile], *, needs_room: bool = True) -> int:
         filings = (msgspec.msgpack.decode(each, type=Filing) for file in files for each in file.filings)
         chunks = list(chunks_of(filings, batch.placed))
         documents = {f"in:{chunk.start}": chunk.packed for chunk in chunks}
@@ -102,7 +103,7 @@ class Reading:
                 starts=starts,
                 all_starts=msgspec.json.encode([*batch.chunk_starts, *starts]).decode(),
                 loads=[chunk.load for chunk in chunks],
-                rooms={} if has_room else rooms,
+                rooms=rooms if needs_room and not has_room else {},
                 files=len(files),
                 filings=chunks[-1].end - batch.placed,
             )

@@ -1,8 +1,7 @@
 """The files that were uploaded, and pictures of their pages."""
 
 import re
-from collections.abc import Iterator
-from functools import partial
+from contextlib import suppress
 from typing import BinaryIO
 from urllib.parse import quote
 
@@ -18,7 +17,7 @@ from rfexposure_service.api.operations import Reply, route, route_formats
 from rfexposure_service.api.problems import ProblemError, not_found
 from rfexposure_workers.store.assessments import Assessment
 from rfexposure_workers.store.files import FileName
-from rfexposure_workers.store.originals import BLOCK_BYTES, originals_of, source_of
+from rfexposure_workers.store.originals import originals_of, source_of
 
 _UNKNOWN_TYPE = "application/octet-stream"
 _TYPES: dict[str, str] = {**DOCUMENT_MEDIA_TYPES, **{str(kind): each for kind, each in MEDIA_TYPES.items()}}
@@ -27,38 +26,30 @@ _NUMBER = re.compile("[1-9][0-9]{0,5}")
 
 
 def _kind(file: BinaryIO, name: str) -> str:
-    try:
-        kind = kind_by_content(file)
-    except InputError:
-        return "bin"
+    kind = kind_by_content(file)
     file.seek(0)
     return kind_of(name, file.read(1 << 16)) if kind == "csv" else kind
 
 
 def _download(source: Source) -> Response:
-    response = jobs.download(iter(()), _UNKNOWN_TYPE)  # first, as a ZIP file's member is unpacked into memory
-    try:
-        file = source.open()
-        kind = _kind(file, source.name)
-    except Exception as error:
-        response.close()
-        if isinstance(error, InputError):
+    kind = "bin"
+
+    def opened() -> BinaryIO:
+        nonlocal kind
+        try:
+            file = source.open()
+        except InputError as error:
             raise ProblemError(409, "not-unpacked", f"{error} The batch's files have the ZIP file.") from None
-        raise
+        with suppress(InputError):
+            kind = _kind(file, source.name)
+        return file
+
+    response = files.download(opened, _UNKNOWN_TYPE)
     name = source.name.replace("\\", "/").rpartition("/")[2] or f"original.{kind}"
-    plain = re.sub(r"[^A-Za-z0-9._-]+", "-", name)
-    response.headers["Content-Disposition"] = (
-        f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(name, safe='')}"
-    )
-    response.content_type, response.content_length = _TYPES.get(kind, _UNKNOWN_TYPE), file.seek(0, 2)
-    response.response = _blocks(file)
+    plain, encoded = re.sub(r"[^A-Za-z0-9._-]+", "-", name), quote(name, safe="")
+    response.headers["Content-Disposition"] = f"attachment; filename=\"{plain}\"; filename*=UTF-8''{encoded}"
+    response.content_type = _TYPES.get(kind, _UNKNOWN_TYPE)
     return response
-
-
-def _blocks(file: BinaryIO) -> Iterator[bytes]:
-    with file:
-        file.seek(0)
-        yield from iter(partial(file.read, BLOCK_BYTES), b"")
 
 
 def _source(assessment: Assessment) -> Source:

@@ -1,15 +1,15 @@
 """The audit trail."""
 
+import tempfile
 from collections.abc import Callable
-from typing import Any
+from typing import Any, BinaryIO
 
 from flask import Response
 
-from rfexposure_service.api import inputs, jobs, record_views, views
+from rfexposure_service.api import files, inputs, record_views, views
 from rfexposure_service.api.context import context, tenant
 from rfexposure_service.api.operations import Reply, route
 from rfexposure_workers.store.archive.events import EventFilter
-from rfexposure_workers.store.encoding import in_blocks
 
 
 def _wanted(query: dict[str, Any]) -> EventFilter:
@@ -55,7 +55,14 @@ def export_audit_trail(format: str, query: dict[str, Any]) -> Response:
 
     Oldest first.
     """
-    lines = record_views.trail_lines(context().store.trail.all(_wanted(query)), format)
-    response = jobs.download(in_blocks(lines), record_views.TRAIL_MEDIA_TYPES[format])
+    events = context().store.trail.all(_wanted(query))
+
+    def written() -> BinaryIO:
+        """Whole before it is sent: a stream that the archive cut short would look like a shorter trail."""
+        file = tempfile.TemporaryFile()  # noqa: SIM115
+        file.writelines(record_views.trail_lines(events, format))
+        return file
+
+    response = files.download(written, record_views.TRAIL_MEDIA_TYPES[format])
     response.headers["Content-Disposition"] = f'attachment; filename="audit-trail.{format}"'
     return response
