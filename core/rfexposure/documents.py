@@ -40,6 +40,7 @@ class Part(NamedTuple, Generic[T]):
     handled: list[T]
     reading: SheetReading | None = None  # with the file's last part
     ends_file: bool = True
+    file: str = ""  # with `reading`
 
 
 Handler = Callable[[Filing, Place], T]
@@ -114,7 +115,7 @@ def _jobs(
                 ([each] for each in chain(first, filings)) if singly else chunked(chain(first, filings))
             ):
                 yield Job(partial(_some, chunk, place, handle), partial(_lost, chunk, place, handle))
-        yield Job(partial(Part, [], reading), instead)
+        yield Job(partial(Part, [], reading, file=source.name), instead)
     except InputError as error:
         yield Job(partial(_failed, source.name, handle, error.errors), instead)
 
@@ -143,7 +144,7 @@ def _whole(source: Source, options: SheetOptions, handle: Handler[T], is_one_of_
     except InputError as error:
         return _failed(source.name, handle, error.errors)
     place = Place(source.name, len(filings) < 2, kind)
-    return Part([handle(filing, place) for filing in filings], reading)
+    return Part([handle(filing, place) for filing in filings], reading, file=source.name)
 
 
 def _some(filings: list[Filing], place: Place, handle: Handler[T]) -> Part[T]:

@@ -161,6 +161,8 @@ def test_erasing_removes_the_original_the_reports_and_every_byte(archived, is_re
     assert {api.get(path + tail).status_code for tail in tails} == {404}
     assert ([rows(archived, table) for table in CONTENTS], redis.keys(f"*{batch['id']}*")) == ([0] * 4, [])
     assert api.listed("/v1/assessments", q="secretname") == []
+    about_it = api.listed("/v1/audit-trail", subject=batch["id"])
+    assert [each["action"] for each in about_it] == ["erased", "issued", "reviewed", "submitted"]
     if file := sqlite_path(archived.store.settings.database_url):
         archived.store.archive.database.close()
         assert b"secretname" not in b"".join(each.read_bytes() for each in file.parent.iterdir())
@@ -243,6 +245,8 @@ def test_an_issued_report_stays_as_issued_and_a_new_rendering_is_a_new_revision(
         for revision, content in ((1, first), (2, b"a later release"))
     ]
     assert listed[0]["engine_version"] == api.get(path).json()["result"]["engine_version"]
+    assert api.post(f"{path}/reports", json={"format": "html", "revision": 2}).json() == second.json()
+    assert api.post(f"{path}/reports", json={"format": "html", "revision": 4}).status_code == 422
     assert api.get(f"{path}/report.html?revision=3").status_code == 404
     assert api.post(f"{path}/reports", json={"format": "pdf", "region": "NZ"}).status_code == 422
 

@@ -74,12 +74,27 @@ def test_a_filed_report_is_found_by_its_file_name_and_by_what_it_says(service):
     batch = api.finished(
         api.upload(
             {
-                "day/Exhibit 11.pdf": filed(RIGHT, "FCC ID: 2QRST-77", "Applicant: Acme Radio"),
+                "day/Exhibit 11.pdf": filed(
+                    RIGHT,
+                    "FCC ID: 2QRST-77",
+                    "Applicant: Acme Radio",
+                    "Model/Type reference ....: LG-9X",
+                    "Name of EUT: Level gauge",
+                ),
                 "unread.pdf": b"%PDF-",
-            }
+            },
+            "?reference=CASE-77",
         )
     )
-    for text, place in (("exhibit 11", 0), ("qrst-7", 0), ("acme", 0), ("unread", 1)):
+    assert len(api.listed("/v1/assessments", q="case-77")) == 2
+    for text, place in (
+        ("exhibit 11", 0),
+        ("lg-9x", 0),
+        ("level g", 0),
+        ("qrst-7", 0),
+        ("acme", 0),
+        ("unread", 1),
+    ):
         (found,) = api.listed("/v1/assessments", q=text)
         whole = api.get(f"/v1/assessments/{batch['id']}-{place}").json()
         assert found == {name: whole[name] for name in found}

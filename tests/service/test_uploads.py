@@ -15,7 +15,7 @@ from rfexposure_workers.runner import Runner
 from rfexposure_workers.store.work import Queue
 from tests.support import writers
 from tests.support.filings import GAUGE, json_lines
-from tests.support.processes import eventually
+from tests.support.processes import eventually, run
 from tests.support.uploads import RIGHT, WRONG, filed, filed_parts, sheet, zipped
 
 
@@ -97,6 +97,18 @@ def test_a_page_is_a_picture_with_the_finding_where_its_box_says(api, mixed):
     assert "Its last is page 1" in api.file(f"{path}/pages/2.png").json()["detail"]
     assert [api.file(f"{path}/pages/{n}.png").status_code for n in ("2", "0", "x")] == [404] * 3
     assert "not a PDF" in api.file(f"/v1/assessments/{mixed['id']}-5/pages/1.png").json()["detail"]
+
+
+def test_a_row_that_is_skipped_is_told_among_many_files_too(api, tmp_path):
+    files = {"a.csv": sheet(1) + b"Bluetooth is in the annex\n", "b.csv": sheet(1)}
+    lines = api.results(api.finished(api.upload(files)))
+    assert ["row_skipped" in [each["code"] for each in line["result"]["warnings"]] for line in lines] == [
+        True,
+        False,
+    ]
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(content)
+    assert "a.csv: Row 3 is not read" in run("assess", tmp_path).stderr
 
 
 def test_options_may_be_fields_of_the_form(api):

@@ -138,7 +138,7 @@ def test_review_a_sheet_and_find_it_in_the_history(page):
 
     page.get_by_role("link", name="History").click()
     page.get_by_label("Show").select_option("batches")
-    page.get_by_label("Reference, device, ID or file").fill("LAB.xl")
+    page.get_by_label("Name, ID or file").fill("LAB.xl")
     press(page, "Search")
     expect(page.get_by_role("link", name="lab.xlsx")).to_be_visible()
 

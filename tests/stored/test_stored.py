@@ -176,3 +176,21 @@ def test_the_store_folder_alone_still_starts_and_says_what_is_missing(own_servic
     own_service.stop(), shutil.rmtree(own_service.data_dir / "archive"), own_service.start()
     assert "records.sqlite3 is missing" in own_service.log.read_text()
     assert eventually(lambda: own_service.client.listed("/v1/assessments"))[0]["id"] == job["id"]
+
+
+def test_a_gzipped_backup_says_what_it_brings_back_and_no_order_of_backups_undoes_a_revocation(
+    own_service, tmp_path
+):
+    api = own_service.new_client("lab")
+    job = api.assess(GAUGE)
+    (older := tmp_path / "older.gz").write_bytes(gzip.compress(own_service.run("export").stdout.encode()))
+    api.delete(f"/v1/assessments/{job['id']}")
+    own_service.run("keys", "revoke", api.headers["Authorization"].split("_")[1])
+    own_service.run("export", newer := tmp_path / "newer")
+    assert "brought back 1 " in own_service.run("import", older).stderr
+    for backup in (older, newer):
+        run("import", backup, "--data-dir", tmp_path / "other")
+    for data_dir in (own_service.data_dir, tmp_path / "other"):
+        assert "revoked" in run("keys", "list", "--data-dir", data_dir).stdout
+    older.write_bytes(older.read_bytes()[:-40])
+    assert "ends early" in own_service.run("import", older).stderr

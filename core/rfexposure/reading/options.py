@@ -29,3 +29,8 @@ class SheetReading(Struct):
     heading_row: Annotated[int, Meta(description="Of the first table; 0 where there is no such row.")]
     columns: list[ColumnReading]
     warnings: list[Notice]
+
+    @property
+    def warnings_of_no_filing(self) -> list[Notice]:
+        """No result has these, so they must be told some other way where the reading is not shown."""
+        return [each for each in self.warnings if each.code in ("row_skipped", "not_audited")]

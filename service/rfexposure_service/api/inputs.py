@@ -13,7 +13,7 @@ from rfexposure import quantities
 from rfexposure.audit.slips import CAUSES
 from rfexposure.errors import Fault, InputError, quoted
 from rfexposure.intake import limits
-from rfexposure.intake.fields import Choice, Flag, Items, Quantity, StrictSchema, Text
+from rfexposure.intake.fields import Choice, Count, Flag, Items, Quantity, StrictSchema, Text
 from rfexposure.intake.request import load_fields
 from rfexposure.intake.text import load_json
 from rfexposure.model import Population, Verdict
@@ -125,7 +125,7 @@ class ReportQuery(RegionQuery):
 class TrailQuery(_DateQuery):
     actor = Text("Only what this actor did, such as `key:4163f907`.", max_length=300)
     action = Choice("action", Action, "Only events of this kind.")
-    subject = Text("Only events about the job, filing, key or webhook with this id.")
+    subject = Text("Only events about the job, filing, key or webhook with this id, and a batch's filings.")
 
 
 class TrailPageQuery(TrailQuery, _PageQuery):
@@ -205,6 +205,7 @@ class RevisionSchema(StrictSchema):
 
     format = Choice("format", ISSUED_FORMATS, required=True)
     region = Choice("region", REGIONS, "This region alone.")
+    revision = Count("The next number. With it, a retry cannot issue a further revision.", 10**6)
 
 
 class ReviewSchema(StrictSchema):

@@ -127,7 +127,7 @@ def change_keeping(job: Job) -> None:
             if job.expires_ms
             else "until it is erased"
         )
-        raise InputError.at("/expires_at", f"The job is kept {kept}. An expiry can only be put off.")
+        raise InputError.at("/expires_at", f"The job is kept {kept}. An expiry can only be made later.")
     # Before a release, so that a job which is past its expiry does not go in between.
     if "expires_at" in changes:
         store.endings.extend(job, until_ms, caller().actor)

@@ -89,6 +89,8 @@ def assess(
             progress.clear()
             if part.reading and not many_files:
                 common.show_reading(part.reading)
+            for notice in part.reading.warnings_of_no_filing if part.reading and many_files else ():
+                click.echo(common.printable(f"Warning: {part.file}: {notice.message}"), err=True)
             for done in part.handled:
                 done.row.index = counts["filings"]
                 for fault in done.faults:

@@ -1,6 +1,6 @@
 """`rfexposure keys`."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
 
 import click
@@ -27,7 +27,7 @@ def keys() -> None:
     show_default=True,
     help="Each includes those before it.",
 )
-@click.option("--expires", type=Moment(), help="When it stops working, in UTC. Default: never.")
+@click.option("--expires", type=Moment(is_future=True), help="When it stops working, in UTC. Default: never.")
 @data_dir_flag
 def create(
     tenant: str | None,
@@ -40,8 +40,6 @@ def create(
     """Print a new key for TENANT. The tenant 'default' owns what was submitted before there were keys."""
     if not (tenant := tenant or tenant_flag):
         raise click.UsageError("Name the tenant: rfexposure keys create TENANT")
-    if expires and expires <= datetime.now(UTC):
-        raise click.BadParameter("That time has passed. Give a later one.", param_hint="--expires")
     with opened_store(data_dir) as store:
         if store.pairing:
             store.pairing.check()

@@ -20,12 +20,18 @@ if TYPE_CHECKING:
 class Moment(click.ParamType):  # type: ignore[type-arg]
     name = "date"
 
+    def __init__(self, *, is_future: bool = False) -> None:
+        self.is_future = is_future
+
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> datetime:
         try:
             moment = datetime.fromisoformat(value)
-            return moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
+            moment = moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
         except (ValueError, OverflowError):
             self.fail("Write it like 2027-03-01 or 2027-03-01T12:00:00Z.", param, ctx)
+        if self.is_future and moment <= datetime.now(UTC):
+            self.fail("That time has passed. Give a later one.", param, ctx)
+        return moment
 
 
 def in_ms(moment: datetime | None) -> int | None:

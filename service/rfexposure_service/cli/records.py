@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING
 import click
 import msgspec
 
+from rfexposure.errors import InputError
 from rfexposure.rules import REGIONS
 from rfexposure_service.cli.common import printable
 from rfexposure_service.cli.opening import Moment, actor, in_ms, opened_store
@@ -52,14 +54,14 @@ def recheck(
 ) -> None:
     """Assess stored filings again, and list those whose verdict this release would change. Nothing is changed.
 
-    Exit status: 0 if no verdict would change; 1 if any would.
+    Exit status: 0 if no verdict would change; 1 if any would; 2 if the recheck could not be made.
     """
     from rfexposure_service.api.record_views import change_views
     from rfexposure_workers.store.listing import Filter
 
     wanted = Filter(q=search, region=region, created_after_ms=in_ms(since), created_before_ms=in_ms(before))
     checked = changed = 0
-    with opened_store(data_dir, must_exist=True) as store:
+    with _failing_as_bad_input(), opened_store(data_dir, must_exist=True) as store:
         tenants = store.listing.tenants()
         if tenant and tenant not in tenants:
             raise click.BadParameter(
@@ -72,6 +74,15 @@ def recheck(
                 click.echo(msgspec.json.encode(view) if format == "json" else _line(view))
     click.echo(f"Rechecked {checked} filings; {changed} would change.", err=True)
     sys.exit(bool(changed))
+
+
+@contextmanager
+def _failing_as_bad_input() -> Iterator[None]:
+    """Click's usual status is the one that means a change here."""
+    try:
+        yield
+    except click.ClickException as error:
+        raise InputError.at("", error.format_message()) from None
 
 
 def _rechecked(store: "Store", tenants: list[str], wanted: "Filter") -> Iterator[list["Changed | None"]]:
@@ -104,7 +115,9 @@ def extend(until: str, tenant: str | None, data_dir: Path | None) -> None:
     from rfexposure_workers.errors import NoArchiveError
     from rfexposure_workers.handlers.upkeep import jobs_in_redis
 
-    until_ms = None if until.lower() == "forever" else in_ms(Moment().convert(until, None, None))
+    until_ms = (
+        None if until.lower() == "forever" else in_ms(Moment(is_future=True).convert(until, None, None))
+    )
     with opened_store(data_dir, must_exist=True) as store:
         if store.mover is None:
             raise NoArchiveError

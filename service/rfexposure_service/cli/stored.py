@@ -1,7 +1,12 @@
 """`rfexposure export` and `import`, which work whether or not the service is running, and `repair`."""
 
+import gzip
+import io
 import os
 import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -33,15 +38,23 @@ def export(file: Path | None, output: Path | None, data_dir: Path | None) -> Non
         unfinished.replace(path)
 
 
+def _unpacked(file: BinaryIO) -> Iterator[bytes]:
+    buffered = io.BufferedReader(file)  # type: ignore[type-var]
+    with suppress(EOFError, zlib.error):  # it then ends early, which is reported
+        yield from gzip.GzipFile(fileobj=buffered) if buffered.peek(2).startswith(b"\x1f\x8b") else buffered
+
+
 @click.command("import")
 @click.argument("file", type=click.File("rb"))
 @data_dir_flag
 def import_(file: BinaryIO, data_dir: Path | None) -> None:
-    """Read an export. What is already stored is kept, and unfinished jobs are queued."""
-    from rfexposure_workers.store.transfer.importing import LEFT_OUT, import_lines
+    """Read an export, plain or gzipped. What is already stored is kept, and unfinished jobs are queued."""
+    from rfexposure_workers.store.transfer.importing import BROUGHT_BACK, LEFT_OUT, import_lines
 
     with opened_store(data_dir) as store:
-        counts = import_lines(store, file, actor())
+        counts = import_lines(store, _unpacked(file), actor())
+    if brought_back := counts.pop(BROUGHT_BACK, 0):
+        click.echo(f"Warning: this brought back {brought_back} {BROUGHT_BACK}.", err=True)
     if counts[LEFT_OUT]:
         click.echo(
             "Warning: issued reports, reviews and the audit trail need an archive. Keep this export, and import it "

@@ -12,6 +12,7 @@ from msgspec.structs import replace
 
 from rfexposure.errors import Fault, InputError
 from rfexposure.intake import limits
+from rfexposure.intake.filing import Filing
 from rfexposure.reading.document import printable
 from rfexposure.reading.files import read_any
 from rfexposure.reading.options import SheetOptions
@@ -122,5 +123,12 @@ def _read_one(
     listed: ListedFile, typed_name: str, options: SheetOptions, is_one_of_many: bool, file: BinaryIO
 ) -> bytes:
     _, (filings, reading) = read_any(file, typed_name, options, is_one_of_many)
-    placed = (replace(filing, file=listed.name, origin=listed.origin) for filing in filings)
-    return pack(ReadFile(listed, [Raw(msgspec.msgpack.encode(filing)) for filing in placed], reading))
+    encoded = [_encoded(replace(filing, file=listed.name, origin=listed.origin)) for filing in filings]
+    if is_one_of_many and reading and (more := reading.warnings_of_no_filing):  # known only at the end
+        decoded = (msgspec.msgpack.decode(each, type=Filing) for each in encoded)
+        encoded = [_encoded(replace(filing, notices=[*filing.notices, *more])) for filing in decoded]
+    return pack(ReadFile(listed, encoded, reading))
+
+
+def _encoded(filing: Filing) -> Raw:
+    return Raw(msgspec.msgpack.encode(filing))

@@ -74,7 +74,9 @@ class ApiKeys:
         return key, secret
 
     def add(self, digest: str, key: ApiKey, event: Event | None = None) -> bool:
-        """Whether it is new. One that is known stays as it is, and so stays revoked."""
+        """Whether it is new. One that is known stays as it is, except that a revocation always holds."""
+        if key.revoked_at and (known := self.all().get(digest)) and not known.revoked_at:
+            self.revoke(known.id, event.actor if event else SERVICE)
         with self.archive.credentials.change() if self.archive else nullcontext() as change:
             if self.server.redis.hexists(KEYS, digest) or (change and digest in change.keys()):  # noqa: SIM118
                 return False

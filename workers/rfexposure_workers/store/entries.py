@@ -164,6 +164,5 @@ def entries_of(batch: Job, start: int, filings: bytes, rows: bytes | None) -> li
         if assessed:
             row = assessed[place]
             entry, findings = assessed_entry(row), finding_facets(row.causes, row.changes_verdict)
-        # Where no file name was sent, the batch's reference usually is one.
-        entries.append(_completed(entry, names, findings, [] if filing.file else [batch.reference]))
+        entries.append(_completed(entry, names, findings, [batch.reference]))
     return entries

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from rfexposure.reading.document import printable
 from rfexposure.reading.finding.sentences import Sentence
 
-_AFTER = r"[ .…]*[:\t][\s:.]*([^\t]*[^\W\d][^\t]*)"
+_AFTER = r"[ .…]*[:\t][\s:.]*(?![\s:.]|\((?i:if ))([^\t]*[^\W\d][^\t]*)"  # not the rest of a label
 _PATTERNS = {
     "fcc_id": r"FCC[ -]?ID[\s.:]*([A-Z0-9][A-Z0-9-]{4,18})\b",
     "ic_id": r"\b(?:IC|ISED)(?: ID| Certification N\w+| No)?[\s.:]+([0-9]{3,6}[A-Z]?-[A-Z0-9]{2,11})\b",
-    "name": rf"^(?i:product(?: name| designation| description)?|(?:EUT|device|equipment)(?: name)?|sample){_AFTER}",
-    "model": rf"^(?i:(?:main |test )?model(?: name| no| number)?){_AFTER}",
+    "name": r"^(?i:product(?: name| designation| description)?|(?:name of )?(?:EUT|device|equipment)(?: name)?|sample)"
+    + _AFTER,
+    "model": rf"^(?i:(?:main |test )?model(?: ?/ ?type)?(?: name| no| number| reference)?){_AFTER}",
     "manufacturer": rf"^(?i:manufacturer(?: name)?){_AFTER}",
     "applicant": rf"^(?i:applicant(?:'s)?(?: name)?){_AFTER}",
     "reference": r"(?i:report (?:reference )?(?:no|number))[\s.:]*([A-Za-z0-9][\w./-]*[0-9][\w./-]*)",

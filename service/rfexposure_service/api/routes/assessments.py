@@ -148,7 +148,7 @@ def cancel_assessment(id: str) -> Response:
     problems=[404, 409],
 )
 def keep_assessment(id: str) -> Response:
-    """Put off an assessment's expiry, or set or release a legal hold"""
+    """Extend an assessment's expiry, or set or release a legal hold"""
     before = _single(id).job
     jobs.change_keeping(before)
     # Released after its expiry, it has gone.

@@ -259,7 +259,7 @@ def cancel_batch(id: str) -> Response:
     problems=[404, 409],
 )
 def keep_batch(id: str) -> Response:
-    """Put off a batch's expiry, or set or release a legal hold
+    """Extend a batch's expiry, or set or release a legal hold
 
     It covers all of the batch's filings, files and reports.
     """

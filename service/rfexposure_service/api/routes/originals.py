@@ -26,7 +26,7 @@ _NUMBER = re.compile("[1-9][0-9]{0,5}")
 
 
 def _kind(file: BinaryIO, name: str) -> str:
-    kind = kind_by_content(file)
+    kind = kind_by_content(file) if file.seek(0, 2) else "bin"
     file.seek(0)
     return kind_of(name, file.read(1 << 16)) if kind == "csv" else kind
 

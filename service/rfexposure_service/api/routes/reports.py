@@ -6,6 +6,7 @@ from typing import Any
 import msgspec
 from flask import Response
 
+from rfexposure.errors import InputError
 from rfexposure.reports import HTML_POLICY, MEDIA_TYPES, check_report
 from rfexposure_service.api import files, inputs, jobs, lookup, record_views, views
 from rfexposure_service.api.context import context
@@ -151,8 +152,11 @@ def issue_report(id: str) -> Response:
     assessment, body = lookup.assessment(id), inputs.read_body(inputs.RevisionSchema())
     _check_result(assessment)
     format, region = body["format"], body.get("region", "")
-    revision = max(_revisions(assessment, format, region), default=0) + 1
-    report = _issue(assessment, format, region, revision)
+    issued = _revisions(assessment, format, region)
+    next_revision = max(issued, default=0) + 1
+    if (revision := body.get("revision", next_revision)) > next_revision:
+        raise InputError.at("/revision", f"The next revision is {next_revision}.")
+    report = issued.get(revision) or _issue(assessment, format, region, revision)
     response = views.respond(record_views.report_view(report), 201) if report else files.still_rendering()
     response.headers["Location"] = record_views.report_url(id, format, region, revision)
     return response

@@ -48,7 +48,7 @@ export async function historyPage(view, signal) {
     form(load, h("div", { class: "fields" },
       field("Show", bound(filter, "kind", { options: { assessments: "Assessments", batches: "Batches" }, onchange: () => load() })),
       verdict,
-      field("Reference, device, ID or file", bound(filter, "search")),
+      field("Name, ID or file", bound(filter, "search")),
       h("button", {}, "Search"),
     )),
     list,

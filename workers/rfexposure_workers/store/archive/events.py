@@ -70,9 +70,11 @@ class Events:
         self, wanted: EventFilter, past_id: str | None, limit: int, *, newest_first: bool
     ) -> list[Event]:
         query = select(events).order_by(events.c.id.desc() if newest_first else events.c.id).limit(limit)
-        for name in ("tenant", "actor", "action", "subject"):
+        for name in ("tenant", "actor", "action"):
             if (value := getattr(wanted, name)) is not None:
                 query = query.where(events.c[name] == str(value))
+        if wanted.subject is not None:  # with a batch's filings, whose ids go on with a hyphen
+            query = query.where(events.c.subject >= wanted.subject, events.c.subject < f"{wanted.subject}.")
         if wanted.after_ms is not None:
             query = query.where(events.c.id >= id_at(wanted.after_ms))
         if wanted.before_ms is not None:

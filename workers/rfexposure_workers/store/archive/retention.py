@@ -83,13 +83,14 @@ class Retention:
             if time.monotonic() > deadline:
                 return False
 
-    def forget_erasure(self, job_id: str) -> None:
-        """So that a backup can bring the job back. One that has expired but is still there makes way too."""
+    def forget_erasure(self, job_id: str) -> bool:
+        """So that a backup can bring the job back. Returns whether it had been erased, or had expired."""
         with self.database.writing() as connection:
             _changed(connection, [jobs.c.id == job_id, jobs.c.expires_ms <= now_ms(), ~jobs.c.held], _EMPTIED)
         self.purge(job_id, float("inf"))
         with self.database.writing() as connection:
-            connection.execute(delete(jobs).where(jobs.c.id == job_id, jobs.c.state == State.ERASED.value))
+            erased = jobs.c.id == job_id, jobs.c.state == State.ERASED.value
+            return bool(connection.execute(delete(jobs).where(*erased)).rowcount)
 
     def discard_copy(self, job_id: str) -> None:
         """Of a job that Redis lost before it was whole here. Nothing could reach what is left of it, nor erase it."""

@@ -21,6 +21,7 @@ from rfexposure_workers.store.transfer import lines
 from rfexposure_workers.store.webhooks import DELIVERY_KEPT_MS, Delivery
 
 LEFT_OUT = "left out for want of an archive"
+BROUGHT_BACK = "jobs that had been erased or had expired here"
 _PRESENT, _EXPIRED = "already present", "expired"
 _COUNTS = ("total", "attempts", "findings", "succeeded", "failed", "unread", "groups", "next_group")
 _MOVED_AT_ONCE, _EVENTS_AT_ONCE = 100, 1000
@@ -52,6 +53,8 @@ def import_lines(store: Store, contents: Iterable[bytes], actor: str) -> Counter
             detail = f"This is not a whole export that this release can read ({error}). Earlier lines are imported."
             raise InputError.at(f"line {number}", detail) from None
     importer.flush()
+    if store.pairing:
+        store.pairing.reconcile()
     if not ended:
         raise InputError.at(
             f"line {number}", "The export ends early. Its lines so far are imported; export it again."
@@ -156,7 +159,7 @@ class _Importer:
             self.store.server.run("discard_upload", kind=line.kind, id=line.id, items=[])
             return _EXPIRED
         if self.store.archive:
-            self.store.archive.retention.forget_erasure(job.id)
+            self.counts[BROUGHT_BACK] += self.store.archive.retention.forget_erasure(job.id)
         staged = line.parts + len(line.documents)
         outcome = self.store.server.commit(
             "restore_record", kind=line.kind, id=line.id, record=record, staged=staged
