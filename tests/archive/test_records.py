@@ -295,6 +295,15 @@ def test_the_migrations_make_the_tables_that_the_code_knows(new_database):
             )
 
 
+def test_a_transaction_that_fails_leaves_nothing(new_database):
+    credentials = Archive(new_database()).credentials
+    with pytest.raises(ZeroDivisionError), credentials.change() as change:
+        change.put_key("hash", "key")
+        raise ZeroDivisionError
+    with credentials.change() as change:
+        assert change.keys() == {}
+
+
 def test_an_archive_of_a_later_release_is_left_alone(new_database):
     with Archive(url := new_database()).database.writing() as connection:
         connection.execute(update(tables.version).values(version_num="99"))

@@ -44,9 +44,8 @@ def upkeep(store: Store, mover: Mover, deadline: float) -> int:
         store.server.run("remember", key="rfx:scanned", for_ms=_SCAN_EVERY_MS)
     deliveries = 0
     while (names := _due(store)) and time.monotonic() < deadline:
-        mover.await_archive(
-            names, store.settings.lease_seconds
-        )  # so that one which stays does not block the rest
+        # Put back first, so that one which stays does not block the rest.
+        mover.await_archive(names, store.settings.lease_seconds)
         deliveries += _move_each(mover, names)
     if not store.redis.exists("rfx:tidied"):
         store.server.run("remember", key="rfx:tidied", for_ms=_TIDY_EVERY_MS)

@@ -20,7 +20,7 @@ from rfexposure_workers.store.trail import WAITING_EVENTS, decoded
 Name = tuple[Kind, str]
 
 UNARCHIVED = "rfx:unarchived"
-_DOCUMENTS_PER_READ = 20
+_DOCUMENTS_PER_READ = 20  # even, so that a chunk's filings and rows are read together
 # SQLite has one writer at a time, and single jobs wait for it.
 _PIECE_BYTES, _PIECE_FILINGS = 8 << 20, 1000
 
@@ -62,10 +62,10 @@ class Mover:
             deliveries += self._move_batch(batch, leave)
         return deliveries
 
-    def await_archive(self, names: Sequence[Name], delay_seconds: float) -> int:
-        """Returns how many of them have ended, and so are due."""
+    def await_archive(self, names: Sequence[Name], delay_seconds: float) -> None:
+        """Those that have ended are due for upkeep after the delay."""
         jobs = [":".join(name) for name in names]
-        return int(self.server.run("await_archive", jobs=jobs, delay_ms=round(1000 * delay_seconds)))
+        self.server.run("await_archive", jobs=jobs, delay_ms=round(1000 * delay_seconds))
 
     def _ended(self, names: Sequence[Name]) -> list[_Ended]:
         pipeline = self.server.redis.pipeline(transaction=False)
@@ -103,9 +103,7 @@ class Mover:
         chunks = [name for start in starts for name in (f"in:{start}", f"rows:{start}")]
         present = set(names)
         ordered = [*chunks, *sorted(present.difference(chunks))]
-        for first in range(
-            0, len(ordered), _DOCUMENTS_PER_READ
-        ):  # an even number, which keeps the pairs together
+        for first in range(0, len(ordered), _DOCUMENTS_PER_READ):
             some = ordered[first : first + _DOCUMENTS_PER_READ]
             read = dict(zip(some, self.server.redis.hmget(f"{batch.job.key}:data", some), strict=True))
             if any(

@@ -1,13 +1,10 @@
 #!lua flags=allow-oom
--- Those of the jobs that have ended are due for the archive after a delay. Returns their number.
-local found = 0
+-- Those of the jobs that have ended are due for the archive after a delay.
 for _, name in ipairs(args.jobs) do
   local fields = redis.call('HMGET', 'rfx:' .. name, 'finished_ms', 'ending')
   if fields[1] or fields[2] then
     redis.call('ZADD', 'rfx:unarchived', whole(now + args.delay_ms), name)
-    found = found + 1
   else
     redis.call('ZREM', 'rfx:unarchived', name)
   end
 end
-return found
