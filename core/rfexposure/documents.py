@@ -87,11 +87,15 @@ def parts_of(
 ) -> Iterator[Part[T]]:
     """In order. `handle` runs in another process; `singly` says that it is slow, and takes one filing at a time."""
     if sum(source.name.lower().endswith(".pdf") for source in sources) > 1:
-        # Loaded once, here, so that each worker starts with them.
-        import_module("rfexposure.reading.steps")
-        import_module("rfexposure.reading.opening.pdf")
+        load_readers()
     jobs = (job for source in sources for job in _jobs(source, options, handle, singly, len(sources) > 1))
     return in_order(jobs)
+
+
+def load_readers() -> None:
+    """Once, before forking, so that each reading process starts with them."""
+    import_module("rfexposure.reading.steps")
+    import_module("rfexposure.reading.opening.pdf")
 
 
 def _jobs(

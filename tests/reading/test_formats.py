@@ -2,7 +2,6 @@
 
 import io
 import subprocess
-import zipfile
 
 import pypdf
 import pypdfium2
@@ -14,6 +13,7 @@ import rfexposure
 from rfexposure.intake import limits
 from tests.support import writers
 from tests.support.reading import modes_of, refusal, result
+from tests.support.uploads import zipped
 from tests.support.writers import ABOVE, PAGE
 
 HEADING = ["Mode", "Frequency (MHz)", "Power (dBm)", "Gain (dBi)", "Distance (cm)", "Power density (mW/cm²)"]
@@ -29,14 +29,6 @@ def edited(content, edit):
     writer, file = pypdf.PdfWriter(clone_from=io.BytesIO(content)), io.BytesIO()
     edit(writer)
     writer.write(file)
-    return file.getvalue()
-
-
-def zipped(members):
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
     return file.getvalue()
 
 

@@ -5,6 +5,7 @@ from functools import partial
 from typing import NamedTuple, TypeVar
 
 from flask import Response, g, request
+from msgspec.structs import replace
 
 from rfexposure.errors import InputError
 from rfexposure_service.api import inputs
@@ -112,8 +113,8 @@ def stop(read: Callable[[], State], *, may_erase: bool) -> Response:
     return read().answer()
 
 
-def change_keeping(job: Job) -> None:
-    """Applies the body's expiry and legal hold."""
+def change_keeping(job: Job) -> Job:
+    """Applies the body's expiry and legal hold, and returns the job as it then is."""
     store, changes = context().store, inputs.read_body(inputs.KeepingSchema())
     store.needs_archive()
     if not job.finished:
@@ -133,3 +134,5 @@ def change_keeping(job: Job) -> None:
         store.endings.extend(job, until_ms, caller().actor)
     if "legal_hold" in changes:
         store.endings.hold(job, changes["legal_hold"], caller().actor)
+    # Released after its expiry, it has gone.
+    return store.jobs.get(job.kind, job.id, job.tenant) or replace(job, held=False)

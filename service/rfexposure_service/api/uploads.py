@@ -12,14 +12,13 @@ from werkzeug.sansio import multipart
 
 from rfexposure.errors import InputError
 from rfexposure.intake import limits
-from rfexposure.reading.document import printable
 from rfexposure.reading.files import DOCUMENT_MEDIA_TYPES, MEDIA_TYPES, Kind, kind_of
 from rfexposure.reading.opening.kinds import check_size, kind_by_content
 from rfexposure.reading.opening.packages import open_package
 from rfexposure_service.api.context import context, tenant
 from rfexposure_service.api.inputs import body_blocks
 from rfexposure_service.api.problems import RETRY_SOON, ProblemError
-from rfexposure_workers.store.originals import Spool
+from rfexposure_workers.store.originals import Spool, kept_name
 
 MULTIPART = "multipart/form-data"
 # The API reads a sheet itself up to these sizes, which take about a second, so that its faults are a 422.
@@ -57,9 +56,7 @@ def received(name: str = "", *, takes_many: bool = False) -> Iterator[Received]:
 
 
 def _file_name(name: str) -> str:
-    return printable(
-        name.encode(errors="replace").decode()[-limits.MAX_FILE_NAME_LENGTH :], limits.MAX_FILE_NAME_LENGTH
-    )
+    return kept_name(name.encode(errors="replace").decode())
 
 
 def _one(spool: Spool, name: str) -> Received:
@@ -117,9 +114,8 @@ def _many(spool: Spool) -> Received:
             )
         elif isinstance(event, multipart.File):
             upload, files = spool.add(_file_name(event.filename), _content(events)), files + 1
-            if (
-                not upload.name and not upload.size_bytes
-            ):  # a browser's file input in which nothing was chosen
+            # A browser's file input in which nothing was chosen.
+            if not upload.name and not upload.size_bytes:
                 spool.uploads.pop()
         if files > limits.MAX_UPLOADED_FILES or len(form) > _MOST_FIELDS:
             raise InputError.at(

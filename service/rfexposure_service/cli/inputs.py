@@ -13,7 +13,7 @@ import click
 from rfexposure.errors import InputError
 from rfexposure.reading.options import SheetOptions
 from rfexposure.reading.settings import read_settings
-from rfexposure.reading.sources import Source, expanded, sources_in
+from rfexposure.reading.sources import Source, expanded, files_in, sources_in
 
 FILES = click.Path(exists=True, allow_dash=True, path_type=Path)
 _LOGGED_EVERY_SECONDS = 5.0
@@ -22,23 +22,14 @@ _LOGGED_EVERY_SECONDS = 5.0
 def sources_of(
     files: Sequence[Path], options: SheetOptions, stack: ExitStack, but: Sequence[Path | None] = ()
 ) -> list[Source]:
-    """`but` are the outputs. An earlier run may have left them in a folder that is read."""
+    """`but` are the outputs, which are never read."""
     read_settings(options)  # so that a faulty flag is reported once, and not for every file
     outputs = [path.resolve() for path in but if path]
     sources: list[Source] = []
     for path in files:
         if path.is_dir():
-            inside = [
-                each for each in outputs if each != path.resolve() and each.is_relative_to(path.resolve())
-            ]
-            found = [
-                each
-                for each in sources_in([path])
-                if not any(map(Path(str(each.path)).resolve().is_relative_to, inside))
-            ]
-            if not found:
-                raise InputError.at(str(path), "The folder holds no file.")
-            sources += found
+            for file in folder_files(path, outputs):
+                sources += expanded(Source(str(file), file))
         elif str(path) != "-" and path.is_file():
             if any(each.exists() and each.samefile(path) for each in outputs):
                 raise InputError.at(str(path), "This is the input file. Name another.")
@@ -46,6 +37,15 @@ def sources_of(
         else:
             sources += expanded(Source("stdin" if str(path) == "-" else str(path), _spooled(path, stack)))
     return sources
+
+
+def folder_files(folder: Path, outputs: Sequence[Path]) -> list[Path]:
+    """Without the outputs, which an earlier run may have left in it. Their paths must be resolved."""
+    inside = [each for each in outputs if each != folder.resolve() and each.is_relative_to(folder.resolve())]
+    found = [each for each in files_in(folder) if not any(map(each.resolve().is_relative_to, inside))]
+    if not found:
+        raise InputError.at(str(folder), "The folder holds no file.")
+    return found
 
 
 def _spooled(path: Path, stack: ExitStack) -> Path:

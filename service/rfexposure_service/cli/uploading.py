@@ -14,9 +14,9 @@ from rfexposure.errors import InputError
 from rfexposure.intake import limits
 from rfexposure.reading.files import MEDIA_TYPES, kind_of
 from rfexposure.reading.options import SheetOptions
-from rfexposure.reading.sources import files_in
 from rfexposure_service.cli.client import Client
 from rfexposure_service.cli.common import printable
+from rfexposure_service.cli.inputs import folder_files
 
 _Piece = bytes | Path
 
@@ -27,15 +27,7 @@ def _named(paths: Sequence[Path], output: Path) -> Iterator[tuple[str, Path]]:
         if not path.is_dir():
             yield path.name, path
             continue
-        # An earlier run may have left its results in the folder.
-        is_inside = output.resolve() != path.resolve() and output.resolve().is_relative_to(path.resolve())
-        found = [
-            each
-            for each in files_in(path)
-            if not (is_inside and each.resolve().is_relative_to(output.resolve()))
-        ]
-        if not found:
-            raise InputError.at(str(path), "The folder holds no file.")
+        found = folder_files(path, [output.resolve()])
         yield from ((str(path.resolve().name / each.relative_to(path)), each) for each in found)
 
 

@@ -3,17 +3,16 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import partial
-from importlib import import_module
 from typing import BinaryIO
 
 import msgspec
 from msgspec import Raw
 from msgspec.structs import replace
 
+from rfexposure.documents import load_readers
 from rfexposure.errors import Fault, InputError
 from rfexposure.intake import limits
 from rfexposure.intake.filing import Filing
-from rfexposure.reading.document import printable
 from rfexposure.reading.files import read_any
 from rfexposure.reading.options import SheetOptions
 from rfexposure.reading.sources import expanded
@@ -22,7 +21,7 @@ from rfexposure_workers.handlers.isolated import Task, blaming_the_file, run_iso
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.encoding import pack, unpack
 from rfexposure_workers.store.loads import Load
-from rfexposure_workers.store.originals import Original, originals_of
+from rfexposure_workers.store.originals import Original, kept_name, originals_of
 from rfexposure_workers.store.reading import ListedFile, ReadFile
 from rfexposure_workers.store.records import Job
 from rfexposure_workers.store.work import Lease, Queue, Queued, Save
@@ -68,7 +67,7 @@ def _listed(originals: list[Original], is_hopeless: bool) -> Iterator[ListedFile
         except InputError as error:
             sources = [whole._replace(faults=tuple(error.errors))]
         for source in sources:
-            name = printable(source.name[-limits.MAX_FILE_NAME_LENGTH :], limits.MAX_FILE_NAME_LENGTH)
+            name = kept_name(source.name)
             yield ListedFile(name, (original.number, *source.members), source.size_bytes, list(source.faults))
 
 
@@ -98,9 +97,7 @@ def _read(
 ) -> list[ReadFile]:
     if is_hopeless:
         return [file.failing([_ABANDONED]) for file in files]
-    # Loaded once, here, so that each reading process starts with them.
-    import_module("rfexposure.reading.steps")
-    import_module("rfexposure.reading.opening.pdf")
+    load_readers()
     tasks = [
         Task(
             originals[file.origin[0]].source(file.name, file.origin[1:])._replace(faults=tuple(file.faults)),

@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, BinaryIO, Literal, NamedTuple
 
 from msgspec import Struct
 
+from rfexposure.intake import limits
 from rfexposure.intake.filing import Filing
+from rfexposure.reading.document import printable
 from rfexposure.reading.sources import Source
 from rfexposure_workers.errors import BatchGoneError
 from rfexposure_workers.store.encoding import pack, unpack
@@ -26,6 +28,11 @@ class Upload(Struct):
     size_bytes: int
     sha256: str
     is_document: bool = False  # it is known not to be JSON
+
+
+def kept_name(name: str) -> str:
+    """Of a long one the end is kept, which has the file's own name."""
+    return printable(name[-limits.MAX_FILE_NAME_LENGTH :], limits.MAX_FILE_NAME_LENGTH)
 
 
 class Spool:

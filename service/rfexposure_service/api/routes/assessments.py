@@ -3,7 +3,6 @@
 from typing import Any
 
 from flask import Response
-from msgspec.structs import replace
 
 from rfexposure import parse_request
 from rfexposure.intake.schemas import RequestSchema
@@ -149,8 +148,4 @@ def cancel_assessment(id: str) -> Response:
 )
 def keep_assessment(id: str) -> Response:
     """Extend an assessment's expiry, or set or release a legal hold"""
-    before = _single(id).job
-    jobs.change_keeping(before)
-    # Released after its expiry, it has gone.
-    after = context().store.jobs.get("assessment", id, tenant()) or replace(before, held=False)
-    return views.respond(views.assessment_summary(after))
+    return views.respond(views.assessment_summary(jobs.change_keeping(_single(id).job)))

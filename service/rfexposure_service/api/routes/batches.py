@@ -263,9 +263,4 @@ def keep_batch(id: str) -> Response:
 
     It covers all of the batch's filings, files and reports.
     """
-    before = lookup.batch(id)
-    jobs.change_keeping(before)
-    # Released after its expiry, it has gone.
-    return views.respond(
-        _view(context().store.jobs.get("batch", id, tenant()) or replace(before, held=False))
-    )
+    return views.respond(_view(jobs.change_keeping(lookup.batch(id))))
