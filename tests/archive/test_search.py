@@ -2,6 +2,7 @@
 
 import json
 import random
+from datetime import datetime
 
 import pytest
 
@@ -117,11 +118,11 @@ def test_filters_and_pages_agree_with_a_plain_list(service):
         job = api.finished(
             api.submit_batch([each["request"] for each in drawn]) if size else api.submit(drawn[0]["request"])
         )
+        created = datetime.fromisoformat(job["created_at"])  # as text, a whole second would sort last
         for place, each in enumerate(drawn):
             known.insert(
                 0,
-                each
-                | {"id": job["id"] + f"-{place}" * bool(size), "single": not size, "at": job["created_at"]},
+                each | {"id": job["id"] + f"-{place}" * bool(size), "single": not size, "at": created},
             )
     middle, an_id = known[15]["at"], known[-1]["id"]
     cases = [
@@ -139,9 +140,9 @@ def test_filters_and_pages_agree_with_a_plain_list(service):
         ({"region": "ca"}, lambda each: "CA" in each["regions"]),
         ({"finding": "any"}, lambda each: each["slip"]),
         ({"finding": "gain_left_out", "region": "CA"}, lambda each: each["slip"] and "CA" in each["regions"]),
-        ({"q": "e", "created_after": middle}, lambda each: each["at"] >= middle),
+        ({"q": "e", "created_after": middle.isoformat()}, lambda each: each["at"] >= middle),
         (
-            {"q": "ed-", "created_before": middle},
+            {"q": "ed-", "created_before": middle.isoformat()},
             lambda each: each["at"] < middle and "red" in each["reference"],
         ),
     ]

@@ -5,6 +5,7 @@ import socket
 import time
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import ExitStack
+from datetime import datetime
 
 import pytest
 
@@ -195,7 +196,8 @@ def test_two_large_jobs_hold_up_no_other_tenant(cluster):
     eventually(lambda: busy.get("/v1/assessments?status=running").json()["items"])
     small = other.assess(GAUGE)
     first, second = map(busy.finished, large)
-    assert small["finished_at"] < first["finished_at"] <= second["started_at"]
+    at = datetime.fromisoformat
+    assert at(small["finished_at"]) < at(first["finished_at"]) <= at(second["started_at"])
     assert len(second["result"]["regions"]["NZ"]["modes"]) == 1000  # large enough to be streamed
 
 
