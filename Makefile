@@ -1,10 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: serve test test-quick lint docs bench
+.PHONY: serve example test test-quick lint docs bench
 
 serve: .venv/.installed
 	exec $(BIN)/rfexposure serve $(ARGS)
+
+# The audit exits with 1 because it has findings.
+example: .venv/.installed
+	$(BIN)/rfexposure assess examples/sample-report.pdf || test $$? = 1
 
 test: .venv/.installed-dev
 	$(BIN)/pytest $(ARGS)

@@ -4,11 +4,14 @@ import re
 from dataclasses import fields
 from pathlib import Path
 
+import typst
+
 from rfexposure import validation
 from rfexposure.audit.slips import CAUSES
 from rfexposure.intake import limits
 from rfexposure.intake.schemas import ModeSchema, RequestSchema
 from rfexposure.reports import MAX_DOCX_MODES, MAX_PDF_MODES
+from rfexposure.reports.renderers.fonts import TEXT_FONT
 from rfexposure.rules import REGIONS, eu, prediction
 from rfexposure.rules.methods import METHODS
 from rfexposure_service.api import slots, uploads
@@ -17,6 +20,7 @@ from rfexposure_workers.settings import Settings, variable
 from rfexposure_workers.store.webhooks import MAX_ENDPOINTS
 
 DOCS = Path(__file__).parent
+EXAMPLES = DOCS.parent / "examples"
 
 
 def table(head, rows):
@@ -202,6 +206,14 @@ def regenerated(text):
     return marked.sub(lambda found: f"{found[1]}{PARTS[found[2]]()}\n{found[3]}", text)
 
 
+def sample_report(revised):
+    fonts = typst.Fonts(False, False, [TEXT_FONT.parent])
+    source, inputs = EXAMPLES / "sample-report.typ", {"revised": "yes" if revised else "no"}
+    return typst.compile(source, font_paths=fonts, ignore_system_fonts=True, sys_inputs=inputs)
+
+
 if __name__ == "__main__":
+    (EXAMPLES / "sample-report.pdf").write_bytes(sample_report(revised=False))
+    (EXAMPLES / "sample-report-revised.pdf").write_bytes(sample_report(revised=True))
     for page in DOCS.glob("*.md"):
         page.write_text(regenerated(page.read_text(encoding="utf-8")), encoding="utf-8")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Self
 
 from msgspec import Struct
 
@@ -27,7 +28,7 @@ class InputError(ValueError):
         return "\n".join(map(str, self.errors))
 
     @classmethod
-    def at(cls, pointer: str, detail: str) -> "InputError":
+    def at(cls, pointer: str, detail: str) -> Self:
         return cls([Fault(pointer, detail)])
 
 

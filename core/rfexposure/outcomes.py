@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from math import inf
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct
 from msgspec.structs import replace
@@ -10,12 +10,10 @@ from msgspec.structs import replace
 from rfexposure.assessment.questions import QUESTIONS
 from rfexposure.engine import assess
 from rfexposure.errors import Fault, InputError
-from rfexposure.figures import decibels_down
 from rfexposure.intake.filing import Account, Filing
 from rfexposure.intake.limits import MAX_NAME_LENGTH
 from rfexposure.intake.text import load_json
 from rfexposure.model import Verdict
-from rfexposure.reports.document import Worksheet
 from rfexposure.results import Audit, Finding, Result, Unchecked
 
 CHUNK_FILINGS, CHUNK_CHARACTERS = 100, 48_000
@@ -92,6 +90,20 @@ def chunked(filings: Iterable[Filing]) -> Iterator[list[Filing]]:
         yield chunk
 
 
+Decision = Literal["cleared", "queried"]
+
+
+class ReviewState(Struct, kw_only=True):
+    """How far a filing's review has come. All of it is about the reading in force."""
+
+    decision: Annotated[Decision | None, Meta(description="Null too if the reading was corrected since.")]
+    is_corrected: bool
+    verdict: Verdict | None
+    findings: int
+    accepted: int
+    dismissed: int
+
+
 class TriageRow(Struct):
     """One filing in brief."""
 
@@ -117,9 +129,16 @@ class TriageRow(Struct):
     regions: list[str] = []
     place: Annotated[str, Meta(description="The gravest finding's page or cell.")] = ""
     notes: Annotated[list[str], Meta(description="The codes of the audit's notes.")] = []
+    audit: Annotated[
+        str, Meta(description="verified, partly checked, findings, nothing checked or not read.")
+    ] = ""
+    review: Annotated[ReviewState | None, Meta(description="Null until somebody has reviewed it.")] = None
+    revises: Annotated[str | None, Meta(description="The earlier filing that it seems to revise.")] = None
 
-    @property
-    def audit(self) -> str:
+    def __post_init__(self) -> None:
+        self.audit = self._audit()
+
+    def _audit(self) -> str:
         """How far the printed figures are verified. One with nothing checked must never look as if it were."""
         if self.verdict is None:
             return "not read"
@@ -164,54 +183,9 @@ class TriageRow(Struct):
             list(dict.fromkeys(note.code for note in audit.notes)),
         )
 
-    def gravity(self) -> tuple[int, bool, bool, bool, float, int]:
+    def gravity(self) -> tuple[int, bool, bool, bool, bool, float, int]:
         """Sorts the worst first. A filing that could not be read has not passed, so it comes before those."""
         rank = (Verdict.FAIL, Verdict.EVALUATION_REQUIRED, None, Verdict.PASS).index(self.verdict)
         margin_db = -inf if self.margin_db is None else self.margin_db
-        return rank, not self.changes_verdict, not self.findings, bool(self.checked), margin_db, self.index
-
-
-def triage_worksheet(rows: Iterable[TriageRow], batch_id: str | None = None) -> Worksheet:
-    head = ["Line", "Reference", "Device", "Verdict", "Margin (dB)", "Regions not passing", "Findings"]
-    head += ["A finding changes a verdict", "Causes", "Printed", "Computed", "Error or gravest finding"]
-    # Added at the end, since programs read the columns above by their position.
-    more = [
-        "Audit",
-        "Figures checked",
-        "Figures not checked",
-        "Place of the finding",
-        "Notes",
-        "Regions",
-        "FCC ID",
-        "File",
-    ]
-    return Worksheet(
-        "Triage",
-        [*head, *["Assessment id"] * bool(batch_id), *more],
-        (
-            [
-                row.line,
-                row.reference,
-                row.device,
-                row.verdict or "error",
-                None if row.margin_db is None else float(decibels_down(row.margin_db)),
-                " ".join(row.regions_not_passing),
-                row.findings,
-                "yes" if row.changes_verdict else "no",
-                " ".join(row.causes),
-                row.printed,
-                row.computed,
-                row.remark,
-                *([f"{batch_id}-{row.index}"] if batch_id else []),
-                row.audit,
-                row.checked,
-                row.unchecked,
-                row.place,
-                " ".join(row.notes),
-                " ".join(row.regions),
-                row.fcc_id,
-                row.file,
-            ]
-            for row in sorted(rows, key=TriageRow.gravity)
-        ),
-    )
+        checking = bool(self.checked), not self.unchecked
+        return rank, not self.changes_verdict, not self.findings, *checking, margin_db, self.index

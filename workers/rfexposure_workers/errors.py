@@ -40,3 +40,7 @@ class HeldError(Exception):
 
 
 STORE_ERRORS = (redis.RedisError, ArchiveError)
+
+
+class ReadingChangedError(Exception):
+    """A filing's reading is not the one that a reviewer's act is about."""

@@ -228,6 +228,13 @@ class Settings:
     oidc_roles: tuple[tuple[str, str], ...] | None = _setting(
         _role_names, None, "The issuer's names for the roles, as `rf-staff=submit,...`. Unset: our own names."
     )
+    oidc_client_id: str | None = _setting(
+        str,
+        None,
+        "The client as which the [page signs people in](access.md#signing-in-on-the-page). Unset: the audience.",
+    )
+    oidc_client_secret: str | None = _setting(str, None, "That client's secret, if it has one.", secret=True)
+    oidc_scope: str = _setting(str, "openid profile", "The scopes that the page asks the issuer for.")
     oidc_ca_file: str | None = _setting(
         _file, None, "Certificates to trust for the issuer, if not the system's."
     )

@@ -34,6 +34,10 @@ _FIGURE_NAMES = {
 }
 
 
+def figure_name(figure: str) -> str:
+    return _FIGURE_NAMES.get(figure, figure)
+
+
 class Place(NamedTuple):
     """What a claim is about."""
 
@@ -125,7 +129,7 @@ class Ledger:
     ) -> Finding | None:
         """`changes_verdict` is told whether the printed figure is lenient."""
         printed, computed = subject.printed, subject.computed
-        name = _FIGURE_NAMES.get(subject.figure, subject.figure)
+        name = figure_name(subject.figure)
         if computed is None:
             self.note(place, "not_checked", f"The printed {name} of {printed.text} cannot be computed here.")
             return None

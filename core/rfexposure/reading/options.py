@@ -1,10 +1,12 @@
 """What a caller may say about a document, and what is said back about how it was read."""
 
-from typing import Annotated, Literal
+from collections.abc import Sequence
+from typing import Annotated, Literal, NamedTuple
 
 from msgspec import Meta, Struct
 
-from rfexposure.results import Notice
+from rfexposure.errors import InputError
+from rfexposure.results import Location, Notice
 
 
 class SheetOptions(Struct, frozen=True):
@@ -34,3 +36,38 @@ class SheetReading(Struct):
     def warnings_of_no_filing(self) -> list[Notice]:
         """No result has these, so they must be told some other way where the reading is not shown."""
         return [each for each in self.warnings if each.code in ("row_skipped", "not_audited")]
+
+
+Was = Annotated[str, Meta(description="What stood there before.")]
+
+
+class CellChange(Struct):
+    """Another text for a cell, or for a phrase outside the tables."""
+
+    location: Location
+    text: str
+    was: Was | None = None  # known once it has been applied
+
+    def fits(self, location: Location, text: str | None) -> bool:
+        """The lines of one Word paragraph share a location, and only their text tells them apart."""
+        return location == self.location and (None in (self.was, text) or self.was == text)
+
+
+class ColumnChange(Struct):
+    """Another role for the column that has a cell at this location."""
+
+    location: Location
+    role: str
+    unit: str = ""
+    heading: str = ""  # known once it has been applied
+
+
+class Amendments(NamedTuple):
+    """Applying them notes in each what it replaced. One that fits nowhere raises UnplacedError."""
+
+    cells: Sequence[CellChange] = ()
+    columns: Sequence[ColumnChange] = ()
+
+
+class UnplacedError(InputError):
+    """The fault is the correction's, and not the document's."""

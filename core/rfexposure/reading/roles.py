@@ -50,6 +50,7 @@ class Role(StrEnum):
     PRINTED_VERDICT = "printed result"
 
 
+IGNORED = "ignored"  # in place of a role
 CONDUCTED = (
     Role.TUNE_UP_MAXIMUM,
     Role.TUNE_UP_POWER,
@@ -162,6 +163,8 @@ SIGNS = (
 
 def candidates(heading: Heading, cell_kind: str = "") -> tuple[Role, ...]:
     """`cell_kind` is what the cells under a heading with no unit show: a kind of unit, or 'text'."""
+    if heading.role:
+        return () if heading.role == IGNORED else (Role(heading.role),)
     return _roles(heading.terms, kind_of_unit(heading.units[-1]) if heading.units else cell_kind or "none")
 
 

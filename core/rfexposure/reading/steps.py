@@ -5,22 +5,39 @@ from typing import BinaryIO
 
 from rfexposure.intake.filing import Filing
 from rfexposure.reading.accounting import Filings
-from rfexposure.reading.document import Format
+from rfexposure.reading.amendments import assign_roles, with_cells
+from rfexposure.reading.document import Document, Format
 from rfexposure.reading.finding import find
 from rfexposure.reading.finding.pages import pages_to_read
-from rfexposure.reading.finding.tables import grid_merit
+from rfexposure.reading.finding.tables import Part, grid_merit, parts_of
 from rfexposure.reading.interpreting.context import Context
 from rfexposure.reading.opening.formats import open_document
-from rfexposure.reading.options import SheetOptions, SheetReading
+from rfexposure.reading.options import Amendments, SheetOptions, SheetReading
 from rfexposure.reading.settings import read_settings
 
 
 def read_document(
-    file: BinaryIO, options: SheetOptions, formats: Container[Format]
+    file: BinaryIO, options: SheetOptions, formats: Container[Format], amendments: Amendments | None = None
 ) -> tuple[Iterator[Filing], SheetReading]:
     """`file` must be seekable. A fault of the whole file raises InputError, possibly while iterating."""
-    settings = read_settings(options)
-    document = open_document(file, options, formats, pages_to_read, grid_merit)
-    found = find(document, has_power=bool(settings.power) or "chains" in settings.mode)
-    filings = Filings(document, Context(document, found, options, settings))
+    read_settings(options)  # a faulty option is named before the file is opened
+    document = opened(file, options, formats)
+    filings = filings_in(*amended(document, amendments or Amendments()), options)
     return iter(filings), filings.reading
+
+
+def opened(file: BinaryIO, options: SheetOptions, formats: Container[Format]) -> Document:
+    return open_document(file, options, formats, pages_to_read, grid_merit)
+
+
+def amended(document: Document, amendments: Amendments) -> tuple[Document, list[Part]]:
+    document = with_cells(document, amendments.cells)
+    parts = parts_of(document)
+    assign_roles(parts, amendments.columns)
+    return document, parts
+
+
+def filings_in(document: Document, parts: list[Part], options: SheetOptions) -> Filings:
+    settings = read_settings(options)
+    found = find(document, parts, has_power=bool(settings.power) or "chains" in settings.mode)
+    return Filings(document, Context(document, found, options, settings))

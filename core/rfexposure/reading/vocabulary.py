@@ -142,6 +142,7 @@ class Heading(NamedTuple):
     terms: frozenset[str]
     units: tuple[str, ...]  # all of the one kind, in order; 'dBm/mW' has two
     stated_distance: str  # as in 'Power density at 20 cm'
+    role: str = ""  # a reviewer's choice, which leaves no other candidate
 
     def says(self, *terms: str) -> bool:
         return not self.terms.isdisjoint(terms)

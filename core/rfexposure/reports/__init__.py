@@ -1,12 +1,11 @@
 """Reports. They present a result and compute no verdict of their own."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import date
-from importlib import import_module
 from typing import Any
 
 from rfexposure.errors import InputError
-from rfexposure.reports.document import Document
+from rfexposure.reports.renderers import render_document
 from rfexposure.results import Result
 
 MEDIA_TYPES = {
@@ -49,8 +48,6 @@ def render_report(
     check_report(
         {name: len(found.modes) + len(found.groups) for name, found in result.regions.items()}, format, region
     )
-    # Imported late: the API and the assessment workers never render, and each library is slow to load.
-    from rfexposure.reports.build import build_document
+    from rfexposure.reports.build import build_document  # slow to import, and the API never renders
 
-    render: Callable[[Document], bytes] = import_module(f"rfexposure.reports.renderers.{format}").render
-    return render(build_document(result, details or {}, issued or date.today(), region))
+    return render_document(build_document(result, details or {}, issued or date.today(), region), format)

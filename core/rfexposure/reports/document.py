@@ -71,9 +71,10 @@ class Document(Struct, kw_only=True):
     running_foot: str
     issued: date
     blocks: Sequence[Block]
+    is_brief: bool = False  # it has no cover page, and its text follows its head at once
     # Built on demand: only XLSX has formulas, and only the web page has room for every mode's working.
-    worksheets: Callable[[], Sequence[Worksheet]]
-    workings: Callable[[], dict[str, list[Paragraph]]]
+    worksheets: Callable[[], Sequence[Worksheet]] = tuple
+    workings: Callable[[], dict[str, list[Paragraph]]] = dict
 
 
 def text_column(title: str, width: float = 1.0) -> Column:

@@ -11,8 +11,9 @@ MEDIA_TYPES = {
 }
 
 
-def render_table(worksheet: Worksheet, format: str) -> bytes:
-    return _xlsx(worksheet) if format == "xlsx" else _csv(worksheet)
+def render_table(worksheet: Worksheet, format: str, *more: Worksheet) -> bytes:
+    """Only XLSX holds `more`."""
+    return _xlsx(worksheet, *more) if format == "xlsx" else _csv(worksheet)
 
 
 def _csv(worksheet: Worksheet) -> bytes:
@@ -29,12 +30,13 @@ def _csv(worksheet: Worksheet) -> bytes:
     return output.getvalue().encode("utf-8-sig")  # the mark makes Excel read UTF-8
 
 
-def _xlsx(worksheet: Worksheet) -> bytes:
+def _xlsx(*worksheets: Worksheet) -> bytes:
     import xlsxwriter
 
     from rfexposure.reports.renderers.xlsx import add_worksheet
 
     output = io.BytesIO()
     with xlsxwriter.Workbook(output, {"constant_memory": True}) as workbook:
-        add_worksheet(workbook, worksheet)
+        for worksheet in worksheets:
+            add_worksheet(workbook, worksheet)
     return output.getvalue()

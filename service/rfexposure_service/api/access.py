@@ -3,11 +3,12 @@
 import re
 import threading
 import time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 from flask import request
 
+from rfexposure.reading.document import printable
 from rfexposure_service.api.oidc import Issuer
 from rfexposure_service.api.problems import ProblemError, unauthorized
 from rfexposure_workers.settings import ROLES, is_loopback
@@ -21,6 +22,12 @@ class Caller(NamedTuple):
     tenant: str
     actor: str  # as the audit trail names them
     role: str
+    name: str = ""  # for people to read
+
+    @property
+    def signature(self) -> dict[str, Any]:
+        """The fields that say who did something to a filing."""
+        return {"reviewer": self.actor, "reviewer_name": self.name}
 
     def needs(self, role: str, purpose: str = "This") -> None:
         if ROLES.index(self.role) < ROLES.index(role):
@@ -31,7 +38,7 @@ class Caller(NamedTuple):
 class Access:
     def __init__(self, store: Store) -> None:
         self.store = store
-        self._issuer = Issuer(store.settings) if store.settings.oidc_issuer else None
+        self.issuer = Issuer(store.settings) if store.settings.oidc_issuer else None
         self._lock = threading.Lock()
         self._buckets: dict[str, tuple[float, float]] = {}  # tenant to tokens, and when they were counted
 
@@ -48,14 +55,14 @@ class Access:
             store.pairing.pair()  # Redis has lost its keys, and the archive gives them back
             key = store.api_keys.find(secret)
         if key and key.state == "active":
-            return Caller(key.tenant, f"key:{key.id}", key.role)
+            return Caller(key.tenant, f"key:{key.id}", key.role, printable(key.name))
         if key:
             raise unauthorized(f"This API key is {key.state}. Ask the operator for a new one.")
-        if self._issuer and secret.count(".") == 2:
-            tenant, subject, role = self._issuer.identify(secret)
-            return Caller(tenant, f"oidc:{subject}", role)
+        if self.issuer and secret.count(".") == 2:
+            tenant, subject, role, name = self.issuer.identify(secret)
+            return Caller(tenant, f"oidc:{subject}", role, name)
         # The address is checked too, so that a store which loses its keys does not open the service.
-        if self._issuer or store.api_keys.in_use() or not is_loopback(store.settings.host):
+        if self.issuer or store.api_keys.in_use() or not is_loopback(store.settings.host):
             raise unauthorized("Send a valid API key as 'Authorization: Bearer KEY'.")
         refuse_other_sites()
         return Caller(DEFAULT_TENANT, "local", ROLES[-1])

@@ -13,6 +13,7 @@ from rfexposure_service.api import problems, routes
 from rfexposure_service.api.context import Context, context
 from rfexposure_service.api.inputs import read_query
 from rfexposure_service.api.operations import OPERATIONS, Operation
+from rfexposure_service.web.signing_in import signing_in
 from rfexposure_workers.logs import log
 from rfexposure_workers.settings import Settings
 from rfexposure_workers.store import Store
@@ -29,6 +30,7 @@ def create_app(settings: Settings, shared: Context | None = None) -> Flask:
     for operation in OPERATIONS:
         app.add_url_rule(operation.path, operation.name, _view(operation), methods=[operation.method])
     app.register_blueprint(web.pages)
+    app.register_blueprint(signing_in)
     problems.register(app)
     app.before_request(_begin)
     app.after_request(_end)

@@ -48,7 +48,8 @@ def have_rendered(name: FileName, owner: Job, is_large: Callable[[], bool]) -> S
 def file_response(
     name: FileName, media_type: str, title: str, etag: str, read: Callable[[], bytes | None]
 ) -> Response:
-    words = f"{title[:80]} {name.region} {name.document} {name.number}"
+    number = name.number if name.document in ("report", "page") else ""  # any other's is a stamp
+    words = f"{title[:80]} {name.region} {name.document} {number}"
     stem = re.sub(r"[^A-Za-z0-9_]+", "-", words).strip("-")
     disposition = "inline" if name.format in ("html", "json", "png") else "attachment"
 

@@ -17,11 +17,11 @@ from rfexposure.intake.fields import Choice, Count, Flag, Items, Quantity, Stric
 from rfexposure.intake.request import load_fields
 from rfexposure.intake.text import load_json
 from rfexposure.model import Population, Verdict
+from rfexposure.outcomes import Decision
 from rfexposure.reading.options import SheetOptions
 from rfexposure.rules import REGIONS
 from rfexposure_service.api.problems import ProblemError
 from rfexposure_workers.store.archive.events import Action
-from rfexposure_workers.store.archive.reviews import Decision
 from rfexposure_workers.store.files import ISSUED_FORMATS
 from rfexposure_workers.store.listing import Filter
 from rfexposure_workers.store.records import Status
@@ -153,7 +153,9 @@ class ResultsQuery(StrictSchema):
 
 class TriageQuery(StrictSchema):
     verdict = Choice("verdict", (*Verdict, "error"), "Only filings with this outcome.")
-    search = Text("Only filings whose reference or device contains this, in any case.")
+    search = Text("Only filings whose reference, device, FCC ID or file name contains this, in any case.")
+    decision = Choice("decision", (*get_args(Decision), "none"), "Only filings with this standing decision.")
+    revisions = fields.Boolean(metadata={"description": "Fill in `revises`, for the page's first 50 items."})
     finding = Text("Only filings with a finding: `any`, `changes_verdict`, or a cause's id.")
     offset = _whole("Items to skip.", 0, _MOST_LINES, 0)
     limit = _whole("The most items.", 1, 500, 50)
@@ -206,13 +208,6 @@ class RevisionSchema(StrictSchema):
     format = Choice("format", ISSUED_FORMATS, required=True)
     region = Choice("region", REGIONS, "This region alone.")
     revision = Count("The next number. With it, a retry cannot issue a further revision.", 10**6)
-
-
-class ReviewSchema(StrictSchema):
-    """A reviewer's decision on a filing."""
-
-    decision = Choice("decision", get_args(Decision), required=True)
-    comment = Text("For the record.", max_length=limits.MAX_TEXT_LENGTH)
 
 
 def read_body(schema: Schema) -> dict[str, Any]:

@@ -10,6 +10,7 @@ import jwt
 import msgspec
 import urllib3
 
+from rfexposure.reading.document import printable
 from rfexposure_service.api.problems import RETRY_SOON, ProblemError, unauthorized
 from rfexposure_workers.logs import log
 from rfexposure_workers.settings import ROLES, Settings, trusted_url
@@ -21,20 +22,26 @@ _CLOCK_SKEW_SECONDS = 30
 _KEYS_FRESH_SECONDS, _KEYS_USABLE_SECONDS = 300, 86_400  # the longer one holds while the issuer is away
 # Anyone can send a token that names an unknown key, so the issuer is asked only so often.
 _MOST_ASKINGS, _ASKINGS_WITHIN_SECONDS = 3, 10
-_MOST_BYTES = 1 << 20
+MOST_BYTES = 1 << 20
+_NAME_CLAIMS = ("name", "preferred_username", "email")
+
+
+def issuer_unavailable() -> ProblemError:
+    return ProblemError(503, "issuer-unavailable", "The token's issuer cannot be reached.", RETRY_SOON)
 
 
 class Issuer:
     def __init__(self, settings: Settings) -> None:
         self.settings, self.url = settings, settings.oidc_issuer or ""
-        self._http = urllib3.PoolManager(retries=False, timeout=3, ca_certs=settings.oidc_ca_file)
+        self.http = urllib3.PoolManager(retries=False, timeout=3, ca_certs=settings.oidc_ca_file)
         self._keys: list[dict[str, Any]] = []
-        self._name, self._fetching = self.url, threading.Lock()
+        self._about: _About | None = None
+        self._fetching = threading.Lock()
         self._fetched, self._is_away = -inf, False
         self._askings = deque([-inf] * _MOST_ASKINGS, _MOST_ASKINGS)
 
-    def identify(self, token: str) -> tuple[str, str, str]:
-        """The token's tenant, subject and role."""
+    def identify(self, token: str) -> tuple[str, str, str, str]:
+        """The token's tenant, subject and role, and the person's name if it has one."""
         claims, settings = self._verified(token), self.settings
         tenant, named = _claim(claims, settings.oidc_tenant_claim), _claim(claims, settings.oidc_role_claim)
         if not (isinstance(tenant, str) and TENANT_PATTERN.fullmatch(tenant)):
@@ -49,7 +56,22 @@ class Issuer:
             raise ProblemError(
                 403, "no-role", f"The token names no role in its claim {settings.oidc_role_claim!r}."
             )
-        return tenant, "".join(filter(str.isprintable, claims["sub"][:255])), max(roles, key=ROLES.index)
+        subject = "".join(filter(str.isprintable, claims["sub"][:255]))
+        name = next((claims[each] for each in _NAME_CLAIMS if isinstance(claims.get(each), str)), "")
+        return tenant, subject, max(roles, key=ROLES.index), printable(name)
+
+    def endpoints(self) -> tuple[str, str]:
+        """Where people sign in, and where the code that they get is redeemed."""
+        if self._about is None or time.monotonic() - self._fetched > _KEYS_FRESH_SECONDS:
+            self._refresh(must_wait=True)
+        if self._about is None:
+            raise issuer_unavailable()
+        try:
+            return trusted_url(self._about.authorization_endpoint), trusted_url(self._about.token_endpoint)
+        except ValueError:
+            raise ProblemError(
+                502, "issuer-unsuitable", "The issuer names no HTTPS address for signing in."
+            ) from None
 
     def _verified(self, token: str) -> dict[str, Any]:
         try:
@@ -65,7 +87,7 @@ class Issuer:
                 [algorithm],
                 {"require": ["exp", "iss", "aud", "sub"]},
                 audience=self.settings.oidc_audience,
-                issuer=self._name,
+                issuer=self._about.issuer if self._about else self.url,
                 leeway=_CLOCK_SKEW_SECONDS,
             )
         except (jwt.PyJWTError, ValueError, TypeError, OverflowError) as error:
@@ -79,7 +101,7 @@ class Issuer:
         if not known() or time.monotonic() - self._fetched > _KEYS_FRESH_SECONDS:
             self._refresh(must_wait=not known())
         if time.monotonic() - self._fetched > _KEYS_USABLE_SECONDS or (self._is_away and not known()):
-            raise ProblemError(503, "issuer-unavailable", "The token's issuer cannot be reached.", RETRY_SOON)
+            raise issuer_unavailable()
         if len(found := known()) != 1:
             raise jwt.InvalidKeyError("the issuer does not list its key")
         return found[0]
@@ -94,7 +116,7 @@ class Issuer:
             if time.monotonic() - self._askings[0] < _ASKINGS_WITHIN_SECONDS:
                 return
             try:
-                self._name, self._keys = self._published()
+                self._about, self._keys = self._published()
                 self._fetched, self._is_away = time.monotonic(), False
             except (urllib3.exceptions.HTTPError, ValueError) as error:
                 self._is_away = True
@@ -103,26 +125,28 @@ class Issuer:
         finally:
             self._fetching.release()
 
-    def _published(self) -> tuple[str, list[dict[str, Any]]]:
-        """The issuer's exact name, and its signing keys."""
+    def _published(self) -> tuple["_About", list[dict[str, Any]]]:
+        """What the issuer says of itself, and its signing keys."""
         about = msgspec.json.decode(
             self._get(f"{self.url.rstrip('/')}/.well-known/openid-configuration"), type=_About
         )
         if about.issuer.rstrip("/") != self.url.rstrip("/"):
             raise ValueError(f"it calls itself {about.issuer[:200]!r}, so set RFEXPOSURE_OIDC_ISSUER to that")
         keys = msgspec.json.decode(self._get(trusted_url(about.jwks_uri)), type=_KeySet).keys
-        return about.issuer, [key for key in keys if key.get("use", "sig") == "sig"]
+        return about, [key for key in keys if key.get("use", "sig") == "sig"]
 
     def _get(self, url: str) -> bytes:
-        with self._http.request("GET", url, preload_content=False) as response:
+        with self.http.request("GET", url, preload_content=False) as response:
             if response.status != 200:
                 raise ValueError(f"{url} answered {response.status}")
-            return response.read(_MOST_BYTES)
+            return response.read(MOST_BYTES)
 
 
 class _About(msgspec.Struct):
     issuer: str
     jwks_uri: str
+    authorization_endpoint: str = ""
+    token_endpoint: str = ""
 
 
 class _KeySet(msgspec.Struct):

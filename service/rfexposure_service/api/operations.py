@@ -65,13 +65,15 @@ def route(method: str, path: str, replies: Mapping[int, Reply], **options: Any) 
     return register
 
 
-def route_formats(path: str, media_types: Mapping[str, str], **options: Any) -> Callable[[View], View]:
+def route_formats(
+    path: str, media_types: Mapping[str, str], view: type | None = None, **options: Any
+) -> Callable[[View], View]:
     """One GET route for each format of a rendered file."""
 
     def register(handler: View) -> View:
         for format, media_type in media_types.items():
             replies = {
-                200: Reply("The file.", None, [media_type.partition(";")[0]], ["ETag"]),
+                200: Reply("The file.", view, [media_type.partition(";")[0]], ["ETag"]),
                 202: Reply("Not ready yet.", Pending, headers=["Retry-After"]),
                 304: Reply("Unchanged.", media_types=()),
             }

@@ -18,6 +18,7 @@ from rfexposure_workers.errors import (
     BatchGoneError,
     HeldError,
     NoArchiveError,
+    ReadingChangedError,
     UnconfirmedError,
     UnknownFormatError,
 )
@@ -101,6 +102,8 @@ def _from_exception(error: Exception) -> Response:
             return _respond(
                 ProblemError(409, "legal-hold", "The record is under a legal hold. Release that first.")
             )
+        case ReadingChangedError():
+            return _respond(ProblemError(409, "reading-changed", str(error)))
         case NoArchiveError():
             return _respond(ProblemError(409, "no-archive", str(error)))
         case ArchiveError():

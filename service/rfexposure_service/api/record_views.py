@@ -1,4 +1,4 @@
-"""What the API and the command line say about originals, issued reports, reviews, rechecks and the audit trail."""
+"""What the API and the command line say about originals, issued reports, rechecks and the audit trail."""
 
 import csv
 import io
@@ -13,7 +13,6 @@ from rfexposure_service.api.views import Cursor, Time
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.archive.events import Action, Event
 from rfexposure_workers.store.archive.reports import Report
-from rfexposure_workers.store.archive.reviews import Decision, Review
 from rfexposure_workers.store.ids import AssessmentId, created_ms, time_of
 from rfexposure_workers.store.rechecks import Changed
 from rfexposure_workers.store.records import Status
@@ -55,22 +54,6 @@ class ReportList(Struct):
     """By format, region and revision."""
 
     items: list[ReportView]
-
-
-class ReviewView(Struct):
-    """A reviewer's decision."""
-
-    id: str
-    decision: Decision
-    comment: str
-    reviewer: str
-    created_at: Time
-
-
-class ReviewList(Struct):
-    """Oldest first, so the last one stands."""
-
-    items: list[ReviewView]
 
 
 class EventView(Struct):
@@ -131,12 +114,6 @@ def report_view(report: Report) -> ReportView:
     url = report_url(report.assessment_id, report.format, report.region, report.revision)
     more = {"region": report.region or None, "issued_at": time_at(report.issued_ms), "url": url}
     return msgspec.convert(msgspec.structs.asdict(report) | more, ReportView)
-
-
-def review_view(review: Review) -> ReviewView:
-    return ReviewView(
-        review.id, review.decision, review.comment, review.reviewer, time_at(created_ms(review.id))
-    )
 
 
 def event_view(event: Event) -> EventView:

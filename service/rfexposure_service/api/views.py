@@ -11,10 +11,11 @@ from werkzeug.http import generate_etag
 
 from rfexposure.lookup import Limits, RegionInfo
 from rfexposure.model import Verdict
-from rfexposure.outcomes import Failure, TriageRow
+from rfexposure.outcomes import Failure, ReviewState, TriageRow
 from rfexposure.reading.options import SheetReading
 from rfexposure.results import Notice, Result
 from rfexposure_workers.store.assessments import Documents
+from rfexposure_workers.store.desk import History
 from rfexposure_workers.store.encoding import json_pieces
 from rfexposure_workers.store.ids import time_of
 from rfexposure_workers.store.records import Job, Status
@@ -45,6 +46,12 @@ class AssessmentSummary(JobSummary, kw_only=True):
     findings: int
     attempts: int
     file: Annotated[str, Meta(description="For a filing of a batch, the name of its file.")]
+    review: Annotated[
+        ReviewState | None,
+        Meta(
+            description="Null until somebody has reviewed it. After a correction, its verdict is the one that holds."
+        ),
+    ] = None
 
 
 class AssessmentView(AssessmentSummary, kw_only=True):
@@ -92,6 +99,9 @@ class TriagePage(Struct):
 
     items: list[TriageRow]
     matching: int
+    waiting_files: Annotated[
+        list[str], Meta(description="The first 500 of those that have no result yet.")
+    ] = []
 
 
 class SheetFiling(Struct):
@@ -207,7 +217,7 @@ def _common(job: Job) -> dict[str, Any]:
     return {"id": job.id, "status": job.status, "reference": job.reference, "legal_hold": job.held, **times}
 
 
-def assessment_summary(job: Job) -> AssessmentSummary:
+def assessment_summary(job: Job, history: History | None = None) -> AssessmentSummary:
     return AssessmentSummary(
         **_common(job),
         device=job.device,
@@ -215,13 +225,14 @@ def assessment_summary(job: Job) -> AssessmentSummary:
         findings=job.findings,
         attempts=job.attempts,
         file=job.file,
+        review=history.state(job.verdict, job.findings) if history else None,
     )
 
 
-def assessment_json(job: Job, documents: Documents) -> Iterator[bytes]:
+def assessment_json(summary: AssessmentSummary, documents: Documents) -> Iterator[bytes]:
     """An AssessmentView, in pieces, since its result can be too large to hold as objects."""
-    summary = msgspec.json.encode(assessment_summary(job)).removesuffix(b"}")
-    yield b'%b,"request":%b,"result":' % (summary, documents.request or b"null")
+    head = msgspec.json.encode(summary).removesuffix(b"}")
+    yield b'%b,"request":%b,"result":' % (head, documents.request or b"null")
     yield from json_pieces(documents.result) if documents.result else [b"null"]
     yield b',"error":%b}' % (documents.error or b"null")
 

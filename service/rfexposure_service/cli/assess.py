@@ -15,11 +15,11 @@ from rfexposure.documents import Place, parts_of
 from rfexposure.errors import Fault, InputError
 from rfexposure.figures import decibels_down
 from rfexposure.intake.filing import Filing
-from rfexposure.outcomes import Failure, Outcome, TriageRow, assess_filing, triage_worksheet
+from rfexposure.outcomes import Failure, Outcome, TriageRow, assess_filing
 from rfexposure.reading.options import SheetOptions
 from rfexposure.reports import render_report
+from rfexposure.reports.summary import Listed, render_summary
 from rfexposure.reports.tables import MEDIA_TYPES as TABLE_FORMATS
-from rfexposure.reports.tables import render_table
 from rfexposure.rules import REGIONS
 from rfexposure_service.cli import common, inputs
 
@@ -29,6 +29,7 @@ class Style(NamedTuple):
     region: str | None
     many_files: bool
     width: int
+    keeps_findings: bool
 
 
 class Done(NamedTuple):
@@ -37,6 +38,7 @@ class Done(NamedTuple):
     faults: list[Fault]
     is_alone: bool  # the only filing of the run
     prefix: str  # says which filing an error is about
+    findings: list[Listed]
 
 
 @click.command()
@@ -80,10 +82,11 @@ def assess(
     with ExitStack() as stack:
         sources = inputs.sources_of(files, options, stack, [output, summary])
         many_files = len(sources) > 1 or files[0].is_dir()
-        style = Style(format, report_region, many_files, shutil.get_terminal_size((120, 24)).columns)
+        width = shutil.get_terminal_size((120, 24)).columns
+        style = Style(format, report_region, many_files, width, summary is not None)
         stem = "stdin" if str(files[0]) == "-" else files[0].resolve().stem
         writer, progress = _Writer(stack, format, output, stem), inputs.Progress(len(sources))
-        status, counts, rows = common.ALL_PASS, Counter[str](), []
+        status, counts, rows, findings = common.ALL_PASS, Counter[str](), [], {}
         is_slow = format in common.REPORT_FORMATS
         for part in parts_of(sources, options, partial(_done, style), singly=is_slow):
             progress.clear()
@@ -99,13 +102,15 @@ def assess(
                 status = max(status, common.exit_status(done.row))
                 counts.update(["filings", *_outcomes(done.row)])
                 rows += [done.row] if summary else []
+                if done.findings:
+                    findings[done.row.index] = done.findings
             writer.flush()
             progress.advance(part.ends_file)
         progress.clear()
     if counts.pop("filings") > 1:
         click.echo(", ".join(f"{count} {outcome}" for outcome, count in counts.items()), err=True)
     if summary:
-        summary.write_bytes(render_table(triage_worksheet(rows), summary.suffix[1:]))
+        summary.write_bytes(render_summary(rows, findings, summary.suffix[1:]))
     sys.exit(status)
 
 
@@ -161,9 +166,9 @@ def _done(style: Style, filing: Filing, place: Place) -> Done:
     prefix = f"{outcome.file}: " * style.many_files + f"line {filing.line}: " * (
         place.kind != "document" and not place.is_alone
     )
-    return Done(
-        TriageRow.of(0, outcome), content, outcome.error.errors if outcome.error else [], is_alone, prefix
-    )
+    faults = outcome.error.errors if outcome.error else []
+    findings = outcome.result.findings if outcome.result and style.keeps_findings else []
+    return Done(TriageRow.of(0, outcome), content, faults, is_alone, prefix, list(map(Listed, findings)))
 
 
 def _render(outcome: Outcome, style: Style, place: Place, is_alone: bool) -> bytes:

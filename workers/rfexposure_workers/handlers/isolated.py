@@ -70,3 +70,11 @@ def run_isolated(tasks: Sequence[Task]) -> list[bytes | list[Fault]]:
     multiprocessing.current_process()._config["daemon"] = False  # type: ignore[attr-defined]
     with tempfile.TemporaryDirectory() as directory:
         return list(in_order(_jobs(tasks, Path(directory)), processes=1))
+
+
+def isolated(task: Task) -> bytes:
+    """Raises InputError with the reason if the task gave nothing."""
+    (outcome,) = run_isolated([task])
+    if not isinstance(outcome, bytes):
+        raise InputError(outcome)
+    return outcome

@@ -8,12 +8,13 @@ from msgspec.structs import replace
 
 from rfexposure import __version__
 from rfexposure.recheck import Change, StoredVerdicts, recheck
+from rfexposure_workers.errors import BatchGoneError
 from rfexposure_workers.logs import log
 from rfexposure_workers.store import Store
+from rfexposure_workers.store.desk import History
 from rfexposure_workers.store.ids import now_ms
 from rfexposure_workers.store.listing import Filter
 from rfexposure_workers.store.rechecks import FILINGS_PER_STEP, Changed
-from rfexposure_workers.store.records import Status
 from rfexposure_workers.store.work import Lease, Queue, Save
 
 
@@ -26,12 +27,16 @@ class StoredFiling(NamedTuple):
 def _stored_page(
     store: Store, tenant: str, wanted: Filter, cursor: str | None
 ) -> tuple[list[StoredFiling], str | None]:
-    """Of the filings that have a result, with the next cursor."""
-    wanted = replace(wanted, status=Status.SUCCEEDED, in_batches=True)
+    """Of the filings that have a result, each with its corrections, and the next cursor."""
+    wanted = replace(wanted, in_batches=True)
     page, filings = store.listing.assessments(tenant, wanted, cursor, FILINGS_PER_STEP), []
+    histories = store.desk.histories(page.items)
     for assessment in page.items:
-        documents = store.assessments.documents(assessment)
-        if documents and documents.result:
+        try:
+            documents = store.desk.documents(assessment, histories.get(assessment.job.id, History()))
+        except BatchGoneError:
+            continue
+        if documents.result:
             verdicts = msgspec.msgpack.decode(documents.result, type=StoredVerdicts)
             filings.append(StoredFiling(assessment.job.id, (documents.request or b"").decode(), verdicts))
     return filings, page.next_cursor

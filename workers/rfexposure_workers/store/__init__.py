@@ -9,6 +9,7 @@ from rfexposure_workers.store.api_keys import ApiKeys
 from rfexposure_workers.store.archive import Archive
 from rfexposure_workers.store.assessments import Assessments
 from rfexposure_workers.store.batches import Batches
+from rfexposure_workers.store.desk import Desk
 from rfexposure_workers.store.endings import Endings
 from rfexposure_workers.store.files import Files
 from rfexposure_workers.store.jobs import Jobs
@@ -17,6 +18,7 @@ from rfexposure_workers.store.moving import Mover
 from rfexposure_workers.store.pairing import Pairing
 from rfexposure_workers.store.reading import Reading
 from rfexposure_workers.store.rechecks import Rechecks
+from rfexposure_workers.store.revisions import Revisions
 from rfexposure_workers.store.server import Server
 from rfexposure_workers.store.trail import Trail
 from rfexposure_workers.store.webhooks import Webhooks
@@ -41,6 +43,8 @@ class Store:
         self.reading = Reading(self.jobs)
         self.assessments = Assessments(self.jobs, self.batches)
         self.listing = Listing(self.jobs)
+        self.desk = Desk(self.assessments)
+        self.revisions = Revisions(self.desk, self.listing)
         self.rechecks = Rechecks(server)
 
     @property

@@ -108,19 +108,24 @@ class Batches:
         self._opened_lock = threading.Lock()
 
     def submit(
-        self, by: Submitter, spool: Spool, source: Filings | SheetOptions, reference: str, fingerprint: str
+        self,
+        by: Submitter,
+        spool: Spool,
+        read: Filings | None,
+        options: SheetOptions,
+        reference: str,
+        fingerprint: str,
     ) -> Admitted:
-        """`source` is the filings where the caller reads them, or else the options with which workers will."""
+        """`read` is the filings where the caller reads them. Else workers will."""
         batch_id, loads = new_id(), dict[int, Load]()
         data_key = f"{record_key('batch', batch_id)}:data"
         fields: dict[str, str | int] = {"fingerprint": fingerprint, "reference": reference}
         try:
-            if isinstance(source, SheetOptions):
+            if read is None:
                 fields["total"] = fields["unread"] = len(spool.uploads)
-                more = {"reading": pack(None), "options": pack(source)}
             else:
-                fields["total"] = self._stage(batch_id, data_key, source.filings, loads)
-                more = {"reading": pack(source.reading)}
+                fields["total"] = self._stage(batch_id, data_key, read.filings, loads)
+            more = {"reading": pack(read and read.reading), "options": pack(options)}
             fields["starts"], staged = msgspec.json.encode(list(loads)).decode(), len(loads)
             for documents in spool.documents():
                 self.server.stage(data_key, documents | more)
@@ -161,6 +166,11 @@ class Batches:
         return self.endings.finish(
             "batch", batch_id, "finish_chunk", pack(lines), pack(rows), start=start, counts=counts
         )
+
+    def options(self, batch: Job) -> SheetOptions | None:
+        """None for a sheet that was stored without them."""
+        (stored,) = self.jobs.stored(batch, "options")
+        return unpack(stored, SheetOptions) if stored else None
 
     def filing(self, batch: Job, position: int) -> Filing | None:
         return self._part(batch, "in", position, Filing)

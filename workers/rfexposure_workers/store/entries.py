@@ -154,6 +154,10 @@ def assessed_entry(row: TriageRow) -> Entry:
     return Entry(row.index, status.value, verdict, row.findings, row.reference, row.device, row.file)
 
 
+def words_of(row: TriageRow, request: str) -> str:
+    return _completed(assessed_entry(row), _names_in(request), ()).words
+
+
 def entries_of(batch: Job, start: int, filings: bytes, rows: bytes | None) -> list[Entry]:
     """Of one chunk of a finished batch. A chunk with no rows was cancelled."""
     entries, assessed = [], unpack(rows, list[TriageRow]) if rows else []

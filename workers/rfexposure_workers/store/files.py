@@ -22,11 +22,11 @@ FileStatus = Literal["queued", "ready", "failed", "refused"]
 
 
 class FileName(NamedTuple):
-    subject: str  # a batch's id for a summary, else an assessment's
-    document: str  # 'report', 'summary' or 'page'
+    subject: str  # an assessment's id, or a batch's
+    document: str  # such as 'report', 'summary' or 'page'
     format: str
-    region: str = ""
-    number: str = ""  # of a page, or of a report's revision after the first
+    region: str = ""  # for a ZIP file of letters, their format
+    number: str = ""  # of a page, of a report's revision after the first, or the stamp of a review's state
 
     @classmethod
     def of_report(cls, assessment_id: str, format: str, region: str, revision: int) -> "FileName":
@@ -42,7 +42,7 @@ class FileName(NamedTuple):
 
     @property
     def owner(self) -> tuple[Kind, str]:
-        of_filing = None if self.document == "summary" else AssessmentId.parse(self.subject)
+        of_filing = None if self.document in ("summary", "letters") else AssessmentId.parse(self.subject)
         return (of_filing.record_kind, of_filing.record_id) if of_filing else ("batch", self.subject)
 
 
@@ -84,7 +84,7 @@ class Files:
             id=record_id,
             status=status,
             digest=hashlib.sha1(content, usedforsecurity=False).hexdigest(),
-            keep_ms=min(keep_ms, _BRIEFLY_MS) if name.document == "page" else keep_ms,
+            keep_ms=min(keep_ms, _BRIEFLY_MS) if name.document in ("page", "correction") else keep_ms,
             brief=brief,
         )
 

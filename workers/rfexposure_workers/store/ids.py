@@ -54,6 +54,10 @@ def new_id() -> str:
     return f"{time.time_ns() // 1000:014x}{secrets.token_hex(9)}"
 
 
+def id_after(earlier_id: str) -> str:
+    return max(new_id(), f"{int(earlier_id, 16) + 1:032x}")
+
+
 def created_ms(job_id: str) -> int:
     return int(job_id[:14], 16) // 1000
 

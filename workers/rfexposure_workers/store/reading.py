@@ -14,6 +14,7 @@ from rfexposure_workers.store.batches import chunk_item, chunks_of
 from rfexposure_workers.store.encoding import pack, unpack
 from rfexposure_workers.store.jobs import Jobs
 from rfexposure_workers.store.loads import Load
+from rfexposure_workers.store.originals import originals_of
 from rfexposure_workers.store.records import Job
 
 # Results smaller than their files, or than this, need no room of their own: admitting the files has made room.
@@ -61,6 +62,18 @@ class Reading:
             return None
         files, options = self.jobs.stored(batch, f"group:{group}", "options")
         return (unpack(files, list[ListedFile]), unpack(options, SheetOptions)) if files and options else None
+
+    def waiting_files(self, batch: Job) -> Iterator[str]:
+        """The names of those that have no result yet, in order."""
+        for start in batch.chunk_starts:
+            if not self.server.redis.hexists(f"{batch.key}:data", f"rows:{start}"):
+                (stored,) = self.jobs.stored(batch, f"in:{start}")
+                yield from (filing.file for filing in (unpack(stored, list[Filing]) if stored else ()))
+        if batch.groups is None and batch.unread:
+            yield from (original.upload.name for original in originals_of(self.jobs, batch))
+        for group in range(batch.next_group, batch.groups or 0):
+            (stored,) = self.jobs.stored(batch, f"group:{group}")
+            yield from (file.name for file in (unpack(stored, list[ListedFile]) if stored else ()))
 
     def finish(self, batch: Job, group: int, files: list[ReadFile]) -> None:
         self.server.commit("finish_reading", pack(files), id=batch.id, group=group)

@@ -12,7 +12,7 @@ from rfexposure_workers.errors import UnknownFormatError
 from rfexposure_workers.store.ids import Kind, record_key
 
 # Raise it only together with a migration, and keep the older fixtures in tests/stored.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 class Status(StrEnum):
@@ -36,6 +36,7 @@ class Job(Struct, kw_only=True):
     expires_ms: int | None = None
     held: bool = False
     archived: bool = False
+    reviewed: bool = False  # the archive may hold a review of it, or of one of its filings
     attempts: int = 0
     reference: str = ""
     device: str = ""
@@ -79,7 +80,7 @@ def job_of(kind: Kind, job_id: str, fields: Mapping[str, str], *, archived: bool
     known: dict[str, Any] = {**fields, "kind": kind, "id": job_id}
     known["counts"] = {name: value for name, value in fields.items() if ":" in name}
     if archived:
-        known["archived"] = True
+        known["archived"] = known["reviewed"] = True
     if "ending" in fields:  # it shows no outcome until the archive has it
         known |= {"verdict": None} | ({"findings": 0} if kind == "assessment" else {})
     return msgspec.convert(known, Job, strict=False)

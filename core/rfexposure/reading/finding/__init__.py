@@ -15,7 +15,7 @@ from rfexposure.reading.finding.rules import Rules
 from rfexposure.reading.finding.sentences import Sentence, sentences_of
 from rfexposure.reading.finding.statements import Statement, statements_of
 from rfexposure.reading.finding.sums import PrintedSum, is_sum_table, sums_in_prose, sums_in_table
-from rfexposure.reading.finding.tables import Part, Table, parts_of
+from rfexposure.reading.finding.tables import Part, Table
 from rfexposure.reading.finding.together import Together, said_of_together
 from rfexposure.reading.roles import Role
 from rfexposure.results import Unchecked
@@ -41,9 +41,8 @@ class Found:
         return [each for each in self.statements if each.role is role]
 
 
-def find(document: Document, has_power: bool) -> Found:
+def find(document: Document, parts: list[Part], has_power: bool) -> Found:
     """`has_power` says that the caller supplies a power, so that a table needs none."""
-    parts = parts_of(document)
     sentences = sentences_of(parts)
     rules = Rules(sentences)
     if document.format == "docx":

@@ -61,7 +61,7 @@ def joined(inputs: Table, companions: list[Table]) -> Table:
             origins |= dict.fromkeys(range(len(headings), len(headings) + len(places)), table)
             headings += [
                 heading_of(f"{each.text} {quantity}")
-                if each.says("result", "limit") or _is_regulator(quantity)
+                if not each.role and (each.says("result", "limit") or _is_regulator(quantity))
                 else each
                 for each in (table.headings[place] for place in places)
             ]

@@ -74,13 +74,14 @@ class Table:
             Role.GAIN,
             Role.DISTANCE,
         }:
-            is_pmax = [each.says("pmax") and not each.says("limit") for each in self.headings]
+            is_pmax = [each.says("pmax") and not (each.says("limit") or each.role) for each in self.headings]
             return [(Role.POWER,) if pmax else roles for pmax, roles in zip(is_pmax, found, strict=True)]
         return found
 
     def _candidates(self, position: int, heading: Heading) -> tuple[Role, ...]:
         cells = self.cells(position)
-        if heading.units or not cells or likeliest(heading) in (Role.MODE, Role.TRANSMITTER, Role.LABEL):
+        is_name = likeliest(heading) in (Role.MODE, Role.TRANSMITTER, Role.LABEL)
+        if heading.role or heading.units or not cells or is_name:
             return candidates(heading)
         figures = [cell for cell in cells if is_figure(cell)]
         kinds = Counter(kind_of_unit(unit_in(cell)) for cell in figures or cells)
@@ -99,6 +100,14 @@ class Table:
     @property
     def location(self) -> Location:
         return (self.heading_rows or self.kept)[0].location
+
+    def positions(self) -> dict[Location, int]:
+        """Of each cell that lies in one column only, the heading's lowest cells first."""
+        found: dict[Location, set[int]] = {}
+        for row in (*reversed(self.heading_rows), *self.kept):
+            for position in range(min(len(row.cells), len(self.headings))):
+                found.setdefault(row.locate(position), set()).add(position)
+        return {place: min(own) for place, own in found.items() if len(own) == 1}
 
 
 Part = Table | Line

@@ -12,7 +12,7 @@ from rfexposure.reading.figures import NUMBER, UNIT, is_figure, kind_of_unit, pl
 from rfexposure.reading.finding.tables import Table
 from rfexposure.reading.frequencies import PLAINLY_MHZ_FROM
 from rfexposure.reading.interpreting.context import Context
-from rfexposure.reading.roles import CONDUCTED, INPUTS, POWERS, PRINTED, VALUES, Role
+from rfexposure.reading.roles import CONDUCTED, IGNORED, INPUTS, POWERS, PRINTED, VALUES, Role
 from rfexposure.reading.vocabulary import Heading
 
 LARGEST_TOLERANCE_DB = 6
@@ -84,11 +84,14 @@ class _Columns:
             letter, roles = column_letter(position), table.roles[position]
             by_heading = self.is_report or table.is_block or position in table.origins
             name = quoted(heading.text) if by_heading and heading.text else letter
+            if heading.role and not heading.text:
+                heading = heading._replace(text="(no heading)")
             column = Column(position, heading, name, None, heading.unit)
             column = replace(
                 column, origin=table.origins.get(position), is_averaged=heading.says("time_averaged")
             )
-            if {letter.casefold(), heading.text.casefold()} & self.ignored:
+            is_ignored = {letter.casefold(), heading.text.casefold()} & self.ignored and not heading.role
+            if is_ignored or heading.role == IGNORED:
                 yield replace(column, heading=heading._replace(text=heading.text or "(no heading)")), ()
             elif units := self._two_units(column, roles):
                 yield from ((replace(column, part=part, unit=unit), roles) for part, unit in enumerate(units))
@@ -114,7 +117,9 @@ class _Columns:
             return Open([self._joined(column, roles)])
         if not roles:
             return Open([column])
-        chosen, undecided = self._beside_the_others(column, roles)
+        chosen, undecided = (
+            ([*roles], None) if column.heading.role else self._beside_the_others(column, roles)
+        )
         options = [
             replace(column, role=role, unit=unit) for role in chosen for unit in self._units(column, role)
         ]
@@ -135,6 +140,8 @@ class _Columns:
     def _joined(self, column: Column, roles: tuple[Role, ...]) -> Column:
         """A companion's inputs only repeat those of the first table, unless that lacks them."""
         role = next(iter(roles), None)
+        if column.heading.role:
+            return replace(column, role=role)
         if role in POWERS:
             is_named = column.says("eirp", "erp", "conducted") or not column.says("maximum")
             return replace(column, role=Role.PRINTED_POWER if is_named else None)

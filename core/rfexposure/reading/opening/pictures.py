@@ -7,11 +7,22 @@ from typing import BinaryIO
 import pypdfium2 as pdfium
 
 from rfexposure.errors import InputError
+from rfexposure.intake.limits import MAX_PAGES
 from rfexposure.reading.opening.kinds import format_of
 from rfexposure.reading.opening.pdf import refusal
 
 _PIXELS_PER_POINT = 2
 _LONGEST_SIDE_PIXELS = 4000
+
+
+def page_sizes(file: BinaryIO) -> list[tuple[float, float]]:
+    """The width and height of each page as it is shown, in points."""
+    file.seek(0)
+    try:
+        with closing(pdfium.PdfDocument(file.read())) as pdf:
+            return [pdf.get_page_size(index) for index in range(min(len(pdf), MAX_PAGES))]
+    except pdfium.PdfiumError as error:
+        raise refusal(error) from None
 
 
 def page_png(file: BinaryIO, number: int) -> bytes:

@@ -71,16 +71,20 @@ def review(view: View) -> Iterator[Block]:
             caption="Notes, which are not findings",
         )
     if view.unchecked:
-        by_reason: dict[str, list[str]] = {}
-        for each in view.unchecked:
-            by_reason.setdefault(each.reason, []).append(
-                f"{each.text} ({each.location})" if each.location else each.text
-            )
-        yield Table(
-            [text_column("Why", 3), text_column("Figures", 4.4)],
-            [[reason, _some(figures)] for reason, figures in by_reason.items()],
-            caption="Printed figures that were not checked",
+        yield unchecked_table(view)
+
+
+def unchecked_table(view: View) -> Table:
+    by_reason: dict[str, list[str]] = {}
+    for each in view.unchecked:
+        by_reason.setdefault(each.reason, []).append(
+            f"{each.text} ({each.location})" if each.location else each.text
         )
+    return Table(
+        [text_column("Why", 3), text_column("Figures", 4.4)],
+        [[reason, _some(figures)] for reason, figures in by_reason.items()],
+        caption="Printed figures that were not checked",
+    )
 
 
 def _some(figures: list[str]) -> str:

@@ -9,13 +9,14 @@ from rfexposure.results import Check, ModeInput, ModeResult
 
 def working(region: RegionView, mode: ModeResult) -> Paragraph:
     title = f"No. {mode.input + 1}, {label(mode.transmitter, mode.mode)}"
-    return Paragraph("\n".join([title, *_lines(region, mode)]), "formula")
+    return Paragraph("\n".join([title, *working_lines(region, mode)]), "formula")
 
 
-def _lines(region: RegionView, mode: ModeResult) -> list[str]:
+def working_lines(region: RegionView, mode: ModeResult, method: str | None = None) -> list[str]:
+    """By default of the method that decides."""
     read = region.inputs[mode.input]
     lines = _powers(read, mode)
-    method = mode.deciding_method or next(iter(mode.checks), None)
+    method = method or mode.deciding_method or next(iter(mode.checks), None)
     if method is None:
         return lines
     check = mode.checks.get(method)

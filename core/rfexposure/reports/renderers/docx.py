@@ -75,10 +75,16 @@ def render(document: Document) -> bytes:
     if document.logo_png:
         width, height = Image.open(io.BytesIO(document.logo_png)).size
         word.add_picture(io.BytesIO(document.logo_png), width=Mm(min(60, 24 * width / height)))
-    word.add_paragraph(document.title, "Title")
-    word.add_paragraph(document.subtitle, "Subtitle")
+    if document.is_brief:
+        word.add_heading(document.title, 1).paragraph_format.space_before = 0
+        fields = word.styles["Field"].paragraph_format
+        fields.space_before = fields.space_after = Pt(1)
+    else:
+        word.add_paragraph(document.title, "Title")
+        word.add_paragraph(document.subtitle, "Subtitle")
     _add_fields(word, document.cover)
-    word.add_paragraph(document.verdict, "Verdict").paragraph_format.keep_with_next = False
+    verdict = word.add_paragraph(document.verdict, "Verdict" if document.verdict else "Note")
+    verdict.paragraph_format.keep_with_next = False
     for block in document.blocks:
         _add(word, block)
     word.add_paragraph(style="Note")  # Word cannot end a document on a table
@@ -136,8 +142,9 @@ def _lay_out_pages(word: WordDocument, document: Document) -> None:
     section.page_width, section.page_height = Mm(210), Mm(297)
     section.left_margin = section.right_margin = Mm((210 - _TEXT_WIDTH_MM) / 2)
     section.top_margin = section.bottom_margin = Mm(22)
-    section.different_first_page_header_footer = True
-    section.header.paragraphs[0].text = f"{document.title}\t{document.running_head}"
+    section.different_first_page_header_footer = not document.is_brief
+    if not document.is_brief:
+        section.header.paragraphs[0].text = f"{document.title}\t{document.running_head}"
     footer = section.footer.paragraphs[0]
     for text, field in ((f"{document.running_foot}\tPage ", "PAGE"), (" of ", "NUMPAGES")):
         footer.add_run(text)

@@ -13,9 +13,9 @@
 #show heading.where(level: 2): set text(size: 11pt)
 #show heading.where(level: 2): set block(above: 16pt, below: 8pt)
 
-#let fields(rows) = grid(
+#let fields(rows, gap: 0.9em) = grid(
   columns: (32mm, 1fr),
-  row-gutter: 0.9em,
+  row-gutter: gap,
   ..rows.map(((name, value)) => (text(fill: grey, name), value)).flatten(),
 )
 #let note(body) = block(above: 5pt, text(size: 7.5pt, fill: grey, body))
@@ -30,7 +30,7 @@
   set text(size: 8pt)
   // A short table stays whole; a long one repeats its caption and head on each page.
   let lines = item.rows.map(row => calc.max(..row.map(str.len)) / 60 + 1).sum(default: 0)
-  block(breakable: lines > 12, sticky: item.note != "" and lines <= 12, table(
+  block(breakable: lines > 12 or doc.is_brief, sticky: item.note != "" and lines <= 12, table(
     columns: item.columns.map(column => column.width * 1fr),
     align: item.columns.map(column => if column.align == "right" { right } else { left }),
     inset: (x: 3.5pt, y: 3.6pt),
@@ -74,16 +74,23 @@
 )
 
 #if doc.logo_png.len() > 0 { image(bytes(doc.logo_png), width: 60mm, height: 24mm, fit: "contain") }
-#v(30mm)
-#text(size: 28pt, weight: "bold", fill: ink, doc.title)
+#if doc.is_brief {
+  text(size: 17pt, weight: "bold", fill: ink, doc.title)
+  block(above: 7pt, line(length: 100%, stroke: 1pt + ink))
+  fields(doc.cover, gap: 0.6em)
+  if doc.verdict != "" { block(stroke: 1pt + ink, inset: 7pt, strong(doc.verdict)) }
+} else [
+  #v(30mm)
+  #text(size: 28pt, weight: "bold", fill: ink, doc.title)
 
-#text(size: 13pt, fill: grey, doc.subtitle)
-#v(4mm)
-#line(length: 100%, stroke: 1.2pt + ink)
-#v(4mm)
-#text(size: 11pt, fields(doc.cover))
-#v(8mm)
-#block(stroke: 1pt + ink, inset: 10pt, text(size: 13pt, weight: "bold", doc.verdict))
+  #text(size: 13pt, fill: grey, doc.subtitle)
+  #v(4mm)
+  #line(length: 100%, stroke: 1.2pt + ink)
+  #v(4mm)
+  #text(size: 11pt, fields(doc.cover))
+  #v(8mm)
+  #block(stroke: 1pt + ink, inset: 10pt, text(size: 13pt, weight: "bold", doc.verdict))
+]
 #if doc.has_code_points { note[A character that no font has is printed as its Unicode number, in square brackets.] }
 
 #for item in doc.blocks {

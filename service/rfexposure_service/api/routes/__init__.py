@@ -3,8 +3,10 @@
 from rfexposure_service.api.routes import (
     assessments,
     batches,
+    corrections,
     monitoring,
     originals,
+    papers,
     rechecks,
     reports,
     reviews,
@@ -16,8 +18,10 @@ from rfexposure_service.api.routes import (
 __all__ = [
     "assessments",
     "batches",
+    "corrections",
     "monitoring",
     "originals",
+    "papers",
     "rechecks",
     "reports",
     "reviews",

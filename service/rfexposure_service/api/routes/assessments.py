@@ -19,15 +19,17 @@ _STREAMED_FROM_BYTES = 4 << 20
 
 
 def _state(assessment: Assessment) -> jobs.State:
+    (summary,) = lookup.summaries([assessment])
+
     def body() -> Response:
         documents = lookup.documents(assessment)
-        pieces = views.assessment_json(assessment.job, documents)
+        pieces = views.assessment_json(summary, documents)
         if len(documents.result or b"") > _STREAMED_FROM_BYTES:
             return jobs.download(in_blocks(pieces), "application/json")
         return Response(b"".join(pieces), mimetype="application/json")
 
     # The documents never change but with the summary.
-    return jobs.State(assessment.job, views.etag_of(views.assessment_summary(assessment.job)), body)
+    return jobs.State(assessment.job, views.etag_of(summary), body)
 
 
 @route(
@@ -73,9 +75,7 @@ def list_assessments(query: dict[str, Any]) -> Response:
     page = context().store.listing.assessments(
         tenant(), inputs.job_filter(query), query.get("cursor"), query["limit"]
     )
-    return views.respond(
-        views.AssessmentPage([views.assessment_summary(each.job) for each in page.items], page.next_cursor)
-    )
+    return views.respond(views.AssessmentPage(lookup.summaries(page.items), page.next_cursor))
 
 
 @route(
@@ -148,4 +148,5 @@ def cancel_assessment(id: str) -> Response:
 )
 def keep_assessment(id: str) -> Response:
     """Extend an assessment's expiry, or set or release a legal hold"""
-    return views.respond(views.assessment_summary(jobs.change_keeping(_single(id).job)))
+    job = jobs.change_keeping(_single(id).job)
+    return views.respond(lookup.summaries([Assessment(job, job)])[0])

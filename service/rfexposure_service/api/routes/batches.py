@@ -3,7 +3,7 @@
 import heapq
 from collections.abc import Iterator
 from functools import partial
-from itertools import islice
+from itertools import groupby, islice
 from typing import Any
 
 import msgspec
@@ -20,14 +20,16 @@ from rfexposure.reports import tables
 from rfexposure_service.api import files, inputs, jobs, lookup, uploads, views
 from rfexposure_service.api.context import context, tenant
 from rfexposure_service.api.operations import Reply, route, route_formats
+from rfexposure_workers.store.assessments import Assessment
 from rfexposure_workers.store.batches import Admitted, ResultLine
-from rfexposure_workers.store.entries import finding_facets
+from rfexposure_workers.store.desk import History, stamp_of
+from rfexposure_workers.store.entries import assessed_entry, finding_facets
 from rfexposure_workers.store.files import FileName
 from rfexposure_workers.store.originals import Spool
 from rfexposure_workers.store.records import Job
 
 _CANCELLED = Reply("It is cancelled; the results so far are kept.", views.BatchView, headers=["ETag"])
-_PREVIEWED_FILINGS = 20
+_PREVIEWED_FILINGS, _WAITING_FILES, _SEARCHED_FOR_REVISIONS = 20, 500, 50
 _LARGE_SUMMARY_FILINGS = 5000
 
 
@@ -40,11 +42,11 @@ def _state(batch: Job) -> jobs.State:
     return jobs.State(batch, views.etag_of(view), partial(views.respond, view))
 
 
-def _source(spool: Spool, kind: Kind | None, options: SheetOptions) -> Filings | SheetOptions:
-    """The filings, where the API can have them at once; else the options with which workers will read them."""
+def _read_at_once(spool: Spool, kind: Kind | None, options: SheetOptions) -> Filings | None:
+    """The filings, where the API can have them at once. Else workers will read them."""
     read_settings(options)  # a faulty option is the request's fault, and no file's
     if kind is None or (kind in ("csv", "xlsx") and not uploads.is_small_sheet(spool.file)):
-        return options
+        return None
     spool.file.seek(0)
     filings, reading = read_filings(spool.file, kind, options)
     name = spool.uploads[0].name
@@ -79,8 +81,9 @@ def submit_batch(query: dict[str, Any]) -> Response:
         if earlier := store.jobs.replay("batch", by, fingerprint):
             admitted = Admitted(*earlier, {})
         else:
-            source = _source(spool, kind, inputs.sheet_options(query))
-            admitted = store.batches.submit(by, spool, source, query.get("reference", ""), fingerprint)
+            options = inputs.sheet_options(query)
+            read = _read_at_once(spool, kind, options)
+            admitted = store.batches.submit(by, spool, read, options, query.get("reference", ""), fingerprint)
     admission, id, queued = admitted
     jobs.check_admission(admission, id)
     for queue, count in queued.items():
@@ -176,26 +179,44 @@ def get_batch_results(id: str, query: dict[str, Any]) -> Response:
 def triage_batch(id: str, query: dict[str, Any]) -> Response:
     """List a batch's filings, worst first
 
-    It covers those that have been assessed so far.
+    It covers those that have been assessed so far, each as it reads with its corrections.
     """
-    matching = 0
+    store, batch, matching = context().store, lookup.batch(id), 0
+    # Before the rows, so that a file which ends meanwhile is listed twice rather than never.
+    waiting = (
+        [] if batch.finished else list(islice(_distinct(store.reading.waiting_files(batch)), _WAITING_FILES))
+    )
+    histories = store.desk.histories_in(batch)
 
     def matches() -> Iterator[TriageRow]:
         nonlocal matching
-        for row in context().store.batches.triage_rows(lookup.batch(id)):
+        for row in store.desk.triage_rows(batch, histories):
             if _matches(row, query):
                 matching += 1
                 yield row
 
-    rows = heapq.nsmallest(query["offset"] + query["limit"], matches(), key=TriageRow.gravity)
-    return views.respond(views.TriagePage(rows[query["offset"] :], matching))
+    rows = heapq.nsmallest(query["offset"] + query["limit"], matches(), key=TriageRow.gravity)[
+        query["offset"] :
+    ]
+    for row in rows[:_SEARCHED_FOR_REVISIONS] if query.get("revisions") else ():
+        later = Assessment.of(batch, assessed_entry(row))
+        earlier = store.revisions.earlier_than(later, histories.get(later.job.id, History()))
+        row.revises = earlier[0].assessment.job.id if earlier and earlier[0].is_likely else None
+    return views.respond(views.TriagePage(rows, matching, waiting))
+
+
+def _distinct(names: Iterator[str]) -> Iterator[str]:
+    """A file's filings follow one another. Those of a huge one are not all looked at."""
+    return (name for name, _ in groupby(islice(names, 4 * _WAITING_FILES)) if name)
 
 
 def _matches(row: TriageRow, query: dict[str, Any]) -> bool:
     return (
         query.get("verdict") in (None, row.verdict or "error")
         and query.get("finding") in (None, *finding_facets(row.causes, row.changes_verdict))
-        and query.get("search", "").casefold() in f"{row.reference} {row.device}".casefold()
+        and query.get("search", "").casefold()
+        in f"{row.reference} {row.device} {row.fcc_id} {row.file}".casefold()
+        and query.get("decision") in (None, (row.review and row.review.decision) or "none")
     )
 
 
@@ -203,13 +224,14 @@ def _matches(row: TriageRow, query: dict[str, Any]) -> bool:
 def get_batch_summary(id: str, format: str) -> Response:
     """Download a batch's triage summary
 
-    One row for each assessed filing, worst first.
+    One row for each assessed filing, worst first. The XLSX form also has a row for each finding.
     """
     batch = lookup.awaited_batch(id, jobs.FILE_WAIT_SECONDS)
     if not batch.finished:
         return views.respond(views.Pending(batch.status), 202, jobs.POLL_AGAIN)
+    stamp = stamp_of([each.stamp for each in context().store.desk.histories_in(batch).values()])
     return files.rendered(
-        FileName(id, "summary", format),
+        FileName(id, "summary", format, number=stamp),
         batch,
         tables.MEDIA_TYPES[format],
         batch.reference or id,

@@ -52,7 +52,7 @@ def _download(source: Source) -> Response:
     return response
 
 
-def _source(assessment: Assessment) -> Source:
+def source_or_404(assessment: Assessment) -> Source:
     store = context().store
     filing = store.assessments.filing(assessment)
     source = source_of(store.jobs, assessment.owner, filing) if filing else None
@@ -98,7 +98,7 @@ def get_original(id: str) -> Response:
     Out of a ZIP file, it is the member alone. A file that could not be read is kept too.
     """
     assessment = _once_read(id)
-    return _download(_source(assessment)) if assessment else _still_reading()
+    return _download(source_or_404(assessment)) if assessment else _still_reading()
 
 
 @route_formats("/v1/assessments/<id>/pages/<n>", {"png": "image/png"})
@@ -110,7 +110,7 @@ def get_page(id: str, n: str, format: str) -> Response:
     assessment = _once_read(id)
     if assessment is None:
         return _still_reading()
-    _source(assessment)
+    source_or_404(assessment)
     if not _NUMBER.fullmatch(n):
         raise ProblemError(404, "not-found", "There is no such page. Pages count from 1.")
     name = FileName(id, "page", format, number=n)

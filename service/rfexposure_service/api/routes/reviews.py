@@ -1,45 +1,144 @@
-"""Reviewers' decisions on filings."""
+"""A filing's review: its findings, the decisions on them and on it, and what a revised report changes."""
+
+from typing import Any
 
 from flask import Response
 
-from rfexposure_service.api import inputs, lookup, record_views, views
+from rfexposure.review.case import Case, FindingDecision, ReviewView
+from rfexposure.review.revisions import compare
+from rfexposure_service.api import inputs, lookup, review_inputs, review_views, views
 from rfexposure_service.api.context import caller, context
 from rfexposure_service.api.operations import Reply, route
 from rfexposure_service.api.problems import ProblemError, not_found
-from rfexposure_workers.store.archive.reviews import Review
+from rfexposure_service.api.routes.corrections import settled_history
+from rfexposure_workers.store.archive.reviews import Review, StoredRuling
+from rfexposure_workers.store.assessments import Assessment
+from rfexposure_workers.store.desk import History, review_view, ruling_view
+
+_MOST_RESULT_BYTES = 8 << 20  # as objects it takes eight times that, in a process that serves everyone
+
+
+def _case(assessment: Assessment, history: History) -> Case:
+    desk = context().store.desk
+    documents = desk.documents(assessment, history)
+    if len(documents.result or b"") > _MOST_RESULT_BYTES:
+        detail = f"The result is over {_MOST_RESULT_BYTES >> 20} MiB. Read it as it is, or submit the filing in parts."
+        raise ProblemError(409, "too-large-to-review", detail)
+    return desk.case(assessment, history, documents)
+
+
+@route(
+    "GET",
+    "/v1/assessments/<id>/review",
+    {200: Reply("The review as it stands.", review_views.FilingReview)},
+    headers=["Prefer"],
+    problems=[404, 409],
+)
+def get_review(id: str) -> Response:
+    """See a filing as its reviewer does
+
+    It has the reading with all corrections, each figure with its place, and each finding with its id and working.
+    """
+    assessment = lookup.ended_assessment(id)
+    history = settled_history(assessment)
+    summary = views.assessment_summary(assessment.job, history)
+    case = _case(assessment, history)
+    return views.respond(review_views.filing_review(summary, case, history.changes, assessment.position or 0))
+
+
+@route(
+    "POST",
+    "/v1/assessments/<id>/findings/<finding>",
+    {201: Reply("It is on record.", FindingDecision)},
+    body=review_inputs.FindingDecisionRequestSchema,
+    problems=[404, 409],
+    role="review",
+)
+def decide_finding(id: str, finding: str) -> Response:
+    """Accept or dismiss a finding or a note
+
+    The review gives their ids. One that is dismissed is left out of the letter. The verdict is not changed.
+    """
+    assessment, store = lookup.ended_assessment(id), context().store
+    body, archive = inputs.read_body(review_inputs.FindingDecisionRequestSchema()), store.needs_archive()
+    case = _case(assessment, store.desk.history(assessment))
+    if finding not in [*(each.id for each in case.findings), *(each.id for each in case.notes)]:
+        detail = (
+            "The reading in force has no such finding. It may have been corrected; fetch the review again."
+        )
+        raise ProblemError(404, "not-found", detail)
+    ruling = StoredRuling(assessment_id=id, finding=finding, **caller().signature, **body)
+    store.desk.mark(assessment.owner)
+    if not archive.rulings.add(assessment.owner, ruling):
+        raise not_found("assessment")
+    return views.respond(ruling_view(ruling), 201)
 
 
 @route(
     "POST",
     "/v1/assessments/<id>/reviews",
-    {201: Reply("It is on record.", record_views.ReviewView)},
-    body=inputs.ReviewSchema,
+    {201: Reply("It is on record.", ReviewView)},
+    body=review_inputs.ReviewSchema,
     problems=[404, 409],
     role="review",
 )
 def review_assessment(id: str) -> Response:
     """Mark a filing as cleared or queried
 
-    The result is not changed, and earlier decisions stay on record.
+    The result is not changed, and earlier decisions stay on record. A later correction opens the filing again.
     """
-    assessment, body = lookup.assessment(id), inputs.read_body(inputs.ReviewSchema())
-    if not assessment.job.finished:
-        raise ProblemError(
-            409, "not-finished", "The assessment has not ended, so there is nothing to review yet."
-        )
-    review = Review(assessment_id=id, reviewer=caller().actor, **body)
-    if not context().store.needs_archive().reviews.add(assessment.owner, review):
+    assessment, store = lookup.ended_assessment(id), context().store
+    body, archive = inputs.read_body(review_inputs.ReviewSchema()), store.needs_archive()
+    seen = body.pop("correction", None)
+    review = Review(assessment_id=id, **caller().signature, **body)
+    settled_history(assessment)
+    store.desk.mark(assessment.owner)
+    if not archive.reviews.add(assessment.owner, review, seen):
         raise not_found("assessment")
-    return views.respond(record_views.review_view(review), 201)
+    return views.respond(review_view(review), 201)
 
 
 @route(
     "GET",
     "/v1/assessments/<id>/reviews",
-    {200: Reply("Every decision.", record_views.ReviewList)},
+    {200: Reply("Every decision.", review_views.ReviewList)},
     problems=[404, 409],
 )
 def list_reviews(id: str) -> Response:
     """List the decisions on a filing"""
     reviews = context().store.needs_archive().reviews.of(lookup.assessment(id).owner, id)
-    return views.respond(record_views.ReviewList(list(map(record_views.review_view, reviews))))
+    return views.respond(review_views.ReviewList(list(map(review_view, reviews))))
+
+
+@route(
+    "GET",
+    "/v1/assessments/<id>/changes",
+    {200: Reply("The earlier filings, and a comparison with one.", review_views.RevisionView)},
+    query=review_inputs.ChangesSinceQuery(),
+    problems=[404, 409],
+)
+def compare_with_earlier(id: str, query: dict[str, Any]) -> Response:
+    """See what a revised report changes
+
+    Earlier filings are found by FCC ID and by report number. The comparison lists the figures that differ, and says
+    of each query in the earlier letter whether it is answered.
+    """
+    later, store = lookup.ended_assessment(id), context().store
+    history = store.desk.history(later)
+    found = store.revisions.earlier_than(later, history)
+    likeliest = found[0].assessment if found and found[0].is_likely else None
+    earlier = lookup.ended_assessment(query["since"]) if "since" in query else likeliest
+    listed = [
+        review_views.EarlierFiling(views.assessment_summary(each.assessment.job, each.history), each.shared)
+        for each in found
+    ]
+    comparison = (
+        compare(_case(earlier, store.desk.history(earlier)), _case(later, history)) if earlier else None
+    )
+    return views.respond(review_views.RevisionView(listed, comparison))
+
+
+@route("GET", "/v1/me", {200: Reply("The key's or the token's holder.", review_views.CallerView)})
+def get_caller() -> Response:
+    """See who you are signed in as"""
+    return views.respond(review_views.CallerView(*caller(), context().store.archive is not None))

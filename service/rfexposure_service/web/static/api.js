@@ -13,23 +13,66 @@ export class Problem extends Error {
   }
 }
 
+const NO_ANSWER = { detail: "The service does not answer. Check that it is running, then try again." };
 const pause = (seconds) => new Promise((resume) => { setTimeout(resume, 1000 * seconds); });
+const asJson = (body) => ({ method: "POST", body: JSON.stringify(body), headers: { "Content-Type": "application/json" } });
 
-export async function call(path, { headers = {}, ...options } = {}) {
-  if (key.get()) headers.Authorization = `Bearer ${key.get()}`;
-  let response;
+async function send(path, { headers = {}, ...options }) {
   try {
-    response = await fetch(path, { headers, ...options });
+    return await fetch(path, { headers: { ...headers, ...(key.get() && { Authorization: `Bearer ${key.get()}` }) }, ...options });
   } catch (error) {
-    if (error.name === "AbortError") throw error;
-    throw new Problem(0, { detail: "The service does not answer. Check that it is running, then try again." });
+    throw error.name === "AbortError" ? error : new Problem(0, NO_ANSWER);
+  }
+}
+
+const problemIn = async (response) => new Problem(response.status, await response.json().catch(() => ({ detail: `The server answered ${response.status}.` })));
+
+/** Trades a code or a refresh token from the OIDC issuer for the token that then serves as the key. */
+export async function redeem(grant) {
+  const response = await send("/sign-in/token", asJson(grant));
+  if (!response.ok) throw await problemIn(response);
+  const { token, refresh_token } = await response.json();
+  key.set(token);
+  if (refresh_token) sessionStorage.setItem("refresh", refresh_token);
+}
+
+// One at a time, since an issuer may take each refresh token only once.
+let refreshing;
+function refresh() {
+  refreshing ??= redeem({ refresh_token: sessionStorage.getItem("refresh") })
+    .catch((error) => { if (error.status === 401) sessionStorage.removeItem("refresh"); })
+    .finally(() => { refreshing = null; });
+  return refreshing;
+}
+
+export async function call(path, options = {}) {
+  const used = key.get();
+  let response = await send(path, options);
+  if (response.status === 401 && sessionStorage.getItem("refresh")) {
+    if (key.get() === used) await refresh();
+    response = await send(path, options);
   }
   if (response.ok) return response;
   if (response.status === 401) window.dispatchEvent(new Event("signin"));
-  throw new Problem(response.status, await response.json().catch(() => ({ detail: `The server answered ${response.status}.` })));
+  throw await problemIn(response);
+}
+
+/** `fetch` cannot tell how much of a body has gone out. */
+export async function upload(path, body, headers, onProgress) {
+  await call("/v1/me"); // renews a token that has run out
+  const request = new XMLHttpRequest();
+  request.open("POST", path);
+  request.responseType = "json";
+  for (const [name, value] of Object.entries({ ...headers, ...(key.get() && { Authorization: `Bearer ${key.get()}` }) })) request.setRequestHeader(name, value);
+  request.upload.onprogress = ({ loaded, total }) => onProgress(total ? loaded / total : 0);
+  await new Promise((resume) => { request.onloadend = resume; request.send(body); });
+  if (request.status !== 202) throw new Problem(request.status, request.response ?? NO_ANSWER);
+  return request.response;
 }
 
 export const json = async (path, options) => (await call(path, options)).json();
+
+export const post = (path, body) => json(path, asJson(body));
 
 export function query(values) {
   const pairs = Object.entries(values).flatMap(([name, value]) => [value].flat().filter(Boolean).map((each) => [name, each]));
@@ -65,34 +108,50 @@ export async function rendered(path, signal) {
 
 /** A link cannot carry the key, so the file is fetched and then handed to the browser. */
 export function downloadButton(text, path, name) {
+  let trouble;
   return button(text, async ({ target }) => {
+    trouble?.remove();
     target.disabled = true;
     try {
-      const response = await rendered(typeof path === "function" ? path() : path);
+      const response = await rendered(typeof path === "function" ? await path() : path);
       const download = name ?? /filename="(.*)"/.exec(response.headers.get("Content-Disposition"))[1];
       const href = URL.createObjectURL(await response.blob());
       h("a", { href, download }).click();
       setTimeout(() => URL.revokeObjectURL(href), 60_000);
     } catch (error) {
-      target.parentElement.after(failure(error));
+      target.parentElement.after((trouble = failure(error)));
     }
     target.disabled = false;
     target.focus();
   });
 }
 
+/** `content` is the text, or a function that fetches it. */
 export function copyButton(text, content) {
+  let beside;
   return button(text, async ({ target }) => {
-    // The clipboard needs HTTPS or localhost; elsewhere the text is offered for copying by hand.
-    if (!navigator.clipboard) return void window.prompt("Copy this:", content);
-    await navigator.clipboard.writeText(content);
-    target.textContent = "Copied";
-    setTimeout(() => { target.textContent = text; }, 1500);
+    beside?.remove();
+    let copied;
+    try {
+      copied = typeof content === "function" ? await content() : content;
+      await navigator.clipboard.writeText(copied);
+      target.textContent = "Copied";
+      setTimeout(() => { target.textContent = text; }, 1500);
+    } catch (error) {
+      // The clipboard needs HTTPS or localhost; elsewhere the text is offered for copying by hand.
+      beside = copied === undefined ? failure(error) : h("textarea", { readonly: true, "aria-label": "Text to copy" }, copied);
+      target.parentElement.after(beside);
+      beside.select?.();
+    }
   });
 }
 
-let regionNames;
-export async function regions() {
-  regionNames ??= Object.fromEntries((await json("/v1/regions")).regions.map(({ id, name }) => [id, name]));
-  return regionNames;
+const known = new Map();
+/** For what does not change while the page is open. */
+export async function constant(path) {
+  if (!known.has(path)) known.set(path, await json(path));
+  return known.get(path);
 }
+
+export const forgetCaller = () => known.delete("/v1/me");
+export const regions = async () => Object.fromEntries((await constant("/v1/regions")).regions.map(({ id, name }) => [id, name]));

@@ -1,11 +1,13 @@
-import { json, key } from "./api.js";
+import { key } from "./api.js";
 import { assessPage } from "./assess.js";
 import { batchPage } from "./batch.js";
-import { bound, failure, field, fill, form, h, notice, panel } from "./dom.js";
+import { deskPage } from "./desk.js";
+import { failure, fill, h } from "./dom.js";
 import { historyPage } from "./history.js";
 import { limitsPage } from "./limits.js";
 import { resultPage } from "./result.js";
 import { reviewPage } from "./review.js";
+import { returnFromIssuer, signInPage } from "./signin.js";
 
 // The first part of the address, with its page and the tab that it belongs under.
 const PAGES = {
@@ -13,6 +15,7 @@ const PAGES = {
   assessments: [resultPage, "Assess"],
   review: [reviewPage, "Review"],
   batches: [batchPage, "Review"],
+  filings: [deskPage, "Review"],
   history: [historyPage, "History"],
   limits: [limitsPage, "Limits"],
 };
@@ -46,37 +49,18 @@ async function show() {
   }
 }
 
-function signIn() {
-  if (main.querySelector("input[type=password]")) return;
-  const typed = {};
-  const message = h("div");
-  const input = bound(typed, "key", { type: "password" });
-  async function submit() {
-    key.set((typed.key ?? "").replace(/[^!-~]/g, ""));
-    try {
-      await json("/v1/regions");
-      await show();
-    } catch (error) {
-      sessionStorage.removeItem("key");
-      fill(message, error.status === 401 ? notice("That key is not valid.") : failure(error));
-    }
-  }
-  fill(newView(), h("h1", {}, "Sign in"), panel(
-    h("p", {}, "This service needs an API key. It is kept until you sign out or close this tab."),
-    form(submit, field("API key", input), h("div", { class: "bar" }, h("button", { class: "primary" }, "Sign in"))),
-    message,
-  ));
-  input.focus();
+function signIn(trouble) {
+  if (!main.querySelector("input[type=password]")) signInPage(newView(), show, trouble);
 }
 
 signOut.addEventListener("click", () => {
   sessionStorage.clear();
   location.reload();
 });
-window.addEventListener("signin", signIn);
+window.addEventListener("signin", () => signIn());
 window.addEventListener("hashchange", () => {
   main.focus({ preventScroll: true });
   window.scrollTo(0, 0);
   show();
 });
-show();
+returnFromIssuer().then(show, signIn);

@@ -1,4 +1,4 @@
-import { json, query, regions } from "./api.js";
+import { json, post, query, regions } from "./api.js";
 import { bound, button, checkboxes, failure, field, fill, form, h, notice, panel } from "./dom.js";
 import { byTransmitter, emptyDraft, fromRequest, isEmpty, loadDraft, rowsOf, saveDraft, toRequest } from "./draft.js";
 import { fault, Grid, otherFields } from "./grid.js";
@@ -130,7 +130,7 @@ class DeviceForm {
     const { request, rowAt } = toRequest(this.draft);
     this.run.disabled = true;
     try {
-      const job = await json("/v1/assessments", { method: "POST", body: JSON.stringify(request), headers: { "Content-Type": "application/json" } });
+      const job = await post("/v1/assessments", request);
       location.hash = `#/assessments/${job.id}`;
     } catch (error) {
       this.showFaults(error, rowAt);

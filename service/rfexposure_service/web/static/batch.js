@@ -1,13 +1,32 @@
-import { call, copyButton, downloadButton, follow, isFinished, json, query } from "./api.js";
-import { bound, button, failure, field, fill, h, numeric, panel, status, table, VERDICTS, when, words } from "./dom.js";
+// A batch: its progress, and the triage of its filings.
+import { call, constant, copyButton, downloadButton, follow, isFinished, json, query, regions } from "./api.js";
+import { checking, reviewing } from "./badges.js";
+import { baseName, bound, button, failure, field, fill, h, panel, plural, status, table, VERDICTS, when, words } from "./dom.js";
 import { sheetReading } from "./review.js";
 
 const PAGE = 50;
+const LIVE_UP_TO_FILINGS = 2000; // the triage of a larger batch is too much work to ask for every second
+
+// Kept for the tab, so that coming back from a filing returns to the same place.
+const storedFilter = (id) => JSON.parse(sessionStorage.getItem(`filter ${id}`)) ?? { offset: 0 };
+
+/** The filings as the triage last showed them. Reviewing one does not move it, so that none is skipped. */
+export async function triageOrder(id, signal) {
+  let order = JSON.parse(sessionStorage.getItem(`order ${id}`));
+  if (!order) {
+    const filter = storedFilter(id);
+    const offset = Math.max(filter.offset - PAGE, 0);
+    const page = await json(`/v1/batches/${id}/filings?${query({ ...filter, offset, limit: 500 })}`, { signal });
+    order = { offset, total: page.matching, ids: page.items.map(({ index }) => `${id}-${index}`) };
+    if (!page.waiting_files.length) sessionStorage.setItem(`order ${id}`, JSON.stringify(order));
+  }
+  return order;
+}
 
 export async function batchPage(view, signal, id) {
   const path = `/v1/batches/${id}`;
+  const triage = new Triage(id, await regions(), await constant("/v1/me"), signal);
   const state = h("div");
-  const triage = h("div");
   const reading = h("div");
   const cancel = button("Cancel", () => call(`${path}/cancel`, { method: "POST" }).catch(() => {}));
   const show = (batch) => {
@@ -16,89 +35,149 @@ export async function batchPage(view, signal, id) {
         h("div", { class: "bar" }, h("h1", {}, batch.reference || "Batch"), copyButton("Copy link", location.href), cancel),
         h("p", { class: "muted" }, `Submitted ${when(batch.created_at)}.`),
         state,
-        triage,
+        triage.element,
         reading,
       );
     }
     if (batch.sheet && !reading.hasChildNodes()) fill(reading, sheetReading(batch.sheet));
     cancel.hidden = isFinished(batch);
     fill(state, progress(batch));
+    if (isFinished(batch) || batch.total <= LIVE_UP_TO_FILINGS) triage.show(batch);
   };
-  const batch = await follow(path, signal, show, 1);
-  show(batch);
-  await drawTriage(triage, batch, path, signal);
+  show(await follow(path, signal, show, 1));
 }
 
 function progress(batch) {
   const done = batch.succeeded + batch.failed;
   const counts = [
     ...Object.keys(VERDICTS).map((verdict) => [batch.verdicts[verdict], status(verdict)]),
-    [batch.failed, status("error")],
+    [batch.failed, "Not read"],
     [batch.with_findings, "With findings"],
   ];
   return panel(
-    h("p", { role: "status" }, `${done.toLocaleString()} of ${batch.total.toLocaleString()} done.`, !isFinished(batch) && batch.unread_files > 0 && " Files are still being read.", batch.status === "cancelled" && " The rest were cancelled."),
+    h("p", { role: "status" },
+      `${done.toLocaleString()} of ${batch.total.toLocaleString()} done.`,
+      batch.status === "cancelled" && " The rest were cancelled.",
+      h("span", { class: "muted" }, " These counts are of the first reading, before any correction."),
+    ),
     !isFinished(batch) && h("progress", { value: done, max: batch.total, "aria-label": "Filings done" }),
     h("div", { class: "counts" }, counts.map(([count, label]) => h("div", {}, h("b", {}, count.toLocaleString()), label))),
   );
 }
 
-async function drawTriage(element, batch, path, signal) {
-  // Kept for the tab, so that coming back from a filing returns to the same place.
-  const filter = JSON.parse(sessionStorage.getItem(path)) ?? { offset: 0 };
-  const list = h("div");
-  const position = h("span", { role: "status" });
-  const previous = button("Previous", () => load(filter.offset - PAGE));
-  const next = button("Next", () => load(filter.offset + PAGE));
+class Triage {
+  constructor(id, ruleNames, caller, signal) {
+    Object.assign(this, { id, ruleNames, caller, signal, path: `/v1/batches/${id}`, filter: storedFilter(id), turn: 0 });
+    Object.assign(this, { element: h("div"), list: h("div"), waiting: h("div"), position: h("span", { role: "status" }) });
+    this.previous = button("Previous", () => this.load(this.filter.offset - PAGE));
+    this.next = button("Next", () => this.load(this.filter.offset + PAGE));
+    this.start = button("Start with the worst", () => this.list.querySelector("a")?.click(), { class: "primary" });
+  }
 
-  async function load(offset) {
+  show(batch) {
+    this.isFinished = isFinished(batch);
+    if (this.isFinished || !this.element.hasChildNodes()) this.draw(batch);
+    if (this.isFinished || !this.isLoading) this.load(this.filter.offset);
+  }
+
+  draw(batch) {
+    const { filter, path } = this;
+    const causes = Object.entries(batch.causes).map(([cause, count]) => [cause, `${words(cause)} (${count})`]);
+    const findings = { "": "All filings", any: "Any finding", changes_verdict: "Changes the verdict", ...Object.fromEntries(causes) };
+    const letters = { letters: "pdf" };
+    fill(this.element, panel(
+      h("div", { class: "bar" }, h("h2", {}, "Triage, worst first"), this.start),
+      this.isFinished && h("div", { class: "fields", onchange: () => this.load(0) },
+        field("Verdict", bound(filter, "verdict", { options: { "": "All verdicts", ...VERDICTS, error: "Not read" } })),
+        field("Name, FCC ID or file", bound(filter, "search")),
+        field("Finding", bound(filter, "finding", { options: findings })),
+        field("Review", bound(filter, "decision", { options: { "": "All", none: "Not decided", queried: "Queried", cleared: "Cleared" } })),
+      ),
+      this.list,
+      this.waiting,
+      h("div", { class: "bar" }, this.position, this.previous, this.next),
+      this.isFinished && this.caller.has_archive && h("div", { class: "bar" },
+        downloadButton("Letters for all queried filings", () => `${path}/queries.zip?${query(letters)}`),
+        bound(letters, "letters", { options: { pdf: "as PDF", docx: "as Word", txt: "as text" }, "aria-label": "Format of the letters" }),
+      ),
+      this.isFinished && h("div", { class: "bar" },
+        downloadButton("Summary, Excel", `${path}/summary.xlsx`),
+        downloadButton("Summary, CSV", `${path}/summary.csv`),
+        downloadButton("Results as first read, JSON Lines", `${path}/results`, "results.jsonl"),
+      ),
+    ));
+  }
+
+  async load(offset) {
+    const turn = ++this.turn;
+    const { filter, id, signal } = this;
     filter.offset = offset;
-    const asked = query(filter);
-    sessionStorage.setItem(path, JSON.stringify(filter));
+    sessionStorage.setItem(`filter ${id}`, JSON.stringify(filter));
+    sessionStorage.removeItem(`order ${id}`);
+    const asked = `${this.path}/filings?limit=${PAGE}&${query(filter)}`;
+    this.isLoading = true;
     try {
-      const { items, matching } = await json(`${path}/filings?limit=${PAGE}&${asked}`, { signal });
-      if (asked !== query(filter)) return;
-      fill(list, items.length > 0 && filings(batch, items));
-      position.textContent = matching ? `${offset + 1}–${offset + items.length} of ${matching.toLocaleString()}` : "No filing matches.";
-      previous.hidden = offset === 0;
-      next.hidden = offset + PAGE >= matching;
+      const { items, matching, waiting_files } = await json(asked, { signal });
+      if (turn !== this.turn) return;
+      const marks = items.map(() => h("div"));
+      const waiting = waiting_files.filter((name) => !items.some(({ file }) => file === name));
+      fill(this.list, items.length > 0 && this.filings(items, marks));
+      fill(this.waiting, waiting.length > 0 && h("ul", { class: "files" },
+        waiting.map((name) => h("li", {}, h("span", {}, name), h("progress", { "aria-label": `Reading ${name}` }), "Reading…")),
+      ));
+      this.position.textContent = matching ? `${offset + 1}–${offset + items.length} of ${matching.toLocaleString()}` : this.isFinished ? "No filing matches." : "";
+      this.previous.hidden = offset === 0;
+      this.next.hidden = offset + PAGE >= matching;
+      this.start.hidden = !items.length;
+      if (this.isFinished) await this.markRevisions(asked, items, marks);
     } catch (error) {
-      fill(list, failure(error));
+      if (error.name !== "AbortError") fill(this.list, failure(error));
+    } finally {
+      this.isLoading = false;
     }
   }
 
-  const causes = Object.entries(batch.causes).map(([cause, count]) => [cause, `${words(cause)} (${count})`]);
-  const findings = { "": "All filings", any: "Any finding", changes_verdict: "Changes the verdict", ...Object.fromEntries(causes) };
-  fill(element, panel(
-    h("h2", {}, "Triage, worst first"),
-    h("div", { class: "fields", onchange: () => load(0) },
-      field("Verdict", bound(filter, "verdict", { options: { "": "All verdicts", ...VERDICTS, error: "Error" } })),
-      field("Reference or device", bound(filter, "search")),
-      field("Finding", bound(filter, "finding", { options: findings })),
-    ),
-    list,
-    h("div", { class: "bar" }, position, previous, next),
-    h("div", { class: "bar" },
-      "Download:",
-      downloadButton("Summary, Excel", `${path}/summary.xlsx`),
-      downloadButton("Summary, CSV", `${path}/summary.csv`),
-      downloadButton("Results, JSON Lines", `${path}/results`, "results.jsonl"),
-    ),
-  ));
-  await load(filter.offset);
+  /** Afterwards, as it takes a search for each filing. The filing's own page says the same, so a failure is let go. */
+  async markRevisions(asked, items, marks) {
+    const page = await json(`${asked}&revisions=true`, { signal: this.signal }).catch(() => ({ items: [] }));
+    for (const { index } of page.items.filter(({ revises }) => revises)) {
+      marks[items.findIndex((row) => row.index === index)]?.append(h("span", { class: "badge" }, "↻ Has an earlier report"));
+    }
+  }
+
+  filings(items, marks) {
+    const element = table(["Device and FCC ID", "Rule", "Verdict", "Checked", "Findings", "Review"], items.map((row, place) => {
+      const name = row.device || row.reference || baseName(row.file) || `Filing ${row.index + 1}`;
+      const more = [row.reference, baseName(row.file)].filter((text) => text && text !== name);
+      return [
+        [
+          h("a", { href: `#/filings/${this.id}-${row.index}` }, name),
+          row.fcc_id && h("div", {}, `FCC ID ${row.fcc_id}`),
+          h("div", { class: "muted" }, more.join(" · ")),
+          marks[place],
+        ],
+        row.regions.map((region) => this.ruleNames[region] ?? region).join("\n"),
+        row.verdict ? [
+          status(row.verdict),
+          row.regions.length > 1 && h("div", { class: "muted" }, row.regions_not_passing.join(", ")),
+          row.margin_db !== null && h("div", { class: "muted" }, `margin ${(Math.floor(100 * row.margin_db) / 100).toFixed(2)} dB`),
+        ] : "None",
+        checking(row),
+        row.findings ? findingsOf(row) : row.remark || (row.notes.length > 0 && h("span", { class: "muted" }, `Notes: ${row.notes.map(words).join("; ")}`)),
+        reviewing(row.review),
+      ];
+    }));
+    element.classList.add("triage");
+    element.querySelectorAll("tbody tr").forEach((line, place) => { line.className = items[place].audit.replace(" ", "-"); });
+    return element;
+  }
 }
 
-function filings(batch, items) {
-  const columns = [numeric("Line"), "Filing", "Verdict", numeric("Margin (dB)"), numeric("Printed"), numeric("Computed"), "Cause, or error"];
-  return table(columns, items.map((row) => [
-    String(row.line),
-    h("a", { href: `#/assessments/${batch.id}-${row.index}` }, [row.reference, row.device].filter(Boolean).join(" · ") || row.file || `Filing ${row.index + 1}`),
-    [status(row.verdict ?? "error"), row.regions_not_passing.length > 0 && h("div", { class: "muted" }, row.regions_not_passing.join(", "))],
-    row.margin_db === null ? "–" : (Math.floor(100 * row.margin_db) / 100).toFixed(2),
-    row.printed,
-    row.computed,
-    row.findings
-      ? [row.causes.map(words).join("; "), row.changes_verdict && h("b", {}, "\nChanges the verdict"), row.findings > 1 && h("div", { class: "muted" }, `${row.findings} findings; the gravest is shown`)]
-      : row.remark,
-  ]));
+function findingsOf(row) {
+  return [
+    h("b", {}, plural(row.findings, "finding"), row.changes_verdict && ", changing the verdict"),
+    row.review?.dismissed > 0 && ` (${row.review.dismissed} dismissed)`,
+    h("div", {}, `${row.place && `${row.place}: `}${row.printed} should be ${row.computed}`),
+    h("div", { class: "muted" }, row.causes.map(words).join("; ")),
+  ];
 }

@@ -75,4 +75,10 @@ export function notice(message, faults = []) {
   return h("div", { class: "alert", role: "alert" }, h("p", {}, message), items.length > 0 && h("ul", {}, items));
 }
 
-export const failure = ({ message, detail, errors = [] }) => notice(errors.length ? "This cannot be read:" : detail ?? message, errors);
+export const failure = ({ message, detail, errors = [], heading = "This cannot be read:" }) => notice(errors.length ? heading : detail ?? message, errors);
+
+export const plural = (count, noun) => `${count.toLocaleString()} ${noun}${count === 1 ? "" : "s"}`;
+export const baseName = (path) => path.split(/[\\/]/).at(-1);
+export const placeText = (place) => (place?.page ? `page ${place.page}` : [place?.sheet, place?.cell].filter(Boolean).join("!"));
+export const signature = (act) => `${act.reviewer_name || act.reviewer}, ${when(act.created_at)}`;
+export const sign = (text) => h("span", { "aria-hidden": "true" }, `${text} `);

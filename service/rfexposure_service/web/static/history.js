@@ -1,12 +1,24 @@
-import { json, query } from "./api.js";
-import { bound, button, failure, field, fill, form, h, numeric, panel, status, table, VERDICTS, when } from "./dom.js";
+import { json, query, regions } from "./api.js";
+import { reviewing } from "./badges.js";
+import { baseName, bound, button, failure, field, fill, form, h, numeric, panel, status, table, VERDICTS, when } from "./dom.js";
 
 const link = (kind, job) => h("a", { href: `#/${kind}/${job.id}` }, job.reference || job.file || job.device || job.id.slice(-8));
 
 const LISTS = {
   assessments: {
-    columns: ["Reference", "Device", "Outcome", numeric("Findings"), "Submitted"],
-    row: (job) => [link("assessments", job), job.device, status(job.verdict ?? job.status), String(job.findings), when(job.created_at)],
+    columns: ["Reference", "Device", "Outcome", numeric("Findings"), "Review", "Submitted"],
+    row(job) {
+      const { verdict, findings } = job.review ?? job; // after a correction, the review's hold
+      const isFiled = job.id.includes("-") || job.review || findings > 0;
+      return [
+        [link(isFiled ? "filings" : "assessments", job), job.reference && h("div", { class: "muted" }, baseName(job.file))],
+        job.device,
+        status(verdict ?? (job.status === "succeeded" ? "failed" : job.status)),
+        String(findings),
+        isFiled && reviewing(job.review),
+        when(job.created_at),
+      ];
+    },
   },
   batches: {
     columns: ["File", "State", numeric("Filings"), numeric("Passing"), numeric("With findings"), "Submitted"],
@@ -19,36 +31,53 @@ const LISTS = {
   },
 };
 
+/** In the reader's own time zone. */
+function midnight(day, daysLater) {
+  const moment = new Date(`${day}T00:00`);
+  moment.setDate(moment.getDate() + daysLater);
+  return moment.toJSON();
+}
+
 export async function historyPage(view, signal) {
-  const filter = { kind: "assessments" };
+  // Kept for the tab, so that coming back from a filing returns to the same search.
+  const filter = JSON.parse(sessionStorage.getItem("history")) ?? { kind: "assessments" };
   const list = h("div");
-  const verdict = field("Verdict", bound(filter, "verdict", { options: { "": "All verdicts", ...VERDICTS }, onchange: () => load() }));
+  const choice = (label, key, options) => field(label, bound(filter, key, { options, onchange: () => load() }));
+  const ofFilings = [
+    choice("Verdict as first read", "verdict", { "": "All verdicts", ...VERDICTS }),
+    choice("Rule", "region", { "": "All rules", ...await regions() }),
+    choice("Findings", "finding", { "": "With or without", any: "Any finding", changes_verdict: "Changes the verdict" }),
+  ];
   let latest = 0;
 
   async function load(found = [], cursor = null) {
     const turn = ++latest;
-    const { kind, search } = filter;
-    verdict.hidden = kind === "batches";
+    const { kind, search, verdict, region, finding, from, to } = filter;
+    sessionStorage.setItem("history", JSON.stringify(filter));
+    for (const each of ofFilings) each.hidden = kind === "batches";
     try {
-      const asked = verdict.hidden ? { search } : { q: search, verdict: filter.verdict };
-      const page = await json(`/v1/${kind}?${query({ ...asked, cursor })}`, { signal });
+      const asked = kind === "batches" ? { search } : { q: search, verdict, region, finding, in_batches: "true" };
+      const period = { created_after: midnight(from, 0), created_before: midnight(to, 1) };
+      const page = await json(`/v1/${kind}?${query({ ...asked, ...period, cursor })}`, { signal });
       if (turn !== latest) return;
       const jobs = [...found, ...page.items];
       if (!page.items.length && page.next_cursor) return void load(jobs, page.next_cursor);
       fill(list,
-        jobs.length ? table(LISTS[kind].columns, jobs.map(LISTS[kind].row)) : h("p", { role: "status" }, "Nothing found. A filing from a file is found by a search, once its batch has ended."),
+        jobs.length ? table(LISTS[kind].columns, jobs.map(LISTS[kind].row)) : h("p", { role: "status" }, "Nothing found. A filing from a file is listed once its batch has ended."),
         page.next_cursor && button("Show older", () => load(jobs, page.next_cursor)),
       );
     } catch (error) {
-      fill(list, failure(error));
+      if (error.name !== "AbortError") fill(list, failure(error));
     }
   }
 
   fill(view, h("h1", {}, "History"), panel(
     form(load, h("div", { class: "fields" },
-      field("Show", bound(filter, "kind", { options: { assessments: "Assessments", batches: "Batches" }, onchange: () => load() })),
-      verdict,
       field("Name, ID or file", bound(filter, "search")),
+      choice("Show", "kind", { assessments: "Filings", batches: "Batches" }),
+      ofFilings,
+      field("From", bound(filter, "from", { type: "date" })),
+      field("Until", bound(filter, "to", { type: "date" })),
       h("button", {}, "Search"),
     )),
     list,

@@ -54,8 +54,13 @@ function title(job) {
     h("p", { class: "muted" },
       `Submitted ${when(job.created_at)}.`,
       job.expires_at && ` Kept until ${when(job.expires_at)}.`,
-      index && [" ", h("a", { href: `#/batches/${batch}` }, "Back to its batch")],
+      index && [" ", h("a", { href: `#/batches/${batch}` }, "Back to its batch"), " ·"],
+      (index || job.findings > 0) && [" ", h("a", { href: `#/filings/${job.id}` }, "Review it")],
     ),
+    job.review?.is_corrected && h("div", { class: "alert" }, h("p", {},
+      "This is the original reading. A reviewer has corrected it, and the corrected reading gives: ",
+      job.review.verdict ? status(job.review.verdict) : "no result", ".",
+    )),
   ];
 }
 

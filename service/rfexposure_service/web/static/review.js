@@ -1,55 +1,127 @@
-import { json, query, regions } from "./api.js";
-import { bound, checkboxes, failure, field, fill, form, h, notice, panel, table } from "./dom.js";
+// Dropping in the files of a batch.
+import { query, regions, upload } from "./api.js";
+import { bound, button, checkboxes, failure, field, fill, form, h, notice, plural, table } from "./dom.js";
+import { chosen as chosenFiles, dropped } from "./dropped.js";
 
 const MEDIA_TYPES = { jsonl: "application/x-ndjson", ndjson: "application/x-ndjson", json: "application/json" };
+const MOST_LISTED = 500;
 
-export async function reviewPage(view) {
+/** The files that wait to be sent. */
+class Tray {
+  files = new Map();
+  element = h("div");
+
+  add(found) {
+    for (const { path, file } of found) {
+      // Two folders may each have a report.pdf, and neither must be lost.
+      const isOther = (held) => held && (held.size !== file.size || held.lastModified !== file.lastModified);
+      let name = path;
+      for (let copy = 2; isOther(this.files.get(name)); copy += 1) name = `${copy}/${path}`;
+      this.files.set(name, file);
+    }
+    this.files = new Map([...this.files].sort(([one], [other]) => one.localeCompare(other, "en", { numeric: true })));
+    this.draw();
+  }
+
+  draw() {
+    const paths = [...this.files.keys()];
+    const remove = (path) => button("✕", () => { this.files.delete(path); this.draw(); }, { "aria-label": `Remove ${path}` });
+    this.bars = paths.slice(0, MOST_LISTED).map((path) => h("progress", { value: 0, hidden: true, "aria-label": `Sending ${path}` }));
+    fill(this.element, paths.length > 0 && [
+      h("p", { role: "status" }, `${plural(paths.length, "file")} chosen.`),
+      h("ul", { class: "files" }, this.bars.map((bar, place) => h("li", {}, h("span", {}, paths[place]), bar, remove(paths[place])))),
+    ]);
+  }
+
+  /** The files go out one after another, so the share of the whole tells that of each. */
+  showProgress(share) {
+    const sizes = [...this.files.values()].map(({ size }) => size || 1);
+    let sent = share * sizes.reduce((sum, size) => sum + size, 0);
+    this.bars.forEach((bar, place) => {
+      Object.assign(bar, { hidden: false, value: Math.min(Math.max(sent / sizes[place], 0), 1) });
+      sent -= sizes[place];
+    });
+  }
+
+  send(options) {
+    const [[path, file], ...more] = this.files;
+    const progress = (share) => this.showProgress(share);
+    if (!more.length) {
+      const type = MEDIA_TYPES[path.split(".").at(-1).toLowerCase()];
+      const asked = query({ reference: path.slice(-200), filename: path.slice(-500), ...(type ? {} : options) });
+      return upload(`/v1/batches?${asked}`, file, { "Content-Type": type ?? "application/octet-stream" }, progress);
+    }
+    const body = new FormData();
+    for (const [name, each] of this.files) body.append("files", each, name);
+    const folder = path.split("/")[0];
+    const reference = more.every(([other]) => other.startsWith(`${folder}/`)) ? folder.slice(0, 200) : plural(this.files.size, "file");
+    return upload(`/v1/batches?${query({ reference, ...options })}`, body, {}, progress);
+  }
+}
+
+export async function reviewPage(view, signal) {
   const names = await regions();
   const chosen = [];
   const lacking = {};
   const options = { decimal: "" };
+  const tray = new Tray();
   const message = h("div");
-  const input = h("input", { type: "file", accept: ".pdf,.docx,.zip,.csv,.tsv,.txt,.xlsx,.xls,.ods,.json,.jsonl,.ndjson", "aria-label": "File of filings" });
   const run = h("button", { class: "primary" }, "Review");
 
-  async function submit() {
-    const [file] = input.files;
-    if (!file) return void fill(message, notice("Choose a file first."));
-    const type = MEDIA_TYPES[file.name.split(".").at(-1).toLowerCase()];
-    const set = Object.entries(lacking).filter(([, text]) => text.trim()).map(([name, text]) => `${name}=${text}`);
-    const forSheet = { ...options, region: chosen, set, ignore: options.ignore?.split(/[\s,]+/) };
-    run.disabled = true;
-    fill(message, h("p", { role: "status" }, "Uploading…"), h("progress", { "aria-label": "Uploading" }));
+  async function take(finding) {
     try {
-      const path = `/v1/batches?${query({ reference: file.name.slice(0, 200), filename: file.name, ...(type ? {} : forSheet) })}`;
-      const batch = await json(path, { method: "POST", body: file, headers: { "Content-Type": type ?? "application/octet-stream" } });
-      location.hash = `#/batches/${batch.id}`;
-    } catch (error) {
-      fill(message, failure(error));
+      const found = await finding;
+      tray.add(found);
+      fill(message, !found.length && notice("There is no file in that."));
+      run.focus();
+    } catch {
+      fill(message, notice("The browser could not open that. Choose it with one of the buttons."));
     }
-    run.disabled = false;
   }
 
-  const drop = h("section", {
-    class: "panel drop",
-    ondragover: (event) => { event.preventDefault(); drop.classList.add("over"); },
-    ondragleave: () => drop.classList.remove("over"),
-    ondrop: (event) => {
-      event.preventDefault();
-      drop.classList.remove("over");
-      if (event.dataTransfer.files.length !== 1) return void fill(message, notice("Drop one file at a time."));
-      input.files = event.dataTransfer.files;
-      run.focus();
-    },
-  }, h("p", {}, "Drop a filed report (PDF, DOCX), a spreadsheet, a JSON Lines file or a ZIP of them here."), input);
+  async function submit() {
+    if (!tray.files.size) return void fill(message, notice("Choose a file first."));
+    const set = Object.entries(lacking).filter(([, text]) => text.trim()).map(([name, text]) => `${name}=${text}`);
+    run.disabled = tray.element.inert = true;
+    fill(message, h("p", { role: "status" }, "Uploading…"));
+    try {
+      const batch = await tray.send({ ...options, region: chosen, set, ignore: options.ignore?.split(/[\s,]+/) });
+      if (!signal.aborted) location.hash = `#/batches/${batch.id}`;
+    } catch (error) {
+      fill(message, failure(error));
+      tray.draw();
+    }
+    run.disabled = tray.element.inert = false;
+  }
+
+  const picker = (text, attributes) => {
+    const onchange = ({ target }) => { take(chosenFiles(target.files)); target.value = ""; };
+    return h("label", { class: "picker" }, text, h("input", { type: "file", class: "unseen", onchange, ...attributes }));
+  };
+  const drop = h("section", { class: "panel drop" },
+    h("p", {}, "Drop filed reports (PDF, DOCX), spreadsheets, a folder or a ZIP file here."),
+    picker("Choose files", { multiple: true, "aria-label": "Choose files: a file of filings, or many" }),
+    picker("Choose a folder", { webkitdirectory: true }),
+  );
+  // Anywhere on the page, or a near miss would make the browser open the file.
+  window.addEventListener("dragover", (event) => { event.preventDefault(); drop.classList.add("over"); }, { signal });
+  window.addEventListener("dragleave", () => drop.classList.remove("over"), { signal });
+  window.addEventListener("drop", (event) => {
+    event.preventDefault();
+    drop.classList.remove("over");
+    if (!run.disabled) take(dropped(event.dataTransfer));
+  }, { signal });
 
   fill(view,
     h("h1", {}, "Review filings"),
     h("p", { class: "muted" }, "Every filing is assessed, and the figures that it printed are recomputed."),
     form(submit,
       drop,
-      panel(
-        h("h2", {}, "What the file does not say"),
+      h("div", { class: "bar" }, run),
+      message,
+      tray.element,
+      h("details", { class: "panel" },
+        h("summary", {}, "What the files do not say"),
         h("div", { class: "fields" },
           field("Distance", bound(lacking, "distance", { placeholder: "e.g. 20 cm" })),
           field("Gain", bound(lacking, "gain", { placeholder: "e.g. 2 dBi" })),
@@ -63,8 +135,6 @@ export async function reviewPage(view) {
         ),
         h("fieldset", {}, h("legend", {}, "Regions"), h("div", { class: "choices" }, checkboxes(chosen, names))),
       ),
-      message,
-      run,
     ),
   );
 }

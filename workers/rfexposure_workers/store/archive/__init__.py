@@ -1,5 +1,6 @@
 """The archive: what must last, in SQLite or PostgreSQL. docs/architecture.md lists the tables."""
 
+from rfexposure_workers.store.archive.corrections import Corrections
 from rfexposure_workers.store.archive.credentials import Credentials
 from rfexposure_workers.store.archive.database import Database
 from rfexposure_workers.store.archive.events import Events
@@ -7,7 +8,7 @@ from rfexposure_workers.store.archive.filings import Filings
 from rfexposure_workers.store.archive.records import Records
 from rfexposure_workers.store.archive.reports import Reports
 from rfexposure_workers.store.archive.retention import Retention
-from rfexposure_workers.store.archive.reviews import Reviews
+from rfexposure_workers.store.archive.reviews import Reviews, Rulings
 
 
 class Archive:
@@ -17,6 +18,8 @@ class Archive:
         self.filings = Filings(self.database)
         self.retention = Retention(self.database)
         self.reports = Reports(self.database)
-        self.reviews = Reviews(self.database)
+        self.corrections = Corrections(self.database)
+        self.reviews = Reviews(self.corrections)
+        self.rulings = Rulings(self.database)
         self.events = Events(self.database)
         self.credentials = Credentials(self.database)

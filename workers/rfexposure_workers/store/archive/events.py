@@ -20,6 +20,8 @@ _PER_READ = 1000
 class Action(StrEnum):
     SUBMITTED = "submitted"
     CANCELLED = "cancelled"
+    CORRECTED = "corrected"
+    FINDING_DECIDED = "finding_decided"
     REVIEWED = "reviewed"
     ISSUED = "issued"
     EXTENDED = "extended"

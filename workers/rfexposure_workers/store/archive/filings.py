@@ -26,6 +26,7 @@ from sqlalchemy import (
     literal_column,
     select,
     table,
+    update,
 )
 from sqlalchemy.dialects.postgresql import array
 
@@ -103,11 +104,30 @@ def remove_some_filings(connection: Connection, job_id: str) -> bool:
     if not ordinals:
         return False
     chosen = filings.c.ordinal.between(ordinals[0], ordinals[-1]), filings.c.job_id == job_id
+    _unindex(connection, *chosen)
+    connection.execute(delete(filings).where(*chosen))
+    return True
+
+
+def _unindex(connection: Connection, *chosen: ColumnElement[bool]) -> None:
     if connection.dialect.name == "sqlite":
         gone = select(literal("delete"), filings.c.ordinal, filings.c.words, filings.c.tags).where(*chosen)
         connection.execute(insert(_fts).from_select(list(_fts.c), gone))
-    connection.execute(delete(filings).where(*chosen))
-    return True
+
+
+def add_words(connection: Connection, job_id: str, position: int | None, words: str) -> None:
+    """Further names of a filing, a line for each."""
+    first = ordinal_of(job_id) + (position or 0)
+    query = select(filings).where(filings.c.ordinal.between(first, first + _SPAN), filings.c.job_id == job_id)
+    row = connection.execute(
+        query.where(filings.c.position == position).order_by(filings.c.ordinal).limit(1)
+    ).first()
+    if row is None or (joined := "\n".join(dict.fromkeys(f"{row.words}\n{words}".split("\n")))) == row.words:
+        return
+    _unindex(connection, filings.c.ordinal == row.ordinal)
+    connection.execute(update(filings).where(filings.c.ordinal == row.ordinal).values(words=joined))
+    if connection.dialect.name == "sqlite":
+        connection.execute(insert(_fts), [{"rowid": row.ordinal, "words": joined, "tags": row.tags}])
 
 
 class Filings:

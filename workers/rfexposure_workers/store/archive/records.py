@@ -59,7 +59,7 @@ def is_unexpired() -> ColumnElement[bool]:
 
 
 def _columns(job: Stored) -> dict[str, Any]:
-    fields = {name: value for name, value in job.fields.items() if name != "archived"}
+    fields = {name: value for name, value in job.fields.items() if name not in ("archived", "reviewed")}
     expires_ms, held = fields.pop("expires_ms", None), fields.pop("held", None)
     return {
         "job_id": job.id,

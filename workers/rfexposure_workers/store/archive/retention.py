@@ -11,7 +11,15 @@ from rfexposure_workers.store.archive.database import Database
 from rfexposure_workers.store.archive.events import SERVICE, Action, Event, add_events
 from rfexposure_workers.store.archive.filings import remove_some_filings
 from rfexposure_workers.store.archive.records import lock_jobs
-from rfexposure_workers.store.archive.tables import State, documents, jobs, reports, reviews
+from rfexposure_workers.store.archive.tables import (
+    State,
+    corrections,
+    documents,
+    finding_decisions,
+    jobs,
+    reports,
+    reviews,
+)
 from rfexposure_workers.store.ids import Kind, now_ms, time_of
 from rfexposure_workers.store.records import Job
 
@@ -120,7 +128,7 @@ def _remove_some(connection: Connection, job_id: str) -> bool:
     removals = (
         delete(documents).where(documents.c.job_id == job_id, documents.c.name.in_(names)),
         delete(reports).where(reports.c.assessment_id.in_(issued)),
-        delete(reviews).where(reviews.c.job_id == job_id),
+        *(delete(acts).where(acts.c.job_id == job_id) for acts in (reviews, finding_decisions, corrections)),
     )
     return remove_some_filings(connection, job_id) or any(
         connection.execute(each).rowcount for each in removals

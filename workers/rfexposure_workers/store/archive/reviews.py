@@ -1,59 +1,58 @@
-"""Reviewers' decisions on filings. A later one does not replace an earlier one."""
+"""Reviewers' decisions on filings, and on their findings."""
 
-from collections.abc import Iterator
-from typing import Literal
-
-import msgspec
-from msgspec import Struct
-from sqlalchemy import ColumnElement, select
-
-from rfexposure_workers.store.archive.database import Database, add_new
+from rfexposure.outcomes import Decision
+from rfexposure.review.case import Ruling
+from rfexposure_workers.store.archive.acts import Acts, StoredAct
+from rfexposure_workers.store.archive.corrections import Corrections
+from rfexposure_workers.store.archive.database import Database
 from rfexposure_workers.store.archive.events import Action, Event, add_events
 from rfexposure_workers.store.archive.records import is_kept
-from rfexposure_workers.store.archive.tables import reviews
-from rfexposure_workers.store.ids import new_id
+from rfexposure_workers.store.archive.tables import finding_decisions, reviews
 from rfexposure_workers.store.records import Job
 
-Decision = Literal["cleared", "queried"]
-_PER_READ = 1000
 
-
-class Review(Struct, kw_only=True):
-    id: str = msgspec.field(default_factory=new_id)  # which holds the time
-    assessment_id: str
-    reviewer: str
+class Review(StoredAct, kw_only=True):
     decision: Decision
-    comment: str = ""
+    message: str = ""
+    correction: str = ""  # the one that was in force
 
 
-class Reviews:
-    def __init__(self, database: Database) -> None:
-        self.database = database
+class StoredRuling(StoredAct, kw_only=True):
+    finding: str
+    decision: Ruling
 
-    def add(self, owner: Job, review: Review, *, is_import: bool = False) -> bool:
-        row = {"id": review.id, "job_id": owner.id, "assessment_id": review.assessment_id}
-        row["review"] = msgspec.json.encode(review).decode()
+
+class Reviews(Acts[Review]):
+    def __init__(self, corrections: Corrections) -> None:
+        super().__init__(corrections.database, reviews, "review", Review)
+        self.corrections = corrections
+
+    def add(self, owner: Job, review: Review, seen: str | None) -> bool:
+        """`seen` is the correction that the reviewer had before them, if they say."""
         with self.database.writing() as connection:
-            added = is_kept(connection, owner) and bool(add_new(connection, reviews, [row]))
-            if added and not is_import:
-                detail = {"decision": review.decision}
-                add_events(
-                    connection,
-                    [Event(owner.tenant, review.reviewer, Action.REVIEWED, review.assessment_id, detail)],
-                )
-            return added
+            if not is_kept(connection, owner):
+                return False
+            last = self.corrections.settled(connection, owner, review.assessment_id, seen)
+            review.correction = last.id if last else ""
+            self._append(connection, owner, review)
+            detail = {"decision": review.decision}
+            add_events(
+                connection,
+                [Event(owner.tenant, review.reviewer, Action.REVIEWED, review.assessment_id, detail)],
+            )
+            return True
 
-    def _select(self, *conditions: ColumnElement[bool], limit: int | None = None) -> list[Review]:
-        query = select(reviews.c.review).where(*conditions).order_by(reviews.c.id).limit(limit)
-        with self.database.reading() as connection:
-            return [msgspec.json.decode(each, type=Review) for each in connection.scalars(query)]
 
-    def of(self, owner: Job, assessment_id: str) -> list[Review]:
-        """Oldest first."""
-        return self._select(reviews.c.job_id == owner.id, reviews.c.assessment_id == assessment_id)
+class Rulings(Acts[StoredRuling]):
+    def __init__(self, database: Database) -> None:
+        super().__init__(database, finding_decisions, "decision", StoredRuling)
 
-    def all(self) -> Iterator[Review]:
-        past_id = ""
-        while found := self._select(reviews.c.id > past_id, limit=_PER_READ):
-            yield from found
-            past_id = found[-1].id
+    def add(self, owner: Job, ruling: StoredRuling) -> bool:
+        with self.database.writing() as connection:
+            if not is_kept(connection, owner):
+                return False
+            self._append(connection, owner, ruling)
+            detail = {"finding": ruling.finding, "decision": ruling.decision}
+            event = Event(owner.tenant, ruling.reviewer, Action.FINDING_DECIDED, ruling.assessment_id, detail)
+            add_events(connection, [event])
+            return True

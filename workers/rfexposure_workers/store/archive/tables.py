@@ -5,7 +5,7 @@ from enum import StrEnum
 from sqlalchemy import BigInteger, Boolean, Column, Integer, LargeBinary, MetaData, Table, Text
 
 # The latest migration. Each is named after the stored format that it brings.
-REVISION = 2
+REVISION = 3
 
 metadata = MetaData()
 
@@ -83,6 +83,25 @@ reviews = Table(
     Column("job_id", Text),
     Column("assessment_id", Text),
     Column("review", Text),  # JSON
+)
+
+finding_decisions = Table(
+    "finding_decisions",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("job_id", Text),
+    Column("assessment_id", Text),
+    Column("decision", Text),  # JSON
+)
+
+corrections = Table(
+    "corrections",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("job_id", Text),
+    Column("assessment_id", Text),
+    Column("correction", Text),  # JSON
+    Column("rerun", LargeBinary),  # packed; null unless it is applied
 )
 
 events = Table(

@@ -74,6 +74,11 @@ def _in_archive(archive: Archive, exported: set[str]) -> Iterator[lines.Line]:
         if (content := archive.reports.content(report)) is not None:
             yield lines.ReportLine(report, content)
     yield from map(lines.ReviewLine, archive.reviews.all())
+    yield from map(lines.RulingLine, archive.rulings.all())
+    for correction in archive.corrections.all():
+        rerun = archive.corrections.rerun(correction) if correction.status == "applied" else None
+        if rerun or correction.status != "applied":  # else it has been erased meanwhile
+            yield lines.CorrectionLine(correction, Raw(as_json(rerun) if rerun else b"null"))
 
 
 def _job_lines(job: Stored, documents: Iterator[tuple[str, bytes | None]]) -> Iterator[lines.Line]:

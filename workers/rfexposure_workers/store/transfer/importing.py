@@ -91,7 +91,9 @@ class _Importer:
                 self.counts[self._restore_job(line)] += 1
             case lines.DeliveryLine():
                 self.counts[self._restore_delivery(line)] += 1
-            case lines.ReportLine() | lines.ReviewLine() | lines.EventLine() if store.archive is None:
+            case lines.End():
+                pass
+            case _ if store.archive is None:
                 self.counts[LEFT_OUT] += 1
             case lines.ReportLine(report, content):
                 if not report.is_of(content):
@@ -102,7 +104,19 @@ class _Importer:
                     )
             case lines.ReviewLine(review):
                 if owner := self._owner(review.assessment_id):
-                    self._count("reviews", store.needs_archive().reviews.add(owner, review, is_import=True))
+                    self._count("reviews", store.needs_archive().reviews.restore(owner, review))
+            case lines.RulingLine(ruling):
+                if owner := self._owner(ruling.assessment_id):
+                    self._count("decisions on findings", store.needs_archive().rulings.restore(owner, ruling))
+            case lines.CorrectionLine(correction, document):
+                rerun = msgspec.json.decode(document)
+                if (rerun is None) == (correction.status == "applied"):
+                    raise ValueError("the correction and its result do not go together")
+                if owner := self._owner(correction.assessment_id):
+                    is_new = store.needs_archive().corrections.restore(
+                        owner, correction, rerun and pack(rerun)
+                    )
+                    self._count("corrections", is_new)
             case lines.EventLine(event):
                 self._events.append(event)
         if len(self._events) >= _EVENTS_AT_ONCE or len(self._to_move) >= _MOVED_AT_ONCE:
@@ -124,6 +138,8 @@ class _Importer:
         parsed = AssessmentId.parse(assessment_id)
         owner = self.store.jobs.get(parsed.record_kind, parsed.record_id, None) if parsed else None
         self.counts[_EXPIRED] += owner is None
+        if owner:
+            self.store.desk.mark(owner)
         return owner
 
     def _stage(self, kind: Kind, job_id: str, documents: dict[str, Raw]) -> bool:

@@ -3,9 +3,10 @@
 from msgspec import Raw, Struct
 
 from rfexposure_workers.store.api_keys import ApiKey
+from rfexposure_workers.store.archive.corrections import Correction
 from rfexposure_workers.store.archive.events import Event
 from rfexposure_workers.store.archive.reports import Report
-from rfexposure_workers.store.archive.reviews import Review
+from rfexposure_workers.store.archive.reviews import Review, StoredRuling
 from rfexposure_workers.store.ids import Kind
 from rfexposure_workers.store.webhooks import Endpoint
 
@@ -54,6 +55,15 @@ class ReviewLine(Struct, tag="review"):
     review: Review
 
 
+class RulingLine(Struct, tag="finding_decision"):
+    decision: StoredRuling
+
+
+class CorrectionLine(Struct, tag="correction"):
+    correction: Correction
+    rerun: Raw
+
+
 class EventLine(Struct, tag="event"):
     event: Event
 
@@ -71,6 +81,8 @@ Line = (
     | DeliveryLine
     | ReportLine
     | ReviewLine
+    | RulingLine
+    | CorrectionLine
     | EventLine
     | End
 )

@@ -1,0 +1,57 @@
+"""A document as the reader sees it: its pages, its cells with their places, and its columns with their roles."""
+
+from typing import Annotated
+
+from msgspec import Meta, Struct
+
+from rfexposure.results import Location
+
+
+class PageSize(Struct):
+    """In points, as the page is shown."""
+
+    width: float
+    height: float
+
+
+class OutlineCell(Struct, omit_defaults=True, gc=False):
+    """A cell, or a phrase outside the tables, with the text that the file has."""
+
+    text: str
+    location: Location
+    column: Annotated[int | None, Meta(description="Its position in `columns`.")] = None
+
+
+class OutlineRow(Struct, gc=False):
+    """A merged cell stands in every position that it covers."""
+
+    number: int
+    cells: list[OutlineCell]
+
+
+class OutlineBlock(Struct):
+    """A table, a worksheet, or one line of text."""
+
+    is_table: bool
+    name: str
+    rows: list[OutlineRow]
+
+
+class OutlineColumn(Struct):
+    """How a column is read, with the corrections that are in force."""
+
+    heading: str
+    location: Annotated[Location, Meta(description="A cell by which a correction can name the column.")]
+    role: Annotated[str | None, Meta(description="Null if it is not used.")]
+    unit: str
+
+
+class Outline(Struct, kw_only=True):
+    """What can be shown of the original, and what a correction can point at."""
+
+    pages: Annotated[list[PageSize], Meta(description="Only a PDF has them.")] = []
+    blocks: Annotated[
+        list[OutlineBlock], Meta(description="Of a long PDF, only the pages that are read.")
+    ] = []
+    columns: list[OutlineColumn] = []
+    is_partial: Annotated[bool, Meta(description="Rows that are far from this filing are left out.")] = False

@@ -1,0 +1,106 @@
+"""From a file to its outline."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import BinaryIO, get_args
+
+from rfexposure.errors import InputError
+from rfexposure.intake.filing import Filing
+from rfexposure.intake.limits import MAX_TEXT_LENGTH
+from rfexposure.reading.amendments import pieces_of
+from rfexposure.reading.document import Document, Format, Grid, Line
+from rfexposure.reading.files import kind_of
+from rfexposure.reading.finding.tables import Table
+from rfexposure.reading.interpreting.columns import Column
+from rfexposure.reading.opening.kinds import format_of
+from rfexposure.reading.opening.pictures import page_sizes
+from rfexposure.reading.options import SheetOptions
+from rfexposure.reading.steps import amended, filings_in, opened
+from rfexposure.results import Location
+from rfexposure.review.changes import Changes
+from rfexposure.review.outline import Outline, OutlineBlock, OutlineCell, OutlineColumn, OutlineRow, PageSize
+from rfexposure.review.rereading import amendments_of, options_with
+
+_FIRST_ROWS, _ROWS_AROUND = 150, 3
+_MOST_CELLS = 60_000
+
+
+def outline_of(file: BinaryIO, options: SheetOptions, changes: Changes, filing: Filing) -> Outline:
+    """As much as can be had: a scan has only pages, and a damaged file nothing."""
+    outline = Outline()
+    file.seek(0)
+    if kind_of(filing.file, file.read(1 << 16)) in ("json", "jsonl"):
+        return outline
+    with suppress(InputError):
+        if format_of(file) == "pdf":
+            outline.pages = [PageSize(*size) for size in page_sizes(file)]
+        document, column_at = opened(file, options, get_args(Format)), dict[Location, int]()
+        with suppress(InputError):
+            outline.columns, column_at = _columns(document, options, changes)
+        _add_blocks(outline, document, column_at, _rows_of(filing))
+    return outline
+
+
+def _columns(
+    document: Document, options: SheetOptions, changes: Changes
+) -> tuple[list[OutlineColumn], dict[Location, int]]:
+    document, parts = amended(document, amendments_of(changes))
+    read: dict[Location, Column] | None = None
+    with suppress(InputError):
+        sources = filings_in(document, parts, options_with(options, changes)).sources
+        read = {}
+        for source in sources:
+            by_position = {column.position: column for column in reversed(source.modes.layout.columns)}
+            read |= {place: by_position[at] for place, at in source.table.positions().items()}
+    columns, column_at = list[OutlineColumn](), dict[Location, int]()
+    for table in (part for part in parts if isinstance(part, Table) and part.kept):
+        places: dict[int, list[Location]] = {}
+        for place, position in table.positions().items():
+            places.setdefault(position, []).append(place)
+        for position, own in sorted(places.items()):
+            heading = table.headings[position]
+            if read is None:  # the document is refused, so this is only the likeliest
+                role, unit = next(iter(table.roles[position]), None), heading.unit
+            else:
+                column = next((read[place] for place in reversed(own) if place in read), None)
+                role, unit = (column.role, column.unit) if column else (None, "")
+            column_at |= dict.fromkeys(own, len(columns))
+            columns.append(OutlineColumn(heading.text, own[0], role, unit if role else ""))
+    return columns, column_at
+
+
+def _rows_of(filing: Filing) -> set[int]:
+    """The numbers of the rows that hold the filing's figures or its faults, with their neighbours."""
+    cells = [
+        figure.location.cell or "" for figure in (filing.account.reading.figures if filing.account else ())
+    ]
+    places = [*cells, *(fault.pointer for fault in filing.faults)]
+    numbers = {filing.line, *(int(found[0]) for each in places if (found := re.search("[0-9]{1,9}$", each)))}
+    return {near for number in numbers for near in range(number - _ROWS_AROUND, number + _ROWS_AROUND + 1)}
+
+
+def _add_blocks(outline: Outline, document: Document, column_at: dict[Location, int], own: set[int]) -> None:
+    left = _MOST_CELLS
+
+    def row(number: int, pieces: Iterable[tuple[str, Location]]) -> OutlineRow:
+        nonlocal left
+        cells = [OutlineCell(text[:MAX_TEXT_LENGTH], place, column_at.get(place)) for text, place in pieces]
+        left -= len(cells)
+        return OutlineRow(number, cells)
+
+    def rows(grid: Grid) -> Iterable[OutlineRow]:
+        for each in grid.rows():
+            is_near = each.number <= _FIRST_ROWS and left > _MOST_CELLS // 2
+            if left > 0 and (is_near or each.number in own or document.pages):
+                yield row(each.number, ((text, each.locate(at)) for at, text in enumerate(each.cells)))
+            else:
+                outline.is_partial = True
+
+    for block in document.blocks:
+        if left <= 0:
+            outline.is_partial = True
+        elif isinstance(block, Line):
+            outline.blocks.append(OutlineBlock(False, "", [row(1, pieces_of(block))]))
+        else:
+            outline.blocks.append(OutlineBlock(True, block.name, list(rows(block))))

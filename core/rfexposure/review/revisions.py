@@ -1,0 +1,221 @@
+"""What a revised report changes, and which of the earlier one's queries that answers."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from typing import Annotated, Literal, NamedTuple
+
+from msgspec import Meta, Struct
+
+from rfexposure.model import Verdict
+from rfexposure.results import Location
+from rfexposure.review.case import Case, ReviewedFinding, ReviewedNote
+from rfexposure.review.figures import ReviewedFigure, ReviewedMode, modes_of
+
+Answer = Literal["corrected", "inputs_changed", "no_longer_raised", "still_open", "not_checked", "removed"]
+
+_REVISION_MARK = re.compile(
+    r"(?:[-_ ./]+(?:rev(?:ision)?|ver(?:sion)?|[rv])|(?<=[0-9])(?:rev|[rv]))[-_ .]{0,2}[0-9]{1,2}(?:\.[0-9])?$"
+    r"|[-_ ./]+rev[-_ .]{0,2}[a-z]$"
+)
+_NUMBER = re.compile(r"[0-9]*\.?[0-9]+")
+_SHORTEST_NAME = 4
+
+
+class Names(NamedTuple):
+    """What ties a report to its revisions. Each is empty if there is none that could."""
+
+    fcc_id: str
+    report_number: str  # without a mark such as '-R1'
+
+    @classmethod
+    def of(cls, fcc_id: str, report_number: str) -> "Names":
+        number = " ".join(report_number.casefold().split())
+        names = re.sub(r"[\s-]", "", fcc_id).casefold(), _REVISION_MARK.sub("", number)
+        return cls(*(name * (len(name) >= _SHORTEST_NAME) for name in names))
+
+    def shared_with(self, other: "Names") -> list[str]:
+        return [
+            key for key, own, theirs in zip(self._fields, self, other, strict=True) if own and own == theirs
+        ]
+
+
+class FigureChange(Struct):
+    """A figure that differs. A null says that one of the reports does not have it."""
+
+    transmitter: str
+    mode: str | None
+    name: str
+    is_input: bool
+    before: str | None
+    after: str | None
+    pointer: Annotated[str | None, Meta(description="In the later request.")]
+    location: Annotated[Location | None, Meta(description="In the later report.")]
+
+
+class QueryOutcome(Struct):
+    """What became of one point in the earlier report's letter."""
+
+    id: str
+    number: Annotated[int | None, Meta(description="Of a finding.")]
+    message: str
+    outcome: Answer
+    is_answered: Annotated[bool, Meta(description="Never for a figure that is gone, or was not checked.")]
+    printed_now: str | None = None
+    pointer: str | None = None
+    location: Location | None = None
+
+
+class Comparison(Struct):
+    """Two reports, each as it reads with its corrections."""
+
+    since: str
+    verdict_before: Verdict | None
+    verdict: Verdict | None
+    regions_before: list[str]
+    regions: list[str]
+    figures: list[FigureChange]
+    queries: list[QueryOutcome]
+    new_findings: Annotated[list[str], Meta(description="The ids of findings on figures that had none.")]
+
+
+_Pair = tuple[ReviewedMode | None, ReviewedMode | None]
+
+
+def _plain(text: str | None) -> str | None:
+    """'20.0 dBm' says what '20dBm' does."""
+    return text and _NUMBER.sub(lambda number: repr(float(number[0])), "".join(text.split()))
+
+
+def _frequency(mode: ReviewedMode) -> str | None:
+    return _plain(next((each.text for each in mode.figures if each.pointer.endswith("/frequency")), None))
+
+
+# From the surest to the loosest.
+_SAME_MODE: Sequence[Callable[[ReviewedMode], object]] = (
+    lambda mode: (
+        mode.transmitter,
+        mode.mode,
+        [_plain(each.text) for each in mode.figures if each.state == "input"],
+    ),
+    lambda mode: (mode.transmitter, mode.mode, _frequency(mode)),
+    lambda mode: mode.mode and (mode.mode, _frequency(mode)),
+    lambda mode: (mode.transmitter, mode.mode),
+    lambda mode: mode.mode and (mode.transmitter, _frequency(mode)),
+)
+
+
+def _paired(earlier: list[ReviewedMode], later: list[ReviewedMode]) -> list[_Pair]:
+    partner: dict[int, int] = {}
+    for key in _SAME_MODE:
+        taken, free = set(partner.values()), dict[str, list[int]]()
+        for place, mode in enumerate(earlier):
+            if place not in taken and key(mode):
+                free.setdefault(repr(key(mode)), []).append(place)
+        for place, mode in enumerate(later):
+            if place not in partner and (alike := free.get(repr(key(mode)))):
+                partner[place] = alike.pop(0)
+    taken = set(partner.values())
+    pairs: list[_Pair] = [
+        (earlier[partner[at]] if at in partner else None, mode) for at, mode in enumerate(later)
+    ]
+    return pairs + [(mode, None) for place, mode in enumerate(earlier) if place not in taken]
+
+
+def _named(mode: ReviewedMode | None) -> dict[tuple[str, int], ReviewedFigure]:
+    counts: Counter[str] = Counter()
+    found = {}
+    for figure in mode.figures if mode else ():
+        counts[figure.key] += 1
+        found[figure.key, counts[figure.key]] = figure
+    return found
+
+
+def _modes(case: Case) -> list[ReviewedMode]:
+    return modes_of(case.request, case.result) if case.request and case.result else []
+
+
+def _location(figure: ReviewedFigure | None) -> Location | None:
+    return figure.sources[0].location if figure and figure.sources else None
+
+
+def compare(earlier: Case, later: Case) -> Comparison:
+    figures: list[FigureChange] = []
+    # By the pointer and the mode of an earlier figure: itself and its successor.
+    successors: dict[tuple[str, str | None], tuple[ReviewedFigure, ReviewedFigure | None]] = {}
+    had_findings = set()
+    for old_mode, new_mode in _paired(_modes(earlier), _modes(later)):
+        mode, before, after = new_mode or old_mode, _named(old_mode), _named(new_mode)
+        assert mode
+        for key in dict.fromkeys([*after, *before]):
+            old, new = before.get(key), after.get(key)
+            if old and old_mode:
+                successors[old.pointer, old_mode.mode] = old, new
+            if old and new and old.state == "finding":
+                had_findings.add((new.pointer, mode.mode))
+            texts = old.text if old else None, new.text if new else None
+            if _plain(texts[0]) != _plain(texts[1]) and (figure := new or old):
+                is_input = figure.state in ("input", "not_applied")
+                place = new.pointer if new else None, _location(new)
+                figures.append(
+                    FigureChange(mode.transmitter, mode.mode, figure.name, is_input, *texts, *place)
+                )
+    is_read = bool(earlier.result and later.result)
+    return Comparison(
+        earlier.id,
+        earlier.result.verdict if earlier.result else None,
+        later.result.verdict if later.result else None,
+        list(earlier.result.regions) if earlier.result else [],
+        list(later.result.regions) if later.result else [],
+        [*figures, *_other_changes(earlier, later)] if is_read else [],
+        [
+            *(
+                _of_finding(each, successors.get((each.pointer, each.mode)), is_read)
+                for each in earlier.findings
+                if each.in_letter
+            ),
+            *(_of_note(each, earlier, later) for each in earlier.notes if each.in_letter),
+        ],
+        [each.id for each in later.findings if (each.pointer, each.mode) not in had_findings],
+    )
+
+
+def _other_changes(earlier: Case, later: Case) -> Iterator[FigureChange]:
+    def together(case: Case) -> str:
+        regions = case.result.regions.values() if case.result else ()
+        groups = {" + ".join(sorted(group.transmitters)) for region in regions for group in region.groups}
+        return "; ".join(sorted(groups)) or "none"
+
+    if together(earlier) != together(later):
+        yield FigureChange(
+            "Device", None, "Summed radios", True, together(earlier), together(later), None, None
+        )
+
+
+def _of_finding(
+    finding: ReviewedFinding, figures: tuple[ReviewedFigure, ReviewedFigure | None] | None, is_read: bool
+) -> QueryOutcome:
+    outcome: Answer = "not_checked"
+    old, new = figures or (None, None)
+    if old and new and new.state == "agrees":
+        outcome = "inputs_changed" if _plain(old.text) == _plain(new.text) else "corrected"
+    elif new and new.state == "finding":
+        outcome = "still_open"
+    elif old and not new and is_read:
+        outcome = "removed"
+    now = (new.text, new.pointer, _location(new)) if new else (None, None, None)
+    is_answered = outcome in ("corrected", "inputs_changed")
+    return QueryOutcome(finding.id, finding.number, finding.message, outcome, is_answered, *now)
+
+
+def _of_note(note: ReviewedNote, earlier: Case, later: Case) -> QueryOutcome:
+    """Any note of its kind keeps it open, since a message changes with the figures in it."""
+    regions = set(earlier.result.regions) if earlier.result else set()
+    outcome: Answer = "no_longer_raised"
+    if later.result is None or not regions <= set(later.result.regions):
+        outcome = "not_checked"
+    elif any(each.code == note.code for each in later.notes) or (
+        note.code == "not_passed" and later.result.verdict is not Verdict.PASS
+    ):
+        outcome = "still_open"
+    return QueryOutcome(note.id, None, note.message, outcome, outcome == "no_longer_raised")

@@ -1,0 +1,95 @@
+"""The working behind a finding, a mode or a sum, as lines of text."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from rfexposure.figures import ratio_text, significant
+from rfexposure.physics import from_db, to_db
+from rfexposure.quantities import parse_gain, parse_power
+from rfexposure.reports.content.view import View, label, method_title
+from rfexposure.reports.content.working import working_lines
+from rfexposure.results import Finding, GroupResult, Result
+from rfexposure.review.figures import Recomputed, ReviewedMode
+
+# Modes, times their regions. Past it a mode shows its verdicts alone.
+_MOST_WORKINGS = 2000
+
+
+class Workings:
+    def __init__(self, request: Mapping[str, Any], result: Result, modes: Sequence[ReviewedMode]) -> None:
+        self.request, self.modes = request, modes
+        self.regions = {view.rules.id: view for view in View(result, None).regions}
+        self.results = {
+            (name, mode.input): mode for name, view in self.regions.items() for mode in view.result.modes
+        }
+        self.holders = {
+            (figure.pointer, mode.transmitter, mode.mode): place
+            for place, mode in enumerate(modes)
+            for figure in mode.figures
+        }
+
+    def add_to_modes(self) -> None:
+        for count, ((name, place), mode) in enumerate(self.results.items()):
+            lines = working_lines(self.regions[name], mode) if count < _MOST_WORKINGS else []
+            self.modes[place].recomputed.append(Recomputed(name, mode.verdict, lines))
+        for printed, claim in zip(
+            reversed(self.modes), reversed(self.request.get("claims", ())), strict=False
+        ):
+            name = claim["region"].strip().upper()
+            if group := self._group(name, printed.transmitter):
+                printed.recomputed.append(Recomputed(name, group.verdict, _sum_lines(group)))
+
+    def _group(self, region: str, transmitters: str) -> GroupResult | None:
+        wanted = sorted(transmitters.split(" + "))
+        groups = self.regions[region].result.groups
+        return next(
+            (each for each in groups if sorted(" + ".join(each.transmitters).split(" + ")) == wanted), None
+        )
+
+    def of(self, finding: Finding) -> list[str]:
+        if finding.mode is None:
+            group = self._group(finding.region, finding.transmitter)
+            return _sum_lines(group) if group else []
+        place = self.holders.get((finding.pointer, finding.transmitter, finding.mode))
+        mode = None if place is None else self.results.get((finding.region, place))
+        if mode is None:
+            return []
+        if lines := self._conversion(finding):
+            return lines
+        region = self.regions[finding.region]
+        # A figure on the way to the result, such as the EIRP, is named in place of a method.
+        lines = working_lines(region, mode, finding.figure if finding.method == "working" else finding.method)
+        if finding.figure == "min_distance" and mode.min_distance_cm is not None:
+            distance = f"{region.units.distance(mode.min_distance_cm)} {region.units.length}"
+            lines.append(f"The ratio reaches 1 at R = {distance}")
+        return lines
+
+    def _conversion(self, finding: Finding) -> list[str]:
+        """A figure that only restates another in a different unit."""
+        step: Any = self.request
+        for key in finding.pointer.split("/")[1:-1]:
+            step = step[int(key) if isinstance(step, list) else key]
+        if "of" not in step or finding.figure not in ("gain", "power"):
+            return []
+        if finding.figure == "gain":
+            gain_dbi = to_db(parse_gain(step["of"]))
+            return [
+                f"G = {step['of']} = 10^({significant(gain_dbi)} / 10) = {significant(from_db(gain_dbi))}"
+            ]
+        level = parse_power(step["of"])
+        power_mw = level.power_mw * (level.tolerance_factor or 1)
+        return [
+            f"P = {step['of']} = 10^({significant(to_db(power_mw))} / 10) mW = {significant(power_mw)} mW"
+        ]
+
+
+def _sum_lines(group: GroupResult) -> list[str]:
+    ratios = ["no term" if term.ratio is None else significant(term.ratio) for term in group.terms]
+    lines = [
+        f"{label(term.transmitter, term.mode)}, {method_title(term.method)}: {ratio}"
+        for term, ratio in zip(group.terms, ratios, strict=True)
+    ]
+    total = (
+        [] if group.ratio is None else [f"Sum of ratios = {' + '.join(ratios)} = {ratio_text(group.ratio)}"]
+    )
+    return [*lines, *total]

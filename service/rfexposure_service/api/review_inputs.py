@@ -1,0 +1,153 @@
+"""What a reviewer sends: decisions, and corrections of a reading."""
+
+from typing import Any, get_args
+
+from marshmallow import ValidationError, fields, post_load, validate, validates_schema
+
+from rfexposure.intake import limits
+from rfexposure.intake.fields import Choice, Count, Flag, Items, StrictSchema, Text
+from rfexposure.outcomes import Decision
+from rfexposure.quantities import PRINTED_UNITS
+from rfexposure.reading.roles import IGNORED, Role
+from rfexposure.review.case import Ruling
+from rfexposure.review.papers import LETTER_TYPES
+
+COLUMN_ROLES = (IGNORED, *Role)
+COLUMN_UNITS = (
+    *("kHz", "MHz", "GHz", "dB", "dBi", "dBd", "linear", "dBuV/m"),
+    *(
+        unit
+        for base in ("mW", "cm", "W/m2", "V/m", "A/m", "W/kg", "")
+        for unit in PRINTED_UNITS[base]
+        if unit
+    ),
+)
+_UNDO = "Takes back the earlier change here."
+
+
+def _long_text(description: str) -> Text:
+    return Text(description, max_length=limits.MAX_TEXT_LENGTH)
+
+
+class _Commented(StrictSchema):
+    comment = _long_text("For the record. The lab does not see it.")
+
+
+class _OnAReading(_Commented):
+    correction = Text("The `correction` of the review that you saw. If that has changed, the answer is 409.")
+
+
+class ReviewSchema(_OnAReading):
+    """A reviewer's decision on a filing."""
+
+    decision = Choice("decision", get_args(Decision), required=True)
+    message = _long_text("Added to the letter, until the next decision.")
+
+
+class FindingDecisionRequestSchema(_Commented):
+    """A reviewer's decision on a finding or a note."""
+
+    decision = Choice("decision", get_args(Ruling), "`open` takes an earlier decision back.", required=True)
+
+
+class PlaceSchema(StrictSchema):
+    """A location, just as the review or cells.json gives it."""
+
+    page = Count("From 1.", limits.MAX_PAGES)
+    box = Items(fields.Float(), "Left, top, right and bottom.", least=4, most=4)
+    sheet = Text("A worksheet, or a Word file's table.")
+    cell = Text("Such as C7.")
+
+    @post_load
+    def with_a_hashable_box(self, data: dict[str, Any], **_: Any) -> dict[str, Any]:
+        return data | ({"box": tuple(data["box"])} if "box" in data else {})
+
+
+class _Change(StrictSchema):
+    undo = Flag(_UNDO)
+    needed = ""
+
+    @validates_schema
+    def says_what_to_do(self, data: dict[str, Any], **_: Any) -> None:
+        if (self.needed in data) == bool(data.get("undo")):
+            raise ValidationError(f"Give either {self.needed}, or undo: true.")
+
+
+class CellCorrectionSchema(_Change):
+    """Another text for a cell, or for a phrase outside the tables. The file is read again with it."""
+
+    needed = "text"
+    location = fields.Nested(PlaceSchema, required=True)
+    text = _long_text("What it should be read as. A unit in its heading still holds.")
+    was = fields.String(
+        metadata={"description": "Its text in the file. Needed in a Word paragraph of several lines."}
+    )
+
+
+class ColumnCorrectionSchema(_Change):
+    """Another role for a column. The file is read again with it."""
+
+    needed = "role"
+    location = fields.Nested(PlaceSchema, required=True)
+    role = Choice("role", COLUMN_ROLES)
+    unit = Choice("unit", COLUMN_UNITS, "For its bare numbers. Default: that of its heading.")
+
+
+class FieldCorrectionSchema(_Change):
+    """Another value for one field of the request, whatever the file says."""
+
+    needed = "value"
+    pointer = fields.String(
+        required=True,
+        validate=validate.Regexp(
+            r"^(/[a-z0-9_]{1,40}){1,8}$", error="Write it like /transmitters/0/modes/1/gain."
+        ),
+    )
+    value = fields.Raw(
+        allow_none=True, metadata={"description": "As a request has it. Null removes the field."}
+    )
+
+
+def _changes(schema: type[StrictSchema], description: str) -> Items:
+    return Items(fields.Nested(schema), description, most=limits.MAX_CHANGES)
+
+
+def _object(description: str, **options: Any) -> fields.Dict:
+    return fields.Dict(metadata={"description": description}, **options)
+
+
+class CorrectionSchema(_OnAReading):
+    """Changes to the reading. They add to those that are in force."""
+
+    cells = _changes(CellCorrectionSchema, "Figures that were misread.")
+    columns = _changes(ColumnCorrectionSchema, "Columns that were misunderstood.")
+    set = _object(
+        "What the document lacks, such as `frequency`, `regions` or `simultaneous`. Null takes one back."
+    )
+    request = _object("The whole filing, keyed in. It replaces the reading and all earlier changes.")
+    pages = _object(
+        "With `request`: for a pointer into it, the page that its figures stand on.",
+        keys=fields.String(validate=validate.Length(max=limits.MAX_NAME_LENGTH)),
+        values=Count("From 1.", limits.MAX_PAGES),
+        validate=validate.Length(max=limits.MAX_MODES),
+    )
+    reset = Flag("Starts again from the original reading.")
+    values = _changes(FieldCorrectionSchema, "Fields of the request.")
+
+    @validates_schema
+    def changes_something(self, data: dict[str, Any], **_: Any) -> None:
+        if (
+            not any(data.get(key) for key in ("cells", "columns", "set", "values", "reset"))
+            and "request" not in data
+        ):
+            raise ValidationError("Nothing is changed. Give cells, columns, set, values, request or reset.")
+        if "pages" in data and "request" not in data:
+            raise ValidationError("These go with a keyed request. Send that too.", "pages")
+
+
+class ChangesSinceQuery(StrictSchema):
+    since = Text("The earlier filing's id. Default: the likeliest of `earlier`.")
+
+
+class LettersQuery(StrictSchema):
+    letters = Choice("format", LETTER_TYPES, "The letters' format. Default: pdf.")

@@ -1,0 +1,100 @@
+"""What the API says about a filing under review."""
+
+from typing import Annotated, Any
+
+from msgspec import Meta, Struct
+
+from rfexposure.outcomes import Failure, Outcome, TriageRow
+from rfexposure.results import Result
+from rfexposure.review.case import Case, CorrectionView, ReviewedFinding, ReviewedNote, ReviewView
+from rfexposure.review.changes import Changes
+from rfexposure.review.figures import ReviewedMode, modes_of
+from rfexposure.review.revisions import Comparison
+from rfexposure.review.workings import Workings
+from rfexposure_service.api.views import AssessmentSummary
+
+
+class ReviewList(Struct):
+    """Oldest first. The last one stands, unless the reading has been corrected since."""
+
+    items: list[ReviewView]
+
+
+class CorrectionList(Struct):
+    """Oldest first. The last one that is applied is in force."""
+
+    items: list[CorrectionView]
+
+
+class FilingReview(Struct, kw_only=True):
+    """A filing as it reads with its corrections, and what has been decided about it."""
+
+    assessment: Annotated[
+        AssessmentSummary, Meta(description="Its own verdict is that of the original reading.")
+    ]
+    correction: Annotated[str, Meta(description="The id of the correction in force; empty for none.")]
+    row: Annotated[TriageRow, Meta(description="The reading in force, in brief.")]
+    request: dict[str, Any] | None
+    result: Result | None
+    error: Failure | None
+    findings: list[ReviewedFinding]
+    notes: list[ReviewedNote]
+    modes: list[ReviewedMode]
+    changes: Changes
+    corrections: list[CorrectionView]
+    reviews: list[ReviewView]
+
+
+class EarlierFiling(Struct):
+    """A filing that was submitted before, under the same name."""
+
+    assessment: AssessmentSummary
+    shares: Annotated[list[str], Meta(description="`fcc_id`, `report_number` or both.")]
+
+
+class RevisionView(Struct):
+    """What has changed since an earlier report."""
+
+    earlier: Annotated[list[EarlierFiling], Meta(description="The likeliest first.")]
+    comparison: Annotated[Comparison | None, Meta(description="Null if no earlier filing is a likely one.")]
+
+
+class CallerView(Struct):
+    """Who is asking."""
+
+    tenant: str
+    actor: str
+    role: str
+    name: str
+    has_archive: Annotated[bool, Meta(description="Without one, nothing can be corrected or decided.")]
+
+
+class ColumnChoices(Struct):
+    """What a column can be read as."""
+
+    roles: list[str]
+    units: list[str]
+
+
+def filing_review(summary: AssessmentSummary, case: Case, changes: Changes, position: int) -> FilingReview:
+    modes, reference = [], case.result.reference if case.result else case.reference
+    if case.request and case.result:
+        modes = modes_of(case.request, case.result)
+        workings = Workings(case.request, case.result, modes)
+        workings.add_to_modes()
+        for finding in case.findings:
+            finding.working = workings.of(finding)
+    return FilingReview(
+        assessment=summary,
+        correction=case.correction,
+        row=TriageRow.of(position, Outcome(0, reference, case.result, case.error, file=case.file)),
+        request=case.request,
+        result=case.result,
+        error=case.error,
+        findings=case.findings,
+        notes=case.notes,
+        modes=modes,
+        changes=changes,
+        corrections=list(case.corrections),
+        reviews=list(case.reviews),
+    )

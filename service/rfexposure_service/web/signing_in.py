@@ -1,0 +1,121 @@
+"""Signing in on the page through the OIDC issuer, by authorization code with PKCE.
+
+The page may connect only to this service, so the service redeems the code for it. Nothing is stored here, and there
+is no cookie: the page keeps its state and its tokens in its own tab.
+"""
+
+import base64
+import hashlib
+import secrets
+import threading
+from typing import Any
+from urllib.parse import quote_plus, urlencode
+
+import msgspec
+import urllib3
+from flask import Blueprint, Response
+
+from rfexposure.errors import InputError
+from rfexposure.intake.fields import StrictSchema, Text
+from rfexposure_service.api import inputs, views
+from rfexposure_service.api.context import context
+from rfexposure_service.api.oidc import MOST_BYTES, Issuer, issuer_unavailable
+from rfexposure_service.api.problems import RETRY_SOON, ProblemError, unauthorized
+
+signing_in = Blueprint("signing_in", __name__)
+
+# Anyone can ask, and each request holds a thread while the issuer answers.
+_REDEEMING = threading.BoundedSemaphore(4)
+_LONGEST_TOKEN = 16_000
+
+
+class _StartSchema(StrictSchema):
+    redirect_uri = Text("The page's address.", max_length=2000, blank=False, required=True)
+
+
+class _GrantSchema(StrictSchema):
+    code = Text("From the issuer.", max_length=_LONGEST_TOKEN)
+    code_verifier = Text("From the start of the sign-in.")
+    redirect_uri = Text("The page's address.", max_length=2000)
+    refresh_token = Text("In place of the other three.", max_length=_LONGEST_TOKEN)
+
+
+class _Tokens(msgspec.Struct):
+    access_token: str | None = None
+    id_token: str | None = None
+    refresh_token: str | None = None
+    error: str | None = None
+
+
+def _issuer() -> Issuer:
+    if (issuer := context().access.issuer) is None:
+        raise ProblemError(404, "not-found", "No OIDC issuer is configured. Sign in with an API key.")
+    return issuer
+
+
+def _client_id(issuer: Issuer) -> str:
+    return issuer.settings.oidc_client_id or issuer.settings.oidc_audience or ""
+
+
+@signing_in.get("/sign-in")
+def offer() -> Response:
+    issuer = context().access.issuer
+    return views.respond({"issuer": issuer and issuer.url})
+
+
+@signing_in.post("/sign-in/start")
+def start() -> Response:
+    """The issuer itself checks that the address to return to is one of this client's."""
+    issuer, state, verifier = _issuer(), secrets.token_urlsafe(24), secrets.token_urlsafe(48)
+    parameters = inputs.read_body(_StartSchema()) | {
+        "response_type": "code",
+        "client_id": _client_id(issuer),
+        "scope": issuer.settings.oidc_scope,
+        "state": state,
+        "code_challenge": base64.urlsafe_b64encode(hashlib.sha256(verifier.encode()).digest()).rstrip(b"="),
+        "code_challenge_method": "S256",
+    }
+    address = issuer.endpoints()[0]
+    url = f"{address}{'&' if '?' in address else '?'}{urlencode(parameters)}"
+    return views.respond({"url": url, "state": state, "code_verifier": verifier})
+
+
+@signing_in.post("/sign-in/token")
+def token() -> Response:
+    issuer, grant = _issuer(), inputs.read_body(_GrantSchema())
+    if grant.keys() not in ({"refresh_token"}, {"code", "code_verifier", "redirect_uri"}):
+        raise InputError.at("", "Send code, code_verifier and redirect_uri, or refresh_token alone.")
+    if not _REDEEMING.acquire(blocking=False):
+        raise ProblemError(429, "too-many-sign-ins", "Too many people are signing in. Try again.", RETRY_SOON)
+    try:
+        tokens = _redeemed(issuer, grant)
+    finally:
+        _REDEEMING.release()
+    refusals = []
+    # Some issuers' access tokens are opaque, or for another audience. Then the ID token may serve.
+    for bearer in filter(None, (tokens.access_token, tokens.id_token)):
+        try:
+            issuer.identify(bearer)
+            return views.respond({"token": bearer, "refresh_token": tokens.refresh_token})
+        except ProblemError as refusal:
+            refusals.append(refusal)
+    no_token = unauthorized(f"The issuer refused the sign-in: {(tokens.error or 'it gave no token')[:100]}.")
+    raise max(refusals, key=lambda refusal: refusal.status, default=no_token)
+
+
+def _redeemed(issuer: Issuer, grant: dict[str, Any]) -> _Tokens:
+    form = grant | {"grant_type": "authorization_code" if "code" in grant else "refresh_token"}
+    headers = {"Content-Type": "application/x-www-form-urlencoded", "Accept": "application/json"}
+    if secret := issuer.settings.oidc_client_secret:  # RFC 6749, 2.3.1
+        headers |= urllib3.make_headers(basic_auth=f"{quote_plus(_client_id(issuer))}:{quote_plus(secret)}")
+    else:
+        form["client_id"] = _client_id(issuer)
+    try:
+        with issuer.http.request(
+            "POST", issuer.endpoints()[1], body=urlencode(form), headers=headers, preload_content=False
+        ) as response:
+            if response.status >= 500:
+                raise issuer_unavailable()
+            return msgspec.json.decode(response.read(MOST_BYTES), type=_Tokens)
+    except (urllib3.exceptions.HTTPError, ValueError):
+        raise issuer_unavailable() from None

@@ -1,0 +1,65 @@
+// Answering what the reader asked, and supplying what a document lacks.
+import { bound, button, checkboxes, field, fill, form, h } from "./dom.js";
+
+const inputsOf = (review) => review.modes.flatMap(({ figures }) => figures);
+
+/** The ways to settle a note, if a reviewer can. */
+export function answers(desk, { code }) {
+  const remove = (text, pointers) => h("div", { class: "bar" }, button(text, () => desk.correct({ values: pointers.map((pointer) => ({ pointer, value: null })) })));
+  const doubts = new Set(inputsOf(desk.review).map(({ pointer }) => pointer).filter((pointer) => pointer.endsWith("_in_doubt")));
+  if (!desk.mayCorrect) return null;
+  if (code === "input_in_doubt") return remove("The assessed inputs are the right ones", [...doubts]);
+  if (code === "open_question") return remove("This is settled: nothing is missing", ["/open_question"]);
+  return ["simultaneous_unknown", "no_simultaneous_assessment"].includes(code) && togetherForm(desk);
+}
+
+/** A sheet that names no transmitters is one transmitter, whose modes name their radios. */
+export function radiosOf({ request, result }) {
+  const ids = [...new Set(result.inputs.map(({ transmitter }) => transmitter))];
+  const unsummed = request.transmitters.flatMap(({ modes = [] }) => modes.map((mode) => mode.unsummed_radio)).filter(Boolean);
+  return ids.length > 1 ? ids : [...new Set(unsummed)];
+}
+
+export function togetherForm(desk) {
+  const { request, result, changes } = desk.review;
+  const radios = radiosOf(desk.review);
+  const groups = structuredClone(request.simultaneous?.length ? request.simultaneous : [request.simultaneous ? [] : radios]);
+  const options = Object.fromEntries(radios.map((radio) => [radio, radio]));
+  const list = h("div");
+  const draw = () => fill(list, groups.map((group, place) => h("div", { class: "choices", role: "group", "aria-label": `Group ${place + 1}` }, h("b", {}, `Group ${place + 1}`), checkboxes(group, options))));
+  const isRead = result.reading && !changes.request;
+  const send = (value) => desk.correct(isRead ? { set: { simultaneous: value } } : { values: [{ pointer: "/simultaneous", value }] });
+  function sendChosen() {
+    const chosen = groups.filter((group) => group.length > 1);
+    return chosen.length ? send(chosen) : desk.complain({ message: "Tick at least two radios, or say that none send together." });
+  }
+  draw();
+  return h("fieldset", {}, h("legend", {}, "Which radios send together"), list, h("div", { class: "bar" },
+    button("These send together", sendChosen),
+    button("None send together", () => send([])),
+    button("Add group", () => { groups.push([]); draw(); }),
+  ));
+}
+
+export function supplyForm(desk) {
+  const typed = {};
+  function submit() {
+    const set = Object.fromEntries(Object.entries(typed).filter(([, text]) => text.trim()));
+    return Object.keys(set).length ? desk.correct({ set }) : desk.complain({ message: "Fill in at least one field." });
+  }
+  const text = (label, key, example) => field(label, bound(typed, key, { placeholder: example && `e.g. ${example}` }));
+  return form(submit,
+    h("p", { class: "muted" }, "These count wherever the document gives none of its own."),
+    h("div", { class: "fields" },
+      text("Frequency", "frequency", "2440 MHz"),
+      text("Distance", "distance", "20 cm"),
+      text("Gain", "gain", "2 dBi"),
+      text("Tune-up", "tolerance", "1 dB"),
+      field("Rule", bound(typed, "regions", { options: { "": "", ...desk.ruleNames } })),
+      text("Device name", "device.name"),
+      text("FCC ID", "device.fcc_id"),
+      text("Report number", "reference"),
+    ),
+    h("div", { class: "bar" }, h("button", {}, "Supply and run again")),
+  );
+}

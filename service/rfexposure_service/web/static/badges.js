@@ -1,0 +1,28 @@
+// How far a filing is checked, and reviewed. Each state has its own words, sign and border as well as its colour.
+import { h, sign } from "./dom.js";
+
+const CHECKING = {
+  verified: ["●", "Verified"],
+  findings: ["▲", "Findings"],
+  "partly checked": ["◐", "Partly checked"],
+  "nothing checked": ["○", "Nothing checked"],
+  "not read": ["⊘", "Not read"],
+};
+const DECISIONS = { cleared: ["✓", "Cleared"], queried: ["✉", "Queried"] };
+
+const badge = (kind, [mark, text]) => h("span", { class: `badge ${kind.replace(" ", "-")}` }, sign(mark), text);
+
+/** `row` is a row of the triage. */
+export function checking({ audit, checked, unchecked }) {
+  return [
+    audit && badge(audit, CHECKING[audit]),
+    checked + unchecked > 0 && [" ", h("span", { class: "coverage" }, `${checked} of ${checked + unchecked} figures checked`)],
+  ];
+}
+
+export function reviewing(review) {
+  return [
+    review?.decision ? badge(review.decision, DECISIONS[review.decision]) : h("span", { class: "muted" }, "Not decided"),
+    review?.is_corrected && [" ", badge("corrected", ["✎", "Reading corrected"])],
+  ];
+}

@@ -1,0 +1,304 @@
+// One filing under review: the original on the left, and our reading on the right. Selecting either selects the other.
+import { radiosOf, supplyForm, togetherForm } from "./answers.js";
+import { constant, follow, json, post, regions, rendered } from "./api.js";
+import { checking, reviewing } from "./badges.js";
+import { triageOrder } from "./batch.js";
+import { decisionBar, doubtsAboutClearing, paperButtons } from "./decision.js";
+import { baseName, button, failure, fill, h, status } from "./dom.js";
+import { editor } from "./editor.js";
+import { keyingForm } from "./keying.js";
+import { marksOf } from "./marks.js";
+import { Original, placeKey, reveal } from "./original.js";
+import { findingCard, noteCard, shortcut } from "./points.js";
+import { assumptionsSection, correctionsSection, modesSection, uncheckedSection } from "./reading.js";
+import { drawRevision } from "./revision.js";
+
+const NO_OUTLINE = { pages: [], blocks: [], columns: [] };
+const LEGEND = { input: "Input", agrees: "Agrees", finding: "Finding", unchecked: "Not checked" };
+
+export async function deskPage(view, signal, id) {
+  const path = `/v1/assessments/${id}`;
+  const [batch, index] = id.split("-");
+  const [caller, ruleNames, columnChoices] = await Promise.all([constant("/v1/me"), regions(), constant("/v1/column-roles")]);
+  await follow(path, signal, () => fill(view, h("p", { role: "status" }, "Waiting for the result…")));
+  const order = index ? await triageOrder(batch, signal) : { ids: [] };
+  const mayDecide = caller.has_archive && ["review", "admin"].includes(caller.role);
+  const desk = new Desk({ id, path, signal, caller, ruleNames, columnChoices, order, mayDecide, batch: index && batch });
+  await desk.open(view);
+}
+
+class Desk {
+  queue = Promise.resolve();
+  comments = {}; // typed but not yet sent, by point
+  typed = {};
+  outline = NO_OUTLINE;
+  cells = new Map();
+  targets = new Map(); // what can be selected on the right, by id
+
+  constructor(given) {
+    Object.assign(this, given, { mayCorrect: given.mayDecide && Boolean(given.batch) });
+    this.original = new Original(this.path, this.signal, (key) => this.selectPlace(key));
+    for (const part of ["head", "editor", "revision", "body", "trouble", "decision", "papers"]) this[part] = h("div", { class: part });
+    this.right = h("div", { class: "scroller", role: "region", "aria-label": "Our reading" }, this.revision, this.body);
+    this.said = h("p", { role: "status", class: "unseen" });
+  }
+
+  async open(view) {
+    this.review = await json(`${this.path}/review`, { signal: this.signal });
+    const legend = Object.entries(LEGEND).map(([state, text]) => h("span", {}, h("i", { class: `place ${state}` }), text));
+    fill(view, h("div", { class: "desk" },
+      this.head,
+      h("section", { class: "pane left" }, h("div", { class: "legend" }, legend, this.original.zoomButtons), this.original.element, this.editor),
+      h("section", { class: "pane right" }, this.right, h("footer", {}, this.trouble, this.decision, this.papers)),
+      this.said,
+    ));
+    window.addEventListener("keydown", (event) => this.pressed(event), { signal: this.signal });
+    this.selected = this.points[0] && { id: this.points[0].id };
+    this.draw();
+    await this.loadOriginal();
+  }
+
+  get points() { return [...this.review.findings, ...this.review.notes]; }
+
+  get fileName() { return baseName(this.review.assessment.file); }
+
+  async loadOriginal() {
+    const { correction } = this.review;
+    drawRevision(this, this.revision);
+    try {
+      const outline = await (await rendered(`${this.path}/cells.json`, this.signal)).json();
+      if (correction !== this.review.correction) return;
+      this.outline = { ...outline, hasFile: true };
+      const cells = outline.blocks.flatMap(({ rows }) => rows.flatMap((row) => row.cells));
+      this.cells = new Map(cells.map((cell) => [placeKey(cell.location), cell]));
+      this.original.show(outline, marksOf(this.review));
+    } catch (error) {
+      if (error.name === "AbortError") return;
+      this.original.say(error.status === 404 ? h("p", { class: "empty" }, error.message) : failure(error));
+    }
+    fill(this.papers, paperButtons(this));
+    if (this.selected) this.showOnOriginal();
+    else this.original.select(this.review.modes.flatMap(({ figures }) => figures).findLast(({ sources }) => sources.length)?.sources.map(({ location }) => ({ page: location.page })) ?? []);
+  }
+
+  draw() {
+    const { assessment, result, row } = this.review;
+    const name = row.device || row.reference || this.fileName || "Filing";
+    const place = this.order.ids.indexOf(this.id);
+    document.title = `${name} · rfexposure`;
+    fill(this.head,
+      h("div", { class: "about" },
+        h("h1", {}, name),
+        h("p", { class: "muted" }, [row.fcc_id && `FCC ID ${row.fcc_id}`, row.reference, ...row.regions.map((id) => this.ruleNames[id]), this.fileName].filter((text) => text && text !== name).join(" · ")),
+      ),
+      h("div", { class: "state" }, result && status(result.verdict), checking(row), reviewing(assessment.review)),
+      this.batch && h("nav", { "aria-label": "Filings" },
+        shortcut("Triage", "t", () => this.go(null)),
+        place >= 0 && [
+          shortcut("Previous filing", "p", () => this.go(-1), { disabled: place === 0 }),
+          h("span", { class: "muted" }, `${this.order.offset + place + 1} of ${this.order.total}`),
+          shortcut("Next filing", "n", () => this.go(1)),
+        ],
+      ),
+    );
+    fill(this.decision, decisionBar(this));
+    if (this.isKeying) return;
+    const { scrollTop } = this.right;
+    this.targets.clear();
+    fill(this.body, result ? this.readingParts() : this.unreadParts());
+    this.right.scrollTop = scrollTop;
+    if (this.targets.has(this.selected?.id)) this.select(this.selected);
+    else if (this.selected?.id) this.select(null);
+  }
+
+  readingParts() {
+    const { findings, notes, changes, result } = this.review;
+    const mayReread = this.mayCorrect && result.reading && !changes.request;
+    return [
+      h("div", { class: "bar" }, h("h2", {}, "Queries for the lab"), this.points.length > 1 && [
+        shortcut("Previous", "k", () => this.step(-1), { "aria-label": "Previous finding" }),
+        shortcut("Next", "j", () => this.step(1), { "aria-label": "Next finding" }),
+      ]),
+      !findings.length && h("p", {}, this.review.row.checked ? "No finding: every figure that was checked follows from the inputs." : "No printed figure could be checked, so nothing is verified."),
+      findings.map((finding) => findingCard(this, finding)),
+      notes.map((note, place) => noteCard(this, note, findings.length + place + 1)),
+      h("div", { class: "bar" }, h("h2", {}, "Our reading and recomputation"), !this.review.assessment.review?.is_corrected && h("a", { href: `#/assessments/${this.id}` }, "Full report")),
+      this.mayCorrect && h("p", { class: "muted" }, "If something is misread, select it on either side and correct it under the original (e)."),
+      assumptionsSection(this.review),
+      modesSection(this),
+      uncheckedSection(this),
+      this.mayCorrect && radiosOf(this.review).length > 1 && h("details", { class: "mode" }, h("summary", {}, "Say which radios send together"), togetherForm(this)),
+      mayReread && h("details", { class: "mode" }, h("summary", {}, "Supply what the document lacks"), supplyForm(this)),
+      this.mayCorrect && h("div", { class: "bar" }, button(changes.request ? "Change the keyed figures" : "Key in the figures instead", () => this.keyIn())),
+      correctionsSection(this),
+    ];
+  }
+
+  unreadParts() {
+    const { error, notes } = this.review;
+    return [
+      h("h2", {}, "This filing was not read"),
+      error && failure(error),
+      this.mayCorrect && [
+        h("div", { class: "bar" }, button("Key in the figures", () => this.keyIn(), { class: "primary" }), h("span", { class: "muted" }, "or select a cell of the original to correct it.")),
+        h("details", { class: "mode", open: error?.errors?.some(({ pointer }) => pointer) }, h("summary", {}, "Supply what the document lacks"), supplyForm(this)),
+      ],
+      h("h2", {}, "Queries for the lab"),
+      notes.map((note, place) => noteCard(this, note, place + 1)),
+      correctionsSection(this),
+    ];
+  }
+
+  async keyIn() {
+    const form = await keyingForm(this, () => {
+      this.isKeying = false;
+      this.selected = this.points[0] && { id: this.points[0].id };
+      this.draw();
+    });
+    this.select(null);
+    this.isKeying = true;
+    this.targets.clear();
+    fill(this.body, form);
+    form.querySelector("input").focus();
+  }
+
+  register(id, element, places, label, figure) {
+    this.targets.set(id, { id, element, places, label, figure });
+  }
+
+  /** `selected` names something on the right by its id, a place of the original, or both. */
+  select(selected, reveals = true) {
+    this.targets.get(this.selected?.id)?.element.removeAttribute("aria-current");
+    this.selected = selected;
+    const { element } = this.targets.get(selected?.id) ?? {};
+    element?.setAttribute("aria-current", "true");
+    if (element && reveals) {
+      element.closest("details")?.setAttribute("open", "");
+      if (getComputedStyle(this.right).overflowY === "visible") element.scrollIntoView({ block: "nearest" });
+      else reveal(this.right, element);
+    }
+    this.showOnOriginal();
+  }
+
+  showOnOriginal() {
+    const { places = [], label, figure, id } = this.targets.get(this.selected?.id) ?? {};
+    const shown = this.selected?.place ? [this.selected.place] : places;
+    // While findings are being confirmed the page needs the room, so the editor waits to be asked for.
+    const isWanted = this.mayCorrect && (this.selected?.isEditing || !this.points.some((point) => point.id === id));
+    fill(this.editor, isWanted && editor(this, shown[0], figure));
+    this.original.select(shown, label);
+  }
+
+  selectPlace(key) {
+    const holders = [...this.targets.values()].filter(({ places }) => places.some((place) => placeKey(place) === key));
+    const place = this.cells.get(key)?.location ?? this.original.marks.get(key).location;
+    const isAgain = placeKey(this.selected?.place) === key;
+    this.select({ id: (holders.find(({ id }) => id === this.selected?.id) ?? holders[0])?.id, place, isEditing: isAgain });
+  }
+
+  step(by) {
+    const { points } = this;
+    const at = points.findIndex(({ id }) => id === this.selected?.id);
+    const next = points[at < 0 ? 0 : Math.min(Math.max(at + by, 0), points.length - 1)];
+    if (!next || this.isKeying) return;
+    this.select({ id: next.id });
+    this.targets.get(next.id).element.focus({ preventScroll: true });
+  }
+
+  /** Past the last filing, or with no step, back to the triage. */
+  go(by) {
+    const at = this.order.ids.indexOf(this.id);
+    const next = by && at >= 0 && this.order.ids[at + by];
+    if (this.batch && !this.signal.aborted && (next || by !== -1)) location.hash = next ? `#/filings/${next}` : `#/batches/${this.batch}`;
+  }
+
+  complain(error) {
+    fill(this.trouble, failure({ ...error, message: error.message, heading: "Nothing was changed:" }));
+  }
+
+  /** Acts run in the order of the keys that were pressed. After a failure, those that were typed ahead are dropped. */
+  act(action, onError = (error) => this.complain(error)) {
+    const { failures } = this;
+    this.queue = this.queue.then(async () => {
+      if (failures !== this.failures || this.signal.aborted) return false;
+      fill(this.trouble);
+      this.head.parentElement.setAttribute("aria-busy", "true");
+      try {
+        await action();
+        return true;
+      } catch (error) {
+        this.failures = {};
+        if (error.name !== "AbortError") onError(error);
+        if ([404, 409].includes(error.status)) await this.reload().catch(() => {});
+        return false;
+      } finally {
+        this.head.parentElement.removeAttribute("aria-busy");
+      }
+    });
+    return this.queue;
+  }
+
+  async reload() {
+    const before = this.review.correction;
+    do this.review = await json(`${this.path}/review`, { signal: this.signal });
+    while (this.review.corrections.some((each) => each.status === "pending") && await new Promise((resume) => { setTimeout(resume, 1000, true); }));
+    this.draw();
+    if (before !== this.review.correction) await this.loadOriginal();
+  }
+
+  rule(decision) {
+    return this.act(async () => {
+      const point = this.points.find(({ id }) => id === this.selected?.id);
+      if (!point) throw new Error("Select a finding or a note first.");
+      await post(`${this.path}/findings/${point.id}`, { decision, comment: this.comments[point.id] });
+      await this.reload();
+      this.said.textContent = `Point ${this.points.findIndex(({ id }) => id === point.id) + 1} is ${decision}.`;
+      if (this.selected?.id === point.id) this.step(decision === "open" ? 0 : 1);
+    });
+  }
+
+  decide(decision) {
+    return this.act(async () => {
+      const { comment = "", message } = this.typed;
+      const doubts = decision === "cleared" ? doubtsAboutClearing(this.review) : !message.trim() && !this.points.some((each) => each.in_letter) && "Its letter would hold no query.";
+      if (doubts && !window.confirm(`${doubts} Mark it ${decision} all the same?`)) return;
+      await post(`${this.path}/reviews`, { decision, comment, message, correction: this.review.correction });
+      this.typed = {};
+      await this.reload();
+      this.said.textContent = `The filing is ${decision}.`;
+    });
+  }
+
+  correct(changes, onError) {
+    return this.act(async () => {
+      fill(this.trouble, h("progress", { "aria-label": "Reading it again" }));
+      const { id } = await post(`${this.path}/corrections`, { ...changes, correction: this.review.correction }).finally(() => fill(this.trouble));
+      await this.reload();
+      const made = this.review.corrections.find((each) => each.id === id);
+      if (made.status === "refused") throw Object.assign(new Error(made.error.detail), { errors: made.error.errors });
+      this.said.textContent = "The filing has been read again.";
+    }, onError);
+  }
+
+  pressed(event) {
+    const isTyping = event.target.matches("input:not([type=checkbox]), select, textarea");
+    if (event.key === "Escape" && isTyping) event.target.blur();
+    if (isTyping || this.isKeying || event.ctrlKey || event.metaKey || event.altKey) return;
+    const inTurn = (move) => () => this.act(move);
+    const moves = {
+      j: inTurn(() => this.step(1)), k: inTurn(() => this.step(-1)),
+      n: inTurn(() => this.go(1)), p: inTurn(() => this.go(-1)), t: inTurn(() => this.go(null)),
+      "+": () => this.original.zoomBy(1), "-": () => this.original.zoomBy(-1),
+    };
+    const acts = {
+      a: () => this.rule("accepted"), d: () => this.rule("dismissed"), u: () => this.rule("open"),
+      c: () => this.decide("cleared"), q: () => this.decide("queried"),
+      m: () => (this.targets.get(this.selected?.id)?.element.querySelector(".comment") ?? this.decision.querySelector(".comment")).focus(),
+      e: () => { this.select({ ...this.selected, isEditing: true }); this.editor.querySelector("input")?.select(); },
+    };
+    const action = moves[event.key] ?? (this.mayDecide && !event.repeat && acts[event.key]);
+    if (!action) return;
+    event.preventDefault();
+    action();
+  }
+}

@@ -1,0 +1,126 @@
+// Keying in the figures of a scan, beside its picture.
+import { constant } from "./api.js";
+import { bound, button, field, fill, form, h, words } from "./dom.js";
+import { emptyRow, fromRequest, POWER_KINDS, toRequest } from "./draft.js";
+import { fault } from "./grid.js";
+
+// The key in a row, the label, and an example.
+const FIELDS = [
+  ["transmitter", "Transmitter", "Wi-Fi"], ["name", "Mode"], ["frequency", "Frequency", "2440 MHz"], ["level", "Power", "20 dBm"],
+  ["kind", "Power is"], ["tolerance", "Tune-up", "1 dB"], ["gain", "Gain", "2 dBi"], ["duty_cycle", "Duty cycle", "100 %"],
+  ["value", "Printed result", "0.0315 mW/cm2"], ["limit", "Printed limit", "1 mW/cm2"], ["page", "Page"],
+];
+const PLAIN_CLAIM = ["region", "method", "value", "limit"];
+
+/** What was keyed in before, with each mode's one printed result moved into its row. */
+function draftOf({ changes, request, assessment }) {
+  const { reference = assessment.reference, device } = request ?? {};
+  const draft = fromRequest(structuredClone(changes.request ?? { reference, device, regions: [], transmitters: [] }));
+  const pages = Object.values(changes.pages);
+  draft.rows.forEach((row, place) => {
+    const [claim, ...more] = row.extra.claims ?? [];
+    if (pages.length === draft.rows.length) row.page = String(pages[place]);
+    if (!claim || more.length || draft.regions.length > 1 || Object.keys(claim).some((key) => !PLAIN_CLAIM.includes(key))) return;
+    Object.assign(row, { value: claim.value, limit: claim.limit });
+    draft.method = claim.method;
+    delete row.extra.claims;
+  });
+  return Object.assign(draft, { rule: draft.regions[0] ?? "" });
+}
+
+function correctionOf(draft) {
+  const regions = draft.regions.includes(draft.rule) ? draft.regions : [draft.rule].filter(Boolean);
+  const { request, rowAt } = toRequest({ ...draft, regions });
+  const pages = {};
+  request.transmitters.forEach((transmitter, number) => (transmitter.modes ?? [transmitter]).forEach((mode, place) => {
+    const pointer = `/transmitters/${number}${transmitter.modes ? `/modes/${place}` : ""}`;
+    const row = rowAt.get(pointer);
+    const printed = Object.entries({ value: row.value?.trim(), limit: row.limit?.trim() }).filter(([, text]) => text);
+    if (printed.length && draft.rule) mode.claims = [{ region: draft.rule, method: draft.method, ...Object.fromEntries(printed) }];
+    if (row.page?.trim()) pages[pointer] = Number(row.page) || row.page;
+  }));
+  return { body: { request, pages }, rowAt };
+}
+
+export async function keyingForm(desk, close) {
+  const { regions } = await constant("/v1/regions");
+  const storedAs = `keying ${desk.id}`;
+  const draft = JSON.parse(sessionStorage.getItem(storedAs)) ?? draftOf(desk.review);
+  const controls = new Map(); // by the draft or one of its rows, and key
+  const [rows, method] = [h("div"), h("div")];
+  const control = (holder, state, key, label, options) => {
+    const input = bound(state, key, options);
+    controls.set(holder, { ...controls.get(holder), [key]: input });
+    return field(label, input);
+  };
+  const add = (like) => {
+    const { frequency, kind, tolerance, gain, limit } = like ?? {};
+    draft.rows.push({ ...emptyRow(), ...(like && { frequency, kind, tolerance, gain, limit }), page: String(desk.original.pageInView || "") });
+  };
+  function drawRows() {
+    if (!draft.rows.length) add();
+    fill(rows, draft.rows.map((row, place) => h("fieldset", { class: "keyed" },
+      h("legend", {}, `Row ${place + 1}`),
+      h("div", { class: "fields" },
+        FIELDS.map(([key, label, example]) => control(row, row, key, label, key === "kind" ? { options: POWER_KINDS } : { placeholder: place && key === "transmitter" ? "as above" : example && `e.g. ${example}` })),
+        draft.rows.length > 1 && button("Remove row", () => { draft.rows.splice(place, 1); drawRows(); }),
+      ),
+    )));
+  }
+  function drawMethod() {
+    const { methods = [] } = regions.find(({ id }) => id === draft.rule) ?? {};
+    if (!methods.includes(draft.method)) draft.method = ["kdb447498_v06", "power_density"].find((each) => methods.includes(each));
+    fill(method, control(draft, draft, "method", "Method of the printed results", { options: Object.fromEntries(methods.map((each) => [each, words(each)])) }));
+  }
+  function showFaults({ errors = [] }, rowAt) {
+    return errors.filter(({ pointer, detail }) => {
+      const [, mode] = /^\/request(\/transmitters\/\d+(?:\/modes\/\d+)?)/.exec(pointer) ?? [];
+      const last = pointer.split("/").at(-1);
+      const key = last in POWER_KINDS ? "level" : { regions: "rule", id: "transmitter" }[last] ?? last;
+      const input = controls.get(rowAt.get(mode))?.[key] ?? controls.get(draft)[key];
+      input?.after(fault(input, detail));
+      return !input;
+    });
+  }
+  async function submit() {
+    for (const old of element.querySelectorAll(".fault")) old.remove();
+    for (const input of element.querySelectorAll("[aria-invalid]")) input.removeAttribute("aria-invalid");
+    const { body, rowAt } = correctionOf(draft);
+    const isDone = await desk.correct(body, (error) => {
+      const elsewhere = showFaults(error, rowAt);
+      element.querySelector("[aria-invalid]")?.focus();
+      if (elsewhere.length || !error.errors?.length) desk.complain({ message: error.message, errors: elsewhere });
+    });
+    if (isDone) leave();
+  }
+  function leave() {
+    sessionStorage.removeItem(storedAs);
+    close();
+  }
+  const together = { all: "All of them", none: "None", ...(draft.together === "groups" && { groups: "As before" }) };
+  const element = form(submit,
+    h("h2", {}, "Key in the figures"),
+    h("p", { class: "muted" }, "Copy each figure as it is printed, with its unit. A row is one mode."),
+    h("div", { class: "fields" },
+      control(draft, draft.device, "name", "Device name"),
+      control(draft, draft.device, "fcc_id", "FCC ID"),
+      control(draft, draft, "reference", "Report number"),
+      control(draft, draft, "rule", "Rule", { options: { "": "", ...desk.ruleNames }, onchange: drawMethod }),
+      method,
+      control(draft, draft, "distance", "Distance", { placeholder: "e.g. 20 cm" }),
+      control(draft, draft, "population", "Population", { options: { general: "General", occupational: "Occupational" } }),
+      control(draft, draft, "body_part", "Body part", { options: { head_body: "Head and body", extremity: "Extremity", implant: "Implant" } }),
+      control(draft, draft, "together", "Radios that send together", { options: together }),
+    ),
+    rows,
+    h("div", { class: "bar" },
+      h("button", { class: "primary" }, "Check these figures"),
+      button("Add row", () => { add(draft.rows.at(-1)); drawRows(); rows.lastChild.querySelector("input").focus(); }),
+      button("Cancel", leave),
+    ),
+  );
+  element.addEventListener("input", () => sessionStorage.setItem(storedAs, JSON.stringify(draft)));
+  drawMethod();
+  drawRows();
+  return element;
+}

@@ -1,0 +1,130 @@
+"""The files of a review. Each shows the review as it stands, so none is issued or kept for long."""
+
+import hashlib
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from datetime import UTC, date, datetime
+from functools import partial
+from typing import BinaryIO
+
+import msgspec
+
+from rfexposure.errors import InputError
+from rfexposure.intake import limits
+from rfexposure.intake.filing import Filing
+from rfexposure.outcomes import TriageRow
+from rfexposure.reading.options import SheetOptions
+from rfexposure.reading.sources import Source
+from rfexposure.reports.content.letter import queries
+from rfexposure.reports.summary import Listed, render_summary
+from rfexposure.review.case import Case
+from rfexposure.review.changes import Changes
+from rfexposure.review.papers import render_letter, render_record
+from rfexposure_workers.handlers.isolated import Task, isolated
+from rfexposure_workers.store import Store
+from rfexposure_workers.store.assessments import Assessment
+from rfexposure_workers.store.desk import History
+from rfexposure_workers.store.entries import assessed_entry
+from rfexposure_workers.store.files import FileName
+from rfexposure_workers.store.originals import source_of
+from rfexposure_workers.store.records import Job
+
+
+def _today() -> date:
+    return datetime.now(UTC).date()
+
+
+def _case(store: Store, assessment: Assessment) -> Case:
+    return store.desk.case(assessment, store.desk.history(assessment))
+
+
+def _original(store: Store, assessment: Assessment) -> tuple[Filing, Source]:
+    filing = store.assessments.filing(assessment)
+    source = source_of(store.jobs, assessment.owner, filing) if filing else None
+    if filing is None or source is None:
+        raise InputError.at("", "This assessment has no original.")
+    return filing, source
+
+
+def page(store: Store, name: FileName, assessment: Assessment) -> bytes:
+    from rfexposure.reading.opening.pictures import page_png  # slow to import
+
+    return isolated(Task(_original(store, assessment)[1], partial(page_png, number=int(name.number))))
+
+
+def cells(store: Store, _: FileName, assessment: Assessment) -> bytes:
+    from rfexposure.review import outlining  # noqa: F401  # slow to import, so before the fork
+
+    filing, source = _original(store, assessment)
+    options = store.batches.options(assessment.owner) or SheetOptions()
+    return isolated(Task(source, partial(_outline, options, store.desk.history(assessment).changes, filing)))
+
+
+def _outline(options: SheetOptions, changes: Changes, filing: Filing, file: BinaryIO) -> bytes:
+    from rfexposure.review.outlining import outline_of
+
+    return msgspec.json.encode(outline_of(file, options, changes, filing))
+
+
+def annotated(store: Store, _: FileName, assessment: Assessment) -> bytes:
+    from rfexposure.reports import annotations  # slow to import
+
+    work = partial(annotations.annotated, queries=queries(_case(store, assessment)))
+    return isolated(Task(_original(store, assessment)[1], work))
+
+
+def letter(store: Store, name: FileName, assessment: Assessment) -> bytes:
+    return render_letter(_case(store, assessment), name.format, _today())
+
+
+def record(store: Store, name: FileName, assessment: Assessment) -> bytes:
+    try:
+        with _original(store, assessment)[1].open() as file:
+            sha256 = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
+    except InputError:
+        sha256 = ""
+    return render_record(_case(store, assessment), name.format, _today(), sha256)
+
+
+def _cases(store: Store, batch: Job, histories: dict[str, History], rows: list[TriageRow]) -> Iterator[Case]:
+    for row in rows:
+        assessment = Assessment.of(batch, assessed_entry(row))
+        yield store.desk.case(assessment, histories.get(assessment.job.id, History()))
+
+
+def summary(store: Store, name: FileName, batch: Job) -> bytes:
+    histories = store.desk.histories_in(batch)
+    rows = list(store.desk.triage_rows(batch, histories))
+    with_findings = [row for row in rows if row.findings]
+    findings = {
+        row.index: [
+            Listed(each, each.decision.decision, each.decision.comment) if each.decision else Listed(each)
+            for each in case.findings
+        ]
+        for row, case in zip(with_findings, _cases(store, batch, histories, with_findings), strict=True)
+    }
+    return render_summary(rows, findings, name.format, batch.id)
+
+
+def letters(store: Store, name: FileName, batch: Job) -> bytes:
+    """Those of the filings that are marked queried."""
+    histories = store.desk.histories_in(batch)
+    rows = [
+        row
+        for row in store.desk.triage_rows(batch, histories)
+        if row.review and row.review.decision == "queried"
+    ]
+    if not 0 < len(rows) <= limits.MAX_LETTERS:
+        many = f"Over {limits.MAX_LETTERS} filings are queried. Fetch each one's letter."
+        raise InputError.at(
+            "", many if rows else "No filing of this batch is marked queried, so it has no letters."
+        )
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
+        for row, case in zip(rows, _cases(store, batch, histories, rows), strict=True):
+            stem = re.sub(r"[^A-Za-z0-9_]+", "-", case.title[:80]).strip("-")
+            content = render_letter(case, name.region, _today())
+            archive.writestr(f"{row.index + 1}-{stem}-queries.{name.region}", content)
+    return output.getvalue()
