@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 from rfexposure_workers.settings import sqlite_url
 from rfexposure_workers.store.work import Queue
 from tests.support.fake import FakeService
+from tests.support.issuer import MockIssuer
 from tests.support.postgres import INITDB, Postgres
 from tests.support.processes import Cluster, Serve
 from tests.support.receivers import LOOPBACK, receiving
@@ -82,6 +83,13 @@ def archived(tmp_path, new_database):
     )
     yield service
     service.store.archive.database.close()
+
+
+@pytest.fixture
+def issuer():
+    server = MockIssuer()
+    yield server
+    server.close()
 
 
 @pytest.fixture

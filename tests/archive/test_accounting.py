@@ -29,7 +29,7 @@ ADMINS_ONLY = ("/v1/webhooks", "/v1/audit-trail")
 LEAST_ROLES = {
     "submit": "submit_assessment submit_batch preview_sheet "
     "cancel_assessment cancel_batch delete_assessment delete_batch",
-    "review": "review_assessment issue_report start_recheck delete_recheck",
+    "review": "review_assessment decide_finding correct_reading issue_report start_recheck delete_recheck",
 }
 
 

@@ -1,3 +1,5 @@
+from urllib.parse import parse_qsl
+
 import pytest
 from cryptography.hazmat.primitives.asymmetric import rsa
 
@@ -6,15 +8,7 @@ from rfexposure_service.api import oidc
 from rfexposure_workers.settings import load_settings
 from tests.support.fake import FakeService
 from tests.support.filings import GAUGE
-from tests.support.issuer import MockIssuer
 from tests.support.processes import Client, Serve
-
-
-@pytest.fixture
-def issuer():
-    server = MockIssuer()
-    yield server
-    server.close()
 
 
 def status(service, token, path="/v1/regions"):
@@ -110,3 +104,40 @@ def test_tokens_and_keys_share_a_tenant_in_a_running_service(issuer, tmp_path):
         assert [each["actor"] for each in admin.listed("/v1/audit-trail", subject=job["id"])] == ["oidc:u-1"]
     finally:
         service.kill()
+
+
+@pytest.mark.parametrize(("secret", "token_in"), [(None, "access_token"), ("s e", "id_token")])
+def test_the_page_gets_its_token_by_a_code_with_pkce(issuer, tmp_path, secret, token_in):
+    service = FakeService(tmp_path, **issuer.settings, oidc_client_id="page", oidc_client_secret=secret)
+    api, back, issuer.token_in = service.api, {"redirect_uri": "http://localhost/"}, token_in
+
+    def signed_in(**wrong):
+        started = api.post("/sign-in/start", json=back).json()
+        asked = dict(parse_qsl(started["url"].removeprefix(f"{issuer.url}/authorize?")))
+        assert (asked["client_id"], asked["state"], asked["code_challenge_method"]) == (
+            "page",
+            started["state"],
+            "S256",
+        )
+        grant = {"code": issuer.grant(asked), "code_verifier": started["code_verifier"]}
+        return api.post("/sign-in/token", json=back | grant | wrong)
+
+    issuer.person = {"name": "Reviewer\x00 One", "role": "review"}
+    tokens = signed_in().json()
+    me = service.client(secret=tokens["token"]).get("/v1/me").json()
+    assert (me["actor"], me["name"], me["role"]) == ("oidc:u-1", "Reviewer One", "review")
+    sent = issuer.redeemed[-1]
+    # RFC 6749, 2.3.1: "page:s+e" in base64.
+    assert (sent["authorization"], sent.get("client_id")) == (
+        ("Basic cGFnZTpzK2U=", None) if secret else (None, "page")
+    )
+    again = [api.post("/sign-in/token", json={"refresh_token": tokens["refresh_token"]}) for _ in range(2)]
+    assert [each.status_code for each in again] == [200, 401]
+    assert signed_in(code_verifier="another").status_code == 401
+    issuer.person = {"role": None}
+    assert "no role" in signed_in().json()["detail"]
+
+
+def test_no_sign_in_is_offered_without_an_issuer(fake):
+    assert fake.api.get("/sign-in").json() == {"issuer": None}
+    assert fake.api.post("/sign-in/start", json={"redirect_uri": "http://localhost/"}).status_code == 404

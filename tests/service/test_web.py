@@ -3,47 +3,18 @@
 import re
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from rfexposure.reports.tables import render_table
 from rfexposure.reports.template import TEMPLATE
+from tests.support.browser import press
 from tests.support.filings import GAUGE
-
-expect.set_options(timeout=30_000)
 
 PASTE = """(input, text) => {
   const clipboardData = new DataTransfer();
   clipboardData.setData("text/plain", text);
   input.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true, cancelable: true}));
 }"""
-# The browser's own background traffic must not leave the machine either.
-OFFLINE = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--disable-quic"]
-
-
-@pytest.fixture(scope="module")
-def browser(program):
-    path = program("chromium", "chromium-browser", "google-chrome")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
-
-
-@pytest.fixture
-def page(browser, api):
-    page, faults = browser.new_page(base_url=api.url), []
-    page.on("pageerror", faults.append)
-    page.on(
-        "console", lambda message: "Content Security Policy" in message.text and faults.append(message.text)
-    )
-    page.on(
-        "request", lambda sent: re.match("http://127.0.0.1|data:|blob:", sent.url) or faults.append(sent.url)
-    )
-    yield page
-    page.context.close()
-    assert faults == []
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
 
 
 def headline(page):
@@ -133,7 +104,7 @@ def test_review_a_sheet_and_find_it_in_the_history(page):
     expect(page.get_by_role("row", name="EX-1")).to_contain_text(
         re.compile("0.02505 mW/cm2.*0.04997 mW/cm2.*gain left out")
     )
-    page.get_by_role("link", name="EX-1").click()
+    page.get_by_role("row", name="EX-1").get_by_role("link").click()
     expect(page.get_by_text("Queries for the lab")).to_be_visible()
 
     page.get_by_role("link", name="History").click()

@@ -1,9 +1,13 @@
 """An OpenID Connect issuer on loopback."""
 
+import base64
+import hashlib
 import json
+import secrets
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qsl
 
 import jwt
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
@@ -12,17 +16,54 @@ AUDIENCE = "rfexposure"
 
 
 class _Handler(BaseHTTPRequestHandler):
+    def do_POST(self):
+        """The token endpoint. A code and a refresh token each serve once."""
+        issuer, form = (
+            self.server,
+            dict(parse_qsl(self.rfile.read(int(self.headers["Content-Length"])).decode())),
+        )
+        issuer.redeemed.append(form | {"authorization": self.headers.get("Authorization")})
+        asked = issuer.grants.pop(form.get("code") or form["refresh_token"], None)
+        if asked and "code" in form:
+            challenge = base64.urlsafe_b64encode(
+                hashlib.sha256(form["code_verifier"].encode()).digest()
+            ).decode()
+            if (challenge.rstrip("="), form["redirect_uri"]) != (
+                asked["code_challenge"],
+                asked["redirect_uri"],
+            ):
+                asked = None
+        answer = {"error": "invalid_grant"}
+        if asked:
+            answer = {"access_token": "opaque", issuer.token_in: issuer.token(**issuer.person)}
+            answer["refresh_token"] = issuer.grant(asked)
+        self.send_response(200 if asked else 400)
+        self.end_headers()
+        self.wfile.write(json.dumps(answer).encode())
+
     def do_GET(self):
         issuer = self.server
+        if self.path.startswith("/realm/authorize?"):  # the person is signed in there already
+            asked = dict(parse_qsl(self.path.partition("?")[2]))
+            self.send_response(302)
+            self.send_header(
+                "Location", f"{asked['redirect_uri']}?code={issuer.grant(asked)}&state={asked['state']}"
+            )
+            return self.end_headers()
         issuer.asked += 1
         keys = [
             jwt.get_algorithm_by_name(algorithm).to_jwk(key.public_key(), as_dict=True) | {"kid": name}
             for name, (key, algorithm) in issuer.keys.items()
         ]
         about = {"issuer": issuer.url, "jwks_uri": f"{issuer.url}/keys"}
+        about |= {
+            "authorization_endpoint": f"{issuer.url}/authorize",
+            "token_endpoint": f"{issuer.url}/token",
+        }
         self.send_response(503 if issuer.is_away else 200)
         self.end_headers()
         self.wfile.write(json.dumps({"keys": keys} if self.path == "/realm/keys" else about).encode())
+        return None
 
     def log_message(self, *_):
         pass
@@ -33,8 +74,13 @@ class MockIssuer(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.url, self.asked, self.is_away = f"http://127.0.0.1:{self.server_port}/realm", 0, False
         self.keys = {"first": (rsa.generate_private_key(65537, 2048), "RS256")}
+        self.grants, self.redeemed, self.person, self.token_in = {}, [], {}, "access_token"
         self.settings = {"oidc_issuer": self.url, "oidc_audience": AUDIENCE}
         threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
+
+    def grant(self, asked):
+        self.grants[secret := secrets.token_hex()] = asked
+        return secret
 
     def add_key(self, name):
         self.keys[name] = ec.generate_private_key(ec.SECP256R1()), "ES256"

@@ -20,6 +20,7 @@ from rfexposure.results import Finding, GroupResult, Location, ModeResult, Resul
 Ruling = Literal["accepted", "dismissed", "open"]
 FINDING, NOTE = "f", "n"  # how their ids start
 
+_GROUNDS_FOR_DOUBT = ("power_differs", "gain_differs", "distance_differs")
 _NOT_READ = "This file's figures could not be read. Please send the calculation as text, or as a spreadsheet."
 
 
@@ -215,6 +216,10 @@ def _notes(result: Result | None) -> Iterator[ReviewedNote]:
         yield ReviewedNote(id="", code=question.code, message=message, in_letter=True)
     for note in result.audit.notes if result.audit else ():
         about = f"{label(note.transmitter, note.mode)}: " * (note.method != "reading")
+        # Where the inputs are in doubt, these say on which pages.
+        is_asked = note.code in _GROUNDS_FOR_DOUBT and any(
+            each.code == "input_in_doubt" for each in questions
+        )
         yield ReviewedNote(
-            id="", code=note.code, message=about + note.message, location=note.location, in_letter=False
+            id="", code=note.code, message=about + note.message, location=note.location, in_letter=is_asked
         )

@@ -8,6 +8,7 @@ from typing import Annotated, Literal, NamedTuple
 from msgspec import Meta, Struct
 
 from rfexposure.model import Verdict
+from rfexposure.reports.content.view import label
 from rfexposure.results import Location
 from rfexposure.review.case import Case, ReviewedFinding, ReviewedNote
 from rfexposure.review.figures import ReviewedFigure, ReviewedMode, modes_of
@@ -205,7 +206,8 @@ def _of_finding(
         outcome = "removed"
     now = (new.text, new.pointer, _location(new)) if new else (None, None, None)
     is_answered = outcome in ("corrected", "inputs_changed")
-    return QueryOutcome(finding.id, finding.number, finding.message, outcome, is_answered, *now)
+    message = f"{label(finding.transmitter, finding.mode)}. {finding.message}"
+    return QueryOutcome(finding.id, finding.number, message, outcome, is_answered, *now)
 
 
 def _of_note(note: ReviewedNote, earlier: Case, later: Case) -> QueryOutcome:

@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 from datetime import date
 
-from rfexposure.audit.findings import WORKING
-from rfexposure.reports.content.view import label
+from rfexposure.audit.findings import WORKING, figure_name
+from rfexposure.reports.content.view import label, method_title
 from rfexposure.reports.document import Block, Column, Document, Paragraph, Table, text_column
 from rfexposure.results import Location
 from rfexposure.review.case import Case, ReviewedFinding
 from rfexposure.version import __version__
 
+# More than these would not fit on one page in whole sentences.
+_MOST_IN_FULL = 15
 _REQUEST = "Please answer each point below, or send a corrected report."
 
 
@@ -48,15 +50,24 @@ def place_of(location: Location | None) -> str:
     return text.capitalize() if location and location.page else text
 
 
-def query_of(case: Case, finding: ReviewedFinding) -> str:
-    names_region = case.result and len(case.result.regions) > 1 and finding.method != WORKING
+def query_of(case: Case, finding: ReviewedFinding, *, is_short: bool = False) -> str:
     name = label(finding.transmitter, finding.mode) if finding.mode else f"Sum of {finding.transmitter}"
-    return f"{name}{f' ({finding.region})' if names_region else ''}. {finding.message}"
+    regions = [finding.region] if case.result and len(case.result.regions) > 1 else []
+    within = (
+        [] if finding.method == WORKING else regions + [method_title(finding.method)] * bool(finding.mode)
+    )
+    name += f" ({', '.join(within)})" if within else ""
+    if not is_short or finding.changes_verdict or not isinstance(finding.computed, float):
+        return f"{name}. {finding.message}"
+    printed, computed = finding.side_by_side()
+    cause = f" ({finding.cause.replace('_', ' ')}?)" if finding.cause else ""
+    return f"{name}: {figure_name(finding.figure)} {printed}, recomputed {computed}{cause}"
 
 
-def queries(case: Case) -> list[tuple[int, Location | None, str]]:
+def queries(case: Case, *, is_short: bool = False) -> list[tuple[int, Location | None, str]]:
     """Findings keep their numbers when others are dismissed, so that every document calls them the same."""
-    found = [(each.number, each.location, query_of(case, each)) for each in case.findings if each.in_letter]
+    findings = [each for each in case.findings if each.in_letter]
+    found = [(each.number, each.location, query_of(case, each, is_short=is_short)) for each in findings]
     numbered = enumerate(case.notes, start=len(case.findings) + 1)
     return found + [(number, each.location, each.message) for number, each in numbered if each.in_letter]
 
@@ -66,7 +77,8 @@ def letter(case: Case, today: date) -> Document:
 
 
 def _body(case: Case) -> Iterator[Block]:
-    rows = [[str(number), place_of(location), text] for number, location, text in queries(case)]
+    listed = queries(case, is_short=len(queries(case)) > _MOST_IN_FULL)
+    rows = [[str(number), place_of(location), text] for number, location, text in listed]
     audit = case.result.audit if case.result else None
     if audit and audit.checked:
         seen = audit.checked + audit.unchecked

@@ -5,6 +5,7 @@ from datetime import date
 
 from msgspec.structs import replace
 
+from rfexposure.assessment.questions import QUESTIONS
 from rfexposure.model import Verdict
 from rfexposure.reports.content.letter import brief, place_of, query_of
 from rfexposure.reports.content.review import coverage, unchecked_table
@@ -96,7 +97,9 @@ def _points(case: Case) -> Iterator[Block]:
 
 
 def _limits(case: Case) -> Iterator[Block]:
-    remarks = [each.message for each in case.result.warnings] if case.result else []
+    remarks = [
+        each.message for each in (case.result.warnings if case.result else ()) if each.code not in QUESTIONS
+    ]
     remarks += [str(fault) for fault in case.error.errors] or [case.error.detail] if case.error else []
     if remarks:
         yield Heading("What the reader assumed or could not do")

@@ -59,7 +59,7 @@ export async function call(path, options = {}) {
 
 /** `fetch` cannot tell how much of a body has gone out. */
 export async function upload(path, body, headers, onProgress) {
-  await call("/v1/me"); // renews a token that has run out
+  await json("/v1/me"); // renews a token that has run out
   const request = new XMLHttpRequest();
   request.open("POST", path);
   request.responseType = "json";

@@ -87,6 +87,15 @@ class Triage {
     const letters = { letters: "pdf" };
     fill(this.element, panel(
       h("div", { class: "bar" }, h("h2", {}, "Triage, worst first"), this.start),
+      this.isFinished && h("div", { class: "bar" },
+        this.caller.has_archive && [
+          downloadButton("Letters for all queried filings", () => `${path}/queries.zip?${query(letters)}`),
+          bound(letters, "letters", { options: { pdf: "as PDF", docx: "as Word", txt: "as text" }, "aria-label": "Format of the letters" }),
+        ],
+        downloadButton("Summary, Excel", `${path}/summary.xlsx`),
+        downloadButton("Summary, CSV", `${path}/summary.csv`),
+        downloadButton("First results, JSON Lines", `${path}/results`, "results.jsonl"),
+      ),
       this.isFinished && h("div", { class: "fields", onchange: () => this.load(0) },
         field("Verdict", bound(filter, "verdict", { options: { "": "All verdicts", ...VERDICTS, error: "Not read" } })),
         field("Name, FCC ID or file", bound(filter, "search")),
@@ -96,15 +105,6 @@ class Triage {
       this.list,
       this.waiting,
       h("div", { class: "bar" }, this.position, this.previous, this.next),
-      this.isFinished && this.caller.has_archive && h("div", { class: "bar" },
-        downloadButton("Letters for all queried filings", () => `${path}/queries.zip?${query(letters)}`),
-        bound(letters, "letters", { options: { pdf: "as PDF", docx: "as Word", txt: "as text" }, "aria-label": "Format of the letters" }),
-      ),
-      this.isFinished && h("div", { class: "bar" },
-        downloadButton("Summary, Excel", `${path}/summary.xlsx`),
-        downloadButton("Summary, CSV", `${path}/summary.csv`),
-        downloadButton("Results as first read, JSON Lines", `${path}/results`, "results.jsonl"),
-      ),
     ));
   }
 

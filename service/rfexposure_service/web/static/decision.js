@@ -20,10 +20,10 @@ export function decisionBar(desk) {
   desk.typed.message ??= last?.message ?? "";
   return [
     desk.mayDecide ? h("div", { class: "bar" },
-      bound(desk.typed, "comment", { "aria-label": "Comment on the filing", placeholder: "Comment for the record", maxlength: 2000, class: "comment", onkeydown }),
-      bound(desk.typed, "message", { "aria-label": "Line to add to the letter", placeholder: "Line to add to the letter", maxlength: 2000, class: "comment", onkeydown }),
-      shortcut("Clear", "c", () => desk.decide("cleared")),
-      shortcut("Query", "q", () => desk.decide("queried"), { class: "primary" }),
+      bound(desk.typed, "comment", { "aria-label": "Comment on the filing", placeholder: "For the record", maxlength: 2000, class: "comment", onkeydown }),
+      bound(desk.typed, "message", { "aria-label": "Line to add to the letter", placeholder: "Add to the letter", maxlength: 2000, class: "comment", onkeydown }),
+      shortcut("Cleared", "c", () => desk.decide("cleared")),
+      shortcut("Queried", "q", () => desk.decide("queried"), { class: "primary" }),
     ) : h("p", { class: "muted" }, desk.caller.has_archive ? "Your role can look, but not correct or decide." : "This service has no archive, so it cannot keep corrections or decisions."),
     last && h("p", { class: "muted" }, `Marked ${last.decision} by ${signature(last)}${last.comment && `: ${last.comment}`}`, last.correction !== desk.review.correction && h("b", {}, " The reading has been corrected since.")),
   ];

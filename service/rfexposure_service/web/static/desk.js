@@ -88,14 +88,14 @@ class Desk {
     document.title = `${name} · rfexposure`;
     fill(this.head,
       h("div", { class: "about" },
-        h("h1", {}, name),
+        h("h1", { title: name }, name),
         h("p", { class: "muted" }, [row.fcc_id && `FCC ID ${row.fcc_id}`, row.reference, ...row.regions.map((id) => this.ruleNames[id]), this.fileName].filter((text) => text && text !== name).join(" · ")),
       ),
       h("div", { class: "state" }, result && status(result.verdict), checking(row), reviewing(assessment.review)),
       this.batch && h("nav", { "aria-label": "Filings" },
         shortcut("Triage", "t", () => this.go(null)),
         place >= 0 && [
-          shortcut("Previous filing", "p", () => this.go(-1), { disabled: place === 0 }),
+          shortcut("‹", "p", () => this.go(-1), { disabled: place === 0, "aria-label": "Previous filing", title: "Previous filing" }),
           h("span", { class: "muted" }, `${this.order.offset + place + 1} of ${this.order.total}`),
           shortcut("Next filing", "n", () => this.go(1)),
         ],

@@ -16,7 +16,7 @@ export function reveal(scroller, element) {
 export class Original {
   /** `onSelect` gets the key of a place that is clicked. */
   constructor(path, signal, onSelect) {
-    Object.assign(this, { path, signal, onSelect, sheets: [], places: new Map(), selected: [], zoom: 0 });
+    Object.assign(this, { path, signal, onSelect, sheets: [], places: new Map(), selected: [], zoom: Number(sessionStorage.getItem("zoom")) });
     this.content = h("div", { class: "content" }, h("progress", { "aria-label": "Loading the original" }));
     this.element = h("div", { class: "scroller", tabindex: 0, role: "region", "aria-label": "The original" }, this.content);
     this.zoomButtons = h("span", { class: "zoom", hidden: true },
@@ -64,6 +64,7 @@ export class Original {
       });
       fill(this.content, this.sheets);
       this.zoomButtons.hidden = false;
+      this.zoomBy(0);
     }
     const cells = new Map(blocks.flatMap(({ rows }) => rows.flatMap((row) => row.cells)).map((cell) => [placeKey(cell.location), cell]));
     const all = new Map([...cells, ...[...this.marks].filter(([key]) => !cells.has(key))]);
@@ -138,6 +139,7 @@ export class Original {
   zoomBy(step) {
     const share = this.element.scrollTop / this.element.scrollHeight;
     this.zoom = Math.min(Math.max(this.zoom + step, 0), ZOOMS.length - 1);
+    sessionStorage.setItem("zoom", this.zoom);
     this.content.style.width = this.sheets.length ? `${100 * ZOOMS[this.zoom]}%` : "";
     this.element.scrollTop = share * this.element.scrollHeight;
     if (this.selected.length) reveal(this.element, this.selected[0]);

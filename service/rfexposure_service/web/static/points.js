@@ -13,9 +13,11 @@ function shown(value, unit) {
 export const rightFigure = ({ computed, unit }) => shown(typeof computed === "number" ? Number(computed.toPrecision(4)) : computed, unit);
 
 export function findingCard(desk, finding) {
+  // With the digits that it was printed with.
+  const printed = desk.review.modes.flatMap(({ figures }) => figures).find(({ pointer }) => pointer === finding.pointer)?.text;
   return card(desk, finding, finding.number, [modeName(finding), finding.changes_verdict && h("span", { class: "badge findings" }, "Changes the verdict")], [
     h("dl", { class: "pair" },
-      h("div", {}, h("dt", {}, "Printed"), h("dd", { class: "printed" }, shown(finding.claimed, finding.unit))),
+      h("div", {}, h("dt", {}, "Printed"), h("dd", { class: "printed" }, printed ?? shown(finding.claimed, finding.unit))),
       h("div", {}, h("dt", {}, "Recomputed"), h("dd", {}, rightFigure(finding))),
       h("div", {}, h("dt", {}, "Likely cause"), h("dd", { class: "cause" }, words(finding.cause ?? "none known"))),
     ),

@@ -89,6 +89,7 @@ export async function reviewPage(view, signal) {
       if (!signal.aborted) location.hash = `#/batches/${batch.id}`;
     } catch (error) {
       fill(message, failure(error));
+      if (error.status === 422) view.querySelector("details").open = true;
       tray.draw();
     }
     run.disabled = tray.element.inert = false;

@@ -1,0 +1,257 @@
+"""The reviewer's desk, in real Chromium with a real server and real workers."""
+
+import base64
+import io
+import re
+import secrets
+import zipfile
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support import writers
+from tests.support.browser import downloaded, press
+from tests.support.desk import (
+    GAIN_LEFT_OUT,
+    GAIN_PUT_IN,
+    HEADING,
+    SOUND,
+    WRONG_LIMIT,
+    Filing,
+    annotations_of,
+    pages_of,
+    parts,
+    report,
+    scan,
+)
+from tests.support.processes import Client, Serve
+from tests.support.uploads import zipped
+
+MARKUP = "<img src=x onerror=alert(1)>"
+DROP = """(files) => {
+  const dataTransfer = new DataTransfer();
+  for (const [name, content] of files) dataTransfer.items.add(new File([Uint8Array.from(atob(content), (c) => c.charCodeAt(0))], name));
+  document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+}"""  # noqa: E501
+# How many dark pixels of the page's picture lie under an outline.
+INK_UNDER = """(place) => {
+  const canvas = place.closest(".page").querySelector("canvas");
+  const [page, box] = [canvas, place].map((each) => each.getBoundingClientRect());
+  const copy = new OffscreenCanvas(box.width, box.height).getContext("2d");
+  copy.drawImage(canvas, page.left - box.left, page.top - box.top, page.width, page.height);
+  return copy.getImageData(0, 0, box.width, box.height).data.filter((level) => level < 140).length / 3;
+}"""
+
+
+@pytest.fixture
+def names():
+    """The service is shared, so each test's device is its own."""
+    return {"fcc_id": f"2TEST-{secrets.token_hex(4).upper()}", "number": f"N1-{secrets.token_hex(4)}"}
+
+
+def opened(page, api, *arguments):
+    filing = Filing.of(api, *arguments)
+    page.goto(f"/#/filings/{filing.id}")
+    expect(page.get_by_role("button", name="Record")).to_be_visible()
+    return filing
+
+
+def state(page):
+    return page.locator(".head .state")
+
+
+def point(page, number):
+    return page.get_by_role("article", name=f"Point {number}")
+
+
+def test_a_folder_is_triaged_and_its_letters_go_out_by_keyboard(page, tmp_path, names):
+    folder = tmp_path / "monday"
+    (folder / "late").mkdir(parents=True)
+    partly = report((*SOUND, "7.5"), heading=[*HEADING, "Zeta"], fcc_id="2PART-1", number="")
+    for name, content in {
+        "sound.pdf": report(SOUND, fcc_id="2SOUND-1", number=""),
+        "slips.pdf": report((MARKUP, *GAIN_LEFT_OUT[1:]), WRONG_LIMIT, **names),
+        "late/more.zip": zipped({"scan.pdf": scan(), "partly.pdf": partly}),
+        ".DS_Store": b"x",
+    }.items():
+        (folder / name).write_bytes(content)
+    page.goto("/#/review")
+    page.get_by_label("Choose a folder").set_input_files(folder)
+    expect(page.get_by_text("3 files chosen")).to_be_visible()
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("4 of 4 done")).to_be_visible()
+    rows = [
+        "scan.pdf.*Not read",
+        f"{names['fcc_id']}.*United States.*Pass.*4 of 4 figures checked.*2 findings",
+    ]
+    rows += ["Partly checked 2 of 3 figures checked", "2SOUND-1.*Verified 2 of 2 figures checked"]
+    expect(page.locator(".triage tbody tr")).to_have_text([re.compile(each, re.S) for each in rows])
+
+    press(page, "Start with the worst")
+    expect(page.get_by_role("heading", name="This filing was not read")).to_be_visible()
+    page.keyboard.press("n")
+    expect(point(page, 1)).to_contain_text(
+        re.compile("0.0199 mW/cm2.*0.03969 mW/cm2.*gain left out.*EIRP = P × G", re.S)
+    )
+    expect(point(page, 1).get_by_role("heading")).to_contain_text(MARKUP)
+    selected = page.locator(".place.selected")
+    expect(selected).to_contain_text("Should be 0.03969 mW/cm2")
+    expect(selected).to_be_in_viewport()
+    expect(page.get_by_role("img", name="Page 2")).to_be_visible()
+    assert selected.evaluate(INK_UNDER) > 10
+    page.keyboard.type("ja")  # typed ahead of the answers
+    expect(point(page, 2)).to_contain_text("Accepted")
+    page.keyboard.type("mAgreed by telephone\nd")
+    expect(point(page, 2)).to_contain_text(re.compile("Dismissed.*Agreed by telephone"))
+    page.keyboard.type("kaq")
+    expect(state(page)).to_contain_text("Queried")
+    (letter,) = pages_of(downloaded(page, "PDF"))
+    assert ("0.03969" in letter, "0.61" in letter) == (True, False)
+    assert [number for number, _ in annotations_of(downloaded(page, "Annotated PDF"))] == [2]
+    assert "Agreed by telephone" in " ".join(pages_of(downloaded(page, "Record")))
+    assert downloaded(page, "Word").startswith(b"PK")
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    press(page, "Copy text")
+    expect(page.get_by_role("button", name="Copied")).to_be_visible()
+    assert "1. Page 2: " in page.evaluate("navigator.clipboard.readText()")
+
+    page.keyboard.press("n")
+    expect(state(page)).to_contain_text("Partly checked")
+    page.keyboard.press("n")
+    expect(state(page)).to_contain_text("Verified")
+    page.keyboard.type("cn")
+    expect(page.locator(".triage td:last-child")).to_contain_text(
+        ["Not decided", "Queried", "Not decided", "Cleared"]
+    )
+    with zipfile.ZipFile(io.BytesIO(downloaded(page, "Letters for all queried filings"))) as letters:
+        assert [pages_of(letters.read(name)) for name in letters.namelist()] == [[letter]]
+
+
+def test_either_side_selects_the_other_and_a_figure_is_corrected(page, api, names):
+    filing = opened(page, api, report(GAIN_LEFT_OUT, SOUND, **names))
+    asked = []
+    page.on("dialog", lambda dialog: (asked.append(dialog.message), dialog.dismiss()))
+    press(page, "Cleared")
+    page.locator(".figure", has_text="2437 MHz").click()
+    expect(page.locator(".place.selected")).to_have_accessible_name("Frequency 2437 MHz: input")
+    press(page, "Gain 3 dBi: input")
+    expect(page.locator(".figure[aria-current]")).to_contain_text("Gain3 dBi")
+    assert (len(asked), "not dismissed" in asked[0], filing.get()["review"]) == (1, True, None)
+
+    page.get_by_label("Read this text").fill("three")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("alert")).to_contain_text("Nothing was changed")
+    page.get_by_label("Read this text").fill("0")
+    page.keyboard.press("Enter")
+    expect(state(page)).to_contain_text(re.compile("Verified.*Reading corrected"))
+    expect(page.get_by_role("listitem").filter(has_text="“3” is read as “0”")).to_contain_text("local")
+    expect(page.locator(".place.corrected")).to_have_count(1)
+    page.get_by_role("link", name="See the original reading").click()
+    expect(page.get_by_text("A reviewer has corrected it")).to_be_visible()
+    page.go_back()
+    press(page, "Take back all corrections")
+    expect(point(page, 1)).to_be_visible()
+
+
+def test_a_sheet_shows_its_cells_and_its_questions_are_answered(page, api):
+    heading = [*HEADING[:3], "Ga", *HEADING[4:]]
+    rows = [(name, "2440", "32", "3", "20", "0.629", "1.00") for name in ("802.11b", "Bluetooth")]
+    opened(page, api, writers.as_csv(parts(*rows, heading=heading, more=())), "lab.csv", "?region=US")
+    page.get_by_role("cell", name="Ga", exact=True).click()
+    page.get_by_label("Read its column").select_option("gain")
+    page.get_by_label("Unit").select_option("dBi")
+    press(page, "Change role")
+    expect(state(page)).to_contain_text(re.compile("Evaluation required.*Verified"))
+    page.keyboard.press("j")
+    for radio in point(page, 1).get_by_role("checkbox").all():
+        radio.check()
+    point(page, 1).get_by_role("button", name="These send together").click()
+    expect(state(page)).to_contain_text("Fail")
+    page.locator(".figure", has_text="32 dBm").first.click()
+    expect(page.locator("td.selected")).to_have_text("32")
+
+
+def test_dropped_files_a_missing_frequency_and_a_scan(page):
+    lacking = writers.as_pdf(["By 47 CFR 1.1310", [HEADING[2:6], list(SOUND[2:6])]])
+    page.goto("/#/review")
+    expect(page.get_by_text("Drop filed reports")).to_be_visible()
+    page.evaluate(
+        DROP,
+        [[name, base64.b64encode(each).decode()] for name, each in (("a.pdf", lacking), ("b.pdf", scan()))],
+    )
+    press(page, "Review")
+    expect(page.get_by_text("2 of 2 done")).to_be_visible()
+    page.get_by_role("link", name="a.pdf").click()
+    expect(page.get_by_role("alert")).to_contain_text("no frequency")
+    page.get_by_label("Frequency").fill("2440 MHz")
+    press(page, "Supply and run again")
+    expect(state(page)).to_contain_text(re.compile("Pass.*1 of 1 figures checked"))
+
+    press(page, "Next filing")
+    expect(page.get_by_role("img", name="Page 1")).to_be_visible()
+    press(page, "Key in the figures")
+    page.get_by_label("Rule").select_option("US")
+    typed = {
+        "Distance": "20 cm",
+        "Frequency": "2412 MHz",
+        "Power": "20",
+        "Gain": "3 dBi",
+        "Printed result": "0.0199 mW/cm2",
+    }
+    for label, text in typed.items():
+        page.get_by_label(label, exact=True).fill(text)
+    press(page, "Check these figures")
+    expect(page.get_by_label("Power", exact=True)).to_have_accessible_description(re.compile("no unit"))
+    page.get_by_label("Power", exact=True).fill("20 dBm")
+    press(page, "Check these figures")
+    expect(point(page, 1)).to_contain_text(re.compile("page 1.*gain left out", re.S))
+    press(page, "Change the keyed figures")
+    expect(page.get_by_label("Printed result", exact=True)).to_have_value("0.0199 mW/cm2")
+
+
+def test_a_revision_is_compared_and_found_in_the_history_on_a_narrow_screen(page, api, names):
+    def fits():
+        return page.locator("html").evaluate("root => root.scrollWidth") <= 360
+
+    page.set_viewport_size({"width": 360, "height": 700})
+    Filing.of(api, report(GAIN_LEFT_OUT, WRONG_LIMIT, **names), "first.pdf").post(
+        "reviews", decision="queried"
+    )
+    opened(page, api, report(GAIN_PUT_IN, WRONG_LIMIT, **names), "second.pdf")
+    expect(page.locator(".revision summary")).to_contain_text("1 figure changed, 1 of 2 queries answered")
+    expect(page.locator(".revision tbody tr")).to_contain_text(re.compile("802.11b.*0.0199.*0.0397"))
+    assert fits()
+    press(page, "Triage")
+    expect(page.get_by_text("Has an earlier report")).to_be_visible()
+    assert fits()
+    page.get_by_role("link", name="History").click()
+    page.get_by_label("Name, ID or file").fill(names["fcc_id"].lower())
+    page.get_by_label("Findings").select_option("any")
+    expect(page.locator("tbody tr")).to_have_text(
+        [re.compile("second.pdf.*Not decided"), re.compile("first.pdf.*Queried")]
+    )
+    assert fits()
+
+
+def test_signing_in_through_the_issuer(page, issuer, tmp_path):
+    service = Serve(tmp_path, **issuer.settings)
+    try:
+        filing = Filing.of(Client(service.client.url, issuer.token()), report(GAIN_LEFT_OUT))
+        issuer.person = {"name": "Reviewer One", "role": "review"}
+        page.goto(f"{service.client.url}/?code={issuer.grant({})}&state=planted")
+        expect(page.get_by_role("alert")).to_contain_text("not started in this tab")
+        page.goto(link := f"{service.client.url}/#/filings/{filing.id}")
+        press(page, "Single sign-on")
+        expect(point(page, 1)).to_be_visible()
+        assert (page.url, page.context.cookies()) == (link, [])
+        page.evaluate("token => sessionStorage.setItem('key', token)", issuer.token(exp=1))
+        page.keyboard.press("a")
+        expect(point(page, 1)).to_contain_text("Accepted by Reviewer One")
+        assert [each["grant_type"] for each in issuer.redeemed] == ["authorization_code", "refresh_token"]
+
+        press(page, "Sign out")
+        issuer.person = {"role": "read"}
+        press(page, "Single sign-on")
+        expect(page.get_by_text("Your role can look, but not correct or decide.")).to_be_visible()
+    finally:
+        service.kill()

@@ -1,0 +1,99 @@
+"""Reports to review, and a reviewer's calls. The figures are worked by hand from S = P × G / (4π × (20 cm)²)."""
+
+import io
+from functools import cache
+
+import pypdf
+from PIL import Image, ImageDraw
+
+from tests.support import writers
+
+HEADING = ["Mode", "Frequency (MHz)", "Power (dBm)", "Gain (dBi)", "Distance (cm)", "Power density (mW/cm2)"]
+HEADING.append("Limit (mW/cm2)")
+# 100 mW gives 0.0199 mW/cm2, and with 3 dBi 0.0397. At 915 MHz, 47 CFR 1.1310 allows f/1500 = 0.61 mW/cm2.
+SOUND = ("802.11g", "2437", "20", "0", "20", "0.0199", "1.00")
+GAIN_LEFT_OUT = ("802.11b", "2412", "20", "3", "20", "0.0199", "1.00")
+GAIN_PUT_IN = ("802.11b", "2412", "20", "3", "20", "0.0397", "1.00")
+WRONG_LIMIT = ("LoRa", "915", "23", "0", "20", "0.0397", "1.00")
+
+
+def parts(
+    *rows,
+    fcc_id="2ABCD-GW1",
+    number="LAB-77",
+    heading=HEADING,
+    more=("The radios cannot transmit simultaneously.",),
+):
+    front = [f"FCC ID: {fcc_id}"] * bool(fcc_id) + [f"Report No.: {number}"] * bool(number)
+    table = [list(heading), *map(list, rows)]
+    return ["Product name: Gateway", *front, "RF exposure by 47 CFR 1.1310", writers.PAGE, table, *more]
+
+
+def report(*rows, **options):
+    """Its table is on page 2."""
+    return writers.as_pdf(parts(*rows, **options))
+
+
+@cache
+def scan():
+    picture, file = Image.new("RGB", (1240, 1754), "white"), io.BytesIO()
+    ImageDraw.Draw(picture).text(
+        (100, 200), "2412 MHz   20 dBm   3 dBi   20 cm   0.0199 mW/cm2", "black", font_size=40
+    )
+    picture.save(file, "PDF", resolution=150)
+    return file.getvalue()
+
+
+def pages_of(pdf):
+    return [
+        " ".join(page.extract_text().replace("\u200b", "").split())
+        for page in pypdf.PdfReader(io.BytesIO(pdf)).pages
+    ]
+
+
+def annotations_of(pdf):
+    pages = enumerate(pypdf.PdfReader(io.BytesIO(pdf)).pages, start=1)
+    return [(number, each.get_object()) for number, page in pages for each in page.get("/Annots", ())]
+
+
+class Filing:
+    def __init__(self, api, id):
+        self.api, self.id, self.path = api, id, f"/v1/assessments/{id}"
+
+    @classmethod
+    def of(cls, api, content, name="report.pdf", query=""):
+        return cls(api, f"{api.finished(api.upload({name: content}, query))['id']}-0")
+
+    def file(self, name):
+        response = self.api.file(f"{self.path}/{name}")
+        assert response.ok, response.text
+        return response
+
+    def get(self, name=""):
+        return self.api.file(f"{self.path}/{name}".rstrip("/")).json()
+
+    def post(self, name, expected=201, **body):
+        response = self.api.post(f"{self.path}/{name}", json=body, headers={"Prefer": "wait=60"})
+        assert response.status_code == expected, response.text
+        return response.json()
+
+    def correct(self, **changes):
+        """Returns the review as it then is."""
+        self.post("corrections", **changes)
+        return self.get("review")
+
+    def refusal(self, **changes):
+        return " ".join(
+            f"{each['pointer']}: {each['detail']}"
+            for each in self.post("corrections", 422, **changes)["errors"]
+        )
+
+    def cell(self, text):
+        """The location of the first that says this."""
+        rows = (row for block in self.get("cells.json")["blocks"] for row in block["rows"])
+        return next(
+            cell["location"]
+            for row in rows
+            for cell in row["cells"]
+            if " ".join(cell["text"].split()) == text
+        )
