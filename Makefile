@@ -34,6 +34,7 @@ bench: .venv/.installed-dev
 	$(BIN)/python -m benchmarks.limits
 	$(BIN)/python -m benchmarks.audit
 	$(BIN)/python -m benchmarks.documents $(PDFS)
+	$(BIN)/python -m benchmarks.desk $(PDFS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -62,7 +62,17 @@ def record(cluster, postgres, directory):
     filing = f"/v1/assessments/{batch['id']}-0"
     api.get(f"{filing}/report.html", headers={"Prefer": "wait=0"})
     work_off(store, Queue.REPORTS)
-    api.post(f"{filing}/reviews", json={"decision": "queried", "comment": "The gain is left out."})
+    change = {"set": {"device.model": "Keyed-1"}, "values": [{"pointer": "/reference", "value": "R-1"}]}
+    api.post(f"{filing}/corrections", json=change, headers={"Prefer": "wait=0"})
+    work_off(store, Queue.REPORTS)
+    (finding,) = api.get(f"{filing}/review").json()["findings"]
+    api.post(
+        f"{filing}/findings/{finding['id']}", json={"decision": "accepted", "comment": "Seen on page 1."}
+    )
+    api.post(
+        f"{filing}/reviews",
+        json={"decision": "queried", "comment": "The gain is left out.", "message": "Why?"},
+    )
     api.patch(f"/v1/batches/{batch['id']}", json={"legal_hold": True})
     partly_read = api.upload({f"{number}.csv": sheet(1) for number in range(9)})
     for lease in (store.work.claim(Queue.DOCUMENTS) for _ in range(2)):
@@ -70,9 +80,14 @@ def record(cluster, postgres, directory):
     unfinished = [api.submit(GAUGE), partly_read, api.upload({"unlisted.csv": sheet(1)})]
 
     paths = [f"/v1/assessments/{each}" for each in (job["id"], cancelled["id"], f"{batch['id']}-1")]
-    paths += [filing + tail for tail in ("", "/reports", "/reviews")]
+    paths += [filing + tail for tail in ("", "/reports", "/reviews", "/corrections", "/review")]
     paths += [f"/v1/batches/{batch['id']}{tail}" for tail in ("", "/filings", "/files")]
-    paths += ["/v1/assessments?verdict=pass", "/v1/assessments?q=2abcd", "/v1/audit-trail?action=issued"]
+    paths += [
+        "/v1/assessments?verdict=pass",
+        "/v1/assessments?q=2abcd",
+        "/v1/assessments?q=keyed-1",
+        "/v1/audit-trail?action=issued",
+    ]
     paths += ["/v1/webhooks", f"/v1/webhooks/{hook['id']}/deliveries?job_id={job['id']}"]
     files = [f"{filing}/report.html", f"{filing}/original", f"/v1/batches/{batch['id']}/files/1"]
     expected = {

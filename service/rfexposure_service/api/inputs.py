@@ -28,6 +28,7 @@ from rfexposure_workers.store.records import Status
 from rfexposure_workers.store.webhooks import DeliveryStatus
 
 FINDING_FILTERS = ("any", "changes_verdict", "unexplained", *(cause.id for cause in CAUSES))
+REVISIONS_WITHIN_SECONDS = 5  # each item takes a search
 _MOST_LINES = 2 * limits.MAX_FILINGS  # files past a batch's limit still get a line each
 
 
@@ -155,7 +156,11 @@ class TriageQuery(StrictSchema):
     verdict = Choice("verdict", (*Verdict, "error"), "Only filings with this outcome.")
     search = Text("Only filings whose reference, device, FCC ID or file name contains this, in any case.")
     decision = Choice("decision", (*get_args(Decision), "none"), "Only filings with this standing decision.")
-    revisions = fields.Boolean(metadata={"description": "Fill in `revises`, for the page's first 50 items."})
+    revisions = fields.Boolean(
+        metadata={
+            "description": f"Fill in `revises`, for as many items as {REVISIONS_WITHIN_SECONDS} s allow."
+        }
+    )
     finding = Text("Only filings with a finding: `any`, `changes_verdict`, or a cause's id.")
     offset = _whole("Items to skip.", 0, _MOST_LINES, 0)
     limit = _whole("The most items.", 1, 500, 50)

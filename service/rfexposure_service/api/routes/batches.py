@@ -1,9 +1,10 @@
 """Batches: many filings in one upload."""
 
 import heapq
+import time
 from collections.abc import Iterator
 from functools import partial
-from itertools import groupby, islice
+from itertools import groupby, islice, takewhile
 from typing import Any
 
 import msgspec
@@ -29,7 +30,7 @@ from rfexposure_workers.store.originals import Spool
 from rfexposure_workers.store.records import Job
 
 _CANCELLED = Reply("It is cancelled; the results so far are kept.", views.BatchView, headers=["ETag"])
-_PREVIEWED_FILINGS, _WAITING_FILES, _SEARCHED_FOR_REVISIONS = 20, 500, 50
+_PREVIEWED_FILINGS, _WAITING_FILES = 20, 500
 _LARGE_SUMMARY_FILINGS = 5000
 
 
@@ -198,11 +199,17 @@ def triage_batch(id: str, query: dict[str, Any]) -> Response:
     rows = heapq.nsmallest(query["offset"] + query["limit"], matches(), key=TriageRow.gravity)[
         query["offset"] :
     ]
-    for row in rows[:_SEARCHED_FOR_REVISIONS] if query.get("revisions") else ():
-        later = Assessment.of(batch, assessed_entry(row))
-        earlier = store.revisions.earlier_than(later, histories.get(later.job.id, History()))
-        row.revises = earlier[0].assessment.job.id if earlier and earlier[0].is_likely else None
+    if query.get("revisions"):
+        _mark_revisions(batch, rows, histories)
     return views.respond(views.TriagePage(rows, matching, waiting))
+
+
+def _mark_revisions(batch: Job, rows: list[TriageRow], histories: dict[str, History]) -> None:
+    deadline = time.monotonic() + inputs.REVISIONS_WITHIN_SECONDS
+    for row in takewhile(lambda _: time.monotonic() < deadline, rows):
+        later = Assessment.of(batch, assessed_entry(row))
+        earlier = context().store.revisions.earlier_than(later, histories.get(later.job.id, History()))
+        row.revises = earlier[0].assessment.job.id if earlier and earlier[0].is_likely else None
 
 
 def _distinct(names: Iterator[str]) -> Iterator[str]:

@@ -55,6 +55,7 @@ class Desk {
     window.addEventListener("keydown", (event) => this.pressed(event), { signal: this.signal });
     this.selected = this.points[0] && { id: this.points[0].id };
     this.draw();
+    window.scrollTo(0, 0); // on a narrow screen, the filing's name and verdict come first
     await this.loadOriginal();
   }
 
@@ -71,7 +72,7 @@ class Desk {
       this.outline = { ...outline, hasFile: true };
       const cells = outline.blocks.flatMap(({ rows }) => rows.flatMap((row) => row.cells));
       this.cells = new Map(cells.map((cell) => [placeKey(cell.location), cell]));
-      this.original.show(outline, marksOf(this.review));
+      this.original.show(outline, marksOf(this.review, cells));
     } catch (error) {
       if (error.name === "AbortError") return;
       this.original.say(error.status === 404 ? h("p", { class: "empty" }, error.message) : failure(error));
@@ -140,7 +141,7 @@ class Desk {
       h("h2", {}, "This filing was not read"),
       error && failure(error),
       this.mayCorrect && [
-        h("div", { class: "bar" }, button("Key in the figures", () => this.keyIn(), { class: "primary" }), h("span", { class: "muted" }, "or select a cell of the original to correct it.")),
+        h("div", { class: "bar" }, button("Key in the figures", () => this.keyIn(), { class: "primary" }), error?.errors?.some(({ pointer }) => pointer) && h("span", { class: "muted" }, "or select a cell of the original to correct it.")),
         h("details", { class: "mode", open: error?.errors?.some(({ pointer }) => pointer) }, h("summary", {}, "Supply what the document lacks"), supplyForm(this)),
       ],
       h("h2", {}, "Queries for the lab"),

@@ -1,5 +1,5 @@
-import { json, query, regions } from "./api.js";
-import { reviewing } from "./badges.js";
+import { isFinished, json, query, regions } from "./api.js";
+import { checking, reviewing } from "./badges.js";
 import { baseName, bound, button, failure, field, fill, form, h, numeric, panel, status, table, VERDICTS, when } from "./dom.js";
 
 const link = (kind, job) => h("a", { href: `#/${kind}/${job.id}` }, job.reference || job.file || job.device || job.id.slice(-8));
@@ -13,7 +13,7 @@ const LISTS = {
       return [
         [link(isFiled ? "filings" : "assessments", job), job.reference && h("div", { class: "muted" }, baseName(job.file))],
         job.device,
-        status(verdict ?? (job.status === "succeeded" ? "failed" : job.status)),
+        verdict || !isFinished(job) || job.status === "cancelled" ? status(verdict ?? job.status) : checking({ audit: "not read" }),
         String(findings),
         isFiled && reviewing(job.review),
         when(job.created_at),

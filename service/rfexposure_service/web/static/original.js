@@ -16,7 +16,7 @@ export function reveal(scroller, element) {
 export class Original {
   /** `onSelect` gets the key of a place that is clicked. */
   constructor(path, signal, onSelect) {
-    Object.assign(this, { path, signal, onSelect, sheets: [], places: new Map(), selected: [], zoom: Number(sessionStorage.getItem("zoom")) });
+    Object.assign(this, { path, signal, onSelect, sheets: [], places: new Map(), selected: [], zoom: Number(sessionStorage.getItem("zoom") ?? (window.innerWidth < 600 ? 2 : 0)) });
     this.content = h("div", { class: "content" }, h("progress", { "aria-label": "Loading the original" }));
     this.element = h("div", { class: "scroller", tabindex: 0, role: "region", "aria-label": "The original" }, this.content);
     this.zoomButtons = h("span", { class: "zoom", hidden: true },
@@ -139,7 +139,7 @@ export class Original {
   zoomBy(step) {
     const share = this.element.scrollTop / this.element.scrollHeight;
     this.zoom = Math.min(Math.max(this.zoom + step, 0), ZOOMS.length - 1);
-    sessionStorage.setItem("zoom", this.zoom);
+    if (step) sessionStorage.setItem("zoom", this.zoom);
     this.content.style.width = this.sheets.length ? `${100 * ZOOMS[this.zoom]}%` : "";
     this.element.scrollTop = share * this.element.scrollHeight;
     if (this.selected.length) reveal(this.element, this.selected[0]);
