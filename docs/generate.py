@@ -45,7 +45,7 @@ def methods():
 
 def unconfirmed():
     sources = [source for region in REGIONS.values() for source in region.sources()]
-    sources += [eu.UNCERTAINTY, prediction.APERTURE, prediction.CDD_ARRAY_GAIN]
+    sources += [eu.UNCERTAINTY, prediction.APERTURE, prediction.OFF_AXIS, prediction.CDD_ARRAY_GAIN]
     clauses = {}
     for source in dict.fromkeys(sources):
         if not source.seen_in:
@@ -128,8 +128,12 @@ def input_limits():
             "Transmitters; modes; groups",
             f"{limits.MAX_TRANSMITTERS}; {limits.MAX_MODES:,}; {limits.MAX_GROUPS}",
         ],
-        ["Members of all groups, times the number of regions", f"{limits.MAX_TERMS:,}"],
+        ["Members of all groups, times the regions and the positions", f"{limits.MAX_TERMS:,}"],
         ["Claims on one mode; in all", f"{limits.MAX_CLAIMS}; {limits.MAX_TOTAL_CLAIMS:,}"],
+        [
+            "Figures of one measurement; in all; positions",
+            f"{limits.MAX_FIGURES}; {limits.MAX_TOTAL_FIGURES:,}; {limits.MAX_POSITIONS}",
+        ],
         ["Figures of the working, in all", f"{limits.MAX_TOTAL_WORKING:,}"],
         ["A name; an address", f"{limits.MAX_NAME_LENGTH}; {limits.MAX_TEXT_LENGTH:,} characters"],
         ["A logo", f"{size(limits.MAX_LOGO_BYTES)}; {limits.MAX_LOGO_PIXELS:,} pixels"],

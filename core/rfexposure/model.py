@@ -1,13 +1,14 @@
 """A validated request. Inheritance is resolved and every quantity is a number in the unit its name gives."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from enum import StrEnum
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
-from msgspec import Struct
+from msgspec import Meta, Struct
 
 MOBILE_FROM_CM = 20.0
 LEAST_PUSH_TO_TALK_DUTY_FACTOR = 0.5  # the customary share of talking; less is usage, and not source-based
+SMALL_ANTENNAS_UNDER_MHZ = 30.0  # below, antennas are loops or short rods, far under 0 dBi
 
 PowerInput = Literal["power", "eirp", "erp", "field_strength"]
 
@@ -59,8 +60,31 @@ class Printed(Struct, frozen=True):
     pointer: str = ""  # where it stands in the request
 
 
+GainFigure = Literal["permitted_gain", "exposure_gain", "cap_gain"]
+DishZone = Literal["feed", "surface", "near", "transition", "far", "ground", "off_axis_near", "off_axis_far"]
+DishFigure = Literal[
+    "feed_density",
+    "surface_density",
+    "near_density",
+    "transition_density",
+    "far_density",
+    "ground_density",
+    "off_axis_near_density",
+    "off_axis_far_density",
+    "near_zone_end",
+    "far_zone_start",
+]
 WorkingFigure = Literal[
-    "power", "average_power", "eirp", "erp", "gain", "power_density", "e_field", "h_field"
+    "power",
+    "average_power",
+    "eirp",
+    "erp",
+    "gain",
+    "power_density",
+    "e_field",
+    "h_field",
+    GainFigure,
+    DishFigure,
 ]
 
 
@@ -83,7 +107,15 @@ class Claim(Struct, frozen=True):
     verdict: Verdict | None = None
     ratio: Printed | None = None
     any_channel: bool = False
+    # Where it is about only some of the mode's measured figures:
+    position: str = ""
+    state: str = ""
+    distance: float | None = None  # in cm
     pointer: str = ""
+
+    @property
+    def is_partial(self) -> bool:
+        return bool(self.position or self.state or self.distance is not None)
 
 
 class GroupClaim(Struct, frozen=True):
@@ -97,6 +129,7 @@ class GroupClaim(Struct, frozen=True):
     min_distance: Printed | None = None
     verdict: Verdict | None = None
     modes: tuple[int, ...] = ()  # for each transmitter the one mode that is summed, from 1
+    position: str = ""
     pointer: str = ""
 
 
@@ -104,6 +137,45 @@ class Coil(Struct, frozen=True):
     turns: int
     current_a: float
     size_cm: float
+
+
+class Charger(Struct, frozen=True):
+    """What KDB 680106 asks about a charger. None is not stated."""
+
+    coil_power_mw: float | None = None
+    client_in_contact: bool | None = None
+    coils: int | None = None
+    measured_with_all_coils: bool | None = None
+
+
+SAR_1G, SAR_10G, WHOLE_BODY_SAR = "measured_sar_1g", "measured_sar_10g", "measured_sar_whole_body"
+INCIDENT_DENSITY, ABSORBED_DENSITY = "measured_power_density", "measured_absorbed_power_density"
+E_FIELD, H_FIELD = "measured_e_field", "measured_h_field"
+MEASURED_FIELDS = (E_FIELD, H_FIELD)
+MEASURED_KEYS = (SAR_1G, SAR_10G, WHOLE_BODY_SAR, INCIDENT_DENSITY, ABSORBED_DENSITY, *MEASURED_FIELDS)
+
+
+def name_key(name: str) -> str:
+    """Positions and states that differ only in case or spacing are the same."""
+    return "".join(name.casefold().split())
+
+
+class MeasuredFigure(Struct, frozen=True, omit_defaults=True):
+    """One figure of a measurement."""
+
+    value: Annotated[float, Meta(description="In W/kg, W/m², V/m or A/m.")]
+    upper_bound: bool = False
+    position: Annotated[str, Meta(description="Without one, it counts at every position.")] = ""
+    distance_cm: Annotated[float | None, Meta(description="Without one, it is at the mode's.")] = None
+    state: str = ""
+
+
+class PeakSeparation(Struct, frozen=True):
+    """The gap between the SAR peaks of two transmitters."""
+
+    transmitters: frozenset[str]
+    position: str  # as `name_key` gives it; empty for all
+    distance_cm: float
 
 
 class Mode(Struct, frozen=True, kw_only=True):
@@ -114,8 +186,10 @@ class Mode(Struct, frozen=True, kw_only=True):
     band: Band
     judged_band: Band  # where limits are looked up: the band, or its middle on request
     distance_cm: float
-    power_input: PowerInput
-    level_mw: float  # as stated, before tune-up and duty cycle; EIRP for a field strength
+    power_input: PowerInput | None  # None for a measured mode that states no power
+    # As stated, before tune-up and duty cycle; EIRP for a field strength. Infinite if not stated, so that it can
+    # meet no threshold.
+    level_mw: float
     population: Population = Population.GENERAL
     body_part: BodyPart = BodyPart.HEAD_BODY
     regions: frozenset[str] | None = None
@@ -128,13 +202,15 @@ class Mode(Struct, frozen=True, kw_only=True):
     antenna_size_cm: float | None = None
     antenna_bandwidth_percent: float | None = None
     dish_diameter_cm: float | None = None
+    feed_diameter_cm: float | None = None
+    off_axis_degrees: float | None = None
+    eirp_cap_mw: float | None = None  # in place of the band's own; infinite for none
     push_to_talk: bool = False
+    charger: Charger | None = None  # for wireless power
     coil: Coil | None = None
-    measured_sar_1g_w_kg: float | None = None
-    measured_sar_10g_w_kg: float | None = None
-    measured_sar_whole_body_w_kg: float | None = None
-    measured_power_density_w_m2: float | None = None
-    # Any of the above, or a coil. It holds for one power, antenna and distance, so nothing is scaled from it.
+    measured: dict[str, tuple[MeasuredFigure, ...]] = {}  # by the request's key
+    # Any of those, a coil, or a field strength beside the power. It holds for one power, antenna and distance, so
+    # nothing is scaled from it.
     has_measurement: bool = False
     # The measured fields that do not cover this mode, each with how many times stronger this mode is.
     measured_on_another_mode: dict[str, float] = {}
@@ -154,8 +230,27 @@ class Mode(Struct, frozen=True, kw_only=True):
     gain_doubt_factor: float = 1.0
     given: dict[str, str] = {}  # the fields as typed, for reports
 
+    @property
+    def is_coil(self) -> bool:
+        return bool(self.coil or (self.charger and self.band.low_mhz < SMALL_ANTENNAS_UNDER_MHZ))
+
+    @property
+    def unapplied_tolerance(self) -> float:
+        """Measured figures include the tune-up. But with no power, a tolerance can be meant only for them."""
+        return 1.0 if self.power_input else self.tolerance_factor
+
     def is_mobile_at(self, distance_cm: float) -> bool:
         return distance_cm >= MOBILE_FROM_CM and self.body_part is not BodyPart.IMPLANT
+
+
+def positions_of(modes: Iterable[Mode]) -> dict[str, str]:
+    """Each position's first spelling, by its key."""
+    found: dict[str, str] = {}
+    for figures in (figures for mode in modes for figures in mode.measured.values()):
+        for figure in figures:
+            if figure.position:
+                found.setdefault(name_key(figure.position), figure.position)
+    return found
 
 
 class Device(Struct, frozen=True, omit_defaults=True):
@@ -175,7 +270,8 @@ class Request(Struct, frozen=True, kw_only=True):
     device: Device = Device()
     methods: frozenset[str] | None = None
     radiator_spacing_cm: float | None = None
-    sar_peak_separation_cm: float | None = None
+    sar_peak_separation_cm: float | None = None  # for every pair
+    peak_separations: tuple[PeakSeparation, ...] = ()
     claims: tuple[GroupClaim, ...] = ()
     open_question: str = ""
 

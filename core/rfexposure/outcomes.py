@@ -76,6 +76,14 @@ def _add_account(result: Result, account: Account, file: str) -> None:
     result.audit = Audit(audit.figures_checked, audit.findings, notes, unchecked_figures=unchecked)
 
 
+def _beside_the_verdict(result: Result) -> Iterator[str]:
+    for region in result.regions.values():
+        if region.inquiry and region.inquiry.required is not False:
+            yield region.inquiry.message
+        for mode in region.modes:
+            yield from (finding.message for finding in mode.dish.findings) if mode.dish else ()
+
+
 def chunked(filings: Iterable[Filing]) -> Iterator[list[Filing]]:
     """Runs of filings that are worth a trip to another process, yet hold it for only a moment."""
     chunk: list[Filing] = []
@@ -156,6 +164,7 @@ class TriageRow(Struct):
             return cls(index, outcome.line, outcome.reference, remark=remark, file=outcome.file)
         findings, audit = result.findings, result.audit or Audit({}, [], [])
         questions = [each.message for each in result.warnings if each.code in QUESTIONS]
+        questions += _beside_the_verdict(result)
         remark, printed, computed = (
             (findings[0].message, *findings[0].side_by_side()) if findings else ("", "", "")
         )

@@ -1,12 +1,12 @@
 """Formulas that hold in every region. Powers are in mW, distances in cm and densities in W/m²."""
 
 from collections.abc import Sequence
-from math import log10, pi, sqrt
+from math import inf, log10, pi, sqrt
 from typing import Literal, NamedTuple
 
 from msgspec import Struct
 
-from rfexposure.model import Mode
+from rfexposure.model import DishZone, Mode
 
 LIGHT_SPEED_CM_MHZ = 29_979.2458
 IMPEDANCE_OHM = 120 * pi
@@ -20,7 +20,6 @@ REFLECTION_FACTORS = {"none": 1.0, "ground": 2.56, "full": 4.0}
 CDD_FREE_CHAINS = 4
 
 Correlation = Literal["correlated", "uncorrelated", "cdd"]
-DishZone = Literal["near", "transition", "far"]
 
 
 def from_db(decibels: float) -> float:
@@ -33,6 +32,11 @@ def to_db(ratio: float) -> float:
 
 def wavelength_cm(frequency_mhz: float) -> float:
     return LIGHT_SPEED_CM_MHZ / frequency_mhz
+
+
+def far_field_from_cm(size_cm: float, frequency_mhz: float) -> float:
+    """2D²/λ, where the radiating near field ends."""
+    return 2 * size_cm**2 / wavelength_cm(frequency_mhz)
 
 
 def far_zone_from_cm(size_cm: float, frequency_mhz: float) -> float:
@@ -50,6 +54,8 @@ class Powers(Struct, frozen=True, gc=False):
 
 
 def powers(mode: Mode) -> Powers:
+    if mode.power_input is None:
+        return Powers(inf, inf, None, None)
     averaged_mw = mode.level_mw * mode.tolerance_factor * mode.duty_factor
     if mode.power_input == "power":
         delivered_mw = averaged_mw / mode.loss_factor
@@ -84,6 +90,11 @@ def h_field_a_m(density_w_m2: float) -> float:
     return sqrt(density_w_m2 / IMPEDANCE_OHM)
 
 
+def mean_density_w_m2(power_mw: float, diameter_cm: float) -> float:
+    """S = P/A, over a circle."""
+    return W_M2_PER_MW_CM2 * power_mw / (pi * diameter_cm**2 / 4)
+
+
 class Dish(NamedTuple):
     """The on-axis aperture model of OET Bulletin 65. A band's lowest frequency is its worst."""
 
@@ -110,7 +121,7 @@ class Dish(NamedTuple):
 
     def surface_density_w_m2(self, delivered_mw: float) -> float:
         """S = 4P/A."""
-        return W_M2_PER_MW_CM2 * 4 * delivered_mw / (pi * self.diameter_cm**2 / 4)
+        return 4 * mean_density_w_m2(delivered_mw, self.diameter_cm)
 
     def near_density_w_m2(self, eirp_mw: float) -> float:
         """Snf = 16ηP / (πD²)."""

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Mapping
 from decimal import Decimal
+from math import inf
 from typing import NamedTuple
 
 from rfexposure.errors import quoted
-from rfexposure.model import Band, Printed
-from rfexposure.physics import eirp_mw_from_field, from_db, to_db
+from rfexposure.model import Band, MeasuredFigure, Printed
+from rfexposure.physics import IMPEDANCE_OHM, MICROTESLA_PER_A_M, eirp_mw_from_field, from_db, to_db
 
 MAX_LENGTH = 80
 DIPOLE_GAIN_DBI = 2.15
@@ -20,18 +21,20 @@ POWER_DBM = {"dBm": 0.0, "dBW": 30.0}
 GAIN_DBI = {"dBi": 0.0, "dBd": DIPOLE_GAIN_DBI}
 DECIBELS = POWER_DBM | GAIN_DBI
 E_FIELD_V_M = {"uV/m": "1e-6", "mV/m": "1e-3", "V/m": "1"}
-H_FIELD_A_M = {"mA/m": "1e-3", "A/m": "1"}
+H_FIELD_A_M = {"uA/m": "1e-6", "mA/m": "1e-3", "A/m": "1"} | {
+    unit: repr(microtesla / MICROTESLA_PER_A_M) for unit, microtesla in (("nT", 1e-3), ("uT", 1), ("mT", 1e3))
+}
 DENSITY_W_M2 = {"W/m2": "1", "mW/m2": "1e-3", "mW/cm2": "10", "uW/cm2": "1e-2"}
 SAR_W_KG = {"W/kg": "1", "mW/g": "1", "mW/kg": "1e-3"}
 CURRENT_A = {"mA": "1e-3", "A": "1"}
 
 _UNITS = [
     *LENGTH_CM, *FREQUENCY_MHZ, *POWER_MW, *POWER_DBM, *E_FIELD_V_M, *H_FIELD_A_M, *DENSITY_W_M2, *SAR_W_KG,
-    *CURRENT_A, "dBuV/m", "dB", "dBi", "dBd", "linear", "%",
+    *CURRENT_A, "dBuV/m", "dBuA/m", "deg", "dB", "dBi", "dBd", "linear", "%",
 ]  # fmt: skip
 _SPELLINGS = {unit.lower(): unit for unit in _UNITS} | {
     "inch": "in", "inches": "in", "feet": "ft", "foot": "ft", "watt": "W", "watts": "W",
-    "numeric": "linear", "dbmw": "dBm",
+    "numeric": "linear", "dbmw": "dBm", "degrees": "deg",
 }  # fmt: skip
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("−‐‑‒–—－", "-") | dict.fromkeys("\u00a0\u2009\u202f\t", " ")
@@ -74,7 +77,7 @@ def unit_named(spelling: str) -> str | None:
     unit = _SPELLINGS.get(spelling.lower())
     if unit == "MHz" and spelling.startswith("mH"):
         raise QuantityError(f"{spelling!r} is millihertz. For megahertz write 'MHz'.")
-    if unit and unit[:2] in ("mW", "mV", "mA") and spelling[0] == "M":
+    if unit and unit[:2] in ("mW", "mV", "mA", "mT") and spelling[0] == "M":
         raise QuantityError(
             f"{spelling!r} could be mega or milli, a billion apart. For milli write {unit!r}; "
             "give a larger figure in a larger unit."
@@ -136,6 +139,12 @@ class _Reading:
             return self.decibels(float(digits), 0, 30, "0 to 30 dB")
         return 1 + self.between(float(digits), 0, 1000, "0 to 1000 %") / 100
 
+    def field(self, digits: str, unit: str, factors: Mapping[str, str]) -> float:
+        """In V/m or A/m, also from decibels over a millionth of that."""
+        if unit.startswith("dBu"):
+            return 1e-6 * float(self.decibels(float(digits), -60, 240, f"-60 to 240 {unit}") ** 0.5)
+        return self.between(scale(digits, factors[unit]), 1e-9, 1e6, "the range above zero")
+
     def length_cm(self, text: str, *, positive: bool) -> float:
         length_cm = self.scaled(text, LENGTH_CM)
         if length_cm == 0 and not positive:
@@ -169,12 +178,8 @@ def parse_field_strength(text: object) -> Level:
     if not at:
         raise reading.refuse("lacks the measuring distance")
     digits, spelling = reading.split(field)
-    unit = reading.unit(spelling, ("dBuV/m",), E_FIELD_V_M)
-    span = "-60 to 240 dBuV/m"
-    if unit == "dBuV/m":
-        field_v_m = 1e-6 * reading.decibels(float(digits), -60, 240, span) ** 0.5
-    else:
-        field_v_m = reading.between(scale(digits, E_FIELD_V_M[unit]), 1e-9, 1e6, span)
+    unit = reading.unit(spelling, ("dBuV/m",), E_FIELD_V_M, ("dBuA/m",))
+    field_v_m = reading.field(digits, unit, E_FIELD_V_M) * (IMPEDANCE_OHM if unit == "dBuA/m" else 1)
     distance_cm = reading.length_cm(distance, positive=True)
     return Level(eirp_mw_from_field(field_v_m, distance_cm), None, distance_cm)
 
@@ -247,21 +252,51 @@ def parse_fraction(text: object) -> float:
     return reading.between(share, 1e-12, 1, "the range above 0 % and up to 100 %")
 
 
-def _positive(text: object, factors: Mapping[str, str], example: str) -> float:
+def _measured(text: object, example: str, factors: Mapping[str, str], *in_decibels: str) -> MeasuredFigure:
     reading = _Reading(text, example)
-    return reading.between(reading.scaled(reading.text, factors), 1e-12, 1e9, "the range above zero")
+    bound = re.match("(?:<=?|≤)?", reading.text)
+    assert bound
+    digits, spelling = reading.split(reading.text[bound.end() :])
+    unit = reading.unit(spelling, factors, in_decibels)
+    if unit in factors and not float(digits):
+        raise reading.refuse(
+            f"is zero: give what the probe can resolve as an upper bound, such as '<0.01 {unit}'"
+        )
+    if in_decibels:
+        return MeasuredFigure(reading.field(digits, unit, factors), bool(bound[0]))
+    value = reading.between(scale(digits, factors[unit]), 1e-12, 1e9, "the range above zero")
+    return MeasuredFigure(value, bool(bound[0]))
 
 
-def parse_sar_w_kg(text: object) -> float:
-    return _positive(text, SAR_W_KG, "0.8 W/kg")
+def parse_sar(text: object) -> MeasuredFigure:
+    return _measured(text, "0.8 W/kg", SAR_W_KG)
 
 
-def parse_density_w_m2(text: object) -> float:
-    return _positive(text, DENSITY_W_M2, "0.25 mW/cm2")
+def parse_density(text: object) -> MeasuredFigure:
+    return _measured(text, "0.25 mW/cm2", DENSITY_W_M2)
+
+
+def parse_e_field(text: object) -> MeasuredFigure:
+    return _measured(text, "10 V/m", E_FIELD_V_M, "dBuV/m")
+
+
+def parse_h_field(text: object) -> MeasuredFigure:
+    return _measured(text, "0.4 A/m", H_FIELD_A_M, "dBuA/m")
 
 
 def parse_current_a(text: object) -> float:
-    return _positive(text, CURRENT_A, "1.2 A")
+    reading = _Reading(text, "1.2 A")
+    return reading.between(reading.scaled(reading.text, CURRENT_A), 1e-12, 1e9, "the range above zero")
+
+
+def parse_angle_degrees(text: object) -> float:
+    reading = _Reading(text, "5 deg")
+    degrees = reading.scaled(reading.text.replace("°", " deg"), {"deg": "1"})
+    return reading.between(degrees, 1, 180, "1 to 180 deg")
+
+
+def parse_cap_mw(text: object) -> float:
+    return inf if isinstance(text, str) and text.strip().lower() == "none" else parse_power(text).maximum_mw
 
 
 PRINTED_UNITS: dict[str, Mapping[str, object]] = {

@@ -5,7 +5,16 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct
 
 from rfexposure.figures import DIGITS, significant
-from rfexposure.model import BodyPart, Device, Population, PowerInput, Verdict, WorkingFigure
+from rfexposure.model import (
+    BodyPart,
+    Device,
+    DishZone,
+    MeasuredFigure,
+    Population,
+    PowerInput,
+    Verdict,
+    WorkingFigure,
+)
 
 MarginDb = Annotated[
     float | None,
@@ -31,6 +40,11 @@ MaxGainPerAntennaDbi = Annotated[
         description="For MIMO chains: the largest gain that every antenna may have. Rounded down to 0.001 dB."
     ),
 ]
+PermittedGainDbi = Annotated[
+    float | None,
+    Meta(description="The largest gain, or less where the band's cap on radiated power binds first."),
+]
+PermittedGainClause = Annotated[str | None, Meta(description="The clause that sets the permitted gain.")]
 PassingDistanceCm = Annotated[
     float | None,
     Meta(description="The smallest distance that passes, by any method. Rounded up to 0.001 cm."),
@@ -62,6 +76,61 @@ class Check(Struct, omit_defaults=True, gc=False):
     index: Annotated[float | None, Meta(description="KDB 447498: (mW/mm)·√GHz, unrounded.")] = None
     rounded_index: Annotated[float | None, Meta(description="KDB 447498: the index that decides.")] = None
     index_limit: float | None = None
+    position: Annotated[str | None, Meta(description="Of the highest measured figure.")] = None
+    upper_bound: Annotated[bool, Meta(description="The measured figure is only an upper bound.")] = False
+
+
+Effect = Literal["reference", "heating", "stimulation", "peak"]
+
+
+class FieldCheck(Struct, gc=False):
+    """A measured field against one of its levels. The method's own check is the strictest of these."""
+
+    method: str
+    effect: Effect
+    check: Check
+
+
+class GainCap(Struct, gc=False):
+    """The cap on radiated power in the mode's band. It is no exposure limit, and changes no verdict."""
+
+    eirp_dbm: float
+    gain_dbi: Annotated[
+        float, Meta(description="That reaches it, with tune-up and no duty cycle. Rounded down.")
+    ]
+    clause: str
+    applies_to: str
+
+
+class DishZoneResult(Struct, gc=False):
+    """The highest power density in one zone of a dish."""
+
+    zone: DishZone
+    value_w_m2: Annotated[float | None, Meta(description="Null for a feed whose diameter is not given.")]
+    exceeds: Annotated[list[Population], Meta(description="Whose limit it exceeds; both if it is unknown.")]
+
+
+class DishFinding(Struct, gc=False):
+    """A part of the antenna at which a limit is exceeded, wherever people are stated to be."""
+
+    zone: DishZone
+    population: Population
+    value_w_m2: float
+    limit_w_m2: float
+    message: str
+
+
+class DishStudy(Struct, gc=False):
+    """The zones of OET Bulletin 65, for both populations."""
+
+    efficiency: float
+    near_zone_to_cm: float
+    far_zone_from_cm: float
+    off_axis_degrees: float
+    limit_w_m2: dict[str, float]
+    safe_distance_cm: Annotated[dict[str, float], Meta(description="On the axis, by population.")]
+    zones: list[DishZoneResult]
+    findings: list[DishFinding]
 
 
 class InGroup(Struct, omit_defaults=True, gc=False):
@@ -71,6 +140,8 @@ class InGroup(Struct, omit_defaults=True, gc=False):
     max_gain_dbi: MaxGainDbi
     passing_distance_cm: PassingDistanceCm
     max_gain_per_antenna_dbi: MaxGainPerAntennaDbi = None
+    permitted_gain_dbi: PermittedGainDbi = None
+    permitted_gain_clause: PermittedGainClause = None
 
 
 class ModeInput(Struct, omit_defaults=True, gc=False):
@@ -84,8 +155,8 @@ class ModeInput(Struct, omit_defaults=True, gc=False):
     distance_cm: float
     population: Population
     body_part: BodyPart
-    power_input: PowerInput
-    level_dbm: Annotated[float, Meta(description="The stated level; EIRP for a field strength.")]
+    power_input: Annotated[PowerInput | None, Meta(description="Null for a measured mode with no power.")]
+    level_dbm: Annotated[float | None, Meta(description="The stated level; EIRP for a field strength.")]
     tolerance_db: float
     gain_dbi: float | None
     loss_db: float
@@ -96,6 +167,7 @@ class ModeInput(Struct, omit_defaults=True, gc=False):
     push_to_talk: bool = False
     mid_band: bool = False
     interpolate_distance: bool = False
+    measured: Annotated[dict[str, list[MeasuredFigure]], Meta(description="By the request's key.")] = {}
 
 
 class ModeResult(Struct, omit_defaults=True, gc=False):
@@ -109,7 +181,7 @@ class ModeResult(Struct, omit_defaults=True, gc=False):
     deciding_method: Annotated[
         str | None, Meta(description="The basis, the limit exceeded, or the method that came closest.")
     ]
-    power_mw: float
+    power_mw: Annotated[float | None, Meta(description="Null for a measured mode with no power.")]
     eirp_mw: float | None
     erp_mw: float | None
     min_distance_cm: MinDistanceCm
@@ -123,6 +195,11 @@ class ModeResult(Struct, omit_defaults=True, gc=False):
     warnings: list[Notice]
     advice: Advice
     max_gain_per_antenna_dbi: MaxGainPerAntennaDbi = None
+    permitted_gain_dbi: PermittedGainDbi = None
+    permitted_gain_clause: PermittedGainClause = None
+    gain_cap: GainCap | None = None
+    field_checks: list[FieldCheck] = []
+    dish: DishStudy | None = None
 
 
 class Term(Struct, gc=False):
@@ -135,8 +212,31 @@ class Term(Struct, gc=False):
     ratio: float | None
 
 
-class GroupResult(Struct, gc=False):
-    """Transmitters that send together."""
+class PairRatio(Struct, gc=False):
+    """KDB 447498: one pair's SAR to peak location separation ratio."""
+
+    transmitters: list[str]
+    sar_sum_w_kg: float
+    distance_mm: Annotated[float | None, Meta(description="Null if the request has none for this pair.")]
+    ratio: float | None
+    limit: float
+    passed: bool
+
+
+class PositionSum(Struct, omit_defaults=True, gc=False):
+    """A group's sum at one position."""
+
+    position: str
+    ratio: float | None
+    verdict: Verdict
+    basis: str | None
+    terms: list[Term]
+    stimulation_ratio: float | None = None
+    pairs: list[PairRatio] = []
+
+
+class GroupResult(Struct, omit_defaults=True, gc=False):
+    """Transmitters that send together. With figures by position, it is about the worst position."""
 
     transmitters: list[str]
     ratio: Annotated[float | None, Meta(description="The sum of the terms; null if one is missing.")]
@@ -151,9 +251,31 @@ class GroupResult(Struct, gc=False):
     ]
     warnings: list[Notice]
     advice: Advice
+    pairs: Annotated[
+        list[PairRatio], Meta(description="Where the sum exceeds 1 and peak separations are given.")
+    ] = []
+    position: str | None = None
+    positions: list[PositionSum] = []
 
 
-class RegionResult(Struct, gc=False):
+class Condition(Struct, gc=False):
+    """One condition of a checklist."""
+
+    text: str
+    met: Annotated[bool | None, Meta(description="Null if the request does not show it either way.")]
+    detail: str
+
+
+class Inquiry(Struct, gc=False):
+    """Whether a charger needs an inquiry to the FCC before it is filed. That is no failed limit."""
+
+    required: Annotated[bool | None, Meta(description="Null while a condition is open and none is missed.")]
+    clause: str
+    conditions: list[Condition]
+    message: str
+
+
+class RegionResult(Struct, omit_defaults=True, gc=False):
     """Everything that one region's rules say about the device."""
 
     ruleset: str
@@ -168,6 +290,9 @@ class RegionResult(Struct, gc=False):
     ]
     modes: list[ModeResult]
     groups: list[GroupResult]
+    inquiry: Annotated[Inquiry | None, Meta(description="In the US, for a device with wireless power.")] = (
+        None
+    )
 
 
 class AllRegions(Struct, gc=False):

@@ -61,7 +61,7 @@ def _as_read(mode: Mode) -> ModeInput:
         population=mode.population,
         body_part=mode.body_part,
         power_input=mode.power_input,
-        level_dbm=_tidy_db(mode.level_mw),
+        level_dbm=_tidy_db(mode.level_mw) if mode.power_input else None,
         tolerance_db=_tidy_db(mode.tolerance_factor),
         gain_dbi=None if mode.gain_linear is None else _tidy_db(mode.gain_linear),
         loss_db=_tidy_db(mode.loss_factor),
@@ -72,6 +72,7 @@ def _as_read(mode: Mode) -> ModeInput:
         push_to_talk=mode.push_to_talk,
         mid_band=mode.judged_band != mode.band,
         interpolate_distance=mode.interpolate_distance,
+        measured={key: list(figures) for key, figures in mode.measured.items()},
     )
 
 

@@ -1,11 +1,12 @@
 """What to do about a mode that does not pass."""
 
 from rfexposure.assessment.evaluation import Evaluation
-from rfexposure.assessment.measurable import MADE_ON_ANOTHER_MODE
+from rfexposure.assessment.grounds import MADE_ON_ANOTHER_MODE
+from rfexposure.assessment.measurable_fields import why_fields_cannot_pass
 from rfexposure.assessment.situation import Situation
 from rfexposure.assessment.solver import Headroom
 from rfexposure.figures import decibels_down, rounded_up
-from rfexposure.model import Verdict
+from rfexposure.model import SMALL_ANTENNAS_UNDER_MHZ, Verdict
 from rfexposure.rules.exemption import NEEDS_GAIN
 from rfexposure.rules.region import MEASURED_SAR
 
@@ -17,7 +18,7 @@ def advise(evaluation: Evaluation, headroom: Headroom) -> str:
     if headroom.passing_distance_cm is not None:
         options.append(f"at {rounded_up(headroom.passing_distance_cm)} cm")
     if headroom.max_power_dbm is not None:
-        name = POWER_NAMES[evaluation.situation.mode.power_input]
+        name = POWER_NAMES[evaluation.situation.mode.power_input or "power"]
         options.append(f"with a stated {name} of at most {decibels_down(headroom.max_power_dbm)} dBm")
     if headroom.max_gain_dbi is not None:
         gain = f"gain of at most {decibels_down(headroom.max_gain_dbi)} dBi"
@@ -30,11 +31,19 @@ def advise(evaluation: Evaluation, headroom: Headroom) -> str:
 
 def _missing_inputs(evaluation: Evaluation) -> list[str]:
     situation, missing = evaluation.situation, []
-    if any(each.refusal == MADE_ON_ANOTHER_MODE for each in situation.measured.by_method.values()):
+    if any(each.refusal == MADE_ON_ANOTHER_MODE for each in situation.measured.by_method.values()) or (
+        situation.measured.fields.lacking == MADE_ON_ANOTHER_MODE
+    ):
         missing.append("The transmitter's measurement does not cover this mode: state one on the mode.")
     if evaluation.verdict is Verdict.FAIL:
         return missing
-    missing += filter(None, (situation.distrusts_power, situation.distrusts_eirp))
+    lacking = situation.measured.fields.lacking
+    refusals = [
+        each.refusal for each in situation.measured.by_method.values() if not situation.mode.power_input
+    ]
+    missing += [each for each in dict.fromkeys([lacking, *refusals]) if each and each != MADE_ON_ANOTHER_MODE]
+    if situation.mode.power_input:
+        missing += filter(None, (situation.distrusts_power, situation.distrusts_eirp))
     if NEEDS_GAIN in evaluation.not_applicable.values():
         missing.append("Give the antenna gain, which other methods need.")
     return missing
@@ -48,14 +57,17 @@ def _cause(evaluation: Evaluation) -> str:
         both = " Local SAR settles a mobile device only with `measured_sar_whole_body`."
         return "A limit is exceeded." + both * bool(sar_could_settle and sar_could_settle.shows_compliance)
     has_sar_limit = situation.mode.band.within(situation.region.sar.low_mhz, situation.levels.sar_ends_mhz)
-    if not situation.levels.levels and not has_sar_limit:
+    fields_could_pass = not why_fields_cannot_pass(situation.region, situation.mode)
+    if not (situation.levels.levels or has_sar_limit or fields_could_pass):
         return "The region's tables do not cover this band; assess it by another standard."
     if advice := [limit.advice for limit in evaluation.limits if limit.advice and not limit.holds]:
         return advice[-1]
+    if fields_could_pass and situation.mode.band.high_mhz <= SMALL_ANTENNAS_UNDER_MHZ:
+        return f"No permitted calculation settles this; measure {'SAR, or ' * has_sar_limit}E and H."
     if not situation.mobile:
         return _for_a_portable_device(situation, any(route.holds for route in evaluation.routes))
     needed = "local and whole-body SAR" if has_sar_limit else "the power density"
-    return f"No permitted calculation settles this; measure {needed}, or assess the fields separately."
+    return f"No permitted calculation settles this; measure {needed}, or E and H."
 
 
 def _for_a_portable_device(situation: Situation, screened: bool) -> str:

@@ -11,7 +11,7 @@ from rfexposure.assessment.situation import Situation, situation_of
 from rfexposure.assessment.verdict import decide, is_held_back, term_in_a_sum
 from rfexposure.model import Mode, Verdict
 from rfexposure.physics import Powers
-from rfexposure.results import Check, Notice
+from rfexposure.results import Check, FieldCheck, Notice
 from rfexposure.rules.exemption import Summand
 from rfexposure.rules.region import Region
 
@@ -26,6 +26,7 @@ class Evaluation(Struct, frozen=True, gc=False):
     verdict: Verdict
     deciding_method: str | None  # the basis, the limit exceeded, or the route that came closest
     term: Summand | None
+    field_checks: list[FieldCheck]
 
     @property
     def basis(self) -> str | None:
@@ -51,6 +52,7 @@ def evaluate(region: Region, mode: Mode, powers: Powers, methods: frozenset[str]
     not_applicable = situation.levels.not_applicable.copy()
     warnings: list[Notice] = []
     limits, routes = [], []
+    field_checks: list[FieldCheck] = []
     for answer in answers(situation):
         if answer is NOTHING:
             continue
@@ -64,11 +66,15 @@ def evaluate(region: Region, mode: Mode, powers: Powers, methods: frozenset[str]
             limits.append(answer.limit)
         if answer.route:
             routes.append(answer.route)
+        if answer.field_checks:
+            field_checks += answer.field_checks
     verdict, ground = decide(limits, routes)
     if ground and verdict is Verdict.PASS:
         warnings += ground.caveats
         for limit in limits:
-            warnings += limit.caveats
+            warnings += (
+                [caveat for caveat in limit.caveats if caveat not in warnings] if limit.caveats else ()
+            )
     return Evaluation(
         situation,
         checks,
@@ -79,6 +85,7 @@ def evaluate(region: Region, mode: Mode, powers: Powers, methods: frozenset[str]
         verdict,
         ground.method if ground else _closest_method(limits, routes),
         term_in_a_sum(limits, routes),
+        field_checks,
     )
 
 

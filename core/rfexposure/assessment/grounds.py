@@ -5,10 +5,15 @@ from math import inf
 
 from msgspec import Struct
 
-from rfexposure.results import Check, Notice
+from rfexposure.results import Check, FieldCheck, Notice
 from rfexposure.rules.exemption import EVERYWHERE, Span, Summand
 
 NOT_REQUESTED = "Not among the request's methods."
+NOT_MEASURED = "No measurement is given."
+MADE_ON_ANOTHER_MODE = (
+    "It is stated on the transmitter, and this mode has more power, more gain, less distance, another band or "
+    "body part, or a SAR of its own. State it on each mode for which it holds."
+)
 
 
 class Budget(Struct, frozen=True, gc=False):
@@ -79,6 +84,7 @@ class Answer(Struct, frozen=True, gc=False):
     warnings: tuple[Notice, ...] = ()
     limit: Limit | None = None
     route: Route | None = None
+    field_checks: Sequence[FieldCheck] = ()
 
 
 NOTHING = Answer()

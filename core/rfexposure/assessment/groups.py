@@ -8,7 +8,7 @@ from rfexposure.assessment.sums import Transmitter
 from rfexposure.assessment.verdict import decide
 from rfexposure.figures import decibels_down, ratio_text, rounded_up
 from rfexposure.model import MOBILE_FROM_CM, Population, Request, Verdict
-from rfexposure.results import GroupResult, Notice
+from rfexposure.results import GroupResult, Notice, PairRatio
 from rfexposure.rules.exemption import AT_MOST_ONE
 from rfexposure.rules.region import Region
 from rfexposure.rules.source import Source, stricter_reading
@@ -46,6 +46,11 @@ class Group:
         self.routes = self._routes()
         self.verdict, ground = decide(self.limits, self.routes)
         self.basis = ground if self.verdict is Verdict.PASS else None
+
+    @property
+    def parts(self) -> Sequence["Group"]:
+        """A group by position has one for each."""
+        return (self,)
 
     def _is_mixed(self) -> bool:
         """47 CFR 1.1307(b)(3)(ii)(B) adds exemption terms to ratios over the general population's limit."""
@@ -128,7 +133,17 @@ class Group:
                 *(self.basis.caveats if self.basis else ()),
             ],
             advice=None if self.basis else self._advice(margin_db, min_distance_cm),
+            pairs=self._pairs() if self.total > AT_MOST_ONE else [],
         )
+
+    def _pairs(self) -> list[PairRatio]:
+        members = [each.members(self.mixed) for each in self.transmitters]
+        return [
+            pair
+            for rule in self.region.group_rules
+            if rule.pairs
+            for pair in rule.pairs(members, self.request)
+        ]
 
     def _margin_db(self) -> float | None:
         """With every power rising together: the best route's, within every limit's."""
@@ -198,6 +213,16 @@ class Group:
             )
             if "exemption" in self.kinds:
                 advice.append("A measurement of an exempt transmitter may also lower its term.")
-            if "sar" in self.kinds and self.region.group_rules and not self.request.sar_peak_separation_cm:
-                advice.append("If the SAR peaks are far apart, state `sar_peak_separation`.")
+            if "sar" in self.kinds and self.region.group_rules:
+                advice += self._on_peak_separation()
         return " ".join(advice)
+
+    def _on_peak_separation(self) -> list[str]:
+        if not (self.request.sar_peak_separation_cm or self.request.peak_separations):
+            return ["If the SAR peaks are far apart, state `sar_peak_separation`."]
+        return [
+            f"The peaks of {' and '.join(pair.transmitters)} "
+            + ("are too close." if pair.distance_mm else "have no separation in `sar_peak_separation`.")
+            for pair in self._pairs()
+            if not pair.passed
+        ][:3]

@@ -4,9 +4,20 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from rfexposure.assessment.grounds import NOT_REQUESTED
+from rfexposure.assessment.grounds import MADE_ON_ANOTHER_MODE, NOT_REQUESTED
 from rfexposure.assessment.levels import PULSED_UNDER_DUTY_FACTOR, BandLevels
-from rfexposure.model import Band, BodyPart, Mode, Population
+from rfexposure.assessment.measurable_fields import NO_FIELDS, Fields, fields_of
+from rfexposure.assessment.measured_figures import Counted, counted
+from rfexposure.model import (
+    ABSORBED_DENSITY,
+    SAR_1G,
+    SAR_10G,
+    Band,
+    BodyPart,
+    MeasuredFigure,
+    Mode,
+    Population,
+)
 from rfexposure.rules.exemption import AT_MOST_ONE, outside
 from rfexposure.rules.limits import LimitTable, plane_wave_w_m2
 from rfexposure.rules.region import MEASURED_DENSITY, MEASURED_SAR, MEASURED_WHOLE_BODY_SAR, Region
@@ -16,12 +27,7 @@ from rfexposure.rules.us_47cfr import WIFI_ENDS_MHZ
 # Up to here, E and H must each be shown; a density says nothing of how they divide.
 DENSITY_ABOVE_MHZ = 30.0
 
-_OVER_1G, _OVER_10G = "measured_sar_1g", "measured_sar_10g"
-
-MADE_ON_ANOTHER_MODE = (
-    "It is stated on the transmitter, and this mode has more power, more gain, less distance, another band or "
-    "body part, or a SAR of its own. State it on each mode for which it holds."
-)
+_CLOSE_DENSITIES = (MEASURED_DENSITY, ABSORBED_DENSITY)
 
 
 class Measurement(NamedTuple):
@@ -35,6 +41,7 @@ class Measurement(NamedTuple):
     refusal: str | None  # why it cannot show compliance
     proves_excess: bool  # whether a value above the limit is a failure
     always_summed: bool  # even where it cannot show compliance
+    figure: MeasuredFigure | None = None  # the highest, as it was stated
 
     @property
     def ratio(self) -> float:
@@ -58,10 +65,23 @@ class Measurement(NamedTuple):
 class Measured(Struct, frozen=True, gc=False):
     """A mode's measurements, and the calculated figures whose place they take."""
 
-    by_method: dict[str, Measurement]
+    by_method: dict[str, Measurement]  # of SAR and power density
+    fields: Fields = NO_FIELDS
     density_replaces_formula: bool = False  # it is held against the same limit
     sar_replaces_formula: bool = False  # local and whole-body SAR are what the reference levels stand for
     sar_replaces_screen: bool = False
+    sar_settles_heating: bool = False
+
+    @property
+    def replaces_formula(self) -> bool:
+        """A density or fields in air were measured, which is what the formula would predict."""
+        return self.density_replaces_formula or (self.fields.are_complete and not self.sar_settles_heating)
+
+    @property
+    def close_density(self) -> Measurement | None:
+        """One that can show compliance."""
+        found = (self.by_method.get(method) for method in _CLOSE_DENSITIES)
+        return next((each for each in found if each and not each.refusal), None)
 
 
 NOTHING_MEASURED = Measured({})
@@ -74,8 +94,9 @@ def measurements_of(
         """A figure for less power is scaled up. It can then stop a pass, but proves no excess."""
         limit = found.limit / penalty
         borrowed = mode.measured_on_another_mode.get(found.field)
-        times = mode.duty_raised_by * (borrowed or 1)
-        refusal = found.refusal or (MADE_ON_ANOTHER_MODE if borrowed else None)
+        times = mode.duty_raised_by * mode.unapplied_tolerance * (borrowed or 1)
+        figures = _counted(mode, found.field)
+        refusal = found.refusal or (MADE_ON_ANOTHER_MODE if borrowed else figures.too_far)
         part_of = MEASURED_SAR if method == MEASURED_WHOLE_BODY_SAR else method
         requested = methods is None or method in methods or part_of in methods
         return found._replace(
@@ -83,7 +104,10 @@ def measurements_of(
             limit=limit,
             general_factor=found.general_factor if region.mixed_sums_use_general_limit else 1.0,
             refusal=refusal or (None if requested else NOT_REQUESTED),
-            proves_excess=found.proves_excess and (times == 1 or found.value > limit * AT_MOST_ONE),
+            proves_excess=found.proves_excess
+            and figures.proves
+            and (times == 1 or found.value > limit * AT_MOST_ONE),
+            figure=figures.highest,
         )
 
     def over(sar_band: Band, density_band: Band | None) -> dict[str, Measurement]:
@@ -91,6 +115,7 @@ def measurements_of(
             MEASURED_SAR: _local_sar(region, mode, sar_band),
             MEASURED_WHOLE_BODY_SAR: _whole_body_sar(region, mode),
             MEASURED_DENSITY: _density(region, mode, levels, density_band),
+            ABSORBED_DENSITY: _absorbed_density(region, mode, density_band or mode.band),
         }
         return {method: for_this_mode(method, each) for method, each in found.items() if each}
 
@@ -100,7 +125,8 @@ def measurements_of(
     if across:
         # A band across the end of the SAR limits needs both: SAR for the lower part, density for the upper.
         parts = over(Band(band.low_mhz, ends_mhz), Band(ends_mhz, band.high_mhz))
-        if all(method in parts and not parts[method].refusal for method in (MEASURED_SAR, MEASURED_DENSITY)):
+        counting = {method for method, each in parts.items() if not each.refusal}
+        if MEASURED_SAR in counting and not counting.isdisjoint(_CLOSE_DENSITIES):
             found = parts
         else:
             alone = f"The band reaches across {ends_mhz:g} MHz, so it takes both a SAR and a power density that count."
@@ -109,12 +135,27 @@ def measurements_of(
     local, whole_body, density = map(found.get, (MEASURED_SAR, MEASURED_WHOLE_BODY_SAR, MEASURED_DENSITY))
     # Above the SAR limits, a local density leaves whole-body exposure to the screen, except in the US.
     local_settles = local and not local.refusal and (levels.density_limits_portables or not across)
+    sar_replaces_formula = mobile and all(each and each.shows_compliance for each in (local, whole_body))
+    by_sar = sar_replaces_formula or bool(not mobile and local and local.shows_compliance)
+    absorbed = found.get(ABSORBED_DENSITY)
+    if density and absorbed and absorbed.shows_compliance:  # the basic restriction is met
+        found[MEASURED_DENSITY] = density._replace(proves_excess=False)
     return Measured(
         found,
+        fields_of(region, mode, levels, methods, penalty, by_sar),
         density_replaces_formula=bool(density and density.stands and (mobile or levels.applies_close(mode))),
-        sar_replaces_formula=mobile and all(each and each.shows_compliance for each in (local, whole_body)),
+        sar_replaces_formula=sar_replaces_formula,
+        sar_settles_heating=by_sar,
         sar_replaces_screen=bool(local_settles or (whole_body and whole_body.is_checked)),
     )
+
+
+def _counted(mode: Mode, key: str) -> Counted:
+    return counted(mode, key, mode.distance_cm, people_come_nearer=True)
+
+
+def _highest(mode: Mode, key: str) -> float:
+    return max((figure.value for figure in mode.measured.get(key, ())), default=0.0)
 
 
 def _sar(
@@ -143,7 +184,7 @@ def _sar(
 
 
 def _whole_body_sar(region: Region, mode: Mode) -> Measurement | None:
-    value_w_kg, limits = mode.measured_sar_whole_body_w_kg, region.sar.whole_body_w_kg
+    value_w_kg, limits = _highest(mode, MEASURED_WHOLE_BODY_SAR), region.sar.whole_body_w_kg
     if not value_w_kg:
         return None
     return _sar(
@@ -159,17 +200,17 @@ def _whole_body_sar(region: Region, mode: Mode) -> Measurement | None:
 
 def _local_sar(region: Region, mode: Mode, band: Band) -> Measurement | None:
     """The average over 1 g is never below that over 10 g, so each bounds the other from one side."""
-    over_1g, over_10g = mode.measured_sar_1g_w_kg or 0.0, mode.measured_sar_10g_w_kg or 0.0
+    over_1g, over_10g = _highest(mode, SAR_1G), _highest(mode, SAR_10G)
     if not (over_1g or over_10g):
         return None
     limit, borrowed = region.sar.limit(mode.population, mode.body_part), mode.measured_on_another_mode
-    if over_1g and _OVER_10G in borrowed and _OVER_1G not in borrowed:
+    if over_1g and SAR_10G in borrowed and SAR_1G not in borrowed:
         over_10g = 0.0  # the mode's own figure bounds it
     uses_1g = over_1g >= over_10g if limit.mass_g == 1 else not over_10g
-    field, value_w_kg = (_OVER_1G, over_1g) if uses_1g else (_OVER_10G, over_10g)
+    field, value_w_kg = (SAR_1G, over_1g) if uses_1g else (SAR_10G, over_10g)
     general_w_kg = region.sar.limit(Population.GENERAL, mode.body_part).w_kg
     found = _sar(region, mode, band, field, value_w_kg, limit.w_kg, general_w_kg)
-    if limit.mass_g == 1 and (not over_1g or (_OVER_1G in borrowed and not uses_1g)):
+    if limit.mass_g == 1 and (not over_1g or (SAR_1G in borrowed and not uses_1g)):
         return found._replace(refusal="The limit is over 1 g; a figure over 10 g would understate it.")
     return found._replace(proves_excess=False) if limit.mass_g == 10 and uses_1g else found
 
@@ -186,7 +227,7 @@ def _lowest_density(table: LimitTable, band: Band, judged: Band) -> tuple[float,
 
 
 def _density(region: Region, mode: Mode, levels: BandLevels, upper_part: Band | None) -> Measurement | None:
-    if not (mode.measured_power_density_w_m2 and levels.levels):
+    if not (MEASURED_DENSITY in mode.measured and levels.levels):
         return None
     band, judged = upper_part or mode.band, upper_part or mode.judged_band
     tables, mobile = region.levels[mode.population], mode.is_mobile_at(mode.distance_cm)
@@ -210,7 +251,7 @@ def _density(region: Region, mode: Mode, levels: BandLevels, upper_part: Band | 
     general_w_m2 = _lowest_density(general, band, judged)[0]
     return Measurement(
         MEASURED_DENSITY,
-        mode.measured_power_density_w_m2,
+        _highest(mode, MEASURED_DENSITY),
         limit_w_m2,
         limit_w_m2 / general_w_m2,
         "W/m2",
@@ -219,4 +260,32 @@ def _density(region: Region, mode: Mode, levels: BandLevels, upper_part: Band | 
         refusal,
         proves_excess=mobile or above_sar,
         always_summed=mobile or band.high_mhz > levels.sar_ends_mhz,
+    )
+
+
+def _absorbed_density(region: Region, mode: Mode, band: Band) -> Measurement | None:
+    table = region.levels[mode.population].absorbed
+    if not (table and ABSORBED_DENSITY in mode.measured):
+        return None
+    reaches = band.high_mhz > table.low_mhz and band.low_mhz <= table.high_mhz
+    refusal = None
+    if not (reaches and band.within(table.low_mhz, table.high_mhz)):
+        refusal = outside(table.low_mhz, table.high_mhz)
+    elif mode.is_mobile_at(mode.distance_cm):
+        refusal = "From 20 cm on, a local absorbed density does not settle whole-body exposure."
+    elif mode.body_part is BodyPart.IMPLANT:
+        refusal = "A density at the body's surface says nothing of an implant."
+    limit_w_m2 = table.curves["power_density"].segments[0].coefficient
+    value_w_m2 = _highest(mode, ABSORBED_DENSITY)
+    return Measurement(
+        ABSORBED_DENSITY,
+        value_w_m2,
+        limit_w_m2,
+        1.0,
+        "W/m2",
+        band.low_mhz,
+        table.source,
+        refusal,
+        reaches,
+        reaches,
     )

@@ -4,12 +4,11 @@ from msgspec.structs import replace
 
 from rfexposure.assessment.regions import RegionAssessment
 from rfexposure.figures import ratio_text
-from rfexposure.model import Mode, Request, Verdict, worst
+from rfexposure.model import MEASURED_FIELDS, Mode, Request, Verdict, worst
 from rfexposure.results import GroupResult, Notice, RegionResult, Result
 from rfexposure.rules import REGIONS
 
 QUESTIONS = ("input_in_doubt", "simultaneous_unknown", "open_question")
-_MEASURED = [name for name in Mode.__struct_fields__ if name.endswith(("_w_kg", "_w_m2"))]
 _IN_DOUBT = (
     "Which inputs are right? The filing also gives more power, more gain or less distance, with which this "
     "would not pass."
@@ -42,7 +41,14 @@ def ask_open_questions(request: Request, result: Result) -> None:
 def _raised(mode: Mode) -> Mode:
     level_mw = mode.level_mw * mode.power_doubt_factor
     times = mode.power_doubt_factor * mode.gain_doubt_factor
-    mode = replace(mode, **{name: figure * times for name in _MEASURED if (figure := getattr(mode, name))})
+    measured = {
+        key: tuple(
+            replace(each, value=each.value * times ** (0.5 if key in MEASURED_FIELDS else 1))
+            for each in figures
+        )
+        for key, figures in mode.measured.items()
+    }
+    mode = replace(mode, measured=measured)
     if mode.power_input == "power" and mode.gain_linear:
         return replace(mode, level_mw=level_mw, gain_linear=mode.gain_linear * mode.gain_doubt_factor)
     return replace(mode, level_mw=level_mw)

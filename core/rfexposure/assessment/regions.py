@@ -6,6 +6,7 @@ from rfexposure import physics
 from rfexposure.assessment.evaluation import Evaluation, evaluate
 from rfexposure.assessment.grounds import Budget
 from rfexposure.assessment.groups import Group
+from rfexposure.assessment.positions import GroupByPosition, Positioned, group_of
 from rfexposure.assessment.sums import Transmitter
 from rfexposure.model import Request, worst
 from rfexposure.rules.region import Region
@@ -26,7 +27,16 @@ class RegionAssessment:
             by_id.setdefault(entry[1].situation.mode.transmitter, []).append(entry)
         together = request.groups_among(by_id)
         transmitters = {name: Transmitter(modes) for name, modes in by_id.items()} if together else {}
-        self.groups = [Group(region, request, [transmitters[name] for name in names]) for names in together]
+        self.groups: list[Group | GroupByPosition]
+        if together and (request.peak_separations or any(mode.measured for mode in request.modes)):
+            positioned = {name: Positioned(each) for name, each in transmitters.items()}
+            self.groups = [
+                group_of(region, request, [positioned[name] for name in names]) for names in together
+            ]
+        else:
+            self.groups = [
+                Group(region, request, [transmitters[name] for name in names]) for names in together
+            ]
         self.verdict = worst(
             [each.verdict for _, each in self.modes] + [group.verdict for group in self.groups]
         )
@@ -38,7 +48,7 @@ class RegionAssessment:
     def budgets(self) -> dict[str, Budget]:
         """For each transmitter, the least that any of its groups leaves it."""
         budgets: dict[str, Budget] = {}
-        for group in self.groups:
+        for group in (part for each in self.groups for part in each.parts):
             for position, share in enumerate(group.shares):
                 budget = group.budget(position)
                 if other := budgets.get(share.term.transmitter):

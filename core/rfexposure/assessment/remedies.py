@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from rfexposure.assessment.regions import RegionAssessment
 from rfexposure.assessment.solver import STEP_SLACK
-from rfexposure.model import MOBILE_FROM_CM, BodyPart, Mode, Request, Verdict
+from rfexposure.model import MOBILE_FROM_CM, BodyPart, Mode, Request, Verdict, positions_of
 from rfexposure.physics import from_db
 from rfexposure.results import AllRegions, GroupResult, ModeResult, RegionResult, least_margin_db
 
@@ -29,7 +29,8 @@ _MOBILE_FROM_MM = round(10 * MOBILE_FROM_CM)
 def _first_passing(likely: Iterable[int], passes: Callable[[int], bool], request: Request) -> int | None:
     """The first of the likely steps that passes, brought as close to the one before it as still passes."""
     failing = None
-    halvings = _REFINING_EFFORT // (len(request.modes) + sum(map(len, request.groups)))
+    size = (len(request.modes) + sum(map(len, request.groups))) * (len(positions_of(request.modes)) or 1)
+    halvings = _REFINING_EFFORT // size
     for passing in sorted(set(likely)):
         if passes(passing):
             while failing is not None and passing - failing > 1 and (halvings := halvings - 1) >= 0:

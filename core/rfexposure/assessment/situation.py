@@ -7,10 +7,10 @@ from msgspec import Struct
 from rfexposure import physics
 from rfexposure.assessment.levels import PULSED_UNDER_DUTY_FACTOR, BandLevels, band_levels
 from rfexposure.assessment.measurable import NOTHING_MEASURED, Measured, measurements_of
-from rfexposure.model import BodyPart, Mode
+from rfexposure.model import SMALL_ANTENNAS_UNDER_MHZ, BodyPart, Mode
 from rfexposure.physics import Powers
-from rfexposure.rules.exemption import AT_MOST_ONE
-from rfexposure.rules.region import SMALL_ANTENNAS_UNDER_MHZ, Region
+from rfexposure.rules.exemption import AT_MOST_ONE, NEEDS_GAIN, NO_POWER
+from rfexposure.rules.region import Region
 from rfexposure.rules.us_47cfr import ONE_MILLIWATT
 
 
@@ -32,6 +32,10 @@ class Situation(Struct, frozen=True, gc=False):
     def milliwatts(self) -> float:
         """Its power over the 1 mW that cannot exceed a US limit; infinite if the power is not known."""
         return inf if self.distrusts_power else self.powers.conducted_mw / ONE_MILLIWATT
+
+    @property
+    def lacks_eirp(self) -> str:
+        return NEEDS_GAIN if self.mode.power_input else NO_POWER
 
     @property
     def formula_may_pass(self) -> bool:
@@ -66,8 +70,8 @@ def situation_of(region: Region, mode: Mode, powers: Powers, methods: frozenset[
         methods,
         mode.is_mobile_at(mode.distance_cm),
         penalty,
-        measurements_of(region, mode, levels, methods, penalty) if mode.has_measurement else NOTHING_MEASURED,
-        _eirp_distrust(region, mode, levels) if mode.coil or mode.field_measured_at_cm else None,
+        measurements_of(region, mode, levels, methods, penalty) if mode.measured else NOTHING_MEASURED,
+        _eirp_distrust(region, mode, levels) if mode.is_coil or mode.field_measured_at_cm else None,
         _derived_power_distrust(region, mode) if mode.power_input != "power" else None,
         levels.distance_within_cm(mode, powers.eirp_mw * penalty)
         if powers.eirp_mw and levels.levels
@@ -76,7 +80,7 @@ def situation_of(region: Region, mode: Mode, powers: Powers, methods: frozenset[
 
 
 def _eirp_distrust(region: Region, mode: Mode, levels: BandLevels) -> str | None:
-    if mode.coil:
+    if mode.is_coil:
         return COIL_HAS_NO_FAR_FIELD
     measured_at_cm, size_cm = mode.field_measured_at_cm or 0, mode.dish_diameter_cm or mode.antenna_size_cm
     if size_cm and measured_at_cm < physics.far_zone_from_cm(size_cm, mode.band.high_mhz):
@@ -87,7 +91,9 @@ def _eirp_distrust(region: Region, mode: Mode, levels: BandLevels) -> str | None
 
 def _derived_power_distrust(region: Region, mode: Mode) -> str | None:
     """These antennas radiate a small part of what they are fed, so 0 dBi would understate the power."""
-    if mode.coil:
+    if mode.power_input is None:
+        return NO_POWER
+    if mode.is_coil:
         return "A coil's power cannot be derived from what it radiates: give `power`."
     if mode.gain_linear is not None:
         return None

@@ -24,13 +24,14 @@ class Headroom(Struct, frozen=True, gc=False):
     max_gain_dbi: float | None = None
     passing_distance_cm: float | None = None
     max_gain_per_antenna_dbi: float | None = None
+    gain_set_by: str = ""  # the method
 
 
 def headroom(evaluation: Evaluation, budget: Budget = ALONE) -> Headroom:
     mode = evaluation.situation.mode
     if budget.total <= 0 or budget.whole_body <= 0 or budget.stimulation <= 0:
         return Headroom()
-    power_factor, gain_factor, distances = _combine(evaluation.limits, evaluation.routes, budget)
+    power_factor, gain_factor, gain_set_by, distances = _combine(evaluation.limits, evaluation.routes, budget)
     margin_db = 10 * log10(power_factor) if power_factor else _excess_db(evaluation.limits)
     if mode.has_measurement:  # it holds for one power, antenna and distance
         return Headroom(margin_db)
@@ -42,7 +43,7 @@ def headroom(evaluation: Evaluation, budget: Budget = ALONE) -> Headroom:
         distance_cm = _nearest_cm(distances, mode.distance_cm)
     if not power_factor:
         return Headroom(margin_db, passing_distance_cm=distance_cm)
-    power_dbm = _decibels_down(mode.level_mw * power_factor)
+    power_dbm = stepped_down_db(mode.level_mw * power_factor)
     # Gain does not set a radiated input, and a dish's gain is tied to its diameter.
     if (
         mode.power_input != "power"
@@ -52,22 +53,22 @@ def headroom(evaluation: Evaluation, budget: Budget = ALONE) -> Headroom:
     ):
         return Headroom(margin_db, power_dbm, None, distance_cm)
     gain = mode.gain_linear * gain_factor
-    per_antenna_dbi = _decibels_down(gain / mode.array_gain_factor) if mode.array_gain_factor else None
-    return Headroom(margin_db, power_dbm, _decibels_down(gain), distance_cm, per_antenna_dbi)
+    per_antenna_dbi = stepped_down_db(gain / mode.array_gain_factor) if mode.array_gain_factor else None
+    return Headroom(margin_db, power_dbm, stepped_down_db(gain), distance_cm, per_antenna_dbi, gain_set_by)
 
 
 def _combine(
     limits: Sequence[Limit], routes: Sequence[Route], budget: Budget
-) -> tuple[float, float, list[Sequence[Span]]]:
-    """The factors by which power and gain may grow, and the sets of distances that must all hold."""
-    power_factor = gain_factor = 0.0
+) -> tuple[float, float, str, list[Sequence[Span]]]:
+    """The factors by which power and gain may grow, what sets the second, and the distances that must all hold."""
+    power_factor, gain_factor, gain_set_by = 0.0, 0.0, ""
     by_any_route: list[Span] = []
     for route in routes:
         reach = route.reach(budget)
         if reach.power_factor > power_factor:
             power_factor = reach.power_factor
         if reach.gain_factor > gain_factor:
-            gain_factor = reach.gain_factor
+            gain_factor, gain_set_by = reach.gain_factor, route.method
         by_any_route += reach.distances
     by_any_route.sort()
     distances: list[Sequence[Span]] = [by_any_route]
@@ -76,10 +77,10 @@ def _combine(
         if reach.power_factor < power_factor:
             power_factor = reach.power_factor
         if reach.gain_factor < gain_factor:
-            gain_factor = reach.gain_factor
+            gain_factor, gain_set_by = reach.gain_factor, limit.method
         if reach.distances is not ANY_DISTANCE:
             distances.append(reach.distances)
-    return power_factor, gain_factor, distances
+    return power_factor, gain_factor, gain_set_by, distances
 
 
 def _nearest_cm(distances: Sequence[Sequence[Span]], stated_cm: float) -> float | None:
@@ -110,5 +111,5 @@ def _excess_db(limits: Sequence[Limit]) -> float | None:
     return -10 * log10(max(ratios)) if ratios else None
 
 
-def _decibels_down(ratio: float) -> float:
+def stepped_down_db(ratio: float) -> float:
     return floor(10 * log10(ratio) * STEPS_PER_UNIT + STEP_SLACK) / STEPS_PER_UNIT

@@ -150,7 +150,7 @@ def _kind(evaluation: Evaluation) -> str | None:
 
 def _member(evaluation: Evaluation, mixed: bool) -> Member:
     situation, term = evaluation.situation, _term(evaluation, mixed)
-    measured = [each.term for each in evaluation.limits if each.method in situation.measured.by_method]
+    measured = [each.term for each in evaluation.limits if each.method.startswith("measured")]
     return Member(
         situation.mode,
         None if situation.distrusts_power else situation.powers.conducted_mw,

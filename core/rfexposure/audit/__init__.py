@@ -9,7 +9,7 @@ from rfexposure.audit.findings import Ledger, Place
 from rfexposure.audit.gain import GainRange, common_gain_dbi, implied_gain, needs_gain
 from rfexposure.audit.groups import audit_group
 from rfexposure.audit.modes import ModeAudit, printed_figures
-from rfexposure.audit.subjects import evaluated
+from rfexposure.audit.subjects import as_claimed, evaluated
 from rfexposure.audit.working import audit_working
 from rfexposure.figures import decibels
 from rfexposure.model import Claim, GroupClaim, Mode, Request
@@ -44,13 +44,18 @@ def audit_request(request: Request, result: Result) -> Audit | None:
             if term.input == position and term.ratio
         ]
         methods = request.methods and request.methods | {claim.method}
-        ModeAudit(ledger, claim, evaluated(REGIONS[claim.region], mode, methods), sums, bands).run()
+        evaluation = evaluated(REGIONS[claim.region], mode, methods)
+        if claim.is_partial:
+            part = evaluated(REGIONS[claim.region], as_claimed(mode, claim), methods)
+            ModeAudit(ledger, claim, part, [], bands, evaluation.verdict).run()
+        else:
+            ModeAudit(ledger, claim, evaluation, sums, bands).run()
         for printed in filter(None, unknowable):
             ledger.discount(Place(claim.region, "", None, ""), printed.pointer, "The gain is not given.")
     for mode in request.modes:
-        region = next((REGIONS[name] for name in request.regions if REGIONS[name].covers(mode)), None)
-        if region and mode.working:
-            audit_working(ledger, region, mode)
+        regions = [REGIONS[name] for name in request.regions if REGIONS[name].covers(mode)]
+        if regions and mode.working:
+            audit_working(ledger, regions, mode)
     if request.claims and gains.ranges:
         request = replace(request, modes=tuple(completed))
         result = assess_request(request)

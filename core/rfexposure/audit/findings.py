@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from math import isclose, log
 from typing import Any, NamedTuple
 
+from rfexposure.assessment.dish_study import ZONE_WORDS
 from rfexposure.audit.agreement import agrees, agrees_between, base_value, reproduces
 from rfexposure.audit.rounding import rounding_explains
 from rfexposure.audit.slips import MID_BAND, ROWS_SWAPPED, Slip, diagnose
@@ -31,6 +32,12 @@ _FIGURE_NAMES = {
     "power_density": "power density",
     "e_field": "E field",
     "h_field": "H field",
+    "permitted_gain": "permitted gain",
+    "exposure_gain": "largest gain for exposure",
+    "cap_gain": "largest gain for the power cap",
+    **{f"{zone}_density": f"power density {words}" for zone, words in ZONE_WORDS.items()},
+    "near_zone_end": "end of the near zone",
+    "far_zone_start": "start of the far zone",
 }
 
 
@@ -154,7 +161,7 @@ class Ledger:
             floors_cm = (*_CUSTOMARY_FLOORS_CM, *(mode.distance_cm for mode in subject.all_modes))
             if any(isclose(claimed, floor_cm) for floor_cm in floors_cm):
                 return None
-        lenient = claimed > computed if is_limit else claimed < computed
+        lenient = claimed > computed if subject.is_a_maximum else claimed < computed
         changes = changes_verdict(lenient)
         if not changes and rounding_explains(subject):
             return None

@@ -3,11 +3,14 @@
 from functools import partial
 from math import inf
 
+from msgspec.structs import replace
+
+from rfexposure.assessment.measured_figures import at_position
 from rfexposure.audit.agreement import agrees, base_value
 from rfexposure.audit.findings import SUM, Ledger, Place
 from rfexposure.audit.modes import printed_figures
 from rfexposure.audit.sums import GroupSubject, TotalSubject
-from rfexposure.model import GroupClaim, Mode, Population, Printed, Request, Verdict
+from rfexposure.model import GroupClaim, Mode, Population, Printed, Request, Verdict, name_key
 from rfexposure.quantities import LENGTH_CM, SAR_W_KG
 from rfexposure.results import GroupResult
 from rfexposure.rules import REGIONS
@@ -36,10 +39,14 @@ def _is_total(printed: Printed) -> bool:
 def audit_group(ledger: Ledger, claim: GroupClaim, request: Request, group: GroupResult) -> None:
     region = REGIONS[claim.region]
     place = Place(claim.region, " + ".join(group.transmitters), None, SUM, claim.pointer)
+    position = name_key(claim.position or group.position or "")
+    for each in group.positions:
+        if name_key(each.position) == position:
+            group = replace(group, ratio=each.ratio, verdict=each.verdict, basis=each.basis)
     by_id: dict[str, list[Mode]] = {name: [] for name in group.transmitters}
     for mode in request.modes:
         if mode.transmitter in by_id and (claim.modes or region.covers(mode)):
-            by_id[mode.transmitter].append(mode)
+            by_id[mode.transmitter].append(at_position(mode, position) if position else mode)
     for name, number in zip(claim.transmitters, claim.modes, strict=False):
         by_id[name] = [by_id[name][number - 1]]
     modes = [mode for own in by_id.values() for mode in own]

@@ -35,13 +35,20 @@ class ModeAudit:
         evaluation: Evaluation,
         sums: Sequence[tuple[GroupResult, float]],
         other_bands: Sequence[Band],
+        as_a_whole: Verdict | None = None,
     ) -> None:
-        """`sums` has each group in which this mode is a term, with that term."""
+        """`sums` has each group in which this mode is a term, with that term.
+
+        `as_a_whole` is the mode's verdict, where the claim and the evaluation are about some of its figures.
+        """
         self.ledger, self.claim, self.evaluation = ledger, claim, evaluation
         self.sums, self.other_bands = sums, other_bands
         mode = evaluation.situation.mode
         self.place = Place(claim.region, mode.transmitter, mode.name, claim.method, claim.pointer)
-        self.passes = evaluation.verdict is Verdict.PASS
+        self.verdict, check = evaluation.verdict, evaluation.checks.get(claim.method)
+        if as_a_whole and check and check.passed:  # another row's excess is that row's finding
+            self.verdict = as_a_whole if as_a_whole is Verdict.EVALUATION_REQUIRED else Verdict.PASS
+        self.passes = self.verdict is Verdict.PASS
 
     def run(self) -> None:
         claim, evaluation = self.claim, self.evaluation
@@ -102,6 +109,8 @@ class ModeAudit:
 
     def _follows_out_of_range(self) -> bool:
         claim, mode, powers = self.claim, self.evaluation.situation.mode, self.evaluation.situation.powers
+        if mode.power_input is None or claim.method.startswith("measured"):
+            return False
         if claim.value and not claim.value.unit:
             indexes = [kdb.index(powers.conducted_mw, 10 * mode.distance_cm, f) for f in mode.band]
             return any(reproduces(claim.value, index) for index in indexes)
@@ -152,9 +161,11 @@ class ModeAudit:
         )
 
     def _compare_verdict(self, claimed: Verdict, check: Check) -> None:
-        verdict = self.evaluation.verdict
+        verdict = self.verdict
         if claimed is Verdict.PASS and not self.passes:
-            self.ledger.verdict(self.place, claimed, verdict, True, "")
+            self.ledger.verdict(
+                self.place, claimed, verdict, True, self.evaluation.situation.measured.fields.lacking or ""
+            )
         elif claimed is Verdict.PASS and not check.passed:
             why = f"The mode does pass, by {self.evaluation.basis}."
             self.ledger.verdict(self.place, claimed, Verdict.EVALUATION_REQUIRED, False, why)

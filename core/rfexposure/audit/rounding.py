@@ -23,7 +23,7 @@ def rounding_explains(subject: Subject) -> bool:
 
 def _at_end(end: int) -> Change:
     def change(mode: Mode) -> Mode:
-        level, gain = _factors(mode, mode.power_input), _factors(mode, "gain")
+        level, gain = _factors(mode, mode.power_input or "power"), _factors(mode, "gain")
         return replace(
             mode,
             level_mw=mode.level_mw * level[end],

@@ -6,6 +6,8 @@ figures directly. Rows are in order of likelihood, which breaks ties between sli
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace as replace_subject
+from math import inf
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -13,8 +15,8 @@ from msgspec.structs import replace
 from rfexposure.audit.agreement import reproduces, rounds_to, transpositions
 from rfexposure.audit.subjects import Change, ModeSubject, Subject, at_edge
 from rfexposure.audit.sums import GroupSubject, TotalSubject
-from rfexposure.model import Band, BodyPart, Mode, Population
-from rfexposure.physics import DIPOLE_GAIN, from_db, powers, to_db
+from rfexposure.model import H_FIELD, Band, BodyPart, Mode, Population
+from rfexposure.physics import DIPOLE_GAIN, MICROTESLA_PER_A_M, from_db, powers, to_db
 from rfexposure.quantities import QuantityError, parse_gain, parse_power, tidy, to_base_unit
 from rfexposure.rules import REGIONS
 from rfexposure.rules.methods import METHODS
@@ -57,7 +59,9 @@ def _power(misread: Callable[[float], float]) -> list[Change]:
     )
 
     def at(stage: Callable[[Mode], float | None]) -> Change:
-        return lambda mode: _scaled(mode, misread(mw) / mw) if (mw := stage(mode)) else None
+        return lambda mode: (
+            _scaled(mode, misread(mw) / mw) if mode.power_input and (mw := stage(mode)) else None
+        )
 
     return [at(stage) for stage in stages]
 
@@ -115,6 +119,7 @@ def _distance_not_squared(subject: Subject) -> Iterable[float]:
     return in_cm + subject.changed(lambda mode: _scaled(mode, mode.distance_cm / 100))
 
 
+_MOST_FIGURES_TRIED = 20
 _LENGTH_MIXUPS = (10, 0.1, 100, 0.01, 1000, 0.001, 2.54, 1 / 2.54)
 
 
@@ -137,6 +142,14 @@ def _density_in_wrong_unit(subject: Subject) -> Iterable[float]:
     if subject.figure == "limit":
         return _factor_of_ten(subject)
     return _times(subject, 10) + _times(subject, 0.1)
+
+
+def _without_cap(mode: Mode) -> Mode | None:
+    return (
+        replace(mode, eirp_cap_mw=inf)
+        if any(step.figure == "permitted_gain" for step in mode.working)
+        else None
+    )
 
 
 def _other_population(mode: Mode) -> Mode:
@@ -216,7 +229,7 @@ def _transposed_digits(subject: Subject) -> Iterator[float]:
 
 
 def _with_transposed_input(mode: Mode) -> Iterator[Mode]:
-    for key in (mode.power_input, "gain"):
+    for key in (mode.power_input or "power", "gain"):
         text = tidy(mode.given.get(key, ""))
         digits = re.match(r"[-+]?[0-9.]+", text)
         if digits is None or key == "field_strength":
@@ -256,6 +269,35 @@ def _fields_added_linearly(subject: Subject) -> Iterator[float]:
                 yield total if isinstance(subject, TotalSubject) else subject.combine([total])
 
 
+def _flux_density_mixup(subject: Subject) -> list[float]:
+    if subject.method != H_FIELD:
+        return []
+    exponents = (1, 2) if subject.figure == "ratio" else (1,)
+    figures = list(subject.accepted(lambda mode: mode))
+    return [
+        each * MICROTESLA_PER_A_M ** (sign * n) for each in figures for n in exponents for sign in (1, -1)
+    ]
+
+
+def _lower_figure(subject: Subject) -> Iterator[float]:
+    if isinstance(subject, ModeSubject) and subject.figure in ("value", "ratio"):
+        mode = subject.mode
+        for key, figures in mode.measured.items():
+            for figure in figures[:_MOST_FIGURES_TRIED] if len(figures) > 1 else ():
+                alone = replace(mode, measured=mode.measured | {key: (figure,)})
+                yield from replace_subject(subject, mode=alone).accepted(lambda mode: mode)
+
+
+def _other_position(subject: Subject) -> Iterator[float]:
+    if isinstance(subject, GroupSubject) and subject.figure == "value":
+        yield from (subject.combine([each.ratio]) for each in subject.group.positions if each.ratio)
+
+
+def _surface_factor(subject: Subject) -> list[float]:
+    is_surface = subject.figure in ("surface_density", "feed_density")
+    return [(subject.computed or 0) / divisor for divisor in (2, 4) if is_surface]
+
+
 def _factor_of_ten(subject: Subject) -> list[float]:
     return [(subject.computed or 0) * factor for factor in (10, 0.1)]
 
@@ -268,6 +310,10 @@ SLIPS = (
     Slip("transmitter_missing", "a transmitter is missing from the sum", figures=_transmitter_missing),
     Slip("milder_mode_summed", "a mode other than a transmitter's worst is summed", figures=_milder_mode),
     Slip("fields_added_linearly", "fields are added, and not their squares", figures=_fields_added_linearly),
+    Slip("other_position_summed", "a position other than the worst is summed", figures=_other_position),
+    Slip("lower_figure_taken", "a measured figure other than the highest is taken", figures=_lower_figure),
+    Slip("microtesla_as_a_m", "µT and A/m are mixed up", figures=_flux_density_mixup),
+    Slip("cap_left_out", "the band's cap on radiated power is left out", [_without_cap]),
     Slip(
         "threshold_10g_for_1g",
         "the 10 g extremity threshold is used for head or body exposure",
@@ -315,6 +361,7 @@ SLIPS = (
     Slip("duty_cycle_left_out", "the duty cycle is left out", _raised("duty_factor", 0)),
     Slip("duty_cycle_doubled", "the duty cycle is applied twice", _raised("duty_factor", 2)),
     Slip("reflection_left_out", "the ground reflection is left out", _raised("reflection_factor", 0)),
+    Slip("surface_factor", "2P/A or P/A is taken for the 4P/A of a surface", figures=_surface_factor),
     Slip("density_in_wrong_unit", "W/m² and mW/cm² are mixed up", figures=_density_in_wrong_unit),
     Slip("distance_not_squared", "the distance is not squared", figures=_distance_not_squared),
     Slip("distance_in_wrong_unit", "the distance is in the wrong unit", figures=_distance_in_wrong_unit),

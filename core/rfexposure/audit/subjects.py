@@ -9,9 +9,11 @@ from msgspec.structs import replace
 
 from rfexposure import physics
 from rfexposure.assessment.evaluation import Evaluation, evaluate
+from rfexposure.assessment.measured_figures import narrowed
 from rfexposure.audit.agreement import agrees_between, base_range
-from rfexposure.model import Band, Claim, Mode, Printed, WorkingFigure
+from rfexposure.model import MEASURED_FIELDS, Band, Claim, Mode, Printed, WorkingFigure
 from rfexposure.rules import us_kdb447498_v06 as kdb
+from rfexposure.rules import us_kdb680106
 from rfexposure.rules.region import Region
 
 NumericFigure = Literal["value", "limit", "min_distance", "ratio", WorkingFigure]
@@ -23,6 +25,11 @@ FIELD_CONVERSION_FACTORS = (physics.from_db(0.029), physics.from_db(0.071))
 
 def evaluated(region: Region, mode: Mode, methods: frozenset[str] | None = None) -> Evaluation:
     return evaluate(region, mode, physics.powers(mode), methods)
+
+
+def as_claimed(mode: Mode, claim: Claim) -> Mode:
+    """With the measured figures that the claim is about."""
+    return narrowed(mode, claim.position, claim.state, claim.distance) if claim.is_partial else mode
 
 
 def at_mid_band(mode: Mode) -> Mode:
@@ -57,6 +64,11 @@ class Subject(ABC):
     @property
     @abstractmethod
     def all_modes(self) -> list[Mode]: ...
+
+    @property
+    def is_a_maximum(self) -> bool:
+        """Whether a higher printed figure is the lenient one."""
+        return self.figure == "limit"
 
     @property
     def effort(self) -> int:
@@ -142,7 +154,9 @@ class ModeSubject(Subject):
             yield from (
                 figure * mw / judged_mw for mw in exemption.customary_powers_mw(evaluation.situation.powers)
             )
-        if self.figure == "min_distance":
+        if self.method in MEASURED_FIELDS:
+            yield from self._by_each_level(evaluation)
+        elif self.figure == "min_distance":
             if evaluation.situation.min_distance_cm and not self.region.exemption(self.method):
                 yield evaluation.situation.min_distance_cm
         elif self.figure == "ratio":
@@ -150,6 +164,22 @@ class ModeSubject(Subject):
                 yield figure**0.5  # a field over its limit, not yet squared
         elif self.method == kdb.SarTestExclusion.method:
             yield from self._rounded_as_the_kdb_says(evaluation)
+
+    def _by_each_level(self, evaluation: Evaluation) -> Iterator[float]:
+        """A table may be for one effect, or for the half of the limit that spares a charger the inquiry."""
+        situation = evaluation.situation
+        has_half = situation.region.wireless_power and situation.mode.charger
+        for each in evaluation.field_checks:
+            check = each.check
+            for share in (1, us_kdb680106.UNDER_SHARE_OF_LIMIT)[: 1 + bool(has_half)] * (
+                each.method == self.method
+            ):
+                if self.figure == "limit":
+                    yield check.limit * share
+                elif self.figure == "ratio":
+                    yield from (check.ratio / share**2, check.ratio**0.5 / share)
+                elif self.figure == "value":
+                    yield check.value
 
     def _rounded_as_the_kdb_says(self, evaluation: Evaluation) -> Iterator[float]:
         mode, check = evaluation.situation.mode, evaluation.checks[self.method]

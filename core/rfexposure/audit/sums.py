@@ -10,7 +10,7 @@ from typing import ClassVar, NamedTuple
 from rfexposure import physics
 from rfexposure.assessment.verdict import is_held_back
 from rfexposure.audit.subjects import Change, Subject, distance_by_method_cm, evaluated
-from rfexposure.model import Mode
+from rfexposure.model import MEASURED_FIELDS, Mode
 from rfexposure.quantities import PRINTED_UNITS, from_base_unit, to_base_unit
 from rfexposure.results import GroupResult
 from rfexposure.rules.exemption import AT_MOST_ONE
@@ -86,6 +86,8 @@ class GroupSubject(Subject):
             larger = exemption and exemption.customary_term(
                 mode, situation.powers, evaluation.checks[route.method]
             )
+            if customary and route.term and route.method in MEASURED_FIELDS:
+                larger = route.ratio**0.5  # many labs add a field over its limit, unsquared
             if larger or route.term or route.method == self.claimed_method:
                 parts.setdefault(route.method, larger or (route.term or route).ratio)
         return parts
@@ -96,8 +98,8 @@ class GroupSubject(Subject):
     @cached_property
     def ways(self) -> list[Way]:
         ways = self._ways(customary=False)
-        has_exemptions = self.figure == "value" and self.region.exemptions
-        larger = self._ways(customary=True) if has_exemptions else []
+        has_customs = self.region.exemptions or any(mode.measured for mode in self.all_modes)
+        larger = self._ways(customary=True) if self.figure == "value" and has_customs else []
         return ways + [way for way in larger if all(way.parts != other.parts for other in ways)]
 
     def _ways(self, customary: bool) -> list[Way]:
@@ -196,7 +198,7 @@ class TotalSubject(GroupSubject):
     def parts_of(
         self, mode: Mode | None, region: Region | None = None, customary: bool = False
     ) -> dict[str, float]:
-        if mode is None:
+        if mode is None or mode.power_input is None:
             return {}
         found = physics.powers(mode)
         if self.unit == "mW":

@@ -1,28 +1,36 @@
 """The figures that a filing prints on the way to its result: a power in mW, a numeric gain, an EIRP."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, get_args
 
 from msgspec.structs import replace
 
 from rfexposure import physics
 from rfexposure.audit.findings import WORKING, Ledger, Place
+from rfexposure.audit.studies import DishSubject, GainSubject, OfOneMode
 from rfexposure.audit.subjects import Change, Subject
-from rfexposure.model import Mode, Working
+from rfexposure.model import DishFigure, GainFigure, Mode, Working
 from rfexposure.quantities import parse_gain, parse_power
 from rfexposure.rules.region import Region
 
 _FROM_DENSITY = {"power_density": float, "e_field": physics.e_field_v_m, "h_field": physics.h_field_a_m}
 
 
-def audit_working(ledger: Ledger, region: Region, mode: Mode) -> None:
-    place = Place(region.id, mode.transmitter, mode.name, WORKING)
+def audit_working(ledger: Ledger, regions: Sequence[Region], mode: Mode) -> None:
+    """`regions` are the mode's. Only a permitted gain depends on one, and is for the first that has caps."""
     for step in mode.working:
+        is_gain = step.figure in get_args(GainFigure)
+        region = next((each for each in regions if is_gain and each.power_caps), regions[0])
+        place = Place(region.id, mode.transmitter, mode.name, WORKING)
         ledger.compare(place, working_subject(region, mode, step), lambda _: False)
 
 
-def working_subject(region: Region, mode: Mode, step: Working) -> "WorkingSubject":
+def working_subject(region: Region, mode: Mode, step: Working) -> Subject:
+    if step.figure in get_args(GainFigure):
+        return GainSubject(region, WORKING, step.figure, step.value, mode)
+    if step.figure in get_args(DishFigure):
+        return DishSubject(region, WORKING, step.figure, step.value, mode)
     if step.of and step.figure == "gain":
         mode = replace(mode, gain_linear=parse_gain(step.of), given={"gain": step.of})
     elif step.of:
@@ -38,7 +46,7 @@ def working_subject(region: Region, mode: Mode, step: Working) -> "WorkingSubjec
 
 
 @dataclass(frozen=True)
-class WorkingSubject(Subject):
+class WorkingSubject(OfOneMode):
     slip_ids: ClassVar[frozenset[str] | None] = frozenset((
         "tune_up_left_out", "gain_left_out", "gain_dbi_as_ratio", "gain_converted_with_20log",
         "gain_counted_twice", "erp_as_eirp", "eirp_as_erp", "dbm_as_mw", "dbm_sign_dropped", "negative_dbm_as_mw",
@@ -46,15 +54,7 @@ class WorkingSubject(Subject):
         "factor_of_ten", "digits_transposed",
     ))  # fmt: skip
 
-    mode: Mode
     source_is_named: bool
-
-    @property
-    def all_modes(self) -> list[Mode]:
-        return [self.mode]
-
-    def changed(self, change: Change, region: Region | None = None) -> list[float]:
-        return list(self.accepted(change))[:1]
 
     def accepted(self, change: Change) -> Iterator[float]:
         """The final figure first. A filing may also print it before tune-up, duty cycle or loss."""
@@ -68,7 +68,7 @@ class WorkingSubject(Subject):
             eirp_mw = physics.powers(mode).eirp_mw
             if eirp_mw and mode.distance_cm:
                 yield _FROM_DENSITY[self.figure](physics.density_w_m2(mode, eirp_mw, mode.distance_cm))
-        else:
+        elif mode.power_input:
             for stage in self._stages(mode):
                 yield from self._powers_mw(stage)
 

@@ -1,19 +1,24 @@
 """Claims must be about something that the request assesses, in a unit that fits."""
 
-from typing import Any
+from typing import Any, get_args
 
 from msgspec.structs import replace
 
 from rfexposure.errors import Fault
 from rfexposure.intake.layers import Layer
-from rfexposure.model import Claim, GroupClaim, Mode, Printed, Request, Working
+from rfexposure.intake.positions import check_position
+from rfexposure.model import Claim, DishFigure, GainFigure, GroupClaim, Mode, Printed, Request, Working
 from rfexposure.quantities import PRINTED_UNITS, QuantityError, parse_gain, parse_power
 from rfexposure.rules import REGIONS
 from rfexposure.rules.methods import METHODS
 from rfexposure.rules.us_kdb447498_v06 import SarTestExclusion
 
 _FIGURES = ("value", "limit", "ratio", "min_distance", "verdict")
-_WORKING_UNITS = {"gain": "linear", "power_density": "W/m2", "e_field": "V/m", "h_field": "A/m"}
+_WORKING_UNITS = {
+    **{"power_density": "W/m2", "e_field": "V/m", "h_field": "A/m"},
+    **dict.fromkeys(("gain", *get_args(GainFigure)), "linear"),
+    **{figure: "W/m2" if figure.endswith("density") else "cm" for figure in get_args(DishFigure)},
+}
 
 
 def _pointed(claim: Layer) -> dict[str, Any]:
@@ -64,6 +69,7 @@ def check_claimed_regions(
     """`modes` are those that inherit the owner's claims. A claim that none can answer would go unchecked."""
     for claim in owner.children("claims"):
         region = claim.parsed["region"]
+        check_position(claim, modes, faults)
         if region not in regions:
             faults.append(Fault(f"{claim.pointer}/region", f"{region} is not requested. Add it to /regions."))
         elif not any(REGIONS[region].covers(mode) for mode in modes):
@@ -87,9 +93,18 @@ def read_group_claims(owner: Layer, request: Request, faults: list[Fault]) -> tu
             continue
         figures = {figure: value for figure, value in _pointed(claim).items() if figure in _FIGURES}
         numbers = _summed_modes(claim, matching[0], request, faults)
-        method = claim.parsed.get("method")
+        method, position = claim.parsed.get("method"), claim.parsed.get("position", "")
+        check_position(claim, [mode for mode in request.modes if mode.transmitter in matching[0]], faults)
         claims.append(
-            GroupClaim(region, matching[0], method, **figures, modes=numbers, pointer=claim.pointer)
+            GroupClaim(
+                region,
+                matching[0],
+                method,
+                **figures,
+                modes=numbers,
+                position=position,
+                pointer=claim.pointer,
+            )
         )
     return tuple(claims)
 

@@ -212,3 +212,14 @@ class Object(fields.Nested):
         if faults:
             raise ValidationError({key: faults[key] for key in declared if key in faults}, valid_data=loaded)
         return loaded
+
+
+class TextOrItems(fields.Field[Any]):
+    """One quantity, or a list of objects that each say where theirs holds."""
+
+    def __init__(self, single: Quantity, schema: type[Schema], most: int) -> None:
+        self.single, self.items = single, Items(Object(schema), "One for each place.", most=most)
+        super().__init__(metadata=single.metadata, error_messages=_MESSAGES)
+
+    def _deserialize(self, value: Any, attr: str | None, data: Any, **_: Any) -> Any:
+        return (self.items if isinstance(value, list | tuple) else self.single).deserialize(value)

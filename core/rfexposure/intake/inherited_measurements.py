@@ -1,7 +1,7 @@
 """A measurement stated on a transmitter was made on one configuration. This finds the modes that go beyond it."""
 
 from collections.abc import Sequence
-from math import isclose
+from math import inf, isclose
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -9,11 +9,10 @@ from msgspec.structs import replace
 from rfexposure import physics
 from rfexposure.intake.layers import POWER_KEYS, Layer, inherit
 from rfexposure.intake.modes import ModeReader
-from rfexposure.model import Band, BodyPart, Mode
+from rfexposure.model import MEASURED_KEYS, SAR_1G, SAR_10G, Band, BodyPart, Mode
 from rfexposure.quantities import Level
 
-_LOCAL_SAR = ("measured_sar_1g", "measured_sar_10g")
-_MEASURED = (*_LOCAL_SAR, "measured_sar_whole_body", "measured_power_density")
+_LOCAL_SAR = (SAR_1G, SAR_10G)
 _SAME_BAND = 1.1  # channels of one band lie within this factor of each other
 
 Heir = tuple[ModeReader, Mode]
@@ -22,7 +21,7 @@ Heir = tuple[ModeReader, Mode]
 def mark_stronger_modes(request: Layer, transmitter: Layer, heirs: Sequence[Heir]) -> list[Mode]:
     """The measurement is taken to be for what the transmitter states, and else for its weakest heir."""
     modes = [mode for _, mode in heirs]
-    for key in [key for key in _MEASURED if key in transmitter.typed]:
+    for key in [key for key in MEASURED_KEYS if key in transmitter.typed]:
         inheriting = {place: heir for place, heir in enumerate(heirs) if heir[0].owners[key] is transmitter}
         if not inheriting:
             continue
@@ -63,6 +62,7 @@ class _Strength(NamedTuple):
     eirp_mw: float
     gain_linear: float
     minus_distance_cm: float
+    duty_factor: float  # only where no power is stated, which would include it
     per_antenna_mw: float  # local SAR follows this where the antennas are far apart
 
 
@@ -77,12 +77,15 @@ def _strength(heir: Heir) -> _Strength:
         (powers.eirp_mw or 0) * as_stated,
         mode.gain_linear or 0,
         -mode.distance_cm,
+        0.0 if mode.power_input else mode.duty_factor * mode.tolerance_factor * as_stated,
         powers.delivered_mw * as_stated * max(chains) / sum(chains),
     )
 
 
 def _times(own: _Strength, measured: _Strength, local_sar: bool) -> float:
     """How much higher the figure may be for this mode. Local SAR follows no simple law of distance."""
+    if inf in (own.power_mw, measured.power_mw):  # no power is stated, so nothing can be scaled
+        return 1.0
     times = max(own.power_mw / measured.power_mw, own.eirp_mw / measured.eirp_mw if measured.eirp_mw else 0)
     if local_sar:
         times = max(times, own.per_antenna_mw / measured.per_antenna_mw)
@@ -117,7 +120,8 @@ def _as_the_transmitter_states(request: Layer, transmitter: Layer, heir: Heir, b
     owners = inherit(reader.owners, transmitter)
     owners = {key: at for key, at in owners.items() if at is transmitter or key not in by_default}
     chains = owners["chains"].children("chains") if "chains" in owners else []
-    if owners.keys().isdisjoint(POWER_KEYS) and not any("power" in chain.typed for chain in chains):
+    has_none = owners.keys().isdisjoint(POWER_KEYS) and not any("power" in chain.typed for chain in chains)
+    if has_none and mode.power_input:
         # The transmitter's antennas have displaced the chains that held the mode's power.
         total = Level(mode.level_mw, mode.tolerance_factor)
         owners["power"] = Layer("", {"power": ""}, {"power": total})

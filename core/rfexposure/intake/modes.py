@@ -1,7 +1,9 @@
 """From a mode's inherited fields to a Mode, with the checks that span several fields."""
 
-from math import isclose
+from math import inf, isclose
 from typing import Any, cast
+
+from msgspec.structs import replace
 
 from rfexposure import physics
 from rfexposure.errors import Fault
@@ -9,10 +11,13 @@ from rfexposure.intake.claims import read_working
 from rfexposure.intake.layers import POWER_KEYS, Layer
 from rfexposure.model import (
     LEAST_PUSH_TO_TALK_DUTY_FACTOR,
+    MEASURED_KEYS,
     Band,
     BodyPart,
+    Charger,
     Claim,
     Coil,
+    MeasuredFigure,
     Mode,
     Population,
     PowerInput,
@@ -23,9 +28,8 @@ from rfexposure.quantities import Level
 # diameter that is too large would understate the near-zone density.
 APERTURE_EFFICIENCY = (0.2, 1.0)
 
-_MEASURED = frozenset(
-    ("measured_sar_1g", "measured_sar_10g", "measured_sar_whole_body", "measured_power_density", "coil")
-)
+_MEASURED = frozenset(MEASURED_KEYS)
+_POWER_AND_FIELD = ["power", "field_strength"]
 _NOT_GIVEN_TEXT = frozenset(
     ("id", "name", "modes", "claims", "working", "unsummed_radio", "power_in_doubt", "gain_in_doubt")
 )
@@ -35,6 +39,9 @@ class ModeReader:
     def __init__(self, pointer: str, owners: dict[str, Layer], faults: list[Fault]) -> None:
         self.pointer, self.owners, self.faults = pointer, owners, faults
         self.values = {key: layer.parsed[key] for key, layer in owners.items() if key in layer.parsed}
+        self.measured_keys = (
+            () if _MEASURED.isdisjoint(owners) else [k for k in MEASURED_KEYS if k in self.values]
+        )
 
     def refuse(self, key: str, detail: str) -> None:
         owner = self.owners.get(key)
@@ -50,12 +57,17 @@ class ModeReader:
         stated = [key for key in POWER_KEYS if key in owners]
         chains = owners["chains"].children("chains") if "chains" in owners else []
         powered = ["power" in chain.typed for chain in chains]
-        if len(stated) > 1:
+        if len(stated) > 1 and stated != _POWER_AND_FIELD:
             self.refuse(stated[1], f"Both {stated[0]} and {stated[1]} are given. Keep only one of them.")
         elif any(powered) and (stated or not all(powered)):
             self.refuse("chains", "Give a power on every chain, or one total power for the mode; not a mix.")
-        elif not stated and not any(powered):
+        elif not stated and not any(powered) and (_MEASURED.isdisjoint(owners) or "dish_diameter" in owners):
             self.refuse("power", "One of power, eirp, erp and field_strength is required, like '16.4 dBm'.")
+        for key in ("feed_diameter", "off_axis_angle") if "dish_diameter" not in owners else ():
+            if key in owners:
+                self.refuse(key, "This is for a dish. Give its dish_diameter too.")
+        if "charger" in owners and self.values.get("wireless_power") is False:
+            self.refuse("charger", "wireless_power is false. Remove one of the two.")
         if "chains" in owners and "gain" in owners:
             self.refuse("gain", "The chains have their own gains. Remove this gain or the chains.")
         if "dish_diameter" in owners and "gain" not in owners:
@@ -65,7 +77,8 @@ class ModeReader:
         values = self.values
         power_input = cast(PowerInput, next((key for key in POWER_KEYS if key in values), "power"))
         chains = values.get("chains", [])
-        level: Level = values[power_input] if power_input in values else _total(chains)
+        has_power = power_input in values or any("power" in chain for chain in chains)
+        level: Level = values.get(power_input) or (_total(chains) if has_power else Level(inf))
         band: Band = values["frequency"]
         coil, bandwidth = values.get("coil"), values.get("antenna_bandwidth")
         body_part = values.get("body_part", BodyPart.HEAD_BODY)
@@ -78,7 +91,7 @@ class ModeReader:
             band=band,
             judged_band=band.middle() if request.parsed.get("band_frequency") == "mid" else band,
             distance_cm=0.0 if implant else values["distance"],
-            power_input=power_input,
+            power_input=power_input if has_power else None,
             level_mw=level.power_mw,
             population=Population.GENERAL if implant else population,
             population_was_changed=implant and population is not Population.GENERAL,
@@ -95,13 +108,16 @@ class ModeReader:
             antenna_size_cm=values.get("antenna_size"),
             antenna_bandwidth_percent=bandwidth and 100 * bandwidth,
             dish_diameter_cm=values.get("dish_diameter"),
+            feed_diameter_cm=values.get("feed_diameter"),
+            off_axis_degrees=values.get("off_axis_angle"),
+            eirp_cap_mw=values.get("eirp_cap"),
+            charger=_charger(values.get("charger", {}))
+            if values.get("wireless_power", "charger" in values)
+            else None,
             push_to_talk=values.get("push_to_talk", False),
             coil=coil and Coil(coil["turns"], coil["current"], coil["size"]),
-            measured_sar_1g_w_kg=values.get("measured_sar_1g"),
-            measured_sar_10g_w_kg=values.get("measured_sar_10g"),
-            measured_power_density_w_m2=values.get("measured_power_density"),
-            measured_sar_whole_body_w_kg=values.get("measured_sar_whole_body"),
-            has_measurement=not _MEASURED.isdisjoint(values),
+            measured={key: _figures(values[key]) for key in self.measured_keys},
+            has_measurement=bool(self.measured_keys or coil),
             field_measured_at_cm=level.measured_at_cm,
             has_cdd_array_gain=values.get("correlation") == "cdd" and len(chains) > physics.CDD_FREE_CHAINS,
             interpolate_distance=request.parsed.get("interpolate_distance", False),
@@ -111,14 +127,18 @@ class ModeReader:
             power_doubt_factor=values.get("power_in_doubt", 1.0),
             gain_doubt_factor=values.get("gain_in_doubt", 1.0),
             given={
-                key: _as_text(layer.typed[key])
+                key: _as_given(key, layer.typed[key])
                 for key, layer in self.owners.items()
                 if key not in _NOT_GIVEN_TEXT
             },
         )
         if mode.dish_diameter_cm:
             self._check_dish(mode)
-        return mode
+        return (
+            _with_field(mode, values["field_strength"])
+            if power_input == "power" and "field_strength" in values
+            else mode
+        )
 
     def _tolerance_factor(self, level: Level) -> float:
         stated: float | None = self.values.get("tolerance")
@@ -154,6 +174,8 @@ class ModeReader:
         at_low, at_high = [
             mode.gain_linear / physics.Dish(mode.dish_diameter_cm, f).ideal_gain for f in mode.band
         ]
+        if (mode.feed_diameter_cm or 0) >= mode.dish_diameter_cm:
+            self.refuse("feed_diameter", "The feed is as large as the dish. Check the unit of each.")
         least, most = APERTURE_EFFICIENCY
         if at_low < least or at_high > most:
             self.refuse(
@@ -161,6 +183,40 @@ class ModeReader:
                 f"With this gain and frequency the aperture efficiency would be {at_low:.3g}; a dish has "
                 f"{least} to {most}. Check the three, or leave the diameter out.",
             )
+
+
+def _with_field(mode: Mode, field: Level) -> Mode:
+    """A field strength beside the power gives the EIRP, unless a stated gain gives a higher one."""
+    implied = field.power_mw * mode.loss_factor / mode.level_mw
+    return replace(
+        mode,
+        gain_linear=max(implied, mode.gain_linear or 0),
+        field_measured_at_cm=None if mode.gain_linear else field.measured_at_cm,
+        has_measurement=True,
+    )
+
+
+def _charger(stated: dict[str, Any]) -> Charger:
+    return Charger(
+        stated["coil_power"].maximum_mw if "coil_power" in stated else None,
+        stated.get("client_in_contact"),
+        stated.get("coils"),
+        stated.get("measured_with_all_coils"),
+    )
+
+
+def _figures(stated: MeasuredFigure | list[dict[str, Any]]) -> tuple[MeasuredFigure, ...]:
+    if isinstance(stated, MeasuredFigure):
+        return (stated,)
+    return tuple(
+        replace(
+            each["value"],
+            position=each.get("position", "").strip(),
+            distance_cm=each.get("distance"),
+            state=each.get("state", "").strip(),
+        )
+        for each in stated
+    )
 
 
 def _maximum_mw(level: Level) -> float:
@@ -172,6 +228,13 @@ def _total(chains: list[dict[str, Any]]) -> Level:
     total_mw = sum(level.power_mw for level in levels)
     tuned = any(level.tolerance_factor for level in levels)
     return Level(total_mw, sum(map(_maximum_mw, levels)) / total_mw if tuned else None)
+
+
+def _as_given(key: str, value: Any) -> str:
+    """A list of measured figures is in the result as numbers, and may be long."""
+    if type(value) is str:
+        return value
+    return f"a list of {len(value)}" if key in _MEASURED else _as_text(value)
 
 
 def _as_text(value: object) -> str:

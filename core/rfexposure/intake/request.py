@@ -16,6 +16,7 @@ from rfexposure.intake.fields import Object
 from rfexposure.intake.inherited_measurements import mark_stronger_modes
 from rfexposure.intake.layers import Layer, inherit
 from rfexposure.intake.modes import ModeReader
+from rfexposure.intake.positions import check_sizes, read_peak_separations
 from rfexposure.intake.schemas import ModeSchema, RequestSchema
 from rfexposure.model import Device, Mode, Request
 from rfexposure.rules import REGIONS
@@ -40,7 +41,8 @@ def parse_request(data: object) -> Request:
     _raise_any(faults)
 
     modes, claimants = _modes(top, readers, faults)
-    if any(mode.has_measurement for mode in modes):
+    is_measured, separation = any(mode.has_measurement for mode in modes), parsed.get("sar_peak_separation")
+    if is_measured:
         modes = _with_measurements_in_place(top, [reader for _, _, reader in readers], modes)
     request = Request(
         regions=tuple(dict.fromkeys(parsed["regions"])),
@@ -51,9 +53,12 @@ def parse_request(data: object) -> Request:
         device=Device(**parsed.get("device", {})),
         methods=frozenset(parsed["methods"]) if "methods" in parsed else None,
         radiator_spacing_cm=parsed.get("radiator_spacing"),
-        sar_peak_separation_cm=parsed.get("sar_peak_separation"),
+        sar_peak_separation_cm=separation if isinstance(separation, float) else None,
+        peak_separations=read_peak_separations(top, modes, faults) if isinstance(separation, list) else (),
         open_question=parsed.get("open_question", ""),
     )
+    if is_measured:
+        check_sizes(request, faults)
     for position, name in enumerate(parsed["regions"]):
         if not any(REGIONS[name].covers(mode) for mode in modes):
             detail = f"No mode applies in {name}. Add it to a mode's regions, or remove it here."
@@ -156,6 +161,7 @@ def _modes(
 ) -> tuple[list[Mode], list[tuple[Layer, list[Mode]]]]:
     """The modes, and each object that has claims with the modes that inherit them."""
     modes = []
+    _refuse_too_many_figures(readers)
     claimants: dict[str, tuple[Layer, list[Mode]]] = {}
     for transmitter, name, reader in readers:
         owner = reader.owners.get("claims")
@@ -163,6 +169,15 @@ def _modes(
         if owner:
             claimants.setdefault(owner.pointer, (owner, []))[1].append(modes[-1])
     return modes, list(claimants.values())
+
+
+def _refuse_too_many_figures(readers: list[tuple[str, str, ModeReader]]) -> None:
+    """Before any mode is read, as each copies the figures that it inherits."""
+    lists = (reader.values[key] for _, _, reader in readers for key in reader.measured_keys)
+    count = sum(len(each) if isinstance(each, list) else 1 for each in lists)
+    if count > limits.MAX_TOTAL_FIGURES:
+        detail = f"There are {count:,} measured figures; the most is {limits.MAX_TOTAL_FIGURES:,}. Split the filing."
+        raise InputError.at("/transmitters", detail)
 
 
 def _with_measurements_in_place(top: Layer, readers: list[ModeReader], modes: list[Mode]) -> list[Mode]:

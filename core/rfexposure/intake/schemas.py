@@ -1,11 +1,24 @@
 """The request's fields. These schemas validate it and describe it in the OpenAPI document."""
 
+from collections.abc import Callable
 from typing import get_args
 
 from rfexposure import quantities
 from rfexposure.intake import limits
-from rfexposure.intake.fields import Choice, Count, Flag, Items, Logo, Object, Quantity, StrictSchema, Text
-from rfexposure.model import BodyPart, Population, Verdict, WorkingFigure
+from rfexposure.intake.band_names import parse_band
+from rfexposure.intake.fields import (
+    Choice,
+    Count,
+    Flag,
+    Items,
+    Logo,
+    Object,
+    Quantity,
+    StrictSchema,
+    Text,
+    TextOrItems,
+)
+from rfexposure.model import BodyPart, MeasuredFigure, Population, Verdict, WorkingFigure
 from rfexposure.physics import REFLECTION_FACTORS, Correlation
 from rfexposure.rules import REGIONS
 from rfexposure.rules.methods import METHODS
@@ -39,6 +52,7 @@ class GroupClaimSchema(StrictSchema):
     )
     limit = Quantity(quantities.parse_printed, "The printed limit of the sum.", "1")
     min_distance = Quantity(quantities.parse_printed, "The printed safe distance.", "5.3 cm")
+    position = Text("Of a sum by position. Default: the worst.", blank=False)
     verdict = Choice("verdict", Verdict, "The printed conclusion.")
 
 
@@ -53,6 +67,11 @@ class ClaimSchema(StrictSchema):
     min_distance = Quantity(quantities.parse_printed, "The printed safe distance.", "1.4 cm")
     verdict = Choice("verdict", Verdict, "The printed conclusion.")
     any_channel = Flag("The filing does not say for which frequency of the band its figures are.")
+    position = Text("The claim is about the measured figures at this position only.", blank=False)
+    state = Text("The claim is about the measured figures in this state only.", blank=False)
+    distance = Quantity(
+        quantities.parse_distance_cm, "The claim is about those at this distance only.", "15 cm"
+    )
 
 
 class WorkingSchema(StrictSchema):
@@ -84,6 +103,49 @@ class CoilSchema(StrictSchema):
     size = Quantity(quantities.parse_length_cm, "Outer diameter or edge.", "45 mm", required=True)
 
 
+class ChargerSchema(StrictSchema):
+    """For the six conditions of KDB 680106. One that is not stated stays open."""
+
+    coil_power = Quantity(
+        quantities.parse_power, "The most from one coil. Default: the mode's power.", "15 W"
+    )
+    client_in_contact = Flag("A client that draws the highest load touches the charger.")
+    coils = Count("How many coils can be energized at once.", 1000)
+    measured_with_all_coils = Flag("The fields were measured with all of them at full load.")
+
+
+class _WhereMeasured(StrictSchema):
+    position = Text("Such as 'head' or 'top'. Without one, the figure counts at every position.", blank=False)
+    distance = Quantity(quantities.parse_distance_cm, "Default: the mode's.", "15 cm")
+    state = Text("The load or operating state, such as 'battery 1 %'.", blank=False)
+
+
+def _figures_of(name: str, parse: Callable[[object], MeasuredFigure], example: str) -> type[StrictSchema]:
+    value = Quantity(parse, "The figure, or an upper bound with '<'.", example, required=True)
+    members = {"value": value, "__doc__": "One figure of a measurement, and where it was made."}
+    return type(f"{name}FigureSchema", (_WhereMeasured,), members)
+
+
+_SAR = _figures_of("Sar", quantities.parse_sar, "0.8 W/kg")
+_DENSITY = _figures_of("Density", quantities.parse_density, "0.25 mW/cm2")
+_E_FIELD = _figures_of("EField", quantities.parse_e_field, "10 V/m")
+_H_FIELD = _figures_of("HField", quantities.parse_h_field, "0.4 A/m")
+
+
+def _measured(schema: type[StrictSchema], description: str, example: str) -> TextOrItems:
+    value = schema._declared_fields["value"]
+    assert isinstance(value, Quantity)
+    return TextOrItems(Quantity(value.parse, description, example), schema, limits.MAX_FIGURES)
+
+
+class PeakSeparationSchema(StrictSchema):
+    """The gap between the SAR peaks of one pair."""
+
+    transmitters = Items(Text("A transmitter id."), "The pair.", least=2, most=2, required=True)
+    position = Text("Default: every position that has no entry of its own.", blank=False)
+    distance = Quantity(quantities.parse_length_cm, "Between the peaks.", "80 mm", required=True)
+
+
 class _Exposure(StrictSchema):
     """Fields that a mode inherits from its transmitter, and that from the request."""
 
@@ -109,12 +171,18 @@ class _Emission(_Exposure):
         Choice("region", REGIONS), "Where this applies; US and CA cover their editions.", most=_MOST_REGIONS
     )
     frequency = Quantity(
-        quantities.parse_frequency, "A frequency or a band, in kHz, MHz or GHz.", "2402-2480 MHz"
+        parse_band,
+        "A frequency or a band in kHz, MHz or GHz, or a band's name such as 'LTE B13'.",
+        "2402-2480 MHz",
     )
     power = Quantity(quantities.parse_power, "Conducted, in dBm, dBW, uW, mW, W or kW.", "12±1 dBm")
     eirp = Quantity(quantities.parse_power, "Radiated, over an isotropic antenna.", "20 dBm")
     erp = Quantity(quantities.parse_power, "Radiated, over a half-wave dipole.", "500 mW")
-    field_strength = Quantity(quantities.parse_field_strength, "Radiated, as measured.", "96.72 dBuV/m @ 3 m")
+    field_strength = Quantity(
+        quantities.parse_field_strength,
+        "Radiated, as measured; also in dBuA/m. It may stand beside `power`.",
+        "96.72 dBuV/m @ 3 m",
+    )
     tolerance = Quantity(quantities.parse_tolerance, "Tune-up, in dB or %; added to the power.", "1 dB")
     gain = Quantity(
         quantities.parse_gain, "In dBi, dBd or linear. With a radiated input it only recovers power.", "2 dBi"
@@ -131,15 +199,33 @@ class _Emission(_Exposure):
     antenna_size = Quantity(quantities.parse_length_cm, "The radiator's largest dimension.", "3 cm")
     antenna_bandwidth = Quantity(quantities.parse_fraction, "At −7 dB; allows EN 62479 Annex B.", "3.4 %")
     dish_diameter = Quantity(quantities.parse_length_cm, "Selects the OET 65 aperture model.", "1.2 m")
+    feed_diameter = Quantity(quantities.parse_length_cm, "Of a dish's feed flange or subreflector.", "8 cm")
+    off_axis_angle = Quantity(
+        quantities.parse_angle_degrees, "For a dish's far zone. Default: 1 deg.", "5 deg"
+    )
+    eirp_cap = Quantity(
+        quantities.parse_cap_mw,
+        "For the permitted gain, in place of the band's own cap; or 'none'.",
+        "36 dBm",
+    )
+    wireless_power = Flag("It is a charger. Under 30 MHz it then counts as a coil.")
+    charger = Object(ChargerSchema)
     push_to_talk = Flag("The duty cycle then counts as at least 50 %. New Zealand has an exemption for it.")
     coil = Object(CoilSchema)
-    measured_sar_1g = Quantity(quantities.parse_sar_w_kg, "As reported: scaled to tune-up.", "0.8 W/kg")
-    measured_sar_10g = Quantity(quantities.parse_sar_w_kg, "As reported: scaled to tune-up.", "0.5 W/kg")
-    measured_sar_whole_body = Quantity(
-        quantities.parse_sar_w_kg, "From 20 cm on, it and local SAR together settle a mode.", "0.02 W/kg"
+    measured_sar_1g = _measured(_SAR, "As reported: scaled to tune-up.", "0.8 W/kg")
+    measured_sar_10g = _measured(_SAR, "As reported: scaled to tune-up.", "<0.5 W/kg")
+    measured_sar_whole_body = _measured(
+        _SAR, "From 20 cm on, it and local SAR together settle a mode.", "0.02 W/kg"
     )
-    measured_power_density = Quantity(
-        quantities.parse_density_w_m2, "At the stated distance, scaled to tune-up.", "0.25 mW/cm2"
+    measured_power_density = _measured(
+        _DENSITY, "Incident, at the stated distance, scaled to tune-up.", "0.25 mW/cm2"
+    )
+    measured_absorbed_power_density = _measured(
+        _DENSITY, "In tissue, over 4 cm², scaled to tune-up.", "5 W/m2"
+    )
+    measured_e_field = _measured(_E_FIELD, "RMS while it sends, scaled to tune-up. Also in dBuV/m.", "10 V/m")
+    measured_h_field = _measured(
+        _H_FIELD, "RMS while it sends, scaled to tune-up. Also in uT and dBuA/m.", "0.4 A/m"
     )
     claims = Items(
         Object(ClaimSchema), "What a filing printed, to be audited.", least=0, most=limits.MAX_CLAIMS
@@ -221,8 +307,12 @@ class RequestSchema(_Exposure):
         "Interpolate between the distances of RSS-102 Issue 6's tables. Default: false."
     )
     radiator_spacing = Quantity(quantities.parse_distance_cm, "The least gap between two radiators.", "2 cm")
-    sar_peak_separation = Quantity(
-        quantities.parse_length_cm, "The least gap between two SAR peaks.", "80 mm"
+    sar_peak_separation = TextOrItems(
+        Quantity(
+            quantities.parse_length_cm, "The least gap between two SAR peaks, or one for each pair.", "80 mm"
+        ),
+        PeakSeparationSchema,
+        limits.MAX_PEAK_SEPARATIONS,
     )
     claims = Items(Object(GroupClaimSchema), "Printed sums, to be audited.", least=0, most=limits.MAX_CLAIMS)
     open_question = Text(

@@ -5,8 +5,8 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
+from rfexposure import bands
 from rfexposure.model import Band
-from rfexposure.reading import bands
 from rfexposure.reading.figures import plain_text
 
 WIFI, CELLULAR, BLUETOOTH, BLE = "Wi-Fi", "Cellular", "Bluetooth", "Bluetooth LE"
@@ -37,7 +37,6 @@ _STANDARDS = {
     "WCDMA": r"w-?cdma|umts|hs[du]?pa",
     "GSM": r"gsm|gprs|edge|dcs|pcs", "CDMA": r"cdma",
 }
-_ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4, "v": 5, "vi": 6, "viii": 8, "xix": 19}
 _U_NII_ALIASES = {
     "1": r"u-?nii[ -]?1\b|5\.[12] ?g|w52|\bband ?(1|i)\b",
     "2a": r"u-?nii[ -]?2a?\b(?![ -]?[ce])|5\.3 ?g|w53|\bband ?(2|ii)\b",
@@ -118,9 +117,9 @@ def _cellular_band(standard: str, text: str) -> Band | None:
     known = bands.NUMBERED.get(standard, {})
     numbers = _GSM_NUMBER.findall(text) if standard in ("GSM", "WCDMA") else []
     numbers += _BAND_NUMBER.findall(text) if standard != "GSM" else []
-    found = {known.get(_ROMAN.get(each) or (int(each) if each.isdecimal() else -1)) for each in numbers} - {
-        None
-    }
+    found = {
+        known.get(bands.ROMAN.get(each) or (int(each) if each.isdecimal() else -1)) for each in numbers
+    } - {None}
     return found.pop() if len(found) == 1 else None
 
 

@@ -38,7 +38,7 @@ def build_document(result: Result, details: Mapping[str, Any], issued: date, onl
     ]
     blocks: list[Block] = [
         *front.summary(view),
-        *front.method(details.get("test_reports", ())),
+        *front.method(view, details.get("test_reports", ())),
         *front.inputs(view),
         *review.review(view),
         *(block for each in view.regions for block in region.section(each)),

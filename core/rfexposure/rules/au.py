@@ -54,6 +54,7 @@ AU = Region(
     levels=icnirp_2020.levels(TABLE_4, TABLE_4.at("Table 5", SECONDARY), TABLE_4.at("Table 7", SECONDARY)),
     sar=icnirp_2020.ICNIRP_2020.sar,  # RPS S-1 adopts them; its own table has not been seen
     near_field=icnirp_2020.NEAR_FIELD,
+    close_fields=icnirp_2020.CLOSE_FIELDS,
     needs_gain_of_small_antennas=True,
     reminders=icnirp_2020.REMINDERS,
     exemptions=[LowPowerExclusion()],

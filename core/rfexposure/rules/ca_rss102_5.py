@@ -35,6 +35,7 @@ CA_RSS102_5 = Region(
     levels=ca_safety_code_6.levels(ca_safety_code_6.INSTANTANEOUS),
     sar=ca_safety_code_6.SAR,
     near_field=NEAR_FIELD,
+    close_fields=ca_safety_code_6.CLOSE_FIELDS,
     needs_gain_of_small_antennas=True,
     exemptions=[
         EirpExemption(TABLE_1.at("§2.5.2", SECONDARY)),

@@ -13,7 +13,7 @@ from rfexposure.rules.ca_rss102 import (
     SarExemption,
 )
 from rfexposure.rules.exemption import AT_MOST_ONE
-from rfexposure.rules.limits import LimitTable, PrintedTable, Row
+from rfexposure.rules.limits import LimitTable, PrintedTable, Row, absorbed_density_table
 from rfexposure.rules.region import STIMULATION_UNDER_MHZ, Region, StimulationExemption
 from rfexposure.rules.source import LAB_REPORT, Source
 
@@ -43,6 +43,7 @@ _SAFETY_CODE_6 = ca_safety_code_6.levels(ca_safety_code_6.INSTANTANEOUS.at("nerv
 LEVELS = {
     population: replace(
         _SAFETY_CODE_6[population],
+        absorbed=absorbed_density_table(TABLE_11, population),
         close=LimitTable(
             f"Local incident power density, {name}",
             TABLE_11.at("local incident power density", None),
@@ -88,6 +89,7 @@ CA = Region(
     levels=LEVELS,
     sar=ca_safety_code_6.SAR,
     near_field=NEAR_FIELD,
+    close_fields=ca_safety_code_6.CLOSE_FIELDS,
     needs_gain_of_small_antennas=True,
     exemptions=[
         EirpExemption(TABLE_11.at("§6.6", LAB_REPORT)),

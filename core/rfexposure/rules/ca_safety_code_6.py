@@ -2,6 +2,7 @@
 
 from rfexposure.model import Population
 from rfexposure.rules.limits import Levels, LimitTable, Row, SarLimits, by_population
+from rfexposure.rules.region import STIMULATION_UNDER_MHZ, CloseFields
 from rfexposure.rules.source import REGULATOR, SECONDARY, Source
 
 REFERENCE_LEVELS = Source("Safety Code 6 (2015)", "reference levels", "2015-03-13", SECONDARY)
@@ -43,6 +44,9 @@ def levels(instantaneous: Source) -> dict[Population, Levels]:
         population: Levels(
             table,
             stimulation=LimitTable(f"Nerve stimulation, {name}", instantaneous, [row], averaging="none"),
+            heating=LimitTable(
+                f"Heating levels for sums, {name}", table.source, table.rows[1:], averaging="6 min to 15 GHz"
+            ),
         )
         for population, table, row, name in (
             (Population.GENERAL, PUBLIC, _PUBLIC_INSTANTANEOUS, "uncontrolled environment"),
@@ -50,6 +54,9 @@ def levels(instantaneous: Source) -> dict[Population, Levels]:
         )
     }
 
+
+# A portable charger may be measured against both kinds of level. The notice predates Issue 6.
+CLOSE_FIELDS = CloseFields(STIMULATION_UNDER_MHZ, Source("ISED Notice 2020-DRS0019", "", "2020", REGULATOR))
 
 # The local figures were seen; the whole-body ones are from memory, and are those of every other region.
 SAR = SarLimits(

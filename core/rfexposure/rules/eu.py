@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from rfexposure.model import MOBILE_FROM_CM, Mode, Population
+from rfexposure.model import INCIDENT_DENSITY, MOBILE_FROM_CM, Mode, Population
 from rfexposure.results import Notice
 from rfexposure.rules import icnirp_1998
 from rfexposure.rules.en_62479 import (
@@ -12,7 +12,7 @@ from rfexposure.rules.en_62479 import (
     NearBodyExclusion,
 )
 from rfexposure.rules.limits import Levels, LimitTable, Row
-from rfexposure.rules.region import NearField, Region
+from rfexposure.rules.region import CloseFields, NearField, Region
 from rfexposure.rules.source import SECONDARY, Source
 
 PUBLIC = Source("1999/519/EC", "Annex III Table 2", "1999-07-12", SECONDARY)
@@ -57,7 +57,7 @@ _OVER_ONE_SQUARE_CM = Notice(
 
 
 def _has_close_density(mode: Mode) -> bool:
-    close = mode.measured_power_density_w_m2 is not None and mode.distance_cm < MOBILE_FROM_CM
+    close = INCIDENT_DENSITY in mode.measured and mode.distance_cm < MOBILE_FROM_CM
     return close and mode.band.high_mhz > EU.sar.ends_mhz(mode.population)
 
 
@@ -69,7 +69,7 @@ EU: Region = Region(
         Population.GENERAL: icnirp_1998.levels(
             "general public",
             icnirp_1998.PUBLIC_ROWS,
-            icnirp_1998.PUBLIC_STIMULATION,
+            icnirp_1998.PUBLIC_SUMS,
             (PUBLIC, SUMMATION, PULSES),
         ),
         Population.OCCUPATIONAL: Levels(
@@ -96,5 +96,8 @@ EU: Region = Region(
     reminders=[(_has_close_density, _OVER_ONE_SQUARE_CM)],
     exemptions=[LowPowerExclusion(), NearBodyExclusion()],
     summation=SUMMATION,
+    close_fields=CloseFields(
+        30.0, Source("EN 62369-1:2009", "4.2.2, direct measurement of E and H", "2009", None)
+    ),
     uncertainty_rule=uncertainty_penalty,
 )

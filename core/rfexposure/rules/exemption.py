@@ -26,6 +26,7 @@ PORTABLE: Span = (0.0, MOBILE_FROM_CM)
 MOBILE: Span = (MOBILE_FROM_CM, inf)
 
 NEEDS_GAIN = "Needs the radiated power: give the antenna gain."
+NO_POWER = "No power is given."
 NOT_FOR_IMPLANTS = "Not for implants."
 
 
@@ -134,7 +135,7 @@ class Exemption(ABC):
         return False
 
     def load(self, mode: Mode, powers: Powers) -> Load | None:
-        return LOADS[_FOR_A_COIL.get(self.compares, self.compares) if mode.coil else self.compares](powers)
+        return LOADS[_FOR_A_COIL.get(self.compares, self.compares) if mode.is_coil else self.compares](powers)
 
     def misapplied_mw(self, mode: Mode) -> float | None:
         """What the formula gives if its range is ignored. Only for naming that slip in an audit."""

@@ -1,11 +1,21 @@
 """ICNIRP 1998. The EU's public levels and New Zealand's levels are these."""
 
 from collections.abc import Sequence
+from math import sqrt
 
 from rfexposure.model import Population
 from rfexposure.results import Notice
-from rfexposure.rules.limits import NO_LIMIT, Levels, LimitTable, Row, SarLimits, by_population
-from rfexposure.rules.region import NearField, Region
+from rfexposure.rules.curve import segment
+from rfexposure.rules.limits import (
+    AVERAGED_FROM_MHZ,
+    NO_LIMIT,
+    Levels,
+    LimitTable,
+    Row,
+    SarLimits,
+    by_population,
+)
+from rfexposure.rules.region import CloseFields, NearField, Region
 from rfexposure.rules.source import LAB_REPORT, SECONDARY, Source
 
 TABLE_7 = Source("ICNIRP 1998", "Table 7", "1998-04", SECONDARY)
@@ -32,9 +42,16 @@ OCCUPATIONAL_ROWS = [
 # The constants a and b of the stimulation sums.
 PUBLIC_STIMULATION =       Row(0.003,   10, "87",  "5",    "-")
 OCCUPATIONAL_STIMULATION = Row(0.00082, 10, "610", "24.4", "-")
+# The constants c and d of the heating sums. From 1 MHz on, the reference levels themselves count.
+PUBLIC_HEATING =           Row(0.1,     1,  "87/f^0.5", "0.73/f", "-")
+OCCUPATIONAL_HEATING =     Row(0.1,     1,  "610/f",    "1.6/f",  "-")
 # fmt: on
+PUBLIC_SUMS = (PUBLIC_STIMULATION, PUBLIC_HEATING)
+OCCUPATIONAL_SUMS = (OCCUPATIONAL_STIMULATION, OCCUPATIONAL_HEATING)
 
 PULSE_FACTOR = 1000
+# Up to 10 MHz, a field's peak may be this many times its level: 1.5 at 100 kHz, rising to 32.
+PEAK_FACTOR = segment(AVERAGED_FROM_MHZ, 10, "6.934 f^0.665")
 
 # The guidelines set no boundary. EN 62311's is further out than λ/2π, so it is the stricter choice.
 NEAR_FIELD = NearField(1 / 4, "λ/4")
@@ -52,14 +69,43 @@ def pulse_table(name: str, source: Source, rows: Sequence[Row]) -> LimitTable:
     return LimitTable(f"Pulse levels, {name}", source, pulse_rows, averaging="over the pulse")
 
 
+def peak_table(name: str, source: Source, rows: Sequence[Row]) -> LimitTable:
+    """The peak factor as RMS levels, taking the peak to be √2 times the RMS field while it sends."""
+
+    def raised(row: Row, formula: str) -> str:
+        level = segment(row.low_mhz, row.high_mhz, formula)
+        coefficient = level.coefficient * PEAK_FACTOR.coefficient / sqrt(2)
+        exponent = level.exponent + PEAK_FACTOR.exponent
+        return f"{coefficient:.4g}{' ' if exponent > 0 else '/'}f^{abs(exponent):.3g}"
+
+    peak_rows = [
+        Row(
+            max(row.low_mhz, PEAK_FACTOR.low_mhz),
+            row.high_mhz,
+            raised(row, row.e),
+            raised(row, row.h),
+            NO_LIMIT,
+        )
+        for row in rows
+        if PEAK_FACTOR.low_mhz < row.high_mhz <= PEAK_FACTOR.high_mhz
+    ]
+    # The factor's ends have been seen, and the line between them has not.
+    between = source.at("peak factor between 100 kHz and 10 MHz", None)
+    return LimitTable(f"Peak factor as RMS levels, {name}", between, peak_rows, averaging="none")
+
+
 def levels(
-    name: str, rows: Sequence[Row], stimulation: Row, sources: tuple[Source, Source, Source]
+    name: str, rows: Sequence[Row], sums: tuple[Row, Row], sources: tuple[Source, Source, Source]
 ) -> Levels:
-    """`sources` are those of the rows, of the stimulation levels and of the pulse rule."""
+    """`sums` are the stimulation and the heating constants; `sources` those of the rows, the sums and the pulses."""
+    stimulation, heating = sums
+    heating_rows = [heating, *(row for row in rows if row.low_mhz >= heating.high_mhz)]
     return Levels(
         LimitTable(f"Reference levels, {name}", sources[0], rows, averaging=AVERAGING),
         stimulation=LimitTable(f"Stimulation levels, {name}", sources[1], [stimulation], averaging="none"),
         pulse=pulse_table(name, sources[2], rows),
+        heating=LimitTable(f"Heating levels for sums, {name}", sources[1], heating_rows, averaging=AVERAGING),
+        peak=peak_table(name, sources[2], rows),
     )
 
 
@@ -77,22 +123,23 @@ SUMMATION = TABLE_7.at("summation rules", SECONDARY)
 TABLE_6 = TABLE_7.at("Table 6", LAB_REPORT)
 PULSES = TABLE_7.at("note on pulses", LAB_REPORT)
 WORKER_SUMMATION = TABLE_7.at("summation constants for workers", None)
+# The highest E and H, each within its level, are the worst case in the near field. Higher up, SAR is measured.
+CLOSE_FIELDS = CloseFields(30.0, TABLE_7.at("E and H close to the body", None))
 
 ICNIRP_1998 = Region(
     id="ICNIRP-1998",
     name="ICNIRP 1998",
     ruleset="ICNIRP Guidelines (1998)",
     levels={
-        Population.GENERAL: levels(
-            "general public", PUBLIC_ROWS, PUBLIC_STIMULATION, (TABLE_7, SUMMATION, PULSES)
-        ),
+        Population.GENERAL: levels("general public", PUBLIC_ROWS, PUBLIC_SUMS, (TABLE_7, SUMMATION, PULSES)),
         Population.OCCUPATIONAL: levels(
-            "occupational", OCCUPATIONAL_ROWS, OCCUPATIONAL_STIMULATION, (TABLE_6, WORKER_SUMMATION, PULSES)
+            "occupational", OCCUPATIONAL_ROWS, OCCUPATIONAL_SUMS, (TABLE_6, WORKER_SUMMATION, PULSES)
         ),
     },
     sar=sar_limits(TABLE_7.at("basic restrictions", SECONDARY)),
     near_field=NEAR_FIELD,
     summation=SUMMATION,
+    close_fields=CLOSE_FIELDS,
     superseded=Notice(
         "superseded_edition",
         "From 100 kHz on, ICNIRP 1998 is superseded by ICNIRP 2020, though many national rules still adopt it.",

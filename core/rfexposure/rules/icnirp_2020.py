@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from math import pi
 
-from rfexposure.model import Mode, Population
+from rfexposure.model import ABSORBED_DENSITY, INCIDENT_DENSITY, Mode, Population
 from rfexposure.results import Notice
 from rfexposure.rules.icnirp_1998 import sar_limits
-from rfexposure.rules.limits import Levels, LimitTable, Row
-from rfexposure.rules.region import NearField, Region
+from rfexposure.rules.limits import Levels, LimitTable, Row, absorbed_density_table
+from rfexposure.rules.region import CloseFields, NearField, Region
 from rfexposure.rules.source import SECONDARY, Source
 
 TABLE_5 = Source("ICNIRP 2020", "Table 5", "2020-05", SECONDARY)
@@ -54,6 +54,8 @@ PEAK_ROWS = {
 # fmt: on
 
 NEAR_FIELD = NearField(1 / (2 * pi), "λ/2π")
+# Up to 30 MHz, E and H together show compliance in every zone.
+CLOSE_FIELDS = CloseFields(30.0, TABLE_5.at("notes on the near field", SECONDARY))
 
 REMINDERS: list[tuple[Callable[[Mode], bool], Notice]] = [
     (
@@ -61,7 +63,10 @@ REMINDERS: list[tuple[Callable[[Mode], bool], Notice]] = [
         Notice("not_calculated", "Up to 110 MHz limb current is limited too (45 mA; 100 mA for workers)."),
     ),
     (
-        lambda mode: mode.band.high_mhz > 30_000 and mode.measured_power_density_w_m2 is not None,
+        lambda mode: (
+            mode.band.high_mhz > 30_000
+            and not mode.measured.keys().isdisjoint((INCIDENT_DENSITY, ABSORBED_DENSITY))
+        ),
         Notice(
             "not_calculated", "Above 30 GHz the density over 1 cm² must also be within twice the local level."
         ),
@@ -88,6 +93,7 @@ def levels(whole_body: Source, local: Source, peak: Source) -> dict[Population, 
             ),
             local=local_table,
             close=local_table,
+            absorbed=absorbed_density_table(whole_body, population),
             stimulation=LimitTable(f"Peak levels, {name}", peak, PEAK_ROWS[population], averaging="none"),
         )
     return found
@@ -100,6 +106,7 @@ ICNIRP_2020 = Region(
     levels=levels(TABLE_5, TABLE_5.at("Table 6", SECONDARY), TABLE_5.at("Table 8", SECONDARY)),
     sar=sar_limits(TABLE_5.at("basic restrictions", SECONDARY), high_mhz=6000),
     near_field=NEAR_FIELD,
+    close_fields=CLOSE_FIELDS,
     reminders=REMINDERS,
     # No local level is below its whole-body level, so the whole-body sum bounds the local one.
     summation=TABLE_5.at("summation rules", None),

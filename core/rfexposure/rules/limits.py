@@ -1,7 +1,7 @@
 """Tables of reference levels and of SAR limits."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Literal, NamedTuple
 
 from rfexposure.model import BodyPart, Population
@@ -12,6 +12,7 @@ from rfexposure.rules.source import Source
 Quantity = Literal["power_density", "e_field", "h_field"]
 UNITS: dict[Quantity, str] = {"power_density": "W/m2", "e_field": "V/m", "h_field": "A/m"}
 NO_LIMIT = "-"
+AVERAGED_FROM_MHZ = 0.1  # below, no level is an average over time
 
 
 class PrintedTable(NamedTuple):
@@ -93,8 +94,13 @@ class Levels:
     pulse: LimitTable | None = None  # unaveraged density, above 10 MHz
     close: LimitTable | None = None  # for a density measured under 20 cm; the whole-body table by default
 
+    absorbed: LimitTable | None = None  # the basic restriction above the SAR limits
+    # For measured fields:
+    heating: LimitTable | None = None  # of their squared sum; by default the whole-body table from 100 kHz on
+    peak: LimitTable | None = None  # unaveraged, beside the stimulation levels
+
     def tables(self) -> list[LimitTable]:
-        tables = (self.whole_body, self.local, self.stimulation, self.pulse, self.close)
+        tables = [getattr(self, each.name) for each in fields(self)]
         return [table for table in dict.fromkeys(tables) if table]
 
 
@@ -143,3 +149,14 @@ def by_population(general_w_kg: float, occupational_w_kg: float, mass_g: int) ->
         Population.GENERAL: SarLimit(general_w_kg, mass_g),
         Population.OCCUPATIONAL: SarLimit(occupational_w_kg, mass_g),
     }
+
+
+def absorbed_density_table(source: Source, population: Population) -> LimitTable:
+    """The same in ICNIRP 2020, RPS S-1 and RSS-102 Issue 6."""
+    w_m2 = {Population.GENERAL: "20", Population.OCCUPATIONAL: "100"}[population]
+    return LimitTable(
+        f"Absorbed power density, {population}",
+        source.at("absorbed power density", None),
+        [Row(6000, 300_000, NO_LIMIT, NO_LIMIT, w_m2)],
+        averaging="6 min and 4 cm²",
+    )

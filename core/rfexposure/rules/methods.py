@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from rfexposure.model import Population
+from rfexposure.model import ABSORBED_DENSITY, E_FIELD, H_FIELD, Population
 from rfexposure.rules import REGIONS
 from rfexposure.rules.limits import UNITS
 from rfexposure.rules.region import MEASURED_DENSITY, MEASURED_SAR, MEASURED_WHOLE_BODY_SAR
@@ -30,6 +30,9 @@ def _described() -> Iterator[tuple[str, Method]]:
     yield MEASURED_SAR, Method("Measured SAR", "W/kg")
     yield MEASURED_WHOLE_BODY_SAR, Method("Measured whole-body SAR", "W/kg")
     yield MEASURED_DENSITY, Method("Measured power density", "W/m2")
+    yield ABSORBED_DENSITY, Method("Measured absorbed power density", "W/m2")
+    yield E_FIELD, Method("Measured E field", "V/m")
+    yield H_FIELD, Method("Measured H field", "A/m")
 
 
 METHODS = dict(_described())

@@ -113,12 +113,12 @@ class PushToTalk(FlatExemption):
         )
 
 
-def _levels(name: str, rows: Sequence[Row], stimulation: Row, summation: Source) -> Levels:
+def _levels(name: str, rows: Sequence[Row], sums: tuple[Row, Row], summation: Source) -> Levels:
     first, *others = [row for row in rows if row.high_mhz > FROM_MHZ]
     return icnirp_1998.levels(
         name,
         [first._replace(low_mhz=FROM_MHZ), *others],
-        stimulation._replace(low_mhz=FROM_MHZ),
+        (sums[0]._replace(low_mhz=FROM_MHZ), sums[1]),
         (REFERENCE_LEVELS, summation, icnirp_1998.PULSES),
     )
 
@@ -129,12 +129,12 @@ NZ = Region(
     ruleset="NZS 2772.1:1999",
     levels={
         Population.GENERAL: _levels(
-            "general public", icnirp_1998.PUBLIC_ROWS, icnirp_1998.PUBLIC_STIMULATION, icnirp_1998.SUMMATION
+            "general public", icnirp_1998.PUBLIC_ROWS, icnirp_1998.PUBLIC_SUMS, icnirp_1998.SUMMATION
         ),
         Population.OCCUPATIONAL: _levels(
             "occupational",
             icnirp_1998.OCCUPATIONAL_ROWS,
-            icnirp_1998.OCCUPATIONAL_STIMULATION,
+            icnirp_1998.OCCUPATIONAL_SUMS,
             icnirp_1998.WORKER_SUMMATION,
         ),
     },
@@ -142,4 +142,5 @@ NZ = Region(
     near_field=icnirp_1998.NEAR_FIELD,
     exemptions=[LowPowerExemption(), PushToTalk()],
     summation=icnirp_1998.SUMMATION,
+    close_fields=icnirp_1998.CLOSE_FIELDS,
 )

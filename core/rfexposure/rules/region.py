@@ -5,19 +5,28 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from rfexposure.model import Band, Mode, Population, Request
+from rfexposure.model import (
+    ABSORBED_DENSITY,
+    INCIDENT_DENSITY,
+    MEASURED_FIELDS,
+    WHOLE_BODY_SAR,
+    Band,
+    Mode,
+    Population,
+    Request,
+)
 from rfexposure.physics import wavelength_cm
-from rfexposure.results import Check, Notice
+from rfexposure.results import Check, Notice, PairRatio
 from rfexposure.rules.exemption import Exemption, Summand
 from rfexposure.rules.limits import Levels, LimitTable, PrintedTable, Quantity, SarLimits
+from rfexposure.rules.power_caps import PowerCaps
 from rfexposure.rules.source import Source
 
 STIMULATION_UNDER_MHZ = 10.0
-SMALL_ANTENNAS_UNDER_MHZ = 30.0  # below, antennas are loops or short rods, far under 0 dBi
 
 MEASURED_SAR = "measured_sar"
-MEASURED_WHOLE_BODY_SAR = "measured_sar_whole_body"
-MEASURED_DENSITY = "measured_power_density"
+# The other measurements are methods of the same name as their key in the request.
+MEASURED_WHOLE_BODY_SAR, MEASURED_DENSITY = WHOLE_BODY_SAR, INCIDENT_DENSITY
 
 
 class NearField(NamedTuple):
@@ -51,6 +60,22 @@ class GroupRule(NamedTuple):
     text: str
     # From each transmitter's modes. It is in power terms, at most 1 if the rule holds, and infinite out of scope.
     ratio: Callable[[Sequence[Sequence[Member]], Request], float]
+    pairs: Callable[[Sequence[Sequence[Member]], Request], list[PairRatio]] | None = None
+
+
+class CloseFields(NamedTuple):
+    """Up to which frequency measured E and H can pass a portable device."""
+
+    to_mhz: float
+    source: Source
+
+
+class WirelessPowerRules(NamedTuple):
+    """Where chargers have levels and conditions of their own."""
+
+    table: LimitTable  # below the region's own
+    close_fields: CloseFields
+    conditions: Source
 
 
 class StimulationExemption(NamedTuple):
@@ -78,6 +103,9 @@ class Region:
     sar: SarLimits
     near_field: NearField
     summation: Source
+    close_fields: CloseFields | None = None
+    wireless_power: WirelessPowerRules | None = None
+    power_caps: PowerCaps | None = None
     family: str | None = None  # the id that, on a mode, covers this edition too
     same_figures_as: str | None = None  # a region whose rules these are, under another name
     exemptions: Sequence[Exemption] = ()
@@ -118,7 +146,13 @@ class Region:
         names = [level.method for population in Population for level in self.level_methods(population)]
         names += [exemption.method for exemption in self.exemptions]
         names += [self.stimulation_exemption.method] if self.stimulation_exemption else []
-        return tuple(dict.fromkeys([*names, MEASURED_SAR, MEASURED_WHOLE_BODY_SAR, MEASURED_DENSITY]))
+        return tuple(dict.fromkeys([*names, *self.measured_methods, *MEASURED_FIELDS]))
+
+    @cached_property
+    def measured_methods(self) -> tuple[str, ...]:
+        """Those of SAR and of power density."""
+        absorbed = [ABSORBED_DENSITY] * bool(self.levels[Population.GENERAL].absorbed)
+        return (MEASURED_SAR, MEASURED_WHOLE_BODY_SAR, MEASURED_DENSITY, *absorbed)
 
     def exemption(self, method: str) -> Exemption | None:
         return next((each for each in self.exemptions if each.method == method), None)
@@ -127,11 +161,16 @@ class Region:
         """Every rule of the region, as text."""
         tables = [table.printed() for levels in self.levels.values() for table in levels.tables()]
         tables += [self.sar.printed(), *(exemption.printed() for exemption in self.exemptions)]
+        tables += [self.wireless_power.table.printed()] if self.wireless_power else []
+        tables += self.power_caps.printed() if self.power_caps else []
         return tables + ([self.stimulation_exemption.table] if self.stimulation_exemption else [])
 
     def sources(self) -> list[Source]:
         sources = [table.source for table in self.tables()]
         sources += [source for each in self.exemptions for source in each.other_sources]
         sources += [self.sar.whole_body_source] if self.sar.whole_body_source else []
+        sources += [self.close_fields.source] if self.close_fields else []
+        if self.wireless_power:
+            sources += [self.wireless_power.close_fields.source, self.wireless_power.conditions]
         sources += [each.sum_source for each in self.exemptions if each.sum_source]
         return list(dict.fromkeys([*sources, self.summation, *(rule.source for rule in self.group_rules)]))

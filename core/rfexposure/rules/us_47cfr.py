@@ -32,7 +32,9 @@ from rfexposure.rules.limits import (
 )
 from rfexposure.rules.region import GroupRule, Member, NearField, Region
 from rfexposure.rules.source import REGULATION_COPY, Source
+from rfexposure.rules.us_kdb680106 import CLOSED_BAND, WIRELESS_POWER, is_in_closed_band
 from rfexposure.rules.us_peak_separation import peak_separation
+from rfexposure.rules.us_power_caps import POWER_CAPS
 
 MPE = Source("47 CFR", "1.1310(e)(1)", "2021-05-03", REGULATION_COPY)
 
@@ -309,6 +311,8 @@ US = Region(
     ],
     predicts_when_portable=True,  # 2.1093(d)(1)
     mixed_sums_use_general_limit=True,
-    reminders=[(_may_be_unlicensed, _UNLICENSED)],
+    wireless_power=WIRELESS_POWER,
+    power_caps=POWER_CAPS,
+    reminders=[(_may_be_unlicensed, _UNLICENSED), (is_in_closed_band, CLOSED_BAND)],
     units="mW/cm² and cm",
 )

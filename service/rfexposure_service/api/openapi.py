@@ -10,8 +10,11 @@ from typing import Any
 import msgspec
 from apispec import APISpec
 from apispec.ext.marshmallow import MarshmallowPlugin
+from apispec.ext.marshmallow.openapi import OpenAPIConverter
+from marshmallow.fields import Field
 
 import rfexposure
+from rfexposure.intake.fields import TextOrItems
 from rfexposure.intake.schemas import RequestSchema
 from rfexposure.reading.files import DOCUMENT_MEDIA_TYPES, MEDIA_TYPES
 from rfexposure_service.api import problems
@@ -45,6 +48,8 @@ def document() -> dict[str, Any]:
     plugin = MarshmallowPlugin()
     description = "Assess radio products against RF exposure limits, and audit what filings printed."
     spec = APISpec("rfexposure", rfexposure.__version__, "3.1.0", [plugin], info={"description": description})
+    assert plugin.converter
+    plugin.converter.add_attribute_function(_text_or_items)
     spec.components.security_scheme("key", {"type": "http", "scheme": "bearer"})
     views = [
         problems.Problem,
@@ -60,6 +65,13 @@ def document() -> dict[str, Any]:
     built = spec.to_dict()
     _finish_schemas(built["components"]["schemas"])
     return built
+
+
+def _text_or_items(self: OpenAPIConverter, field: Field[Any], **options: Any) -> dict[str, Any]:
+    if not isinstance(field, TextOrItems):
+        return {}
+    text = {key: options["ret"].pop(key) for key in ("type", "maxLength")}
+    return {"oneOf": [text, self.field2property(field.items)]}
 
 
 def _finish_schemas(schemas: dict[str, Any]) -> None:

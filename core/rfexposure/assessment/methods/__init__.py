@@ -5,6 +5,7 @@ from rfexposure.assessment.methods.close_density import predict_close
 from rfexposure.assessment.methods.exemptions import exempt
 from rfexposure.assessment.methods.far_field import predict
 from rfexposure.assessment.methods.inputs import weigh_inputs
+from rfexposure.assessment.methods.measured_fields import compare_fields
 from rfexposure.assessment.methods.measurements import compare_measurements
 from rfexposure.assessment.methods.screen import screen
 from rfexposure.assessment.methods.stimulation import settle_stimulation
@@ -16,6 +17,7 @@ def answers(situation: Situation) -> list[Answer]:
     found = [
         weigh_inputs(situation),
         *compare_measurements(situation),
+        *compare_fields(situation),
         predict(situation),
         screen(situation),
         predict_close(situation),

@@ -12,11 +12,11 @@ def zone_warnings(situation: Situation) -> tuple[Notice, ...]:
     if mode.dish_diameter_cm:
         warnings = (_dish_zone(situation, physics.Dish(mode.dish_diameter_cm, mode.band.low_mhz)),)
     elif mode.antenna_size_cm:
-        far_from_cm = 2 * mode.antenna_size_cm**2 / physics.wavelength_cm(mode.band.high_mhz)
+        far_from_cm = physics.far_field_from_cm(mode.antenna_size_cm, mode.band.high_mhz)
         if ends_cm <= mode.distance_cm < far_from_cm:
             message = f"Inside 2D²/λ = {significant(far_from_cm)} cm the far-field figure is an overestimate."
             warnings = (Notice("radiating_near_field", message),)
-    if mode.coil:
+    if mode.is_coil:
         return (*warnings, Notice("near_field", COIL_HAS_NO_FAR_FIELD))
     return (*warnings, _near_field(situation)) if mode.distance_cm < ends_cm else warnings
 

@@ -17,7 +17,7 @@ from rfexposure.assessment.methods.antenna_zones import zone_warnings
 from rfexposure.assessment.situation import Situation
 from rfexposure.model import MOBILE_FROM_CM
 from rfexposure.results import Notice
-from rfexposure.rules.exemption import AT_MOST_ONE, NEEDS_GAIN
+from rfexposure.rules.exemption import AT_MOST_ONE
 from rfexposure.rules.us_47cfr import SUMMED_OVER_ONE_MILLIWATT
 
 _TOUCHING = "The far-field formula has no value at contact: give the real minimum distance if there is one."
@@ -69,10 +69,10 @@ def predict_close(situation: Situation) -> Answer:
     mode, levels, eirp_mw = situation.mode, situation.levels, situation.powers.eirp_mw
     if not (levels.density_limits_portables and levels.levels and levels.applies_close(mode)):
         return NOTHING
-    if situation.measured.density_replaces_formula:
+    if situation.measured.replaces_formula:
         return NOTHING
     if eirp_mw is None:
-        return Answer(not_applicable=formula.every_level(situation, NEEDS_GAIN))
+        return Answer(not_applicable=formula.every_level(situation, situation.lacks_eirp))
     allowed = formula.is_requested(situation) and not situation.distrusts_eirp
     if situation.mobile or not mode.distance_cm:
         reasons = None if situation.mobile else formula.every_level(situation, _TOUCHING)

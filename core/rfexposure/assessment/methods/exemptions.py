@@ -7,10 +7,10 @@ from math import inf
 from msgspec.structs import replace
 
 from rfexposure.assessment.grounds import NOT_REQUESTED, Answer, Budget, Reach, Route
-from rfexposure.assessment.situation import Situation
+from rfexposure.assessment.situation import FIELD_IN_NEAR_ZONE, Situation
 from rfexposure.model import Mode
 from rfexposure.results import Notice
-from rfexposure.rules.exemption import AT_MOST_ONE, NEEDS_GAIN, Exemption, Load, Span, Threshold
+from rfexposure.rules.exemption import AT_MOST_ONE, NEEDS_GAIN, NO_POWER, Exemption, Load, Span, Threshold
 
 
 class ExemptionRoute(Route, frozen=True, gc=False, kw_only=True):
@@ -41,10 +41,20 @@ def _ruled_out(method: str, reason: str) -> Answer:
     return Answer(not_applicable={method: reason})
 
 
+def _rests_on_the_field(situation: Situation, load: Load) -> bool:
+    """With a radiated input every power does. A stated power bounds what a small antenna radiates, but not a dish."""
+    if situation.mode.power_input != "power":
+        return True
+    is_unbounded = not load.conducted_mw or situation.distrusts_eirp == FIELD_IN_NEAR_ZONE
+    return bool(situation.mode.field_measured_at_cm and load.radiated_mw and is_unbounded)
+
+
 def exempt(situation: Situation, exemption: Exemption) -> Answer:
     mode, method, penalty = situation.mode, exemption.method, situation.penalty
     if situation.methods is not None and method not in situation.methods:
         return _ruled_out(method, NOT_REQUESTED)
+    if mode.power_input is None:
+        return _ruled_out(method, NO_POWER)
     threshold = exemption.threshold(mode, mode.distance_cm)
     if type(threshold) is str:  # ruled out everywhere, unlike NotAtThisDistance
         return _ruled_out(method, threshold)
@@ -53,8 +63,7 @@ def exempt(situation: Situation, exemption: Exemption) -> Answer:
         return _ruled_out(method, str(threshold) if isinstance(threshold, str) else NEEDS_GAIN)
     if situation.distrusts_power and load.conducted_mw:
         return _ruled_out(method, situation.distrusts_power)
-    # With a radiated input, every power is derived from the figure that is in doubt.
-    derived = situation.distrusts_eirp and mode.power_input != "power"
+    derived = situation.distrusts_eirp and _rests_on_the_field(situation, load)
     if isinstance(threshold, str):
         elsewhere = ExemptionRoute(
             method=method, ratio=inf, holds=False, exemption=exemption, mode=mode, load=load, penalty=penalty

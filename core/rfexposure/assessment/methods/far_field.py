@@ -9,7 +9,7 @@ from rfexposure.assessment.methods.antenna_zones import zone_warnings
 from rfexposure.assessment.situation import Situation
 from rfexposure.model import MOBILE_FROM_CM
 from rfexposure.results import Check, Notice
-from rfexposure.rules.exemption import AT_MOST_ONE, NEEDS_GAIN, PORTABLE, Summand
+from rfexposure.rules.exemption import AT_MOST_ONE, NEEDS_GAIN, NO_POWER, PORTABLE, Summand
 
 CLOSE_TO_THE_BODY = "Closer than 20 cm, a far-field figure does not stand in for a measurement."
 NO_GAIN = Notice("limit_not_checked", "With no gain, the far-field limit could not be calculated.")
@@ -57,7 +57,7 @@ def predict(situation: Situation) -> Answer:
     mode, levels, eirp_mw = situation.mode, situation.levels, situation.powers.eirp_mw
     if not levels.levels:
         return NOTHING
-    if situation.measured.density_replaces_formula:
+    if situation.measured.replaces_formula:
         return _replaced_by_measurement(situation)
     if not situation.mobile:
         # Where the formula applies inside 20 cm too, that method gives the checks or their reasons.
@@ -77,7 +77,7 @@ def predict(situation: Situation) -> Answer:
     peak_w_m2 = density_w_m2 * situation.penalty / mode.duty_factor
     peak_ratio = peak_w_m2 / levels.peak_w_m2
     ratio = averaged_ratio if averaged_ratio > peak_ratio else peak_ratio
-    proves_excess = not mode.coil or mode.distance_cm >= levels.near_field_ends_cm
+    proves_excess = not mode.is_coil or mode.distance_cm >= levels.near_field_ends_cm
     limit = FarFieldLimit(
         method=levels.basis if ratio <= AT_MOST_ONE else _exceeded_level(situation, checks, binds),
         ratio=ratio,
@@ -122,6 +122,8 @@ def _route(situation: Situation, term: Summand | None) -> Route | None:
 def _without_gain(situation: Situation) -> Answer:
     """Leaving the gain out must not take an exempt mode out of the whole-body sum, so it counts there at 0 dBi."""
     mode, levels, limit = situation.mode, situation.levels, None
+    if mode.power_input is None:
+        return Answer(None, formula.every_level(situation, NO_POWER))
     if not situation.measured.sar_replaces_formula:
         density_w_m2 = physics.density_w_m2(mode, situation.powers.delivered_mw, mode.distance_cm)
         limit = FarFieldLimit(
@@ -137,7 +139,8 @@ def _without_gain(situation: Situation) -> Answer:
 
 
 def _replaced_by_measurement(situation: Situation) -> Answer:
-    reasons = formula.every_level(situation, "The measured power density takes the place of the prediction.")
+    what = "power density takes" if situation.measured.density_replaces_formula else "fields take"
+    reasons = formula.every_level(situation, f"The measured {what} the place of the prediction.")
     overruled = situation.mobile and (situation.min_distance_cm or 0) > situation.mode.distance_cm
     return Answer(None, reasons, (_OVERRULED,) * overruled)
 

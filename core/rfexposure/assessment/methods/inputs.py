@@ -2,10 +2,9 @@
 
 from rfexposure.assessment.grounds import NOTHING, Answer
 from rfexposure.assessment.situation import FIELD_IN_NEAR_FIELD, Situation
-from rfexposure.model import LEAST_PUSH_TO_TALK_DUTY_FACTOR
+from rfexposure.model import LEAST_PUSH_TO_TALK_DUTY_FACTOR, SMALL_ANTENNAS_UNDER_MHZ
 from rfexposure.results import Notice
 from rfexposure.rules.prediction import CDD_ARRAY_GAIN
-from rfexposure.rules.region import SMALL_ANTENNAS_UNDER_MHZ
 from rfexposure.rules.source import stricter_reading
 
 _GAIN_ASSUMED = Notice(
@@ -18,11 +17,16 @@ _MID_BAND = Notice(
 _OUTSIDE_TABLES = Notice("outside_tables", "The band is not wholly within this region's limit tables.")
 _MAY_BE_A_COIL = Notice(
     "may_be_a_coil",
-    "If the antenna is a coil, as in a charger or a reader, state `coil`: what it radiates then passes nothing.",
+    "If the antenna is a coil, as in a charger or a reader, state `coil` or `wireless_power`: what it "
+    "radiates then passes nothing.",
 )
 _DUTY_RAISED = stricter_reading(
     f"The user decides how long a push-to-talk radio sends, so its duty cycle is taken as "
     f"{LEAST_PUSH_TO_TALK_DUTY_FACTOR:.0%}, not the lower one stated. Measured figures are scaled up with it."
+)
+_TOLERANCE_ADDED = stricter_reading(
+    "The mode has a tolerance and no power, so its measured figures are raised by the tolerance. Remove it if they "
+    "are scaled to tune-up already."
 )
 _IMPLANT_IS_PUBLIC = stricter_reading(
     "Nobody can control their exposure to an implant, so the general population's limits apply."
@@ -32,7 +36,9 @@ _IMPLANT_IS_PUBLIC = stricter_reading(
 def weigh_inputs(situation: Situation) -> Answer:
     region, mode, levels = situation.region, situation.mode, situation.levels
     warnings = [region.superseded] if region.superseded else []
-    if situation.distrusts_power:
+    if mode.power_input is None:
+        warnings += [_TOLERANCE_ADDED] * (mode.unapplied_tolerance > 1)
+    elif situation.distrusts_power:
         message = (
             f"The conducted power shown is derived, and no exemption rests on it. {situation.distrusts_power}"
         )
@@ -41,13 +47,13 @@ def weigh_inputs(situation: Situation) -> Answer:
         warnings.append(_GAIN_ASSUMED)
     if mode.judged_band != mode.band:
         warnings.append(_MID_BAND)
-    if not levels.levels:
+    if not (levels.levels or situation.measured.fields.are_complete):
         warnings.append(_OUTSIDE_TABLES)
     if mode.field_measured_at_cm and mode.field_measured_at_cm < levels.near_field_ends_cm:
         warnings.append(Notice("near_field", FIELD_IN_NEAR_FIELD))
     if (
         mode.band.low_mhz < SMALL_ANTENNAS_UNDER_MHZ
-        and not mode.coil
+        and not (mode.is_coil or situation.measured.fields.are_complete or mode.power_input is None)
         and mode.distance_cm < levels.near_field_ends_cm
     ):
         warnings.append(_MAY_BE_A_COIL)

@@ -1,19 +1,29 @@
 """Measured SAR and power density. Each is a limit, and a route too where it can show compliance."""
 
 from collections.abc import Sequence
+from functools import cache
 
-from rfexposure.assessment.grounds import Answer, Limit, Route
+from rfexposure.assessment.grounds import NOT_MEASURED, Answer, Limit, Route
 from rfexposure.assessment.measurable import Measurement
 from rfexposure.assessment.situation import Situation
+from rfexposure.model import ABSORBED_DENSITY
 from rfexposure.results import Check, Notice
 from rfexposure.rules.exemption import AT_MOST_ONE, Summand
 from rfexposure.rules.region import MEASURED_DENSITY, MEASURED_SAR, MEASURED_WHOLE_BODY_SAR
 from rfexposure.rules.source import stricter_reading
 
-_METHODS = (MEASURED_SAR, MEASURED_WHOLE_BODY_SAR, MEASURED_DENSITY)
-_NOT_GIVEN = "No measurement is given."
-_NOTHING_MEASURED = (Answer(not_applicable=dict.fromkeys(_METHODS, _NOT_GIVEN)),)
-_CONTRADICTS = stricter_reading(
+STOPS_A_PASS = (
+    "A measured figure is above the nearest limit, which stops a pass; check it, or lower the power."
+)
+_NO_ABSORBED_LIMIT = Answer(
+    warnings=(
+        Notice(
+            "measurement_not_used",
+            "These rules set no limit on absorbed power density. Give the incident one, as `measured_power_density`.",
+        ),
+    )
+)
+CONTRADICTS = stricter_reading(
     "A measured figure is above the nearest limit. It does not prove an excess, but no other method is "
     "allowed to pass over it."
 )
@@ -24,21 +34,27 @@ _LOCAL_ONLY = Notice(
 )
 
 
+@cache
+def _nothing_measured(methods: tuple[str, ...]) -> Sequence[Answer]:
+    return (Answer(not_applicable=dict.fromkeys(methods, NOT_MEASURED)),)
+
+
 def compare_measurements(situation: Situation) -> Sequence[Answer]:
-    if not situation.mode.has_measurement:
-        return _NOTHING_MEASURED
+    stated, methods = situation.mode.measured, situation.region.measured_methods
+    if not stated:
+        return _nothing_measured(methods)
     measured = situation.measured.by_method
     return [
         _compare(situation, method, measured[method])
         if method in measured
         else Answer(not_applicable={method: _why_not(situation, method)})
-        for method in _METHODS
-    ]
+        for method in methods
+    ] + [_NO_ABSORBED_LIMIT] * (ABSORBED_DENSITY in stated and ABSORBED_DENSITY not in methods)
 
 
 def _why_not(situation: Situation, method: str) -> str:
-    given = method == MEASURED_DENSITY and situation.mode.measured_power_density_w_m2
-    return "The band is not wholly within the tables." if given else _NOT_GIVEN
+    given = method == MEASURED_DENSITY and method in situation.mode.measured
+    return "The band is not wholly within the tables." if given else NOT_MEASURED
 
 
 def _compare(situation: Situation, method: str, measured: Measurement) -> Answer:
@@ -63,9 +79,11 @@ def _compare(situation: Situation, method: str, measured: Measurement) -> Answer
         limit.holds,
         measured.frequency_mhz,
         source.citation,
+        position=(measured.figure and measured.figure.position) or None,
+        upper_bound=bool(measured.figure and measured.figure.upper_bound),
     )
     if limit.leaves_no_term:
-        return Answer({method: check}, warnings=(_CONTRADICTS,), limit=limit)
+        return Answer({method: check}, warnings=(CONTRADICTS,), limit=limit)
     if method == MEASURED_WHOLE_BODY_SAR:  # it says nothing of local exposure
         return Answer({method: check}, limit=limit)
     if method == MEASURED_SAR and situation.mobile and not _whole_body_is_assessed(situation):
@@ -81,6 +99,7 @@ def _limit(situation: Situation, measured: Measurement, term: Summand) -> Limit:
     as_the_formula = term.method == MEASURED_DENSITY and (
         situation.mobile or situation.levels.applies_close(situation.mode)
     )
+    is_bound = bool(measured.figure and measured.figure.upper_bound)
     recalled = situation.region.sar.whole_body_source
     return Limit(
         method=term.method,
@@ -89,10 +108,10 @@ def _limit(situation: Situation, measured: Measurement, term: Summand) -> Limit:
         term=term if summed and not whole_body else None,
         caveats=(recalled.unverified,) if whole_body and recalled and not measured.refusal else (),
         proves_excess=measured.proves_excess,
-        advice="A measured figure is above the nearest limit, which stops a pass; check it, or lower the power.",
+        advice=STOPS_A_PASS,
         leaves_no_term=not holds and not measured.proves_excess,
         whole_body=term.ratio if as_the_formula or (whole_body and (summed or not holds)) else 0.0,
-        sum_proves_excess=as_the_formula and situation.measured.density_replaces_formula,
+        sum_proves_excess=as_the_formula and situation.measured.density_replaces_formula and not is_bound,
     )
 
 
@@ -100,6 +119,4 @@ def _whole_body_is_assessed(situation: Situation) -> bool:
     """From 20 cm on, local SAR needs whole-body SAR or a reference level beside it: 47 CFR 1.1310(d)."""
     whole_body = situation.measured.by_method.get(MEASURED_WHOLE_BODY_SAR)
     predicted = situation.levels.levels and situation.powers.eirp_mw and situation.formula_may_pass
-    return bool(
-        predicted or (whole_body and whole_body.is_checked) or situation.measured.density_replaces_formula
-    )
+    return bool(predicted or (whole_body and whole_body.is_checked) or situation.measured.replaces_formula)

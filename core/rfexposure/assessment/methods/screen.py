@@ -11,13 +11,16 @@ from rfexposure.assessment.situation import Situation
 from rfexposure.model import MOBILE_FROM_CM
 from rfexposure.results import Notice
 from rfexposure.rules.exemption import AT_MOST_ONE
-from rfexposure.rules.region import MEASURED_DENSITY, MEASURED_WHOLE_BODY_SAR
+from rfexposure.rules.region import MEASURED_WHOLE_BODY_SAR
 from rfexposure.rules.source import stricter_reading
 
 _SCREENED_AT_0_DBI = Notice(
     "limit_not_checked",
     "With no gain, the far-field limit at 20 cm is screened with 0 dBi, or with the gain that the measured "
     "density implies. Give the gain to check it.",
+)
+_NO_POWER = Notice(
+    "limit_not_checked", "With no power, the far-field limit at 20 cm could not be calculated."
 )
 _SCREENED = stricter_reading(
     "The far-field figure exceeds the limit at 20 cm, so no exemption or local power density can pass the mode."
@@ -31,12 +34,13 @@ _WHOLE_BODY_NOT_SHOWN = Notice(
 
 def screen(situation: Situation) -> Answer:
     mode, levels, measured = situation.mode, situation.levels, situation.measured
-    if situation.mobile or not levels.levels or measured.density_replaces_formula:
+    if situation.mobile or not levels.levels or measured.replaces_formula:
         return NOTHING
     waived = screen_is_waived(situation)
     eirp_mw = situation.powers.eirp_mw if waived else _screened_eirp_mw(situation)
     if eirp_mw is None:
-        return Answer(warnings=(NO_GAIN,)) if measured.sar_replaces_screen else NOTHING
+        is_settled = measured.sar_replaces_screen or measured.close_density
+        return Answer(warnings=(NO_GAIN if mode.power_input else _NO_POWER,)) if is_settled else NOTHING
     density_w_m2 = physics.density_w_m2(mode, eirp_mw, MOBILE_FROM_CM) * situation.penalty
     ratio = density_w_m2 / levels.averaged_w_m2
     peak_ratio = density_w_m2 / mode.duty_factor / levels.peak_w_m2
@@ -62,10 +66,12 @@ def screen(situation: Situation) -> Answer:
 def _screened_eirp_mw(situation: Situation) -> float | None:
     """Leaving the gain out, or stating a low one, must not let a local density settle whole-body exposure."""
     mode, powers = situation.mode, situation.powers
-    density = situation.measured.by_method.get(MEASURED_DENSITY)
-    if not density or density.refusal:
+    density = situation.measured.close_density
+    if not density:
         return powers.eirp_mw
     implied_mw = (
         density.value / physics.density_w_m2(mode, 1.0, mode.distance_cm) if mode.distance_cm else 0.0
     )
+    if mode.power_input is None:
+        return implied_mw or None
     return max(powers.eirp_mw or powers.conducted_mw, implied_mw)

@@ -13,7 +13,7 @@ UNSETTLED = Notice(
     "Up to 10 MHz nerve stimulation must be assessed too. Neither a power exemption, SAR nor a far-field "
     "figure in the near field settles it.",
 )
-_ADVICE = "Assess nerve stimulation separately, from the measured instantaneous E and H fields."
+_ADVICE = "Nerve stimulation is still to be shown: give `measured_e_field` and `measured_h_field`."
 
 
 class ByPrediction(Limit, frozen=True, gc=False, kw_only=True):
@@ -28,15 +28,16 @@ class ByPrediction(Limit, frozen=True, gc=False, kw_only=True):
 
 def settle_stimulation(situation: Situation) -> Answer:
     mode, levels, exemption = situation.mode, situation.levels, situation.region.stimulation_exemption
-    reasons = None
+    reasons, is_measured = None, situation.measured.fields.are_complete
     if exemption:
         requested = situation.methods is None or exemption.method in situation.methods
         found = exemption.check(mode) if requested else NOT_REQUESTED
         if isinstance(found, Check):
-            return _by_coil_exemption(exemption, found)
+            return Answer({exemption.method: found}) if is_measured else _by_coil_exemption(exemption, found)
         reasons = {exemption.method: found}
     # The stimulation levels include 10 MHz itself, where only the exemptions' own ranges take over.
-    if not (levels.needs_stimulation_check or (mode.has_measurement and levels.stimulation_w_m2 < inf)):
+    is_open = levels.needs_stimulation_check or (mode.has_measurement and levels.stimulation_w_m2 < inf)
+    if is_measured or not is_open:
         return Answer(None, reasons) if reasons else NOTHING
     predicted = levels.levels and situation.powers.eirp_mw and not situation.distrusts_eirp
     from_cm = max(levels.near_field_ends_cm, MOBILE_FROM_CM) if predicted else inf

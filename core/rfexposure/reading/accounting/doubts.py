@@ -4,9 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from rfexposure import physics
+from rfexposure import bands, physics
 from rfexposure import quantities as q
-from rfexposure.reading import bands
 from rfexposure.reading.accounting.transmitters import ANTENNA, Transmitters
 from rfexposure.reading.finding.sentences import Sentence
 from rfexposure.reading.finding.statements import Statement

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from rfexposure import bands
 from rfexposure import quantities as q
 from rfexposure.figures import decibels, significant
 from rfexposure.model import MOBILE_FROM_CM, Band
 from rfexposure.physics import from_db, to_db
-from rfexposure.reading import bands
 from rfexposure.reading.accounting.doubts import Doubt, doubts_about
 from rfexposure.reading.accounting.transmitters import Transmitters
 from rfexposure.reading.finding.own_reports import is_own_inputs

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from itertools import combinations
 
-from rfexposure.reading import bands
+from rfexposure import bands
 from rfexposure.reading.document import printable
 from rfexposure.reading.interpreting.entries import Entry
 from rfexposure.reading.radios import WIFI, Radio, folded, part_of_spectrum, radio_of, radios_in

@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from math import isclose
 from typing import Any
 
+from rfexposure import bands
 from rfexposure import quantities as q
 from rfexposure.errors import quoted
 from rfexposure.intake.layers import POWER_KEYS
 from rfexposure.physics import from_db
-from rfexposure.reading import bands
 from rfexposure.reading.document import printable
 from rfexposure.reading.figures import is_figure
 from rfexposure.reading.finding.own_reports import is_own_inputs
@@ -94,8 +94,8 @@ _PLAIN_INPUTS: dict[str, tuple[Role, Callable[[str], float], Callable[[str, Colu
     "distance": (Role.DISTANCE, q.parse_distance_cm, _distance_text),
     "loss": (Role.LOSS, q.parse_loss, with_unit),
     "duty_cycle": (Role.DUTY_CYCLE, q.parse_fraction, _duty_text),
-    "measured_sar_1g": (Role.SAR_1G, q.parse_sar_w_kg, with_unit),
-    "measured_sar_10g": (Role.SAR_10G, q.parse_sar_w_kg, with_unit),
+    "measured_sar_1g": (Role.SAR_1G, lambda t: q.parse_sar(t).value, with_unit),
+    "measured_sar_10g": (Role.SAR_10G, lambda t: q.parse_sar(t).value, with_unit),
 }
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from rfexposure.model import ABSORBED_DENSITY, MEASURED_FIELDS
 from rfexposure.reports.content.view import RegionView, View
 from rfexposure.reports.document import Block, Column, Heading, Paragraph, Signature, Table, text_column
 from rfexposure.rules import prediction
@@ -20,12 +21,30 @@ def _tables_used(region: RegionView) -> Iterator[PrintedTable]:
         ]
         if (population, MEASURED_DENSITY) in used:
             tables += [levels.whole_body, levels.close or levels.whole_body]
+        if (population, ABSORBED_DENSITY) in used and levels.absorbed:
+            tables.append(levels.absorbed)
+        if any((population, method) in used for method in MEASURED_FIELDS):
+            chargers = rules.wireless_power.table if rules.wireless_power and region.result.inquiry else None
+            tables += filter(
+                None, (chargers, levels.whole_body, levels.stimulation, levels.heating, levels.peak)
+            )
         yield from (table.printed() for table in dict.fromkeys(tables))
     if MEASURED_SAR in methods or not all(map(region.is_mobile, region.result.modes)):
         yield rules.sar.printed()
     yield from (exemption.printed() for exemption in rules.exemptions if exemption.method in methods)
     if rules.stimulation_exemption and rules.stimulation_exemption.method in methods:
         yield rules.stimulation_exemption.table
+
+
+def _further_sources(region: RegionView) -> Iterator[Source]:
+    rules, modes = region.rules, region.result.modes
+    if rules.wireless_power and region.result.inquiry:
+        yield rules.wireless_power.conditions
+    if rules.power_caps:
+        bands = [region.situation(mode).band for mode in modes if mode.gain_cap]
+        yield from (cap.source for band in bands if (cap := rules.power_caps.lowest(band)) and cap.source)
+    if any(mode.dish for mode in modes):
+        yield from (prediction.APERTURE, prediction.OFF_AXIS)
 
 
 def rule_table(table: PrintedTable, regions: str) -> Table:
@@ -50,6 +69,7 @@ def rules_applied(view: View) -> Iterator[Block]:
     yield from (rule_table(table, ", ".join(regions)) for table, regions in used.values())
     sources = [prediction.FAR_FIELD, *(source for _, source in used)]
     sources += [region.rules.summation for region in view.regions if region.result.groups]
+    sources += [source for region in view.regions for source in _further_sources(region)]
     yield Table(
         [
             text_column("Document and clause", 3.6),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from rfexposure.figures import ratio_text, significant
-from rfexposure.model import Verdict
+from rfexposure.model import MEASURED_FIELDS, Verdict
 from rfexposure.reports.content.view import (
     MODE,
     NONE,
@@ -83,7 +83,11 @@ def _overruled_note(checks: list[tuple[ModeResult, Check]]) -> str:
 
 
 def check_tables(region: RegionView) -> Iterator[Table]:
-    methods = [method for method in region.rules.methods if _checked(region, method)]
+    methods = [
+        method
+        for method in region.rules.methods
+        if _checked(region, method) and method not in MEASURED_FIELDS
+    ]
     if "power_density" in methods:
         yield _density_table(region)
     exemptions = [method for method in methods if region.rules.exemption(method)]
@@ -148,7 +152,8 @@ def _other_levels_table(region: RegionView, methods: list[str]) -> Table:
         [
             [
                 *region.name(mode),
-                f"{METHODS[method].title} ({units.unit_of(check)})",
+                f"{METHODS[method].title} ({units.unit_of(check)})"
+                + f", {check.position}" * bool(check.position),
                 significant(check.frequency_mhz, 7),
                 *units.figures(check),
                 ratio_text(check.ratio),

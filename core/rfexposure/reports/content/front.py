@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from rfexposure.figures import decibels, ratio_text, significant
-from rfexposure.intake.layers import POWER_KEYS
 from rfexposure.model import Verdict
 from rfexposure.physics import DIPOLE_GAIN
+from rfexposure.reports.content.measurements import figure_tables, is_listed
 from rfexposure.reports.content.review import coverage
 from rfexposure.reports.content.view import (
     MODE,
@@ -16,6 +16,7 @@ from rfexposure.reports.content.view import (
     View,
     allowed,
     flagged,
+    frequency,
     label,
     method_title,
     numbers,
@@ -31,7 +32,7 @@ CONCLUSIONS = {
     Verdict.EVALUATION_REQUIRED: "Evaluation required: calculation alone does not show compliance.",
 }
 _POWER_KINDS = {"power": "conducted", "eirp": "EIRP", "erp": "ERP", "field_strength": "radiated"}
-_IN_MAIN_TABLE = {*POWER_KEYS, "frequency", "tolerance", "gain", "loss", "duty_cycle", "distance"}
+_IN_MAIN_TABLE = {"frequency", "tolerance", "gain", "loss", "duty_cycle", "distance"}
 
 
 def summary_table(view: View) -> Table:
@@ -103,11 +104,25 @@ def remedy(view: View) -> Iterator[Paragraph]:
         yield Paragraph(f"It would pass in every requested region {', or '.join(options)}.{stay}")
 
 
+def beside_the_verdict(view: View) -> Iterator[Paragraph]:
+    """What a pass does not say: that an inquiry is needed, or that a dish is not safe to touch."""
+    inquiries = [region.result.inquiry.message for region in view.regions if region.result.inquiry]
+    yield from map(Paragraph, dict.fromkeys(inquiries))
+    places = sorted(
+        {m.input for region in view.regions for m in region.result.modes if m.dish and m.dish.findings}
+    )
+    if places:
+        yield Paragraph(
+            f"A limit is exceeded at the dish itself, for No. {numbers(places)}. See its findings."
+        )
+
+
 def summary(view: View) -> Iterator[Block]:
     yield Heading("Summary", 1, new_page=True, key="summary")
     yield Paragraph(CONCLUSIONS[view.verdict], "verdict")
     yield summary_table(view)
     yield from remedy(view)
+    yield from beside_the_verdict(view)
     codes = {
         notice.code
         for region in view.regions
@@ -135,7 +150,7 @@ def summary(view: View) -> Iterator[Block]:
         )
 
 
-def method(test_reports: Sequence[str]) -> Iterator[Block]:
+def method(view: View, test_reports: Sequence[str]) -> Iterator[Block]:
     yield Heading("Method and decision rule", 1, new_page=True)
     yield Paragraph(
         "Exposure is calculated from the declared inputs below. Each power is raised by its tune-up tolerance "
@@ -148,6 +163,12 @@ def method(test_reports: Sequence[str]) -> Iterator[Block]:
         "States accepts the formula there, above 6 GHz. No exemption overrides an exceeded limit. For "
         "transmitters that send together, the ratios of each one's worst mode are added."
     )
+    if any(read.measured for _, read in view.inputs):
+        yield Paragraph(
+            "Measured figures are taken as declared, and the highest of each kind counts. In the near field E and H "
+            "must each be shown, and neither is derived from the other. Figures that name a position are summed "
+            "position by position."
+        )
     yield Paragraph(
         "The decision rule is simple acceptance (ILAC-G8:09/2019): a figure at or below its limit passes, with "
         "no guard band. Verdicts come from unrounded figures. Distances that protect people are rounded up; "
@@ -155,6 +176,12 @@ def method(test_reports: Sequence[str]) -> Iterator[Block]:
     )
     if test_reports:
         yield Paragraph(f"Referenced test reports: {'; '.join(test_reports)}.")
+
+
+def _stated_power(read: ModeInput) -> str:
+    if read.power_input is None:
+        return "not given"
+    return f"{read.given.get(read.power_input, 'by chain')}, {_POWER_KINDS[read.power_input]}"
 
 
 def inputs(view: View) -> Iterator[Block]:
@@ -182,8 +209,8 @@ def inputs(view: View) -> Iterator[Block]:
             [
                 str(place + 1),
                 label(read.transmitter, read.mode),
-                read.given["frequency"],
-                f"{read.given.get(read.power_input, 'by chain')}, {_POWER_KINDS[read.power_input]}",
+                frequency(read),
+                _stated_power(read),
                 *(read.given.get(key, NONE) for key, _ in optional),
                 read.given["distance"],
             ]
@@ -194,7 +221,7 @@ def inputs(view: View) -> Iterator[Block]:
     others: dict[tuple[str, str], list[int]] = {}
     for place, read in view.inputs:
         for key, text in read.given.items():
-            if key not in _IN_MAIN_TABLE:
+            if key not in _IN_MAIN_TABLE and key != read.power_input and not is_listed(read, key):
                 others.setdefault((key.replace("_", " ").capitalize(), text), []).append(place)
     if others:
         yield Table(
@@ -202,6 +229,7 @@ def inputs(view: View) -> Iterator[Block]:
             [[numbers(places), key, text] for (key, text), places in others.items()],
             caption="Further inputs",
         )
+    yield from figure_tables(view)
     yield _derived(view)
     yield from (Paragraph(notice.message) for notice in view.warnings)
 
@@ -234,5 +262,5 @@ def _derived(view: View) -> Table:
             if place in results
         ],
         caption="As assessed: time-averaged, with tune-up",
-        note=f"EIRP = conducted power ÷ loss × gain. ERP = EIRP ÷ {DIPOLE_GAIN}. A dash: no gain is given.",
+        note=f"EIRP = conducted power ÷ loss × gain. ERP = EIRP ÷ {DIPOLE_GAIN}. A dash: no gain or no power is given.",
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rfexposure.reports.content import checks, sums
+from rfexposure.reports.content import checks, dishes, gains, measurements, sums
 from rfexposure.reports.content.front import CONCLUSIONS
 from rfexposure.reports.content.manual import manual_statement
 from rfexposure.reports.content.plots import picture
@@ -17,13 +17,17 @@ def section(region: RegionView) -> Iterator[Block]:
     yield Paragraph(f"{CONCLUSIONS[result.verdict]} Rules: {result.ruleset}.", "verdict")
     yield checks.verdict_table(region)
     yield from remarks(region)
+    yield from measurements.checklist(region)
     yield from manual_statement(region)
+    yield from gains.gain_table(region)
+    yield from dishes.dish_studies(region)
     yield Heading("Worst case")
     yield working(region, region.worst_mode())
     if drawn := picture(region):
         yield drawn
     yield Heading("Figures against limits")
     yield from checks.check_tables(region)
+    yield from measurements.field_table(region)
     yield checks.not_applicable_table(region)
     if result.groups:
         yield Heading("Simultaneous transmission")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from rfexposure.figures import ratio_text
+from rfexposure.figures import ratio_text, significant
 from rfexposure.model import Verdict
 from rfexposure.reports.content.view import (
     NONE,
@@ -16,10 +16,11 @@ from rfexposure.reports.content.view import (
     numbers,
 )
 from rfexposure.reports.document import Column, Table, text_column
-from rfexposure.results import GroupResult, Term
+from rfexposure.results import GroupResult, PairRatio, Term
 
 # Past this, a table for each group would repeat the same terms over many pages.
 _MOST_TERMS_IN_FULL = 300
+_MOST_TERM_COLUMNS = 6
 _TERM_COLUMNS = (
     NUMBER,
     text_column("Each transmitter's worst mode", 3),
@@ -30,8 +31,11 @@ _TERM_COLUMNS = (
 
 def sum_tables(region: RegionView) -> Iterator[Table]:
     groups = region.result.groups
-    if len(groups) == 1 or sum(len(group.terms) for group in groups) <= _MOST_TERMS_IN_FULL:
-        yield from map(_sum_table, groups)
+    if (
+        len(groups) == 1
+        or sum(len(group.terms) + len(group.positions) for group in groups) <= _MOST_TERMS_IN_FULL
+    ):
+        yield from (table for group in groups for table in _group_tables(group))
         return
     # A transmitter can have two terms, as workers' ratios depend on the rest of the sum.
     terms = {(term.input, term.method, term.ratio): term for group in groups for term in group.terms}
@@ -42,7 +46,7 @@ def sum_tables(region: RegionView) -> Iterator[Table]:
         caption="The terms of the sums",
     )
     yield _overview(groups, [sorted(numbered[t.input, t.method, t.ratio] for t in g.terms) for g in groups])
-    yield _sum_table(min(groups, key=gravity), "The worst group")
+    yield from _group_tables(min(groups, key=gravity), "The worst group")
 
 
 def _overview(groups: Sequence[GroupResult], terms: Sequence[list[int]]) -> Table:
@@ -83,7 +87,72 @@ def _term_row(term: Term) -> list[str]:
     return [str(term.input + 1), label(term.transmitter, term.mode), method_title(term.method), ratio]
 
 
-def _sum_table(group: GroupResult, title: str = "Sending together") -> Table:
+def _group_tables(group: GroupResult, title: str = "Sending together") -> Iterator[Table]:
+    yield _sum_table(group, f"{title}, at the worst position ({group.position})" if group.position else title)
+    if group.positions:
+        yield _position_table(group)
+    pairs = [(each.position, pair) for each in group.positions for pair in each.pairs]
+    if pairs := pairs or [("", pair) for pair in group.pairs]:
+        yield _pair_table(pairs)
+
+
+def _position_table(group: GroupResult) -> Table:
+    names = group.transmitters if len(group.transmitters) <= _MOST_TERM_COLUMNS else []
+    stimulates = group.stimulation_ratio is not None
+    return Table(
+        [
+            text_column("Position", 1.5),
+            *map(Column, names),
+            Column("Sum (limit 1)"),
+            *[Column("Nerve stimulation sum", 1.2)] * stimulates,
+            text_column("Verdict", 1.6),
+        ],
+        [
+            [
+                each.position,
+                *(_ratio(term.ratio) for term in each.terms[: len(names)]),
+                _ratio(each.ratio),
+                *[_ratio(each.stimulation_ratio)] * stimulates,
+                VERDICT_WORDS[each.verdict] + ", by peak separation" * bool(each.basis and each.pairs),
+            ]
+            for each in group.positions
+        ],
+        caption="The sum at each position",
+        note="Each term is the transmitter's highest figure there, over its limit.",
+        flagged=flagged(each.verdict is Verdict.PASS for each in group.positions),
+    )
+
+
+def _pair_table(pairs: Sequence[tuple[str, PairRatio]]) -> Table:
+    return Table(
+        [
+            text_column("Position", 1.5),
+            text_column("Pair", 2.6),
+            Column("SAR sum (W/kg)"),
+            Column("Peaks apart (mm)"),
+            Column("Ratio"),
+            Column("Limit", 0.8),
+            text_column("Within", 0.8),
+        ],
+        [
+            [
+                position or "Any",
+                " + ".join(pair.transmitters),
+                significant(pair.sar_sum_w_kg),
+                significant(pair.distance_mm) if pair.distance_mm else "not given",
+                _ratio(pair.ratio),
+                f"{pair.limit:.2f}",
+                "Yes" if pair.passed else "No",
+            ]
+            for position, pair in pairs
+        ],
+        caption="SAR to peak location separation ratio",
+        note="Ratio = (SAR1 + SAR2)^1.5 / R, with R in mm. It is rounded to two decimals before it is compared.",
+        flagged=flagged(pair.passed for _, pair in pairs),
+    )
+
+
+def _sum_table(group: GroupResult, title: str) -> Table:
     rows = [*map(_term_row, group.terms), ["", "Sum (limit 1)", "", _ratio(group.ratio)]]
     if group.stimulation_ratio is not None:
         rows.append(

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from rfexposure.errors import InputError
 from rfexposure.figures import against, decibels_down, rounded_up, significant
+from rfexposure.intake.band_names import is_band_name
 from rfexposure.model import MOBILE_FROM_CM, Band, BodyPart, Mode, Verdict, worst
 from rfexposure.physics import W_M2_PER_MW_CM2
 from rfexposure.reports.document import Column, text_column
@@ -46,7 +47,8 @@ class Units(NamedTuple):
 
     def figures(self, check: Check) -> tuple[str, str]:
         scale = self.w_m2 if check.unit == "W/m2" else 1.0
-        return against(check.value / scale, check.limit / scale)
+        value, limit = against(check.value / scale, check.limit / scale)
+        return "<" * check.upper_bound + value, limit
 
 
 UNITS = {
@@ -84,7 +86,7 @@ class RegionView(NamedTuple):
             judged_band=band.middle() if read.mid_band else band,
             distance_cm=read.distance_cm,
             power_input=read.power_input,
-            level_mw=mode.power_mw,
+            level_mw=mode.power_mw or inf,
             population=read.population,
             body_part=read.body_part,
             duty_factor=read.duty_cycle,
@@ -146,6 +148,14 @@ def allowed(decibels: float | None) -> str:
 
 def power(power_mw: float | None) -> str:
     return NONE if power_mw is None else significant(power_mw)
+
+
+def frequency(read: ModeInput) -> str:
+    """As given, and for a band's name with what that stands for."""
+    given = read.given["frequency"]
+    if not is_band_name(given) or "(" in given:
+        return given
+    return f"{given} ({'-'.join(significant(mhz, 7) for mhz in dict.fromkeys((read.low_mhz, read.high_mhz)))} MHz)"
 
 
 def separation(read: ModeInput) -> str:

@@ -1,7 +1,8 @@
 """The formulas behind one mode's figures, with its numbers put in."""
 
 from rfexposure import physics
-from rfexposure.figures import decibels, ratio_text, significant
+from rfexposure.figures import against, decibels, ratio_text, significant
+from rfexposure.model import MEASURED_FIELDS
 from rfexposure.reports.content.view import RegionView, label, method_title
 from rfexposure.reports.document import Paragraph
 from rfexposure.results import Check, ModeInput, ModeResult
@@ -22,6 +23,8 @@ def working_lines(region: RegionView, mode: ModeResult, method: str | None = Non
     check = mode.checks.get(method)
     if check is None:
         return lines
+    if method in MEASURED_FIELDS:
+        return lines + _fields(read, mode)
     if region.rules.exemption(method):
         return lines + _exemption(region, read, method, check)
     if mode.eirp_mw is not None and method.endswith(("power_density", "field")) and "measured" not in method:
@@ -31,12 +34,27 @@ def working_lines(region: RegionView, mode: ModeResult, method: str | None = Non
     unit, at = region.units.unit_of(check), significant(check.frequency_mhz, 7)
     return [
         *lines,
+        *[f"Highest figure: at {check.position}"] * bool(check.position),
         f"{method_title(method)} limit at {at} MHz = {limit} {unit}",
         f"Ratio = ({value} / {limit}){squared} = {ratio_text(check.ratio)} {'≤' if check.passed else '>'} 1",
     ]
 
 
+def _fields(read: ModeInput, mode: ModeResult) -> list[str]:
+    lines = [f"Averaged levels take the field × √{significant(read.duty_cycle)}"] * (read.duty_cycle != 1)
+    for each in mode.field_checks:
+        value, limit = against(each.check.value, each.check.limit)
+        where = f" at {each.check.position}" if each.check.position else ""
+        lines.append(
+            f"{'E' if each.check.unit == 'V/m' else 'H'}{where}, {each.effect}: ({value} {each.check.unit} / {limit} "
+            f"{each.check.unit})² = {ratio_text(each.check.ratio)} {'≤' if each.check.passed else '>'} 1"
+        )
+    return lines
+
+
 def _powers(read: ModeInput, mode: ModeResult) -> list[str]:
+    if read.level_dbm is None or mode.power_mw is None:
+        return []
     level = f"{decibels(read.level_dbm)} dBm"
     if read.tolerance_db:
         level = f"({level} + {decibels(read.tolerance_db)} dB)"

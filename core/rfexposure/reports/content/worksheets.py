@@ -63,6 +63,10 @@ def worksheets(view: View) -> list[Worksheet]:
 
 def _row(region: RegionView, mode: ModeResult, row: int) -> list[Cell]:
     read = region.inputs[mode.input]
+    names: list[Cell] = [region.rules.id, mode.input + 1, mode.transmitter, mode.mode]
+    outcome: list[Cell] = [VERDICT_WORDS[mode.verdict], method_title(mode.deciding_method)]
+    if read.power_input is None or mode.power_mw is None:
+        return [*names, "measured", *[None] * 6, read.distance_cm, *[None] * 7, *outcome]
     level = f"10^((F{row}+G{row})/10)*J{row}"
     if read.power_input == "power":
         conducted, eirp = f"={level}", f"=M{row}*10^((I{row}-H{row})/10)"
@@ -70,10 +74,7 @@ def _row(region: RegionView, mode: ModeResult, row: int) -> list[Cell]:
         conducted = f"=N{row}*10^((H{row}-I{row})/10)"
         eirp = f"={level}" + f"*{physics.DIPOLE_GAIN}" * (read.power_input == "erp")
     return [
-        region.rules.id,
-        mode.input + 1,
-        mode.transmitter,
-        mode.mode,
+        *names,
         read.power_input.replace("field_strength", "eirp from field"),
         read.level_dbm,
         read.tolerance_db,
@@ -85,8 +86,7 @@ def _row(region: RegionView, mode: ModeResult, row: int) -> list[Cell]:
         Formula(conducted, mode.power_mw),
         None if mode.eirp_mw is None else Formula(eirp, mode.eirp_mw),
         *_far_field(region, mode, row),
-        VERDICT_WORDS[mode.verdict],
-        method_title(mode.deciding_method),
+        *outcome,
     ]
 
 

@@ -9,7 +9,8 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from rfexposure.figures import ratio_text
-from rfexposure.reports.content import front, region, review, sums
+from rfexposure.intake.band_names import is_band_name
+from rfexposure.reports.content import dishes, front, gains, measurements, region, review, sums
 from rfexposure.reports.content.view import (
     MODE,
     NONE,
@@ -36,6 +37,9 @@ def _blocks(view: View) -> Iterator[Block]:
         yield Heading(f"{each.rules.name}: {each.result.ruleset}")
         yield _figures(each)
         yield from sums.sum_tables(each)
+        yield from measurements.checklist(each)
+        yield from gains.gain_table(each) if _asks_for_gains(each) else ()
+        yield from dishes.dish_studies(each)
         yield from region.remarks(each)
     yield from review.review(view)
     yield Heading(" ".join(filter(None, ("Summary", view.result.reference))))
@@ -43,8 +47,15 @@ def _blocks(view: View) -> Iterator[Block]:
     yield from (Paragraph(notice.message) for notice in view.warnings)
     yield Paragraph(front.CONCLUSIONS[view.verdict], "verdict")
     yield from front.remedy(view)
+    yield from front.beside_the_verdict(view)
     if view.result.audit or view.result.reading:
         yield Paragraph(review.coverage(view))
+
+
+def _asks_for_gains(view: RegionView) -> bool:
+    """A module with no antenna, or with bands by name. For other devices the table is only in the report."""
+    reads = [view.inputs[mode.input] for mode in view.result.modes if view.is_mobile(mode)]
+    return any(read.gain_dbi is None or is_band_name(read.given["frequency"]) for read in reads)
 
 
 def _figures(view: RegionView) -> Table:

@@ -37,12 +37,14 @@ NUMBERED: dict[str, dict[int, Band]] = {
         "LTE": _LTE,
         "NR": {n: _LTE[n] for n in _NR_AS_LTE} | {n: _LTE[lte] for n, lte in _NR_SUPPLEMENTARY_AS_LTE.items()} | _NR,
         "WCDMA": {n: _LTE[n] for n in (1, 2, 3, 4, 5, 8, 19)}
-                 | {6: (830, 840), 850: _LTE[5], 900: _LTE[8], 1700: _LTE[4],
-                                                                 1900: _LTE[2], 2100: _LTE[1]},
+                 | {6: (830, 840), 850: _LTE[5], 900: _LTE[8], 1700: _LTE[4], 1900: _LTE[2], 2100: _LTE[1]},
         "GSM": {850: _LTE[5], 900: _LTE[8], 1800: _LTE[3], 1900: _LTE[2]},
         "CDMA": {0: _LTE[5], 1: _LTE[2], 10: (817, 824)},
     }.items()
 }
+
+DOWNLINK_ONLY = (29, 32, 67, 69, 75, 76)
+ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4, "v": 5, "vi": 6, "viii": 8, "xix": 19}
 
 ISM_2400 = Band(2400, 2483.5)
 WIFI_2400 = Band(2412, 2472)
@@ -56,6 +58,7 @@ BLUETOOTH = Band(2402, 2480)
 ZIGBEE = Band(2405, 2480)
 NFC = Band(13.56, 13.56)
 LORA = {"915": Band(902, 928), "868": Band(863, 870)}
+DECT = {"us": Band(1920, 1930), "eu": Band(1880, 1900)}
 UWB_CHANNELS = {"5": Band(6240, 6739.2), "9": Band(7737.6, 8236.8)}
 # fmt: on
 

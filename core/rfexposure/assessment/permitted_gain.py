@@ -1,0 +1,81 @@
+"""The gain that a module may be given: the lesser of what exposure and the band's cap on radiated power allow."""
+
+from math import inf
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from rfexposure import physics
+from rfexposure.assessment.evaluation import Evaluation, evaluate
+from rfexposure.assessment.situation import Situation
+from rfexposure.assessment.solver import Headroom, stepped_down_db
+from rfexposure.figures import decibels, decibels_down
+from rfexposure.physics import to_db
+from rfexposure.results import GainCap, Notice
+from rfexposure.rules.power_caps import Cap
+
+_ROUNDING = 1.0025  # 0.01 dB: labs write 250 mW as 24 dBm, and 2 W as 33.01 dBm
+
+
+class Permitted(NamedTuple):
+    gain_dbi: float | None = None
+    clause: str | None = None
+
+
+def with_an_antenna(evaluation: Evaluation) -> Evaluation:
+    """A module is filed without one, and asks which gain it may have. Any gain gives the same answer."""
+    situation, mode = evaluation.situation, evaluation.situation.mode
+    if mode.gain_linear or mode.power_input != "power" or mode.has_measurement:
+        return evaluation
+    mode = replace(mode, gain_linear=1.0)
+    return evaluate(situation.region, mode, physics.powers(mode), situation.methods)
+
+
+def cap_of(situation: Situation) -> Cap | None:
+    """A dish is a fixed link or an earth station, whose caps are not those of a user's device."""
+    mode, caps = situation.mode, situation.region.power_caps
+    if mode.eirp_cap_mw is not None:
+        return Cap(mode.eirp_cap_mw, "the stated cap", "this mode") if mode.eirp_cap_mw < inf else None
+    return caps.lowest(mode.band) if caps and not mode.dish_diameter_cm else None
+
+
+def gain_cap(situation: Situation, cap: Cap) -> GainCap | None:
+    """A cap is on the power while sending, so the duty cycle earns nothing."""
+    if situation.mode.power_input != "power":
+        return None
+    gain = cap.eirp_mw * situation.mode.duty_factor / situation.powers.delivered_mw
+    return GainCap(round(to_db(cap.eirp_mw), 12), stepped_down_db(gain), cap.clause, cap.applies_to)
+
+
+def over_the_cap(situation: Situation, cap: Cap) -> list[Notice]:
+    mode, powers = situation.mode, situation.powers
+    eirp_mw, delivered_mw = (powers.eirp_mw or 0) / mode.duty_factor, powers.delivered_mw / mode.duty_factor
+    if eirp_mw > cap.eirp_mw * _ROUNDING:
+        allows = gain_cap(situation, cap)
+        gain = f", which leaves a gain of {decibels_down(allows.gain_dbi)} dBi" if allows else ""
+        excess = f"The EIRP of {decibels(to_db(eirp_mw))} dBm is over the {decibels(to_db(cap.eirp_mw))} dBm"
+    elif mode.power_input == "power" and cap.conducted_mw and delivered_mw > cap.conducted_mw * _ROUNDING:
+        gain = ""
+        excess = f"The power of {decibels(to_db(delivered_mw))} dBm is over the {decibels(to_db(cap.conducted_mw))} dBm"
+    else:
+        return []
+    other = " For another class of device, state `eirp_cap`." * (mode.eirp_cap_mw is None)
+    message = (
+        f"{excess} that {cap.clause} allows for {cap.applies_to}{gain}. That is no exposure limit.{other}"
+    )
+    return [Notice("power_cap_exceeded", message)]
+
+
+def permitted(evaluation: Evaluation, headroom: Headroom, cap: GainCap | None, clause: str = "") -> Permitted:
+    """`clause` is that of the sum, where it and not the mode's own limit sets the largest gain."""
+    if headroom.max_gain_dbi is None:
+        return Permitted()
+    if cap and cap.gain_dbi < headroom.max_gain_dbi:
+        return Permitted(cap.gain_dbi, cap.clause)
+    check, situation = evaluation.checks.get(headroom.gain_set_by), evaluation.situation
+    own = (
+        check.clause
+        if check
+        else situation.region.levels[situation.mode.population].whole_body.source.citation
+    )
+    return Permitted(headroom.max_gain_dbi, clause or own)

@@ -1,0 +1,66 @@
+"""The table of permitted antenna gains, band by band, for a module's manual."""
+
+from collections.abc import Iterator
+
+from rfexposure.figures import decibels
+from rfexposure.intake.band_names import is_band_name
+from rfexposure.reports.content.view import MODE, NONE, NUMBER, RegionView, allowed, frequency
+from rfexposure.reports.document import Column, Table, text_column
+from rfexposure.results import ModeResult
+
+
+def gain_table(region: RegionView) -> Iterator[Table]:
+    """Where a band has a cap or a name. Elsewhere it would only repeat the largest gains."""
+    modes = [mode for mode in region.result.modes if mode.permitted_gain_dbi is not None]
+    if not any(mode.gain_cap or is_band_name(region.inputs[mode.input].given["frequency"]) for mode in modes):
+        return
+    has_caps, shared = any(mode.gain_cap for mode in modes), any(mode.in_group for mode in modes)
+
+    def row(mode: ModeResult) -> list[str]:
+        read, binding = region.inputs[mode.input], mode.in_group or mode
+        return [
+            *region.name(mode),
+            frequency(read),
+            decibels((read.level_dbm or 0) + read.tolerance_db),
+            allowed(mode.max_gain_dbi),
+            *[allowed(mode.in_group.max_gain_dbi if mode.in_group else mode.max_gain_dbi)] * shared,
+            *[allowed(mode.gain_cap.gain_dbi if mode.gain_cap else None)] * has_caps,
+            allowed(binding.permitted_gain_dbi),
+            binding.permitted_gain_clause or NONE,
+        ]
+
+    def is_over(mode: ModeResult) -> bool:
+        stated_dbi, permitted_dbi = (
+            region.inputs[mode.input].gain_dbi,
+            (mode.in_group or mode).permitted_gain_dbi,
+        )
+        return stated_dbi is not None and permitted_dbi is not None and stated_dbi > permitted_dbi + 0.01
+
+    notes = [
+        "The permitted gain is the lowest of the columns before it, rounded down. It holds at the assessed distance.",
+        "With other radios: while they send, unchanged; a dash means that their share is unknown or leaves none."
+        * shared,
+        "A cap is on the power while sending, for a user's device."
+        if has_caps
+        else "No cap on radiated power is applied.",
+        "A marked row's stated gain is over the permitted one." * any(map(is_over, modes)),
+        "For MIMO it is the directional gain."
+        * any(mode.max_gain_per_antenna_dbi is not None for mode in modes),
+    ]
+    yield Table(
+        [
+            NUMBER,
+            MODE,
+            text_column("Band", 1.7),
+            Column("Sends (dBm)", 0.8),
+            Column("Exposure, alone (dBi)", 1.05),
+            *[Column("With other radios (dBi)", 1.05)] * shared,
+            *[Column("Power cap (dBi)", 0.8)] * has_caps,
+            Column("Permitted (dBi)", 1.05),
+            text_column("Set by", 2.0),
+        ],
+        list(map(row, modes)),
+        caption="Permitted antenna gain",
+        note=" ".join(filter(None, notes)),
+        flagged=[place for place, mode in enumerate(modes) if is_over(mode)],
+    )

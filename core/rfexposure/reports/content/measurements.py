@@ -1,0 +1,143 @@
+"""Measured figures by position, the levels that fields are held against, and a charger's checklist."""
+
+from collections.abc import Iterator
+
+from rfexposure.figures import ratio_text, significant
+from rfexposure.model import (
+    ABSORBED_DENSITY,
+    E_FIELD,
+    H_FIELD,
+    INCIDENT_DENSITY,
+    SAR_1G,
+    SAR_10G,
+    WHOLE_BODY_SAR,
+    MeasuredFigure,
+    name_key,
+)
+from rfexposure.reports.content.view import MODE, NONE, NUMBER, RegionView, View, flagged, label
+from rfexposure.reports.document import Block, Column, Heading, Paragraph, Table, text_column
+from rfexposure.results import ModeInput
+
+CAPTION = "Measured figures"
+_QUANTITIES = {
+    SAR_1G: "SAR over 1 g (W/kg)",
+    SAR_10G: "SAR over 10 g (W/kg)",
+    WHOLE_BODY_SAR: "whole-body SAR (W/kg)",
+    INCIDENT_DENSITY: "incident power density (W/m²)",
+    ABSORBED_DENSITY: "absorbed power density (W/m²)",
+    E_FIELD: "E field (V/m)",
+    H_FIELD: "H field (A/m)",
+}
+_MOST_COLUMNS = 6
+_MET = {True: "Met", False: "Missed", None: "Open"}
+
+
+def is_listed(read: ModeInput, key: str) -> bool:
+    """Whether the measurement has several figures, or says where its one was made."""
+    figures = read.measured.get(key, [])
+    return (
+        any(each.position or each.state or each.distance_cm is not None for each in figures)
+        or len(figures) > 1
+    )
+
+
+def _text(figure: MeasuredFigure | None) -> str:
+    return NONE if figure is None else "<" * figure.upper_bound + significant(figure.value)
+
+
+def figure_tables(view: View) -> Iterator[Table]:
+    """A table for each quantity, with a column for each position."""
+    for key, title in _QUANTITIES.items():
+        names: dict[str, str] = {}
+        rows: dict[tuple[int, str, float, int], dict[str, MeasuredFigure]] = {}
+        for place, read in view.inputs:
+            repeats: dict[tuple[str, float, str], int] = {}
+            for figure in read.measured[key] if is_listed(read, key) else ():
+                position = name_key(figure.position)
+                distance_cm = read.distance_cm if figure.distance_cm is None else figure.distance_cm
+                count = repeats[figure.state, distance_cm, position] = (
+                    repeats.get((figure.state, distance_cm, position), 0) + 1
+                )
+                names.setdefault(position, figure.position or "Anywhere")
+                rows.setdefault((place, figure.state, distance_cm, count), {})[position] = figure
+        has_states = any(state for _, state, _, _ in rows)
+        for first in range(0, len(names), _MOST_COLUMNS):
+            positions = list(names)[first : first + _MOST_COLUMNS]
+            yield Table(
+                [
+                    NUMBER,
+                    MODE,
+                    *[text_column("State", 1.6)] * has_states,
+                    Column("From (cm)", 0.8),
+                    *(Column(names[position], 0.9) for position in positions),
+                ],
+                [
+                    [
+                        str(place + 1),
+                        label(view.result.inputs[place].transmitter, view.result.inputs[place].mode),
+                        *[state or NONE] * has_states,
+                        significant(distance_cm, 6),
+                        *(_text(figures.get(position)) for position in positions),
+                    ]
+                    for (place, state, distance_cm, _), figures in rows.items()
+                    if not figures.keys().isdisjoint(positions)
+                ],
+                caption=f"{CAPTION}: {title}",
+            )
+
+
+def field_table(region: RegionView) -> Iterator[Table]:
+    checks = [(mode, each) for mode in region.result.modes for each in mode.field_checks]
+    if not checks:
+        return
+    yield Table(
+        [
+            NUMBER,
+            MODE,
+            text_column("Field"),
+            text_column("Highest at", 1.1),
+            text_column("Level for", 1.15),
+            Column("f (MHz)", 0.9),
+            Column("Value"),
+            Column("Limit", 0.9),
+            Column("Ratio", 1.1),
+        ],
+        [
+            [
+                *region.name(mode),
+                f"{'E' if each.method == E_FIELD else 'H'} ({each.check.unit})",
+                each.check.position or NONE,
+                each.effect,
+                significant(each.check.frequency_mhz, 7),
+                *region.units.figures(each.check),
+                ratio_text(each.check.ratio),
+            ]
+            for mode, each in checks
+        ],
+        caption=f"Measured fields: {'; '.join(dict.fromkeys(each.check.clause for _, each in checks))}",
+        note="Ratios are squared, and each must be at most 1. In a sum, the higher heating ratio of E and H adds to "
+        "the other radios' ratios. The higher stimulation ratio goes unsquared into a sum of its own.",
+        flagged=flagged(each.check.passed for _, each in checks),
+    )
+
+
+def checklist(region: RegionView) -> Iterator[Block]:
+    if inquiry := region.result.inquiry:
+        yield Heading("Inquiry to the FCC")
+        yield Paragraph(inquiry.message, "verdict")
+        yield Table(
+            [
+                Column("", 0.4),
+                text_column("Condition", 4),
+                text_column("Status", 0.8),
+                text_column("Because", 3.4),
+            ],
+            [
+                [str(n), each.text, _MET[each.met], each.detail]
+                for n, each in enumerate(inquiry.conditions, start=1)
+            ],
+            caption=inquiry.clause,
+            note="These conditions say how the charger may be filed. They are no limits, and change no verdict. They "
+            "were seen in labs' summaries, and not in the publication itself.",
+            flagged=flagged(bool(each.met) for each in inquiry.conditions),
+        )
