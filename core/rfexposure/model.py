@@ -202,6 +202,8 @@ class Mode(Struct, frozen=True, kw_only=True):
     antenna_size_cm: float | None = None
     antenna_bandwidth_percent: float | None = None
     dish_diameter_cm: float | None = None
+    aperture_efficiency: float | None = None  # as stated
+    near_zone_factor: float = 1.0  # that over the efficiency which the gain implies, if it is higher
     feed_diameter_cm: float | None = None
     off_axis_degrees: float | None = None
     eirp_cap_mw: float | None = None  # in place of the band's own; infinite for none

@@ -100,6 +100,7 @@ class Dish(NamedTuple):
 
     diameter_cm: float
     frequency_mhz: float
+    near_zone_factor: float = 1.0
 
     @property
     def ideal_gain(self) -> float:
@@ -125,7 +126,12 @@ class Dish(NamedTuple):
 
     def near_density_w_m2(self, eirp_mw: float) -> float:
         """Snf = 16ηP / (πD²)."""
-        return W_M2_PER_MW_CM2 * 16 * (eirp_mw / self.ideal_gain) / (pi * self.diameter_cm**2)
+        return (
+            W_M2_PER_MW_CM2
+            * 16
+            * (self.near_zone_factor * eirp_mw / self.ideal_gain)
+            / (pi * self.diameter_cm**2)
+        )
 
     def density_w_m2(self, eirp_mw: float, distance_cm: float) -> float:
         if distance_cm >= self.far_zone_from_cm:
@@ -137,11 +143,15 @@ class Dish(NamedTuple):
         if far_cm >= self.far_zone_from_cm:
             return far_cm
         excess = self.near_density_w_m2(eirp_mw) / density_w_m2
-        return 0.0 if excess <= 1 else self.near_zone_to_cm * excess
+        return 0.0 if excess <= 1 else min(self.near_zone_to_cm * excess, self.far_zone_from_cm)
 
 
 def dish_of(mode: Mode) -> Dish | None:
-    return Dish(mode.dish_diameter_cm, mode.band.low_mhz) if mode.dish_diameter_cm else None
+    return (
+        Dish(mode.dish_diameter_cm, mode.band.low_mhz, mode.near_zone_factor)
+        if mode.dish_diameter_cm
+        else None
+    )
 
 
 def density_w_m2(mode: Mode, eirp_mw: float, distance_cm: float) -> float:
@@ -149,7 +159,9 @@ def density_w_m2(mode: Mode, eirp_mw: float, distance_cm: float) -> float:
     eirp_mw *= mode.reflection_factor
     if mode.dish_diameter_cm is None:
         return point_source_density_w_m2(eirp_mw, distance_cm)
-    return Dish(mode.dish_diameter_cm, mode.band.low_mhz).density_w_m2(eirp_mw, distance_cm)
+    return Dish(mode.dish_diameter_cm, mode.band.low_mhz, mode.near_zone_factor).density_w_m2(
+        eirp_mw, distance_cm
+    )
 
 
 def distance_cm(mode: Mode, eirp_mw: float, limit_w_m2: float) -> float:
@@ -157,7 +169,9 @@ def distance_cm(mode: Mode, eirp_mw: float, limit_w_m2: float) -> float:
     eirp_mw *= mode.reflection_factor
     if mode.dish_diameter_cm is None:
         return point_source_distance_cm(eirp_mw, limit_w_m2)
-    return Dish(mode.dish_diameter_cm, mode.band.low_mhz).distance_cm(eirp_mw, limit_w_m2)
+    return Dish(mode.dish_diameter_cm, mode.band.low_mhz, mode.near_zone_factor).distance_cm(
+        eirp_mw, limit_w_m2
+    )
 
 
 def directional_gain(

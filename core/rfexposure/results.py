@@ -167,6 +167,9 @@ class ModeInput(Struct, omit_defaults=True, gc=False):
     push_to_talk: bool = False
     mid_band: bool = False
     interpolate_distance: bool = False
+    near_zone_factor: Annotated[
+        float, Meta(description="A dish's stated efficiency over its gain's, if higher.")
+    ] = 1.0
     measured: Annotated[dict[str, list[MeasuredFigure]], Meta(description="By the request's key.")] = {}
 
 

@@ -211,6 +211,7 @@ def with_measurements(seed, transmitters):
         "measured_sar_1g": (0.2, f"{draw.uniform(0.1, 1.7):.2f} W/kg"),
         "measured_sar_whole_body": (0.1, "0.03 W/kg"),
         "measured_power_density": (0.1, "1 W/m2"),
+        "measured_absorbed_power_density": (0.05, "8 W/m2"),
         "coil": (0.03, {"turns": 5, "current": "1 A", "size": "4 cm"}),
     }
     for mode in data["transmitters"]:
@@ -274,3 +275,80 @@ def test_a_higher_measurement_never_improves_a_verdict():
             number, unit = data["transmitters"][0][key].split()
             higher = outcome(data, **{key: f"{3 * float(number)} {unit}"})
             assert higher.verdict != "pass" or outcome(data).verdict == "pass", data
+
+
+UNITS = {
+    "measured_sar_1g": "W/kg",
+    "measured_power_density": "W/m2",
+    "measured_e_field": "V/m",
+    "measured_h_field": "A/m",
+}
+
+
+def by_position(seed):
+    """Two or three transmitters with SAR, a density or fields, most with no power."""
+    data, draw = random_request(seed, 2 + seed % 2), random.Random(-seed)
+    for mode in data["transmitters"]:
+        keys = draw.choice(
+            [["measured_sar_1g"], ["measured_power_density"], ["measured_e_field", "measured_h_field"], []]
+        )
+        if "measured_e_field" in keys:
+            mode |= {
+                "frequency": draw.choice(["85 kHz", "127 kHz", "1 MHz", "13.56 MHz"]),
+                "wireless_power": seed % 3 > 0,
+            }
+        for key in keys:
+            most = {"W/kg": 1.3, "W/m2": 8, "V/m": 30, "A/m": draw.choice([0.07, 4])}[UNITS[key]]
+            positions = draw.sample(["front", "back", "top"], draw.randint(2, 3))
+            mode[key] = [
+                {"position": at, "value": f"{draw.uniform(0.02, 1) * most:.5f} {UNITS[key]}"}
+                for at in positions
+            ]
+        if keys and draw.random() < 0.7:
+            del mode["power"]
+    return data
+
+
+def with_figures(data, change):
+    data = copy.deepcopy(data)
+    for mode in data["transmitters"]:
+        mode |= {key: change(key, mode[key]) for key in UNITS if key in mode}
+    return data
+
+
+def test_positions_never_do_worse_than_the_highest_figures_nor_better_than_any_one_position():
+    passed = 0
+    for data in map(by_position, SEEDS):
+        result = outcome(data)
+        passed += result.verdict == "pass"
+        highest = with_figures(
+            data, lambda _, own: max((each["value"] for each in own), key=lambda t: float(t.split()[0]))
+        )
+        assert result.verdict == "pass" or not passes(highest), data
+        for at in ("front", "back", "top") if result.verdict == "pass" else ():
+            assert passes(
+                with_figures(
+                    data, lambda _, own, at=at: [each for each in own if each["position"] == at] or own
+                )
+            ), data
+        for mode in result.modes:
+            assert sorted([*mode.checks, *mode.not_applicable]) == sorted(
+                REGIONS[data["regions"][0]].methods
+            ), data
+    assert passed > 100
+
+
+def test_the_margin_of_measured_fields_and_positions_holds():
+    for data in map(by_position, SEEDS):
+        before = outcome(data)
+        if before.verdict == "pass":
+            factor = 10 ** ((before.margin_db - 1e-6) / 10)
+
+            def raised(key, own, factor=factor):
+                times = factor**0.5 if key.endswith("field") else factor
+                return [
+                    each | {"value": f"{float(each['value'].split()[0]) * times} {UNITS[key]}"}
+                    for each in own
+                ]
+
+            assert passes(with_figures(data, raised)), data

@@ -38,7 +38,7 @@ PARSERS = [parser for name, parser in vars(q).items() if name.startswith("parse_
         (q.parse_gain, "1.58 linear", 1.58),
         (q.parse_tolerance, "20 %", 1.2),
         (q.parse_fraction, "1/8", 0.125),
-        (q.parse_density_w_m2, "1 mW/cm²", 10),
+        (lambda text: q.parse_density(text).value, "1 mW/cm²", 10),
     ],
 )
 def test_quantity_is_read(parse, text, expected):

@@ -324,7 +324,7 @@ def test_every_figure_is_an_input_checked_or_listed():
     assessed = filed(FCC, table)
     placed = [each.location.cell for each in (*assessed.reading.figures, *assessed.audit.unchecked_figures)]
     assert sorted(placed) == [f"{letter}2" for letter in "ABCDEFG"]
-    assert (assessed.audit.checked, assessed.audit.unchecked) == (1, 2)
+    assert (assessed.audit.checked, assessed.audit.unchecked) == (2, 1)
 
 
 def test_a_figure_that_only_gives_the_missing_gain_is_not_counted_as_checked():

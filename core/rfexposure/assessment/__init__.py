@@ -72,6 +72,7 @@ def _as_read(mode: Mode) -> ModeInput:
         push_to_talk=mode.push_to_talk,
         mid_band=mode.judged_band != mode.band,
         interpolate_distance=mode.interpolate_distance,
+        near_zone_factor=mode.near_zone_factor,
         measured={key: list(figures) for key, figures in mode.measured.items()},
     )
 

@@ -65,7 +65,7 @@ def dish_study(situation: Situation) -> DishStudy | None:
         for zone, value in zone_densities_w_m2(mode, dish).items()
     ]
     return DishStudy(
-        efficiency=mode.gain_linear / dish.ideal_gain,
+        efficiency=mode.near_zone_factor * mode.gain_linear / dish.ideal_gain,
         near_zone_to_cm=dish.near_zone_to_cm,
         far_zone_from_cm=dish.far_zone_from_cm,
         off_axis_degrees=mode.off_axis_degrees or LEAST_OFF_AXIS_DEGREES,
@@ -87,7 +87,7 @@ def _finding(zone: DishZone, value_w_m2: float, population: Population, limit_w_
     value, limit = against(value_w_m2, limit_w_m2)
     who = "the public" if population is Population.GENERAL else "everybody"
     message = (
-        f"{ZONE_WORDS[zone].capitalize()}, {value} W/m² exceeds the {population} limit of {limit} W/m². Keep {who} away "
-        "from there while the antenna sends."
+        f"{ZONE_WORDS[zone].capitalize()}, {value} W/m² exceeds the {population} limit of {limit} W/m². "
+        f"Keep {who} away from there while the antenna sends."
     )
     return DishFinding(zone, population, value_w_m2, limit_w_m2, message)

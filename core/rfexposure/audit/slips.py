@@ -293,6 +293,10 @@ def _other_position(subject: Subject) -> Iterator[float]:
         yield from (subject.combine([each.ratio]) for each in subject.group.positions if each.ratio)
 
 
+def _ideal_aperture(mode: Mode) -> Mode | None:
+    return replace(mode, aperture_efficiency=1.0) if mode.dish_diameter_cm else None
+
+
 def _surface_factor(subject: Subject) -> list[float]:
     is_surface = subject.figure in ("surface_density", "feed_density")
     return [(subject.computed or 0) / divisor for divisor in (2, 4) if is_surface]
@@ -362,6 +366,7 @@ SLIPS = (
     Slip("duty_cycle_doubled", "the duty cycle is applied twice", _raised("duty_factor", 2)),
     Slip("reflection_left_out", "the ground reflection is left out", _raised("reflection_factor", 0)),
     Slip("surface_factor", "2P/A or P/A is taken for the 4P/A of a surface", figures=_surface_factor),
+    Slip("efficiency_left_out", "the aperture efficiency is taken as 100 %", [_ideal_aperture]),
     Slip("density_in_wrong_unit", "W/m² and mW/cm² are mixed up", figures=_density_in_wrong_unit),
     Slip("distance_not_squared", "the distance is not squared", figures=_distance_not_squared),
     Slip("distance_in_wrong_unit", "the distance is in the wrong unit", figures=_distance_in_wrong_unit),

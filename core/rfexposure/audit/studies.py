@@ -50,7 +50,7 @@ class GainSubject(OfOneMode):
         by_cap = gain_cap(evaluation.situation, cap) if cap else None
         gains_dbi = {
             "exposure_gain": headroom(evaluation).max_gain_dbi,
-            "cap_gain": by_cap and by_cap.gain_dbi,
+            "cap_gain": by_cap.gain_dbi if by_cap else None,
         }
         if gains_dbi["exposure_gain"] is not None:
             gains_dbi["permitted_gain"] = min(each for each in gains_dbi.values() if each is not None)
@@ -62,7 +62,7 @@ class GainSubject(OfOneMode):
 class DishSubject(OfOneMode):
     slip_ids: ClassVar[frozenset[str] | None] = frozenset((
         "tune_up_left_out", "loss_left_out", "duty_cycle_left_out", "density_in_wrong_unit", "surface_factor",
-        "digits_transposed",
+        "efficiency_left_out", "digits_transposed",
     ))  # fmt: skip
 
     def accepted(self, change: Change) -> Iterator[float]:
@@ -74,6 +74,10 @@ class DishSubject(OfOneMode):
             (mode.band.low_mhz, mode.band.middle().low_mhz, mode.band.high_mhz)
         ):
             dish = physics.Dish(mode.dish_diameter_cm or 0, frequency_mhz)
+            if mode.aperture_efficiency and mode.gain_linear:  # a study goes by the efficiency that it states
+                dish = dish._replace(
+                    near_zone_factor=mode.aperture_efficiency * dish.ideal_gain / mode.gain_linear
+                )
             figures = {f"{zone}_density": value for zone, value in zone_densities_w_m2(mode, dish).items()}
             figures |= {"near_zone_end": dish.near_zone_to_cm, "far_zone_start": dish.far_zone_from_cm}
             # Studies that do not name an angle take off a fixed amount, or use an angle of their own.

@@ -36,13 +36,22 @@ def is_band_name(text: str) -> bool:
     return not re.match(r"[-+.0-9 ]*(?:[eE][-+0-9]+ *)?(?:$|[kmg]?hz(?! ?w)|to|[~,])", tidy(text), re.I)
 
 
+def _compact(text: str) -> str:
+    """Digits stay apart, since 'B2/5' is not band 25."""
+    return re.sub(r"(?<![0-9])[\s_/-]+|[\s_/-]++(?![0-9])", "", tidy(text).lower())
+
+
+def names_cellular_band(text: str) -> bool:
+    return any(re.fullmatch(pattern, _compact(text.partition("(")[0])) for pattern in _NUMBERED.values())
+
+
 def parse_band(text: object) -> Band:
     """A name means the edges of the band in which a user's device sends. Figures in brackets override it."""
     if not isinstance(text, str) or len(text) > MAX_LENGTH or not is_band_name(text):
         return parse_frequency(text)
     if stated := _WITH_FIGURES.fullmatch(text.strip()):
         return parse_frequency(stated[1])
-    name = re.sub(r"[\s_/-]", "", tidy(text).lower())
+    name = _compact(text)
     for pattern, band in _NAMED.items():
         if re.fullmatch(pattern, name):
             return band

@@ -63,7 +63,11 @@ class ModeReader:
             self.refuse("chains", "Give a power on every chain, or one total power for the mode; not a mix.")
         elif not stated and not any(powered) and (_MEASURED.isdisjoint(owners) or "dish_diameter" in owners):
             self.refuse("power", "One of power, eirp, erp and field_strength is required, like '16.4 dBm'.")
-        for key in ("feed_diameter", "off_axis_angle") if "dish_diameter" not in owners else ():
+        for key in (
+            ("aperture_efficiency", "feed_diameter", "off_axis_angle")
+            if "dish_diameter" not in owners
+            else ()
+        ):
             if key in owners:
                 self.refuse(key, "This is for a dish. Give its dish_diameter too.")
         if "charger" in owners and self.values.get("wireless_power") is False:
@@ -108,6 +112,7 @@ class ModeReader:
             antenna_size_cm=values.get("antenna_size"),
             antenna_bandwidth_percent=bandwidth and 100 * bandwidth,
             dish_diameter_cm=values.get("dish_diameter"),
+            aperture_efficiency=values.get("aperture_efficiency"),
             feed_diameter_cm=values.get("feed_diameter"),
             off_axis_degrees=values.get("off_axis_angle"),
             eirp_cap_mw=values.get("eirp_cap"),
@@ -133,7 +138,7 @@ class ModeReader:
             },
         )
         if mode.dish_diameter_cm:
-            self._check_dish(mode)
+            mode = self._as_a_dish(mode)
         return (
             _with_field(mode, values["field_strength"])
             if power_input == "power" and "field_strength" in values
@@ -169,7 +174,7 @@ class ModeReader:
     def _array_gain(self, chains: list[dict[str, Any]], power_input: PowerInput) -> float:
         return self._directional_gain([chain | {"gain": 1.0} for chain in chains], power_input)
 
-    def _check_dish(self, mode: Mode) -> None:
+    def _as_a_dish(self, mode: Mode) -> Mode:
         assert mode.dish_diameter_cm and mode.gain_linear
         at_low, at_high = [
             mode.gain_linear / physics.Dish(mode.dish_diameter_cm, f).ideal_gain for f in mode.band
@@ -183,6 +188,7 @@ class ModeReader:
                 f"With this gain and frequency the aperture efficiency would be {at_low:.3g}; a dish has "
                 f"{least} to {most}. Check the three, or leave the diameter out.",
             )
+        return replace(mode, near_zone_factor=max(1.0, (mode.aperture_efficiency or 0) / at_low))
 
 
 def _with_field(mode: Mode, field: Level) -> Mode:

@@ -199,6 +199,9 @@ class _Emission(_Exposure):
     antenna_size = Quantity(quantities.parse_length_cm, "The radiator's largest dimension.", "3 cm")
     antenna_bandwidth = Quantity(quantities.parse_fraction, "At −7 dB; allows EN 62479 Annex B.", "3.4 %")
     dish_diameter = Quantity(quantities.parse_length_cm, "Selects the OET 65 aperture model.", "1.2 m")
+    aperture_efficiency = Quantity(
+        quantities.parse_fraction, "Of a dish. It counts if it is higher than the gain implies.", "65 %"
+    )
     feed_diameter = Quantity(quantities.parse_length_cm, "Of a dish's feed flange or subreflector.", "8 cm")
     off_axis_angle = Quantity(
         quantities.parse_angle_degrees, "For a dish's far zone. Default: 1 deg.", "5 deg"

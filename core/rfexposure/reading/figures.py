@@ -11,8 +11,8 @@ _KINDS: dict[str, Iterable[str]] = {
     "power": [*q.POWER_MW, *q.POWER_DBM, "watt", "watts", "dBmW"],
     "density": q.DENSITY_W_M2,
     "field": q.E_FIELD_V_M,
-    "level": ["dBuV/m"],
-    "magnetic": [*q.H_FIELD_A_M, "dBuA/m"],
+    "level": ["dBuV/m", "dBuA/m"],
+    "magnetic": q.H_FIELD_A_M,
     "length": [*q.LENGTH_CM, "inch", "inches", "feet", "foot"],
     "gain": ["dBi", "dBd", "linear", "numeric"],
     "sar": q.SAR_W_KG,
@@ -31,7 +31,6 @@ _KINDS: dict[str, Iterable[str]] = {
         "ms",
         "Mbps",
         "kbps",
-        "uT",
     ],
 }
 _KIND_OF_UNIT = {unit.lower(): kind for kind, units in _KINDS.items() for unit in units}
@@ -71,7 +70,7 @@ def plain_text(text: str) -> str:
     text = _WORDS_FOR_UNITS.sub(lambda found: "mW" if found[2] else f"{(found[1] or '')[:1].lower()}m", text)
     text = re.sub(r"(?<=[WVAwva]) ?/ ?([cC]?) ?(?=[mM])", r"/\1", text)
     text = re.sub(r"(?i)(?<=W/cm) ?\^? ?2|(?<=W/m) ?\^? ?2|(?<=W/cm)(?![\^2\w])", "2", text)
-    return re.sub(r"(?i)\bdB ?\(?(uV/m)\)?|\bdB (uV/m)", "dBuV/m", text)
+    return re.sub(r"(?i)\bdB ?\(?u([VA])/m\)?", lambda found: f"dBu{found[1].upper()}/m", text)
 
 
 def without_footnote(text: str) -> str:

@@ -10,6 +10,7 @@ from rfexposure.model import Band
 from rfexposure.reading.figures import plain_text
 
 WIFI, CELLULAR, BLUETOOTH, BLE = "Wi-Fi", "Cellular", "Bluetooth", "Bluetooth LE"
+CHARGER = "Charger"
 
 # fmt: off
 _TECHNOLOGIES = {
@@ -26,6 +27,7 @@ _TECHNOLOGIES = {
     "Z-Wave": r"z-?wave",
     "NFC":    r"\bnfc",
     "RFID":   r"\brfid",
+    CHARGER:  r"\bwpt\b|\bqi2?\b|(?:wireless|inductive) (?:charg|power)",
     "UWB":    r"\buwb",
     "DECT":   r"\bdect\b",
     "Radar":  r"radar|\bfmcw",

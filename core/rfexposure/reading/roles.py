@@ -38,6 +38,11 @@ class Role(StrEnum):
     DISTANCE = "distance"
     SAR_1G = "measured SAR over 1 g"
     SAR_10G = "measured SAR over 10 g"
+    MEASURED = "measured field or power density"
+    POSITION = "position of a measurement"
+    STATE = "load state"
+    DISH = "size of a dish, or figure of its study"
+    PRINTED_GAIN = "printed permitted gain"
     PRINTED_POWER = "printed power"
     PRINTED_DENSITY = "printed power density"
     PRINTED_FIELD = "printed E field"
@@ -60,9 +65,10 @@ CONDUCTED = (
 )
 RADIATED = (Role.EIRP, Role.ERP, Role.FIELD_STRENGTH)
 POWERS = (*CONDUCTED, *RADIATED)
+MEASURED = (Role.SAR_1G, Role.SAR_10G, Role.MEASURED)
 INPUTS = (
     Role.FREQUENCY, *POWERS, Role.MEASURING_DISTANCE, Role.TOLERANCE, Role.GAIN, Role.ARRAY_GAIN, Role.LOSS,
-    Role.DUTY_CYCLE, Role.DISTANCE, Role.SAR_1G, Role.SAR_10G,
+    Role.DUTY_CYCLE, Role.DISTANCE, *MEASURED,
 )  # fmt: skip
 PRINTED = tuple(role for role in Role if role.name.startswith("PRINTED_"))
 VALUES = (Role.PRINTED_DENSITY, Role.PRINTED_FIELD, Role.PRINTED_H_FIELD, Role.PRINTED_INDEX)
@@ -113,6 +119,8 @@ SIGNS = (
     Sign(Role.TOLERANCE,          "dB %",      "tolerance|tune_up",      "unused limit with_tune_up"),
     Sign(Role.TUNE_UP_MAXIMUM,    "dB",        "with_tune_up",           _BARE),
     Sign(Role.TOLERANCE,          "power none", "tolerance_first",       "unused"),
+    Sign(Role.PRINTED_GAIN,       "gain",      "allowed"),
+    Sign(Role.PRINTED_GAIN,       "dB none",   "allowed gain"),
     Sign(Role.ARRAY_GAIN,         "gain dB",   "array",                  _NO_INPUT),
     Sign(Role.GAIN,               "gain dB none text", "gain",           f"{_NO_INPUT} array duty eirp erp power"),
     Sign(Role.GAIN,               "gain",      "",                       f"{_NO_INPUT} array duty factor"),

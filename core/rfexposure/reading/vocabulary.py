@@ -86,6 +86,12 @@ TERMS = {
     "general":       r"general|public|uncontrolled",
     "occupational":  r"occupational|\bcontrolled|worker",
     "test":          r"\btest",
+    "allowed":       r"allow|permi|according to|gain limit|limit\w* gain|power cap|^exposure alone|with other radios",
+    # Measurements
+    "position":      r"^((test|measur\w+|exposure|eut|probe|device|sar) )?"
+                     r"(positions?|sides?|locations?|points?)( no)?$",
+    "state":         r"batter|^(load|state|status|(charg\w+|load|client) (state|status|level|condition))\b",
+    "absorbed":      r"absorbed|\b(ps)?apd\b",
     # Figures that no calculation here takes or gives
     "unused":        r"setting|sensitivity|rssi|spurious|\bpsd\b|spectral|wavelength|λ|uncertaint|supply"
                      r"|consum|adapt[eo]r"
@@ -96,7 +102,6 @@ TERMS = {
     "signal":        r"width|\bbw\b|spacing|deviation|data rate|\brate\b|averaging time|\bclass\b|channel separation"
                      r"|\bprf\b|repetition",
     "size":          r"size|length|diameter|height|dimension|(between|ant\w* to) ant",
-    "aperture":      r"aperture|surface|\b[rs] ?[nf]f",
     # Names
     "reference":     rf"^(ref|reference|filing|report|job|project){_NUMBERED}",
     "fcc_id":        r"^fcc ?id$",

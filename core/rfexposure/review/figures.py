@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from rfexposure.audit.findings import figure_name
 from rfexposure.intake.layers import Layer, inherit
-from rfexposure.model import Verdict
+from rfexposure.model import MEASURED_KEYS, Verdict
 from rfexposure.reports.content.view import method_title
 from rfexposure.results import ReadFigure, Result
 
@@ -79,7 +79,13 @@ def _inherited(request: Mapping[str, Any]) -> Iterator[tuple[str, dict[str, Laye
 
 
 def _titled(key: str) -> str:
-    name = figure_name(key).replace("_", " ").replace("sar", "SAR")
+    name = (
+        figure_name(key)
+        .replace("_", " ")
+        .replace("sar", "SAR")
+        .replace(" e field", " E field")
+        .replace(" h field", " H field")
+    )
     return name[0].upper() + name[1:]
 
 
@@ -109,8 +115,14 @@ class _Figures:
         found = [
             self._figure(owner.pointer, key, _titled(key), owner.typed[key], "input")
             for key, owner in owners.items()
-            if key not in _NO_FIGURES
+            if key not in _NO_FIGURES and not _is_listed(key, owner)
         ]
+        for key in (key for key, owner in owners.items() if _is_listed(key, owner)):
+            for holder, each in _items(owners, key):
+                where = [each[part] for part in ("position", "state", "distance") if part in each]
+                found.append(
+                    self._figure(holder, "value", ", ".join([_titled(key), *where]), each["value"], "input")
+                )
         found += [
             self._figure(pointer, key, _titled(key), sources[0].text, "not_applied")
             for key, sources in self.sources.get(pointer, {}).items()
@@ -128,9 +140,16 @@ class _Figures:
     ) -> Iterator[ReviewedFigure]:
         for key in (key for key in _PRINTED if key in claim):
             name = title if key == "value" else f"{title}: {figure_name(key)}"
+            name = ", ".join(
+                [name, *(claim[part] for part in ("position", "state", "distance") if part in claim)]
+            )
             yield replace(
                 self._printed(holder, key, name, claim[key], mode), region=claim["region"].strip().upper()
             )
+
+
+def _is_listed(key: str, owner: Layer) -> bool:
+    return key in MEASURED_KEYS and isinstance(owner.typed[key], list)
 
 
 def _items(owners: dict[str, Layer], key: str) -> Iterator[tuple[str, Any]]:

@@ -10,17 +10,18 @@ import msgspec
 
 import rfexposure
 from rfexposure.figures import significant
-from rfexposure.validation import published
+from rfexposure.validation import devices, published
 from rfexposure.validation.published import Case
 
 _INTRODUCTION = """\
 Each row compares a figure from outside this project with what the engine computes from the same inputs.
 `rfexposure validate -o record.md` writes this record for your installation, with its version and date.
 
-The expected figures are those that regulators and labs printed, but for the known traps and for a few figures
-of the lab reports that were misprinted or left out, which are worked out from the rule. The rows of public
-filings were extracted by a model, labelled right or wrong by a model, and recomputed by script. A tolerance is
-the printed precision, or 0.2 to 1 %. The [rules reference](rules.md) lists what has not been confirmed."""
+The expected figures are those that regulators and labs printed, but for the groups that say that they are
+worked from the rule, the known traps, and a few figures of the lab reports that were misprinted or left out.
+The rows of public filings were extracted by a model, labelled right or wrong by a model, and recomputed by script.
+A tolerance is the printed precision, or 0.2 to 1 %. The [rules reference](rules.md) lists what
+has not been confirmed."""
 
 
 class Comparison(NamedTuple):
@@ -48,7 +49,7 @@ def _lookup(node: Any, path: str) -> Any:
 def run() -> list[Comparison]:
     filings = msgspec.json.Decoder(Case).decode_lines((files(__package__) / "filings.jsonl").read_bytes())
     comparisons = []
-    for case in sorted([*filings, *published.cases()], key=lambda each: each.group):
+    for case in sorted([*filings, *published.cases(), *devices.cases()], key=lambda each: each.group):
         result = rfexposure.to_dict(rfexposure.assess(case.request))
         for path, expected in case.expect.items():
             value, tolerance = (

@@ -42,7 +42,7 @@ _KDB_APPENDIX_C_MW = {50: (308, 625), 10: (474, 961), 1: (711, 1442)}
 # fmt: on
 
 
-def _request(region: str, distance: str, **mode: Any) -> dict[str, Any]:
+def request_of(region: str, distance: str, **mode: Any) -> dict[str, Any]:
     return {"regions": [region], "distance": distance, "transmitters": [{"id": "tx", **mode}]}
 
 
@@ -59,7 +59,7 @@ def _table(
             yield Case(
                 group,
                 f"{frequency_mhz} MHz, {distance_mm} mm",
-                _request(
+                request_of(
                     region, f"{distance_mm} mm", frequency=f"{frequency_mhz} MHz", power="1 mW", gain="0 dBi"
                 ),
                 {f"regions.{region}.modes.0.checks.{method}.limit": {"near": limit_mw, "within": within_mw}},
@@ -84,14 +84,14 @@ def cases() -> Iterator[Case]:
     yield Case(
         "Public filings",
         "nfc-under-100-mhz",
-        _request(kdb[0], "5 mm", frequency="13.56 MHz", power="1 mW"),
+        request_of(kdb[0], "5 mm", frequency="13.56 MHz", power="1 mW"),
         {f"regions.{kdb[0]}.modes.0.checks.{kdb[1]}.limit": {"near": 443, "within": 0.5}},
     )
     chains = [{"gain": f"{gain} dBi"} for gain in (1.41, 1.41, 1.41, 0.86)]
     yield Case(
         "Public filings",
         "four-correlated-chains",
-        _request("US", "20 cm", frequency="5500 MHz", power="20 dBm", chains=chains),
+        request_of("US", "20 cm", frequency="5500 MHz", power="20 dBm", chains=chains),
         {"inputs.0.gain_dbi": {"near": 7.30, "within": 0.005}},
         "https://fcc.report/FCC-ID/PY316200344/3358541",
     )

@@ -49,7 +49,7 @@ def document() -> dict[str, Any]:
     description = "Assess radio products against RF exposure limits, and audit what filings printed."
     spec = APISpec("rfexposure", rfexposure.__version__, "3.1.0", [plugin], info={"description": description})
     assert plugin.converter
-    plugin.converter.add_attribute_function(_text_or_items)
+    plugin.converter.add_attribute_function(_text_or_items)  # type: ignore[no-untyped-call]
     spec.components.security_scheme("key", {"type": "http", "scheme": "bearer"})
     views = [
         problems.Problem,

@@ -1,6 +1,7 @@
 """One filing's rows as a request, with an account of every figure in them."""
 
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 import msgspec
@@ -9,6 +10,11 @@ from rfexposure import physics
 from rfexposure.errors import Fault
 from rfexposure.intake import limits
 from rfexposure.intake.filing import Account, Filing
+from rfexposure.reading.accounting.measurements import (
+    claims_by_position,
+    distances_taken,
+    joined_measurements,
+)
 from rfexposure.reading.accounting.notes import notes_on
 from rfexposure.reading.accounting.together import simultaneous
 from rfexposure.reading.accounting.totals import SumOf, Total, sums_in_rows
@@ -51,8 +57,12 @@ def finished(draft: Draft, context: Context, format: Format, is_alone: bool) -> 
     _claim_merged_cells_once(entries)
     unchecked = list({each.location: each for entry in entries for each in entry.unchecked}.values())
     printed = [*sums_in_rows(entries, draft.totals, unchecked), *map(SumOf, found.sums if is_alone else ())]
-    transmitters = Transmitters(entries)
+    transmitters = Transmitters(joined_measurements(entries, context))
+    draft.notices |= dict.fromkeys(distances_taken(transmitters.entries, context))
     together = simultaneous(transmitters, printed, context, is_alone)
+    together.claims += islice(
+        claims_by_position(transmitters, together.groups, unchecked), limits.MAX_CLAIMS - len(together.claims)
+    )
     notes = notes_on(transmitters, context, together.is_unassessed, is_alone)
     figures: list[ReadFigure] = []
     request = _head(draft, reference, context)
@@ -128,12 +138,13 @@ def _mode(
 ) -> dict[str, Any]:
     mode = {"name": entry.fields["name"]} | entry.fields
     figures += [ReadFigure(f"{pointer}/{each.key}", each.text, each.location) for each in entry.inputs]
-    claims: list[tuple[int, dict[str, Any]]] = []
+    claims: list[tuple[object, dict[str, Any]]] = []
     for each in entry.claims:
         alike = [
             place
             for place, (group, claim) in enumerate(claims)
-            if (group, claim["region"], claim["method"]) == (each.group, each.region, each.method)
+            if (group, claim["region"], claim["method"])
+            == ((each.group, each.scope), each.region, each.method)
             and each.figure not in claim
         ]
         if not alike and len(claims) == limits.MAX_CLAIMS:
@@ -141,7 +152,8 @@ def _mode(
             continue
         if not alike:
             channel = {"any_channel": True} if entry.any_channel else {}
-            claims.append((each.group, {"region": each.region, "method": each.method} | channel))
+            claim = {"region": each.region, "method": each.method, **dict(each.scope), **channel}
+            claims.append(((each.group, each.scope), claim))
         place = alike[0] if alike else len(claims) - 1
         claims[place][1][each.figure] = each.text
         figures.append(ReadFigure(f"{pointer}/claims/{place}/{each.figure}", each.text, each.location))

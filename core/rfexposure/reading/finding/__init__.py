@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from rfexposure.errors import InputError
 from rfexposure.reading.document import Document, Line
 from rfexposure.reading.finding.companions import joined, unjoined
+from rfexposure.reading.finding.dishes import DishFigure, dish_figures, with_dish_columns
 from rfexposure.reading.finding.identifiers import identifiers_in
 from rfexposure.reading.finding.leftovers import declared_in, powers_in, strays, without_power
+from rfexposure.reading.finding.measurements import as_measurements
 from rfexposure.reading.finding.own_reports import further_inputs, is_own_inputs
 from rfexposure.reading.finding.pages import WHOLE_REPORT_PAGES, is_about_exposure, refuse_measured_sar
 from rfexposure.reading.finding.records import records_of
@@ -36,6 +38,7 @@ class Found:
     unjoined: list[Unchecked]
     other_powers: list[Statement]  # stated outside the results
     further: dict[str, dict[str, object]]  # in our own reports, inputs by the number of their mode
+    dish: list[DishFigure]  # outside the results
 
     def stated(self, role: Role) -> list[Statement]:
         return [each for each in self.statements if each.role is role]
@@ -43,6 +46,8 @@ class Found:
 
 def find(document: Document, parts: list[Part], has_power: bool) -> Found:
     """`has_power` says that the caller supplies a power, so that a table needs none."""
+    is_own = any(isinstance(part, Table) and is_own_inputs(part) for part in parts)
+    dish, parts = ([], parts) if is_own else dish_figures(parts)
     sentences = sentences_of(parts)
     rules = Rules(sentences)
     if document.format == "docx":
@@ -50,18 +55,21 @@ def find(document: Document, parts: list[Part], has_power: bool) -> Found:
     is_report = document.format == "pdf" or (document.format == "docx" and rules.are_cited)
     statements = statements_of(sentences)
     tables = [part for part in parts if isinstance(part, Table) and part.kept]
-    sum_tables = list(filter(is_sum_table, tables))
+    tables = tables if is_own else [as_measurements(table) or with_dish_columns(table) for table in tables]
+    sum_tables = [table for table in tables if not table.has_measurements and is_sum_table(table)]
     pages = _pages_about_exposure(parts, document)
 
     def is_in_scope(table: Table) -> bool:
         return pages is None or table.location.page in pages
 
     results = results_among(
-        [table for table in tables if table not in sum_tables and is_in_scope(table)],
+        [each for each in tables if not (each in sum_tables or each.has_measurements) and is_in_scope(each)],
         list(filter(is_in_scope, records_of(statements))),
         is_report=is_report,
         has_power=has_power,
     )
+    if measured := [table for table in tables if table.has_measurements and is_in_scope(table)]:
+        results.add_measured(measured)
     if not results.tables:
         raise _nothing_found(document)
     others = [table for table in tables if not results.holds(table)]
@@ -84,6 +92,7 @@ def find(document: Document, parts: list[Part], has_power: bool) -> Found:
         list(unjoined(results.companions, results.tables)),
         [power for table in results.passed_over for power in powers_in(table)],
         further_inputs(sentences) if any(map(is_own_inputs, results.tables)) else {},
+        dish,
     )
 
 
@@ -114,5 +123,6 @@ def _nothing_found(document: Document) -> InputError:
     return InputError.at(
         "",
         "No heading row with a power column was found, so the layout is not understood. Use "
-        "headings such as 'Frequency (MHz)' and 'Power (dBm)'; `rfexposure template` writes an example.",
+        "headings such as 'Frequency (MHz)' and 'Power (dBm)'; `rfexposure template` writes an example. Measured "
+        "figures need their unit in a heading, such as 'Measured H (A/m)' or 'Reported SAR 1 g (W/kg)'.",
     )

@@ -6,10 +6,12 @@ from itertools import zip_longest
 
 from rfexposure.reading.document import Row
 from rfexposure.reading.figures import UNIT, is_figure
+from rfexposure.reading.finding.positions import heads_measurements, positions_of
 from rfexposure.reading.roles import CONDUCTED, INPUTS, POWERS, PRINTED, RADIATED, Role, likeliest
 from rfexposure.reading.vocabulary import Heading, heading_of
 
 _MOST_HEADING_ROWS = 5
+_OF_MEASUREMENTS = 3  # the merit of a heading with positions
 _SUB_HEADING = re.compile(
     r"((ant|antenna|chain|port)\W*\w|main|aux|total|measured|target|tune.?up|max|min|low|high|peak|avg|average)\.?",
     re.IGNORECASE,
@@ -37,7 +39,9 @@ def merit(cells: Sequence[str]) -> int:
     # 'Antenna gain:' beside 'External antenna' is a key and its value.
     has_unit = any(each.units for each in headings if not _is_statement(each))
     is_key = "".join(cells[:1]).endswith(":") or (len(quantities) < 2 and not has_unit and len(roles) < 3)
-    return len(roles) if len(roles) > 1 and quantities and not is_key else 0
+    if len(roles) > 1 and quantities and not is_key:
+        return len(roles)
+    return _OF_MEASUREMENTS if len(headings) > 1 and heads_measurements(headings) else 0
 
 
 def _is_statement(heading: Heading) -> bool:
@@ -66,6 +70,8 @@ def _tops(row: Row, below: Sequence[Row]) -> bool:
         return False
     if row.cells[0] and len(texts_of(row)) == 1:
         return False
+    if sum(map(bool, positions_of(headings_of(below)))) > 1:
+        return any(heading_of(cell).units or heading_of(cell).says("sar", "field") for cell in row.cells)
     own, joined = (list(map(likeliest, headings_of(rows))) for rows in (below, [row, *below]))
     headings = headings_of(below)
     if any(_is_overruled(*each) for each in zip(headings, own, joined, strict=False)):
@@ -96,6 +102,7 @@ def _continues(row: Row, above: Sequence[Row]) -> bool:
     return (
         any(_SUB_HEADING.fullmatch(cell) for cell in under_inputs)
         or any(each.units for each in below)
+        or sum(map(bool, positions_of(below))) > 1
         or (
             not row.cells[0]
             and len(below) > 1

@@ -25,6 +25,9 @@ def further_inputs(sentences: Sequence[Sentence]) -> dict[str, dict[str, object]
             "This layout, which lists many groups by number, is not read back. Assess the request itself."
         )
         raise InputError.at(str(worst.locate()), detail)
+    if listed := next((each for each in sentences if each.text.startswith("Measured figures: ")), None):
+        detail = "This layout of measured figures by position is not read back. Assess the request itself."
+        raise InputError.at(str(listed.locate()), detail)
     found: dict[str, dict[str, object]] = {}
     for sentence in sentences[texts.index("Further inputs") :] if "Further inputs" in texts else ():
         if sentence.text.startswith("As assessed"):
@@ -32,7 +35,7 @@ def further_inputs(sentences: Sequence[Sentence]) -> dict[str, dict[str, object]
         if not (match := _FURTHER.fullmatch(sentence.text)):
             continue
         key, text = match[2].lower().replace(" ", "_"), match[3]
-        if key in ("chains", "coil") or key not in (*MODE_FIELDS, "regions"):
+        if key in ("chains", "coil", "charger", "field_strength") or key not in (*MODE_FIELDS, "regions"):
             detail = f"This layout of the input {match[2]!r} is not read back. Assess the request itself."
             raise InputError.at(str(sentence.locate()), detail)
         for first, last in re.findall(r"([0-9]+)(?:-([0-9]+))?", match[1]):

@@ -11,7 +11,7 @@ _FRONT_PAGES = 10
 # These patterns are for text in lower case, which is several times faster to search.
 _EXPOSURE = re.compile(
     r"(?:rf|radiation|human|permissible|frequency) exposure|\bmpe\b|\bsar\b|447498|rss[- ]?102|62311|62479"
-    r"|1\.1310|1\.1307|2\.109[13]|w ?/ ?c?m ?\^?[2²]|2772\.2|safety code 6"
+    r"|1\.1310|1\.1307|2\.109[13]|w ?/ ?c?m ?\^?[2²]|2772\.2|safety code 6|680106|50364|62369"
 )
 _EXPOSURE_HAS_ONE_OF = (
     "exposure",
@@ -26,6 +26,8 @@ _EXPOSURE_HAS_ONE_OF = (
     "w/",
     "w /",
     "2772",
+    "680106",
+    "50364",
     "safety",
 )
 # Terms of sale and lists of accreditations have none of this.
@@ -56,8 +58,8 @@ def refuse_measured_sar(text: str) -> None:
     if is_titled or sum(bool(re.search(sign, lower)) for sign in _SAR_EQUIPMENT) >= 3:
         raise InputError.at(
             "",
-            "This is a measured SAR report, which has no calculation to audit. To assess its results, give them in "
-            "a request as measured_sar_1g or measured_sar_10g.",
+            "This is a measured SAR report, which has no calculation to audit. To assess its results, copy its summary "
+            "table into a sheet, or give them in a request as measured_sar_1g or measured_sar_10g.",
         )
 
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from enum import IntEnum
 
-from rfexposure.errors import InputError
 from rfexposure.reading.figures import is_figure, kind_of_unit, unit_in
 from rfexposure.reading.finding.companions import is_companion
 from rfexposure.reading.finding.own_reports import is_own_inputs
@@ -31,10 +30,19 @@ class Results:
     def holds(self, table: Table) -> bool:
         return table in self.tables or table in self.companions
 
+    def add_measured(self, tables: list[Table]) -> None:
+        """A power that only a sentence gives, with no result, is then a rating: a charger's '15 W'."""
+        ratings = [
+            each
+            for each in self.tables
+            if not each.heading_rows and rank(each) is Rank.INPUTS and not each.may_have(Role.GAIN)
+        ]
+        self.tables = sorted(
+            [*(each for each in self.tables if each not in ratings), *tables], key=lambda each: each.order
+        )
+
 
 def results_among(tables: list[Table], records: list[Table], *, is_report: bool, has_power: bool) -> Results:
-    for table in tables:
-        _refuse_dish_study(table)
     powered = [table for table in tables if _gives_modes(table, has_power)]
     if not is_report:
         powered = powered or [table for table in tables if table.may_have(*POWERS)]
@@ -69,15 +77,6 @@ def results_among(tables: list[Table], records: list[Table], *, is_report: bool,
     results.passed_over = [each for each in (*results.passed_over, *further) if each not in results.tables]
     results.tables.sort(key=lambda table: table.order)
     return results
-
-
-def _refuse_dish_study(table: Table) -> None:
-    if sum(heading.says("aperture") for heading in table.headings) > 2 and table.may_have(*POWERS):
-        raise InputError.at(
-            str(table.location),
-            "This is the layout of a dish study, with a figure for each zone, which is not read. Give the dish as a "
-            "request, with its dish_diameter.",
-        )
 
 
 def _has_figures(table: Table, place: int) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from rfexposure.reading.finding.sentences import Sentence
@@ -10,10 +11,10 @@ KDB_V06, CA_ISSUE_5 = "US-KDB447498-V06", "CA-RSS102-5"
 
 # fmt: off
 _CITED = {
-    "US":          r"1\.1310|1\.1307|2\.109[13]|447498|(?i:part 1,? subpart I\b|part 2,? subpart J\b)",
-    "CA":          r"RSS[- ]*102|Safety Code 6",
+    "US":          r"1\.1310|1\.1307|2\.109[13]|447498|680106|(?i:part 1,? subpart I\b|part 2,? subpart J\b)",
+    "CA":          r"RSS[- ]*102|SPR-002|Safety Code 6",
     "UK":          r"\bBS ?EN ?(?:IEC ?)?(?:62311|62479|5066[345]|50385)|UKCA|Regulations 2017|S\.?I\.? ?2017",
-    "EU":          r"(?<!BS )(?<!BS)\bEN ?(?:IEC ?)?(?:62311|62479|5066[345]|50385|50371|50364)|1999/519",
+    "EU":          r"(?<!BS )(?<!BS)\bEN ?(?:IEC ?)?(?:62311|62479|5066[345]|50385|50371|50364|62369)|1999/519",
     "AU":          r"AS/NZS ?2772|ARPANSA|\bRPS[ -]?(?:S-1|3)\b",
     "NZ":          r"NZS ?2772",
 }
@@ -67,6 +68,10 @@ class Rules:
         if issues:
             return "CA" if max(issues) >= "6" else CA_ISSUE_5
         return CA_ISSUE_5 if re.search(r"\b2\.5\.[12]\b|Issue ?5", self.text, re.I) else "CA"
+
+    @cached_property
+    def is_about_a_charger(self) -> bool:
+        return bool(re.search(r"680106|(?:wireless|inductive) (?:charg|power)|\bWPT\b", self.text, re.I))
 
     @property
     def cites_kdb_v06(self) -> bool:

@@ -12,6 +12,7 @@ from rfexposure.intake import limits
 from rfexposure.reading.document import Document, Grid, Line, Row
 from rfexposure.reading.figures import NOTHING, is_figure, kind_of_unit, unit_in
 from rfexposure.reading.finding.headings import heading_among, headings_of, is_blank, merit, texts_of
+from rfexposure.reading.finding.positions import heads_measurements
 from rfexposure.reading.finding.transposed import transposed
 from rfexposure.reading.radios import radios_in
 from rfexposure.reading.roles import INPUTS, POWERS, PRINTED, Role, candidates, likeliest
@@ -31,6 +32,10 @@ class Table:
     headings: list[Heading]
     title: str = ""  # the line above it, or its worksheet's name
     kept: list[Row] = field(default_factory=list)
+    above: str = ""  # the line right above it, even where another is its title
+    has_measurements: bool = False
+    # Of a table of SAR by radio: each position with its printed sum and that one's place.
+    sums_by_position: list[tuple[str, str, Location]] = field(default_factory=list)
     rest: tuple[Grid, int, int] | None = None  # the first and the last row that are not kept
     is_block: bool = False  # made from keys and values, or from sentences
     order: int = 0  # among the document's tables and lines
@@ -245,6 +250,7 @@ class _Scan:
         ]
         above = [*reversed(lines), grid.name if grid else ""]
         table.title = next((text for text in above if len(text) < 90 and radios_in(text)), above[0])
+        table.above = above[0]
         self.parts.append(table)
         self.table, self.between = table, []
 
@@ -317,7 +323,7 @@ class _Scan:
 
 def _is_headed_down_its_side(headings: list[Heading], first: Row) -> bool:
     """The names of a transposed block's modes can look like headings."""
-    has_power = any(likeliest(each) in POWERS for each in headings)
+    has_power = any(likeliest(each) in POWERS for each in headings) or heads_measurements(headings)
     return not has_power and not is_figure(first.cells[0]) and likeliest(heading_of(first.cells[0])) in INPUTS
 
 

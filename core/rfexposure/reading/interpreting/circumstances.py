@@ -13,6 +13,7 @@ from rfexposure.reading.interpreting.columns import Open
 from rfexposure.reading.interpreting.context import Context
 from rfexposure.reading.interpreting.declared import Declaration
 from rfexposure.reading.interpreting.layout import Supplied
+from rfexposure.reading.interpreting.measurements import distance_in
 from rfexposure.reading.roles import POWERS, VALUES, Role
 from rfexposure.results import Location, Notice
 
@@ -22,6 +23,7 @@ AT_CONTACT = Supplied(
     "0 mm", None, Notice("distance_assumed", "No distance is stated, so the device is judged at contact.")
 )
 _MOST_DISTANCES = 6
+_FARTHEST_PROBE_CM = 50
 _FAR_FIELD = (Role.PRINTED_DENSITY, Role.PRINTED_FIELD, Role.PRINTED_DISTANCE)
 _STATES_A_TOLERANCE = re.compile(
     r"(?:tune.?up|toleran)[^\t]*?(?:(?<![0-9.,])([0-9][.,]?[0-9]*) ?dB\b|\(dB\)\W*([0-9][.,]?[0-9]*))"
@@ -39,7 +41,11 @@ def circumstances(table: Table, columns: list[Open], context: Context) -> dict[s
 
     found: dict[str, Options] = {}
     if {Role.DISTANCE} not in roles:
-        found["distance"] = _distances(table, columns, context)
+        found["distance"] = (
+            _measured_at(table, context) if table.has_measurements else _distances(table, columns, context)
+        )
+    if table.has_measurements:  # a power's tolerance, loss and duty cycle say nothing of these figures
+        return {key: options for key, options in found.items() if options}
     if lacks(Role.TOLERANCE, "tolerance") and (tolerance := tolerance_in_notes(table, context)):
         found["tolerance"] = [None, tolerance]
     if context.found.is_report:
@@ -95,6 +101,19 @@ def _distances(table: Table, columns: list[Open], context: Context) -> Options:
         options.insert(0, None)
     distinct = {option and q.parse_distance_cm(option.text): option for option in reversed(options)}
     return [option for option in options if option in distinct.values()][:_MOST_DISTANCES]
+
+
+def _measured_at(table: Table, context: Context) -> Options:
+    """Never contact, and of several the largest: a figure holds only from where it was measured."""
+    if "distance" in context.settings.mode:
+        return []
+    if stated := distance_in(
+        table.above, table.title, " ".join(each.stated_distance for each in table.headings)
+    ):
+        return [Supplied(stated)]
+    farthest_cm = MOBILE_FROM_CM - 1 if table.may_have(Role.SAR_1G, Role.SAR_10G) else _FARTHEST_PROBE_CM
+    mentioned = [each for each in context.declared.distances if each.value <= farthest_cm]
+    return [_mentioned(max(mentioned, key=lambda each: each.value))] if mentioned else []
 
 
 def _mentioned(distance: Declaration[float]) -> Supplied:

@@ -57,6 +57,12 @@ class _Figure(NamedTuple):
         return _FIGURES.get(self.column.role, "value")
 
 
+def verdict_in(cell: str) -> Verdict | None:
+    return next(
+        (each for each, words in _VERDICTS.items() if re.fullmatch(words, cell.rstrip(".*"), re.I)), None
+    )
+
+
 def holds(entry: Entry, claimed: Claimed) -> bool:
     """Whether the audit would find that the figure agrees."""
     if entry.mode is None or claimed.figure == "verdict":
@@ -90,7 +96,11 @@ def step_holds(entry: Entry, step: Step) -> bool:
 class ClaimColumns:
     def __init__(self, layout: Layout, reader: CellReader, context: Context) -> None:
         self.layout, self.reader, self.context = layout, reader, context
-        self.columns = [column for column in layout.having(*PRINTED) if column.role is not Role.PRINTED_POWER]
+        self.columns = [
+            column
+            for column in layout.having(*PRINTED)
+            if column.role not in (Role.PRINTED_POWER, Role.PRINTED_GAIN)
+        ]
         self.units = {column: self._unit(column) for column in self.columns}
         self.has_levels = bool(layout.having(Role.PRINTED_DENSITY, Role.PRINTED_FIELD))
 
@@ -148,7 +158,7 @@ class ClaimColumns:
             return f"it is for {stated}"
         return None
 
-    def _regions(self, entry: Entry, column: Column) -> list[str] | str:
+    def regions_for(self, entry: Entry, column: Column) -> list[str] | str:
         """The regions that a column may be for, the likeliest first; or why there is none."""
         named = [family for family, words in REGULATORS.items() if re.search(words, column.heading.words)]
         if named and not (own := _of_families(entry.regions, named)):
@@ -160,7 +170,7 @@ class ClaimColumns:
 
     def _claim(self, entry: Entry, figure: _Figure) -> str | None:
         """Returns why the figure cannot be claimed, if it cannot."""
-        column, regions = figure.column, self._regions(entry, figure.column)
+        column, regions = figure.column, self.regions_for(entry, figure.column)
         if isinstance(regions, str):
             return regions
         group = column.origin.order if column.origin else 0
@@ -303,7 +313,7 @@ class ClaimColumns:
 
     def _add_verdict(self, entry: Entry, column: Column) -> None:
         text = entry.row.text(column).rstrip(".*")
-        verdict = next((each for each, words in _VERDICTS.items() if re.fullmatch(words, text, re.I)), None)
+        verdict = verdict_in(text)
         group = column.origin.order if column.origin else 0
         about = {(each.region, each.method): each for each in entry.claims if each.group == group}
         if verdict is None or not about:

@@ -32,15 +32,30 @@ class Step(NamedTuple):
     location: Location
 
 
+class Measure(NamedTuple):
+    """A measured figure."""
+
+    key: str
+    text: str
+    location: Location
+    position: str
+    state: str
+    distance: str
+
+
+ClaimedFigure = Literal[NumericFigure, "verdict"]
+
+
 class Claimed(NamedTuple):
     """A printed result."""
 
     region: str
     method: str
-    figure: Literal[NumericFigure, "verdict"]
+    figure: ClaimedFigure
     text: str
     location: Location
     group: int  # figures of one group and method make one claim
+    scope: tuple[tuple[str, str], ...] = ()  # the position, state and distance that it is about
 
 
 @dataclass(eq=False)
@@ -55,6 +70,7 @@ class Entry:
     any_channel: bool = False
     regions: list[str] = field(default_factory=list)
     inputs: list[Input] = field(default_factory=list)
+    measures: list[Measure] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
     claims: list[Claimed] = field(default_factory=list)
     sums: list[tuple[str, Location]] = field(default_factory=list)
@@ -67,6 +83,18 @@ class Entry:
         if self._mode is None or self._mode[0] != self.fields:
             self._mode = (dict(self.fields), parse_mode(self.fields))
         return self._mode[1]
+
+    def measured_fields(self) -> dict[str, list[dict[str, str]]]:
+        fields: dict[str, list[dict[str, str]]] = {}
+        for each in self.measures:
+            stated = {
+                "position": each.position,
+                "state": each.state,
+                "distance": each.distance,
+                "value": each.text,
+            }
+            fields.setdefault(each.key, []).append({key: text for key, text in stated.items() if text})
+        return fields
 
     def take(self, key: str, cell: Cell[Any], text: str | None = None) -> None:
         self.fields[key] = text or cell.text

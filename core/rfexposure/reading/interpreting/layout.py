@@ -6,7 +6,7 @@ from typing import NamedTuple
 from rfexposure.errors import Fault
 from rfexposure.reading.finding.tables import Table
 from rfexposure.reading.interpreting.columns import Column
-from rfexposure.reading.roles import CONDUCTED, POWERS, Role
+from rfexposure.reading.roles import CONDUCTED, MEASURED, POWERS, Role
 from rfexposure.reading.settings import Settings
 from rfexposure.results import Location, Notice
 
@@ -33,7 +33,10 @@ class Layout:
 
     def faults(self, settings: Settings) -> Iterator[Fault]:
         """What keeps every row from being read."""
-        if not self.having(*POWERS) and not settings.power and "chains" not in settings.mode:
+        is_supplied = settings.power or "chains" in settings.mode
+        if not (
+            self.having(*POWERS) or is_supplied or (self.table.has_measurements and self.having(*MEASURED))
+        ):
             yield Fault("ignore", "No power column is left. Ignore fewer columns.")
         for column, detail in self._doubtful_headings(settings):
             yield Fault(str((self.table.heading_rows or self.table.kept)[0].locate(column.position)), detail)

@@ -9,6 +9,7 @@ from rfexposure import bands
 from rfexposure import quantities as q
 from rfexposure.errors import quoted
 from rfexposure.intake.layers import POWER_KEYS
+from rfexposure.model import MEASURED_KEYS, SAR_1G, SAR_10G, SMALL_ANTENNAS_UNDER_MHZ
 from rfexposure.physics import from_db
 from rfexposure.reading.document import printable
 from rfexposure.reading.figures import is_figure
@@ -21,9 +22,11 @@ from rfexposure.reading.interpreting.context import Context
 from rfexposure.reading.interpreting.entries import Entry, Input
 from rfexposure.reading.interpreting.gains import GainColumns
 from rfexposure.reading.interpreting.layout import Layout
+from rfexposure.reading.interpreting.measurements import MeasuredColumns
 from rfexposure.reading.interpreting.powers import PowerColumns
+from rfexposure.reading.interpreting.studies import read_dish, read_permitted_gains
 from rfexposure.reading.interpreting.supply import name_radio, supply_band, supply_gain
-from rfexposure.reading.radios import radio_of
+from rfexposure.reading.radios import CHARGER, Radio, radio_of
 from rfexposure.reading.roles import POWERS, Role
 from rfexposure.rules import REGIONS
 
@@ -94,9 +97,13 @@ _PLAIN_INPUTS: dict[str, tuple[Role, Callable[[str], float], Callable[[str, Colu
     "distance": (Role.DISTANCE, q.parse_distance_cm, _distance_text),
     "loss": (Role.LOSS, q.parse_loss, with_unit),
     "duty_cycle": (Role.DUTY_CYCLE, q.parse_fraction, _duty_text),
-    "measured_sar_1g": (Role.SAR_1G, lambda t: q.parse_sar(t).value, with_unit),
-    "measured_sar_10g": (Role.SAR_10G, lambda t: q.parse_sar(t).value, with_unit),
 }
+# In a table of calculations, a row may have one SAR with no position.
+_WITH_SAR = _PLAIN_INPUTS | {
+    key: (role, lambda text: q.parse_sar(text).value, with_unit)
+    for key, role in ((SAR_1G, Role.SAR_1G), (SAR_10G, Role.SAR_10G))
+}
+_SAYS_CHARGER = re.compile(r"charg|\bwpt\b|\bqi2?\b|wireless power", re.I)
 
 
 class ModeReader:
@@ -106,6 +113,9 @@ class ModeReader:
         self.layout, self.context, self.reader = layout, context, reader
         self.powers, self.gains = PowerColumns(layout, reader, sample), GainColumns(layout, reader)
         self.claims = ClaimColumns(layout, reader, context)
+        self.measured = (
+            MeasuredColumns(layout, reader, self.claims) if layout.table.has_measurements else None
+        )
         self.naming = layout.having(Role.TRANSMITTER, Role.MODE, Role.LABEL, Role.DEVICE, Role.FREQUENCY)
         self.others = [column for column in layout.having(None) if not column.origin]
 
@@ -127,6 +137,7 @@ class ModeReader:
             entry.transmitter, _, name = fields["name"].partition(": ")
             fields["name"] = name or entry.transmitter
         self._add_frequency(entry)
+        self._mark_charger(entry)
         self._add_plain_inputs(entry)
         self._add_choices(entry)
         entry.regions = self._regions(entry)
@@ -141,9 +152,12 @@ class ModeReader:
         """From the powers on, which depend on the gain."""
         row, fields = entry.row, entry.fields
         printed = self.powers.read(entry)
+        maxima = self.measured.read(entry) if self.measured else []
+        if entry.measures and "distance" in self.context.settings.mode:  # the table's are the probe's
+            fields["distance"] = self.context.settings.mode["distance"]
         if fields.keys().isdisjoint(POWER_KEYS) and not row.faults:
             fields |= self.context.settings.power
-            if not self.context.settings.power and "chains" not in fields:
+            if not self.context.settings.power and fields.keys().isdisjoint(("chains", *MEASURED_KEYS)):
                 row.refuse(None, "The row has no power. Give one, or delete the row.")
         if "gain" in fields:
             fields.pop("chains", None)
@@ -153,8 +167,12 @@ class ModeReader:
             )
         elif "distance" in fields:
             self._refuse_measuring_distance(entry)
-        if not row.faults:
+        if self.measured and entry.measures and not row.faults:
+            self.measured.claim(entry, maxima)
+        elif not row.faults:
+            read_dish(entry, self.layout, self.context)
             self.claims.read(entry, printed)
+            read_permitted_gains(entry, self.layout, self.reader)
         for column in () if trying else self.layout.having(None):
             if is_figure(text := row.text(column)):
                 repeated = [each for each in entry.inputs if column.origin and each.text.split()[0] == text]
@@ -162,6 +180,26 @@ class ModeReader:
                     entry.inputs.append(repeated[0]._replace(location=row.locate(column)))
                 else:
                     entry.leave(column, "no calculation here takes or gives it")
+
+    def _mark_charger(self, entry: Entry) -> None:
+        """What is set for a charger is not for the Bluetooth radio beside it."""
+        is_low = entry.band and entry.band.low_mhz < SMALL_ANTENNAS_UNDER_MHZ
+        if not is_low or (entry.radio and entry.radio.technology != CHARGER):
+            if not entry.radio or entry.radio.technology != CHARGER:
+                entry.fields.pop("charger", None)
+                entry.fields.pop("wireless_power", None)
+            return
+        own = f"{entry.label} {entry.row.title} {entry.table.title}"
+        has_battery = any("batter" in column.heading.words for column in self.layout.having(Role.STATE))
+        if (
+            entry.radio
+            or has_battery
+            or _SAYS_CHARGER.search(own)
+            or self.context.found.rules.is_about_a_charger
+        ):
+            entry.fields.setdefault("wireless_power", True)
+        if entry.fields.get("wireless_power"):
+            entry.radio = Radio(CHARGER)
 
     def _add_name(self, entry: Entry) -> None:
         row = entry.row
@@ -209,7 +247,7 @@ class ModeReader:
 
     def _add_plain_inputs(self, entry: Entry) -> None:
         row = entry.row
-        for key, (role, parse, complete) in _PLAIN_INPUTS.items():
+        for key, (role, parse, complete) in (_PLAIN_INPUTS if self.measured else _WITH_SAR).items():
             cells: list[Cell[float]] = self.reader.read(row, self.layout.having(role), parse, complete)
             if len(cells) == 2 and sum(cell.column.says("share_of_time") for cell in cells) == 1:
                 entry.saw(key, cells[1])
@@ -230,7 +268,8 @@ class ModeReader:
 
     def _warn_of_unused_settings(self, entry: Entry) -> None:
         for key, text in self.context.settings.mode.items():
-            if entry.fields.get(key) != text and not (key == "tolerance" and key not in entry.fields):
+            is_dropped = key in ("tolerance", "charger", "wireless_power") and key not in entry.fields
+            if entry.fields.get(key) != text and not is_dropped:
                 own = "the document" if entry.row.is_report else "the sheet"
                 message = (
                     f"The {key.replace('_', ' ')} that was set, {text}, is not used where {own} has its own."

@@ -20,8 +20,8 @@ _FORMULAS: dict[DishZone, str] = {
     "off_axis_far": "32 − 25·log θ dBi",
 }
 _NOTE = (
-    "By OET Bulletin 65; each figure is its zone's highest. The efficiency η = {} follows from the gain. The "
-    "figures off the axis are from memory of the bulletin, and take the antenna to meet that envelope."
+    "By OET Bulletin 65; each figure is its zone's highest. The efficiency η = {} is at least what the gain implies. "
+    "The figures off the axis are from memory of the bulletin, and take the antenna to meet that envelope."
 )
 
 

@@ -3,16 +3,28 @@
 from collections.abc import Iterator
 
 from rfexposure.figures import decibels
-from rfexposure.intake.band_names import is_band_name
+from rfexposure.intake.band_names import names_cellular_band
 from rfexposure.reports.content.view import MODE, NONE, NUMBER, RegionView, allowed, frequency
 from rfexposure.reports.document import Column, Table, text_column
 from rfexposure.results import ModeResult
 
 
+def is_module(region: RegionView) -> bool:
+    """It has no antenna yet, or cellular bands by name."""
+    reads = [region.inputs[mode.input] for mode in region.result.modes if region.is_mobile(mode)]
+    return any(
+        read.power_input == "power"
+        and (read.gain_dbi is None or names_cellular_band(read.given["frequency"]))
+        for read in reads
+    )
+
+
 def gain_table(region: RegionView) -> Iterator[Table]:
-    """Where a band has a cap or a name. Elsewhere it would only repeat the largest gains."""
+    """For a module, or where a cap binds. Elsewhere it would only repeat the largest gains."""
     modes = [mode for mode in region.result.modes if mode.permitted_gain_dbi is not None]
-    if not any(mode.gain_cap or is_band_name(region.inputs[mode.input].given["frequency"]) for mode in modes):
+    if not (modes and is_module(region)) and all(
+        mode.permitted_gain_dbi == mode.max_gain_dbi for mode in modes
+    ):
         return
     has_caps, shared = any(mode.gain_cap for mode in modes), any(mode.in_group for mode in modes)
 
@@ -51,7 +63,7 @@ def gain_table(region: RegionView) -> Iterator[Table]:
         [
             NUMBER,
             MODE,
-            text_column("Band", 1.7),
+            text_column("Frequency", 1.7),
             Column("Sends (dBm)", 0.8),
             Column("Exposure, alone (dBi)", 1.05),
             *[Column("With other radios (dBi)", 1.05)] * shared,

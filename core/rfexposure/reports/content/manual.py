@@ -29,6 +29,10 @@ STATEMENTS = {
         "fr": "Il est évalué pour les mains, les poignets, les pieds et les chevilles seulement; ne l'utilisez "
         "pas près de la tête ou du torse.",
     },
+    "dish": {
+        "en": "Keep away from the reflector and the feed while the antenna transmits.",
+        "fr": "Tenez-vous à l'écart du réflecteur et de la source pendant que l'antenne émet.",
+    },
     "occupational": {
         "en": "It is for use only by workers who are aware of their exposure and can control it.",
         "fr": "Il est réservé aux travailleurs informés de leur exposition et en mesure de la maîtriser.",
@@ -51,6 +55,8 @@ def manual_statement(region: RegionView) -> Iterator[Block]:
         keys.append("extremity")
     if any(region.inputs[mode.input].population is Population.OCCUPATIONAL for mode in modes):
         keys.append("occupational")
+    if any(mode.dish and mode.dish.findings for mode in modes):
+        keys.append("dish")
     if region.result.verdict is not Verdict.PASS:
         yield Paragraph(
             "The device does not pass as stated. It would at this distance; assess it again there.", "verdict"

@@ -92,6 +92,7 @@ class RegionView(NamedTuple):
             duty_factor=read.duty_cycle,
             reflection_factor=read.reflection_factor,
             dish_diameter_cm=read.dish_diameter_cm,
+            near_zone_factor=read.near_zone_factor,
             antenna_bandwidth_percent=read.antenna_bandwidth_percent,
             push_to_talk=read.push_to_talk,
             interpolate_distance=read.interpolate_distance,

@@ -9,7 +9,6 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from rfexposure.figures import ratio_text
-from rfexposure.intake.band_names import is_band_name
 from rfexposure.reports.content import dishes, front, gains, measurements, region, review, sums
 from rfexposure.reports.content.view import (
     MODE,
@@ -38,7 +37,7 @@ def _blocks(view: View) -> Iterator[Block]:
         yield _figures(each)
         yield from sums.sum_tables(each)
         yield from measurements.checklist(each)
-        yield from gains.gain_table(each) if _asks_for_gains(each) else ()
+        yield from gains.gain_table(each) if gains.is_module(each) else ()
         yield from dishes.dish_studies(each)
         yield from region.remarks(each)
     yield from review.review(view)
@@ -50,12 +49,6 @@ def _blocks(view: View) -> Iterator[Block]:
     yield from front.beside_the_verdict(view)
     if view.result.audit or view.result.reading:
         yield Paragraph(review.coverage(view))
-
-
-def _asks_for_gains(view: RegionView) -> bool:
-    """A module with no antenna, or with bands by name. For other devices the table is only in the report."""
-    reads = [view.inputs[mode.input] for mode in view.result.modes if view.is_mobile(mode)]
-    return any(read.gain_dbi is None or is_band_name(read.given["frequency"]) for read in reads)
 
 
 def _figures(view: RegionView) -> Table:

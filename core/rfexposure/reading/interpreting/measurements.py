@@ -1,0 +1,239 @@
+"""A row of measured figures, and the limits and results that it prints beside them."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from math import hypot
+from typing import NamedTuple
+
+from rfexposure import quantities as q
+from rfexposure.model import (
+    ABSORBED_DENSITY,
+    E_FIELD,
+    H_FIELD,
+    INCIDENT_DENSITY,
+    MEASURED_FIELDS,
+    SAR_1G,
+    SAR_10G,
+    MeasuredFigure,
+    Verdict,
+)
+from rfexposure.reading.document import printable
+from rfexposure.reading.figures import is_figure, kind_of_unit, unit_in
+from rfexposure.reading.finding.measurements import measured_unit, unit_of_table
+from rfexposure.reading.finding.positions import positions_of
+from rfexposure.reading.finding.tables import Table
+from rfexposure.reading.interpreting.cells import CellReader, DataRow, has_unit
+from rfexposure.reading.interpreting.claims import ClaimColumns, holds, verdict_in
+from rfexposure.reading.interpreting.columns import Column
+from rfexposure.reading.interpreting.entries import Claimed, ClaimedFigure, Entry, Measure
+from rfexposure.reading.interpreting.layout import Layout
+from rfexposure.reading.roles import CONDUCTED, MEASURED, PRINTED, Role
+from rfexposure.reading.vocabulary import heading_of
+from rfexposure.rules.methods import METHODS
+from rfexposure.rules.region import MEASURED_SAR
+
+_PARSERS: dict[str, Callable[[object], MeasuredFigure]] = {
+    SAR_1G: q.parse_sar,
+    SAR_10G: q.parse_sar,
+    INCIDENT_DENSITY: q.parse_density,
+    ABSORBED_DENSITY: q.parse_density,
+    E_FIELD: q.parse_e_field,
+    H_FIELD: q.parse_h_field,
+}
+_BASE_UNITS = {E_FIELD: "V/m", H_FIELD: "A/m"}
+_ZERO = re.compile(r"0(?:\.(0*))?(?= |$)")
+_AXIS = re.compile(r"\b[ehb]?([xyz])\b")
+_DISTANCE = re.compile(r"(?<![0-9.])([0-9]+(?:\.[0-9]+)?) ?([cm]m)\b")
+
+
+class _Read(NamedTuple):
+    column: Column
+    measure: Measure
+    value: float
+
+
+def distance_in(*titles: str) -> str:
+    """Of several, the largest: a figure that is taken to be from nearer than it was would pass too much."""
+    for title in titles:
+        if found := [f"{number} {unit}" for number, unit in _DISTANCE.findall(title[:300])]:
+            return max(found, key=q.parse_distance_cm)
+    return ""
+
+
+def _method(key: str) -> str:
+    return MEASURED_SAR if key in (SAR_1G, SAR_10G) else key
+
+
+def _as_a_bound(text: str) -> str:
+    """A probe that shows 0.00 has seen less than 0.01."""
+    zero = _ZERO.match(text)
+    return f"<{10 ** -len(zero[1] or ''):.10f}".rstrip("0").rstrip(".") + text[zero.end() :] if zero else text
+
+
+class MeasuredColumns:
+    def __init__(self, layout: Layout, reader: CellReader, claims: ClaimColumns) -> None:
+        self.layout, self.reader, self.claims = layout, reader, claims
+        self.table: Table = layout.table
+        self.columns, self.unit = layout.having(*MEASURED), unit_of_table(layout.table)
+        self.sides = positions_of(self.table.headings)
+
+    def _joined(self, row: DataRow, *roles: Role) -> str:
+        """A bare figure, such as '50 %' under 'Battery', is named by its heading."""
+        texts = [
+            f"{column.heading.text} {text}" if is_figure(text) and column.role is not Role.MODE else text
+            for column in self.layout.having(*roles)
+            if (text := row.text(column))
+        ]
+        return printable(", ".join(dict.fromkeys(texts)), 150)
+
+    def _unit(self, row: DataRow, column: Column) -> str:
+        in_row = (measured_unit(cell) for cell in (*row.cells, row.title) if not is_figure(cell))
+        return unit_in(row.text(column)) or column.unit or next(filter(None, in_row), self.unit)
+
+    def _key(self, column: Column, unit: str) -> str:
+        kind = kind_of_unit(unit)
+        if kind == "sar":
+            return SAR_10G if column.role is Role.SAR_10G else SAR_1G
+        if kind == "density":
+            is_absorbed = column.says("absorbed") or heading_of(self.table.above).says("absorbed")
+            return ABSORBED_DENSITY if is_absorbed else INCIDENT_DENSITY
+        return H_FIELD if kind == "magnetic" or unit.lower() == "dbua/m" else E_FIELD
+
+    def _cells(self, entry: Entry) -> Iterator[_Read]:
+        row = entry.row
+        position = self._joined(row, Role.POSITION)
+        has_distance = any(map(row.text, self.layout.having(Role.DISTANCE)))
+        distance = (
+            entry.fields.get("distance", "") if has_distance else distance_in(row.title, self.table.above)
+        )
+        for column in self.columns:
+            unit = self._unit(row, column)
+            key = self._key(column, unit)
+            # What names a row is a state of one charger, but a mode of a phone.
+            names = (Role.MODE, Role.LABEL, *CONDUCTED) if key in MEASURED_FIELDS else ()
+
+            def complete(text: str, _: Column, unit: str = unit) -> str:
+                return _as_a_bound(text if has_unit(text) else f"{text} {unit}".strip())
+
+            for cell in self.reader.read(row, [replace(column, unit=unit)], _PARSERS[key], complete):
+                measure = Measure(
+                    key,
+                    cell.text,
+                    row.locate(column),
+                    ", ".join(filter(None, (position, self.sides[column.position]))),
+                    self._joined(row, *names, Role.STATE),
+                    column.heading.stated_distance or distance,
+                )
+                yield _Read(column, measure, cell.value.value)
+
+    def read(self, entry: Entry) -> list[_Read]:
+        """Returns the cells that only repeat the row's highest figure."""
+        cells = list(self._cells(entry))
+        maxima = [each for each in cells if self._repeats_the_highest(each, cells)]
+        figures = [each for each in cells if each not in maxima]
+        entry.measures = [each.measure for each in figures] + list(_vector_sums(figures))
+        # One that is higher than all the figures stands for one that is not shown.
+        entry.measures += [
+            each.measure
+            for each in maxima
+            if each.value
+            > 1.01 * max(other.value for other in figures if other.measure.key == each.measure.key)
+        ]
+        entry.fields |= entry.measured_fields()
+        return maxima
+
+    def _repeats_the_highest(self, cell: _Read, cells: list[_Read]) -> bool:
+        sides = [
+            each
+            for each in cells
+            if self.sides[each.column.position] and each.measure.key == cell.measure.key
+        ]
+        return bool(sides) and not self.sides[cell.column.position]
+
+    def claim(self, entry: Entry, maxima: list[_Read]) -> None:
+        row = entry.row
+        for each in maxima:
+            if not self._add(entry, each.column, each.measure.key, "value", each.measure.text):
+                entry.leave(each.column, "it is no plain figure")
+        for column in self.layout.having(*PRINTED):
+            if not (text := row.text(column)):
+                continue
+            keys = self._keys_for(entry, column)
+            if not is_figure(text):
+                verdict = verdict_in(text)
+                if verdict and (verdict is Verdict.PASS or len(keys) == 1):
+                    for key in keys:
+                        self._add(entry, column, key, "verdict", verdict.value)
+            elif not (len(keys) == 1 and self._add_figure(entry, column, keys[0])):
+                entry.leave(column, "it cannot be told which measured figure it is for")
+
+    def _keys_for(self, entry: Entry, column: Column) -> list[str]:
+        """By its unit, or else that of the measured column before it."""
+        keys = list(dict.fromkeys(each.key for each in entry.measures))
+        if len(keys) < 2 or column.role is Role.PRINTED_VERDICT:
+            return keys
+        unit = unit_in(entry.row.text(column)) or column.unit
+        filled = [each for each in self.columns if entry.row.text(each)]
+        own = {each: self._key(each, self._unit(entry.row, each)) for each in filled}
+        if measured_unit(f"({unit})"):
+            return list({key for each, key in own.items() if key == self._key(each, unit)})
+        before = [key for each, key in own.items() if each.position < column.position]
+        return before[-1:] if len(self.layout.having(column.role)) > 1 else []
+
+    def _add_figure(self, entry: Entry, column: Column, key: str) -> bool:
+        is_limit = column.role is Role.PRINTED_LIMIT
+        own = next(unit_in(each.text) for each in entry.measures if each.key == key)
+        unit = column.unit or (_BASE_UNITS.get(key, own) if is_limit else "")
+
+        def complete(text: str, _: Column) -> str:
+            return text.lstrip("≤<= ") if has_unit(text) else f"{text.lstrip('≤<= ')} {unit}".strip()
+
+        cells = self.reader.read(entry.row.copy(), [replace(column, unit=unit)], q.parse_printed, complete)
+        if not cells or column.role not in (Role.PRINTED_LIMIT, Role.PRINTED_RATIO):
+            return False
+        return self._add(entry, column, key, "limit" if is_limit else "ratio", cells[0].text)
+
+    def _add(self, entry: Entry, column: Column, key: str, figure: ClaimedFigure, text: str) -> bool:
+        regions, method = self.claims.regions_for(entry, column), _method(key)
+        if (
+            isinstance(regions, str)
+            or not regions
+            or (figure != "verdict" and not _fits(text, figure, method))
+        ):
+            return False
+        own = [each for each in entry.measures if each.key == key]
+        places = {name: {getattr(each, name) for each in own} for name in ("position", "state", "distance")}
+        scope = tuple(
+            (name, texts.pop()) for name, texts in places.items() if len(texts) == 1 and "" not in texts
+        )
+        options = [
+            Claimed(name, method, figure, text, entry.row.locate(column), self.table.order, scope)
+            for name in regions
+        ]
+        entry.claims.append(
+            next((each for each in options if len(options) > 1 and holds(entry, each)), options[0])
+        )
+        return True
+
+
+def _fits(text: str, figure: str, method: str) -> bool:
+    try:
+        return (
+            q.parse_printed(text).unit in q.PRINTED_UNITS["" if figure == "ratio" else METHODS[method].unit]
+        )
+    except q.QuantityError:
+        return False
+
+
+def _vector_sums(figures: list[_Read]) -> Iterator[Measure]:
+    """A probe's three axes are parts of one field."""
+    for key in MEASURED_FIELDS:
+        by_place: dict[str, dict[str, _Read]] = {}
+        for each in figures:
+            if each.measure.key == key and (axis := _AXIS.search(each.column.heading.words)):
+                by_place.setdefault(each.measure.position, {})[axis[1]] = each
+        for axes in by_place.values():
+            total = hypot(*(each.value for each in axes.values()))
+            if len(axes) > 1:
+                yield next(iter(axes.values())).measure._replace(text=f"{total:.4g} {_BASE_UNITS[key]}")

@@ -1,0 +1,125 @@
+"""A row's permitted gains, and its dish with the figures of that one's study."""
+
+import re
+from typing import cast
+
+from rfexposure import quantities as q
+from rfexposure.model import GainFigure, WorkingFigure
+from rfexposure.reading.document import printable
+from rfexposure.reading.figures import plain_text, unit_in
+from rfexposure.reading.finding.dishes import DishFigure, dish_key
+from rfexposure.reading.interpreting.cells import CellReader, has_unit
+from rfexposure.reading.interpreting.columns import Column
+from rfexposure.reading.interpreting.context import Context
+from rfexposure.reading.interpreting.entries import Entry, Input, Step
+from rfexposure.reading.interpreting.layout import Layout
+from rfexposure.reading.roles import Role
+from rfexposure.results import Unchecked
+
+_OF_THE_DISH = ("dish_diameter", "feed_diameter", "aperture_efficiency")
+_LEAST_DISH_GAIN = 30  # about 15 dBi
+
+
+def _gain_figure(column: Column) -> GainFigure | None:
+    if column.says("sum") or re.search("with other|colloc", column.heading.words):
+        return None
+    if column.says("eirp", "erp") != column.says("density", "mpe"):
+        return "cap_gain" if column.says("eirp", "erp") else "exposure_gain"
+    return (
+        "cap_gain"
+        if "cap" in column.heading.words
+        else "exposure_gain"
+        if "exposure" in column.heading.words
+        else "permitted_gain"
+    )
+
+
+def read_permitted_gains(entry: Entry, layout: Layout, reader: CellReader) -> None:
+    for column in layout.having(Role.PRINTED_GAIN):
+        cells, figure = (
+            reader.read(entry.row.copy(), [column], q.parse_printed, _in_dbi),
+            _gain_figure(column),
+        )
+        if figure and cells and cells[0].value.unit in q.PRINTED_UNITS["linear"]:
+            entry.step(figure, cells[0])
+        elif entry.row.text(column):
+            entry.leave(
+                column,
+                "it is no plain gain" if figure else "it depends on what the other radios are taken to send",
+            )
+
+
+def _in_dbi(text: str, column: Column) -> str:
+    return text if has_unit(text) else f"{text} {column.unit if column.unit not in ('', 'dB') else 'dBi'}"
+
+
+def read_dish(entry: Entry, layout: Layout, context: Context) -> None:
+    """Once the row's power and gain are known, as only they show whether the diameter can be this antenna's."""
+    row, figures = entry.row, []
+    for column in layout.having(Role.DISH):
+        if text := plain_text(row.text(column)):
+            unit = unit_in(text) or column.unit
+            stated = text if unit_in(text) else f"{text} {unit}".strip()
+            figures.append(DishFigure(dish_key(column.heading, unit), stated, row.locate(column)))
+    if not (figures or context.found.dish) or not (
+        entry.mode and (entry.mode.gain_linear or 0) >= _LEAST_DISH_GAIN
+    ):
+        _leave(entry, figures)
+        return
+    # What stands outside the table is of one antenna at one power, so only a lone row can have it.
+    if len(context.found.results.tables) == 1 and len(layout.table.kept) == 1:
+        figures += context.found.dish
+    else:
+        figures += [each for each in context.found.dish if each.key in _OF_THE_DISH]
+        _leave(entry, [each for each in context.found.dish if each.key not in _OF_THE_DISH])
+    for key in _OF_THE_DISH:
+        own = [each for each in figures if each.key == key]
+        if own and (key != "dish_diameter" or len({each.text for each in own}) == 1):
+            _take(entry, own[0], context)
+    for each in figures:
+        if each.key not in _OF_THE_DISH:
+            _add_step(entry, each, context)
+
+
+def _take(entry: Entry, figure: DishFigure, context: Context) -> None:
+    """Without the diameter the point-source formula holds, which is never the lower of the two."""
+    before, text = entry.fields.pop(figure.key, None), _plain(figure, context)
+    if figure.key == "aperture_efficiency" and re.fullmatch(r"0?\.[0-9]+", text):
+        text = f"{100 * float(text):.6g} %"
+    entry.fields[figure.key] = text
+    if entry.mode:
+        entry.inputs.append(Input(figure.key, text, figure.location))
+        return
+    del entry.fields[figure.key]
+    entry.fields |= {figure.key: before} if before else {}
+    if figure.key == "dish_diameter":
+        message = (
+            f"The diameter at {figure.location} does not fit the gain and the frequency, so it is not used."
+        )
+        entry.row.warn("stricter_reading", message)
+
+
+def _plain(figure: DishFigure, context: Context) -> str:
+    try:
+        return context.numbers.plain(figure.text)
+    except q.QuantityError:
+        return figure.text
+
+
+def _add_step(entry: Entry, figure: DishFigure, context: Context) -> None:
+    text = _plain(figure, context)
+    try:
+        q.parse_printed(text)
+    except q.QuantityError:
+        _leave(entry, [figure])
+    else:
+        entry.steps += (
+            [Step(cast(WorkingFigure, figure.key), text, None, figure.location)] if figure.key else []
+        )
+
+
+def _leave(entry: Entry, figures: list[DishFigure]) -> None:
+    reason = "It cannot be told which dish, or which of its figures, this is."
+    entry.unchecked += [
+        Unchecked(printable(each.text, 80), reason, location=each.location) for each in figures
+    ]
