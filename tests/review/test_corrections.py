@@ -10,7 +10,17 @@ from rfexposure_workers.store.transfer.exporting import export_lines
 from rfexposure_workers.store.transfer.importing import import_lines
 from rfexposure_workers.store.work import Queue
 from tests.support import writers
-from tests.support.desk import GAIN_LEFT_OUT, HEADING, SOUND, WRONG_LIMIT, Filing, parts, report, scan
+from tests.support.desk import (
+    GAIN_LEFT_OUT,
+    GAIN_PUT_IN,
+    HEADING,
+    SOUND,
+    WRONG_LIMIT,
+    Filing,
+    parts,
+    report,
+    scan,
+)
 from tests.support.fake import FakeService
 from tests.support.filings import GAUGE
 
@@ -241,3 +251,106 @@ def test_a_review_is_exported_and_erased_with_its_filing(archived, new_database,
         for table in (tables.corrections, tables.finding_decisions, tables.reviews, tables.filings):
             assert connection.execute(table.select()).all() == []
     other.store.archive.database.close()
+
+
+# 46 dBm at 20 cm is 7.92 mW/cm2, which fails.
+SHEET = """Reference,Region,Mode,Frequency (MHz),Power (dBm),Gain (dBi),Distance (cm)
+A,US,low,2437,20,0,20
+B,US,other,2437,10,0,20
+A,US,hot,1900,40,6,20
+"""
+
+
+def test_a_correction_never_moves_rows_between_filings(desk):
+    filing = Filing.of(desk.api, SHEET.encode(), "s.csv")
+    for changes in (
+        {"cells": [{"location": {"cell": "A4"}, "text": "A2"}]},
+        {"cells": [{"location": {"cell": "A4"}, "text": "B"}]},
+        {"cells": [{"location": {"cell": "A3"}, "text": "A"}]},
+        {
+            "columns": [
+                {"location": {"cell": "A1"}, "role": "ignored"},
+                {"location": {"cell": "C1"}, "role": "reference"},
+            ]
+        },
+    ):
+        assert "move rows" in filing.refusal(**changes), changes
+    assert "belongs to the filing 'B'" in filing.refusal(cells=[{"location": {"cell": "E3"}, "text": "40"}])
+    assert filing.get("review")["row"]["verdict"] == "fail"
+    assert filing.correct(cells=[{"location": {"cell": "E4"}, "text": "10"}])["row"]["verdict"] == "pass"
+
+
+def test_filings_that_start_on_the_same_line_of_two_worksheets_are_told_apart(desk):
+    heading, *rows = (line.split(",") for line in SHEET.splitlines())
+    content = writers.as_xlsx([[heading, rows[1]], writers.PAGE, [heading, rows[2]]])
+    filing = Filing(desk.api, Filing.of(desk.api, content, "s.xlsx").id.replace("-0", "-1"))
+    row = filing.correct(set={"tolerance": "1 dB"})["row"]
+    assert (row["reference"], row["verdict"]) == ("A", "fail")
+
+
+def test_an_unread_sheet_of_several_filings_is_to_be_uploaded_with_what_it_lacks(desk):
+    filing = Filing.of(desk.api, SHEET.replace("Region,", "").replace("US,", "").encode(), "s.csv")
+    assert "Upload it again with the region US." in filing.refusal(set={"regions": ["US"]})
+
+
+@pytest.mark.parametrize("field", ["power", "loss", "claims/0/value"])
+def test_an_override_does_not_move_to_a_row_of_the_same_name(desk, field):
+    rows = [("BLE", "2402", "2", "0", "20", "0.0003", "1.00"), ("802.11b", *SOUND[1:]), GAIN_PUT_IN]
+    filing = Filing.of(desk.api, report(*rows))
+    value = {"power": "10 dBm", "loss": "10 dB"}.get(field, "0.02 mW/cm2")
+    filing.correct(values=[{"pointer": f"/transmitters/1/modes/0/{field}", "value": value}])
+    assert "to another figure" in filing.refusal(cells=[{"location": filing.cell("802.11b"), "text": "BLE"}])
+    filing.correct(cells=[{"location": filing.cell("2402"), "text": "2404"}])
+
+
+def test_an_override_does_not_hide_a_later_correction(desk):
+    filing, power = Filing.of(desk.api, report(SOUND)), "/transmitters/0/modes/0/power"
+    cells = [{"location": filing.cell("20"), "text": "40"}]
+    filing.correct(values=[{"pointer": power, "value": "20.0 dBm"}])
+    assert "would hide" in filing.refusal(cells=cells)
+    assert "would hide" in filing.refusal(columns=[{"location": filing.cell("20"), "role": "EIRP"}])
+    assert filing.correct(cells=cells, values=[{"pointer": power, "undo": True}])["row"]["verdict"] == "fail"
+
+
+@pytest.mark.parametrize("way", ["override", "emptied cell"])
+def test_a_printed_figure_that_is_removed_counts_as_not_checked(desk, way):
+    filing = Filing.of(desk.api, report(GAIN_LEFT_OUT, SOUND))
+    (finding,) = filing.get("review")["findings"]
+    review = (
+        filing.correct(values=[{"pointer": finding["pointer"], "value": None}])
+        if way == "override"
+        else filing.correct(cells=[{"location": finding["location"], "text": ""}])
+    )
+    assert [review["row"][key] for key in ("audit", "checked", "unchecked")] == ["partly checked", 3, 1]
+    assert review["result"]["audit"]["unchecked_figures"][0]["location"] == finding["location"]
+
+
+@pytest.mark.parametrize("format", WRITERS)
+def test_an_emptied_cell_does_not_continue_the_row_above(desk, format):
+    rows = parts(SOUND, ("LTE", "1900", "40", "6", "20", "7.92", "1.00"))
+    filing = Filing.of(desk.api, WRITERS[format](rows), f"r.{format}", "?region=US")
+    assert "power" in filing.refusal(cells=[{"location": filing.cell("40"), "text": " "}]).lower()
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        r'{"set": {"simultaneous": "a\u000b+b"}}',
+        r'{"set": {"regions\u000b": "US"}}',
+        r'{"set": {"device.name": "\ud800"}}',
+        r'{"values": [{"pointer": "/device/name", "value": "\ud800"}]}',
+        r'{"values": [{"pointer": "/device", "value": {"\ud800": 1}}]}',
+        r'{"values": [{"pointer": "/device/name", "value": 1e999}]}',
+        r'{"values": [{"pointer": "/device/name", "value": NaN}]}',
+        r'{"values": [{"pointer": "/device/name", "value": 99999999999999999999999}]}',
+        r'{"cells": [{"location": {}, "text": "1", "was": "\ud800"}]}',
+        r'{"request": {}, "pages": {"\ud800": 1}}',
+        r'{"request": {}, "pages": {"\ud800": 0}}',
+    ],
+)
+def test_what_could_not_be_stored_or_printed_is_refused(desk, body):
+    filing = Filing.of(desk.api, scan())
+    answer = desk.api.post(
+        f"{filing.path}/corrections", data=body, headers={"Content-Type": "application/json"}
+    )
+    assert (answer.status_code, filing.get("corrections")["items"]) == (422, [])

@@ -7,7 +7,7 @@ from rfexposure.errors import quoted
 from rfexposure.intake.limits import MAX_TEXT_LENGTH
 from rfexposure.reading.document import Document, Grid, Line, Row, cleaned
 from rfexposure.reading.finding.tables import Part, Table
-from rfexposure.reading.options import CellChange, ColumnChange, UnplacedError
+from rfexposure.reading.options import CellChange, ColumnChange, Emptied, UnplacedError
 from rfexposure.results import Location
 
 
@@ -31,7 +31,7 @@ def with_cells(document: Document, changes: Sequence[CellChange]) -> Document:
             )
             raise UnplacedError.at("/cells", detail)
         change.was = texts[0]
-    new = {(change.location, change.was): cleaned(change.text) for change in changes}
+    new = {(change.location, change.was): cleaned(change.text) or Emptied() for change in changes}
 
     def amended(text: str, place: Location) -> str:
         return new.get((place, text[:MAX_TEXT_LENGTH]), text)

@@ -53,6 +53,10 @@ class CellChange(Struct):
         return location == self.location and (None in (self.was, text) or self.was == text)
 
 
+class Emptied(str):
+    """A cell of which a reviewer says that it holds nothing. Unlike a blank one, it continues no other."""
+
+
 class ColumnChange(Struct):
     """Another role for the column that has a cell at this location."""
 

@@ -25,6 +25,8 @@ class FieldChange(Struct):
     # Known once it has been applied:
     was: Any = None
     mode: Annotated[str | None, Meta(description="The mode that the pointer led to.")] = None
+    sources: Annotated[list[Location], Meta(description="Where the figure that it replaces stands.")] = []
+    row: Annotated[list[Location], Meta(description="The places that are that mode's alone.")] = []
 
     @property
     def mode_pointer(self) -> str:
@@ -81,7 +83,7 @@ def _together(text: str) -> str:
     if text in ("[]", "none"):
         return "No radios send together."
     groups = "; ".join(" + ".join(group) for group in json.loads(text)) if text.startswith("[") else text
-    return f"These radios send together: {groups}."
+    return f"These radios send together: {printable(groups, limits.MAX_TEXT_LENGTH)}."
 
 
 def _setting_text(key: str, value: object) -> str:

@@ -1,25 +1,23 @@
 """A filing as it reads with a reviewer's changes."""
 
 from collections.abc import Iterator
-from copy import deepcopy
+from contextlib import suppress
 from itertools import islice
 from typing import Any, BinaryIO, get_args
 
 import msgspec
 from msgspec.structs import replace
 
-from rfexposure.errors import InputError, quoted
+from rfexposure.errors import InputError
 from rfexposure.intake.filing import Account, Filing
-from rfexposure.intake.text import load_json
 from rfexposure.reading.document import Format
 from rfexposure.reading.files import kind_of
 from rfexposure.reading.options import Amendments, SheetOptions, UnplacedError
 from rfexposure.results import Location, ReadFigure, Reading
-from rfexposure.review.changes import Changes, FieldChange
+from rfexposure.review.changes import Changes
+from rfexposure.review.overrides import node_at
 
 KEYED = "keyed"  # in place of a document's format
-# Replacing one of these would move the figures in it away from their places.
-_LISTS = ("transmitters", "modes", "claims", "working")
 _NAMES = ("id", "name", "region", "method", "figure", "of")
 
 
@@ -34,16 +32,11 @@ def options_with(options: SheetOptions, changes: Changes) -> SheetOptions:
 
 def reread(file: BinaryIO, options: SheetOptions, changes: Changes, original: Filing) -> Filing:
     """The original's counterpart in the file. Raises UnplacedError if the changes do not fit the file."""
-    from rfexposure.reading.steps import read_document  # slow to import
-
     file.seek(0)
     if kind_of(original.file, file.read(1 << 16)) in ("json", "jsonl"):
         raise UnplacedError.at("", "This filing was submitted as a request, and has no cells. Send `values`.")
     try:
-        filings, _ = read_document(
-            file, options_with(options, changes), get_args(Format), amendments_of(changes)
-        )
-        found = _counterpart(filings, original)
+        found = _counterpart(file, options, changes, original)
     except UnplacedError:
         raise
     except InputError as error:
@@ -51,26 +44,28 @@ def reread(file: BinaryIO, options: SheetOptions, changes: Changes, original: Fi
     return replace(found, file=original.file, origin=original.origin)
 
 
-def _counterpart(filings: Iterator[Filing], original: Filing) -> Filing:
-    first = list(islice(filings, 2))
-    if not first:
+def _counterpart(file: BinaryIO, options: SheetOptions, changes: Changes, original: Filing) -> Filing:
+    from rfexposure.reading.steps import amended, filings_in, opened  # slow to import
+    from rfexposure.review.boundaries import Boundaries, position_of
+
+    document, position = opened(file, options, get_args(Format)), 0
+    filings = filings_in(*amended(document, amendments_of(changes)), options_with(options, changes))
+    if document.format != "pdf":  # which is always one filing
+        cells, before = {each.location for each in changes.cells}, None
+        with suppress(InputError):
+            before = Boundaries.of(filings_in(*amended(document, Amendments()), options), cells)
+        position = position_of(original, before, Boundaries.of(filings, cells), changes)
+    found = next(islice(filings, position, None), None)
+    if found is None:
         raise InputError.at("", "The file holds no filing.")
-    if len(first) == 1:
-        return first[0]
-    for filing in (each for some in (first, filings) for each in some):
-        if filing.line == original.line:
-            return filing
-    raise UnplacedError.at(
-        "",
-        "The file then holds several filings, and none starts where this one does. Upload it again with options.",
-    )
+    return found
 
 
 def keyed(changes: Changes, original: Filing) -> Filing:
     figures = [
         ReadFigure(pointer, text, Location(page))
         for part, page in changes.pages.items()
-        for pointer, text in _figures(_at(changes.request, part, "/pages"), part)
+        for pointer, text in _figures(node_at(changes.request, part, "/pages"), part)
     ]
     account = Account(Reading(KEYED, figures), [], [], is_report=True)
     request = msgspec.json.encode(changes.request).decode()
@@ -83,54 +78,3 @@ def _figures(node: Any, pointer: str) -> Iterator[tuple[str, str]]:
     elif isinstance(node, dict | list):
         for key, inner in node.items() if isinstance(node, dict) else enumerate(node):
             yield from () if key in _NAMES else _figures(inner, f"{pointer}/{key}")
-
-
-def _at(node: Any, pointer: str, blamed: str) -> Any:
-    for key in pointer.split("/")[1:]:
-        if isinstance(node, list) and key.isascii() and key.isdecimal() and int(key) < len(node):
-            node = node[int(key)]
-        elif isinstance(node, dict) and key in node:
-            node = node[key]
-        else:
-            raise UnplacedError.at(
-                blamed, f"The request has no {quoted(pointer)}. See the review's `request`."
-            )
-    return node
-
-
-def with_fields(filing: Filing, changes: Changes) -> Filing:
-    if not changes.values or filing.faults:
-        if any(change.mode is None for change in changes.values):
-            raise UnplacedError.at(
-                "/values", "No request was read, so it has no fields. Use `set`, or key it in."
-            )
-        return filing
-    request = load_json(filing.request)
-    as_read = deepcopy(request)
-    for change in changes.values:
-        _check_mode(as_read, change)
-        parent, _, key = change.pointer.rpartition("/")
-        if parent in ("/device", "/report") and isinstance(request, dict):
-            request.setdefault(parent[1:], {})
-        holder = _at(request, parent, "/values")
-        if not isinstance(holder, dict) or key in _LISTS:
-            raise UnplacedError.at(
-                "/values", f"{quoted(change.pointer)} is no single field. Key the filing in."
-            )
-        change.was = holder.pop(key, None) if change.value is None else holder.get(key)
-        holder |= {} if change.value is None else {key: change.value}
-    return replace(filing, request=msgspec.json.encode(request).decode())
-
-
-def _check_mode(request: Any, change: FieldChange) -> None:
-    """Another change can move the modes, and the field must not then land in the wrong one."""
-    pointers = dict.fromkeys(["/".join(change.mode_pointer.split("/")[:3]), change.mode_pointer])
-    holders = [_at(request, pointer, "/values") for pointer in pointers if pointer]
-    names = [str(each.get("id") or each.get("name", "")) for each in holders if isinstance(each, dict)]
-    mode = ": ".join(dict.fromkeys(filter(None, names)))
-    if change.mode not in (None, mode):
-        detail = (
-            f"This would move {quoted(change.mode)}, of which a field is corrected. Undo that change first."
-        )
-        raise UnplacedError.at("/values", detail)
-    change.mode = mode

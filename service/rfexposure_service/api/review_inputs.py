@@ -1,5 +1,6 @@
 """What a reviewer sends: decisions, and corrections of a reading."""
 
+import re
 from typing import Any, get_args
 
 from marshmallow import ValidationError, fields, post_load, validate, validates_schema
@@ -23,6 +24,24 @@ COLUMN_UNITS = (
     ),
 )
 _UNDO = "Takes back the earlier change here."
+_ANY_TEXT = Text("", max_length=limits.MAX_REQUEST_BYTES)
+
+
+def _storable(value: object) -> None:
+    """For what is stored before the engine has seen it. JSON can hold more than the archive and the papers can."""
+    if isinstance(value, str):
+        _ANY_TEXT.deserialize(value)
+    elif isinstance(value, int | float) and not abs(value) < 2**63:
+        raise ValidationError("A number is too large. Write quantities as text with a unit.")
+    elif isinstance(value, dict | list):
+        for each in [*value, *value.values()] if isinstance(value, dict) else value:
+            _storable(each)
+
+
+def _encodable(text: str) -> None:
+    """A file's own text may have control characters, but never half of a surrogate pair."""
+    if found := re.search("[\ud800-\udfff]", text):
+        raise ValidationError(f"The text has the lone surrogate U+{ord(found[0]):04X}. Remove it.")
 
 
 def _long_text(description: str) -> Text:
@@ -80,7 +99,8 @@ class CellCorrectionSchema(_Change):
     location = fields.Nested(PlaceSchema, required=True)
     text = _long_text("What it should be read as. A unit in its heading still holds.")
     was = fields.String(
-        metadata={"description": "Its text in the file. Needed in a Word paragraph of several lines."}
+        validate=_encodable,
+        metadata={"description": "Its text in the file. Needed in a Word paragraph of several lines."},
     )
 
 
@@ -104,7 +124,9 @@ class FieldCorrectionSchema(_Change):
         ),
     )
     value = fields.Raw(
-        allow_none=True, metadata={"description": "As a request has it. Null removes the field."}
+        allow_none=True,
+        validate=_storable,
+        metadata={"description": "As a request has it. Null removes the field."},
     )
 
 
@@ -112,8 +134,8 @@ def _changes(schema: type[StrictSchema], description: str) -> Items:
     return Items(fields.Nested(schema), description, most=limits.MAX_CHANGES)
 
 
-def _object(description: str, **options: Any) -> fields.Dict:
-    return fields.Dict(metadata={"description": description}, **options)
+def _object(description: str, *checks: validate.Validator, **options: Any) -> fields.Dict:
+    return fields.Dict(metadata={"description": description}, validate=[_storable, *checks], **options)
 
 
 class CorrectionSchema(_OnAReading):
@@ -127,9 +149,9 @@ class CorrectionSchema(_OnAReading):
     request = _object("The whole filing, keyed in. It replaces the reading and all earlier changes.")
     pages = _object(
         "With `request`: for a pointer into it, the page that its figures stand on.",
+        validate.Length(max=limits.MAX_MODES),
         keys=fields.String(validate=validate.Length(max=limits.MAX_NAME_LENGTH)),
         values=Count("From 1.", limits.MAX_PAGES),
-        validate=validate.Length(max=limits.MAX_MODES),
     )
     reset = Flag("Starts again from the original reading.")
     values = _changes(FieldCorrectionSchema, "Fields of the request.")

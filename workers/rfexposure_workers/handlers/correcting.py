@@ -13,7 +13,8 @@ from rfexposure.outcomes import Failure, TriageRow, assess_filing
 from rfexposure.reading.options import SheetOptions
 from rfexposure.review.case import finding_ids
 from rfexposure.review.changes import Changes
-from rfexposure.review.rereading import keyed, reread, with_fields
+from rfexposure.review.overrides import count_left_out, with_fields
+from rfexposure.review.rereading import keyed, reread
 from rfexposure_workers.handlers.isolated import Task, isolated
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.archive.corrections import Correction
@@ -55,11 +56,15 @@ def _applied(
     store: Store, assessment: Assessment, correction: Correction, *, may_be_unread: bool
 ) -> tuple[Correction, bytes]:
     """A file that lacks several things is mended step by step. Otherwise a change must leave a result."""
-    filing, changes = _read(store, assessment, correction.changes)
+    original = store.assessments.filing(assessment)
+    assert original
+    filing, changes = _read(store, assessment, original, correction.changes)
     filing = with_fields(filing, changes)
     outcome = assess_filing(filing, filing.file)
     if outcome.error and (not may_be_unread or changes.request is not None):
         raise InputError(outcome.error.errors)
+    if outcome.result:
+        count_left_out(outcome.result, original, changes)
     row = TriageRow.of(assessment.position or 0, outcome)
     done = replace(
         correction,
@@ -73,10 +78,8 @@ def _applied(
     return done, pack(Rerun(filing.request if outcome.result else "", outcome.result, outcome.error))
 
 
-def _read(store: Store, assessment: Assessment, changes: Changes) -> tuple[Filing, Changes]:
+def _read(store: Store, assessment: Assessment, original: Filing, changes: Changes) -> tuple[Filing, Changes]:
     """With the changes, in which each now says what it replaced."""
-    original = store.assessments.filing(assessment)
-    assert original
     if changes.request is not None:
         return keyed(changes, original), changes
     if not changes.need_the_file:

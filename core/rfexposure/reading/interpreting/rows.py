@@ -14,6 +14,7 @@ from rfexposure.reading.finding.sums import is_total_row
 from rfexposure.reading.interpreting.cells import DataRow
 from rfexposure.reading.interpreting.columns import Column
 from rfexposure.reading.interpreting.layout import Layout
+from rfexposure.reading.options import Emptied
 from rfexposure.reading.roles import CONDUCTED, INPUTS, POWERS, PRINTED, RADIATED, VALUES, Role
 
 _NOTE = re.compile(
@@ -47,6 +48,10 @@ def _is_numeric(cell: str) -> bool:
     return bool(_STARTS_AS_A_NUMBER.match(tidy(cell[:10])))
 
 
+def _is_blank(cell: str) -> bool:
+    return not cell and not isinstance(cell, Emptied)
+
+
 def sorted_rows(layout: Layout, rows: Iterable[Row], is_report: bool) -> Iterator[DataRow | OtherRow]:
     width = len(layout.table.headings)
     continuation, sorter, unheaded = _Continuation(layout), _RowSorter(layout, is_report), _unheaded(layout)
@@ -63,7 +68,7 @@ def sorted_rows(layout: Layout, rows: Iterable[Row], is_report: bool) -> Iterato
         row = DataRow(source, is_report, title)
         # A line that only names a transmitter heads the rows below it.
         for column in layout.having(Role.TRANSMITTER):
-            if names_transmitter and not cells[column.position]:
+            if names_transmitter and _is_blank(cells[column.position]):
                 cells[column.position] = names_transmitter[column.position]
         names_transmitter = None
         if any(cells[width:]):
@@ -193,7 +198,9 @@ class _Continuation:
     def fill(self, row: DataRow) -> None:
         above, cells = self.above, row.cells
         self.above = row
-        blank = [c for c in self.columns if above and not cells[c.position] and above.cells[c.position]]
+        blank = [
+            c for c in self.columns if above and _is_blank(cells[c.position]) and above.cells[c.position]
+        ]
         if not blank or above is None:
             return
 
