@@ -134,6 +134,10 @@ class TriageRow(Struct):
     ] = ""
     review: Annotated[ReviewState | None, Meta(description="Null until somebody has reviewed it.")] = None
     revises: Annotated[str | None, Meta(description="The earlier filing that it seems to revise.")] = None
+    is_keyed: Annotated[bool, Meta(description="A reviewer keyed its figures in.")] = False
+    results_checked: Annotated[
+        int | None, Meta(description="Those of `checked` that are no limit and no step of the working.")
+    ] = None
 
     def __post_init__(self) -> None:
         self.audit = self._audit()
@@ -146,7 +150,8 @@ class TriageRow(Struct):
             return ""
         if not self.checked:
             return "nothing checked"
-        return "findings" if self.findings else "partly checked" if self.unchecked else "verified"
+        is_partial = self.unchecked or self.results_checked == 0 or "not_checked" in self.notes
+        return "findings" if self.findings else "partly checked" if is_partial else "verified"
 
     @classmethod
     def of(cls, index: int, outcome: Outcome) -> "TriageRow":
@@ -183,9 +188,9 @@ class TriageRow(Struct):
             list(dict.fromkeys(note.code for note in audit.notes)),
         )
 
-    def gravity(self) -> tuple[int, bool, bool, bool, bool, float, int]:
+    def gravity(self) -> tuple[int, bool, bool, bool, bool, bool, float, int]:
         """Sorts the worst first. A filing that could not be read has not passed, so it comes before those."""
         rank = (Verdict.FAIL, Verdict.EVALUATION_REQUIRED, None, Verdict.PASS).index(self.verdict)
         margin_db = -inf if self.margin_db is None else self.margin_db
-        checking = bool(self.checked), not self.unchecked
+        checking = bool(self.checked), not self.unchecked and self.audit != "partly checked", not self.notes
         return rank, not self.changes_verdict, not self.findings, *checking, margin_db, self.index

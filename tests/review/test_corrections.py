@@ -15,6 +15,7 @@ from tests.support.desk import (
     GAIN_PUT_IN,
     HEADING,
     SOUND,
+    TOO_HOT,
     WRONG_LIMIT,
     Filing,
     parts,
@@ -27,7 +28,7 @@ from tests.support.filings import GAUGE
 WRITERS = {"pdf": writers.as_pdf, "docx": writers.as_docx, "xlsx": writers.as_xlsx, "csv": writers.as_csv}
 CLAIM = {"region": "US", "method": "power_density", "value": "0.0199 mW/cm2"}
 KEYED = {
-    "device": {"fcc_id": "2SCAN-9"},
+    "device": {"fcc_id": "2SCAN-9", "name": "Beacon"},
     "regions": ["US"],
     "distance": "20 cm",
     "transmitters": [
@@ -86,6 +87,9 @@ def test_a_correction_that_fails_the_device_shows_everywhere_and_opens_a_cleared
     # A decision on the reading that somebody saw earlier is not taken for this one.
     filing.post("reviews", 409, decision="cleared", correction="")
     filing.post("corrections", 409, reset=True, correction="")
+    ruling = f"findings/{review['findings'][0]['id']}"
+    filing.post(ruling, 409, decision="accepted", correction="")
+    filing.post(ruling, decision="accepted", correction=review["correction"])
     filing.post("reviews", decision="queried", correction=review["correction"])
     assert filing.get()["review"]["decision"] == "queried"
 
@@ -131,7 +135,7 @@ def test_saying_which_radios_send_together(desk, format):
     radios = review["result"]["regions"]["US"]["groups"][0]["transmitters"]
     assert filing.correct(set={"simultaneous": [radios]})["result"]["verdict"] == "fail"
     assert filing.correct(set={"simultaneous": []})["result"]["verdict"] == "pass"
-    assert "send together" not in filing.file("queries.txt").text
+    assert "send together?" not in filing.file("queries.txt").text
 
 
 def test_a_scan_is_keyed_in_and_can_then_be_found(archived):
@@ -142,7 +146,9 @@ def test_a_scan_is_keyed_in_and_can_then_be_found(archived):
     (finding,) = filing.correct(request=KEYED, pages={"/transmitters/0": 1})["findings"]
     assert (finding["cause"], finding["location"]) == ("gain_left_out", {"page": 1})
     assert "1. Page 1: wifi" in filing.file("queries.txt").text
-    assert [each["id"] for each in archived.api.listed("/v1/assessments", q="2scan9")] == [filing.id]
+    assert "from inputs that we keyed in" in filing.file("queries.txt").text
+    (listed,) = archived.api.listed("/v1/assessments", q="2scan9")
+    assert (listed["id"], listed["device"]) == (filing.id, "Beacon")
     assert archived.api.post("/v1/rechecks", headers={"Prefer": "wait=30"}).json()["checked"] == 1
     assert "keyed in" in filing.refusal(set={"gain": "0 dBi"})
 
@@ -205,6 +211,7 @@ def test_a_bad_correction_is_refused_and_changes_nothing(desk):
 def test_a_pending_correction_outlives_redis_and_blocks_decisions(desk):
     filing, at_once = Filing.of(desk.api, report(GAIN_LEFT_OUT)), {"Prefer": "wait=0"}
     changes = {"cells": [{"location": filing.cell("3"), "text": "0"}]}
+    (finding,) = filing.get("review")["findings"]
     desk.working.remove(Queue.REPORTS)
     answers = [
         desk.api.post(f"{filing.path}/{route}", json=body, headers=at_once).status_code
@@ -212,10 +219,11 @@ def test_a_pending_correction_outlives_redis_and_blocks_decisions(desk):
             ("corrections", changes),
             ("corrections", changes),
             ("reviews", {"decision": "cleared"}),
+            (f"findings/{finding['id']}", {"decision": "dismissed"}),
         )
     ]
     assert (answers, desk.api.get(f"{filing.path}/queries.txt", headers=at_once).status_code) == (
-        [202, 409, 409],
+        [202, 409, 409, 409],
         202,
     )
     desk.store.redis.flushall()
@@ -327,7 +335,7 @@ def test_a_printed_figure_that_is_removed_counts_as_not_checked(desk, way):
 
 @pytest.mark.parametrize("format", WRITERS)
 def test_an_emptied_cell_does_not_continue_the_row_above(desk, format):
-    rows = parts(SOUND, ("LTE", "1900", "40", "6", "20", "7.92", "1.00"))
+    rows = parts(SOUND, TOO_HOT)
     filing = Filing.of(desk.api, WRITERS[format](rows), f"r.{format}", "?region=US")
     assert "power" in filing.refusal(cells=[{"location": filing.cell("40"), "text": " "}]).lower()
 

@@ -11,12 +11,16 @@ import pypdf
 import pypdfium2
 import pytest
 
+from rfexposure.model import Verdict
+from rfexposure.outcomes import TriageRow
 from rfexposure_workers.handlers import HANDLERS
 from rfexposure_workers.store.work import Queue
 from tests.support import writers
 from tests.support.desk import (
     GAIN_LEFT_OUT,
+    HEADING,
     SOUND,
+    TOO_HOT,
     WRONG_LIMIT,
     Filing,
     annotations_of,
@@ -114,6 +118,100 @@ def test_a_dismissal_holds_only_while_its_figures_do(desk):
         "LoRa": False,
     }
     assert review["assessment"]["review"]["dismissed"] == 1
+
+
+def test_a_decision_lapses_when_its_finding_comes_to_change_the_verdict_and_not_the_other_way(desk):
+    # With 13 dBi, 23 dBm gives 0.792 mW/cm2: under the printed limit of 1.00, and over the true one of 0.61.
+    filing = Filing.of(desk.api, report((*WRONG_LIMIT[:3], "3", "20", "0.0792", "1.00")))
+    gain = filing.cell("3")
+
+    def limit(review):
+        return next(each for each in review["findings"] if each["figure"] == "limit")
+
+    filing.post(f"findings/{limit(filing.get('review'))['id']}", decision="dismissed", comment="Harmless")
+    review = filing.correct(cells=[{"location": gain, "text": "4"}])
+    assert (limit(review)["in_letter"], review["lapsed"]) == (False, [])
+    review = filing.correct(cells=[{"location": gain, "text": "13"}])
+    assert (limit(review)["decision"], [each["comment"] for each in review["lapsed"]]) == (None, ["Harmless"])
+    lapsed = " ".join(pages_of(filing.file("record.pdf").content)).partition("Decisions that lapsed")[2]
+    assert ("0.61" in lapsed, "Dismissed Harmless" in lapsed) == (True, True)
+    filing.post(f"findings/{limit(review)['id']}", decision="accepted")
+    review = filing.correct(reset=True)
+    assert (limit(review)["decision"]["decision"], len(review["lapsed"])) == ("accepted", 1)
+    assert review["assessment"]["review"]["accepted"] == 1
+
+
+def test_a_dismissed_verdict_is_raised_again_when_it_gets_worse(desk):
+    filing = Filing.of(desk.api, report(("LTE", "1900", "8", "0", "0.5"), heading=HEADING[:5]))
+    (note,) = filing.get("review")["notes"]
+    filing.post(f"findings/{note['id']}", decision="dismissed")
+    (note,) = filing.correct(cells=[{"location": filing.cell("8"), "text": "28"}])["notes"]
+    assert note["in_letter"]
+
+
+def test_a_new_query_reopens_a_cleared_filing(desk):
+    rows = parts(GAIN_LEFT_OUT, SOUND, more=())
+    filing = Filing.of(desk.api, writers.as_csv(rows), "r.csv", "?region=US")
+    review = filing.get("review")
+    (finding,), (note,) = review["findings"], review["notes"]
+    assert (note["code"], note["in_letter"]) == ("one_transmitter", False)
+    for point, before, after, decision in (
+        (finding, "open", "accepted", "cleared"),  # it was in the letter all along
+        (finding, "dismissed", "open", None),
+        (finding, "dismissed", "accepted", None),
+        (note, "dismissed", "open", "cleared"),
+        (note, "open", "accepted", None),
+    ):
+        filing.post(f"findings/{point['id']}", decision=before)
+        filing.post("reviews", decision="cleared")
+        filing.post(f"findings/{point['id']}", decision=after)
+        assert filing.get()["review"]["decision"] == decision, (before, after)
+    filing.post(f"findings/{note['id']}", decision="dismissed")
+    assert "Decision: none yet" in pages_of(filing.file("record.pdf").content)[0]
+
+
+def test_the_letter_says_what_the_reviewer_changed_and_drops_a_line_written_before(desk):
+    filing = Filing.of(desk.api, report(GAIN_LEFT_OUT))
+    filing.post("reviews", decision="queried", message="Is 3 dBi right?")
+    assert all("its own inputs" in letter and "3 dBi right" in letter for letter in letters(filing))
+    filing.correct(values=[{"pointer": "/transmitters/0/modes/0/gain", "value": "5 dBi"}])
+    for letter in letters(filing):
+        assert ("its own inputs" in letter, "3 dBi right" in letter) == (False, False)
+        assert "802.11b is “5 dBi”; it was read as “3 dBi”" in letter
+
+
+@pytest.mark.parametrize(("count", "named", "rest"), [(3, 3, ""), (20, 12, "and 8 more")])
+def test_the_letter_names_the_modes_that_do_not_pass(desk, count, named, rest):
+    rows = [(f"LTE hot{number}x", *TOO_HOT[1:]) for number in range(count)]
+    letter = Filing.of(desk.api, report(SOUND, *rows)).file("queries.txt").text
+    assert sum(f"hot{number}x" in letter for number in range(count)) == named
+    assert (rest in letter, "802.11g" in letter) == (True, False)
+
+
+def test_notes_that_differ_only_in_a_declared_figure_are_one_line(desk):
+    rows = [("LTE band 2", "1880", *SOUND[2:]), ("LTE band 5", "836", *SOUND[2:6], "0.557")]
+    more = ["Antenna gain: LTE band 2: 2.5 dBi", "Antenna gain: LTE band 5: 1.5 dBi"]
+    filing = Filing.of(desk.api, report(*rows, more=more))
+    for note in filing.get("review")["notes"]:
+        filing.post(f"findings/{note['id']}", decision="accepted")
+    assert "1, 2. Page 2: Cellular is assessed with 0.00 dBi, but page 2 declares 2.5 dBi and 1.5 dBi." in (
+        filing.file("queries.txt").text
+    )
+
+
+def test_the_triage_puts_doubtful_passes_before_clean_ones():
+    def row(index, **more):
+        return TriageRow(index, 1, "", verdict=Verdict.PASS, checked=2, unchecked=0, **more)
+
+    rows = [
+        row(0),
+        row(1, notes=["radio_without_row"]),
+        row(2, notes=["not_checked"]),
+        row(3, results_checked=0),
+    ]
+    assert [(each.index, each.audit) for each in sorted(rows, key=TriageRow.gravity)] == [
+        (2, "partly checked"), (3, "partly checked"), (1, "verified"), (0, "verified"),
+    ]  # fmt: skip
 
 
 def test_a_filing_that_does_not_pass_is_queried_though_it_has_no_finding(desk):

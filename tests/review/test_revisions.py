@@ -3,7 +3,17 @@
 import pytest
 
 from rfexposure.review.revisions import Names
-from tests.support.desk import GAIN_LEFT_OUT, GAIN_PUT_IN, HEADING, SOUND, WRONG_LIMIT, Filing, report, scan
+from tests.support.desk import (
+    GAIN_LEFT_OUT,
+    GAIN_PUT_IN,
+    HEADING,
+    SOUND,
+    TOO_HOT,
+    WRONG_LIMIT,
+    Filing,
+    report,
+    scan,
+)
 
 
 @pytest.mark.parametrize(
@@ -60,6 +70,10 @@ def test_a_revision_is_found_and_compared(archived, names):
     ("revised", "outcome"),
     [
         (lambda: report((*GAIN_LEFT_OUT[:3], "0", *GAIN_LEFT_OUT[4:]), SOUND), ("inputs_changed", True)),
+        (
+            lambda: report(("802.11b", "2412", "10", "0", "20", "0.0020", "1.00"), SOUND),
+            ("inputs_changed", True),
+        ),
         (lambda: report((*GAIN_LEFT_OUT[:5], "0.0300", "1.00"), SOUND), ("still_open", False)),
         (lambda: report(SOUND), ("removed", False)),
         (lambda: report(GAIN_LEFT_OUT[:5], SOUND[:5], heading=HEADING[:5]), ("removed", False)),
@@ -71,7 +85,15 @@ def test_a_revision_is_found_and_compared(archived, names):
         ),
         (scan, ("not_checked", False)),
     ],
-    ids=["gain lowered", "wrong anew", "row dropped", "results dropped", "gain dropped", "a scan"],
+    ids=[
+        "gain lowered",
+        "inputs and figure lowered",
+        "wrong anew",
+        "row dropped",
+        "results dropped",
+        "gain dropped",
+        "a scan",
+    ],
 )
 def test_a_query_is_answered_only_by_a_figure_that_is_checked_and_agrees(desk, revised, outcome):
     first, later = Filing.of(desk.api, report(GAIN_LEFT_OUT, SOUND)), Filing.of(desk.api, revised())
@@ -87,3 +109,29 @@ def test_a_dismissed_finding_was_no_query_and_a_new_one_is_named(desk):
         [],
         [later.get("review")["findings"][0]["id"]],
     )
+
+
+@pytest.mark.parametrize(
+    ("rows", "outcome"),
+    [([SOUND], ("removed", False)), ([SOUND, ("LTE", "1900", *SOUND[2:])], ("inputs_changed", True))],
+)
+def test_a_failing_row_is_not_answered_by_deleting_it(desk, rows, outcome):
+    Filing.of(desk.api, report(SOUND, TOO_HOT))
+    assert outcomes(Filing.of(desk.api, report(*rows)).get("changes")["comparison"]) == [outcome]
+
+
+def test_the_earlier_letter_is_taken_as_it_was_when_the_filing_was_queried(desk):
+    first = Filing.of(desk.api, report(GAIN_LEFT_OUT, WRONG_LIMIT))
+    first.post("reviews", decision="queried")
+    (limit,) = first.correct(cells=[{"location": first.cell("3"), "text": "0"}])["findings"]
+    first.post(f"findings/{limit['id']}", decision="dismissed")
+    comparison = Filing.of(desk.api, report(GAIN_PUT_IN, WRONG_LIMIT)).get("changes")["comparison"]
+    assert outcomes(comparison) == [("corrected", True), ("still_open", False)]
+
+
+@pytest.mark.parametrize(("number", "is_revision"), [("LAB-77", False), ("", False), ("LAB-77-R1", True)])
+def test_within_one_upload_only_a_mark_makes_a_revision(desk, number, is_revision):
+    files = {"a.pdf": report(SOUND), "b.pdf": report(SOUND, number=number)}
+    batch = desk.api.finished(desk.api.upload(files))["id"]
+    found = Filing(desk.api, f"{batch}-1").get("changes")
+    assert (len(found["earlier"]), bool(found["comparison"])) == (1, is_revision)

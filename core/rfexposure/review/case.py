@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
@@ -11,17 +11,16 @@ from typing import Annotated, Any, Literal
 from msgspec import Meta, Struct
 from msgspec.structs import asdict
 
-from rfexposure.assessment.questions import QUESTIONS
 from rfexposure.model import Device, Verdict
 from rfexposure.outcomes import Decision, Failure
-from rfexposure.reports.content.view import VERDICT_WORDS, gravity, label
-from rfexposure.results import Finding, GroupResult, Location, ModeResult, Result
+from rfexposure.results import Finding, Location, Result
+from rfexposure.review.changes import Changes
+from rfexposure.review.notes import remarks_on
 
 Ruling = Literal["accepted", "dismissed", "open"]
 FINDING, NOTE = "f", "n"  # how their ids start
-
-_GROUNDS_FOR_DOUBT = ("power_differs", "gain_differs", "distance_differs")
-_NOT_READ = "This file's figures could not be read. Please send the calculation as text, or as a spreadsheet."
+_GRAVE = "v"  # ends the id of a finding that changes the verdict
+Comment = Annotated[str, Meta(description="The last one on it, with or without a decision.")]
 
 
 class Act(Struct, kw_only=True):
@@ -43,6 +42,9 @@ class FindingDecision(Act, kw_only=True):
 
     finding: str
     decision: Ruling
+    point: Annotated[str, Meta(description="What the finding or the note said.")] = ""
+    follows: Annotated[str, Meta(description="The filing's last decision at the time; empty for none.")] = ""
+    adds_query: Annotated[bool, Meta(description="It put the point into the letter.")] = False
 
 
 class ReviewView(Act, kw_only=True):
@@ -72,6 +74,7 @@ class ReviewedFinding(Finding, kw_only=True):
     number: int
     working: list[str]
     decision: FindingDecision | None
+    comment: Comment
     in_letter: bool
 
 
@@ -82,7 +85,9 @@ class ReviewedNote(Struct, kw_only=True):
     code: str
     message: str
     location: Location | None = None
+    modes: Annotated[list[int], Meta(description="Those that it is about, as positions in `modes`.")]
     decision: FindingDecision | None = None
+    comment: Comment
     in_letter: bool
 
 
@@ -105,9 +110,27 @@ def finding_ids(findings: Sequence[Finding]) -> list[str]:
         )
         computed = f"{each.computed:.6g}" if isinstance(each.computed, float) else each.computed
         about = each.region, each.mode or each.transmitter, each.method, each.figure, place or each.pointer
-        return *about, each.claimed, computed, each.unit, each.changes_verdict
+        return *about, each.claimed, computed, each.unit
 
-    return _ids(FINDING, list(map(key, findings)))
+    ids = _ids(FINDING, list(map(key, findings)))
+    return [id + _GRAVE * each.changes_verdict for id, each in zip(ids, findings, strict=True)]
+
+
+def rulings_on(ids: Iterable[str], rulings: Iterable[FindingDecision]) -> dict[str, FindingDecision]:
+    """The last on each. One holds if its finding stops changing the verdict, but not if it starts to."""
+    last = {each.finding.removesuffix(_GRAVE): each for each in rulings}
+    return {
+        id: ruling
+        for id in ids
+        if (ruling := last.get(id.removesuffix(_GRAVE))) and ruling.finding in (id, id + _GRAVE)
+    }
+
+
+def stands(last: ReviewView, correction: str, rulings: Iterable[FindingDecision]) -> bool:
+    """A correction reopens a filing. So does a new query, if it was cleared."""
+    return last.correction == correction and not (
+        last.decision == "cleared" and any(each.adds_query and each.follows == last.id for each in rulings)
+    )
 
 
 @dataclass
@@ -122,7 +145,8 @@ class Case:
     first_verdict: Verdict | None  # of the original reading
     corrections: Sequence[CorrectionView] = ()
     reviews: Sequence[ReviewView] = ()
-    rulings: Mapping[str, FindingDecision] = field(default_factory=dict)  # the last on each id
+    rulings: Sequence[FindingDecision] = ()
+    changes: Changes = field(default_factory=Changes)  # those in force
 
     @property
     def device(self) -> Device:
@@ -156,70 +180,62 @@ class Case:
 
     @property
     def standing(self) -> ReviewView | None:
-        """The last decision, unless the reading has been corrected since."""
-        return self.reviews[-1] if self.reviews and self.reviews[-1].correction == self.correction else None
+        last = self.reviews[-1] if self.reviews else None
+        return last if last and stands(last, self.correction, self.rulings) else None
 
     @property
     def message(self) -> str:
-        return self.reviews[-1].message if self.reviews else ""
-
-    def _ruling(self, id: str) -> FindingDecision | None:
-        ruling = self.rulings.get(id)
-        return None if ruling is None or ruling.decision == "open" else ruling
+        """It goes with its decision, since it may speak of figures that have been corrected since."""
+        return self.standing.message if self.standing else ""
 
     @cached_property
     def findings(self) -> list[ReviewedFinding]:
         found = self.result.findings if self.result else []
-        return [
-            ReviewedFinding(
-                **asdict(finding),
-                id=id,
-                number=number,
-                working=[],
-                decision=(ruling := self._ruling(id)),
-                in_letter=ruling is None or ruling.decision == "accepted",
-            )
-            for number, (finding, id) in enumerate(zip(found, finding_ids(found), strict=True), start=1)
-        ]
+        ids = finding_ids(found)
+        rulings, reviewed = rulings_on(ids, self.rulings), []
+        for number, (finding, id) in enumerate(zip(found, ids, strict=True), start=1):
+            ruled = _ruled(rulings.get(id), is_query=True)
+            reviewed.append(ReviewedFinding(**asdict(finding), id=id, number=number, working=[], **ruled))
+        return reviewed
 
     @cached_property
     def notes(self) -> list[ReviewedNote]:
         """Those that stand in the way of a pass are in the letter unless dismissed; the others once accepted."""
-        notes = list({(each.code, each.message): each for each in _notes(self.result)}.values())
-        for note, id in zip(notes, _ids(NOTE, [(each.code, each.message) for each in notes]), strict=True):
-            note.id, note.decision = id, self._ruling(id)
-            note.in_letter = note.decision.decision == "accepted" if note.decision else note.in_letter
-        return notes
+        remarks = {(each.code, each.message): each for each in remarks_on(self.result)}.values()
+        ids = _ids(NOTE, [(each.code, each.message, each.grounds) for each in remarks])
+        rulings = rulings_on(ids, self.rulings)
+        return [
+            ReviewedNote(
+                id=id,
+                code=each.code,
+                message=each.message,
+                location=each.location,
+                modes=list(each.modes),
+                **_ruled(rulings.get(id), each.is_query),
+            )
+            for each, id in zip(remarks, ids, strict=True)
+        ]
+
+    def point(self, id: str) -> ReviewedFinding | ReviewedNote | None:
+        points: list[ReviewedFinding | ReviewedNote] = [*self.findings, *self.notes]
+        return next((each for each in points if each.id == id), None)
+
+    @property
+    def lapsed(self) -> list[FindingDecision]:
+        """Decisions on points that a correction has removed or changed."""
+        ids = [*(each.id for each in self.findings), *(each.id for each in self.notes)]
+        holding = {each.id for each in rulings_on(ids, self.rulings).values()}
+        last: dict[str, FindingDecision] = {}
+        for each in self.rulings:
+            last.pop(each.finding + _GRAVE, None)  # that one still held, so it is replaced and has not lapsed
+            last[each.finding] = each
+        return [each for each in last.values() if each.id not in holding and each.decision != "open"]
 
 
-def _notes(result: Result | None) -> Iterator[ReviewedNote]:
-    if result is None:
-        yield ReviewedNote(id="", code="not_read", message=_NOT_READ, in_letter=False)
-        return
-    questions = [each for each in result.warnings if each.code in QUESTIONS]
-    for name, region in result.regions.items():
-        is_asked = any(each.message.startswith(f"{name}: ") for each in questions)
-        if region.verdict is Verdict.FAIL or (region.verdict is not Verdict.PASS and not is_asked):
-            worst = min(list[ModeResult | GroupResult]([*region.modes, *region.groups]), key=gravity)
-            about = (
-                label(worst.transmitter, worst.mode)
-                if isinstance(worst, ModeResult)
-                else " + ".join(worst.transmitters)
-            )
-            message = (
-                f"Under {region.ruleset}, the stated inputs give “{VERDICT_WORDS[region.verdict].lower()}” "
-                f"for {about}. {worst.advice or ''}"
-            )
-            yield ReviewedNote(id="", code="not_passed", message=message.strip(), in_letter=True)
-    for question in questions:
-        message = question.message.replace(", in `simultaneous`", "")
-        yield ReviewedNote(id="", code=question.code, message=message, in_letter=True)
-    for note in result.audit.notes if result.audit else ():
-        about = f"{label(note.transmitter, note.mode)}: " * (note.method != "reading")
-        # Where the inputs are in doubt, these say on which pages.
-        is_asked = note.code in _GROUNDS_FOR_DOUBT and any(
-            each.code == "input_in_doubt" for each in questions
-        )
-        yield ReviewedNote(
-            id="", code=note.code, message=about + note.message, location=note.location, in_letter=is_asked
-        )
+def _ruled(last: FindingDecision | None, is_query: bool) -> dict[str, Any]:
+    decision = last if last and last.decision != "open" else None
+    return {
+        "decision": decision,
+        "comment": last.comment if last else "",
+        "in_letter": decision.decision == "accepted" if decision else is_query,
+    }

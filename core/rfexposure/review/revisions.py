@@ -41,6 +41,12 @@ class Names(NamedTuple):
         ]
 
 
+def revision_mark(report_number: str) -> str:
+    """Empty if it has none."""
+    found = _REVISION_MARK.search(" ".join(report_number.casefold().split()))
+    return re.sub("[-_ /]", "", found[0]) if found else ""
+
+
 class FigureChange(Struct):
     """A figure that differs. A null says that one of the reports does not have it."""
 
@@ -140,12 +146,35 @@ def _location(figure: ReviewedFigure | None) -> Location | None:
     return figure.sources[0].location if figure and figure.sources else None
 
 
+def _inputs(mode: ReviewedMode) -> dict[str, str | None]:
+    """Those that the report states. A doubt is the reader's."""
+    return {
+        each.name: _plain(each.text)
+        for each in mode.figures
+        if each.state == "input" and not each.pointer.endswith("_in_doubt")
+    }
+
+
+def _fate(old: ReviewedMode, new: ReviewedMode | None) -> Answer | None:
+    """None for a mode that is still there with the same inputs."""
+    return "removed" if new is None else "inputs_changed" if _inputs(old) != _inputs(new) else None
+
+
+def _rests_on(finding: ReviewedFinding, mode: ReviewedMode) -> bool:
+    if finding.mode is None:
+        return mode.mode is not None and f" + {mode.transmitter} + " in f" + {finding.transmitter} + "
+    return finding.mode == mode.mode and any(each.pointer == finding.pointer for each in mode.figures)
+
+
 def compare(earlier: Case, later: Case) -> Comparison:
     figures: list[FigureChange] = []
     # By the pointer and the mode of an earlier figure: itself and its successor.
     successors: dict[tuple[str, str | None], tuple[ReviewedFigure, ReviewedFigure | None]] = {}
-    had_findings = set()
-    for old_mode, new_mode in _paired(_modes(earlier), _modes(later)):
+    had_findings, old_modes = set(), _modes(earlier)
+    pairs = _paired(old_modes, _modes(later))
+    partners = {old.pointer: new for old, new in pairs if old}
+    fates = [_fate(old, partners[old.pointer]) for old in old_modes]
+    for old_mode, new_mode in pairs:
         mode, before, after = new_mode or old_mode, _named(old_mode), _named(new_mode)
         assert mode
         for key in dict.fromkeys([*after, *before]):
@@ -171,11 +200,22 @@ def compare(earlier: Case, later: Case) -> Comparison:
         [*figures, *_other_changes(earlier, later)] if is_read else [],
         [
             *(
-                _of_finding(each, successors.get((each.pointer, each.mode)), is_read)
+                _of_finding(
+                    each,
+                    successors.get((each.pointer, each.mode)),
+                    is_read,
+                    has_same_inputs=not any(
+                        fate for mode, fate in zip(old_modes, fates, strict=True) if _rests_on(each, mode)
+                    ),
+                )
                 for each in earlier.findings
                 if each.in_letter
             ),
-            *(_of_note(each, earlier, later) for each in earlier.notes if each.in_letter),
+            *(
+                _of_note(each, earlier, later, {fates[at] for at in each.modes})
+                for each in earlier.notes
+                if each.in_letter
+            ),
         ],
         [each.id for each in later.findings if (each.pointer, each.mode) not in had_findings],
     )
@@ -194,12 +234,18 @@ def _other_changes(earlier: Case, later: Case) -> Iterator[FigureChange]:
 
 
 def _of_finding(
-    finding: ReviewedFinding, figures: tuple[ReviewedFigure, ReviewedFigure | None] | None, is_read: bool
+    finding: ReviewedFinding,
+    figures: tuple[ReviewedFigure, ReviewedFigure | None] | None,
+    is_read: bool,
+    *,
+    has_same_inputs: bool,
 ) -> QueryOutcome:
     outcome: Answer = "not_checked"
     old, new = figures or (None, None)
     if old and new and new.state == "agrees":
-        outcome = "inputs_changed" if _plain(old.text) == _plain(new.text) else "corrected"
+        outcome = (
+            "corrected" if has_same_inputs and _plain(old.text) != _plain(new.text) else "inputs_changed"
+        )
     elif new and new.state == "finding":
         outcome = "still_open"
     elif old and not new and is_read:
@@ -210,8 +256,8 @@ def _of_finding(
     return QueryOutcome(finding.id, finding.number, message, outcome, is_answered, *now)
 
 
-def _of_note(note: ReviewedNote, earlier: Case, later: Case) -> QueryOutcome:
-    """Any note of its kind keeps it open, since a message changes with the figures in it."""
+def _of_note(note: ReviewedNote, earlier: Case, later: Case, fates: set[Answer | None]) -> QueryOutcome:
+    """Any note of its kind keeps it open, since a message changes with the figures in it. `fates` are its modes'."""
     regions = set(earlier.result.regions) if earlier.result else set()
     outcome: Answer = "no_longer_raised"
     if later.result is None or not regions <= set(later.result.regions):
@@ -220,4 +266,10 @@ def _of_note(note: ReviewedNote, earlier: Case, later: Case) -> QueryOutcome:
         note.code == "not_passed" and later.result.verdict is not Verdict.PASS
     ):
         outcome = "still_open"
-    return QueryOutcome(note.id, None, note.message, outcome, outcome == "no_longer_raised")
+    elif "removed" in fates:
+        outcome = "removed"
+    elif "inputs_changed" in fates or note.code == "not_passed":  # the same inputs give the same verdict
+        outcome = "inputs_changed"
+    return QueryOutcome(
+        note.id, None, note.message, outcome, outcome in ("no_longer_raised", "inputs_changed")
+    )

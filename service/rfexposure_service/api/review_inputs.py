@@ -48,11 +48,8 @@ def _long_text(description: str) -> Text:
     return Text(description, max_length=limits.MAX_TEXT_LENGTH)
 
 
-class _Commented(StrictSchema):
+class _OnAReading(StrictSchema):
     comment = _long_text("For the record. The lab does not see it.")
-
-
-class _OnAReading(_Commented):
     correction = Text("The `correction` of the review that you saw. If that has changed, the answer is 409.")
 
 
@@ -60,13 +57,18 @@ class ReviewSchema(_OnAReading):
     """A reviewer's decision on a filing."""
 
     decision = Choice("decision", get_args(Decision), required=True)
-    message = _long_text("Added to the letter, until the next decision.")
+    message = _long_text("Added to the letter, while this decision stands.")
 
 
-class FindingDecisionRequestSchema(_Commented):
+class FindingDecisionRequestSchema(_OnAReading):
     """A reviewer's decision on a finding or a note."""
 
-    decision = Choice("decision", get_args(Ruling), "`open` takes an earlier decision back.", required=True)
+    decision = Choice(
+        "decision",
+        get_args(Ruling),
+        "`open` takes an earlier decision back, or only comments.",
+        required=True,
+    )
 
 
 class PlaceSchema(StrictSchema):

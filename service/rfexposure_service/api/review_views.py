@@ -6,7 +6,14 @@ from msgspec import Meta, Struct
 
 from rfexposure.outcomes import Failure, Outcome, TriageRow
 from rfexposure.results import Result
-from rfexposure.review.case import Case, CorrectionView, ReviewedFinding, ReviewedNote, ReviewView
+from rfexposure.review.case import (
+    Case,
+    CorrectionView,
+    FindingDecision,
+    ReviewedFinding,
+    ReviewedNote,
+    ReviewView,
+)
 from rfexposure.review.changes import Changes
 from rfexposure.review.figures import ReviewedMode, modes_of
 from rfexposure.review.revisions import Comparison
@@ -15,7 +22,7 @@ from rfexposure_service.api.views import AssessmentSummary
 
 
 class ReviewList(Struct):
-    """Oldest first. The last one stands, unless the reading has been corrected since."""
+    """Oldest first. The last one stands, unless the filing has been reopened since."""
 
     items: list[ReviewView]
 
@@ -39,6 +46,9 @@ class FilingReview(Struct, kw_only=True):
     error: Failure | None
     findings: list[ReviewedFinding]
     notes: list[ReviewedNote]
+    lapsed: Annotated[
+        list[FindingDecision], Meta(description="Decisions on points that a correction removed or changed.")
+    ]
     modes: list[ReviewedMode]
     changes: Changes
     corrections: list[CorrectionView]
@@ -76,7 +86,7 @@ class ColumnChoices(Struct):
     units: list[str]
 
 
-def filing_review(summary: AssessmentSummary, case: Case, changes: Changes, position: int) -> FilingReview:
+def filing_review(summary: AssessmentSummary, case: Case, position: int) -> FilingReview:
     modes, reference = [], case.result.reference if case.result else case.reference
     if case.request and case.result:
         modes = modes_of(case.request, case.result)
@@ -84,17 +94,20 @@ def filing_review(summary: AssessmentSummary, case: Case, changes: Changes, posi
         workings.add_to_modes()
         for finding in case.findings:
             finding.working = workings.of(finding)
+    row = TriageRow.of(position, Outcome(0, reference, case.result, case.error, file=case.file))
+    row.is_keyed = case.changes.request is not None
     return FilingReview(
         assessment=summary,
         correction=case.correction,
-        row=TriageRow.of(position, Outcome(0, reference, case.result, case.error, file=case.file)),
+        row=row,
         request=case.request,
         result=case.result,
         error=case.error,
         findings=case.findings,
         notes=case.notes,
+        lapsed=case.lapsed,
         modes=modes,
-        changes=changes,
+        changes=case.changes,
         corrections=list(case.corrections),
         reviews=list(case.reviews),
     )

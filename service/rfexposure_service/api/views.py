@@ -218,9 +218,10 @@ def _common(job: Job) -> dict[str, Any]:
 
 
 def assessment_summary(job: Job, history: History | None = None) -> AssessmentSummary:
+    corrected = history.in_force.row if history and history.in_force else None
     return AssessmentSummary(
         **_common(job),
-        device=job.device,
+        device=(corrected and corrected.device) or job.device,
         verdict=job.verdict,
         findings=job.findings,
         attempts=job.attempts,

@@ -11,7 +11,15 @@ from msgspec.structs import asdict, replace
 from rfexposure.model import Verdict
 from rfexposure.outcomes import Failure, ReviewState, TriageRow
 from rfexposure.results import Result
-from rfexposure.review.case import FINDING, Case, CorrectionView, FindingDecision, ReviewView
+from rfexposure.review.case import (
+    FINDING,
+    Case,
+    CorrectionView,
+    FindingDecision,
+    ReviewView,
+    rulings_on,
+    stands,
+)
 from rfexposure.review.changes import Changes
 from rfexposure_workers.errors import BatchGoneError
 from rfexposure_workers.store.archive.acts import StoredAct
@@ -68,14 +76,14 @@ class History(NamedTuple):
         last = self.in_force
         if not (last or self.rulings or self.reviews):
             return None
-        rulings = [
-            decision
-            for id, decision in {each.finding: each.decision for each in self.rulings}.items()
-            if (id in last.finding_ids if last else id.startswith(FINDING))
-        ]
-        stands = self.reviews and self.reviews[-1].correction == (last.id if last else "")
+        views = list(map(ruling_view, self.rulings))
+        ids = (
+            last.finding_ids if last else [each.finding for each in views if each.finding.startswith(FINDING)]
+        )
+        rulings = [each.decision for each in rulings_on(ids, views).values()]
+        is_decided = self.reviews and stands(review_view(self.reviews[-1]), last.id if last else "", views)
         return ReviewState(
-            decision=self.reviews[-1].decision if stands else None,
+            decision=self.reviews[-1].decision if is_decided else None,
             is_corrected=self.changes != Changes(),
             verdict=last.row.verdict if last and last.row else verdict,
             findings=len(last.finding_ids) if last else findings,
@@ -85,7 +93,19 @@ class History(NamedTuple):
 
     def row(self, original: TriageRow) -> TriageRow:
         row = (self.in_force and self.in_force.row) or original
-        return replace(row, review=self.state(original.verdict, original.findings))
+        state = self.state(original.verdict, original.findings)
+        return replace(row, review=state, is_keyed=self.changes.request is not None)
+
+    def as_queried(self) -> "History":
+        """As it was when the filing was last marked queried, which is what the lab's letter said."""
+        last = next((each for each in reversed(self.reviews) if each.decision == "queried"), None)
+        if last is None:
+            return self
+        return History(
+            [each for each in self.corrections if each.id <= last.correction],
+            [each for each in self.rulings if each.follows < last.id],
+            [each for each in self.reviews if each.id <= last.id],
+        )
 
 
 def stamp_of(texts: Sequence[str]) -> str:
@@ -186,5 +206,6 @@ class Desk:
             job.verdict,
             correction_views(history.corrections),
             list(map(review_view, history.reviews)),
-            {each.finding: ruling_view(each) for each in history.rulings},
+            list(map(ruling_view, history.rulings)),
+            history.changes,
         )

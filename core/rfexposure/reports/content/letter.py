@@ -1,7 +1,11 @@
 """The letter to the lab, with every point that the reviewer has not dismissed."""
 
+import re
 from collections.abc import Iterator
 from datetime import date
+from itertools import groupby
+
+from msgspec.structs import replace
 
 from rfexposure.audit.findings import WORKING, figure_name
 from rfexposure.reports.content.view import label, method_title
@@ -13,6 +17,7 @@ from rfexposure.version import __version__
 # More than these would not fit on one page in whole sentences.
 _MOST_IN_FULL = 15
 _REQUEST = "Please answer each point below, or send a corrected report."
+_DECLARED = re.compile(r"(.* declares )(.+)\.")
 
 
 def about(case: Case) -> list[tuple[str, str]]:
@@ -76,13 +81,32 @@ def letter(case: Case, today: date) -> Document:
     return brief(case, "Queries on an RF exposure report", today, [], list(_body(case)))
 
 
+def _rows(listed: list[tuple[int, Location | None, str]]) -> Iterator[list[str]]:
+    """Neighbours that differ only in the figure that a page declares are one line."""
+
+    def likeness(query: tuple[int, Location | None, str]) -> tuple[str, str | int]:
+        found = _DECLARED.fullmatch(query[2])
+        return place_of(query[1]), found[1] if found else query[0]
+
+    for (place, start), group in groupby(listed, likeness):
+        numbers, _, texts = zip(*group, strict=True)
+        if len(texts) == 1:
+            yield [str(numbers[0]), place, texts[0]]
+        else:
+            *some, last = (text.removeprefix(str(start)).removesuffix(".") for text in texts)
+            yield [", ".join(map(str, numbers)), place, f"{start}{', '.join(some)} and {last}."]
+
+
 def _body(case: Case) -> Iterator[Block]:
-    listed = queries(case, is_short=len(queries(case)) > _MOST_IN_FULL)
-    rows = [[str(number), place_of(location), text] for number, location, text in listed]
+    rows = list(_rows(queries(case)))
+    rows = list(_rows(queries(case, is_short=True))) if len(rows) > _MOST_IN_FULL else rows
+    changes = replace(case.changes, request=None).described() if case.result else []
     audit = case.result.audit if case.result else None
     if audit and audit.checked:
         seen = audit.checked + audit.unchecked
-        done = f"We recomputed {audit.checked} of this report's {seen} printed figures from its own inputs."
+        inputs = "its own inputs" if case.changes.request is None else "inputs that we keyed in from it"
+        inputs = "its inputs, with our changes below" if changes and case.changes.request is None else inputs
+        done = f"We recomputed {audit.checked} of this report's {seen} printed figures from {inputs}."
     else:
         done = "We could not recompute any printed figure of this report."
     yield Paragraph(
@@ -90,6 +114,8 @@ def _body(case: Case) -> Iterator[Block]:
     )
     if rows:
         yield Table([Column("No.", 0.45), text_column("Place", 0.95), text_column("Query", 9.6)], rows)
+    if changes:
+        yield Paragraph(f"Our reviewer supplied or changed the following. {' '.join(changes)}")
     yield from map(Paragraph, filter(str.strip, case.message.splitlines()))
     if case.reviews and (name := case.reviews[-1].reviewer_name):
         yield Paragraph(f"Reviewer: {name}")

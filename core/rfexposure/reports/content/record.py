@@ -21,7 +21,7 @@ def record(case: Case, today: date, sha256: str) -> Document:
     rows = [("File's SHA-256", sha256), ("Verdict", _verdict(result.verdict if result else None))]
     rows += [("As first read", _verdict(case.first_verdict))] * bool(case.applied)
     rows += [("Checked", coverage(View(result, None))), ("Engine", result.engine_version)] if result else []
-    blocks = [*_decisions(case), *_corrections(case), *_points(case), *_limits(case)]
+    blocks = [*_decisions(case), *_corrections(case), *_points(case), *_lapsed(case), *_limits(case)]
     document = brief(case, "Review record", today, [row for row in rows if row[1]], blocks)
     standing = case.standing
     return replace(document, verdict=f"Decision: {standing.decision if standing else 'none yet'}")
@@ -52,7 +52,8 @@ def _decisions(case: Case) -> Iterator[Block]:
                 ]
                 for each in case.reviews
             ],
-            note="The reading was corrected after the last decision, so none stands." * (not case.standing),
+            note="A correction or a new query has reopened the filing, so no decision stands."
+            * (not case.standing),
         )
 
 
@@ -72,16 +73,20 @@ def _corrections(case: Case) -> Iterator[Block]:
         )
 
 
-def _ruled(ruling: FindingDecision | None) -> str:
-    return _lines(ruling.decision.capitalize(), ruling.comment, _signed(ruling)) if ruling else "Not decided"
+def _ruled(ruling: FindingDecision | None, comment: str = "") -> str:
+    if ruling is None:
+        return _lines("Not decided", comment)
+    return _lines(ruling.decision.capitalize(), ruling.comment, _signed(ruling))
 
 
 def _points(case: Case) -> Iterator[Block]:
-    points = [(each.location, query_of(case, each), each.decision) for each in case.findings]
-    points += [(each.location, each.message, each.decision) for each in case.notes]
+    points = [
+        (each.location, query_of(case, each), _ruled(each.decision, each.comment)) for each in case.findings
+    ]
+    points += [(each.location, each.message, _ruled(each.decision, each.comment)) for each in case.notes]
     rows = [
-        [str(number), place_of(location), text, _ruled(ruling)]
-        for number, (location, text, ruling) in enumerate(points, start=1)
+        [str(number), place_of(location), text, ruled]
+        for number, (location, text, ruled) in enumerate(points, start=1)
     ]
     count = len(case.findings)
     for title, some in (("Findings", rows[:count]), ("Notes and questions", rows[count:])):
@@ -94,6 +99,16 @@ def _points(case: Case) -> Iterator[Block]:
                 text_column("Decision", 3),
             ]
             yield Table(columns, some)
+
+
+def _lapsed(case: Case) -> Iterator[Block]:
+    if case.lapsed:
+        yield Heading("Decisions that lapsed")
+        yield Table(
+            [text_column("Point", 7.4), text_column("Decision", 3)],
+            [[each.point, _ruled(each)] for each in case.lapsed],
+            note="A correction removed or changed these points after they were decided.",
+        )
 
 
 def _limits(case: Case) -> Iterator[Block]:

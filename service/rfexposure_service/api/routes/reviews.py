@@ -1,16 +1,19 @@
 """A filing's review: its findings, the decisions on them and on it, and what a revised report changes."""
 
+from dataclasses import replace
 from typing import Any
 
 from flask import Response
 
-from rfexposure.review.case import Case, FindingDecision, ReviewView
+from rfexposure.reports.content.letter import query_of
+from rfexposure.review.case import Case, FindingDecision, ReviewedFinding, ReviewView
 from rfexposure.review.revisions import compare
 from rfexposure_service.api import inputs, lookup, review_inputs, review_views, views
 from rfexposure_service.api.context import caller, context
 from rfexposure_service.api.operations import Reply, route
 from rfexposure_service.api.problems import ProblemError, not_found
 from rfexposure_service.api.routes.corrections import settled_history
+from rfexposure_workers.errors import ReadingChangedError
 from rfexposure_workers.store.archive.reviews import Review, StoredRuling
 from rfexposure_workers.store.assessments import Assessment
 from rfexposure_workers.store.desk import History, review_view, ruling_view
@@ -43,7 +46,7 @@ def get_review(id: str) -> Response:
     history = settled_history(assessment)
     summary = views.assessment_summary(assessment.job, history)
     case = _case(assessment, history)
-    return views.respond(review_views.filing_review(summary, case, history.changes, assessment.position or 0))
+    return views.respond(review_views.filing_review(summary, case, assessment.position or 0))
 
 
 @route(
@@ -51,6 +54,7 @@ def get_review(id: str) -> Response:
     "/v1/assessments/<id>/findings/<finding>",
     {201: Reply("It is on record.", FindingDecision)},
     body=review_inputs.FindingDecisionRequestSchema,
+    headers=["Prefer"],
     problems=[404, 409],
     role="review",
 )
@@ -58,18 +62,25 @@ def decide_finding(id: str, finding: str) -> Response:
     """Accept or dismiss a finding or a note
 
     The review gives their ids. One that is dismissed is left out of the letter. The verdict is not changed.
+    Putting one into the letter reopens a filing that was cleared.
     """
     assessment, store = lookup.ended_assessment(id), context().store
     body, archive = inputs.read_body(review_inputs.FindingDecisionRequestSchema()), store.needs_archive()
-    case = _case(assessment, store.desk.history(assessment))
-    if finding not in [*(each.id for each in case.findings), *(each.id for each in case.notes)]:
+    case = _case(assessment, settled_history(assessment))
+    if body.pop("correction", case.correction) != case.correction:
+        raise ReadingChangedError("Somebody has corrected this filing meanwhile. Look at it again.")
+    point = case.point(finding)
+    if point is None:
         detail = (
             "The reading in force has no such finding. It may have been corrected; fetch the review again."
         )
         raise ProblemError(404, "not-found", detail)
     ruling = StoredRuling(assessment_id=id, finding=finding, **caller().signature, **body)
+    ruling.point = query_of(case, point) if isinstance(point, ReviewedFinding) else point.message
+    then = replace(case, rulings=[ruling_view(ruling)]).point(finding)
+    ruling.adds_query = bool(then and then.in_letter and not point.in_letter)
     store.desk.mark(assessment.owner)
-    if not archive.rulings.add(assessment.owner, ruling):
+    if not archive.rulings.add(assessment.owner, ruling, case.correction):
         raise not_found("assessment")
     return views.respond(ruling_view(ruling), 201)
 
@@ -133,7 +144,9 @@ def compare_with_earlier(id: str, query: dict[str, Any]) -> Response:
         for each in found
     ]
     comparison = (
-        compare(_case(earlier, store.desk.history(earlier)), _case(later, history)) if earlier else None
+        compare(_case(earlier, store.desk.history(earlier).as_queried()), _case(later, history))
+        if earlier
+        else None
     )
     return views.respond(review_views.RevisionView(listed, comparison))
 

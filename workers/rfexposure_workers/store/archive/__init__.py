@@ -20,6 +20,6 @@ class Archive:
         self.reports = Reports(self.database)
         self.corrections = Corrections(self.database)
         self.reviews = Reviews(self.corrections)
-        self.rulings = Rulings(self.database)
+        self.rulings = Rulings(self.reviews)
         self.events = Events(self.database)
         self.credentials = Credentials(self.database)

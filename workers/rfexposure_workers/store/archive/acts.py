@@ -39,10 +39,14 @@ class Acts(Generic[T]):
             add_new(connection, self.table, [row | {self.column: msgspec.json.encode(act).decode()} | more])
         )
 
+    def last_id(self, connection: Connection, owner: Job, assessment_id: str) -> str:
+        """Empty if the filing has none."""
+        latest = select(func.max(self.table.c.id)).where(*self._is_about(owner, assessment_id))
+        return connection.scalar(latest) or ""
+
     def _append(self, connection: Connection, owner: Job, act: T) -> None:
         """It sorts last even if another machine's clock is ahead. The job's row must be locked."""
-        latest = select(func.max(self.table.c.id)).where(*self._is_about(owner, act.assessment_id))
-        act.id = id_after(connection.scalar(latest) or "0")
+        act.id = id_after(self.last_id(connection, owner, act.assessment_id) or "0")
         self._insert(connection, owner, act)
 
     def restore(self, owner: Job, act: T) -> bool:

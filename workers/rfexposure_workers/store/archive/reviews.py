@@ -4,7 +4,6 @@ from rfexposure.outcomes import Decision
 from rfexposure.review.case import Ruling
 from rfexposure_workers.store.archive.acts import Acts, StoredAct
 from rfexposure_workers.store.archive.corrections import Corrections
-from rfexposure_workers.store.archive.database import Database
 from rfexposure_workers.store.archive.events import Action, Event, add_events
 from rfexposure_workers.store.archive.records import is_kept
 from rfexposure_workers.store.archive.tables import finding_decisions, reviews
@@ -20,6 +19,9 @@ class Review(StoredAct, kw_only=True):
 class StoredRuling(StoredAct, kw_only=True):
     finding: str
     decision: Ruling
+    point: str = ""  # its text, which the record needs if a correction removes it
+    follows: str = ""  # the filing's last review; ids of two tables need not sort by time
+    adds_query: bool = False
 
 
 class Reviews(Acts[Review]):
@@ -44,13 +46,17 @@ class Reviews(Acts[Review]):
 
 
 class Rulings(Acts[StoredRuling]):
-    def __init__(self, database: Database) -> None:
-        super().__init__(database, finding_decisions, "decision", StoredRuling)
+    def __init__(self, reviews: Reviews) -> None:
+        super().__init__(reviews.database, finding_decisions, "decision", StoredRuling)
+        self.reviews = reviews
 
-    def add(self, owner: Job, ruling: StoredRuling) -> bool:
+    def add(self, owner: Job, ruling: StoredRuling, seen: str) -> bool:
+        """`seen` is the correction whose reading has the point."""
         with self.database.writing() as connection:
             if not is_kept(connection, owner):
                 return False
+            self.reviews.corrections.settled(connection, owner, ruling.assessment_id, seen)
+            ruling.follows = self.reviews.last_id(connection, owner, ruling.assessment_id)
             self._append(connection, owner, ruling)
             detail = {"finding": ruling.finding, "decision": ruling.decision}
             event = Event(owner.tenant, ruling.reviewer, Action.FINDING_DECIDED, ruling.assessment_id, detail)
