@@ -33,6 +33,9 @@ DROP = """(files) => {
   for (const [name, content] of files) dataTransfer.items.add(new File([Uint8Array.from(atob(content), (c) => c.charCodeAt(0))], name));
   document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
 }"""  # noqa: E501
+TYPE_AT_ONCE = """(keys) => {
+  for (const key of keys) document.body.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
+}"""
 # How many dark pixels of the page's picture lie under an outline.
 INK_UNDER = """(place) => {
   const canvas = place.closest(".page").querySelector("canvas");
@@ -95,7 +98,7 @@ def test_a_folder_is_triaged_and_its_letters_go_out_by_keyboard(page, tmp_path, 
     )
     expect(point(page, 1).get_by_role("heading")).to_contain_text(MARKUP)
     selected = page.locator(".place.selected")
-    expect(selected).to_contain_text("Should be 0.03969 mW/cm2")
+    expect(page.locator(".callout")).to_have_text("Finding 1 should be 0.03969 mW/cm2")
     expect(selected).to_be_in_viewport()
     expect(page.get_by_role("img", name="Page 2")).to_be_visible()
     assert selected.evaluate(INK_UNDER) > 10
@@ -205,6 +208,7 @@ def test_dropped_files_a_missing_frequency_and_a_scan(page):
     page.get_by_label("Power", exact=True).fill("20 dBm")
     press(page, "Check these figures")
     expect(point(page, 1)).to_contain_text(re.compile("page 1.*gain left out", re.S))
+    expect(state(page)).to_contain_text("Keyed in")
     press(page, "Change the keyed figures")
     expect(page.get_by_label("Printed result", exact=True)).to_have_value("0.0199 mW/cm2")
 
@@ -231,6 +235,53 @@ def test_a_revision_is_compared_and_found_in_the_history_on_a_narrow_screen(page
         [re.compile("second.pdf.*Not decided"), re.compile("first.pdf.*Queried")]
     )
     assert fits()
+
+
+def test_keys_typed_after_leaving_never_act_on_the_filing_and_nothing_typed_is_lost(page, api):
+    files = {f"{number}.pdf": report(GAIN_LEFT_OUT, WRONG_LIMIT, fcc_id="", number="") for number in range(2)}
+    first = Filing(api, f"{api.finished(api.upload(files))['id']}-0")
+    page.goto(f"/#/filings/{first.id}")
+    expect(page.get_by_role("button", name="Record")).to_be_visible()
+    page.keyboard.type("mAsk by telephone\nq")
+    expect(state(page)).to_contain_text("Queried")
+    page.get_by_label("Line to add to the letter").fill("Reply by Friday.")
+    page.keyboard.press("Enter")
+    page.evaluate(TYPE_AT_ONCE, "jandc")
+    expect(page.get_by_text("2 of 2")).to_be_visible()
+    review = first.get("review")
+    assert [(each["decision"] or {}).get("decision") for each in review["findings"]] == [None, "accepted"]
+    assert (review["findings"][0]["comment"], len(review["reviews"])) == ("Ask by telephone", 1)
+    page.keyboard.press("p")
+    expect(page.get_by_text("1 of 2")).to_be_visible()
+    page.reload()
+    expect(page.get_by_label("Line to add to the letter")).to_have_value("Reply by Friday.")
+    expect(page.get_by_text("The letter gets your line when you mark")).to_be_visible()
+    assert "Ask by telephone" in " ".join(pages_of(downloaded(page, "Record")))
+
+
+def test_clearing_asks_about_rows_that_are_not_summed_and_a_lapsed_decision_is_told(page, api):
+    # 35 dBm is 0.629 of the limit, so two together exceed it.
+    rows = [(frequency, "35", "0", "20", "0.629", "1.00") for frequency in ("2412", "5180")]
+    content = writers.as_csv([[HEADING[1:], *map(list, rows)]])
+    filing, asked = opened(page, api, content, "two.csv", "?region=US"), []
+    page.on("dialog", lambda dialog: (asked.append(dialog.message), dialog.dismiss()))
+    page.keyboard.type("cd")
+    expect(point(page, 1)).to_contain_text("Dismissed")
+    assert (["one transmitter" in each for each in asked], filing.get("reviews")["items"]) == ([True], [])
+    point(page, 1).get_by_role("button", name="These send together").click()
+    expect(state(page)).to_contain_text("Fail")
+    expect(page.get_by_role("alert")).to_contain_text("An earlier decision has lapsed")
+    expect(page.get_by_role("listitem").filter(has_text="Dismissed")).to_contain_text("not summed")
+
+
+def test_the_triage_shows_open_notes_and_clearing_asks_about_them(page, api):
+    rows = [(*row, "7.5") for row in (SOUND, ("Bluetooth", *SOUND[1:]))]
+    opened(page, api, report(*rows, heading=[*HEADING, "Zeta"], more=(), fcc_id="", number=""))
+    asked = []
+    page.on("dialog", lambda dialog: (asked.append(dialog.message), dialog.dismiss()))
+    page.keyboard.type("ct")
+    expect(page.locator(".triage tbody tr")).to_contain_text(re.compile("Open notes.*Not decided", re.S))
+    assert ("only partly checked" in asked[0], "no simultaneous assessment" in asked[0]) == (True, True)
 
 
 def test_signing_in_through_the_issuer(page, issuer, tmp_path):

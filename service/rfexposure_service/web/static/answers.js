@@ -10,6 +10,7 @@ export function answers(desk, { code }) {
   if (!desk.mayCorrect) return null;
   if (code === "input_in_doubt") return remove("The assessed inputs are the right ones", [...doubts]);
   if (code === "open_question") return remove("This is settled: nothing is missing", ["/open_question"]);
+  if (code === "one_transmitter") return radiosOf(desk.review).length > 1 && togetherForm(desk);
   return ["simultaneous_unknown", "no_simultaneous_assessment"].includes(code) && togetherForm(desk);
 }
 
@@ -17,7 +18,8 @@ export function answers(desk, { code }) {
 export function radiosOf({ request, result }) {
   const ids = [...new Set(result.inputs.map(({ transmitter }) => transmitter))];
   const unsummed = request.transmitters.flatMap(({ modes = [] }) => modes.map((mode) => mode.unsummed_radio)).filter(Boolean);
-  return ids.length > 1 ? ids : [...new Set(unsummed)];
+  const rows = result.warnings.some(({ code }) => code === "one_transmitter") ? result.inputs.map(({ mode }) => mode) : [];
+  return ids.length > 1 ? ids : [...new Set(unsummed.length ? unsummed : rows)];
 }
 
 export function togetherForm(desk) {
@@ -25,6 +27,7 @@ export function togetherForm(desk) {
   const radios = radiosOf(desk.review);
   const groups = structuredClone(request.simultaneous?.length ? request.simultaneous : [request.simultaneous ? [] : radios]);
   const options = Object.fromEntries(radios.map((radio) => [radio, radio]));
+  const isNamed = result.inputs.some(({ transmitter }) => radios.includes(transmitter)) || request.transmitters.some(({ modes = [] }) => modes.some((mode) => mode.unsummed_radio));
   const list = h("div");
   const draw = () => fill(list, groups.map((group, place) => h("div", { class: "choices", role: "group", "aria-label": `Group ${place + 1}` }, h("b", {}, `Group ${place + 1}`), checkboxes(group, options))));
   const isRead = result.reading && !changes.request;
@@ -34,7 +37,7 @@ export function togetherForm(desk) {
     return chosen.length ? send(chosen) : desk.complain({ message: "Tick at least two radios, or say that none send together." });
   }
   draw();
-  return h("fieldset", {}, h("legend", {}, "Which radios send together"), list, h("div", { class: "bar" },
+  return h("fieldset", {}, h("legend", {}, "Which radios send together"), !isNamed && h("p", { class: "muted" }, "These are the sheet's rows. Only those that you tick are summed, so tick the worst of each radio."), list, h("div", { class: "bar" },
     button("These send together", sendChosen),
     button("None send together", () => send([])),
     button("Add group", () => { groups.push([]); draw(); }),

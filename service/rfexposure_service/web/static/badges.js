@@ -20,9 +20,12 @@ export function checking({ audit, checked, unchecked }) {
   ];
 }
 
-export function reviewing(review) {
+/** Until the filing is decided, since a note can undo what "Verified" suggests. */
+export const noting = ({ notes, review }) => notes.length > 0 && !review?.decision && h("div", {}, badge("open notes", ["⚑", "Open notes"]));
+
+export function reviewing(review, isKeyed) {
   return [
     review?.decision ? badge(review.decision, DECISIONS[review.decision]) : h("span", { class: "muted" }, "Not decided"),
-    review?.is_corrected && [" ", badge("corrected", ["✎", "Reading corrected"])],
+    review?.is_corrected && [" ", badge("corrected", ["✎", isKeyed ? "Keyed in" : "Reading corrected"])],
   ];
 }

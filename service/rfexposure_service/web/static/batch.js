@@ -1,6 +1,6 @@
 // A batch: its progress, and the triage of its filings.
 import { call, constant, copyButton, downloadButton, follow, isFinished, json, query, regions } from "./api.js";
-import { checking, reviewing } from "./badges.js";
+import { checking, noting, reviewing } from "./badges.js";
 import { baseName, bound, button, failure, field, fill, h, panel, plural, status, table, VERDICTS, when, words } from "./dom.js";
 import { sheetReading } from "./review.js";
 
@@ -162,9 +162,9 @@ class Triage {
           row.regions.length > 1 && h("div", { class: "muted" }, row.regions_not_passing.join(", ")),
           row.margin_db !== null && h("div", { class: "muted" }, `margin ${(Math.floor(100 * row.margin_db) / 100).toFixed(2)} dB`),
         ] : "None",
-        checking(row),
-        row.findings ? findingsOf(row) : row.remark || (row.notes.length > 0 && h("span", { class: "muted" }, `Notes: ${row.notes.map(words).join("; ")}`)),
-        reviewing(row.review),
+        [checking(row), noting(row)],
+        [row.findings ? findingsOf(row) : row.remark, row.notes.length > 0 && h("div", { class: "muted" }, `Notes: ${row.notes.map(words).join("; ")}`)],
+        reviewing(row.review, row.is_keyed),
       ];
     }));
     element.classList.add("triage");

@@ -4,39 +4,40 @@ import { constant, follow, json, post, regions, rendered } from "./api.js";
 import { checking, reviewing } from "./badges.js";
 import { triageOrder } from "./batch.js";
 import { decisionBar, doubtsAboutClearing, paperButtons } from "./decision.js";
-import { baseName, button, failure, fill, h, status } from "./dom.js";
+import { baseName, button, failure, fill, h, notice, status } from "./dom.js";
 import { editor } from "./editor.js";
 import { keyingForm } from "./keying.js";
 import { marksOf } from "./marks.js";
 import { Original, placeKey, reveal } from "./original.js";
-import { findingCard, noteCard, shortcut } from "./points.js";
+import { findingCard, lapsedSection, noteCard, shortcut } from "./points.js";
 import { assumptionsSection, correctionsSection, modesSection, uncheckedSection } from "./reading.js";
 import { drawRevision } from "./revision.js";
+import { Unsent } from "./unsent.js";
 
 const NO_OUTLINE = { pages: [], blocks: [], columns: [] };
-const LEGEND = { input: "Input", agrees: "Agrees", finding: "Finding", unchecked: "Not checked" };
+const LEGEND = { input: "Input", agrees: "Agrees", finding: "Finding", unchecked: "Not checked", remark: "Note" };
 
 export async function deskPage(view, signal, id) {
   const path = `/v1/assessments/${id}`;
+  const address = location.hash;
   const [batch, index] = id.split("-");
   const [caller, ruleNames, columnChoices] = await Promise.all([constant("/v1/me"), regions(), constant("/v1/column-roles")]);
   await follow(path, signal, () => fill(view, h("p", { role: "status" }, "Waiting for the result…")));
   const order = index ? await triageOrder(batch, signal) : { ids: [] };
   const mayDecide = caller.has_archive && ["review", "admin"].includes(caller.role);
-  const desk = new Desk({ id, path, signal, caller, ruleNames, columnChoices, order, mayDecide, batch: index && batch });
+  const desk = new Desk({ id, path, signal, address, caller, ruleNames, columnChoices, order, mayDecide, batch: index && batch });
   await desk.open(view);
 }
 
 class Desk {
   queue = Promise.resolve();
-  comments = {}; // typed but not yet sent, by point
-  typed = {};
   outline = NO_OUTLINE;
   cells = new Map();
   targets = new Map(); // what can be selected on the right, by id
 
   constructor(given) {
     Object.assign(this, given, { mayCorrect: given.mayDecide && Boolean(given.batch) });
+    this.unsent = new Unsent(this.id);
     this.original = new Original(this.path, this.signal, (key) => this.selectPlace(key));
     for (const part of ["head", "editor", "revision", "body", "trouble", "decision", "papers"]) this[part] = h("div", { class: part });
     this.right = h("div", { class: "scroller", role: "region", "aria-label": "Our reading" }, this.revision, this.body);
@@ -48,7 +49,7 @@ class Desk {
     const legend = Object.entries(LEGEND).map(([state, text]) => h("span", {}, h("i", { class: `place ${state}` }), text));
     fill(view, h("div", { class: "desk" },
       this.head,
-      h("section", { class: "pane left" }, h("div", { class: "legend" }, legend, this.original.zoomButtons), this.original.element, this.editor),
+      h("section", { class: "pane left" }, h("div", { class: "legend" }, legend, this.original.zoomButtons), this.original.element, this.original.callout, this.editor),
       h("section", { class: "pane right" }, this.right, h("footer", {}, this.trouble, this.decision, this.papers)),
       this.said,
     ));
@@ -92,7 +93,7 @@ class Desk {
         h("h1", { title: name }, name),
         h("p", { class: "muted" }, [row.fcc_id && `FCC ID ${row.fcc_id}`, row.reference, ...row.regions.map((id) => this.ruleNames[id]), this.fileName].filter((text) => text && text !== name).join(" · ")),
       ),
-      h("div", { class: "state" }, result && status(result.verdict), checking(row), reviewing(assessment.review)),
+      h("div", { class: "state" }, result && status(result.verdict), checking(row), reviewing(assessment.review, row.is_keyed)),
       this.batch && h("nav", { "aria-label": "Filings" },
         shortcut("Triage", "t", () => this.go(null)),
         place >= 0 && [
@@ -123,6 +124,7 @@ class Desk {
       !findings.length && h("p", {}, this.review.row.checked ? "No finding: every figure that was checked follows from the inputs." : "No printed figure could be checked, so nothing is verified."),
       findings.map((finding) => findingCard(this, finding)),
       notes.map((note, place) => noteCard(this, note, findings.length + place + 1)),
+      lapsedSection(this.review),
       h("div", { class: "bar" }, h("h2", {}, "Our reading and recomputation"), !this.review.assessment.review?.is_corrected && h("a", { href: `#/assessments/${this.id}` }, "Full report")),
       this.mayCorrect && h("p", { class: "muted" }, "If something is misread, select it on either side and correct it under the original (e)."),
       assumptionsSection(this.review),
@@ -146,6 +148,7 @@ class Desk {
       ],
       h("h2", {}, "Queries for the lab"),
       notes.map((note, place) => noteCard(this, note, place + 1)),
+      lapsedSection(this.review),
       correctionsSection(this),
     ];
   }
@@ -210,7 +213,13 @@ class Desk {
   go(by) {
     const at = this.order.ids.indexOf(this.id);
     const next = by && at >= 0 && this.order.ids[at + by];
-    if (this.batch && !this.signal.aborted && (next || by !== -1)) location.hash = next ? `#/filings/${next}` : `#/batches/${this.batch}`;
+    if (!this.batch || this.isLeaving || (!next && by === -1)) return;
+    this.act(async () => {
+      await this.saveComments();
+      if (!this.signal.aborted) location.hash = next ? `#/filings/${next}` : `#/batches/${this.batch}`;
+    }).then((hasLeft) => { this.isLeaving = hasLeft; });
+    // From now on keys are meant for the next filing, though earlier acts may still be on their way.
+    this.isLeaving = true;
   }
 
   complain(error) {
@@ -220,6 +229,7 @@ class Desk {
   /** Acts run in the order of the keys that were pressed. After a failure, those that were typed ahead are dropped. */
   act(action, onError = (error) => this.complain(error)) {
     const { failures } = this;
+    if (this.isLeaving || location.hash !== this.address) return Promise.resolve(false);
     this.queue = this.queue.then(async () => {
       if (failures !== this.failures || this.signal.aborted) return false;
       fill(this.trouble);
@@ -247,11 +257,24 @@ class Desk {
     if (before !== this.review.correction) await this.loadOriginal();
   }
 
+  async send(point, decision) {
+    const comment = this.unsent.texts[point.id] ?? point.comment;
+    await post(`${this.path}/findings/${point.id}`, { decision, comment, correction: this.review.correction });
+    point.comment = comment;
+    this.unsent.forget({ [point.id]: comment });
+  }
+
+  /** Each goes with the decision that its point has, or with none. */
+  async saveComments() {
+    const commented = this.points.filter(({ id, comment }) => (this.unsent.texts[id] ?? comment) !== comment);
+    for (const point of commented) await this.send(point, point.decision?.decision ?? "open");
+  }
+
   rule(decision) {
     return this.act(async () => {
       const point = this.points.find(({ id }) => id === this.selected?.id);
       if (!point) throw new Error("Select a finding or a note first.");
-      await post(`${this.path}/findings/${point.id}`, { decision, comment: this.comments[point.id] });
+      await this.send(point, decision);
       await this.reload();
       this.said.textContent = `Point ${this.points.findIndex(({ id }) => id === point.id) + 1} is ${decision}.`;
       if (this.selected?.id === point.id) this.step(decision === "open" ? 0 : 1);
@@ -260,11 +283,12 @@ class Desk {
 
   decide(decision) {
     return this.act(async () => {
-      const { comment = "", message } = this.typed;
+      await this.saveComments();
+      const { comment = "", message = this.review.reviews.at(-1)?.message ?? "" } = this.unsent.texts;
       const doubts = decision === "cleared" ? doubtsAboutClearing(this.review) : !message.trim() && !this.points.some((each) => each.in_letter) && "Its letter would hold no query.";
       if (doubts && !window.confirm(`${doubts} Mark it ${decision} all the same?`)) return;
       await post(`${this.path}/reviews`, { decision, comment, message, correction: this.review.correction });
-      this.typed = {};
+      this.unsent.forget({ comment, message });
       await this.reload();
       this.said.textContent = `The filing is ${decision}.`;
     });
@@ -272,23 +296,26 @@ class Desk {
 
   correct(changes, onError) {
     return this.act(async () => {
+      await this.saveComments();
+      const lapsed = new Set(this.review.lapsed.map((each) => each.id));
       fill(this.trouble, h("progress", { "aria-label": "Reading it again" }));
       const { id } = await post(`${this.path}/corrections`, { ...changes, correction: this.review.correction }).finally(() => fill(this.trouble));
       await this.reload();
       const made = this.review.corrections.find((each) => each.id === id);
       if (made.status === "refused") throw Object.assign(new Error(made.error.detail), { errors: made.error.errors });
       this.said.textContent = "The filing has been read again.";
+      if (this.review.lapsed.some((each) => !lapsed.has(each.id))) fill(this.trouble, notice("An earlier decision has lapsed, because its point has changed. See “Decisions that lapsed”."));
     }, onError);
   }
 
   pressed(event) {
     const isTyping = event.target.matches("input:not([type=checkbox]), select, textarea");
     if (event.key === "Escape" && isTyping) event.target.blur();
-    if (isTyping || this.isKeying || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (isTyping || this.isKeying || this.isLeaving || event.ctrlKey || event.metaKey || event.altKey) return;
     const inTurn = (move) => () => this.act(move);
     const moves = {
       j: inTurn(() => this.step(1)), k: inTurn(() => this.step(-1)),
-      n: inTurn(() => this.go(1)), p: inTurn(() => this.go(-1)), t: inTurn(() => this.go(null)),
+      n: () => this.go(1), p: () => this.go(-1), t: () => this.go(null),
       "+": () => this.original.zoomBy(1), "-": () => this.original.zoomBy(-1),
     };
     const acts = {

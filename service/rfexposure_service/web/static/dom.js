@@ -17,6 +17,7 @@ export function fill(element, ...children) {
 export const button = (text, onclick, attributes = {}) => h("button", { type: "button", onclick, ...attributes }, text);
 export const panel = (...children) => h("section", { class: "panel" }, children);
 export const words = (id) => id.replaceAll("_", " ");
+export const figureText = (text) => (text === "head_body" ? "head and body" : text);
 export const when = (time) => new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
 
 export function form(submit, ...children) {

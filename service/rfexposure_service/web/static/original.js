@@ -19,6 +19,8 @@ export class Original {
     Object.assign(this, { path, signal, onSelect, sheets: [], places: new Map(), selected: [], zoom: Number(sessionStorage.getItem("zoom") ?? (window.innerWidth < 600 ? 2 : 0)) });
     this.content = h("div", { class: "content" }, h("progress", { "aria-label": "Loading the original" }));
     this.element = h("div", { class: "scroller", tabindex: 0, role: "region", "aria-label": "The original" }, this.content);
+    // Under the page and not on it, where it would hide other figures.
+    this.callout = h("div", { class: "callout" });
     this.zoomButtons = h("span", { class: "zoom", hidden: true },
       button("−", () => this.zoomBy(-1), { "aria-label": "Zoom out" }),
       button("+", () => this.zoomBy(1), { "aria-label": "Zoom in" }),
@@ -75,7 +77,6 @@ export class Original {
       const element = this.place("button", key, cells.get(key));
       const [left, top, right, bottom] = box.map((edge, side) => (100 * edge) / (side % 2 ? height : width));
       Object.assign(element.style, { left: `${left}%`, top: `${top}%`, width: `${right - left}%`, height: `${bottom - top}%` });
-      element.classList.toggle("at-right", left > 55);
       onPage[page - 1].push(element);
     }
     this.sheets.forEach((sheet, place) => fill(sheet.lastChild, onPage[place]));
@@ -119,13 +120,12 @@ export class Original {
     ));
   }
 
-  /** Outlines these places, and brings the first into view with `label` beside it. */
+  /** Outlines these places, and brings the first into view with `label` as its caption. */
   select(places, label) {
     for (const element of this.selected) element.classList.remove("selected");
-    this.label?.remove();
     this.selected = places.map((place) => this.places.get(placeKey(place))).filter(Boolean);
     for (const element of this.selected) element.classList.add("selected");
-    if (label && this.selected.length) this.selected[0].append((this.label = h("span", { class: "callout" }, label)));
+    fill(this.callout, this.selected.length > 0 && label);
     this.shown = this.selected[0] ?? this.sheets[places[0]?.page - 1];
     if (this.shown) reveal(this.element, this.shown);
   }

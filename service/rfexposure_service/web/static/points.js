@@ -1,6 +1,6 @@
 // The findings and notes of a filing, each with its decision.
 import { answers } from "./answers.js";
-import { bound, button, h, placeText, signature, words } from "./dom.js";
+import { button, h, placeText, signature, words } from "./dom.js";
 import { modeName } from "./reading.js";
 
 export const shortcut = (text, key, onclick, attributes) => button([text, h("kbd", { "aria-hidden": "true" }, key)], onclick, { "aria-keyshortcuts": key, ...attributes });
@@ -32,11 +32,24 @@ export function noteCard(desk, note, number) {
   return card(desk, note, number, title[0].toUpperCase() + title.slice(1), h("p", {}, note.message), desk.mayDecide && answers(desk, note));
 }
 
+export function lapsedSection({ lapsed }) {
+  return lapsed.length > 0 && [
+    h("h2", {}, "Decisions that lapsed"),
+    h("p", { class: "muted" }, "A correction removed or changed these points after they were decided. Decide again any that is still raised above."),
+    h("ul", { class: "assumed" }, lapsed.map((each) => h("li", {}, each.point, h("div", {}, ruling(each))))),
+  ];
+}
+
+const ruling = (decision) => [h("b", {}, decision.decision === "accepted" ? "✓ Accepted" : "✕ Dismissed"), ` by ${signature(decision)}`, decision.comment && `: ${decision.comment}`];
+
 /** Its `details` show only while it is selected. */
 function card(desk, point, number, title, summary, details) {
   const { decision } = point;
-  desk.comments[point.id] ??= decision?.comment ?? "";
-  const onkeydown = (event) => { if (event.key === "Enter") element.focus(); };
+  function onkeydown(event) {
+    if (event.key !== "Enter") return;
+    element.focus();
+    desk.act(() => desk.saveComments());
+  }
   const element = h("article", {
     class: `point ${decision?.decision ?? ""}`, tabindex: 0, "aria-label": `Point ${number}`,
     onfocusin: () => desk.selected?.id !== point.id && desk.select({ id: point.id }, false),
@@ -47,13 +60,13 @@ function card(desk, point, number, title, summary, details) {
     h("span", { class: "muted" }, [placeText(point.location), point.in_letter ? "in the letter" : "not in the letter"].filter(Boolean).join(" · ")),
   ),
   summary,
-  decision && h("p", { class: "ruling" }, h("b", {}, decision.decision === "accepted" ? "✓ Accepted" : "✕ Dismissed"), ` by ${signature(decision)}`, decision.comment && `: ${decision.comment}`),
+  decision && h("p", { class: "ruling" }, ruling(decision)),
   h("div", { class: "details" }, details, desk.mayDecide && h("div", { class: "bar" },
-    bound(desk.comments, point.id, { "aria-label": `Comment on point ${number}`, placeholder: "Comment for the record (m)", maxlength: 2000, class: "comment", onkeydown }),
+    desk.unsent.input(point.id, point.comment, { "aria-label": `Comment on point ${number}`, placeholder: "Comment for the record (m)", onkeydown }),
     shortcut("Accept", "a", () => desk.rule("accepted")),
     shortcut("Dismiss", "d", () => desk.rule("dismissed")),
     decision && shortcut("Reopen", "u", () => desk.rule("open")),
   )));
-  desk.register(point.id, element, point.location ? [point.location] : [], point.code ? null : `Should be ${rightFigure(point)}`);
+  desk.register(point.id, element, point.location ? [point.location] : [], point.code ? null : `Finding ${number} should be ${rightFigure(point)}`);
   return element;
 }

@@ -1,5 +1,5 @@
 // Our reading of a filing, mode by mode, with our recomputation.
-import { button, h, placeText, plural, signature, status } from "./dom.js";
+import { button, figureText, h, placeText, plural, signature, status } from "./dom.js";
 import { STATE_WORDS } from "./marks.js";
 
 const OPEN_UP_TO_MODES = 40;
@@ -23,7 +23,7 @@ function figureButton(desk, mode, figure, namesRegions) {
   const id = `${mode.pointer} ${figure.pointer}`;
   const element = button([
     h("span", { class: "muted" }, figure.name, namesRegions && figure.region && ` (${figure.region})`),
-    h("b", {}, figure.text),
+    h("b", {}, figureText(figure.text)),
     h("span", { class: "muted" }, figure.state === "input" ? origin : STATE_WORDS[figure.state]),
   ], () => desk.select({ id }), { class: `figure ${figure.state}` });
   desk.register(id, element, figure.sources.map(({ location }) => location), null, figure);

@@ -1,15 +1,15 @@
 // What a revised report changes, and which of the earlier queries that answers.
 import { json, query } from "./api.js";
-import { baseName, bound, button, failure, field, fill, h, plural, status, table, when } from "./dom.js";
+import { baseName, bound, button, failure, field, figureText, fill, h, plural, status, table, when } from "./dom.js";
 import { modeName } from "./reading.js";
 
 const OUTCOMES = {
   corrected: "✓ Answered: the figure is corrected",
-  inputs_changed: "✓ The same figure now follows, because the inputs changed. Check those",
+  inputs_changed: "✓ No longer raised, but the inputs changed. Check those",
   no_longer_raised: "✓ No longer raised",
   still_open: "▲ Still open",
   not_checked: "? Not answered: it could not be checked this time",
-  removed: "? Not answered: the figure is gone",
+  removed: "? Not answered: the figure or its row is gone",
 };
 
 export async function drawRevision(desk, element, since) {
@@ -21,7 +21,7 @@ export async function drawRevision(desk, element, since) {
     fill(element, earlier.length > 0 && h("details", { class: "mode revision", open: Boolean(comparison) },
       h("summary", {}, comparison
         ? `↻ Since the earlier report: ${plural(comparison.figures.length, "figure")} changed${comparison.queries.length ? `, ${answered} of ${comparison.queries.length} queries answered` : ""}`
-        : "This device has earlier reports, under other rules"),
+        : "This device has other reports, which this one does not seem to revise"),
       field("Compare with", bound(chosen, "since", { options: { ...(!comparison && { "": "" }), ...options }, onchange: () => drawRevision(desk, element, chosen.since) })),
       comparison && compared(desk, comparison),
     ));
@@ -43,8 +43,8 @@ function compared(desk, { since, verdict_before, verdict, regions_before, region
     figures.length > 0 && table(["Mode", "Figure", "Before", "Now"], figures.map((each) => [
       each.is_input && each.mode === null ? each.transmitter : modeName(each),
       each.is_input ? h("b", {}, `${each.name} (input)`) : each.name,
-      each.before ?? "–",
-      show(each.after ?? "–", each.location),
+      figureText(each.before) ?? "–",
+      show(figureText(each.after) ?? "–", each.location),
     ])),
   ];
 }
