@@ -259,6 +259,18 @@ def test_keys_typed_after_leaving_never_act_on_the_filing_and_nothing_typed_is_l
     assert "Ask by telephone" in " ".join(pages_of(downloaded(page, "Record")))
 
 
+def test_a_comment_typed_ahead_goes_to_its_own_point_and_is_not_taken_for_keys(page, api, names):
+    filing = opened(page, api, report(GAIN_LEFT_OUT, WRONG_LIMIT, **names))
+    page.evaluate(TYPE_AT_ONCE, [*"amdull and quaint", "Enter", "d"])
+    expect(point(page, 2)).to_contain_text("Dismissed")
+    review = filing.get("review")
+    assert [(each["decision"]["decision"], each["comment"]) for each in review["findings"]] == [
+        ("accepted", ""),
+        ("dismissed", "dull and quaint"),
+    ]
+    assert review["reviews"] == []
+
+
 def test_clearing_asks_about_rows_that_are_not_summed_and_a_lapsed_decision_is_told(page, api):
     # 35 dBm is 0.629 of the limit, so two together exceed it.
     rows = [(frequency, "35", "0", "20", "0.629", "1.00") for frequency in ("2412", "5180")]

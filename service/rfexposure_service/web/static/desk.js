@@ -12,7 +12,7 @@ import { Original, placeKey, reveal } from "./original.js";
 import { findingCard, lapsedSection, noteCard, shortcut } from "./points.js";
 import { assumptionsSection, correctionsSection, modesSection, uncheckedSection } from "./reading.js";
 import { drawRevision } from "./revision.js";
-import { Unsent } from "./unsent.js";
+import { retype, Unsent } from "./unsent.js";
 
 const NO_OUTLINE = { pages: [], blocks: [], columns: [] };
 const LEGEND = { input: "Input", agrees: "Agrees", finding: "Finding", unchecked: "Not checked", remark: "Note" };
@@ -308,7 +308,21 @@ class Desk {
     }, onError);
   }
 
+  /** Earlier acts move the selection and redraw the field, so what is typed meanwhile waits for them. */
+  async comment() {
+    const held = (this.held = []);
+    const isInTurn = await this.act(() => {});
+    this.held = null;
+    if (!isInTurn) return;
+    (this.targets.get(this.selected?.id)?.element.querySelector(".comment") ?? this.decision.querySelector(".comment")).focus();
+    held.forEach(retype);
+  }
+
   pressed(event) {
+    if (this.held && !(event.ctrlKey || event.metaKey)) {
+      event.preventDefault();
+      return void this.held.push(event.key);
+    }
     const isTyping = event.target.matches("input:not([type=checkbox]), select, textarea");
     if (event.key === "Escape" && isTyping) event.target.blur();
     if (isTyping || this.isKeying || this.isLeaving || event.ctrlKey || event.metaKey || event.altKey) return;
@@ -321,7 +335,7 @@ class Desk {
     const acts = {
       a: () => this.rule("accepted"), d: () => this.rule("dismissed"), u: () => this.rule("open"),
       c: () => this.decide("cleared"), q: () => this.decide("queried"),
-      m: () => (this.targets.get(this.selected?.id)?.element.querySelector(".comment") ?? this.decision.querySelector(".comment")).focus(),
+      m: () => this.comment(),
       e: () => { this.select({ ...this.selected, isEditing: true }); this.editor.querySelector("input")?.select(); },
     };
     const action = moves[event.key] ?? (this.mayDecide && !event.repeat && acts[event.key]);

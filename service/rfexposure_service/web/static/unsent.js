@@ -1,6 +1,15 @@
 // What a reviewer has typed about a filing and not yet sent. It is kept for the tab, so leaving or reloading loses none.
 import { bound } from "./dom.js";
 
+/** Does what pressing the key would do now. */
+export function retype(key) {
+  const target = document.activeElement;
+  if (target.matches(".comment") && (key.length === 1 || key === "Backspace")) {
+    target.value = key === "Backspace" ? target.value.slice(0, -1) : target.value + key;
+    target.dispatchEvent(new Event("input"));
+  } else target.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
+}
+
 export class Unsent {
   constructor(filing) {
     this.storedAs = `unsent ${filing}`;
