@@ -10,14 +10,25 @@ from rfexposure_workers.store.transfer.exporting import export_lines
 from rfexposure_workers.store.transfer.importing import import_lines
 from rfexposure_workers.store.work import Queue
 from tests.support import writers
-from tests.support.desk import GAIN_LEFT_OUT, HEADING, SOUND, WRONG_LIMIT, Filing, parts, report, scan
+from tests.support.desk import (
+    GAIN_LEFT_OUT,
+    GAIN_PUT_IN,
+    HEADING,
+    SOUND,
+    TOO_HOT,
+    WRONG_LIMIT,
+    Filing,
+    parts,
+    report,
+    scan,
+)
 from tests.support.fake import FakeService
 from tests.support.filings import GAUGE
 
 WRITERS = {"pdf": writers.as_pdf, "docx": writers.as_docx, "xlsx": writers.as_xlsx, "csv": writers.as_csv}
 CLAIM = {"region": "US", "method": "power_density", "value": "0.0199 mW/cm2"}
 KEYED = {
-    "device": {"fcc_id": "2SCAN-9"},
+    "device": {"fcc_id": "2SCAN-9", "name": "Beacon"},
     "regions": ["US"],
     "distance": "20 cm",
     "transmitters": [
@@ -76,6 +87,9 @@ def test_a_correction_that_fails_the_device_shows_everywhere_and_opens_a_cleared
     # A decision on the reading that somebody saw earlier is not taken for this one.
     filing.post("reviews", 409, decision="cleared", correction="")
     filing.post("corrections", 409, reset=True, correction="")
+    ruling = f"findings/{review['findings'][0]['id']}"
+    filing.post(ruling, 409, decision="accepted", correction="")
+    filing.post(ruling, decision="accepted", correction=review["correction"])
     filing.post("reviews", decision="queried", correction=review["correction"])
     assert filing.get()["review"]["decision"] == "queried"
 
@@ -121,7 +135,7 @@ def test_saying_which_radios_send_together(desk, format):
     radios = review["result"]["regions"]["US"]["groups"][0]["transmitters"]
     assert filing.correct(set={"simultaneous": [radios]})["result"]["verdict"] == "fail"
     assert filing.correct(set={"simultaneous": []})["result"]["verdict"] == "pass"
-    assert "send together" not in filing.file("queries.txt").text
+    assert "send together?" not in filing.file("queries.txt").text
 
 
 def test_a_scan_is_keyed_in_and_can_then_be_found(archived):
@@ -132,7 +146,9 @@ def test_a_scan_is_keyed_in_and_can_then_be_found(archived):
     (finding,) = filing.correct(request=KEYED, pages={"/transmitters/0": 1})["findings"]
     assert (finding["cause"], finding["location"]) == ("gain_left_out", {"page": 1})
     assert "1. Page 1: wifi" in filing.file("queries.txt").text
-    assert [each["id"] for each in archived.api.listed("/v1/assessments", q="2scan9")] == [filing.id]
+    assert "from inputs that we keyed in" in filing.file("queries.txt").text
+    (listed,) = archived.api.listed("/v1/assessments", q="2scan9")
+    assert (listed["id"], listed["device"]) == (filing.id, "Beacon")
     assert archived.api.post("/v1/rechecks", headers={"Prefer": "wait=30"}).json()["checked"] == 1
     assert "keyed in" in filing.refusal(set={"gain": "0 dBi"})
 
@@ -195,6 +211,7 @@ def test_a_bad_correction_is_refused_and_changes_nothing(desk):
 def test_a_pending_correction_outlives_redis_and_blocks_decisions(desk):
     filing, at_once = Filing.of(desk.api, report(GAIN_LEFT_OUT)), {"Prefer": "wait=0"}
     changes = {"cells": [{"location": filing.cell("3"), "text": "0"}]}
+    (finding,) = filing.get("review")["findings"]
     desk.working.remove(Queue.REPORTS)
     answers = [
         desk.api.post(f"{filing.path}/{route}", json=body, headers=at_once).status_code
@@ -202,10 +219,11 @@ def test_a_pending_correction_outlives_redis_and_blocks_decisions(desk):
             ("corrections", changes),
             ("corrections", changes),
             ("reviews", {"decision": "cleared"}),
+            (f"findings/{finding['id']}", {"decision": "dismissed"}),
         )
     ]
     assert (answers, desk.api.get(f"{filing.path}/queries.txt", headers=at_once).status_code) == (
-        [202, 409, 409],
+        [202, 409, 409, 409],
         202,
     )
     desk.store.redis.flushall()
@@ -241,3 +259,106 @@ def test_a_review_is_exported_and_erased_with_its_filing(archived, new_database,
         for table in (tables.corrections, tables.finding_decisions, tables.reviews, tables.filings):
             assert connection.execute(table.select()).all() == []
     other.store.archive.database.close()
+
+
+# 46 dBm at 20 cm is 7.92 mW/cm2, which fails.
+SHEET = """Reference,Region,Mode,Frequency (MHz),Power (dBm),Gain (dBi),Distance (cm)
+A,US,low,2437,20,0,20
+B,US,other,2437,10,0,20
+A,US,hot,1900,40,6,20
+"""
+
+
+def test_a_correction_never_moves_rows_between_filings(desk):
+    filing = Filing.of(desk.api, SHEET.encode(), "s.csv")
+    for changes in (
+        {"cells": [{"location": {"cell": "A4"}, "text": "A2"}]},
+        {"cells": [{"location": {"cell": "A4"}, "text": "B"}]},
+        {"cells": [{"location": {"cell": "A3"}, "text": "A"}]},
+        {
+            "columns": [
+                {"location": {"cell": "A1"}, "role": "ignored"},
+                {"location": {"cell": "C1"}, "role": "reference"},
+            ]
+        },
+    ):
+        assert "move rows" in filing.refusal(**changes), changes
+    assert "belongs to the filing 'B'" in filing.refusal(cells=[{"location": {"cell": "E3"}, "text": "40"}])
+    assert filing.get("review")["row"]["verdict"] == "fail"
+    assert filing.correct(cells=[{"location": {"cell": "E4"}, "text": "10"}])["row"]["verdict"] == "pass"
+
+
+def test_filings_that_start_on_the_same_line_of_two_worksheets_are_told_apart(desk):
+    heading, *rows = (line.split(",") for line in SHEET.splitlines())
+    content = writers.as_xlsx([[heading, rows[1]], writers.PAGE, [heading, rows[2]]])
+    filing = Filing(desk.api, Filing.of(desk.api, content, "s.xlsx").id.replace("-0", "-1"))
+    row = filing.correct(set={"tolerance": "1 dB"})["row"]
+    assert (row["reference"], row["verdict"]) == ("A", "fail")
+
+
+def test_an_unread_sheet_of_several_filings_is_to_be_uploaded_with_what_it_lacks(desk):
+    filing = Filing.of(desk.api, SHEET.replace("Region,", "").replace("US,", "").encode(), "s.csv")
+    assert "Upload it again with the region US." in filing.refusal(set={"regions": ["US"]})
+
+
+@pytest.mark.parametrize("field", ["power", "loss", "claims/0/value"])
+def test_an_override_does_not_move_to_a_row_of_the_same_name(desk, field):
+    rows = [("BLE", "2402", "2", "0", "20", "0.0003", "1.00"), ("802.11b", *SOUND[1:]), GAIN_PUT_IN]
+    filing = Filing.of(desk.api, report(*rows))
+    value = {"power": "10 dBm", "loss": "10 dB"}.get(field, "0.02 mW/cm2")
+    filing.correct(values=[{"pointer": f"/transmitters/1/modes/0/{field}", "value": value}])
+    assert "to another figure" in filing.refusal(cells=[{"location": filing.cell("802.11b"), "text": "BLE"}])
+    filing.correct(cells=[{"location": filing.cell("2402"), "text": "2404"}])
+
+
+def test_an_override_does_not_hide_a_later_correction(desk):
+    filing, power = Filing.of(desk.api, report(SOUND)), "/transmitters/0/modes/0/power"
+    cells = [{"location": filing.cell("20"), "text": "40"}]
+    filing.correct(values=[{"pointer": power, "value": "20.0 dBm"}])
+    assert "would hide" in filing.refusal(cells=cells)
+    assert "would hide" in filing.refusal(columns=[{"location": filing.cell("20"), "role": "EIRP"}])
+    assert filing.correct(cells=cells, values=[{"pointer": power, "undo": True}])["row"]["verdict"] == "fail"
+
+
+@pytest.mark.parametrize("way", ["override", "emptied cell"])
+def test_a_printed_figure_that_is_removed_counts_as_not_checked(desk, way):
+    filing = Filing.of(desk.api, report(GAIN_LEFT_OUT, SOUND))
+    (finding,) = filing.get("review")["findings"]
+    review = (
+        filing.correct(values=[{"pointer": finding["pointer"], "value": None}])
+        if way == "override"
+        else filing.correct(cells=[{"location": finding["location"], "text": ""}])
+    )
+    assert [review["row"][key] for key in ("audit", "checked", "unchecked")] == ["partly checked", 3, 1]
+    assert review["result"]["audit"]["unchecked_figures"][0]["location"] == finding["location"]
+
+
+@pytest.mark.parametrize("format", WRITERS)
+def test_an_emptied_cell_does_not_continue_the_row_above(desk, format):
+    rows = parts(SOUND, TOO_HOT)
+    filing = Filing.of(desk.api, WRITERS[format](rows), f"r.{format}", "?region=US")
+    assert "power" in filing.refusal(cells=[{"location": filing.cell("40"), "text": " "}]).lower()
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        r'{"set": {"simultaneous": "a\u000b+b"}}',
+        r'{"set": {"regions\u000b": "US"}}',
+        r'{"set": {"device.name": "\ud800"}}',
+        r'{"values": [{"pointer": "/device/name", "value": "\ud800"}]}',
+        r'{"values": [{"pointer": "/device", "value": {"\ud800": 1}}]}',
+        r'{"values": [{"pointer": "/device/name", "value": 1e999}]}',
+        r'{"values": [{"pointer": "/device/name", "value": NaN}]}',
+        r'{"values": [{"pointer": "/device/name", "value": 99999999999999999999999}]}',
+        r'{"cells": [{"location": {}, "text": "1", "was": "\ud800"}]}',
+        r'{"request": {}, "pages": {"\ud800": 1}}',
+        r'{"request": {}, "pages": {"\ud800": 0}}',
+    ],
+)
+def test_what_could_not_be_stored_or_printed_is_refused(desk, body):
+    filing = Filing.of(desk.api, scan())
+    answer = desk.api.post(
+        f"{filing.path}/corrections", data=body, headers={"Content-Type": "application/json"}
+    )
+    assert (answer.status_code, filing.get("corrections")["items"]) == (422, [])

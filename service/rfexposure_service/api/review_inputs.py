@@ -1,5 +1,6 @@
 """What a reviewer sends: decisions, and corrections of a reading."""
 
+import re
 from typing import Any, get_args
 
 from marshmallow import ValidationError, fields, post_load, validate, validates_schema
@@ -23,17 +24,32 @@ COLUMN_UNITS = (
     ),
 )
 _UNDO = "Takes back the earlier change here."
+_ANY_TEXT = Text("", max_length=limits.MAX_REQUEST_BYTES)
+
+
+def _storable(value: object) -> None:
+    """For what is stored before the engine has seen it. JSON can hold more than the archive and the papers can."""
+    if isinstance(value, str):
+        _ANY_TEXT.deserialize(value)
+    elif isinstance(value, int | float) and not abs(value) < 2**63:
+        raise ValidationError("A number is too large. Write quantities as text with a unit.")
+    elif isinstance(value, dict | list):
+        for each in [*value, *value.values()] if isinstance(value, dict) else value:
+            _storable(each)
+
+
+def _encodable(text: str) -> None:
+    """A file's own text may have control characters, but never half of a surrogate pair."""
+    if found := re.search("[\ud800-\udfff]", text):
+        raise ValidationError(f"The text has the lone surrogate U+{ord(found[0]):04X}. Remove it.")
 
 
 def _long_text(description: str) -> Text:
     return Text(description, max_length=limits.MAX_TEXT_LENGTH)
 
 
-class _Commented(StrictSchema):
+class _OnAReading(StrictSchema):
     comment = _long_text("For the record. The lab does not see it.")
-
-
-class _OnAReading(_Commented):
     correction = Text("The `correction` of the review that you saw. If that has changed, the answer is 409.")
 
 
@@ -41,13 +57,18 @@ class ReviewSchema(_OnAReading):
     """A reviewer's decision on a filing."""
 
     decision = Choice("decision", get_args(Decision), required=True)
-    message = _long_text("Added to the letter, until the next decision.")
+    message = _long_text("Added to the letter, while this decision stands.")
 
 
-class FindingDecisionRequestSchema(_Commented):
+class FindingDecisionRequestSchema(_OnAReading):
     """A reviewer's decision on a finding or a note."""
 
-    decision = Choice("decision", get_args(Ruling), "`open` takes an earlier decision back.", required=True)
+    decision = Choice(
+        "decision",
+        get_args(Ruling),
+        "`open` takes an earlier decision back, or only comments.",
+        required=True,
+    )
 
 
 class PlaceSchema(StrictSchema):
@@ -80,7 +101,8 @@ class CellCorrectionSchema(_Change):
     location = fields.Nested(PlaceSchema, required=True)
     text = _long_text("What it should be read as. A unit in its heading still holds.")
     was = fields.String(
-        metadata={"description": "Its text in the file. Needed in a Word paragraph of several lines."}
+        validate=_encodable,
+        metadata={"description": "Its text in the file. Needed in a Word paragraph of several lines."},
     )
 
 
@@ -104,7 +126,9 @@ class FieldCorrectionSchema(_Change):
         ),
     )
     value = fields.Raw(
-        allow_none=True, metadata={"description": "As a request has it. Null removes the field."}
+        allow_none=True,
+        validate=_storable,
+        metadata={"description": "As a request has it. Null removes the field."},
     )
 
 
@@ -112,8 +136,8 @@ def _changes(schema: type[StrictSchema], description: str) -> Items:
     return Items(fields.Nested(schema), description, most=limits.MAX_CHANGES)
 
 
-def _object(description: str, **options: Any) -> fields.Dict:
-    return fields.Dict(metadata={"description": description}, **options)
+def _object(description: str, *checks: validate.Validator, **options: Any) -> fields.Dict:
+    return fields.Dict(metadata={"description": description}, validate=[_storable, *checks], **options)
 
 
 class CorrectionSchema(_OnAReading):
@@ -127,9 +151,9 @@ class CorrectionSchema(_OnAReading):
     request = _object("The whole filing, keyed in. It replaces the reading and all earlier changes.")
     pages = _object(
         "With `request`: for a pointer into it, the page that its figures stand on.",
+        validate.Length(max=limits.MAX_MODES),
         keys=fields.String(validate=validate.Length(max=limits.MAX_NAME_LENGTH)),
         values=Count("From 1.", limits.MAX_PAGES),
-        validate=validate.Length(max=limits.MAX_MODES),
     )
     reset = Flag("Starts again from the original reading.")
     values = _changes(FieldCorrectionSchema, "Fields of the request.")
