@@ -94,6 +94,7 @@ class Working(Struct, frozen=True):
     figure: WorkingFigure
     value: Printed
     of: str | None = None  # the power or gain that it was worked from, if that is not the mode's own
+    region: str | None = None  # of a permitted gain
 
 
 class Claim(Struct, frozen=True):

@@ -12,16 +12,18 @@ from rfexposure.audit.studies import DishSubject, GainSubject, OfOneMode
 from rfexposure.audit.subjects import Change, Subject
 from rfexposure.model import DishFigure, GainFigure, Mode, Working
 from rfexposure.quantities import parse_gain, parse_power
+from rfexposure.rules import REGIONS
 from rfexposure.rules.region import Region
 
 _FROM_DENSITY = {"power_density": float, "e_field": physics.e_field_v_m, "h_field": physics.h_field_a_m}
 
 
 def audit_working(ledger: Ledger, regions: Sequence[Region], mode: Mode) -> None:
-    """`regions` are the mode's. Only a permitted gain depends on one, and is for the first that has caps."""
+    """`regions` are the mode's. Only a permitted gain depends on one."""
     for step in mode.working:
         is_gain = step.figure in get_args(GainFigure)
         region = next((each for each in regions if is_gain and each.power_caps), regions[0])
+        region = REGIONS[step.region] if step.region else region
         place = Place(region.id, mode.transmitter, mode.name, WORKING)
         ledger.compare(place, working_subject(region, mode, step), lambda _: False)
 

@@ -249,5 +249,5 @@ def _as_text(value: object) -> str:
     if isinstance(value, list | tuple):
         return "; ".join(map(_as_text, value))
     if isinstance(value, dict):
-        return ", ".join(f"{key} {_as_text(item)}" for key, item in value.items())
+        return ", ".join(f"{key.replace('_', ' ')} {_as_text(item)}" for key, item in value.items())
     return str(value).lower()

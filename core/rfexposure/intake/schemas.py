@@ -86,6 +86,7 @@ class WorkingSchema(StrictSchema):
         "The power or gain it was worked from. Default: the mode's.",
         "13 dBm",
     )
+    region = Choice("region", REGIONS, "Of a permitted gain. Default: the first that caps radiated power.")
 
 
 class ChainSchema(StrictSchema):

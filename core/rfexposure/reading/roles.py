@@ -142,6 +142,7 @@ SIGNS = (
     Sign(Role.PRINTED_LIMIT,      "density field", "general|occupational", f"{_NO_RESULT} density ratio"),
     Sign(Role.PRINTED_DENSITY,    "density",   "",                       f"{_NO_RESULT} limit sum"),
     Sign(Role.PRINTED_DENSITY,    "none",      "density|mpe",            f"{_NO_VALUE} distance"),
+    Sign(Role.MEASURED,           "magnetic",  "measured",               _NO_INPUT),
     Sign(Role.PRINTED_H_FIELD,    "magnetic",  "",                       f"{_NO_VALUE} measured"),
     Sign(Role.PRINTED_INDEX,      "none",      "result|exemption",       f"{_NO_RESULT} {_QUANTITY} ratio sum density mpe field"),
     Sign(Role.PRINTED_LIMIT,      "none",      "sar|1g|10g|exemption",   f"{_NO_RESULT} {_QUANTITY} ratio sum measured scaled"),

@@ -7,7 +7,7 @@ from typing import Any
 
 from rfexposure import bands
 from rfexposure import quantities as q
-from rfexposure.model import MEASURED_FIELDS, SAR_10G, name_key
+from rfexposure.model import MEASURED_FIELDS, SAR_10G, SMALL_ANTENNAS_UNDER_MHZ, name_key
 from rfexposure.reading.accounting.transmitters import Transmitters
 from rfexposure.reading.document import printable
 from rfexposure.reading.frequencies import as_text
@@ -17,6 +17,7 @@ from rfexposure.reading.radios import folded
 from rfexposure.results import Location, Notice, Unchecked
 
 _SAME_BAND = 0.1  # channels of one band lie within this share of each other
+_CHARGERS_UNDER_MHZ = 10
 _AT_A_LIMB = re.compile(r"extremit|limb|\bhand\b|wrist|phablet", re.I)
 _MUST_AGREE = ("population", "body_part", "regions", "duty_cycle", "wireless_power")
 
@@ -135,6 +136,20 @@ def _joined(rows: list[Entry], is_distance_set: bool) -> Entry:
             Input(f"{key}/{place}/value", each.text, each.location) for place, each in enumerate(own)
         ]
     return entry
+
+
+def lacks_its_charger(entries: list[Entry], context: Context) -> bool:
+    """Its Bluetooth alone must not pass it. But a device that is only charged names no frequency or field for that."""
+    rules, declared = context.found.rules, context.declared.bands
+    if not rules.is_about_a_charger or any(
+        each.band and each.band.low_mhz < SMALL_ANTENNAS_UNDER_MHZ for each in entries
+    ):
+        return False
+    has_fields = not context.found.is_report and re.search(r"A/m\b|\b[uµμ]T\b", rules.text)
+    is_declared = any(each.value.high_mhz < _CHARGERS_UNDER_MHZ for each in declared)
+    return bool("680106" in rules.text or has_fields or is_declared) and not any(
+        each.fields.get("wireless_power") for each in entries
+    )
 
 
 def distances_taken(entries: list[Entry], context: Context) -> Iterator[Notice]:

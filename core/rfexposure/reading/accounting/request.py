@@ -14,6 +14,7 @@ from rfexposure.reading.accounting.measurements import (
     claims_by_position,
     distances_taken,
     joined_measurements,
+    lacks_its_charger,
 )
 from rfexposure.reading.accounting.notes import notes_on
 from rfexposure.reading.accounting.together import simultaneous
@@ -78,6 +79,11 @@ def finished(draft: Draft, context: Context, format: Format, is_alone: bool) -> 
     for stray in found.strays[:1]:
         question = (
             f"Are the figures on {stray.location} further modes? They have no heading that is understood."
+        )
+        request.setdefault("open_question", question)
+    if is_alone and lacks_its_charger(transmitters.entries, context):
+        question = (
+            "Is the device a wireless charger? The document speaks of one, and no figures of one were found."
         )
         request.setdefault("open_question", question)
     if together.methods:
@@ -167,7 +173,9 @@ def _mode(
         for place, each in enumerate(steps)
     ]
     working = [
-        {"figure": each.figure, "value": each.text} | ({"of": each.of} if each.of else {}) for each in steps
+        {"figure": each.figure, "value": each.text}
+        | {key: text for key, text in (("of", each.of), ("region", each.region)) if text}
+        for each in steps
     ]
     return (
         mode

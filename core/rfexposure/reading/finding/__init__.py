@@ -7,9 +7,15 @@ from rfexposure.reading.document import Document, Line
 from rfexposure.reading.finding.companions import joined, unjoined
 from rfexposure.reading.finding.dishes import DishFigure, dish_figures, with_dish_columns
 from rfexposure.reading.finding.identifiers import identifiers_in
-from rfexposure.reading.finding.leftovers import declared_in, powers_in, strays, without_power
+from rfexposure.reading.finding.leftovers import (
+    declared_in,
+    powers_in,
+    strays,
+    unread_measurements,
+    without_power,
+)
 from rfexposure.reading.finding.measurements import as_measurements
-from rfexposure.reading.finding.own_reports import further_inputs, is_own_inputs
+from rfexposure.reading.finding.own_reports import further_inputs, is_own_inputs, refuse_own_measurements
 from rfexposure.reading.finding.pages import WHOLE_REPORT_PAGES, is_about_exposure, refuse_measured_sar
 from rfexposure.reading.finding.records import records_of
 from rfexposure.reading.finding.results import Results, results_among
@@ -46,30 +52,35 @@ class Found:
 
 def find(document: Document, parts: list[Part], has_power: bool) -> Found:
     """`has_power` says that the caller supplies a power, so that a table needs none."""
-    is_own = any(isinstance(part, Table) and is_own_inputs(part) for part in parts)
-    dish, parts = ([], parts) if is_own else dish_figures(parts)
+    own = next((part for part in parts if isinstance(part, Table) and is_own_inputs(part)), None)
+    dish, parts = ([], parts) if own else dish_figures(parts)
     sentences = sentences_of(parts)
+    if own:
+        refuse_own_measurements(own, sentences)
     rules = Rules(sentences)
     if document.format == "docx":
         refuse_measured_sar(rules.text)
     is_report = document.format == "pdf" or (document.format == "docx" and rules.are_cited)
     statements = statements_of(sentences)
     tables = [part for part in parts if isinstance(part, Table) and part.kept]
-    tables = tables if is_own else [as_measurements(table) or with_dish_columns(table) for table in tables]
+    tables = tables if own else [as_measurements(table) or with_dish_columns(table) for table in tables]
     sum_tables = [table for table in tables if not table.has_measurements and is_sum_table(table)]
     pages = _pages_about_exposure(parts, document)
 
     def is_in_scope(table: Table) -> bool:
         return pages is None or table.location.page in pages
 
+    records = [(not own and as_measurements(each)) or each for each in records_of(statements)]
     results = results_among(
         [each for each in tables if not (each in sum_tables or each.has_measurements) and is_in_scope(each)],
-        list(filter(is_in_scope, records_of(statements))),
+        [each for each in records if is_in_scope(each) and not each.has_measurements],
         is_report=is_report,
         has_power=has_power,
     )
-    if measured := [table for table in tables if table.has_measurements and is_in_scope(table)]:
-        results.add_measured(measured)
+    for candidates in (tables, records):  # sentences repeat what tables show
+        if measured := [table for table in candidates if table.has_measurements and is_in_scope(table)]:
+            results.add_measured(measured)
+            break
     if not results.tables:
         raise _nothing_found(document)
     others = [table for table in tables if not results.holds(table)]
@@ -88,7 +99,11 @@ def find(document: Document, parts: list[Part], has_power: bool) -> Found:
             *(each for table in filter(is_in_scope, sum_tables) for each in sums_in_table(table)),
         ],
         list(said_of_together(sentences)),
-        [*(strays(parts, results) if is_report else ()), *without_power(filter(is_in_scope, others))],
+        [
+            *(strays(parts, results) if is_report else ()),
+            *without_power(filter(is_in_scope, others)),
+            *unread_measurements(filter(is_in_scope, () if own else others)),
+        ],
         list(unjoined(results.companions, results.tables)),
         [power for table in results.passed_over for power in powers_in(table)],
         further_inputs(sentences) if any(map(is_own_inputs, results.tables)) else {},

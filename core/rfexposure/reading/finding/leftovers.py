@@ -4,11 +4,13 @@ from collections.abc import Iterable, Iterator
 
 from rfexposure.reading.document import Line, Row, printable
 from rfexposure.reading.figures import is_figure, kind_of_unit, plain_text, unit_in
+from rfexposure.reading.finding.positions import heads_measurements
 from rfexposure.reading.finding.results import Results
 from rfexposure.reading.finding.statements import Statement
 from rfexposure.reading.finding.tables import Part, Table
 from rfexposure.reading.radios import radios_in
 from rfexposure.reading.roles import POWERS, VALUES, Role
+from rfexposure.reading.vocabulary import heading_of
 from rfexposure.results import Unchecked
 
 _STRAY_FIGURES = 5
@@ -45,6 +47,20 @@ def without_power(tables: Iterable[Table]) -> Iterator[Unchecked]:
         has_rest = table.may_have(Role.FREQUENCY) and table.may_have(Role.GAIN)
         if has_more and has_rest and table.may_have(Role.DISTANCE, *VALUES) and not table.may_have(*POWERS):
             reason = "This table has no heading that is understood as a power."
+            yield Unchecked(printable(" ".join(table.sample[0].cells)), reason, location=table.location)
+
+
+def unread_measurements(tables: Iterable[Table]) -> Iterator[Unchecked]:
+    """Figures by position whose quantity cannot be told, where the table speaks of fields or of SAR."""
+    for table in tables:
+        about = [*table.headings, heading_of(table.above)]
+        is_emission = any(kind_of_unit(each.unit) in ("level", "power") for each in about)
+        if (
+            heads_measurements(table.headings)
+            and not is_emission
+            and any(each.says("field", "sar") for each in about)
+        ):
+            reason = "This table of measured figures has no unit or layout that is understood."
             yield Unchecked(printable(" ".join(table.sample[0].cells)), reason, location=table.location)
 
 

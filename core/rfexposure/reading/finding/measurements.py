@@ -120,6 +120,10 @@ def _marked(table: Table, kinds: list[str], naming: list[int]) -> Iterator[Headi
             )
         elif kind:
             role = Role.MEASURED
+        elif heading.says("limit") and re.search(
+            "[0-9] ?%", heading.text
+        ):  # a share of it, as in '50 % limit'
+            role, heading = Role.PRINTED_LIMIT, heading._replace(units=tuple(set(heading.units) - {"%"}))
         elif heading.says("limit") and not heading.says("ratio", "distance") and heading.unit != "%":
             role = Role.PRINTED_LIMIT
         elif place in naming:

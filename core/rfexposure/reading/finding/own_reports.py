@@ -17,6 +17,19 @@ def is_own_inputs(table: Table) -> bool:
     return table.title == "As given" and [each.text for each in table.headings[:2]] == ["No.", "Mode"]
 
 
+def refuse_own_measurements(table: Table, sentences: Sequence[Sentence]) -> None:
+    places = [row.location for row in table.kept if "not given" in row.cells]
+    places += [
+        each.locate()
+        for each in sentences
+        if each.text.startswith(("Measured figures: ", "Measured fields: "))
+    ]
+    if places:
+        raise InputError.at(
+            str(places[0]), "This layout of measured figures is not read back. Assess the request itself."
+        )
+
+
 def further_inputs(sentences: Sequence[Sentence]) -> dict[str, dict[str, object]]:
     """The fields that the table has no column for, by the number of the mode."""
     texts = [sentence.text for sentence in sentences]
@@ -25,9 +38,6 @@ def further_inputs(sentences: Sequence[Sentence]) -> dict[str, dict[str, object]
             "This layout, which lists many groups by number, is not read back. Assess the request itself."
         )
         raise InputError.at(str(worst.locate()), detail)
-    if listed := next((each for each in sentences if each.text.startswith("Measured figures: ")), None):
-        detail = "This layout of measured figures by position is not read back. Assess the request itself."
-        raise InputError.at(str(listed.locate()), detail)
     found: dict[str, dict[str, object]] = {}
     for sentence in sentences[texts.index("Further inputs") :] if "Further inputs" in texts else ():
         if sentence.text.startswith("As assessed"):

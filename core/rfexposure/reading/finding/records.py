@@ -115,4 +115,4 @@ def records_of(statements: Sequence[Statement]) -> list[Table]:
             records.append(record := _Record())
             current[radio] = record
         current[radio].add(statement)
-    return [record.table() for record in records if record.having(*POWERS)]
+    return [record.table() for record in records if record.having(*POWERS, Role.MEASURED)]

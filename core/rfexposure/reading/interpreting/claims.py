@@ -87,7 +87,9 @@ def step_holds(entry: Entry, step: Step) -> bool:
     if entry.mode is None:
         return False
     printed = q.parse_printed(step.text)
-    subject = working_subject(REGIONS["US"], entry.mode, Working(step.figure, printed, step.of))
+    subject = working_subject(
+        REGIONS[step.region or "US"], entry.mode, Working(step.figure, printed, step.of)
+    )
     return any(agrees(printed, each) for each in subject.accepted(lambda mode: mode)) or rounding_explains(
         subject
     )

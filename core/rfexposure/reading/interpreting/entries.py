@@ -30,6 +30,7 @@ class Step(NamedTuple):
     text: str
     of: str | None
     location: Location
+    region: str | None = None
 
 
 class Measure(NamedTuple):

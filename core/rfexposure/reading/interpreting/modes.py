@@ -172,7 +172,7 @@ class ModeReader:
         elif not row.faults:
             read_dish(entry, self.layout, self.context)
             self.claims.read(entry, printed)
-            read_permitted_gains(entry, self.layout, self.reader)
+            read_permitted_gains(entry, self.layout, self.reader, self.claims)
         for column in () if trying else self.layout.having(None):
             if is_figure(text := row.text(column)):
                 repeated = [each for each in entry.inputs if column.origin and each.text.split()[0] == text]

@@ -15,7 +15,7 @@ from rfexposure.reading.interpreting.cells import DataRow
 from rfexposure.reading.interpreting.columns import Column
 from rfexposure.reading.interpreting.layout import Layout
 from rfexposure.reading.options import Emptied
-from rfexposure.reading.roles import CONDUCTED, INPUTS, POWERS, PRINTED, RADIATED, VALUES, Role
+from rfexposure.reading.roles import CONDUCTED, INPUTS, MEASURED, POWERS, PRINTED, RADIATED, VALUES, Role
 
 _NOTE = re.compile(
     r"(notes?|remarks?|conclusion|signature|date|page|(tested|approved|prepared|checked|reviewed) by)\b", re.I
@@ -107,7 +107,8 @@ class _RowSorter:
     """Tells modes from titles, notes and totals."""
 
     def __init__(self, layout: Layout, is_report: bool) -> None:
-        self.inputs, self.powers = layout.having(*INPUTS), layout.having(*POWERS)
+        measured = MEASURED * layout.table.has_measurements  # they stand in a power's place
+        self.inputs, self.powers = layout.having(*INPUTS), layout.having(*POWERS, *measured)
         self.frequencies, self.results = layout.having(Role.FREQUENCY), layout.having(*VALUES)
         self.source = layout.having(Role.REFERENCE, Role.TRANSMITTER, Role.FREQUENCY)
         self.is_report = is_report
@@ -191,7 +192,11 @@ class _Continuation:
 
     def __init__(self, layout: Layout) -> None:
         self.above: DataRow | None = None
-        self.columns = [column for column in layout.columns if column.role and not column.part]
+        # A blank among measured figures is a place that was not measured.
+        measured = MEASURED * layout.table.has_measurements
+        self.columns = [
+            each for each in layout.columns if each.role and each.role not in measured and not each.part
+        ]
         self.references = layout.having(Role.REFERENCE) or layout.having(Role.FCC_ID)
         self.transmitters, self.frequencies = layout.having(Role.TRANSMITTER), layout.having(Role.FREQUENCY)
 

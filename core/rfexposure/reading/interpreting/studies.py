@@ -9,6 +9,7 @@ from rfexposure.reading.document import printable
 from rfexposure.reading.figures import plain_text, unit_in
 from rfexposure.reading.finding.dishes import DishFigure, dish_key
 from rfexposure.reading.interpreting.cells import CellReader, has_unit
+from rfexposure.reading.interpreting.claims import ClaimColumns
 from rfexposure.reading.interpreting.columns import Column
 from rfexposure.reading.interpreting.context import Context
 from rfexposure.reading.interpreting.entries import Entry, Input, Step
@@ -34,14 +35,16 @@ def _gain_figure(column: Column) -> GainFigure | None:
     )
 
 
-def read_permitted_gains(entry: Entry, layout: Layout, reader: CellReader) -> None:
+def read_permitted_gains(entry: Entry, layout: Layout, reader: CellReader, claims: ClaimColumns) -> None:
     for column in layout.having(Role.PRINTED_GAIN):
         cells, figure = (
             reader.read(entry.row.copy(), [column], q.parse_printed, _in_dbi),
             _gain_figure(column),
         )
         if figure and cells and cells[0].value.unit in q.PRINTED_UNITS["linear"]:
-            entry.step(figure, cells[0])
+            regions = claims.regions_for(entry, column)
+            region = None if isinstance(regions, str) else next(iter(regions), None)
+            entry.steps.append(Step(figure, cells[0].text, None, entry.row.locate(column), region))
         elif entry.row.text(column):
             entry.leave(
                 column,

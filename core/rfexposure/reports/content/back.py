@@ -38,6 +38,9 @@ def _tables_used(region: RegionView) -> Iterator[PrintedTable]:
 
 def _further_sources(region: RegionView) -> Iterator[Source]:
     rules, modes = region.rules, region.result.modes
+    bases = {each.basis for group in region.result.groups for each in group.positions}
+    bases |= {group.basis for group in region.result.groups}
+    yield from (rule.source for rule in rules.group_rules if rule.source.citation in bases)
     if rules.wireless_power and region.result.inquiry:
         yield rules.wireless_power.conditions
     if rules.power_caps:

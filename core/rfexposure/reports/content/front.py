@@ -200,7 +200,7 @@ def inputs(view: View) -> Iterator[Block]:
         [
             NUMBER,
             MODE,
-            text_column("Frequency", 1.6),
+            text_column("Frequency", 2.6 if any("(" in frequency(read) for _, read in view.inputs) else 1.6),
             text_column("Power", 1.8),
             *(Column(title, 0.9) for _, title in optional),
             Column("Distance", 0.9),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from rfexposure.figures import decibels
 from rfexposure.intake.band_names import names_cellular_band
-from rfexposure.reports.content.view import MODE, NONE, NUMBER, RegionView, allowed, frequency
+from rfexposure.reports.content.view import NONE, NUMBER, RegionView, allowed, frequency
 from rfexposure.reports.document import Column, Table, text_column
 from rfexposure.results import ModeResult
 
@@ -62,14 +62,14 @@ def gain_table(region: RegionView) -> Iterator[Table]:
     yield Table(
         [
             NUMBER,
-            MODE,
-            text_column("Frequency", 1.7),
+            text_column("Mode", 1.45),
+            text_column("Frequency", 2.6),
             Column("Sends (dBm)", 0.8),
             Column("Exposure, alone (dBi)", 1.05),
             *[Column("With other radios (dBi)", 1.05)] * shared,
             *[Column("Power cap (dBi)", 0.8)] * has_caps,
             Column("Permitted (dBi)", 1.05),
-            text_column("Set by", 2.0),
+            text_column("Set by", 2.75),
         ],
         list(map(row, modes)),
         caption="Permitted antenna gain",

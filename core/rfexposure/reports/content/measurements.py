@@ -1,6 +1,9 @@
 """Measured figures by position, the levels that fields are held against, and a charger's checklist."""
 
+from collections import Counter
 from collections.abc import Iterator
+
+from msgspec.structs import replace
 
 from rfexposure.figures import ratio_text, significant
 from rfexposure.model import (
@@ -18,7 +21,6 @@ from rfexposure.reports.content.view import MODE, NONE, NUMBER, RegionView, View
 from rfexposure.reports.document import Block, Column, Heading, Paragraph, Table, text_column
 from rfexposure.results import ModeInput
 
-CAPTION = "Measured figures"
 _QUANTITIES = {
     SAR_1G: "SAR over 1 g (W/kg)",
     SAR_10G: "SAR over 10 g (W/kg)",
@@ -45,44 +47,67 @@ def _text(figure: MeasuredFigure | None) -> str:
     return NONE if figure is None else "<" * figure.upper_bound + significant(figure.value)
 
 
+def _by_place(view: View, key: str) -> dict[tuple[int, str, float, int], dict[str, MeasuredFigure]]:
+    """Rows by mode, state and distance, each with its figures by position. A figure that is repeated gets a row."""
+    figures = [
+        (place, read, each)
+        for place, read in view.inputs
+        if is_listed(read, key)
+        for each in read.measured[key]
+    ]
+    placed = [
+        (place, replace(each, distance_cm=read.distance_cm) if each.distance_cm is None else each)
+        for place, read, each in figures
+    ]
+    # Where each position has one distance, the heading says it.
+    is_fixed = len({(name_key(each.position), each.distance_cm) for _, each in placed}) == len(
+        {name_key(each.position) for _, each in placed}
+    )
+    rows: dict[tuple[int, str, float, int], dict[str, MeasuredFigure]] = {}
+    repeats: Counter[object] = Counter()
+    for place, figure in placed:
+        row, position = (
+            (place, figure.state, -1.0 if is_fixed else figure.distance_cm or 0),
+            name_key(figure.position),
+        )
+        repeats[row, position] += 1
+        rows.setdefault((*row, repeats[row, position]), {})[position] = figure
+    return rows
+
+
 def figure_tables(view: View) -> Iterator[Table]:
     """A table for each quantity, with a column for each position."""
     for key, title in _QUANTITIES.items():
-        names: dict[str, str] = {}
-        rows: dict[tuple[int, str, float, int], dict[str, MeasuredFigure]] = {}
-        for place, read in view.inputs:
-            repeats: dict[tuple[str, float, str], int] = {}
-            for figure in read.measured[key] if is_listed(read, key) else ():
-                position = name_key(figure.position)
-                distance_cm = read.distance_cm if figure.distance_cm is None else figure.distance_cm
-                count = repeats[figure.state, distance_cm, position] = (
-                    repeats.get((figure.state, distance_cm, position), 0) + 1
-                )
-                names.setdefault(position, figure.position or "Anywhere")
-                rows.setdefault((place, figure.state, distance_cm, count), {})[position] = figure
-        has_states = any(state for _, state, _, _ in rows)
-        for first in range(0, len(names), _MOST_COLUMNS):
-            positions = list(names)[first : first + _MOST_COLUMNS]
+        rows, inputs = _by_place(view, key), view.result.inputs
+        has_states, has_distances = any(row[1] for row in rows), any(row[2] >= 0 for row in rows)
+        headings = {
+            position: (each.position or "Anywhere")
+            + f"\nat {significant(each.distance_cm or 0, 6)} cm" * (not has_distances)
+            for figures in rows.values()
+            for position, each in figures.items()
+        }
+        for first in range(0, len(headings), _MOST_COLUMNS):
+            positions = list(headings)[first : first + _MOST_COLUMNS]
             yield Table(
                 [
                     NUMBER,
                     MODE,
                     *[text_column("State", 1.6)] * has_states,
-                    Column("From (cm)", 0.8),
-                    *(Column(names[position], 0.9) for position in positions),
+                    *[Column("From (cm)", 0.8)] * has_distances,
+                    *(Column(headings[position], 0.9) for position in positions),
                 ],
                 [
                     [
                         str(place + 1),
-                        label(view.result.inputs[place].transmitter, view.result.inputs[place].mode),
+                        label(inputs[place].transmitter, inputs[place].mode),
                         *[state or NONE] * has_states,
-                        significant(distance_cm, 6),
+                        *[significant(distance_cm, 6)] * has_distances,
                         *(_text(figures.get(position)) for position in positions),
                     ]
                     for (place, state, distance_cm, _), figures in rows.items()
                     if not figures.keys().isdisjoint(positions)
                 ],
-                caption=f"{CAPTION}: {title}",
+                caption=f"Measured figures: {title}",
             )
 
 

@@ -9,6 +9,7 @@ from rfexposure.reports.content.plots import picture
 from rfexposure.reports.content.view import RegionView, numbers
 from rfexposure.reports.content.working import working
 from rfexposure.reports.document import Block, Heading, Paragraph, Table, text_column
+from rfexposure.results import InGroup
 
 
 def section(region: RegionView) -> Iterator[Block]:
@@ -32,7 +33,8 @@ def section(region: RegionView) -> Iterator[Block]:
     if result.groups:
         yield Heading("Simultaneous transmission")
         yield from sums.sum_tables(region)
-        yield checks.in_group_table(region)
+        if any(mode.in_group and mode.in_group != InGroup(None, None, None) for mode in result.modes):
+            yield checks.in_group_table(region)
 
 
 def remarks(region: RegionView) -> Iterator[Table]:
