@@ -194,7 +194,7 @@ def test_notes_that_differ_only_in_a_declared_figure_are_one_line(desk):
     filing = Filing.of(desk.api, report(*rows, more=more))
     for note in filing.get("review")["notes"]:
         filing.post(f"findings/{note['id']}", decision="accepted")
-    assert "1, 2. Page 2: Cellular is assessed with 0.00 dBi, but page 2 declares 2.5 dBi and 1.5 dBi." in (
+    assert "1–2. Page 2: Cellular is assessed with 0.00 dBi, but page 2 declares 2.5 dBi and 1.5 dBi." in (
         filing.file("queries.txt").text
     )
 

@@ -94,7 +94,9 @@ def _rows(listed: list[tuple[int, Location | None, str]]) -> Iterator[list[str]]
             yield [str(numbers[0]), place, texts[0]]
         else:
             *some, last = (text.removeprefix(str(start)).removesuffix(".") for text in texts)
-            yield [", ".join(map(str, numbers)), place, f"{start}{', '.join(some)} and {last}."]
+            is_run = numbers[-1] - numbers[0] == len(numbers) - 1
+            span = f"{numbers[0]}–{numbers[-1]}" if is_run else ", ".join(map(str, numbers))
+            yield [span, place, f"{start}{', '.join(some)} and {last}."]
 
 
 def _body(case: Case) -> Iterator[Block]:
