@@ -73,7 +73,7 @@ def _add_account(result: Result, account: Account, file: str) -> None:
     for each in placed:
         each.location = places.get(each.pointer)
     notes, unchecked = [*audit.notes, *account.notes], [*audit.unchecked_figures, *account.unchecked]
-    result.audit = Audit(audit.figures_checked, audit.findings, notes, unchecked_figures=unchecked)
+    result.audit = replace(audit, notes=notes, unchecked_figures=unchecked, unchecked=len(unchecked))
 
 
 def _beside_the_verdict(result: Result) -> Iterator[str]:
@@ -104,7 +104,7 @@ Decision = Literal["cleared", "queried"]
 class ReviewState(Struct, kw_only=True):
     """How far a filing's review has come. All of it is about the reading in force."""
 
-    decision: Annotated[Decision | None, Meta(description="Null too if the reading was corrected since.")]
+    decision: Annotated[Decision | None, Meta(description="Null again after a correction, or a new query.")]
     is_corrected: bool
     verdict: Verdict | None
     findings: int
@@ -136,7 +136,7 @@ class TriageRow(Struct):
     fcc_id: str = ""
     regions: list[str] = []
     place: Annotated[str, Meta(description="The gravest finding's page or cell.")] = ""
-    notes: Annotated[list[str], Meta(description="The codes of the audit's notes.")] = []
+    notes: Annotated[list[str], Meta(description="The codes of the audit's notes, and one_transmitter.")] = []
     audit: Annotated[
         str, Meta(description="verified, partly checked, findings, nothing checked or not read.")
     ] = ""
@@ -170,6 +170,7 @@ class TriageRow(Struct):
         findings, audit = result.findings, result.audit or Audit({}, [], [])
         questions = [each.message for each in result.warnings if each.code in QUESTIONS]
         questions += _beside_the_verdict(result)
+        unsummed = [each.code for each in result.warnings if each.code == "one_transmitter"]
         remark, printed, computed = (
             (findings[0].message, *findings[0].side_by_side()) if findings else ("", "", "")
         )
@@ -194,7 +195,8 @@ class TriageRow(Struct):
             result.device.fcc_id,
             list(result.regions),
             str(findings[0].location or "") if findings else "",
-            list(dict.fromkeys(note.code for note in audit.notes)),
+            list(dict.fromkeys([*(note.code for note in audit.notes), *unsummed])),
+            results_checked=audit.results_checked,
         )
 
     def gravity(self) -> tuple[int, bool, bool, bool, bool, bool, float, int]:

@@ -415,6 +415,9 @@ class Audit(Struct):
     checked: Annotated[int, Meta(description="How many printed figures were compared.")] = 0
     unchecked: Annotated[int, Meta(description="How many were seen, but could not be.")] = 0
     unchecked_figures: list[Unchecked] = []
+    results_checked: Annotated[
+        int | None, Meta(description="Those of `checked` that are no limit and no step of the working.")
+    ] = None
 
     def __post_init__(self) -> None:
         # Derived here, so that results stored without the counts get them too.

@@ -5,6 +5,7 @@ from math import pi, sqrt
 import pytest
 
 import rfexposure
+from rfexposure.outcomes import TriageRow
 from rfexposure.reports import render_report
 from tests.support.reading import modes_of, notes_of, outcomes, refusal, result, warnings_of
 from tests.support.writers import ABOVE, PAGE, as_csv, as_docx, as_pdf
@@ -375,3 +376,21 @@ def test_the_request_that_was_read_gives_the_same_verdict_and_findings(tmp_path)
         "evaluation_required",
         [outcome.result.findings[0].message],
     )
+
+
+def test_limits_and_conversions_alone_verify_nothing():
+    def badge(*printed):
+        table = [
+            [F, P, G, R, "Power (mW)", "Limit (mW/cm2)", *[S] * len(printed)],
+            ["2412", "20", "0", "20", "100", "1", *printed],
+        ]
+        return TriageRow.of(0, outcomes(as_docx([FCC, table]))[0]).audit
+
+    assert (badge(), badge("0.0199")) == ("partly checked", "verified")
+
+
+def test_the_triage_flags_rows_that_are_not_summed():
+    (outcome,) = outcomes(
+        as_csv([[[F, P, G, R], ["2412", "35", "0", "20"], ["5180", "35", "0", "20"]]]), regions=["US"]
+    )
+    assert TriageRow.of(0, outcome).notes == ["one_transmitter"]

@@ -24,6 +24,7 @@ _CUSTOMARY_FLOORS_CM = (0.5, MOBILE_FROM_CM, 20.32)
 # A few seconds' worth. Past it, findings are still made, but not their causes.
 MOST_DIAGNOSES = 2000
 _SWAPS_WITHIN_FINDINGS = 200
+_NO_RESULTS = ("limit", "power", "average_power", "eirp", "erp", "gain")
 _FIGURE_NAMES = {
     "min_distance": "minimum distance",
     "average_power": "time-averaged power",
@@ -80,10 +81,12 @@ class Ledger:
     _ranked: list[tuple[float, Finding]] = field(default_factory=list)
     _differences: list[_Difference] = field(default_factory=list)
     _compared: set[str] = field(default_factory=set)
+    _results: set[str] = field(default_factory=set)  # of those, what is neither a limit nor a conversion
     _reasons: dict[str, str] = field(default_factory=dict)
 
-    def count(self, place: Place, pointer: str) -> None:
+    def count(self, place: Place, pointer: str, *, is_result: bool = True) -> None:
         self.figures_checked[place.region] += 1
+        self._results |= {pointer} if is_result else set()
         self._compared.add(pointer)
 
     def discount(self, place: Place, pointer: str, reason: str) -> None:
@@ -140,7 +143,7 @@ class Ledger:
         if computed is None:
             self.note(place, "not_checked", f"The printed {name} of {printed.text} cannot be computed here.")
             return None
-        self.count(place, printed.pointer)
+        self.count(place, printed.pointer, is_result=subject.figure not in _NO_RESULTS)
         is_limit, claimed = subject.figure == "limit", base_value(printed)
 
         def fits(candidates: Iterable[float]) -> bool:
@@ -248,6 +251,7 @@ class Ledger:
             [finding for _, finding in ranked],
             self.notes,
             unchecked_figures=unchecked,
+            results_checked=len(self._results & self._compared),
         )
 
 

@@ -7,10 +7,7 @@ from rfexposure.errors import quoted
 from rfexposure.intake.filing import Filing
 from rfexposure.reading.accounting import Filings
 from rfexposure.reading.interpreting.cells import DataRow
-from rfexposure.reading.interpreting.rows import sorted_rows
 from rfexposure.reading.options import UnplacedError
-from rfexposure.reading.radios import folded
-from rfexposure.reading.roles import Role
 from rfexposure.results import Location
 from rfexposure.review.changes import Changes
 
@@ -28,22 +25,19 @@ class Boundaries(NamedTuple):
     @classmethod
     def of(cls, filings: Filings, corrected: Collection[Location]) -> "Boundaries":
         found, numbers, owner = cls([], [], {}, {}), dict[str, int](), None
-        for source in filings.sources:
-            for row in sorted_rows(source.modes.layout, source.table.rows(), filings.is_report):
-                own = row.source if isinstance(row, DataRow) else row.row
-                if isinstance(row, DataRow):
-                    name = source.modes.label(row, source.splits_by) if source.splits_by else ""
-                    key = folded(name) if source.splits_by is Role.FCC_ID else name
-                    place = own.sheet, own.number, own.locate(0)
-                    owner = found.owners[place] = numbers.setdefault(key, len(numbers))
-                    if owner == len(found.starts):
-                        found.starts.append(place)
-                        found.names.append(name)
-                elif not row.is_total:
-                    continue
-                for cell in map(own.locate, range(len(own.cells)) if corrected else ()):
-                    if cell in corrected and owner is not None:
-                        found.holders.setdefault(cell, set()).add(owner)
+        for key, name, row in filings.keyed_rows():
+            own = row.source if isinstance(row, DataRow) else row.row
+            if isinstance(row, DataRow):
+                place = own.sheet, own.number, own.locate(0)
+                owner = found.owners[place] = numbers.setdefault(key, len(numbers))
+                if owner == len(found.starts):
+                    found.starts.append(place)
+                    found.names.append(name)
+            elif not row.is_total:
+                continue
+            for cell in map(own.locate, range(len(own.cells)) if corrected else ()):
+                if cell in corrected and owner is not None:
+                    found.holders.setdefault(cell, set()).add(owner)
         return found
 
 

@@ -123,4 +123,4 @@ def count_left_out(result: Result, original: Filing, changes: Changes) -> None:
         ]
     if left_out:
         unchecked = [*audit.unchecked_figures, *left_out]
-        result.audit = Audit(audit.figures_checked, audit.findings, audit.notes, unchecked_figures=unchecked)
+        result.audit = replace(audit, unchecked_figures=unchecked, unchecked=len(unchecked))

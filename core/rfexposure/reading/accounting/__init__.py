@@ -130,6 +130,10 @@ class Filings:
             more = Notice(notice.code, f"More warnings of the kind {notice.code} follow.")
             self.reading.warnings.append(more if len(said) > _MOST_WARNINGS_OF_A_KIND else notice)
 
+    def keyed_rows(self) -> Iterator[tuple[str, str, DataRow | OtherRow]]:
+        """Each with the key and the name of its filing."""
+        return ((self._key(source, name), name, row) for source, name, row in self._rows())
+
     def _rows(self) -> Iterator[tuple[_Source, str, DataRow | OtherRow]]:
         """Each with the name of its filing."""
         name = ""
