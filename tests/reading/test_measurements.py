@@ -7,13 +7,12 @@ from pytest import approx
 
 import rfexposure
 from rfexposure.reports import render_report
+from tests.support.chargers import CITES, charger
 from tests.support.filings import ROOT, request
 from tests.support.reading import refusal, result, warnings_of
 from tests.support.writers import as_csv, as_docx, as_pdf, as_xlsx
 
 WRITERS = pytest.mark.parametrize("write", [as_csv, as_xlsx, as_docx, as_pdf])
-SIDES = [f"Position {letter}" for letter in "ABCDE"]
-CITES = "RF exposure of a wireless charger, by 47 CFR 1.1310 and KDB 680106"
 
 
 def rows(text):
@@ -29,21 +28,6 @@ def sheet(*parts, settings=(), region="US"):
 def highest(assessed, method):
     (region,) = assessed.regions.values()
     return region.modes[0].checks[method].value
-
-
-def charger(top_a_m):
-    head = ["Frequency (kHz)", "Battery", *SIDES, "50% limit", "Limit", "Result"]
-    return [
-        CITES,
-        "E field at 20 cm (V/m)",
-        [head, ["110-205", "1%", "2.1", "1.9", "2.5", "2.2", "6.1", "307", "614", "Pass"]],
-        "H field at 20 cm (A/m)",
-        [
-            head,
-            ["110-205", "1%", "0.21", "0.19", "0.25", "0.00", "0.61", "0.815", "1.63", "Pass"],
-            ["110-205", "99%", "0.20", "0.18", "0.21", "0.22", top_a_m, "0.815", "1.63", "Pass"],
-        ],
-    ]
 
 
 @WRITERS
@@ -213,6 +197,13 @@ def test_a_modules_permitted_gains_are_audited():
         6,
         [("F3", "cap_left_out")],
     )
+
+
+def test_a_plain_calculations_allowable_gain_is_for_exposure_alone():
+    assessed = sheet(
+        "Frequency (MHz) | Power (dBm) | R (cm) | Maximum allowable gain (dBi)\n2440 | 16 | 20 | 21.0"
+    )
+    assert (assessed.audit.checked, assessed.findings) == (1, [])
 
 
 @WRITERS

@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 
 from tests.support import writers
 from tests.support.browser import downloaded, press
+from tests.support.chargers import charger
 from tests.support.desk import (
     GAIN_LEFT_OUT,
     GAIN_PUT_IN,
@@ -318,3 +319,18 @@ def test_signing_in_through_the_issuer(page, issuer, tmp_path):
         expect(page.get_by_text("Your role can look, but not correct or decide.")).to_be_visible()
     finally:
         service.kill()
+
+
+def test_a_chargers_figure_is_shown_in_its_cell_and_corrected(page, api):
+    filing = opened(page, api, writers.as_pdf(charger("1.9")))
+    expect(state(page)).to_contain_text("Fail")
+    (figure,) = [
+        each
+        for mode in filing.get("review")["modes"]
+        for each in mode["figures"]
+        if each["text"] == "1.9 A/m"
+    ]
+    assert (figure["name"], len(figure["sources"])) == ("Measured H field, E, Battery 99%, 20 cm", 1)
+    filing.correct(cells=[{"location": figure["sources"][0]["location"], "text": "0.9"}])
+    page.reload()
+    expect(state(page)).to_contain_text("Pass")

@@ -39,7 +39,7 @@ class GainSubject(OfOneMode):
 
     def follows_as_printed(self) -> bool:
         """A manual may permit less than it could, for instance to leave room for other radios."""
-        return self.figure == "permitted_gain" and base_value(self.printed) <= (self.computed or 0)
+        return self.figure != "cap_gain" and base_value(self.printed) <= (self.computed or 0)
 
     def accepted(self, change: Change) -> Iterator[float]:
         mode = change(self.mode)

@@ -14,6 +14,7 @@ from rfexposure.reading.interpreting.columns import Column
 from rfexposure.reading.interpreting.context import Context
 from rfexposure.reading.interpreting.entries import Entry, Input, Step
 from rfexposure.reading.interpreting.layout import Layout
+from rfexposure.reading.radios import CELLULAR
 from rfexposure.reading.roles import Role
 from rfexposure.results import Unchecked
 
@@ -21,25 +22,26 @@ _OF_THE_DISH = ("dish_diameter", "feed_diameter", "aperture_efficiency")
 _LEAST_DISH_GAIN = 30  # about 15 dBi
 
 
-def _gain_figure(column: Column) -> GainFigure | None:
-    if column.says("sum") or re.search("with other|colloc", column.heading.words):
-        return None
+def _named_gain(column: Column) -> GainFigure | None:
+    words = column.heading.words
     if column.says("eirp", "erp") != column.says("density", "mpe"):
         return "cap_gain" if column.says("eirp", "erp") else "exposure_gain"
-    return (
-        "cap_gain"
-        if "cap" in column.heading.words
-        else "exposure_gain"
-        if "exposure" in column.heading.words
-        else "permitted_gain"
-    )
+    return "cap_gain" if "cap" in words else "exposure_gain" if "exposure" in words else None
+
+
+def _gain_figure(entry: Entry, column: Column, columns: list[Column]) -> GainFigure | None:
+    """A plain calculation gives the gain for exposure alone. A cellular module's goes into its manual."""
+    if column.says("sum") or re.search("with other|colloc", column.heading.words):
+        return None
+    is_final = "cap_gain" in map(_named_gain, columns) or (entry.radio and entry.radio.technology == CELLULAR)
+    return _named_gain(column) or ("permitted_gain" if is_final else "exposure_gain")
 
 
 def read_permitted_gains(entry: Entry, layout: Layout, reader: CellReader, claims: ClaimColumns) -> None:
     for column in layout.having(Role.PRINTED_GAIN):
         cells, figure = (
             reader.read(entry.row.copy(), [column], q.parse_printed, _in_dbi),
-            _gain_figure(column),
+            _gain_figure(entry, column, layout.having(Role.PRINTED_GAIN)),
         )
         if figure and cells and cells[0].value.unit in q.PRINTED_UNITS["linear"]:
             regions = claims.regions_for(entry, column)

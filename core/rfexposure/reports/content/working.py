@@ -44,7 +44,7 @@ def _fields(read: ModeInput, mode: ModeResult) -> list[str]:
     lines = [f"Averaged levels take the field × √{significant(read.duty_cycle)}"] * (read.duty_cycle != 1)
     for each in mode.field_checks:
         value, limit = against(each.check.value, each.check.limit)
-        where = f" at {each.check.position}" if each.check.position else ""
+        where = f" (position {each.check.position})" if each.check.position else ""
         lines.append(
             f"{'E' if each.check.unit == 'V/m' else 'H'}{where}, {each.effect}: ({value} {each.check.unit} / {limit} "
             f"{each.check.unit})² = {ratio_text(each.check.ratio)} {'≤' if each.check.passed else '>'} 1"
