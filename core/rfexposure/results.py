@@ -96,7 +96,10 @@ class GainCap(Struct, gc=False):
 
     eirp_dbm: float
     gain_dbi: Annotated[
-        float, Meta(description="That reaches it, with tune-up and no duty cycle. Rounded down.")
+        float | None,
+        Meta(
+            description="That reaches it, with no duty cycle; rounded down. Null if the power alone is over a cap."
+        ),
     ]
     clause: str
     applies_to: str

@@ -278,3 +278,68 @@ def test_bad_input_names_its_place(fields, pointer, words):
         rfexposure.assess(request(**fields))
     (fault,) = caught.value.errors
     assert (fault.pointer, words in fault.detail) == (f"/transmitters/0/{pointer}", True)
+
+
+@pytest.mark.parametrize("key", ["position", "state"])
+def test_each_position_and_state_needs_both_fields(key):
+    e_field, h_field = (
+        [{key: name, "value": "5 V/m"} for name in ("one", "two")],
+        [{key: "one", "value": "0.1 A/m"}],
+    )
+    result = checklist(measured_e_field=e_field, measured_h_field=h_field)
+    assert (result.verdict, result.inquiry.conditions[4].met) == ("evaluation_required", None)
+    assert "for two" in result.modes[0].advice
+
+
+def test_a_higher_figure_from_nearer_does_not_hide_a_proven_excess():
+    result = checklist(measured_h_field=at(("front", "15 cm", "3 A/m"), ("top", "20 cm", "2 A/m")))
+    assert (result.verdict, result.inquiry.required) == ("fail", True)
+
+
+@pytest.mark.parametrize(
+    ("region", "ratio", "verdict"), [("EU", 0.6285, "pass"), ("NZ", 0.6285, "pass"), ("CA", 1.3553, "fail")]
+)
+def test_e_and_h_are_summed_apart_where_the_rule_says_so(region, ratio, verdict):
+    """In the EU, (0.01/0.073)² + (0.057/0.073)². In Canada, (22/27.46)² + (0.057/0.06748)²."""
+    mostly_h = {"frequency": "27.12 MHz", "measured_e_field": "2 V/m", "measured_h_field": "0.057 A/m"}
+    group = region_result(
+        region, "20 cm", mostly_h, **NFC | {"measured_e_field": "22 V/m", "measured_h_field": "0.01 A/m"}
+    ).groups[0]
+    assert (group.ratio, group.verdict) == (approx(ratio, rel=1e-3), verdict)
+
+
+def test_a_figure_that_stands_in_for_another_position_fails_no_group():
+    other = NFC | {"measured_h_field": at(("top", "20 cm", "0.01 A/m"), ("front", "20 cm", "0.06 A/m"))}
+    assert (
+        region_result(
+            "EU", "20 cm", other, **NFC | {"measured_h_field": at(("top", "20 cm", "0.06 A/m"))}
+        ).verdict
+        == "evaluation_required"
+    )
+
+
+def test_a_charger_whose_own_coils_were_measured_together_still_adds_to_another():
+    other = QI | {"measured_h_field": "0.7 A/m", "charger": DECLARED}
+    result = checklist(
+        "20 cm",
+        other,
+        measured_h_field="0.7 A/m",
+        charger=DECLARED | {"coils": 2, "measured_with_all_coils": True},
+    )
+    assert result.inquiry.required is None
+
+
+def test_a_coils_power_counts_like_any_other():
+    modes = [{"charger": DECLARED | {"coil_power": watts}} for watts in ("5 W", "15 W")]
+    assert [each.verdict for each in region_result(**QI, measured_h_field="0.4 A/m", modes=modes).modes] == [
+        "pass",
+        "evaluation_required",
+    ]
+    assert checklist(power="50 W").inquiry.conditions[1].met is False
+
+
+@pytest.mark.parametrize(("printed", "findings"), [("pass", 1), ("fail", 0)])
+def test_a_result_against_half_the_limit_is_audited_against_that(printed, findings):
+    claims = [{"region": "US", "method": "measured_h_field", "limit": "0.815 A/m", "verdict": printed}]
+    audit = rfexposure.assess(request(**QI, measured_h_field="1 A/m", claims=claims)).audit
+    assert [each.changes_verdict for each in audit.findings] == [False] * findings

@@ -112,3 +112,23 @@ def test_a_printed_gain_may_be_lower_but_not_higher(printed, cause):
         1,
         [(cause, True)] * bool(cause),
     )
+
+
+def test_no_gain_is_permitted_where_the_power_alone_is_over_the_cap():
+    mode = mode_result(frequency="U-NII-1", power="27 dBm", gain="4 dBi")
+    assert (mode.permitted_gain_dbi, mode.permitted_gain_clause) == (None, "47 CFR 15.407(a)(1)")
+    assert "whatever the gain" in mode.warnings[-1].message
+
+
+@pytest.mark.parametrize(
+    ("frequency", "clause"),
+    [
+        ("900-930 MHz", "15.247(b)(3), (4)"),
+        ("2400-2500 MHz", "15.247(b)(3), (4)"),
+        ("LTE B8", "27.1507(a)(4)"),
+        ("UWB channel 5", None),
+    ],
+)
+def test_a_band_has_the_cap_of_the_service_that_it_mostly_lies_in(frequency, clause):
+    cap = mode_result(frequency=frequency, power="20 dBm").gain_cap
+    assert (cap and cap.clause) == (clause and f"47 CFR {clause}")

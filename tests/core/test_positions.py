@@ -192,3 +192,40 @@ def test_too_many_positions_or_figures_are_refused():
         mode_result(measured_sar_1g=figures(**{f"p{n}": 1 for n in range(51)}))
     with pytest.raises(rfexposure.InputError, match="measured figures"):
         mode_result(measured_sar_1g=[{"value": "1 W/kg"}] * 500, modes=[{}] * 41)
+
+
+def test_sar_over_one_mass_does_not_stand_for_a_position_of_the_other():
+    def verdict(region, over_1g, over_10g):
+        return mode_result(
+            region, "5 mm", measured_sar_1g=figures(**over_1g), measured_sar_10g=figures(**over_10g)
+        ).verdict
+
+    assert verdict("US", {"head": 0.5}, {"body": 1.4}) == "evaluation_required"
+    assert verdict("EU", {"head": 0.5, "body": 6}, {"head": 0.3}) == "evaluation_required"
+    assert verdict("EU", {"head": 3, "body": 1.5}, {"head": 1.9}) == "pass"
+    assert (
+        group(
+            radio(head=0.3, body=1.2) | {"measured_sar_10g": figures(head=0.2)}, radio(head=1.0, body=0.2)
+        ).verdict
+        == "pass"
+    )
+
+
+def findings(first, second, **claim):
+    return rfexposure.assess(phone(first, second, claims=[{"region": "US", **claim}])).findings
+
+
+def test_right_sums_by_position_draw_no_finding():
+    def both(head, hand):
+        limb = {"body_part": "extremity", "measured_sar_10g": figures(hand=hand)}
+        return {"frequency": "2450 MHz", "modes": [{"measured_sar_1g": figures(head=head)}, limb]}
+
+    anywhere = {"frequency": "2450 MHz", "measured_sar_1g": "0.4 W/kg"}
+    assert (
+        findings(both(1.2, 3.0), both(0.2, 0.6), position="hand", value="3.60 W/kg", limit="4.0 W/kg") == []
+    )
+    assert (
+        findings(radio(head=0.3, body=1.4), anywhere, position="head", value="0.70 W/kg", verdict="pass")
+        == []
+    )
+    assert findings(radio(head=0.3, body=0.9), radio(head=0.6, body=0.2), value="1.50 W/kg") == []

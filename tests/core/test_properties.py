@@ -297,9 +297,9 @@ def by_position(seed):
                 "frequency": draw.choice(["85 kHz", "127 kHz", "1 MHz", "13.56 MHz"]),
                 "wireless_power": seed % 3 > 0,
             }
+        positions = draw.sample(["front", "back", "top"], draw.randint(2, 3))
         for key in keys:
             most = {"W/kg": 1.3, "W/m2": 8, "V/m": 30, "A/m": draw.choice([0.07, 4])}[UNITS[key]]
-            positions = draw.sample(["front", "back", "top"], draw.randint(2, 3))
             mode[key] = [
                 {"position": at, "value": f"{draw.uniform(0.02, 1) * most:.5f} {UNITS[key]}"}
                 for at in positions

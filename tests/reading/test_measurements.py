@@ -34,11 +34,11 @@ def highest(assessed, method):
 def test_a_chargers_table_has_a_column_for_each_side(write):
     assessed = result(write(charger("0.51")), regions=["US"])
     (read,) = assessed.inputs
-    assert [len(read.measured[key]) for key in ("measured_e_field", "measured_h_field")] == [5, 10]
+    assert [len(read.measured[key]) for key in ("measured_e_field", "measured_h_field")] == [10, 10]
     assert (highest(assessed, "measured_e_field"), highest(assessed, "measured_h_field")) == (6.1, 0.61)
     assert (assessed.verdict, read.distance_cm, assessed.findings) == ("pass", 20, [])
-    assert (assessed.audit.checked, assessed.audit.unchecked) == (9, 0)
-    assert sum("measured_" in each.pointer for each in assessed.reading.figures) == 15
+    assert (assessed.audit.checked, assessed.audit.unchecked) == (12, 0)
+    assert sum("measured_" in each.pointer for each in assessed.reading.figures) == 20
 
 
 @WRITERS
@@ -87,7 +87,8 @@ STEPS = """
     Transmitter | Frequency (MHz) | Position | Measuring distance (cm) | E (V/m) | H (A/m)
     NFC         | 13.56           | Front    | 0                       | 9       | 0.3
                 |                 |          | 10                      | 5       | 0.05
-                |                 | Back     | 10                      | 4       |
+                |                 | Back     | 10                      | 4       | 0.04
+                |                 | Back     | 20                      | 1       |
 """
 
 
@@ -97,7 +98,7 @@ def test_a_probe_that_comes_closer_in_steps_is_judged_at_the_nearest_unless_the_
         warnings_of(sheet(STEPS, region="EU")) >= {"distance_assumed"},
     ) == ("fail", True)
     assessed = sheet(STEPS, region="EU", settings=["distance=10 cm"])
-    assert (assessed.verdict, len(assessed.inputs[0].measured["measured_h_field"])) == ("pass", 2)
+    assert (assessed.verdict, len(assessed.inputs[0].measured["measured_h_field"])) == ("pass", 3)
     assert sheet(STEPS.replace("| 0  ", "| 8  "), region="EU", settings=["distance=5 cm"]).verdict != "pass"
 
 
@@ -105,6 +106,66 @@ def test_a_probe_that_comes_closer_in_steps_is_judged_at_the_nearest_unless_the_
 def test_measured_fields_are_never_taken_to_be_from_contact(write):
     table = rows("Frequency (kHz) | Position | E (V/m) | H (A/m)\n127 | Top | 3 | 0.2")
     assert "distance" in refusal(write([CITES, table]), regions=["US"])
+
+
+@pytest.mark.parametrize(
+    ("heading", "names", "said", "verdict"),
+    [
+        ("Coil", ("Phone", "Watch"), "Both coils transmit simultaneously.", "fail"),
+        ("Test mode", ("Phone coil", "Watch coil"), "The coils can transmit simultaneously.", "fail"),
+        ("Test mode", ("Phone", "Watch"), "It charges a phone and a watch.", "evaluation_required"),
+    ],
+)
+def test_two_coils_do_not_pass_unsummed(heading, names, said, verdict):
+    table = rows(f"""
+        {heading}  | Frequency (kHz) | Distance (cm) | Position | E (V/m) | H (A/m)
+        {names[0]} | 127.7           | 20            | Top      | 4.0     | 1.25
+        {names[1]} | 326.5           | 20            | Top      | 3.5     | 1.20
+    """)
+    assert result(as_docx([CITES, said, table])).verdict == verdict
+
+
+def test_a_frequency_with_an_exponent():
+    assert (
+        sheet("Frequency (kHz) | Power (mW) | Distance (cm)\n1.277E+02 | 1 | 20").inputs[0].low_mhz == 0.1277
+    )
+
+
+def test_fields_in_decibels_are_measurements_only_from_close_by():
+    table = (
+        "Transmitter | Frequency (MHz) | Distance (cm) | H (dBµA/m) | E (dBµV/m)\nNFC | 13.56 | 20 | 90 | 125"
+    )
+    assert highest(sheet(table, region="EU"), "measured_h_field") == approx(0.03162, rel=1e-3)
+    far = "Frequency (MHz) | Field strength (dBµA/m @ 3 m)\n13.56 | 10"
+    assert sheet(far, settings=["distance=20 cm"]).regions["US"].modes[0].eirp_mw == approx(
+        4.264e-4, rel=1e-3
+    )
+
+
+def test_a_reported_sar_that_is_not_scaled_does_not_pass():
+    assessed = sheet("""
+        Band   | Position | Gap (mm) | Scaling factor | Measured 1g SAR (W/kg) | Reported 1g SAR (W/kg)
+        LTE B2 | Front    | 10       | 1.259          | 0.800                  | 1.007
+        LTE B2 | Back     | 10       | 1.259          | 1.400                  | 1.400
+    """)
+    assert (assessed.verdict, [(str(each.location), each.computed) for each in assessed.findings]) == (
+        "fail",
+        [("F3", approx(1.763))],
+    )
+
+
+@pytest.mark.parametrize("write", [as_csv, as_docx])
+def test_each_sum_of_a_table_by_radio_is_a_group(write):
+    table = rows("""
+        Band    | Position | WWAN | 2.4GHz WLAN | 5GHz WLAN | 1+2 Summed | 1+3 Summed
+        LTE B2  | Front    | 0.55 | 0.20        | 0.30      | 0.75       | 0.85
+        LTE B2  | Back     | 1.05 | 0.33        | 0.45      | 1.38       | 1.50
+        LTE B13 | Front    | 0.35 | 0.20        | 0.30      | 0.55       | 0.65
+        LTE B13 | Back     | 0.62 | 0.33        | 0.45      | 0.95       | 0.62
+    """)
+    assessed = result(write(["By 47 CFR 2.1093", TITLE, table]), regions=["US"])
+    assert [each.ratio for each in assessed.regions["US"].groups] == approx([1.38 / 1.6, 1.5 / 1.6])
+    assert (assessed.audit.checked, [each.computed for each in assessed.findings]) == (8, [approx(1.07)])
 
 
 def test_measured_fields_in_sentences():
@@ -189,7 +250,7 @@ def test_absorbed_and_incident_density_are_read_apart():
 
 def test_a_modules_permitted_gains_are_audited():
     assessed = sheet("""
-        Band   | Power (dBm) | R (cm) | Gain allowed by MPE (dBi) | Gain allowed by EIRP (dBi) | Permitted gain (dBi)
+        Band   | Power (dBm) | R (cm) | Max gain by MPE (dBi)     | Gain allowed by EIRP (dBi) | Permitted gain (dBi)
         LTE B2 | 25          | 20     | 12.01                     | 8.00                       | 8.00
         LTE B4 | 25          | 20     | 12.01                     | 5.00                       | 12.01
     """)
@@ -222,9 +283,7 @@ def test_a_dish_study(write):
         Between feed and reflector | -            | 764.6
         Main reflector surface     | -            | 1.415
     """)
-    assessed = result(
-        write(["Earth station study by 47 CFR 1.1310", *inputs, zones]), "distance=50 m", regions=["US"]
-    )
+    assessed = result(write(["A study by 47 CFR 1.1310", *inputs, zones]), "distance=50 m", regions=["US"])
     assert [each.zone for each in assessed.regions["US"].modes[0].dish.findings] == ["feed", "surface"]
     assert (assessed.audit.checked, [each.cause for each in assessed.findings]) == (6, ["surface_factor"])
 

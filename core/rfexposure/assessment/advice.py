@@ -64,6 +64,8 @@ def _cause(evaluation: Evaluation) -> str:
         return advice[-1]
     if fields_could_pass and situation.mode.band.high_mhz <= SMALL_ANTENNAS_UNDER_MHZ:
         return f"No permitted calculation settles this; measure {'SAR, or ' * has_sar_limit}E and H."
+    if situation.mode.dish_diameter_cm and not situation.mobile:
+        return "A dish is judged from 20 cm on: state the distance along the beam at which people can be."
     if not situation.mobile:
         return _for_a_portable_device(situation, any(route.holds for route in evaluation.routes))
     needed = "local and whole-body SAR" if has_sar_limit else "the power density"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import fsum, hypot, log10
 
 from rfexposure.assessment.grounds import Budget, Limit, Route
-from rfexposure.assessment.sums import Transmitter
+from rfexposure.assessment.sums import Share, Transmitter
 from rfexposure.assessment.verdict import decide
 from rfexposure.figures import decibels_down, ratio_text, rounded_up
 from rfexposure.model import MOBILE_FROM_CM, Population, Request, Verdict
@@ -28,19 +28,24 @@ def _at_most_one(name: str, ratio: float, proves_excess: bool) -> Limit:
     return Limit(method=name, ratio=ratio, holds=ratio <= AT_MOST_ONE, proves_excess=proves_excess)
 
 
+def _total(shares: Sequence[Share]) -> float:
+    """fsum is exact, so the order of the transmitters cannot change a verdict."""
+    return fsum([share.term.ratio or 0.0 for share in shares])
+
+
 class Group:
     def __init__(self, region: Region, request: Request, transmitters: Sequence[Transmitter]) -> None:
         self.region, self.request, self.transmitters = region, request, transmitters
         self.kinds = {kind for each in transmitters for kind in each.kinds}
         self.workers = any(each.workers for each in transmitters)
         self.mixed = self.workers and self._is_mixed()
-        self.shares = shares = [each.share(self.mixed) for each in transmitters]
+        self.sums = self._sums()
+        self.shares = shares = self.sums[0] if len(self.sums) == 1 else max(self.sums, key=_total)
         self.missing = [share.term.transmitter for share in shares if share.term.ratio is None]
         self.unsettled = [share.term.transmitter for share in shares if not share.passes]
-        # fsum is exact, so the order of the transmitters cannot change a verdict.
-        self.total = fsum([share.term.ratio or 0.0 for share in shares])
-        self.whole_body = fsum([share.whole_body for share in shares])
-        self.stimulation = fsum([share.stimulation for share in shares])
+        self.total = _total(shares)
+        self.whole_body = max([fsum([each.whole_body for each in own]) for own in self.sums])
+        self.stimulation = max([fsum([each.stimulation for each in own]) for own in self.sums])
         self.source = self._source()
         self.limits = self._limits()
         self.routes = self._routes()
@@ -51,6 +56,16 @@ class Group:
     def parts(self) -> Sequence["Group"]:
         """A group by position has one for each."""
         return (self,)
+
+    def _sums(self) -> list[list[Share]]:
+        """One set of shares, or one for E and one for H."""
+        transmitters = self.transmitters
+        if self.region.sums_fields_apart and any(each.by_field for each in transmitters):
+            return [
+                [(each.by_field[n] if each.by_field else each).share(self.mixed) for each in transmitters]
+                for n in (0, 1)
+            ]
+        return [[each.share(self.mixed) for each in transmitters]]
 
     def _is_mixed(self) -> bool:
         """47 CFR 1.1307(b)(3)(ii)(B) adds exemption terms to ratios over the general population's limit."""
@@ -66,10 +81,11 @@ class Group:
 
     def _limits(self) -> list[Limit]:
         """No rule for groups overrides these."""
-        shares = self.shares
+        densities = max([fsum([each.binding_whole_body for each in own]) for own in self.sums])
+        peak_fields = max([fsum([each.binding_stimulation for each in own]) for own in self.sums])
         return [
-            _at_most_one("densities", fsum([each.binding_whole_body for each in shares]), True),
-            _at_most_one("peak fields", fsum([each.binding_stimulation for each in shares]) ** 2, True),
+            _at_most_one("densities", densities, True),
+            _at_most_one("peak fields", peak_fields**2, True),
             _at_most_one("whole body", self.whole_body, False),
             _at_most_one("stimulation", self.stimulation**2, False),
             Limit(method="each alone", ratio=0.0, holds=not self.unsettled, proves_excess=False),

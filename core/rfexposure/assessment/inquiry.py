@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from math import sqrt
 
 from rfexposure.assessment.field_levels import field_levels
-from rfexposure.assessment.measurable_fields import QUANTITIES
+from rfexposure.assessment.measurable_fields import QUANTITIES, lacking_field
 from rfexposure.assessment.measured_figures import counted
 from rfexposure.figures import against, significant
 from rfexposure.model import Mode, Population, Request
@@ -29,7 +29,9 @@ def _frequency(modes: Sequence[Mode]) -> Answer:
 def _coil_power_mw(mode: Mode) -> float | None:
     assert mode.charger
     stated_mw = mode.level_mw * mode.tolerance_factor if mode.power_input == "power" else None
-    return mode.charger.coil_power_mw or stated_mw
+    coil_mw, coils = mode.charger.coil_power_mw, mode.charger.coils
+    # With more power than its coils are said to send, some coil must send more.
+    return max(coil_mw, stated_mw / coils) if coil_mw and stated_mw and coils else coil_mw or stated_mw
 
 
 def _power(modes: Sequence[Mode]) -> Answer:
@@ -60,8 +62,10 @@ def _shares(region: Region, mode: Mode) -> Iterable[tuple[float, bool, bool]]:
             yield 0.0, False, False
             continue
         figures = counted(mode, method, kdb.FIELDS_FROM_CM, people_come_nearer=False)
-        share = figures.highest.value * sqrt(mode.unapplied_tolerance) / min(level.limit for level in levels)
-        yield share, figures.proves, not figures.too_far and method not in mode.measured_on_another_mode
+        limit = min(level.limit for level in levels) / sqrt(mode.unapplied_tolerance)
+        covers = not (figures.too_far or method in mode.measured_on_another_mode or lacking_field(mode))
+        yield figures.highest.value / limit, figures.proves, covers
+        yield figures.proven / limit, True, covers
 
 
 def _half(share: float, proves: bool, covers: bool) -> Answer:
@@ -70,7 +74,11 @@ def _half(share: float, proves: bool, covers: bool) -> Answer:
         return (
             (False, reached) if proves else (None, f"{reached} That is from nearer than 20 cm, or a bound.")
         )
-    return (True, reached) if covers else (None, "Give both E and H at 20 cm or nearer, at every position.")
+    return (
+        (True, reached)
+        if covers
+        else (None, "Give both E and H at 20 cm or nearer, at every position and state.")
+    )
 
 
 def _fields(region: Region, modes: Sequence[Mode]) -> Answer:
@@ -97,12 +105,13 @@ def _together(region: Region, request: Request, modes: Sequence[Mode], fields: A
         answers.append((fields[0], "See condition 5."))
     highest: dict[str, float] = {}
     for mode in modes:
-        if not (mode.charger and mode.charger.measured_with_all_coils):
-            own = max(share for share, _, _ in _shares(region, mode))
-            highest[mode.transmitter] = max(highest.get(mode.transmitter, 0.0), own)
-    total = max(
-        (sum(map(highest.__getitem__, group)) for group in request.groups_among(highest)), default=0.0
-    )
+        own = max(share for share, _, _ in _shares(region, mode))
+        highest[mode.transmitter] = max(highest.get(mode.transmitter, 0.0), own)
+    apart = {
+        mode.transmitter for mode in modes if not (mode.charger and mode.charger.measured_with_all_coils)
+    }
+    groups = [group for group in request.groups_among(highest) if not apart.isdisjoint(group)]
+    total = max((sum(map(highest.__getitem__, group)) for group in groups), default=0.0)
     if total:
         added = f"The coils' fields add up to at most {significant(100 * total, 3)} % of the limit."
         met = bool(fields[0]) and total * AT_MOST_ONE < kdb.UNDER_SHARE_OF_LIMIT

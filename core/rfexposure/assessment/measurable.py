@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from rfexposure.assessment.grounds import MADE_ON_ANOTHER_MODE, NOT_REQUESTED
 from rfexposure.assessment.levels import PULSED_UNDER_DUTY_FACTOR, BandLevels
 from rfexposure.assessment.measurable_fields import NO_FIELDS, Fields, fields_of
-from rfexposure.assessment.measured_figures import Counted, counted
+from rfexposure.assessment.measured_figures import Counted, counted, place_of, unmatched
 from rfexposure.model import (
     ABSORBED_DENSITY,
     SAR_1G,
@@ -90,6 +91,8 @@ NOTHING_MEASURED = Measured({})
 def measurements_of(
     region: Region, mode: Mode, levels: BandLevels, methods: frozenset[str] | None, penalty: float
 ) -> Measured:
+    mode = _with_bounds_over_1g(region, mode)
+
     def for_this_mode(method: str, found: Measurement) -> Measurement:
         """A figure for less power is scaled up. It can then stop a pass, but proves no excess."""
         limit = found.limit / penalty
@@ -105,8 +108,7 @@ def measurements_of(
             general_factor=found.general_factor if region.mixed_sums_use_general_limit else 1.0,
             refusal=refusal or (None if requested else NOT_REQUESTED),
             proves_excess=found.proves_excess
-            and figures.proves
-            and (times == 1 or found.value > limit * AT_MOST_ONE),
+            and ((figures.proves and times == 1) or figures.proven > limit * AT_MOST_ONE),
             figure=figures.highest,
         )
 
@@ -198,6 +200,15 @@ def _whole_body_sar(region: Region, mode: Mode) -> Measurement | None:
     )
 
 
+def _with_bounds_over_1g(region: Region, mode: Mode) -> Mode:
+    """Under a limit over 10 g, SAR over 1 g bounds the places that have no figure of their own."""
+    over_1g, over_10g = (mode.measured.get(key, ()) for key in (SAR_1G, SAR_10G))
+    if not (over_1g and over_10g) or region.sar.limit(mode.population, mode.body_part).mass_g != 10:
+        return mode
+    bounds = tuple(replace(each, upper_bound=True) for each in unmatched(over_1g, over_10g))
+    return replace(mode, measured=mode.measured | {SAR_10G: over_10g + bounds})
+
+
 def _local_sar(region: Region, mode: Mode, band: Band) -> Measurement | None:
     """The average over 1 g is never below that over 10 g, so each bounds the other from one side."""
     over_1g, over_10g = _highest(mode, SAR_1G), _highest(mode, SAR_10G)
@@ -212,6 +223,10 @@ def _local_sar(region: Region, mode: Mode, band: Band) -> Measurement | None:
     found = _sar(region, mode, band, field, value_w_kg, limit.w_kg, general_w_kg)
     if limit.mass_g == 1 and (not over_1g or (SAR_1G in borrowed and not uses_1g)):
         return found._replace(refusal="The limit is over 1 g; a figure over 10 g would understate it.")
+    if limit.mass_g == 1 and over_10g and (alone := unmatched(mode.measured[SAR_10G], mode.measured[SAR_1G])):
+        return found._replace(
+            refusal=f"The limit is over 1 g, and {place_of(alone[0])} has only a figure over 10 g."
+        )
     return found._replace(proves_excess=False) if limit.mass_g == 10 and uses_1g else found
 
 

@@ -7,7 +7,7 @@ from rfexposure import physics
 from rfexposure.assessment.field_levels import FieldLevel, field_levels
 from rfexposure.assessment.grounds import MADE_ON_ANOTHER_MODE, NOT_REQUESTED
 from rfexposure.assessment.levels import BandLevels
-from rfexposure.assessment.measured_figures import Counted, counted
+from rfexposure.assessment.measured_figures import Counted, counted, place_of, unmatched
 from rfexposure.model import (
     E_FIELD,
     H_FIELD,
@@ -24,7 +24,7 @@ from rfexposure.rules.region import CloseFields, Region
 from rfexposure.rules.source import Source
 
 QUANTITIES: dict[str, Quantity] = {E_FIELD: "e_field", H_FIELD: "h_field"}
-BOTH_FIELDS = "Here E and H must each be shown, and neither follows from the other: give `{}` too."
+_BOTH_FIELDS = "Here E and H must each be shown, and neither follows from the other: give `{}` {}."
 
 
 class Field(NamedTuple):
@@ -35,6 +35,7 @@ class Field(NamedTuple):
     sources: tuple[Source, ...]  # of the levels that can decide
     general_factor: float  # the heating level over the general population's, in power terms
     proves_excess: bool
+    is_exact: bool  # its ratios are the exposure's own, and no bounds
     refusal: str | None  # why it cannot show compliance
 
     def ratio(self, effect: Effect) -> float:
@@ -83,6 +84,16 @@ def _one_is_enough(mode: Mode, levels: BandLevels) -> bool:
     )
 
 
+def lacking_field(mode: Mode) -> str | None:
+    """In the near field, each position and state needs both."""
+    for given, other in (MEASURED_FIELDS, MEASURED_FIELDS[::-1]):
+        if given in mode.measured and other not in mode.measured:
+            return _BOTH_FIELDS.format(other, "too")
+        if given in mode.measured and (alone := unmatched(mode.measured[given], mode.measured[other])):
+            return _BOTH_FIELDS.format(other, f"for {place_of(alone[0])} too")
+    return None
+
+
 def fields_of(
     region: Region,
     mode: Mode,
@@ -106,10 +117,10 @@ def fields_of(
         refusal = out_of_scope or borrowed or figures.too_far or (None if requested else NOT_REQUESTED)
         if own:
             field = _field(region, mode, method, own, figures, penalty, refusal)
-            found[method] = field._replace(proves_excess=False) if out_of_scope else field
+            found[method] = field._replace(proves_excess=False, is_exact=False) if out_of_scope else field
     lacking = next((each.refusal for each in found.values() if each.refusal), None)
-    if not lacking and len(found) == 1 and not _one_is_enough(mode, levels):
-        lacking = BOTH_FIELDS.format(E_FIELD if H_FIELD in found else H_FIELD)
+    if found and not (lacking or _one_is_enough(mode, levels)):
+        lacking = lacking_field(mode)
     return Fields(found, lacking)
 
 
@@ -152,5 +163,6 @@ def _field(
         general_factor = heating(general) / heating(levels)
     # Without a duty cycle, a peak level cannot be reached before the averaged one is.
     sources = tuple(level.source for level in levels if level.effect != "peak" or mode.duty_factor < 1)
-    proves = figures.proves and (times == 1 or strictest.ratio > times * AT_MOST_ONE)
-    return Field(checks, strictest, sources, general_factor, proves, refusal)
+    is_exact = figures.proves and times == 1
+    proves = is_exact or strictest.ratio / times * (figures.proven / figure.value) ** 2 > AT_MOST_ONE
+    return Field(checks, strictest, sources, general_factor, proves, is_exact, refusal)

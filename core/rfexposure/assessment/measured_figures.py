@@ -1,18 +1,20 @@
 """Which of a measurement's figures count: by distance, by state and by position."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import product
 from math import isclose
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from rfexposure.figures import significant
-from rfexposure.model import MeasuredFigure, Mode, name_key
+from rfexposure.model import SAR_1G, SAR_10G, BodyPart, MeasuredFigure, Mode, name_key, positions_of
 
 
 class Counted(NamedTuple):
     highest: MeasuredFigure
     proves: bool  # that the exposure is as high as the figure
+    proven: float  # the highest figure that does; 0 if there is none
     too_far: str | None  # why the figures do not cover the distance
 
 
@@ -42,11 +44,29 @@ def counted(mode: Mode, key: str, from_cm: float, *, people_come_nearer: bool) -
             for each, cm in zip(figures, distances_cm, strict=True)
             if people_come_nearer or cm >= (nearest_cm or 0)
         ]
-    return Counted(*max(counting, key=lambda each: (each[0].value, each[1])), too_far)
+    proven = max((each.value for each, proves in counting if proves), default=0.0)
+    return Counted(*max(counting, key=lambda each: (each[0].value, each[1])), proven, too_far)
+
+
+def place_of(figure: MeasuredFigure) -> str:
+    return ", ".join(filter(None, (figure.position, figure.state)))
+
+
+def unmatched(figures: Sequence[MeasuredFigure], others: Sequence[MeasuredFigure]) -> list[MeasuredFigure]:
+    """Those whose position and state the others lack. What is not named matches anything."""
+    places: set[tuple[str | None, str | None]] = {(name_key(e.position), name_key(e.state)) for e in others}
+    places |= (
+        {(position, None) for position, _ in places} | {(None, state) for _, state in places} | {(None, None)}
+    )
+
+    def names(name: str) -> tuple[str | None, ...]:
+        return (name_key(name), "") if name else (None,)
+
+    return [each for each in figures if places.isdisjoint(product(names(each.position), names(each.state)))]
 
 
 def _too_far(figure: MeasuredFigure, measured_cm: float, from_cm: float) -> str:
-    where = ", ".join(filter(None, (figure.position, figure.state)))
+    where = place_of(figure)
     return (
         f"The nearest figure{f' for {where}' if where else ''} is from {significant(measured_cm)} cm, and people "
         f"are at {significant(from_cm)} cm. Measure there, or state the larger distance."
@@ -57,14 +77,37 @@ def _at(figures: Sequence[MeasuredFigure], position: str) -> tuple[MeasuredFigur
     return tuple(each for each in figures if name_key(each.position) in ("", position))
 
 
+def _lacking(mode: Mode, position: str) -> set[str]:
+    """The measurements with no figure there. SAR over either mass is one measurement."""
+    keys = {key for key, figures in mode.measured.items() if not _at(figures, position)}
+    local = {SAR_1G, SAR_10G} & mode.measured.keys()
+    return keys if local <= keys else keys - local
+
+
 def lacks_position(mode: Mode, position: str) -> bool:
-    return not all(_at(figures, position) for figures in mode.measured.values())
+    return bool(_lacking(mode, position))
 
 
 def at_position(mode: Mode, position: str) -> Mode:
-    """With its figures at that position. A measurement that has none there keeps all, so its highest counts."""
-    measured = {key: _at(figures, position) or figures for key, figures in mode.measured.items()}
+    """With its figures at that position. A measurement that has none there keeps all, as upper bounds."""
+    lacking = _lacking(mode, position)
+    measured = {
+        key: tuple(replace(each, upper_bound=True) for each in figures) if key in lacking else own
+        for key, figures in mode.measured.items()
+        if (own := _at(figures, position)) or key in lacking
+    }
     return mode if measured == mode.measured else replace(mode, measured=measured)
+
+
+def body_parts_at(modes: Iterable[Mode], position: str) -> frozenset[BodyPart]:
+    return frozenset(mode.body_part for mode in modes if position in positions_of([mode]))
+
+
+def counting_modes(modes: Sequence[Mode], body_parts: frozenset[BodyPart]) -> list[int]:
+    """Of a transmitter's modes, by their places: if some are measured on these parts, those on others are left out."""
+    named = [bool(positions_of([mode])) for mode in modes]
+    fitting = [place for place, mode in enumerate(modes) if not named[place] or mode.body_part in body_parts]
+    return fitting if any(named[place] for place in fitting) else list(range(len(modes)))
 
 
 def narrowed(mode: Mode, position: str, state: str, distance_cm: float | None) -> Mode:

@@ -9,6 +9,7 @@ from rfexposure import physics
 from rfexposure.assessment.evaluation import Evaluation, evaluate
 from rfexposure.assessment.situation import Situation
 from rfexposure.assessment.solver import Headroom, stepped_down_db
+from rfexposure.bands import UWB_CHANNELS
 from rfexposure.figures import decibels, decibels_down
 from rfexposure.physics import to_db
 from rfexposure.results import GainCap, Notice
@@ -32,36 +33,46 @@ def with_an_antenna(evaluation: Evaluation) -> Evaluation:
 
 
 def cap_of(situation: Situation) -> Cap | None:
-    """A dish is a fixed link or an earth station, whose caps are not those of a user's device."""
+    """A dish is a fixed link or an earth station, and UWB has rules of its own, so neither has a user device's caps."""
     mode, caps = situation.mode, situation.region.power_caps
     if mode.eirp_cap_mw is not None:
         return Cap(mode.eirp_cap_mw, "the stated cap", "this mode") if mode.eirp_cap_mw < inf else None
-    return caps.lowest(mode.band) if caps and not mode.dish_diameter_cm else None
+    if not caps or mode.dish_diameter_cm or mode.band in UWB_CHANNELS.values():
+        return None
+    return caps.lowest(mode.band)
+
+
+def _sent_mw(situation: Situation) -> float:
+    """A cap is on the power while sending, so the duty cycle earns nothing."""
+    return situation.powers.delivered_mw / situation.mode.duty_factor
 
 
 def gain_cap(situation: Situation, cap: Cap) -> GainCap | None:
-    """A cap is on the power while sending, so the duty cycle earns nothing."""
     if situation.mode.power_input != "power":
         return None
-    gain = cap.eirp_mw * situation.mode.duty_factor / situation.powers.delivered_mw
-    return GainCap(round(to_db(cap.eirp_mw), 12), stepped_down_db(gain), cap.clause, cap.applies_to)
+    is_within = _sent_mw(situation) <= (cap.conducted_mw or inf) * _ROUNDING
+    gain_dbi = stepped_down_db(cap.eirp_mw / _sent_mw(situation)) if is_within else None
+    return GainCap(round(to_db(cap.eirp_mw), 12), gain_dbi, cap.clause, cap.applies_to)
 
 
-def over_the_cap(situation: Situation, cap: Cap) -> list[Notice]:
-    mode, powers = situation.mode, situation.powers
-    eirp_mw, delivered_mw = (powers.eirp_mw or 0) / mode.duty_factor, powers.delivered_mw / mode.duty_factor
-    if eirp_mw > cap.eirp_mw * _ROUNDING:
-        allows = gain_cap(situation, cap)
-        gain = f", which leaves a gain of {decibels_down(allows.gain_dbi)} dBi" if allows else ""
-        excess = f"The EIRP of {decibels(to_db(eirp_mw))} dBm is over the {decibels(to_db(cap.eirp_mw))} dBm"
-    elif mode.power_input == "power" and cap.conducted_mw and delivered_mw > cap.conducted_mw * _ROUNDING:
-        gain = ""
-        excess = f"The power of {decibels(to_db(delivered_mw))} dBm is over the {decibels(to_db(cap.conducted_mw))} dBm"
+def over_the_cap(situation: Situation, cap: Cap, allows: GainCap | None) -> list[Notice]:
+    eirp_mw = (situation.powers.eirp_mw or 0) / situation.mode.duty_factor
+    if allows and allows.gain_dbi is None:
+        what, over_mw, cap_mw, gain = (
+            "power",
+            _sent_mw(situation),
+            cap.conducted_mw or 0,
+            ", whatever the gain",
+        )
+    elif eirp_mw > cap.eirp_mw * _ROUNDING:
+        gain = f", which leaves a gain of {decibels_down(allows.gain_dbi or 0)} dBi" if allows else ""
+        what, over_mw, cap_mw = "EIRP", eirp_mw, cap.eirp_mw
     else:
         return []
-    other = " For another class of device, state `eirp_cap`." * (mode.eirp_cap_mw is None)
+    other = " For another class of device, state `eirp_cap`." * (situation.mode.eirp_cap_mw is None)
     message = (
-        f"{excess} that {cap.clause} allows for {cap.applies_to}{gain}. That is no exposure limit.{other}"
+        f"The {what} of {decibels(to_db(over_mw))} dBm is over the {decibels(to_db(cap_mw))} dBm that {cap.clause} "
+        f"allows for {cap.applies_to}{gain}. That is no exposure limit.{other}"
     )
     return [Notice("power_cap_exceeded", message)]
 
@@ -70,7 +81,7 @@ def permitted(evaluation: Evaluation, headroom: Headroom, cap: GainCap | None, c
     """`clause` is that of the sum, where it and not the mode's own limit sets the largest gain."""
     if headroom.max_gain_dbi is None:
         return Permitted()
-    if cap and cap.gain_dbi < headroom.max_gain_dbi:
+    if cap and (cap.gain_dbi is None or cap.gain_dbi < headroom.max_gain_dbi):
         return Permitted(cap.gain_dbi, cap.clause)
     check, situation = evaluation.checks.get(headroom.gain_set_by), evaluation.situation
     own = (

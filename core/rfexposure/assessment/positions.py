@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from rfexposure.assessment.evaluation import Evaluation, evaluate
 from rfexposure.assessment.groups import Group
-from rfexposure.assessment.measured_figures import at_position, lacks_position
+from rfexposure.assessment.measured_figures import at_position, counting_modes, lacks_position
 from rfexposure.assessment.sums import Transmitter
 from rfexposure.model import VERDICTS_WORST_FIRST, BodyPart, Request, positions_of
 from rfexposure.results import GroupResult, Notice, PositionSum, least_margin_db
@@ -25,18 +25,22 @@ class Positioned:
         self.modes = [(place, each, positions_of([each.situation.mode])) for place, each in whole.modes]
         self.positions = positions_of(each.situation.mode for _, each in whole.modes)
         self._at: dict[tuple[str, frozenset[BodyPart]], tuple[Transmitter, bool]] = {}
+        self._counting: dict[frozenset[BodyPart], list[int]] = {}
         self._evaluations: dict[tuple[int, str], Evaluation] = {}
 
     def body_parts_at(self, position: str) -> set[BodyPart]:
         return {each.situation.mode.body_part for _, each, own in self.modes if position in own}
 
     def at(self, position: str, body_parts: frozenset[BodyPart]) -> tuple[Transmitter, bool]:
-        """With whether a mode has no figure there. Modes for other body parts are left out, if any is for these."""
+        """With whether a mode has no figure there."""
         if not self.positions:
             return self.whole, False
         if (position, body_parts) not in self._at:
-            fitting = [m for m in self.modes if not m[2] or m[1].situation.mode.body_part in body_parts]
-            modes = fitting if any(own for _, _, own in fitting) else self.modes
+            if body_parts not in self._counting:
+                self._counting[body_parts] = counting_modes(
+                    [each.situation.mode for _, each, _ in self.modes], body_parts
+                )
+            modes = [self.modes[place] for place in self._counting[body_parts]]
             evaluations = [
                 (place, self._evaluated(place, each, position * (position in own)))
                 for place, each, own in modes
@@ -58,7 +62,7 @@ class Positioned:
         return self._evaluations[place, position]
 
 
-def _with_separations_at(request: Request, position: str) -> Request:
+def with_separations_at(request: Request, position: str) -> Request:
     """A pair's entry for the position comes last, so that it overrides the one for all."""
     if not request.peak_separations:
         return request
@@ -79,7 +83,7 @@ class GroupByPosition:
         for key in dict.fromkeys(key for each in transmitters for key in each.positions):
             body_parts = frozenset(part for each in transmitters for part in each.body_parts_at(key))
             found = [each.at(key, body_parts) for each in transmitters]
-            group = Group(region, _with_separations_at(request, key), [each for each, _ in found])
+            group = Group(region, with_separations_at(request, key), [each for each, _ in found])
             self.sums[names[key]] = group
             for share, (_, lacks) in zip(group.shares, found, strict=True):
                 if lacks:
@@ -127,4 +131,4 @@ def group_of(region: Region, request: Request, transmitters: Sequence[Positioned
     positioned = sum(bool(each.positions) for each in transmitters)
     if positioned > 1 or (positioned and any(each.position for each in request.peak_separations)):
         return GroupByPosition(region, request, transmitters)
-    return Group(region, _with_separations_at(request, ""), [each.whole for each in transmitters])
+    return Group(region, with_separations_at(request, ""), [each.whole for each in transmitters])

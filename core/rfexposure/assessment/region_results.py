@@ -81,7 +81,7 @@ def _mode_result(position: int, evaluation: Evaluation, budget: Budget | None) -
         in_group,
         evaluation.checks,
         evaluation.not_applicable,
-        evaluation.warnings + over_the_cap(situation, cap) if cap else evaluation.warnings,
+        evaluation.warnings + over_the_cap(situation, cap, by_cap) if cap else evaluation.warnings,
         None if passes else advise(evaluation, alone),
         alone.max_gain_per_antenna_dbi,
         *permitted(with_antenna, alone, by_cap),

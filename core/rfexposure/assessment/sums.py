@@ -3,15 +3,17 @@
 In a `mixed` sum, workers' densities count over the general population's limit.
 """
 
+from functools import cached_property
 from math import inf
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from rfexposure import physics
 from rfexposure.assessment.evaluation import Evaluation
 from rfexposure.assessment.grounds import Dormant
 from rfexposure.assessment.verdict import term_in_a_sum
-from rfexposure.model import Population, Verdict
+from rfexposure.model import MEASURED_FIELDS, Population, Verdict
 from rfexposure.results import Notice, Term
 from rfexposure.rules.exemption import Summand
 from rfexposure.rules.region import MEASURED_SAR, Member
@@ -53,6 +55,16 @@ class Transmitter:
         self._shares: dict[bool, Share] = {}
         self._reaches: dict[bool, FarFieldReach | None] = {}
         self._members: dict[bool, list[Member]] = {}
+
+    @cached_property
+    def by_field(self) -> list["Transmitter"] | None:
+        """What it adds to the sums of E, and to those of H. None if it has no measured field."""
+        if not any(each.situation.measured.fields.by_method for _, each in self.modes):
+            return None
+        return [
+            Transmitter([(place, _with_only(each, field)) for place, each in self.modes])
+            for field in MEASURED_FIELDS
+        ]
 
     def has_workers(self, kind: str) -> bool:
         """Whether a mode's term in a mixed sum is of this kind, and has a limit of its own for workers."""
@@ -132,6 +144,24 @@ class Transmitter:
                 )
                 stimulation_cm = max(stimulation_cm, reach_cm)
         return FarFieldReach(averaged_cm, stimulation_cm, alone_cm)
+
+
+def _with_only(evaluation: Evaluation, field: str) -> Evaluation:
+    """A field that is given alone stands for both."""
+    fields = evaluation.situation.measured.fields
+    if len(fields.by_method) < 2 or not fields.are_complete:
+        return evaluation
+    limits = [
+        each for each in evaluation.limits if each.method == field or each.method not in MEASURED_FIELDS
+    ]
+    ratio = fields.by_method[field].ratio("heating")
+    routes = [
+        replace(each, term=replace(each.term, method=field, ratio=ratio))
+        if each.term and each.method in MEASURED_FIELDS
+        else each
+        for each in evaluation.routes
+    ]
+    return replace(evaluation, limits=limits, routes=routes, term=term_in_a_sum(limits, routes))
 
 
 def _term(evaluation: Evaluation, mixed: bool) -> Summand | None:

@@ -1,11 +1,14 @@
 """A claim on a simultaneous sum."""
 
 from functools import partial
+from itertools import chain
 from math import inf
 
 from msgspec.structs import replace
 
-from rfexposure.assessment.measured_figures import at_position
+from rfexposure.assessment.measured_figures import at_position, body_parts_at, counting_modes
+from rfexposure.assessment.positions import with_separations_at
+from rfexposure.assessment.regions import RegionAssessment
 from rfexposure.audit.agreement import agrees, base_value
 from rfexposure.audit.findings import SUM, Ledger, Place
 from rfexposure.audit.modes import printed_figures
@@ -36,19 +39,54 @@ def _is_total(printed: Printed) -> bool:
     return printed.unit not in ("", "%", *SAR_W_KG, *LENGTH_CM)
 
 
-def audit_group(ledger: Ledger, claim: GroupClaim, request: Request, group: GroupResult) -> None:
-    region = REGIONS[claim.region]
-    place = Place(claim.region, " + ".join(group.transmitters), None, SUM, claim.pointer)
-    position = name_key(claim.position or group.position or "")
-    for each in group.positions:
-        if name_key(each.position) == position:
-            group = replace(group, ratio=each.ratio, verdict=each.verdict, basis=each.basis)
+def _summed_modes(claim: GroupClaim, request: Request, group: GroupResult) -> dict[str, list[Mode]]:
     by_id: dict[str, list[Mode]] = {name: [] for name in group.transmitters}
     for mode in request.modes:
-        if mode.transmitter in by_id and (claim.modes or region.covers(mode)):
-            by_id[mode.transmitter].append(at_position(mode, position) if position else mode)
+        if mode.transmitter in by_id and (claim.modes or REGIONS[claim.region].covers(mode)):
+            by_id[mode.transmitter].append(mode)
     for name, number in zip(claim.transmitters, claim.modes, strict=False):
         by_id[name] = [by_id[name][number - 1]]
+    return by_id
+
+
+def _at(by_id: dict[str, list[Mode]], position: str) -> dict[str, list[Mode]]:
+    """With the figures that count there, which then name no position."""
+
+    def there(mode: Mode) -> Mode:
+        measured = at_position(mode, position).measured
+        return replace(
+            mode,
+            measured={
+                key: tuple(replace(each, position="") for each in own) for key, own in measured.items()
+            },
+        )
+
+    parts = body_parts_at(chain(*by_id.values()), position)
+    return {name: [there(own[place]) for place in counting_modes(own, parts)] for name, own in by_id.items()}
+
+
+def _adds_the_highest(claim: GroupClaim, group: GroupResult, by_id: dict[str, list[Mode]]) -> bool:
+    """Adding each radio's highest figure, wherever it is, errs on the safe side."""
+    region, modes = REGIONS[claim.region], [*by_id.values()]
+    if claim.position or not claim.value or _is_total(claim.value):
+        return False
+    limit_w_kg = _sar_limit_w_kg(claim, region, [*chain(*modes)])
+    subject = GroupSubject(region, SUM, "value", claim.value, group, modes, claim.method, None, limit_w_kg)
+    return any(agrees(claim.value, each) for each in subject.accepted(lambda mode: mode))
+
+
+def audit_group(ledger: Ledger, claim: GroupClaim, request: Request, group: GroupResult) -> None:
+    region, by_id = REGIONS[claim.region], _summed_modes(claim, request, group)
+    place = Place(claim.region, " + ".join(group.transmitters), None, SUM, claim.pointer)
+    position = name_key(claim.position or group.position or "")
+    if position and not _adds_the_highest(claim, group, by_id):
+        by_id = _at(by_id, position)
+    if claim.position:
+        alone = replace(request, modes=(*chain(*by_id.values()),), groups=(tuple(by_id),))
+        pairs = [
+            replace(each, position="") for each in with_separations_at(request, position).peak_separations
+        ]
+        group = RegionAssessment(region, replace(alone, peak_separations=tuple(pairs))).groups[0].result()
     modes = [mode for own in by_id.values() for mode in own]
     sar_limit_w_kg = _sar_limit_w_kg(claim, region, modes)
     methods = request.methods and request.methods | {claim.method or ""}

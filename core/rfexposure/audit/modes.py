@@ -9,10 +9,11 @@ from rfexposure.audit.agreement import base_value, reproduces
 from rfexposure.audit.findings import Ledger, Place, explain
 from rfexposure.audit.slips import FORMULA_OUTSIDE_RANGE
 from rfexposure.audit.subjects import ModeSubject, NumericFigure
-from rfexposure.model import Band, Claim, GroupClaim, Printed, Verdict
+from rfexposure.model import MEASURED_FIELDS, Band, Claim, GroupClaim, Printed, Verdict
 from rfexposure.results import Check, GroupResult
 from rfexposure.rules import us_kdb447498_v06 as kdb
 from rfexposure.rules.exemption import AT_MOST_ONE
+from rfexposure.rules.us_kdb680106 import UNDER_SHARE_OF_LIMIT
 
 _TOUCHING_CM = 0.5  # the far-field formula has no value at contact, so filings put 5 mm in its place
 
@@ -160,8 +161,28 @@ class ModeAudit:
             exemption and any(mw > check.limit for mw in exemption.customary_powers_mw(situation.powers))
         )
 
+    def _misses_printed_half(self, check: Check) -> bool:
+        """A charger's table may set its fields against the half of the limit that spares it an inquiry."""
+        situation, half = self.evaluation.situation, check.limit * UNDER_SHARE_OF_LIMIT
+        is_field = (
+            situation.region.wireless_power
+            and situation.mode.charger
+            and self.claim.method in MEASURED_FIELDS
+        )
+        return bool(
+            is_field
+            and self.claim.limit
+            and reproduces(self.claim.limit, half, is_limit=True)
+            and check.value >= half
+        )
+
     def _compare_verdict(self, claimed: Verdict, check: Check) -> None:
         verdict = self.verdict
+        if self.passes and self._misses_printed_half(check):
+            if claimed is Verdict.PASS:
+                why = "The field is within the limit, but not under the half that is printed, so an inquiry is needed."
+                self.ledger.verdict(self.place, claimed, Verdict.EVALUATION_REQUIRED, False, why)
+            return
         if claimed is Verdict.PASS and not self.passes:
             self.ledger.verdict(
                 self.place, claimed, verdict, True, self.evaluation.situation.measured.fields.lacking or ""

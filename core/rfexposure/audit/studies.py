@@ -52,7 +52,7 @@ class GainSubject(OfOneMode):
             "exposure_gain": headroom(evaluation).max_gain_dbi,
             "cap_gain": by_cap.gain_dbi if by_cap else None,
         }
-        if gains_dbi["exposure_gain"] is not None:
+        if gains_dbi["exposure_gain"] is not None and not (by_cap and by_cap.gain_dbi is None):
             gains_dbi["permitted_gain"] = min(each for each in gains_dbi.values() if each is not None)
         if (gain_dbi := gains_dbi.get(self.figure)) is not None:
             yield physics.from_db(gain_dbi)

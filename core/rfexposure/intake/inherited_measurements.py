@@ -62,6 +62,7 @@ class _Strength(NamedTuple):
     eirp_mw: float
     gain_linear: float
     minus_distance_cm: float
+    coil_power_mw: float
     duty_factor: float  # only where no power is stated, which would include it
     per_antenna_mw: float  # local SAR follows this where the antennas are far apart
 
@@ -77,6 +78,7 @@ def _strength(heir: Heir) -> _Strength:
         (powers.eirp_mw or 0) * as_stated,
         mode.gain_linear or 0,
         -mode.distance_cm,
+        (mode.charger and mode.charger.coil_power_mw) or 0.0,
         0.0 if mode.power_input else mode.duty_factor * mode.tolerance_factor * as_stated,
         powers.delivered_mw * as_stated * max(chains) / sum(chains),
     )

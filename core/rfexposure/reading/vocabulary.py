@@ -77,7 +77,7 @@ TERMS = {
     "level":         r"\blevel\b|\bp ?max\b",
     "exemption":     r"exempt|exclusion|excluded|threshold|\b(p|erp) ?th\b|low power|\bp ?max\b",
     "ratio":         r"\bratios?\b|percent|fraction|quotient|\bof (the )?(\w+ )?(limit|mpe)|contribution|\bter\b",
-    "sum":           r"\b(total|sum|summation|combined|simultaneous\w*|co ?located|co ?location|aggregate"
+    "sum":           r"\b(total|sum|summed|summation|combined|simultaneous\w*|co ?located|co ?location|aggregate"
                      r"|cumulative|ter|final)\b|σ|∑",
     "result":        r"result|calc|\bvalue|predicted|estimated|computed|evaluat\w+$|\bindex\b|\bsqrt",
     "safe":          r"(safe|mpe|complian|calculated|required|limit).*(distance|separation|boundary)"
@@ -86,11 +86,13 @@ TERMS = {
     "general":       r"general|public|uncontrolled",
     "occupational":  r"occupational|\bcontrolled|worker",
     "test":          r"\btest",
-    "allowed":       r"allow|permi|according to|gain limit|limit\w* gain|power cap|^exposure alone|with other radios",
+    "allowed":       r"allow|permi|according to|gain limit|limit\w* gain|power cap|^exposure alone|with other radios"
+                     r"|gain.*\b(by|for|per|meet|on) (the )?(mpe|ei?rp|pd|exposure)|max.*gain.*(stand ?alone|col?loc)",
     # Measurements
     "position":      r"^((test|measur\w+|exposure|eut|probe|device|sar) )?"
                      r"(positions?|sides?|locations?|points?)( no)?$",
     "state":         r"batter|^(load|state|status|(charg\w+|load|client) (state|status|level|condition))\b",
+    "scaling":       r"scal(e|ing) factor",
     "absorbed":      r"absorbed|\b(ps)?apd\b",
     # Figures that no calculation here takes or gives
     "unused":        r"setting|sensitivity|rssi|spurious|\bpsd\b|spectral|wavelength|λ|uncertaint|supply"
@@ -107,7 +109,7 @@ TERMS = {
     "fcc_id":        r"^fcc ?id$",
     "model":         rf"^(device )?model{_NUMBERED}",
     "device":        rf"^(device|product|eut){_NUMBERED}",
-    "transmitter":   rf"^(transmitter|radio|tx|sender|module){_NUMBERED}|^(rf |radio "
+    "transmitter":   rf"^(transmitter|radio|tx|sender|module|coil){_NUMBERED}|^(rf |radio "
                      r"|wireless )?(access )?(technology|protocol)$|^rat$"
                      r"|^(transmitter|radio|rf|wireless) (type|function|source)$",
     "regions":       r"^(regions?|markets?|country)$",

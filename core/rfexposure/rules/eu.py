@@ -96,6 +96,7 @@ EU: Region = Region(
     reminders=[(_has_close_density, _OVER_ONE_SQUARE_CM)],
     exemptions=[LowPowerExclusion(), NearBodyExclusion()],
     summation=SUMMATION,
+    sums_fields_apart=True,
     close_fields=CloseFields(
         30.0, Source("EN 62369-1:2009", "4.2.2, direct measurement of E and H", "2009", None)
     ),

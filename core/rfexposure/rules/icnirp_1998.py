@@ -139,6 +139,7 @@ ICNIRP_1998 = Region(
     sar=sar_limits(TABLE_7.at("basic restrictions", SECONDARY)),
     near_field=NEAR_FIELD,
     summation=SUMMATION,
+    sums_fields_apart=True,
     close_fields=CLOSE_FIELDS,
     superseded=Notice(
         "superseded_edition",

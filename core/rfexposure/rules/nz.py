@@ -142,5 +142,6 @@ NZ = Region(
     near_field=icnirp_1998.NEAR_FIELD,
     exemptions=[LowPowerExemption(), PushToTalk()],
     summation=icnirp_1998.SUMMATION,
+    sums_fields_apart=True,
     close_fields=icnirp_1998.CLOSE_FIELDS,
 )

@@ -20,6 +20,9 @@ class CapRow(NamedTuple):
     cap: str  # a power, and then 'EIRP', 'ERP' or 'conducted'
     applies_to: str
 
+    def shared_mhz(self, band: Band) -> float:
+        return max(min(self.high_mhz, band.high_mhz) - max(self.low_mhz, band.low_mhz), 0.0)
+
     def overlaps(self, band: Band) -> bool:
         if band.low_mhz == band.high_mhz:
             return self.low_mhz <= band.low_mhz <= self.high_mhz
@@ -42,8 +45,10 @@ class PowerCaps:
         self.lowest = lru_cache(maxsize=4096)(self._lowest)
 
     def _lowest(self, band: Band) -> Cap | None:
-        """Of the rows that the band reaches. A cellular band that runs into an unlicensed one is still licensed."""
-        for source, rows in self.tables.values():
+        """Of the rows that the band reaches. It is unlicensed if it lies mostly in such bands."""
+        tables = list(self.tables.values())
+        unlicensed_mhz = sum(row.shared_mhz(band) for row in tables[1][1])
+        for source, rows in reversed(tables) if 2 * unlicensed_mhz > band.high_mhz - band.low_mhz else tables:
             if caps := [_cap(source, row) for row in rows if row.overlaps(band)]:
                 return min(caps, key=lambda cap: cap.eirp_mw)
         return None

@@ -115,6 +115,7 @@ class Region:
     predicts_when_portable: bool = False  # above the SAR range, the far-field figure counts under 20 cm
     needs_gain_of_small_antennas: bool = False  # to recover conducted power from a radiated input
     mixed_sums_use_general_limit: bool = False
+    sums_fields_apart: bool = False  # E and H have sums of their own; else each source adds its higher ratio
     reminders: Sequence[tuple[Callable[[Mode], bool], Notice]] = ()  # of requirements that are not calculated
     superseded: Notice | None = None
     units: Literal["mW/cm² and cm", "W/m² and m"] = "W/m² and m"

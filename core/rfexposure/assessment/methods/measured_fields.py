@@ -70,7 +70,7 @@ def _compare(situation: Situation, method: str, field: Field) -> Answer:
         leaves_no_term=is_unproven,
         whole_body=field.ratio("heating") * summed,
         stimulation=sqrt(field.ratio("stimulation")) * summed,
-        sum_proves_excess=field.proves_excess,
+        sum_proves_excess=field.is_exact,
     )
     if field.refusal and check.passed:
         return Answer(None, {method: field.refusal}, limit=limit)

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 from rfexposure import bands
 from rfexposure import quantities as q
@@ -14,11 +13,15 @@ from rfexposure.reading.frequencies import as_text
 from rfexposure.reading.interpreting.context import Context
 from rfexposure.reading.interpreting.entries import Entry, Input
 from rfexposure.reading.radios import folded
-from rfexposure.results import Location, Notice, Unchecked
+from rfexposure.results import Notice
 
 _SAME_BAND = 0.1  # channels of one band lie within this share of each other
 _CHARGERS_UNDER_MHZ = 10
 _AT_A_LIMB = re.compile(r"extremit|limb|\bhand\b|wrist|phablet", re.I)
+_COIL = re.compile(
+    r"\bcoil ?#?[0-9a-d]\b(?! ?[+&])|\b(?!(?:all|both|the|one|single|charging)\b)[a-z]+ coil\b(?! ?[+&#0-9])",
+    re.I,
+)
 _MUST_AGREE = ("population", "body_part", "regions", "duty_cycle", "wireless_power")
 
 
@@ -26,10 +29,16 @@ def joined_measurements(entries: list[Entry], context: Context) -> list[Entry]:
     if not any(entry.measures for entry in entries):
         return entries
     names, is_distance_set = Transmitters(entries).of, "distance" in context.settings.mode
+    unnamed = {folded(names[entry]) for entry in entries if not entry.transmitter}
     modes: list[list[Entry]] = []
     for entry in entries:
         if entry.measures:  # named, so that it is summed with the other radios
-            entry.transmitter = names[entry]
+            coil = (
+                _COIL.search(f"{entry.label}\n{entry.row.title}")
+                if _has_fields(entry) and not entry.transmitter
+                else None
+            )
+            entry.transmitter = coil[0].capitalize() if coil else names[entry]
         for part in _by_body_part(entry):
             same = (
                 next((rows for rows in modes if _is_same_mode(rows[0], part)), None)
@@ -40,7 +49,16 @@ def joined_measurements(entries: list[Entry], context: Context) -> list[Entry]:
                 same.append(part)
             else:
                 modes.append([part])
-    return [_joined(rows, is_distance_set) if rows[0].measures else rows[0] for rows in modes]
+    joined = [_joined(rows, is_distance_set) if rows[0].measures else rows[0] for rows in modes]
+    _doubt_bands([each for each in joined if _has_fields(each) and folded(each.transmitter) in unnamed])
+    return joined
+
+
+def _doubt_bands(modes: list[Entry]) -> None:
+    """Fields in two bands may be of two coils that send together, so a pass must hold if they do."""
+    for mode in modes:
+        if sum(each.transmitter == mode.transmitter for each in modes) > 1:
+            mode.fields["unsummed_radio"] = printable(f"{mode.transmitter} at {mode.fields['frequency']}")
 
 
 def _by_body_part(entry: Entry) -> Iterator[Entry]:
@@ -160,28 +178,3 @@ def distances_taken(entries: list[Entry], context: Context) -> Iterator[Notice]:
                 "Set the distance if that is not so."
             )
             yield Notice("distance_assumed", message)
-
-
-def claims_by_position(
-    transmitters: Transmitters, groups: list[list[str]] | None, unchecked: list[Unchecked]
-) -> Iterator[tuple[dict[str, Any], dict[str, Location]]]:
-    """The printed sums of a table with a column for each radio."""
-    for table in dict.fromkeys(entry.table for entry in transmitters.entries):
-        rows = [entry for entry in transmitters.entries if entry.table is table]
-        ids = list(dict.fromkeys(transmitters.of[row] for row in rows))
-        is_a_group = len(ids) > 1 and set(ids) in map(set, [transmitters.names] if groups is None else groups)
-        known = {name_key(each.position) for row in rows for each in row.measures}
-        for position, text, location in table.sums_by_position:
-            if (
-                is_a_group
-                and name_key(printable(position)) in known
-                and re.fullmatch(r"[0-9]*\.?[0-9]+", text)
-            ):
-                claim = {"region": rows[0].regions[0], "transmitters": ids, "position": printable(position)}
-                yield claim | {"value": f"{text} W/kg"}, {"value": location}
-            else:
-                unchecked.append(
-                    Unchecked(
-                        printable(text, 80), "The rows that this sum adds cannot be told.", location=location
-                    )
-                )

@@ -15,7 +15,7 @@ from rfexposure.reading.interpreting.context import Context
 from rfexposure.reading.interpreting.declared import Declared
 from rfexposure.reading.interpreting.entries import Entry
 from rfexposure.reading.interpreting.gains import SAME_WITHIN_DB
-from rfexposure.reading.radios import CELLULAR, part_of_spectrum, radio_of
+from rfexposure.reading.radios import CELLULAR, Radio, part_of_spectrum, radio_of
 from rfexposure.reading.roles import Role
 from rfexposure.results import Location, Note
 
@@ -168,6 +168,10 @@ def _powers(transmitters: Transmitters, context: Context, is_alone: bool) -> Ite
         yield _note(transmitters, doubt.entry, code, doubt.message, doubt.location)
 
 
+def _is_of(transmitters: Transmitters, entry: Entry, radio: Radio) -> bool:
+    return entry.radio == radio or transmitters.family(entry).endswith(radio.family)
+
+
 def _missing(transmitters: Transmitters, declared: Declared) -> Iterator[Note]:
     """A band that is declared with its name needs a row. Any other needs one in its part of the spectrum."""
     noted: list[Band] = []
@@ -181,9 +185,7 @@ def _missing(transmitters: Transmitters, declared: Declared) -> Iterator[Note]:
             if entry.band
             and (not needed or bands.overlap(entry.band, needed, 0.002))
             and part_of_spectrum(entry.band) == part_of_spectrum(each.value)
-            and not (
-                radio and transmitters.radios[entry] and not transmitters.family(entry).endswith(radio.family)
-            )
+            and not (radio and transmitters.radios[entry] and not _is_of(transmitters, entry, radio))
         ]
         is_plain = radio or (
             each.statement.heading.says("frequency") and (location.page or 0) <= _FRONT_PAGES

@@ -1,7 +1,6 @@
 """One filing's rows as a request, with an account of every figure in them."""
 
 from dataclasses import dataclass, field
-from itertools import islice
 from typing import Any
 
 import msgspec
@@ -11,12 +10,12 @@ from rfexposure.errors import Fault
 from rfexposure.intake import limits
 from rfexposure.intake.filing import Account, Filing
 from rfexposure.reading.accounting.measurements import (
-    claims_by_position,
     distances_taken,
     joined_measurements,
     lacks_its_charger,
 )
 from rfexposure.reading.accounting.notes import notes_on
+from rfexposure.reading.accounting.position_sums import PositionSums
 from rfexposure.reading.accounting.together import simultaneous
 from rfexposure.reading.accounting.totals import SumOf, Total, sums_in_rows
 from rfexposure.reading.accounting.transmitters import Transmitters
@@ -60,10 +59,14 @@ def finished(draft: Draft, context: Context, format: Format, is_alone: bool) -> 
     printed = [*sums_in_rows(entries, draft.totals, unchecked), *map(SumOf, found.sums if is_alone else ())]
     transmitters = Transmitters(joined_measurements(entries, context))
     draft.notices |= dict.fromkeys(distances_taken(transmitters.entries, context))
-    together = simultaneous(transmitters, printed, context, is_alone)
-    together.claims += islice(
-        claims_by_position(transmitters, together.groups, unchecked), limits.MAX_CLAIMS - len(together.claims)
-    )
+    by_position = PositionSums(transmitters, entries)
+    together = simultaneous(transmitters, printed, by_position.groups(), context, is_alone)
+    together.claims += by_position.claims(together.groups, unchecked)
+    for claim, places in together.claims[limits.MAX_CLAIMS :]:
+        unchecked += [
+            Unchecked(claim[key], "There are too many sums.", location=at) for key, at in places.items()
+        ]
+    del together.claims[limits.MAX_CLAIMS :]
     notes = notes_on(transmitters, context, together.is_unassessed, is_alone)
     figures: list[ReadFigure] = []
     request = _head(draft, reference, context)
@@ -72,7 +75,8 @@ def finished(draft: Draft, context: Context, format: Format, is_alone: bool) -> 
         modes = []
         for place, entry in enumerate(transmitters.rows_of(name)):
             modes.append(_mode(entry, f"/transmitters/{number}/modes/{place}", figures, unchecked))
-            modes[-1] |= {"unsummed_radio": together.unsummed[entry]} if entry in together.unsummed else {}
+            if entry in together.unsummed:
+                modes[-1].setdefault("unsummed_radio", together.unsummed[entry])
         request["transmitters"].append({"id": name, "modes": modes})
     if together.groups is not None and (together.groups or len(transmitters.names) > 1):
         request["simultaneous"] = together.groups

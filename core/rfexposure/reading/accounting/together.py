@@ -44,8 +44,13 @@ class Simultaneous:
 
 
 def simultaneous(
-    transmitters: Transmitters, printed: list[SumOf], context: Context, is_alone: bool
+    transmitters: Transmitters,
+    printed: list[SumOf],
+    tabled: list[list[str]],
+    context: Context,
+    is_alone: bool,
 ) -> Simultaneous:
+    """`tabled` are the groups that a table of SAR by radio shows."""
     found, is_report = Simultaneous(), context.found.is_report
     is_set = context.settings.request.get("simultaneous")
     if not is_report and not transmitters.are_named and transmitters.are_titled:
@@ -55,7 +60,7 @@ def simultaneous(
         found.groups = [[ids[name] for name in group] for group in is_set]
     sums = _resolved(transmitters, printed, context, found)
     said = context.found.together if is_alone else []
-    stated = [[transmitters.of[row] for row in each.rows] for each in sums]
+    stated = [[transmitters.of[row] for row in each.rows] for each in sums] + tabled
     if is_set is not None:
         if not (is_set or is_report or transmitters.are_named or transmitters.are_titled):
             transmitters.merge()
@@ -73,7 +78,7 @@ def simultaneous(
             transmitters.merge()
             found.groups = None
             found.notices += [_ONE_TRANSMITTER] * (len(transmitters.entries) > 1)
-    found.is_unassessed = not printed and bool(
+    found.is_unassessed = not (printed or tabled) and bool(
         found.unsummed or (is_report and found.groups and is_set is None)
     )
     _claim(found, sums, transmitters)

@@ -7,7 +7,7 @@ from itertools import combinations
 from rfexposure import bands
 from rfexposure.reading.document import printable
 from rfexposure.reading.interpreting.entries import Entry
-from rfexposure.reading.radios import WIFI, Radio, folded, part_of_spectrum, radio_of, radios_in
+from rfexposure.reading.radios import CHARGER, WIFI, Radio, folded, part_of_spectrum, radio_of, radios_in
 
 ONE_RADIO = "radio"
 ANTENNA = re.compile(r"\b(?:ant\w*|chain|port)[ .]?[0-9a-d]\b", re.I)
@@ -44,9 +44,14 @@ class Transmitters:
         return [entry for entry in self.entries if self.of[entry] == name]
 
     def family(self, entry: Entry, *, by_band: bool = False) -> str:
-        """What takes turns with itself. Wi-Fi may send in two bands at once."""
+        """What takes turns with itself. Wi-Fi may send in two bands at once, and a charger from two coils."""
         radio = self.radios[entry]
-        if radio is None or (by_band and radio.family == WIFI) or self.of[entry] in self._apart:
+        if (
+            radio is None
+            or radio.family == CHARGER
+            or (by_band and radio.family == WIFI)
+            or self.of[entry] in self._apart
+        ):
             return self.of[entry]
         return f"{unit_of(entry)} {radio.family}".strip()
 

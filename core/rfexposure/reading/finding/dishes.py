@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from rfexposure.reading.document import Line
-from rfexposure.reading.figures import NUMBER, UNIT, is_figure, kind_of_unit, plain_text
+from rfexposure.reading.figures import NUMBER, UNIT, is_figure, kind_of_unit, plain_text, unit_in
 from rfexposure.reading.finding.tables import Part, Table
 from rfexposure.reading.roles import Role
 from rfexposure.reading.vocabulary import Heading, heading_of
@@ -37,12 +37,14 @@ _LABELS = {
     "%": {"aperture_efficiency": r"(aperture|antenna) efficiency|^efficiency"},
 }
 # fmt: on
-_IS_A_STUDY = re.compile(r"aperture|reflector|\bdish|parabol|earth station|\b[rs] ?[nf]f", re.I)
+_IS_A_STUDY = re.compile(
+    r"aperture|reflector|\bdish|parabol|earth station|radiation hazard|\b[rs] ?[nf]f", re.I
+)
 _FIGURE = re.compile(rf"(?<![\w.^/])({NUMBER})(?![0-9])[ \t]?({UNIT})?")
 
 
 class DishFigure(NamedTuple):
-    key: str
+    key: str  # empty for what is not audited
     text: str
     location: Location
 
@@ -83,7 +85,19 @@ def _in_rows(table: Table) -> Iterator[DishFigure]:
     """A table with a row for each zone."""
     for row in table.sample:
         label = heading_of(next((cell for cell in row.cells if cell and not is_figure(cell)), ""))
+        if extent := re.search(
+            rf"= ?({NUMBER} ?{UNIT})", label.text and plain_text(label.text)
+        ):  # 'Far (Rff = 41 m)'
+            key = dish_key(label, unit_in(extent[1]))
+            yield from [DishFigure(key, extent[1], row.locate(0))] * bool(key)
         for place, heading in enumerate(table.headings):
+            if (
+                heading.says("verdict")
+                and row.cell(place)
+                and not is_figure(row.cell(place))
+                and dish_key(label, "W/m2")
+            ):
+                yield DishFigure("", row.cell(place), row.locate(place))
             found = is_figure(cell := row.cell(place)) and _FIGURE.search(plain_text(cell))
             unit = found and (found[2] or heading.unit or label.unit)
             if found and unit and not heading.says("limit") and (key := dish_key(label, unit)):
@@ -92,13 +106,13 @@ def _in_rows(table: Table) -> Iterator[DishFigure]:
 
 def dish_figures(parts: Sequence[Part]) -> tuple[list[DishFigure], list[Part]]:
     """Those outside a table of dishes, and the parts with the lines that gave them emptied."""
-    lines = [part for part in parts if isinstance(part, Line)]
-    texts = [line.text for line in lines]
-    if not any("iameter" in text for text in texts) or not any(map(_IS_A_STUDY.search, texts)):
+    texts = [part.text for part in parts if isinstance(part, Line)]
+    if not any("diameter" in text.lower() for text in texts):
         return [], list(parts)
     found = [list(_in_line(part) if isinstance(part, Line) else _in_rows(part)) for part in parts]
     figures = [figure for each in found for figure in each]
-    if all(figure.key != "dish_diameter" for figure in figures):
+    is_a_study = any(each.key.endswith("density") for each in figures) or any(map(_IS_A_STUDY.search, texts))
+    if not is_a_study or all(figure.key != "dish_diameter" for figure in figures):
         return [], list(parts)
     return figures, [
         part._replace(text="") if own and isinstance(part, Line) else part

@@ -13,7 +13,8 @@ from rfexposure.reading.vocabulary import Heading, heading_of
 _MOST_HEADING_ROWS = 5
 _OF_MEASUREMENTS = 3  # the merit of a heading with positions
 _SUB_HEADING = re.compile(
-    r"((ant|antenna|chain|port)\W*\w|main|aux|total|measured|target|tune.?up|max|min|low|high|peak|avg|average)\.?",
+    r"((ant|antenna|chain|port)\W*\w|main|aux|total|measured|target|tune.?up|max|min|low|high|peak|avg|average"
+    r"|stand.?alone|co.?l?located)\.?",
     re.IGNORECASE,
 )
 _STATES_A_FIGURE = re.compile(r"[0-9] ?(dBm|dBi|m?W)\b|[0-9]{3} ?MHz|[:=] ?-?[0-9.]+ ?[kMG]Hz", re.I)

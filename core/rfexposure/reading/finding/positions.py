@@ -34,6 +34,11 @@ def positions_of(headings: Sequence[Heading]) -> list[str]:
     ]
 
 
+def axis_of(heading: Heading) -> str:
+    found = re.search(r"\b[ehb]?([xyz])\b", heading.words)
+    return found[1] if found else ""
+
+
 def _is_measured(heading: Heading) -> bool:
     return kind_of_unit(heading.unit) in (*MEASURED_KINDS, "level")
 

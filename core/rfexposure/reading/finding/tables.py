@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice, takewhile
+from typing import NamedTuple
 
 from rfexposure.errors import InputError
 from rfexposure.intake import limits
@@ -26,6 +27,14 @@ _MOST_LINES = 50_000
 _NAMING_TERMS = ("mode", "transmitter", "label", "device", "model", "reference")
 
 
+class PositionSum(NamedTuple):
+    """Figures that a table shows to send together, with their sum if that is printed."""
+
+    position: str
+    terms: list[Location]
+    printed: list[tuple[str, Location]]  # the sum, and then its limit
+
+
 @dataclass(eq=False)
 class Table:
     heading_rows: list[Row]
@@ -34,8 +43,7 @@ class Table:
     kept: list[Row] = field(default_factory=list)
     above: str = ""  # the line right above it, even where another is its title
     has_measurements: bool = False
-    # Of a table of SAR by radio: each position with its printed sum and that one's place.
-    sums_by_position: list[tuple[str, str, Location]] = field(default_factory=list)
+    sums_by_position: list[PositionSum] = field(default_factory=list)  # of a table of SAR by radio
     rest: tuple[Grid, int, int] | None = None  # the first and the last row that are not kept
     is_block: bool = False  # made from keys and values, or from sentences
     order: int = 0  # among the document's tables and lines

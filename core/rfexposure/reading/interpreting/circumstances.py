@@ -107,9 +107,13 @@ def _measured_at(table: Table, context: Context) -> Options:
     """Never contact, and of several the largest: a figure holds only from where it was measured."""
     if "distance" in context.settings.mode:
         return []
-    if stated := distance_in(
-        table.above, table.title, " ".join(each.stated_distance for each in table.headings)
-    ):
+    in_headings = " ".join(each.stated_distance for each in table.headings)
+    before = [
+        each.text
+        for each in context.found.sentences
+        if 0 < table.order - each.order <= 2 and len(each.text) < 90
+    ]
+    if stated := distance_in(table.above, table.title, in_headings, *reversed(before)):
         return [Supplied(stated)]
     farthest_cm = MOBILE_FROM_CM - 1 if table.may_have(Role.SAR_1G, Role.SAR_10G) else _FARTHEST_PROBE_CM
     mentioned = [each for each in context.declared.distances if each.value <= farthest_cm]

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from math import hypot
+from math import hypot, prod
 from typing import NamedTuple
 
 from rfexposure import quantities as q
+from rfexposure.audit.agreement import base_range
 from rfexposure.model import (
     ABSORBED_DENSITY,
     E_FIELD,
@@ -20,8 +21,8 @@ from rfexposure.model import (
 )
 from rfexposure.reading.document import printable
 from rfexposure.reading.figures import is_figure, kind_of_unit, unit_in
-from rfexposure.reading.finding.measurements import measured_unit, unit_of_table
-from rfexposure.reading.finding.positions import positions_of
+from rfexposure.reading.finding.measured_units import measured_unit, unit_of_table
+from rfexposure.reading.finding.positions import axis_of, positions_of
 from rfexposure.reading.finding.tables import Table
 from rfexposure.reading.interpreting.cells import CellReader, DataRow, has_unit
 from rfexposure.reading.interpreting.claims import ClaimColumns, holds, verdict_in
@@ -43,7 +44,6 @@ _PARSERS: dict[str, Callable[[object], MeasuredFigure]] = {
 }
 _BASE_UNITS = {E_FIELD: "V/m", H_FIELD: "A/m"}
 _ZERO = re.compile(r"0(?:\.(0*))?(?= |$)")
-_AXIS = re.compile(r"\b[ehb]?([xyz])\b")
 _DISTANCE = re.compile(r"(?<![0-9.])([0-9]+(?:\.[0-9]+)?) ?([cm]m)\b")
 
 
@@ -128,11 +128,14 @@ class MeasuredColumns:
                 yield _Read(column, measure, cell.value.value)
 
     def read(self, entry: Entry) -> list[_Read]:
-        """Returns the cells that only repeat the row's highest figure."""
+        """Returns the cells that should follow from the others: a maximum, a total, or SAR that is not scaled."""
         cells = list(self._cells(entry))
         maxima = [each for each in cells if self._repeats_the_highest(each, cells)]
         figures = [each for each in cells if each not in maxima]
-        entry.measures = [each.measure for each in figures] + list(_vector_sums(figures))
+        figures += _vector_sums(figures.copy())
+        if unscaled := self._unscaled(entry, figures):
+            maxima, figures = figures, [unscaled]
+        entry.measures = [each.measure for each in figures]
         # One that is higher than all the figures stands for one that is not shown.
         entry.measures += [
             each.measure
@@ -144,12 +147,35 @@ class MeasuredColumns:
         return maxima
 
     def _repeats_the_highest(self, cell: _Read, cells: list[_Read]) -> bool:
-        sides = [
-            each
-            for each in cells
-            if self.sides[each.column.position] and each.measure.key == cell.measure.key
+        def is_a_part(each: _Read) -> bool:
+            return bool(self.sides[each.column.position] or axis_of(each.column.heading))
+
+        return not is_a_part(cell) and any(
+            is_a_part(each) for each in cells if each.measure.key == cell.measure.key
+        )
+
+    def _unscaled(self, entry: Entry, figures: list[_Read]) -> _Read | None:
+        """The measured SAR times the row's scaling factors, where the reported SAR falls short of that."""
+        row, others = entry.row, self.layout.having(None, Role.DUTY_CYCLE)
+        measured = [each for each in others if each.says("sar") and not each.says("limit", "scaling")]
+        if len(figures) != 1 or _method(figures[0].measure.key) != MEASURED_SAR or len(measured) != 1:
+            return None
+        columns = [
+            replace(each, unit="") for each in (*measured, *(each for each in others if each.says("scaling")))
         ]
-        return bool(sides) and not self.sides[cell.column.position]
+        cells = self.reader.read(row.copy(), columns, q.parse_printed, lambda text, _: text)
+        least_w_kg = prod(base_range(cell.value)[0] for cell in cells)
+        if not cells or cells[0].column is not columns[0]:
+            return None
+        (reported,) = figures
+        if least_w_kg <= 1.02 * reported.value + 0.01:
+            return None
+        w_kg = prod(cell.value.number for cell in cells)
+        row.warn(
+            "stricter_reading",
+            "A reported SAR is less than the measured one with its scaling, which is taken.",
+        )
+        return _Read(reported.column, reported.measure._replace(text=f"{w_kg:.4g} W/kg"), w_kg)
 
     def claim(self, entry: Entry, maxima: list[_Read]) -> None:
         row = entry.row
@@ -226,14 +252,15 @@ def _fits(text: str, figure: str, method: str) -> bool:
         return False
 
 
-def _vector_sums(figures: list[_Read]) -> Iterator[Measure]:
+def _vector_sums(figures: list[_Read]) -> Iterator[_Read]:
     """A probe's three axes are parts of one field."""
     for key in MEASURED_FIELDS:
         by_place: dict[str, dict[str, _Read]] = {}
         for each in figures:
-            if each.measure.key == key and (axis := _AXIS.search(each.column.heading.words)):
-                by_place.setdefault(each.measure.position, {})[axis[1]] = each
+            if each.measure.key == key and (axis := axis_of(each.column.heading)):
+                by_place.setdefault(each.measure.position, {})[axis] = each
         for axes in by_place.values():
             total = hypot(*(each.value for each in axes.values()))
             if len(axes) > 1:
-                yield next(iter(axes.values())).measure._replace(text=f"{total:.4g} {_BASE_UNITS[key]}")
+                column, measure, _ = next(iter(axes.values()))
+                yield _Read(column, measure._replace(text=f"{total:.4g} {_BASE_UNITS[key]}"), total)

@@ -59,7 +59,9 @@ def _frequency_text(text: str, column: Column) -> str:
         elif max(figures) <= 1.2 * min(figures):
             text = f"{min(figures):.10g}-{max(figures):.10g} {listed[2] or ''}"
         return with_unit(text.strip(), column)
-    if re.fullmatch(r"[0-9.eE]+ ?(?:[kMG]Hz)?(?: ?(?:[-~]|to) ?[0-9.]+ ?(?:[kMG]Hz)?)?", text, re.I):
+    if re.fullmatch(
+        r"[0-9.]+(?:e[-+]?[0-9]+)? ?(?:[kMG]Hz)?(?: ?(?:[-~]|to) ?[0-9.]+ ?(?:[kMG]Hz)?)?", text, re.I
+    ):
         return with_unit(text, column)
     found = [
         band for band in bands_in(text, column.unit) if column.unit != "MHz" or "Hz" in text or band[0] > 200

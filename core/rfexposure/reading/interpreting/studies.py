@@ -31,7 +31,7 @@ def _named_gain(column: Column) -> GainFigure | None:
 
 def _gain_figure(entry: Entry, column: Column, columns: list[Column]) -> GainFigure | None:
     """A plain calculation gives the gain for exposure alone. A cellular module's goes into its manual."""
-    if column.says("sum") or re.search("with other|colloc", column.heading.words):
+    if column.says("sum") or re.search("with other|col?loc", column.heading.words):
         return None
     is_final = "cap_gain" in map(_named_gain, columns) or (entry.radio and entry.radio.technology == CELLULAR)
     return _named_gain(column) or ("permitted_gain" if is_final else "exposure_gain")
@@ -82,7 +82,13 @@ def read_dish(entry: Entry, layout: Layout, context: Context) -> None:
         if own and (key != "dish_diameter" or len({each.text for each in own}) == 1):
             _take(entry, own[0], context)
     for each in figures:
-        if each.key not in _OF_THE_DISH:
+        if not each.key:
+            _leave(
+                entry,
+                [each],
+                "A zone's printed result is not audited. The dish's own findings show each excess.",
+            )
+        elif each.key not in _OF_THE_DISH:
             _add_step(entry, each, context)
 
 
@@ -116,15 +122,14 @@ def _add_step(entry: Entry, figure: DishFigure, context: Context) -> None:
     try:
         q.parse_printed(text)
     except q.QuantityError:
-        _leave(entry, [figure])
+        _leave(entry, [figure], "It is no plain figure.")
     else:
-        entry.steps += (
-            [Step(cast(WorkingFigure, figure.key), text, None, figure.location)] if figure.key else []
-        )
+        entry.steps.append(Step(cast(WorkingFigure, figure.key), text, None, figure.location))
 
 
-def _leave(entry: Entry, figures: list[DishFigure]) -> None:
-    reason = "It cannot be told which dish, or which of its figures, this is."
+def _leave(
+    entry: Entry, figures: list[DishFigure], reason: str = "It cannot be told which dish this is for."
+) -> None:
     entry.unchecked += [
         Unchecked(printable(each.text, 80), reason, location=each.location) for each in figures
     ]

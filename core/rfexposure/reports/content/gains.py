@@ -21,7 +21,7 @@ def is_module(region: RegionView) -> bool:
 
 def gain_table(region: RegionView) -> Iterator[Table]:
     """For a module, or where a cap binds. Elsewhere it would only repeat the largest gains."""
-    modes = [mode for mode in region.result.modes if mode.permitted_gain_dbi is not None]
+    modes = [mode for mode in region.result.modes if mode.permitted_gain_clause]
     if not (modes and is_module(region)) and all(
         mode.permitted_gain_dbi == mode.max_gain_dbi for mode in modes
     ):
@@ -46,16 +46,19 @@ def gain_table(region: RegionView) -> Iterator[Table]:
             region.inputs[mode.input].gain_dbi,
             (mode.in_group or mode).permitted_gain_dbi,
         )
+        if mode.gain_cap and mode.gain_cap.gain_dbi is None:
+            return True
         return stated_dbi is not None and permitted_dbi is not None and stated_dbi > permitted_dbi + 0.01
 
     notes = [
         "The permitted gain is the lowest of the columns before it, rounded down. It holds at the assessed distance.",
         "With other radios: while they send, unchanged; a dash means that their share is unknown or leaves none."
         * shared,
-        "A cap is on the power while sending, for a user's device."
+        "A cap is on the power while sending, for a user's device. A dash there: "
+        "none is built in, or the power alone is over it."
         if has_caps
         else "No cap on radiated power is applied.",
-        "A marked row's stated gain is over the permitted one." * any(map(is_over, modes)),
+        "A marked row's stated gain or power is more than is permitted." * any(map(is_over, modes)),
         "For MIMO it is the directional gain."
         * any(mode.max_gain_per_antenna_dbi is not None for mode in modes),
     ]

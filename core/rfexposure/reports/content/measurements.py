@@ -140,8 +140,13 @@ def field_table(region: RegionView) -> Iterator[Table]:
             for mode, each in checks
         ],
         caption=f"Measured fields: {'; '.join(dict.fromkeys(each.check.clause for _, each in checks))}",
-        note="Ratios are squared, and each must be at most 1. In a sum, the higher heating ratio of E and H adds to "
-        "the other radios' ratios. The higher stimulation ratio goes unsquared into a sum of its own.",
+        note="Ratios are squared, and each must be at most 1. Heating ratios add to the other radios' ratios, and "
+        "stimulation ratios go unsquared into a sum of their own. "
+        + (
+            "E and H are summed apart, and the higher sum is shown."
+            if region.rules.sums_fields_apart
+            else "Each source adds the higher of E and H."
+        ),
         flagged=flagged(each.check.passed for _, each in checks),
     )
 

@@ -1,0 +1,113 @@
+"""SAR with a row for each position and a column for each radio, as its sums are tabled."""
+
+import re
+from collections.abc import Iterator
+
+from rfexposure.reading.document import Row
+from rfexposure.reading.figures import is_figure, kind_of_unit
+from rfexposure.reading.finding.measured_units import sar_role, unit_of_table
+from rfexposure.reading.finding.tables import PositionSum, Table
+from rfexposure.reading.radios import radio_of, radios_in
+from rfexposure.reading.roles import Role
+from rfexposure.reading.vocabulary import Heading, heading_of
+
+_NO_NAME = re.compile(r"(?i)\(?\b(?:reported|max\w*|sar|10? ?-?g|w/kg)\b\)?")
+_MASSES = {Role.SAR_1G: "1 g", Role.SAR_10G: "10 g"}
+
+
+def turned_by_radio(table: Table, naming: int) -> Table | None:
+    """With a row for each figure, if it is such a table. Column `naming` has the positions."""
+    headings = table.headings
+    figures = [place for place in range(len(headings)) if any(map(is_figure, table.cells(place)))]
+    limits = [place for place in figures if headings[place].says("limit")]
+    sums = [
+        p for p in figures if p not in limits and (headings[p].says("sum") or "plus" in headings[p].words)
+    ]
+    radios = [place for place in figures if radio_of(headings[place].text) and place not in (*sums, *limits)]
+    units = list({headings[place].unit or unit_of_table(table) for place in radios})
+    if len(radios) < 2 or len(units) > 1 or kind_of_unit(units[0]) != "sar":
+        return None
+    rows = _continued(
+        [row for row in table.kept if any(is_figure(row.cell(place)) for place in radios)], figures
+    )
+    masses = {place: sar_role(table, headings[place]) for place in radios}
+    shared, kinds = [naming, *table.may_have(Role.DISTANCE)[:1]], list(dict.fromkeys(masses.values()))
+    titles = ["Mode", "Position", *(headings[place].text for place in shared[1:])]
+    titles += [f"Reported SAR {_MASSES[kind]} ({units[0]})" for kind in kinds]
+    top = table.heading_rows[-1]
+    turned = [
+        Row(
+            row.number,
+            [
+                _name(headings[place], row),
+                *map(row.cell, shared),
+                *(row.cell(place) if kind is masses[place] else "-" for kind in kinds),
+            ],
+            row.sheet,
+            dict(enumerate([top.locate(place), *map(row.locate, [*shared, *[place] * len(kinds)])])),
+        )
+        for place in radios
+        for row in rows
+        if is_figure(row.cell(place))
+    ]
+    printed = [
+        PositionSum(
+            row.cell(naming),
+            [row.locate(place) for place in members if is_figure(row.cell(place))],
+            [
+                (row.cell(place), row.locate(place))
+                for place in own
+                if is_figure(row.cell(own[0])) and is_figure(row.cell(place))
+            ],
+        )
+        for row in rows
+        for members, own in _sums(headings, radios, sums, limits)
+    ]
+    return Table(
+        [],
+        list(map(heading_of, titles)),
+        table.title,
+        turned,
+        table.above,
+        sums_by_position=printed,
+        is_block=True,
+        order=table.order,
+    )
+
+
+def _continued(rows: list[Row], figures: list[int]) -> list[Row]:
+    """A band is named once for all its positions."""
+    filled: list[Row] = []
+    for row in rows:
+        above = filled[-1].cells if filled else []
+        cells = [
+            cell or (above[n] if n < len(above) and n not in figures else "")
+            for n, cell in enumerate(row.cells)
+        ]
+        filled.append(row._replace(cells=cells))
+    return filled
+
+
+def _name(heading: Heading, row: Row) -> str:
+    """Under 'WWAN', the row says which band it is."""
+    radio = radio_of(heading.text)
+    named = [(cell, own) for cell in row.cells if not is_figure(cell) and (own := radio_of(cell))]
+    bands = [cell for cell, own in named if radio and not radio.band and own.family == radio.family]
+    return bands[0] if bands else " ".join(_NO_NAME.sub("", heading.text).split()).strip(" ,()")
+
+
+def _sums(
+    headings: list[Heading], radios: list[int], sums: list[int], limits: list[int]
+) -> Iterator[tuple[list[int], list[int]]]:
+    """The columns of each sum's terms, with that of the sum and of its limit. '1+3' counts the radios' columns."""
+    for place in sums:
+        numbers = re.search(r"[1-9](?: ?\+ ?[1-9])+", headings[place].text)
+        named = radios_in(headings[place].text)
+        members = [
+            p for p in radios if any((own := radio_of(headings[p].text)) and own.fits(each) for each in named)
+        ]
+        if numbers and all(int(each) <= len(radios) for each in numbers[0].split("+")):
+            members = [radios[int(each) - 1] for each in numbers[0].split("+")]
+        yield members if len(members) > 1 else radios, [place, *limits[:1]]
+    if not sums:
+        yield radios, []
