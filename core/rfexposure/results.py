@@ -258,7 +258,8 @@ class GroupResult(Struct, omit_defaults=True, gc=False):
     warnings: list[Notice]
     advice: Advice
     pairs: Annotated[
-        list[PairRatio], Meta(description="Where the sum exceeds 1 and peak separations are given.")
+        list[PairRatio],
+        Meta(description="The ten worst, where the sum exceeds 1 and peak separations are given."),
     ] = []
     position: str | None = None
     positions: list[PositionSum] = []

@@ -9,8 +9,8 @@ from rfexposure.outcomes import TriageRow, assess_filing
 from rfexposure.rules import REGIONS
 from rfexposure_workers.store.encoding import pack
 from rfexposure_workers.store.loads import load_of, size_of
-from tests.core.test_properties import random_request
-from tests.support.filings import GAUGE, crowded, many_modes, request, typical
+from tests.core.test_properties import by_position, random_request
+from tests.support.filings import GAUGE, ROOT, crowded, many_modes, request, typical
 
 WRONG = [
     {"region": "US", "method": "power_density", "value": f"0.0{n}31 mW/cm2", "limit": "2 mW/cm2"}
@@ -48,5 +48,6 @@ def test_a_typical_batch_reserves_under_twice_what_it_needs():
 
 
 def test_the_estimate_holds_for_any_device():
-    requests = [random_request(seed) for seed in range(100)]
+    requests = [*map(random_request, range(100)), *map(by_position, range(50))]
+    requests += [json.loads(path.read_text()) for path in (ROOT / "examples").glob("*.json")]
     assert min(reserved_over_stored(requests), *(reserved_over_stored([each]) for each in requests)) >= 1

@@ -1,7 +1,8 @@
 """Transmitters that send together. A group has limits and routes too, and is decided as a mode is."""
 
 from collections.abc import Sequence
-from math import fsum, hypot, log10
+from heapq import nlargest
+from math import fsum, hypot, inf, log10
 
 from rfexposure.assessment.grounds import Budget, Limit, Route
 from rfexposure.assessment.sums import Share, Transmitter
@@ -13,6 +14,7 @@ from rfexposure.rules.exemption import AT_MOST_ONE
 from rfexposure.rules.region import Region
 from rfexposure.rules.source import Source, stricter_reading
 
+_MOST_PAIRS = 10  # in a result; five transmitters have as many
 _OVER_GENERAL = stricter_reading(
     "The sum has exemption terms or terms for the general population, so workers' power densities count over the "
     "general population's limit."
@@ -154,12 +156,9 @@ class Group:
 
     def _pairs(self) -> list[PairRatio]:
         members = [each.members(self.mixed) for each in self.transmitters]
-        return [
-            pair
-            for rule in self.region.group_rules
-            if rule.pairs
-            for pair in rule.pairs(members, self.request)
-        ]
+        rules = [rule.pairs for rule in self.region.group_rules if rule.pairs]
+        pairs = [pair for rule in rules for pair in rule(members, self.request)]
+        return nlargest(_MOST_PAIRS, pairs, key=lambda pair: pair.ratio or inf)
 
     def _margin_db(self) -> float | None:
         """With every power rising together: the best route's, within every limit's."""
