@@ -211,6 +211,7 @@ class Mode(Struct, frozen=True, kw_only=True):
     push_to_talk: bool = False
     charger: Charger | None = None  # for wireless power
     coil: Coil | None = None
+    is_coil: bool = False  # it states one, or is a charger under 30 MHz
     measured: dict[str, tuple[MeasuredFigure, ...]] = {}  # by the request's key
     # Any of those, a coil, or a field strength beside the power. It holds for one power, antenna and distance, so
     # nothing is scaled from it.
@@ -232,10 +233,6 @@ class Mode(Struct, frozen=True, kw_only=True):
     power_doubt_factor: float = 1.0
     gain_doubt_factor: float = 1.0
     given: dict[str, str] = {}  # the fields as typed, for reports
-
-    @property
-    def is_coil(self) -> bool:
-        return bool(self.coil or (self.charger and self.band.low_mhz < SMALL_ANTENNAS_UNDER_MHZ))
 
     @property
     def unapplied_tolerance(self) -> float:

@@ -62,11 +62,8 @@ class Group:
     def _sums(self) -> list[list[Share]]:
         """One set of shares, or one for E and one for H."""
         transmitters = self.transmitters
-        if self.region.sums_fields_apart and any(each.by_field for each in transmitters):
-            return [
-                [(each.by_field[n] if each.by_field else each).share(self.mixed) for each in transmitters]
-                for n in (0, 1)
-            ]
+        if self.region.sums_fields_apart and any(each.has_fields for each in transmitters):
+            return [[each.by_field[n].share(self.mixed) for each in transmitters] for n in (0, 1)]
         return [[each.share(self.mixed) for each in transmitters]]
 
     def _is_mixed(self) -> bool:

@@ -1,7 +1,6 @@
 """The gain that a module may be given: the lesser of what exposure and the band's cap on radiated power allow."""
 
 from math import inf
-from typing import NamedTuple
 
 from msgspec.structs import replace
 
@@ -16,11 +15,6 @@ from rfexposure.results import GainCap, Notice
 from rfexposure.rules.power_caps import Cap
 
 _ROUNDING = 1.0025  # 0.01 dB: labs write 250 mW as 24 dBm, and 2 W as 33.01 dBm
-
-
-class Permitted(NamedTuple):
-    gain_dbi: float | None = None
-    clause: str | None = None
 
 
 def with_an_antenna(evaluation: Evaluation) -> Evaluation:
@@ -77,16 +71,20 @@ def over_the_cap(situation: Situation, cap: Cap, allows: GainCap | None) -> list
     return [Notice("power_cap_exceeded", message)]
 
 
-def permitted(evaluation: Evaluation, headroom: Headroom, cap: GainCap | None, clause: str = "") -> Permitted:
-    """`clause` is that of the sum, where it and not the mode's own limit sets the largest gain."""
+def permitted(
+    evaluation: Evaluation, headroom: Headroom, cap: GainCap | None, clause: str = ""
+) -> tuple[float | None, str | None]:
+    """The gain and the clause that sets it. `clause` is that of the sum, where that binds."""
     if headroom.max_gain_dbi is None:
-        return Permitted()
+        return None, None
     if cap and (cap.gain_dbi is None or cap.gain_dbi < headroom.max_gain_dbi):
-        return Permitted(cap.gain_dbi, cap.clause)
+        return cap.gain_dbi, cap.clause
+    if clause:
+        return headroom.max_gain_dbi, clause
     check, situation = evaluation.checks.get(headroom.gain_set_by), evaluation.situation
     own = (
         check.clause
         if check
         else situation.region.levels[situation.mode.population].whole_body.source.citation
     )
-    return Permitted(headroom.max_gain_dbi, clause or own)
+    return headroom.max_gain_dbi, own

@@ -45,6 +45,7 @@ class Transmitter:
     def __init__(self, modes: list[tuple[int, Evaluation]]) -> None:
         self.modes = modes
         self.kinds = {_kind(each) for _, each in modes}
+        self.has_fields = any(each.situation.measured.fields.by_method for _, each in modes)
         self.populations = {each.situation.mode.population for _, each in modes}
         # Whether a term would rise if it counted over the general population's limit.
         self.workers = Population.OCCUPATIONAL in self.populations and any(
@@ -57,10 +58,10 @@ class Transmitter:
         self._members: dict[bool, list[Member]] = {}
 
     @cached_property
-    def by_field(self) -> list["Transmitter"] | None:
-        """What it adds to the sums of E, and to those of H. None if it has no measured field."""
-        if not any(each.situation.measured.fields.by_method for _, each in self.modes):
-            return None
+    def by_field(self) -> list["Transmitter"]:
+        """What it adds to the sums of E, and to those of H."""
+        if not self.has_fields:
+            return [self, self]
         return [
             Transmitter([(place, _with_only(each, field)) for place, each in self.modes])
             for field in MEASURED_FIELDS

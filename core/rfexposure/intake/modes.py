@@ -12,6 +12,7 @@ from rfexposure.intake.layers import POWER_KEYS, Layer
 from rfexposure.model import (
     LEAST_PUSH_TO_TALK_DUTY_FACTOR,
     MEASURED_KEYS,
+    SMALL_ANTENNAS_UNDER_MHZ,
     Band,
     BodyPart,
     Charger,
@@ -88,6 +89,7 @@ class ModeReader:
         body_part = values.get("body_part", BodyPart.HEAD_BODY)
         population, duty_factor = values.get("population", Population.GENERAL), values.get("duty_cycle", 1.0)
         least_duty_factor = LEAST_PUSH_TO_TALK_DUTY_FACTOR if values.get("push_to_talk") else 0.0
+        is_charger = values.get("wireless_power", "charger" in values)
         implant = body_part is BodyPart.IMPLANT
         mode = Mode(
             transmitter=transmitter,
@@ -116,9 +118,8 @@ class ModeReader:
             feed_diameter_cm=values.get("feed_diameter"),
             off_axis_degrees=values.get("off_axis_angle"),
             eirp_cap_mw=values.get("eirp_cap"),
-            charger=_charger(values.get("charger", {}))
-            if values.get("wireless_power", "charger" in values)
-            else None,
+            charger=_charger(values.get("charger", {})) if is_charger else None,
+            is_coil=bool(coil or (is_charger and band.low_mhz < SMALL_ANTENNAS_UNDER_MHZ)),
             push_to_talk=values.get("push_to_talk", False),
             coil=coil and Coil(coil["turns"], coil["current"], coil["size"]),
             measured={key: _figures(values[key]) for key in self.measured_keys},

@@ -1,6 +1,8 @@
 """The methods. Each is given the situation alone, and returns one answer that nothing changes afterwards."""
 
-from rfexposure.assessment.grounds import Answer
+from functools import cache
+
+from rfexposure.assessment.grounds import NOT_MEASURED, Answer
 from rfexposure.assessment.methods.close_density import predict_close
 from rfexposure.assessment.methods.exemptions import exempt
 from rfexposure.assessment.methods.far_field import predict
@@ -10,14 +12,24 @@ from rfexposure.assessment.methods.measurements import compare_measurements
 from rfexposure.assessment.methods.screen import screen
 from rfexposure.assessment.methods.stimulation import settle_stimulation
 from rfexposure.assessment.situation import Situation
+from rfexposure.model import MEASURED_FIELDS
+from rfexposure.rules.region import Region
+
+
+@cache
+def _nothing_measured(region: Region) -> list[Answer]:
+    return [Answer(not_applicable=dict.fromkeys((*region.measured_methods, *MEASURED_FIELDS), NOT_MEASURED))]
 
 
 def answers(situation: Situation) -> list[Answer]:
     """Of the routes that hold, the first is named as the basis. The order changes no verdict."""
+    if situation.mode.measured:
+        measured = [*compare_measurements(situation), *compare_fields(situation)]
+    else:
+        measured = _nothing_measured(situation.region)
     found = [
         weigh_inputs(situation),
-        *compare_measurements(situation),
-        *compare_fields(situation),
+        *measured,
         predict(situation),
         screen(situation),
         predict_close(situation),

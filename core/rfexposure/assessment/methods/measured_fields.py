@@ -11,13 +11,10 @@ from rfexposure.model import MEASURED_FIELDS
 from rfexposure.results import Notice
 from rfexposure.rules.exemption import Summand
 
-_NOTHING_MEASURED = (Answer(not_applicable=dict.fromkeys(MEASURED_FIELDS, NOT_MEASURED)),)
 _BY_SAR = "Measured SAR takes the place of the averaged levels, and the band has no other."
 
 
 def compare_fields(situation: Situation) -> Sequence[Answer]:
-    if not situation.mode.measured:
-        return _NOTHING_MEASURED
     fields = situation.measured.fields
     answers = [
         _compare(situation, method, fields.by_method[method])

@@ -1,7 +1,6 @@
 """Measured SAR and power density. Each is a limit, and a route too where it can show compliance."""
 
 from collections.abc import Sequence
-from functools import cache
 
 from rfexposure.assessment.grounds import NOT_MEASURED, Answer, Limit, Route
 from rfexposure.assessment.measurable import Measurement
@@ -34,15 +33,8 @@ _LOCAL_ONLY = Notice(
 )
 
 
-@cache
-def _nothing_measured(methods: tuple[str, ...]) -> Sequence[Answer]:
-    return (Answer(not_applicable=dict.fromkeys(methods, NOT_MEASURED)),)
-
-
 def compare_measurements(situation: Situation) -> Sequence[Answer]:
     stated, methods = situation.mode.measured, situation.region.measured_methods
-    if not stated:
-        return _nothing_measured(methods)
     measured = situation.measured.by_method
     return [
         _compare(situation, method, measured[method])
