@@ -16,6 +16,7 @@ from rfexposure.outcomes import TriageRow
 from rfexposure_workers.handlers import HANDLERS
 from rfexposure_workers.store.work import Queue
 from tests.support import writers
+from tests.support.chargers import charger
 from tests.support.desk import (
     GAIN_LEFT_OUT,
     HEADING,
@@ -32,6 +33,7 @@ from tests.support.desk import (
 from tests.support.filings import ROOT, request
 from tests.support.processes import run
 from tests.support.uploads import zipped
+from tests.support.writers import as_pdf
 
 HOSTILE = '<b>#read("x")</b> & =1+1 ) \\ 試験'
 
@@ -320,3 +322,11 @@ def test_the_sample_reports_have_their_planted_slips(tmp_path):
         ("EX-2026-0417", "gain_left_out"),
         ("EX-2026-0417", "limit_of_other_band"),
     ]
+
+
+def test_a_charger_that_passes_but_needs_an_inquiry_is_asked_about_it(any_api):
+    filing = Filing.of(any_api, as_pdf(charger("0.9")))
+    assert [(each["code"], each["in_letter"]) for each in filing.get("review")["notes"]] == [
+        ("inquiry_required", True)
+    ]
+    assert "condition 5 of KDB 680106" in " ".join(filing.file("queries.txt").text.split())

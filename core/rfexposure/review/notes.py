@@ -9,6 +9,7 @@ from rfexposure.reports.content.view import VERDICT_WORDS, gravity, label
 from rfexposure.results import GroupResult, Location, ModeResult, RegionResult, Result
 
 _GROUNDS_FOR_DOUBT = ("power_differs", "gain_differs", "distance_differs")
+_BESIDE_THE_VERDICT = ("inquiry_required", "inquiry_open", "power_cap_exceeded")
 _NOT_READ = "This file's figures could not be read. Please send the calculation as text, or as a spreadsheet."
 _ONE_TRANSMITTER = (
     "Do any of the sheet's rows send together? It names no transmitters, so they are not summed."
@@ -41,6 +42,7 @@ def remarks_on(result: Result | None) -> Iterator[Remark]:
         yield Remark(question.code, message, is_query=True, modes=_modes_in(result, judged))
     if any(each.code == "one_transmitter" for each in result.warnings):
         yield Remark("one_transmitter", _ONE_TRANSMITTER, False, tuple(range(len(result.inputs))))
+    yield from _beside_the_verdict(result)
     # Where the inputs are in doubt, some notes say on which pages.
     is_in_doubt = any(each.code == "input_in_doubt" for each in questions)
     for note in result.audit.notes if result.audit else ():
@@ -52,6 +54,18 @@ def remarks_on(result: Result | None) -> Iterator[Remark]:
         )
         is_query = is_in_doubt and note.code in _GROUNDS_FOR_DOUBT
         yield Remark(note.code, about + note.message, is_query, modes, note.location)
+
+
+def _beside_the_verdict(result: Result) -> Iterator[Remark]:
+    """What a pass does not settle: a charger's inquiry, a cap on radiated power, an excess at a dish itself."""
+    about: dict[tuple[str, str], dict[int, None]] = {}
+    for mode in (mode for region in result.regions.values() for mode in region.modes):
+        said = [(each.code, each.message) for each in mode.warnings if each.code in _BESIDE_THE_VERDICT]
+        said += [("dish_finding", each.message) for each in mode.dish.findings] if mode.dish else []
+        for key in said:
+            about.setdefault(key, {})[mode.input] = None
+    for (code, message), modes in about.items():
+        yield Remark(code, message, code == "inquiry_required", tuple(modes))
 
 
 def _not_passing(region: RegionResult) -> list[ModeResult | GroupResult]:
