@@ -229,3 +229,19 @@ def test_right_sums_by_position_draw_no_finding():
         == []
     )
     assert findings(radio(head=0.3, body=0.9), radio(head=0.6, body=0.2), value="1.50 W/kg") == []
+
+
+@pytest.mark.parametrize(
+    ("region", "over_1g", "over_10g"),
+    [
+        ("EU", {"value": "3.5 W/kg"}, {"position": "head", "value": "0.3 W/kg"}),
+        ("EU", {"distance": "0 mm", "value": "3.5 W/kg"}, {"distance": "10 mm", "value": "0.8 W/kg"}),
+        ("US", {"position": "back", "value": "0.8 W/kg"}, {"value": "1.5 W/kg"}),
+        ("US", {"distance": "10 mm", "value": "0.8 W/kg"}, {"distance": "0 mm", "value": "1.5 W/kg"}),
+    ],
+)
+def test_nor_for_a_figure_that_is_from_anywhere_or_from_nearer(region, over_1g, over_10g):
+    assert (
+        mode_result(region, "10 mm", measured_sar_1g=[over_1g], measured_sar_10g=[over_10g]).verdict
+        == "evaluation_required"
+    )

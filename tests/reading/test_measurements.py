@@ -168,6 +168,48 @@ def test_each_sum_of_a_table_by_radio_is_a_group(write):
     assert (assessed.audit.checked, [each.computed for each in assessed.findings]) == (8, [approx(1.07)])
 
 
+def test_nor_does_one_that_is_not_scaled_to_the_tune_up_limit():
+    assessed = sheet("""
+        Band   | Position | Gap (mm) | Power (dBm) | Tune-up limit (dBm) | Measured 1g SAR | Reported 1g SAR
+        LTE B2 | Back     | 10       | 23.2        | 24.0                | 1.42            | 1.49
+    """)
+    assert (assessed.verdict, highest(assessed, "measured_sar")) == ("fail", approx(1.707))
+
+
+def test_a_scaling_factor_that_is_not_applied_is_refused():
+    table = rows(
+        "Band | Position | Gap (mm) | Scaling factor | Measured 1g SAR\nLTE B2 | Back | 10 | 1.202 | 1.42"
+    )
+    assert "not be scaled" in refusal(as_csv([table]), regions=["US"])
+
+
+def test_product_specific_sar_is_at_the_hand():
+    assessed = sheet(
+        "Band | Position | Gap (mm) | Product specific reported 10g SAR\nLTE B2 | Back | 0 | 2.85"
+    )
+    assert (assessed.verdict, assessed.inputs[0].body_part) == ("pass", "extremity")
+
+
+def test_h_in_decibels_beside_e_in_volts():
+    assessed = sheet(
+        "Position | E (V/m) | H (dBµA/m)\nFront | 5 | 120",
+        region="EU",
+        settings=["frequency=125 kHz", "distance=20 cm"],
+    )
+    assert (assessed.verdict, highest(assessed, "measured_h_field")) == ("pass", approx(1))
+
+
+def test_a_power_for_each_carrier_does_not_pass_alone():
+    lines = [
+        "Frequency: 2440 MHz",
+        "Power per carrier: 2 W",
+        "Number of carriers: 3",
+        "Antenna gain: 0 dBi",
+        "Distance: 20 cm",
+    ]
+    assert result(as_docx(["By 47 CFR 1.1310", *lines])).verdict == "evaluation_required"
+
+
 def test_measured_fields_in_sentences():
     lines = [
         "Frequency: 127.7 kHz",

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from rfexposure.assessment.grounds import MADE_ON_ANOTHER_MODE, NOT_REQUESTED
 from rfexposure.assessment.levels import PULSED_UNDER_DUTY_FACTOR, BandLevels
 from rfexposure.assessment.measurable_fields import NO_FIELDS, Fields, fields_of
-from rfexposure.assessment.measured_figures import Counted, counted, place_of, unmatched
+from rfexposure.assessment.measured_figures import Counted, counted, place_of, uncovered
 from rfexposure.model import (
     ABSORBED_DENSITY,
     SAR_1G,
@@ -205,7 +205,7 @@ def _with_bounds_over_1g(region: Region, mode: Mode) -> Mode:
     over_1g, over_10g = (mode.measured.get(key, ()) for key in (SAR_1G, SAR_10G))
     if not (over_1g and over_10g) or region.sar.limit(mode.population, mode.body_part).mass_g != 10:
         return mode
-    bounds = tuple(replace(each, upper_bound=True) for each in unmatched(over_1g, over_10g))
+    bounds = tuple(replace(each, upper_bound=True) for each in uncovered(mode, SAR_1G, SAR_10G))
     return replace(mode, measured=mode.measured | {SAR_10G: over_10g + bounds})
 
 
@@ -223,10 +223,11 @@ def _local_sar(region: Region, mode: Mode, band: Band) -> Measurement | None:
     found = _sar(region, mode, band, field, value_w_kg, limit.w_kg, general_w_kg)
     if limit.mass_g == 1 and (not over_1g or (SAR_1G in borrowed and not uses_1g)):
         return found._replace(refusal="The limit is over 1 g; a figure over 10 g would understate it.")
-    if limit.mass_g == 1 and over_10g and (alone := unmatched(mode.measured[SAR_10G], mode.measured[SAR_1G])):
-        return found._replace(
-            refusal=f"The limit is over 1 g, and {place_of(alone[0])} has only a figure over 10 g."
-        )
+    # One with no position may be the highest of those that are also given over 1 g.
+    for each in uncovered(mode, SAR_10G, SAR_1G) if limit.mass_g == 1 and over_10g else ():
+        if each.position or each.value > over_1g:
+            where = place_of(each) or "some position"
+            return found._replace(refusal=f"The limit is over 1 g, and {where} has only a figure over 10 g.")
     return found._replace(proves_excess=False) if limit.mass_g == 10 and uses_1g else found
 
 

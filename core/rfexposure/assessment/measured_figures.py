@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import product
-from math import isclose
+from math import inf, isclose
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -63,6 +63,22 @@ def unmatched(figures: Sequence[MeasuredFigure], others: Sequence[MeasuredFigure
         return (name_key(name), "") if name else (None,)
 
     return [each for each in figures if places.isdisjoint(product(names(each.position), names(each.state)))]
+
+
+def uncovered(mode: Mode, key: str, other: str) -> list[MeasuredFigure]:
+    """The figures for which the other measurement has none that holds there, from as near or nearer."""
+    nearest_cm: dict[tuple[str, str], float] = {}
+    for each in mode.measured[other]:
+        place = name_key(each.position), name_key(each.state)
+        nearest_cm[place] = min(nearest_cm.get(place, inf), _distance_cm(each, mode))
+    return [
+        each
+        for each in mode.measured[key]
+        if all(
+            nearest_cm.get(place, inf) > _distance_cm(each, mode)
+            for place in product((name_key(each.position), ""), (name_key(each.state), ""))
+        )
+    ]
 
 
 def _too_far(figure: MeasuredFigure, measured_cm: float, from_cm: float) -> str:

@@ -81,7 +81,7 @@ def audit_group(ledger: Ledger, claim: GroupClaim, request: Request, group: Grou
     position = name_key(claim.position or group.position or "")
     if position and not _adds_the_highest(claim, group, by_id):
         by_id = _at(by_id, position)
-    if claim.position:
+    if claim.position and group.ratio is not None:  # a mode with no term has none at any position
         alone = replace(request, modes=(*chain(*by_id.values()),), groups=(tuple(by_id),))
         pairs = [
             replace(each, position="") for each in with_separations_at(request, position).peak_separations

@@ -20,6 +20,7 @@ _PER_CHAIN = re.compile(r"\b(?:per|each) (?:tx |transmit )?(?:chain|port|antenna
 _CHAIN_COUNT = re.compile(
     r"\b([2-8]) ?(?:(?:tx |transmit )?(?:chains|ports|antennas)|tx\b|[x×] ?[1-8]\b)", re.I
 )
+_CARRIER_COUNT = re.compile(r"(?i)\bcarriers\b[^0-9.]{0,12}([0-9]{1,3})\b(?!\.)|\b([0-9]{1,3}) carriers\b")
 _ARRAY_GAIN = re.compile(r"(?:beam.?forming|array) gain\D{0,12}([0-9]{1,2}(?:\.[0-9]+)?) ?dB\b", re.I)
 _LEFT_OUT = re.compile(r"\b(?:be added|additional|in addition|not includ|exclud)", re.I)
 
@@ -34,6 +35,7 @@ class Doubt(NamedTuple):
 
 def doubts_about(transmitters: Transmitters, context: Context, is_alone: bool) -> Iterator[Doubt]:
     yield from _chains_in_rows(transmitters, context.found.sentences if is_alone else [])
+    yield from _carriers(transmitters.entries, context.found.sentences if is_alone else [])
     if is_alone and (entries := [entry for entry in transmitters.entries if entry.mode]):
         for statement in context.found.other_powers:
             yield from _higher_power(statement, entries, transmitters, context)
@@ -98,6 +100,25 @@ def _in_note(sentence: Sentence, entries: list[Entry]) -> Iterator[Doubt]:
         if added and not any(each.says("array", "directional") for each in headings):
             message = f"By {where} an array gain of {added[1]} dB adds to the gain that is assessed."
             yield Doubt(entry, "gain_in_doubt", physics.from_db(float(added[1])), message, where)
+
+
+def _carriers(entries: list[Entry], sentences: list[Sentence]) -> Iterator[Doubt]:
+    """A power 'per carrier', with their number in a column or elsewhere."""
+    for entry in entries:
+        headings, source = entry.table.headings, entry.row.source
+        if not any("per carrier" in each.words for each in headings) or any(
+            each.totals_chains for each in headings
+        ):
+            continue
+        texts = [
+            (f"{each.text}: {source.cell(place)}", source.locate(place))
+            for place, each in enumerate(headings)
+        ]
+        for text, where in [*texts, *((each.text, each.locate()) for each in sentences)]:
+            if (found := _CARRIER_COUNT.search(text)) and (count := int(found[1] or found[2])) > 1:
+                message = f"By {where} the power is that of each of {count} carriers, but one is assessed."
+                yield Doubt(entry, "power_in_doubt", count, message, where)
+                break
 
 
 def _chains_in_rows(transmitters: Transmitters, sentences: list[Sentence]) -> Iterator[Doubt]:

@@ -17,7 +17,7 @@ from rfexposure.results import Notice
 
 _SAME_BAND = 0.1  # channels of one band lie within this share of each other
 _CHARGERS_UNDER_MHZ = 10
-_AT_A_LIMB = re.compile(r"extremit|limb|\bhand\b|wrist|phablet", re.I)
+_AT_A_LIMB = re.compile(r"extremit|limb|\bhand\b|wrist|phablet|product.specific", re.I)
 _COIL = re.compile(
     r"\bcoil ?#?[0-9a-d]\b(?! ?[+&])|\b(?!(?:all|both|the|one|single|charging)\b)[a-z]+ coil\b(?! ?[+&#0-9])",
     re.I,
@@ -63,7 +63,20 @@ def _doubt_bands(modes: list[Entry]) -> None:
 
 def _by_body_part(entry: Entry) -> Iterator[Entry]:
     """SAR over 10 g at the hand has a limit of its own."""
-    at_limb = [each for each in entry.measures if each.key == SAR_10G and _AT_A_LIMB.search(each.position)]
+    titles = (entry.row.title, entry.table.above)
+    title = next(
+        (
+            each
+            for each in titles
+            if not re.search(r"(?i)head|body|hotspot", each) and _AT_A_LIMB.search(each)
+        ),
+        "",
+    )
+    at_limb = [
+        each
+        for each in entry.measures
+        if each.key == SAR_10G and _AT_A_LIMB.search(f"{each.position} {title}")
+    ]
     if not at_limb or entry.fields.get("body_part") == "extremity":
         yield entry
         return

@@ -69,8 +69,11 @@ def _is_of_measurements(table: Table, kinds: list[str], is_by_position: bool) ->
     if table.may_have(Role.GAIN) and not any(each.says("measured") for each in headings):
         return False
     if "level" in kinds and "magnetic" not in kinds:
-        has_both = {"dbuv/m", "dbua/m"} <= {each.unit.lower() for each in headings}
-        return (has_both and _is_from_close_by(table)) or sum(map(bool, positions_of(headings))) > 1
+        units = {each.unit.lower() for each in headings}
+        has_both = "dbua/m" in units and (
+            "field" in kinds or ("dbuv/m" in units and _is_from_close_by(table))
+        )
+        return has_both or sum(map(bool, positions_of(headings))) > 1
     says_so = any(each.says("measured") for each in (*headings, heading_of(table.above)))
     has_state = any(each.says("state") for each in table.headings)
     if "magnetic" in kinds:

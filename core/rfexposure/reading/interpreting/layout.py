@@ -52,7 +52,8 @@ class Layout:
                 "The power is given for each antenna chain. Add a 'Total power' column, or give each a row as a "
                 "transmitter.",
             )
-        if self.having(Role.TOLERANCE, *(role for role in CONDUCTED if role is not Role.POWER)):
+        has_factor = any(column.says("scaling") for column in self.columns)
+        if has_factor or self.having(Role.TOLERANCE, *(role for role in CONDUCTED if role is not Role.POWER)):
             for column in self.having(Role.SAR_1G, Role.SAR_10G):
                 if not column.says("scaled"):
                     yield (

@@ -7,7 +7,7 @@ from math import hypot, prod
 from typing import NamedTuple
 
 from rfexposure import quantities as q
-from rfexposure.audit.agreement import base_range
+from rfexposure.audit.agreement import base_range, base_value
 from rfexposure.model import (
     ABSORBED_DENSITY,
     E_FIELD,
@@ -114,6 +114,8 @@ class MeasuredColumns:
             names = (Role.MODE, Role.LABEL, *CONDUCTED) if key in MEASURED_FIELDS else ()
 
             def complete(text: str, _: Column, unit: str = unit) -> str:
+                if not text:
+                    raise q.QuantityError("The cell has a note in place of a figure. Give the figure.")
                 return _as_a_bound(text if has_unit(text) else f"{text} {unit}".strip())
 
             for cell in self.reader.read(row, [replace(column, unit=unit)], _PARSERS[key], complete):
@@ -155,7 +157,7 @@ class MeasuredColumns:
         )
 
     def _unscaled(self, entry: Entry, figures: list[_Read]) -> _Read | None:
-        """The measured SAR times the row's scaling factors, where the reported SAR falls short of that."""
+        """The measured SAR times the row's scaling to tune-up, where the reported SAR falls short of that."""
         row, others = entry.row, self.layout.having(None, Role.DUTY_CYCLE)
         measured = [each for each in others if each.says("sar") and not each.says("limit", "scaling")]
         if len(figures) != 1 or _method(figures[0].measure.key) != MEASURED_SAR or len(measured) != 1:
@@ -165,17 +167,38 @@ class MeasuredColumns:
         ]
         cells = self.reader.read(row.copy(), columns, q.parse_printed, lambda text, _: text)
         least_w_kg = prod(base_range(cell.value)[0] for cell in cells)
+        w_kg = prod(cell.value.number for cell in cells)
+        if len(cells) == 1:
+            least, exact = self._tune_up_factors(row)
+            least_w_kg, w_kg = least_w_kg * least, w_kg * exact
         if not cells or cells[0].column is not columns[0]:
             return None
         (reported,) = figures
         if least_w_kg <= 1.02 * reported.value + 0.01:
             return None
-        w_kg = prod(cell.value.number for cell in cells)
         row.warn(
             "stricter_reading",
             "A reported SAR is less than the measured one with its scaling, which is taken.",
         )
         return _Read(reported.column, reported.measure._replace(text=f"{w_kg:.4g} W/kg"), w_kg)
+
+    def _tune_up_factors(self, row: DataRow) -> tuple[float, float]:
+        """The tune-up maximum over the measured power: the least that their rounding allows, and as printed."""
+        maxima, measured = (
+            self.reader.read(row.copy(), self.layout.having(*roles), q.parse_printed)
+            for roles in ((Role.TUNE_UP_MAXIMUM, Role.TUNE_UP_POWER), (Role.POWER,))
+        )
+        if (
+            len(maxima) != 1
+            or len(measured) != 1
+            or not measured[0].value.unit
+            or not base_value(measured[0].value)
+        ):
+            return 1.0, 1.0
+        high, low = maxima[0].value, measured[0].value
+        return max(base_range(high)[0] / base_range(low)[1], 1.0), max(
+            base_value(high) / base_value(low), 1.0
+        )
 
     def claim(self, entry: Entry, maxima: list[_Read]) -> None:
         row = entry.row
