@@ -50,6 +50,12 @@ def test_only_the_row_over_the_limit_draws_a_finding(write):
     )
 
 
+def test_the_tables_of_e_and_h_may_word_their_states_differently():
+    parts = charger("0.51")
+    parts[-1][0] = [cell.replace("Battery", "Charging battery level") for cell in parts[-1][0]]
+    assert result(as_docx(parts)).verdict == "pass"
+
+
 def test_a_report_with_h_alone_does_not_pass():
     assessed = result(as_docx([CITES, *charger("0.51")[3:]]))
     assert assessed.verdict == "evaluation_required"

@@ -65,6 +65,22 @@ def _method(key: str) -> str:
     return MEASURED_SAR if key in (SAR_1G, SAR_10G) else key
 
 
+def _named(cell: str, column: Column) -> str:
+    """A bare figure gets a word. It is not the heading's own, as the tables of E and of H may word that differently."""
+    if not is_figure(cell) or column.role in (Role.MODE, Role.LABEL):
+        return cell
+    if column.role in CONDUCTED:
+        return cell if has_unit(cell) else f"{cell} {column.unit}"
+    word = (
+        "Position"
+        if column.role is Role.POSITION
+        else "Battery"
+        if "batter" in column.heading.words
+        else "Load"
+    )
+    return f"{word} {cell}"
+
+
 def _as_a_bound(text: str) -> str:
     """A probe that shows 0.00 has seen less than 0.01."""
     zero = _ZERO.match(text)
@@ -79,12 +95,7 @@ class MeasuredColumns:
         self.sides = positions_of(self.table.headings)
 
     def _joined(self, row: DataRow, *roles: Role) -> str:
-        """A bare figure, such as '50 %' under 'Battery', is named by its heading."""
-        texts = [
-            f"{column.heading.text} {text}" if is_figure(text) and column.role is not Role.MODE else text
-            for column in self.layout.having(*roles)
-            if (text := row.text(column))
-        ]
+        texts = [_named(text, column) for column in self.layout.having(*roles) if (text := row.text(column))]
         return printable(", ".join(dict.fromkeys(texts)), 150)
 
     def _unit(self, row: DataRow, column: Column) -> str:
