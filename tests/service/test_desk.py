@@ -273,8 +273,8 @@ def test_a_comment_typed_ahead_goes_to_its_own_point_and_is_not_taken_for_keys(p
 
 
 def test_clearing_asks_about_rows_that_are_not_summed_and_a_lapsed_decision_is_told(page, api):
-    # 35 dBm is 0.629 of the limit, so two together exceed it.
-    rows = [(frequency, "35", "0", "20", "0.629", "1.00") for frequency in ("2412", "5180")]
+    # 35 dBm is 0.629 of the limit, so two together exceed it. Neither frequency has a power cap.
+    rows = [(frequency, "35", "0", "20", "0.629", "1.00") for frequency in ("1575", "5000")]
     content = writers.as_csv([[HEADING[1:], *map(list, rows)]])
     filing, asked = opened(page, api, content, "two.csv", "?region=US"), []
     page.on("dialog", lambda dialog: (asked.append(dialog.message), dialog.dismiss()))
