@@ -1,9 +1,12 @@
 """The rules as data: what each region has, and its limits at a frequency."""
 
-from msgspec import Struct
+from typing import Annotated
+
+from msgspec import Meta, Struct
 
 from rfexposure.assessment.levels import band_levels
-from rfexposure.model import Band, Population
+from rfexposure.model import Band, BodyPart, Mode, Population
+from rfexposure.reports.content.view import UNITS
 from rfexposure.rules import REGIONS
 from rfexposure.rules.region import Region
 from rfexposure.rules.source import Source
@@ -32,6 +35,8 @@ class RegionInfo(Struct):
     superseded: bool
     methods: list[str]
     sources: list[Provenance]
+    density_unit: Annotated[str, Meta(description="In which its regulator states power density.")] = "W/m²"
+    density_unit_w_m2: float = 1.0
 
 
 class Limit(Struct):
@@ -45,13 +50,28 @@ class Limit(Struct):
     confirmed: bool
 
 
+class ExemptionThreshold(Struct):
+    """The most power that one exemption allows, at the band's most restrictive frequency."""
+
+    title: str
+    threshold_mw: float
+    compared: str
+    frequency_mhz: float
+    clause: str
+    confirmed: bool
+
+
 class Limits(Struct):
-    """One region's reference levels for one population. `limits` is empty outside the tables."""
+    """One region's reference levels for one population. `limits` is empty outside the tables.
+
+    `exemptions` has those that apply at the distance, where one is asked for.
+    """
 
     region: str
     population: Population
     limits: dict[str, Limit]
     not_applicable: dict[str, str]
+    exemptions: dict[str, ExemptionThreshold] = {}
 
 
 def regions() -> list[RegionInfo]:
@@ -63,6 +83,8 @@ def regions() -> list[RegionInfo]:
             region.superseded is not None,
             list(region.methods),
             [Provenance.of(source) for source in region.sources()],
+            UNITS[region.units].density,
+            UNITS[region.units].w_m2,
         )
         for region in REGIONS.values()
     ]
@@ -87,3 +109,31 @@ def limits(region: Region, population: Population, band: Band) -> Limits:
         },
         {method: reason for method, reason in levels.not_applicable.items() if method in averaging},
     )
+
+
+def exemptions(
+    region: Region, population: Population, band: Band, distance_cm: float, body_part: BodyPart
+) -> dict[str, ExemptionThreshold]:
+    mode = Mode(
+        transmitter="",
+        name="",
+        band=band,
+        judged_band=band,
+        distance_cm=0.0 if body_part is BodyPart.IMPLANT else distance_cm,
+        power_input="power",
+        level_mw=1.0,
+        population=Population.GENERAL if body_part is BodyPart.IMPLANT else population,
+        body_part=body_part,
+    )
+    return {
+        each.method: ExemptionThreshold(
+            each.title,
+            found.limit_mw,
+            each.compares,
+            found.frequency_mhz,
+            each.source.citation,
+            bool(each.source.seen_in) and (found.recalled is None or found.limit_mw <= found.confirmed_mw),
+        )
+        for each in region.exemptions
+        if not isinstance(found := each.threshold(mode, mode.distance_cm), str) and not found.withheld
+    }

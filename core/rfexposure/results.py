@@ -448,6 +448,7 @@ class Result(Struct, omit_defaults=True):
         AllRegions | None,
         Meta(description="Absent while a question is open, and in results stored without it."),
     ] = None
+    radiator_spacing_cm: Annotated[float | None, Meta(description="As the request states it.")] = None
 
     @property
     def findings(self) -> list[Finding]:

@@ -24,6 +24,7 @@ def assess_request(request: Request) -> Result:
         inputs=[_as_read(mode) for mode in request.modes],
         regions=regions,
         all_regions=all_regions,
+        radiator_spacing_cm=request.radiator_spacing_cm,
         warnings=[
             Notice(
                 "mode_not_assessed",

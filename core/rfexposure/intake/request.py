@@ -17,6 +17,7 @@ from rfexposure.intake.inherited_measurements import mark_stronger_modes
 from rfexposure.intake.layers import Layer, inherit
 from rfexposure.intake.modes import ModeReader
 from rfexposure.intake.positions import check_sizes, read_peak_separations
+from rfexposure.intake.report_details import LabSchema
 from rfexposure.intake.schemas import ModeSchema, RequestSchema
 from rfexposure.model import Device, Mode, Request
 from rfexposure.rules import REGIONS
@@ -89,6 +90,12 @@ def parse_mode(fields: dict[str, Any]) -> Mode | None:
     reader.check_presence()
     mode = None if faults else reader.read("", "", layer, ())
     return None if faults else mode
+
+
+def check_lab(stated: Any) -> dict[str, Any]:
+    """A lab's details as they are stated, or InputError."""
+    _raise_any(load_fields(LabSchema().load, stated)[1])
+    return dict(stated)
 
 
 def load_fields(load: Callable[[Any], Any], data: Mapping[str, Any]) -> tuple[dict[str, Any], list[Fault]]:

@@ -11,13 +11,13 @@ from rfexposure.intake.fields import (
     Count,
     Flag,
     Items,
-    Logo,
     Object,
     Quantity,
     StrictSchema,
     Text,
     TextOrItems,
 )
+from rfexposure.intake.report_details import ReportSchema
 from rfexposure.model import BodyPart, MeasuredFigure, Population, Verdict, WorkingFigure
 from rfexposure.physics import REFLECTION_FACTORS, Correlation
 from rfexposure.rules import REGIONS
@@ -271,19 +271,6 @@ class DeviceSchema(StrictSchema):
     fcc_id = Text("FCC ID.")
     ic_id = Text("ISED certification number.")
     manufacturer = Text("Manufacturer.")
-
-
-class ReportSchema(StrictSchema):
-    """Details for the report. They change no figure."""
-
-    number = Text("Report number. Default: the reference.")
-    revision = Text("Revision.")
-    date = Text("Date of issue, as it should be printed. Default: the day of the assessment.")
-    applicant = Text("Applicant, with address.", max_length=limits.MAX_TEXT_LENGTH)
-    lab = Text("Test lab, with address.", max_length=limits.MAX_TEXT_LENGTH)
-    signatory = Text("Name and title under the blank signature line.")
-    test_reports = Items(Text("A report number."), "Where the inputs come from.", least=0, most=100)
-    logo = Logo()
 
 
 class RequestSchema(_Exposure):

@@ -7,12 +7,13 @@ from rfexposure.intake.filing import Filing
 from rfexposure.reading.accounting import Filings
 from rfexposure.reading.amendments import assign_roles, with_cells
 from rfexposure.reading.document import Document, Format
+from rfexposure.reading.exhibit import Exhibit, exhibit_in
 from rfexposure.reading.finding import find
 from rfexposure.reading.finding.pages import pages_to_read
-from rfexposure.reading.finding.tables import Part, grid_merit, parts_of
+from rfexposure.reading.finding.tables import Part, Table, grid_merit, parts_of
 from rfexposure.reading.interpreting.context import Context
 from rfexposure.reading.opening.formats import open_document
-from rfexposure.reading.options import Amendments, SheetOptions, SheetReading
+from rfexposure.reading.options import Amendments, SheetOptions, SheetReading, UnplacedError
 from rfexposure.reading.settings import read_settings
 
 
@@ -37,7 +38,13 @@ def amended(document: Document, amendments: Amendments) -> tuple[Document, list[
     return document, parts
 
 
-def filings_in(document: Document, parts: list[Part], options: SheetOptions) -> Filings:
+def filings_in(document: Document, parts: list[Part], options: SheetOptions) -> Filings | Exhibit:
     settings = read_settings(options)
+    if exhibit := exhibit_in(document, settings):
+        if any(heading.role for part in parts if isinstance(part, Table) for heading in part.headings):
+            raise UnplacedError.at(
+                "/columns", "The columns of this product's own exhibit are fixed. Correct its cells."
+            )
+        return exhibit
     found = find(document, parts, has_power=bool(settings.power) or "chains" in settings.mode)
     return Filings(document, Context(document, found, options, settings))

@@ -15,13 +15,23 @@ MEDIA_TYPES = {
     "html": "text/html; charset=utf-8",
     "json": "application/json",  # the document model, which the web page lays out
 }
+STYLES = ("full", "exhibit")
+EXHIBIT_FORMATS = ("pdf", "docx", "html")
 HTML_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:"
 # Both libraries hold a whole document: Typst about 0.45 MB for each mode in each region, python-docx 0.1 MB.
 MAX_PDF_MODES, MAX_DOCX_MODES = 4000, 10_000
 
 
-def check_report(modes_by_region: Mapping[str, int], format: str, region: str | None) -> None:
+def check_report(
+    modes_by_region: Mapping[str, int], format: str, region: str | None, style: str = "full"
+) -> None:
     """Raises InputError unless this report can be made. A group counts as a mode."""
+    if style not in STYLES:
+        raise InputError.at("style", f"Unknown style {style!r}. Use one of {', '.join(STYLES)}.")
+    if style == "exhibit" and format not in EXHIBIT_FORMATS:
+        raise InputError.at(
+            "style", f"An exhibit comes as {', '.join(EXHIBIT_FORMATS)}. Choose one of those."
+        )
     if format not in MEDIA_TYPES:
         raise InputError.at("format", f"Unknown format {format!r}. Use one of {', '.join(MEDIA_TYPES)}.")
     if region is not None and region not in modes_by_region:
@@ -43,11 +53,23 @@ def render_report(
     details: Mapping[str, Any] | None = None,
     issued: date | None = None,
     region: str | None = None,
+    style: str = "full",
+    lab: Mapping[str, Any] | None = None,
+    template: bytes | None = None,
 ) -> bytes:
-    """The report as a file. `details` is the request's `report` object; `region` selects one region alone."""
-    check_report(
-        {name: len(found.modes) + len(found.groups) for name, found in result.regions.items()}, format, region
-    )
-    from rfexposure.reports.build import build_document  # slow to import, and the API never renders
+    """The report as a file.
 
-    return render_document(build_document(result, details or {}, issued or date.today(), region), format)
+    `details` is the request's `report` object, and `lab` supplies what that leaves out. `region` selects one region
+    alone. `style` is "full" or "exhibit". `template` is a lab's own Word file; only DOCX uses it.
+    """
+    rows = {name: len(found.modes) + len(found.groups) for name, found in result.regions.items()}
+    check_report(rows, format, region, style)
+    # These are slow to import, and the API never renders.
+    from rfexposure.reports.build import build_document
+    from rfexposure.reports.details import with_lab
+    from rfexposure.reports.exhibit import build_exhibit
+
+    build = build_exhibit if style == "exhibit" else build_document
+    document = build(result, with_lab(details or {}, lab or {}), issued or date.today(), region)
+    document.template = template
+    return render_document(document, format)

@@ -6,17 +6,28 @@ from typing import Literal, NamedTuple
 
 from msgspec import Struct
 
+from rfexposure.labels import without_keys
+from rfexposure.reports.notation import Nodes
+
+Paper = Literal["a4", "letter"]
+
 
 class Heading(Struct, tag="heading"):
     text: str
     level: Literal[1, 2] = 2
     new_page: bool = False
     key: str = ""  # names a section for the web page: a word, or a region's id
+    keeps_the_rest: bool = False  # on its page, so that no signature stands on a page of its own
+    number: int = 0  # with which the text starts
+
+    @property
+    def title(self) -> str:
+        return self.text.removeprefix(f"{self.number}  ")
 
 
 class Paragraph(Struct, tag="paragraph"):
     text: str
-    style: Literal["body", "note", "formula", "quote", "verdict"] = "body"
+    style: Literal["body", "note", "formula", "quote", "verdict", "end"] = "body"
     language: Literal["en", "fr"] = "en"
 
 
@@ -32,6 +43,24 @@ class Table(Struct, tag="table"):
     caption: str = ""
     note: str = ""
     flagged: Sequence[int] = ()  # rows that do not pass; they say so in words too
+    has_formulas: bool = False  # it is one of the rules' tables, whose ^ and fG are set as scripts
+    is_to_sign: bool = False  # its rows have room for a signature
+    text_scale: float = 1.0  # under 1 where its figures would not fit otherwise
+
+
+class Equation(Struct, tag="equation"):
+    nodes: Nodes
+
+
+class Fields(Struct, tag="fields"):
+    """Names and values in a ruled box, two to a line."""
+
+    pairs: Sequence[tuple[str, str]]
+
+    @property
+    def lines(self) -> list[list[str]]:
+        cells = [text for pair in self.pairs for text in pair] + [""] * 2 * (len(self.pairs) % 2)
+        return [cells[start : start + 4] for start in range(0, len(cells), 4)]
 
 
 class Picture(Struct, tag="picture"):
@@ -45,7 +74,7 @@ class Signature(Struct, tag="signature"):
     lines: Sequence[tuple[str, str]]  # a label, and what is printed on its line
 
 
-Block = Heading | Paragraph | Table | Picture | Signature
+Block = Heading | Paragraph | Table | Equation | Fields | Picture | Signature
 
 
 class Formula(NamedTuple):
@@ -72,6 +101,10 @@ class Document(Struct, kw_only=True):
     issued: date
     blocks: Sequence[Block]
     is_brief: bool = False  # it has no cover page, and its text follows its head at once
+    is_exhibit: bool = False  # it is brief, set close, and its tables are fully ruled
+    paper: Paper = "a4"
+    template: bytes | None = None  # a lab's own Word file
+    placeholders: dict[str, str] = {}  # what that can show
     # Built on demand: only XLSX has formulas, and only the web page has room for every mode's working.
     worksheets: Callable[[], Sequence[Worksheet]] = tuple
     workings: Callable[[], dict[str, list[Paragraph]]] = dict
@@ -79,3 +112,16 @@ class Document(Struct, kw_only=True):
 
 def text_column(title: str, width: float = 1.0) -> Column:
     return Column(title, width, "left")
+
+
+def finish(blocks: Sequence[Block]) -> None:
+    """Numbers the sections, and puts into words the keys that the engine's messages name."""
+    for block in blocks:
+        if isinstance(block, Paragraph):
+            block.text = without_keys(block.text)
+        elif isinstance(block, Table):
+            block.rows = [[without_keys(cell) for cell in row] for row in block.rows]
+            block.note = without_keys(block.note)
+    sections = (block for block in blocks if isinstance(block, Heading) and block.level == 1)
+    for number, heading in enumerate(sections, start=1):
+        heading.number, heading.text = number, f"{number}  {heading.text}"

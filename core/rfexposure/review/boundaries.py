@@ -6,6 +6,7 @@ from typing import NamedTuple
 from rfexposure.errors import quoted
 from rfexposure.intake.filing import Filing
 from rfexposure.reading.accounting import Filings
+from rfexposure.reading.exhibit import Exhibit
 from rfexposure.reading.interpreting.cells import DataRow
 from rfexposure.reading.options import UnplacedError
 from rfexposure.results import Location
@@ -23,7 +24,7 @@ class Boundaries(NamedTuple):
     holders: dict[Location, set[int]]  # of the corrected cells; a merged one may have several
 
     @classmethod
-    def of(cls, filings: Filings, corrected: Collection[Location]) -> "Boundaries":
+    def of(cls, filings: Filings | Exhibit, corrected: Collection[Location]) -> "Boundaries":
         found, numbers, owner = cls([], [], {}, {}), dict[str, int](), None
         for key, name, row in filings.keyed_rows():
             own = row.source if isinstance(row, DataRow) else row.row

@@ -63,6 +63,13 @@ class GroupRule(NamedTuple):
     pairs: Callable[[Sequence[Sequence[Member]], Request], list[PairRatio]] | None = None
 
 
+class DeviceClasses(NamedTuple):
+    """The clauses that say which devices are mobile, and which portable."""
+
+    mobile: Source
+    portable: Source
+
+
 class CloseFields(NamedTuple):
     """Up to which frequency measured E and H can pass a portable device."""
 
@@ -103,6 +110,7 @@ class Region:
     sar: SarLimits
     near_field: NearField
     summation: Source
+    device_classes: DeviceClasses | None = None
     close_fields: CloseFields | None = None
     wireless_power: WirelessPowerRules | None = None
     power_caps: PowerCaps | None = None

@@ -1,11 +1,12 @@
 """Where a rule comes from, and how far its figures have been confirmed."""
 
+import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from rfexposure.results import Notice
 
-REGULATION_COPY = "a third-party copy of the regulation"
+REGULATION_COPY = "an unofficial copy of the regulation"
 REGULATOR = "the regulator's own publication"
 SECONDARY = "a secondary source that quotes it"
 LAB_REPORT = "a test lab's report"
@@ -33,6 +34,12 @@ class Source:
             f"This pass rests on {self.citation}, whose figures have not been confirmed against a source. "
             "Check them in the published text before filing.",
         )
+
+
+def unconfirmed_citation(notice: Notice) -> str | None:
+    """The source that such a warning is about. Stored results have only its message."""
+    found = re.match(r"This pass rests on (.+), whose figures", notice.message)
+    return found[1] if found and notice.code == "unverified_source" else None
 
 
 def stricter_reading(message: str) -> Notice:

@@ -30,7 +30,7 @@ from rfexposure.rules.limits import (
     by_population,
     frequency_range,
 )
-from rfexposure.rules.region import GroupRule, Member, NearField, Region
+from rfexposure.rules.region import DeviceClasses, GroupRule, Member, NearField, Region
 from rfexposure.rules.source import REGULATION_COPY, Source
 from rfexposure.rules.us_kdb680106 import CLOSED_BAND, WIRELESS_POWER, is_in_closed_band
 from rfexposure.rules.us_peak_separation import peak_separation
@@ -297,6 +297,7 @@ US = Region(
     levels=LEVELS,
     sar=SAR,
     near_field=NEAR_FIELD,
+    device_classes=DeviceClasses(MPE.at("2.1091(b)", REGULATION_COPY), MPE.at("2.1093(b)", REGULATION_COPY)),
     exemptions=[OneMilliwatt(), SarBased(), MpeBased()],
     summation=MPE.at("1.1307(b)(3)(ii)(B)", REGULATION_COPY),
     group_rules=[

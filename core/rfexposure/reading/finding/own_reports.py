@@ -4,11 +4,12 @@ import re
 from collections.abc import Sequence
 
 from rfexposure.errors import InputError
+from rfexposure.labels import key_of, value_as_typed
 from rfexposure.reading.finding.sentences import Sentence
 from rfexposure.reading.finding.tables import Table
 from rfexposure.reading.settings import MODE_FIELDS, value_of
 
-_FURTHER = re.compile(r"([0-9][0-9, -]*)\t([A-Z][a-z0-9 ]+)\t(.+)")
+_FURTHER = re.compile(r"([0-9][0-9, -]*)\t([A-Z][A-Za-z0-9 -]+)\t(.+)")
 _MOST_MODES = 10_000
 
 
@@ -44,7 +45,8 @@ def further_inputs(sentences: Sequence[Sentence]) -> dict[str, dict[str, object]
             break
         if not (match := _FURTHER.fullmatch(sentence.text)):
             continue
-        key, text = match[2].lower().replace(" ", "_"), match[3]
+        key = key_of(match[2])
+        text = value_as_typed(key, match[3])
         if key in ("chains", "coil", "charger", "field_strength") or key not in (*MODE_FIELDS, "regions"):
             detail = f"This layout of the input {match[2]!r} is not read back. Assess the request itself."
             raise InputError.at(str(sentence.locate()), detail)

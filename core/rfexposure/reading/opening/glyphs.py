@@ -3,6 +3,7 @@
 import ctypes
 import re
 import struct
+import unicodedata
 from collections.abc import Iterator
 from math import atan2, hypot, pi
 from typing import NamedTuple
@@ -44,6 +45,12 @@ def upright_glyphs(characters: pdfium.PdfTextPage, text: str) -> tuple[int, list
         for quarter, glyph in found
         if quarter == commonest
     ]
+
+
+def _whole(halves: str) -> str:
+    """pdfium gives a character past U+FFFF in two halves. Most are the italic letters of an equation."""
+    joined = halves.encode("utf-16", "surrogatepass").decode("utf-16", "ignore")
+    return unicodedata.normalize("NFKC", joined) if joined > "\uffff" else ""
 
 
 class _Characters:
@@ -100,6 +107,8 @@ class _Characters:
                     continue
             for index, character in enumerate(word, start):
                 box = self._placed(index)[1]
-                if box[3] > box[1] and box[2] >= box[0]:
+                if "\ud800" <= character <= "\udfff":
+                    character = _whole(word[index - start : index - start + 2])
+                if character and box[3] > box[1] and box[2] >= box[0]:
                     shown = "-" if character in _HYPHENS else character
                     yield quarter, Glyph(shown, box, after_space and index == start)

@@ -28,7 +28,7 @@ _MOST_PATHS = 20_000  # past it a page is a plot or a drawing, and its lines are
 _MOST_CELLS = 5000
 _KEPT_OPEN_PAGES = 20  # parsing a page is most of the work, so a short report's are parsed once
 _MAY_HOLD_RESULTS = re.compile(
-    r"dB|[mu]W|Hz|W\b|V ?/ ?m|W ?/|%|[0-9]\.[0-9]+\s+[0-9]+\.[0-9]|\b[Rr]atio|\+(?! ?\(?[0-9]{2,3}[-) ])"
+    r"dB|[mu]W|Hz|W\b|V ?/ ?m|W ?/|%|[0-9]\.[0-9]+\s+[0-9]+\.[0-9]|\b[Rr]atio|Applies to|\+(?! ?\(?[0-9]{2,3}[-) ])"
 )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from rfexposure.model import ABSORBED_DENSITY, MEASURED_FIELDS
 from rfexposure.reports.content.view import RegionView, View
+from rfexposure.reports.details import Details
 from rfexposure.reports.document import Block, Column, Heading, Paragraph, Signature, Table, text_column
 from rfexposure.rules import prediction
 from rfexposure.rules.limits import PrintedTable
@@ -59,16 +60,17 @@ def rule_table(table: PrintedTable, regions: str) -> Table:
         table.rows,
         caption=f"{regions}: {table.title} ({table.source.citation})",
         note=table.note,
+        has_formulas=True,
     )
 
 
-def rules_applied(view: View) -> Iterator[Block]:
+def rules_applied(view: View, details: Details) -> Iterator[Block]:
     used: dict[tuple[str, Source], tuple[PrintedTable, list[str]]] = {}
     for region in view.regions:
         for table in _tables_used(region):
             used.setdefault((table.title, table.source), (table, []))[1].append(region.rules.id)
     yield Heading("Limits and references", 1, new_page=True)
-    yield Paragraph("In the formulas f is in MHz and fG in GHz, and ^ marks a power. A dash means no limit.")
+    yield Paragraph("In the formulas f is in MHz, unless it is marked GHz. A dash means no limit.")
     yield from (rule_table(table, ", ".join(regions)) for table, regions in used.values())
     sources = [prediction.FAR_FIELD, *(source for _, source in used)]
     sources += [region.rules.summation for region in view.regions if region.result.groups]
@@ -79,17 +81,22 @@ def rules_applied(view: View) -> Iterator[Block]:
             text_column("In effect from"),
             text_column("Figures seen in", 3),
         ],
-        [[each.citation, each.effective, each.seen_in or "not confirmed"] for each in dict.fromkeys(sources)],
+        [[each.citation, each.effective, _seen_in(each, details)] for each in dict.fromkeys(sources)],
         caption="References",
     )
 
 
-def approval(view: View, signatory: str) -> Signature:
+def _seen_in(source: Source, details: Details) -> str:
+    check = details.check_of(source.citation)
+    return f"the published text, by the lab: {check}" if check else source.seen_in or "not confirmed"
+
+
+def approval(view: View, details: Details) -> Signature:
     return Signature(
         "Approval",
         [
             ("Engine", f"rfexposure {view.result.engine_version}"),
             ("Request SHA-256", view.result.request_sha256),
         ],
-        [("Name and title", signatory), ("Signature", ""), ("Date", "")],
+        [("Name and title", details.text("approved_by")), ("Signature", ""), ("Date", "")],
     )

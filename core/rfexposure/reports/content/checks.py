@@ -16,14 +16,15 @@ from rfexposure.reports.content.view import (
     numbers,
 )
 from rfexposure.reports.document import Column, Table, text_column
-from rfexposure.results import Check, InGroup, ModeResult
+from rfexposure.results import Check, InGroup, ModeInput, ModeResult
 from rfexposure.rules.methods import METHODS
 
 FREQUENCY = Column("f (MHz)", 0.9)
+_HIGHEST_USUAL_GAIN_DBI = 30  # only a dish has more, and the far-field formula does not hold close to one
 
 
 def verdict_table(region: RegionView) -> Table:
-    units, modes = region.units, region.result.modes
+    modes = region.result.modes
     return Table(
         [
             NUMBER,
@@ -31,9 +32,8 @@ def verdict_table(region: RegionView) -> Table:
             text_column("Verdict", 1.0),
             text_column("Decided by", 1.7),
             Column("Margin (dB)", 0.8),
-            Column("Max. power (dBm)", 0.9),
-            Column("Max. gain (dBi)", 0.8),
-            Column(f"Passes from ({units.length})", 0.9),
+            Column("Power could be (dBm)", 0.9),
+            Column("Gain could be (dBi)", 0.9),
         ],
         [
             [
@@ -42,21 +42,24 @@ def verdict_table(region: RegionView) -> Table:
                 method_title(mode.deciding_method),
                 allowed(mode.margin_db),
                 allowed(mode.max_power_dbm),
-                _max_gain(mode),
-                units.safe_distance(mode.passing_distance_cm),
+                _max_gain(mode, region.inputs[mode.input]),
             ]
             for mode in modes
         ],
         caption="Each mode alone",
-        note="A far-field margin is that of the strictest of density, E and H. The last three columns each change "
-        "one input. Power is as stated, before tune-up and duty cycle. A distance under 20 cm makes the device "
-        "portable; 0 is touching. A dash: no such figure." + _mimo_note(region),
+        note="A far-field margin is that of the strictest of density, E and H. The last two columns say how high "
+        "that one input could be and still pass the exposure rules; the power is before tune-up and duty cycle. "
+        "A dash means that there is no such figure." + _mimo_note(region),
         flagged=flagged(mode.verdict is Verdict.PASS for mode in modes),
     )
 
 
-def _max_gain(answers: ModeResult | InGroup) -> str:
+def _max_gain(answers: ModeResult | InGroup, read: ModeInput) -> str:
     each_dbi = answers.max_gain_per_antenna_dbi
+    if (answers.max_gain_dbi or 0) > _HIGHEST_USUAL_GAIN_DBI >= (
+        read.gain_dbi or 0
+    ) and not read.dish_diameter_cm:
+        return f"over {_HIGHEST_USUAL_GAIN_DBI}"
     return allowed(answers.max_gain_dbi) + ("" if each_dbi is None else f" ({allowed(each_dbi)} each)")
 
 
@@ -109,7 +112,7 @@ def _density_table(region: RegionView) -> Table:
             Column(f"S ({units.density})", 1.1),
             Column(f"Limit ({units.density})", 1.15),
             Column("Ratio", 1.1),
-            Column(f"Ratio 1 at ({units.length})"),
+            Column(f"Safe distance ({units.length})"),
         ],
         [
             [
@@ -124,8 +127,8 @@ def _density_table(region: RegionView) -> Table:
             for mode, check in checks
         ],
         caption=f"Power density: {_clauses(checks)}",
-        note="The last column is where the strictest of density, E and H reaches its limit."
-        + _overruled_note(checks),
+        note="The safe distance is where the strictest of density, E and H reaches its limit. A mobile device's "
+        "manual states at least 20 cm, whatever it is." + _overruled_note(checks),
         flagged=flagged(check.passed or mode.verdict is Verdict.PASS for mode, check in checks),
     )
 
@@ -224,21 +227,18 @@ def not_applicable_table(region: RegionView) -> Table:
 
 
 def in_group_table(region: RegionView) -> Table:
-    units = region.units
     return Table(
         [
             NUMBER,
             text_column("Mode", 3),
-            Column("Max. power (dBm)", 1.5),
-            Column("Max. gain (dBi)", 1.5),
-            Column(f"Passes from ({units.length})", 1.5),
+            Column("Power could be (dBm)", 1.5),
+            Column("Gain could be (dBi)", 1.5),
         ],
         [
             [
                 *region.name(mode),
                 allowed(mode.in_group.max_power_dbm),
-                _max_gain(mode.in_group),
-                units.safe_distance(mode.in_group.passing_distance_cm),
+                _max_gain(mode.in_group, region.inputs[mode.input]),
             ]
             for mode in region.result.modes
             if mode.in_group

@@ -21,15 +21,16 @@ _FORMULAS: dict[DishZone, str] = {
 }
 _NOTE = (
     "By OET Bulletin 65; each figure is its zone's highest. The efficiency η = {} is at least what the gain implies. "
-    "The figures off the axis are from memory of the bulletin, and take the antenna to meet that envelope."
+    "The figures off the axis take the antenna to meet that envelope."
 )
+_SOURCE = " Those are from memory of the bulletin."
 
 
 def _metres(distance_cm: float) -> str:
     return f"{significant(distance_cm / 100)} m"
 
 
-def _study_table(region: RegionView, mode: ModeResult, study: DishStudy) -> Table:
+def _study_table(region: RegionView, mode: ModeResult, study: DishStudy, tells_source: bool) -> Table:
     units, near, far = region.units, _metres(study.near_zone_to_cm), _metres(study.far_zone_from_cm)
     extents: dict[DishZone, str] = {
         "near": f"to {near}",
@@ -71,17 +72,18 @@ def _study_table(region: RegionView, mode: ModeResult, study: DishStudy) -> Tabl
         ],
         caption=f"Zones of No. {mode.input + 1}, {label(mode.transmitter, mode.mode)}",
         note=_NOTE.format(significant(study.efficiency, 3))
+        + _SOURCE * tells_source
         + " Give `feed_diameter` for the feed's figure." * (study.zones[0].value_w_m2 is None),
         flagged=[place for place, each in enumerate(study.zones) if each.exceeds],
     )
 
 
-def dish_studies(region: RegionView) -> Iterator[Block]:
+def dish_studies(region: RegionView, *, tells_source: bool = True) -> Iterator[Block]:
     studies = [(mode, mode.dish) for mode in region.result.modes if mode.dish]
     if not studies:
         return
     yield Heading("Dish study")
-    yield from (_study_table(region, mode, study) for mode, study in studies)
+    yield from (_study_table(region, mode, study, tells_source) for mode, study in studies)
     findings = [[numbers([mode.input]), each.message] for mode, study in studies for each in study.findings]
     if findings:
         yield Table(

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
+from rfexposure.exhibit_layout import BY_CHAIN, NO_POWER, POWER_KINDS
 from rfexposure.figures import decibels, ratio_text, significant
+from rfexposure.labels import title_of, value_in_words
 from rfexposure.model import Verdict
 from rfexposure.physics import DIPOLE_GAIN
+from rfexposure.reports.content.device_class import device_class
 from rfexposure.reports.content.measurements import figure_tables, is_listed
 from rfexposure.reports.content.review import coverage
 from rfexposure.reports.content.view import (
@@ -23,6 +26,7 @@ from rfexposure.reports.content.view import (
     power,
     separation,
 )
+from rfexposure.reports.details import Details
 from rfexposure.reports.document import Block, Column, Heading, Paragraph, Table, text_column
 from rfexposure.results import ModeInput
 
@@ -31,7 +35,6 @@ CONCLUSIONS = {
     Verdict.FAIL: "Fail: a limit that applies is exceeded.",
     Verdict.EVALUATION_REQUIRED: "Evaluation required: calculation alone does not show compliance.",
 }
-_POWER_KINDS = {"power": "conducted", "eirp": "EIRP", "erp": "ERP", "field_strength": "radiated"}
 _IN_MAIN_TABLE = {"frequency", "tolerance", "gain", "loss", "duty_cycle", "distance"}
 
 
@@ -101,7 +104,7 @@ def remedy(view: View) -> Iterator[Paragraph]:
     measured = any(key.startswith(("measured", "coil")) for read in view.result.inputs for key in read.given)
     if options:
         stay = " Modes with a measurement or a coil stay as they are." * measured
-        yield Paragraph(f"It would pass in every requested region {', or '.join(options)}.{stay}")
+        yield Paragraph(f"It would pass in every requested region {', or '.join(options)}.{stay}", "verdict")
 
 
 def beside_the_verdict(view: View) -> Iterator[Paragraph]:
@@ -117,25 +120,20 @@ def beside_the_verdict(view: View) -> Iterator[Paragraph]:
         )
 
 
-def summary(view: View) -> Iterator[Block]:
+def summary(view: View, details: Details) -> Iterator[Block]:
     yield Heading("Summary", 1, new_page=True, key="summary")
     yield Paragraph(CONCLUSIONS[view.verdict], "verdict")
-    yield summary_table(view)
     yield from remedy(view)
+    yield summary_table(view)
     yield from beside_the_verdict(view)
-    codes = {
-        notice.code
-        for region in view.regions
-        for warnings in [
-            *(m.warnings for m in region.result.modes),
-            *(g.warnings for g in region.result.groups),
-        ]
-        for notice in warnings
-    }
-    if "unverified_source" in codes:
+    codes = {notice.code for region in view.regions for notice in region.warnings}
+    if not all(map(details.check_of, view.unconfirmed)):
         yield Paragraph(
             "A pass rests on figures that are not confirmed against their source. See the warnings."
         )
+    for citation in view.unconfirmed:
+        if check := details.check_of(citation):
+            yield Paragraph(f"The lab has checked {citation} against the published text: {check}.")
     if codes:
         named = ", ".join(sorted(code.replace("_", " ") for code in codes))
         yield Paragraph(f"Warnings, given in full under each region: {named}.")
@@ -163,6 +161,7 @@ def method(view: View, test_reports: Sequence[str]) -> Iterator[Block]:
         "States accepts the formula there, above 6 GHz. No exemption overrides an exceeded limit. For "
         "transmitters that send together, the ratios of each one's worst mode are added."
     )
+    yield Paragraph(device_class(view))
     if any(read.measured for _, read in view.inputs):
         yield Paragraph(
             "Measured figures are taken as declared, and the highest of each kind counts. In the near field E and H "
@@ -178,10 +177,10 @@ def method(view: View, test_reports: Sequence[str]) -> Iterator[Block]:
         yield Paragraph(f"Referenced test reports: {'; '.join(test_reports)}.")
 
 
-def _stated_power(read: ModeInput) -> str:
+def stated_power(read: ModeInput) -> str:
     if read.power_input is None:
-        return "not given"
-    return f"{read.given.get(read.power_input, 'by chain')}, {_POWER_KINDS[read.power_input]}"
+        return NO_POWER
+    return f"{read.given.get(read.power_input, BY_CHAIN)}, {POWER_KINDS[read.power_input]}"
 
 
 def inputs(view: View) -> Iterator[Block]:
@@ -210,7 +209,7 @@ def inputs(view: View) -> Iterator[Block]:
                 str(place + 1),
                 label(read.transmitter, read.mode),
                 frequency(read),
-                _stated_power(read),
+                stated_power(read),
                 *(read.given.get(key, NONE) for key, _ in optional),
                 read.given["distance"],
             ]
@@ -218,20 +217,25 @@ def inputs(view: View) -> Iterator[Block]:
         ],
         caption="As given",
     )
-    others: dict[tuple[str, str], list[int]] = {}
-    for place, read in view.inputs:
-        for key, text in read.given.items():
-            if key not in _IN_MAIN_TABLE and key != read.power_input and not is_listed(read, key):
-                others.setdefault((key.replace("_", " ").capitalize(), text), []).append(place)
-    if others:
+    if others := further_inputs(view):
         yield Table(
             [text_column("Modes"), text_column("Input", 1.5), text_column("Value", 4)],
-            [[numbers(places), key, text] for (key, text), places in others.items()],
+            others,
             caption="Further inputs",
         )
     yield from figure_tables(view)
     yield _derived(view)
     yield from (Paragraph(notice.message) for notice in view.warnings)
+
+
+def further_inputs(view: View) -> list[list[str]]:
+    """Those that the table of inputs has no column for: the modes' numbers, the field and its value."""
+    others: dict[tuple[str, str], list[int]] = {}
+    for place, read in view.inputs:
+        for key, text in read.given.items():
+            if key not in _IN_MAIN_TABLE and key != read.power_input and not is_listed(read, key):
+                others.setdefault((title_of(key), value_in_words(key, text)), []).append(place)
+    return [[numbers(places), title, text] for (title, text), places in others.items()]
 
 
 def _derived(view: View) -> Table:

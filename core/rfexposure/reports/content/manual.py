@@ -7,18 +7,19 @@ from rfexposure.model import BodyPart, Population, Verdict
 from rfexposure.reports.content.view import RegionView
 from rfexposure.reports.document import Block, Heading, Paragraph
 
+_METRES_FROM_CM = 1000
 STATEMENTS = {
     "mobile": {
         "en": "To meet the limits for exposure to radio-frequency energy, install and use this equipment so "
-        "that its antennas stay at least {} cm from all persons.",
+        "that its antennas stay at least {} from all persons.",
         "fr": "Pour respecter les limites d'exposition aux radiofréquences, installez et utilisez cet "
-        "équipement de façon que ses antennes restent à au moins {} cm de toute personne.",
+        "équipement de façon que ses antennes restent à au moins {} de toute personne.",
     },
     "portable": {
         "en": "This equipment meets the limits for exposure to radio-frequency energy when it is kept at least "
-        "{} mm from the body.",
+        "{} from the body.",
         "fr": "Cet équipement respecte les limites d'exposition aux radiofréquences lorsqu'il est tenu à au "
-        "moins {} mm du corps.",
+        "moins {} du corps.",
     },
     "touching": {
         "en": "This equipment meets the limits for exposure to radio-frequency energy with no minimum separation.",
@@ -42,15 +43,21 @@ STATEMENTS = {
 
 def manual_statement(region: RegionView) -> Iterator[Block]:
     yield Heading("Statement for the user manual")
-    distance_cm, modes = region.result.manual_distance_cm, region.result.modes
-    if distance_cm is None:
+    if (distance_cm := region.result.manual_distance_cm) is None:
         yield Paragraph("None can be given until the device is shown to comply.")
-        return
+    else:
+        yield from statement(region, distance_cm)
+
+
+def statement(region: RegionView, distance_cm: float) -> Iterator[Paragraph]:
+    modes = region.result.modes
     portable = [region.inputs[mode.input] for mode in modes if not region.is_mobile(mode)]
     if len(portable) < len(modes):
-        keys, figure = ["mobile"], rounded_up(distance_cm, 9)
+        in_metres = distance_cm >= _METRES_FROM_CM
+        keys = ["mobile"]
+        figure = f"{rounded_up(distance_cm / 100, 9)} m" if in_metres else f"{rounded_up(distance_cm, 9)} cm"
     else:
-        keys, figure = ["portable" if distance_cm else "touching"], rounded_up(10 * distance_cm)
+        keys, figure = ["portable" if distance_cm else "touching"], f"{rounded_up(10 * distance_cm)} mm"
     if any(read.body_part is BodyPart.EXTREMITY for read in portable):
         keys.append("extremity")
     if any(region.inputs[mode.input].population is Population.OCCUPATIONAL for mode in modes):

@@ -5,15 +5,10 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
+from rfexposure.exhibit_layout import ANYWHERE, MEASURED_CAPTION, MEASURED_FROM, MEASURED_QUANTITIES, STATE
 from rfexposure.figures import ratio_text, significant
 from rfexposure.model import (
-    ABSORBED_DENSITY,
     E_FIELD,
-    H_FIELD,
-    INCIDENT_DENSITY,
-    SAR_1G,
-    SAR_10G,
-    WHOLE_BODY_SAR,
     MeasuredFigure,
     name_key,
 )
@@ -21,15 +16,6 @@ from rfexposure.reports.content.view import MODE, NONE, NUMBER, RegionView, View
 from rfexposure.reports.document import Block, Column, Heading, Paragraph, Table, text_column
 from rfexposure.results import ModeInput
 
-_QUANTITIES = {
-    SAR_1G: "SAR over 1 g (W/kg)",
-    SAR_10G: "SAR over 10 g (W/kg)",
-    WHOLE_BODY_SAR: "whole-body SAR (W/kg)",
-    INCIDENT_DENSITY: "incident power density (W/m²)",
-    ABSORBED_DENSITY: "absorbed power density (W/m²)",
-    E_FIELD: "E field (V/m)",
-    H_FIELD: "H field (A/m)",
-}
 _MOST_COLUMNS = 6
 _MET = {True: "Met", False: "Missed", None: "Open"}
 
@@ -77,11 +63,11 @@ def _by_place(view: View, key: str) -> dict[tuple[int, str, float, int], dict[st
 
 def figure_tables(view: View) -> Iterator[Table]:
     """A table for each quantity, with a column for each position."""
-    for key, title in _QUANTITIES.items():
+    for key, title in MEASURED_QUANTITIES.items():
         rows, inputs = _by_place(view, key), view.result.inputs
         has_states, has_distances = any(row[1] for row in rows), any(row[2] >= 0 for row in rows)
         headings = {
-            position: (each.position or "Anywhere")
+            position: (each.position or ANYWHERE)
             + f"\nat {significant(each.distance_cm or 0, 6)} cm" * (not has_distances)
             for figures in rows.values()
             for position, each in figures.items()
@@ -92,8 +78,8 @@ def figure_tables(view: View) -> Iterator[Table]:
                 [
                     NUMBER,
                     MODE,
-                    *[text_column("State", 1.6)] * has_states,
-                    *[Column("From (cm)", 0.8)] * has_distances,
+                    *[text_column(STATE, 1.6)] * has_states,
+                    *[Column(MEASURED_FROM, 0.8)] * has_distances,
                     *(Column(headings[position], 0.9) for position in positions),
                 ],
                 [
@@ -107,7 +93,7 @@ def figure_tables(view: View) -> Iterator[Table]:
                     for (place, state, distance_cm, _), figures in rows.items()
                     if not figures.keys().isdisjoint(positions)
                 ],
-                caption=f"Measured figures: {title}",
+                caption=f"{MEASURED_CAPTION}: {title}",
             )
 
 
@@ -151,7 +137,7 @@ def field_table(region: RegionView) -> Iterator[Table]:
     )
 
 
-def checklist(region: RegionView) -> Iterator[Block]:
+def checklist(region: RegionView, *, tells_source: bool = True) -> Iterator[Block]:
     if inquiry := region.result.inquiry:
         yield Heading("Inquiry to the FCC")
         yield Paragraph(inquiry.message, "verdict")
@@ -167,7 +153,7 @@ def checklist(region: RegionView) -> Iterator[Block]:
                 for n, each in enumerate(inquiry.conditions, start=1)
             ],
             caption=inquiry.clause,
-            note="These conditions say how the charger may be filed. They are no limits, and change no verdict. They "
-            "were seen in labs' summaries, and not in the publication itself.",
+            note="These conditions say how the charger may be filed. They are no limits, and change no verdict."
+            + " They were seen in labs' summaries, and not in the publication itself." * tells_source,
             flagged=flagged(bool(each.met) for each in inquiry.conditions),
         )

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from rfexposure import physics
 from rfexposure.assessment.levels import band_levels
-from rfexposure.model import MOBILE_FROM_CM, Band, Population
+from rfexposure.model import MOBILE_FROM_CM, Band, Population, Verdict
 from rfexposure.reports.content.svg import Chart, Line, Marker, Point, draw
 from rfexposure.reports.content.view import RegionView
 from rfexposure.reports.document import Picture
@@ -17,6 +17,7 @@ from rfexposure.rules.limits import UNITS, plane_wave_w_m2
 
 _SAMPLES = 60
 _NEAREST_DRAWN_CM = 0.2
+_TELLS_NOTHING_FROM_DB = 10  # of margin: the plot would show a point far under a line
 _KEY = "Circles are within the limit and triangles are not; a number is left out where it would overlap."
 
 
@@ -30,6 +31,8 @@ def _sample(
 
 
 def picture(region: RegionView) -> Picture | None:
+    if region.result.verdict is Verdict.PASS and (region.result.margin_db or 0) >= _TELLS_NOTHING_FROM_DB:
+        return None
     predicted = [(mode, found) for mode in region.result.modes if (found := _predicted(mode))]
     worst = region.worst_mode()
     exemption = region.rules.exemption(worst.deciding_method or "")

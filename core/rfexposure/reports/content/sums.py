@@ -90,13 +90,17 @@ def _term_row(term: Term) -> list[str]:
 def _group_tables(group: GroupResult, title: str = "Sending together") -> Iterator[Table]:
     yield _sum_table(group, f"{title}, at the worst position ({group.position})" if group.position else title)
     if group.positions:
-        yield _position_table(group)
+        yield position_table(group)
+    yield from pair_table(group)
+
+
+def pair_table(group: GroupResult) -> Iterator[Table]:
     pairs = [(each.position, pair) for each in group.positions for pair in each.pairs]
     if pairs := pairs or [("", pair) for pair in group.pairs]:
         yield _pair_table(pairs)
 
 
-def _position_table(group: GroupResult) -> Table:
+def position_table(group: GroupResult) -> Table:
     names = group.transmitters if len(group.transmitters) <= _MOST_TERM_COLUMNS else []
     stimulates = group.stimulation_ratio is not None
     return Table(
@@ -148,6 +152,7 @@ def _pair_table(pairs: Sequence[tuple[str, PairRatio]]) -> Table:
         ],
         caption="SAR to peak location separation ratio",
         note="Ratio = (SAR1 + SAR2)^1.5 / R, with R in mm. It is rounded to two decimals before it is compared.",
+        has_formulas=True,
         flagged=flagged(pair.passed for _, pair in pairs),
     )
 

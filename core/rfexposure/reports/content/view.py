@@ -1,27 +1,26 @@
 """The part of a result that a report covers, and the words and units it is put in."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 from math import inf
 from typing import NamedTuple
 
 from rfexposure.errors import InputError
+from rfexposure.exhibit_layout import VERDICT_WORDS as VERDICT_WORDS
 from rfexposure.figures import against, decibels_down, rounded_up, significant
 from rfexposure.intake.band_names import is_band_name
 from rfexposure.model import MOBILE_FROM_CM, Band, BodyPart, Mode, Verdict, worst
 from rfexposure.physics import W_M2_PER_MW_CM2
 from rfexposure.reports.document import Column, text_column
-from rfexposure.results import Check, GroupResult, ModeInput, ModeResult, RegionResult, Result
+from rfexposure.results import Check, GroupResult, ModeInput, ModeResult, Notice, RegionResult, Result
 from rfexposure.rules import REGIONS
 from rfexposure.rules.methods import METHODS
 from rfexposure.rules.region import Region
+from rfexposure.rules.source import unconfirmed_citation
 
 NONE = "–"
-VERDICT_WORDS = {
-    Verdict.PASS: "Pass",
-    Verdict.FAIL: "Fail",
-    Verdict.EVALUATION_REQUIRED: "Evaluation required",
-}
 NUMBER = Column("No.", 0.42)
 MODE = text_column("Mode", 2.0)
 
@@ -57,10 +56,20 @@ UNITS = {
 }
 
 
-class RegionView(NamedTuple):
+@dataclass(eq=False)
+class RegionView:
     rules: Region
     result: RegionResult
     inputs: list[ModeInput]
+
+    @cached_property
+    def modes_by_input(self) -> dict[int, ModeResult]:
+        return {mode.input: mode for mode in self.result.modes}
+
+    @property
+    def warnings(self) -> list[Notice]:
+        judged: list[ModeResult | GroupResult] = [*self.result.modes, *self.result.groups]
+        return [notice for each in judged for notice in each.warnings]
 
     @property
     def units(self) -> Units:
@@ -127,6 +136,12 @@ class View:
             for name, count in (result.audit.figures_checked if result.audit else {}).items()
             if region in (None, name)
         )
+
+    @property
+    def unconfirmed(self) -> list[str]:
+        """The citations of the unconfirmed sources on which a pass rests."""
+        notices = dict.fromkeys(notice for region in self.regions for notice in region.warnings)
+        return list(filter(None, map(unconfirmed_citation, notices)))
 
 
 def gravity(judged: ModeResult | GroupResult) -> tuple[bool, bool, float]:

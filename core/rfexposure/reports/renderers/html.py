@@ -6,7 +6,18 @@ from html import escape
 from importlib.resources import files
 
 from rfexposure.reports import HTML_POLICY
-from rfexposure.reports.document import Block, Document, Heading, Paragraph, Picture, Signature, Table
+from rfexposure.reports.document import (
+    Block,
+    Document,
+    Equation,
+    Fields,
+    Heading,
+    Paragraph,
+    Picture,
+    Signature,
+    Table,
+)
+from rfexposure.reports.notation import Atom, Brackets, Fraction, Node, Nodes, Root, Script, scripts
 from rfexposure.reports.renderers.fonts import SUBSET_FAMILY, cjk_subset
 
 
@@ -19,15 +30,17 @@ def render(document: Document) -> bytes:
         if (png := document.logo_png)
         else ""
     )
+    cover = f"<p>{escape(document.subtitle)}</p>{_fields(document.cover)}"
+    cover += f'<p class="stamp">{escape(document.verdict)}</p>'
     return "\n".join(
         [
             '<!doctype html><html lang="en"><head><meta charset="utf-8">',
             f'<meta http-equiv="Content-Security-Policy" content="{HTML_POLICY}">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             f"<title>{escape(document.title)} {escape(document.running_head)}</title>",
-            f"<style>{style}</style></head><body>",
-            f"<header>{logo}<h1>{escape(document.title)}</h1><p>{escape(document.subtitle)}</p>",
-            f'{_fields(document.cover)}<p class="stamp">{escape(document.verdict)}</p></header><main>',
+            f"<style>{style} @page {{ size: {document.paper}; margin: 16mm; }}</style></head>",
+            f'<body class="{"exhibit" * document.is_exhibit}"><header>{logo}<h1>{escape(document.title)}</h1>',
+            f"{cover * (not document.is_exhibit)}</header><main>",
             *map(_block, document.blocks),
             f"</main><footer>{escape(document.running_foot)}</footer></body></html>",
         ]
@@ -51,6 +64,10 @@ def _block(block: Block) -> str:
             return f'<p class="{style}" lang="{language}">{escape(text)}</p>'
         case Table():
             return _table(block)
+        case Equation(nodes):
+            return f'<div class="scroll"><math display="block">{_math(nodes)}</math></div>'
+        case Fields(pairs):
+            return _fields(pairs, "ruled")
         case Picture(svg, caption):
             return f"<figure>{svg}<figcaption>{escape(caption)}</figcaption></figure>"
         case Signature(heading, record, lines):
@@ -59,22 +76,48 @@ def _block(block: Block) -> str:
             )
 
 
+def _math(nodes: Nodes) -> str:
+    return f"<mrow>{''.join(map(_node, nodes))}</mrow>"
+
+
+def _node(node: Node) -> str:
+    match node:
+        case Atom(text, is_variable):
+            is_sign = len(text) == 1 and not text.isalnum()
+            tag = "mi" if is_variable else "mn" if text[0].isdigit() else "mo" if is_sign else "mtext"
+            return f"<{tag}>{escape(text).replace(' ', '&nbsp;')}</{tag}>"
+        case Fraction(top, bottom):
+            return f"<mfrac>{_math(top)}{_math(bottom)}</mfrac>"
+        case Script(base, script, is_raised):
+            tag = "msup" if is_raised else "msub"
+            return f"<{tag}>{_math(base)}{_math(script)}</{tag}>"
+        case Root(body):
+            return f"<msqrt>{_math(body)}</msqrt>"
+        case Brackets(body):
+            return f"<mrow><mo>(</mo>{_math(body)}<mo>)</mo></mrow>"
+
+
+def _with_scripts(text: str) -> str:
+    return "".join(f"<{tag}>{escape(run)}</{tag}>" if tag else escape(run) for run, tag in scripts(text))
+
+
 def _table(table: Table) -> str:
+    text = _with_scripts if table.has_formulas else escape
     total, flagged = sum(column.width for column in table.columns), set(table.flagged)
     head = "".join(
         f'<th scope="col" class="{column.align}" style="width:{100 * column.width / total:.1f}%">'
-        f"{escape(column.title)}</th>"
+        f"{text(column.title)}</th>"
         for column in table.columns
     )
     rows = [
         ('<tr class="flagged">' if place in flagged else "<tr>")
         + "".join(
-            f'<td class="{c.align}">{escape(cell)}</td>' for c, cell in zip(table.columns, row, strict=True)
+            f'<td class="{c.align}">{text(cell)}</td>' for c, cell in zip(table.columns, row, strict=True)
         )
         + "</tr>"
         for place, row in enumerate(table.rows)
     ]
     caption = f"<caption>{escape(table.caption)}</caption>" if table.caption else ""
-    note = f'<p class="note">{escape(table.note)}</p>' if table.note else ""
+    note = f'<p class="note">{text(table.note)}</p>' if table.note else ""
     content = f"{caption}<thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody>"
-    return f'<div class="scroll"><table>{content}</table></div>{note}'
+    return f'<div class="scroll"><table class="{"to-sign" * table.is_to_sign}">{content}</table></div>{note}'

@@ -16,12 +16,15 @@ from rfexposure.reports.renderers.typesetter import typeset
 
 # Typst does not wrap inside a word, so a long identifier would run out of its cell.
 _LONG_WORD = re.compile(r"[^\s/\-\u2e80-\ua4cf]{19,}")
+_CLAUSE = re.compile(r"[0-9.]{3,7}(\([a-zA-Z0-9]{1,3}\)){1,5}[.,;)]*")  # Typst wraps it between its brackets
 _DIGEST = re.compile(r"[0-9a-f]{64}")
+_NOT_AS_JSON = ("worksheets", "workings", "logo_png", "template", "placeholders")
+_OUR_OWN = ("svg", "nodes")  # no user's text is in them
 _ZERO_WIDTH_SPACE = "\u200b"
 
 
 def render(document: Document) -> bytes:
-    content = msgspec.to_builtins(asdict(document) | {"worksheets": None, "workings": None, "logo_png": None})
+    content = msgspec.to_builtins(asdict(document) | dict.fromkeys(_NOT_AS_JSON))
     try:
         return _typeset(document, _each_text(content, _printable))
     except typst.TypstError:
@@ -43,7 +46,7 @@ def _each_text(node: Any, change: Callable[[str], str]) -> Any:
     if isinstance(node, str):
         return change(node)
     if isinstance(node, dict):
-        return {key: item if key == "svg" else _each_text(item, change) for key, item in node.items()}
+        return {key: item if key in _OUR_OWN else _each_text(item, change) for key, item in node.items()}
     return [_each_text(item, change) for item in node] if isinstance(node, list | tuple) else node
 
 
@@ -52,8 +55,12 @@ def _printable(text: str) -> str:
         text = unicodedata.normalize("NFC", text)
         text = text.translate(substitutes(text))
     if len(text) > 18 and not _DIGEST.fullmatch(text):
-        text = _LONG_WORD.sub(lambda word: _ZERO_WIDTH_SPACE.join(re.findall(".{1,6}", word[0])), text)
+        text = _LONG_WORD.sub(_breakable, text)
     return text.replace("\t", " ")
+
+
+def _breakable(word: re.Match[str]) -> str:
+    return word[0] if _CLAUSE.fullmatch(word[0]) else _ZERO_WIDTH_SPACE.join(re.findall(".{1,6}", word[0]))
 
 
 def _without_marks(text: str) -> str:

@@ -2,16 +2,19 @@
 #let doc = json(bytes(sys.inputs.data))
 #let ink = rgb("#17324d")
 #let grey = luma(80)
+#let close = doc.is_exhibit
+#let rule = 0.5pt + luma(150)
 
 #set document(title: (doc.title, doc.running_head).filter(part => part != "").join(": "))
-#set text(font: ("Roboto", "Noto Sans CJK JP"), size: 9.5pt, lang: "en", ligatures: false)
-#set par(leading: 0.6em, spacing: 0.9em)
-#set block(spacing: 10pt)
+#set text(font: ("Roboto", "Noto Sans CJK JP"), size: if close { 9pt } else { 9.5pt }, lang: "en", ligatures: false)
+#set par(leading: if close { 0.52em } else { 0.6em }, spacing: if close { 0.75em } else { 0.9em })
+#set block(spacing: if close { 7pt } else { 10pt })
 #show heading: set text(fill: ink)
-#show heading.where(level: 1): set text(size: 15pt)
-#show heading.where(level: 1): set block(above: 22pt, below: 11pt)
-#show heading.where(level: 2): set text(size: 11pt)
-#show heading.where(level: 2): set block(above: 16pt, below: 8pt)
+#show heading.where(level: 1): set text(size: if close { 11.5pt } else { 15pt })
+#show heading.where(level: 1): set block(above: if close { 15pt } else { 22pt }, below: if close { 7pt } else { 11pt })
+#show heading.where(level: 2): set text(size: if close { 9.5pt } else { 11pt })
+#show heading.where(level: 2): set block(above: if close { 11pt } else { 16pt }, below: if close { 6pt } else { 8pt })
+#show math.equation: set text(size: 10pt)
 
 #let fields(rows, gap: 0.9em) = grid(
   columns: (32mm, 1fr),
@@ -19,6 +22,47 @@
   ..rows.map(((name, value)) => (text(fill: grey, name), value)).flatten(),
 )
 #let note(body) = block(above: 5pt, text(size: 7.5pt, fill: grey, body))
+
+#let formula(nodes) = nodes.map(node => {
+  if node.type == "fraction" { math.frac(formula(node.top), formula(node.bottom)) }
+  else if node.type == "root" { math.sqrt(formula(node.body)) }
+  else if node.type == "brackets" { math.lr($(#formula(node.body))$) }
+  else if node.type == "script" and node.is_raised { math.attach(formula(node.base), tr: formula(node.script)) }
+  else if node.type == "script" { math.attach(formula(node.base), br: formula(node.script)) }
+  else if node.is_variable or node.text in "=≤+−×÷…" { [#symbol(node.text)] }
+  else if node.text.contains(regex("^[A-Za-z]+$")) { math.op(node.text) }
+  else { math.upright(node.text) }
+}).join()
+
+#let with-scripts(body) = {
+  show regex("\^([0-9]+(\.[0-9]+)?|x)"): it => super(typographic: false, size: 0.75em, it.text.slice(1))
+  show "fG": [f#sub(typographic: false, size: 0.75em)[GHz]]
+  body
+}
+
+#let ruled-fields(pairs) = text(size: 8pt, table(
+  columns: (25mm, 1fr, 25mm, 1fr),
+  inset: (x: 3.5pt, y: 3.2pt),
+  stroke: rule,
+  fill: (column, _) => if calc.even(column) { luma(243) },
+  ..pairs.flatten(),
+))
+
+// Every cell is ruled and the caption stands outside, so that programs can take the table apart.
+#let ruled-table(item) = block(above: 9pt, breakable: item.rows.len() > 8 or item.rows.flatten().any(cell => cell.len() > 300), {
+  set text(size: 8pt * item.text_scale)
+  if item.caption != "" { block(sticky: true, below: 4pt, text(size: 8.5pt, strong(item.caption))) }
+  table(
+    columns: item.columns.map(column => column.width * 1fr),
+    align: item.columns.map(column => if column.align == "right" { right } else { left } + horizon),
+    inset: (_, row) => (x: 3pt, y: if item.is_to_sign and row > 0 { 9pt } else { 3.2pt }),
+    stroke: rule,
+    fill: (_, row) => if row == 0 { luma(236) } else if row - 1 in item.flagged { rgb("#fbe3df") },
+    table.header(..item.columns.map(column => strong(column.title))),
+    ..item.rows.map(row => (table.cell(breakable: row.any(cell => cell.len() > 1500), row.first()), ..row.slice(1))).flatten(),
+  )
+  if item.note != "" { note(item.note) }
+})
 
 #let data-table(item) = {
   let count = item.columns.len()
@@ -56,6 +100,8 @@
     block(stroke: (left: 2pt + ink), inset: (left: 8pt, y: 2pt), breakable: false, item.text)
   } else if item.style == "note" {
     note(item.text)
+  } else if item.style == "end" {
+    align(center, text(fill: grey, item.text))
   } else {
     par(item.text)
   }
@@ -65,16 +111,23 @@
   doc.running_head.clusters().slice(0, 74).join() + "…"
 } else { doc.running_head }
 #set page(
-  paper: "a4",
-  margin: (x: 18mm, top: 23mm, bottom: 21mm),
+  paper: if doc.paper == "letter" { "us-letter" } else { "a4" },
+  margin: (x: 18mm, top: if close { 19mm } else { 23mm }, bottom: if close { 18mm } else { 21mm }),
   header: context if here().page() > 1 { text(size: 8pt, fill: grey)[#doc.title #h(1fr) #running-head] },
   footer: context text(size: 8pt, fill: grey)[
     #doc.running_foot #h(1fr) Page #here().page() of #counter(page).final().first()
   ],
 )
 
-#if doc.logo_png.len() > 0 { image(bytes(doc.logo_png), width: 60mm, height: 24mm, fit: "contain") }
-#if doc.is_brief {
+#let logo(width, height) = if doc.logo_png.len() > 0 {
+  let picture = bytes(doc.logo_png)
+  context if measure(image(picture, height: height)).width > width { image(picture, width: width) } else { image(picture, height: height) }
+}
+#if not close { logo(60mm, 24mm) }
+#if close {
+  grid(columns: (1fr, auto), align: bottom, text(size: 18pt, weight: "bold", fill: ink, doc.title), logo(55mm, 14mm))
+  v(2pt)
+} else if doc.is_brief {
   text(size: 17pt, weight: "bold", fill: ink, doc.title)
   block(above: 7pt, line(length: 100%, stroke: 1pt + ink))
   fields(doc.cover, gap: 0.6em)
@@ -93,14 +146,24 @@
 ]
 #if doc.has_code_points { note[A character that no font has is printed as its Unicode number, in square brackets.] }
 
-#for item in doc.blocks {
+#let kept-from = doc.blocks.position(item => item.at("keeps_the_rest", default: false))
+#for (place, item) in doc.blocks.enumerate() {
+  // A formula stays with the sentence before it.
+  let next = doc.blocks.at(place + 1, default: none)
+  let leads = next != none and (next.type == "equation" or (kept-from != none and place >= kept-from))
+  show: body => if leads { block(sticky: true, width: 100%, body) } else { body }
   if item.type == "heading" {
     if item.new_page { pagebreak(weak: true) }
     heading(level: item.level, item.text)
   } else if item.type == "paragraph" {
     paragraph(item)
   } else if item.type == "table" {
-    data-table(item)
+    show: body => if item.has_formulas { with-scripts(body) } else { body }
+    if close { ruled-table(item) } else { data-table(item) }
+  } else if item.type == "equation" {
+    math.equation(block: true, formula(item.nodes))
+  } else if item.type == "fields" {
+    block(breakable: item.pairs.flatten().any(cell => cell.len() > 300), ruled-fields(item.pairs))
   } else if item.type == "picture" {
     block(breakable: false, {
       image(bytes(item.svg), format: "svg", width: 100%)

@@ -14,7 +14,8 @@ _LOCK = threading.Lock()
 
 @cache
 def _compiler(template: str) -> typst.Compiler:
-    fonts = typst.Fonts(False, False, [TEXT_FONT.parent, CJK_FONT.parent])
+    # Typst's own fonts include the one for mathematics.
+    fonts = typst.Fonts(False, True, [TEXT_FONT.parent, CJK_FONT.parent])
     return typst.Compiler(Path(__file__).with_name(template), font_paths=fonts, ignore_system_fonts=True)
 
 

@@ -1,0 +1,54 @@
+"""The exhibit's captions and headings. The exhibit prints them, and the reader finds its figures by them."""
+
+from rfexposure.model import (
+    ABSORBED_DENSITY,
+    E_FIELD,
+    H_FIELD,
+    INCIDENT_DENSITY,
+    SAR_1G,
+    SAR_10G,
+    WHOLE_BODY_SAR,
+    Verdict,
+)
+from rfexposure.rules.methods import METHODS
+
+INPUTS_CAPTION = "Transmitters and their declared inputs"
+INPUTS_HEAD = ("No.", "Transmitter", "Mode", "Frequency")
+POWER, DISTANCE, NO_POWER, BY_CHAIN = "Power", "Distance", "not given", "by chain"
+POWER_KINDS = {"power": "conducted", "eirp": "EIRP", "erp": "ERP", "field_strength": "radiated"}
+OPTIONAL_INPUTS = ("tolerance", "gain", "loss", "duty_cycle")
+FURTHER_HEAD = ("Applies to", "Input", "Value")
+EVERY_MODE, NEVER_TOGETHER = "All", "never"
+MEASURED_CAPTION, ANYWHERE = "Measured figures", "Anywhere"
+STATE, MEASURED_FROM = "State", "From (cm)"
+MEASURED_QUANTITIES = {
+    SAR_1G: "SAR over 1 g (W/kg)",
+    SAR_10G: "SAR over 10 g (W/kg)",
+    WHOLE_BODY_SAR: "whole-body SAR (W/kg)",
+    INCIDENT_DENSITY: "incident power density (W/m²)",
+    ABSORBED_DENSITY: "absorbed power density (W/m²)",
+    E_FIELD: "E field (V/m)",
+    H_FIELD: "H field (A/m)",
+}
+
+RATIO, RESULT, POSITION = "Ratio", "Result", "Highest at"
+# Each is followed by its unit in brackets.
+FREQUENCY, CONDUCTED, EIRP, RANGE = "f", "P", "EIRP", "R"
+JUDGED, THRESHOLD, LIMIT = "Power", "Threshold", "Limit"
+INDEX, ROUNDED_INDEX = "Index", "Rounded"
+SUM_HEAD = ("No.", "Worst mode of each transmitter", "Method", RATIO, RESULT)
+SUM = "Sum (limit 1)"
+# Why a term of a sum is not the ratio in its mode's row.
+WEIGHTED, AT_POSITION, FOR_HEATING = ", weighted", ", at ", ", for heating"
+COVER_SHEET_VALUE = "Highest figure"
+
+VERDICT_WORDS = {
+    Verdict.PASS: "Pass",
+    Verdict.FAIL: "Fail",
+    Verdict.EVALUATION_REQUIRED: "Evaluation required",
+}
+_SYMBOLS = {"power_density": "S", "e_field": "E", "h_field": "H"}
+
+
+def quantity_heading(method: str) -> str:
+    return _SYMBOLS.get(method) or METHODS[method].title

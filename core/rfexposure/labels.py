@@ -1,0 +1,70 @@
+"""The request's fields and choices in words, as reports and the form show them and the reader takes them back."""
+
+import re
+
+from rfexposure.model import BodyPart, Population
+
+# Where the key with spaces for its underscores would not do.
+_TITLES = {
+    "eirp": "EIRP",
+    "erp": "ERP",
+    "power": "Conducted power",
+    "tolerance": "Tune-up",
+    "chains": "MIMO chains",
+    "correlation": "Correlation of the chains",
+    "eirp_cap": "EIRP cap",
+    "off_axis_angle": "Off-axis angle",
+    "push_to_talk": "Push-to-talk",
+    "measured_sar_1g": "Measured SAR over 1 g",
+    "measured_sar_10g": "Measured SAR over 10 g",
+    "measured_sar_whole_body": "Measured whole-body SAR",
+    "measured_e_field": "Measured E field",
+    "measured_h_field": "Measured H field",
+    "sar_peak_separation": "SAR peak separation",
+    "simultaneous": "Sending together",
+    "band_frequency": "Limits taken at",
+    "interpolate_distance": "Interpolate between distances",
+    "claims": "Printed figures",
+    "working": "Printed conversions",
+    "min_distance": "Safe distance",
+    "lab": "Test lab",
+    "number": "Report number",
+    "antenna": "Antenna type",
+    "history": "Revision history",
+    "source_checks": "Checked sources",
+    "fcc_id": "FCC ID",
+    "ic_id": "ISED ID",
+    "ised": "Names for ISED",
+    "pmn": "PMN",
+    "hvin": "HVIN",
+    "fvin": "FVIN",
+    "hmn": "HMN",
+}
+CHOICES: dict[str, dict[str, str]] = {
+    "population": {Population.GENERAL: "general public", Population.OCCUPATIONAL: "workers (occupational)"},
+    "body_part": {BodyPart.HEAD_BODY: "head and body", BodyPart.EXTREMITY: "limbs (extremity)"},
+    "band_frequency": {"worst": "the strictest frequency", "mid": "the middle of each band"},
+}
+_FLAGS = {"true": "yes", "false": "no"}
+_KEY = re.compile(r"`([a-z0-9_]+)`")
+
+
+def title_of(key: str) -> str:
+    return _TITLES.get(key) or key.replace("_", " ").capitalize()
+
+
+def key_of(title: str) -> str:
+    return next((key for key, own in _TITLES.items() if own == title), title.lower().replace(" ", "_"))
+
+
+def value_in_words(key: str, text: str) -> str:
+    return (CHOICES.get(key) or _FLAGS).get(text.strip().lower(), text)
+
+
+def value_as_typed(key: str, words: str) -> str:
+    return next((str(value) for value, own in (CHOICES.get(key) or _FLAGS).items() if own == words), words)
+
+
+def without_keys(message: str) -> str:
+    """A message names a field by its key, for programmers. A report names it as the form does."""
+    return _KEY.sub(lambda found: f"“{title_of(found[1])}”", message) if "`" in message else message

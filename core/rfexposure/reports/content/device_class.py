@@ -1,0 +1,39 @@
+"""Whether the device is mobile, portable or fixed, and whom it is evaluated for."""
+
+from collections.abc import Iterator
+
+from rfexposure.model import MOBILE_FROM_CM, BodyPart
+from rfexposure.reports.content.view import View, numbers
+from rfexposure.results import ModeInput
+
+_MOBILE_CM = f"{MOBILE_FROM_CM:g} cm"
+_CLASSES = {
+    "mobile": f"its antennas are used {_MOBILE_CM} or more from people",
+    "portable": f"its antennas are used within {_MOBILE_CM} of the body",
+    "fixed": "its dish is installed in one place",
+}
+
+
+def device_class(view: View) -> str:
+    return " ".join(_sentences(view))
+
+
+def _class_of(read: ModeInput) -> str:
+    if read.distance_cm < MOBILE_FROM_CM:
+        return "portable"
+    return "fixed" if read.dish_diameter_cm else "mobile"
+
+
+def _sentences(view: View) -> Iterator[str]:
+    by_class: dict[str, list[int]] = {}
+    for place, read in view.inputs:
+        by_class.setdefault(_class_of(read), []).append(place)
+    defined = next(filter(None, (region.rules.device_classes for region in view.regions)), None)
+    clauses = defined._asdict() if defined else {}
+    for name, places in by_class.items():
+        subject = "The device is" if len(by_class) == 1 else f"For No. {numbers(places)} the device is"
+        clause = f" ({clauses[name].citation})" if name in clauses else ""
+        is_implant = all(view.result.inputs[place].body_part is BodyPart.IMPLANT for place in places)
+        yield f"{subject} {name}{clause}: {'it is implanted' if is_implant else _CLASSES[name]}."
+    if not any("population" in read.given for _, read in view.inputs):
+        yield "It is evaluated for the general public (uncontrolled exposure)."

@@ -1,0 +1,107 @@
+"""The conclusion, the manual's statement, and what ISO/IEC 17025 asks a report to say about itself."""
+
+from collections.abc import Iterator
+from math import ceil
+
+from rfexposure.exhibit_layout import VERDICT_WORDS
+from rfexposure.model import Verdict
+from rfexposure.reports.content import front
+from rfexposure.reports.content.manual import statement
+from rfexposure.reports.content.view import NONE, RegionView, View
+from rfexposure.reports.details import SIGNATORIES, Details
+from rfexposure.reports.document import Block, Heading, Paragraph, Table, text_column
+from rfexposure.rules import prediction
+
+_CONCLUSIONS = {
+    Verdict.PASS: "The device meets the RF exposure requirements for {}.",
+    Verdict.FAIL: "The device does not comply for {}: a limit is exceeded.",
+    Verdict.EVALUATION_REQUIRED: "Compliance is not shown for {}: a further evaluation is required.",
+}
+_STATEMENTS = (
+    "The results apply only to the device and the inputs that are stated here. Inputs that do not come from a test "
+    "report of this laboratory were supplied by the client, and can affect the validity of the results. The decision "
+    "rule is simple acceptance: a figure at or below its limit passes, with no guard band. This report shall not be "
+    "reproduced except in full without the laboratory's written approval."
+)
+_WITH_ARTICLE = ("United", "European")
+
+
+def _named(regions: list[RegionView]) -> str:
+    names = ["the " * each.rules.name.startswith(_WITH_ARTICLE) + each.rules.name for each in regions]
+    names = [name.replace(", ", " (") + ")" * (", " in name) for name in names]
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+
+
+def conclusion(view: View, details: Details) -> Iterator[Block]:
+    yield Heading("Conclusion", 1)
+    for verdict in (Verdict.FAIL, Verdict.EVALUATION_REQUIRED, Verdict.PASS):
+        if regions := [each for each in view.regions if each.result.verdict is verdict]:
+            spared = verdict is Verdict.PASS and all(map(_needs_no_sar_test, regions))
+            text = _CONCLUSIONS[verdict].format(_named(regions)) + " No SAR test is required." * spared
+            yield Paragraph(f"{VERDICT_WORDS[verdict]}. {text}", "verdict")
+    yield from front.remedy(view)
+    yield from front.beside_the_verdict(view)
+    has_dish = any(mode.dish for region in view.regions for mode in region.result.modes)
+    sources = [*view.unconfirmed, *[prediction.OFF_AXIS.citation] * has_dish]
+    if unconfirmed := "; ".join(citation for citation in sources if not details.check_of(citation)):
+        yield Paragraph(f"This result rests on figures not yet confirmed against the text of {unconfirmed}.")
+    yield from (
+        Paragraph(f"Note: {each.message}", "note")
+        for each in view.warnings
+        if each.code == "mode_not_assessed"
+    )
+    if remarks := details.text("remarks"):
+        yield Paragraph(f"Remarks: {remarks}")
+    yield from _manual(view)
+
+
+def _needs_no_sar_test(region: RegionView) -> bool:
+    portable = [mode for mode in region.result.modes if not region.is_mobile(mode)]
+    return bool(portable) and all(region.rules.exemption(mode.basis or "") for mode in portable)
+
+
+def _manual(view: View) -> Iterator[Block]:
+    """For the distance that was assessed, since the exhibit shows compliance at no other."""
+    passing = [region for region in view.regions if region.result.verdict is Verdict.PASS]
+    regions_of: dict[tuple[str, str, str], list[RegionView]] = {}
+    for region in passing:
+        if (distance_cm := region.result.manual_distance_cm) is not None:
+            mobile = [region.inputs[mode.input] for mode in region.result.modes if region.is_mobile(mode)]
+            distance_cm = max([distance_cm, *(ceil(round(read.distance_cm, 9)) for read in mobile)])
+            for each in statement(region, distance_cm):
+                regions_of.setdefault((each.text, each.style, each.language), []).append(region)
+    if regions_of:
+        yield Heading("Statement for the user manual")
+    said_for = view.regions
+    for (text, style, language), regions in regions_of.items():
+        if language == "en" and style == "quote" and regions != said_for:
+            yield Paragraph(f"For {_named(said_for := regions)}:", "verdict")
+        yield Paragraph(text, "quote" if style == "quote" else "note", "fr" if language == "fr" else "en")
+
+
+def statements(details: Details) -> Iterator[Block]:
+    yield Heading("Statements and approval", 1, keeps_the_rest=True)
+    yield Paragraph(_STATEMENTS)
+    revision = details.text("revision")
+    history = [
+        [each["revision"], each.get("date", ""), each.get("change", "")]
+        for each in details.stated.get("history", ())
+    ]
+    if not history or (revision and all(row[0] != revision for row in history)):
+        history.append([revision or NONE, details.date, "This issue"])
+    yield Table(
+        [text_column("Revision"), text_column("Date", 1.5), text_column("Change", 6)],
+        history,
+        "Revision history",
+    )
+    yield Table(
+        [
+            text_column("Approval", 1.3),
+            text_column("Name and title", 3),
+            text_column("Signature", 3),
+            text_column("Date", 1.4),
+        ],
+        [[role, details.text(key), "", ""] for key, role in SIGNATORIES.items()],
+        is_to_sign=True,
+    )
+    yield Paragraph("— End of report —", "end")

@@ -1,0 +1,170 @@
+"""A lab's own Word file as the frame of a report. A placeholder is a name that is looked up, and never code."""
+
+import io
+import re
+import zipfile
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping
+from itertools import accumulate
+from typing import Any
+
+import docx
+from docx.document import Document as WordDocument
+from docx.opc.constants import RELATIONSHIP_TYPE
+from docx.opc.exceptions import OpcError
+from docx.oxml import parse_xml
+from docx.oxml.ns import nsdecls, qn
+from docx.text.paragraph import Paragraph
+from docx.text.run import Run
+
+from rfexposure.errors import InputError, nearest, quoted
+from rfexposure.intake import limits
+from rfexposure.reading.opening.packages import DAMAGE, open_package, verify_sizes
+from rfexposure.reports.details import PLACEHOLDERS
+from rfexposure.reports.renderers.docx.body import add_logo
+from rfexposure.reports.renderers.docx.styles import define_styles
+
+_CONTENT, _LOGO = "content", "logo"
+_PLACEHOLDER = re.compile(r"\{\{([^{}]{0,200})\}\}|\{%|\{\{")
+_RUNS_CODE = re.compile(r"vbaProject|activeX/", re.IGNORECASE)
+_FETCHES = re.compile(
+    r"\s*(DDE|DDEAUTO|INCLUDETEXT|INCLUDEPICTURE|LINK|DATABASE|MACROBUTTON)\b", re.IGNORECASE
+)
+_TEXT, _PARAGRAPH = qn("w:t"), qn("w:p")
+_LOGO_MM = (45, 14)
+
+
+def _refusal(detail: str) -> InputError:
+    return InputError.at("template", detail)
+
+
+def check_template(content: bytes) -> None:
+    """Raises InputError unless a report can be set in this file."""
+    word = open_template(content)
+    fill(word, dict.fromkeys(PLACEHOLDERS, ""), None)
+    try:
+        define_styles(word, is_exhibit=True, keeps_own=True)
+    except (AttributeError, KeyError, TypeError, ValueError):
+        raise _refusal("The template's styles are damaged. Save it again in Word.") from None
+
+
+def open_template(content: bytes) -> WordDocument:
+    if len(content) > limits.MAX_TEMPLATE_BYTES:
+        raise _refusal(f"The template is over {limits.MAX_TEMPLATE_BYTES // 2**20} MiB. Shrink its pictures.")
+    not_word = _refusal("The template is not a whole Word document. Save it as .docx, with no password.")
+    try:
+        archive = open_package(io.BytesIO(content))
+    except InputError:
+        raise not_word from None
+    if sum(entry.file_size for entry in archive.infolist()) > limits.MAX_TEMPLATE_UNPACKED_BYTES:
+        raise _refusal(
+            f"The template unpacks to over {limits.MAX_TEMPLATE_UNPACKED_BYTES // 2**20} MiB. Shrink it."
+        )
+    if any(map(_RUNS_CODE.search, archive.namelist())):
+        raise _refusal("The template has macros or controls. Save it as a plain .docx.")
+    try:
+        verify_sizes(archive)
+        word = docx.Document(io.BytesIO(content))
+        if word.element.body is None:
+            raise not_word
+    except (*DAMAGE, OpcError, zipfile.LargeZipFile, AttributeError, SyntaxError, TypeError, ValueError):
+        raise not_word from None
+    _refuse_links(word)
+    return word
+
+
+def _refuse_links(word: WordDocument) -> None:
+    """A report must not fetch anything on the reviewer's machine."""
+    settings = word.settings.element
+    for attached in settings.findall(qn("w:attachedTemplate")):  # the .dotx that the file was once made from
+        settings.remove(attached)
+    for part in word.part.package.iter_parts():
+        for key, link in list(part.rels.items()):
+            if link.reltype.endswith("/attachedTemplate"):
+                del part.rels[key]
+            elif link.is_external and link.reltype != RELATIONSHIP_TYPE.HYPERLINK:
+                raise _refusal(f"The template links to {quoted(link.target_ref)}. Embed that, or remove it.")
+    for part in _stories(word):
+        for paragraph in part.element.iter(_PARAGRAPH):
+            marks = paragraph.iter(qn("w:instrText"), qn("w:fldChar"))
+            codes = "".join(each.text or "\n" for each in marks).split("\n")
+            for code in (
+                *codes,
+                *(each.get(qn("w:instr"), "") for each in paragraph.iter(qn("w:fldSimple"))),
+            ):
+                if found := _FETCHES.match(code):
+                    raise _refusal(f"The template has a field of the kind {found[1].upper()}. Remove it.")
+
+
+def _stories(word: WordDocument) -> Iterator[Any]:
+    """The body, the headers and the footers."""
+    yield word.part
+    kinds = (RELATIONSHIP_TYPE.HEADER, RELATIONSHIP_TYPE.FOOTER)
+    parts = (
+        link.target_part for link in word.part.rels.values() if link.reltype in kinds and not link.is_external
+    )
+    yield from (part for part in parts if hasattr(part, "element"))
+
+
+def fill(word: WordDocument, values: Mapping[str, str], logo_png: bytes | None) -> Paragraph:
+    """Returns the paragraph in whose place the report goes: {{content}}, or else a new one at the end."""
+    places = []
+    for part in _stories(word):
+        for element in list(part.element.iter(_PARAGRAPH)):
+            paragraph = Paragraph(element, part)
+            if _fill(paragraph, values, logo_png):
+                places.append(paragraph)
+    if len(places) > 1 or any(each._p.getparent() is not word.element.body for each in places):
+        raise _refusal(
+            "Put {{content}} once, in the body of the page, and not in a table, a box or a header."
+        )
+    return places[0] if places else word.add_paragraph()
+
+
+def _fill(paragraph: Paragraph, values: Mapping[str, str], logo_png: bytes | None) -> bool:
+    """Whether it is the place of the content. Word may have split a placeholder over several runs."""
+    pieces = [
+        each for each in paragraph._p.iter(_TEXT) if next(each.iterancestors(_PARAGRAPH)) is paragraph._p
+    ]
+    text = "".join(each.text or "" for each in pieces)
+    starts = [0, *accumulate(len(each.text or "") for each in pieces)]
+    for found in reversed(list(_PLACEHOLDER.finditer(text))):
+        name = _name_of(found)
+        if name == _CONTENT:
+            if text.strip() != found[0]:
+                raise _refusal("Put {{content}} in a paragraph of its own.")
+            return True
+        first, last = bisect_right(starts, found.start()) - 1, bisect_right(starts, found.end() - 1) - 1
+        rest = (pieces[last].text or "")[found.end() - starts[last] :]
+        before = (pieces[first].text or "")[: found.start() - starts[first]]
+        for piece in pieces[first : last + 1]:
+            piece.text = ""
+        # The value takes the look of the placeholder's first character.
+        pieces[first].text = before + values.get(name, "") + rest * (first == last)
+        pieces[last].text = pieces[last].text or rest
+        if name == _LOGO and logo_png:
+            add_logo(Run(pieces[first].getparent(), paragraph), logo_png, *_LOGO_MM)
+    for piece in pieces if "{{" in text else ():
+        _break_lines(piece)
+    return False
+
+
+def _name_of(found: re.Match[str]) -> str:
+    name, known = (found[1] or "").strip().lower(), (_CONTENT, _LOGO, *PLACEHOLDERS)
+    if name not in known:
+        shown = found[0] if found[1] is not None else found.string[found.start() :]
+        raise _refusal(
+            f"The template has {quoted(shown)}, which is no placeholder. The nearest is "
+            f"{{{{{nearest(name, known)}}}}}. A placeholder is only a name: it takes no expression."
+        )
+    return name
+
+
+def _break_lines(piece: Any) -> None:
+    piece.text, *lines = (piece.text or "").split("\n")
+    piece.set(qn("xml:space"), "preserve")
+    for line in reversed(lines):
+        following = parse_xml(f'<w:t {nsdecls("w")} xml:space="preserve"/>')
+        following.text = line
+        piece.addnext(following)
+        piece.addnext(parse_xml(f"<w:br {nsdecls('w')}/>"))
