@@ -13,7 +13,7 @@ from rfexposure_service.api import jobs
 from rfexposure_service.api.context import caller, context
 from rfexposure_service.api.problems import ProblemError
 from rfexposure_service.api.views import Pending, conditional, respond
-from rfexposure_workers.store.files import FileName, StoredFile
+from rfexposure_workers.store.files import FileName, StoredFile, unstyled
 from rfexposure_workers.store.records import Job
 from rfexposure_workers.store.work import Queue
 
@@ -48,15 +48,16 @@ def have_rendered(name: FileName, owner: Job, is_large: Callable[[], bool]) -> S
 def file_response(
     name: FileName, media_type: str, title: str, etag: str, read: Callable[[], bytes | None]
 ) -> Response:
-    number = name.number if name.document in ("report", "page") else ""  # any other's is a stamp
-    words = f"{title[:80]} {name.region} {name.document} {number}"
+    format, style = unstyled(name.format)
+    is_numbered = name.document in ("report", "page") and name.number.isdecimal()  # else it is a stamp
+    words = f"{title[:80]} {name.region} {style if style == 'exhibit' else name.document} {name.number * is_numbered}"
     stem = re.sub(r"[^A-Za-z0-9_]+", "-", words).strip("-")
-    disposition = "inline" if name.format in ("html", "json", "png") else "attachment"
+    disposition = "inline" if format in ("html", "json", "png") else "attachment"
 
     def answer() -> Response:
         if (content := read()) is None:
             return still_rendering()  # it expired just now
-        headers = {"Content-Disposition": f'{disposition}; filename="{stem}.{name.format}"'}
+        headers = {"Content-Disposition": f'{disposition}; filename="{stem}.{format}"'}
         return Response(content, content_type=media_type, headers=headers)
 
     return conditional(etag, answer)

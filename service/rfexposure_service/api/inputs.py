@@ -16,9 +16,10 @@ from rfexposure.intake import limits
 from rfexposure.intake.fields import Choice, Count, Flag, Items, Quantity, StrictSchema, Text
 from rfexposure.intake.request import load_fields
 from rfexposure.intake.text import load_json
-from rfexposure.model import Population, Verdict
+from rfexposure.model import BodyPart, Population, Verdict
 from rfexposure.outcomes import Decision
 from rfexposure.reading.options import SheetOptions
+from rfexposure.reports import STYLES
 from rfexposure.rules import REGIONS
 from rfexposure_service.api.problems import ProblemError
 from rfexposure_workers.store.archive.events import Action
@@ -119,7 +120,14 @@ class RegionQuery(StrictSchema):
     region = Choice("region", REGIONS, "This region alone.")
 
 
+def _style() -> Choice:
+    return Choice(
+        "style", STYLES, "`exhibit` is the short report for filing, as PDF, DOCX or HTML. Default: `full`."
+    )
+
+
 class ReportQuery(RegionQuery):
+    style = _style()
     revision = _whole("An issued revision, from 1. Default: the latest.", 1, 10**6, None)
 
 
@@ -172,6 +180,8 @@ class LimitsQuery(StrictSchema):
     )
     region = Choice("region", REGIONS, "Default: every region.")
     population = Choice("population", Population, "Default: both.")
+    distance = Quantity(quantities.parse_distance_cm, "For the thresholds of the exemptions.", "5 mm")
+    body_part = Choice("body part", BodyPart, "For those thresholds. Default: head_body.")
 
 
 class DeliveriesQuery(StrictSchema):
@@ -212,6 +222,7 @@ class RevisionSchema(StrictSchema):
 
     format = Choice("format", ISSUED_FORMATS, required=True)
     region = Choice("region", REGIONS, "This region alone.")
+    style = _style()
     revision = Count("The next number. With it, a retry cannot issue a further revision.", 10**6)
 
 

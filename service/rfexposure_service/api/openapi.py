@@ -16,7 +16,9 @@ from marshmallow.fields import Field
 import rfexposure
 from rfexposure.intake.fields import TextOrItems
 from rfexposure.intake.schemas import RequestSchema
+from rfexposure.labels import CHOICES, title_of
 from rfexposure.reading.files import DOCUMENT_MEDIA_TYPES, MEDIA_TYPES
+from rfexposure.rules.methods import METHODS
 from rfexposure_service.api import problems
 from rfexposure_service.api.operations import OPERATIONS, Operation, Reply
 from rfexposure_service.api.waiting import MAX_WAIT_SECONDS
@@ -33,6 +35,7 @@ _HEADERS = {
     "Repr-Digest": "The file's SHA-256, as RFC 9530 writes it.",
     "X-Total-Count": "The number of filings in the batch.",
 }
+_METHOD_TITLES = {method: each.title for method, each in METHODS.items()}
 _EVERY_TENANT_ROUTE = (401, 403, 422, 429, 503)
 
 
@@ -78,6 +81,15 @@ def _finish_schemas(schemas: dict[str, Any]) -> None:
     for schema in schemas.values():
         if "title" not in schema:  # from marshmallow, whose schemas here all refuse unknown keys
             schema["additionalProperties"] = False
+            # For the form. A `title` would rename the classes of generated clients.
+            for key, field in schema["properties"].items():
+                field["x-title"] = title_of(key)
+                field |= {"x-choices": CHOICES[key]} if key in CHOICES else {}
+    for name in ("Report", "Lab"):
+        schemas[name]["properties"]["logo"]["x-is-image"] = True
+    schemas["Request"]["properties"]["methods"]["items"]["x-choices"] = _METHOD_TITLES
+    for name in ("Claim", "GroupClaim"):
+        schemas[name]["properties"]["method"]["x-choices"] = _METHOD_TITLES
     example = next(iter(examples().values()))
     schemas["Request"]["examples"] = [example]
     schemas["Result"]["examples"] = [rfexposure.to_dict(rfexposure.assess(example))]
@@ -90,7 +102,9 @@ def _header(name: str) -> dict[str, Any]:
 def _operation(operation: Operation) -> dict[str, Any]:
     summary, _, description = (inspect.getdoc(operation.handler) or "").partition("\n\n")
     statuses = {*operation.problems, *(_EVERY_TENANT_ROUTE if operation.needs_tenant else ())}
-    statuses |= {400, 413, 415} if operation.body or operation.takes_file else set()
+    statuses |= (
+        {400, 413, 415} if operation.body or operation.takes_file or operation.takes_word_file else set()
+    )
     statuses |= {411} if operation.takes_file else set()
     failures = {
         status: Reply(HTTPStatus(status).phrase, problems.Problem, [problems.MEDIA_TYPE])
@@ -123,6 +137,8 @@ def _operation(operation: Operation) -> dict[str, Any]:
                 for number, (name, value) in enumerate(examples().items(), start=1)
             }
         described["requestBody"] = {"required": True, "content": {"application/json": content}}
+    if operation.takes_word_file:
+        described["requestBody"] = {"required": True, "content": {DOCUMENT_MEDIA_TYPES["docx"]: _binary()}}
     if operation.takes_file:
         media_types = (
             "application/octet-stream",

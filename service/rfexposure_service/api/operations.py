@@ -29,6 +29,7 @@ class Operation:
     body: type[Schema] | None = None
     takes_file: bool = False
     takes_many_files: bool = False
+    takes_word_file: bool = False
     needs_store: bool = True
     role: str | None = None
     tag: str | None = (

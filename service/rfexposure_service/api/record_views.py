@@ -13,6 +13,7 @@ from rfexposure_service.api.views import Cursor, Time
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.archive.events import Action, Event
 from rfexposure_workers.store.archive.reports import Report
+from rfexposure_workers.store.files import unstyled
 from rfexposure_workers.store.ids import AssessmentId, created_ms, time_of
 from rfexposure_workers.store.rechecks import Changed
 from rfexposure_workers.store.records import Status
@@ -48,6 +49,7 @@ class ReportView(Struct):
     issued_at: Time
     issued_by: str
     url: str
+    style: str = "full"
 
 
 class ReportList(Struct):
@@ -103,9 +105,11 @@ def time_at(time_ms: int) -> Time:
     return cast(Time, time_of(time_ms))
 
 
-def report_url(assessment_id: str, format: str, region: str, revision: int) -> str:
+def report_url(assessment_id: str, stored_format: str, region: str, revision: int) -> str:
+    format, style = unstyled(stored_format)
     return (
         f"/v1/assessments/{assessment_id}/report.{format}?revision={revision}"
+        + f"&style={style}" * (format != stored_format)
         + f"&region={region}" * bool(region)
     )
 
@@ -113,6 +117,7 @@ def report_url(assessment_id: str, format: str, region: str, revision: int) -> s
 def report_view(report: Report) -> ReportView:
     url = report_url(report.assessment_id, report.format, report.region, report.revision)
     more = {"region": report.region or None, "issued_at": time_at(report.issued_ms), "url": url}
+    more["format"], more["style"] = unstyled(report.format)
     return msgspec.convert(msgspec.structs.asdict(report) | more, ReportView)
 
 

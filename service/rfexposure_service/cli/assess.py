@@ -22,6 +22,9 @@ from rfexposure.reports.summary import Listed, render_summary
 from rfexposure.reports.tables import MEDIA_TYPES as TABLE_FORMATS
 from rfexposure.rules import REGIONS
 from rfexposure_service.cli import common, inputs
+from rfexposure_service.cli.output import Look, format_of, look_of
+
+_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
 class Style(NamedTuple):
@@ -30,6 +33,7 @@ class Style(NamedTuple):
     many_files: bool
     width: int
     keeps_findings: bool
+    look: Look
 
 
 class Done(NamedTuple):
@@ -51,10 +55,13 @@ class Done(NamedTuple):
 )
 @click.option(
     "--report-region",
-    type=click.Choice(list(REGIONS), case_sensitive=False),
+    type=common.RegionChoice(list(REGIONS), case_sensitive=False),
     metavar="ID",
     help="Report on one region alone.",
 )
+@common.style_flag
+@click.option("--lab", type=_FILE, help="A JSON file with the lab's details, logo and signatories.")
+@click.option("--template", type=_FILE, help="The lab's own .docx file, in which DOCX reports are set.")
 @click.option(
     "--summary", type=click.Path(dir_okay=False, path_type=Path), help="Also write a .csv or .xlsx triage."
 )
@@ -64,6 +71,9 @@ def assess(
     format: str | None,
     output: Path | None,
     report_region: str | None,
+    style: str,
+    lab: Path | None,
+    template: Path | None,
     summary: Path | None,
     options: SheetOptions,
 ) -> None:
@@ -73,22 +83,23 @@ def assess(
 
     Exit status: 0 if all pass; 1 for another verdict or an audit finding; 2 for bad input.
     """
-    suffix = output.suffix.lower().removeprefix(".").replace("jsonl", "json") if output else ""
-    if suffix == "csv" and not format:
-        raise InputError.at("-o", "There is no CSV report. For a table of verdicts, use --summary.")
-    format = format or (suffix if suffix in ("json", *common.REPORT_FORMATS) else "text")
+    format = format_of(format, output, style)
+    look = look_of(format, style, lab, template)
     if summary and summary.suffix[1:] not in TABLE_FORMATS:
         raise InputError.at("--summary", "Name a .csv or .xlsx file.")
     with ExitStack() as stack:
         sources = inputs.sources_of(files, options, stack, [output, summary])
         many_files = len(sources) > 1 or files[0].is_dir()
         width = shutil.get_terminal_size((120, 24)).columns
-        style = Style(format, report_region, many_files, width, summary is not None)
+        manner = Style(format, report_region, many_files, width, summary is not None, look)
         stem = "stdin" if str(files[0]) == "-" else files[0].resolve().stem
-        writer, progress = _Writer(stack, format, output, stem), inputs.Progress(len(sources))
+        writer, progress = (
+            _Writer(stack, format, output, f"{stem}-{'exhibit' if style == 'exhibit' else 'report'}"),
+            inputs.Progress(len(sources)),
+        )
         status, counts, rows, findings = common.ALL_PASS, Counter[str](), [], {}
         is_slow = format in common.REPORT_FORMATS
-        for part in parts_of(sources, options, partial(_done, style), singly=is_slow):
+        for part in parts_of(sources, options, partial(_done, manner), singly=is_slow):
             progress.clear()
             if part.reading and not many_files:
                 common.show_reading(part.reading)
@@ -140,9 +151,9 @@ class _Writer:
                 )
             self.stream.write(done.content)
             return
-        path, row = self.output or Path(f"{self.stem}-report.{self.format}"), done.row
+        path, row = self.output or Path(f"{self.stem}.{self.format}"), done.row
         if not done.is_alone:
-            folder = self.output or Path(f"{self.stem}-reports")
+            folder = self.output or Path(f"{self.stem}s")
             folder.mkdir(parents=True, exist_ok=True)
             name = row.reference or (Path(row.file).stem if done.prefix.startswith(row.file) else "")
             path = folder / common.report_name(row.index, name, self.format)
@@ -186,7 +197,11 @@ def _render(outcome: Outcome, style: Style, place: Place, is_alone: bool) -> byt
         return b""
     if style.format != "text":
         return render_report(
-            outcome.result, style.format, details=outcome.report_details, region=style.region
+            outcome.result,
+            style.format,
+            details=outcome.report_details,
+            region=style.region,
+            **style.look._asdict(),
         )
     from rfexposure.reports.renderers.terminal import render_text
 

@@ -10,9 +10,29 @@ import click
 from rfexposure.model import Verdict
 from rfexposure.outcomes import TriageRow
 from rfexposure.reading.options import SheetOptions, SheetReading
+from rfexposure.reports import STYLES
 
 ALL_PASS, NOT_ALL_PASS, BAD_INPUT = 0, 1, 2
 REPORT_FORMATS = ("pdf", "docx", "xlsx", "html")
+
+_REGULATORS = {"FCC": "US", "ISED": "CA"}
+
+style_flag = click.option(
+    "--style",
+    type=click.Choice(STYLES),
+    default=STYLES[0],
+    help="exhibit: the short report for filing. Default: the full working record.",
+)
+
+
+def with_region_ids(names: str) -> str:
+    return re.sub(r"[^\s,]+", lambda name: _REGULATORS.get(name[0].upper(), name[0]), names)
+
+
+class RegionChoice(click.Choice[str]):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        return super().convert(with_region_ids(value), param, ctx)
+
 
 _SHEET_FLAGS = (
     click.option(
@@ -20,7 +40,8 @@ _SHEET_FLAGS = (
         "regions",
         multiple=True,
         metavar="ID",
-        help="A region, where the document names none. Repeatable.",
+        callback=lambda _, __, names: tuple(map(with_region_ids, names)),
+        help="A region, where the document names none. FCC means US, and ISED means CA. Repeatable.",
     ),
     click.option(
         "--set", "settings", multiple=True, metavar="FIELD=VALUE", help="Any field that the document lacks."

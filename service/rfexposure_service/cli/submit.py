@@ -10,6 +10,7 @@ import msgspec
 from rfexposure import InputError
 from rfexposure.outcomes import Failure
 from rfexposure.reading.options import SheetOptions, SheetReading
+from rfexposure.reports import check_report
 from rfexposure_service.cli import common
 
 if TYPE_CHECKING:
@@ -35,6 +36,7 @@ class _Line(msgspec.Struct):
 @click.option("--key", envvar="RFEXPOSURE_API_KEY", show_envvar=True, help="The API key, where keys are on.")
 @click.option("-o", "--output", type=click.Path(path_type=Path), help="A directory. Default: FILE-results.")
 @click.option("--reports", type=click.Choice(common.REPORT_FORMATS), help="Also save each filing's report.")
+@common.style_flag
 @click.option("--resume", metavar="BATCH", help="Follow a batch that is already uploaded.")
 @click.option(
     "--patience", default=300.0, show_default=True, help="Seconds for which to retry a lost connection."
@@ -46,6 +48,7 @@ def submit(
     key: str | None,
     output: Path | None,
     reports: str | None,
+    style: str,
     resume: str | None,
     patience: float,
     options: SheetOptions,
@@ -57,6 +60,9 @@ def submit(
     from rfexposure_service.cli.client import Client
     from rfexposure_service.cli.uploading import upload
 
+    reports = reports or ("pdf" if style == "exhibit" else None)
+    if reports:
+        check_report({}, reports, None, style)
     stem = (files[0].resolve() if files[0].is_dir() else files[0]).stem
     client, output = Client(url, key, patience), output or Path(f"{stem}-results")
     batch = client.json(f"/v1/batches/{resume}") if resume else upload(client, files, output, options)
@@ -75,7 +81,7 @@ def submit(
         (output / f"summary.{format}").write_bytes(client.file(f"/v1/batches/{batch['id']}/summary.{format}"))
     if reports:
         _save_reports(
-            client, [line for line in lines if line.status == "succeeded"], reports, output / "reports"
+            client, [line for line in lines if line.status == "succeeded"], reports, style, output / "reports"
         )
     counts = batch["verdicts"] | {"error": batch["failed"], "with findings": batch["with_findings"]}
     click.echo(f"{', '.join(f'{count} {name}' for name, count in counts.items())}. Saved in {output}.")
@@ -119,9 +125,11 @@ def _save_results(client: "Client", batch: Any, path: Path) -> list[_Line]:
     return lines
 
 
-def _save_reports(client: "Client", lines: list[_Line], format: str, directory: Path) -> None:
+def _save_reports(client: "Client", lines: list[_Line], format: str, style: str, directory: Path) -> None:
     directory.mkdir(exist_ok=True)
     with _progress() as progress:
         for line in progress.track(lines, description="Reports"):
-            content = client.file(f"/v1/assessments/{line.id}/report.{format}")
+            content = client.file(
+                f"/v1/assessments/{line.id}/report.{format}" + "?style=exhibit" * (style == "exhibit")
+            )
             (directory / common.report_name(line.index, line.reference, format)).write_bytes(content)

@@ -15,7 +15,7 @@ from rfexposure_workers.handlers.correcting import correct
 from rfexposure_workers.logs import log
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.assessments import Assessment
-from rfexposure_workers.store.files import FileName
+from rfexposure_workers.store.files import FileName, unstyled
 from rfexposure_workers.store.ids import AssessmentId
 from rfexposure_workers.store.records import Job
 from rfexposure_workers.store.work import Lease, Save
@@ -78,9 +78,14 @@ def _report(store: Store, name: FileName, assessment: Assessment) -> Save | None
     if documents is None or documents.result is None or documents.request is None:
         return None
     result = msgspec.msgpack.decode(documents.result, type=Result)
+    format, style = unstyled(name.format)
+    lab = store.labs.get(assessment.owner.tenant, with_template=format == "docx")
     content = render_report(
         result,
-        name.format,
+        format,
+        style=style,
+        lab=lab.details,
+        template=lab.template or None,
         details=msgspec.json.decode(documents.request).get("report"),
         issued=datetime.fromtimestamp(assessment.job.created_ms / 1000, UTC).date(),
         region=name.region or None,

@@ -13,6 +13,7 @@ from rfexposure_workers.store.desk import Desk
 from rfexposure_workers.store.endings import Endings
 from rfexposure_workers.store.files import Files
 from rfexposure_workers.store.jobs import Jobs
+from rfexposure_workers.store.labs import Labs
 from rfexposure_workers.store.listing import Listing
 from rfexposure_workers.store.moving import Mover
 from rfexposure_workers.store.pairing import Pairing
@@ -34,8 +35,9 @@ class Store:
         self.trail = Trail(server, archive)
         self.api_keys = ApiKeys(self.trail)
         self.webhooks = Webhooks(server, archive)
+        self.labs = Labs(server, archive)
         self.files = Files(server, archive)
-        self.pairing = Pairing(server, archive, self.api_keys, self.webhooks) if archive else None
+        self.pairing = Pairing(server, archive, self.api_keys, self.webhooks, self.labs) if archive else None
         self.mover = Mover(self.pairing, self.files) if self.pairing else None
         self.jobs = Jobs(server, archive, self.trail)
         self.endings = Endings(self.jobs, self.mover)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Literal, NamedTuple, cast
 
 from rfexposure import __version__
+from rfexposure.reports import STYLES
 from rfexposure_workers.store.archive import Archive
 from rfexposure_workers.store.archive.reports import Report
 from rfexposure_workers.store.ids import AssessmentId, Kind, now_ms
@@ -21,12 +22,23 @@ _AFTER_FETCHING_MS = 300  # for others who waited for the same file
 FileStatus = Literal["queued", "ready", "failed", "refused"]
 
 
+def styled(format: str, style: str) -> str:
+    """Each style of a format is issued and numbered apart, so it is stored as a format of its own: exhibit.pdf."""
+    return format if style == STYLES[0] else f"{style}.{format}"
+
+
+def unstyled(stored_format: str) -> tuple[str, str]:
+    """The file's format, and its style."""
+    style, _, format = stored_format.rpartition(".")
+    return format, style or STYLES[0]
+
+
 class FileName(NamedTuple):
     subject: str  # an assessment's id, or a batch's
     document: str  # such as 'report', 'summary' or 'page'
-    format: str
+    format: str  # for a report, as `styled` gives it
     region: str = ""  # for a ZIP file of letters, their format
-    number: str = ""  # of a page, of a report's revision after the first, or the stamp of a review's state
+    number: str = ""  # of a page, of a report's revision after the first, or a stamp of what the file shows
 
     @classmethod
     def of_report(cls, assessment_id: str, format: str, region: str, revision: int) -> "FileName":
@@ -89,7 +101,11 @@ class Files:
         )
 
     def is_issued(self, name: FileName) -> bool:
-        return self.archive is not None and name.document == "report" and name.format in ISSUED_FORMATS
+        return (
+            self.archive is not None
+            and name.document == "report"
+            and unstyled(name.format)[0] in ISSUED_FORMATS
+        )
 
     def issue(self, name: FileName, owner: Job, content: bytes, engine_version: str) -> None:
         """Redis then only tells those who wait that the archive has it."""
@@ -115,7 +131,7 @@ class Files:
             assessment_id=name.subject,
             format=name.format,
             region=name.region,
-            revision=int(name.number or 1),
+            revision=int(name.number) if name.number.isdecimal() else 1,
             sha256=hashlib.sha256(content).hexdigest(),
             size_bytes=len(content),
             engine_version=engine_version,

@@ -4,6 +4,7 @@ from rfexposure_workers.errors import UnsuitableArchiveError
 from rfexposure_workers.settings import sqlite_path
 from rfexposure_workers.store.api_keys import DEFAULT_TENANT, ApiKeys
 from rfexposure_workers.store.archive import Archive
+from rfexposure_workers.store.labs import Labs
 from rfexposure_workers.store.server import Server
 from rfexposure_workers.store.webhooks import Webhooks
 
@@ -11,8 +12,11 @@ PAIRED = "rfx:archive"
 
 
 class Pairing:
-    def __init__(self, server: Server, archive: Archive, api_keys: ApiKeys, webhooks: Webhooks) -> None:
+    def __init__(
+        self, server: Server, archive: Archive, api_keys: ApiKeys, webhooks: Webhooks, labs: Labs
+    ) -> None:
         self.server, self.archive, self.api_keys, self.webhooks = server, archive, api_keys, webhooks
+        self.labs = labs
 
     def is_paired(self) -> bool:
         """This needs Redis alone."""
@@ -39,7 +43,8 @@ class Pairing:
         self.server.commit("put", key=PAIRED, fields=fields)
 
     def reconcile(self, more_tenants: list[str] | None = None) -> None:
-        """Gives each store the keys and webhooks that it lacks."""
+        """Gives each store the keys, webhooks and labs' details that it lacks."""
         with self.archive.credentials.change() as change:
             tenants = {key.tenant for key in self.api_keys.reconcile(change)}
             self.webhooks.reconcile(change, {DEFAULT_TENANT, *tenants, *(more_tenants or ())})
+            self.labs.reconcile(change)

@@ -12,7 +12,7 @@ from rfexposure_workers.errors import UnknownFormatError
 from rfexposure_workers.store.ids import Kind, record_key
 
 # Raise it only together with a migration, and keep the older fixtures in tests/stored.
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 class Status(StrEnum):

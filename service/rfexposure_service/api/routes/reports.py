@@ -7,14 +7,14 @@ import msgspec
 from flask import Response
 
 from rfexposure.errors import InputError
-from rfexposure.reports import HTML_POLICY, MEDIA_TYPES, check_report
+from rfexposure.reports import HTML_POLICY, MEDIA_TYPES, STYLES, check_report
 from rfexposure_service.api import files, inputs, jobs, lookup, record_views, views
 from rfexposure_service.api.context import context
 from rfexposure_service.api.operations import Reply, route, route_formats
 from rfexposure_service.api.problems import ProblemError
 from rfexposure_workers.store.archive.reports import Report
 from rfexposure_workers.store.assessments import Assessment
-from rfexposure_workers.store.files import FileName
+from rfexposure_workers.store.files import FileName, styled, unstyled
 from rfexposure_workers.store.records import Status
 
 _LARGE_REPORT_ROWS = 300  # modes and groups, over all regions: about a second as a PDF
@@ -41,7 +41,8 @@ def _check_result(assessment: Assessment) -> None:
 def _is_large(assessment: Assessment, name: FileName) -> bool:
     regions = msgspec.msgpack.decode(lookup.documents(assessment).result or b"", type=_Outline).regions
     rows = {region: len(found.modes) + len(found.groups) for region, found in regions.items()}
-    check_report(rows, name.format, name.region or None)
+    format, style = unstyled(name.format)
+    check_report(rows, format, name.region or None, style)
     return (rows[name.region] if name.region else sum(rows.values())) > _LARGE_REPORT_ROWS
 
 
@@ -86,7 +87,8 @@ def _issued(assessment: Assessment, format: str, region: str, revision: int | No
             )
         return content
 
-    response = files.file_response(name, MEDIA_TYPES[format], job.reference or job.id, report.sha256, read)
+    media_type = MEDIA_TYPES[unstyled(format)[0]]
+    response = files.file_response(name, media_type, job.reference or job.id, report.sha256, read)
     response.headers["Content-Location"] = record_views.report_view(report).url
     response.headers.update(files.digest_header(report.sha256) if response.status_code == 200 else {})
     return response
@@ -100,15 +102,18 @@ def get_report(id: str, format: str, query: dict[str, Any]) -> Response:
     new revision is issued. The JSON form is the report's layout, for the web page; programs should read the result.
     """
     assessment, region = lookup.awaited_assessment(id, jobs.FILE_WAIT_SECONDS), query.get("region", "")
-    job, name = assessment.job, FileName(id, "report", format, region)
+    job, name = assessment.job, FileName(id, "report", styled(format, query.get("style", STYLES[0])), region)
     if not job.finished:
         return views.respond(views.Pending(job.status), 202, jobs.POLL_AGAIN)
     _check_result(assessment)
     if context().store.files.is_issued(name):
-        response = _issued(assessment, format, region, query.get("revision"))
+        response = _issued(assessment, name.format, region, query.get("revision"))
     elif "revision" in query:
         raise ProblemError(409, "not-issued", "Revisions need an archive, and the JSON form has none.")
     else:
+        # What is cached must not outlast a change of the lab's details.
+        changed_ms = context().store.labs.changed_ms(job.tenant)
+        name = name._replace(number=f"lab{changed_ms}" if changed_ms else "")
         is_large = partial(_is_large, assessment, name)
         response = files.rendered(name, assessment.owner, MEDIA_TYPES[format], job.reference or id, is_large)
     if format == "html":
@@ -147,11 +152,12 @@ def list_reports(id: str) -> Response:
 def issue_report(id: str) -> Response:
     """Issue a new revision of a report
 
-    The running release renders the stored result again. Earlier revisions stay as they are.
+    The running release renders the stored result again, with the lab's details as they are now. Earlier revisions
+    stay as they are.
     """
     assessment, body = lookup.assessment(id), inputs.read_body(inputs.RevisionSchema())
     _check_result(assessment)
-    format, region = body["format"], body.get("region", "")
+    format, region = styled(body["format"], body.get("style", STYLES[0])), body.get("region", "")
     issued = _revisions(assessment, format, region)
     next_revision = max(issued, default=0) + 1
     if (revision := body.get("revision", next_revision)) > next_revision:

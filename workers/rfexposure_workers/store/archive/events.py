@@ -35,13 +35,14 @@ class Action(StrEnum):
     WEBHOOK_CREATED = "webhook_created"
     WEBHOOK_CHANGED = "webhook_changed"
     WEBHOOK_DELETED = "webhook_deleted"
+    LAB_CHANGED = "lab_changed"
 
 
 class Event(Struct):
     tenant: str
     actor: str
     action: Action
-    subject: str  # the id of a job, a filing, a key or a webhook
+    subject: str  # the id of a job, a filing, a key or a webhook, or "lab"
     detail: dict[str, Any] = {}
     id: str = msgspec.field(default_factory=new_id)  # which holds the time
 

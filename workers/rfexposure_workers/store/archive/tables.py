@@ -5,7 +5,7 @@ from enum import StrEnum
 from sqlalchemy import BigInteger, Boolean, Column, Integer, LargeBinary, MetaData, Table, Text
 
 # The latest migration. Each is named after the stored format that it brings.
-REVISION = 3
+REVISION = 4
 
 metadata = MetaData()
 
@@ -128,4 +128,12 @@ webhooks = Table(
     Column("tenant", Text, primary_key=True),
     Column("id", Text, primary_key=True),
     Column("endpoint", Text),  # JSON; null once it is deleted
+)
+
+labs = Table(
+    "labs",
+    metadata,
+    Column("tenant", Text, primary_key=True),
+    Column("changed_ms", BigInteger),
+    Column("lab", Text),  # JSON, with the Word template in base64
 )

@@ -34,6 +34,7 @@ def _everything(store: Store) -> Iterator[lines.Line]:
     yield from (lines.KeyLine(digest, key) for digest, key in store.api_keys.all().items())
     for tenant in store.server.suffixes("rfx:webhooks:"):
         yield from (lines.EndpointLine(tenant, each) for each in store.webhooks.endpoints(tenant).values())
+    yield from (lines.LabLine(tenant, store.labs.get(tenant)) for tenant in store.labs.tenants())
     exported = set()
     for kind in get_args(Kind):
         for job_id in filter(ID_PATTERN.fullmatch, store.server.suffixes(f"rfx:{kind}:")):

@@ -85,6 +85,8 @@ class _Importer:
                 self._count("keys", store.api_keys.add(digest, key, event))
             case lines.EndpointLine(tenant, endpoint):
                 self._count("webhooks", store.webhooks.restore(tenant, endpoint))
+            case lines.LabLine(tenant, lab):
+                self._count("labs", store.labs.restore(tenant, lab, self.actor))
             case lines.PartLine(job_id, part, document):
                 self._stage("batch", job_id, {part: document})
             case lines.JobLine():

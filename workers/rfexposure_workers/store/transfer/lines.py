@@ -8,6 +8,7 @@ from rfexposure_workers.store.archive.events import Event
 from rfexposure_workers.store.archive.reports import Report
 from rfexposure_workers.store.archive.reviews import Review, StoredRuling
 from rfexposure_workers.store.ids import Kind
+from rfexposure_workers.store.labs import Lab
 from rfexposure_workers.store.webhooks import Endpoint
 
 
@@ -23,6 +24,11 @@ class KeyLine(Struct, tag="key"):
 class EndpointLine(Struct, tag="webhook"):
     tenant: str
     endpoint: Endpoint
+
+
+class LabLine(Struct, tag="lab"):
+    tenant: str
+    lab: Lab
 
 
 class PartLine(Struct, tag="batch_part"):
@@ -76,6 +82,7 @@ Line = (
     Header
     | KeyLine
     | EndpointLine
+    | LabLine
     | PartLine
     | JobLine
     | DeliveryLine

@@ -1,0 +1,89 @@
+"""What a tenant stores once for all its reports."""
+
+from datetime import datetime
+from typing import Annotated, Any
+
+from flask import Response
+from msgspec import Meta, Struct
+
+from rfexposure.errors import InputError
+from rfexposure.intake import limits
+from rfexposure.intake.report_details import LabSchema
+from rfexposure.intake.request import check_lab
+from rfexposure.reports import MEDIA_TYPES
+from rfexposure_service.api import inputs, views
+from rfexposure_service.api.context import caller, context, tenant
+from rfexposure_service.api.operations import Reply, route
+from rfexposure_service.api.problems import ProblemError
+from rfexposure_workers.store.ids import time_of
+
+_WORD = MEDIA_TYPES["docx"]
+
+
+class LabView(Struct):
+    """The tenant's lab. A request's own `report` fields win over these details."""
+
+    details: Annotated[dict[str, Any], Meta(description="As they were last put.")]
+    has_template: bool
+    changed_at: datetime | None
+
+
+_LAB = Reply("The lab as it is now.", LabView)
+
+
+def _lab() -> Response:
+    labs = context().store.labs
+    lab = labs.get(tenant(), with_template=False)
+    changed_at = time_of(lab.changed_ms or None)
+    return views.respond(LabView(lab.details, labs.has_template(tenant()), changed_at))
+
+
+@route("GET", "/v1/lab", {200: _LAB})
+def get_lab() -> Response:
+    """Get the lab's details"""
+    return _lab()
+
+
+@route("PUT", "/v1/lab", {200: _LAB}, body=LabSchema)
+def put_lab() -> Response:
+    """Store the lab's details
+
+    They replace the earlier ones, and go on every report that is rendered from now on. A report that has been issued
+    stays as it is, until a new revision is issued.
+    """
+    context().store.labs.change(tenant(), caller().actor, details=check_lab(inputs.json_body()))
+    return _lab()
+
+
+@route("GET", "/v1/lab/template", {200: Reply("The file.", media_types=[_WORD])}, problems=[404])
+def get_template() -> Response:
+    """Download the lab's Word template"""
+    if not (template := context().store.labs.get(tenant()).template):
+        raise ProblemError(404, "not-found", "No template is stored. PUT a .docx file here.")
+    return Response(
+        template, content_type=_WORD, headers={"Content-Disposition": 'attachment; filename="template.docx"'}
+    )
+
+
+@route("PUT", "/v1/lab/template", {200: _LAB}, takes_word_file=True)
+def put_template() -> Response:
+    """Store the lab's Word template
+
+    The body is a .docx file. Every DOCX report is then set in it, at `{{content}}`.
+    """
+    from rfexposure.reports.renderers.docx.template import check_template  # slow to import
+
+    template = b"".join(inputs.body_blocks(limits.MAX_TEMPLATE_BYTES))
+    try:
+        check_template(template)
+    except InputError as error:
+        raise InputError.at("", error.errors[0].detail) from None
+    context().store.labs.change(tenant(), caller().actor, template=template)
+    return _lab()
+
+
+@route("DELETE", "/v1/lab/template", {200: _LAB})
+def delete_template() -> Response:
+    """Remove the lab's Word template"""
+    context().store.labs.change(tenant(), caller().actor, template=b"")
+    return _lab()
