@@ -4,6 +4,7 @@ import { batchPage } from "./batch.js";
 import { deskPage } from "./desk.js";
 import { failure, fill, h } from "./dom.js";
 import { historyPage } from "./history.js";
+import { labPage } from "./lab.js";
 import { limitsPage } from "./limits.js";
 import { resultPage } from "./result.js";
 import { reviewPage } from "./review.js";
@@ -18,6 +19,7 @@ const PAGES = {
   filings: [deskPage, "Review"],
   history: [historyPage, "History"],
   limits: [limitsPage, "Limits"],
+  lab: [labPage, "Lab"],
 };
 const main = document.getElementById("main");
 const signOut = document.getElementById("sign-out");

@@ -1,13 +1,20 @@
 import { json, post, query, regions } from "./api.js";
 import { bound, button, checkboxes, failure, field, fill, form, h, notice, panel } from "./dom.js";
 import { byTransmitter, emptyDraft, fromRequest, isEmpty, loadDraft, rowsOf, saveDraft, toRequest } from "./draft.js";
-import { fault, Grid, otherFields } from "./grid.js";
+import { chips } from "./extras.js";
+import { clearFaults, controlsFor, folded, keysOf, loadSchemas, showFaultIn } from "./fields.js";
+import { Grid } from "./grid.js";
 import { sheetReading } from "./review.js";
+import { unitOf, withUnit } from "./units.js";
+
+const ON_THE_FORM = ["reference", "device", "regions", "distance", "population", "body_part", "transmitters", "simultaneous", "report"];
+const REPORT_IN_SIGHT = ["applicant", "lab", "number", "antenna"];
 
 export async function assessPage(view, signal) {
-  const [names, examples] = await Promise.all([regions(), json("/static/examples.json", { signal })]);
+  const [names, examples, lab] = await Promise.all([regions(), json("/static/examples.json", { signal }), json("/v1/lab", { signal }).catch(() => ({ details: {} }))]);
+  await loadSchemas(names);
   const editor = h("div");
-  const open = (draft) => fill(editor, new DeviceForm(draft, names).element);
+  const open = (draft) => fill(editor, new DeviceForm(draft, names, lab.details).element);
   const undo = button("Undo", () => { open(replaced); undo.hidden = true; chooser.focus(); }, { hidden: true });
   let replaced;
   const start = (draft) => {
@@ -32,58 +39,93 @@ export async function assessPage(view, signal) {
 }
 
 class DeviceForm {
-  constructor(draft, regionNames) {
-    Object.assign(this, { draft, together: h("div"), pasted: h("div"), message: h("div"), controls: new Map() });
-    this.grid = new Grid(draft.rows, () => this.changed(), (text) => this.readTable(text));
+  constructor(draft, regionNames, lab) {
+    Object.assign(this, { draft, together: h("div"), pasted: h("div"), message: h("div"), settings: h("div") });
+    draft.units ??= {};
+    this.grid = new Grid(draft.rows, draft.units, () => this.changed(), (text) => this.readTable(text));
     this.run = h("button", { class: "primary" }, "Assess");
-    const kept = h("div");
-    const drawKept = () => { saveDraft(draft); fill(kept, otherFields(draft.extra, drawKept)); };
-    drawKept();
+    this.drawSettings();
+    const device = panel(h("h2", {}, "Device"), this.deviceFields(), this.group("/regions", "Regions", h("div", { class: "choices" }, checkboxes(draft.regions, regionNames))));
+    const together = this.group("/simultaneous", "Which transmitters send together", this.together);
+    const report = panel(h("h2", {}, "Report details"), this.reportFields(lab));
+    this.outsideTheGrid = [device, together, this.settings, report];
     this.element = form(() => this.submit(),
-      panel(h("h2", {}, "Device"), this.deviceFields(), this.group("/regions", "Regions", h("div", { class: "choices" }, checkboxes(draft.regions, regionNames)))),
+      device,
       panel(
         h("h2", {}, "Transmitters and modes"),
-        h("p", { class: "muted" }, "A row is one mode, and every figure needs its unit. Paste rows from Excel into any cell; with their headings, the columns can be in any order."),
+        h("p", { class: "muted" }, "A row is one mode. A figure is in its column's unit, unless you type another. “More” has MIMO, measurements, a mode's own regions, chargers and dishes. You can paste rows from Excel into any cell; with their headings, the columns can be in any order."),
         this.grid.element,
         h("div", { class: "bar" }, button("Add mode", () => this.grid.add(draft.rows.at(-1))), button("Add transmitter", () => this.grid.add())),
         this.pasted,
-        this.group("/simultaneous", "Which transmitters send together", this.together),
-        kept,
+        together,
+        this.settings,
       ),
+      report,
       this.message,
       this.run,
     );
     this.element.addEventListener("input", () => saveDraft(draft));
     this.element.addEventListener("change", () => saveDraft(draft));
     this.grid.element.addEventListener("input", () => this.drawTogether());
-    this.drawTogether();
+    this.changed();
   }
 
   deviceFields() {
     const { draft } = this;
-    const at = (pointer, label, state, options) => {
-      const control = bound(state, pointer.split("/").at(-1), options);
-      this.controls.set(pointer, control);
-      return field(label, control);
-    };
+    const at = (pointer, label, state, options) => field(label, bound(state, pointer.split("/").at(-1), { "data-pointer": pointer, ...options }));
+    this.distance = at("/distance", "Distance to people", draft, { placeholder: "e.g. 20" });
     return h("div", { class: "fields" },
       at("/reference", "Reference", draft),
       at("/device/name", "Device name", draft.device),
       at("/device/model", "Model", draft.device),
-      at("/distance", "Distance to people", draft, { placeholder: "e.g. 20 cm" }),
+      at("/device/manufacturer", "Manufacturer", draft.device),
+      at("/device/fcc_id", "FCC ID", draft.device),
+      at("/device/ic_id", "ISED ID", draft.device),
+      this.distance,
       at("/population", "Population", draft, { options: { general: "General", occupational: "Occupational" } }),
       at("/body_part", "Body part", draft, { options: { head_body: "Head and body", extremity: "Extremity", implant: "Implant" } }),
     );
   }
 
+  /** What the lab has stored shows as each field's placeholder. */
+  reportFields(lab) {
+    const { extra } = this.draft;
+    const report = extra.report ?? {};
+    const changed = () => {
+      if (Object.keys(report).length) extra.report = report;
+      else delete extra.report;
+      saveDraft(this.draft);
+    };
+    const hints = Object.fromEntries(Object.entries(lab).map(([key, placeholder]) => [key, typeof placeholder === "string" ? { placeholder } : {}]));
+    const controls = (keys) => controlsFor("Report", keys, report, changed, "/report", hints);
+    const rest = keysOf("Report").filter((key) => !REPORT_IN_SIGHT.includes(key) && (key !== "signatory" || key in report));
+    const isLabs = (key) => keysOf("Lab").includes(key);
+    return [
+      controls(REPORT_IN_SIGHT),
+      folded("Dates, revisions, test reports and names for ISED", controls(rest.filter((key) => !isLabs(key)))),
+      folded("Accreditation, logo, signatories and paper", [
+        h("p", { class: "muted" }, "Store these once under ", h("a", { href: "#/lab" }, "Lab"), ". What you enter here is for this report only."),
+        controls(rest.filter(isLabs)),
+      ]),
+    ];
+  }
+
+  drawSettings() {
+    const { extra } = this.draft;
+    const kept = h("div");
+    const drawKept = () => { saveDraft(this.draft); fill(kept, chips(extra, () => this.drawSettings())); };
+    const keys = keysOf("Request").filter((key) => !ON_THE_FORM.includes(key));
+    drawKept();
+    fill(this.settings, folded("Methods, band frequency and other settings", controlsFor("Request", keys, extra, drawKept)), kept);
+  }
+
   group(pointer, legend, content) {
-    const fieldset = h("fieldset", { tabindex: -1 }, h("legend", {}, legend), content);
-    this.controls.set(pointer, fieldset);
-    return h("div", {}, fieldset);
+    return h("div", {}, h("fieldset", { tabindex: -1, "data-pointer": pointer }, h("legend", {}, legend), content));
   }
 
   changed() {
     saveDraft(this.draft);
+    this.distance.querySelector("label").textContent = `Distance to people (${unitOf(this.draft.units, "distance")})`;
     this.drawTogether();
   }
 
@@ -110,7 +152,7 @@ class DeviceForm {
 
   async readTable(text) {
     const { draft } = this;
-    const fallback = `distance=${draft.distance || "20 cm"}`;
+    const fallback = `distance=${withUnit(draft.distance || "20 cm", draft.units, "distance")}`;
     try {
       const options = query({ region: draft.regions.length ? draft.regions : "US", set: fallback });
       const { sheet, filings } = await json(`/v1/sheets?${options}`, { method: "POST", body: text, headers: { "Content-Type": "text/csv" } });
@@ -127,6 +169,7 @@ class DeviceForm {
   }
 
   async submit() {
+    if (this.grid.askForGains()) return void this.grid.element.querySelector("[aria-invalid]").focus();
     const { request, rowAt } = toRequest(this.draft);
     this.run.disabled = true;
     try {
@@ -140,15 +183,11 @@ class DeviceForm {
 
   showFaults(problem, rowAt) {
     this.grid.draw();
-    for (const old of this.element.querySelectorAll(".fault")) old.remove();
-    for (const control of this.controls.values()) control.removeAttribute("aria-invalid");
+    clearFaults(this.element);
     const elsewhere = problem.errors.filter(({ pointer, detail }) => {
-      const [, mode, key] = /^(\/transmitters\/\d+(?:\/modes\/\d+)?)\/([^/]+)/.exec(pointer) ?? [];
-      const control = this.controls.get(pointer.replace(/(\/\d+)+$/, ""));
-      if (rowAt.has(mode)) this.grid.showFault(rowAt.get(mode), key, detail);
-      else if (control) control.after(fault(control, detail));
-      else return true;
-      return false;
+      const [, mode, within] = /^(\/transmitters\/\d+(?:\/modes\/\d+)?)(\/.+)/.exec(pointer) ?? [];
+      if (rowAt.has(mode)) this.grid.showFault(rowAt.get(mode), within, detail);
+      return !rowAt.has(mode) && !this.outsideTheGrid.some((part) => showFaultIn(part, pointer, detail));
     });
     const count = problem.errors.length;
     fill(this.message, count ? notice(`${count} ${count > 1 ? "things need" : "thing needs"} mending. Nothing was submitted.`, elsewhere) : failure(problem));

@@ -1,4 +1,5 @@
-// The form's state, and its translation to and from a request. Fields that the form lacks are carried along.
+// The form's state, and its translation to and from a request. `extra` has the fields that are folded away.
+import { UNITS, withUnit } from "./units.js";
 
 export const POWER_KINDS = { power: "Conducted", eirp: "EIRP", erp: "ERP", field_strength: "Field strength" };
 const MODE_KEYS = ["frequency", "tolerance", "gain", "loss", "duty_cycle", "distance"];
@@ -13,6 +14,12 @@ export const saveDraft = (draft) => sessionStorage.setItem("draft", JSON.stringi
 
 function filled(source, keys) {
   return Object.fromEntries(keys.filter((key) => source[key]?.trim()).map((key) => [key, source[key].trim()]));
+}
+
+/** With the columns' units. A field strength has a unit and a distance of its own. */
+function completed(row, units) {
+  const keys = Object.keys(UNITS).filter((key) => row[key] && !(key === "level" && row.kind === "field_strength"));
+  return { ...row, ...Object.fromEntries(keys.map((key) => [key, withUnit(row[key], units, key)])) };
 }
 
 export function rowsOf(transmitters) {
@@ -70,9 +77,9 @@ export function toRequest(draft) {
   const rowAt = new Map();
   const grouped = [...byTransmitter(draft.rows)];
   const transmitters = (grouped.length ? grouped : [["radio", draft.rows.slice(0, 1)]]).map(([id, rows], place) => {
-    const modes = rows.map((row) => ({
-      ...filled({ ...row, [row.kind]: row.level }, ["name", "frequency", row.kind, ...MODE_KEYS]),
+    const modes = rows.map((row) => (draft.units ? completed(row, draft.units) : row)).map((row) => ({
       ...row.extra,
+      ...filled({ ...row, [row.kind]: row.level }, ["name", "frequency", row.kind, ...MODE_KEYS]),
     }));
     rowAt.set(`/transmitters/${place}`, rows[0]);
     rows.forEach((row, number) => rowAt.set(`/transmitters/${place}/modes/${number}`, row));
@@ -83,7 +90,7 @@ export function toRequest(draft) {
     ...filled(draft, ["reference"]),
     ...(Object.keys(device).length ? { device } : {}),
     regions: draft.regions,
-    ...filled(draft, ["distance", "population", "body_part"]),
+    ...filled(draft.units ? completed(draft, draft.units) : draft, ["distance", "population", "body_part"]),
     transmitters,
     ...{ all: {}, none: { simultaneous: [] }, groups: { simultaneous: draft.groups } }[draft.together],
     ...draft.extra,

@@ -2,7 +2,7 @@
 import { constant } from "./api.js";
 import { bound, button, field, fill, form, h, words } from "./dom.js";
 import { emptyRow, fromRequest, POWER_KINDS, toRequest } from "./draft.js";
-import { fault } from "./grid.js";
+import { fault } from "./fields.js";
 
 // The key in a row, the label, and an example.
 const FIELDS = [

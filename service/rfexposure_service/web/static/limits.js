@@ -1,33 +1,60 @@
-import { json, query, regions } from "./api.js";
+import { constant, json, query } from "./api.js";
 import { bound, failure, field, fill, form, h, numeric, panel, table, words } from "./dom.js";
+import { withUnit } from "./units.js";
 
 const QUANTITIES = ["power_density", "e_field", "h_field"];
-const figure = (limit) => (limit ? String(Number(limit.limit.toPrecision(4))) : "–");
+const MOBILE = "20 cm";
+const rounded = (number) => String(Number(number.toPrecision(4)));
+const cited = ({ clause, confirmed }) => clause + (confirmed ? "" : " (not confirmed)");
 
-function row({ region, limits, not_applicable }, names) {
+function figure(level, region) {
+  if (!level) return "–";
+  if (level.unit !== "W/m2") return `${rounded(level.limit)} ${level.unit}`;
+  return `${rounded(level.limit / region.density_unit_w_m2)} ${region.density_unit}`;
+}
+
+function levelsRow({ limits, not_applicable }, region) {
   const all = Object.values(limits);
   const others = Object.entries(limits).filter(([method]) => !QUANTITIES.includes(method));
-  const clauses = all.map(({ clause, confirmed }) => clause + (confirmed ? "" : " (not confirmed)"));
   return [
-    names[region],
-    ...QUANTITIES.map((method) => figure(limits[method])),
-    others.map(([method, limit]) => `${words(method).replace(/\b[eh]\b/, (letter) => letter.toUpperCase())}: ${figure(limit)} ${limit.unit.replace("m2", "m²")}`).join("\n"),
-    all.length ? [...new Set(clauses)].join("\n") : not_applicable.power_density,
+    region.name,
+    ...QUANTITIES.map((method) => figure(limits[method], region)),
+    others.map(([method, level]) => `${words(method).replace(/\b[eh]\b/, (letter) => letter.toUpperCase())}: ${figure(level, region)}`).join("\n"),
+    all.length ? [...new Set(all.map(cited))].join("\n") : not_applicable.power_density,
   ];
 }
 
+/** `items` has the region's thresholds at each distance. */
+function thresholdRows(items, region) {
+  const found = Object.assign({}, ...items.map(({ exemptions }) => exemptions).reverse());
+  return Object.entries(found).map(([method, exemption]) => [
+    region.name,
+    exemption.title,
+    ...items.map(({ exemptions }) => (exemptions[method] ? `${rounded(exemptions[method].threshold_mw)} mW` : "–")),
+    exemption.compared,
+    cited(exemption),
+  ]);
+}
+
 export async function limitsPage(view, signal) {
-  const names = await regions();
-  const asked = { frequency: "2440 MHz", population: "general" };
+  const regions = Object.fromEntries((await constant("/v1/regions")).regions.map((region) => [region.id, region]));
+  const asked = { frequency: "2440 MHz", population: "general", distance: "5 mm", body_part: "head_body" };
   const found = h("div");
 
   async function lookUp() {
+    const frequency = withUnit(asked.frequency, {}, "frequency");
+    const distances = [...new Set([asked.distance.trim() || MOBILE, MOBILE])];
     try {
-      const { items } = await json(`/v1/limits?${query(asked)}`, { signal });
-      const columns = ["Region", numeric("S (W/m²)"), numeric("E (V/m)"), numeric("H (A/m)"), "Other levels", "Clause"];
+      const answers = await Promise.all(distances.map((distance) => json(`/v1/limits?${query({ ...asked, frequency, distance })}`, { signal })));
+      const { items } = answers[0];
+      const thresholds = items.flatMap(({ region }, place) => thresholdRows(answers.map((each) => each.items[place]), regions[region]));
       fill(found,
-        table(columns, items.map((item) => row(item, names)), { caption: `At ${asked.frequency}, ${asked.population} population` }),
-        h("p", { class: "note" }, "For a band, each level is taken at its most restrictive frequency. 10 W/m² is 1 mW/cm². A dash: the table has no such level there."),
+        table(["Region", numeric("Power density"), numeric("E field"), numeric("H field"), "Other levels", "Clause"],
+          items.map((item) => levelsRow(item, regions[item.region])), { caption: `Limits at ${frequency}, ${asked.population} population` }),
+        h("p", { class: "note" }, "For a band, each level is taken at its most restrictive frequency. 10 W/m² is 1 mW/cm². A dash means that the table has no such level there."),
+        table(["Region", "Exemption", ...distances.map((distance) => numeric(`At ${distance}`)), "Applies to", "Clause"],
+          thresholds, { caption: `Exemption thresholds at ${frequency}` }),
+        h("p", { class: "note" }, "A threshold is on the time-averaged power, with tune-up. A dash means that the exemption does not apply at that distance. Only an assessment gives a verdict, since no exemption overrides an exceeded limit."),
       );
     } catch (error) {
       fill(found, failure(error));
@@ -38,6 +65,8 @@ export async function limitsPage(view, signal) {
     form(lookUp, h("div", { class: "fields" },
       field("Frequency or band", bound(asked, "frequency")),
       field("Population", bound(asked, "population", { options: { general: "General", occupational: "Occupational" }, onchange: lookUp })),
+      field("Distance", bound(asked, "distance")),
+      field("Body part", bound(asked, "body_part", { options: { head_body: "Head and body", extremity: "Extremity", implant: "Implant" }, onchange: lookUp })),
       h("button", { class: "primary" }, "Look up"),
     )),
     found,

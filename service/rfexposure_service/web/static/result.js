@@ -1,6 +1,7 @@
 // One assessment. The tables, plots and wording are the report's own, so the page and the PDF cannot differ.
-import { call, copyButton, downloadButton, follow, key, query, regions, rendered } from "./api.js";
-import { bound, button, failure, fill, h, panel, status, table, when } from "./dom.js";
+import { call, copyButton, follow, key, regions, rendered } from "./api.js";
+import { button, failure, fill, h, panel, status, table, when } from "./dom.js";
+import { downloads } from "./downloads.js";
 import { fromRequest, saveDraft } from "./draft.js";
 
 // A batch's filing has an id like BATCH-17; another assessment has no index.
@@ -20,7 +21,7 @@ export async function resultPage(view, signal, id) {
   const names = await regions();
   const headline = h("section", { class: `panel headline ${verdict}` }, status(verdict), h("progress", { "aria-label": "Loading the working" }));
   const details = h("div");
-  fill(view, title(job), headline, downloads(path, job.result, names), details, asCode(job.request));
+  fill(view, title(job), headline, downloads(path, job, names), details, asCode(job.request));
 
   const { blocks, workings } = await (await rendered(`${path}/report.json`, signal)).json();
   const sections = splitSections(blocks);
@@ -62,17 +63,6 @@ function title(job) {
       job.review.verdict ? status(job.review.verdict) : "no result", ".",
     )),
   ];
-}
-
-function downloads(path, result, names) {
-  const choice = {};
-  const options = { "": "All regions", ...Object.fromEntries(Object.keys(result.regions).map((id) => [id, names[id]])) };
-  const formats = Object.entries({ pdf: "PDF", docx: "Word", xlsx: "Excel", html: "HTML" });
-  return h("div", { class: "bar" },
-    h("span", {}, "Download the report:"),
-    bound(choice, "region", { options, "aria-label": "Regions in the report" }),
-    formats.map(([format, text]) => downloadButton(text, () => `${path}/report.${format}?${query(choice)}`)),
-  );
 }
 
 function asCode(request) {
