@@ -146,7 +146,7 @@ def test_word_gets_real_styles_and_the_glyphs_it_may_lack():
 
 def test_html_is_self_contained():
     page = report(GAUGE | {"report": {"logo": logo("P", "PNG")}}, "html").decode()
-    assert page.count("<svg") == 3
+    assert page.count("<svg") == 1  # only Canada's margin is under 10 dB
     assert re.findall(r'<script|<link|src="(?!data:)', page) == []
 
 

@@ -25,10 +25,10 @@ def test_assess_mend_and_run_again(page):
     page.goto("/")
     page.get_by_label("Device name").fill("<img src=x onerror=alert(1)>")
     page.get_by_label("Frequency, row 1").fill("2450 MHz")
-    page.get_by_label("Power, row 1").fill("30")
+    page.get_by_label("Power, row 1").fill("30 dBx")
     page.get_by_label("Gain, row 1").fill("20 dBi")
     page.keyboard.press("Enter")
-    expect(page.get_by_label("Power, row 1")).to_have_accessible_description(re.compile("no unit"))
+    expect(page.get_by_label("Power, row 1")).to_have_accessible_description(re.compile("dBx"))
     expect(page.get_by_label("Power, row 1")).to_be_focused()
     expect(page.get_by_label("Gain, row 1")).to_have_value("20 dBi")
 
@@ -59,7 +59,7 @@ def test_an_example_with_chosen_groups(page):
     expect(page.locator(".headline")).to_contain_text("sum 0.06964")
 
 
-def test_editing_keeps_the_fields_that_the_form_lacks(page, api):
+def test_editing_keeps_the_fields_that_are_folded_away(page, api):
     radio = {"id": "mimo", "frequency": "5500 MHz", "power": "20 dBm", "chains": [{"gain": "3 dBi"}] * 2}
     first = api.assess(
         GAUGE | {"transmitters": [radio, *GAUGE["transmitters"]], "ground_reflection": "ground"}

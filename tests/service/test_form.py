@@ -1,0 +1,181 @@
+"""From the page alone to a signed exhibit, in real Chromium."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from rfexposure.intake.report_details import ReportSchema
+from rfexposure.intake.schemas import ModeSchema, RequestSchema
+from tests.service.test_web import PASTE, headline
+from tests.support.browser import downloaded, press
+from tests.support.exhibits import text_in
+from tests.support.filings import ROOT
+
+
+def enter(page, fields, within=None):
+    for label, text in fields.items():
+        (within or page).get_by_label(label, exact=True).fill(text)
+
+
+def first_row(page, frequency="2402-2480", power="-3", gain="-2,5"):
+    page.goto("/#/assess")
+    enter(page, {"Frequency, row 1": frequency, "Power, row 1": power, "Gain, row 1": gain})
+
+
+def unfold(page, *titles):
+    page.get_by_label("More fields, row 1").click()
+    more = page.get_by_role("group", name="More of row 1")
+    for title in titles:
+        more.get_by_text(title, exact=True).click()
+    return more
+
+
+def submitted(page, api):
+    press(page, "Assess")
+    expect(headline(page)).to_be_visible()
+    return api.finished({"id": page.url.rpartition("/")[2]})["request"]
+
+
+def test_a_labs_details_a_device_and_its_exhibit(page, own_service):
+    page.goto(f"{own_service.client.url}/#/lab")
+    enter(page, {"Test lab": "Example Lab", "Approved by": "The manager"})
+    page.get_by_label("Logo").set_input_files(
+        {"name": "a.png", "mimeType": "image/png", "buffer": b"no image"}
+    )
+    press(page, "Save")
+    expect(page.get_by_label("Logo", exact=True)).to_have_accessible_description(
+        re.compile("not a whole PNG")
+    )
+    page.get_by_label("Logo", exact=True).set_input_files(ROOT / "docs/images/report.png")
+    press(page, "Remove the logo"), press(page, "Save")
+    expect(page.get_by_text("Saved.")).to_be_visible()
+
+    page.get_by_role("link", name="Assess").click()
+    enter(page, {"Frequency, row 1": "2402-2480", "Power, row 1": "-3", "Gain, row 1": "-2,5"})
+    enter(page, {"FCC ID": "2ABCD-X1", "Applicant": "Client Ltd", "Antenna type": "Chip"})
+    (radio,) = submitted(page, own_service.client)["transmitters"]
+    assert radio == {"id": "radio", "frequency": "2402-2480 MHz", "power": "-3 dBm", "gain": "-2.5 dBi"}
+    expect(page.get_by_text("The exhibit does not name a report number.")).to_be_visible()
+    text = text_in(downloaded(page, "PDF"))
+    assert all(
+        each in text for each in ("Example Lab", "The manager", "2ABCD-X1", "Client Ltd", "End of report")
+    )
+    assert "Your reference" not in text_in(downloaded(page, "Word"))
+
+    page.get_by_role("navigation").get_by_role("link", name="Lab").click()
+    page.get_by_label("Template file").set_input_files(ROOT / "examples/lab-template.docx")
+    expect(page.get_by_text("A template is stored.")).to_be_visible()
+    page.go_back()
+    page.get_by_text("The Word exhibit of").get_by_role("button").click()
+    expect(page.get_by_text("The Word exhibit of")).to_be_hidden()
+    assert "Your reference" in text_in(downloaded(page, "Word"))
+    page.get_by_label("Kind of report").select_option("full")
+    assert "Limits and references" in text_in(downloaded(page, "HTML"))
+
+
+def test_every_field_of_a_request_has_a_control_and_none_is_out_of_sight_on_a_phone(page):
+    page.set_viewport_size({"width": 360, "height": 700})
+    first_row(page)
+    unfold(page)
+    page.locator("details").evaluate_all("all => all.forEach((each) => { each.open = true; })")
+    pointers = "all => all.map((each) => each.dataset.pointer)"
+    of_mode = set(page.locator(".more [data-pointer]").evaluate_all(pointers))
+    others = set(page.locator("[data-pointer]:not(.more *)").evaluate_all(pointers))
+    columns = {
+        "name",
+        "frequency",
+        "power",
+        "eirp",
+        "erp",
+        "tolerance",
+        "gain",
+        "loss",
+        "duty_cycle",
+        "distance",
+    }
+    assert {key for key in ModeSchema().fields if f"/{key}" not in of_mode} == columns
+    assert {key for key in RequestSchema().fields if f"/{key}" not in others} == {
+        "device",
+        "transmitters",
+        "report",
+    }
+    assert {key for key in ReportSchema().fields if f"/report/{key}" not in others} == {"signatory"}
+    edges = "all => all.map((each) => each.getBoundingClientRect()).map(({left, right, width}) => [left, right, width])"
+    boxes = page.locator("form :is(input, select, textarea)").evaluate_all(edges)
+    assert [box for box in boxes if box[0] < 0 or box[1] > 360 or not box[2]] == []
+
+
+def test_mimo_regions_and_measurements(page, api):
+    first_row(page, "5500", "20", "")
+    page.get_by_label("Unit of power").select_option("mW")
+    page.get_by_label("Canada", exact=True).check()
+    more = unfold(page, "MIMO", "Measurements")
+    chains = more.get_by_role("group", name="MIMO chains")
+    for number, gain in enumerate(("3,5 dBi", "4"), start=1):
+        chains.get_by_role("button", name="Add").click()
+        enter(page, {"Gain": gain}, chains.get_by_role("group", name=f"No. {number}"))
+    enter(page, {"Spatial streams": "2", "Measured SAR over 1 g": "0,4 W/kg"}, more)
+    more.get_by_role("button", name="By position…").first.click()
+    enter(page, {"Position": "back"}, more)
+    press(page, "Assess")
+    faulty = chains.get_by_role("group", name="No. 2").get_by_label("Gain")
+    expect(faulty).to_have_accessible_description(re.compile("no unit"))
+    faulty.fill("4 dBi")
+    more.get_by_text("Regions and exposure").click()
+    more.get_by_label("United States", exact=True).check(), more.get_by_label("Canada", exact=True).check()
+    assert submitted(page, api)["transmitters"][0] == {
+        "id": "radio",
+        "frequency": "5500 MHz",
+        "power": "20 mW",
+        "regions": ["US", "CA"],
+        "chains": [{"gain": "3.5 dBi"}, {"gain": "4 dBi"}],
+        "spatial_streams": 2,
+        "measured_sar_1g": [{"value": "0.4 W/kg", "position": "back"}],
+    }
+
+
+@pytest.mark.parametrize(
+    ("label", "text"),
+    [("Frequency", "2402,2480"), ("Frequency", "2.4"), ("Power", "1,250"), ("Duty cycle", "0.5")],
+)
+def test_a_figure_that_can_be_meant_in_two_ways_is_not_completed(page, label, text):
+    first_row(page)
+    enter(page, {f"{label}, row 1": text})
+    press(page, "Assess")
+    expect(page.get_by_label(f"{label}, row 1")).to_have_accessible_description(re.compile("comma|no unit"))
+
+
+def test_a_missing_gain_is_asked_for_once(page, api):
+    first_row(page, gain="")
+    press(page, "Assess")
+    expect(page.get_by_label("Gain, row 1")).to_be_focused()
+    expect(page.get_by_label("Gain, row 1")).to_have_accessible_description(
+        re.compile("What is the antenna's gain")
+    )
+    assert "gain" not in submitted(page, api)["transmitters"][0]
+
+
+def test_pasted_results_are_printed_figures_and_can_be_dropped(page, api):
+    page.goto("/")
+    rows = "Frequency (MHz)\tPower (dBm)\tGain (dBi)\tPower density (mW/cm2)\n2450\t20\t3\t0.5"
+    page.get_by_label("Transmitter, row 1").evaluate(PASTE, rows)
+    expect(page.locator(".chip")).to_have_text([re.compile("printed figures power density 0.5 mW/cm2")])
+    press(page, "Drop the printed figures")
+    assert "claims" not in str(submitted(page, api))
+
+
+def test_the_change_that_passes_everywhere_comes_first(page, api):
+    first_row(page, "2450", "30", "20")
+    submitted(page, api)
+    expect(page.locator(".headline > *").nth(2)).to_contain_text(
+        "every antenna at 90 cm"
+    )  # √(100 W / 4π) / 10 W/m²
+
+
+def test_the_limits_page_has_thresholds_and_the_us_units(page):
+    page.goto("/#/limits")
+    enter(page, {"Frequency or band": "900"})
+    press(page, "Look up")
+    expect(page.get_by_role("row", name="United States").first).to_contain_text("0.6 mW/cm²")  # f/1500
+    expect(page.get_by_role("row", name="SAR-based exemption")).to_contain_text("1836 mW")  # 2040 × 0.9
