@@ -18,7 +18,7 @@ from rfexposure_workers.store.archive import Archive, tables
 from rfexposure_workers.store.archive.database import add_new
 from rfexposure_workers.store.records import FORMAT_VERSION
 from rfexposure_workers.store.work import Queue
-from tests.support.filings import GAUGE, json_lines
+from tests.support.filings import GAUGE, ROOT, json_lines
 from tests.support.postgres import Postgres, dump_postgresql
 from tests.support.processes import Client, Cluster
 from tests.support.uploads import WRONG, filed, sheet, zipped
@@ -55,12 +55,15 @@ def record(cluster, postgres, directory):
     cluster.run("keys", "create", "lab", "--role", "read", "--expires", "2999-01-01")
     api, store = Client(cluster.api().url, key), cluster.store()
     hook = api.post("/v1/webhooks", json={"url": "http://127.0.0.1:9/hook"}).json()
+    api.put("/v1/lab", json=json.loads((ROOT / "examples/lab.json").read_text()))
+    api.put("/v1/lab/template", data=(ROOT / "examples/lab-template.docx").read_bytes())
     job, cancelled = api.submit(GAUGE, **{"Idempotency-Key": "first"}), api.submit(GAUGE)
     api.delete(f"/v1/assessments/{cancelled['id']}")
     batch = api.upload({"a.zip": zipped({"a.pdf": filed(WRONG)}), "b.jsonl": json_lines([{}])})
     work_off(store, Queue.DOCUMENTS, Queue.ASSESS)
     filing = f"/v1/assessments/{batch['id']}-0"
     api.get(f"{filing}/report.html", headers={"Prefer": "wait=0"})
+    api.get(f"{filing}/report.html?style=exhibit", headers={"Prefer": "wait=0"})
     work_off(store, Queue.REPORTS)
     change = {"set": {"device.model": "Keyed-1"}, "values": [{"pointer": "/reference", "value": "R-1"}]}
     api.post(f"{filing}/corrections", json=change, headers={"Prefer": "wait=0"})
@@ -88,8 +91,9 @@ def record(cluster, postgres, directory):
         "/v1/assessments?q=keyed-1",
         "/v1/audit-trail?action=issued",
     ]
-    paths += ["/v1/webhooks", f"/v1/webhooks/{hook['id']}/deliveries?job_id={job['id']}"]
+    paths += ["/v1/lab", "/v1/webhooks", f"/v1/webhooks/{hook['id']}/deliveries?job_id={job['id']}"]
     files = [f"{filing}/report.html", f"{filing}/original", f"/v1/batches/{batch['id']}/files/1"]
+    files += [f"{filing}/report.html?style=exhibit", "/v1/lab/template"]
     expected = {
         "key": key,
         "job": job["id"],
