@@ -40,12 +40,27 @@ SUM_HEAD = ("No.", "Worst mode of each transmitter", "Method", RATIO, RESULT)
 SUM = "Sum (limit 1)"
 # Why a term of a sum is not the ratio in its mode's row.
 WEIGHTED, AT_POSITION, FOR_HEATING = ", weighted", ", at ", ", for heating"
-COVER_SHEET_VALUE = "Highest figure"
+WITHOUT_A_SUM = "No sum is needed"
+COVER_SHEET_HEAD = (
+    "Use",
+    "Limits",
+    "No.",
+    "Duty cycle",
+    "Separation",
+    "Highest figure",
+    "Method",
+    "Obtained by",
+)
 
 VERDICT_WORDS = {
     Verdict.PASS: "Pass",
     Verdict.FAIL: "Fail",
     Verdict.EVALUATION_REQUIRED: "Evaluation required",
+}
+CONCLUSIONS = {
+    Verdict.PASS: "The device meets the RF exposure requirements for {}.",
+    Verdict.FAIL: "The device does not comply for {}: a limit is exceeded.",
+    Verdict.EVALUATION_REQUIRED: "Compliance is not shown for {}: a further evaluation is required.",
 }
 _SYMBOLS = {"power_density": "S", "e_field": "E", "h_field": "H"}
 

@@ -43,6 +43,8 @@ _TITLES = {
 CHOICES: dict[str, dict[str, str]] = {
     "population": {Population.GENERAL: "general public", Population.OCCUPATIONAL: "workers (occupational)"},
     "body_part": {BodyPart.HEAD_BODY: "head and body", BodyPart.EXTREMITY: "limbs (extremity)"},
+    "correlation": {"cdd": "cyclic delay diversity"},
+    "ground_reflection": {"ground": "typical ground", "full": "full reflection"},
     "band_frequency": {"worst": "the strictest frequency", "mid": "the middle of each band"},
 }
 _FLAGS = {"true": "yes", "false": "no"}

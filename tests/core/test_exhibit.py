@@ -106,6 +106,64 @@ def test_the_manual_states_the_distance_that_was_assessed():
     assert "at least 45 cm from all persons" in text_in(exhibit(ble("US", "45 cm")))
 
 
+def beside(request, **fields):
+    request["transmitters"].append(request["transmitters"][0] | fields)
+    return request
+
+
+def test_each_use_has_its_own_statement_and_its_own_line_on_the_cover_sheet():
+    request = beside(ble("CA"), id="Tag", distance="10 mm", body_part="extremity", power="0 dBm")
+    text = text_in(exhibit(request))
+    wanted = [
+        "For BLE: To meet the limits",
+        "For Tag: This equipment meets the limits for exposure to radio-frequency energy when it is kept at "
+        "least 10 mm from the body. It is assessed for the hands",
+        "Pour Tag : ",
+        "Mobile General public 1 100 % 20 cm",
+        "Limbs General public 2 100 % 1 cm 1 mW SAR exemption",
+        "counts by 0.25 times its ratio",
+    ]
+    assert [each for each in wanted if each not in text] == []
+
+
+def test_a_group_that_needs_no_sum_shows_none():
+    request = beside(ble("US", "0 mm", power="0.9 mW", frequency="100 MHz"), id="second")
+    text = text_in(exhibit(request | {"radiator_spacing": "2 cm"}))
+    assert ("which pass by 47 CFR 1.1307(b)(3)(ii)(A)" in text, "Sum (limit 1)" in text) == (True, False)
+
+
+def test_the_1_mw_exemption_does_not_stand_beside_a_sum_that_does_not_use_it():
+    text = text_in(exhibit(beside(ble("US", "10 mm", power="0.5 mW"), id="second", power="4 mW")))
+    assert ("SAR-based exemption" in text, "1 mW exemption" in text) == (True, False)
+
+
+def test_a_mode_that_no_method_covers_has_a_row():
+    assert "no method settles No. Mode Result 1 BLE Evaluation required" in text_in(
+        exhibit(ble(frequency="200 GHz"))
+    )
+
+
+def test_a_note_says_what_is_assumed_and_not_what_to_enter():
+    request = ble(frequency="5500 MHz", population="occupational")
+    text = text_in(exhibit(request))
+    assert "workers (controlled exposure)" in text
+    assert ("taken not to be a U-NII" in text, "set its" in text) == (True, False)
+    assert "set its “Population” to general" in text_in(exhibit(request, style="full"))
+
+
+def test_derived_gains_and_powers_are_explained():
+    request = ble(chains=[{"gain": "3 dBi"}] * 2)
+    del request["transmitters"][0]["gain"]
+    # 3 dBi + 10 log 2
+    assert "by KDB 662911 is 6.01 dBi for No. 1" in text_in(exhibit(request))
+
+
+def test_an_open_question_is_asked_once():
+    request = ble() | {"regions": ["US", "CA"], "open_question": "Is there a second radio?"}
+    assert text_in(exhibit(request)).count("Is there a second radio?") == 1
+    assert "Is there a second radio?" in text_in(exhibit(request, region="US"))
+
+
 def test_an_unconfirmed_source_has_one_line_until_the_lab_has_checked_it():
     request = ble("CA", "10 mm")
     assert text_in(exhibit(request)).count("not yet confirmed") == 1

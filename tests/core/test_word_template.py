@@ -101,6 +101,8 @@ def linked(word):
     ("content", "said"),
     [
         (template("{{fccid}}"), "The nearest is {{fcc_id}}"),
+        (template("{{client}}"), "The nearest is {{applicant}}"),
+        (template("For {applicant}"), "takes two braces: {{applicant}}"),
         (template("{{ 7*7 }}"), "takes no expression"),
         (template("{{lab.__class__}}"), "takes no expression"),
         (template("{% for x in y %}"), "no placeholder"),

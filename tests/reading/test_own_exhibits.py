@@ -68,7 +68,10 @@ def test_measured_devices_read_back(name):
 def test_random_devices_read_back():
     for request in (SPACED, *(random_request(seed, 1 + seed % 3) for seed in range(40))):
         request.pop("methods", None)
-        read_back(request, "docx")
+        _, again = read_back(request, "docx")
+        assert [each for each in again.warnings if each.code == "open_question"] == []
+        reasons = {each.reason for each in again.audit.unchecked_figures}
+        assert [each for each in reasons if "weighted" not in each and "not read back" not in each] == []
 
 
 def edited(request, change):
@@ -101,11 +104,7 @@ def test_an_edited_figure_is_a_finding(change, figure):
 def test_a_failing_mode_fails_without_its_row_of_results():
     request = copy.deepcopy(TWO_RADIOS)
     request["transmitters"][0]["modes"][1]["gain"] = "28 dBi"
-
-    def remove(tables):
-        tables["Mode"]._tbl.remove(tables["Mode"].rows[2]._tr)
-
-    assert verdicts(result(edited(request, remove)))["US"] == "fail"
+    assert verdicts(result(edited(request, without("Mode", 2))))["US"] == "fail"
 
 
 def added_table(tables):
@@ -117,16 +116,95 @@ def added_table(tables):
         cell.text = text
 
 
-@pytest.mark.parametrize("change", [retyped("Mode", 1, 5, "5"), retyped("Mode", 1, 2, "915"), added_table])
+@pytest.mark.parametrize(
+    "change",
+    [
+        retyped("Mode", 1, 5, "5"),
+        retyped("Mode", 1, 2, "915"),
+        retyped("Mode", 1, 9, "See annex"),
+        retyped("Limits", 1, 3, "10 %"),
+        retyped("Limits", 1, 4, "5 cm"),
+        added_table,
+    ],
+)
 def test_what_contradicts_the_inputs_or_is_not_understood_is_no_pass(change):
     again = result(edited(TWO_RADIOS, change))
     assert (again.verdict, again.audit.unchecked > 0) == ("evaluation_required", True)
+
+
+def reworded(request, old, new):
+    word = word_of(exhibit(request))
+    pieces = [each for each in word.element.body.xpath(".//w:t") if old in (each.text or "")]
+    pieces[0].text = pieces[0].text.replace(old, new)
+    return saved(word)
+
+
+@pytest.mark.parametrize(
+    ("request_", "old", "new", "asked"),
+    [
+        (ble(), "Pass", "FAIL", "the overall result"),
+        (
+            ble(),
+            "The device meets the RF exposure requirements for",
+            "Compliance is not shown for",
+            "overall",
+        ),
+        (ble(), "for the United States.", "for the United States and Canada.", "was Canada assessed"),
+        (ble(), "The device is mobile", "The device is portable", "Is the device portable"),
+        (ble("US", "45 cm"), "at least 45 cm", "at least 20 cm", "at least 20 cm from all persons"),
+        (ble("US", "10 mm"), "at least 10 mm", "at least 5 mm", "at least 5 mm from the body"),
+        (ble(), "20 cm from all persons", "20 cm from the body", "not assessed there"),
+    ],
+)
+def test_a_sentence_that_says_other_than_the_tables_is_asked_about(request_, old, new, asked):
+    again = result(reworded(request_, old, new))
+    assert again.verdict == "evaluation_required"
+    assert any(asked in each.message for each in again.warnings)
+
+
+def without(heading, *rows):
+    def change(tables):
+        for row in [tables[heading].rows[each] for each in rows]:
+            tables[heading]._tbl.remove(row._tr)
+
+    return change
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        (without("Mode", 1), "no row of results for US"),
+        (without("Worst mode of each transmitter", 1, 2, 3), "no sum for US"),
+        (retyped("Mode", 1, 1, "LTE"), "another name"),
+    ],
+)
+def test_an_incomplete_exhibit_is_not_verified(change, reason):
+    (unchecked,) = result(edited(TWO_RADIOS, change)).audit.unchecked_figures
+    assert reason in unchecked.reason
+
+
+def test_a_band_on_a_cover_page_is_no_further_mode():
+    word = word_of(exhibit(ble()))
+    for cell, text in zip(word.add_table(1, 2).rows[0].cells, ["Band", "2402-2480 MHz"], strict=True):
+        cell.text = text
+    assert result(saved(word)).verdict == "pass"
+
+
+def test_a_verdict_that_rests_on_an_open_question_is_no_finding():
+    original, _ = read_back(ble(power="35 dBm", power_in_doubt="3 dB"), "docx")
+    assert original.verdict == "evaluation_required"
+
+
+def distance_again(tables):
+    for cell, text in zip(tables["Input"].add_row().cells, ["All", "Distance", "2 m"], strict=True):
+        cell.text = text
 
 
 @pytest.mark.parametrize(
     ("change", "said"),
     [
         (retyped("Input", 1, 1, "Colour"), "'Colour' is not known"),
+        (distance_again, "'Distance' is given twice"),
         (retyped("Mode", 1, 0, "9"), "no mode with the number '9'"),
         (retyped("Transmitter", 1, 4, "16 dBm"), "must end in"),
     ],

@@ -249,7 +249,7 @@ def test_a_review_is_exported_and_erased_with_its_filing(archived, new_database,
         list(export_lines(archived.store)),
         FakeService(tmp_path, Queue, database_url=new_database()),
     )
-    assert json.loads(lines[0])["format"] == 3
+    assert json.loads(lines[0])["format"] == 4
     assert [import_lines(other.store, lines, "test")["corrections"] for _ in range(2)] == [1, 0]
     assert Filing(other.api, filing.id).get("review") == filing.get("review")
     assert len(other.api.listed("/v1/assessments", q="2SCAN-9")) == 1

@@ -102,7 +102,7 @@ def test_every_field_of_a_request_has_a_control_and_none_is_out_of_sight_on_a_ph
     }
     assert {key for key in ReportSchema().fields if f"/report/{key}" not in others} == {"signatory"}
     edges = "all => all.map((each) => each.getBoundingClientRect()).map(({left, right, width}) => [left, right, width])"
-    boxes = page.locator("form :is(input, select, textarea)").evaluate_all(edges)
+    boxes = page.locator("form :is(input, select, textarea):not([hidden], [hidden] *)").evaluate_all(edges)
     assert [box for box in boxes if box[0] < 0 or box[1] > 360 or not box[2]] == []
 
 

@@ -46,7 +46,7 @@ def uncertainty_penalty(uncertainty: float) -> tuple[float, Notice] | None:
     return divisor, Notice(
         "uncertainty_applied",
         f"The uncertainty of {uncertainty:.0%} exceeds {FREE_UNCERTAINTY:.0%}, so limits are divided by "
-        f"{divisor:.4g} in power terms ({UNCERTAINTY.citation}; the 2020 edition's rule has not been seen).",
+        f"{divisor:.4g} in power terms ({UNCERTAINTY.citation}). Check the 2020 edition, whose rule has not been seen.",
     )
 
 

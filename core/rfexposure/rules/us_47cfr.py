@@ -116,9 +116,7 @@ class SarBased(Exemption):
     other_sources = (EXTREMITY,)
 
     _ERP_20CM = Curve(segment(*row) for row in ERP_20CM_MW)
-    _UNDER_5_MM = Notice(
-        "guidance", "The rule gives no threshold under 5 mm. The 5 mm value is used, as filings do."
-    )
+    _UNDER_5_MM = Notice("guidance", "The rule gives no threshold under 5 mm, so the value at 5 mm is used.")
     _EXTREMITY_IS_GUIDANCE = Notice(
         "guidance", f"The extremity factor of {EXTREMITY_FACTOR} is FCC guidance; it is not in the CFR."
     )
@@ -270,8 +268,8 @@ WIFI_ENDS_MHZ = 7125.0
 UNLICENSED_MHZ = ((1920, 1930), (5150, 5895), (5925, WIFI_ENDS_MHZ))  # unlicensed PCS and U-NII
 _UNLICENSED = Notice(
     "not_calculated",
-    "If this is a U-NII or unlicensed PCS radio, such as Wi-Fi or DECT, workers' limits are not allowed for it "
-    "(47 CFR 2.1091(d)(1), 2.1093(d)(1)): set its population to general.",
+    "The radio is taken not to be a U-NII or unlicensed PCS one, such as Wi-Fi or DECT, for which workers' limits "
+    "are not allowed (47 CFR 2.1091(d)(1), 2.1093(d)(1)). If it is one, set its `population` to general.",
 )
 
 

@@ -3,7 +3,7 @@
 from rfexposure.rules.power_caps import CapRow, PowerCaps
 from rfexposure.rules.source import Source
 
-_OLDER_COPY = "a third-party copy of the regulation from {}; later amendments were not checked"
+_OLDER_COPY = "an unofficial copy of the regulation from {}; later amendments were not checked"
 LICENSED = Source(
     "47 CFR",
     "Parts 22, 24, 27, 30, 90 and 96",

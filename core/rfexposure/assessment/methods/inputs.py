@@ -17,8 +17,8 @@ _MID_BAND = Notice(
 _OUTSIDE_TABLES = Notice("outside_tables", "The band is not wholly within this region's limit tables.")
 _MAY_BE_A_COIL = Notice(
     "may_be_a_coil",
-    "If the antenna is a coil, as in a charger or a reader, state `coil` or `wireless_power`: what it "
-    "radiates then passes nothing.",
+    "The antenna is taken not to be a coil. If it is one, as in a charger or a reader, state `coil` or "
+    "`wireless_power`: what it radiates then passes nothing.",
 )
 _DUTY_RAISED = stricter_reading(
     f"The user decides how long a push-to-talk radio sends, so its duty cycle is taken as "

@@ -28,7 +28,7 @@ _SCREENED = stricter_reading(
 _WHOLE_BODY_NOT_SHOWN = Notice(
     "guidance",
     "The far-field figure exceeds the limit at 20 cm. A portable device is judged by its local SAR, but the "
-    "whole-body SAR limit applies too and has not been shown: `measured_sar_whole_body` takes it.",
+    "whole-body SAR limit applies too and has not been shown. Give it as `measured_sar_whole_body`.",
 )
 
 

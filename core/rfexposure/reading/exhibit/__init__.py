@@ -10,7 +10,8 @@ from rfexposure import exhibit_layout as layout
 from rfexposure.errors import InputError
 from rfexposure.intake.filing import Account, Filing
 from rfexposure.intake.layers import ALTERNATIVES
-from rfexposure.reading.document import Document, printable
+from rfexposure.reading.document import Document, Line, printable
+from rfexposure.reading.exhibit import consistency
 from rfexposure.reading.exhibit.inputs import Inputs
 from rfexposure.reading.exhibit.results import Results
 from rfexposure.reading.exhibit.tables import Printed, tables_in, text_of
@@ -25,7 +26,7 @@ _DEVICE = {
     "ISED ID": "ic_id",
     "Manufacturer": "manufacturer",
 }
-_RADIO_FIGURE = re.compile(r"dB|[mk]?W\b|Hz|[VA]/m")
+_RADIO_FIGURE = re.compile(r"dB|(?<![A-Za-z])[mk]?W\b|[VA]/m")
 _OUR_OTHER_HEADINGS = ("Revision", "Approval", "Modes", "")  # they hold no input and no result
 
 
@@ -63,6 +64,11 @@ class Exhibit:
                 inputs.ask(
                     f"Does the table on {table.rows[0].location} hold further modes? It is not understood."
                 )
+        lines = (block.text for block in self.document.blocks if isinstance(block, Line))
+        prose, regions = " ".join(" ".join(lines).split()), self.tables[-1].regions
+        for question in consistency.questions(results, prose, named.get(layout.RESULT, ""), regions):
+            inputs.ask(question)
+        results.unchecked += consistency.omissions(results, prose, regions)
         request = self._request(inputs, named)
         account = Account(
             Reading(self.document.format, inputs.figures), results.unchecked, [], is_report=True

@@ -9,6 +9,8 @@ from rfexposure.errors import InputError, quoted
 from rfexposure.intake import limits
 from rfexposure.intake.fields import Items, Object
 from rfexposure.labels import key_of, value_as_typed
+from rfexposure.model import BodyPart
+from rfexposure.quantities import QuantityError, parse_distance_cm
 from rfexposure.reading.document import Row, printable
 from rfexposure.reading.exhibit.tables import Printed, number_of, text_of
 from rfexposure.reading.settings import FIELDS, MODE_FIELDS, value_of
@@ -26,6 +28,19 @@ class ModeRow:
     transmitter: str
     pointer: str
     fields: dict[str, Any]
+    row: Row
+
+    @property
+    def distance_cm(self) -> float | None:
+        """None if it cannot be read; the request is then refused."""
+        try:
+            return (
+                0.0
+                if self.fields.get("body_part") == BodyPart.IMPLANT
+                else parse_distance_cm(self.fields["distance"])
+            )
+        except (KeyError, QuantityError):
+            return None
 
 
 def _refusal(row: Row, detail: str) -> InputError:
@@ -97,7 +112,7 @@ class Inputs:
         name = printable(text_of(row, 2)) or transmitter
         if any(each.fields["name"] == name for each in own):  # they differed only in their spaces
             name = printable(f"No. {number} {name}")
-        own.append(mode := ModeRow(transmitter, pointer, {"name": name}))
+        own.append(mode := ModeRow(transmitter, pointer, {"name": name}, row))
         self.modes[number] = mode
         for position in range(3, len(head)):
             key, text = key_of(head[position]), text_of(row, position)
@@ -115,6 +130,8 @@ class Inputs:
             raise _refusal(row, f"The input {quoted(text_of(row, 1))} is not known.")
         if key in MODE_FIELDS or key == "regions":
             for mode in self._modes_in(row, scope):
+                if key in mode.fields:
+                    raise _refusal(row, f"The input {quoted(text_of(row, 1))} is given twice for a mode.")
                 mode.fields[key] = value = _value_of(key, text)
                 if isinstance(value, str):
                     self.place(f"{mode.pointer}/{key}", row, 2, value)
@@ -128,6 +145,10 @@ class Inputs:
             position = re.search(r"\), at (.+)$", text)
             pair = {"transmitters": named, "distance": text.partition(",")[0]}
             self.request.setdefault(key, []).append(pair | ({"position": position[1]} if position else {}))
+        elif key == "open_question":
+            self.ask(text)
+        elif key in self.request:
+            raise _refusal(row, f"The input {quoted(text_of(row, 1))} is given twice.")
         else:
             self.request[key] = _value_of(key, text)
 

@@ -13,7 +13,7 @@ _CAPTIONS = {layout.INPUTS_CAPTION, *(method.title for method in METHODS.values(
 _SECTIONS = {
     text: region.id for region in REGIONS.values() for text in (region.name, f"Rules: {region.ruleset}.")
 }
-_FIELD_NAMES = (layout.RESULT, layout.COVER_SHEET_VALUE, "Date of issue", "Test lab", "Standard")
+_FIELD_NAMES = (layout.RESULT, "Date of issue", "Test lab", "Standard")
 _SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _DASHES = ("–", "-")
 

@@ -26,6 +26,7 @@ _LIMIT = re.compile(
     rf"[\s,]*(?:[<≤]=?|(?:which is )?(?:less than|below)(?: the limit(?: of)?)?)\s*({_N}) ?({UNIT})?"
 )
 _NAMES_A_SUM = re.compile(r"\b(?:sum|total|TER)\b|[Σ∑]|simultaneous|co-?locat", re.I)
+_YEAR = re.compile("(?:19|20)[0-9]{2}")  # in a list of references, beside the clause on sums
 _SUM_UNITS = ("", "%", "density", "field", "power", "sar")
 
 
@@ -75,7 +76,7 @@ def _in_sentence(sentence: Sentence, before: list[str]) -> PrintedSum | None:
         or (not terms and float(number) in (1, 100))
     ):
         return None
-    if not terms and kind_of_unit(unit) == "power":
+    if not terms and (kind_of_unit(unit) == "power" or (not unit and _YEAR.fullmatch(number))):
         return None
     names = [
         each for each in (text[: found.start()], *reversed(before)) if len(radios_in(each)) > 1 or "+" in each

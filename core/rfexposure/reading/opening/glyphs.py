@@ -14,8 +14,9 @@ import pypdfium2.raw as raw
 from rfexposure.reading.opening.geometry import Box, Glyph, turned
 
 _WORD = re.compile("[^\\s\x00\x01\x03-\x1f\u200b\u2060\ufeff]+")
-# In any other word a digit may be raised, or two figures may run together.
-_PLAIN_WORD = re.compile(r"[^0-9\x02\ufffe]+|[-(]?[0-9]+(?:\.[0-9]+)?[^0-9\x02\ufffe]*")
+# In any other word a digit may be raised, two figures may run together, or a letter may come in two halves.
+_PLAIN_LETTER = r"[^0-9\x02\ufffe\ud800-\udfff]"
+_PLAIN_WORD = re.compile(rf"{_PLAIN_LETTER}+|[-(]?[0-9]+(?:\.[0-9]+)?{_PLAIN_LETTER}*")
 _HYPHENS = "\x02\ufffe"  # as pdfium marks one at the end of a line
 # Above and below the baseline, as shares of the font's size. Fonts state their own too unreliably.
 _ASCENT, _DESCENT = 0.9, 0.22

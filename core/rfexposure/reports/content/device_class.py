@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rfexposure.model import MOBILE_FROM_CM, BodyPart
+from rfexposure.model import MOBILE_FROM_CM, BodyPart, Population
 from rfexposure.reports.content.view import View, numbers
 from rfexposure.results import ModeInput
 
@@ -11,6 +11,10 @@ _CLASSES = {
     "mobile": f"its antennas are used {_MOBILE_CM} or more from people",
     "portable": f"its antennas are used within {_MOBILE_CM} of the body",
     "fixed": "its dish is installed in one place",
+}
+_EXPOSED = {
+    Population.GENERAL: "the general public (uncontrolled exposure)",
+    Population.OCCUPATIONAL: "workers (controlled exposure)",
 }
 
 
@@ -35,5 +39,7 @@ def _sentences(view: View) -> Iterator[str]:
         clause = f" ({clauses[name].citation})" if name in clauses else ""
         is_implant = all(view.result.inputs[place].body_part is BodyPart.IMPLANT for place in places)
         yield f"{subject} {name}{clause}: {'it is implanted' if is_implant else _CLASSES[name]}."
-    if not any("population" in read.given for _, read in view.inputs):
-        yield "It is evaluated for the general public (uncontrolled exposure)."
+    for population, exposed in _EXPOSED.items():
+        if places := [place for place, read in view.inputs if read.population is population]:
+            subject = "It is" if len(places) == len(view.inputs) else f"With No. {numbers(places)} it is"
+            yield f"{subject} evaluated for {exposed}."

@@ -1,13 +1,15 @@
 """The separation statement for the user manual."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from rfexposure.figures import rounded_up
 from rfexposure.model import BodyPart, Population, Verdict
-from rfexposure.reports.content.view import RegionView
+from rfexposure.reports.content.view import RegionView, label
 from rfexposure.reports.document import Block, Heading, Paragraph
+from rfexposure.results import ModeResult
 
 _METRES_FROM_CM = 1000
+_FOR = {"en": "For {}: ", "fr": "Pour {} : "}
 STATEMENTS = {
     "mobile": {
         "en": "To meet the limits for exposure to radio-frequency energy, install and use this equipment so "
@@ -50,28 +52,51 @@ def manual_statement(region: RegionView) -> Iterator[Block]:
 
 
 def statement(region: RegionView, distance_cm: float) -> Iterator[Paragraph]:
-    modes = region.result.modes
-    portable = [region.inputs[mode.input] for mode in modes if not region.is_mobile(mode)]
-    if len(portable) < len(modes):
-        in_metres = distance_cm >= _METRES_FROM_CM
-        keys = ["mobile"]
-        figure = f"{rounded_up(distance_cm / 100, 9)} m" if in_metres else f"{rounded_up(distance_cm, 9)} cm"
-    else:
-        keys, figure = ["portable" if distance_cm else "touching"], f"{rounded_up(10 * distance_cm)} mm"
-    if any(read.body_part is BodyPart.EXTREMITY for read in portable):
-        keys.append("extremity")
-    if any(region.inputs[mode.input].population is Population.OCCUPATIONAL for mode in modes):
-        keys.append("occupational")
-    if any(mode.dish and mode.dish.findings for mode in modes):
-        keys.append("dish")
+    """`distance_cm` is for the mobile antennas. Beside those, portable ones keep their assessed distances."""
+    uses: dict[str, list[ModeResult]] = {}
+    for mode in region.result.modes:
+        uses.setdefault(_use_of(region, mode), []).append(mode)
     if region.result.verdict is not Verdict.PASS:
         yield Paragraph(
             "The device does not pass as stated. It would at this distance; assess it again there.", "verdict"
         )
     for language in region.rules.manual_languages:
-        number = figure.replace(".", ",") if language == "fr" else figure
-        yield Paragraph(" ".join(STATEMENTS[key][language] for key in keys).format(number), "quote", language)
-    if 0 < len(portable) < len(modes):
-        yield Paragraph(
-            "This is for the mobile antennas. The portable ones keep their assessed distances.", "note"
-        )
+        for use, modes in uses.items():
+            own_cm = (
+                distance_cm if use == "mobile" else max(region.inputs[m.input].distance_cm for m in modes)
+            )
+            lead = _FOR[language].format(_names(region, modes)) if len(uses) > 1 else ""
+            figure = _figure(use, own_cm).replace(".", "," if language == "fr" else ".")
+            text = " ".join(STATEMENTS[key][language] for key in _keys(region, use, modes, own_cm))
+            yield Paragraph(lead + text.format(figure), "quote", language)
+
+
+def _use_of(region: RegionView, mode: ModeResult) -> str:
+    if region.is_mobile(mode):
+        return "mobile"
+    return "extremity" if region.inputs[mode.input].body_part is BodyPart.EXTREMITY else "portable"
+
+
+def _names(region: RegionView, modes: Sequence[ModeResult]) -> str:
+    """A transmitter's name, or its modes' where it has another use too."""
+    own = {mode.input for mode in modes}
+    split = {mode.transmitter for mode in region.result.modes if mode.input not in own}
+    names = (label(mode.transmitter, mode.mode if mode.transmitter in split else None) for mode in modes)
+    return ", ".join(dict.fromkeys(names))
+
+
+def _figure(use: str, distance_cm: float) -> str:
+    if use != "mobile":
+        return f"{rounded_up(10 * distance_cm)} mm"
+    in_metres = distance_cm >= _METRES_FROM_CM
+    return f"{rounded_up(distance_cm / 100, 9)} m" if in_metres else f"{rounded_up(distance_cm, 9)} cm"
+
+
+def _keys(region: RegionView, use: str, modes: Sequence[ModeResult], distance_cm: float) -> Iterator[str]:
+    yield "mobile" if use == "mobile" else "portable" if distance_cm else "touching"
+    if use == "extremity":
+        yield use
+    if any(region.inputs[mode.input].population is Population.OCCUPATIONAL for mode in modes):
+        yield "occupational"
+    if any(mode.dish and mode.dish.findings for mode in modes):
+        yield "dish"

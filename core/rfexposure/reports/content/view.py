@@ -7,6 +7,7 @@ from itertools import groupby
 from math import inf
 from typing import NamedTuple
 
+from rfexposure.assessment.questions import QUESTIONS
 from rfexposure.errors import InputError
 from rfexposure.exhibit_layout import VERDICT_WORDS as VERDICT_WORDS
 from rfexposure.figures import against, decibels_down, rounded_up, significant
@@ -136,6 +137,13 @@ class View:
             for name, count in (result.audit.figures_checked if result.audit else {}).items()
             if region in (None, name)
         )
+
+    @property
+    def questions(self) -> list[str]:
+        """What the filing leaves open, once each. A warning has its region's name before it."""
+        shown = {region.rules.id for region in self.regions}
+        asked = (each.message.partition(": ") for each in self.result.warnings if each.code in QUESTIONS)
+        return list(dict.fromkeys(question for region, _, question in asked if region in shown))
 
     @property
     def unconfirmed(self) -> list[str]:

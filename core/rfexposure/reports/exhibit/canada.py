@@ -1,16 +1,23 @@
 """The figures that an applicant copies into the RSS-102 cover sheet and declaration."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from rfexposure import exhibit_layout as layout
 from rfexposure.figures import significant
-from rfexposure.model import Population, Verdict
+from rfexposure.model import BodyPart, Population, Verdict
 from rfexposure.reports.content.view import RegionView, method_title, separation
 from rfexposure.reports.details import Details
 from rfexposure.reports.document import Block, Fields, Heading, Paragraph
+from rfexposure.reports.exhibit.tables import fitted
+from rfexposure.results import ModeResult
 from rfexposure.rules.ca_rss102_6 import CA
 
-_USES = {Population.GENERAL: "General public use", Population.OCCUPATIONAL: "Controlled use"}
+_LIMITS = {Population.GENERAL: "General public", Population.OCCUPATIONAL: "Controlled use"}
+_PORTABLE_USES = {
+    BodyPart.HEAD_BODY: "Head or body",
+    BodyPart.EXTREMITY: "Limbs",
+    BodyPart.IMPLANT: "Implant",
+}
 
 
 def cover_sheet(region: RegionView, details: Details) -> Iterator[Block]:
@@ -20,10 +27,6 @@ def cover_sheet(region: RegionView, details: Details) -> Iterator[Block]:
         return
     device, names = details.result.device, details.stated.get("ised", {})
     standard = rules.ruleset.partition(" and ")[0]
-    worst = max(modes, key=lambda mode: mode.checks[mode.basis or ""].ratio)
-    method, read = worst.basis or "", region.inputs[worst.input]
-    check = worst.checks[method]
-    figure = f"{region.units.figures(check)[0]} {region.units.unit_of(check)}"
     several = "Several, sending together" if region.result.groups else "Several, never together"
     pairs = [
         ("Company number", device.ic_id.partition("-")[0] if "-" in device.ic_id else ""),
@@ -32,17 +35,35 @@ def cover_sheet(region: RegionView, details: Details) -> Iterator[Block]:
         ("FVIN", names.get("fvin", "")),
         ("HMN", names.get("hmn", "")),
         ("Standard", standard),
-        ("Limits", _USES[read.population]),
-        ("Duty cycle", f"{significant(100 * read.duty_cycle)} %"),
-        ("Separation", separation(read)),
-        (layout.COVER_SHEET_VALUE, f"{figure} ({method_title(method)}, No. {worst.input + 1})"),
-        ("Obtained by", "Measurement" if method.startswith("measured") else "Calculation"),
         ("Transmitters", "One" if len({mode.transmitter for mode in modes}) == 1 else several),
     ]
     yield Heading("For the RSS-102 cover sheet and declaration")
     yield Fields([(name, text) for name, text in pairs if text])
+    yield fitted(layout.COVER_SHEET_HEAD, list(_highest_figures(region)), text=(0, 1, 6, 7))
     is_exempt = all(rules.exemption(mode.basis or "") for mode in modes)
     yield Paragraph(
         f"Declaration: the device {'is exempt from routine evaluation under' if is_exempt else 'was evaluated under'} "
         f"{standard} and meets its exposure limits. The figures above are those of this report."
     )
+
+
+def _highest_figures(region: RegionView) -> Iterator[Sequence[str]]:
+    """The sheet has a part for each kind of use, and a SAR cannot be ranked against a power density."""
+    parts: dict[tuple[str, str, str], list[ModeResult]] = {}
+    for mode in region.result.modes:
+        read = region.inputs[mode.input]
+        use = "Mobile" if region.is_mobile(mode) else _PORTABLE_USES[read.body_part]
+        parts.setdefault((use, _LIMITS[read.population], mode.basis or ""), []).append(mode)
+    for (use, limits, method), modes in parts.items():
+        worst = max(modes, key=lambda mode: mode.checks[method].ratio)
+        read, check = region.inputs[worst.input], worst.checks[method]
+        yield (
+            use,
+            limits,
+            str(worst.input + 1),
+            f"{significant(100 * read.duty_cycle)} %",
+            separation(read),
+            f"{region.units.figures(check)[0]} {region.units.unit_of(check)}",
+            method_title(method),
+            "Measurement" if method.startswith("measured") else "Calculation",
+        )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from math import ceil
 
-from rfexposure.exhibit_layout import VERDICT_WORDS
+from rfexposure.exhibit_layout import CONCLUSIONS, VERDICT_WORDS
 from rfexposure.model import Verdict
 from rfexposure.reports.content import front
 from rfexposure.reports.content.manual import statement
@@ -12,11 +12,6 @@ from rfexposure.reports.details import SIGNATORIES, Details
 from rfexposure.reports.document import Block, Heading, Paragraph, Table, text_column
 from rfexposure.rules import prediction
 
-_CONCLUSIONS = {
-    Verdict.PASS: "The device meets the RF exposure requirements for {}.",
-    Verdict.FAIL: "The device does not comply for {}: a limit is exceeded.",
-    Verdict.EVALUATION_REQUIRED: "Compliance is not shown for {}: a further evaluation is required.",
-}
 _STATEMENTS = (
     "The results apply only to the device and the inputs that are stated here. Inputs that do not come from a test "
     "report of this laboratory were supplied by the client, and can affect the validity of the results. The decision "
@@ -37,8 +32,10 @@ def conclusion(view: View, details: Details) -> Iterator[Block]:
     for verdict in (Verdict.FAIL, Verdict.EVALUATION_REQUIRED, Verdict.PASS):
         if regions := [each for each in view.regions if each.result.verdict is verdict]:
             spared = verdict is Verdict.PASS and all(map(_needs_no_sar_test, regions))
-            text = _CONCLUSIONS[verdict].format(_named(regions)) + " No SAR test is required." * spared
+            text = CONCLUSIONS[verdict].format(_named(regions)) + " No SAR test is required." * spared
             yield Paragraph(f"{VERDICT_WORDS[verdict]}. {text}", "verdict")
+    if view.questions:
+        yield Paragraph("No pass can be given until each open question under “Further inputs” is answered.")
     yield from front.remedy(view)
     yield from front.beside_the_verdict(view)
     has_dish = any(mode.dish for region in view.regions for mode in region.result.modes)

@@ -11,9 +11,8 @@ from rfexposure.reports.content.measurements import figure_tables
 from rfexposure.reports.content.view import NONE, View, frequency
 from rfexposure.reports.details import Details
 from rfexposure.reports.document import Block, Fields, Heading, Paragraph, Table, text_column
+from rfexposure.reports.exhibit.formulas import conversions
 from rfexposure.reports.exhibit.tables import fitted
-
-_QUESTIONS = ("open_question", "input_in_doubt", "simultaneous_unknown")
 
 
 def identification(view: View, details: Details) -> Fields:
@@ -45,6 +44,7 @@ def section(view: View) -> Iterator[Block]:
     yield _inputs(view)
     if rows := [*further_inputs(view), *_of_the_request(view)]:
         yield Table(list(map(text_column, layout.FURTHER_HEAD, (1, 2, 5))), rows, caption="Further inputs")
+    yield from conversions(view)
     yield from figure_tables(view)
 
 
@@ -99,6 +99,4 @@ def _of_the_request(view: View) -> Iterator[Sequence[str]]:
         if pair.distance_mm
     )
     yield from (row("sar_peak_separation", text) for text in dict.fromkeys(separations))
-    yield from (
-        row("open_question", each.message) for each in view.result.warnings if each.code in _QUESTIONS
-    )
+    yield from (row("open_question", question) for question in view.questions)

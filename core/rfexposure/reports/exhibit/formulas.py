@@ -3,15 +3,16 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from rfexposure import physics
-from rfexposure.figures import significant
+from rfexposure.figures import decibels, significant
 from rfexposure.model import MEASURED_FIELDS, BodyPart, Mode, Population
-from rfexposure.reports.content.view import RegionView
+from rfexposure.reports.content.view import RegionView, View, numbers
 from rfexposure.reports.document import Block, Equation, Paragraph
 from rfexposure.reports.notation import parse
 from rfexposure.results import Check, ModeResult
 from rfexposure.rules import prediction
 from rfexposure.rules import us_kdb447498_v06 as kdb
-from rfexposure.rules.ca_rss102 import EirpExemption, TableExemption
+from rfexposure.rules.ca_rss102 import IMPLANT_MW, EirpExemption, TableExemption
+from rfexposure.rules.en_62479 import NearBodyExclusion
 from rfexposure.rules.exemption import Compared, Exemption
 from rfexposure.rules.limits import NO_LIMIT, frequency_range
 from rfexposure.rules.methods import METHODS
@@ -78,17 +79,51 @@ class Formulas:
             yield Paragraph("Before a dish's far zone, S follows the zones of the study below.")
         yield from _limits(region, modes, methods)
 
-    def sum(self, is_weighted: bool) -> Iterator[Block]:
+    def sum(self, weightings: Iterable[str]) -> Iterator[Block]:
         if self._is_new("sum"):
             yield Paragraph(
                 "Where transmitters send together, the ratios r of each one's worst mode are added. A ratio is the "
                 "figure over its limit; for a field it is squared."
             )
             yield _equation("r_1 + r_2 + … + r_n ≤ 1")
-        if is_weighted and self._is_new("weighted"):
-            yield Paragraph(
-                "A weighted ratio is the share of the limit that the rule assigns to that source."
-            )
+        yield from (Paragraph(text) for text in weightings if self._is_new(text))
+
+
+def conversions(view: View) -> Iterator[Block]:
+    """From inputs that are not a power and a gain."""
+    gains: dict[str, list[int]] = {}
+    for place, read in view.inputs:
+        if "chains" in read.given and read.gain_dbi is not None:
+            gains.setdefault(decibels(read.gain_dbi), []).append(place)
+    if gains:
+        listed = "; ".join(f"{gain} dBi for No. {numbers(places)}" for gain, places in gains.items())
+        yield Paragraph(
+            f"The chains' powers are added, and their directional gain by KDB 662911 is {listed}."
+        )
+    if any(read.power_input == "erp" for _, read in view.inputs):
+        yield Paragraph(f"EIRP is {physics.DIPOLE_GAIN} times the ERP.")
+    if any("field_strength" in read.given for _, read in view.inputs):
+        yield Paragraph("A field strength E in V/m, measured at d in m, gives the radiated power in W.")
+        yield _equation("EIRP = (E d)^2/30")
+
+
+def weighting(rule: Exemption | None, is_a_bound: bool) -> str:
+    """Why a source counts in a sum by another ratio than its own."""
+    if is_a_bound:
+        return "In the near field the far-field figure shows nothing, but to be safe it counts in the sum."
+    if isinstance(rule, kdb.SarTestExclusion):
+        divisors, flat = (
+            " or ".join(f"{figure:g}" for figure in each.values())
+            for each in (kdb.ESTIMATE_DIVISOR, kdb.FLAT_ESTIMATE_W_KG)
+        )
+        return (
+            f"An excluded source counts by its estimated SAR over the SAR limit. For 1 g or 10 g, the estimate in "
+            f"W/kg is the index over {divisors}; beyond {kdb.INDEX_TO_MM} mm or under {kdb.INDEX_FROM_MHZ:g} MHz it "
+            f"is {flat}. Where the power over 1 mW is less, that counts."
+        )
+    if rule and rule.sum_weight not in (None, 1):
+        return f"A source under the {rule.title} counts by {rule.sum_weight:g} times its ratio."
+    return "A weighted ratio is the share of the limit that the rule assigns to that source."
 
 
 def _limits(region: RegionView, modes: Sequence[ModeResult], methods: Sequence[str]) -> Iterator[Block]:
@@ -134,21 +169,41 @@ def exemption(region: RegionView, rule: Exemption, checked: Checked) -> Iterator
 
 def _terms(rule: Exemption, modes: Sequence[Mode], checked: Checked) -> Iterator[str]:
     limbs = any(mode.body_part is BodyPart.EXTREMITY for mode in modes)
+    if rule.compares in (Compared.ERP, Compared.GREATER_WITH_ERP):
+        yield f"ERP is the power into the antenna times its gain, over {physics.DIPOLE_GAIN}."
     if isinstance(rule, kdb.SarTestExclusion):
         yield f"P is in mW, and the distance d in mm and at least {kdb.NEAREST_MM}."
         if any(check.index is not None for _, check in checked):
             yield "The rounded index decides: P and d are rounded to whole numbers, and the index to one decimal."
     elif isinstance(rule, SarBased):
-        yield f"The distance d counts from {rule.NEAREST_CM:g} to {rule.REFERENCE_CM:g} cm."
+        if any(mode.distance_cm > rule.REFERENCE_CM for mode in modes):
+            yield f"Up to {rule.FARTHEST_CM:g} cm, a separation d over {rule.REFERENCE_CM:g} cm adds nothing."
+        else:
+            yield "The separation is d."
         yield from [f"For limbs the threshold is {rule.EXTREMITY_FACTOR:g} times as high."] * limbs
     elif isinstance(rule, MpeBased):
         yield "The distance R is in m and at least λ/2π, and f is in MHz."
     elif isinstance(rule, EirpExemption):
         yield "The frequency f is in MHz."
     elif isinstance(rule, TableExemption):
+        yield from _table_terms(rule, modes)
+    elif isinstance(rule, NearBodyExclusion):
+        yield (
+            f"P is in mW, the separation s in whole mm up to {rule.FARTHEST_MM}, and the antenna's bandwidth BW in "
+            "%. A, B, C and D are the annex's polynomials in the frequency."
+        )
+
+
+def _table_terms(rule: TableExemption, modes: Sequence[Mode]) -> Iterator[str]:
+    worn = [mode for mode in modes if mode.body_part is not BodyPart.IMPLANT]
+    if len(worn) < len(modes):
+        yield f"For an implant it is {IMPLANT_MW:g} mW."
+    if rule.may_interpolate_distance and any(mode.interpolate_distance for mode in worn):
+        yield "It is read from the table, and interpolated between frequencies and between distances."
+    elif worn:
         yield "It is read from the table by distance, and interpolated between frequencies."
-        for factor in sorted({rule.factor(mode) for mode in modes} - {1}):
-            yield f"For limbs or controlled use, as declared, it is {factor:g} times as high."
+    for factor in sorted({rule.factor(mode) for mode in worn} - {1}):
+        yield f"For limbs or controlled use, as declared, it is {factor:g} times as high."
 
 
 def _thresholds(rule: Exemption, modes: Sequence[Mode], checked: Checked) -> Iterator[Sequence[str]]:
@@ -165,6 +220,8 @@ def _thresholds(rule: Exemption, modes: Sequence[Mode], checked: Checked) -> Ite
     elif isinstance(rule, EirpExemption):
         for formula, scope in _rows_at(rule.EIRP_W, checked):
             yield f'{power} ≤ {formula} " W"', scope
+    elif isinstance(rule, NearBodyExclusion):
+        yield [f'{power} ≤ exp (A s + B s^2 + C " ln BW" + D)']
     elif len(limits := {significant(check.limit) for _, check in checked}) == 1:
         yield [f'{power} ≤ {limits.pop()} " mW"']
     else:
@@ -184,9 +241,9 @@ def _exclusion(modes: Sequence[Mode], checked: Checked) -> Iterator[Sequence[str
             lines[f"P ≤ {{{at_mm} × {limit}}}/√fG + (d − {at_mm}) × {slope}", mass] = None
         else:
             is_close = kdb.round_half_up(10 * mode.distance_cm) <= at_mm
-            half, where = ("1/2 ", f"{at_mm} mm") if is_close else ("", "d")
-            at_100 = f'"with the threshold at 100 MHz and {where}"'
-            lines[f"P ≤ {half}(1 + log_10 {{100/f_MHz}}) P_100", at_100] = None
+            at_100 = f"{{{at_mm} × {limit}}}/√0.1"
+            at_100 = f"{at_100} × 1/2" if is_close else f"({at_100} + (d − {at_mm}) × 100/150)"
+            lines[f"P ≤ (1 + log_10 {{100/f_MHz}}) × {at_100}", mass] = None
     yield from lines
 
 

@@ -8,9 +8,12 @@ from rfexposure.figures import ratio_text, significant
 from rfexposure.model import MEASURED_FIELDS, Verdict, name_key
 from rfexposure.reports.content.view import NONE, RegionView, flagged, label, method_title
 from rfexposure.reports.document import Table
+from rfexposure.reports.exhibit.formulas import weighting
 from rfexposure.reports.exhibit.tables import fitted
 from rfexposure.results import Check, GroupResult, ModeResult, Term
 from rfexposure.rules.limits import UNITS
+from rfexposure.rules.region import GroupRule
+from rfexposure.rules.us_47cfr import OneMilliwatt
 
 FAR_FIELD = "far field"
 _NAME = ("No.", "Mode")
@@ -24,14 +27,25 @@ def _only_bounds(mode: ModeResult) -> set[str]:
     return set(UNITS) if is_near and mode.deciding_method not in UNITS else set()
 
 
-def _methods_shown(region: RegionView, mode: ModeResult, terms: set[tuple[int, str | None]]) -> list[str]:
-    """The one that decides, the one by which the mode is summed, and whatever was measured."""
+def _methods_shown(region: RegionView, mode: ModeResult, terms: Sequence[Term]) -> list[str]:
+    """The one that decides, the one by which the mode is summed, and whatever was measured.
+
+    `terms` are those of the mode's transmitter.
+    """
     coil = region.rules.stimulation_exemption
-    summed = {method for method in mode.checks if (mode.input, method) in terms} - _only_bounds(mode)
+    summed = {term.method for term in terms if term.input == mode.input} - _only_bounds(mode)
+    deciding = mode.deciding_method
+    if (
+        deciding == OneMilliwatt.method
+    ):  # it may not be combined with others, so the sum's exemption stands in
+        passed = {
+            method for method, check in mode.checks.items() if check.passed and region.rules.exemption(method)
+        }
+        deciding = next((term.method for term in terms if term.method in passed), deciding)
     return [
         method
         for method, check in mode.checks.items()
-        if method == mode.deciding_method
+        if method == deciding
         or method.startswith("measured")
         or (check.passed and (method in summed or (coil and method == coil.method)))
     ]
@@ -40,10 +54,13 @@ def _methods_shown(region: RegionView, mode: ModeResult, terms: set[tuple[int, s
 def by_table(region: RegionView) -> dict[str, tuple[list[ModeResult], list[str]]]:
     """The modes and the methods of each table. E and H share a table, with each other and with the density."""
     levels = {level.method for each in region.rules.levels for level in region.rules.level_methods(each)}
-    terms = {(term.input, term.method) for group in region.result.groups for term in group.terms}
+    terms: dict[str, list[Term]] = {}
+    for group in region.result.groups:
+        for term in () if rule_in_place_of_a_sum(region, group) else group.terms:
+            terms.setdefault(term.transmitter, []).append(term)
     tables: dict[str, tuple[dict[int, ModeResult], set[str]]] = {}
     for mode in region.result.modes:
-        for method in _methods_shown(region, mode, terms):
+        for method in _methods_shown(region, mode, terms.get(mode.transmitter, ())):
             kind = (
                 FAR_FIELD if method in levels else MEASURED_FIELDS[0] if method in MEASURED_FIELDS else method
             )
@@ -156,7 +173,28 @@ def exemption_table(region: RegionView, checked: Sequence[tuple[ModeResult, Chec
     return _table(region, method_title(method), modes, head, [list(row(*each)) for each in checked])
 
 
-def qualifier(region: RegionView, group: GroupResult, term: Term) -> str:
+def unsettled_table(region: RegionView) -> Iterator[Table]:
+    """Every mode has a row, also one that no method has a figure for."""
+    shown = {mode.input for modes, _ in by_table(region).values() for mode in modes}
+    if modes := [mode for mode in region.result.modes if mode.input not in shown]:
+        yield _table(region, "Modes that no method settles", modes, [], [[]] * len(modes))
+
+
+def rule_in_place_of_a_sum(region: RegionView, group: GroupResult) -> GroupRule | None:
+    """A rule on pairs of SAR peaks does not take the sum's place: it starts from a sum over 1."""
+    rules = (rule for rule in region.rules.group_rules if not (rule.pairs or group.positions))
+    return next((rule for rule in rules if rule.source.citation == group.basis), None)
+
+
+def weightings(region: RegionView, group: GroupResult) -> Iterator[str]:
+    """How each weighted term follows from its mode's row."""
+    for term in group.terms:
+        if _qualifier(region, group, term) == layout.WEIGHTED:
+            is_a_bound = term.method in _only_bounds(region.modes_by_input[term.input])
+            yield weighting(region.rules.exemption(term.method or ""), is_a_bound)
+
+
+def _qualifier(region: RegionView, group: GroupResult, term: Term) -> str:
     """Why a term is not the ratio that the mode has in its results table, if it is not."""
     mode = region.modes_by_input[term.input]
     check = None if term.method in _only_bounds(mode) else mode.checks.get(term.method or "")
@@ -175,7 +213,7 @@ def sum_table(region: RegionView, group: GroupResult) -> Table:
         [
             str(term.input + 1),
             label(term.transmitter, term.mode),
-            method_title(term.method) + qualifier(region, group, term),
+            method_title(term.method) + _qualifier(region, group, term),
             ratio(term.ratio),
             "",
         ]

@@ -26,6 +26,9 @@ from rfexposure.reports.renderers.docx.styles import define_styles
 
 _CONTENT, _LOGO = "content", "logo"
 _PLACEHOLDER = re.compile(r"\{\{([^{}]{0,200})\}\}|\{%|\{\{")
+_KNOWN = (_CONTENT, _LOGO, *PLACEHOLDERS)
+_USUALLY_MEANT = {"client": "applicant", "customer": "applicant", "product": "device", "verdict": "result"}
+_IN_SINGLE_BRACES = re.compile(r"(?<!\{)\{ ?(\w{1,20}) ?\}(?!\})")
 _RUNS_CODE = re.compile(r"vbaProject|activeX/", re.IGNORECASE)
 _FETCHES = re.compile(
     r"\s*(DDE|DDEAUTO|INCLUDETEXT|INCLUDEPICTURE|LINK|DATABASE|MACROBUTTON)\b", re.IGNORECASE
@@ -127,6 +130,10 @@ def _fill(paragraph: Paragraph, values: Mapping[str, str], logo_png: bytes | Non
         each for each in paragraph._p.iter(_TEXT) if next(each.iterancestors(_PARAGRAPH)) is paragraph._p
     ]
     text = "".join(each.text or "" for each in pieces)
+    if (single := _IN_SINGLE_BRACES.search(text)) and single[1].lower() in _KNOWN:
+        raise _refusal(
+            f"The template has {quoted(single[0])}. A placeholder takes two braces: {{{single[0]}}}."
+        )
     starts = [0, *accumulate(len(each.text or "") for each in pieces)]
     for found in reversed(list(_PLACEHOLDER.finditer(text))):
         name = _name_of(found)
@@ -150,12 +157,13 @@ def _fill(paragraph: Paragraph, values: Mapping[str, str], logo_png: bytes | Non
 
 
 def _name_of(found: re.Match[str]) -> str:
-    name, known = (found[1] or "").strip().lower(), (_CONTENT, _LOGO, *PLACEHOLDERS)
-    if name not in known:
+    name = (found[1] or "").strip().lower()
+    if name not in _KNOWN:
         shown = found[0] if found[1] is not None else found.string[found.start() :]
         raise _refusal(
             f"The template has {quoted(shown)}, which is no placeholder. The nearest is "
-            f"{{{{{nearest(name, known)}}}}}. A placeholder is only a name: it takes no expression."
+            f"{{{{{_USUALLY_MEANT.get(name) or nearest(name, _KNOWN)}}}}}. A placeholder is only a name: it "
+            "takes no expression."
         )
     return name
 

@@ -1,0 +1,58 @@
+"""The advice and the warnings that belong in a signed report."""
+
+import re
+from collections.abc import Iterator
+
+from rfexposure.model import Verdict
+from rfexposure.reports.content.view import RegionView, numbers
+from rfexposure.reports.document import Paragraph
+from rfexposure.results import ModeResult, Notice
+from rfexposure.rules.exemption import Compared
+
+# Sources have one line in the conclusion. Which edition to file by is the lab's choice, made before it signs.
+_SAID_ELSEWHERE = ("unverified_source", "superseded_edition", "mid_band")
+_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
+_INSTRUCTION = re.compile(r"^(?:Give|State|Remove|Check) |`")
+
+
+def _for_a_reviewer(notice: Notice) -> str:
+    """Without the sentences that tell the engineer what to enter. The working record keeps those."""
+    return " ".join(each for each in _SENTENCE_END.split(notice.message) if not _INSTRUCTION.search(each))
+
+
+def _matters(region: RegionView, mode: ModeResult, notice: Notice) -> bool:
+    if notice.code == "gain_assumed":  # only to a threshold that is on the conducted power
+        rule = region.rules.exemption(mode.deciding_method or "")
+        return bool(rule and rule.compares not in (Compared.EIRP, Compared.ERP))
+    if notice.code == "limit_not_checked" and mode.power_mw is None:  # it is judged by its measurement alone
+        return False
+    return notice.code not in _SAID_ELSEWHERE
+
+
+def notes(region: RegionView) -> Iterator[Paragraph]:
+    """What stands between the device and a pass, and then each warning that bears on the figures."""
+    advice: dict[str, list[int]] = {}
+    warnings: dict[str, list[int]] = {}
+    for mode in region.result.modes:
+        if mode.verdict is not Verdict.PASS and mode.advice:
+            advice.setdefault(mode.advice, []).append(mode.input)
+        for notice in mode.warnings:
+            if _matters(region, mode, notice) and (text := _for_a_reviewer(notice)):
+                warnings.setdefault(text, []).append(mode.input)
+    groups = region.result.groups
+    yield from (Paragraph(f"No. {numbers(places)}: {text}") for text, places in advice.items())
+    yield from map(Paragraph, dict.fromkeys(f"The sum: {group.advice}" for group in groups if group.advice))
+    yield from (
+        Paragraph(f"Note on No. {numbers(places)}: {text}", "note") for text, places in warnings.items()
+    )
+    of_sums = (
+        _for_a_reviewer(each)
+        for group in groups
+        for each in group.warnings
+        if each.code not in _SAID_ELSEWHERE
+    )
+    yield from (
+        Paragraph(f"Note on the sum: {text}", "note")
+        for text in dict.fromkeys(of_sums)
+        if text and text not in warnings
+    )
