@@ -138,6 +138,10 @@ def input_limits():
         ["A name; an address", f"{limits.MAX_NAME_LENGTH}; {limits.MAX_TEXT_LENGTH:,} characters"],
         ["A logo", f"{size(limits.MAX_LOGO_BYTES)}; {limits.MAX_LOGO_PIXELS:,} pixels"],
         [
+            "A Word template",
+            f"{size(limits.MAX_TEMPLATE_BYTES)}; {size(limits.MAX_TEMPLATE_UNPACKED_BYTES)} unpacked",
+        ],
+        [
             "A batch",
             f"{limits.MAX_FILINGS:,} filings; {limits.MAX_UPLOADED_FILES:,} files; {size(limits.MAX_FILE_BYTES)}",
         ],

@@ -12,7 +12,7 @@ from rfexposure_workers.requirements import least_acl
 from rfexposure_workers.runner import Runner
 from rfexposure_workers.store.scripts import scripts
 from rfexposure_workers.store.work import Queue
-from tests.support.filings import GAUGE, typical
+from tests.support.filings import GAUGE, ROOT, typical
 from tests.support.processes import eventually, free_port
 from tests.support.receivers import LOOPBACK
 
@@ -31,7 +31,11 @@ def test_everything_works_with_the_least_rights(either_cluster, receiver, rules)
     job = api.submit(GAUGE, Prefer="wait=60")
     batch = api.finished(api.submit_batch(map(typical, range(80)), **{"Idempotency-Key": "k"}))
     assert (job["status"], len(api.results(batch))) == ("succeeded", 80)
+    template = (ROOT / "examples/lab-template.docx").read_bytes()
+    assert api.put("/v1/lab", json={"lab": "Example Lab"}).ok
+    assert api.put("/v1/lab/template", data=template).json()["has_template"]
     assert api.file(f"/v1/assessments/{job['id']}/report.html").ok
+    assert api.file(f"/v1/assessments/{job['id']}/report.docx?style=exhibit").ok
     assert eventually(lambda: len(api.get(f"{hook}/deliveries?status=delivered").json()["items"]) == 2)
     assert len(api.get("/v1/assessments").json()["items"]) == api.metric("rfexposure_store_up") == 1
     exported = cluster.run("export").stdout

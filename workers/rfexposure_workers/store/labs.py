@@ -37,7 +37,7 @@ class Labs:
         return int(self.server.redis.hget(_PREFIX + tenant, "changed_ms") or 0)
 
     def has_template(self, tenant: str) -> bool:
-        return bool(self.server.redis.hstrlen(_PREFIX + tenant, "template"))
+        return bool(self.server.redis.hexists(_PREFIX + tenant, "template"))
 
     def tenants(self) -> list[str]:
         return sorted(each.decode() for each in self.server.redis.hkeys(_TENANTS))

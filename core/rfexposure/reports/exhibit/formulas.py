@@ -21,6 +21,7 @@ from rfexposure.rules.us_47cfr import MpeBased, SarBased
 Checked = Sequence[tuple[ModeResult, Check]]
 
 _GAP = ' "\u2003\u2003" '
+_LONGEST_LINE = 90  # characters of notation; LibreOffice does not break an equation at the margin
 _POWERS = {
     Compared.CONDUCTED: "P",
     Compared.DELIVERED: "P",
@@ -153,7 +154,12 @@ def _limits(region: RegionView, modes: Sequence[ModeResult], methods: Sequence[s
             f"The limit for {exposed} is from {citation}{in_mhz}."
             + in_tesla * any(limit.startswith("B") for limit in limits)
         )
-        yield from (_equation(*line, scope) for scope, line in lines.items())
+        for scope, line in lines.items():
+            if len("".join([*line, scope])) <= _LONGEST_LINE:
+                yield _equation(*line, scope)
+            else:
+                yield _equation(*line)
+                yield _equation(scope)
 
 
 def exemption(region: RegionView, rule: Exemption, checked: Checked) -> Iterator[Block]:
