@@ -51,7 +51,7 @@ async function showRemarks(remarks, path, job) {
     }
   };
   fill(remarks,
-    missing.length > 0 && h("p", { class: "muted" }, `The exhibit does not name ${new Intl.ListFormat("en", { type: "disjunction" }).format(missing)}. Add them with “Edit and run again”, or store your lab's details once under `, h("a", { href: "#/lab" }, "Lab"), "."),
+    missing.length > 0 && h("p", { class: "muted" }, `The exhibit does not name ${new Intl.ListFormat("en", { type: "disjunction" }).format(missing)}. Add what is missing with “Edit and run again”, or store your lab's details once under `, h("a", { href: "#/lab" }, "Lab"), "."),
     outdated.map((report) => h("p", { class: "muted" },
       `The ${FORMATS[report.format] ?? "Excel"} ${report.style === "full" ? "report" : report.style}${report.region ? ` for ${report.region}` : ""} of ${when(report.issued_at)} stays as it was issued, before your lab's details changed. `,
       button("Issue it again", again(report)),
