@@ -60,6 +60,8 @@ def key_of(title: str) -> str:
 
 
 def value_in_words(key: str, text: str) -> str:
+    if key == "charger":  # as "coils 1, client in contact true"
+        return re.sub("true|false", lambda flag: _FLAGS[flag[0]], text)
     return (CHOICES.get(key) or _FLAGS).get(text.strip().lower(), text)
 
 

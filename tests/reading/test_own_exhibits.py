@@ -14,7 +14,7 @@ from rfexposure.review.changes import Changes
 from rfexposure.review.outlining import outline_of
 from tests.core.test_properties import random_request
 from tests.reading.test_own_reports import FILINGS
-from tests.support.exhibits import FILED, ble, exhibit, saved, word_of
+from tests.support.exhibits import FILED, ble, exhibit, saved, text_in, word_of
 from tests.support.filings import ROOT, many_modes
 from tests.support.reading import modes_of, refusal, result
 
@@ -63,6 +63,13 @@ def test_measured_devices_read_back(name):
         assert [each.ratio for each in read.groups] == pytest.approx(
             [each.ratio for each in ours.groups], rel=1e-3
         )
+
+
+def test_a_chargers_conditions_are_printed_in_words_and_read_back():
+    request = json.loads((ROOT / "examples/charger.json").read_text())
+    assert "client in contact yes" in text_in(exhibit(request))
+    _, again = read_back(request, "docx")
+    assert [each.met for each in again.regions["US"].inquiry.conditions] == [True] * 6
 
 
 def test_random_devices_read_back():

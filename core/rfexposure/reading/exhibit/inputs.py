@@ -53,7 +53,7 @@ def _object_of(text: str, field: Object, key: str) -> dict[str, object]:
     pairs = re.findall(rf"(?:^|, )({names}) (.*?)(?=, (?:{names}) |$)", text)
     found = {name.replace(" ", "_"): value for name, value in pairs}
     return {
-        name: value_of(own, value) if (own := f"{key}.{name}") in FIELDS else value
+        name: value_of(own, value_as_typed(own, value)) if (own := f"{key}.{name}") in FIELDS else value
         for name, value in found.items()
     }
 

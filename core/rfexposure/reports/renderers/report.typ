@@ -4,6 +4,7 @@
 #let grey = luma(80)
 #let close = doc.is_exhibit
 #let rule = 0.5pt + luma(150)
+#let heading-gap = if close { (15pt, 11pt) } else { (22pt, 16pt) }
 
 #set document(title: (doc.title, doc.running_head).filter(part => part != "").join(": "))
 #set text(font: ("Roboto", "Noto Sans CJK JP"), size: if close { 9pt } else { 9.5pt }, lang: "en", ligatures: false)
@@ -11,9 +12,9 @@
 #set block(spacing: if close { 7pt } else { 10pt })
 #show heading: set text(fill: ink)
 #show heading.where(level: 1): set text(size: if close { 11.5pt } else { 15pt })
-#show heading.where(level: 1): set block(above: if close { 15pt } else { 22pt }, below: if close { 7pt } else { 11pt })
+#show heading.where(level: 1): set block(above: heading-gap.at(0), below: if close { 7pt } else { 11pt })
 #show heading.where(level: 2): set text(size: if close { 9.5pt } else { 11pt })
-#show heading.where(level: 2): set block(above: if close { 11pt } else { 16pt }, below: if close { 6pt } else { 8pt })
+#show heading.where(level: 2): set block(above: heading-gap.at(1), below: if close { 6pt } else { 8pt })
 #show math.equation: set text(size: 10pt)
 
 #let fields(rows, gap: 0.9em) = grid(
@@ -151,7 +152,9 @@
   // A formula stays with the sentence before it.
   let next = doc.blocks.at(place + 1, default: none)
   let leads = next != none and (next.type == "equation" or (kept-from != none and place >= kept-from))
-  show: body => if leads { block(sticky: true, width: 100%, body) } else { body }
+  // A block around a heading swallows the space above it.
+  let gap = if item.type == "heading" { (above: heading-gap.at(item.level - 1)) } else { (:) }
+  show: body => if leads { block(sticky: true, width: 100%, ..gap, body) } else { body }
   if item.type == "heading" {
     if item.new_page { pagebreak(weak: true) }
     heading(level: item.level, item.text)
