@@ -71,13 +71,13 @@ def import_(file: BinaryIO, data_dir: Path | None) -> None:
 )
 def repair(data_dir: Path | None, discard: bool) -> None:
     """Mend the embedded server's append-only file after a power cut, keeping a copy. Stop `serve` first."""
-    from rfexposure_service.launcher import embedded, journal
+    from rfexposure_service.launcher import embedded, journal, valkey
 
     with configured(data_dir=data_dir) as settings:
         directory = settings.embedded_dir
         holds_data(directory, must=True)
         with embedded.locked(settings):
-            done = journal.repair(directory, embedded.server_program(), discard=discard)
+            done = journal.repair(directory, valkey.server_program(), discard=discard)
     if done is None:
         click.echo("The file that the server appends to is sound. Nothing was changed.")
     else:
