@@ -138,7 +138,9 @@ def _operation(operation: Operation) -> dict[str, Any]:
             }
         described["requestBody"] = {"required": True, "content": {"application/json": content}}
     if operation.takes_word_file:
-        described["requestBody"] = {"required": True, "content": {DOCUMENT_MEDIA_TYPES["docx"]: _binary()}}
+        # Client generators know only the first.
+        bodies = {each: _binary() for each in ("application/octet-stream", DOCUMENT_MEDIA_TYPES["docx"])}
+        described["requestBody"] = {"required": True, "content": bodies}
     if operation.takes_file:
         media_types = (
             "application/octet-stream",
