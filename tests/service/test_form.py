@@ -179,3 +179,33 @@ def test_the_limits_page_has_thresholds_and_the_us_units(page):
     press(page, "Look up")
     expect(page.get_by_role("row", name="United States").first).to_contain_text("0.6 mW/cm²")  # f/1500
     expect(page.get_by_role("row", name="SAR-based exemption")).to_contain_text("1836 mW")  # 2040 × 0.9
+
+
+def two_rows(page, add, name):
+    """Each gives 0.63 of the limit: 35 dBm of EIRP at 20 cm."""
+    first_row(page, "2412-2462", "29", "6")
+    enter(page, {"Transmitter, row 1": "Wi-Fi", "Mode, row 1": "2.4 GHz"})
+    press(page, add)
+    typed = {"Transmitter": name, "Mode": "5 GHz", "Frequency": "5745-5825", "Power": "29", "Gain": "6"}
+    enter(page, {f"{label}, row 2": text for label, text in typed.items()})
+
+
+@pytest.mark.parametrize("name", ["Wi-Fi", " Wi-Fi ", ""])
+def test_a_second_transmitter_does_not_become_a_mode_by_its_name(page, api, name):
+    two_rows(page, "Add transmitter", name)
+    press(page, "Assess"), press(page, "Assess")
+    expect(page.get_by_label("Transmitter, row 2")).to_have_accessible_description(re.compile("Row 1 is"))
+    enter(page, {"Transmitter, row 2": "Wi-Fi 5"})
+    submitted(page, api)
+    expect(page.locator(".headline")).to_contain_text("sum 1.258")
+    press(page, "Edit and run again")
+    enter(page, {"Transmitter, row 2": name})
+    press(page, "Assess")
+    page.get_by_role("button", name="It is a mode of").click()
+    assert [len(each["modes"]) for each in submitted(page, api)["transmitters"]] == [2]
+
+
+def test_the_form_says_that_modes_are_not_summed(page, api):
+    two_rows(page, "Add mode", "Wi-Fi")
+    expect(page.get_by_text("never send together: “Wi-Fi”")).to_be_visible()
+    assert [len(each["modes"]) for each in submitted(page, api)["transmitters"]] == [2]

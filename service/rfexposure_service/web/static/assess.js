@@ -147,7 +147,10 @@ class DeviceForm {
       )),
       button("Add group", edit(() => draft.groups.push([]))),
     );
-    fill(this.together, h("div", { class: "choices" }, radios), groups);
+    const withModes = [...byTransmitter(draft.rows)].filter(([, rows]) => rows.length > 1).map(([id]) => `“${id}”`);
+    fill(this.together, h("div", { class: "choices" }, radios), groups,
+      withModes.length > 0 && h("p", { class: "muted" }, `Rows with one transmitter's name are its modes, and never send together: ${withModes.join(", ")}. Give a row a name of its own if it can send beside the others.`),
+    );
   }
 
   async readTable(text) {
@@ -169,7 +172,7 @@ class DeviceForm {
   }
 
   async submit() {
-    if (this.grid.askForGains()) return void this.grid.element.querySelector("[aria-invalid]").focus();
+    if (this.grid.refuseNamesakes() || this.grid.askForGains()) return void this.grid.element.querySelector("[aria-invalid]").focus();
     const { request, rowAt } = toRequest(this.draft);
     this.run.disabled = true;
     try {

@@ -1,4 +1,5 @@
 // The form's state, and its translation to and from a request. `extra` has the fields that are folded away.
+// A row with `isNew` was entered as a transmitter of its own, and not as a further mode.
 import { UNITS, withUnit } from "./units.js";
 
 export const POWER_KINDS = { power: "Conducted", eirp: "EIRP", erp: "ERP", field_strength: "Field strength" };
@@ -23,11 +24,11 @@ function completed(row, units) {
 }
 
 export function rowsOf(transmitters) {
-  return transmitters.flatMap(({ id, modes, ...inherited }) => (modes ?? [{}]).map((mode) => {
+  return transmitters.flatMap(({ id, modes, ...inherited }) => (modes ?? [{}]).map((mode, number) => {
     const replaced = ALTERNATIVES.filter((keys) => keys.some((key) => key in mode)).flat();
     const extra = { ...Object.fromEntries(Object.entries(inherited).filter(([key]) => !replaced.includes(key))), ...mode };
     const kind = Object.keys(POWER_KINDS).find((key) => key in extra) ?? "power";
-    const row = { transmitter: id, kind, level: extra[kind], ...filled(extra, ["name", ...MODE_KEYS]), extra };
+    const row = { transmitter: id, isNew: number === 0, kind, level: extra[kind], ...filled(extra, ["name", ...MODE_KEYS]), extra };
     for (const key of [kind, "name", ...MODE_KEYS]) delete extra[key];
     return row;
   }));

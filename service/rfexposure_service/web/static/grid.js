@@ -1,6 +1,6 @@
 // The table of modes.
 import { bound, button, fill, h, words } from "./dom.js";
-import { emptyRow, isEmpty, POWER_KINDS } from "./draft.js";
+import { byTransmitter, emptyRow, isEmpty, POWER_KINDS } from "./draft.js";
 import { chips, modeFields, PRINTED } from "./extras.js";
 import { fault, showFaultIn } from "./fields.js";
 import { unitOf, UNITS } from "./units.js";
@@ -101,8 +101,19 @@ export class Grid {
     return rows.length > 0;
   }
 
+  /** Modes are never summed, so a second transmitter must not become a mode by its name alone. Whether any would. */
+  refuseNamesakes() {
+    const namesakes = [...byTransmitter(this.rows)].flatMap(([id, [first, ...rest]]) => rest.filter((row) => row.isNew).map((row) => ({ id, first, row })));
+    if (namesakes.length) this.draw();
+    for (const { id, first, row } of namesakes) {
+      this.showFault(row, "/id", `Row ${this.rows.indexOf(first) + 1} is “${id}” already. If the two can send at the same time, give this one a name of its own.`);
+      this.drawn.get(row).kept.before(button(`It is a mode of “${id}”: they never send together`, () => { row.isNew = false; this.changed(row, "name"); }));
+    }
+    return namesakes.length > 0;
+  }
+
   add(like) {
-    const row = like ? { ...structuredClone(like), name: "" } : emptyRow();
+    const row = { ...(like ? { ...structuredClone(like), name: "" } : emptyRow()), isNew: !like };
     // What was printed or measured for one mode says nothing of another.
     for (const key of Object.keys(row.extra)) if (/^(claims|working|coil|measured_|field_strength)/.test(key)) delete row.extra[key];
     if (!like) row.transmitter = this.unusedName();
@@ -120,6 +131,7 @@ export class Grid {
     const [removed] = this.rows.splice(place, 1);
     const next = this.rows[place];
     if (next && !next.transmitter?.trim()) next.transmitter = removed.transmitter;
+    if (next && removed.isNew && next.transmitter === removed.transmitter) next.isNew = true;
     if (!this.rows.length) this.rows.push(emptyRow());
     this.changed(next ?? this.rows.at(-1));
   }
