@@ -291,7 +291,7 @@ class RegionResult(Struct, omit_defaults=True, gc=False):
     manual_distance_cm: Annotated[
         float | None,
         Meta(
-            description="The separation to state in the user manual: whole centimetres and at least 20 for "
+            description="The least separation for the user manual: whole centimetres and at least 20 for "
             "a mobile device, the assessed distance for a portable one. Null if none is shown to pass."
         ),
     ]

@@ -102,8 +102,39 @@ def test_a_pass_in_one_region_is_not_said_of_another():
     assert "Canada" not in text_in(exhibit(request, region="US"))
 
 
-def test_the_manual_states_the_distance_that_was_assessed():
-    assert "at least 45 cm from all persons" in text_in(exhibit(ble("US", "45 cm")))
+@pytest.mark.parametrize("region", [None, "EU"])
+def test_no_sar_test_is_not_said_of_a_device_that_needs_one_elsewhere(region):
+    request = ble("US", "5 mm", power="10 mW") | {"regions": ["US", "EU"]}  # against 2.7 mW and 20 mW
+    text = text_in(exhibit(request, region=region))
+    assert ("requirements for the European Union." in text, "No SAR test" in text) == (True, False)
+
+
+@pytest.mark.parametrize("style", ["exhibit", "full"])
+def test_the_manual_states_the_distance_that_was_assessed(style):
+    text = text_in(exhibit(ble("US", "45 cm"), style=style))
+    assert re.findall("at least (.{1,9}) from all persons", text) == ["45 cm"]
+    assert ("would allow a statement of at least 20 cm" in text) == (style == "full")
+
+
+@pytest.mark.parametrize(("reflection", "factor"), [("ground", "2.56"), ("full", "4")])
+def test_the_reflection_factor_is_printed(reflection, factor):
+    assert f"and is {factor} for No. 1." in text_in(exhibit(ble(ground_reflection=reflection)))
+
+
+def test_limits_at_mid_band_are_warned_of_once():
+    assert text_in(exhibit(FILED["six regions"][1])).count("A band edge may be more restrictive") == 1
+
+
+@pytest.mark.parametrize("style", ["exhibit", "full"])
+@pytest.mark.parametrize(("uncertainty", "is_guarded"), [("1 dB", False), ("3 dB", True)])  # 26 % and 100 %
+def test_the_decision_rule_admits_a_limit_lowered_for_uncertainty(style, uncertainty, is_guarded):
+    text = text_in(exhibit(ble("EU", power="30 dBm", uncertainty=uncertainty), style=style))
+    assert ("as a guard band" in text, "no guard band" in text) == (is_guarded, not is_guarded)
+
+
+def test_it_says_which_modes_send_together_and_which_do_not():
+    text = text_in(exhibit(FILED["two radios"][1]))
+    assert ("zigbee (No. 1–2) + radar (No. 3)" in text, "one of its modes at a time" in text) == (True, True)
 
 
 def beside(request, **fields):

@@ -202,6 +202,23 @@ def test_a_verdict_that_rests_on_an_open_question_is_no_finding():
     assert original.verdict == "evaluation_required"
 
 
+@pytest.mark.parametrize("format", ["pdf", "docx"])
+@pytest.mark.parametrize("are_modes", [False, True])
+def test_a_group_that_is_only_asked_about_is_not_read_back_as_stated(are_modes, format):
+    radios = [
+        {"frequency": "2450 MHz", "eirp": "35 dBm", "unsummed_radio": name} for name in "ab"
+    ]  # 0.63 each
+    apart = [radio | {"id": radio["unsummed_radio"]} for radio in radios]
+    request = ble() | {"transmitters": [{"id": "both", "modes": radios}] if are_modes else apart}
+    original, _ = read_back(request | {"simultaneous": []}, format)
+    assert original.verdict == "evaluation_required"
+
+
+def test_a_transmitter_may_be_named_by_its_first_mode_alone():
+    again = result(reworded(TWO_RADIOS, "(No. 1–2)", "(No. 1)"))
+    assert [group.transmitters for group in again.regions["US"].groups] == [["zigbee", "radar"]]
+
+
 def distance_again(tables):
     for cell, text in zip(tables["Input"].add_row().cells, ["All", "Distance", "2 m"], strict=True):
         cell.text = text

@@ -77,7 +77,7 @@ def _ask_which_input(region: RegionResult, raised: RegionAssessment) -> list[Not
     for place, (mode, (_, then)) in enumerate(zip(region.modes, raised.modes, strict=True)):
         if mode.verdict is Verdict.PASS and then.verdict is not Verdict.PASS:
             region.modes[place] = replace(mode, **open_question)
-            about.append(f"{mode.transmitter}, {mode.mode}")
+            about.append(", ".join(dict.fromkeys((mode.transmitter, mode.mode))))
     for place, (group, summed) in enumerate(zip(region.groups, raised.groups, strict=True)):
         if group.verdict is Verdict.PASS and summed.verdict is not Verdict.PASS:
             region.groups[place] = replace(group, **open_question)

@@ -186,7 +186,9 @@ class _Emission(_Exposure):
     )
     tolerance = Quantity(quantities.parse_tolerance, "Tune-up, in dB or %; added to the power.", "1 dB")
     gain = Quantity(
-        quantities.parse_gain, "In dBi, dBd or linear. With a radiated input it only recovers power.", "2 dBi"
+        quantities.parse_gain,
+        "In dBi, dBd or linear. Beside a radiated input, it is used only to find the conducted power.",
+        "2 dBi",
     )
     loss = Quantity(quantities.parse_loss, "Between the conducted port and the antenna.", "1 dB")
     duty_cycle = Quantity(quantities.parse_fraction, "Source-based, in % or as 1/8. Default: 100 %.", "25 %")
@@ -219,7 +221,7 @@ class _Emission(_Exposure):
     measured_sar_1g = _measured(_SAR, "As reported: scaled to tune-up.", "0.8 W/kg")
     measured_sar_10g = _measured(_SAR, "As reported: scaled to tune-up.", "<0.5 W/kg")
     measured_sar_whole_body = _measured(
-        _SAR, "From 20 cm on, it and local SAR together settle a mode.", "0.02 W/kg"
+        _SAR, "From 20 cm on, a mode can pass on this and its local SAR together.", "0.02 W/kg"
     )
     measured_power_density = _measured(
         _DENSITY, "Incident, at the stated distance, scaled to tune-up.", "0.25 mW/cm2"
@@ -238,8 +240,8 @@ class _Emission(_Exposure):
         Object(WorkingSchema), "Printed conversions, to be audited.", least=0, most=limits.MAX_CLAIMS
     )
     unsummed_radio = Text(
-        "The mode's radio, where nobody has said whether it sends with the others. It is not summed, but a "
-        "pass must hold if it were.",
+        "Names the mode's radio when nobody has said whether it sends with the others. The device then passes "
+        "only if it would also pass with that radio sending.",
         blank=False,
     )
     power_in_doubt = Quantity(

@@ -1,6 +1,7 @@
 """An exhibit's tables of inputs, as a request."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,7 +21,7 @@ _POWER_KEYS = {kind: key for key, kind in layout.POWER_KINDS.items()}
 _MEASURED_KEYS = {
     f"{layout.MEASURED_CAPTION}: {title}": key for key, title in layout.MEASURED_QUANTITIES.items()
 }
-_NUMBERED = re.compile(r"\( ?No\. ?([0-9]+) ?\)")
+_NUMBERED = re.compile(r"\( ?No\. ?([0-9][-–, 0-9]*)\)")
 
 
 @dataclass
@@ -94,6 +95,12 @@ class Inputs:
     def ask(self, question: str) -> None:
         self.request.setdefault("open_question", printable(question, limits.MAX_TEXT_LENGTH))
 
+    def only_asks_about(self, transmitters: list[str]) -> bool:
+        """Whether a printed sum is that of an open question, and of no group that the inputs state."""
+        groups = self.request.get("simultaneous", [list(self.transmitters)])
+        is_stated = any(Counter(transmitters) <= Counter(group) for group in groups)
+        return "open_question" in self.request and not is_stated
+
     def mode_of(self, row: Row, number: str) -> ModeRow:
         if number not in self.modes:
             raise _refusal(row, f"The table of inputs has no mode with the number {quoted(number)}.")
@@ -136,9 +143,12 @@ class Inputs:
                 if isinstance(value, str):
                     self.place(f"{mode.pointer}/{key}", row, 2, value)
             return
-        named = [self.mode_of(row, number).transmitter for number in _NUMBERED.findall(text)]
+        listed = (mode for numbers in _NUMBERED.findall(text) for mode in self._modes_in(row, numbers))
+        named = list(dict.fromkeys(mode.transmitter for mode in listed))
         if key == "simultaneous":
-            if len(named) < 2 and text != layout.NEVER_TOGETHER:
+            if text == layout.NOT_STATED:
+                self.ask("Which radios can send together? The exhibit does not say.")
+            elif len(named) < 2 and text != layout.NEVER_TOGETHER:
                 raise _refusal(row, "The transmitters that send together need their numbers.")
             self.request.setdefault(key, []).extend([named] * bool(named))
         elif key == "sar_peak_separation":

@@ -172,7 +172,11 @@ class Results:
         figure = 3, self._figure(row, 3)
         if text_of(row, 1) == layout.SUM:
             self.summed.add(region)
-            about, self._terms = {"region": region, "transmitters": self._terms}, []
+            terms, self._terms = self._terms, []
+            if self.inputs.only_asks_about(terms):
+                self._skip(row, 3, "It is an open question whether these transmitters send together.")
+                return
+            about = {"region": region, "transmitters": terms}
             self._claim(
                 self.inputs.request, "", about, row, {"value": figure, "verdict": self._verdict(row, 4)}
             )

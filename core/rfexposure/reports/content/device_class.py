@@ -1,4 +1,4 @@
-"""Whether the device is mobile, portable or fixed, and whom it is evaluated for."""
+"""Whether the device is mobile, portable or fixed, whom it is evaluated for, and how its modes are used."""
 
 from collections.abc import Iterator
 
@@ -43,3 +43,5 @@ def _sentences(view: View) -> Iterator[str]:
         if places := [place for place, read in view.inputs if read.population is population]:
             subject = "It is" if len(places) == len(view.inputs) else f"With No. {numbers(places)} it is"
             yield f"{subject} evaluated for {exposed}."
+    if any(len(places) > 1 for places in view.modes_by_transmitter.values()):
+        yield "A transmitter is taken to send in one of its modes at a time."

@@ -8,6 +8,7 @@ from rfexposure.labels import title_of, value_in_words
 from rfexposure.model import Verdict
 from rfexposure.physics import DIPOLE_GAIN
 from rfexposure.reports.content.device_class import device_class
+from rfexposure.reports.content.manual import manual_distance_cm
 from rfexposure.reports.content.measurements import figure_tables, is_listed
 from rfexposure.reports.content.review import coverage
 from rfexposure.reports.content.view import (
@@ -53,7 +54,7 @@ def summary_table(view: View) -> Table:
                 VERDICT_WORDS[region.result.verdict],
                 allowed(region.result.margin_db),
                 _closest(region),
-                _manual_distance(region.result.manual_distance_cm),
+                _manual_distance(manual_distance_cm(region)),
             ]
             for region in view.regions
         ],
@@ -148,6 +149,13 @@ def summary(view: View, details: Details) -> Iterator[Block]:
         )
 
 
+def decision_rule(view: View) -> str:
+    rule = "The decision rule is simple acceptance (ILAC-G8:09/2019): a figure at or below its limit passes"
+    if view.warned("uncertainty_applied"):
+        return f"{rule}. Where noted, the limit is first lowered for the uncertainty, as a guard band."
+    return f"{rule}, with no guard band."
+
+
 def method(view: View, test_reports: Sequence[str]) -> Iterator[Block]:
     yield Heading("Method and decision rule", 1, new_page=True)
     yield Paragraph(
@@ -169,9 +177,8 @@ def method(view: View, test_reports: Sequence[str]) -> Iterator[Block]:
             "position by position."
         )
     yield Paragraph(
-        "The decision rule is simple acceptance (ILAC-G8:09/2019): a figure at or below its limit passes, with "
-        "no guard band. Verdicts come from unrounded figures. Distances that protect people are rounded up; "
-        "margins and allowed powers and gains are rounded down."
+        f"{decision_rule(view)} Verdicts come from unrounded figures. Distances that protect people are rounded "
+        "up; margins and allowed powers and gains are rounded down."
     )
     if test_reports:
         yield Paragraph(f"Referenced test reports: {'; '.join(test_reports)}.")

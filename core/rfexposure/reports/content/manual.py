@@ -1,6 +1,7 @@
 """The separation statement for the user manual."""
 
 from collections.abc import Iterator, Sequence
+from math import ceil
 
 from rfexposure.figures import rounded_up
 from rfexposure.model import BodyPart, Population, Verdict
@@ -43,12 +44,27 @@ STATEMENTS = {
 }
 
 
+def manual_distance_cm(region: RegionView) -> float | None:
+    """A pass is stated for the distance that was assessed, since the report shows compliance at no other."""
+    least_cm = region.result.manual_distance_cm
+    if least_cm is None or region.result.verdict is not Verdict.PASS:
+        return least_cm
+    mobile = [region.inputs[mode.input] for mode in region.result.modes if region.is_mobile(mode)]
+    return max([least_cm, *(ceil(round(read.distance_cm, 9)) for read in mobile)])
+
+
 def manual_statement(region: RegionView) -> Iterator[Block]:
     yield Heading("Statement for the user manual")
-    if (distance_cm := region.result.manual_distance_cm) is None:
+    if (distance_cm := manual_distance_cm(region)) is None:
         yield Paragraph("None can be given until the device is shown to comply.")
-    else:
-        yield from statement(region, distance_cm)
+        return
+    yield from statement(region, distance_cm)
+    if (least_cm := region.result.manual_distance_cm or 0) < distance_cm:
+        yield Paragraph(
+            f"This region alone would allow a statement of at least {_figure('mobile', least_cm)}. To use that "
+            "distance, assess the device again there.",
+            "note",
+        )
 
 
 def statement(region: RegionView, distance_cm: float) -> Iterator[Paragraph]:

@@ -139,6 +139,18 @@ class View:
         )
 
     @property
+    def modes_by_transmitter(self) -> dict[str, list[int]]:
+        places: dict[str, list[int]] = {}
+        for place, read in self.inputs:
+            places.setdefault(read.transmitter, []).append(place)
+        return places
+
+    def warned(self, code: str) -> list[str]:
+        """The messages of the regions' warnings with this code, once each."""
+        notices = (notice for region in self.regions for notice in region.warnings)
+        return list(dict.fromkeys(notice.message for notice in notices if notice.code == code))
+
+    @property
     def questions(self) -> list[str]:
         """What the filing leaves open, once each. A warning has its region's name before it."""
         shown = {region.rules.id for region in self.regions}

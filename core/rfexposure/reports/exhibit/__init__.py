@@ -21,7 +21,7 @@ def build_exhibit(result: Result, stated: Mapping[str, Any], issued: date, only:
         *device.section(view),
         *(block for each in view.regions for block in region.section(each, formulas, details)),
         *closing.conclusion(view, details),
-        *closing.statements(details),
+        *closing.statements(view, details),
     ]
     finish(blocks)
     return Document(

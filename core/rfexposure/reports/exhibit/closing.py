@@ -1,12 +1,11 @@
 """The conclusion, the manual's statement, and what ISO/IEC 17025 asks a report to say about itself."""
 
 from collections.abc import Iterator
-from math import ceil
 
 from rfexposure.exhibit_layout import CONCLUSIONS, VERDICT_WORDS
 from rfexposure.model import Verdict
 from rfexposure.reports.content import front
-from rfexposure.reports.content.manual import statement
+from rfexposure.reports.content.manual import manual_distance_cm, statement
 from rfexposure.reports.content.view import NONE, RegionView, View
 from rfexposure.reports.details import SIGNATORIES, Details
 from rfexposure.reports.document import Block, Heading, Paragraph, Table, text_column
@@ -14,9 +13,8 @@ from rfexposure.rules import prediction
 
 _STATEMENTS = (
     "The results apply only to the device and the inputs that are stated here. Inputs that do not come from a test "
-    "report of this laboratory were supplied by the client, and can affect the validity of the results. The decision "
-    "rule is simple acceptance: a figure at or below its limit passes, with no guard band. This report shall not be "
-    "reproduced except in full without the laboratory's written approval."
+    "report of this laboratory were supplied by the client, and can affect the validity of the results. {} This "
+    "report shall not be reproduced except in full without the laboratory's written approval."
 )
 _WITH_ARTICLE = ("United", "European")
 
@@ -29,14 +27,13 @@ def _named(regions: list[RegionView]) -> str:
 
 def conclusion(view: View, details: Details) -> Iterator[Block]:
     yield Heading("Conclusion", 1)
-    for verdict in (Verdict.FAIL, Verdict.EVALUATION_REQUIRED, Verdict.PASS):
-        if regions := [each for each in view.regions if each.result.verdict is verdict]:
-            spared = verdict is Verdict.PASS and all(map(_needs_no_sar_test, regions))
-            text = CONCLUSIONS[verdict].format(_named(regions)) + " No SAR test is required." * spared
-            yield Paragraph(f"{VERDICT_WORDS[verdict]}. {text}", "verdict")
+    yield from _verdict(view, Verdict.FAIL)
+    yield from _verdict(view, Verdict.EVALUATION_REQUIRED)
     if view.questions:
         yield Paragraph("No pass can be given until each open question under “Further inputs” is answered.")
     yield from front.remedy(view)
+    yield from _verdict(view, Verdict.PASS)
+    yield from map(Paragraph, view.warned("mid_band"))
     yield from front.beside_the_verdict(view)
     has_dish = any(mode.dish for region in view.regions for mode in region.result.modes)
     sources = [*view.unconfirmed, *[prediction.OFF_AXIS.citation] * has_dish]
@@ -52,19 +49,24 @@ def conclusion(view: View, details: Details) -> Iterator[Block]:
     yield from _manual(view)
 
 
+def _verdict(view: View, verdict: Verdict) -> Iterator[Paragraph]:
+    if regions := [each for each in view.regions if each.result.verdict is verdict]:
+        text = f"{VERDICT_WORDS[verdict]}. {CONCLUSIONS[verdict].format(_named(regions))}"
+        # Where another region gives no pass, the device may need that test all the same.
+        spared = view.result.verdict is Verdict.PASS and all(map(_needs_no_sar_test, regions))
+        yield Paragraph(text + " No SAR test is required." * spared, "verdict")
+
+
 def _needs_no_sar_test(region: RegionView) -> bool:
     portable = [mode for mode in region.result.modes if not region.is_mobile(mode)]
     return bool(portable) and all(region.rules.exemption(mode.basis or "") for mode in portable)
 
 
 def _manual(view: View) -> Iterator[Block]:
-    """For the distance that was assessed, since the exhibit shows compliance at no other."""
     passing = [region for region in view.regions if region.result.verdict is Verdict.PASS]
     regions_of: dict[tuple[str, str, str], list[RegionView]] = {}
     for region in passing:
-        if (distance_cm := region.result.manual_distance_cm) is not None:
-            mobile = [region.inputs[mode.input] for mode in region.result.modes if region.is_mobile(mode)]
-            distance_cm = max([distance_cm, *(ceil(round(read.distance_cm, 9)) for read in mobile)])
+        if (distance_cm := manual_distance_cm(region)) is not None:
             for each in statement(region, distance_cm):
                 regions_of.setdefault((each.text, each.style, each.language), []).append(region)
     if regions_of:
@@ -76,9 +78,9 @@ def _manual(view: View) -> Iterator[Block]:
         yield Paragraph(text, "quote" if style == "quote" else "note", "fr" if language == "fr" else "en")
 
 
-def statements(details: Details) -> Iterator[Block]:
+def statements(view: View, details: Details) -> Iterator[Block]:
     yield Heading("Statements and approval", 1, keeps_the_rest=True)
-    yield Paragraph(_STATEMENTS)
+    yield Paragraph(_STATEMENTS.format(front.decision_rule(view)))
     revision = details.text("revision")
     history = [
         [each["revision"], each.get("date", ""), each.get("change", "")]

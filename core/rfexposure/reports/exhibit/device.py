@@ -8,7 +8,7 @@ from rfexposure.labels import title_of, value_in_words
 from rfexposure.reports.content.device_class import device_class
 from rfexposure.reports.content.front import further_inputs, stated_power
 from rfexposure.reports.content.measurements import figure_tables
-from rfexposure.reports.content.view import NONE, View, frequency
+from rfexposure.reports.content.view import NONE, View, frequency, numbers
 from rfexposure.reports.details import Details
 from rfexposure.reports.document import Block, Fields, Heading, Paragraph, Table, text_column
 from rfexposure.reports.exhibit.formulas import conversions
@@ -73,11 +73,11 @@ def _of_the_request(view: View) -> Iterator[Sequence[str]]:
     def row(key: str, text: str) -> Sequence[str]:
         return layout.EVERY_MODE, title_of(key), value_in_words(key, text)
 
-    first_modes = {read.transmitter: place + 1 for place, read in reversed(view.inputs)}
+    modes_of, questions = view.modes_by_transmitter, view.questions
 
     def named(transmitters: Sequence[str]) -> str:
-        """With a number each, since a name may itself have a plus in it."""
-        return " + ".join(f"{name} (No. {first_modes[name]})" for name in transmitters)
+        """With their numbers, since a name may itself have a plus in it."""
+        return " + ".join(f"{name} (No. {numbers(modes_of[name])})" for name in transmitters)
 
     if any(read.mid_band for _, read in view.inputs):
         yield row("band_frequency", "mid")
@@ -85,9 +85,14 @@ def _of_the_request(view: View) -> Iterator[Sequence[str]]:
         yield row("interpolate_distance", "true")
     if view.result.radiator_spacing_cm is not None:
         yield row("radiator_spacing", f"{significant(view.result.radiator_spacing_cm, 6)} cm")
-    groups = [group for region in view.regions for group in region.result.groups]
+    summed = [group for region in view.regions for group in region.result.groups]
+    groups = [
+        group for group in summed if group.advice not in questions
+    ]  # one that is asked about is no input
     together = dict.fromkeys(named(group.transmitters) for group in groups)
-    for text in together or [layout.NEVER_TOGETHER] * (len(first_modes) > 1):
+    for text in together or (
+        [layout.NOT_STATED] if summed else [layout.NEVER_TOGETHER] * (len(modes_of) > 1)
+    ):
         yield row("simultaneous", text)
     separations = (
         f"{significant(pair.distance_mm, 6)} mm, {named(pair.transmitters)}"
@@ -99,4 +104,4 @@ def _of_the_request(view: View) -> Iterator[Sequence[str]]:
         if pair.distance_mm
     )
     yield from (row("sar_peak_separation", text) for text in dict.fromkeys(separations))
-    yield from (row("open_question", question) for question in view.questions)
+    yield from (row("open_question", question) for question in questions)

@@ -68,11 +68,11 @@ class Formulas:
         if self._is_new(*notations):
             yield Paragraph(
                 f"The power density S at the distance R is predicted as in {prediction.FAR_FIELD.edition}. P is the "
-                f"power {_AVERAGED}, and G is the antenna's gain as a ratio."
-                + " L is the loss." * has_loss
-                + " F allows for reflection from the ground." * reflects
+                f"power {_AVERAGED}, and G is the antenna's gain as a ratio." + " L is the loss." * has_loss
             )
             yield _equation(*notations)
+        if reflects and self._is_new(text := _reflection(region, modes)):
+            yield Paragraph(text)
         if any(method.endswith("field") for method in methods) and self._is_new("fields"):
             yield Paragraph("The fields E and H are those of a plane wave with that power density.")
             yield _equation("E = √{120 π S}", "H = √{S/{120 π}}")
@@ -88,6 +88,14 @@ class Formulas:
             )
             yield _equation("r_1 + r_2 + … + r_n ≤ 1")
         yield from (Paragraph(text) for text in weightings if self._is_new(text))
+
+
+def _reflection(region: RegionView, modes: Sequence[ModeResult]) -> str:
+    factors: dict[float, list[int]] = {}
+    for mode in modes:
+        factors.setdefault(region.inputs[mode.input].reflection_factor, []).append(mode.input)
+    listed = "; ".join(f"{factor:g} for No. {numbers(places)}" for factor, places in factors.items())
+    return f"F allows for reflection from the ground, and is {listed}."
 
 
 def conversions(view: View) -> Iterator[Block]:

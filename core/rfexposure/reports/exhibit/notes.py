@@ -9,15 +9,15 @@ from rfexposure.reports.document import Paragraph
 from rfexposure.results import ModeResult, Notice
 from rfexposure.rules.exemption import Compared
 
-# Sources have one line in the conclusion. Which edition to file by is the lab's choice, made before it signs.
+# Sources and mid-band limits have a line each in the conclusion. The lab chooses its edition before it signs.
 _SAID_ELSEWHERE = ("unverified_source", "superseded_edition", "mid_band")
 _SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
 _INSTRUCTION = re.compile(r"^(?:Give|State|Remove|Check) |`")
 
 
-def _for_a_reviewer(notice: Notice) -> str:
+def _for_a_reviewer(message: str) -> str:
     """Without the sentences that tell the engineer what to enter. The working record keeps those."""
-    return " ".join(each for each in _SENTENCE_END.split(notice.message) if not _INSTRUCTION.search(each))
+    return " ".join(each for each in _SENTENCE_END.split(message) if not _INSTRUCTION.search(each))
 
 
 def _matters(region: RegionView, mode: ModeResult, notice: Notice) -> bool:
@@ -37,16 +37,17 @@ def notes(region: RegionView) -> Iterator[Paragraph]:
         if mode.verdict is not Verdict.PASS and mode.advice:
             advice.setdefault(mode.advice, []).append(mode.input)
         for notice in mode.warnings:
-            if _matters(region, mode, notice) and (text := _for_a_reviewer(notice)):
+            if _matters(region, mode, notice) and (text := _for_a_reviewer(notice.message)):
                 warnings.setdefault(text, []).append(mode.input)
     groups = region.result.groups
     yield from (Paragraph(f"No. {numbers(places)}: {text}") for text, places in advice.items())
-    yield from map(Paragraph, dict.fromkeys(f"The sum: {group.advice}" for group in groups if group.advice))
+    on_sums = dict.fromkeys(_for_a_reviewer(group.advice or "") for group in groups)
+    yield from (Paragraph(f"On the sum: {text}") for text in on_sums if text)
     yield from (
         Paragraph(f"Note on No. {numbers(places)}: {text}", "note") for text, places in warnings.items()
     )
     of_sums = (
-        _for_a_reviewer(each)
+        _for_a_reviewer(each.message)
         for group in groups
         for each in group.warnings
         if each.code not in _SAID_ELSEWHERE
