@@ -19,6 +19,7 @@ POWER_KINDS = {"power": "conducted", "eirp": "EIRP", "erp": "ERP", "field_streng
 OPTIONAL_INPUTS = ("tolerance", "gain", "loss", "duty_cycle")
 FURTHER_HEAD = ("Applies to", "Input", "Value")
 EVERY_MODE, NEVER_TOGETHER, NOT_STATED = "All", "never", "not stated"
+ON_ANOTHER_MODE = "Measured on another mode"
 MEASURED_CAPTION, ANYWHERE = "Measured figures", "Anywhere"
 STATE, MEASURED_FROM = "State", "From (cm)"
 MEASURED_QUANTITIES = {

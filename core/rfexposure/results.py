@@ -174,6 +174,9 @@ class ModeInput(Struct, omit_defaults=True, gc=False):
         float, Meta(description="A dish's stated efficiency over its gain's, if higher.")
     ] = 1.0
     measured: Annotated[dict[str, list[MeasuredFigure]], Meta(description="By the request's key.")] = {}
+    measured_on_another_mode: Annotated[
+        list[str], Meta(description="The keys of the transmitter's measurements that do not cover this mode.")
+    ] = []
 
 
 class ModeResult(Struct, omit_defaults=True, gc=False):

@@ -214,6 +214,19 @@ def test_a_group_that_is_only_asked_about_is_not_read_back_as_stated(are_modes, 
     assert original.verdict == "evaluation_required"
 
 
+@pytest.mark.parametrize("format", ["pdf", "docx"])
+def test_a_measurement_of_another_mode_gives_no_pass_when_read_back(format):
+    # 53 dBm of EIRP is 397 W/m² at 20 cm, against 10.
+    request = ble(
+        power="30 dBm", measured_power_density="2 W/m2", modes=[{"gain": "0 dBi"}, {"gain": "23 dBi"}]
+    )
+    content = exhibit(request, format)
+    assert "2 Measured on another mode Measured power density" in text_in(content)
+    again = result(content)
+    assert (again.verdict, again.findings) == ("evaluation_required", [])
+    assert "is not read back" in refusal(exhibit(request, format, style="full"))
+
+
 def test_a_transmitter_may_be_named_by_its_first_mode_alone():
     again = result(reworded(TWO_RADIOS, "(No. 1–2)", "(No. 1)"))
     assert [group.transmitters for group in again.regions["US"].groups] == [["zigbee", "radar"]]

@@ -75,6 +75,7 @@ def _as_read(mode: Mode) -> ModeInput:
         interpolate_distance=mode.interpolate_distance,
         near_zone_factor=mode.near_zone_factor,
         measured={key: list(figures) for key, figures in mode.measured.items()},
+        measured_on_another_mode=list(mode.measured_on_another_mode),
     )
 
 

@@ -76,6 +76,7 @@ class Inputs:
         self.transmitters: dict[str, list[ModeRow]] = {}
         self.request: dict[str, Any] = {}
         self.figures: list[ReadFigure] = []
+        self.not_measured: set[str] = set()  # the pointers of the modes that only inherit a measurement
 
     def read(self, table: Printed) -> bool:
         """Whether it is a table of inputs."""
@@ -133,6 +134,11 @@ class Inputs:
 
     def _further(self, row: Row) -> None:
         scope, key, text = text_of(row, 0), key_of(text_of(row, 1)), text_of(row, 2)
+        if text_of(row, 1) == layout.ON_ANOTHER_MODE:
+            # The exhibit does not print what was measured, so the scaling cannot be repeated.
+            self.not_measured.update(mode.pointer for mode in self._modes_in(row, scope))
+            self.ask(f"What is the measured figure of No. {scope}? The one given is from another mode.")
+            return
         if key not in FIELDS and key != "regions":
             raise _refusal(row, f"The input {quoted(text_of(row, 1))} is not known.")
         if key in MODE_FIELDS or key == "regions":

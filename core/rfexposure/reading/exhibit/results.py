@@ -80,6 +80,11 @@ class Results:
         figures: dict[str, tuple[int, str | None]],
     ) -> None:
         """`figures` has each figure's column and text."""
+        summed = (mode for name in about.get("transmitters", ()) for mode in self.inputs.transmitters[name])
+        if not self.inputs.not_measured.isdisjoint([at, *(mode.pointer for mode in summed)]):
+            for position in (position for position, text in figures.values() if text):
+                self._skip(row, position, "It may rest on a measurement of another mode.")
+            return
         claims = owner.setdefault("claims", [])
         pointer = f"{at}/claims/{len(claims)}"
         placed = {

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from rfexposure.exhibit_layout import BY_CHAIN, NO_POWER, POWER_KINDS
+from rfexposure.exhibit_layout import BY_CHAIN, NO_POWER, ON_ANOTHER_MODE, POWER_KINDS
 from rfexposure.figures import decibels, ratio_text, significant
 from rfexposure.labels import title_of, value_in_words
 from rfexposure.model import Verdict
@@ -242,6 +242,9 @@ def further_inputs(view: View) -> list[list[str]]:
         for key, text in read.given.items():
             if key not in _IN_MAIN_TABLE and key != read.power_input and not is_listed(read, key):
                 others.setdefault((title_of(key), value_in_words(key, text)), []).append(place)
+        for key in read.measured_on_another_mode:
+            text = f"{title_of(key)}. It is scaled up to this mode, and can stop a pass but not give one."
+            others.setdefault((ON_ANOTHER_MODE, text), []).append(place)
     return [[numbers(places), title, text] for (title, text), places in others.items()]
 
 
