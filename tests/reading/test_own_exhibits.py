@@ -12,7 +12,7 @@ from rfexposure.intake.filing import Filing
 from rfexposure.reading.options import SheetOptions
 from rfexposure.review.changes import Changes
 from rfexposure.review.outlining import outline_of
-from tests.core.test_properties import random_request
+from tests.core.test_properties import by_position, random_request
 from tests.reading.test_own_reports import FILINGS
 from tests.support.exhibits import FILED, ble, exhibit, saved, text_in, word_of
 from tests.support.filings import ROOT, many_modes
@@ -79,6 +79,12 @@ def test_random_devices_read_back():
         assert [each for each in again.warnings if each.code == "open_question"] == []
         reasons = {each.reason for each in again.audit.unchecked_figures}
         assert [each for each in reasons if "weighted" not in each and "not read back" not in each] == []
+
+
+def test_random_devices_with_positions_read_back():
+    for request in map(by_position, range(80, 130)):
+        request.pop("methods", None)
+        read_back(request, "docx")
 
 
 def edited(request, change):

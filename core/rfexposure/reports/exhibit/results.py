@@ -200,8 +200,15 @@ def _qualifier(region: RegionView, group: GroupResult, term: Term) -> str:
     check = None if term.method in _only_bounds(mode) else mode.checks.get(term.method or "")
     if term.ratio is None or (check and isclose(term.ratio, check.ratio, rel_tol=1e-6)):
         return ""
-    if check and check.position and group.position and name_key(check.position) != name_key(group.position):
-        return layout.AT_POSITION + group.position
+    if check and term.ratio > check.ratio:  # a worker's figure, held against the public's limit
+        return layout.WEIGHTED
+    if check and check.position and group.position:
+        measured = region.inputs[term.input].measured.values()
+        others = {name_key(each.position) for figures in measured for each in figures} - {
+            name_key(check.position)
+        }
+        if name_key(group.position) in others:  # where it has no figure, its highest counts
+            return layout.AT_POSITION + group.position
     return layout.FOR_HEATING if term.method in MEASURED_FIELDS else layout.WEIGHTED
 
 
