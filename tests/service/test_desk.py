@@ -191,9 +191,15 @@ def test_dropped_files_a_missing_frequency_and_a_scan(page):
     press(page, "Supply and run again")
     expect(state(page)).to_contain_text(re.compile("Pass.*1 of 1 figures checked"))
 
+    # A keyed row takes the page in view, also if the button is pressed before the pages have come.
+    held = []
+    page.route("**/cells.json", lambda route: held.append(route))
     press(page, "Next filing")
-    expect(page.get_by_role("img", name="Page 1")).to_be_visible()
     press(page, "Key in the figures")
+    page.wait_for_timeout(300)
+    page.unroute("**/cells.json")  # which lets the held request go on
+    expect(page.get_by_role("img", name="Page 1")).to_be_visible()
+    expect(page.get_by_label("Page", exact=True)).to_have_value("1")
     page.get_by_label("Rule").select_option("US")
     typed = {
         "Distance": "20 cm",

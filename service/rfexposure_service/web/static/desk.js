@@ -57,7 +57,7 @@ class Desk {
     this.selected = this.points[0] && { id: this.points[0].id };
     this.draw();
     window.scrollTo(0, 0); // on a narrow screen, the filing's name and verdict come first
-    await this.loadOriginal();
+    await (this.originalShown = this.loadOriginal());
   }
 
   get points() { return [...this.review.findings, ...this.review.notes]; }
@@ -154,6 +154,7 @@ class Desk {
   }
 
   async keyIn() {
+    await this.originalShown; // a new row takes the number of the page in view
     const form = await keyingForm(this, () => {
       this.isKeying = false;
       this.selected = this.points[0] && { id: this.points[0].id };
