@@ -22,6 +22,8 @@ from tests.support.filings import ROOT, json_lines
 
 COMMAND = str(Path(sys.executable).with_name("rfexposure"))
 RECOVERY_SECONDS = 30
+# A server that is killed between an answer's headers and its body raises the second.
+_SERVER_IS_AWAY = (requests.ConnectionError, requests.exceptions.ChunkedEncodingError, redis.ConnectionError)
 
 
 def free_port():
@@ -33,7 +35,7 @@ def eventually(condition, seconds=60):
     """The condition's first true value."""
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline:
-        with suppress(requests.ConnectionError, redis.ConnectionError):
+        with suppress(*_SERVER_IS_AWAY):
             if value := condition():
                 return value
         time.sleep(0.05)
