@@ -86,14 +86,15 @@ def _of_the_request(view: View) -> Iterator[Sequence[str]]:
     if view.result.radiator_spacing_cm is not None:
         yield row("radiator_spacing", f"{significant(view.result.radiator_spacing_cm, 6)} cm")
     summed = [group for region in view.regions for group in region.result.groups]
-    groups = [
-        group for group in summed if group.advice not in questions
-    ]  # one that is asked about is no input
-    together = dict.fromkeys(named(group.transmitters) for group in groups)
-    for text in together or (
-        [layout.NOT_STATED] if summed else [layout.NEVER_TOGETHER] * (len(modes_of) > 1)
-    ):
-        yield row("simultaneous", text)
+    # A group that is only asked about is no input.
+    groups = [group for group in summed if group.advice not in questions]
+    if groups:
+        for text in dict.fromkeys(named(group.transmitters) for group in groups):
+            yield row("simultaneous", text)
+    elif summed:
+        yield row("simultaneous", layout.NOT_STATED)
+    elif len(modes_of) > 1:
+        yield row("simultaneous", layout.NEVER_TOGETHER)
     separations = (
         f"{significant(pair.distance_mm, 6)} mm, {named(pair.transmitters)}"
         + f", at {position}" * bool(position)

@@ -202,12 +202,10 @@ def _qualifier(region: RegionView, group: GroupResult, term: Term) -> str:
         return ""
     if check and term.ratio > check.ratio:  # a worker's figure, held against the public's limit
         return layout.WEIGHTED
-    if check and check.position and group.position:
+    if check and check.position and group.position and name_key(check.position) != name_key(group.position):
         measured = region.inputs[term.input].measured.values()
-        others = {name_key(each.position) for figures in measured for each in figures} - {
-            name_key(check.position)
-        }
-        if name_key(group.position) in others:  # where it has no figure, its highest counts
+        # Where the mode has no figure, its highest counts.
+        if name_key(group.position) in {name_key(each.position) for figures in measured for each in figures}:
             return layout.AT_POSITION + group.position
     return layout.FOR_HEATING if term.method in MEASURED_FIELDS else layout.WEIGHTED
 
