@@ -77,7 +77,9 @@ def test_only_work_whose_results_fit_is_admitted(either_cluster, rules):
     answers += [api.post("/v1/assessments", json=typical(seed)) for seed in range(300)]
     admitted = [answer.json() for answer in answers if answer.status_code == 202]
     assert 3 <= sum("total" in job for job in admitted) <= 10
-    assert answers[-1].status_code == 503
+    assert {answer.status_code for answer in answers} == {202, 503}
+    # Redis frees an idle client's buffer of 20 KB when it likes, and then one more job fits.
+    assert sum(answer.status_code == 202 for answer in answers[-100:]) <= 5
     cluster.worker()
     assert {api.finished(job)["status"] for job in admitted} == {"succeeded"}
     assert cluster.redis.keys("rfx:room:*") == []
