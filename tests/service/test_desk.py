@@ -220,6 +220,42 @@ def test_dropped_files_a_missing_frequency_and_a_scan(page):
     expect(page.get_by_label("Printed result", exact=True)).to_have_value("0.0199 mW/cm2")
 
 
+def test_keyed_transmitters_are_summed_and_none_becomes_a_mode_by_its_name(page, api):
+    """35 dBm of EIRP at 20 cm is 0.629 of the limit."""
+
+    def key_in(number, typed):
+        for label, text in typed.items():
+            page.get_by_role("group", name=f"Row {number}").get_by_label(label, exact=True).fill(text)
+
+    page.goto(f"/#/filings/{Filing.of(api, scan()).id}")
+    press(page, "Key in the figures")
+    page.get_by_label("Rule").select_option("US")
+    page.get_by_label("Distance", exact=True).fill("20 cm")
+    page.get_by_label("Printed sum").fill("0.629")
+    wifi = {"Transmitter": "Wi-Fi", "Frequency": "2412 MHz", "Power": "29 dBm", "Gain": "6 dBi"}
+    key_in(1, wifi), press(page, "Add transmitter"), key_in(2, wifi)
+    expect(page.get_by_text("never send together: “Wi-Fi”")).to_be_visible()
+    press(page, "Check these figures")
+    expect(page.get_by_label("Transmitter", exact=True).last).to_have_accessible_description(
+        re.compile("Row 1 is")
+    )
+    page.get_by_role("button", name="It is a mode of").click()
+    press(page, "Check these figures")
+    expect(page.get_by_label("Printed sum")).to_have_accessible_description(re.compile("there is no sum"))
+    key_in(2, {"Transmitter": "Zigbee"})
+    press(page, "Check these figures")
+    expect(state(page)).to_contain_text("Fail")
+    expect(point(page, 1)).to_contain_text(re.compile("0.629.*1.258", re.S))
+    press(page, "Change the keyed figures")
+    expect(page.get_by_label("Printed sum")).to_have_value("0.629")
+    page.get_by_label("Printed sum").fill("")
+    key_in(2, {"Measured SAR, 1 g": "0.4 W/kg"})
+    with page.expect_request("**/corrections") as sent:
+        press(page, "Check these figures")
+    request = sent.value.post_data_json["request"]
+    assert (request["transmitters"][1]["measured_sar_1g"], "claims" in request) == ("0.4 W/kg", False)
+
+
 def test_a_revision_is_compared_and_found_in_the_history_on_a_narrow_screen(page, api, names):
     def fits():
         return page.locator("html").evaluate("root => root.scrollWidth") <= 360

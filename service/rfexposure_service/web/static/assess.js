@@ -1,6 +1,6 @@
 import { json, post, query, regions } from "./api.js";
 import { bound, button, checkboxes, failure, field, fill, form, h, notice, panel } from "./dom.js";
-import { byTransmitter, emptyDraft, fromRequest, isEmpty, loadDraft, rowsOf, saveDraft, toRequest } from "./draft.js";
+import { aboutModes, byTransmitter, emptyDraft, fromRequest, isEmpty, loadDraft, rowsOf, saveDraft, toRequest } from "./draft.js";
 import { chips } from "./extras.js";
 import { clearFaults, controlsFor, folded, keysOf, loadSchemas, showFaultIn } from "./fields.js";
 import { Grid } from "./grid.js";
@@ -147,10 +147,8 @@ class DeviceForm {
       )),
       button("Add group", edit(() => draft.groups.push([]))),
     );
-    const withModes = [...byTransmitter(draft.rows)].filter(([, rows]) => rows.length > 1).map(([id]) => `“${id}”`);
-    fill(this.together, h("div", { class: "choices" }, radios), groups,
-      withModes.length > 0 && h("p", { class: "muted" }, `Rows with one transmitter's name are its modes, and never send together: ${withModes.join(", ")}. Give a row a name of its own if it can send beside the others.`),
-    );
+    const modes = aboutModes(draft.rows);
+    fill(this.together, h("div", { class: "choices" }, radios), groups, modes && h("p", { class: "muted" }, modes));
   }
 
   async readTable(text) {

@@ -73,6 +73,35 @@ export function byTransmitter(rows) {
   return transmitters;
 }
 
+/** Modes are never summed, so a second transmitter must not become a mode by its name alone. Those that would. */
+export function namesakes(rows) {
+  return [...byTransmitter(rows)].flatMap(([id, [first, ...rest]]) => rest.filter((row) => row.isNew).map((row) => ({
+    row,
+    detail: `Row ${rows.indexOf(first) + 1} is “${id}” already. If the two can send at the same time, give this one a name of its own.`,
+    asMode: `It is a mode of “${id}”: they never send together`,
+  })));
+}
+
+/** A sentence on the rows that are not summed; empty if there are none. */
+export function aboutModes(rows) {
+  const ids = [...byTransmitter(rows)].filter(([, own]) => own.length > 1).map(([id]) => `“${id}”`).join(", ");
+  return ids && `Rows with one transmitter's name are its modes, and never send together: ${ids}. Give a row a name of its own if it can send beside the others.`;
+}
+
+export function unusedName(rows) {
+  let number = 2;
+  while (rows.some((row) => row.transmitter === `radio ${number}`)) number += 1;
+  return `radio ${number}`;
+}
+
+/** The row below takes over the transmitter's name, or it would become a mode of the one above. */
+export function removeRow(rows, place) {
+  const [removed] = rows.splice(place, 1);
+  const next = rows[place];
+  if (next && !next.transmitter?.trim()) next.transmitter = removed.transmitter;
+  if (next && removed.isNew && next.transmitter === removed.transmitter) next.isNew = true;
+}
+
 /** The request, and for each mode's pointer its row. */
 export function toRequest(draft) {
   const rowAt = new Map();

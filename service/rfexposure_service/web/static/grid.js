@@ -1,6 +1,6 @@
 // The table of modes.
 import { bound, button, fill, h, words } from "./dom.js";
-import { byTransmitter, emptyRow, isEmpty, POWER_KINDS } from "./draft.js";
+import { emptyRow, isEmpty, namesakes, POWER_KINDS, removeRow, unusedName } from "./draft.js";
 import { chips, modeFields, PRINTED } from "./extras.js";
 import { fault, showFaultIn } from "./fields.js";
 import { unitOf, UNITS } from "./units.js";
@@ -101,39 +101,30 @@ export class Grid {
     return rows.length > 0;
   }
 
-  /** Modes are never summed, so a second transmitter must not become a mode by its name alone. Whether any would. */
+  /** Whether there are any. */
   refuseNamesakes() {
-    const namesakes = [...byTransmitter(this.rows)].flatMap(([id, [first, ...rest]]) => rest.filter((row) => row.isNew).map((row) => ({ id, first, row })));
-    if (namesakes.length) this.draw();
-    for (const { id, first, row } of namesakes) {
-      this.showFault(row, "/id", `Row ${this.rows.indexOf(first) + 1} is “${id}” already. If the two can send at the same time, give this one a name of its own.`);
-      this.drawn.get(row).kept.before(button(`It is a mode of “${id}”: they never send together`, () => { row.isNew = false; this.changed(row, "name"); }));
+    const found = namesakes(this.rows);
+    if (found.length) this.draw();
+    for (const { row, detail, asMode } of found) {
+      this.showFault(row, "/id", detail);
+      this.drawn.get(row).kept.before(button(asMode, () => { row.isNew = false; this.changed(row, "name"); }));
     }
-    return namesakes.length > 0;
+    return found.length > 0;
   }
 
   add(like) {
     const row = { ...(like ? { ...structuredClone(like), name: "" } : emptyRow()), isNew: !like };
     // What was printed or measured for one mode says nothing of another.
     for (const key of Object.keys(row.extra)) if (/^(claims|working|coil|measured_|field_strength)/.test(key)) delete row.extra[key];
-    if (!like) row.transmitter = this.unusedName();
+    if (!like) row.transmitter = unusedName(this.rows);
     this.rows.push(row);
     this.changed(row, like ? "name" : "transmitter");
   }
 
-  unusedName() {
-    let number = 2;
-    while (this.rows.some((row) => row.transmitter === `radio ${number}`)) number += 1;
-    return `radio ${number}`;
-  }
-
   remove(place) {
-    const [removed] = this.rows.splice(place, 1);
-    const next = this.rows[place];
-    if (next && !next.transmitter?.trim()) next.transmitter = removed.transmitter;
-    if (next && removed.isNew && next.transmitter === removed.transmitter) next.isNew = true;
+    removeRow(this.rows, place);
     if (!this.rows.length) this.rows.push(emptyRow());
-    this.changed(next ?? this.rows.at(-1));
+    this.changed(this.rows[place] ?? this.rows.at(-1));
   }
 
   paste(event, place, key) {

@@ -1,16 +1,25 @@
 // Keying in the figures of a scan, beside its picture.
 import { constant } from "./api.js";
 import { bound, button, field, fill, form, h, words } from "./dom.js";
-import { emptyRow, fromRequest, POWER_KINDS, toRequest } from "./draft.js";
-import { fault } from "./fields.js";
+import { aboutModes, emptyRow, fromRequest, namesakes, POWER_KINDS, removeRow, toRequest, unusedName } from "./draft.js";
+import { clearFaults, fault } from "./fields.js";
 
 // The key in a row, the label, and an example.
 const FIELDS = [
   ["transmitter", "Transmitter", "Wi-Fi"], ["name", "Mode"], ["frequency", "Frequency", "2440 MHz"], ["level", "Power", "20 dBm"],
   ["kind", "Power is"], ["tolerance", "Tune-up", "1 dB"], ["gain", "Gain", "2 dBi"], ["duty_cycle", "Duty cycle", "100 %"],
-  ["value", "Printed result", "0.0315 mW/cm2"], ["limit", "Printed limit", "1 mW/cm2"], ["page", "Page"],
+  ["measured_sar_1g", "Measured SAR, 1 g", "0.45 W/kg"], ["value", "Printed result", "0.0315 mW/cm2"], ["limit", "Printed limit", "1 mW/cm2"], ["page", "Page"],
 ];
 const PLAIN_CLAIM = ["region", "method", "value", "limit"];
+const PLAIN_SUM = ["region", "value"];
+
+/** Takes the one claim out of `extra`, if the form has a field for all of it. */
+function takeClaim(extra, keys, regions) {
+  const [claim, ...more] = extra.claims ?? [];
+  if (!claim || more.length || regions.length > 1 || Object.keys(claim).some((key) => !keys.includes(key))) return undefined;
+  delete extra.claims;
+  return claim;
+}
 
 /** What was keyed in before, with each mode's one printed result moved into its row. */
 function draftOf({ changes, request, assessment }) {
@@ -18,14 +27,17 @@ function draftOf({ changes, request, assessment }) {
   const draft = fromRequest(structuredClone(changes.request ?? { reference, device, regions: [], transmitters: [] }));
   const pages = Object.values(changes.pages);
   draft.rows.forEach((row, place) => {
-    const [claim, ...more] = row.extra.claims ?? [];
+    const claim = takeClaim(row.extra, PLAIN_CLAIM, draft.regions);
     if (pages.length === draft.rows.length) row.page = String(pages[place]);
-    if (!claim || more.length || draft.regions.length > 1 || Object.keys(claim).some((key) => !PLAIN_CLAIM.includes(key))) return;
+    if (typeof row.extra.measured_sar_1g === "string") {
+      row.measured_sar_1g = row.extra.measured_sar_1g;
+      delete row.extra.measured_sar_1g;
+    }
+    if (!claim) return;
     Object.assign(row, { value: claim.value, limit: claim.limit });
     draft.method = claim.method;
-    delete row.extra.claims;
   });
-  return Object.assign(draft, { rule: draft.regions[0] ?? "" });
+  return Object.assign(draft, { rule: draft.regions[0] ?? "", sum: takeClaim(draft.extra, PLAIN_SUM, draft.regions)?.value });
 }
 
 function correctionOf(draft) {
@@ -37,8 +49,10 @@ function correctionOf(draft) {
     const row = rowAt.get(pointer);
     const printed = Object.entries({ value: row.value?.trim(), limit: row.limit?.trim() }).filter(([, text]) => text);
     if (printed.length && draft.rule) mode.claims = [{ region: draft.rule, method: draft.method, ...Object.fromEntries(printed) }];
+    if (row.measured_sar_1g?.trim()) mode.measured_sar_1g = row.measured_sar_1g.trim();
     if (row.page?.trim()) pages[pointer] = Number(row.page) || row.page;
   }));
+  if (draft.sum?.trim() && draft.rule) request.claims = [...(request.claims ?? []), { region: draft.rule, value: draft.sum.trim() }];
   return { body: { request, pages }, rowAt };
 }
 
@@ -47,23 +61,30 @@ export async function keyingForm(desk, close) {
   const storedAs = `keying ${desk.id}`;
   const draft = JSON.parse(sessionStorage.getItem(storedAs)) ?? draftOf(desk.review);
   const controls = new Map(); // by the draft or one of its rows, and key
-  const [rows, method] = [h("div"), h("div")];
+  const [rows, method, modes] = [h("div"), h("div"), h("p", { class: "muted" })];
   const control = (holder, state, key, label, options) => {
     const input = bound(state, key, options);
     controls.set(holder, { ...controls.get(holder), [key]: input });
     return field(label, input);
   };
-  const add = (like) => {
-    const { frequency, kind, tolerance, gain, limit } = like ?? {};
-    draft.rows.push({ ...emptyRow(), ...(like && { frequency, kind, tolerance, gain, limit }), page: String(desk.original.pageInView || "") });
-  };
+  const add = (known) => draft.rows.push({ ...emptyRow(), ...known, page: String(desk.original.pageInView || "") });
+  const adding = (text, known) => button(text, () => { add(known()); drawRows(); rows.lastChild.querySelector("input").focus(); });
+  function asTheLastRow() {
+    const { frequency, kind, tolerance, gain, limit } = draft.rows.at(-1);
+    return { frequency, kind, tolerance, gain, limit };
+  }
+  function changed() {
+    fill(modes, aboutModes(draft.rows));
+    sessionStorage.setItem(storedAs, JSON.stringify(draft));
+  }
   function drawRows() {
     if (!draft.rows.length) add();
+    fill(modes, aboutModes(draft.rows));
     fill(rows, draft.rows.map((row, place) => h("fieldset", { class: "keyed" },
       h("legend", {}, `Row ${place + 1}`),
       h("div", { class: "fields" },
         FIELDS.map(([key, label, example]) => control(row, row, key, label, key === "kind" ? { options: POWER_KINDS } : { placeholder: place && key === "transmitter" ? "as above" : example && `e.g. ${example}` })),
-        draft.rows.length > 1 && button("Remove row", () => { draft.rows.splice(place, 1); drawRows(); }),
+        draft.rows.length > 1 && button("Remove row", () => { removeRow(draft.rows, place); drawRows(); }),
       ),
     )));
   }
@@ -76,15 +97,25 @@ export async function keyingForm(desk, close) {
     return errors.filter(({ pointer, detail }) => {
       const [, mode] = /^\/request(\/transmitters\/\d+(?:\/modes\/\d+)?)/.exec(pointer) ?? [];
       const last = pointer.split("/").at(-1);
-      const key = last in POWER_KINDS ? "level" : { regions: "rule", id: "transmitter" }[last] ?? last;
+      const key = pointer.startsWith("/request/claims/") ? "sum" : last in POWER_KINDS ? "level" : { regions: "rule", id: "transmitter" }[last] ?? last;
       const input = controls.get(rowAt.get(mode))?.[key] ?? controls.get(draft)[key];
       input?.after(fault(input, detail));
       return !input;
     });
   }
+  /** Whether there are any. */
+  function refuseNamesakes() {
+    const found = namesakes(draft.rows);
+    if (found.length) drawRows();
+    for (const { row, detail, asMode } of found) {
+      const input = controls.get(row).transmitter;
+      input.closest("fieldset").append(fault(input, detail), button(asMode, () => { row.isNew = false; drawRows(); }));
+    }
+    return found.length > 0;
+  }
   async function submit() {
-    for (const old of element.querySelectorAll(".fault")) old.remove();
-    for (const input of element.querySelectorAll("[aria-invalid]")) input.removeAttribute("aria-invalid");
+    clearFaults(element);
+    if (refuseNamesakes()) return void element.querySelector("[aria-invalid]").focus();
     const { body, rowAt } = correctionOf(draft);
     const isDone = await desk.correct(body, (error) => {
       const elsewhere = showFaults(error, rowAt);
@@ -100,7 +131,7 @@ export async function keyingForm(desk, close) {
   const together = { all: "All of them", none: "None", ...(draft.together === "groups" && { groups: "As before" }) };
   const element = form(submit,
     h("h2", {}, "Key in the figures"),
-    h("p", { class: "muted" }, "Copy each figure as it is printed, with its unit. A row is one mode."),
+    h("p", { class: "muted" }, "Copy each figure as it is printed, with its unit. A row is one mode. Transmitters are added together, and one transmitter's modes are not."),
     h("div", { class: "fields" },
       control(draft, draft.device, "name", "Device name"),
       control(draft, draft.device, "fcc_id", "FCC ID"),
@@ -111,15 +142,18 @@ export async function keyingForm(desk, close) {
       control(draft, draft, "population", "Population", { options: { general: "General", occupational: "Occupational" } }),
       control(draft, draft, "body_part", "Body part", { options: { head_body: "Head and body", extremity: "Extremity", implant: "Implant" } }),
       control(draft, draft, "together", "Radios that send together", { options: together }),
+      control(draft, draft, "sum", "Printed sum", { placeholder: "e.g. 0.42" }),
     ),
     rows,
+    modes,
     h("div", { class: "bar" },
       h("button", { class: "primary" }, "Check these figures"),
-      button("Add row", () => { add(draft.rows.at(-1)); drawRows(); rows.lastChild.querySelector("input").focus(); }),
+      adding("Add transmitter", () => ({ transmitter: unusedName(draft.rows), isNew: true })),
+      adding("Add mode", asTheLastRow),
       button("Cancel", leave),
     ),
   );
-  element.addEventListener("input", () => sessionStorage.setItem(storedAs, JSON.stringify(draft)));
+  element.addEventListener("input", changed);
   drawMethod();
   drawRows();
   return element;
