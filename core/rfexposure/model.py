@@ -97,6 +97,15 @@ class Working(Struct, frozen=True):
     region: str | None = None  # of a permitted gain
 
 
+class ZoneVerdict(Struct, frozen=True):
+    """What a dish study concluded for one zone."""
+
+    figure: DishFigure
+    verdict: Verdict
+    population: Population | None  # None where the study does not say
+    pointer: str
+
+
 class Claim(Struct, frozen=True):
     """What a filing printed for one mode by one method."""
 
@@ -132,6 +141,9 @@ class GroupClaim(Struct, frozen=True):
     modes: tuple[int, ...] = ()  # for each transmitter the one mode that is summed, from 1
     position: str = ""
     pointer: str = ""
+    # With these it is about the SAR peaks of two transmitters, which need not be a group:
+    peak_separation_cm: float | None = None
+    separation_ratio: Printed | None = None
 
 
 class Coil(Struct, frozen=True):
@@ -228,6 +240,7 @@ class Mode(Struct, frozen=True, kw_only=True):
     interpolate_distance: bool = False
     claims: tuple[Claim, ...] = ()
     working: tuple[Working, ...] = ()
+    zone_verdicts: tuple[ZoneVerdict, ...] = ()
     # What the source leaves open. No figure uses these, but a pass must hold with them too.
     unsummed_radio: str | None = None
     power_doubt_factor: float = 1.0

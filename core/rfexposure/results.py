@@ -357,7 +357,9 @@ class Reading(Struct, omit_defaults=True):
     file: str = ""
 
 
-Figure = Literal["value", "limit", "min_distance", "verdict", "method", "ratio", WorkingFigure]
+Figure = Literal[
+    "value", "limit", "min_distance", "verdict", "method", "ratio", "separation_ratio", WorkingFigure
+]
 
 
 class Finding(Struct, kw_only=True):

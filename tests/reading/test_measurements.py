@@ -315,15 +315,18 @@ def test_a_plain_calculations_allowable_gain_is_for_exposure_alone():
     assert (assessed.audit.checked, assessed.findings) == (1, [])
 
 
+DISH = [
+    "A study by 47 CFR 1.1310",
+    "Antenna diameter: 1.2 m",
+    "Feed flange diameter: 7.3 cm",
+    "Frequency: 14250 MHz",
+    "Transmit power: 8 W",
+    "Antenna gain: 43.2 dBi",
+]
+
+
 @WRITERS
 def test_a_dish_study(write):
-    inputs = [
-        "Antenna diameter: 1.2 m",
-        "Feed flange diameter: 7.3 cm",
-        "Frequency: 14250 MHz",
-        "Transmit power: 8 W",
-        "Antenna gain: 43.2 dBi",
-    ]
     zones = rows("""
         Region                     | Distance (m) | Power density (mW/cm2)
         Far field                  | 41.04        | 0.79
@@ -331,9 +334,53 @@ def test_a_dish_study(write):
         Between feed and reflector | -            | 764.6
         Main reflector surface     | -            | 1.415
     """)
-    assessed = result(write(["A study by 47 CFR 1.1310", *inputs, zones]), "distance=50 m", regions=["US"])
+    assessed = result(write([*DISH, zones]), "distance=50 m", regions=["US"])
     assert [each.zone for each in assessed.regions["US"].modes[0].dish.findings] == ["feed", "surface"]
     assert (assessed.audit.checked, [each.cause for each in assessed.findings]) == (6, ["surface_factor"])
+
+
+@WRITERS
+def test_a_zones_printed_result_is_audited_for_each_population(write):
+    """The limits are 1 and 5 mW/cm2."""
+    zones = rows("""
+        Region            | Power density (mW/cm2) | Uncontrolled     | Controlled
+        Far field         | 0.79                   | Satisfies MPE    | Satisfies MPE
+        Near field        | 1.84                   | Potential hazard | Potential hazard
+        Reflector surface | 2.83                   | Satisfies MPE    | Satisfies MPE
+    """)
+    assessed = result(write([*DISH, zones]), "distance=50 m", regions=["US"])
+    assert (assessed.audit.checked, [(each.claimed, each.lenient) for each in assessed.findings]) == (
+        9,
+        [("pass", True), ("fail", False)],
+    )
+    assert "surface is 28.29 W/m², and the general limit is 10 W/m²" in assessed.findings[0].message
+
+
+def test_a_zones_result_for_nobody_in_particular_is_checked_only_where_both_limits_agree():
+    zones = rows("""
+        Region     | Power density (mW/cm2) | Hazard assessment
+        Far field  | 0.79                   | Complies
+        Near field | 1.84                   | Complies
+        Feed       | 764.6                  | Complies
+        Ground     | 0.707                  | No
+    """)
+    assessed = result(as_csv([*DISH, zones]), "distance=50 m", regions=["US"])
+    assert [str(each.location) for each in assessed.findings] == ["C10"]
+    assert sorted(str(each.location) for each in assessed.audit.unchecked_figures) == ["C11", "C9"]
+
+
+@pytest.mark.parametrize(
+    ("step", "key"),
+    [
+        ({"figure": "eirp"}, "value"),
+        ({"figure": "eirp", "verdict": "pass"}, "verdict"),
+        ({"figure": "far_density", "value": "1 W/m2", "population": "general"}, "population"),
+    ],
+)
+def test_a_verdict_in_the_working_is_only_for_a_zone(step, key):
+    with pytest.raises(rfexposure.InputError) as refused:
+        rfexposure.assess(request(eirp="1 mW", working=[step]))
+    assert [each.pointer for each in refused.value.errors] == [f"/transmitters/0/working/0/{key}"]
 
 
 def test_a_diameter_that_does_not_fit_the_gain_is_not_used():

@@ -9,6 +9,7 @@ from rfexposure.audit.findings import Ledger, Place
 from rfexposure.audit.gain import GainRange, common_gain_dbi, implied_gain, needs_gain
 from rfexposure.audit.groups import audit_group
 from rfexposure.audit.modes import ModeAudit, printed_figures
+from rfexposure.audit.pairs import audit_pair
 from rfexposure.audit.subjects import as_claimed, evaluated
 from rfexposure.audit.working import audit_working
 from rfexposure.figures import decibels
@@ -27,7 +28,11 @@ def audit_request(request: Request, result: Result) -> Audit | None:
         for claim in mode.claims
         if REGIONS[claim.region].covers(mode)
     ]
-    if not claimed and not request.claims and not any(mode.working for mode in request.modes):
+    if (
+        not claimed
+        and not request.claims
+        and not any(mode.working or mode.zone_verdicts for mode in request.modes)
+    ):
         return None
     ledger = Ledger()
     bands = list(dict.fromkeys(mode.band for mode in request.modes))[:_MOST_OTHER_BANDS]
@@ -54,12 +59,15 @@ def audit_request(request: Request, result: Result) -> Audit | None:
             ledger.discount(Place(claim.region, "", None, ""), printed.pointer, "The gain is not given.")
     for mode in request.modes:
         regions = [REGIONS[name] for name in request.regions if REGIONS[name].covers(mode)]
-        if regions and mode.working:
+        if regions and (mode.working or mode.zone_verdicts):
             audit_working(ledger, regions, mode)
     if request.claims and gains.ranges:
         request = replace(request, modes=tuple(completed))
         result = assess_request(request)
     for group_claim in request.claims:
+        if group_claim.peak_separation_cm:
+            audit_pair(ledger, group_claim, request, group_claim.peak_separation_cm)
+            continue
         groups = result.regions[group_claim.region].groups
         group = next(each for each in groups if set(each.transmitters) == set(group_claim.transmitters))
         audit_group(ledger, group_claim, request, group)
@@ -77,6 +85,7 @@ def _printed(request: Request) -> Iterator[tuple[str, str]]:
             yield f"{claim.pointer}/verdict", claim.verdict.value
     for mode in request.modes:
         yield from ((step.value.pointer, step.value.text) for step in mode.working)
+        yield from ((f"{each.pointer}/verdict", each.verdict.value) for each in mode.zone_verdicts)
 
 
 class _ImpliedGains:

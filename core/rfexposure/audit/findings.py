@@ -27,6 +27,7 @@ _SWAPS_WITHIN_FINDINGS = 200
 _NO_RESULTS = ("limit", "power", "average_power", "eirp", "erp", "gain")
 _FIGURE_NAMES = {
     "min_distance": "minimum distance",
+    "separation_ratio": "peak separation ratio",
     "average_power": "time-averaged power",
     "eirp": "EIRP",
     "erp": "ERP",

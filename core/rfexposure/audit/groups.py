@@ -39,8 +39,8 @@ def _is_total(printed: Printed) -> bool:
     return printed.unit not in ("", "%", *SAR_W_KG, *LENGTH_CM)
 
 
-def _summed_modes(claim: GroupClaim, request: Request, group: GroupResult) -> dict[str, list[Mode]]:
-    by_id: dict[str, list[Mode]] = {name: [] for name in group.transmitters}
+def summed_modes(claim: GroupClaim, request: Request) -> dict[str, list[Mode]]:
+    by_id: dict[str, list[Mode]] = {name: [] for name in claim.transmitters}
     for mode in request.modes:
         if mode.transmitter in by_id and (claim.modes or REGIONS[claim.region].covers(mode)):
             by_id[mode.transmitter].append(mode)
@@ -76,7 +76,7 @@ def _adds_the_highest(claim: GroupClaim, group: GroupResult, by_id: dict[str, li
 
 
 def audit_group(ledger: Ledger, claim: GroupClaim, request: Request, group: GroupResult) -> None:
-    region, by_id = REGIONS[claim.region], _summed_modes(claim, request, group)
+    region, by_id = REGIONS[claim.region], summed_modes(claim, request)
     place = Place(claim.region, " + ".join(group.transmitters), None, SUM, claim.pointer)
     position = name_key(claim.position or group.position or "")
     if position and not _adds_the_highest(claim, group, by_id):

@@ -23,6 +23,7 @@ def printed_figures(claim: Claim | GroupClaim) -> list[tuple[NumericFigure, Prin
         "value": claim.value,
         "limit": claim.limit,
         "ratio": claim.ratio if isinstance(claim, Claim) else None,
+        "separation_ratio": claim.separation_ratio if isinstance(claim, GroupClaim) else None,
         "min_distance": claim.min_distance,
     }
     return [(figure, printed) for figure, printed in figures.items() if printed]

@@ -5,12 +5,15 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from rfexposure import physics
-from rfexposure.assessment.dish_study import zone_densities_w_m2
+from rfexposure.assessment.dish_study import dish_study, zone_densities_w_m2
 from rfexposure.assessment.permitted_gain import cap_of, gain_cap, with_an_antenna
 from rfexposure.assessment.solver import headroom
 from rfexposure.audit.agreement import base_value
+from rfexposure.audit.findings import Ledger, Place, figure_name
 from rfexposure.audit.subjects import Change, Subject, evaluated
-from rfexposure.model import Mode
+from rfexposure.figures import against
+from rfexposure.model import Mode, Population, Verdict, ZoneVerdict
+from rfexposure.rules.exemption import AT_MOST_ONE
 from rfexposure.rules.region import Region
 
 
@@ -67,21 +70,49 @@ class DishSubject(OfOneMode):
 
     def accepted(self, change: Change) -> Iterator[float]:
         mode = change(self.mode)
-        if mode is None or not physics.dish_of(mode):
-            return
-        # A study is made at one frequency of the band.
-        for frequency_mhz in dict.fromkeys(
-            (mode.band.low_mhz, mode.band.middle().low_mhz, mode.band.high_mhz)
-        ):
-            dish = physics.Dish(mode.dish_diameter_cm or 0, frequency_mhz)
-            if mode.aperture_efficiency and mode.gain_linear:  # a study goes by the efficiency that it states
-                dish = dish._replace(
-                    near_zone_factor=mode.aperture_efficiency * dish.ideal_gain / mode.gain_linear
-                )
-            figures = {f"{zone}_density": value for zone, value in zone_densities_w_m2(mode, dish).items()}
-            figures |= {"near_zone_end": dish.near_zone_to_cm, "far_zone_start": dish.far_zone_from_cm}
-            # Studies that do not name an angle take off a fixed amount, or use an angle of their own.
-            if (figure := figures[self.figure]) and (
-                self.figure != "off_axis_far_density" or mode.off_axis_degrees
-            ):
-                yield figure
+        yield from _dish_figures(mode, self.figure) if mode else ()
+
+
+def _dish_figures(mode: Mode, name: str) -> Iterator[float]:
+    """A study is made at one frequency of the band."""
+    edges_mhz = (mode.band.low_mhz, mode.band.middle().low_mhz, mode.band.high_mhz)
+    for frequency_mhz in dict.fromkeys(edges_mhz) if physics.dish_of(mode) else ():
+        dish = physics.Dish(mode.dish_diameter_cm or 0, frequency_mhz)
+        if mode.aperture_efficiency and mode.gain_linear:  # a study goes by the efficiency that it states
+            dish = dish._replace(
+                near_zone_factor=mode.aperture_efficiency * dish.ideal_gain / mode.gain_linear
+            )
+        figures = {f"{zone}_density": value for zone, value in zone_densities_w_m2(mode, dish).items()}
+        figures |= {"near_zone_end": dish.near_zone_to_cm, "far_zone_start": dish.far_zone_from_cm}
+        # Studies that do not name an angle take off a fixed amount, or use an angle of their own.
+        if (figure := figures[name]) and (name != "off_axis_far_density" or mode.off_axis_degrees):
+            yield figure
+
+
+def audit_zone(ledger: Ledger, place: Place, region: Region, mode: Mode, printed: ZoneVerdict) -> None:
+    """A conclusion that names no population can be checked only where it is the same for both."""
+    study, densities_w_m2 = (
+        dish_study(evaluated(region, mode).situation),
+        [*_dish_figures(mode, printed.figure)],
+    )
+    if not (study and densities_w_m2):
+        return
+    populations = [printed.population] if printed.population else list(Population)
+    verdicts = [
+        {
+            Verdict.PASS if each <= study.limit_w_m2[who] * AT_MOST_ONE else Verdict.FAIL
+            for each in densities_w_m2
+        }
+        for who in populations
+    ]
+    claimed = Verdict.PASS if printed.verdict is Verdict.PASS else Verdict.FAIL
+    agreeing = {claimed in each for each in verdicts}
+    if len(agreeing) > 1:
+        ledger.discount(place, f"{printed.pointer}/verdict", "It does not say whose limit it is about.")
+        return
+    ledger.count(place, f"{printed.pointer}/verdict")
+    if agreeing == {False}:
+        who = populations[-1 if claimed is Verdict.PASS else 0]
+        value, limit = against(max(densities_w_m2), study.limit_w_m2[who])
+        why = f"The {figure_name(printed.figure)} is {value} W/m², and the {who} limit is {limit} W/m²."
+        ledger.verdict(place, printed.verdict, verdicts[0].pop(), True, why)

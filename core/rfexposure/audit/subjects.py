@@ -16,7 +16,7 @@ from rfexposure.rules import us_kdb447498_v06 as kdb
 from rfexposure.rules import us_kdb680106
 from rfexposure.rules.region import Region
 
-NumericFigure = Literal["value", "limit", "min_distance", "ratio", WorkingFigure]
+NumericFigure = Literal["value", "limit", "min_distance", "ratio", "separation_ratio", WorkingFigure]
 Change = Callable[[Mode], Mode | None]
 
 # 95.2 for 95.23, and ANSI C63.10's 104.7 for 104.77, when a field strength is turned into EIRP.

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from rfexposure import physics
 from rfexposure.audit.findings import WORKING, Ledger, Place
-from rfexposure.audit.studies import DishSubject, GainSubject, OfOneMode
+from rfexposure.audit.studies import DishSubject, GainSubject, OfOneMode, audit_zone
 from rfexposure.audit.subjects import Change, Subject
 from rfexposure.model import DishFigure, GainFigure, Mode, Working
 from rfexposure.quantities import parse_gain, parse_power
@@ -19,13 +19,16 @@ _FROM_DENSITY = {"power_density": float, "e_field": physics.e_field_v_m, "h_fiel
 
 
 def audit_working(ledger: Ledger, regions: Sequence[Region], mode: Mode) -> None:
-    """`regions` are the mode's. Only a permitted gain depends on one."""
+    """`regions` are the mode's. Only a permitted gain and a zone's verdict depend on one."""
     for step in mode.working:
         is_gain = step.figure in get_args(GainFigure)
         region = next((each for each in regions if is_gain and each.power_caps), regions[0])
         region = REGIONS[step.region] if step.region else region
         place = Place(region.id, mode.transmitter, mode.name, WORKING)
         ledger.compare(place, working_subject(region, mode, step), lambda _: False)
+    for printed in mode.zone_verdicts:
+        place = Place(regions[0].id, mode.transmitter, mode.name, WORKING, printed.pointer)
+        audit_zone(ledger, place, regions[0], mode, printed)
 
 
 def working_subject(region: Region, mode: Mode, step: Working) -> Subject:

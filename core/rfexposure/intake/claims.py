@@ -7,17 +7,30 @@ from msgspec.structs import replace
 from rfexposure.errors import Fault
 from rfexposure.intake.layers import Layer
 from rfexposure.intake.positions import check_position
-from rfexposure.model import Claim, DishFigure, GainFigure, GroupClaim, Mode, Printed, Request, Working
+from rfexposure.model import (
+    Claim,
+    DishFigure,
+    GainFigure,
+    GroupClaim,
+    Mode,
+    Printed,
+    Request,
+    Working,
+    ZoneVerdict,
+)
 from rfexposure.quantities import PRINTED_UNITS, QuantityError, parse_gain, parse_power
 from rfexposure.rules import REGIONS
 from rfexposure.rules.methods import METHODS
 from rfexposure.rules.us_kdb447498_v06 import SarTestExclusion
 
 _FIGURES = ("value", "limit", "ratio", "min_distance", "verdict")
+_OF_A_PAIR = ("value", "limit", "separation_ratio")
+_OF_A_ZONE = ("verdict", "population")
+_ZONE_DENSITIES: list[DishFigure] = [each for each in get_args(DishFigure) if each.endswith("density")]
 _WORKING_UNITS = {
     **{"power_density": "W/m2", "e_field": "V/m", "h_field": "A/m"},
     **dict.fromkeys(("gain", *get_args(GainFigure)), "linear"),
-    **{figure: "W/m2" if figure.endswith("density") else "cm" for figure in get_args(DishFigure)},
+    **{figure: "W/m2" if figure in _ZONE_DENSITIES else "cm" for figure in get_args(DishFigure)},
 }
 
 
@@ -32,7 +45,11 @@ def _pointed(claim: Layer) -> dict[str, Any]:
 def _check_figures(claim: Layer, units: list[str], faults: list[Fault]) -> None:
     if not any(figure in claim.parsed for figure in _FIGURES):
         faults.append(Fault(claim.pointer, f"The claim is empty. Give one of {', '.join(_FIGURES)}."))
-    for figure, bases in (("value", units), ("limit", units), ("ratio", [""]), ("min_distance", ["cm"])):
+    _check_units(claim, {"value": units, "limit": units, "ratio": [""], "min_distance": ["cm"]}, faults)
+
+
+def _check_units(claim: Layer, base_units: dict[str, list[str]], faults: list[Fault]) -> None:
+    for figure, bases in base_units.items():
         printed = claim.parsed.get(figure)
         fitting = [unit for base in bases for unit in PRINTED_UNITS[base]]
         if printed and printed.unit not in fitting:
@@ -54,13 +71,32 @@ def read_working(owner: Layer, faults: list[Fault]) -> tuple[Working, ...]:
     steps = owner.children("working")
     for step in steps:
         figure = step.parsed["figure"]
-        _check_figures(step, [_WORKING_UNITS.get(figure, "mW")], faults)
+        if "value" in step.parsed:
+            _check_figures(step, [_WORKING_UNITS.get(figure, "mW")], faults)
+        elif "verdict" not in step.parsed:
+            faults.append(Fault(f"{step.pointer}/value", "It is missing. Give the figure as it was printed."))
         try:
             if "of" in step.parsed:
                 (parse_gain if figure == "gain" else parse_power)(step.parsed["of"])
         except QuantityError as error:
             faults.append(Fault(f"{step.pointer}/of", str(error)))
-    return tuple(Working(**_pointed(step)) for step in steps)
+    return tuple(
+        Working(**{key: value for key, value in _pointed(step).items() if key not in _OF_A_ZONE})
+        for step in steps
+        if "value" in step.parsed
+    )
+
+
+def read_zone_verdicts(owner: Layer, faults: list[Fault]) -> tuple[ZoneVerdict, ...]:
+    found = []
+    for step in owner.children("working"):
+        figure, verdict, population = map(step.parsed.get, ("figure", *_OF_A_ZONE))
+        if verdict and figure in _ZONE_DENSITIES:
+            found.append(ZoneVerdict(figure, verdict, population, step.pointer))
+        elif verdict or population:
+            detail = "It needs a verdict on a zone of a dish, such as surface_density. Other verdicts are `claims`."
+            faults.append(Fault(f"{step.pointer}/{'verdict' if verdict else 'population'}", detail))
+    return tuple(found)
 
 
 def check_claimed_regions(
@@ -76,22 +112,44 @@ def check_claimed_regions(
             faults.append(Fault(f"{claim.pointer}/region", f"The mode's regions leave out {region}. Add it."))
 
 
+def _check_pair(claim: Layer, faults: list[Fault]) -> None:
+    given = claim.parsed.keys()
+    if "peak_separation" not in given:
+        faults.append(Fault(f"{claim.pointer}/peak_separation", "It is missing. The ratio follows from it."))
+    if given.isdisjoint(_OF_A_PAIR) or not given.isdisjoint(("verdict", "min_distance", "method")):
+        detail = f"A claim on two SAR peaks has one or more of {', '.join(_OF_A_PAIR)}, and no other figure."
+        faults.append(Fault(claim.pointer, detail))
+    _check_units(claim, {"value": ["W/kg"], "limit": [""], "separation_ratio": [""]}, faults)
+
+
 def read_group_claims(owner: Layer, request: Request, faults: list[Fault]) -> tuple[GroupClaim, ...]:
     claims = []
     for claim in owner.children("claims"):
-        _check_figures(claim, ["", "W/kg", "W/m2", "V/m", "mW"], faults)
+        is_of_a_pair = "peak_separation" in claim.parsed or "separation_ratio" in claim.parsed
+        if is_of_a_pair:
+            _check_pair(claim, faults)
+        else:
+            _check_figures(claim, ["", "W/kg", "W/m2", "V/m", "mW"], faults)
         region, named = claim.parsed["region"], claim.parsed.get("transmitters")
         if region not in request.regions:
             faults.append(Fault(f"{claim.pointer}/region", f"{region} is not requested. Add it to /regions."))
             continue
         groups = request.groups_among({m.transmitter for m in request.modes if REGIONS[region].covers(m)})
+        if is_of_a_pair:  # any two that the region covers
+            covered = {mode.transmitter for mode in request.modes if REGIONS[region].covers(mode)}
+            if len(covered.intersection(named or ())) != 2 or len(named or ()) != 2:
+                faults.append(Fault(f"{claim.pointer}/transmitters", f"Name two transmitters in {region}."))
+                continue
+            groups = [tuple(named or ())]
         matching = [group for group in groups if named is None or set(group) == set(named)]
         if len(matching) != 1:
             listed = "; ".join(" + ".join(group) for group in groups[:10]) or "none, so there is no sum"
             detail = f"Name one of the groups that send together in {region}: {listed}."
             faults.append(Fault(f"{claim.pointer}/transmitters", detail))
             continue
-        figures = {figure: value for figure, value in _pointed(claim).items() if figure in _FIGURES}
+        figures = {
+            figure: value for figure, value in _pointed(claim).items() if figure in _FIGURES + _OF_A_PAIR
+        }
         numbers = _summed_modes(claim, matching[0], request, faults)
         method, position = claim.parsed.get("method"), claim.parsed.get("position", "")
         check_position(claim, [mode for mode in request.modes if mode.transmitter in matching[0]], faults)
@@ -104,6 +162,7 @@ def read_group_claims(owner: Layer, request: Request, faults: list[Fault]) -> tu
                 modes=numbers,
                 position=position,
                 pointer=claim.pointer,
+                peak_separation_cm=claim.parsed.get("peak_separation"),
             )
         )
     return tuple(claims)

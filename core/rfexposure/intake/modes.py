@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from rfexposure import physics
 from rfexposure.errors import Fault
-from rfexposure.intake.claims import read_working
+from rfexposure.intake.claims import read_working, read_zone_verdicts
 from rfexposure.intake.layers import POWER_KEYS, Layer
 from rfexposure.model import (
     LEAST_PUSH_TO_TALK_DUTY_FACTOR,
@@ -129,6 +129,9 @@ class ModeReader:
             interpolate_distance=request.parsed.get("interpolate_distance", False),
             claims=claims,
             working=read_working(self.owners["working"], self.faults) if "working" in values else (),
+            zone_verdicts=read_zone_verdicts(self.owners["working"], self.faults)
+            if "working" in values
+            else (),
             unsummed_radio=values.get("unsummed_radio"),
             power_doubt_factor=values.get("power_in_doubt", 1.0),
             gain_doubt_factor=values.get("gain_in_doubt", 1.0),

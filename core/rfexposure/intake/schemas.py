@@ -54,6 +54,10 @@ class GroupClaimSchema(StrictSchema):
     min_distance = Quantity(quantities.parse_printed, "The printed safe distance.", "5.3 cm")
     position = Text("Of a sum by position. Default: the worst.", blank=False)
     verdict = Choice("verdict", Verdict, "The printed conclusion.")
+    peak_separation = Quantity(
+        quantities.parse_length_cm, "With it, the claim is about two transmitters' SAR peaks.", "80 mm"
+    )
+    separation_ratio = Quantity(quantities.parse_printed, "The printed SPLSR of those peaks.", "0.03")
 
 
 class ClaimSchema(StrictSchema):
@@ -78,15 +82,15 @@ class WorkingSchema(StrictSchema):
     """A figure that a filing printed on the way to its result."""
 
     figure = Choice("figure", get_args(WorkingFigure), required=True)
-    value = Quantity(
-        quantities.parse_printed, "With the digits it was printed with.", "19.95 mW", required=True
-    )
+    value = Quantity(quantities.parse_printed, "With the digits it was printed with.", "19.95 mW")
     of = Quantity(
         quantities.checked_power_or_gain,
         "The power or gain it was worked from. Default: the mode's.",
         "13 dBm",
     )
     region = Choice("region", REGIONS, "Of a permitted gain. Default: the first that caps radiated power.")
+    verdict = Choice("verdict", Verdict, "The printed conclusion for the zone of a dish's density.")
+    population = Choice("population", Population, "Whose limit that conclusion is about, if the study says.")
 
 
 class ChainSchema(StrictSchema):

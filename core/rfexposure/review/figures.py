@@ -16,7 +16,7 @@ State = Literal["input", "not_applied", "agrees", "finding", "unchecked"]
 
 _OF_THE_REQUEST = ("distance", "population", "body_part", "ground_reflection", "uncertainty")
 _NO_FIGURES = ("id", "name", "modes", "regions", "claims", "working", "unsummed_radio")
-_PRINTED = ("value", "limit", "ratio", "min_distance", "verdict")
+_PRINTED = ("value", "limit", "ratio", "separation_ratio", "min_distance", "verdict")
 
 
 class ReviewedFigure(Struct, gc=False):
@@ -130,7 +130,9 @@ class _Figures:
         ]
         for holder, step in _items(owners, "working"):
             name = _titled(step["figure"].strip().lower()) + ", converted" * ("of" in step)
-            found.append(self._printed(holder, "value", name, step["value"], mode))
+            whose = f", {step['population']}" if "population" in step else ""
+            names = {"value": name, "verdict": f"{name}: verdict{whose}"}
+            found += [self._printed(holder, key, names[key], step[key], mode) for key in names if key in step]
         for holder, claim in _items(owners, "claims"):
             found += self.of_claim(holder, claim, method_title(claim["method"].strip().lower()), mode)
         return found
@@ -138,6 +140,10 @@ class _Figures:
     def of_claim(
         self, holder: str, claim: Mapping[str, Any], title: str, mode: str | None
     ) -> Iterator[ReviewedFigure]:
+        if "peak_separation" in claim:
+            yield self._figure(
+                holder, "peak_separation", "Peak separation", claim["peak_separation"], "input"
+            )
         for key in (key for key in _PRINTED if key in claim):
             name = title if key == "value" else f"{title}: {figure_name(key)}"
             name = ", ".join(

@@ -18,7 +18,7 @@ from rfexposure.review.changes import Changes, FieldChange
 # Replacing one of these would move the figures in it away from their places.
 _LISTS = ("transmitters", "modes", "claims", "working")
 _PRINTED_ITEM = re.compile(".*/(?:claims|working)/[0-9]+(?=/)")
-_PRINTED = re.compile(f"{_PRINTED_ITEM.pattern}/(?:value|limit|ratio|min_distance|verdict)")
+_PRINTED = re.compile(f"{_PRINTED_ITEM.pattern}/(?:value|limit|ratio|separation_ratio|min_distance|verdict)")
 _LEFT_OUT = "A reviewer's correction leaves it out."
 
 

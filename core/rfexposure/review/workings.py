@@ -92,4 +92,10 @@ def _sum_lines(group: GroupResult) -> list[str]:
     total = (
         [] if group.ratio is None else [f"Sum of ratios = {' + '.join(ratios)} = {ratio_text(group.ratio)}"]
     )
-    return [*lines, *total]
+    pairs = [
+        f"{' + '.join(pair.transmitters)}: SPLSR = {significant(pair.sar_sum_w_kg)}^1.5 / "
+        f"{significant(pair.distance_mm)} mm = {significant(pair.ratio)}"
+        for pair in group.pairs
+        if pair.distance_mm and pair.ratio
+    ]
+    return [*lines, *total, *pairs]

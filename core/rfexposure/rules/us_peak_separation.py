@@ -63,6 +63,14 @@ def _in_power_terms(splsr: float | None, limit: float) -> float:
     return inf if splsr is None else float(splsr / (limit + _ROUNDS_UP_BY)) ** (1 / 1.5) * JUST_OVER_ONE
 
 
+def separation_ratio(sum_w_kg: float, distance_cm: float) -> float:
+    return float(sum_w_kg**1.5) / (10 * distance_cm)
+
+
+def is_far_enough(splsr: float | None, limit: float) -> bool:
+    return _in_power_terms(splsr, limit) <= AT_MOST_ONE
+
+
 def _pairs_of(found: _Portables, request: Request) -> Iterator[PairRatio]:
     """With one separation for all, only the strongest pair. Else every pair, up to the first that has none."""
     sars, stated = found.sar_w_kg, {each.transmitters: each.distance_cm for each in request.peak_separations}
@@ -70,8 +78,8 @@ def _pairs_of(found: _Portables, request: Request) -> Iterator[PairRatio]:
     for pair in combinations(names, 2):
         sum_w_kg = sars[pair[0]] + sars[pair[1]]
         distance_cm = stated.get(frozenset(pair), request.sar_peak_separation_cm)
-        splsr = distance_cm and sum_w_kg**1.5 / (10 * distance_cm)
-        passed = _in_power_terms(splsr, found.limit) <= AT_MOST_ONE
+        splsr = distance_cm and separation_ratio(sum_w_kg, distance_cm)
+        passed = is_far_enough(splsr, found.limit)
         yield PairRatio(list(pair), sum_w_kg, distance_cm and 10 * distance_cm, splsr, found.limit, passed)
         if distance_cm is None:
             return

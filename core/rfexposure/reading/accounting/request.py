@@ -15,6 +15,7 @@ from rfexposure.reading.accounting.measurements import (
     lacks_its_charger,
 )
 from rfexposure.reading.accounting.notes import notes_on
+from rfexposure.reading.accounting.peak_separations import PeakSeparations
 from rfexposure.reading.accounting.position_sums import PositionSums
 from rfexposure.reading.accounting.together import simultaneous
 from rfexposure.reading.accounting.totals import SumOf, Total, sums_in_rows
@@ -62,6 +63,8 @@ def finished(draft: Draft, context: Context, format: Format, is_alone: bool) -> 
     by_position = PositionSums(transmitters, entries)
     together = simultaneous(transmitters, printed, by_position.groups(), context, is_alone)
     together.claims += by_position.claims(together.groups, unchecked)
+    separations = PeakSeparations(transmitters, together.groups, context, unchecked, is_alone)
+    together.claims += separations.claims()
     for claim, places in together.claims[limits.MAX_CLAIMS :]:
         unchecked += [
             Unchecked(claim[key], "There are too many sums.", location=at) for key, at in places.items()
@@ -80,6 +83,10 @@ def finished(draft: Draft, context: Context, format: Format, is_alone: bool) -> 
         request["transmitters"].append({"id": name, "modes": modes})
     if together.groups is not None and (together.groups or len(transmitters.names) > 1):
         request["simultaneous"] = together.groups
+    if "sar_peak_separation" not in request and (pairs := separations.entries(figures)):
+        request["sar_peak_separation"] = pairs
+    if separations.question:
+        request.setdefault("open_question", separations.question)
     for stray in found.strays[:1]:
         question = (
             f"Are the figures on {stray.location} further modes? They have no heading that is understood."
@@ -102,7 +109,7 @@ def finished(draft: Draft, context: Context, format: Format, is_alone: bool) -> 
         notes,
         found.is_report,
     )
-    notices = [*together.notices, *draft.notices][:_MOST_NOTICES]
+    notices = [*together.notices, *separations.notices, *draft.notices][:_MOST_NOTICES]
     return Filing(draft.line, msgspec.json.encode(request).decode(), [], notices, reference, account)
 
 
@@ -167,22 +174,29 @@ def _mode(
         place = alike[0] if alike else len(claims) - 1
         claims[place][1][each.figure] = each.text
         figures.append(ReadFigure(f"{pointer}/claims/{place}/{each.figure}", each.text, each.location))
-    steps = entry.steps[: limits.MAX_CLAIMS]
-    unchecked += [
-        Unchecked(each.text, "The row has too many results.", location=each.location)
-        for each in entry.steps[len(steps) :]
-    ]
-    figures += [
-        ReadFigure(f"{pointer}/working/{place}/value", each.text, each.location)
-        for place, each in enumerate(steps)
-    ]
-    working = [
-        {"figure": each.figure, "value": each.text}
-        | {key: text for key, text in (("of", each.of), ("region", each.region)) if text}
-        for each in steps
-    ]
+    working = _working(entry, f"{pointer}/working", figures, unchecked)
     return (
         mode
         | ({"claims": [claim for _, claim in claims]} if claims else {})
         | ({"working": working} if working else {})
     )
+
+
+def _working(
+    entry: Entry, pointer: str, figures: list[ReadFigure], unchecked: list[Unchecked]
+) -> list[dict[str, str]]:
+    printed = [
+        (each.figure, "value", each.text, each.location, {"of": each.of, "region": each.region})
+        for each in entry.steps
+    ] + [
+        (each.figure, "verdict", each.verdict, each.location, {"population": each.population})
+        for each in entry.zone_results
+    ]
+    working: list[dict[str, str]] = []
+    for figure, key, text, location, more in printed:
+        if len(working) == limits.MAX_CLAIMS:
+            unchecked.append(Unchecked(text, "The row has too many results.", location=location))
+        else:
+            figures.append(ReadFigure(f"{pointer}/{len(working)}/{key}", text, location))
+            working.append({"figure": figure, key: text} | {name: own for name, own in more.items() if own})
+    return working

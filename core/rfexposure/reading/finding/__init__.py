@@ -17,6 +17,7 @@ from rfexposure.reading.finding.leftovers import (
 from rfexposure.reading.finding.measurements import as_measurements
 from rfexposure.reading.finding.own_reports import further_inputs, is_own_inputs, refuse_own_measurements
 from rfexposure.reading.finding.pages import WHOLE_REPORT_PAGES, is_about_exposure, refuse_measured_sar
+from rfexposure.reading.finding.peak_separations import PrintedPair, printed_pairs
 from rfexposure.reading.finding.records import records_of
 from rfexposure.reading.finding.results import Results, results_among
 from rfexposure.reading.finding.rules import Rules
@@ -45,6 +46,7 @@ class Found:
     other_powers: list[Statement]  # stated outside the results
     further: dict[str, dict[str, object]]  # in our own reports, inputs by the number of their mode
     dish: list[DishFigure]  # outside the results
+    pairs: list[PrintedPair]
 
     def stated(self, role: Role) -> list[Statement]:
         return [each for each in self.statements if each.role is role]
@@ -63,6 +65,7 @@ def find(document: Document, parts: list[Part], has_power: bool) -> Found:
     is_report = document.format == "pdf" or (document.format == "docx" and rules.are_cited)
     statements = statements_of(sentences)
     tables = [part for part in parts if isinstance(part, Table) and part.kept]
+    pairs, tables = ([], tables) if own else printed_pairs(tables)
     tables = tables if own else [as_measurements(table) or with_dish_columns(table) for table in tables]
     sum_tables = [table for table in tables if not table.has_measurements and is_sum_table(table)]
     pages = _pages_about_exposure(parts, document)
@@ -108,6 +111,7 @@ def find(document: Document, parts: list[Part], has_power: bool) -> Found:
         [power for table in results.passed_over for power in powers_in(table)],
         further_inputs(sentences) if any(map(is_own_inputs, results.tables)) else {},
         dish,
+        pairs,
     )
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from rfexposure.reading.document import Line
-from rfexposure.reading.figures import NUMBER, UNIT, is_figure, kind_of_unit, plain_text, unit_in
+from rfexposure.reading.figures import NOTHING, NUMBER, UNIT, is_figure, kind_of_unit, plain_text, unit_in
 from rfexposure.reading.finding.tables import Part, Table
 from rfexposure.reading.roles import Role
 from rfexposure.reading.vocabulary import Heading, heading_of
@@ -40,13 +40,16 @@ _LABELS = {
 _IS_A_STUDY = re.compile(
     r"aperture|reflector|\bdish|parabol|earth station|radiation hazard|\b[rs] ?[nf]f", re.I
 )
+_ASSESSMENT = re.compile("hazard|assessment|status")
 _FIGURE = re.compile(rf"(?<![\w.^/])({NUMBER})(?![0-9])[ \t]?({UNIT})?")
 
 
 class DishFigure(NamedTuple):
-    key: str  # empty for what is not audited
+    key: str
     text: str
     location: Location
+    is_verdict: bool = False
+    population: str = ""  # of a verdict, where the table says
 
 
 def dish_key(label: Heading, unit: str) -> str:
@@ -81,6 +84,18 @@ def _in_line(line: Line) -> Iterator[DishFigure]:
             )
 
 
+def _is_a_verdict(heading: Heading, cell: str) -> bool:
+    has_one = heading.says("verdict", "general", "occupational") or _ASSESSMENT.search(heading.words)
+    return bool(has_one and cell.lower() not in NOTHING and not is_figure(cell))
+
+
+def _population(heading: Heading, table: Table) -> str:
+    for each in (heading, heading_of(table.above)):
+        if named := [name for name in ("general", "occupational") if each.says(name)]:
+            return named[0] * (len(named) == 1)
+    return ""
+
+
 def _in_rows(table: Table) -> Iterator[DishFigure]:
     """A table with a row for each zone."""
     for row in table.sample:
@@ -91,13 +106,8 @@ def _in_rows(table: Table) -> Iterator[DishFigure]:
             key = dish_key(label, unit_in(extent[1]))
             yield from [DishFigure(key, extent[1], row.locate(0))] * bool(key)
         for place, heading in enumerate(table.headings):
-            if (
-                heading.says("verdict")
-                and row.cell(place)
-                and not is_figure(row.cell(place))
-                and dish_key(label, "W/m2")
-            ):
-                yield DishFigure("", row.cell(place), row.locate(place))
+            if _is_a_verdict(heading, row.cell(place)) and (key := dish_key(label, "W/m2")):
+                yield DishFigure(key, row.cell(place), row.locate(place), True, _population(heading, table))
             found = is_figure(cell := row.cell(place)) and _FIGURE.search(plain_text(cell))
             unit = found and (found[2] or heading.unit or label.unit)
             if found and unit and not heading.says("limit") and (key := dish_key(label, unit)):

@@ -40,7 +40,7 @@ def _kind(table: Table, place: int, is_side: bool) -> str:
     return kind_of_unit(unit_of_table(table) or next(filter(None, in_rows), ""))
 
 
-def _naming_positions(table: Table) -> list[int]:
+def naming_positions(table: Table) -> list[int]:
     return [
         place
         for place, heading in enumerate(table.headings)
@@ -124,7 +124,7 @@ def _marked(table: Table, kinds: list[str], naming: list[int]) -> Iterator[Headi
 
 def as_measurements(table: Table) -> Table | None:
     """The table with the roles of its columns settled, if it holds measurements."""
-    naming, sides = _naming_positions(table), positions_of(table.headings)
+    naming, sides = naming_positions(table), positions_of(table.headings)
     kinds = [_kind(table, place, bool(side)) for place, side in enumerate(sides)]
     kinds = [kind * (kind in (*MEASURED_KINDS, "level")) for kind in kinds]
     if naming and (turned := turned_by_radio(table, naming[0])):

@@ -33,6 +33,15 @@ class Step(NamedTuple):
     region: str | None = None
 
 
+class ZoneResult(NamedTuple):
+    """What a dish study concludes for one zone."""
+
+    figure: str
+    verdict: str
+    population: str
+    location: Location
+
+
 class Measure(NamedTuple):
     """A measured figure."""
 
@@ -73,6 +82,7 @@ class Entry:
     inputs: list[Input] = field(default_factory=list)
     measures: list[Measure] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
+    zone_results: list[ZoneResult] = field(default_factory=list)
     claims: list[Claimed] = field(default_factory=list)
     sums: list[tuple[str, Location]] = field(default_factory=list)
     unchecked: list[Unchecked] = field(default_factory=list)

@@ -4,7 +4,7 @@ import re
 from typing import cast
 
 from rfexposure import quantities as q
-from rfexposure.model import GainFigure, WorkingFigure
+from rfexposure.model import GainFigure, Verdict, WorkingFigure
 from rfexposure.reading.document import printable
 from rfexposure.reading.figures import plain_text, unit_in
 from rfexposure.reading.finding.dishes import DishFigure, dish_key
@@ -12,7 +12,7 @@ from rfexposure.reading.interpreting.cells import CellReader, has_unit
 from rfexposure.reading.interpreting.claims import ClaimColumns
 from rfexposure.reading.interpreting.columns import Column
 from rfexposure.reading.interpreting.context import Context
-from rfexposure.reading.interpreting.entries import Entry, Input, Step
+from rfexposure.reading.interpreting.entries import Entry, Input, Step, ZoneResult
 from rfexposure.reading.interpreting.layout import Layout
 from rfexposure.reading.radios import CELLULAR
 from rfexposure.reading.roles import Role
@@ -20,6 +20,12 @@ from rfexposure.results import Unchecked
 
 _OF_THE_DISH = ("dish_diameter", "feed_diameter", "aperture_efficiency")
 _LEAST_DISH_GAIN = 30  # about 15 dBi
+_THE_LIMIT = r"( (with |to )?(the )?(fcc )?(mpe|limits?|mpe limits?|requirements?))?"
+# 'Yes' and 'No' are left out: they may answer 'Complies?' or 'Hazard?'.
+_ZONE_VERDICTS = {
+    Verdict.PASS: rf"(pass(ed|es)?|compl(ies|iant)|satisf(ies|ied)|meets|within|below|safe|no hazard){_THE_LIMIT}",
+    Verdict.FAIL: rf"(fail(ed|s)?|(non|not)[ -]?compliant|exceeds?|above|unsafe|(potential )?hazard){_THE_LIMIT}",
+}
 
 
 def _named_gain(column: Column) -> GainFigure | None:
@@ -82,14 +88,17 @@ def read_dish(entry: Entry, layout: Layout, context: Context) -> None:
         if own and (key != "dish_diameter" or len({each.text for each in own}) == 1):
             _take(entry, own[0], context)
     for each in figures:
-        if not each.key:
-            _leave(
-                entry,
-                [each],
-                "A zone's printed result is not audited. The dish's own findings show each excess.",
-            )
+        if each.is_verdict and (verdict := _zone_verdict(each.text)):
+            entry.zone_results.append(ZoneResult(each.key, verdict.value, each.population, each.location))
+        elif each.is_verdict or not each.key:
+            _leave(entry, [each], "It is not understood as a zone's figure or result.")
         elif each.key not in _OF_THE_DISH:
             _add_step(entry, each, context)
+
+
+def _zone_verdict(text: str) -> Verdict | None:
+    words = " ".join(text.lower().split()).rstrip(".*")
+    return next((each for each, pattern in _ZONE_VERDICTS.items() if re.fullmatch(pattern, words)), None)
 
 
 def _take(entry: Entry, figure: DishFigure, context: Context) -> None:

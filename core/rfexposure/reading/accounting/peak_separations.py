@@ -1,0 +1,210 @@
+"""Printed peak separations: the modes that each is for, and whether it may stand for their transmitters."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import product
+from math import dist, inf
+from typing import Any, NamedTuple
+
+from rfexposure import quantities as q
+from rfexposure.audit.agreement import agrees, base_range, base_value
+from rfexposure.model import SAR_1G, SAR_10G, Population, Printed, name_key
+from rfexposure.reading.accounting.transmitters import Transmitters
+from rfexposure.reading.document import printable
+from rfexposure.reading.finding.peak_separations import PairFigure, PrintedPair
+from rfexposure.reading.interpreting.context import Context
+from rfexposure.reading.interpreting.entries import Entry
+from rfexposure.reading.radios import folded, radio_of
+from rfexposure.results import Location, Notice, ReadFigure, Unchecked
+from rfexposure.rules import REGIONS, us_47cfr
+
+_ROUNDING_W_KG = 0.011  # of a sum of two figures that are printed to hundredths
+_TOUCHING_CM = 0.01  # a separation cannot be stated as zero
+
+
+class _Row(NamedTuple):
+    printed: PrintedPair
+    modes: dict[str, list[Entry]]  # by transmitter
+    position: str
+    distance: str
+
+
+def _sar_w_kg(entry: Entry, position: str) -> float | None:
+    """A mode with no figure at the position counts with its highest."""
+    own = [each for each in entry.measures if each.key in (SAR_1G, SAR_10G)]
+    there = [each for each in own if name_key(each.position) in ("", name_key(position))] if position else []
+    return max((q.parse_sar(each.text).value for each in there or own), default=None)
+
+
+def _share(entry: Entry, position: str) -> float:
+    """Of the limit. One that is not measured could be anything."""
+    w_kg, mode = _sar_w_kg(entry, position), entry.mode
+    return w_kg / us_47cfr.SAR.limit(Population.GENERAL, mode.body_part).w_kg if w_kg and mode else inf
+
+
+def _strongest(entries: Iterable[Entry], position: str) -> Entry:
+    return max(entries, key=lambda entry: _sar_w_kg(entry, position) or 0)
+
+
+@dataclass
+class PeakSeparations:
+    transmitters: Transmitters
+    groups: list[list[str]] | None
+    context: Context
+    unchecked: list[Unchecked]
+    is_alone: bool  # the document holds no other filing that the pairs could be of
+
+    def __post_init__(self) -> None:
+        self.question, self.rows, self.notices = "", list[_Row](), list[Notice]()
+        for pair in self.context.found.pairs:
+            modes = self._modes(pair.names) if self.is_alone else {}
+            position, distance = self._position(pair, modes), self._printed(pair.distance, "cm")
+            self._ask_about_higher_sar(pair, modes, position or "")
+            if len(modes) == 2 and position is not None and distance and distance.number > 0:
+                self.rows.append(_Row(pair, modes, position, self._least_distance(pair, distance)))
+            else:
+                self._leave(
+                    [pair.distance, *pair.results.values(), *pair.coordinates],
+                    "The two radios, the position or the unit of this peak separation cannot be told.",
+                )
+
+    def _printed(self, figure: PairFigure, base_unit: str) -> Printed | None:
+        try:
+            printed = q.parse_printed(self.context.numbers.plain(figure.text).lstrip("≤<= "))
+        except q.QuantityError:
+            return None
+        return printed if printed.unit in q.PRINTED_UNITS[base_unit] else None
+
+    def _least_distance(self, pair: PrintedPair, printed: Printed) -> str:
+        """The printed one, unless the peaks' coordinates lie closer together."""
+        places_cm = [
+            base_value(own) * (-1 if text.startswith("-") else 1)
+            for text, location in pair.coordinates
+            if (own := self._printed(PairFigure(text.removeprefix("-"), location), "cm"))
+        ]
+        if len(places_cm) not in (4, 6) or len(places_cm) != len(pair.coordinates):
+            self._leave(pair.coordinates, "These are not the coordinates of two peaks, with their unit.")
+            return printed.text
+        half = len(places_cm) // 2
+        apart_cm = max(dist(places_cm[:half], places_cm[half:]), _TOUCHING_CM)
+        if apart_cm >= base_value(printed) or agrees(printed, apart_cm):
+            return printed.text
+        message = f"The peaks' coordinates are closer than the separation at {pair.distance.location}, and are used."
+        self.notices.append(Notice("stricter_reading", message))
+        return f"{10 * apart_cm:.4g} mm"
+
+    def _leave(self, figures: Iterable[PairFigure], reason: str) -> None:
+        self.unchecked += [Unchecked(printable(text, 80), reason, location=at) for text, at in figures]
+
+    def _named(self, name: str) -> list[Entry]:
+        """Bands overlap, so the closest kind of match counts."""
+        radio, radios = radio_of(name), self.transmitters.radios
+        return (
+            [each for each in radios if folded(each.fields["name"]) == folded(name)]
+            or [each for each, own in radios.items() if radio and own == radio]
+            or [each for each, own in radios.items() if radio and own and own.fits(radio)]
+        )
+
+    def _modes(self, names: list[str]) -> dict[str, list[Entry]]:
+        """Two names of one transmitter, such as 'WWAN' and 'LTE B2', narrow each other."""
+        found: dict[str, list[Entry]] = {}
+        for named in map(self._named, names):
+            for transmitter in dict.fromkeys(self.transmitters.of[each] for each in named):
+                own = found.get(transmitter, self.transmitters.rows_of(transmitter))
+                found[transmitter] = [each for each in own if each in named]
+        return found if all(found.values()) else {}
+
+    def _position(self, pair: PrintedPair, modes: dict[str, list[Entry]]) -> str | None:
+        """As the measurements name it. None if that is in doubt."""
+        measures = [each for own in modes.values() for entry in own for each in entry.measures]
+        known = {name_key(each.position): each.position for each in measures if each.position}
+        key = name_key(pair.position)
+        fitting = [own for own in known.values() if not key or key in map(name_key, own.split(", "))]
+        return known.get(key) or (fitting[0] if len(fitting) == 1 else None if known else "")
+
+    def _ask_about_higher_sar(self, pair: PrintedPair, modes: dict[str, list[Entry]], position: str) -> None:
+        """The table of pairs is not read as measurements, so it must not hold more SAR than those."""
+
+        def least_w_kg(figures: Iterable[PairFigure]) -> float:
+            return sum(base_range(own)[0] for each in figures if (own := self._printed(each, "W/kg")))
+
+        printed_w_kg = least_w_kg(pair.sars) or least_w_kg(filter(None, [pair.results.get("value")]))
+        read_w_kg = sum(_sar_w_kg(_strongest(own, position), position) or 0 for own in modes.values())
+        if printed_w_kg > read_w_kg + _ROUNDING_W_KG and not self.question:
+            place = pair.distance.location
+            self.question = f"Which SAR is right? The pair at {place} has more than the measurements show."
+
+    def _covers(self, ids: list[str], position: str, rows: list[_Row]) -> bool:
+        """Each band has a peak of its own, so every two modes whose sum is too high need a row."""
+        rows_of = self.transmitters.rows_of
+        others = max(
+            (
+                sum(max(_share(each, position) for each in rows_of(name)) for name in set(group) - set(ids))
+                for group in ([self.transmitters.names] if self.groups is None else self.groups)
+                if set(ids) <= set(group)
+            ),
+            default=0,
+        )
+        given = {pair for row in rows for pair in product(*(row.modes[name] for name in ids))}
+        parts = {entry.fields.get("body_part") for pair in given for entry in pair}
+        shares = [
+            {each: _share(each, position) for each in rows_of(name) if each.fields.get("body_part") in parts}
+            for name in ids
+        ]
+        return all(
+            (one, other) in given or shares[0][one] + shares[1][other] + others <= 1
+            for one, other in product(*shares)
+        )
+
+    def entries(self, figures: list[ReadFigure]) -> list[dict[str, Any]]:
+        """For `sar_peak_separation`: the least of each pair of transmitters at each position."""
+        by_pair: dict[tuple[frozenset[str], str], list[_Row]] = {}
+        for row in self.rows:
+            by_pair.setdefault((frozenset(row.modes), row.position), []).append(row)
+        found: list[dict[str, Any]] = []
+        for (_, position), rows in by_pair.items():
+            least = min(rows, key=lambda row: q.parse_length_cm(row.distance))
+            if not self._covers(list(least.modes), position, rows):
+                reason = (
+                    "It is not used, as other modes of these radios need a peak separation too and have none."
+                )
+                self._leave([row.printed.distance for row in rows], reason)
+                continue
+            pointer = f"/sar_peak_separation/{len(found)}/distance"
+            figures += [ReadFigure(pointer, row.distance, row.printed.distance.location) for row in rows]
+            entry = {"transmitters": list(least.modes), "position": position, "distance": least.distance}
+            found.append({key: value for key, value in entry.items() if value})
+        return found
+
+    def claims(self) -> Iterator[tuple[dict[str, Any], dict[str, Location]]]:
+        for row in self.rows:
+            modes = {name: _strongest(own, row.position) for name, own in row.modes.items()}
+            regions = [
+                name
+                for name in next(iter(modes.values())).regions
+                if any(rule.pairs for rule in REGIONS[name].group_rules)
+                and all(name in each.regions for each in modes.values())
+            ]
+            results = row.printed.results
+            printed = {
+                key: own.text
+                for key, figure in results.items()
+                if regions and (own := self._printed(figure, "W/kg" * (key == "value")))
+            }
+            self._leave(
+                [figure for key, figure in results.items() if key not in printed],
+                "It is no plain figure." if regions else "Only the US rules test the separation of peaks.",
+            )
+            if printed:
+                claim = {
+                    "region": regions[0],
+                    "transmitters": list(modes),
+                    "modes": [self.transmitters.rows_of(name).index(own) + 1 for name, own in modes.items()],
+                    "position": row.position,
+                    "peak_separation": row.distance,
+                }
+                places = {key: results[key].location for key in printed}
+                yield (
+                    {key: value for key, value in claim.items() if value} | printed,
+                    places | {"peak_separation": row.printed.distance.location},
+                )
