@@ -259,3 +259,26 @@ def test_a_table_that_no_longer_fits_is_refused(change, said):
 def test_the_desk_can_outline_a_pdf_with_equations():
     outline = outline_of(io.BytesIO(exhibit(ble(), "pdf")), SheetOptions(), Changes(), Filing(1))
     assert "4πR^2" in msgspec.json.encode(outline).decode()
+
+
+@pytest.mark.parametrize("format", ["pdf", "docx"])
+@pytest.mark.parametrize(
+    ("fields", "top"),
+    [
+        ({"frequency": "LTE B2", "measured_sar_1g": "1.2 W/kg"}, {"methods": ["fcc_sar_exemption"]}),
+        ({"frequency": "LTE B2", "measured_sar_1g": [{"position": "back", "value": "1.60004 W/kg"}]}, {}),
+        (
+            {
+                "frequency": "127.7 kHz",
+                "distance": "20 cm",
+                "wireless_power": True,
+                "measured_e_field": [{"position": "top", "value": "2 V/m"}],
+                "measured_h_field": [{"position": "top", "value": "2.0484 uT"}],  # 1.63006 A/m
+            },
+            {},
+        ),
+    ],
+)
+def test_an_exhibit_that_does_not_pass_never_reads_back_as_a_pass(format, fields, top):
+    request = {"regions": ["US"], "distance": "5 mm", "transmitters": [{"id": "a", **fields}], **top}
+    assert "pass" not in (rfexposure.assess(request).verdict, result(exhibit(request, format)).verdict)

@@ -103,20 +103,22 @@ def _in_note(sentence: Sentence, entries: list[Entry]) -> Iterator[Doubt]:
 
 
 def _carriers(entries: list[Entry], sentences: list[Sentence]) -> Iterator[Doubt]:
-    """A power 'per carrier', with their number in a column or elsewhere."""
+    """A power 'per carrier', or a dish's that is not called the total, with their number given anywhere."""
     for entry in entries:
         headings, source = entry.table.headings, entry.row.source
-        if not any("per carrier" in each.words for each in headings) or any(
-            each.totals_chains for each in headings
-        ):
+        is_said = any("per carrier" in each.words for each in headings)
+        if not (is_said or "dish_diameter" in entry.fields) or any(each.totals_chains for each in headings):
             continue
+        verb = "is" if is_said else "may be"
         texts = [
             (f"{each.text}: {source.cell(place)}", source.locate(place))
             for place, each in enumerate(headings)
         ]
         for text, where in [*texts, *((each.text, each.locate()) for each in sentences)]:
             if (found := _CARRIER_COUNT.search(text)) and (count := int(found[1] or found[2])) > 1:
-                message = f"By {where} the power is that of each of {count} carriers, but one is assessed."
+                message = (
+                    f"By {where} the power {verb} that of each of {count} carriers, but one is assessed."
+                )
                 yield Doubt(entry, "power_in_doubt", count, message, where)
                 break
 

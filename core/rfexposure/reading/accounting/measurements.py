@@ -12,12 +12,14 @@ from rfexposure.reading.document import printable
 from rfexposure.reading.frequencies import as_text
 from rfexposure.reading.interpreting.context import Context
 from rfexposure.reading.interpreting.entries import Entry, Input
+from rfexposure.reading.interpreting.measurements import vector_sums
 from rfexposure.reading.radios import folded
 from rfexposure.results import Notice
 
 _SAME_BAND = 0.1  # channels of one band lie within this share of each other
 _CHARGERS_UNDER_MHZ = 10
-_AT_A_LIMB = re.compile(r"extremit|limb|\bhand\b|wrist|phablet|product.specific", re.I)
+_LIMB = re.compile(r"extremit|limb|(?<!left.)(?<!right.)\bhand\b|wrist|phablet|product.specific", re.I)
+_HEAD_OR_BODY = re.compile(r"head|body|hot ?spot|trunk|\bface\b(?! (up|down))|cheek|tilt|\bear\b|mouth", re.I)
 _COIL = re.compile(
     r"\bcoil ?#?[0-9a-d]\b(?! ?[+&])|\b(?!(?:all|both|the|one|single|charging)\b)[a-z]+ coil\b(?! ?[+&#0-9])",
     re.I,
@@ -61,21 +63,16 @@ def _doubt_bands(modes: list[Entry]) -> None:
             mode.fields["unsummed_radio"] = printable(f"{mode.transmitter} at {mode.fields['frequency']}")
 
 
+def _is_at_a_limb(text: str) -> bool:
+    """'Left-hand cheek' and 'Hand-held to face' are not."""
+    return bool(_LIMB.search(text)) and not _HEAD_OR_BODY.search(text)
+
+
 def _by_body_part(entry: Entry) -> Iterator[Entry]:
     """SAR over 10 g at the hand has a limit of its own."""
-    titles = (entry.row.title, entry.table.above)
-    title = next(
-        (
-            each
-            for each in titles
-            if not re.search(r"(?i)head|body|hotspot", each) and _AT_A_LIMB.search(each)
-        ),
-        "",
-    )
+    title = next(filter(_is_at_a_limb, (entry.row.title, entry.table.above)), "")
     at_limb = [
-        each
-        for each in entry.measures
-        if each.key == SAR_10G and _AT_A_LIMB.search(f"{each.position} {title}")
+        each for each in entry.measures if each.key == SAR_10G and _is_at_a_limb(f"{each.position} {title}")
     ]
     if not at_limb or entry.fields.get("body_part") == "extremity":
         yield entry
@@ -84,7 +81,7 @@ def _by_body_part(entry: Entry) -> Iterator[Entry]:
     fields = shared | {"body_part": "extremity", "name": f"{entry.fields['name']}, extremity"}
     limb = replace(entry, fields=fields, measures=at_limb)
     if others := [each for each in entry.measures if each not in at_limb]:
-        of_limb = [each for each in entry.claims if _AT_A_LIMB.search(dict(each.scope).get("position", ""))]
+        of_limb = [each for each in entry.claims if _is_at_a_limb(dict(each.scope).get("position", ""))]
         claims = [each for each in entry.claims if each not in of_limb]
         yield replace(entry, fields=shared, measures=others, claims=claims)
         limb = replace(limb, steps=[], claims=of_limb, unchecked=[])
@@ -137,6 +134,7 @@ def _joined(rows: list[Entry], is_distance_set: bool) -> Entry:
         for row in rows
         for each in row.measures
     ]
+    measures += vector_sums(measures)
     band = bands.spanning([row.band for row in rows if row.band])
     names = {_name(row) for row in rows}
     entry = replace(
@@ -152,6 +150,8 @@ def _joined(rows: list[Entry], is_distance_set: bool) -> Entry:
         claims=[each for row in rows for each in row.claims],
         unchecked=[each for row in rows for each in row.unchecked],
     )
+    for doubt in {row.fields["power_in_doubt"] for row in rows if "power_in_doubt" in row.fields}:
+        entry.doubt("power_in_doubt", q.parse_tolerance(doubt))
     # The other rows' powers are not the mode's, so their conversions are checked against what they name.
     entry.steps = [each for row in rows for each in row.steps if each.of or row is strongest]
     entry.fields["name"] = (names.pop() if len(names) == 1 else "") or entry.transmitter

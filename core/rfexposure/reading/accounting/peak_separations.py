@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from rfexposure import quantities as q
 from rfexposure.audit.agreement import agrees, base_range, base_value
-from rfexposure.model import SAR_1G, SAR_10G, Population, Printed, name_key
+from rfexposure.model import Printed, name_key
+from rfexposure.reading.accounting.position_sums import ROUNDING_W_KG
 from rfexposure.reading.accounting.transmitters import Transmitters
 from rfexposure.reading.document import printable
 from rfexposure.reading.finding.peak_separations import PairFigure, PrintedPair
@@ -16,9 +17,8 @@ from rfexposure.reading.interpreting.context import Context
 from rfexposure.reading.interpreting.entries import Entry
 from rfexposure.reading.radios import folded, radio_of
 from rfexposure.results import Location, Notice, ReadFigure, Unchecked
-from rfexposure.rules import REGIONS, us_47cfr
+from rfexposure.rules import REGIONS
 
-_ROUNDING_W_KG = 0.011  # of a sum of two figures that are printed to hundredths
 _TOUCHING_CM = 0.01  # a separation cannot be stated as zero
 
 
@@ -29,21 +29,14 @@ class _Row(NamedTuple):
     distance: str
 
 
-def _sar_w_kg(entry: Entry, position: str) -> float | None:
-    """A mode with no figure at the position counts with its highest."""
-    own = [each for each in entry.measures if each.key in (SAR_1G, SAR_10G)]
-    there = [each for each in own if name_key(each.position) in ("", name_key(position))] if position else []
-    return max((q.parse_sar(each.text).value for each in there or own), default=None)
-
-
 def _share(entry: Entry, position: str) -> float:
     """Of the limit. One that is not measured could be anything."""
-    w_kg, mode = _sar_w_kg(entry, position), entry.mode
-    return w_kg / us_47cfr.SAR.limit(Population.GENERAL, mode.body_part).w_kg if w_kg and mode else inf
+    w_kg, limit_w_kg = entry.sar_w_kg(position), entry.least_sar_limit_w_kg
+    return w_kg / limit_w_kg if w_kg and limit_w_kg else inf
 
 
 def _strongest(entries: Iterable[Entry], position: str) -> Entry:
-    return max(entries, key=lambda entry: _sar_w_kg(entry, position) or 0)
+    return max(entries, key=lambda entry: entry.sar_w_kg(position))
 
 
 @dataclass
@@ -129,8 +122,8 @@ class PeakSeparations:
             return sum(base_range(own)[0] for each in figures if (own := self._printed(each, "W/kg")))
 
         printed_w_kg = least_w_kg(pair.sars) or least_w_kg(filter(None, [pair.results.get("value")]))
-        read_w_kg = sum(_sar_w_kg(_strongest(own, position), position) or 0 for own in modes.values())
-        if printed_w_kg > read_w_kg + _ROUNDING_W_KG and not self.question:
+        read_w_kg = sum(_strongest(own, position).sar_w_kg(position) for own in modes.values())
+        if printed_w_kg > read_w_kg + ROUNDING_W_KG and not self.question:
             place = pair.distance.location
             self.question = f"Which SAR is right? The pair at {place} has more than the measurements show."
 

@@ -60,7 +60,7 @@ def finished(draft: Draft, context: Context, format: Format, is_alone: bool) -> 
     printed = [*sums_in_rows(entries, draft.totals, unchecked), *map(SumOf, found.sums if is_alone else ())]
     transmitters = Transmitters(joined_measurements(entries, context))
     draft.notices |= dict.fromkeys(distances_taken(transmitters.entries, context))
-    by_position = PositionSums(transmitters, entries)
+    by_position = PositionSums(transmitters, entries, context.numbers)
     together = simultaneous(transmitters, printed, by_position.groups(), context, is_alone)
     together.claims += by_position.claims(together.groups, unchecked)
     separations = PeakSeparations(transmitters, together.groups, context, unchecked, is_alone)
@@ -85,8 +85,8 @@ def finished(draft: Draft, context: Context, format: Format, is_alone: bool) -> 
         request["simultaneous"] = together.groups
     if "sar_peak_separation" not in request and (pairs := separations.entries(figures)):
         request["sar_peak_separation"] = pairs
-    if separations.question:
-        request.setdefault("open_question", separations.question)
+    if question := separations.question or by_position.question():
+        request.setdefault("open_question", question)
     for stray in found.strays[:1]:
         question = (
             f"Are the figures on {stray.location} further modes? They have no heading that is understood."

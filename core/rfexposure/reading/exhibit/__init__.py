@@ -7,9 +7,11 @@ from typing import Any
 import msgspec
 
 from rfexposure import exhibit_layout as layout
+from rfexposure.engine import assess
 from rfexposure.errors import InputError
 from rfexposure.intake.filing import Account, Filing
 from rfexposure.intake.layers import ALTERNATIVES
+from rfexposure.model import Verdict
 from rfexposure.reading.document import Document, Line, printable
 from rfexposure.reading.exhibit import consistency
 from rfexposure.reading.exhibit.inputs import Inputs
@@ -28,6 +30,8 @@ _DEVICE = {
 }
 _RADIO_FIGURE = re.compile(r"dB|(?<![A-Za-z])[mk]?W\b|[VA]/m")
 _OUR_OTHER_HEADINGS = ("Revision", "Approval", "Modes", "")  # they hold no input and no result
+# An exhibit rounds what was measured, and does not print `methods`.
+_WOULD_PASS = "Why does the exhibit not pass? Its printed inputs do, so it rests on more than it shows."
 
 
 def exhibit_in(document: Document, settings: Settings) -> "Exhibit | None":
@@ -36,6 +40,13 @@ def exhibit_in(document: Document, settings: Settings) -> "Exhibit | None":
     tables = list(tables_in(document))
     is_ours = any(each.is_inputs and each.caption == layout.INPUTS_CAPTION for each in tables)
     return Exhibit(document, tables, settings) if is_ours else None
+
+
+def _passes(request: dict[str, Any]) -> bool:
+    try:
+        return assess(request).verdict is Verdict.PASS
+    except InputError:
+        return False
 
 
 class Exhibit:
@@ -70,6 +81,8 @@ class Exhibit:
             inputs.ask(question)
         results.unchecked += consistency.omissions(results, prose, regions)
         request = self._request(inputs, named)
+        if set(results.verdicts) - {Verdict.PASS} and _passes(request):
+            request["open_question"] = _WOULD_PASS
         account = Account(
             Reading(self.document.format, inputs.figures), results.unchecked, [], is_report=True
         )

@@ -7,6 +7,8 @@ from rfexposure.reading.finding.tables import Table
 from rfexposure.reading.roles import Role
 from rfexposure.reading.vocabulary import Heading, heading_of
 
+NOT_SCALED = "This SAR may not be scaled to tune-up. Scale it and head it 'Reported SAR'."
+
 
 def measured_unit(text: str) -> str:
     """The unit of a measurement that a title or a cell names."""

@@ -107,6 +107,8 @@ def _marked(table: Table, kinds: list[str], naming: list[int]) -> Iterator[Headi
             )
         elif kind:
             role = Role.MEASURED
+        elif "sar" in kinds and heading.says("limit") and kind_of_unit(heading.unit) == "power":
+            role = Role.TUNE_UP_MAXIMUM  # as in 'Max. allowed power'
         elif heading.says("limit") and re.search(
             "[0-9] ?%", heading.text
         ):  # a share of it, as in '50 % limit'

@@ -3,15 +3,18 @@
 import re
 from collections.abc import Iterator
 
+from rfexposure.errors import InputError
 from rfexposure.reading.document import Row
 from rfexposure.reading.figures import is_figure, kind_of_unit
-from rfexposure.reading.finding.measured_units import sar_role, unit_of_table
+from rfexposure.reading.finding.measured_units import NOT_SCALED, sar_role, unit_of_table
 from rfexposure.reading.finding.tables import PositionSum, Table
 from rfexposure.reading.radios import radio_of, radios_in
-from rfexposure.reading.roles import Role
+from rfexposure.reading.roles import IGNORED, Role
 from rfexposure.reading.vocabulary import Heading, heading_of
 
 _NO_NAME = re.compile(r"(?i)\(?\b(?:reported|max\w*|sar|10? ?-?g|w/kg)\b\)?")
+_NO_TERM = ("limit", "sum", "ratio", "margin", "frequency", "distance", "scaling", "power", "unused")
+_REPEATS_A_TERM = re.compile(r"(max(imum)?|highest|worst( case)?|result)( sar)?( w kg)?$")
 _MASSES = {Role.SAR_1G: "1 g", Role.SAR_10G: "10 g"}
 
 
@@ -27,6 +30,8 @@ def turned_by_radio(table: Table, naming: int) -> Table | None:
     units = list({headings[place].unit or unit_of_table(table) for place in radios})
     if len(radios) < 2 or len(units) > 1 or kind_of_unit(units[0]) != "sar":
         return None
+    _refuse_unscaled(table, figures, radios)
+    radios = [place for place in figures if place in radios or (place not in sums and _is_sar(table, place))]
     rows = _continued(
         [row for row in table.kept if any(is_figure(row.cell(place)) for place in radios)], figures
     )
@@ -59,9 +64,10 @@ def turned_by_radio(table: Table, naming: int) -> Table | None:
                 for place in own
                 if is_figure(row.cell(own[0])) and is_figure(row.cell(place))
             ],
+            are_named,
         )
         for row in rows
-        for members, own in _sums(headings, radios, sums, limits)
+        for members, own, are_named in _sums(headings, radios, sums, limits)
     ]
     return Table(
         [],
@@ -73,6 +79,25 @@ def turned_by_radio(table: Table, naming: int) -> Table | None:
         is_block=True,
         order=table.order,
     )
+
+
+def _is_sar(table: Table, place: int) -> bool:
+    """A column of figures like the radios' is another radio's, though its name is not known."""
+    heading = table.headings[place]
+    return (
+        kind_of_unit(heading.unit or "W/kg") == "sar"
+        and heading.role != IGNORED
+        and not (heading.says(*_NO_TERM) or _REPEATS_A_TERM.match(heading.words))
+        and any(re.search("[0-9][.,][0-9]", cell) for cell in filter(is_figure, table.cells(place)))
+    )
+
+
+def _refuse_unscaled(table: Table, figures: list[int], radios: list[int]) -> None:
+    about = [heading_of(table.above), *(table.headings[place] for place in radios)]
+    if any(table.headings[p].says("scaling") for p in figures) and not any(
+        each.says("scaled") for each in about
+    ):
+        raise InputError.at(str(table.location), NOT_SCALED)
 
 
 def _continued(rows: list[Row], figures: list[int]) -> list[Row]:
@@ -98,8 +123,11 @@ def _name(heading: Heading, row: Row) -> str:
 
 def _sums(
     headings: list[Heading], radios: list[int], sums: list[int], limits: list[int]
-) -> Iterator[tuple[list[int], list[int]]]:
-    """The columns of each sum's terms, with that of the sum and of its limit. '1+3' counts the radios' columns."""
+) -> Iterator[tuple[list[int], list[int], bool]]:
+    """The columns of each sum's terms, those of the sum and its limit, and whether its heading names each term.
+
+    '1+3' counts the radios' columns.
+    """
     for place in sums:
         numbers = re.search(r"[1-9](?: ?\+ ?[1-9])+", headings[place].text)
         named = radios_in(headings[place].text)
@@ -108,6 +136,7 @@ def _sums(
         ]
         if numbers and all(int(each) <= len(radios) for each in numbers[0].split("+")):
             members = [radios[int(each) - 1] for each in numbers[0].split("+")]
-        yield members if len(members) > 1 else radios, [place, *limits[:1]]
+        are_named = len(members) == headings[place].text.count("+") + 1 > 1
+        yield members if len(members) > 1 else radios, [place, *limits[:1]], are_named
     if not sums:
-        yield radios, []
+        yield radios, [], False

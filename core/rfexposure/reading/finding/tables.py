@@ -33,6 +33,7 @@ class PositionSum(NamedTuple):
     position: str
     terms: list[Location]
     printed: list[tuple[str, Location]]  # the sum, and then its limit
+    names_its_terms: bool = False  # else it may add only the highest of one radio's columns
 
 
 @dataclass(eq=False)

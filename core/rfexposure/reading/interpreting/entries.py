@@ -5,14 +5,16 @@ from typing import Any, Literal, NamedTuple
 
 from rfexposure.audit.subjects import NumericFigure
 from rfexposure.intake.request import parse_mode
-from rfexposure.model import Band, Mode, WorkingFigure
+from rfexposure.model import SAR_1G, SAR_10G, Band, Mode, Population, WorkingFigure, name_key
 from rfexposure.physics import to_db
+from rfexposure.quantities import parse_sar
 from rfexposure.reading.document import printable
 from rfexposure.reading.finding.tables import Table
 from rfexposure.reading.interpreting.cells import Cell, DataRow
 from rfexposure.reading.interpreting.columns import Column
 from rfexposure.reading.radios import Radio
 from rfexposure.results import Location, Unchecked
+from rfexposure.rules import us_47cfr
 
 _MOST_DOUBT_DB = 30
 
@@ -51,6 +53,11 @@ class Measure(NamedTuple):
     position: str
     state: str
     distance: str
+    axis: str = ""  # of the probe, where each has a row
+
+    @property
+    def is_sar(self) -> bool:
+        return self.key in (SAR_1G, SAR_10G)
 
 
 ClaimedFigure = Literal[NumericFigure, "verdict"]
@@ -85,6 +92,7 @@ class Entry:
     zone_results: list[ZoneResult] = field(default_factory=list)
     claims: list[Claimed] = field(default_factory=list)
     sums: list[tuple[str, Location]] = field(default_factory=list)
+    sar_sums: list[tuple[float, Location]] = field(default_factory=list)  # in W/kg, of unnamed terms
     unchecked: list[Unchecked] = field(default_factory=list)
     _mode: tuple[dict[str, Any], Mode | None] | None = None
 
@@ -106,6 +114,17 @@ class Entry:
             }
             fields.setdefault(each.key, []).append({key: text for key, text in stated.items() if text})
         return fields
+
+    def sar_w_kg(self, position: str = "") -> float:
+        """Its highest, unless it has a figure at the position; 0 if it has none at all."""
+        own = [each for each in self.measures if each.is_sar]
+        there = [each for each in own if position and name_key(each.position) in ("", name_key(position))]
+        return max((parse_sar(each.text).value for each in there or own), default=0.0)
+
+    @property
+    def least_sar_limit_w_kg(self) -> float:
+        """No region's limit for its body part is under that for the public in the US."""
+        return us_47cfr.SAR.limit(Population.GENERAL, self.mode.body_part).w_kg if self.mode else 0.0
 
     def take(self, key: str, cell: Cell[Any], text: str | None = None) -> None:
         self.fields[key] = text or cell.text

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from rfexposure.errors import Fault
+from rfexposure.reading.finding.measured_units import NOT_SCALED
 from rfexposure.reading.finding.tables import Table
 from rfexposure.reading.interpreting.columns import Column
 from rfexposure.reading.roles import CONDUCTED, MEASURED, POWERS, Role
@@ -56,10 +57,7 @@ class Layout:
         if has_factor or self.having(Role.TOLERANCE, *(role for role in CONDUCTED if role is not Role.POWER)):
             for column in self.having(Role.SAR_1G, Role.SAR_10G):
                 if not column.says("scaled"):
-                    yield (
-                        column,
-                        "This SAR may not be scaled to tune-up. Scale it and head it 'Reported SAR'.",
-                    )
+                    yield column, NOT_SCALED
 
     def ignored_yet_may_add(self) -> Iterator[Notice]:
         for column in self.having(None):

@@ -19,6 +19,7 @@ from rfexposure.model import (
     MeasuredFigure,
     Verdict,
 )
+from rfexposure.physics import from_db
 from rfexposure.reading.document import printable
 from rfexposure.reading.figures import is_figure, kind_of_unit, unit_in
 from rfexposure.reading.finding.measured_units import measured_unit, unit_of_table
@@ -44,7 +45,10 @@ _PARSERS: dict[str, Callable[[object], MeasuredFigure]] = {
 }
 _BASE_UNITS = {E_FIELD: "V/m", H_FIELD: "A/m"}
 _ZERO = re.compile(r"0(?:\.(0*))?(?= |$)")
-_DISTANCE = re.compile(r"(?<![0-9.])([0-9]+(?:\.[0-9]+)?) ?([cm]m)\b")
+_DISTANCE = re.compile(r"(?<![0-9.])([0-9]+(?:\.[0-9]+)?) ?([cm]?m\b(?!/)|in(?=ch)|ft\b)")
+_AXIS = re.compile(r"(?:axis )?[ehb]?([xyz])(?:[ -]axis)?", re.I)
+_FACTOR = re.compile(r"factor|correction|calibration")
+_CORRECTED = re.compile(r"corrected|result|final")
 
 
 class _Read(NamedTuple):
@@ -79,6 +83,10 @@ def _named(cell: str, column: Column) -> str:
         else "Load"
     )
     return f"{word} {cell}"
+
+
+def _as_a_ratio(text: str, _: Column) -> str:
+    return text.removesuffix("dB").strip().lstrip("+")
 
 
 def _as_a_bound(text: str) -> str:
@@ -118,8 +126,13 @@ class MeasuredColumns:
         distance = (
             entry.fields.get("distance", "") if has_distance else distance_in(row.title, self.table.above)
         )
+        axis = next(
+            (found[1].lower() for c in self.layout.having(None) if (found := _AXIS.fullmatch(row.text(c)))),
+            "",
+        )
         for column in self.columns:
             unit = self._unit(row, column)
+            own = column.heading.stated_distance or distance_in(column.heading.text) or distance
             key = self._key(column, unit)
             # What names a row is a state of one charger, but a mode of a phone.
             names = (Role.MODE, Role.LABEL, *CONDUCTED) if key in MEASURED_FIELDS else ()
@@ -136,7 +149,8 @@ class MeasuredColumns:
                     row.locate(column),
                     ", ".join(filter(None, (position, self.sides[column.position]))),
                     self._joined(row, *names, Role.STATE),
-                    column.heading.stated_distance or distance,
+                    max(filter(None, (own, distance_in(position))), key=q.parse_distance_cm, default=""),
+                    axis,
                 )
                 yield _Read(column, measure, cell.value.value)
 
@@ -145,7 +159,13 @@ class MeasuredColumns:
         cells = list(self._cells(entry))
         maxima = [each for each in cells if self._repeats_the_highest(each, cells)]
         figures = [each for each in cells if each not in maxima]
-        figures += _vector_sums(figures.copy())
+        columns = {each.measure.location: each.column for each in figures}
+        in_columns = [each.measure._replace(axis=axis_of(each.column.heading)) for each in figures]
+        figures += [
+            _Read(columns[each.location], each, _PARSERS[each.key](each.text).value)
+            for each in vector_sums(in_columns)
+        ]
+        self._doubt_factors(entry, figures)
         if unscaled := self._unscaled(entry, figures):
             maxima, figures = figures, [unscaled]
         entry.measures = [each.measure for each in figures]
@@ -158,6 +178,27 @@ class MeasuredColumns:
         ]
         entry.fields |= entry.measured_fields()
         return maxima
+
+    def _doubt_factors(self, entry: Entry, figures: list[_Read]) -> None:
+        """A probe's factor beside a field may not be in it yet, unless the table shows a reading before it."""
+        others = self.layout.having(None)
+        fields = [each.column.heading.words for each in figures if each.measure.key in MEASURED_FIELDS]
+        if (
+            not fields
+            or any(map(_CORRECTED.search, fields))
+            or any("reading" in c.heading.words for c in others)
+        ):
+            return
+        columns = [each for each in others if _FACTOR.search(each.heading.words) and each.unit in ("", "dB")]
+        for cell in self.reader.read(entry.row.copy(), columns, q.parse_printed, _as_a_ratio):
+            factor = cell.value.number
+            factor = from_db(min(factor, 100)) if cell.column.unit else min(factor, 1e5) ** 2
+            if factor > 1:
+                entry.doubt("power_in_doubt", factor)
+                message = (
+                    f"Column {cell.column.name} may not be applied yet, so a pass must hold with it too."
+                )
+                entry.row.warn("stricter_reading", message)
 
     def _repeats_the_highest(self, cell: _Read, cells: list[_Read]) -> bool:
         def is_a_part(each: _Read) -> bool:
@@ -216,6 +257,9 @@ class MeasuredColumns:
         for each in maxima:
             if not self._add(entry, each.column, each.measure.key, "value", each.measure.text):
                 entry.leave(each.column, "it is no plain figure")
+        sums = self.layout.having(Role.PRINTED_SUM) * any(each.is_sar for each in entry.measures)
+        for cell in self.reader.read(row.copy(), sums, q.parse_printed, lambda text, _: text):
+            entry.sar_sums.append((cell.value.number, row.locate(cell.column)))
         for column in self.layout.having(*PRINTED):
             if not (text := row.text(column)):
                 continue
@@ -286,15 +330,20 @@ def _fits(text: str, figure: str, method: str) -> bool:
         return False
 
 
-def _vector_sums(figures: list[_Read]) -> Iterator[_Read]:
+def vector_sums(measures: list[Measure]) -> list[Measure]:
     """A probe's three axes are parts of one field."""
-    for key in MEASURED_FIELDS:
-        by_place: dict[str, dict[str, _Read]] = {}
-        for each in figures:
-            if each.measure.key == key and (axis := axis_of(each.column.heading)):
-                by_place.setdefault(each.measure.position, {})[axis] = each
-        for axes in by_place.values():
-            total = hypot(*(each.value for each in axes.values()))
-            if len(axes) > 1:
-                column, measure, _ = next(iter(axes.values()))
-                yield _Read(column, measure._replace(text=f"{total:.4g} {_BASE_UNITS[key]}"), total)
+    by_place: dict[tuple[str, ...], dict[str, list[Measure]]] = {}
+    for each in measures:
+        if each.axis and each.key in MEASURED_FIELDS:
+            place = each.key, each.position, each.state, each.distance
+            by_place.setdefault(place, {}).setdefault(each.axis, []).append(each)
+    sums = []
+    for (key, *_), axes in by_place.items():
+        parts = [[_PARSERS[key](each.text) for each in own] for own in axes.values()]
+        total, first = (
+            hypot(*(max(each.value for each in own) for own in parts)),
+            next(iter(axes.values()))[0],
+        )
+        if len(axes) > 1:
+            sums.append(first._replace(text=f"{total:.4g} {_BASE_UNITS[key]}", axis=""))
+    return sums

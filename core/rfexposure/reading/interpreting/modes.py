@@ -239,8 +239,11 @@ class ModeReader:
         elif not row.faults:
             supply_band(entry, self.context, self.label(row, Role.MODE, Role.LABEL))
             if entry.band is None:
+                # In a table that was turned, the row was a column.
+                name = entry.fields["name"] if entry.table.sums_by_position else ""
+                what = f"Column {quoted(name)}" if name else "The row"
                 detail = (
-                    "The row has no frequency, and no name of a band. Give one, or set frequency='2440 MHz'."
+                    f"{what} has no frequency, and no name of a band. Give one, or set frequency='2440 MHz'."
                 )
                 row.refuse(next(iter(columns), None), detail)
         if not entry.fields["name"]:

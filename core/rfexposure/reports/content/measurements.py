@@ -30,7 +30,12 @@ def is_listed(read: ModeInput, key: str) -> bool:
 
 
 def _text(figure: MeasuredFigure | None) -> str:
-    return NONE if figure is None else "<" * figure.upper_bound + significant(figure.value)
+    """With all its digits, unless it was converted from another unit and has no end of them."""
+    if figure is None:
+        return NONE
+    in_full = significant(figure.value, 7)
+    is_as_typed = in_full == significant(figure.value, 12)
+    return "<" * figure.upper_bound + (in_full if is_as_typed else significant(figure.value))
 
 
 def _by_place(view: View, key: str) -> dict[tuple[int, str, float, int], dict[str, MeasuredFigure]]:
