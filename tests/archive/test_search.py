@@ -8,6 +8,7 @@ import pytest
 
 from rfexposure_workers.store import assessments, batches, listing
 from rfexposure_workers.store.archive import filings
+from rfexposure_workers.store.ids import id_at, now_ms
 from rfexposure_workers.store.work import Queue
 from tests.support.fake import FakeService
 from tests.support.filings import request
@@ -174,3 +175,20 @@ def test_jobs_of_the_same_microsecond_are_all_kept(archived, monkeypatch):
     assert len({each["id"] for each in api.listed("/v1/assessments", q="", limit=2)}) == 6
     api.delete(f"/v1/batches/{batch['id']}")
     assert len(api.listed("/v1/assessments", q="")) == 3
+
+
+def test_a_text_that_was_common_for_years_is_found_in_order(archived, monkeypatch):
+    """PostgreSQL's index is asked for one stretch of time after another."""
+    monkeypatch.setattr(filings, "_NEWEST_ROWS", 0)
+    monkeypatch.setattr(filings, "_SAMPLED_ROWS", 8)
+    times_ms = [now_ms() - days * 86_400_000 for days in range(1200, 0, -20)]
+    ids = iter(id_at(each).ljust(32, "0") for each in times_ms)
+    monkeypatch.setattr(assessments, "new_id", lambda: next(ids))
+    names = ["old-1" if place < 40 or place == 55 else "new-1" for place in range(len(times_ms))]
+    jobs = [
+        (name, archived.api.submit(request(eirp="1 mW", top={"reference": name}))["id"]) for name in names
+    ]
+    archived.work()
+    for limit in (3, 50):
+        found = [each["id"] for each in archived.api.listed("/v1/assessments", q="old-", limit=limit)]
+        assert found == [id for name, id in reversed(jobs) if name == "old-1"]

@@ -1,14 +1,17 @@
 """The search index: a row for each filing, whether it came alone or in a batch.
 
 A search first reads the newest rows in order, which finds whatever is common. Only then does it ask the index, which
-is quick for whatever is rare: FTS5 in SQLite, and pg_trgm in PostgreSQL.
+is quick for whatever is rare: FTS5 in SQLite, and pg_trgm in PostgreSQL. The second gives its matches in no order, so
+for what was common in the past it is asked for one stretch of time after another.
 """
 
 import hashlib
+import random
 import re
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import pairwise
 from math import inf
 from typing import Any, NamedTuple
 
@@ -41,10 +44,13 @@ _UNINDEXED_ROWS = 50_000  # for a page of a search that the index cannot serve
 _MOST_TERMS, _COMMON_SHARE = 8, 0.7
 _HAS_PG_TRIGRAM = re.compile(r"[^\W_]{3}")  # pg_trgm leaves punctuation out
 _SAMPLED_ROWS, _SAMPLE_KEPT_SECONDS = 100, 300
+_PERIOD_BITS = 52  # of an ordinal, which make 25 days. PostgreSQL's index has each row's period.
+_MOST_PERIODS = 400
 # All of a job's rows lie within this many ordinals of its own, even if another job has taken some.
 _SPAN = 1 << 20
 _REMOVED_AT_ONCE = 2000
 
+_Sample = dict[int, str]  # words and tags, by ordinal
 _fts = table("filings_search", column("filings_search"), column("rowid"), column("words"), column("tags"))
 
 
@@ -133,21 +139,24 @@ def add_words(connection: Connection, job_id: str, position: int | None, words: 
 class Filings:
     def __init__(self, database: Database) -> None:
         self.database = database
-        self._sampled: tuple[float, list[str]] = (-inf, [])
+        self._sampled: tuple[float, _Sample] = (-inf, {})
 
-    def _sample(self, connection: Connection) -> list[str]:
-        """The words and tags of rows from all times, which tell common terms from rare ones."""
+    def _sample(self, connection: Connection) -> _Sample:
+        """Rows from all times, which tell common terms from rare ones."""
         if time.monotonic() - self._sampled[0] > _SAMPLE_KEPT_SECONDS:
             ordinal = filings.c.ordinal
             first, last = (connection.scalar(select(end(ordinal))) or 0 for end in (func.min, func.max))
             query = (
-                select(filings.c.words + filings.c.tags)
+                select(ordinal, filings.c.words + filings.c.tags)
                 .where(ordinal >= bindparam("at"))
                 .order_by(ordinal)
                 .limit(1)
             )
-            places = range(first, last, (last - first) // _SAMPLED_ROWS + 1)
-            self._sampled = time.monotonic(), [connection.scalar(query, {"at": at}) or "" for at in places]
+            # Even steps could keep time with a weekly upload, and so see one tenant alone.
+            step, draw = (last - first) // _SAMPLED_ROWS + 1, random.Random(0)
+            places = [at + draw.randrange(step) for at in range(first, last, step)]
+            texts = {place: text for at in places for place, text in connection.execute(query, {"at": at})}
+            self._sampled = time.monotonic(), texts
         return self._sampled[1]
 
     def search(
@@ -160,13 +169,14 @@ class Filings:
                 connection, tenant, wanted, ordinals, limit, _NEWEST_ROWS if is_indexed else _UNINDEXED_ROWS
             )
             if is_indexed and floor is not None and len(rows) < limit:
-                older = range(ordinals.start, floor)
+                first = connection.scalar(select(func.min(filings.c.ordinal))) or 0
+                older, floor = range(min(max(ordinals.start, first), floor), floor), None
                 through_index = _fts5 if self.database.is_sqlite else _gin
-                query = through_index(
-                    wanted.text, _indexed_tags(tenant, wanted), older, self._sample(connection)
-                )
-                query = query.where(*self._conditions(tenant, wanted))
-                rows, floor = [*rows, *connection.execute(query.limit(limit - len(rows)))], None
+                tags, conditions = _indexed_tags(tenant, wanted), self._conditions(tenant, wanted)
+                for query in through_index(wanted.text, tags, older, self._sample(connection)):
+                    rows = [*rows, *connection.execute(query.where(*conditions).limit(limit - len(rows)))]
+                    if len(rows) == limit:
+                        break
         found = [
             Found(
                 row.ordinal,
@@ -210,21 +220,21 @@ def _indexed_tags(tenant: str, wanted: Wanted) -> list[str]:
     return _tags(tenant, [*wanted.facets, *["single"] * (not wanted.in_batches)] or [""])
 
 
-def _shares(terms: Iterable[str], sample: Sequence[str]) -> dict[str, float]:
+def _shares(terms: Iterable[str], sample: _Sample) -> dict[str, float]:
     """Of the rows that have each term. An index reads through a common term's long list for little gain."""
-    return {term: sum(term in row for row in sample) / max(len(sample), 1) for term in terms}
+    return {term: sum(term in row for row in sample.values()) / max(len(sample), 1) for term in terms}
 
 
 def _trigrams(text: str) -> list[str]:
     return [text[at : at + 3] for at in range(len(text) - 2)]
 
 
-def _fts5(text: str, tags: list[str], ordinals: range, sample: Sequence[str]) -> Select[Any]:
+def _fts5(text: str, tags: list[str], ordinals: range, sample: _Sample) -> Iterator[Select[Any]]:
     shares = _shares([*tags, *_trigrams(text)], sample)
     rarest, *others = sorted(shares, key=shares.__getitem__)[:_MOST_TERMS]
     terms = [rarest, *(term for term in others if shares[term] <= _COMMON_SHARE)]
     expression = " AND ".join('"{}"'.format(term.replace('"', '""')) for term in terms)
-    return (
+    yield (
         select(filings)
         .join_from(_fts, filings, filings.c.ordinal == _fts.c.rowid)
         .where(
@@ -234,7 +244,7 @@ def _fts5(text: str, tags: list[str], ordinals: range, sample: Sequence[str]) ->
     )
 
 
-def _gin(text: str, tags: list[str], ordinals: range, sample: Sequence[str]) -> Select[Any]:
+def _gin(text: str, tags: list[str], ordinals: range, sample: _Sample) -> Iterator[Select[Any]]:
     trigrams = _trigrams(text)
     shares = _shares([*tags, *trigrams], sample)
     places = [at for at, trigram in enumerate(trigrams) if shares[trigram] <= _COMMON_SHARE]
@@ -243,12 +253,20 @@ def _gin(text: str, tags: list[str], ordinals: range, sample: Sequence[str]) -> 
     if not (rare_tags or _HAS_PG_TRIGRAM.search(part)):
         part, rare_tags = text, tags
     unindexed = filings.c.ordinal + literal_column("0")  # or the planner might read every row in order
-    query = (
-        select(filings).where(unindexed.between(ordinals.start, ordinals.stop - 1)).order_by(unindexed.desc())
-    )
+    query = select(filings).order_by(unindexed.desc())
     if part:
         query = query.where(filings.c.words.contains(part, autoescape=True))
     if rare_tags:
         all_tags = func.string_to_array(filings.c.tags, literal_column("' '"))
         query = query.where(all_tags.op("@>")(array([literal(tag).cast(Text) for tag in rare_tags])))
-    return query
+    # Between two sampled rows that match, the matches are only about a hundredth of all rows.
+    cuts = [at for at, own in sample.items() if at in ordinals and all(each in own for each in (text, *tags))]
+    for stop, start in pairwise(sorted({ordinals.start, *cuts, ordinals.stop}, reverse=True)):
+        stretch = query.where(unindexed.between(start, stop - 1))
+        periods = range(start >> _PERIOD_BITS, (stop >> _PERIOD_BITS) + 1)
+        yield stretch.where(_in_periods(periods)) if cuts and len(periods) <= _MOST_PERIODS else stretch
+
+
+def _in_periods(periods: range) -> ColumnElement[bool]:
+    own = array([filings.c.ordinal.op(">>")(literal_column(str(_PERIOD_BITS)))])
+    return own.op("&&", is_comparison=True)(literal_column(f"'{{{','.join(map(str, periods))}}}'::bigint[]"))

@@ -24,7 +24,8 @@ _SQLITE = (
 )
 _POSTGRESQL = (
     "CREATE EXTENSION IF NOT EXISTS pg_trgm",
-    "CREATE INDEX filings_search ON filings USING gin (words gin_trgm_ops, string_to_array(tags, ' '))",
+    "CREATE INDEX filings_search ON filings"
+    " USING gin (words gin_trgm_ops, string_to_array(tags, ' '), (ARRAY[ordinal >> 52]))",
     "ALTER TABLE documents ALTER content SET STORAGE EXTERNAL",  # it is compressed already
     "CREATE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql"
     f" AS 'BEGIN RAISE EXCEPTION ''{_APPEND_ONLY}''; END'",
