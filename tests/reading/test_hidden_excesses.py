@@ -14,6 +14,10 @@ CHARGER = ["frequency=127.7 kHz", "distance=20 cm", "wireless_power=true"]
     ("table", "sum_w_kg", "findings"),
     [
         ("Position | LTE B2 | NR n41 | Sum\nBack | 1.0 | 0.9 | 1.9", 1.9, 0),
+        ("Position | LTE B2 | NR n41 | Sum\nBack | 1.0 | 0.9 | 1.9 W/kg", 1.9, 0),
+        ("Position | LTE B2 | NR n41 | Sum\nBack | 1.0 | 0.9 | 1.9*", 1.9, 0),
+        ("Position | LTE B2 | NR n41 | Sum\nBack | 1.595 | 0.010 | 1.605", 1.605, 0),
+        ("Position | LTE B2 | LTE B66 | NR n41 | Sum\nBack | 1.0 | 0.5 | 0.9 | 1.9", 1.9, 0),
         ("Position | LTE B2 | NR n41 | 1+2 Summed\nBack | 1.0 | 0.9 | 1.0", 1.9, 1),
         ("Position | LTE B2 | NR n41 | BLE | LTE B2 + NR n41 + BLE\nBack | 0.8 | 0.6 | 0.4 | 1.8", 1.8, 0),
         ("Position | LTE B2 | WLAN 2.4G Ant 1 | WLAN 2.4G Ant 2 | Sum\nBack | 0.8 | 0.5 | 0.5 | 1.8", 1.8, 0),
@@ -59,7 +63,15 @@ def test_sar_that_is_still_to_be_scaled_is_refused(table):
 
 @pytest.mark.parametrize(
     ("position", "limit_w_kg"),
-    [("Left-hand cheek", 2), ("Right hand side", 2), ("Hand-held to face", 2), ("Hand", 4), ("Wrist", 4)],
+    [
+        ("Left-hand cheek", 2),
+        ("Right hand side", 2),
+        ("Hand-held to face", 2),
+        ("Hand-held at chest", 2),
+        ("Hand", 4),
+        ("Wrist", 4),
+        ("Extremity rear face", 4),
+    ],
 )
 def test_only_sar_in_a_limb_has_the_limbs_limit(position, limit_w_kg):
     assessed = sheet(
@@ -74,7 +86,11 @@ def test_only_sar_in_a_limb_has_the_limbs_limit(position, limit_w_kg):
         ("Fields", "Front (30 cm)", "evaluation_required"),
         ("Measured at 1 m", "Front", "evaluation_required"),
         ("Measured at 8 inches", "Front", "evaluation_required"),
+        ("Measured at 1 meter", "Front", "evaluation_required"),
+        ("Fields", "Front (0,3 m)", "evaluation_required"),
         ("Fields", "Front (10 cm)", "pass"),
+        ("Measured at 10 cm in the 3 m chamber", "Front", "pass"),
+        ("Measured at 10 cm", "Front at 1.5 m height", "pass"),
     ],
 )
 def test_a_figure_keeps_the_distance_that_its_position_or_its_title_names(title, position, verdict):
@@ -89,8 +105,11 @@ def test_sar_keeps_the_distance_in_its_heading():
     )
 
 
-def test_a_probes_axes_in_rows_are_one_field():
-    table = "Position | Axis | E (V/m) | H (A/m)" + "".join(f"\nTop | {axis} | 2 | 1.0" for axis in "XYZ")
+@pytest.mark.parametrize("heading", ["Axis", "Probe position"])
+def test_a_probes_axes_in_rows_are_one_field(heading):
+    table = f"Position | {heading} | E (V/m) | H (A/m)" + "".join(
+        f"\nTop | {axis} | 2 | 1.0" for axis in "XYZ"
+    )
     assessed = sheet(table, settings=CHARGER)
     assert (highest(assessed, "measured_h_field"), assessed.verdict) == (approx(3**0.5, rel=1e-3), "fail")
 
@@ -100,6 +119,8 @@ def test_a_probes_axes_in_rows_are_one_field():
     [
         ("Probe factor", "1.3", "evaluation_required"),  # 1.82 A/m
         ("Correction factor (dB)", "3", "evaluation_required"),  # 1.98 A/m
+        ("Probe factor", "3 dB", "evaluation_required"),
+        ("Correction (%)", "30", "evaluation_required"),
         ("Probe factor", "1.1", "pass"),  # 1.54 A/m
     ],
 )
@@ -122,3 +143,29 @@ def test_a_dishs_pass_must_hold_with_all_its_carriers():
         "evaluation_required",
         True,
     )
+
+
+@pytest.mark.parametrize("cell", ["about 1.7", "#REF!"])
+def test_a_radios_cell_that_is_no_plain_figure_is_refused(cell):
+    table = f"Position | LTE B2 | WLAN 2.4G\nBack | {cell} | 0.2\nFront | 0.3 | 0.2"
+    assert "B3" in refusal(as_csv([TITLE, rows(table)]), regions=["US"])
+
+
+@pytest.mark.parametrize(
+    "heading", ["SPLSR", "Highest reported SAR", "Max 1g SAR (W/kg)", "Duty cycle", "Plot No."]
+)
+def test_other_columns_of_decimals_are_no_radios(heading):
+    assessed = sheet(TITLE, f"Position | LTE B2 | WLAN 2.4G | {heading} | Sum\nBack | 1.0 | 0.5 | 1.0 | 1.5")
+    assert (assessed.verdict, len(assessed.inputs), assessed.findings) == ("pass", 2, [])
+
+
+def test_a_sum_over_the_limit_that_its_own_row_does_not_give_stops_a_pass():
+    assert (
+        sheet(TITLE, "Position | LTE B2 | WLAN 2.4G | Sum\nBack | 1.0 | 0.5 | 2.2").verdict
+        == "evaluation_required"
+    )
+
+
+def test_a_chambers_size_does_not_place_people():
+    table = "Frequency (MHz) | Position | E (V/m) | H (A/m)\n13.56 | Front | 4 | 0.05"
+    assert sheet("Measured at 10 cm in the 3 m chamber", table).inputs[0].distance_cm == 10

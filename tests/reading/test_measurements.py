@@ -356,6 +356,14 @@ def test_a_zones_printed_result_is_audited_for_each_population(write):
     assert "surface is 28.29 W/m², and the general limit is 10 W/m²" in assessed.findings[0].message
 
 
+@pytest.mark.parametrize("public", ["Uncontrolled environment", "Un-controlled", "General population"])
+def test_each_population_may_have_a_table_of_its_own(public):
+    zones = "Region | Power density (mW/cm2) | Result\nFar field | 0.79 | Complies\nNear field | 1.84 | "
+    parts = [*DISH, "Controlled environment", rows(zones + "Complies"), public, rows(zones + "Exceeds")]
+    assessed = result(as_csv(parts), "distance=50 m", regions=["US"])
+    assert (assessed.audit.checked, assessed.findings) == (8, [])
+
+
 def test_a_zones_result_for_nobody_in_particular_is_checked_only_where_both_limits_agree():
     zones = rows("""
         Region     | Power density (mW/cm2) | Hazard assessment

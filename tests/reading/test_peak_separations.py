@@ -143,3 +143,59 @@ def test_a_faulty_claim_is_named(claim, pointer):
     with pytest.raises(rfexposure.InputError) as refused:
         three_radios(**claim)
     assert [each.pointer for each in refused.value.errors] == [f"/claims/0{pointer}"]
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "               | LTE B2 + WLAN 2.4G | 1.80 | 20  | 0.12 | 0.04",
+        "Body           | LTE B2 + WLAN 2.4G | 1.80 | 20* | 0.12 | 0.04",
+        "Body (headset) | LTE B2 + WLAN 2.4G | 1.80 | 20  | 0.12 | 0.04",
+    ],
+)
+def test_a_good_separation_does_not_stand_for_a_close_one_that_is_hard_to_read(row):
+    assert sheet(TITLE, SUMS, "SPLSR", A_ROW_FOR_A_PAIR + row).verdict == "evaluation_required"
+
+
+@pytest.mark.parametrize(
+    ("modes", "named", "verdict"),
+    [
+        (["LTE Band 2 Ant 0", "LTE Band 2 Ant 1"], "LTE B2 Ant 0", "evaluation_required"),
+        (["LTE B2", "LTE B4"], "WWAN", "evaluation_required"),
+        (["LTE B2 Ant 1"], "LTE B2 Ant 0", "evaluation_required"),
+        (["LTE B2"], "LTE B25", "evaluation_required"),
+        (["LTE Band 2 Ant 0"], "LTE B2 Ant 0", "pass"),
+        (["LTE B2"], "WWAN", "pass"),
+    ],
+)
+def test_a_separation_is_of_one_band_and_antenna(modes, named, verdict):
+    sars = "Band | Head | Body\nWLAN 2.4G | 1.0 | 0.6" + "".join(f"\n{name} | 0.3 | 1.2" for name in modes)
+    assert sheet(TITLE, sars, "SPLSR", A_ROW_FOR_A_PAIR.replace("LTE B2", named)).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        BESIDE_THE_SUMS.replace("118", "<118"),
+        BESIDE_THE_SUMS.replace("Peak separation", "Antenna separation").replace("| -  ", "| 118", 1),
+        BESIDE_THE_SUMS + "Body | 1.15 | 0.6 | 1.75 | - | -",
+    ],
+)
+def test_what_shows_no_separation_of_these_peaks_gives_no_pass(table):
+    assert sheet(TITLE, table).verdict == "evaluation_required"
+
+
+@pytest.mark.parametrize("axes", ["X1 Y1 X2 Y2", "X1 X2 Y1 Y2"])
+def test_coordinates_are_matched_by_their_axes(axes):
+    at_mm = {"X1": "0", "X2": "24", "Y1": "100", "Y2": "132"}
+    table = f"""
+        Position | Pair               | {" | ".join(f"{each} (mm)" for each in axes.split())} | Peak separation (mm) | SPLSR
+        Body     | LTE B2 + WLAN 2.4G | {" | ".join(map(at_mm.get, axes.split()))}            | 118                  | 0.02
+    """  # noqa: E501
+    assert separations_mm(sheet(TITLE, SUMS, "SPLSR", table)) == approx([40])
+
+
+def test_the_tests_distance_is_no_peak_separation():
+    table = "Position | Distance (mm) | LTE B2 | WLAN 2.4G | Sum | SPLSR\nBack | 15 | 1.0 | 0.5 | 1.50 | N/A"
+    assessed = sheet("Reported 1-g SAR (W/kg)", table)
+    assert (assessed.verdict, assessed.inputs[0].distance_cm) == ("pass", 1.5)

@@ -362,3 +362,18 @@ def test_what_could_not_be_stored_or_printed_is_refused(desk, body):
         f"{filing.path}/corrections", data=body, headers={"Content-Type": "application/json"}
     )
     assert (answer.status_code, filing.get("corrections")["items"]) == (422, [])
+
+
+def test_a_peak_separation_is_shown_in_its_cell_and_an_override_decides(desk):
+    table = [
+        ["Position", "LTE B2", "WLAN 2.4G", "Sum", "Peak separation (mm)"],
+        ["Body", "1.2", "0.6", "1.80", "118"],
+    ]
+    filing = Filing.of(
+        desk.api, writers.as_pdf(["By 47 CFR 2.1093", "Reported 1-g SAR (W/kg) at 10 mm", table])
+    )
+    review = filing.get("review")
+    (figure,) = [each for mode in review["modes"] for each in mode["figures"] if each["text"] == "118 mm"]
+    assert (review["row"]["verdict"], figure["sources"][0]["location"]) == ("pass", filing.cell("118"))
+    review = filing.correct(values=[{"pointer": figure["pointer"], "value": "40 mm"}])
+    assert review["row"]["verdict"] == "evaluation_required"  # 1.8^1.5 / 40 is over 0.04

@@ -57,6 +57,16 @@ class Replicated:
     def fail_over(self):
         """A planned one. Returns once the old master follows the new."""
         old = self.master_port()
-        self.sentinels[-1].execute_command("SENTINEL", "FAILOVER", "Jobs")
+
+        def is_begun():
+            try:
+                return self.sentinels[-1].execute_command("SENTINEL", "FAILOVER", "Jobs")
+            except (
+                redis.ResponseError
+            ) as error:  # it has not yet seen the replica, or the end of the last one
+                if not str(error).startswith(("NOGOODSLAVE", "INPROG")):
+                    raise
+
+        eventually(is_begun)
         eventually(lambda: self.master_port() != old)
         self.wait_for_replicas(self.master_port())

@@ -241,7 +241,10 @@ class _Emission(_Exposure):
         Object(ClaimSchema), "What a filing printed, to be audited.", least=0, most=limits.MAX_CLAIMS
     )
     working = Items(
-        Object(WorkingSchema), "Printed conversions, to be audited.", least=0, most=limits.MAX_CLAIMS
+        Object(WorkingSchema),
+        "Printed steps on the way to a result, to be audited.",
+        least=0,
+        most=limits.MAX_CLAIMS,
     )
     unsummed_radio = Text(
         "Names the mode's radio when nobody has said whether it sends with the others. The device then passes "

@@ -11,6 +11,7 @@ from rfexposure.reading.figures import plain_text
 
 WIFI, CELLULAR, BLUETOOTH, BLE = "Wi-Fi", "Cellular", "Bluetooth", "Bluetooth LE"
 CHARGER = "Charger"
+ANTENNA = re.compile(r"\b(?:ant\w*|chain|port)[ .]?[0-9a-d]\b", re.I)
 
 # fmt: off
 _TECHNOLOGIES = {

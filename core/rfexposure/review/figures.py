@@ -54,12 +54,18 @@ class ReviewedMode(Struct):
 
 
 def modes_of(request: Mapping[str, Any], result: Result) -> list[ReviewedMode]:
-    """In the order of the result's inputs, and then the printed sums."""
+    """In the order of the result's inputs, then the pairs' peak separations, and then the printed sums."""
     figures = _Figures(result)
     modes = [
         ReviewedMode(read.transmitter, read.mode, pointer, figures.of_mode(pointer, owners, read.mode))
         for read, (pointer, owners) in zip(result.inputs, _inherited(request), strict=True)
     ]
+    separations = request.get("sar_peak_separation")
+    for place, pair in enumerate(separations if isinstance(separations, list) else ()):
+        pointer = f"/sar_peak_separation/{place}"
+        modes.append(
+            ReviewedMode(" + ".join(pair["transmitters"]), None, pointer, [figures.of_pair(pointer, pair)])
+        )
     everything = dict.fromkeys(read.transmitter for read in result.inputs)
     for place, claim in enumerate(request.get("claims", ())):
         pointer, group = f"/claims/{place}", " + ".join(claim.get("transmitters", everything))
@@ -137,13 +143,13 @@ class _Figures:
             found += self.of_claim(holder, claim, method_title(claim["method"].strip().lower()), mode)
         return found
 
+    def of_pair(self, pointer: str, pair: Mapping[str, Any]) -> ReviewedFigure:
+        name = ", ".join(filter(None, ("Peak separation", pair.get("position"))))
+        return self._figure(pointer, "distance", name, pair["distance"], "input")
+
     def of_claim(
         self, holder: str, claim: Mapping[str, Any], title: str, mode: str | None
     ) -> Iterator[ReviewedFigure]:
-        if "peak_separation" in claim:
-            yield self._figure(
-                holder, "peak_separation", "Peak separation", claim["peak_separation"], "input"
-            )
         for key in (key for key in _PRINTED if key in claim):
             name = title if key == "value" else f"{title}: {figure_name(key)}"
             name = ", ".join(

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from rfexposure import bands, physics
 from rfexposure import quantities as q
-from rfexposure.reading.accounting.transmitters import ANTENNA, Transmitters
+from rfexposure.reading.accounting.transmitters import Transmitters
 from rfexposure.reading.finding.sentences import Sentence
 from rfexposure.reading.finding.statements import Statement
 from rfexposure.reading.interpreting.context import Context
 from rfexposure.reading.interpreting.entries import Entry
-from rfexposure.reading.radios import folded, radio_of
+from rfexposure.reading.radios import ANTENNA, folded, radio_of
 from rfexposure.reading.roles import RADIATED
 from rfexposure.results import Location
 
@@ -20,7 +20,10 @@ _PER_CHAIN = re.compile(r"\b(?:per|each) (?:tx |transmit )?(?:chain|port|antenna
 _CHAIN_COUNT = re.compile(
     r"\b([2-8]) ?(?:(?:tx |transmit )?(?:chains|ports|antennas)|tx\b|[x×] ?[1-8]\b)", re.I
 )
-_CARRIER_COUNT = re.compile(r"(?i)\bcarriers\b[^0-9.]{0,12}([0-9]{1,3})\b(?!\.)|\b([0-9]{1,3}) carriers\b")
+_CARRIER_COUNT = re.compile(
+    r"(?i)\bcarrier(?:s| count)\b[^0-9.]{0,12}([0-9]{1,3})\b(?!\.0*[1-9])|\b([0-9]{1,3}) carriers\b"
+)
+_OF_ALL_CARRIERS = re.compile(r"(?i)\bpower is the (total|sum)\b|\b(total|composite) (\w+ )?power\b")
 _ARRAY_GAIN = re.compile(r"(?:beam.?forming|array) gain\D{0,12}([0-9]{1,2}(?:\.[0-9]+)?) ?dB\b", re.I)
 _LEFT_OUT = re.compile(r"\b(?:be added|additional|in addition|not includ|exclud)", re.I)
 
@@ -114,7 +117,10 @@ def _carriers(entries: list[Entry], sentences: list[Sentence]) -> Iterator[Doubt
             (f"{each.text}: {source.cell(place)}", source.locate(place))
             for place, each in enumerate(headings)
         ]
-        for text, where in [*texts, *((each.text, each.locate()) for each in sentences)]:
+        texts += [(each.text, each.locate()) for each in sentences]
+        if not is_said and any(_OF_ALL_CARRIERS.search(text) for text, _ in texts):
+            continue
+        for text, where in texts:
             if (found := _CARRIER_COUNT.search(text)) and (count := int(found[1] or found[2])) > 1:
                 message = (
                     f"By {where} the power {verb} that of each of {count} carriers, but one is assessed."

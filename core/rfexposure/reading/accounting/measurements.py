@@ -19,7 +19,11 @@ from rfexposure.results import Notice
 _SAME_BAND = 0.1  # channels of one band lie within this share of each other
 _CHARGERS_UNDER_MHZ = 10
 _LIMB = re.compile(r"extremit|limb|(?<!left.)(?<!right.)\bhand\b|wrist|phablet|product.specific", re.I)
-_HEAD_OR_BODY = re.compile(r"head|body|hot ?spot|trunk|\bface\b(?! (up|down))|cheek|tilt|\bear\b|mouth", re.I)
+# 'Front face' is a side of the device.
+_HEAD_OR_BODY = re.compile(
+    r"head|body|hot ?spot|trunk|torso|chest|cheek|tilt|\bear\b|mouth|\b(to|at|of|near) (the )?face|face.held",
+    re.I,
+)
 _COIL = re.compile(
     r"\bcoil ?#?[0-9a-d]\b(?! ?[+&])|\b(?!(?:all|both|the|one|single|charging)\b)[a-z]+ coil\b(?! ?[+&#0-9])",
     re.I,

@@ -1,21 +1,22 @@
 """Printed peak separations: the modes that each is for, and whether it may stand for their transmitters."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import product
-from math import dist, inf
+from itertools import chain, product
+from math import hypot, inf
 from typing import Any, NamedTuple
 
 from rfexposure import quantities as q
 from rfexposure.audit.agreement import agrees, base_range, base_value
 from rfexposure.model import Printed, name_key
-from rfexposure.reading.accounting.position_sums import ROUNDING_W_KG
-from rfexposure.reading.accounting.transmitters import Transmitters
+from rfexposure.reading.accounting.position_sums import ROUNDING_W_KG, PositionSums
+from rfexposure.reading.accounting.transmitters import Transmitters, antennas_in
 from rfexposure.reading.document import printable
 from rfexposure.reading.finding.peak_separations import PairFigure, PrintedPair
 from rfexposure.reading.interpreting.context import Context
 from rfexposure.reading.interpreting.entries import Entry
-from rfexposure.reading.radios import folded, radio_of
+from rfexposure.reading.radios import CELLULAR, folded, radio_of
 from rfexposure.results import Location, Notice, ReadFigure, Unchecked
 from rfexposure.rules import REGIONS
 
@@ -24,7 +25,7 @@ _TOUCHING_CM = 0.01  # a separation cannot be stated as zero
 
 class _Row(NamedTuple):
     printed: PrintedPair
-    modes: dict[str, list[Entry]]  # by transmitter
+    modes: dict[str, Entry]  # by transmitter
     position: str
     distance: str
 
@@ -42,6 +43,7 @@ def _strongest(entries: Iterable[Entry], position: str) -> Entry:
 @dataclass
 class PeakSeparations:
     transmitters: Transmitters
+    sums: PositionSums
     groups: list[list[str]] | None
     context: Context
     unchecked: list[Unchecked]
@@ -54,32 +56,40 @@ class PeakSeparations:
             position, distance = self._position(pair, modes), self._printed(pair.distance, "cm")
             self._ask_about_higher_sar(pair, modes, position or "")
             if len(modes) == 2 and position is not None and distance and distance.number > 0:
-                self.rows.append(_Row(pair, modes, position, self._least_distance(pair, distance)))
+                # A row is of two peaks, however many modes its names fit.
+                strongest = {name: _strongest(own, position) for name, own in modes.items()}
+                self.rows.append(_Row(pair, strongest, position, self._least_distance(pair, distance)))
             else:
                 self._leave(
-                    [pair.distance, *pair.results.values(), *pair.coordinates],
+                    [pair.distance, *pair.results.values(), *chain(*pair.coordinates)],
                     "The two radios, the position or the unit of this peak separation cannot be told.",
                 )
 
     def _printed(self, figure: PairFigure, base_unit: str) -> Printed | None:
         try:
-            printed = q.parse_printed(self.context.numbers.plain(figure.text).lstrip("≤<= "))
+            printed = q.parse_printed(
+                self.context.numbers.plain(figure.text).lstrip("≥> " if base_unit == "cm" else "≤<= ")
+            )
         except q.QuantityError:
             return None
         return printed if printed.unit in q.PRINTED_UNITS[base_unit] else None
 
     def _least_distance(self, pair: PrintedPair, printed: Printed) -> str:
         """The printed one, unless the peaks' coordinates lie closer together."""
-        places_cm = [
-            base_value(own) * (-1 if text.startswith("-") else 1)
-            for text, location in pair.coordinates
-            if (own := self._printed(PairFigure(text.removeprefix("-"), location), "cm"))
+        axes_cm = [
+            [
+                base_value(own) * (-1 if text.startswith("-") else 1)
+                for text, location in axis
+                if (own := self._printed(PairFigure(text.removeprefix("-"), location), "cm"))
+            ]
+            for axis in pair.coordinates
         ]
-        if len(places_cm) not in (4, 6) or len(places_cm) != len(pair.coordinates):
-            self._leave(pair.coordinates, "These are not the coordinates of two peaks, with their unit.")
+        if len(axes_cm) < 2 or {*map(len, axes_cm), *map(len, pair.coordinates)} != {2}:
+            self._leave(
+                chain(*pair.coordinates), "These are not the coordinates of two peaks, with their unit."
+            )
             return printed.text
-        half = len(places_cm) // 2
-        apart_cm = max(dist(places_cm[:half], places_cm[half:]), _TOUCHING_CM)
+        apart_cm = max(hypot(*(one - other for one, other in axes_cm)), _TOUCHING_CM)
         if apart_cm >= base_value(printed) or agrees(printed, apart_cm):
             return printed.text
         message = f"The peaks' coordinates are closer than the separation at {pair.distance.location}, and are used."
@@ -90,12 +100,18 @@ class PeakSeparations:
         self.unchecked += [Unchecked(printable(text, 80), reason, location=at) for text, at in figures]
 
     def _named(self, name: str) -> list[Entry]:
-        """Bands overlap, so the closest kind of match counts."""
-        radio, radios = radio_of(name), self.transmitters.radios
+        """Bands overlap, so the closest kind of match counts. Another antenna has another peak."""
+        radio, antennas = radio_of(name), antennas_in(name)
+        radios = {
+            each: own
+            for each, own in self.transmitters.radios.items()
+            if not antennas or antennas_in(each.label) in (antennas, frozenset())
+        }
+        is_vague = radio and not (radio.band and radio.technology == CELLULAR)
         return (
             [each for each in radios if folded(each.fields["name"]) == folded(name)]
             or [each for each, own in radios.items() if radio and own == radio]
-            or [each for each, own in radios.items() if radio and own and own.fits(radio)]
+            or [each for each, own in radios.items() if is_vague and radio and own and own.fits(radio)]
         )
 
     def _modes(self, names: list[str]) -> dict[str, list[Entry]]:
@@ -138,7 +154,15 @@ class PeakSeparations:
             ),
             default=0,
         )
-        given = {pair for row in rows for pair in product(*(row.modes[name] for name in ids))}
+        given = Counter(tuple(row.modes[name] for name in ids) for row in rows)
+        # Two antennas or channels of one mode have a sum each.
+        too_high = [
+            own
+            for w_kg, each, own in self.sums.printed()
+            if name_key(each.position) == name_key(position) and own and w_kg > own[0].least_sar_limit_w_kg
+        ]
+        if any(sum(set(pair) == set(own) for own in too_high) > count for pair, count in given.items()):
+            return False
         parts = {entry.fields.get("body_part") for pair in given for entry in pair}
         shares = [
             {each: _share(each, position) for each in rows_of(name) if each.fields.get("body_part") in parts}
@@ -151,6 +175,10 @@ class PeakSeparations:
 
     def entries(self, figures: list[ReadFigure]) -> list[dict[str, Any]]:
         """For `sar_peak_separation`: the least of each pair of transmitters at each position."""
+        if len(self.rows) < len(self.context.found.pairs):  # the one that was not read may be the closest
+            reason = "It is not used, as another peak separation could not be read."
+            self._leave([row.printed.distance for row in self.rows], reason)
+            return []
         by_pair: dict[tuple[frozenset[str], str], list[_Row]] = {}
         for row in self.rows:
             by_pair.setdefault((frozenset(row.modes), row.position), []).append(row)
@@ -171,7 +199,7 @@ class PeakSeparations:
 
     def claims(self) -> Iterator[tuple[dict[str, Any], dict[str, Location]]]:
         for row in self.rows:
-            modes = {name: _strongest(own, row.position) for name, own in row.modes.items()}
+            modes = row.modes
             regions = [
                 name
                 for name in next(iter(modes.values())).regions

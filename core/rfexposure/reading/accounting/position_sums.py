@@ -1,12 +1,15 @@
 """The sums of a table of SAR by radio: which transmitters they show to send together, and the claims on them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import combinations
 from typing import Any
 
 from rfexposure import quantities as q
-from rfexposure.reading.accounting.transmitters import Transmitters
+from rfexposure.audit.agreement import base_value
+from rfexposure.model import Printed
+from rfexposure.reading.accounting.transmitters import Transmitters, antennas_in
 from rfexposure.reading.document import printable
+from rfexposure.reading.figures import unit_in, without_footnote
 from rfexposure.reading.finding.tables import PositionSum
 from rfexposure.reading.interpreting.entries import Entry
 from rfexposure.reading.interpreting.numbers import Numbers
@@ -14,12 +17,22 @@ from rfexposure.results import Location, Unchecked
 
 ROUNDING_W_KG = 0.011  # of a sum of figures that are printed to hundredths
 
+# What may make two columns of one radio two transmitters, from the least to the most. The printed sum chooses.
+_Trait = Callable[[Entry], object]
+_TRAITS: tuple[_Trait, ...] = (
+    lambda row: None,
+    lambda row: row.radio and row.radio.standard,
+    lambda row: antennas_in(row.label),
+    lambda row: (row.radio and row.radio.standard, antennas_in(row.label)),
+    lambda row: row,
+)
+
 
 class PositionSums:
     def __init__(self, transmitters: Transmitters, entries: list[Entry], numbers: Numbers) -> None:
         """`entries` are the rows before they were joined, which still know every table."""
         self.transmitters, self.numbers = transmitters, numbers
-        self._unexplained = [each for entry in entries for each in entry.sar_sums]
+        self._others = [each for entry in entries for each in entry.sar_sums]
         holders = {each.location: entry for entry in transmitters.entries for each in entry.measures}
         self.sums: list[tuple[PositionSum, list[Entry]]] = [
             (each, [holders[place] for place in each.terms if place in holders])
@@ -27,37 +40,48 @@ class PositionSums:
             for each in table.sums_by_position
         ]
         for each, rows in self.sums:
-            if each.names_its_terms or self._adds_more_than_the_highest(each, rows):
-                self._tell_apart(rows)
+            self._tell_apart(each, list(dict.fromkeys(rows)))
 
-    def _w_kg(self, text: str) -> float | None:
+    def _printed(self, text: str) -> Printed | None:
+        """In W/kg. An upper bound counts as its figure."""
         try:
-            printed = q.parse_printed(self.numbers.plain(text))
+            text = without_footnote(self.numbers.plain(text)).lstrip("<≤ ")
+            printed = q.parse_printed(text if unit_in(text) else f"{text} W/kg")
         except q.QuantityError:
             return None
-        return None if printed.unit else printed.number
+        return printed if printed.unit in q.SAR_W_KG else None
 
-    def _adds_more_than_the_highest(self, each: PositionSum, rows: list[Entry]) -> bool:
-        highest_w_kg = sum(
-            max(row.sar_w_kg(each.position) for row in rows if self.transmitters.of[row] == name)
-            for name in self._ids(rows)
-        )
-        return any((self._w_kg(text) or 0) > highest_w_kg + ROUNDING_W_KG for text, _ in each.printed[:1])
-
-    def _tell_apart(self, rows: list[Entry]) -> None:
+    def _tell_apart(self, each: PositionSum, rows: list[Entry]) -> None:
         """LTE beside NR, or two antennas of one Wi-Fi radio, are no alternatives where a sum adds them."""
-        for kept, moved in combinations(dict.fromkeys(rows), 2):
-            if self.transmitters.of[kept] == self.transmitters.of[moved]:
+        of = self.transmitters.of
+
+        def missed_by_w_kg(trait: _Trait) -> float:
+            highest_w_kg: dict[object, float] = {}
+            for row in rows:
+                key = of[row], trait(row)
+                highest_w_kg[key] = max(highest_w_kg.get(key, 0.0), row.sar_w_kg(each.position))
+            return round(abs(sum(highest_w_kg.values()) - base_value(printed)), 9) if printed else 0.0
+
+        printed = self._printed(each.printed[0][0]) if each.printed else None
+        trait = _TRAITS[-1] if each.names_its_terms else min(_TRAITS, key=missed_by_w_kg)
+        for kept, moved in combinations(rows, 2):
+            if of[kept] == of[moved] and trait(kept) != trait(moved):
                 self.transmitters.part(kept, moved)
 
+    def printed(self) -> Iterator[tuple[float, PositionSum, list[Entry]]]:
+        """Each sum that is printed, in W/kg, with its rows."""
+        for each, rows in self.sums:
+            if each.printed and (printed := self._printed(each.printed[0][0])):
+                yield base_value(printed), each, rows
+
     def question(self) -> str:
-        """About a sum that was not audited, and is both over the limit and more than all the radios give."""
+        """About a sum that is both over the limit and more than all the radios give."""
         measured = [entry for entry in self.transmitters.entries if entry.sar_w_kg()]
         most_w_kg = sum(
             max(row.sar_w_kg() for row in self.transmitters.rows_of(name)) for name in self._ids(measured)
         )
         limit_w_kg = min((entry.least_sar_limit_w_kg for entry in measured), default=0.0)
-        for w_kg, place in self._unexplained:
+        for w_kg, place in [*self._others, *((w_kg, each.printed[0][1]) for w_kg, each, _ in self.printed())]:
             if w_kg > max(limit_w_kg, most_w_kg + ROUNDING_W_KG):
                 return f"Which radios make up the sum at {place}? It is over the limit, and more than these give."
         return ""
@@ -76,12 +100,11 @@ class PositionSums:
         known = list(map(set, [self.transmitters.names] if groups is None else groups))
         for each, rows in self.sums:
             ids = self._ids(rows)
-            if (
-                each.printed
-                and len(ids) == len(rows)
-                and set(ids) in known
-                and all(self._w_kg(text) is not None for text, _ in each.printed)
-            ):
+            figures = [(own, place) for text, place in each.printed if (own := self._printed(text))]
+            is_plain = len(figures) == len(each.printed) and not any(
+                "<" in text for text, _ in each.printed[:1]
+            )
+            if figures and is_plain and len(ids) == len(rows) and set(ids) in known:
                 modes = [
                     self.transmitters.rows_of(name).index(row) + 1
                     for name, row in zip(ids, rows, strict=True)
@@ -92,15 +115,14 @@ class PositionSums:
                     "modes": modes,
                     "position": printable(each.position, 150),
                 }
-                printed = dict(zip(("value", "limit"), each.printed, strict=False))
+                printed = dict(zip(("value", "limit"), figures, strict=False))
                 yield (
                     {key: value for key, value in claim.items() if value}
-                    | {key: f"{self.numbers.plain(text)} W/kg" for key, (text, _) in printed.items()},
+                    | {key: own.text for key, (own, _) in printed.items()},
                     {key: place for key, (_, place) in printed.items()},
                 )
             else:
                 reason = "The rows that this sum adds cannot be told."
-                self._unexplained += [(self._w_kg(text) or 0, place) for text, place in each.printed[:1]]
                 unchecked += [
                     Unchecked(printable(text, 80), reason, location=place) for text, place in each.printed
                 ]

@@ -63,7 +63,7 @@ def finished(draft: Draft, context: Context, format: Format, is_alone: bool) -> 
     by_position = PositionSums(transmitters, entries, context.numbers)
     together = simultaneous(transmitters, printed, by_position.groups(), context, is_alone)
     together.claims += by_position.claims(together.groups, unchecked)
-    separations = PeakSeparations(transmitters, together.groups, context, unchecked, is_alone)
+    separations = PeakSeparations(transmitters, by_position, together.groups, context, unchecked, is_alone)
     together.claims += separations.claims()
     for claim, places in together.claims[limits.MAX_CLAIMS :]:
         unchecked += [

@@ -7,10 +7,18 @@ from itertools import combinations
 from rfexposure import bands
 from rfexposure.reading.document import printable
 from rfexposure.reading.interpreting.entries import Entry
-from rfexposure.reading.radios import CHARGER, WIFI, Radio, folded, part_of_spectrum, radio_of, radios_in
+from rfexposure.reading.radios import (
+    ANTENNA,
+    CHARGER,
+    WIFI,
+    Radio,
+    folded,
+    part_of_spectrum,
+    radio_of,
+    radios_in,
+)
 
 ONE_RADIO = "radio"
-ANTENNA = re.compile(r"\b(?:ant\w*|chain|port)[ .]?[0-9a-d]\b", re.I)
 _UNIT = re.compile(r"\b((?i:module|radio|transmitter)) ?#?([0-9]|[A-D])(?![\w.,-])")
 
 
@@ -154,6 +162,11 @@ class Transmitters:
             )
             > 1
         )
+
+
+def antennas_in(text: str) -> frozenset[str]:
+    """Their numbers or letters."""
+    return frozenset(name[-1].lower() for name in ANTENNA.findall(text))
 
 
 def unit_of(entry: Entry) -> str:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from rfexposure.reading.document import Line
 from rfexposure.reading.figures import NOTHING, NUMBER, UNIT, is_figure, kind_of_unit, plain_text, unit_in
-from rfexposure.reading.finding.tables import Part, Table
+from rfexposure.reading.finding.headings import texts_of
+from rfexposure.reading.finding.tables import SAMPLE_ROWS, Part, Table, has_figure
 from rfexposure.reading.roles import Role
 from rfexposure.reading.vocabulary import Heading, heading_of
 from rfexposure.results import Location
@@ -24,7 +25,7 @@ _LABELS = {
         "far_zone_start":        r"far ?(field|zone)|\br ?ff\b",
     },
     "density": {
-        "":                      r"limit|\bmpe\b",
+        "":                      r"limit|\bmpe\b|behind",
         "off_axis_near_density": r"off ?axis.*near|near.*off ?axis",
         "off_axis_far_density":  r"off ?axis",
         "ground_density":        r"ground",
@@ -40,6 +41,7 @@ _LABELS = {
 _IS_A_STUDY = re.compile(
     r"aperture|reflector|\bdish|parabol|earth station|radiation hazard|\b[rs] ?[nf]f", re.I
 )
+_PUBLIC = re.compile(r"(?i)(un|non)[ -]?(controlled|occupational)|public|general(?= pop|\W*$)")
 _ASSESSMENT = re.compile("hazard|assessment|status")
 _FIGURE = re.compile(rf"(?<![\w.^/])({NUMBER})(?![0-9])[ \t]?({UNIT})?")
 
@@ -89,16 +91,21 @@ def _is_a_verdict(heading: Heading, cell: str) -> bool:
     return bool(has_one and cell.lower() not in NOTHING and not is_figure(cell))
 
 
-def _population(heading: Heading, table: Table) -> str:
-    for each in (heading, heading_of(table.above)):
-        if named := [name for name in ("general", "occupational") if each.says(name)]:
-            return named[0] * (len(named) == 1)
-    return ""
+def _population(text: str) -> str | None:
+    """Empty if it names both, and None if it names neither."""
+    public, rest = _PUBLIC.search(text), _PUBLIC.sub("", text)
+    named = ["general"] * bool(public) + ["occupational"] * heading_of(rest).says("occupational")
+    return named[0] * (len(named) == 1) if named else None
 
 
 def _in_rows(table: Table) -> Iterator[DishFigure]:
     """A table with a row for each zone."""
-    for row in table.sample:
+    titled = _population(table.above)
+    for row in table.kept[:SAMPLE_ROWS]:
+        if len(texts_of(row)) == 1:  # the title of a second table with the same headings
+            titled = _population(texts_of(row)[0])
+        if not has_figure(row) or len(texts_of(row)) == 1:
+            continue
         label = heading_of(next((cell for cell in row.cells if cell and not is_figure(cell)), ""))
         if extent := re.search(
             rf"= ?({NUMBER} ?{UNIT})", label.text and plain_text(label.text)
@@ -107,7 +114,10 @@ def _in_rows(table: Table) -> Iterator[DishFigure]:
             yield from [DishFigure(key, extent[1], row.locate(0))] * bool(key)
         for place, heading in enumerate(table.headings):
             if _is_a_verdict(heading, row.cell(place)) and (key := dish_key(label, "W/m2")):
-                yield DishFigure(key, row.cell(place), row.locate(place), True, _population(heading, table))
+                own = _population(heading.text)
+                yield DishFigure(
+                    key, row.cell(place), row.locate(place), True, (titled if own is None else own) or ""
+                )
             found = is_figure(cell := row.cell(place)) and _FIGURE.search(plain_text(cell))
             unit = found and (found[2] or heading.unit or label.unit)
             if found and unit and not heading.says("limit") and (key := dish_key(label, unit)):

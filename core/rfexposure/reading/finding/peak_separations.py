@@ -3,22 +3,23 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 from rfexposure.reading.document import Row
-from rfexposure.reading.figures import is_figure, kind_of_unit, plain_text, unit_in
+from rfexposure.reading.figures import is_figure, kind_of_unit, plain_text, unit_in, without_footnote
 from rfexposure.reading.finding.measurements import as_measurements, naming_positions
 from rfexposure.reading.finding.sar_by_radio import turned_by_radio
 from rfexposure.reading.finding.tables import Table, has_figure
-from rfexposure.reading.radios import radio_of, radios_in
-from rfexposure.reading.roles import IGNORED, POWERS, Role
+from rfexposure.reading.radios import ANTENNA, radio_of, radios_in
+from rfexposure.reading.roles import IGNORED, Role
 from rfexposure.reading.vocabulary import heading_of
 from rfexposure.results import Location
 
 _RATIO = re.compile(r"splsr|separation ratio")
 _OF_PEAKS = re.compile(r"peak|\b3 ?d\b|^r ?i\b")
 _A_GAP = re.compile(r"dist|separ|spacing|^r ?i?\b")
-_NO_GAP = re.compile(r"\b([xyz]|test|limit)\b|coordinate")
+_NO_GAP = re.compile(r"\b([xyz][12]?|test|limit|ant|antennas?)\b|coordinate")
 _JOINS = re.compile(r"[+&]| and ")
 
 
@@ -33,7 +34,7 @@ class PrintedPair(NamedTuple):
     distance: PairFigure
     sars: list[PairFigure]
     results: dict[str, PairFigure]  # by their keys in a claim
-    coordinates: list[PairFigure]  # of one peak, and then of the other
+    coordinates: list[list[PairFigure]]  # for each axis
 
 
 def _with_figures(table: Table) -> list[int]:
@@ -55,7 +56,11 @@ def _gaps(table: Table) -> list[int]:
     about = [*headings, heading_of(table.above), heading_of(table.title)] if named else []
     if named and (has_ratio or any(each.says("sar") or kind_of_unit(each.unit) == "sar" for each in about)):
         return named
-    return lengths if has_ratio and len(lengths) == 1 and not table.may_have(*POWERS) else []
+    # A plain 'Distance' is the test's, unless the ratios that follow from it stand right beside it.
+    ratios = [
+        place for place in (_with_figures(table) if has_ratio else ()) if _RATIO.search(headings[place].words)
+    ]
+    return [place for place in lengths if place + 1 in ratios]
 
 
 class _Columns:
@@ -81,8 +86,9 @@ class _Columns:
             and not headings[place].says("limit")
             and kind_of_unit(headings[place].unit or "W/kg" * headings[place].says("sar")) == "sar"
         ]
-        self.coordinates = [place for place in rest if re.search(r"\b[xyz]\b", headings[place].words)]
+        self.axes = [[p for p in rest if re.search(rf"\b{axis}[12]?\b", headings[p].words)] for axis in "xyz"]
         self.positions = naming_positions(table)
+        self._places = {row.locate(gaps[0]): place for place, row in enumerate(table.kept)}
 
     def figures(self, rows: Sequence[Row], places: Sequence[int], unit: str = "") -> list[PairFigure]:
         """A cell that is merged over both rows counts once."""
@@ -90,9 +96,17 @@ class _Columns:
             row.locate(place): text if unit_in(text) else f"{text} {self.table.headings[place].unit or unit}"
             for row in rows
             for place in places
-            if is_figure(text := plain_text(row.cell(place)))
+            if is_figure(text := without_footnote(plain_text(row.cell(place))))
         }
         return [PairFigure(text.strip(), location) for location, text in found.items()]
+
+    def _position(self, row: Row) -> str:
+        """A position is named once for all its pairs."""
+        above = self.table.kept[: self._places[row.locate(self.gaps[0])] + 1]
+        names = (
+            next(filter(None, (each.cell(place) for each in reversed(above))), "") for place in self.positions
+        )
+        return ", ".join(dict.fromkeys(filter(None, names)))
 
     def pair(self, rows: Sequence[Row], gap: int, names: list[str], *, with_sar: bool) -> PrintedPair:
         def nearest(places: list[int]) -> list[int]:
@@ -105,16 +119,16 @@ class _Columns:
         }
         return PrintedPair(
             names,
-            ", ".join(dict.fromkeys(filter(None, map(rows[0].cell, self.positions)))),
+            self._position(rows[0]),
             self.figures(rows, [gap])[0],
             self.figures(rows, self.sars * with_sar, "W/kg"),
             {key: own[0] for key, own in results.items() if own},
-            self.figures(rows, self.coordinates),
+            [self.figures(rows, places) for places in self.axes if places],
         )
 
     def without(self, *more: int) -> Table:
         """The table as it would be without the columns about peaks."""
-        gone = {*self.gaps, *self.ratios, *self.limits, *self.coordinates, *more}
+        gone = {*self.gaps, *self.ratios, *self.limits, *chain(*self.axes), *more}
         return replace(
             self.table,
             headings=[
@@ -148,7 +162,9 @@ def _beside_sums(columns: _Columns, by_radio: Table) -> Iterator[PrintedPair]:
 
 def _names(row: Row) -> list[str]:
     pieces = (piece.strip() for cell in row.cells if not is_figure(cell) for piece in _JOINS.split(cell))
-    return [piece for piece in dict.fromkeys(pieces) if radio_of(piece)]
+    antennas = [cell for cell in row.cells if ANTENNA.fullmatch(cell)]
+    own = antennas * (len(antennas) == 1)
+    return [" ".join([piece, *own]) for piece in dict.fromkeys(pieces) if radio_of(piece)]
 
 
 def _names_both(row: Row) -> bool:

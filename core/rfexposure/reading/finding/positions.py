@@ -51,5 +51,5 @@ def heads_measurements(headings: Sequence[Heading]) -> bool:
         return True
     radios = sum(bool(radio_of(each.text)) for each in headings)
     if any(each.says("position", "body_part", "state") for each in headings):
-        return has_unit or radios > 1
+        return has_unit or radios > 1 or any("splsr" in each.words for each in headings)
     return any(each.says("measured") and kind_of_unit(each.unit) == "magnetic" for each in headings)

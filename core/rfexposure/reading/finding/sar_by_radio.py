@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator
+from math import inf
 
 from rfexposure.errors import InputError
-from rfexposure.reading.document import Row
+from rfexposure.reading.document import Row, Unreadable
 from rfexposure.reading.figures import is_figure, kind_of_unit
 from rfexposure.reading.finding.measured_units import NOT_SCALED, sar_role, unit_of_table
 from rfexposure.reading.finding.tables import PositionSum, Table
@@ -13,8 +14,8 @@ from rfexposure.reading.roles import IGNORED, Role
 from rfexposure.reading.vocabulary import Heading, heading_of
 
 _NO_NAME = re.compile(r"(?i)\(?\b(?:reported|max\w*|sar|10? ?-?g|w/kg)\b\)?")
-_NO_TERM = ("limit", "sum", "ratio", "margin", "frequency", "distance", "scaling", "power", "unused")
-_REPEATS_A_TERM = re.compile(r"(max(imum)?|highest|worst( case)?|result)( sar)?( w kg)?$")
+_NO_TERM = ("limit", "sum", "ratio", "margin", "frequency", "distance", "scaling", "power", "duty", "unused")
+_NO_RADIO = re.compile(r"\b(no|plot|section|clause|page|case|table|splsr|highest|worst|result)\b")
 _MASSES = {Role.SAR_1G: "1 g", Role.SAR_10G: "10 g"}
 
 
@@ -31,7 +32,11 @@ def turned_by_radio(table: Table, naming: int) -> Table | None:
     if len(radios) < 2 or len(units) > 1 or kind_of_unit(units[0]) != "sar":
         return None
     _refuse_unscaled(table, figures, radios)
-    radios = [place for place in figures if place in radios or (place not in sums and _is_sar(table, place))]
+    radios = [
+        place
+        for place in figures
+        if place in radios or (place not in sums and place < max(sums, default=inf) and _is_sar(table, place))
+    ]
     rows = _continued(
         [row for row in table.kept if any(is_figure(row.cell(place)) for place in radios)], figures
     )
@@ -53,7 +58,7 @@ def turned_by_radio(table: Table, naming: int) -> Table | None:
         )
         for place in radios
         for row in rows
-        if is_figure(row.cell(place))
+        if _may_be_a_figure(row.cell(place))
     ]
     printed = [
         PositionSum(
@@ -81,13 +86,19 @@ def turned_by_radio(table: Table, naming: int) -> Table | None:
     )
 
 
+def _may_be_a_figure(cell: str) -> bool:
+    """'#REF!' and 'about 1.7' go on, to be refused. Left out, they would count as not measured."""
+    return isinstance(cell, Unreadable) or cell.startswith("#") or bool(re.search("[0-9]", cell))
+
+
 def _is_sar(table: Table, place: int) -> bool:
     """A column of figures like the radios' is another radio's, though its name is not known."""
     heading = table.headings[place]
     return (
         kind_of_unit(heading.unit or "W/kg") == "sar"
         and heading.role != IGNORED
-        and not (heading.says(*_NO_TERM) or _REPEATS_A_TERM.match(heading.words))
+        and not (heading.says(*_NO_TERM) or _NO_RADIO.search(heading.words))
+        and bool(_own_words(heading))
         and any(re.search("[0-9][.,][0-9]", cell) for cell in filter(is_figure, table.cells(place)))
     )
 
@@ -113,12 +124,16 @@ def _continued(rows: list[Row], figures: list[int]) -> list[Row]:
     return filled
 
 
+def _own_words(heading: Heading) -> str:
+    return " ".join(_NO_NAME.sub("", heading.text).split()).strip(" ,().")
+
+
 def _name(heading: Heading, row: Row) -> str:
     """Under 'WWAN', the row says which band it is."""
     radio = radio_of(heading.text)
     named = [(cell, own) for cell in row.cells if not is_figure(cell) and (own := radio_of(cell))]
     bands = [cell for cell, own in named if radio and not radio.band and own.family == radio.family]
-    return bands[0] if bands else " ".join(_NO_NAME.sub("", heading.text).split()).strip(" ,()")
+    return bands[0] if bands else _own_words(heading)
 
 
 def _sums(

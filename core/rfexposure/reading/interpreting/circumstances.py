@@ -13,7 +13,7 @@ from rfexposure.reading.interpreting.columns import Open
 from rfexposure.reading.interpreting.context import Context
 from rfexposure.reading.interpreting.declared import Declaration
 from rfexposure.reading.interpreting.layout import Supplied
-from rfexposure.reading.interpreting.measurements import distance_in
+from rfexposure.reading.interpreting.measured_distances import distance_in
 from rfexposure.reading.roles import POWERS, VALUES, Role
 from rfexposure.results import Location, Notice
 

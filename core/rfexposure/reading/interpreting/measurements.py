@@ -30,6 +30,7 @@ from rfexposure.reading.interpreting.claims import ClaimColumns, holds, verdict_
 from rfexposure.reading.interpreting.columns import Column
 from rfexposure.reading.interpreting.entries import Claimed, ClaimedFigure, Entry, Measure
 from rfexposure.reading.interpreting.layout import Layout
+from rfexposure.reading.interpreting.measured_distances import distance_in_name, measured_from
 from rfexposure.reading.roles import CONDUCTED, MEASURED, PRINTED, Role
 from rfexposure.reading.vocabulary import heading_of
 from rfexposure.rules.methods import METHODS
@@ -45,24 +46,15 @@ _PARSERS: dict[str, Callable[[object], MeasuredFigure]] = {
 }
 _BASE_UNITS = {E_FIELD: "V/m", H_FIELD: "A/m"}
 _ZERO = re.compile(r"0(?:\.(0*))?(?= |$)")
-_DISTANCE = re.compile(r"(?<![0-9.])([0-9]+(?:\.[0-9]+)?) ?([cm]?m\b(?!/)|in(?=ch)|ft\b)")
 _AXIS = re.compile(r"(?:axis )?[ehb]?([xyz])(?:[ -]axis)?", re.I)
-_FACTOR = re.compile(r"factor|correction|calibration")
-_CORRECTED = re.compile(r"corrected|result|final")
+_FACTOR = re.compile(r"factor|correction|calibration|\bcf\b")
+_CORRECTED = re.compile(r"\b(corrected|final)\b")
 
 
 class _Read(NamedTuple):
     column: Column
     measure: Measure
     value: float
-
-
-def distance_in(*titles: str) -> str:
-    """Of several, the largest: a figure that is taken to be from nearer than it was would pass too much."""
-    for title in titles:
-        if found := [f"{number} {unit}" for number, unit in _DISTANCE.findall(title[:300])]:
-            return max(found, key=q.parse_distance_cm)
-    return ""
 
 
 def _method(key: str) -> str:
@@ -85,8 +77,15 @@ def _named(cell: str, column: Column) -> str:
     return f"{word} {cell}"
 
 
-def _as_a_ratio(text: str, _: Column) -> str:
-    return text.removesuffix("dB").strip().lstrip("+")
+def _as_a_factor(text: str) -> float:
+    """Of a field, in power terms."""
+    number = q.parse_printed(text.removesuffix("dB").strip().lstrip("+x×")).number
+    number = 1 + number / 100 if text.endswith("%") else number
+    return from_db(min(number, 100)) if text.endswith("dB") else min(number, 1e5) ** 2
+
+
+def _with_own_unit(text: str, column: Column) -> str:
+    return text if text.endswith(("dB", "%")) else f"{text} {column.unit}".strip()
 
 
 def _as_a_bound(text: str) -> str:
@@ -124,16 +123,18 @@ class MeasuredColumns:
         position = self._joined(row, Role.POSITION)
         has_distance = any(map(row.text, self.layout.having(Role.DISTANCE)))
         distance = (
-            entry.fields.get("distance", "") if has_distance else distance_in(row.title, self.table.above)
+            entry.fields.get("distance", "") if has_distance else measured_from(row.title, self.table.above)
         )
-        axis = next(
-            (found[1].lower() for c in self.layout.having(None) if (found := _AXIS.fullmatch(row.text(c)))),
-            "",
-        )
+        words = (row.text(each) for each in self.layout.having(None, Role.POSITION, Role.STATE, Role.LABEL))
+        axis = next((found[1].lower() for found in map(_AXIS.fullmatch, words) if found), "")
         for column in self.columns:
             unit = self._unit(row, column)
-            own = column.heading.stated_distance or distance_in(column.heading.text) or distance
             key = self._key(column, unit)
+            own = column.heading.stated_distance or distance
+            if not has_distance:
+                mode = self._joined(row, Role.MODE) * (key not in MEASURED_FIELDS)
+                named = map(distance_in_name, (column.heading.text, position, mode))
+                own = column.heading.stated_distance or next(filter(None, named), own)
             # What names a row is a state of one charger, but a mode of a phone.
             names = (Role.MODE, Role.LABEL, *CONDUCTED) if key in MEASURED_FIELDS else ()
 
@@ -149,7 +150,7 @@ class MeasuredColumns:
                     row.locate(column),
                     ", ".join(filter(None, (position, self.sides[column.position]))),
                     self._joined(row, *names, Role.STATE),
-                    max(filter(None, (own, distance_in(position))), key=q.parse_distance_cm, default=""),
+                    own,
                     axis,
                 )
                 yield _Read(column, measure, cell.value.value)
@@ -183,17 +184,16 @@ class MeasuredColumns:
         """A probe's factor beside a field may not be in it yet, unless the table shows a reading before it."""
         others = self.layout.having(None)
         fields = [each.column.heading.words for each in figures if each.measure.key in MEASURED_FIELDS]
-        if (
-            not fields
-            or any(map(_CORRECTED.search, fields))
-            or any("reading" in c.heading.words for c in others)
-        ):
+        has_reading = any(
+            "reading" in each.heading.words and measured_unit(each.heading.text) for each in others
+        )
+        if has_reading or all(map(_CORRECTED.search, fields)):
             return
-        columns = [each for each in others if _FACTOR.search(each.heading.words) and each.unit in ("", "dB")]
-        for cell in self.reader.read(entry.row.copy(), columns, q.parse_printed, _as_a_ratio):
-            factor = cell.value.number
-            factor = from_db(min(factor, 100)) if cell.column.unit else min(factor, 1e5) ** 2
-            if factor > 1:
+        columns = [
+            each for each in others if _FACTOR.search(each.heading.words) and each.unit in ("", "dB", "%")
+        ]
+        for cell in self.reader.read(entry.row.copy(), columns, _as_a_factor, _with_own_unit):
+            if (factor := cell.value) > 1:
                 entry.doubt("power_in_doubt", factor)
                 message = (
                     f"Column {cell.column.name} may not be applied yet, so a pass must hold with it too."
@@ -330,20 +330,26 @@ def _fits(text: str, figure: str, method: str) -> bool:
         return False
 
 
+def _without_axis(name: str) -> str:
+    return ", ".join(part for part in name.split(", ") if not _AXIS.fullmatch(part))
+
+
 def vector_sums(measures: list[Measure]) -> list[Measure]:
     """A probe's three axes are parts of one field."""
     by_place: dict[tuple[str, ...], dict[str, list[Measure]]] = {}
     for each in measures:
         if each.axis and each.key in MEASURED_FIELDS:
-            place = each.key, each.position, each.state, each.distance
+            place = each.key, _without_axis(each.position), _without_axis(each.state), each.distance
             by_place.setdefault(place, {}).setdefault(each.axis, []).append(each)
     sums = []
-    for (key, *_), axes in by_place.items():
+    for (key, position, *_), axes in by_place.items():
         parts = [[_PARSERS[key](each.text) for each in own] for own in axes.values()]
         total, first = (
             hypot(*(max(each.value for each in own) for own in parts)),
             next(iter(axes.values()))[0],
         )
         if len(axes) > 1:
-            sums.append(first._replace(text=f"{total:.4g} {_BASE_UNITS[key]}", axis=""))
+            # X, Y and Z as the only positions may be three places.
+            bound = "<" * bool(first.position and not position)
+            sums.append(first._replace(text=f"{bound}{total:.4g} {_BASE_UNITS[key]}", axis=""))
     return sums
