@@ -178,7 +178,7 @@ def test_jobs_of_the_same_microsecond_are_all_kept(archived, monkeypatch):
 
 
 def test_a_text_that_was_common_for_years_is_found_in_order(archived, monkeypatch):
-    """PostgreSQL's index is asked for one stretch of time after another."""
+    """PostgreSQL reads in order where it was common, and asks the index about the periods between."""
     monkeypatch.setattr(filings, "_NEWEST_ROWS", 0)
     monkeypatch.setattr(filings, "_SAMPLED_ROWS", 8)
     times_ms = [now_ms() - days * 86_400_000 for days in range(1200, 0, -20)]

@@ -2,7 +2,7 @@
 
 A search first reads the newest rows in order, which finds whatever is common. Only then does it ask the index, which
 is quick for whatever is rare: FTS5 in SQLite, and pg_trgm in PostgreSQL. The second gives its matches in no order, so
-for what was common in the past it is asked for one stretch of time after another.
+what was common in the past is read in order there, and the index is asked only about the periods between.
 """
 
 import hashlib
@@ -45,7 +45,6 @@ _MOST_TERMS, _COMMON_SHARE = 8, 0.7
 _HAS_PG_TRIGRAM = re.compile(r"[^\W_]{3}")  # pg_trgm leaves punctuation out
 _SAMPLED_ROWS, _SAMPLE_KEPT_SECONDS = 100, 300
 _PERIOD_BITS = 52  # of an ordinal, which make 25 days. PostgreSQL's index has each row's period.
-_MOST_PERIODS = 400
 # All of a job's rows lie within this many ordinals of its own, even if another job has taken some.
 _SPAN = 1 << 20
 _REMOVED_AT_ONCE = 2000
@@ -259,14 +258,31 @@ def _gin(text: str, tags: list[str], ordinals: range, sample: _Sample) -> Iterat
     if rare_tags:
         all_tags = func.string_to_array(filings.c.tags, literal_column("' '"))
         query = query.where(all_tags.op("@>")(array([literal(tag).cast(Text) for tag in rare_tags])))
-    # Between two sampled rows that match, the matches are only about a hundredth of all rows.
-    cuts = [at for at, own in sample.items() if at in ordinals and all(each in own for each in (text, *tags))]
-    for stop, start in pairwise(sorted({ordinals.start, *cuts, ordinals.stop}, reverse=True)):
-        stretch = query.where(unindexed.between(start, stop - 1))
-        periods = range(start >> _PERIOD_BITS, (stop >> _PERIOD_BITS) + 1)
-        yield stretch.where(_in_periods(periods)) if cuts and len(periods) <= _MOST_PERIODS else stretch
+    common = {at for at, own in sample.items() if all(each in own for each in (text, *tags))}
+    if len(common) < 2:
+        yield query.where(unindexed.between(ordinals.start, ordinals.stop - 1))
+        return
+    for stretch, is_common in _stretches(ordinals, sorted(sample, reverse=True), common):
+        bounds = stretch.start, stretch.stop - 1
+        if is_common:
+            yield select(filings).where(filings.c.ordinal.between(*bounds)).order_by(filings.c.ordinal.desc())
+        elif stretch:
+            yield query.where(unindexed.between(*bounds), _in_periods(stretch))
 
 
-def _in_periods(periods: range) -> ColumnElement[bool]:
+def _stretches(ordinals: range, sampled: list[int], common: set[int]) -> Iterator[tuple[range, bool]]:
+    """Newest first, each with whether it lies around a sampled row that matches, and is quicker read in order."""
+    stop = ordinals.stop
+    for newer, at in pairwise([stop, *sampled]):
+        if at in common and at < stop and stop > ordinals.start:
+            start = max(at, ordinals.start)
+            edge = min(max(((newer >> _PERIOD_BITS) + 1) << _PERIOD_BITS, start), stop)
+            yield from ((range(edge, stop), False), (range(start, edge), True))
+            stop = start
+    yield range(ordinals.start, stop), False
+
+
+def _in_periods(ordinals: range) -> ColumnElement[bool]:
+    periods = range(ordinals.start >> _PERIOD_BITS, (ordinals[-1] >> _PERIOD_BITS) + 1)
     own = array([filings.c.ordinal.op(">>")(literal_column(str(_PERIOD_BITS)))])
     return own.op("&&", is_comparison=True)(literal_column(f"'{{{','.join(map(str, periods))}}}'::bigint[]"))
