@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 from typing import ClassVar
 
 from rfexposure.assessment.measured_figures import at_position
@@ -20,48 +21,49 @@ from rfexposure.rules.us_peak_separation import SPLSR_LIMIT, is_far_enough, sepa
 class PairSubject(Subject):
     slip_ids: ClassVar[frozenset[str] | None] = frozenset(("factor_of_ten", "digits_transposed"))
 
-    modes: list[list[Mode]]  # of each transmitter, with their figures at the claim's position
+    modes: list[Mode]
     distance_cm: float
+    right: dict[str, float]  # by figure
 
     @property
     def all_modes(self) -> list[Mode]:
-        return [mode for own in self.modes for mode in own]
-
-    def figures(self) -> dict[str, float]:
-        """Empty unless both transmitters have a measured SAR."""
-        checks = [
-            [evaluated(self.region, mode).checks.get(MEASURED_SAR) for mode in own] for own in self.modes
-        ]
-        sars_w_kg = [[check.value for check in own if check] for own in checks]
-        limits = [SPLSR_LIMIT.get(mode.body_part, 0.0) for mode in self.all_modes]
-        if not (all(sars_w_kg) and all(limits)):
-            return {}
-        sum_w_kg = sum(map(max, sars_w_kg))
-        ratio = separation_ratio(sum_w_kg, self.distance_cm)
-        return {"value": sum_w_kg, "separation_ratio": ratio, "limit": min(limits)}
+        return self.modes
 
     def accepted(self, change: Change) -> Iterator[float]:
         """No slip in a power or a gain moves a measured figure."""
-        yield from filter(None, [self.figures().get(self.figure)])
+        yield from filter(None, [self.right.get(self.figure)])
 
     def changed(self, change: Change, region: Region | None = None) -> list[float]:
         return list(self.accepted(change))
 
     def changes_verdict(self, lenient: bool) -> bool:
-        right = self.figures()
+        right = self.right
         printed = right | {self.figure: base_value(self.printed)}
         if self.figure == "value":
             printed["separation_ratio"] = separation_ratio(printed["value"], self.distance_cm)
         return len({is_far_enough(each["separation_ratio"], each["limit"]) for each in (printed, right)}) > 1
 
 
+def _figures(region: Region, modes: list[list[Mode]], distance_cm: float) -> dict[str, float]:
+    """From each transmitter's modes. Empty unless both have a measured SAR."""
+    checks = [[evaluated(region, mode).checks.get(MEASURED_SAR) for mode in own] for own in modes]
+    sars_w_kg = [[check.value for check in own if check] for own in checks]
+    limits = [SPLSR_LIMIT.get(mode.body_part, 0.0) for mode in chain(*modes)]
+    if not (all(sars_w_kg) and all(limits)):
+        return {}
+    sum_w_kg = sum(map(max, sars_w_kg))
+    ratio = separation_ratio(sum_w_kg, distance_cm)
+    return {"value": sum_w_kg, "separation_ratio": ratio, "limit": min(limits)}
+
+
 def audit_pair(ledger: Ledger, claim: GroupClaim, request: Request, distance_cm: float) -> None:
-    position = name_key(claim.position)
+    region, position = REGIONS[claim.region], name_key(claim.position)
     modes = [
         [at_position(mode, position) if position else mode for mode in own]
         for own in summed_modes(claim, request).values()
     ]
     place = Place(claim.region, " + ".join(claim.transmitters), None, SUM, claim.pointer)
+    right = _figures(region, modes, distance_cm)
     for figure, printed in printed_figures(claim):
-        subject = PairSubject(REGIONS[claim.region], SUM, figure, printed, modes, distance_cm)
+        subject = PairSubject(region, SUM, figure, printed, [*chain(*modes)], distance_cm, right)
         ledger.compare(place, subject, subject.changes_verdict)

@@ -9,10 +9,11 @@ from rfexposure.assessment.dish_study import dish_study, zone_densities_w_m2
 from rfexposure.assessment.permitted_gain import cap_of, gain_cap, with_an_antenna
 from rfexposure.assessment.solver import headroom
 from rfexposure.audit.agreement import base_value
-from rfexposure.audit.findings import Ledger, Place, figure_name
+from rfexposure.audit.findings import WORKING, Ledger, Place, figure_name
 from rfexposure.audit.subjects import Change, Subject, evaluated
 from rfexposure.figures import against
 from rfexposure.model import Mode, Population, Verdict, ZoneVerdict
+from rfexposure.results import DishStudy
 from rfexposure.rules.exemption import AT_MOST_ONE
 from rfexposure.rules.region import Region
 
@@ -89,13 +90,17 @@ def _dish_figures(mode: Mode, name: str) -> Iterator[float]:
             yield figure
 
 
-def audit_zone(ledger: Ledger, place: Place, region: Region, mode: Mode, printed: ZoneVerdict) -> None:
+def audit_zones(ledger: Ledger, region: Region, mode: Mode) -> None:
+    if mode.zone_verdicts and (study := dish_study(evaluated(region, mode).situation)):
+        for printed in mode.zone_verdicts:
+            place = Place(region.id, mode.transmitter, mode.name, WORKING, printed.pointer)
+            _audit_zone(ledger, place, study, mode, printed)
+
+
+def _audit_zone(ledger: Ledger, place: Place, study: DishStudy, mode: Mode, printed: ZoneVerdict) -> None:
     """A conclusion that names no population can be checked only where it is the same for both."""
-    study, densities_w_m2 = (
-        dish_study(evaluated(region, mode).situation),
-        [*_dish_figures(mode, printed.figure)],
-    )
-    if not (study and densities_w_m2):
+    densities_w_m2 = list(_dish_figures(mode, printed.figure))
+    if not densities_w_m2:
         return
     populations = [printed.population] if printed.population else list(Population)
     verdicts = [

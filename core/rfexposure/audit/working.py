@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from rfexposure import physics
 from rfexposure.audit.findings import WORKING, Ledger, Place
-from rfexposure.audit.studies import DishSubject, GainSubject, OfOneMode, audit_zone
+from rfexposure.audit.studies import DishSubject, GainSubject, OfOneMode, audit_zones
 from rfexposure.audit.subjects import Change, Subject
 from rfexposure.model import DishFigure, GainFigure, Mode, Working
 from rfexposure.quantities import parse_gain, parse_power
@@ -26,9 +26,7 @@ def audit_working(ledger: Ledger, regions: Sequence[Region], mode: Mode) -> None
         region = REGIONS[step.region] if step.region else region
         place = Place(region.id, mode.transmitter, mode.name, WORKING)
         ledger.compare(place, working_subject(region, mode, step), lambda _: False)
-    for printed in mode.zone_verdicts:
-        place = Place(regions[0].id, mode.transmitter, mode.name, WORKING, printed.pointer)
-        audit_zone(ledger, place, regions[0], mode, printed)
+    audit_zones(ledger, regions[0], mode)
 
 
 def working_subject(region: Region, mode: Mode, step: Working) -> Subject:

@@ -16,7 +16,7 @@ State = Literal["input", "not_applied", "agrees", "finding", "unchecked"]
 
 _OF_THE_REQUEST = ("distance", "population", "body_part", "ground_reflection", "uncertainty")
 _NO_FIGURES = ("id", "name", "modes", "regions", "claims", "working", "unsummed_radio")
-_PRINTED = ("value", "limit", "ratio", "separation_ratio", "min_distance", "verdict")
+PRINTED_KEYS = ("value", "limit", "ratio", "separation_ratio", "min_distance", "verdict")
 
 
 class ReviewedFigure(Struct, gc=False):
@@ -150,7 +150,7 @@ class _Figures:
     def of_claim(
         self, holder: str, claim: Mapping[str, Any], title: str, mode: str | None
     ) -> Iterator[ReviewedFigure]:
-        for key in (key for key in _PRINTED if key in claim):
+        for key in (key for key in PRINTED_KEYS if key in claim):
             name = title if key == "value" else f"{title}: {figure_name(key)}"
             name = ", ".join(
                 [name, *(claim[part] for part in ("position", "state", "distance") if part in claim)]

@@ -14,11 +14,12 @@ from rfexposure.intake.text import load_json
 from rfexposure.reading.options import UnplacedError
 from rfexposure.results import Audit, Location, ReadFigure, Result, Unchecked
 from rfexposure.review.changes import Changes, FieldChange
+from rfexposure.review.figures import PRINTED_KEYS
 
 # Replacing one of these would move the figures in it away from their places.
 _LISTS = ("transmitters", "modes", "claims", "working")
 _PRINTED_ITEM = re.compile(".*/(?:claims|working)/[0-9]+(?=/)")
-_PRINTED = re.compile(f"{_PRINTED_ITEM.pattern}/(?:value|limit|ratio|separation_ratio|min_distance|verdict)")
+_PRINTED = re.compile(f"{_PRINTED_ITEM.pattern}/(?:{'|'.join(PRINTED_KEYS)})")
 _LEFT_OUT = "A reviewer's correction leaves it out."
 
 

@@ -158,7 +158,7 @@ class PeakSeparations:
         # Two antennas or channels of one mode have a sum each.
         too_high = [
             own
-            for w_kg, each, own in self.sums.printed()
+            for w_kg, each, own in self.sums.printed
             if name_key(each.position) == name_key(position) and own and w_kg > own[0].least_sar_limit_w_kg
         ]
         if any(sum(set(pair) == set(own) for own in too_high) > count for pair, count in given.items()):

@@ -32,15 +32,20 @@ class PositionSums:
     def __init__(self, transmitters: Transmitters, entries: list[Entry], numbers: Numbers) -> None:
         """`entries` are the rows before they were joined, which still know every table."""
         self.transmitters, self.numbers = transmitters, numbers
-        self._others = [each for entry in entries for each in entry.sar_sums]
         holders = {each.location: entry for entry in transmitters.entries for each in entry.measures}
         self.sums: list[tuple[PositionSum, list[Entry]]] = [
             (each, [holders[place] for place in each.terms if place in holders])
             for table in dict.fromkeys(entry.table for entry in entries)
             for each in table.sums_by_position
         ]
+        self.printed: list[tuple[float, PositionSum, list[Entry]]] = []  # each with its figure in W/kg
+        self._all_w_kg = [each for entry in entries for each in entry.sar_sums]  # those without terms too
         for each, rows in self.sums:
-            self._tell_apart(each, list(dict.fromkeys(rows)))
+            printed = self._printed(each.printed[0][0]) if each.printed else None
+            self._tell_apart(each, list(dict.fromkeys(rows)), printed)
+            if printed:
+                self.printed.append((base_value(printed), each, rows))
+                self._all_w_kg.append((base_value(printed), each.printed[0][1]))
 
     def _printed(self, text: str) -> Printed | None:
         """In W/kg. An upper bound counts as its figure."""
@@ -51,7 +56,7 @@ class PositionSums:
             return None
         return printed if printed.unit in q.SAR_W_KG else None
 
-    def _tell_apart(self, each: PositionSum, rows: list[Entry]) -> None:
+    def _tell_apart(self, each: PositionSum, rows: list[Entry], printed: Printed | None) -> None:
         """LTE beside NR, or two antennas of one Wi-Fi radio, are no alternatives where a sum adds them."""
         of = self.transmitters.of
 
@@ -62,26 +67,21 @@ class PositionSums:
                 highest_w_kg[key] = max(highest_w_kg.get(key, 0.0), row.sar_w_kg(each.position))
             return round(abs(sum(highest_w_kg.values()) - base_value(printed)), 9) if printed else 0.0
 
-        printed = self._printed(each.printed[0][0]) if each.printed else None
         trait = _TRAITS[-1] if each.names_its_terms else min(_TRAITS, key=missed_by_w_kg)
         for kept, moved in combinations(rows, 2):
             if of[kept] == of[moved] and trait(kept) != trait(moved):
                 self.transmitters.part(kept, moved)
 
-    def printed(self) -> Iterator[tuple[float, PositionSum, list[Entry]]]:
-        """Each sum that is printed, in W/kg, with its rows."""
-        for each, rows in self.sums:
-            if each.printed and (printed := self._printed(each.printed[0][0])):
-                yield base_value(printed), each, rows
-
     def question(self) -> str:
         """About a sum that is both over the limit and more than all the radios give."""
+        if not self._all_w_kg:
+            return ""
         measured = [entry for entry in self.transmitters.entries if entry.sar_w_kg()]
         most_w_kg = sum(
             max(row.sar_w_kg() for row in self.transmitters.rows_of(name)) for name in self._ids(measured)
         )
         limit_w_kg = min((entry.least_sar_limit_w_kg for entry in measured), default=0.0)
-        for w_kg, place in [*self._others, *((w_kg, each.printed[0][1]) for w_kg, each, _ in self.printed())]:
+        for w_kg, place in self._all_w_kg:
             if w_kg > max(limit_w_kg, most_w_kg + ROUNDING_W_KG):
                 return f"Which radios make up the sum at {place}? It is over the limit, and more than these give."
         return ""

@@ -37,10 +37,6 @@ class PrintedPair(NamedTuple):
     coordinates: list[list[PairFigure]]  # for each axis
 
 
-def _with_figures(table: Table) -> list[int]:
-    return [place for place in range(len(table.headings)) if any(map(is_figure, table.cells(place)))]
-
-
 def _gaps(table: Table) -> list[int]:
     """The columns of peak separations. Taken for the distance to people, one would misplace every figure."""
     headings = table.headings
@@ -58,7 +54,7 @@ def _gaps(table: Table) -> list[int]:
         return named
     # A plain 'Distance' is the test's, unless the ratios that follow from it stand right beside it.
     ratios = [
-        place for place in (_with_figures(table) if has_ratio else ()) if _RATIO.search(headings[place].words)
+        place for place in (table.with_figures() if has_ratio else ()) if _RATIO.search(headings[place].words)
     ]
     return [place for place in lengths if place + 1 in ratios]
 
@@ -66,7 +62,7 @@ def _gaps(table: Table) -> list[int]:
 class _Columns:
     def __init__(self, table: Table, gaps: list[int]) -> None:
         self.table, self.gaps, headings = table, gaps, table.headings
-        figures = [place for place in _with_figures(table) if place not in gaps]
+        figures = [place for place in table.with_figures() if place not in gaps]
         self.ratios = [
             p for p in figures if _RATIO.search(headings[p].words) and not headings[p].says("limit")
         ]

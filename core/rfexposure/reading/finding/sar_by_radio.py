@@ -22,7 +22,7 @@ _MASSES = {Role.SAR_1G: "1 g", Role.SAR_10G: "10 g"}
 def turned_by_radio(table: Table, naming: int) -> Table | None:
     """With a row for each figure, if it is such a table. Column `naming` has the positions."""
     headings = table.headings
-    figures = [place for place in range(len(headings)) if any(map(is_figure, table.cells(place)))]
+    figures = table.with_figures()
     limits = [place for place in figures if headings[place].says("limit")]
     sums = [
         p for p in figures if p not in limits and (headings[p].says("sum") or "plus" in headings[p].words)

@@ -108,6 +108,9 @@ class Table:
             candidates(heading) if heading.says(*_NAMING_TERMS, "power") else ()
         )
 
+    def with_figures(self) -> list[int]:
+        return [place for place in range(len(self.headings)) if any(map(is_figure, self.cells(place)))]
+
     def may_have(self, *roles: Role) -> list[int]:
         return [place for place, own in enumerate(self.roles) if own[:1] and own[0] in roles]
 

@@ -130,11 +130,11 @@ class MeasuredColumns:
         for column in self.columns:
             unit = self._unit(row, column)
             key = self._key(column, unit)
-            own = column.heading.stated_distance or distance
+            own = distance
             if not has_distance:
                 mode = self._joined(row, Role.MODE) * (key not in MEASURED_FIELDS)
                 named = map(distance_in_name, (column.heading.text, position, mode))
-                own = column.heading.stated_distance or next(filter(None, named), own)
+                own = next(filter(None, named), distance)
             # What names a row is a state of one charger, but a mode of a phone.
             names = (Role.MODE, Role.LABEL, *CONDUCTED) if key in MEASURED_FIELDS else ()
 
@@ -150,7 +150,7 @@ class MeasuredColumns:
                     row.locate(column),
                     ", ".join(filter(None, (position, self.sides[column.position]))),
                     self._joined(row, *names, Role.STATE),
-                    own,
+                    column.heading.stated_distance or own,
                     axis,
                 )
                 yield _Read(column, measure, cell.value.value)
@@ -212,7 +212,7 @@ class MeasuredColumns:
         """The measured SAR times the row's scaling to tune-up, where the reported SAR falls short of that."""
         row, others = entry.row, self.layout.having(None, Role.DUTY_CYCLE)
         measured = [each for each in others if each.says("sar") and not each.says("limit", "scaling")]
-        if len(figures) != 1 or _method(figures[0].measure.key) != MEASURED_SAR or len(measured) != 1:
+        if len(figures) != 1 or not figures[0].measure.is_sar or len(measured) != 1:
             return None
         columns = [
             replace(each, unit="") for each in (*measured, *(each for each in others if each.says("scaling")))
