@@ -16,7 +16,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from rfexposure.isolation import cores
+from rfexposure.parallel.isolation import cores
 from tests.support.reports import report
 from tests.support.writers import as_pdf
 

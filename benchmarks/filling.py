@@ -7,9 +7,9 @@ import json
 import random
 import string
 
+from rfexposure.engine.outcomes import TriageRow, assess_filing
 from rfexposure.intake.filing import Filing
 from rfexposure.model import Verdict
-from rfexposure.outcomes import TriageRow, assess_filing
 from rfexposure_workers.store.archive.records import Piece, Stored
 from rfexposure_workers.store.encoding import pack
 from rfexposure_workers.store.entries import entries_of, entry_of

@@ -14,13 +14,13 @@ from typing import Any
 
 import msgspec
 
-from rfexposure.documents import assess_files, read_requests
+from rfexposure import reports as reports
 from rfexposure.engine import assess
-from rfexposure.errors import Fault, InputError
+from rfexposure.engine.outcomes import Outcome
 from rfexposure.intake.request import parse_request
 from rfexposure.model import Request, Verdict
-from rfexposure.outcomes import Outcome
-from rfexposure.results import (
+from rfexposure.model.errors import Fault, InputError
+from rfexposure.model.results import (
     AllRegions,
     Audit,
     Check,
@@ -30,6 +30,7 @@ from rfexposure.results import (
     RegionResult,
     Result,
 )
+from rfexposure.parallel.documents import assess_files, read_requests
 from rfexposure.version import __version__
 
 __all__ = [

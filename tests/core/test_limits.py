@@ -3,8 +3,9 @@
 import pytest
 from pytest import approx
 
-from rfexposure import lookup, validation
+from rfexposure import validation
 from rfexposure.model import Band, Population
+from rfexposure.reports import lookup
 from rfexposure.rules import REGIONS
 from rfexposure.rules.limits import plane_wave_w_m2
 from tests.support.filings import codes, mode_result

@@ -6,7 +6,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from rfexposure import quantities as q
+from rfexposure.radio import quantities as q
 
 PARSERS = [parser for name, parser in vars(q).items() if name.startswith("parse_")]
 

@@ -14,7 +14,7 @@ from PIL import Image
 from pytest import approx
 
 import rfexposure
-from rfexposure import figures
+from rfexposure.model import figures
 from rfexposure.reports import render_report
 from rfexposure.reports.build import build_document
 from rfexposure.reports.renderers.terminal import render_text

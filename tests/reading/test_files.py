@@ -5,9 +5,9 @@ import json
 
 import pytest
 
-from rfexposure.errors import InputError
+from rfexposure.engine.outcomes import assess_filing
 from rfexposure.intake import limits
-from rfexposure.outcomes import assess_filing
+from rfexposure.model.errors import InputError
 from rfexposure.reading.files import kind_of, read_filings
 from rfexposure.reading.options import SheetOptions
 

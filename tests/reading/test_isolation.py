@@ -10,7 +10,7 @@ import pytest
 
 import rfexposure
 from rfexposure.intake import limits
-from rfexposure.isolation import Job, bounded, in_order
+from rfexposure.parallel.isolation import Job, bounded, in_order
 from rfexposure.reading.opening import pdf
 from tests.support import writers
 

@@ -5,7 +5,7 @@ from math import pi, sqrt
 import pytest
 
 import rfexposure
-from rfexposure.outcomes import TriageRow
+from rfexposure.engine.outcomes import TriageRow
 from rfexposure.reports import render_report
 from tests.support.reading import modes_of, notes_of, outcomes, refusal, result, warnings_of
 from tests.support.writers import ABOVE, PAGE, as_csv, as_docx, as_pdf

@@ -8,9 +8,9 @@ from math import log10, pi
 import pytest
 import xlsxwriter
 
-from rfexposure.errors import InputError
+from rfexposure.engine.outcomes import assess_filing
 from rfexposure.intake import limits
-from rfexposure.outcomes import assess_filing
+from rfexposure.model.errors import InputError
 from rfexposure.reading.files import read_filings
 from rfexposure.reading.options import SheetOptions
 

@@ -11,8 +11,8 @@ import pypdf
 import pypdfium2
 import pytest
 
+from rfexposure.engine.outcomes import TriageRow
 from rfexposure.model import Verdict
-from rfexposure.outcomes import TriageRow
 from rfexposure_workers.handlers import HANDLERS
 from rfexposure_workers.store.work import Queue
 from tests.support import writers

@@ -3,7 +3,7 @@ from urllib.parse import parse_qsl
 import pytest
 from cryptography.hazmat.primitives.asymmetric import rsa
 
-from rfexposure.errors import InputError
+from rfexposure.model.errors import InputError
 from rfexposure_service.api import oidc
 from rfexposure_workers.settings import load_settings
 from tests.support.fake import FakeService

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
+from rfexposure.engine.outcomes import TriageRow, assess_filing
 from rfexposure.intake.filing import Filing
-from rfexposure.outcomes import TriageRow, assess_filing
 from rfexposure.rules import REGIONS
 from rfexposure_workers.store.encoding import pack
 from rfexposure_workers.store.loads import load_of, size_of

@@ -2,8 +2,8 @@
 
 import io
 
-from rfexposure.errors import InputError
-from rfexposure.outcomes import assess_filing
+from rfexposure.engine.outcomes import assess_filing
+from rfexposure.model.errors import InputError
 from rfexposure.reading.files import read_any
 from rfexposure.reading.options import SheetOptions
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from celery import signals
 
-from rfexposure.errors import InputError
+from rfexposure.model.errors import InputError
 from rfexposure_workers.logs import JsonFormatter
 from rfexposure_workers.requirements import UnsuitableServerError, check_server
 from rfexposure_workers.settings import Settings, load_settings, variable

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl, quote, unquote, urlsplit
 
-from rfexposure.errors import Fault, InputError, nearest
+from rfexposure.model.errors import Fault, InputError, nearest
 
 PREFIX = "RFEXPOSURE_"
 CLIENT_VARIABLES = ("RFEXPOSURE_URL", "RFEXPOSURE_API_KEY")

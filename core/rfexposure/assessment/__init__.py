@@ -2,13 +2,13 @@
 
 from msgspec.structs import replace
 
-from rfexposure import physics
 from rfexposure.assessment.region_results import region_result
 from rfexposure.assessment.regions import RegionAssessment
 from rfexposure.assessment.remedies import in_all_regions
 from rfexposure.model import Mode, Request, worst
-from rfexposure.physics import to_db
-from rfexposure.results import AllRegions, ModeInput, Notice, RegionResult, Result
+from rfexposure.model.results import AllRegions, ModeInput, Notice, RegionResult, Result
+from rfexposure.radio import physics
+from rfexposure.radio.physics import to_db
 from rfexposure.rules import REGIONS
 from rfexposure.version import __version__
 

@@ -5,8 +5,8 @@ from rfexposure.assessment.grounds import MADE_ON_ANOTHER_MODE
 from rfexposure.assessment.measurable_fields import why_fields_cannot_pass
 from rfexposure.assessment.situation import Situation
 from rfexposure.assessment.solver import Headroom
-from rfexposure.figures import decibels_down, rounded_up
 from rfexposure.model import SMALL_ANTENNAS_UNDER_MHZ, Verdict
+from rfexposure.model.figures import decibels_down, rounded_up
 from rfexposure.rules.exemption import NEEDS_GAIN
 from rfexposure.rules.region import MEASURED_SAR
 

@@ -2,12 +2,12 @@
 
 from math import log10
 
-from rfexposure import physics
 from rfexposure.assessment.levels import PULSED_UNDER_DUTY_FACTOR, band_levels
 from rfexposure.assessment.situation import Situation
-from rfexposure.figures import against
 from rfexposure.model import DishZone, Mode, Population
-from rfexposure.results import DishFinding, DishStudy, DishZoneResult
+from rfexposure.model.figures import against
+from rfexposure.model.results import DishFinding, DishStudy, DishZoneResult
+from rfexposure.radio import physics
 from rfexposure.rules.exemption import AT_MOST_ONE
 
 OFF_AXIS_NEAR_DB = -20  # one diameter or more from the axis

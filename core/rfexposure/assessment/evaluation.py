@@ -10,8 +10,8 @@ from rfexposure.assessment.methods.far_field import FarFieldRoute
 from rfexposure.assessment.situation import Situation, situation_of
 from rfexposure.assessment.verdict import decide, is_held_back, term_in_a_sum
 from rfexposure.model import Mode, Verdict
-from rfexposure.physics import Powers
-from rfexposure.results import Check, FieldCheck, Notice
+from rfexposure.model.results import Check, FieldCheck, Notice
+from rfexposure.radio.physics import Powers
 from rfexposure.rules.exemption import Summand
 from rfexposure.rules.region import Region
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rfexposure.assessment.levels import FIELDS
 from rfexposure.model import Band, Population
-from rfexposure.results import Effect
+from rfexposure.model.results import Effect
 from rfexposure.rules.curve import Lowest
 from rfexposure.rules.limits import AVERAGED_FROM_MHZ, LimitTable, Quantity
 from rfexposure.rules.region import Region

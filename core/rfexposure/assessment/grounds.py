@@ -5,7 +5,7 @@ from math import inf
 
 from msgspec import Struct
 
-from rfexposure.results import Check, FieldCheck, Notice
+from rfexposure.model.results import Check, FieldCheck, Notice
 from rfexposure.rules.exemption import EVERYWHERE, Span, Summand
 
 NOT_REQUESTED = "Not among the request's methods."

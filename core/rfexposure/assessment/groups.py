@@ -7,9 +7,9 @@ from math import fsum, hypot, inf, log10
 from rfexposure.assessment.grounds import Budget, Limit, Route
 from rfexposure.assessment.sums import Share, Transmitter
 from rfexposure.assessment.verdict import decide
-from rfexposure.figures import decibels_down, ratio_text, rounded_up
 from rfexposure.model import MOBILE_FROM_CM, Population, Request, Verdict
-from rfexposure.results import GroupResult, Notice, PairRatio
+from rfexposure.model.figures import decibels_down, ratio_text, rounded_up
+from rfexposure.model.results import GroupResult, Notice, PairRatio
 from rfexposure.rules.exemption import AT_MOST_ONE
 from rfexposure.rules.region import Region
 from rfexposure.rules.source import Source, stricter_reading

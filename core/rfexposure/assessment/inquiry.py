@@ -6,9 +6,9 @@ from math import sqrt
 from rfexposure.assessment.field_levels import field_levels
 from rfexposure.assessment.measurable_fields import QUANTITIES, lacking_field
 from rfexposure.assessment.measured_figures import counted
-from rfexposure.figures import against, significant
 from rfexposure.model import Mode, Population, Request
-from rfexposure.results import Condition, Inquiry
+from rfexposure.model.figures import against, significant
+from rfexposure.model.results import Condition, Inquiry
 from rfexposure.rules import us_kdb680106 as kdb
 from rfexposure.rules.exemption import AT_MOST_ONE
 from rfexposure.rules.region import Region

@@ -7,8 +7,8 @@ from math import inf
 from msgspec import Struct
 
 from rfexposure.model import Band, BodyPart, Mode, Population
-from rfexposure.physics import distance_cm, e_field_v_m, h_field_a_m
-from rfexposure.results import Notice
+from rfexposure.model.results import Notice
+from rfexposure.radio.physics import distance_cm, e_field_v_m, h_field_a_m
 from rfexposure.rules.icnirp_1998 import PULSE_FACTOR
 from rfexposure.rules.limits import UNITS, Quantity, plane_wave_w_m2
 from rfexposure.rules.region import STIMULATION_UNDER_MHZ, Region

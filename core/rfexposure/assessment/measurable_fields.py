@@ -3,7 +3,6 @@
 from math import sqrt
 from typing import NamedTuple
 
-from rfexposure import physics
 from rfexposure.assessment.field_levels import FieldLevel, field_levels
 from rfexposure.assessment.grounds import MADE_ON_ANOTHER_MODE, NOT_REQUESTED
 from rfexposure.assessment.levels import BandLevels
@@ -17,7 +16,8 @@ from rfexposure.model import (
     Mode,
     Population,
 )
-from rfexposure.results import Check, Effect, FieldCheck
+from rfexposure.model.results import Check, Effect, FieldCheck
+from rfexposure.radio import physics
 from rfexposure.rules.exemption import AT_MOST_ONE, outside
 from rfexposure.rules.limits import UNITS, Quantity
 from rfexposure.rules.region import CloseFields, Region

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from rfexposure.figures import significant
 from rfexposure.model import SAR_1G, SAR_10G, BodyPart, MeasuredFigure, Mode, name_key, positions_of
+from rfexposure.model.figures import significant
 
 
 class Counted(NamedTuple):

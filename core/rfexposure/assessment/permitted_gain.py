@@ -4,14 +4,14 @@ from math import inf
 
 from msgspec.structs import replace
 
-from rfexposure import physics
 from rfexposure.assessment.evaluation import Evaluation, evaluate
 from rfexposure.assessment.situation import Situation
 from rfexposure.assessment.solver import Headroom, stepped_down_db
-from rfexposure.bands import UWB_CHANNELS
-from rfexposure.figures import decibels, decibels_down
-from rfexposure.physics import to_db
-from rfexposure.results import GainCap, Notice
+from rfexposure.model.figures import decibels, decibels_down
+from rfexposure.model.results import GainCap, Notice
+from rfexposure.radio import physics
+from rfexposure.radio.bands import UWB_CHANNELS
+from rfexposure.radio.physics import to_db
 from rfexposure.rules.power_caps import Cap
 
 _ROUNDING = 1.0025  # 0.01 dB: labs write 250 mW as 24 dBm, and 2 W as 33.01 dBm

@@ -10,7 +10,7 @@ from rfexposure.assessment.groups import Group
 from rfexposure.assessment.measured_figures import at_position, counting_modes, lacks_position
 from rfexposure.assessment.sums import Transmitter
 from rfexposure.model import VERDICTS_WORST_FIRST, BodyPart, Request, positions_of
-from rfexposure.results import GroupResult, Notice, PositionSum, least_margin_db
+from rfexposure.model.results import GroupResult, Notice, PositionSum, least_margin_db
 from rfexposure.rules.region import Region
 from rfexposure.rules.source import stricter_reading
 

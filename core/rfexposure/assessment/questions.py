@@ -3,9 +3,9 @@
 from msgspec.structs import replace
 
 from rfexposure.assessment.regions import RegionAssessment
-from rfexposure.figures import ratio_text
 from rfexposure.model import MEASURED_FIELDS, Mode, Request, Verdict, worst
-from rfexposure.results import GroupResult, Notice, RegionResult, Result
+from rfexposure.model.figures import ratio_text
+from rfexposure.model.results import GroupResult, Notice, RegionResult, Result
 from rfexposure.rules import REGIONS
 
 QUESTIONS = ("input_in_doubt", "simultaneous_unknown", "open_question")

@@ -12,7 +12,7 @@ from rfexposure.assessment.regions import RegionAssessment
 from rfexposure.assessment.remedies import manual_distance_cm
 from rfexposure.assessment.solver import Headroom, headroom
 from rfexposure.model import Verdict
-from rfexposure.results import InGroup, ModeResult, Notice, RegionResult, least_margin_db
+from rfexposure.model.results import InGroup, ModeResult, Notice, RegionResult, least_margin_db
 
 
 def region_result(assessment: RegionAssessment) -> RegionResult:

@@ -2,13 +2,13 @@
 
 from functools import cached_property
 
-from rfexposure import physics
 from rfexposure.assessment.evaluation import Evaluation, evaluate
 from rfexposure.assessment.grounds import Budget
 from rfexposure.assessment.groups import Group
 from rfexposure.assessment.positions import GroupByPosition, Positioned, group_of
 from rfexposure.assessment.sums import Transmitter
 from rfexposure.model import Request, worst
+from rfexposure.radio import physics
 from rfexposure.rules.region import Region
 
 

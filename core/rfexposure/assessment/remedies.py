@@ -12,8 +12,8 @@ from msgspec.structs import replace
 from rfexposure.assessment.regions import RegionAssessment
 from rfexposure.assessment.solver import STEP_SLACK
 from rfexposure.model import MOBILE_FROM_CM, BodyPart, Mode, Request, Verdict, positions_of
-from rfexposure.physics import from_db
-from rfexposure.results import AllRegions, GroupResult, ModeResult, RegionResult, least_margin_db
+from rfexposure.model.results import AllRegions, GroupResult, ModeResult, RegionResult, least_margin_db
+from rfexposure.radio.physics import from_db
 
 Assessed = Sequence[tuple[RegionAssessment, RegionResult]]
 

@@ -4,11 +4,11 @@ from math import inf
 
 from msgspec import Struct
 
-from rfexposure import physics
 from rfexposure.assessment.levels import PULSED_UNDER_DUTY_FACTOR, BandLevels, band_levels
 from rfexposure.assessment.measurable import NOTHING_MEASURED, Measured, measurements_of
 from rfexposure.model import SMALL_ANTENNAS_UNDER_MHZ, BodyPart, Mode
-from rfexposure.physics import Powers
+from rfexposure.radio import physics
+from rfexposure.radio.physics import Powers
 from rfexposure.rules.exemption import AT_MOST_ONE, NEEDS_GAIN, NO_POWER
 from rfexposure.rules.region import Region
 from rfexposure.rules.us_47cfr import ONE_MILLIWATT

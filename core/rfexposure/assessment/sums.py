@@ -9,12 +9,12 @@ from math import inf
 from msgspec import Struct
 from msgspec.structs import replace
 
-from rfexposure import physics
 from rfexposure.assessment.evaluation import Evaluation
 from rfexposure.assessment.grounds import Dormant
 from rfexposure.assessment.verdict import term_in_a_sum
 from rfexposure.model import MEASURED_FIELDS, Population, Verdict
-from rfexposure.results import Notice, Term
+from rfexposure.model.results import Notice, Term
+from rfexposure.radio import physics
 from rfexposure.rules.exemption import Summand
 from rfexposure.rules.region import MEASURED_SAR, Member
 

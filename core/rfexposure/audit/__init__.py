@@ -12,10 +12,10 @@ from rfexposure.audit.modes import ModeAudit, printed_figures
 from rfexposure.audit.pairs import audit_pair
 from rfexposure.audit.subjects import as_claimed, evaluated
 from rfexposure.audit.working import audit_working
-from rfexposure.figures import decibels
 from rfexposure.model import Claim, GroupClaim, Mode, Request
-from rfexposure.physics import from_db
-from rfexposure.results import Audit, Result
+from rfexposure.model.figures import decibels
+from rfexposure.model.results import Audit, Result
+from rfexposure.radio.physics import from_db
 from rfexposure.rules import REGIONS
 
 _MOST_OTHER_BANDS = 16

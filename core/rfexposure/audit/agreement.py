@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from rfexposure.model import Printed
-from rfexposure.quantities import from_base_unit, to_base_unit
+from rfexposure.radio.quantities import from_base_unit, to_base_unit
 
 AGREES_WITHIN = 0.01
 LIMIT_AGREES_WITHIN_AT_MOST = 0.10

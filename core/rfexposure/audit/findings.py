@@ -11,10 +11,10 @@ from rfexposure.audit.agreement import agrees, agrees_between, base_value, repro
 from rfexposure.audit.rounding import rounding_explains
 from rfexposure.audit.slips import MID_BAND, ROWS_SWAPPED, Slip, diagnose
 from rfexposure.audit.subjects import Subject, at_mid_band, at_worst_frequency
-from rfexposure.figures import significant
 from rfexposure.model import MOBILE_FROM_CM, Printed, Verdict
-from rfexposure.quantities import DECIBELS, from_base_unit
-from rfexposure.results import Audit, Figure, Finding, Note, Unchecked
+from rfexposure.model.figures import significant
+from rfexposure.model.results import Audit, Figure, Finding, Note, Unchecked
+from rfexposure.radio.quantities import DECIBELS, from_base_unit
 from rfexposure.rules.methods import METHODS
 
 SUM = "sum"

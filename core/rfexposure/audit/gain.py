@@ -7,8 +7,8 @@ from msgspec.structs import replace
 from rfexposure.audit.agreement import agrees, base_value
 from rfexposure.audit.subjects import ModeSubject, NumericFigure, evaluated
 from rfexposure.model import Claim, Mode, Printed
-from rfexposure.physics import powers, to_db
-from rfexposure.quantities import to_base_unit
+from rfexposure.radio.physics import powers, to_db
+from rfexposure.radio.quantities import to_base_unit
 from rfexposure.rules.exemption import NEEDS_GAIN
 from rfexposure.rules.region import Region
 

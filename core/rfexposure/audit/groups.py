@@ -14,8 +14,8 @@ from rfexposure.audit.findings import SUM, Ledger, Place
 from rfexposure.audit.modes import printed_figures
 from rfexposure.audit.sums import GroupSubject, TotalSubject
 from rfexposure.model import GroupClaim, Mode, Population, Printed, Request, Verdict, name_key
-from rfexposure.quantities import LENGTH_CM, SAR_W_KG
-from rfexposure.results import GroupResult
+from rfexposure.model.results import GroupResult
+from rfexposure.radio.quantities import LENGTH_CM, SAR_W_KG
 from rfexposure.rules import REGIONS
 from rfexposure.rules.exemption import AT_MOST_ONE
 from rfexposure.rules.region import Region

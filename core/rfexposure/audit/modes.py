@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from functools import partial
 
-from rfexposure import physics
 from rfexposure.assessment.evaluation import Evaluation
 from rfexposure.audit.agreement import base_value, reproduces
 from rfexposure.audit.findings import Ledger, Place, explain
 from rfexposure.audit.slips import FORMULA_OUTSIDE_RANGE
 from rfexposure.audit.subjects import ModeSubject, NumericFigure
 from rfexposure.model import MEASURED_FIELDS, Band, Claim, GroupClaim, Printed, Verdict
-from rfexposure.results import Check, GroupResult
+from rfexposure.model.results import Check, GroupResult
+from rfexposure.radio import physics
 from rfexposure.rules import us_kdb447498_v06 as kdb
 from rfexposure.rules.exemption import AT_MOST_ONE
 from rfexposure.rules.us_kdb680106 import UNDER_SHARE_OF_LIMIT

@@ -4,11 +4,11 @@ import re
 
 from msgspec.structs import replace
 
-from rfexposure import physics
 from rfexposure.audit.agreement import agrees_between, base_range, base_value, rounds_to
 from rfexposure.audit.subjects import Change, Subject
 from rfexposure.model import Mode
-from rfexposure.quantities import QuantityError, parse_printed, tidy
+from rfexposure.radio import physics
+from rfexposure.radio.quantities import QuantityError, parse_printed, tidy
 
 Factors = tuple[float, float]
 _EXACT = (1.0, 1.0)

@@ -16,8 +16,8 @@ from rfexposure.audit.agreement import reproduces, rounds_to, transpositions
 from rfexposure.audit.subjects import Change, ModeSubject, Subject, at_edge
 from rfexposure.audit.sums import GroupSubject, TotalSubject
 from rfexposure.model import H_FIELD, Band, BodyPart, Mode, Population
-from rfexposure.physics import DIPOLE_GAIN, MICROTESLA_PER_A_M, from_db, powers, to_db
-from rfexposure.quantities import QuantityError, parse_gain, parse_power, tidy, to_base_unit
+from rfexposure.radio.physics import DIPOLE_GAIN, MICROTESLA_PER_A_M, from_db, powers, to_db
+from rfexposure.radio.quantities import QuantityError, parse_gain, parse_power, tidy, to_base_unit
 from rfexposure.rules import REGIONS
 from rfexposure.rules.methods import METHODS
 

@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
-from rfexposure import physics
 from rfexposure.assessment.dish_study import dish_study, zone_densities_w_m2
 from rfexposure.assessment.permitted_gain import cap_of, gain_cap, with_an_antenna
 from rfexposure.assessment.solver import headroom
 from rfexposure.audit.agreement import base_value
 from rfexposure.audit.findings import WORKING, Ledger, Place, figure_name
 from rfexposure.audit.subjects import Change, Subject, evaluated
-from rfexposure.figures import against
 from rfexposure.model import Mode, Population, Verdict, ZoneVerdict
-from rfexposure.results import DishStudy
+from rfexposure.model.figures import against
+from rfexposure.model.results import DishStudy
+from rfexposure.radio import physics
 from rfexposure.rules.exemption import AT_MOST_ONE
 from rfexposure.rules.region import Region
 

@@ -7,11 +7,11 @@ from typing import ClassVar, Literal
 
 from msgspec.structs import replace
 
-from rfexposure import physics
 from rfexposure.assessment.evaluation import Evaluation, evaluate
 from rfexposure.assessment.measured_figures import narrowed
 from rfexposure.audit.agreement import agrees_between, base_range
 from rfexposure.model import MEASURED_FIELDS, Band, Claim, Mode, Printed, WorkingFigure
+from rfexposure.radio import physics
 from rfexposure.rules import us_kdb447498_v06 as kdb
 from rfexposure.rules import us_kdb680106
 from rfexposure.rules.region import Region

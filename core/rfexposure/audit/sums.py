@@ -7,12 +7,12 @@ from itertools import product
 from math import floor, hypot, inf, prod
 from typing import ClassVar, NamedTuple
 
-from rfexposure import physics
 from rfexposure.assessment.verdict import is_held_back
 from rfexposure.audit.subjects import Change, Subject, distance_by_method_cm, evaluated
 from rfexposure.model import MEASURED_FIELDS, Mode
-from rfexposure.quantities import PRINTED_UNITS, from_base_unit, to_base_unit
-from rfexposure.results import GroupResult
+from rfexposure.model.results import GroupResult
+from rfexposure.radio import physics
+from rfexposure.radio.quantities import PRINTED_UNITS, from_base_unit, to_base_unit
 from rfexposure.rules.exemption import AT_MOST_ONE
 from rfexposure.rules.region import Region
 

@@ -6,12 +6,12 @@ from typing import ClassVar, get_args
 
 from msgspec.structs import replace
 
-from rfexposure import physics
 from rfexposure.audit.findings import WORKING, Ledger, Place
 from rfexposure.audit.studies import DishSubject, GainSubject, OfOneMode, audit_zones
 from rfexposure.audit.subjects import Change, Subject
 from rfexposure.model import DishFigure, GainFigure, Mode, Working
-from rfexposure.quantities import parse_gain, parse_power
+from rfexposure.radio import physics
+from rfexposure.radio.quantities import parse_gain, parse_power
 from rfexposure.rules import REGIONS
 from rfexposure.rules.region import Region
 

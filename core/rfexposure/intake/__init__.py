@@ -1,1 +1,1 @@
-"""From what users send (JSON, JSON Lines, CSV, XLSX) to validated requests."""
+"""From a request as users write it, in JSON, to a validated one."""

@@ -2,10 +2,10 @@
 
 import re
 
-from rfexposure import bands
-from rfexposure.errors import quoted
 from rfexposure.model import Band
-from rfexposure.quantities import MAX_LENGTH, QuantityError, parse_frequency, tidy
+from rfexposure.model.errors import quoted
+from rfexposure.radio import bands
+from rfexposure.radio.quantities import MAX_LENGTH, QuantityError, parse_frequency, tidy
 
 # These patterns are for names in lower case, without spaces and dashes.
 _NUMBERED = {

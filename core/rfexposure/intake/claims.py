@@ -4,7 +4,6 @@ from typing import Any, get_args
 
 from msgspec.structs import replace
 
-from rfexposure.errors import Fault
 from rfexposure.intake.layers import Layer
 from rfexposure.intake.positions import check_position
 from rfexposure.model import (
@@ -18,7 +17,8 @@ from rfexposure.model import (
     Working,
     ZoneVerdict,
 )
-from rfexposure.quantities import PRINTED_UNITS, QuantityError, parse_gain, parse_power
+from rfexposure.model.errors import Fault
+from rfexposure.radio.quantities import PRINTED_UNITS, QuantityError, parse_gain, parse_power
 from rfexposure.rules import REGIONS
 from rfexposure.rules.methods import METHODS
 from rfexposure.rules.us_kdb447498_v06 import SarTestExclusion

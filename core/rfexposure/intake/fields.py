@@ -10,9 +10,9 @@ from typing import Any
 
 from marshmallow import EXCLUDE, Schema, ValidationError, fields, validates_schema
 
-from rfexposure.errors import nearest, quoted
 from rfexposure.intake import limits
-from rfexposure.quantities import MAX_LENGTH, QuantityError
+from rfexposure.model.errors import nearest, quoted
+from rfexposure.radio.quantities import MAX_LENGTH, QuantityError
 
 _MESSAGES: dict[str, Any] = {
     "required": "This field is required.",

@@ -2,8 +2,8 @@
 
 from msgspec import Struct
 
-from rfexposure.errors import Fault
-from rfexposure.results import Note, Notice, Reading, Unchecked
+from rfexposure.model.errors import Fault
+from rfexposure.model.results import Note, Notice, Reading, Unchecked
 
 
 class Account(Struct, array_like=True):

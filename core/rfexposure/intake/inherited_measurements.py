@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from rfexposure import physics
 from rfexposure.intake.layers import POWER_KEYS, Layer, inherit
 from rfexposure.intake.modes import ModeReader
 from rfexposure.model import MEASURED_KEYS, SAR_1G, SAR_10G, Band, BodyPart, Mode
-from rfexposure.quantities import Level
+from rfexposure.radio import physics
+from rfexposure.radio.quantities import Level
 
 _LOCAL_SAR = (SAR_1G, SAR_10G)
 _SAME_BAND = 1.1  # channels of one band lie within this factor of each other

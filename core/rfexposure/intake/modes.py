@@ -5,8 +5,6 @@ from typing import Any, cast
 
 from msgspec.structs import replace
 
-from rfexposure import physics
-from rfexposure.errors import Fault
 from rfexposure.intake.claims import read_working, read_zone_verdicts
 from rfexposure.intake.layers import POWER_KEYS, Layer
 from rfexposure.model import (
@@ -23,7 +21,9 @@ from rfexposure.model import (
     Population,
     PowerInput,
 )
-from rfexposure.quantities import Level
+from rfexposure.model.errors import Fault
+from rfexposure.radio import physics
+from rfexposure.radio.quantities import Level
 
 # Real reflectors lie well inside this. Outside it, the diameter, gain or frequency is mistyped, and a
 # diameter that is too large would understate the near-zone density.

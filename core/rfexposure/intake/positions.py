@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from rfexposure.errors import Fault, nearest, quoted
 from rfexposure.intake import limits
 from rfexposure.intake.layers import Layer
 from rfexposure.model import Mode, PeakSeparation, Request, name_key, positions_of
+from rfexposure.model.errors import Fault, nearest, quoted
 
 
 def check_sizes(request: Request, faults: list[Fault]) -> None:

@@ -9,7 +9,6 @@ import msgspec
 from marshmallow import ValidationError
 from msgspec.structs import replace
 
-from rfexposure.errors import Fault, InputError, nearest, quoted
 from rfexposure.intake import limits
 from rfexposure.intake.claims import check_claimed_regions, read_claims, read_group_claims
 from rfexposure.intake.fields import Object
@@ -20,6 +19,7 @@ from rfexposure.intake.positions import check_sizes, read_peak_separations
 from rfexposure.intake.report_details import LabSchema
 from rfexposure.intake.schemas import ModeSchema, RequestSchema
 from rfexposure.model import Device, Mode, Request
+from rfexposure.model.errors import Fault, InputError, nearest, quoted
 from rfexposure.rules import REGIONS
 
 _REQUEST = Object(RequestSchema)

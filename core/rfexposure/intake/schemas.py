@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import get_args
 
-from rfexposure import quantities
 from rfexposure.intake import limits
 from rfexposure.intake.band_names import parse_band
 from rfexposure.intake.fields import (
@@ -19,7 +18,8 @@ from rfexposure.intake.fields import (
 )
 from rfexposure.intake.report_details import ReportSchema
 from rfexposure.model import BodyPart, MeasuredFigure, Population, Verdict, WorkingFigure
-from rfexposure.physics import REFLECTION_FACTORS, Correlation
+from rfexposure.radio import quantities
+from rfexposure.radio.physics import REFLECTION_FACTORS, Correlation
 from rfexposure.rules import REGIONS
 from rfexposure.rules.methods import METHODS
 

@@ -5,8 +5,8 @@ import json
 import re
 from typing import Any
 
-from rfexposure.errors import InputError, quoted
 from rfexposure.intake import limits
+from rfexposure.model.errors import InputError, quoted
 
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
 _MARKS = (

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from rfexposure.errors import quoted
 from rfexposure.intake.limits import MAX_TEXT_LENGTH
+from rfexposure.model.errors import quoted
+from rfexposure.model.results import Location
 from rfexposure.reading.document import Document, Grid, Line, Row, cleaned
 from rfexposure.reading.finding.tables import Part, Table
 from rfexposure.reading.options import CellChange, ColumnChange, Emptied, UnplacedError
-from rfexposure.results import Location
 
 
 def pieces_of(line: Line) -> list[tuple[str, Location]]:

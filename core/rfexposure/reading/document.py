@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from rfexposure.results import Location
+from rfexposure.model.results import Location
 
 Format = Literal["pdf", "docx", "xlsx", "xls", "ods", "csv"]
 

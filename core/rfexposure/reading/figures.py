@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from rfexposure import quantities as q
+from rfexposure.radio import quantities as q
 
 _KINDS: dict[str, Iterable[str]] = {
     "frequency": q.FREQUENCY_MHZ,

@@ -5,10 +5,10 @@ import json
 from collections.abc import Iterator
 from typing import BinaryIO, Literal, NamedTuple, get_args
 
-from rfexposure.errors import Fault, InputError
 from rfexposure.intake import limits
 from rfexposure.intake.filing import Filing
 from rfexposure.intake.text import decode_json_text, load_json, unicode_encoding
+from rfexposure.model.errors import Fault, InputError
 from rfexposure.reading.document import Format
 from rfexposure.reading.options import SheetOptions, SheetReading
 

@@ -3,9 +3,9 @@
 import re
 from functools import lru_cache
 
-from rfexposure import quantities as q
-from rfexposure.figures import significant
 from rfexposure.model import Band
+from rfexposure.model.figures import significant
+from rfexposure.radio import quantities as q
 from rfexposure.reading.figures import plain_text
 
 _FIGURE = r"[0-9]+(?:\.[0-9]+)?"

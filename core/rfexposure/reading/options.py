@@ -5,8 +5,8 @@ from typing import Annotated, Literal, NamedTuple
 
 from msgspec import Meta, Struct
 
-from rfexposure.errors import InputError
-from rfexposure.results import Location, Notice
+from rfexposure.model.errors import InputError
+from rfexposure.model.results import Location, Notice
 
 
 class SheetOptions(Struct, frozen=True):

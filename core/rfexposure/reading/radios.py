@@ -5,8 +5,8 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from rfexposure import bands
 from rfexposure.model import Band
+from rfexposure.radio import bands
 from rfexposure.reading.figures import plain_text
 
 WIFI, CELLULAR, BLUETOOTH, BLE = "Wi-Fi", "Cellular", "Bluetooth", "Bluetooth LE"

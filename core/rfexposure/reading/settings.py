@@ -4,12 +4,12 @@ from typing import Any, NamedTuple
 
 from marshmallow import Schema, fields
 
-from rfexposure.errors import Fault, InputError, nearest, quoted
 from rfexposure.intake.fields import Count, Flag, Items, Object
 from rfexposure.intake.layers import POWER_KEYS
 from rfexposure.intake.request import load_fields
 from rfexposure.intake.schemas import ModeSchema, RequestSchema
 from rfexposure.intake.text import load_json
+from rfexposure.model.errors import Fault, InputError, nearest, quoted
 from rfexposure.reading.options import SheetOptions
 
 _MODE, _REQUEST = ModeSchema(), RequestSchema(partial=True)

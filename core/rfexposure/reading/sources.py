@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePosixPath
 from typing import BinaryIO, Literal, NamedTuple, Protocol
 
-from rfexposure.errors import Fault, InputError
 from rfexposure.intake import limits
+from rfexposure.model.errors import Fault, InputError
 from rfexposure.reading.opening.kinds import kind_by_content
 from rfexposure.reading.opening.packages import DAMAGE, open_package
 

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from functools import lru_cache
 from typing import NamedTuple
 
-from rfexposure import quantities as q
+from rfexposure.radio import quantities as q
 from rfexposure.reading.figures import kind_of_unit, plain_text
 
 _TUNE_UP = r"(?:tun(?:e|ed|ing)|turn) ?up"

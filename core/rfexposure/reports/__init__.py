@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from rfexposure.errors import InputError
+from rfexposure.model.errors import InputError
+from rfexposure.model.results import Result
 from rfexposure.reports.renderers import render_document
-from rfexposure.results import Result
 
 MEDIA_TYPES = {
     "pdf": "application/pdf",

@@ -5,13 +5,13 @@ from datetime import date
 from functools import partial
 from typing import Any
 
+from rfexposure.model.results import Result
 from rfexposure.reports.content import back, front, region, review
 from rfexposure.reports.content.view import VERDICT_WORDS, View
 from rfexposure.reports.content.working import working
 from rfexposure.reports.content.worksheets import worksheets
 from rfexposure.reports.details import Details
 from rfexposure.reports.document import Block, Document, finish
-from rfexposure.results import Result
 
 TITLE = "RF exposure assessment"
 

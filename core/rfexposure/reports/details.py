@@ -6,8 +6,8 @@ from datetime import date
 from typing import Any
 
 from rfexposure.intake.fields import decode_logo
+from rfexposure.model.results import Result
 from rfexposure.reports.document import Paper
-from rfexposure.results import Result
 
 SIGNATORIES = {"prepared_by": "Prepared by", "reviewed_by": "Reviewed by", "approved_by": "Approved by"}
 PLACEHOLDERS = (

@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 
 from msgspec import Struct
 
-from rfexposure.labels import without_keys
 from rfexposure.reports.notation import Nodes
+from rfexposure.wording.labels import without_keys
 
 Paper = Literal["a4", "letter"]
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from rfexposure.figures import decibels_down
-from rfexposure.outcomes import TriageRow
+from rfexposure.engine.outcomes import TriageRow
+from rfexposure.model.figures import decibels_down
+from rfexposure.model.results import Finding
 from rfexposure.reports.content.view import label, method_title
 from rfexposure.reports.document import Worksheet
 from rfexposure.reports.tables import render_table
-from rfexposure.results import Finding
 
 _LONGEST_CELL = 32_000  # Excel's limit
 

@@ -11,9 +11,9 @@ from typing import Annotated, Any, Literal
 from msgspec import Meta, Struct
 from msgspec.structs import asdict
 
+from rfexposure.engine.outcomes import Decision, Failure
 from rfexposure.model import Device, Verdict
-from rfexposure.outcomes import Decision, Failure
-from rfexposure.results import Finding, Location, Result
+from rfexposure.model.results import Finding, Location, Result
 from rfexposure.review.changes import Changes
 from rfexposure.review.notes import remarks_on
 

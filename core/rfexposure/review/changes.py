@@ -7,12 +7,12 @@ from typing import Annotated, Any
 
 from msgspec import Meta, Struct
 
-from rfexposure.errors import InputError
 from rfexposure.intake import limits
+from rfexposure.model.errors import InputError
+from rfexposure.model.results import Location
 from rfexposure.reading.document import printable
 from rfexposure.reading.options import CellChange, ColumnChange
 from rfexposure.reading.roles import IGNORED
-from rfexposure.results import Location
 
 _MODE = re.compile("/transmitters/[0-9]+(?:/modes/[0-9]+)?(?=/)")
 

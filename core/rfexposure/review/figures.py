@@ -9,8 +9,8 @@ from msgspec.structs import replace
 from rfexposure.audit.findings import figure_name
 from rfexposure.intake.layers import Layer, inherit
 from rfexposure.model import MEASURED_KEYS, Verdict
+from rfexposure.model.results import ReadFigure, Result
 from rfexposure.reports.content.view import method_title
-from rfexposure.results import ReadFigure, Result
 
 State = Literal["input", "not_applied", "agrees", "finding", "unchecked"]
 

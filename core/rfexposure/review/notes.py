@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from rfexposure.assessment.questions import QUESTIONS
 from rfexposure.model import Verdict
+from rfexposure.model.results import GroupResult, Location, ModeResult, RegionResult, Result
 from rfexposure.reports.content.view import VERDICT_WORDS, gravity, label
-from rfexposure.results import GroupResult, Location, ModeResult, RegionResult, Result
 
 _GROUNDS_FOR_DOUBT = ("power_differs", "gain_differs", "distance_differs")
 _BESIDE_THE_VERDICT = ("inquiry_required", "inquiry_open", "power_cap_exceeded")

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from msgspec import Meta, Struct
 
-from rfexposure.results import Location
+from rfexposure.model.results import Location
 
 
 class PageSize(Struct):

@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import BinaryIO, get_args
 
-from rfexposure.errors import InputError
 from rfexposure.intake.filing import Filing
 from rfexposure.intake.limits import MAX_TEXT_LENGTH
+from rfexposure.model.errors import InputError
+from rfexposure.model.results import Location
 from rfexposure.reading.amendments import pieces_of
 from rfexposure.reading.document import Document, Format, Grid, Line
 from rfexposure.reading.files import kind_of
@@ -17,7 +18,6 @@ from rfexposure.reading.opening.kinds import format_of
 from rfexposure.reading.opening.pictures import page_sizes
 from rfexposure.reading.options import SheetOptions
 from rfexposure.reading.steps import amended, filings_in, opened
-from rfexposure.results import Location
 from rfexposure.review.changes import Changes
 from rfexposure.review.outline import Outline, OutlineBlock, OutlineCell, OutlineColumn, OutlineRow, PageSize
 from rfexposure.review.rereading import amendments_of, options_with

@@ -8,11 +8,11 @@ from typing import Any
 import msgspec
 from msgspec.structs import replace
 
-from rfexposure.errors import quoted
 from rfexposure.intake.filing import Filing
 from rfexposure.intake.text import load_json
+from rfexposure.model.errors import quoted
+from rfexposure.model.results import Audit, Location, ReadFigure, Result, Unchecked
 from rfexposure.reading.options import UnplacedError
-from rfexposure.results import Audit, Location, ReadFigure, Result, Unchecked
 from rfexposure.review.changes import Changes, FieldChange
 from rfexposure.review.figures import PRINTED_KEYS
 

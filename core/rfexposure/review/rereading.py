@@ -8,12 +8,12 @@ from typing import Any, BinaryIO, get_args
 import msgspec
 from msgspec.structs import replace
 
-from rfexposure.errors import InputError
 from rfexposure.intake.filing import Account, Filing
+from rfexposure.model.errors import InputError
+from rfexposure.model.results import Location, ReadFigure, Reading
 from rfexposure.reading.document import Format
 from rfexposure.reading.files import kind_of
 from rfexposure.reading.options import Amendments, SheetOptions, UnplacedError
-from rfexposure.results import Location, ReadFigure, Reading
 from rfexposure.review.changes import Changes
 from rfexposure.review.overrides import node_at
 

@@ -8,8 +8,8 @@ from typing import Annotated, Literal, NamedTuple
 from msgspec import Meta, Struct
 
 from rfexposure.model import Verdict
+from rfexposure.model.results import Location
 from rfexposure.reports.content.view import label
-from rfexposure.results import Location
 from rfexposure.review.case import Case, ReviewedFinding, ReviewedNote
 from rfexposure.review.figures import ReviewedFigure, ReviewedMode, modes_of
 

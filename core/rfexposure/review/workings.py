@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from rfexposure.figures import ratio_text, significant
-from rfexposure.physics import from_db, to_db
-from rfexposure.quantities import parse_gain, parse_power
+from rfexposure.model.figures import ratio_text, significant
+from rfexposure.model.results import Finding, GroupResult, Result
+from rfexposure.radio.physics import from_db, to_db
+from rfexposure.radio.quantities import parse_gain, parse_power
 from rfexposure.reports.content.view import View, label, method_title
 from rfexposure.reports.content.working import working_lines
-from rfexposure.results import Finding, GroupResult, Result
 from rfexposure.review.figures import Recomputed, ReviewedMode
 
 # Modes, times their regions. Past it a mode shows its verdicts alone.

@@ -8,8 +8,8 @@ from math import inf, pi
 from msgspec.structs import replace
 
 from rfexposure.model import MOBILE_FROM_CM, Band, BodyPart, Mode, Population
-from rfexposure.physics import Powers
-from rfexposure.results import Check, Notice
+from rfexposure.model.results import Check, Notice
+from rfexposure.radio.physics import Powers
 from rfexposure.rules.ca_safety_code_6 import PUBLIC, SAR
 from rfexposure.rules.curve import Curve, Lowest, segment
 from rfexposure.rules.exemption import (

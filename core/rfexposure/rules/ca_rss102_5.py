@@ -1,6 +1,6 @@
 """Canada: RSS-102 Issue 5, superseded."""
 
-from rfexposure.results import Notice
+from rfexposure.model.results import Notice
 from rfexposure.rules import ca_safety_code_6
 from rfexposure.rules.ca_rss102 import (
     NEAR_FIELD,

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from rfexposure.model import BodyPart, Mode, Population
-from rfexposure.results import Check
+from rfexposure.model.results import Check
 from rfexposure.rules import ca_safety_code_6
 from rfexposure.rules.ca_rss102 import (
     NEAR_FIELD,

@@ -5,8 +5,8 @@ from math import exp, log
 from typing import ClassVar
 
 from rfexposure.model import MOBILE_FROM_CM, Band, BodyPart, Mode, Population
-from rfexposure.physics import Powers
-from rfexposure.results import Notice
+from rfexposure.model.results import Notice
+from rfexposure.radio.physics import Powers
 from rfexposure.rules.exemption import (
     NOT_FOR_IMPLANTS,
     PORTABLE_ONLY,

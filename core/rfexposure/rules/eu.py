@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from rfexposure.model import INCIDENT_DENSITY, MOBILE_FROM_CM, Mode, Population
-from rfexposure.results import Notice
+from rfexposure.model.results import Notice
 from rfexposure.rules import icnirp_1998
 from rfexposure.rules.en_62479 import (
     PUBLIC_SAR_ENDS_MHZ,

@@ -10,8 +10,8 @@ from typing import Literal
 from msgspec import Struct
 
 from rfexposure.model import MOBILE_FROM_CM, Mode
-from rfexposure.physics import Powers
-from rfexposure.results import Check, Notice
+from rfexposure.model.results import Check, Notice
+from rfexposure.radio.physics import Powers
 from rfexposure.rules.limits import PrintedTable
 from rfexposure.rules.source import Source
 

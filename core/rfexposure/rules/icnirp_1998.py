@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import sqrt
 
 from rfexposure.model import Population
-from rfexposure.results import Notice
+from rfexposure.model.results import Notice
 from rfexposure.rules.curve import segment
 from rfexposure.rules.limits import (
     AVERAGED_FROM_MHZ,

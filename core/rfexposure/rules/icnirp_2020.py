@@ -4,7 +4,7 @@ from collections.abc import Callable
 from math import pi
 
 from rfexposure.model import ABSORBED_DENSITY, INCIDENT_DENSITY, Mode, Population
-from rfexposure.results import Notice
+from rfexposure.model.results import Notice
 from rfexposure.rules.icnirp_1998 import sar_limits
 from rfexposure.rules.limits import Levels, LimitTable, Row, absorbed_density_table
 from rfexposure.rules.region import CloseFields, NearField, Region

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Literal, NamedTuple
 
 from rfexposure.model import BodyPart, Population
-from rfexposure.physics import IMPEDANCE_OHM, MICROTESLA_PER_A_M, W_M2_PER_MW_CM2
+from rfexposure.radio.physics import IMPEDANCE_OHM, MICROTESLA_PER_A_M, W_M2_PER_MW_CM2
 from rfexposure.rules.curve import Curve, Edges, segment
 from rfexposure.rules.source import Source
 

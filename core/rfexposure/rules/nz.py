@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import inf
 
 from rfexposure.model import BodyPart, Mode, Population
-from rfexposure.physics import Powers
+from rfexposure.radio.physics import Powers
 from rfexposure.rules import icnirp_1998
 from rfexposure.rules.curve import Curve, segment
 from rfexposure.rules.exemption import (

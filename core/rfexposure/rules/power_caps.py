@@ -5,8 +5,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from rfexposure.model import Band
-from rfexposure.physics import from_db
-from rfexposure.quantities import DIPOLE_GAIN_DBI, parse_power
+from rfexposure.radio.physics import from_db
+from rfexposure.radio.quantities import DIPOLE_GAIN_DBI, parse_power
 from rfexposure.rules.limits import PrintedTable, frequency_range
 from rfexposure.rules.source import Source
 

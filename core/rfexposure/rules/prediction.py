@@ -1,4 +1,4 @@
-"""The sources of the prediction formulas in `rfexposure.physics`."""
+"""The sources of the prediction formulas in `rfexposure.radio.physics`."""
 
 from rfexposure.rules.source import SECONDARY, Source
 

@@ -15,8 +15,8 @@ from rfexposure.model import (
     Population,
     Request,
 )
-from rfexposure.physics import wavelength_cm
-from rfexposure.results import Check, Notice, PairRatio
+from rfexposure.model.results import Check, Notice, PairRatio
+from rfexposure.radio.physics import wavelength_cm
 from rfexposure.rules.exemption import Exemption, Summand
 from rfexposure.rules.limits import Levels, LimitTable, PrintedTable, Quantity, SarLimits
 from rfexposure.rules.power_caps import PowerCaps

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from rfexposure.results import Notice
+from rfexposure.model.results import Notice
 
 REGULATION_COPY = "an unofficial copy of the regulation"
 REGULATOR = "the regulator's own publication"

@@ -5,8 +5,8 @@ from functools import lru_cache
 from math import inf, log10, nextafter, pi, sqrt
 
 from rfexposure.model import Band, BodyPart, Mode, Population, Request
-from rfexposure.physics import Powers, wavelength_cm
-from rfexposure.results import Notice
+from rfexposure.model.results import Notice
+from rfexposure.radio.physics import Powers, wavelength_cm
 from rfexposure.rules.curve import Curve, Lowest, segment
 from rfexposure.rules.exemption import (
     JUST_OVER_ONE,

@@ -6,8 +6,8 @@ from functools import lru_cache
 from math import floor, inf, log10, sqrt
 
 from rfexposure.model import MOBILE_FROM_CM, Band, BodyPart, Mode, Population
-from rfexposure.physics import Powers
-from rfexposure.results import Check, Notice
+from rfexposure.model.results import Check, Notice
+from rfexposure.radio.physics import Powers
 from rfexposure.rules.exemption import (
     AT_MOST_ONE,
     NOT_FOR_IMPLANTS,

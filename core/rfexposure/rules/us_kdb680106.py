@@ -1,7 +1,7 @@
 """United States: wireless power transfer, by KDB 680106 D01 v04. The publication itself has not been seen."""
 
 from rfexposure.model import Mode
-from rfexposure.results import Notice
+from rfexposure.model.results import Notice
 from rfexposure.rules.limits import LimitTable, Row
 from rfexposure.rules.region import CloseFields, WirelessPowerRules
 from rfexposure.rules.source import SECONDARY, Source

@@ -7,7 +7,7 @@ from math import inf
 from typing import NamedTuple
 
 from rfexposure.model import BodyPart, Population, Request
-from rfexposure.results import PairRatio
+from rfexposure.model.results import PairRatio
 from rfexposure.rules.exemption import AT_MOST_ONE, JUST_OVER_ONE
 from rfexposure.rules.limits import SarLimits
 from rfexposure.rules.region import GroupRule, Member

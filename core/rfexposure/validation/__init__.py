@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import msgspec
 
 import rfexposure
-from rfexposure.figures import significant
+from rfexposure.model.figures import significant
 from rfexposure.validation import devices, published
 from rfexposure.validation.published import Case
 

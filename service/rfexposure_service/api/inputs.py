@@ -9,15 +9,15 @@ from flask import request
 from marshmallow import Schema, ValidationError, fields, missing, validate
 from werkzeug.datastructures import MultiDict
 
-from rfexposure import quantities
 from rfexposure.audit.slips import CAUSES
-from rfexposure.errors import Fault, InputError, quoted
+from rfexposure.engine.outcomes import Decision
 from rfexposure.intake import limits
 from rfexposure.intake.fields import Choice, Count, Flag, Items, Quantity, StrictSchema, Text
 from rfexposure.intake.request import load_fields
 from rfexposure.intake.text import load_json
 from rfexposure.model import BodyPart, Population, Verdict
-from rfexposure.outcomes import Decision
+from rfexposure.model.errors import Fault, InputError, quoted
+from rfexposure.radio import quantities
 from rfexposure.reading.options import SheetOptions
 from rfexposure.reports import STYLES
 from rfexposure.rules import REGIONS

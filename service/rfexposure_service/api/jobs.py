@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 from flask import Response, g, request
 from msgspec.structs import replace
 
-from rfexposure.errors import InputError
+from rfexposure.model.errors import InputError
 from rfexposure_service.api import inputs
 from rfexposure_service.api.context import caller, context, tenant
 from rfexposure_service.api.problems import RETRY_SOON, ProblemError, not_found

@@ -16,9 +16,9 @@ from marshmallow.fields import Field
 import rfexposure
 from rfexposure.intake.fields import TextOrItems
 from rfexposure.intake.schemas import RequestSchema
-from rfexposure.labels import CHOICES, title_of
 from rfexposure.reading.files import DOCUMENT_MEDIA_TYPES, MEDIA_TYPES
 from rfexposure.rules.methods import METHODS
+from rfexposure.wording.labels import CHOICES, title_of
 from rfexposure_service.api import problems
 from rfexposure_service.api.operations import OPERATIONS, Operation, Reply
 from rfexposure_service.api.waiting import MAX_WAIT_SECONDS

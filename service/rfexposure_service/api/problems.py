@@ -12,7 +12,7 @@ from redis import RedisError
 from redis.exceptions import OutOfMemoryError
 from werkzeug.exceptions import HTTPException
 
-from rfexposure.errors import Fault, InputError
+from rfexposure.model.errors import Fault, InputError
 from rfexposure_workers.errors import (
     ArchiveError,
     BatchGoneError,

@@ -8,7 +8,7 @@ from typing import Annotated, Any, cast
 import msgspec
 from msgspec import Meta, Struct
 
-from rfexposure.recheck import Change
+from rfexposure.engine.recheck import Change
 from rfexposure_service.api.views import Cursor, Time
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.archive.events import Action, Event

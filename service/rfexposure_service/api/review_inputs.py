@@ -5,10 +5,10 @@ from typing import Any, get_args
 
 from marshmallow import ValidationError, fields, post_load, validate, validates_schema
 
+from rfexposure.engine.outcomes import Decision
 from rfexposure.intake import limits
 from rfexposure.intake.fields import Choice, Count, Flag, Items, StrictSchema, Text
-from rfexposure.outcomes import Decision
-from rfexposure.quantities import PRINTED_UNITS
+from rfexposure.radio.quantities import PRINTED_UNITS
 from rfexposure.reading.roles import IGNORED, Role
 from rfexposure.review.case import Ruling
 from rfexposure.review.papers import LETTER_TYPES

@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 from msgspec import Meta, Struct
 
-from rfexposure.outcomes import Failure, Outcome, TriageRow
-from rfexposure.results import Result
+from rfexposure.engine.outcomes import Failure, Outcome, TriageRow
+from rfexposure.model.results import Result
 from rfexposure.review.case import (
     Case,
     CorrectionView,

@@ -10,8 +10,8 @@ from werkzeug.exceptions import RequestEntityTooLarge
 from werkzeug.http import parse_options_header
 from werkzeug.sansio import multipart
 
-from rfexposure.errors import InputError
 from rfexposure.intake import limits
+from rfexposure.model.errors import InputError
 from rfexposure.reading.files import DOCUMENT_MEDIA_TYPES, MEDIA_TYPES, Kind, kind_of
 from rfexposure.reading.opening.kinds import check_size, kind_by_content
 from rfexposure.reading.opening.packages import open_package

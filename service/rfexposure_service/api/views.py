@@ -9,11 +9,11 @@ from flask import Response, request
 from msgspec import Meta, Raw, Struct
 from werkzeug.http import generate_etag
 
-from rfexposure.lookup import Limits, RegionInfo
+from rfexposure.engine.outcomes import Failure, ReviewState, TriageRow
 from rfexposure.model import Verdict
-from rfexposure.outcomes import Failure, ReviewState, TriageRow
+from rfexposure.model.results import Notice, Result
 from rfexposure.reading.options import SheetReading
-from rfexposure.results import Notice, Result
+from rfexposure.reports.lookup import Limits, RegionInfo
 from rfexposure_workers.store.assessments import Documents
 from rfexposure_workers.store.desk import History
 from rfexposure_workers.store.encoding import json_pieces

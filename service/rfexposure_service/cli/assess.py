@@ -11,11 +11,11 @@ from typing import BinaryIO, NamedTuple
 import click
 import msgspec
 
-from rfexposure.documents import Place, parts_of
-from rfexposure.errors import Fault, InputError
-from rfexposure.figures import decibels_down
+from rfexposure.engine.outcomes import Failure, Outcome, TriageRow, assess_filing
 from rfexposure.intake.filing import Filing
-from rfexposure.outcomes import Failure, Outcome, TriageRow, assess_filing
+from rfexposure.model.errors import Fault, InputError
+from rfexposure.model.figures import decibels_down
+from rfexposure.parallel.documents import Place, parts_of
 from rfexposure.reading.options import SheetOptions
 from rfexposure.reports import render_report
 from rfexposure.reports.summary import Listed, render_summary

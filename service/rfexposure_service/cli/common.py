@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
+from rfexposure.engine.outcomes import TriageRow
 from rfexposure.model import Verdict
-from rfexposure.outcomes import TriageRow
 from rfexposure.reading.options import SheetOptions, SheetReading
 from rfexposure.reports import STYLES
 

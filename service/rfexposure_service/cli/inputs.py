@@ -10,7 +10,7 @@ from pathlib import Path
 
 import click
 
-from rfexposure.errors import InputError
+from rfexposure.model.errors import InputError
 from rfexposure.reading.options import SheetOptions
 from rfexposure.reading.settings import read_settings
 from rfexposure.reading.sources import Source, expanded, files_in, sources_in

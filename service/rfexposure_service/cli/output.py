@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rfexposure.errors import Fault, InputError
 from rfexposure.intake import limits
 from rfexposure.intake.request import check_lab
 from rfexposure.intake.text import load_json
+from rfexposure.model.errors import Fault, InputError
 from rfexposure.reports import check_report
 from rfexposure_service.cli.common import REPORT_FORMATS
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import click
 import msgspec
 
-from rfexposure.documents import Place, parts_of
 from rfexposure.intake.filing import Filing
+from rfexposure.parallel.documents import Place, parts_of
 from rfexposure.reading.options import SheetOptions
 from rfexposure_service.cli import common, inputs
 

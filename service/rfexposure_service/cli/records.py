@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import click
 import msgspec
 
-from rfexposure.errors import InputError
+from rfexposure.model.errors import InputError
 from rfexposure.rules import REGIONS
 from rfexposure_service.cli.common import printable
 from rfexposure_service.cli.opening import Moment, actor, in_ms, opened_store
@@ -86,7 +86,7 @@ def _failing_as_bad_input() -> Iterator[None]:
 
 
 def _rechecked(store: "Store", tenants: list[str], wanted: "Filter") -> Iterator[list["Changed | None"]]:
-    from rfexposure.isolation import Job, in_order
+    from rfexposure.parallel.isolation import Job, in_order
     from rfexposure_workers.handlers.rechecking import changes_of, stored_pages, unchecked
 
     pages = (page for tenant in tenants for page in stored_pages(store, tenant, wanted))

@@ -8,7 +8,7 @@ import click
 import msgspec
 
 from rfexposure import InputError
-from rfexposure.outcomes import Failure
+from rfexposure.engine.outcomes import Failure
 from rfexposure.reading.options import SheetOptions, SheetReading
 from rfexposure.reports import check_report
 from rfexposure_service.cli import common

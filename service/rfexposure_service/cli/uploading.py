@@ -10,8 +10,8 @@ from urllib.parse import quote, urlencode
 import msgspec
 from urllib3.fields import format_multipart_header_param
 
-from rfexposure.errors import InputError
 from rfexposure.intake import limits
+from rfexposure.model.errors import InputError
 from rfexposure.reading.files import MEDIA_TYPES, kind_of
 from rfexposure.reading.options import SheetOptions
 from rfexposure_service.cli.client import Client

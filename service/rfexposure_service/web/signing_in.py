@@ -15,8 +15,8 @@ import msgspec
 import urllib3
 from flask import Blueprint, Response
 
-from rfexposure.errors import InputError
 from rfexposure.intake.fields import StrictSchema, Text
+from rfexposure.model.errors import InputError
 from rfexposure_service.api import inputs, views
 from rfexposure_service.api.context import context
 from rfexposure_service.api.oidc import MOST_BYTES, Issuer, issuer_unavailable

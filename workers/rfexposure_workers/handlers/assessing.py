@@ -2,8 +2,8 @@
 
 from functools import partial
 
+from rfexposure.engine.outcomes import Failure, Outcome, assess_filing
 from rfexposure.intake.filing import Filing
-from rfexposure.outcomes import Failure, Outcome, assess_filing
 from rfexposure_workers.logs import log
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.encoding import as_json

@@ -6,10 +6,10 @@ from typing import BinaryIO
 import msgspec
 from msgspec.structs import replace
 
-from rfexposure.documents import load_readers
-from rfexposure.errors import InputError
+from rfexposure.engine.outcomes import Failure, TriageRow, assess_filing
 from rfexposure.intake.filing import Filing
-from rfexposure.outcomes import Failure, TriageRow, assess_filing
+from rfexposure.model.errors import InputError
+from rfexposure.parallel.documents import load_readers
 from rfexposure.reading.options import SheetOptions
 from rfexposure.review.case import finding_ids
 from rfexposure.review.changes import Changes

@@ -9,10 +9,10 @@ from functools import partial
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from rfexposure.documents import reading_fault
-from rfexposure.errors import Fault, InputError
 from rfexposure.intake import limits
-from rfexposure.isolation import Job, bounded, in_order
+from rfexposure.model.errors import Fault, InputError
+from rfexposure.parallel.documents import reading_fault
+from rfexposure.parallel.isolation import Job, bounded, in_order
 from rfexposure.reading.sources import Source
 from rfexposure_workers.errors import STORE_ERRORS, BatchGoneError
 from rfexposure_workers.logs import log

@@ -9,10 +9,10 @@ import msgspec
 from msgspec import Raw
 from msgspec.structs import replace
 
-from rfexposure.documents import load_readers
-from rfexposure.errors import Fault, InputError
 from rfexposure.intake import limits
 from rfexposure.intake.filing import Filing
+from rfexposure.model.errors import Fault, InputError
+from rfexposure.parallel.documents import load_readers
 from rfexposure.reading.files import read_any
 from rfexposure.reading.options import SheetOptions
 from rfexposure.reading.sources import expanded

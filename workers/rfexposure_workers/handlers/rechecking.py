@@ -7,7 +7,7 @@ import msgspec
 from msgspec.structs import replace
 
 from rfexposure import __version__
-from rfexposure.recheck import Change, StoredVerdicts, recheck
+from rfexposure.engine.recheck import Change, StoredVerdicts, recheck
 from rfexposure_workers.errors import BatchGoneError
 from rfexposure_workers.logs import log
 from rfexposure_workers.store import Store

@@ -6,9 +6,9 @@ from functools import partial
 
 import msgspec
 
-from rfexposure.errors import InputError
+from rfexposure.model.errors import InputError
+from rfexposure.model.results import Result
 from rfexposure.reports import render_report
-from rfexposure.results import Result
 from rfexposure_workers.errors import STORE_ERRORS, UnknownFormatError
 from rfexposure_workers.handlers import reviewing
 from rfexposure_workers.handlers.correcting import correct

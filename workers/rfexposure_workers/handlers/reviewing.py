@@ -11,17 +11,17 @@ from typing import BinaryIO
 
 import msgspec
 
-from rfexposure.errors import InputError
+from rfexposure.engine.outcomes import TriageRow
 from rfexposure.intake import limits
 from rfexposure.intake.filing import Filing
-from rfexposure.outcomes import TriageRow
+from rfexposure.model.errors import InputError
 from rfexposure.reading.options import SheetOptions
 from rfexposure.reading.sources import Source
-from rfexposure.reports.content.letter import queries
 from rfexposure.reports.summary import Listed, render_summary
 from rfexposure.review.case import Case
 from rfexposure.review.changes import Changes
-from rfexposure.review.papers import render_letter, render_record
+from rfexposure.review.papers.letter import queries, render_letter
+from rfexposure.review.papers.record import render_record
 from rfexposure_workers.handlers.isolated import Task, isolated
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.assessments import Assessment
@@ -69,7 +69,7 @@ def _outline(options: SheetOptions, changes: Changes, filing: Filing, file: Bina
 
 
 def annotated(store: Store, _: FileName, assessment: Assessment) -> bytes:
-    from rfexposure.reports import annotations  # slow to import
+    from rfexposure.review.papers import annotations  # slow to import
 
     work = partial(annotations.annotated, queries=queries(_case(store, assessment)))
     return isolated(Task(_original(store, assessment)[1], work))

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 import msgspec
 from msgspec import Struct
 
-from rfexposure.errors import InputError, quoted
+from rfexposure.model.errors import InputError, quoted
 from rfexposure_workers.settings import ROLES
 from rfexposure_workers.store.archive.credentials import Change
 from rfexposure_workers.store.archive.events import SERVICE, Action, Event

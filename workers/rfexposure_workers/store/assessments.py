@@ -8,11 +8,11 @@ from msgspec import Raw
 from msgspec.structs import replace
 from redis.exceptions import OutOfMemoryError
 
+from rfexposure.engine.outcomes import Failure
 from rfexposure.intake.filing import Filing
 from rfexposure.intake.text import load_json
 from rfexposure.model import Request, Verdict
-from rfexposure.outcomes import Failure
-from rfexposure.results import Result
+from rfexposure.model.results import Result
 from rfexposure_workers.store.batches import Batches
 from rfexposure_workers.store.encoding import as_json, inflate, json_pieces, pack
 from rfexposure_workers.store.entries import Entry, assessed_entry

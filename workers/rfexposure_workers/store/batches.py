@@ -13,11 +13,11 @@ from cachetools import LRUCache
 from msgspec import Meta, Raw, Struct
 from redis import RedisError
 
+from rfexposure.engine.outcomes import Failure, Outcome, TriageRow, chunked
 from rfexposure.intake.filing import Filing
-from rfexposure.outcomes import Failure, Outcome, TriageRow, chunked
+from rfexposure.model.results import Result
 from rfexposure.reading.files import Filings
 from rfexposure.reading.options import SheetOptions
-from rfexposure.results import Result
 from rfexposure_workers.errors import BatchGoneError
 from rfexposure_workers.store.encoding import in_blocks, json_pieces, pack, unpack
 from rfexposure_workers.store.endings import Endings

@@ -8,9 +8,9 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import asdict, replace
 
+from rfexposure.engine.outcomes import Failure, ReviewState, TriageRow
 from rfexposure.model import Verdict
-from rfexposure.outcomes import Failure, ReviewState, TriageRow
-from rfexposure.results import Result
+from rfexposure.model.results import Result
 from rfexposure.review.case import (
     FINDING,
     Case,

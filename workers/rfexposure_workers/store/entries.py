@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import msgspec
 from msgspec import Raw, Struct
 
+from rfexposure.engine.outcomes import TriageRow
 from rfexposure.intake.text import load_json
-from rfexposure.outcomes import TriageRow
 from rfexposure_workers.store.encoding import inflate, unpack
 from rfexposure_workers.store.records import Job, Status
 

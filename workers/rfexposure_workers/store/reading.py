@@ -6,9 +6,9 @@ import msgspec
 from msgspec import Raw, Struct
 from redis.exceptions import OutOfMemoryError
 
-from rfexposure.errors import Fault
 from rfexposure.intake import limits
 from rfexposure.intake.filing import Filing
+from rfexposure.model.errors import Fault
 from rfexposure.reading.options import SheetOptions, SheetReading
 from rfexposure_workers.store.batches import chunk_item, chunks_of
 from rfexposure_workers.store.encoding import pack, unpack

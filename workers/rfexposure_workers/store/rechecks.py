@@ -3,7 +3,7 @@
 import msgspec
 from msgspec import Struct
 
-from rfexposure.recheck import Change
+from rfexposure.engine.recheck import Change
 from rfexposure_workers.store.ids import ID_PATTERN, new_id
 from rfexposure_workers.store.listing import Filter
 from rfexposure_workers.store.server import Server

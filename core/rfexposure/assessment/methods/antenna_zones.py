@@ -1,9 +1,9 @@
 """Warnings on where a person stands in the antenna's field."""
 
-from rfexposure import physics
 from rfexposure.assessment.situation import COIL_HAS_NO_FAR_FIELD, Situation
-from rfexposure.figures import significant
-from rfexposure.results import Notice
+from rfexposure.model.figures import significant
+from rfexposure.model.results import Notice
+from rfexposure.radio import physics
 
 
 def zone_warnings(situation: Situation) -> tuple[Notice, ...]:

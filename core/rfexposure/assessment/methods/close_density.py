@@ -10,13 +10,13 @@ from math import inf
 
 from msgspec.structs import replace
 
-from rfexposure import physics
 from rfexposure.assessment.grounds import ANY_DISTANCE, NOTHING, Answer, Budget, Dormant, Limit, Reach, Route
 from rfexposure.assessment.methods import formula
 from rfexposure.assessment.methods.antenna_zones import zone_warnings
 from rfexposure.assessment.situation import Situation
 from rfexposure.model import MOBILE_FROM_CM
-from rfexposure.results import Notice
+from rfexposure.model.results import Notice
+from rfexposure.radio import physics
 from rfexposure.rules.exemption import AT_MOST_ONE
 from rfexposure.rules.us_47cfr import SUMMED_OVER_ONE_MILLIWATT
 

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from rfexposure.assessment.grounds import NOT_REQUESTED, Answer, Budget, Reach, Route
 from rfexposure.assessment.situation import FIELD_IN_NEAR_ZONE, Situation
 from rfexposure.model import Mode
-from rfexposure.results import Notice
+from rfexposure.model.results import Notice
 from rfexposure.rules.exemption import AT_MOST_ONE, NEEDS_GAIN, NO_POWER, Exemption, Load, Span, Threshold
 
 

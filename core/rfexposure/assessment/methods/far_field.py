@@ -2,13 +2,13 @@
 
 from math import inf, sqrt
 
-from rfexposure import physics
 from rfexposure.assessment.grounds import ANY_DISTANCE, NOTHING, Answer, Budget, Limit, Reach, Route
 from rfexposure.assessment.methods import formula
 from rfexposure.assessment.methods.antenna_zones import zone_warnings
 from rfexposure.assessment.situation import Situation
 from rfexposure.model import MOBILE_FROM_CM
-from rfexposure.results import Check, Notice
+from rfexposure.model.results import Check, Notice
+from rfexposure.radio import physics
 from rfexposure.rules.exemption import AT_MOST_ONE, NEEDS_GAIN, NO_POWER, PORTABLE, Summand
 
 CLOSE_TO_THE_BODY = "Closer than 20 cm, a far-field figure does not stand in for a measurement."

@@ -2,10 +2,10 @@
 
 from math import sqrt
 
-from rfexposure import physics
 from rfexposure.assessment.grounds import NOT_REQUESTED, Budget
 from rfexposure.assessment.situation import Situation
-from rfexposure.results import Check
+from rfexposure.model.results import Check
+from rfexposure.radio import physics
 from rfexposure.rules import prediction
 from rfexposure.rules.exemption import AT_MOST_ONE, Summand
 

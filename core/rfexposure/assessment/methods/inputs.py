@@ -3,7 +3,7 @@
 from rfexposure.assessment.grounds import NOTHING, Answer
 from rfexposure.assessment.situation import FIELD_IN_NEAR_FIELD, Situation
 from rfexposure.model import LEAST_PUSH_TO_TALK_DUTY_FACTOR, SMALL_ANTENNAS_UNDER_MHZ
-from rfexposure.results import Notice
+from rfexposure.model.results import Notice
 from rfexposure.rules.prediction import CDD_ARRAY_GAIN
 from rfexposure.rules.source import stricter_reading
 

@@ -8,7 +8,7 @@ from rfexposure.assessment.measurable_fields import Field, close_fields, why_fie
 from rfexposure.assessment.methods.measurements import CONTRADICTS, STOPS_A_PASS
 from rfexposure.assessment.situation import Situation
 from rfexposure.model import MEASURED_FIELDS
-from rfexposure.results import Notice
+from rfexposure.model.results import Notice
 from rfexposure.rules.exemption import Summand
 
 _BY_SAR = "Measured SAR takes the place of the averaged levels, and the band has no other."

@@ -6,7 +6,7 @@ from rfexposure.assessment.grounds import NOT_MEASURED, Answer, Limit, Route
 from rfexposure.assessment.measurable import Measurement
 from rfexposure.assessment.situation import Situation
 from rfexposure.model import ABSORBED_DENSITY
-from rfexposure.results import Check, Notice
+from rfexposure.model.results import Check, Notice
 from rfexposure.rules.exemption import AT_MOST_ONE, Summand
 from rfexposure.rules.region import MEASURED_DENSITY, MEASURED_SAR, MEASURED_WHOLE_BODY_SAR
 from rfexposure.rules.source import stricter_reading

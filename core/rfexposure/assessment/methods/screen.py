@@ -4,12 +4,12 @@ An exemption must not pass a device that exceeds the limit for someone who stand
 this screen, but under 47 CFR 1.1307(b)(2) an exemption is from the evaluation and not from the limits.
 """
 
-from rfexposure import physics
 from rfexposure.assessment.grounds import NOTHING, Answer
 from rfexposure.assessment.methods.far_field import NO_GAIN, FarFieldLimit, screen_is_waived
 from rfexposure.assessment.situation import Situation
 from rfexposure.model import MOBILE_FROM_CM
-from rfexposure.results import Notice
+from rfexposure.model.results import Notice
+from rfexposure.radio import physics
 from rfexposure.rules.exemption import AT_MOST_ONE
 from rfexposure.rules.region import MEASURED_WHOLE_BODY_SAR
 from rfexposure.rules.source import stricter_reading

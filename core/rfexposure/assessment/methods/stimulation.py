@@ -5,7 +5,7 @@ from math import inf, sqrt
 from rfexposure.assessment.grounds import NOT_REQUESTED, NOTHING, Answer, Budget, Limit, Reach
 from rfexposure.assessment.situation import Situation
 from rfexposure.model import MOBILE_FROM_CM
-from rfexposure.results import Check, Notice
+from rfexposure.model.results import Check, Notice
 from rfexposure.rules.region import StimulationExemption
 
 UNSETTLED = Notice(

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from rfexposure.errors import Fault, InputError, quoted
 from rfexposure.intake import limits
 from rfexposure.intake.filing import Filing
+from rfexposure.model.errors import Fault, InputError, quoted
+from rfexposure.model.results import Notice
 from rfexposure.reading.accounting.request import NOT_UNDERSTOOD, Draft, finished
 from rfexposure.reading.accounting.totals import Total
 from rfexposure.reading.document import Document, Unreadable, column_letter, printable
@@ -19,7 +20,6 @@ from rfexposure.reading.interpreting.rows import OtherRow, sorted_rows
 from rfexposure.reading.options import ColumnReading, SheetReading
 from rfexposure.reading.radios import folded
 from rfexposure.reading.roles import INPUTS, POWERS, PRINTED, Role
-from rfexposure.results import Notice
 
 _MOST_WARNINGS_OF_A_KIND = 20
 _MODULES = Notice(

@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from rfexposure import bands, physics
-from rfexposure import quantities as q
+from rfexposure.model.results import Location
+from rfexposure.radio import bands, physics
+from rfexposure.radio import quantities as q
 from rfexposure.reading.accounting.transmitters import Transmitters
 from rfexposure.reading.finding.sentences import Sentence
 from rfexposure.reading.finding.statements import Statement
@@ -13,7 +14,6 @@ from rfexposure.reading.interpreting.context import Context
 from rfexposure.reading.interpreting.entries import Entry
 from rfexposure.reading.radios import ANTENNA, folded, radio_of
 from rfexposure.reading.roles import RADIATED
-from rfexposure.results import Location
 
 _SAME_POWER_FACTOR = physics.from_db(0.5)
 _PER_CHAIN = re.compile(r"\b(?:per|each) (?:tx |transmit )?(?:chain|port|antenna)\b", re.I)

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from rfexposure import bands
-from rfexposure import quantities as q
 from rfexposure.model import MEASURED_FIELDS, SAR_10G, SMALL_ANTENNAS_UNDER_MHZ, name_key
+from rfexposure.model.results import Notice
+from rfexposure.radio import bands
+from rfexposure.radio import quantities as q
 from rfexposure.reading.accounting.transmitters import Transmitters
 from rfexposure.reading.document import printable
 from rfexposure.reading.frequencies import as_text
@@ -14,7 +15,6 @@ from rfexposure.reading.interpreting.context import Context
 from rfexposure.reading.interpreting.entries import Entry, Input
 from rfexposure.reading.interpreting.measurements import vector_sums
 from rfexposure.reading.radios import folded
-from rfexposure.results import Notice
 
 _SAME_BAND = 0.1  # channels of one band lie within this share of each other
 _CHARGERS_UNDER_MHZ = 10

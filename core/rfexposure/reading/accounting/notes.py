@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
-from rfexposure import bands
-from rfexposure import quantities as q
-from rfexposure.figures import decibels, significant
 from rfexposure.model import MOBILE_FROM_CM, Band
-from rfexposure.physics import from_db, to_db
+from rfexposure.model.figures import decibels, significant
+from rfexposure.model.results import Location, Note
+from rfexposure.radio import bands
+from rfexposure.radio import quantities as q
+from rfexposure.radio.physics import from_db, to_db
 from rfexposure.reading.accounting.doubts import Doubt, doubts_about
 from rfexposure.reading.accounting.transmitters import Transmitters
 from rfexposure.reading.finding.own_reports import is_own_inputs
@@ -17,7 +18,6 @@ from rfexposure.reading.interpreting.entries import Entry
 from rfexposure.reading.interpreting.gains import SAME_WITHIN_DB
 from rfexposure.reading.radios import CELLULAR, Radio, part_of_spectrum, radio_of
 from rfexposure.reading.roles import Role
-from rfexposure.results import Location, Note
 
 METHOD = "reading"
 _MOST_OF_A_KIND = 20

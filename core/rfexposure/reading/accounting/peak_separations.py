@@ -7,9 +7,10 @@ from itertools import chain, product
 from math import hypot, inf
 from typing import Any, NamedTuple
 
-from rfexposure import quantities as q
 from rfexposure.audit.agreement import agrees, base_range, base_value
 from rfexposure.model import Printed, name_key
+from rfexposure.model.results import Location, Notice, ReadFigure, Unchecked
+from rfexposure.radio import quantities as q
 from rfexposure.reading.accounting.position_sums import ROUNDING_W_KG, PositionSums
 from rfexposure.reading.accounting.transmitters import Transmitters, antennas_in
 from rfexposure.reading.document import printable
@@ -17,7 +18,6 @@ from rfexposure.reading.finding.peak_separations import PairFigure, PrintedPair
 from rfexposure.reading.interpreting.context import Context
 from rfexposure.reading.interpreting.entries import Entry
 from rfexposure.reading.radios import CELLULAR, folded, radio_of
-from rfexposure.results import Location, Notice, ReadFigure, Unchecked
 from rfexposure.rules import REGIONS
 
 _TOUCHING_CM = 0.01  # a separation cannot be stated as zero

@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterator
 from itertools import combinations
 from typing import Any
 
-from rfexposure import quantities as q
 from rfexposure.audit.agreement import base_value
 from rfexposure.model import Printed
+from rfexposure.model.results import Location, Unchecked
+from rfexposure.radio import quantities as q
 from rfexposure.reading.accounting.transmitters import Transmitters, antennas_in
 from rfexposure.reading.document import printable
 from rfexposure.reading.figures import unit_in, without_footnote
 from rfexposure.reading.finding.tables import PositionSum
 from rfexposure.reading.interpreting.entries import Entry
 from rfexposure.reading.interpreting.numbers import Numbers
-from rfexposure.results import Location, Unchecked
 
 ROUNDING_W_KG = 0.011  # of a sum of figures that are printed to hundredths
 

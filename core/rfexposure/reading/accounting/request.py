@@ -5,10 +5,11 @@ from typing import Any
 
 import msgspec
 
-from rfexposure import physics
-from rfexposure.errors import Fault
 from rfexposure.intake import limits
 from rfexposure.intake.filing import Account, Filing
+from rfexposure.model.errors import Fault
+from rfexposure.model.results import Location, Notice, ReadFigure, Reading, Unchecked
+from rfexposure.radio import physics
 from rfexposure.reading.accounting.measurements import (
     distances_taken,
     joined_measurements,
@@ -24,7 +25,6 @@ from rfexposure.reading.document import Format
 from rfexposure.reading.interpreting.claims import holds, step_holds
 from rfexposure.reading.interpreting.context import Context
 from rfexposure.reading.interpreting.entries import Claimed, Entry, Step
-from rfexposure.results import Location, Notice, ReadFigure, Reading, Unchecked
 
 _MOST_NOTICES = 60
 NOT_UNDERSTOOD = Fault(

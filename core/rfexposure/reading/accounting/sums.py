@@ -6,11 +6,11 @@ from functools import cache
 from itertools import combinations, islice, product
 from typing import NamedTuple
 
-from rfexposure import quantities as q
 from rfexposure.audit.agreement import agrees, rounds_to
 from rfexposure.audit.subjects import evaluated
 from rfexposure.intake.layers import POWER_KEYS
 from rfexposure.model import Printed
+from rfexposure.radio import quantities as q
 from rfexposure.reading.accounting.totals import SumOf
 from rfexposure.reading.accounting.transmitters import Transmitters
 from rfexposure.reading.finding.sums import PrintedSum

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from itertools import islice, product
 from typing import Any
 
-from rfexposure import quantities as q
 from rfexposure.audit.subjects import evaluated
 from rfexposure.intake import limits
+from rfexposure.model.results import Location, Notice, Unchecked
+from rfexposure.radio import quantities as q
 from rfexposure.reading.accounting.sums import Sum, Sums
 from rfexposure.reading.accounting.totals import SumOf
 from rfexposure.reading.accounting.transmitters import Transmitters, unit_of
@@ -17,7 +18,6 @@ from rfexposure.reading.finding.together import Together
 from rfexposure.reading.interpreting.context import Context
 from rfexposure.reading.interpreting.entries import Entry
 from rfexposure.reading.radios import WIFI, radios_in
-from rfexposure.results import Location, Notice, Unchecked
 from rfexposure.rules import REGIONS
 
 _MOST_GROUPS = 50

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from rfexposure.model.results import Location, Unchecked
 from rfexposure.reading.document import Row, printable
 from rfexposure.reading.figures import is_figure
 from rfexposure.reading.finding.headings import texts_of
@@ -11,7 +12,6 @@ from rfexposure.reading.finding.sums import PrintedSum, with_heading_unit
 from rfexposure.reading.interpreting.entries import Entry
 from rfexposure.reading.interpreting.layout import Layout
 from rfexposure.reading.roles import VALUES, Role
-from rfexposure.results import Location, Unchecked
 
 
 class Total(NamedTuple):

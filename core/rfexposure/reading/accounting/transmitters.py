@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from itertools import combinations
 
-from rfexposure import bands
+from rfexposure.radio import bands
 from rfexposure.reading.document import printable
 from rfexposure.reading.interpreting.entries import Entry
 from rfexposure.reading.radios import (

@@ -6,12 +6,12 @@ from typing import Any
 
 import msgspec
 
-from rfexposure import exhibit_layout as layout
 from rfexposure.engine import assess
-from rfexposure.errors import InputError
 from rfexposure.intake.filing import Account, Filing
 from rfexposure.intake.layers import ALTERNATIVES
 from rfexposure.model import Verdict
+from rfexposure.model.errors import InputError
+from rfexposure.model.results import Reading
 from rfexposure.reading.document import Document, Line, printable
 from rfexposure.reading.exhibit import consistency
 from rfexposure.reading.exhibit.inputs import Inputs
@@ -19,7 +19,7 @@ from rfexposure.reading.exhibit.results import Results
 from rfexposure.reading.exhibit.tables import Printed, tables_in, text_of
 from rfexposure.reading.options import SheetReading
 from rfexposure.reading.settings import Settings
-from rfexposure.results import Reading
+from rfexposure.wording import exhibit_layout as layout
 
 _DEVICE = {
     "Device": "name",

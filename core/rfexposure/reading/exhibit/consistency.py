@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
-from rfexposure import exhibit_layout as layout
 from rfexposure.model import MOBILE_FROM_CM, BodyPart, worst
-from rfexposure.quantities import QuantityError, parse_distance_cm
+from rfexposure.model.results import Unchecked
+from rfexposure.radio.quantities import QuantityError, parse_distance_cm
 from rfexposure.reading.exhibit.inputs import ModeRow
 from rfexposure.reading.exhibit.results import Results, verdict_of
-from rfexposure.results import Unchecked
 from rfexposure.rules import REGIONS
+from rfexposure.wording import exhibit_layout as layout
 
 _CLASS = re.compile(r"The device is (mobile|fixed|portable)(?: \(|:)")
 _MANUAL = re.compile(r"at least ([0-9.]+ ?[cm]?m) from (all persons|the body)|with no minimum separation")

@@ -5,17 +5,17 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-from rfexposure import exhibit_layout as layout
-from rfexposure.errors import InputError, quoted
 from rfexposure.intake import limits
 from rfexposure.intake.fields import Items, Object
-from rfexposure.labels import key_of, value_as_typed
 from rfexposure.model import BodyPart
-from rfexposure.quantities import QuantityError, parse_distance_cm
+from rfexposure.model.errors import InputError, quoted
+from rfexposure.model.results import ReadFigure
+from rfexposure.radio.quantities import QuantityError, parse_distance_cm
 from rfexposure.reading.document import Row, printable
 from rfexposure.reading.exhibit.tables import Printed, number_of, text_of
 from rfexposure.reading.settings import FIELDS, MODE_FIELDS, value_of
-from rfexposure.results import ReadFigure
+from rfexposure.wording import exhibit_layout as layout
+from rfexposure.wording.labels import key_of, value_as_typed
 
 _POWER_KEYS = {kind: key for key, kind in layout.POWER_KINDS.items()}
 _MEASURED_KEYS = {

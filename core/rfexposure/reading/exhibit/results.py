@@ -4,17 +4,17 @@ import re
 from math import isclose
 from typing import Any
 
-from rfexposure import exhibit_layout as layout
-from rfexposure.errors import quoted
 from rfexposure.intake.band_names import parse_band
 from rfexposure.model import LEAST_PUSH_TO_TALK_DUTY_FACTOR, Verdict
-from rfexposure.quantities import QuantityError, parse_distance_cm, parse_fraction
+from rfexposure.model.errors import quoted
+from rfexposure.model.results import Unchecked
+from rfexposure.radio.quantities import QuantityError, parse_distance_cm, parse_fraction
 from rfexposure.reading.document import Row, printable
 from rfexposure.reading.exhibit.inputs import Inputs, ModeRow
 from rfexposure.reading.exhibit.tables import Printed, number_of, text_of
-from rfexposure.results import Unchecked
 from rfexposure.rules import REGIONS
 from rfexposure.rules.methods import METHODS
+from rfexposure.wording import exhibit_layout as layout
 
 _VERDICTS = {words.casefold(): verdict for verdict, words in layout.VERDICT_WORDS.items()}
 _WITH_UNIT = re.compile(r"(.*?)(?: ?\(([^()]*)\))?")

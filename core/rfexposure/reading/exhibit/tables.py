@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from rfexposure import exhibit_layout as layout
 from rfexposure.reading.document import Document, Line, Row
 from rfexposure.rules import REGIONS
 from rfexposure.rules.methods import METHODS
+from rfexposure.wording import exhibit_layout as layout
 
 _CAPTIONS = {layout.INPUTS_CAPTION, *(method.title for method in METHODS.values())}
 _SECTIONS = {

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from rfexposure.errors import InputError
+from rfexposure.model.errors import InputError
+from rfexposure.model.results import Unchecked
 from rfexposure.reading.document import Document, Line
 from rfexposure.reading.finding.companions import joined, unjoined
 from rfexposure.reading.finding.dishes import DishFigure, dish_figures, with_dish_columns
@@ -27,7 +28,6 @@ from rfexposure.reading.finding.sums import PrintedSum, is_sum_table, sums_in_pr
 from rfexposure.reading.finding.tables import Part, Table
 from rfexposure.reading.finding.together import Together, said_of_together
 from rfexposure.reading.roles import Role
-from rfexposure.results import Unchecked
 
 
 @dataclass

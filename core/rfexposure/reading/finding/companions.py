@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from rfexposure.model.results import Unchecked
 from rfexposure.reading.document import Row, printable
 from rfexposure.reading.figures import is_figure
 from rfexposure.reading.finding.rules import REGULATORS
@@ -11,7 +12,6 @@ from rfexposure.reading.finding.tables import Table
 from rfexposure.reading.radios import folded
 from rfexposure.reading.roles import INPUTS, POWERS, PRINTED, VALUES, Role
 from rfexposure.reading.vocabulary import heading_of
-from rfexposure.results import Unchecked
 
 _NAMING = (Role.TRANSMITTER, Role.MODE, Role.LABEL, Role.DEVICE)
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from rfexposure.model.results import Location
 from rfexposure.reading.document import Line
 from rfexposure.reading.figures import NOTHING, NUMBER, UNIT, is_figure, kind_of_unit, plain_text, unit_in
 from rfexposure.reading.finding.headings import texts_of
 from rfexposure.reading.finding.tables import SAMPLE_ROWS, Part, Table, has_figure
 from rfexposure.reading.roles import Role
 from rfexposure.reading.vocabulary import Heading, heading_of
-from rfexposure.results import Location
 
 _FEED = r"feed|sub ?reflector|flange|horn"
 # A mode's field or a figure of its working, by the kind of its unit. The first that fits the label counts.

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from rfexposure.model.results import Unchecked
 from rfexposure.reading.document import Line, Row, printable
 from rfexposure.reading.figures import is_figure, kind_of_unit, plain_text, unit_in
 from rfexposure.reading.finding.positions import heads_measurements
@@ -11,7 +12,6 @@ from rfexposure.reading.finding.tables import Part, Table
 from rfexposure.reading.radios import radios_in
 from rfexposure.reading.roles import POWERS, VALUES, Role
 from rfexposure.reading.vocabulary import heading_of
-from rfexposure.results import Unchecked
 
 _STRAY_FIGURES = 5
 

@@ -1,6 +1,6 @@
 """What a table's measured figures are in, where their own heading does not say."""
 
-from rfexposure.errors import InputError
+from rfexposure.model.errors import InputError
 from rfexposure.reading.figures import kind_of_unit
 from rfexposure.reading.finding.positions import MEASURED_KINDS
 from rfexposure.reading.finding.tables import Table

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Sequence
 
-from rfexposure.errors import InputError
-from rfexposure.labels import key_of, value_as_typed
+from rfexposure.model.errors import InputError
 from rfexposure.reading.finding.sentences import Sentence
 from rfexposure.reading.finding.tables import Table
 from rfexposure.reading.settings import MODE_FIELDS, value_of
+from rfexposure.wording.labels import key_of, value_as_typed
 
 _FURTHER = re.compile(r"([0-9][0-9, -]*)\t([A-Z][A-Za-z0-9 -]+)\t(.+)")
 _MOST_MODES = 10_000

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from rfexposure.errors import InputError
+from rfexposure.model.errors import InputError
 
 # Up to this many pages, a document is an exposure report as a whole. A longer one has exposure as a section.
 WHOLE_REPORT_PAGES = 20

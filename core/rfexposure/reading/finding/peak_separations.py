@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
+from rfexposure.model.results import Location
 from rfexposure.reading.document import Row
 from rfexposure.reading.figures import is_figure, kind_of_unit, plain_text, unit_in, without_footnote
 from rfexposure.reading.finding.measurements import as_measurements, naming_positions
@@ -14,7 +15,6 @@ from rfexposure.reading.finding.tables import Table, has_figure
 from rfexposure.reading.radios import ANTENNA, radio_of, radios_in
 from rfexposure.reading.roles import IGNORED, Role
 from rfexposure.reading.vocabulary import heading_of
-from rfexposure.results import Location
 
 _RATIO = re.compile(r"splsr|separation ratio")
 _OF_PEAKS = re.compile(r"peak|\b3 ?d\b|^r ?i\b")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from math import inf
 
-from rfexposure.errors import InputError
+from rfexposure.model.errors import InputError
 from rfexposure.reading.document import Row, Unreadable
 from rfexposure.reading.figures import is_figure, kind_of_unit
 from rfexposure.reading.finding.measured_units import NOT_SCALED, sar_role, unit_of_table

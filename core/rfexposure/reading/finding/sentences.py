@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from rfexposure.model.results import Location
 from rfexposure.reading.document import Line
 from rfexposure.reading.figures import plain_text
 from rfexposure.reading.finding.tables import Part
-from rfexposure.results import Location
 
 _WRAPPED_FROM_CHARACTERS = 55
 _LONGEST = 2000

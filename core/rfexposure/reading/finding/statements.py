@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from rfexposure.model.results import Location
 from rfexposure.reading.figures import NUMBER, SPACED_DECIMALS, UNIT, kind_of_unit
 from rfexposure.reading.finding.equations import without_arithmetic
 from rfexposure.reading.finding.sentences import Sentence
@@ -11,7 +12,6 @@ from rfexposure.reading.frequencies import bands_in
 from rfexposure.reading.radios import radio_of, radios_in
 from rfexposure.reading.roles import POWERS, PRINTED, VALUES, Role, candidates, likeliest
 from rfexposure.reading.vocabulary import Heading, heading_of
-from rfexposure.results import Location
 
 _FIGURE = re.compile(
     rf"(?<![\w.§^√])(?<!f/)(?P<bound>[<>≤≥]=? ?)?(?P<number>[-+±]? ?{NUMBER}"

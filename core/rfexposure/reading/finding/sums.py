@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from rfexposure.model.results import Location
 from rfexposure.reading.document import Row
 from rfexposure.reading.figures import UNIT, is_figure, kind_of_unit, plain_text
 from rfexposure.reading.finding.headings import texts_of
@@ -12,7 +13,6 @@ from rfexposure.reading.finding.tables import Table
 from rfexposure.reading.radios import radios_in
 from rfexposure.reading.roles import POWERS, VALUES, Role
 from rfexposure.reading.vocabulary import heading_of
-from rfexposure.results import Location
 
 Figure = tuple[str, Location]
 

@@ -8,8 +8,9 @@ from functools import cached_property
 from itertools import islice, takewhile
 from typing import NamedTuple
 
-from rfexposure.errors import InputError
 from rfexposure.intake import limits
+from rfexposure.model.errors import InputError
+from rfexposure.model.results import Location
 from rfexposure.reading.document import Document, Grid, Line, Row
 from rfexposure.reading.figures import NOTHING, is_figure, kind_of_unit, unit_in
 from rfexposure.reading.finding.headings import heading_among, headings_of, is_blank, merit, texts_of
@@ -18,7 +19,6 @@ from rfexposure.reading.finding.transposed import transposed
 from rfexposure.reading.radios import radios_in
 from rfexposure.reading.roles import INPUTS, POWERS, PRINTED, Role, candidates, likeliest
 from rfexposure.reading.vocabulary import Heading, heading_of
-from rfexposure.results import Location
 
 SAMPLE_ROWS = 60
 _KEPT_ROWS = 1000  # of one table; a longer one is read from its file again, so that memory stays flat

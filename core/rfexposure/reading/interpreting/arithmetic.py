@@ -9,10 +9,11 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from math import isclose, prod, sqrt
 
-from rfexposure import physics
-from rfexposure import quantities as q
 from rfexposure.audit.agreement import base_range
-from rfexposure.errors import Fault, InputError
+from rfexposure.model.errors import Fault, InputError
+from rfexposure.model.results import Notice
+from rfexposure.radio import physics
+from rfexposure.radio import quantities as q
 from rfexposure.reading.finding.tables import Table
 from rfexposure.reading.interpreting.cells import CellReader, DataRow
 from rfexposure.reading.interpreting.circumstances import AT_CONTACT, Options, circumstances, is_far_field
@@ -24,7 +25,6 @@ from rfexposure.reading.interpreting.layout import Layout, Supplied
 from rfexposure.reading.interpreting.modes import ModeReader
 from rfexposure.reading.interpreting.rows import sorted_rows
 from rfexposure.reading.roles import INPUTS, VALUES, Role
-from rfexposure.results import Notice
 
 Choice = tuple[int, ...]  # an option for each column, then for each circumstance
 

@@ -4,13 +4,13 @@ import re
 from collections.abc import Callable
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from rfexposure.errors import Fault, quoted
-from rfexposure.quantities import QuantityError
+from rfexposure.model.errors import Fault, quoted
+from rfexposure.model.results import Location, Notice
+from rfexposure.radio.quantities import QuantityError
 from rfexposure.reading.document import Row, Unreadable
 from rfexposure.reading.figures import NOTHING, without_footnote
 from rfexposure.reading.interpreting.columns import Column, two_figures
 from rfexposure.reading.interpreting.numbers import Numbers
-from rfexposure.results import Location, Notice
 
 T = TypeVar("T")
 

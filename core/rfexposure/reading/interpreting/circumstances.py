@@ -6,8 +6,9 @@ Each is a list of options, the one to take if the table's arithmetic prefers non
 import re
 from collections.abc import Iterator
 
-from rfexposure import quantities as q
 from rfexposure.model import MOBILE_FROM_CM
+from rfexposure.model.results import Location, Notice
+from rfexposure.radio import quantities as q
 from rfexposure.reading.finding.tables import Table
 from rfexposure.reading.interpreting.columns import Open
 from rfexposure.reading.interpreting.context import Context
@@ -15,7 +16,6 @@ from rfexposure.reading.interpreting.declared import Declaration
 from rfexposure.reading.interpreting.layout import Supplied
 from rfexposure.reading.interpreting.measured_distances import distance_in
 from rfexposure.reading.roles import POWERS, VALUES, Role
-from rfexposure.results import Location, Notice
 
 Options = list[Supplied | None]
 

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from rfexposure import physics
-from rfexposure import quantities as q
 from rfexposure.audit.agreement import agrees, agrees_between, base_value
 from rfexposure.audit.rounding import rounding_explains
 from rfexposure.audit.subjects import ModeSubject, NumericFigure, evaluated
 from rfexposure.audit.working import working_subject
-from rfexposure.errors import quoted
 from rfexposure.model import Claim, Mode, Printed, Verdict, Working, WorkingFigure
+from rfexposure.model.errors import quoted
+from rfexposure.radio import physics
+from rfexposure.radio import quantities as q
 from rfexposure.reading.figures import is_figure
 from rfexposure.reading.finding.rules import REGULATORS
 from rfexposure.reading.interpreting.cells import CellReader, has_unit

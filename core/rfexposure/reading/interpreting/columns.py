@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from rfexposure.errors import quoted
+from rfexposure.model.errors import quoted
 from rfexposure.reading.document import column_letter
 from rfexposure.reading.figures import NUMBER, UNIT, is_figure, kind_of_unit, plain_text, unit_in
 from rfexposure.reading.finding.tables import Table

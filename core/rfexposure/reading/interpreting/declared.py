@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterator
 from typing import Generic, NamedTuple, TypeVar
 
-from rfexposure import bands
-from rfexposure import quantities as q
 from rfexposure.model import Band
+from rfexposure.radio import bands
+from rfexposure.radio import quantities as q
 from rfexposure.reading.finding import Found
 from rfexposure.reading.finding.statements import Statement
 from rfexposure.reading.frequencies import bands_in

@@ -6,14 +6,14 @@ from typing import Any, Literal, NamedTuple
 from rfexposure.audit.subjects import NumericFigure
 from rfexposure.intake.request import parse_mode
 from rfexposure.model import SAR_1G, SAR_10G, Band, Mode, Population, WorkingFigure, name_key
-from rfexposure.physics import to_db
-from rfexposure.quantities import parse_sar
+from rfexposure.model.results import Location, Unchecked
+from rfexposure.radio.physics import to_db
+from rfexposure.radio.quantities import parse_sar
 from rfexposure.reading.document import printable
 from rfexposure.reading.finding.tables import Table
 from rfexposure.reading.interpreting.cells import Cell, DataRow
 from rfexposure.reading.interpreting.columns import Column
 from rfexposure.reading.radios import Radio
-from rfexposure.results import Location, Unchecked
 from rfexposure.rules import us_47cfr
 
 _MOST_DOUBT_DB = 30

@@ -2,8 +2,8 @@
 
 import re
 
-from rfexposure import quantities as q
-from rfexposure.physics import to_db
+from rfexposure.radio import quantities as q
+from rfexposure.radio.physics import to_db
 from rfexposure.reading.interpreting.cells import Cell, CellReader, with_unit
 from rfexposure.reading.interpreting.columns import Column
 from rfexposure.reading.interpreting.entries import Entry

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from rfexposure.errors import Fault
+from rfexposure.model.errors import Fault
+from rfexposure.model.results import Location, Notice
 from rfexposure.reading.finding.measured_units import NOT_SCALED
 from rfexposure.reading.finding.tables import Table
 from rfexposure.reading.interpreting.columns import Column
 from rfexposure.reading.roles import CONDUCTED, MEASURED, POWERS, Role
 from rfexposure.reading.settings import Settings
-from rfexposure.results import Location, Notice
 
 _MAY_ADD = ("dB", "gain", "%", "power")
 

@@ -2,7 +2,7 @@
 
 import re
 
-from rfexposure import quantities as q
+from rfexposure.radio import quantities as q
 
 _NUMBER = r"(?<![0-9.])([0-9]+(?:\.[0-9]+|,[0-9])?) ?"
 _SHORT = re.compile(rf"{_NUMBER}([cm]m)\b", re.I)

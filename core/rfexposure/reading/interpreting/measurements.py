@@ -6,7 +6,6 @@ from dataclasses import replace
 from math import hypot, prod
 from typing import NamedTuple
 
-from rfexposure import quantities as q
 from rfexposure.audit.agreement import base_range, base_value
 from rfexposure.model import (
     ABSORBED_DENSITY,
@@ -19,7 +18,8 @@ from rfexposure.model import (
     MeasuredFigure,
     Verdict,
 )
-from rfexposure.physics import from_db
+from rfexposure.radio import quantities as q
+from rfexposure.radio.physics import from_db
 from rfexposure.reading.document import printable
 from rfexposure.reading.figures import is_figure, kind_of_unit, unit_in
 from rfexposure.reading.finding.measured_units import measured_unit, unit_of_table

@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 from math import isclose
 from typing import Any
 
-from rfexposure import bands
-from rfexposure import quantities as q
-from rfexposure.errors import quoted
 from rfexposure.intake.layers import POWER_KEYS
 from rfexposure.model import MEASURED_KEYS, SAR_1G, SAR_10G, SMALL_ANTENNAS_UNDER_MHZ
-from rfexposure.physics import from_db
+from rfexposure.model.errors import quoted
+from rfexposure.radio import bands
+from rfexposure.radio import quantities as q
+from rfexposure.radio.physics import from_db
 from rfexposure.reading.document import printable
 from rfexposure.reading.figures import is_figure
 from rfexposure.reading.finding.own_reports import is_own_inputs

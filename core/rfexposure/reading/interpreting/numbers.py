@@ -3,8 +3,8 @@
 import re
 from typing import Literal
 
-from rfexposure.errors import quoted
-from rfexposure.quantities import QuantityError
+from rfexposure.model.errors import quoted
+from rfexposure.radio.quantities import QuantityError
 from rfexposure.reading.document import Number
 from rfexposure.reading.figures import SPACED_DECIMALS, plain_text
 

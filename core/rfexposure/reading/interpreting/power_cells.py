@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
-from rfexposure import quantities as q
 from rfexposure.audit.agreement import agrees, agrees_between, base_range
+from rfexposure.radio import quantities as q
 from rfexposure.reading.interpreting.cells import Cell, with_unit
 from rfexposure.reading.interpreting.columns import Column
 from rfexposure.reading.roles import Role

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from math import isclose
 
-from rfexposure import quantities as q
-from rfexposure.figures import decibels
-from rfexposure.physics import to_db
+from rfexposure.model.figures import decibels
+from rfexposure.radio import quantities as q
+from rfexposure.radio.physics import to_db
 from rfexposure.reading.interpreting.cells import CellReader, DataRow
 from rfexposure.reading.interpreting.columns import LARGEST_TOLERANCE_DB, Column
 from rfexposure.reading.interpreting.conversions import conversions_in, converts, difference

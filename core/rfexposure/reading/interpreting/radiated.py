@@ -2,9 +2,9 @@
 
 from math import isclose
 
-from rfexposure import quantities as q
 from rfexposure.model import WorkingFigure
-from rfexposure.physics import DIPOLE_GAIN, from_db, to_db
+from rfexposure.radio import quantities as q
+from rfexposure.radio.physics import DIPOLE_GAIN, from_db, to_db
 from rfexposure.reading.interpreting.entries import Entry
 from rfexposure.reading.interpreting.power_cells import (
     SAME_WITHIN,

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from math import isclose
 from typing import NamedTuple
 
-from rfexposure.quantities import tidy
+from rfexposure.radio.quantities import tidy
 from rfexposure.reading.document import Row, Unreadable, column_letter
 from rfexposure.reading.figures import NOTHING, is_figure
 from rfexposure.reading.finding.headings import texts_of

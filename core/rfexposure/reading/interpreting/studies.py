@@ -3,8 +3,9 @@
 import re
 from typing import cast
 
-from rfexposure import quantities as q
 from rfexposure.model import GainFigure, Verdict, WorkingFigure
+from rfexposure.model.results import Unchecked
+from rfexposure.radio import quantities as q
 from rfexposure.reading.document import printable
 from rfexposure.reading.figures import plain_text, unit_in
 from rfexposure.reading.finding.dishes import DishFigure, dish_key
@@ -16,7 +17,6 @@ from rfexposure.reading.interpreting.entries import Entry, Input, Step, ZoneResu
 from rfexposure.reading.interpreting.layout import Layout
 from rfexposure.reading.radios import CELLULAR
 from rfexposure.reading.roles import Role
-from rfexposure.results import Unchecked
 
 _OF_THE_DISH = ("dish_diameter", "feed_diameter", "aperture_efficiency")
 _LEAST_DISH_GAIN = 30  # about 15 dBi

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from rfexposure import bands
-from rfexposure import quantities as q
-from rfexposure.physics import to_db
+from rfexposure.radio import bands
+from rfexposure.radio import quantities as q
+from rfexposure.radio.physics import to_db
 from rfexposure.reading.frequencies import as_text, bands_in
 from rfexposure.reading.interpreting.claims import holds, step_holds
 from rfexposure.reading.interpreting.context import Context

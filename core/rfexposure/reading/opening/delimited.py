@@ -10,9 +10,9 @@ from typing import BinaryIO
 
 import charset_normalizer
 
-from rfexposure.errors import InputError, quoted
 from rfexposure.intake import limits
 from rfexposure.intake.text import unicode_encoding
+from rfexposure.model.errors import InputError, quoted
 from rfexposure.reading.document import Document, Grid, Row, cleaned, column_letter
 from rfexposure.reading.figures import is_figure
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Container
 from typing import BinaryIO
 
-from rfexposure.errors import InputError
+from rfexposure.model.errors import InputError
 from rfexposure.reading.document import Document, Format, Grid
 from rfexposure.reading.opening.delimited import open_delimited
 from rfexposure.reading.opening.kinds import check_size, format_of

@@ -3,9 +3,9 @@
 import zipfile
 from typing import BinaryIO, Literal
 
-from rfexposure.errors import InputError
 from rfexposure.intake import limits
 from rfexposure.intake.text import unicode_encoding
+from rfexposure.model.errors import InputError
 from rfexposure.reading.document import Format
 from rfexposure.reading.opening.packages import DAMAGE, open_package
 

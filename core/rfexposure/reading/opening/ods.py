@@ -4,7 +4,7 @@ import zipfile
 from collections.abc import Callable
 from functools import partial
 
-from rfexposure.errors import InputError
+from rfexposure.model.errors import InputError
 from rfexposure.reading.opening.packages import Attributes, scan_xml
 from rfexposure.reading.opening.worksheet import Layout, TextAllowance
 

@@ -7,8 +7,8 @@ from functools import partial
 from typing import BinaryIO
 from xml.parsers import expat
 
-from rfexposure.errors import InputError
 from rfexposure.intake import limits
+from rfexposure.model.errors import InputError
 
 DAMAGE = (
     zipfile.BadZipFile, zlib.error, expat.ExpatError, KeyError, EOFError, RuntimeError, UnicodeError, OSError,

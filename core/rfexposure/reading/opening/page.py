@@ -7,11 +7,11 @@ from math import inf
 
 import tablers
 
+from rfexposure.model.results import Location
 from rfexposure.reading.document import Grid, Line, Row
 from rfexposure.reading.figures import is_figure
 from rfexposure.reading.opening.geometry import Box, Glyph, Phrase, around, joined, lines_of
 from rfexposure.reading.opening.unruled import Cells, tables_and_lines
-from rfexposure.results import Location
 
 Locate = Callable[[Box], Location]
 

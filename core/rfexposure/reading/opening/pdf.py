@@ -9,13 +9,13 @@ import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 import tablers
 
-from rfexposure.errors import InputError
 from rfexposure.intake import limits
+from rfexposure.model.errors import InputError
+from rfexposure.model.results import Location
 from rfexposure.reading.document import Document, Grid, Line
 from rfexposure.reading.opening.geometry import Box, turned
 from rfexposure.reading.opening.glyphs import upright_glyphs
 from rfexposure.reading.opening.page import page_blocks
-from rfexposure.results import Location
 
 _DAMAGED = "The PDF is damaged and cannot be read. Get the file again, or ask for a new copy."
 _LOCKED = "The PDF is locked: it needs a password to open. Ask for a copy without one."

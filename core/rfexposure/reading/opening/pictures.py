@@ -6,8 +6,8 @@ from typing import BinaryIO
 
 import pypdfium2 as pdfium
 
-from rfexposure.errors import InputError
 from rfexposure.intake.limits import MAX_PAGES
+from rfexposure.model.errors import InputError
 from rfexposure.reading.opening.kinds import format_of
 from rfexposure.reading.opening.pdf import refusal
 

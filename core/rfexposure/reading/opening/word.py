@@ -8,12 +8,12 @@ from typing import Any, BinaryIO
 from docx.oxml import parse_xml
 from docx.oxml.ns import qn
 
-from rfexposure.errors import InputError
 from rfexposure.intake import limits
+from rfexposure.model.errors import InputError
+from rfexposure.model.results import Location
 from rfexposure.reading.document import Document, Grid, Line, Row, cleaned
 from rfexposure.reading.opening.packages import DAMAGE, open_package
 from rfexposure.reading.opening.symbols import from_symbol_font
-from rfexposure.results import Location
 
 _P, _TABLE, _ROW, _CELL, _RUN, _TEXT = map(qn, ("w:p", "w:tbl", "w:tr", "w:tc", "w:r", "w:t"))
 _VALUE, _SYMBOL, _MATH_TEXT = qn("w:val"), qn("w:sym"), qn("m:t")

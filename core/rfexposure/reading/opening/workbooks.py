@@ -8,13 +8,13 @@ from typing import BinaryIO
 
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError
 
-from rfexposure.errors import InputError, quoted
+from rfexposure.model.errors import InputError, quoted
+from rfexposure.model.results import Location
 from rfexposure.reading.document import Document, Format, Grid, Number, Row, Unreadable, cleaned
 from rfexposure.reading.opening.ods import ods_layouts
 from rfexposure.reading.opening.packages import DAMAGE, open_package, verify_sizes
 from rfexposure.reading.opening.worksheet import Layout, TextAllowance
 from rfexposure.reading.opening.xlsx import xlsx_layouts
-from rfexposure.results import Location
 
 NO_VALUE = Unreadable(
     "holds an error, or a formula that was never calculated; recalculate and save the sheet"

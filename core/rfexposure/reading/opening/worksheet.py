@@ -2,8 +2,8 @@
 
 import zipfile
 
-from rfexposure.errors import InputError
 from rfexposure.intake import limits
+from rfexposure.model.errors import InputError
 
 _MOST_MERGED_CELLS = 5_000_000
 

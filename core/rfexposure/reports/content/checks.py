@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from rfexposure.figures import ratio_text, significant
 from rfexposure.model import MEASURED_FIELDS, Verdict
+from rfexposure.model.figures import ratio_text, significant
+from rfexposure.model.results import Check, InGroup, ModeInput, ModeResult
 from rfexposure.reports.content.view import (
     MODE,
     NONE,
@@ -16,7 +17,6 @@ from rfexposure.reports.content.view import (
     numbers,
 )
 from rfexposure.reports.document import Column, Table, text_column
-from rfexposure.results import Check, InGroup, ModeInput, ModeResult
 from rfexposure.rules.methods import METHODS
 
 FREQUENCY = Column("f (MHz)", 0.9)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from rfexposure.model import MOBILE_FROM_CM, BodyPart, Population
+from rfexposure.model.results import ModeInput
 from rfexposure.reports.content.view import View, numbers
-from rfexposure.results import ModeInput
 
 _MOBILE_CM = f"{MOBILE_FROM_CM:g} cm"
 _CLASSES = {

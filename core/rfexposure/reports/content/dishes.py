@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from rfexposure.assessment.dish_study import OFF_AXIS_NEAR_DB, ZONE_WORDS
-from rfexposure.figures import rounded_up, significant
 from rfexposure.model import DishZone, Population
+from rfexposure.model.figures import rounded_up, significant
+from rfexposure.model.results import DishStudy, DishZoneResult, ModeResult
 from rfexposure.reports.content.view import NONE, RegionView, label, numbers
 from rfexposure.reports.document import Block, Column, Heading, Table, text_column
-from rfexposure.results import DishStudy, DishZoneResult, ModeResult
 
 _FORMULAS: dict[DishZone, str] = {
     "feed": "4P/A of the feed",

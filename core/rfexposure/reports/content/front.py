@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from rfexposure.exhibit_layout import BY_CHAIN, NO_POWER, ON_ANOTHER_MODE, POWER_KINDS
-from rfexposure.figures import decibels, ratio_text, significant
-from rfexposure.labels import title_of, value_in_words
 from rfexposure.model import Verdict
-from rfexposure.physics import DIPOLE_GAIN
+from rfexposure.model.figures import decibels, ratio_text, significant
+from rfexposure.model.results import ModeInput
+from rfexposure.radio.physics import DIPOLE_GAIN
 from rfexposure.reports.content.device_class import device_class
 from rfexposure.reports.content.manual import manual_distance_cm
 from rfexposure.reports.content.measurements import figure_tables, is_listed
@@ -29,7 +28,8 @@ from rfexposure.reports.content.view import (
 )
 from rfexposure.reports.details import Details
 from rfexposure.reports.document import Block, Column, Heading, Paragraph, Table, text_column
-from rfexposure.results import ModeInput
+from rfexposure.wording.exhibit_layout import BY_CHAIN, NO_POWER, ON_ANOTHER_MODE, POWER_KINDS
+from rfexposure.wording.labels import title_of, value_in_words
 
 CONCLUSIONS = {
     Verdict.PASS: "Pass: every mode and every group of transmitters is shown to comply.",

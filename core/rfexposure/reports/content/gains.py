@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from rfexposure.figures import decibels
 from rfexposure.intake.band_names import names_cellular_band
+from rfexposure.model.figures import decibels
+from rfexposure.model.results import ModeResult
 from rfexposure.reports.content.view import NONE, NUMBER, RegionView, allowed, frequency
 from rfexposure.reports.document import Column, Table, text_column
-from rfexposure.results import ModeResult
 
 
 def is_module(region: RegionView) -> bool:

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from math import ceil
 
-from rfexposure.figures import rounded_up
 from rfexposure.model import BodyPart, Population, Verdict
+from rfexposure.model.figures import rounded_up
+from rfexposure.model.results import ModeResult
 from rfexposure.reports.content.view import RegionView, label
 from rfexposure.reports.document import Block, Heading, Paragraph
-from rfexposure.results import ModeResult
 
 _METRES_FROM_CM = 1000
 _FOR = {"en": "For {}: ", "fr": "Pour {} : "}

@@ -5,16 +5,22 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from rfexposure.exhibit_layout import ANYWHERE, MEASURED_CAPTION, MEASURED_FROM, MEASURED_QUANTITIES, STATE
-from rfexposure.figures import ratio_text, significant
 from rfexposure.model import (
     E_FIELD,
     MeasuredFigure,
     name_key,
 )
+from rfexposure.model.figures import ratio_text, significant
+from rfexposure.model.results import ModeInput
 from rfexposure.reports.content.view import MODE, NONE, NUMBER, RegionView, View, flagged, label
 from rfexposure.reports.document import Block, Column, Heading, Paragraph, Table, text_column
-from rfexposure.results import ModeInput
+from rfexposure.wording.exhibit_layout import (
+    ANYWHERE,
+    MEASURED_CAPTION,
+    MEASURED_FROM,
+    MEASURED_QUANTITIES,
+    STATE,
+)
 
 _MOST_COLUMNS = 6
 _MET = {True: "Met", False: "Missed", None: "Open"}

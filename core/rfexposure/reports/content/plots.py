@@ -5,13 +5,13 @@ from math import inf
 
 from msgspec.structs import replace
 
-from rfexposure import physics
 from rfexposure.assessment.levels import band_levels
 from rfexposure.model import MOBILE_FROM_CM, Band, Population, Verdict
+from rfexposure.model.results import Check, ModeResult
+from rfexposure.radio import physics
 from rfexposure.reports.content.svg import Chart, Line, Marker, Point, draw
 from rfexposure.reports.content.view import RegionView
 from rfexposure.reports.document import Picture
-from rfexposure.results import Check, ModeResult
 from rfexposure.rules.exemption import Exemption
 from rfexposure.rules.limits import UNITS, plane_wave_w_m2
 

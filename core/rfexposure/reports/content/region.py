@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from rfexposure.model.results import InGroup
 from rfexposure.reports.content import checks, dishes, gains, measurements, sums
 from rfexposure.reports.content.front import CONCLUSIONS
 from rfexposure.reports.content.manual import manual_statement
@@ -9,7 +10,6 @@ from rfexposure.reports.content.plots import picture
 from rfexposure.reports.content.view import RegionView, numbers
 from rfexposure.reports.content.working import working
 from rfexposure.reports.document import Block, Heading, Paragraph, Table, text_column
-from rfexposure.results import InGroup
 
 
 def section(region: RegionView) -> Iterator[Block]:

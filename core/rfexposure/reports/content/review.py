@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from rfexposure.model.results import Finding
 from rfexposure.reports.content.view import View, label, method_title
 from rfexposure.reports.document import Block, Column, Heading, Paragraph, Table, text_column
-from rfexposure.results import Finding
 
 _MOST_LISTED = 40
 

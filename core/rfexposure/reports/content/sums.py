@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from rfexposure.figures import ratio_text, significant
 from rfexposure.model import Verdict
+from rfexposure.model.figures import ratio_text, significant
+from rfexposure.model.results import GroupResult, PairRatio, Term
 from rfexposure.reports.content.view import (
     NONE,
     NUMBER,
@@ -16,7 +17,6 @@ from rfexposure.reports.content.view import (
     numbers,
 )
 from rfexposure.reports.document import Column, Table, text_column
-from rfexposure.results import GroupResult, PairRatio, Term
 
 # Past this, a table for each group would repeat the same terms over many pages.
 _MOST_TERMS_IN_FULL = 300

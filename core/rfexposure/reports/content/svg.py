@@ -7,7 +7,7 @@ from itertools import count
 from math import ceil, floor, log10
 from typing import NamedTuple
 
-from rfexposure.figures import significant
+from rfexposure.model.figures import significant
 
 Point = tuple[float, float]
 

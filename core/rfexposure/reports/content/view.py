@@ -8,18 +8,18 @@ from math import inf
 from typing import NamedTuple
 
 from rfexposure.assessment.questions import QUESTIONS
-from rfexposure.errors import InputError
-from rfexposure.exhibit_layout import VERDICT_WORDS as VERDICT_WORDS
-from rfexposure.figures import against, decibels_down, rounded_up, significant
 from rfexposure.intake.band_names import is_band_name
 from rfexposure.model import MOBILE_FROM_CM, Band, BodyPart, Mode, Verdict, worst
-from rfexposure.physics import W_M2_PER_MW_CM2
+from rfexposure.model.errors import InputError
+from rfexposure.model.figures import against, decibels_down, rounded_up, significant
+from rfexposure.model.results import Check, GroupResult, ModeInput, ModeResult, Notice, RegionResult, Result
+from rfexposure.radio.physics import W_M2_PER_MW_CM2
 from rfexposure.reports.document import Column, text_column
-from rfexposure.results import Check, GroupResult, ModeInput, ModeResult, Notice, RegionResult, Result
 from rfexposure.rules import REGIONS
 from rfexposure.rules.methods import METHODS
 from rfexposure.rules.region import Region
 from rfexposure.rules.source import unconfirmed_citation
+from rfexposure.wording.exhibit_layout import VERDICT_WORDS as VERDICT_WORDS
 
 NONE = "–"
 NUMBER = Column("No.", 0.42)

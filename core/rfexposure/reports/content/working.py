@@ -1,11 +1,11 @@
 """The formulas behind one mode's figures, with its numbers put in."""
 
-from rfexposure import physics
-from rfexposure.figures import against, decibels, ratio_text, significant
 from rfexposure.model import MEASURED_FIELDS
+from rfexposure.model.figures import against, decibels, ratio_text, significant
+from rfexposure.model.results import Check, ModeInput, ModeResult
+from rfexposure.radio import physics
 from rfexposure.reports.content.view import RegionView, label, method_title
 from rfexposure.reports.document import Paragraph
-from rfexposure.results import Check, ModeInput, ModeResult
 
 
 def working(region: RegionView, mode: ModeResult) -> Paragraph:

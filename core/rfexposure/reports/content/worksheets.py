@@ -2,10 +2,10 @@
 
 from math import isclose
 
-from rfexposure import physics
+from rfexposure.model.results import ModeResult
+from rfexposure.radio import physics
 from rfexposure.reports.content.view import VERDICT_WORDS, RegionView, View, method_title
 from rfexposure.reports.document import Formula, Worksheet
-from rfexposure.results import ModeResult
 from rfexposure.rules.limits import UNITS
 
 Cell = str | float | Formula | None

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
+from rfexposure.model.results import Result
 from rfexposure.reports.content.view import VERDICT_WORDS, View
 from rfexposure.reports.details import Details
 from rfexposure.reports.document import Document, finish
 from rfexposure.reports.exhibit import closing, device, region
 from rfexposure.reports.exhibit.formulas import Formulas
-from rfexposure.results import Result
 
 TITLE = "RF exposure evaluation"
 

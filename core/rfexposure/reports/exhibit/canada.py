@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 
-from rfexposure import exhibit_layout as layout
-from rfexposure.figures import significant
 from rfexposure.model import BodyPart, Population, Verdict
+from rfexposure.model.figures import significant
+from rfexposure.model.results import ModeResult
 from rfexposure.reports.content.view import RegionView, method_title, separation
 from rfexposure.reports.details import Details
 from rfexposure.reports.document import Block, Fields, Heading, Paragraph
 from rfexposure.reports.exhibit.tables import fitted
-from rfexposure.results import ModeResult
 from rfexposure.rules.ca_rss102_6 import CA
+from rfexposure.wording import exhibit_layout as layout
 
 _LIMITS = {Population.GENERAL: "General public", Population.OCCUPATIONAL: "Controlled use"}
 _PORTABLE_USES = {

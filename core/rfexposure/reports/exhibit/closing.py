@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from rfexposure.exhibit_layout import CONCLUSIONS, VERDICT_WORDS
 from rfexposure.model import Verdict
 from rfexposure.reports.content import front
 from rfexposure.reports.content.manual import manual_distance_cm, statement
@@ -10,6 +9,7 @@ from rfexposure.reports.content.view import NONE, RegionView, View
 from rfexposure.reports.details import SIGNATORIES, Details
 from rfexposure.reports.document import Block, Heading, Paragraph, Table, text_column
 from rfexposure.rules import prediction
+from rfexposure.wording.exhibit_layout import CONCLUSIONS, VERDICT_WORDS
 
 _STATEMENTS = (
     "The results apply only to the device and the inputs that are stated here. Inputs that do not come from a test "

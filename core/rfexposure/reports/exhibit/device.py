@@ -2,9 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from rfexposure import exhibit_layout as layout
-from rfexposure.figures import significant
-from rfexposure.labels import title_of, value_in_words
+from rfexposure.model.figures import significant
 from rfexposure.reports.content.device_class import device_class
 from rfexposure.reports.content.front import further_inputs, stated_power
 from rfexposure.reports.content.measurements import figure_tables
@@ -13,6 +11,8 @@ from rfexposure.reports.details import Details
 from rfexposure.reports.document import Block, Fields, Heading, Paragraph, Table, text_column
 from rfexposure.reports.exhibit.formulas import conversions
 from rfexposure.reports.exhibit.tables import fitted
+from rfexposure.wording import exhibit_layout as layout
+from rfexposure.wording.labels import title_of, value_in_words
 
 
 def identification(view: View, details: Details) -> Fields:

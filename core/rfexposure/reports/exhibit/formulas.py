@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from rfexposure import physics
-from rfexposure.figures import decibels, significant
 from rfexposure.model import MEASURED_FIELDS, BodyPart, Mode, Population
+from rfexposure.model.figures import decibels, significant
+from rfexposure.model.results import Check, ModeResult
+from rfexposure.radio import physics
 from rfexposure.reports.content.view import RegionView, View, numbers
 from rfexposure.reports.document import Block, Equation, Paragraph
 from rfexposure.reports.notation import parse
-from rfexposure.results import Check, ModeResult
 from rfexposure.rules import prediction
 from rfexposure.rules import us_kdb447498_v06 as kdb
 from rfexposure.rules.ca_rss102 import IMPLANT_MW, EirpExemption, TableExemption

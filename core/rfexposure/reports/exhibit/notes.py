@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 
 from rfexposure.model import Verdict
+from rfexposure.model.results import ModeResult, Notice
 from rfexposure.reports.content.view import RegionView, numbers
 from rfexposure.reports.document import Paragraph
-from rfexposure.results import ModeResult, Notice
 from rfexposure.rules.exemption import Compared
 
 # Sources and mid-band limits have a line each in the conclusion. The lab chooses its edition before it signs.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rfexposure.exhibit_layout import WITHOUT_A_SUM
+from rfexposure.model.results import ModeResult
 from rfexposure.reports.content import dishes, gains, measurements, sums
 from rfexposure.reports.content.view import RegionView, method_title
 from rfexposure.reports.details import Details
@@ -10,7 +10,7 @@ from rfexposure.reports.document import Block, Heading, Paragraph
 from rfexposure.reports.exhibit import formulas, results
 from rfexposure.reports.exhibit.canada import cover_sheet
 from rfexposure.reports.exhibit.notes import notes
-from rfexposure.results import ModeResult
+from rfexposure.wording.exhibit_layout import WITHOUT_A_SUM
 
 
 def section(region: RegionView, known: formulas.Formulas, details: Details) -> Iterator[Block]:

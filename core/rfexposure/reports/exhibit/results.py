@@ -3,17 +3,17 @@
 from collections.abc import Iterator, Sequence
 from math import isclose
 
-from rfexposure import exhibit_layout as layout
-from rfexposure.figures import ratio_text, significant
 from rfexposure.model import MEASURED_FIELDS, Verdict, name_key
+from rfexposure.model.figures import ratio_text, significant
+from rfexposure.model.results import Check, GroupResult, ModeResult, Term
 from rfexposure.reports.content.view import NONE, RegionView, flagged, label, method_title
 from rfexposure.reports.document import Table
 from rfexposure.reports.exhibit.formulas import weighting
 from rfexposure.reports.exhibit.tables import fitted
-from rfexposure.results import Check, GroupResult, ModeResult, Term
 from rfexposure.rules.limits import UNITS
 from rfexposure.rules.region import GroupRule
 from rfexposure.rules.us_47cfr import OneMilliwatt
+from rfexposure.wording import exhibit_layout as layout
 
 FAR_FIELD = "far field"
 _NAME = ("No.", "Mode")

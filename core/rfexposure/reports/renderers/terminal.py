@@ -8,7 +8,8 @@ from rich.console import Console, RenderableType
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from rfexposure.figures import ratio_text
+from rfexposure.model.figures import ratio_text
+from rfexposure.model.results import Result
 from rfexposure.reports.content import dishes, front, gains, measurements, region, review, sums
 from rfexposure.reports.content.view import (
     MODE,
@@ -20,7 +21,6 @@ from rfexposure.reports.content.view import (
     method_title,
 )
 from rfexposure.reports.document import Block, Column, Heading, Paragraph, Table, text_column
-from rfexposure.results import Result
 
 
 def render_text(result: Result, only: str | None = None, width: int = 120) -> str:

@@ -11,9 +11,9 @@ import msgspec
 from flask import Response
 from msgspec.structs import replace
 
+from rfexposure.engine.outcomes import Failure, TriageRow
 from rfexposure.intake.filing import Filing
 from rfexposure.intake.request import request_sha256
-from rfexposure.outcomes import Failure, TriageRow
 from rfexposure.reading.files import MEDIA_TYPES, Filings, Kind, read_filings
 from rfexposure.reading.options import SheetOptions
 from rfexposure.reading.settings import read_settings

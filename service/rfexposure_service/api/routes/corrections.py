@@ -5,7 +5,7 @@ from functools import partial
 from flask import Response
 
 from rfexposure import parse_request
-from rfexposure.errors import Fault, InputError
+from rfexposure.model.errors import Fault, InputError
 from rfexposure.reading.options import SheetOptions
 from rfexposure.reading.settings import read_settings
 from rfexposure.review.case import CorrectionView

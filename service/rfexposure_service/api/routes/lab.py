@@ -6,10 +6,10 @@ from typing import Annotated, Any
 from flask import Response
 from msgspec import Meta, Struct
 
-from rfexposure.errors import InputError
 from rfexposure.intake import limits
 from rfexposure.intake.report_details import LabSchema
 from rfexposure.intake.request import check_lab
+from rfexposure.model.errors import InputError
 from rfexposure.reports import MEDIA_TYPES
 from rfexposure_service.api import inputs, views
 from rfexposure_service.api.context import caller, context, tenant

@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from flask import Response
 
-from rfexposure.errors import InputError
+from rfexposure.model.errors import InputError
 from rfexposure.reading.files import DOCUMENT_MEDIA_TYPES, MEDIA_TYPES, kind_of
 from rfexposure.reading.opening.kinds import kind_by_content
 from rfexposure.reading.sources import Source

@@ -6,7 +6,7 @@ from typing import Any
 import msgspec
 from flask import Response
 
-from rfexposure.errors import InputError
+from rfexposure.model.errors import InputError
 from rfexposure.reports import HTML_POLICY, MEDIA_TYPES, STYLES, check_report
 from rfexposure_service.api import files, inputs, jobs, lookup, record_views, views
 from rfexposure_service.api.context import context

@@ -5,8 +5,8 @@ from typing import Any
 
 from flask import Response
 
-from rfexposure.reports.content.letter import query_of
 from rfexposure.review.case import Case, FindingDecision, ReviewedFinding, ReviewView
+from rfexposure.review.papers.letter import query_of
 from rfexposure.review.revisions import compare
 from rfexposure_service.api import inputs, lookup, review_inputs, review_views, views
 from rfexposure_service.api.context import caller, context

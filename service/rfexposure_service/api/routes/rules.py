@@ -4,8 +4,8 @@ from typing import Any
 
 from flask import Response
 
-from rfexposure import lookup
 from rfexposure.model import BodyPart, Population
+from rfexposure.reports import lookup
 from rfexposure.rules import REGIONS
 from rfexposure_service.api import inputs, views
 from rfexposure_service.api.operations import Reply, route

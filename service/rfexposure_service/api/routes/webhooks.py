@@ -9,7 +9,7 @@ from flask import Response
 from marshmallow import Schema
 from msgspec.structs import replace
 
-from rfexposure.errors import InputError
+from rfexposure.model.errors import InputError
 from rfexposure_service.api import inputs, views
 from rfexposure_service.api.context import caller, context, tenant
 from rfexposure_service.api.operations import Reply, route

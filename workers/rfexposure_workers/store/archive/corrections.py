@@ -6,7 +6,7 @@ from typing import Literal, cast
 import msgspec
 from sqlalchemy import Connection, select, update
 
-from rfexposure.outcomes import Failure, TriageRow
+from rfexposure.engine.outcomes import Failure, TriageRow
 from rfexposure.review.changes import Changes
 from rfexposure_workers.errors import ReadingChangedError
 from rfexposure_workers.store.archive.acts import Acts, StoredAct

@@ -1,6 +1,6 @@
 """Reviewers' decisions on filings, and on their findings."""
 
-from rfexposure.outcomes import Decision
+from rfexposure.engine.outcomes import Decision
 from rfexposure.review.case import Ruling
 from rfexposure_workers.store.archive.acts import Acts, StoredAct
 from rfexposure_workers.store.archive.corrections import Corrections

@@ -8,7 +8,7 @@ import msgspec
 from msgspec import Raw
 from redis.exceptions import OutOfMemoryError
 
-from rfexposure.errors import InputError, quoted
+from rfexposure.model.errors import InputError, quoted
 from rfexposure_workers.errors import UnknownFormatError
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.archive.events import Action, Event

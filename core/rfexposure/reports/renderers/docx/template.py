@@ -17,8 +17,8 @@ from docx.oxml.ns import nsdecls, qn
 from docx.text.paragraph import Paragraph
 from docx.text.run import Run
 
-from rfexposure.errors import InputError, nearest, quoted
 from rfexposure.intake import limits
+from rfexposure.model.errors import InputError, nearest, quoted
 from rfexposure.reading.opening.packages import DAMAGE, open_package, verify_sizes
 from rfexposure.reports.details import PLACEHOLDERS
 from rfexposure.reports.renderers.docx.body import add_logo

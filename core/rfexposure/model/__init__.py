@@ -1,4 +1,7 @@
-"""A validated request. Inheritance is resolved and every quantity is a number in the unit its name gives."""
+"""What goes in and what comes out. This module has the validated request, and `results` has the answer.
+
+In a request, inheritance is resolved and every quantity is a number in the unit that its name gives.
+"""
 
 from collections.abc import Container, Iterable
 from enum import StrEnum

@@ -9,10 +9,10 @@ from typing import BinaryIO
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
-from rfexposure.errors import InputError
+from rfexposure.model.errors import InputError
+from rfexposure.model.results import Location
 from rfexposure.reading.opening.kinds import format_of
 from rfexposure.reading.opening.pdf import refusal
-from rfexposure.results import Location
 
 _RED = (200, 30, 20)
 _STEPS_PER_POINT = 10  # pdfium takes places on the shown page as whole numbers

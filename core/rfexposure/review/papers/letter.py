@@ -8,9 +8,10 @@ from itertools import groupby
 from msgspec.structs import replace
 
 from rfexposure.audit.findings import WORKING, figure_name
+from rfexposure.model.results import Location
 from rfexposure.reports.content.view import label, method_title
 from rfexposure.reports.document import Block, Column, Document, Paragraph, Table, text_column
-from rfexposure.results import Location
+from rfexposure.reports.renderers import render_document
 from rfexposure.review.case import Case, ReviewedFinding
 from rfexposure.version import __version__
 
@@ -77,8 +78,10 @@ def queries(case: Case, *, is_short: bool = False) -> list[tuple[int, Location |
     return found + [(number, each.location, each.message) for number, each in numbered if each.in_letter]
 
 
-def letter(case: Case, today: date) -> Document:
-    return brief(case, "Queries on an RF exposure report", today, [], list(_body(case)))
+def render_letter(case: Case, format: str, today: date) -> bytes:
+    return render_document(
+        brief(case, "Queries on an RF exposure report", today, [], list(_body(case))), format
+    )
 
 
 def _rows(listed: list[tuple[int, Location | None, str]]) -> Iterator[list[str]]:

@@ -8,7 +8,7 @@ from rfexposure.assessment.questions import ask_open_questions
 from rfexposure.audit import audit_request
 from rfexposure.intake.request import parse_request
 from rfexposure.model import Request
-from rfexposure.results import Result
+from rfexposure.model.results import Result
 
 
 def assess(request: Mapping[str, Any] | Request) -> Result:

@@ -6,9 +6,9 @@ from decimal import Decimal
 from math import inf
 from typing import NamedTuple
 
-from rfexposure.errors import quoted
 from rfexposure.model import Band, MeasuredFigure, Printed
-from rfexposure.physics import IMPEDANCE_OHM, MICROTESLA_PER_A_M, eirp_mw_from_field, from_db, to_db
+from rfexposure.model.errors import quoted
+from rfexposure.radio.physics import IMPEDANCE_OHM, MICROTESLA_PER_A_M, eirp_mw_from_field, from_db, to_db
 
 MAX_LENGTH = 80
 DIPOLE_GAIN_DBI = 2.15

@@ -4,7 +4,6 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-from rfexposure.figures import DIGITS, significant
 from rfexposure.model import (
     BodyPart,
     Device,
@@ -15,6 +14,7 @@ from rfexposure.model import (
     Verdict,
     WorkingFigure,
 )
+from rfexposure.model.figures import DIGITS, significant
 
 MarginDb = Annotated[
     float | None,

@@ -9,12 +9,12 @@ from msgspec.structs import replace
 
 from rfexposure.assessment.questions import QUESTIONS
 from rfexposure.engine import assess
-from rfexposure.errors import Fault, InputError
 from rfexposure.intake.filing import Account, Filing
 from rfexposure.intake.limits import MAX_NAME_LENGTH
 from rfexposure.intake.text import load_json
 from rfexposure.model import Verdict
-from rfexposure.results import Audit, Finding, Result, Unchecked
+from rfexposure.model.errors import Fault, InputError
+from rfexposure.model.results import Audit, Finding, Result, Unchecked
 
 CHUNK_FILINGS, CHUNK_CHARACTERS = 100, 48_000
 

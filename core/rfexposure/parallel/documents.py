@@ -8,12 +8,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
-from rfexposure.errors import Fault, InputError
+from rfexposure.engine.outcomes import Outcome, assess_filing, chunked
 from rfexposure.intake import limits
 from rfexposure.intake.filing import Filing
 from rfexposure.intake.text import load_json
-from rfexposure.isolation import Job, bounded, in_order
-from rfexposure.outcomes import Outcome, assess_filing, chunked
+from rfexposure.model.errors import Fault, InputError
+from rfexposure.parallel.isolation import Job, bounded, in_order
 from rfexposure.reading.files import read_any
 from rfexposure.reading.opening.kinds import kind_by_content
 from rfexposure.reading.options import SheetOptions, SheetReading

@@ -7,16 +7,22 @@ from msgspec.structs import replace
 
 from rfexposure.assessment.questions import QUESTIONS
 from rfexposure.model import Verdict
-from rfexposure.reports.content.letter import brief, place_of, query_of
 from rfexposure.reports.content.review import coverage, unchecked_table
 from rfexposure.reports.content.view import VERDICT_WORDS, View
 from rfexposure.reports.document import Block, Column, Document, Heading, Paragraph, Table, text_column
+from rfexposure.reports.renderers import render_document
 from rfexposure.review.case import Act, Case, FindingDecision
+from rfexposure.review.papers.letter import brief, place_of, query_of
 
 _WHO = text_column("Who, and when", 2.6)
 
 
-def record(case: Case, today: date, sha256: str) -> Document:
+def render_record(case: Case, format: str, today: date, sha256: str) -> bytes:
+    """`sha256` is that of the original file; empty if there is none."""
+    return render_document(_record(case, today, sha256), format)
+
+
+def _record(case: Case, today: date, sha256: str) -> Document:
     result = case.result
     rows = [("File's SHA-256", sha256), ("Verdict", _verdict(result.verdict if result else None))]
     rows += [("As first read", _verdict(case.first_verdict))] * bool(case.applied)

@@ -4,9 +4,9 @@ from typing import Annotated
 
 from msgspec import Meta, Struct
 
+from rfexposure.engine.outcomes import assess_filing
 from rfexposure.intake.filing import Filing
 from rfexposure.model import Verdict
-from rfexposure.outcomes import assess_filing
 
 
 class _RegionVerdict(Struct):
