@@ -28,8 +28,8 @@ READING_TIME_LIMIT_SECONDS = 3600  # each file has a shorter limit of its own
 _MOST_WAKE_UPS_AT_ONCE = 200
 
 
-def celery_app(settings: Settings) -> Any:
-    app = Celery("rfexposure", set_as_current=False, amqp=Messaging)
+def celery_app(settings: Settings, app_class: Any = Celery) -> Any:
+    app = app_class("rfexposure", set_as_current=False, amqp=Messaging)
     app.conf.update(
         **broker_config(settings),
         accept_content=["json"],

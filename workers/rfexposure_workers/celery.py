@@ -1,11 +1,15 @@
 """What `celery -A rfexposure_workers` finds. It takes the same RFEXPOSURE_* settings as every role."""
 
 import logging
+import pkgutil
+from functools import partial
 from typing import Any
 
 from celery import signals
 
 from rfexposure.model.errors import InputError
+from rfexposure_workers.children import check_children
+from rfexposure_workers.errors import NoChildrenError
 from rfexposure_workers.logs import JsonFormatter
 from rfexposure_workers.requirements import UnsuitableServerError, check_server
 from rfexposure_workers.settings import Settings, load_settings, variable
@@ -33,7 +37,8 @@ def _prepare(**_: Any) -> None:
     try:
         check_server(settings)
         check_archive(settings)
-    except UnsuitableServerError as error:
+        check_children(settings)
+    except (UnsuitableServerError, NoChildrenError) as error:
         raise SystemExit(f"Error: {error}") from None
     collect_less()
 
@@ -45,6 +50,6 @@ def _log_as_json(logger: logging.Logger, **_: Any) -> None:
 
 
 settings = _settings()
-app = worker_app(settings)
+app = worker_app(settings, partial(pkgutil.resolve_name, f"{__name__}:app"))
 signals.worker_init.connect(_prepare)
 signals.after_setup_logger.connect(_log_as_json)

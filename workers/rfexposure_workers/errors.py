@@ -44,3 +44,7 @@ STORE_ERRORS = (redis.RedisError, ArchiveError)
 
 class ReadingChangedError(Exception):
     """A filing's reading is not the one that a reviewer's act is about."""
+
+
+class NoChildrenError(Exception):
+    """A worker cannot start child processes on this machine. The message says why, and the mend."""

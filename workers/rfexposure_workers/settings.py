@@ -250,6 +250,11 @@ class Settings:
     assess_processes: int = _setting(_whole(1, 256), "2", "Processes of an assessment worker.")
     document_processes: int = _setting(_whole(1, 256), "2", "Processes of a document worker.")
     report_processes: int = _setting(_whole(1, 256), "2", "Processes of a report worker.")
+    start_method: str | None = _setting(
+        _one_of("fork", "forkserver", "spawn"),
+        None,
+        "`fork`, `forkserver` or `spawn`, for [child processes](install.md#child-processes). Unset: Python picks.",
+    )
     webhook_threads: int = _setting(_whole(1, 256), "16", "Deliveries that a webhook worker makes at once.")
     large_jobs_per_tenant: int = _setting(
         _whole(1, 10_000),

@@ -14,7 +14,10 @@ def collect_less() -> None:
 def allow_many_connections() -> None:
     """At the usual limit of 1,024 open files, waiting clients would keep a liveness probe from connecting."""
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    wanted = 65_536 if hard == resource.RLIM_INFINITY else min(hard, 65_536)
-    if 0 <= soft < wanted:
+    for open_files in (65_536, 10_240):  # macOS may name no hard limit, and still refuse more than the second
+        wanted = open_files if hard == resource.RLIM_INFINITY else min(hard, open_files)
+        if soft == resource.RLIM_INFINITY or soft >= wanted:
+            return
         with suppress(ValueError, OSError):
             resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+            return

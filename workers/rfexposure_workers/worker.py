@@ -4,57 +4,75 @@ import os
 import socket
 import time
 import warnings
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from celery import bootsteps, signals
+from celery import Celery, bootsteps, signals
 from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
 from redis import ConnectionError as RedisConnectionError
 from redis import ResponseError
 
 from rfexposure_workers.broker import READING_TIME_LIMIT_SECONDS, TASKS, Waker, celery_app
-from rfexposure_workers.logs import log
+from rfexposure_workers.children import check_children, pool_start_method, use_start_method
+from rfexposure_workers.logs import configure_logging, log
 from rfexposure_workers.runner import Runner
 from rfexposure_workers.settings import Settings
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.work import SWEEP_SECONDS, Queue
+from rfexposure_workers.tuning import collect_less
 
 # The first release's API sends this to every queue.
 _EARLIER_TASK = "rfexposure.run_next"
 _FOLLOW_SECONDS = 0.25
 
 
-def worker_app(settings: Settings) -> Any:
-    app, store = celery_app(settings), Store(settings)
-    runner = app.runner = Runner(store, Waker(app, store.server.master))
+class _WorkerApp(Celery):  # type: ignore[misc]
+    rebuild: Callable[[], Any]
 
-    @app.task(name=TASKS[Queue.ASSESS])  # type: ignore[untyped-decorator]
+    def __reduce__(self) -> tuple[Callable[[], Any], tuple[()]]:
+        """Celery sends a spawned process of its pool the app's configuration alone, without our tasks."""
+        return self.rebuild, ()
+
+
+def worker_app(settings: Settings, rebuild: Callable[[], Any]) -> Any:
+    """`rebuild` must be picklable. It gives the same app in a process that was spawned, and so inherits nothing."""
+    use_start_method(settings)
+    app, store = celery_app(settings, _WorkerApp), Store(settings)
+    app.rebuild = rebuild
+    runner = app.runner = Runner(store, Waker(app, store.server.master))
+    # In a spawned process, Celery would otherwise bind each task to whichever app is current.
+    task = partial(app.task, lazy=False, shared=False)
+
+    @task(name=TASKS[Queue.ASSESS])  # type: ignore[untyped-decorator]
     def assess() -> str | None:
         """Assess the next single filing, or the next chunk of a batch."""
         return runner.run_next(Queue.ASSESS)
 
-    @app.task(name=TASKS[Queue.DOCUMENTS], time_limit=READING_TIME_LIMIT_SECONDS)  # type: ignore[untyped-decorator]
+    @task(name=TASKS[Queue.DOCUMENTS], time_limit=READING_TIME_LIMIT_SECONDS)  # type: ignore[untyped-decorator]
     def read_documents() -> str | None:
         """Read the next group of a batch's files."""
         return runner.run_next(Queue.DOCUMENTS)
 
-    @app.task(name=TASKS[Queue.REPORTS])  # type: ignore[untyped-decorator]
+    @task(name=TASKS[Queue.REPORTS])  # type: ignore[untyped-decorator]
     def render_report() -> str | None:
         """Render the next report, summary or picture of a page."""
         return runner.run_next(Queue.REPORTS)
 
-    @app.task(name=TASKS[Queue.WEBHOOKS])  # type: ignore[untyped-decorator]
+    @task(name=TASKS[Queue.WEBHOOKS])  # type: ignore[untyped-decorator]
     def deliver_webhook() -> str | None:
         """Make the next attempt to deliver an event."""
         return runner.run_next(Queue.WEBHOOKS)
 
-    @app.task(name=_EARLIER_TASK, bind=True)  # type: ignore[untyped-decorator]
-    def run_next(task: Any) -> str | None:
-        arrived_on = task.request.delivery_info["routing_key"]
+    @task(name=_EARLIER_TASK, bind=True)  # type: ignore[untyped-decorator]
+    def run_next(called: Any) -> str | None:
+        arrived_on = called.request.delivery_info["routing_key"]
         return runner.run_next(next(queue for queue in Queue if queue.broker_list == arrived_on))
 
     app.steps["consumer"].add(_Upkeep)
     app.conf.worker_consumer = f"{__name__}:{PatientConsumer.__name__}"
+    app.conf.worker_pool_start_method = pool_start_method()
     return app
 
 
@@ -120,17 +138,27 @@ class _Upkeep(bootsteps.StartStopStep):  # type: ignore[misc]
             timer.cancel()
 
 
+def _own_app(settings: Settings) -> Any:
+    """The app of `rfexposure worker`, with its process set up for it."""
+    configure_logging(settings.log_level)
+    signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps Celery from replacing our handler
+    app = worker_app(settings, partial(_own_app, settings))
+    app.set_default()
+    collect_less()
+    return app
+
+
 def run_worker(settings: Settings, queue: Queue) -> int:
     """Until SIGTERM, after which the items in hand are finished. Returns the exit status."""
-    app = worker_app(settings)
-    app.set_default()
-    signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps Celery from replacing our handler
+    app = _own_app(settings)
     pool, concurrency = {
         Queue.ASSESS: ("prefork", settings.assess_processes),
         Queue.DOCUMENTS: ("prefork", settings.document_processes),
         Queue.REPORTS: ("prefork", settings.report_processes),
         Queue.WEBHOOKS: ("threads", settings.webhook_threads),  # deliveries only wait on the network
     }[queue]
+    if pool == "prefork":
+        check_children(settings)
     worker = app.Worker(
         hostname=f"{queue}-{os.getpid()}@{socket.gethostname()}",
         queues=[queue.broker_list],

@@ -13,6 +13,7 @@ from rfexposure.intake import limits
 from rfexposure.intake.filing import Filing
 from rfexposure.intake.text import load_json
 from rfexposure.model.errors import Fault, InputError
+from rfexposure.parallel.children import is_forked
 from rfexposure.parallel.isolation import Job, bounded, in_order
 from rfexposure.reading.files import read_any
 from rfexposure.reading.opening.kinds import kind_by_content
@@ -22,6 +23,7 @@ from rfexposure.reading.sources import Source, sources_in
 T = TypeVar("T")
 Paths = str | PathLike[str] | Iterable[str | PathLike[str]]
 
+READERS = ("rfexposure.reading.steps", "rfexposure.reading.opening.pdf")
 # A larger sheet or JSON file is read as its filings are handed out, so that they share the cores too.
 _WHOLE_UP_TO_BYTES = 32 * 1024
 
@@ -93,9 +95,10 @@ def parts_of(
 
 
 def load_readers() -> None:
-    """Once, before forking, so that each reading process starts with them."""
-    import_module("rfexposure.reading.steps")
-    import_module("rfexposure.reading.opening.pdf")
+    """The readers are slow to import. Forked children get them from this process, which imports them once."""
+    if is_forked():
+        for module in READERS:
+            import_module(module)
 
 
 def _jobs(

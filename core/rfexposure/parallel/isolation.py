@@ -3,6 +3,7 @@
 import gc
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import time
@@ -14,9 +15,14 @@ from math import inf
 from multiprocessing.connection import Connection, wait
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from rfexposure.parallel.children import ChildStartError, is_forked, start_child
+
 T = TypeVar("T")
 
 _AHEAD_PER_CORE = 8  # results held back for a slow job; bounded, so that memory stays flat
+# Other systems accept a limit on memory and ignore it, so there the parent watches the child's size.
+_KERNEL_LIMITS_MEMORY = sys.platform == "linux"
+_WATCH_MEMORY_EVERY_SECONDS = 0.1
 
 
 class Job(NamedTuple, Generic[T]):
@@ -33,16 +39,36 @@ class _Slot(Generic[T]):
 class _Worker:
     def __init__(self, others: list[Connection]) -> None:
         self.pipe, theirs = multiprocessing.Pipe()
-        self.process = multiprocessing.Process(target=_work, args=(theirs, [self.pipe, *others]), daemon=True)
-        self.process.start()
-        theirs.close()
+        with theirs:
+            self.process = start_child(_work, theirs, [self.pipe, *others] if is_forked() else [])
+        self.has_started = False
         self.slot: _Slot[Any] | None = None
-        self.deadline = inf
+        self.deadline, self.most_bytes = inf, inf
+
+    def seconds_to_next_check(self) -> float:
+        seconds = max(self.deadline - time.monotonic(), 0)
+        return seconds if self.most_bytes == inf else min(seconds, _WATCH_MEMORY_EVERY_SECONDS)
+
+    def broken_bound(self) -> str | None:
+        if time.monotonic() >= self.deadline:
+            return "took too long and was stopped"
+        if self.most_bytes < inf and _resident_bytes(self.process.pid) > self.most_bytes:
+            return "took too much memory and was stopped"
+        return None
 
     def stop(self) -> None:
         self.process.kill()
         self.process.join()
         self.pipe.close()
+
+
+def _resident_bytes(pid: int | None) -> int:
+    import psutil
+
+    try:
+        return int(psutil.Process(pid).memory_info().rss)
+    except psutil.Error:  # it has died, which its pipe shows
+        return 0
 
 
 _parent: Connection | None = None
@@ -51,38 +77,39 @@ _parent: Connection | None = None
 def _work(pipe: Connection, inherited: list[Connection]) -> None:
     global _parent
     _parent = pipe
-    for each in inherited:  # or a worker would not see its parent go
+    for each in inherited:  # while these stay open, a worker cannot tell that its parent has gone
         each.close()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # Jobs make many small objects and few cycles, so frequent collections only cost time and copy shared pages.
     gc.freeze()
     gc.set_threshold(50_000)
     with suppress(EOFError, BrokenPipeError, ConnectionResetError):
+        pipe.send(("started", None))
         while True:
-            run = pipe.recv()
+            job = pipe.recv_bytes()
             try:
-                pipe.send(("result", run()))
+                pipe.send(("result", pickle.loads(job)()))
             except Exception as error:
                 pipe.send(("failure", f"failed with {type(error).__name__}: {str(error)[:200]}"))
 
 
 @contextmanager
 def bounded(seconds: float, memory_bytes: int) -> Iterator[None]:
-    """Within a job: the parent ends the process if this part takes longer, and it can take no more memory."""
+    """Limits the time and the memory of one part of a job. Outside a job's process it does nothing."""
     if _parent is None:
         yield
         return
-    _parent.send(("deadline", seconds))
+    _parent.send(("bounds", (seconds, inf if _KERNEL_LIMITS_MEMORY else memory_bytes)))
     with _memory_limit(memory_bytes):
         try:
             yield
         finally:
-            _parent.send(("deadline", inf))
+            _parent.send(("bounds", (inf, inf)))
 
 
 @contextmanager
 def _memory_limit(most_bytes: int) -> Iterator[None]:
-    if sys.platform != "linux":
+    if not _KERNEL_LIMITS_MEMORY:
         yield
         return
     import resource
@@ -101,6 +128,7 @@ def cores() -> int:
 
 
 def in_order(jobs: Iterable[Job[T]], processes: int | None = None) -> Iterator[T]:
+    """The jobs' results. Raises ChildStartError if no process can be started for them."""
     pending, most = iter(jobs), processes or cores()
     slots: deque[_Slot[T]] = deque()
     workers: list[_Worker] = []
@@ -127,28 +155,39 @@ def _start(slot: _Slot[Any], workers: list[_Worker]) -> None:
     if worker is None:
         workers.append(worker := _Worker([each.pipe for each in workers]))
     worker.slot = slot
-    with suppress(BrokenPipeError):  # it has died, which the next wait shows
+    with suppress(ConnectionError):  # it has died, which the next wait shows
         worker.pipe.send(slot.job.run)
 
 
 def _collect(workers: list[_Worker]) -> None:
+    """Waits until a busy worker says something, dies or is due for a check of its bounds."""
     busy = [each for each in workers if each.slot]
-    soonest = min(each.deadline for each in busy)
-    ready = wait([each.pipe for each in busy], None if soonest == inf else max(soonest - time.monotonic(), 0))
+    seconds = min(each.seconds_to_next_check() for each in busy)
+    ready = wait([each.pipe for each in busy], None if seconds == inf else seconds)
     for worker in busy:
-        assert worker.slot
-        value: Any
-        try:
-            kind, value = worker.pipe.recv() if worker.pipe in ready else ("", None)
-        except (EOFError, OSError):
-            kind, value = "ended", "crashed"
-        if not kind and time.monotonic() >= worker.deadline:
-            kind, value = "ended", "took too long and was stopped"
-        if kind == "deadline":
-            worker.deadline = time.monotonic() + value
-        elif kind:
-            worker.slot.results.append(value if kind == "result" else worker.slot.job.instead(value))
-            worker.slot, worker.deadline = None, inf
-        if kind == "ended":
+        trouble = _hear(worker) if worker.pipe in ready else worker.broken_bound()
+        if trouble:
             worker.stop()
             workers.remove(worker)
+            if not worker.has_started:
+                raise ChildStartError(f"it ended at once, with status {worker.process.exitcode}")
+            assert worker.slot
+            worker.slot.results.append(worker.slot.job.instead(trouble))
+
+
+def _hear(worker: _Worker) -> str | None:
+    """Takes one message. If the process has died instead, says so."""
+    assert worker.slot
+    try:
+        kind, value = worker.pipe.recv()
+    except (EOFError, OSError):
+        return "crashed"
+    if kind == "started":
+        worker.has_started = True
+    elif kind == "bounds":
+        seconds, worker.most_bytes = value
+        worker.deadline = time.monotonic() + seconds
+    else:
+        worker.slot.results.append(value if kind == "result" else worker.slot.job.instead(value))
+        worker.slot, worker.deadline, worker.most_bytes = None, inf, inf
+    return None

@@ -21,7 +21,8 @@ class _Commands(click.Group):
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         except OSError as error:
-            click.echo(f"Error: {error.filename or ''}: {error.strerror or error}.", err=True)
+            place = f"{error.filename}: " if error.filename else ""
+            click.echo(f"Error: {place}{error.strerror or error}.", err=True)
         raise click.exceptions.Exit(BAD_INPUT)
 
 

@@ -1,6 +1,5 @@
 """Child processes that are restarted when they die or freeze, and that do not outlive their parent."""
 
-import ctypes
 import os
 import signal
 import subprocess
@@ -11,10 +10,10 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+from rfexposure_service.launcher.orphans import ask_the_kernel, start_guard
 from rfexposure_workers.logs import log
 from rfexposure_workers.progress import STUCK_AFTER_SECONDS
 
-_PR_SET_PDEATHSIG = 1
 _DRAIN_SECONDS = 20
 _RESTART_AT_MOST_EVERY_SECONDS = 2
 _PROBE_EVERY_SECONDS = 2
@@ -23,11 +22,6 @@ _FROZEN_AFTER_SECONDS = 20
 
 class LaunchError(Exception):
     """Something stands in the way of starting. The message says what, and the mend."""
-
-
-def die_with_parent(how: signal.Signals = signal.SIGTERM) -> None:
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(how))
 
 
 def own_command(*arguments: str) -> list[str]:
@@ -44,6 +38,7 @@ class Part:
     held_files: Sequence[int] = ()
     explain: Callable[[], str | None] = lambda: None  # why it has died, and the mend
     process: subprocess.Popen[bytes] | None = None
+    guard: subprocess.Popen[bytes] | None = None
     started: float = 0.0
     probed: float = 0.0
     healthy_by: float = 0.0
@@ -56,8 +51,9 @@ class Part:
             stdin=subprocess.DEVNULL,
             start_new_session=True,
             pass_fds=self.held_files,
-            preexec_fn=die_with_parent,
+            preexec_fn=ask_the_kernel,
         )
+        self.guard = start_guard(self.process.pid)
         self.started = time.monotonic()
         self.healthy_by = self.started + STUCK_AFTER_SECONDS
 
@@ -78,6 +74,10 @@ class Part:
 
     def kill(self) -> None:
         """With whatever it started."""
+        if self.guard:
+            self.guard.kill()
+            self.guard.communicate()
+            self.guard = None
         if self.process:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(self.process.pid, signal.SIGKILL)

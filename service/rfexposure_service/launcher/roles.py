@@ -1,7 +1,6 @@
 """The API, the workers, and all of it together."""
 
 import errno
-import signal
 import socket
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
@@ -14,8 +13,10 @@ from redis import RedisError
 from rfexposure_service.api.slots import HTTP_THREADS
 from rfexposure_service.launcher import embedded
 from rfexposure_service.launcher.disk import DiskGuard, Wiper
+from rfexposure_service.launcher.orphans import die_with_parent
 from rfexposure_service.launcher.probes import api_answers, local_host
-from rfexposure_service.launcher.processes import LaunchError, Part, Supervisor, die_with_parent, own_command
+from rfexposure_service.launcher.processes import LaunchError, Part, Supervisor, own_command
+from rfexposure_workers.children import check_children, use_start_method
 from rfexposure_workers.connection import host_and_port
 from rfexposure_workers.logs import configure_logging
 from rfexposure_workers.progress import Progress, health_dir
@@ -81,7 +82,7 @@ def _check_port(settings: Settings) -> None:
 def _load_app(settings: Settings, *_: object) -> Any:
     from rfexposure_service.api.app import create_app
 
-    die_with_parent(signal.SIGKILL)
+    die_with_parent()
     configure_logging(settings.log_level)
     app = create_app(settings)
     collect_less()
@@ -96,6 +97,7 @@ def run_api(settings: Settings) -> None:
     _check_exposure(settings)
     _check_port(settings)
     allow_many_connections()
+    use_start_method(settings)
     Granian(
         "rfexposure",
         address=_address(settings)[1],
@@ -136,8 +138,8 @@ def run_workers(settings: Settings, queues: Sequence[Queue]) -> int:
 
     settings = _checked_stores(settings)
     if len(queues) == 1:
-        collect_less()
         return run_worker(settings, queues[0])
+    check_children(settings)  # or the workers would be restarted for ever
     with Supervisor() as supervisor:
         supervisor.start(*_worker_parts(settings, queues))
         supervisor.watch()
@@ -149,6 +151,7 @@ def serve(settings: Settings, announce: Callable[[str, bool], None]) -> None:
     with ExitStack() as stack:
         held_files = [] if settings.redis_url else [stack.enter_context(embedded.locked(settings))]
         _check_port(settings)
+        check_children(settings)
         supervisor = stack.enter_context(Supervisor())
         chores: list[Callable[[], None]] = []
         if held_files:

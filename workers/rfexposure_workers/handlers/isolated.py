@@ -1,6 +1,5 @@
 """Work on a stranger's file, in a process of its own, so that a crash or a hang costs only that file."""
 
-import multiprocessing
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
@@ -66,8 +65,6 @@ def _jobs(tasks: Sequence[Task], directory: Path) -> Iterator[Job[bytes | list[F
 
 def run_isolated(tasks: Sequence[Task]) -> list[bytes | list[Fault]]:
     """What each task gave, or why it could not."""
-    # Celery marks its processes as daemons, which may have no children. These end with their pipe all the same.
-    multiprocessing.current_process()._config["daemon"] = False  # type: ignore[attr-defined]
     with tempfile.TemporaryDirectory() as directory:
         return list(in_order(_jobs(tasks, Path(directory)), processes=1))
 
