@@ -52,7 +52,7 @@ class Filler:
             "regions": [
                 "US",
                 *draw.choice([[], ["CA"], ["CA", "EU", "UK"]]),
-                *["NZ"] * (draw.random() < 0.002),
+                *(["NZ"] if draw.random() < 0.002 else []),
             ],
         }
         (verdict,), (cause,) = (draw.choices(list(each), each.values()) for each in (_VERDICTS, _CAUSES))
@@ -64,7 +64,7 @@ class Filler:
             verdict,
             file=f"in/{model} RF exposure.pdf",
         )
-        row.findings, row.causes = int(bool(cause)), [cause] * bool(cause)
+        row.findings, row.causes = int(bool(cause)), ([cause] if cause else [])
         return request, row
 
     def _job(self, kind, tenant, time_ms, **fields):

@@ -29,7 +29,7 @@ def table(head, rows):
 
 def regions():
     rows = [
-        [f"`{r.id}`", r.ruleset + " (superseded)" * bool(r.superseded), r.near_field.name]
+        [f"`{r.id}`", r.ruleset + (" (superseded)" if r.superseded else ""), r.near_field.name]
         for r in REGIONS.values()
     ]
     return table(["Region", "Rules", "Reactive near field ends at"], rows)

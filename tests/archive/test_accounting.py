@@ -167,7 +167,7 @@ def test_a_recheck_lists_the_verdicts_that_would_change_and_changes_nothing(
         [f"{batch['id']}-0", "fail", "fail", us],
         [job["id"], "pass", "fail", us],
     ]
-    assert [each["format"] for each in recheck["changes"][1]["reports"]] == ["html"] * has_archive
+    assert [each["format"] for each in recheck["changes"][1]["reports"]] == (["html"] if has_archive else [])
     assert api.finished(job) == job
     path = f"/v1/rechecks/{recheck['id']}"
     assert api.get(f"{path}?offset=1").json()["changes"] == recheck["changes"][1:]

@@ -123,7 +123,7 @@ def test_filters_and_pages_agree_with_a_plain_list(service):
         for place, each in enumerate(drawn):
             known.insert(
                 0,
-                each | {"id": job["id"] + f"-{place}" * bool(size), "single": not size, "at": created},
+                each | {"id": job["id"] + (f"-{place}" if size else ""), "single": not size, "at": created},
             )
     middle, an_id = known[15]["at"], known[-1]["id"]
     cases = [

@@ -110,7 +110,7 @@ def test_a_printed_gain_may_be_lower_but_not_higher(printed, cause):
     audit = rfexposure.assess(request(frequency="LTE B4", power="25 dBm", working=working)).audit
     assert (audit.checked, [(each.cause, each.lenient) for each in audit.findings]) == (
         1,
-        [(cause, True)] * bool(cause),
+        ([(cause, True)] if cause else []),
     )
 
 

@@ -221,7 +221,7 @@ def test_a_long_note_counts_in_every_row_that_repeats_it(format, tmp_path, reque
         sheet = book.add_worksheet()
         sheet.write_row(0, 0, ["Frequency (MHz)", "EIRP (mW)", "Distance (cm)", "Notes"])
         for row in range(1, 101):
-            sheet.write_row(row, 0, [2412, 100, 20, *[note] * (format != "merged")])
+            sheet.write_row(row, 0, [2412, 100, 20, *([note] if format != "merged" else [])])
         if format == "merged":
             sheet.merge_range(1, 3, 100, 3, note)
     content = (tmp_path / "modes.xlsx").read_bytes()

@@ -233,7 +233,7 @@ def test_a_sum_wherever_it_stands(place, wrong):
     }[place]
     assessed = filed(FCC, *parts)
     assert [group.ratio for group in assessed.regions["US"].groups] == [pytest.approx(sum(TERMS), rel=0.001)]
-    assert [finding.method for finding in assessed.findings] == ["sum"] * wrong
+    assert [finding.method for finding in assessed.findings] == (["sum"] if wrong else [])
     assert "no_simultaneous_assessment" not in notes_of(assessed)
 
 

@@ -74,7 +74,7 @@ def test_the_compose_files_own_commands_make_a_working_service(bare_cluster, own
 
     def is_healthy(name, **container):
         command = services[name]["healthcheck"]["test"][1:]
-        command[1:1] = ["-p", str(port)] * (name == "redis")
+        command[1:1] = ["-p", str(port)] if name == "redis" else []
         return run(name, command, **container).returncode == 0
 
     cluster.spawn(

@@ -25,7 +25,7 @@ def parts(
     heading=HEADING,
     more=("The radios cannot transmit simultaneously.",),
 ):
-    front = [f"FCC ID: {fcc_id}"] * bool(fcc_id) + [f"Report No.: {number}"] * bool(number)
+    front = ([f"FCC ID: {fcc_id}"] if fcc_id else []) + ([f"Report No.: {number}"] if number else [])
     table = [list(heading), *map(list, rows)]
     return ["Product name: Gateway", *front, "RF exposure by 47 CFR 1.1310", writers.PAGE, table, *more]
 

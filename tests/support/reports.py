@@ -111,8 +111,8 @@ def report(seed, *, planted=False):
     if planted:
         possible = (
             ["factor_of_ten"]
-            + ["gain_left_out"] * (kind != "index")
-            + ["tune_up_left_out"] * (writer.has_target and kind != "index")
+            + (["gain_left_out"] if kind != "index" else [])
+            + (["tune_up_left_out"] if writer.has_target and kind != "index" else [])
         )
         made.slip = rng.choice(modes).slip = rng.choice(possible)
     made.parts = writer.parts()
@@ -212,7 +212,7 @@ class _Writer:
         method = rng.choice(
             [f"The antenna is kept at least {stated} away from the body.", f"Separation distance: {stated}"]
         )
-        limits = [LIMIT_TABLE] * (self.kind == "density")
+        limits = [LIMIT_TABLE] if self.kind == "density" else []
         results = getattr(self, f"_{made.layout.replace(' ', '_')}")()
         return [*cover, PAGE, *limits, method, "Test results", *results, *self._sum(), "The device complies."]
 

@@ -13,7 +13,9 @@ class Replicated:
         self.ports = [free_port() for _ in range(1 + replicas)]
         lines = [f"requirepass {PASSWORD}", f"masterauth {PASSWORD}", "repl-diskless-sync-delay 0", 'save ""']
         for port in self.ports:
-            self._start(port, lines + [f"replicaof 127.0.0.1 {self.ports[0]}"] * (port != self.ports[0]))
+            self._start(
+                port, lines + ([f"replicaof 127.0.0.1 {self.ports[0]}"] if port != self.ports[0] else [])
+            )
         self.wait_for_replicas(self.ports[0])
         cluster.settings["redis_url"] = f"redis://:{PASSWORD}@127.0.0.1:{self.ports[0]}/0"
 

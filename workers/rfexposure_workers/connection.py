@@ -62,7 +62,8 @@ def connect_sentinel(settings: Settings, address: Address) -> redis.Redis:
 
 
 def _credentials(url: SplitResult) -> str:
-    return url.netloc.rpartition("@")[0] + "@" * ("@" in url.netloc)
+    credentials, at, _ = url.netloc.rpartition("@")
+    return credentials + at
 
 
 def host_and_port(host: str, port: int) -> str:

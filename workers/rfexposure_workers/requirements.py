@@ -95,7 +95,7 @@ def _check_rights(store: Store) -> list[str]:
     calls = [*NEEDED_CALLS, _WAIT, *_ANNOUNCING, *monitoring]
     refused = {tuple(word.decode() for word in call) for call in store.server.run("rights", calls=calls)}
     replicated = settings.redis_sentinels or store.server.master.replicas(store.redis)
-    needed = [*NEEDED_CALLS, *[_WAIT] * bool(replicated and settings.redis_replicas != 0)]
+    needed = [*NEEDED_CALLS, *([_WAIT] if replicated and settings.redis_replicas != 0 else [])]
     if lacking := [_named(call) for call in needed if call in refused]:
         raise UnsuitableServerError(_lacking(", ".join(lacking)))
     if settings.celery_monitoring and refused.intersection(monitoring):
@@ -105,9 +105,9 @@ def _check_rights(store: Store) -> list[str]:
         )
     if refused.intersection(_ANNOUNCING):
         log.info("The Redis user has no channel %s, so waiting requests poll", DONE_CHANNEL)
-    return ["The Redis user may not run WAIT, which is needed once there is a replica. Add +wait."] * (
-        _WAIT in refused and settings.redis_replicas != 0
-    )
+    if _WAIT in refused and settings.redis_replicas != 0:
+        return ["The Redis user may not run WAIT, which is needed once there is a replica. Add +wait."]
+    return []
 
 
 def _named(call: tuple[str, ...]) -> str:

@@ -64,7 +64,7 @@ def vet(
         raise TargetError("A webhook URL takes no credentials; verify the signature instead.")
     secure = parts.scheme == "https"
     port = port or (443 if secure else 80)
-    path = (parts.path or "/") + f"?{parts.query}" * bool(parts.query)
+    path = (parts.path or "/") + (f"?{parts.query}" if parts.query else "")
     try:
         addresses = list(dict.fromkeys(resolve(host, port)))
     except OSError:

@@ -54,8 +54,11 @@ def _cause(evaluation: Evaluation) -> str:
     if evaluation.verdict is Verdict.FAIL:
         measured = situation.measured.by_method
         sar_could_settle = situation.mobile and len(measured) == 1 and measured.get(MEASURED_SAR)
-        both = " Local SAR settles a mobile device only with `measured_sar_whole_body`."
-        return "A limit is exceeded." + both * bool(sar_could_settle and sar_could_settle.shows_compliance)
+        if sar_could_settle and sar_could_settle.shows_compliance:
+            return (
+                "A limit is exceeded. Local SAR settles a mobile device only with `measured_sar_whole_body`."
+            )
+        return "A limit is exceeded."
     has_sar_limit = situation.mode.band.within(situation.region.sar.low_mhz, situation.levels.sar_ends_mhz)
     fields_could_pass = not why_fields_cannot_pass(situation.region, situation.mode)
     if not (situation.levels.levels or has_sar_limit or fields_could_pass):
@@ -63,7 +66,8 @@ def _cause(evaluation: Evaluation) -> str:
     if advice := [limit.advice for limit in evaluation.limits if limit.advice and not limit.holds]:
         return advice[-1]
     if fields_could_pass and situation.mode.band.high_mhz <= SMALL_ANTENNAS_UNDER_MHZ:
-        return f"No permitted calculation settles this; measure {'SAR, or ' * has_sar_limit}E and H."
+        what = "SAR, or E and H" if has_sar_limit else "E and H"
+        return f"No permitted calculation settles this; measure {what}."
     if situation.mode.dish_diameter_cm and not situation.mobile:
         return "A dish is judged from 20 cm on: state the distance along the beam at which people can be."
     if not situation.mobile:

@@ -63,7 +63,7 @@ def over_the_cap(situation: Situation, cap: Cap, allows: GainCap | None) -> list
         what, over_mw, cap_mw = "EIRP", eirp_mw, cap.eirp_mw
     else:
         return []
-    other = " For another class of device, state `eirp_cap`." * (situation.mode.eirp_cap_mw is None)
+    other = " For another class of device, state `eirp_cap`." if situation.mode.eirp_cap_mw is None else ""
     message = (
         f"The {what} of {decibels(to_db(over_mw))} dBm is over the {decibels(to_db(cap_mw))} dBm that {cap.clause} "
         f"allows for {cap.applies_to}{gain}. That is no exposure limit.{other}"

@@ -42,7 +42,7 @@ class Positioned:
                 )
             modes = [self.modes[place] for place in self._counting[body_parts]]
             evaluations = [
-                (place, self._evaluated(place, each, position * (position in own)))
+                (place, self._evaluated(place, each, position if position in own else ""))
                 for place, each, own in modes
             ]
             lacks = any(lacks_position(each.situation.mode, position) for _, each, _ in modes)
@@ -119,8 +119,8 @@ class GroupByPosition:
         return [
             stricter_reading(
                 f"A mode of {name} has no figure at {', '.join(positions[:_MOST_NAMED])}"
-                f"{' and more' * (len(positions) > _MOST_NAMED)}, so its highest counts there. State one, or an "
-                "upper bound."
+                f"{' and more' if len(positions) > _MOST_NAMED else ''}, so its highest counts there. "
+                "State one, or an upper bound."
             )
             for name, positions in list(self.unmeasured.items())[:_MOST_NAMED]
         ]

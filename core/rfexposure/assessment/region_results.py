@@ -55,7 +55,7 @@ def _mode_result(position: int, evaluation: Evaluation, budget: Budget | None) -
     by_cap = gain_cap(situation, cap) if cap else None
     if budget:
         shared = _headroom(evaluation, with_antenna, budget)
-        of_the_sum = situation.region.summation.citation * (shared.max_gain_dbi != alone.max_gain_dbi)
+        of_the_sum = situation.region.summation.citation if shared.max_gain_dbi != alone.max_gain_dbi else ""
         in_group = InGroup(
             shared.max_power_dbm,
             shared.max_gain_dbi,

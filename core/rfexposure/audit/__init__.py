@@ -38,8 +38,9 @@ def audit_request(request: Request, result: Result) -> Audit | None:
     bands = list(dict.fromkeys(mode.band for mode in request.modes))[:_MOST_OTHER_BANDS]
     gains, completed = _ImpliedGains(claimed), list(request.modes)
     for position, mode, claim in claimed:
-        unknowable = [claim.value, claim.ratio, claim.min_distance] * ((position, claim) in gains.ranges)
-        if unknowable:
+        unknowable = []
+        if (position, claim) in gains.ranges:
+            unknowable = [claim.value, claim.ratio, claim.min_distance]
             mode, claim = gains.complete(ledger, position, mode, claim)
             completed[position] = mode if claim.value or claim.min_distance else completed[position]
         sums = [

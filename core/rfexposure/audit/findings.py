@@ -117,7 +117,7 @@ class Ledger:
         size: float = 0.0,
     ) -> Finding:
         claimed, computed, unit = figures
-        consequence = " This changes the verdict." * changes_verdict
+        consequence = " This changes the verdict." if changes_verdict else ""
         finding = Finding(
             **_about(place),
             pointer=pointer,
@@ -193,7 +193,7 @@ class Ledger:
             cause = explain(slips)
         else:
             slips, cause = [], "The filing has too many findings for this one's cause to be sought."
-        basis = "the stated inputs" + " and the rule" * (place.method != WORKING)
+        basis = "the stated inputs" + (" and the rule" if place.method != WORKING else "")
         direction = "understates" if lenient else "overstates"
         finding = self.add(
             place,

@@ -169,11 +169,9 @@ class ModeSubject(Subject):
         """A table may be for one effect, or for the half of the limit that spares a charger the inquiry."""
         situation = evaluation.situation
         has_half = situation.region.wireless_power and situation.mode.charger
-        for each in evaluation.field_checks:
-            check = each.check
-            for share in (1, us_kdb680106.UNDER_SHARE_OF_LIMIT)[: 1 + bool(has_half)] * (
-                each.method == self.method
-            ):
+        shares = (1, us_kdb680106.UNDER_SHARE_OF_LIMIT) if has_half else (1,)
+        for check in (each.check for each in evaluation.field_checks if each.method == self.method):
+            for share in shares:
                 if self.figure == "limit":
                     yield check.limit * share
                 elif self.figure == "ratio":

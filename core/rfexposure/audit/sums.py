@@ -151,7 +151,9 @@ class GroupSubject(Subject):
         for way in self.ways if self.figure == "value" else ():
             terms = [from_base_unit(self.combine([part]), unit) / step for part in way.parts]
             rounded, truncated = (sum(floor(term + half) for term in terms) for half in (0.5, 0))
-            fair = [rounded] + [truncated] * (truncated >= (1 - _TRUNCATION_LOSES_AT_MOST) * sum(terms))
+            fair = [rounded]
+            if truncated >= (1 - _TRUNCATION_LOSES_AT_MOST) * sum(terms):
+                fair.append(truncated)
             printed_passes = to_base_unit(self.printed.number, unit) <= limit
             if round(self.printed.number / step) in fair and printed_passes == (
                 self.combine(way.parts) <= limit

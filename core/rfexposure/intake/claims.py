@@ -63,7 +63,8 @@ def read_claims(owner: Layer, faults: list[Fault]) -> tuple[Claim, ...]:
     claims = owner.children("claims")
     for claim in claims:
         method = claim.parsed["method"]
-        _check_figures(claim, [METHODS[method].unit] + [""] * (method == SarTestExclusion.method), faults)
+        unit = METHODS[method].unit
+        _check_figures(claim, [unit, ""] if method == SarTestExclusion.method else [unit], faults)
     return tuple(Claim(**_pointed(claim), pointer=claim.pointer) for claim in claims)
 
 

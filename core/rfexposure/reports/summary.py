@@ -25,7 +25,7 @@ Findings = Mapping[int, Sequence[Listed]]  # by a row's index
 def render_summary(rows: Iterable[TriageRow], findings: Findings, format: str, batch_id: str = "") -> bytes:
     """A CSV file holds one table, so each filing's row also has all its findings in one cell."""
     worst_first = sorted(rows, key=TriageRow.gravity)
-    more = [_findings(worst_first, findings, batch_id)] * (format == "xlsx")
+    more = [_findings(worst_first, findings, batch_id)] if format == "xlsx" else []
     return render_table(_triage(worst_first, findings, batch_id), format, *more)
 
 
@@ -48,7 +48,7 @@ def _triage(rows: Sequence[TriageRow], findings: Findings, batch_id: str) -> Wor
     ]
     return Worksheet(
         "Triage",
-        [*head, *["Assessment id"] * bool(batch_id), *more],
+        [*head, *(["Assessment id"] if batch_id else []), *more],
         (
             [
                 row.line,
@@ -106,7 +106,7 @@ def _findings(rows: Sequence[TriageRow], findings: Findings, batch_id: str) -> W
                     finding.region, label(finding.transmitter, finding.mode), method_title(finding.method),
                     finding.figure, *finding.side_by_side(), " ".join(finding.causes) or "unexplained",
                     _yes(finding.lenient), _yes(finding.changes_verdict), decision, comment, finding.query,
-                    *[f"{batch_id}-{row.index}"] * bool(batch_id),
+                    *([f"{batch_id}-{row.index}"] if batch_id else []),
                 ]  # fmt: skip
 
     head = ["File", "Reference", "Device", "FCC ID", "Finding", "Place", "Region", "Mode", "Method", "Figure"]
@@ -119,4 +119,4 @@ def _findings(rows: Sequence[TriageRow], findings: Findings, batch_id: str) -> W
         "Decision",
         "Comment",
     ]
-    return Worksheet("Findings", [*head, "Query", *["Assessment id"] * bool(batch_id)], lines())
+    return Worksheet("Findings", [*head, "Query", *(["Assessment id"] if batch_id else [])], lines())

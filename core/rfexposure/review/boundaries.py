@@ -71,5 +71,6 @@ def _how_to_upload(changes: Changes) -> str:
         f"the region {text}" if key == "regions" else f"the setting {key}={text}"
         for key, text in changes.set.items()
     ]
-    options += ["the cells and headings mended in the file itself"] * bool(changes.cells or changes.columns)
+    if changes.cells or changes.columns:
+        options.append("the cells and headings mended in the file itself")
     return f"Upload it again with {' and '.join(options)}."

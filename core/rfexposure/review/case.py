@@ -113,7 +113,7 @@ def finding_ids(findings: Sequence[Finding]) -> list[str]:
         return *about, each.claimed, computed, each.unit
 
     ids = _ids(FINDING, list(map(key, findings)))
-    return [id + _GRAVE * each.changes_verdict for id, each in zip(ids, findings, strict=True)]
+    return [id + (_GRAVE if each.changes_verdict else "") for id, each in zip(ids, findings, strict=True)]
 
 
 def rulings_on(ids: Iterable[str], rulings: Iterable[FindingDecision]) -> dict[str, FindingDecision]:

@@ -57,7 +57,7 @@ class Changes(Struct, kw_only=True):
         for cell in self.cells:
             yield f"At {cell.location}, {_shown(cell.was)} is read as {_shown(cell.text)}."
         for column in self.columns:
-            role = column.role + f" in {column.unit}" * bool(column.unit)
+            role = column.role + (f" in {column.unit}" if column.unit else "")
             outcome = "is ignored" if column.role == IGNORED else f"is read as {role}"
             yield f"At {column.location}, the column {_shown(column.heading)} {outcome}."
         for key, text in self.set.items():

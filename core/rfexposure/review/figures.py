@@ -135,7 +135,7 @@ class _Figures:
             if key not in owners
         ]
         for holder, step in _items(owners, "working"):
-            name = _titled(step["figure"].strip().lower()) + ", converted" * ("of" in step)
+            name = _titled(step["figure"].strip().lower()) + (", converted" if "of" in step else "")
             whose = f", {step['population']}" if "population" in step else ""
             names = {"value": name, "verdict": f"{name}: verdict{whose}"}
             found += [self._printed(holder, key, names[key], step[key], mode) for key in names if key in step]

@@ -46,7 +46,7 @@ def remarks_on(result: Result | None) -> Iterator[Remark]:
     # Where the inputs are in doubt, some notes say on which pages.
     is_in_doubt = any(each.code == "input_in_doubt" for each in questions)
     for note in result.audit.notes if result.audit else ():
-        about = f"{label(note.transmitter, note.mode)}: " * (note.method != "reading")
+        about = f"{label(note.transmitter, note.mode)}: " if note.method != "reading" else ""
         modes = tuple(
             place
             for place, each in enumerate(result.inputs)
@@ -92,11 +92,13 @@ def _not_passed(result: Result, region: RegionResult) -> Remark:
         by_verdict.setdefault(each.verdict, {})[_name(each)] = None
     outcomes = [
         f"“{VERDICT_WORDS[verdict].lower()}” for {'; '.join(list(names)[:_MOST_NAMED])}"
-        + f"; and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+        + (f"; and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else "")
         for verdict, names in by_verdict.items()
     ] or [f"“{VERDICT_WORDS[region.verdict].lower()}”"]
     message = f"Under {region.ruleset}, the stated inputs give {', and '.join(outcomes)}."
     if judged and judged[0].advice:
-        message += f" The worst is {_name(judged[0])}." * (len(judged) > 1) + f" {judged[0].advice}"
+        if len(judged) > 1:
+            message += f" The worst is {_name(judged[0])}."
+        message += f" {judged[0].advice}"
     margins = " ".join(f"{each.margin_db or 0:.2f}" for each in judged)
     return Remark("not_passed", message, True, _modes_in(result, judged), grounds=margins)

@@ -78,7 +78,9 @@ def _tie(change: FieldChange, request: Any, figures: list[ReadFigure]) -> None:
     row = [place for place in _places(figures, change.mode_pointer) if place not in others]
     row = row if change.mode_pointer else []
     if change.mode is not None:
-        name = quoted(change.pointer.rpartition("/")[2]) + f" of {quoted(change.mode)}" * bool(change.mode)
+        name = quoted(change.pointer.rpartition("/")[2])
+        if change.mode:
+            name += f" of {quoted(change.mode)}"
         is_same_row = row == change.row or not set(row).isdisjoint(change.row)
         if mode == change.mode and is_same_row and was != change.was:
             detail = f"The override of {name} would hide what is now read there. Undo that change first."

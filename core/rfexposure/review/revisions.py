@@ -33,7 +33,7 @@ class Names(NamedTuple):
     def of(cls, fcc_id: str, report_number: str) -> "Names":
         number = " ".join(report_number.casefold().split())
         names = re.sub(r"[\s-]", "", fcc_id).casefold(), _REVISION_MARK.sub("", number)
-        return cls(*(name * (len(name) >= _SHORTEST_NAME) for name in names))
+        return cls(*((name if len(name) >= _SHORTEST_NAME else "") for name in names))
 
     def shared_with(self, other: "Names") -> list[str]:
         return [

@@ -160,7 +160,7 @@ class Region:
     @cached_property
     def measured_methods(self) -> tuple[str, ...]:
         """Those of SAR and of power density."""
-        absorbed = [ABSORBED_DENSITY] * bool(self.levels[Population.GENERAL].absorbed)
+        absorbed = [ABSORBED_DENSITY] if self.levels[Population.GENERAL].absorbed else []
         return (MEASURED_SAR, MEASURED_WHOLE_BODY_SAR, MEASURED_DENSITY, *absorbed)
 
     def exemption(self, method: str) -> Exemption | None:

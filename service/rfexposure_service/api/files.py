@@ -50,7 +50,8 @@ def file_response(
 ) -> Response:
     format, style = unstyled(name.format)
     is_numbered = name.document in ("report", "page") and name.number.isdecimal()  # else it is a stamp
-    words = f"{title[:80]} {name.region} {style if style == 'exhibit' else name.document} {name.number * is_numbered}"
+    number = name.number if is_numbered else ""
+    words = f"{title[:80]} {name.region} {style if style == 'exhibit' else name.document} {number}"
     stem = re.sub(r"[^A-Za-z0-9_]+", "-", words).strip("-")
     disposition = "inline" if format in ("html", "json", "png") else "attachment"
 

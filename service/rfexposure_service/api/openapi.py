@@ -116,12 +116,12 @@ def _operation(operation: Operation) -> dict[str, Any]:
     ]
     parameters += [{"in": "query", "schema": operation.query}] if operation.query.fields else []
     parameters += [{"in": "header", "name": name, **_header(name)} for name in operation.headers]
+    if operation.needs_tenant:
+        description += f" Least role: {operation.least_role}."
     described: dict[str, Any] = {
         "operationId": operation.name,
         "summary": summary,
-        "description": " ".join(
-            [*description.split(), *[f"Least role: {operation.least_role}."] * operation.needs_tenant]
-        ),
+        "description": " ".join(description.split()),
         "tags": [operation.tag or operation.handler.__module__.rpartition(".")[2]],
         "security": [{"key": []}, {}] if operation.needs_tenant else [],
         "parameters": parameters,

@@ -109,8 +109,8 @@ def report_url(assessment_id: str, stored_format: str, region: str, revision: in
     format, style = unstyled(stored_format)
     return (
         f"/v1/assessments/{assessment_id}/report.{format}?revision={revision}"
-        + f"&style={style}" * (format != stored_format)
-        + f"&region={region}" * bool(region)
+        + (f"&style={style}" if format != stored_format else "")
+        + (f"&region={region}" if region else "")
     )
 
 

@@ -40,8 +40,8 @@ class Received(NamedTuple):
 
 @contextmanager
 def received(name: str = "", *, takes_many: bool = False) -> Iterator[Received]:
-    if request.mimetype not in (*_TAKEN, *[MULTIPART] * takes_many):
-        types = [*MEDIA_TYPES.values(), *[*DOCUMENT_MEDIA_TYPES.values(), MULTIPART] * takes_many]
+    if request.mimetype not in (*_TAKEN, *([MULTIPART] if takes_many else [])):
+        types = [*MEDIA_TYPES.values(), *([*DOCUMENT_MEDIA_TYPES.values(), MULTIPART] if takes_many else [])]
         raise ProblemError(
             415, "unsupported-media-type", f"Send the file as the body, as one of {', '.join(types)}."
         )

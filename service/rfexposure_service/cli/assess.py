@@ -126,12 +126,12 @@ def assess(
 
 
 def _outcomes(row: TriageRow) -> list[str]:
-    is_unverified = row.checked == 0 and row.is_read
-    return [
-        row.verdict or "error",
-        *["with findings"] * bool(row.findings),
-        *["with nothing checked"] * is_unverified,
-    ]
+    outcomes = [row.verdict or "error"]
+    if row.findings:
+        outcomes.append("with findings")
+    if row.checked == 0 and row.is_read:
+        outcomes.append("with nothing checked")
+    return outcomes
 
 
 class _Writer:
@@ -174,9 +174,9 @@ def _done(style: Style, filing: Filing, place: Place) -> Done:
     except InputError as error:
         failure = Failure.of_input(error.errors)
         outcome, content = Outcome(filing.line, outcome.reference, error=failure, file=outcome.file), b""
-    prefix = f"{outcome.file}: " * style.many_files + f"line {filing.line}: " * (
-        place.kind != "document" and not place.is_alone
-    )
+    prefix = f"{outcome.file}: " if style.many_files else ""
+    if place.kind != "document" and not place.is_alone:
+        prefix += f"line {filing.line}: "
     faults = outcome.error.errors if outcome.error else []
     findings = outcome.result.findings if outcome.result and style.keeps_findings else []
     return Done(TriageRow.of(0, outcome), content, faults, is_alone, prefix, list(map(Listed, findings)))
@@ -211,10 +211,13 @@ def _render(outcome: Outcome, style: Style, place: Place, is_alone: bool) -> byt
 def _line(row: TriageRow, many_files: bool, is_whole_file: bool) -> bytes:
     margin = "" if row.margin_db is None else f"{decibels_down(row.margin_db)} dB"
     seen = (row.checked or 0) + (row.unchecked or 0)
-    audit = f"{row.checked} of {seen} checked" if row.checked else "NOTHING CHECKED" * row.is_read
-    remark = " ".join([*row.regions_not_passing, f"({row.place})" * bool(row.place), row.remark]).strip()
+    audit = "NOTHING CHECKED" if row.is_read else ""
+    if row.checked:
+        audit = f"{row.checked} of {seen} checked"
+    audit_column = f"{audit:<18}  " if audit or many_files else ""
+    remark = " ".join([*row.regions_not_passing, f"({row.place})" if row.place else "", row.remark]).strip()
     name = f"{row.line:>6}  {row.reference:<24}"
     if many_files:
         name = f"{Path(row.file).name if is_whole_file else f'{Path(row.file).name}:{row.line} {row.reference}':<40}"
-    line = f"{name}  {row.verdict or 'error':<19}  {margin:>9}  {f'{audit:<18}  ' * bool(audit or many_files)}{remark}"
+    line = f"{name}  {row.verdict or 'error':<19}  {margin:>9}  {audit_column}{remark}"
     return common.printable(line).rstrip().encode() + b"\n"

@@ -71,7 +71,7 @@ def printable(text: str) -> str:
 
 
 def show_reading(reading: SheetReading) -> None:
-    row = f", with headings in row {reading.heading_row}" * bool(reading.heading_row)
+    row = f", with headings in row {reading.heading_row}" if reading.heading_row else ""
     lines = [f"Read as {reading.source}{row}:"]
     width = min(max((len(column.heading) for column in reading.columns), default=0), 48)
     lines += [f"  {c.column:>2}  {c.heading:<{width}}  {c.read_as or 'ignored'}" for c in reading.columns]

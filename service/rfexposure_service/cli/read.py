@@ -31,7 +31,7 @@ def read(files: tuple[Path, ...], output: Path | None, options: SheetOptions) ->
             if part.reading and len(sources) == 1:
                 common.show_reading(part.reading)
             for filing, place in part.handled:
-                prefix = f"{place.file}: " * (len(sources) > 1)
+                prefix = f"{place.file}: " if len(sources) > 1 else ""
                 for fault in filing.faults:
                     click.echo(common.printable(f"Error: {prefix}{fault}"), err=True)
                     status = common.BAD_INPUT

@@ -99,7 +99,7 @@ def _line(view: "ChangeView") -> str:
         f"{each.format} {each.region or ''} revision {each.revision}".replace("  ", " ")
         for each in view.reports
     ]
-    remarks = [*regions, *filter(None, [view.error]), *[f"issued: {', '.join(reports)}"] * bool(reports)]
+    remarks = [*regions, *filter(None, [view.error]), *([f"issued: {', '.join(reports)}"] if reports else [])]
     name = view.reference or view.device or "-"
     return printable(
         f"{view.id}  {view.tenant}  {name}  {view.stored} -> {view.now or 'error'}  ({'; '.join(remarks)})"

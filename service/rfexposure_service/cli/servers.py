@@ -55,7 +55,7 @@ def configured(**flags: Any) -> Iterator[Settings]:
 
 
 def _announce(url: str, needs_key: bool) -> None:
-    key = ' -H "Authorization: Bearer $RFEXPOSURE_API_KEY"' * needs_key
+    key = ' -H "Authorization: Bearer $RFEXPOSURE_API_KEY"' if needs_key else ""
     click.echo(
         f"rfexposure is at {url} (API reference: {url}/docs). Ctrl-C stops it. Try:\n\n"
         f"  curl {url}/v1/assessments{key} -H 'Content-Type: application/json' -H 'Prefer: wait=10' -d '{_EXAMPLE}'\n"

@@ -130,6 +130,7 @@ def _save_reports(client: "Client", lines: list[_Line], format: str, style: str,
     with _progress() as progress:
         for line in progress.track(lines, description="Reports"):
             content = client.file(
-                f"/v1/assessments/{line.id}/report.{format}" + "?style=exhibit" * (style == "exhibit")
+                f"/v1/assessments/{line.id}/report.{format}"
+                + ("?style=exhibit" if style == "exhibit" else "")
             )
             (directory / common.report_name(line.index, line.reference, format)).write_bytes(content)

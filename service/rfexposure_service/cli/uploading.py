@@ -69,7 +69,7 @@ def upload(client: Client, paths: Sequence[Path], output: Path, options: SheetOp
     headers |= {"Content-Length": str(size_bytes), "Idempotency-Key": str(uuid.uuid4())}
     single = {"sheet": options.sheet, "encoding": options.encoding, "decimal": options.decimal}
     reference = printable(paths[0].resolve().name if paths[0].is_dir() else paths[0].name)[:180]
-    query = {"reference": reference + f" and {len(paths) - 1} more" * (len(paths) > 1)}
+    query = {"reference": reference + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")}
     lists = {"region": options.regions, "set": options.settings, "ignore": options.ignore}
     given = {name: value for name, value in (query | lists | single).items() if value}
     path = f"/v1/batches?{urlencode(given, doseq=True)}"

@@ -34,7 +34,8 @@ def _near_field(situation: Situation) -> Notice:
 def _dish_zone(situation: Situation, dish: physics.Dish) -> Notice:
     zone = dish.zone(situation.mode.distance_cm)
     surface_w_m2 = dish.surface_density_w_m2(situation.powers.delivered_mw)
-    over = " That exceeds the limit: keep people off it." * (surface_w_m2 > situation.levels.averaged_w_m2)
+    is_over = surface_w_m2 > situation.levels.averaged_w_m2
+    over = " That exceeds the limit: keep people off it." if is_over else ""
     return Notice(
         "dish_zone",
         f"The distance is in the dish's {zone} zone (near to {significant(dish.near_zone_to_cm / 100)} m, "

@@ -110,5 +110,7 @@ def predict_close(situation: Situation) -> Answer:
         situation=situation,
         figure=term.ratio,
     )
-    warnings = zone_warnings(situation) + (_PROVES_NOTHING,) * (not within and not proves_excess)
+    warnings = zone_warnings(situation)
+    if not within and not proves_excess:
+        warnings += (_PROVES_NOTHING,)
     return Answer(checks, left_out, warnings, limit, route if allowed else None)

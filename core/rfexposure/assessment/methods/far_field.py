@@ -142,7 +142,7 @@ def _replaced_by_measurement(situation: Situation) -> Answer:
     what = "power density takes" if situation.measured.density_replaces_formula else "fields take"
     reasons = formula.every_level(situation, f"The measured {what} the place of the prediction.")
     overruled = situation.mobile and (situation.min_distance_cm or 0) > situation.mode.distance_cm
-    return Answer(None, reasons, (_OVERRULED,) * overruled)
+    return Answer(None, reasons, (_OVERRULED,) if overruled else ())
 
 
 def screen_is_waived(situation: Situation) -> bool:

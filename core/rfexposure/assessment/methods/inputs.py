@@ -37,7 +37,8 @@ def weigh_inputs(situation: Situation) -> Answer:
     region, mode, levels = situation.region, situation.mode, situation.levels
     warnings = [region.superseded] if region.superseded else []
     if mode.power_input is None:
-        warnings += [_TOLERANCE_ADDED] * (mode.unapplied_tolerance > 1)
+        if mode.unapplied_tolerance > 1:
+            warnings.append(_TOLERANCE_ADDED)
     elif situation.distrusts_power:
         message = (
             f"The conducted power shown is derived, and no exemption rests on it. {situation.distrusts_power}"

@@ -65,13 +65,15 @@ def _compare(situation: Situation, method: str, field: Field) -> Answer:
         proves_excess=field.proves_excess,
         advice=STOPS_A_PASS,
         leaves_no_term=is_unproven,
-        whole_body=field.ratio("heating") * summed,
-        stimulation=sqrt(field.ratio("stimulation")) * summed,
+        whole_body=field.ratio("heating") if summed else 0.0,
+        stimulation=sqrt(field.ratio("stimulation")) if summed else 0.0,
         sum_proves_excess=field.is_exact,
     )
     if field.refusal and check.passed:
         return Answer(None, {method: field.refusal}, limit=limit)
-    return Answer({method: check}, None, (CONTRADICTS,) * is_unproven, limit, field_checks=field.checks)
+    return Answer(
+        {method: check}, None, (CONTRADICTS,) if is_unproven else (), limit, field_checks=field.checks
+    )
 
 
 def _route(situation: Situation) -> Route:

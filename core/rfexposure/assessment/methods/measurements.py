@@ -41,7 +41,7 @@ def compare_measurements(situation: Situation) -> Sequence[Answer]:
         if method in measured
         else Answer(not_applicable={method: _why_not(situation, method)})
         for method in methods
-    ] + [_NO_ABSORBED_LIMIT] * (ABSORBED_DENSITY in stated and ABSORBED_DENSITY not in methods)
+    ] + ([_NO_ABSORBED_LIMIT] if ABSORBED_DENSITY in stated and ABSORBED_DENSITY not in methods else [])
 
 
 def _why_not(situation: Situation, method: str) -> str:
@@ -60,7 +60,7 @@ def _compare(situation: Situation, method: str, measured: Measurement) -> Answer
     )
     limit = _limit(situation, measured, term)
     if measured.refusal and limit.holds:
-        counts = " It still counts in sums." * bool(limit.term)
+        counts = " It still counts in sums." if limit.term else ""
         message = f"A measured figure cannot show compliance. {measured.refusal}{counts}"
         return Answer(None, {method: measured.refusal}, (Notice("measurement_not_used", message),), limit)
     check = Check(

@@ -48,9 +48,11 @@ def screen(situation: Situation) -> Answer:
     if waived:
         ratio = peak_ratio = 0.0
         local_sar_alone = measured.sar_replaces_screen and MEASURED_WHOLE_BODY_SAR not in measured.by_method
-        warnings = (_WHOLE_BODY_NOT_SHOWN,) * (local_sar_alone and not within)
+        warnings: tuple[Notice, ...] = (_WHOLE_BODY_NOT_SHOWN,) if local_sar_alone and not within else ()
     else:
-        warnings = (_SCREENED_AT_0_DBI,) * (situation.powers.eirp_mw is None) + (_SCREENED,) * (not within)
+        warnings = (_SCREENED_AT_0_DBI,) if situation.powers.eirp_mw is None else ()
+        if not within:
+            warnings += (_SCREENED,)
     limit = FarFieldLimit(
         method=levels.basis,
         ratio=max(ratio, peak_ratio),

@@ -65,7 +65,7 @@ def _max_gain(answers: ModeResult | InGroup, read: ModeInput) -> str:
 
 def _mimo_note(region: RegionView) -> str:
     mimo = any(mode.max_gain_per_antenna_dbi is not None for mode in region.result.modes)
-    return " For MIMO the gain is directional, with that of each antenna in brackets." * mimo
+    return " For MIMO the gain is directional, with that of each antenna in brackets." if mimo else ""
 
 
 def _checked(region: RegionView, method: str) -> list[tuple[ModeResult, Check]]:
@@ -80,9 +80,9 @@ def _overruled_note(checks: list[tuple[ModeResult, Check]]) -> str:
     places = sorted(
         {mode.input for mode, check in checks if mode.verdict is Verdict.PASS and not check.passed}
     )
-    return f" The far-field figure does not decide for No. {numbers(places)}; see the warnings." * bool(
-        places
-    )
+    if not places:
+        return ""
+    return f" The far-field figure does not decide for No. {numbers(places)}; see the warnings."
 
 
 def check_tables(region: RegionView) -> Iterator[Table]:
@@ -156,7 +156,7 @@ def _other_levels_table(region: RegionView, methods: list[str]) -> Table:
             [
                 *region.name(mode),
                 f"{METHODS[method].title} ({units.unit_of(check)})"
-                + f", {check.position}" * bool(check.position),
+                + (f", {check.position}" if check.position else ""),
                 significant(check.frequency_mhz, 7),
                 *units.figures(check),
                 ratio_text(check.ratio),
@@ -178,7 +178,7 @@ def _exemption_table(region: RegionView, method: str) -> Table:
 
     def index_cells(check: Check) -> list[str]:
         if check.index is None:
-            return [NONE] * 2 * indexed
+            return [NONE] * 2 if indexed else []
         return [significant(check.index), f"{check.rounded_index:.1f} / {check.index_limit:.1f}"]
 
     return Table(
@@ -189,7 +189,7 @@ def _exemption_table(region: RegionView, method: str) -> Table:
             text_column("Governing power", 1.7),
             Column("Power (mW)"),
             Column("Threshold (mW)"),
-            *([Column("Index", 0.8), Column("Rounded / limit")] * indexed),
+            *([Column("Index", 0.8), Column("Rounded / limit")] if indexed else []),
             text_column("Within", 0.7),
         ],
         [
@@ -205,8 +205,8 @@ def _exemption_table(region: RegionView, method: str) -> Table:
         ],
         caption=f"{exemption.title}: {_clauses(checks)}",
         note=f"Judged on {exemption.compares}."
-        + " The rounded index decides." * indexed
-        + " A mode needs only one method to pass." * any(not check.passed for _, check in checks),
+        + (" The rounded index decides." if indexed else "")
+        + (" A mode needs only one method to pass." if any(not check.passed for _, check in checks) else ""),
         flagged=flagged(check.passed or mode.verdict is Verdict.PASS for mode, check in checks),
     )
 

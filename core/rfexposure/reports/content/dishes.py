@@ -72,8 +72,8 @@ def _study_table(region: RegionView, mode: ModeResult, study: DishStudy, tells_s
         ],
         caption=f"Zones of No. {mode.input + 1}, {label(mode.transmitter, mode.mode)}",
         note=_NOTE.format(significant(study.efficiency, 3))
-        + _SOURCE * tells_source
-        + " Give `feed_diameter` for the feed's figure." * (study.zones[0].value_w_m2 is None),
+        + (_SOURCE if tells_source else "")
+        + (" Give `feed_diameter` for the feed's figure." if study.zones[0].value_w_m2 is None else ""),
         flagged=[place for place, each in enumerate(study.zones) if each.exceeds],
     )
 

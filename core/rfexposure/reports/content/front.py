@@ -104,7 +104,7 @@ def remedy(view: View) -> Iterator[Paragraph]:
         options.append(f"with every power {decibels(-found.power_change_db)} dB lower")
     measured = any(key.startswith(("measured", "coil")) for read in view.result.inputs for key in read.given)
     if options:
-        stay = " Modes with a measurement or a coil stay as they are." * measured
+        stay = " Modes with a measurement or a coil stay as they are." if measured else ""
         yield Paragraph(f"It would pass in every requested region {', or '.join(options)}.{stay}", "verdict")
 
 

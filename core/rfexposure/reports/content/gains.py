@@ -35,8 +35,8 @@ def gain_table(region: RegionView) -> Iterator[Table]:
             frequency(read),
             decibels((read.level_dbm or 0) + read.tolerance_db),
             allowed(mode.max_gain_dbi),
-            *[allowed(mode.in_group.max_gain_dbi if mode.in_group else mode.max_gain_dbi)] * shared,
-            *[allowed(mode.gain_cap.gain_dbi if mode.gain_cap else None)] * has_caps,
+            *([allowed(binding.max_gain_dbi)] if shared else []),
+            *([allowed(mode.gain_cap.gain_dbi if mode.gain_cap else None)] if has_caps else []),
             allowed(binding.permitted_gain_dbi),
             binding.permitted_gain_clause or NONE,
         ]
@@ -51,17 +51,23 @@ def gain_table(region: RegionView) -> Iterator[Table]:
         return stated_dbi is not None and permitted_dbi is not None and stated_dbi > permitted_dbi + 0.01
 
     notes = [
-        "The permitted gain is the lowest of the columns before it, rounded down. It holds at the assessed distance.",
-        "With other radios: while they send, unchanged; a dash means that their share is unknown or leaves none."
-        * shared,
-        "A cap is on the power while sending, for a user's device. A dash there: "
-        "none is built in, or the power alone is over it."
-        if has_caps
-        else "No cap on radiated power is applied.",
-        "A marked row's stated gain or power is more than is permitted." * any(map(is_over, modes)),
-        "For MIMO it is the directional gain."
-        * any(mode.max_gain_per_antenna_dbi is not None for mode in modes),
+        "The permitted gain is the lowest of the columns before it, rounded down. It holds at the assessed distance."
     ]
+    if shared:
+        notes.append(
+            "With other radios: while they send, unchanged; a dash means that their share is unknown or leaves none."
+        )
+    if has_caps:
+        notes.append(
+            "A cap is on the power while sending, for a user's device. A dash there: "
+            "none is built in, or the power alone is over it."
+        )
+    else:
+        notes.append("No cap on radiated power is applied.")
+    if any(map(is_over, modes)):
+        notes.append("A marked row's stated gain or power is more than is permitted.")
+    if any(mode.max_gain_per_antenna_dbi is not None for mode in modes):
+        notes.append("For MIMO it is the directional gain.")
     yield Table(
         [
             NUMBER,
@@ -69,13 +75,13 @@ def gain_table(region: RegionView) -> Iterator[Table]:
             text_column("Frequency", 2.6),
             Column("Sends (dBm)", 0.8),
             Column("Exposure, alone (dBi)", 1.05),
-            *[Column("With other radios (dBi)", 1.05)] * shared,
-            *[Column("Power cap (dBi)", 0.8)] * has_caps,
+            *([Column("With other radios (dBi)", 1.05)] if shared else []),
+            *([Column("Power cap (dBi)", 0.8)] if has_caps else []),
             Column("Permitted (dBi)", 1.05),
             text_column("Set by", 2.75),
         ],
         list(map(row, modes)),
         caption="Permitted antenna gain",
-        note=" ".join(filter(None, notes)),
+        note=" ".join(notes),
         flagged=[place for place, mode in enumerate(modes) if is_over(mode)],
     )

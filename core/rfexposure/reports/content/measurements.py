@@ -41,7 +41,7 @@ def _text(figure: MeasuredFigure | None) -> str:
         return NONE
     in_full = significant(figure.value, 7)
     is_as_typed = in_full == significant(figure.value, 12)
-    return "<" * figure.upper_bound + (in_full if is_as_typed else significant(figure.value))
+    return ("<" if figure.upper_bound else "") + (in_full if is_as_typed else significant(figure.value))
 
 
 def _by_place(view: View, key: str) -> dict[tuple[int, str, float, int], dict[str, MeasuredFigure]]:
@@ -79,7 +79,7 @@ def figure_tables(view: View) -> Iterator[Table]:
         has_states, has_distances = any(row[1] for row in rows), any(row[2] >= 0 for row in rows)
         headings = {
             position: (each.position or ANYWHERE)
-            + f"\nat {significant(each.distance_cm or 0, 6)} cm" * (not has_distances)
+            + ("" if has_distances else f"\nat {significant(each.distance_cm or 0, 6)} cm")
             for figures in rows.values()
             for position, each in figures.items()
         }
@@ -89,16 +89,16 @@ def figure_tables(view: View) -> Iterator[Table]:
                 [
                     NUMBER,
                     MODE,
-                    *[text_column(STATE, 1.6)] * has_states,
-                    *[Column(MEASURED_FROM, 0.8)] * has_distances,
+                    *([text_column(STATE, 1.6)] if has_states else []),
+                    *([Column(MEASURED_FROM, 0.8)] if has_distances else []),
                     *(Column(headings[position], 0.9) for position in positions),
                 ],
                 [
                     [
                         str(place + 1),
                         label(inputs[place].transmitter, inputs[place].mode),
-                        *[state or NONE] * has_states,
-                        *[significant(distance_cm, 6)] * has_distances,
+                        *([state or NONE] if has_states else []),
+                        *([significant(distance_cm, 6)] if has_distances else []),
                         *(_text(figures.get(position)) for position in positions),
                     ]
                     for (place, state, distance_cm, _), figures in rows.items()
@@ -165,6 +165,10 @@ def checklist(region: RegionView, *, tells_source: bool = True) -> Iterator[Bloc
             ],
             caption=inquiry.clause,
             note="These conditions say how the charger may be filed. They are no limits, and change no verdict."
-            + " They were seen in labs' summaries, and not in the publication itself." * tells_source,
+            + (
+                " They were seen in labs' summaries, and not in the publication itself."
+                if tells_source
+                else ""
+            ),
             flagged=flagged(bool(each.met) for each in inquiry.conditions),
         )

@@ -11,7 +11,7 @@ _MOST_LISTED = 40
 
 def _effect(finding: Finding) -> str:
     direction = "Understates exposure" if finding.lenient else "Overstates exposure"
-    return direction + "; changes the verdict" * finding.changes_verdict
+    return direction + ("; changes the verdict" if finding.changes_verdict else "")
 
 
 def coverage(view: View) -> str:
@@ -89,4 +89,4 @@ def unchecked_table(view: View) -> Table:
 
 def _some(figures: list[str]) -> str:
     more = len(figures) - _MOST_LISTED
-    return "; ".join(figures[:_MOST_LISTED]) + f"; and {more} more" * (more > 0)
+    return "; ".join(figures[:_MOST_LISTED]) + (f"; and {more} more" if more > 0 else "")

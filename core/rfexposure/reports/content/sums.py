@@ -57,7 +57,7 @@ def _overview(groups: Sequence[GroupResult], terms: Sequence[list[int]]) -> Tabl
             Column("Group", 0.7),
             text_column("Terms", 5),
             Column("Sum (limit 1)", 1.1),
-            *[Column("Nerve stimulation sum", 1.2)] * stimulates,
+            *([Column("Nerve stimulation sum", 1.2)] if stimulates else []),
             text_column("Verdict", 1.3),
             Column("Rule", 0.6),
         ],
@@ -66,7 +66,7 @@ def _overview(groups: Sequence[GroupResult], terms: Sequence[list[int]]) -> Tabl
                 str(number),
                 numbers(places),
                 _ratio(group.ratio),
-                *[_ratio(group.stimulation_ratio)] * stimulates,
+                *([_ratio(group.stimulation_ratio)] if stimulates else []),
                 VERDICT_WORDS[group.verdict],
                 str(clauses.index(group.basis or group.clause) + 1),
             ]
@@ -108,7 +108,7 @@ def position_table(group: GroupResult) -> Table:
             text_column("Position", 1.5),
             *map(Column, names),
             Column("Sum (limit 1)"),
-            *[Column("Nerve stimulation sum", 1.2)] * stimulates,
+            *([Column("Nerve stimulation sum", 1.2)] if stimulates else []),
             text_column("Verdict", 1.6),
         ],
         [
@@ -116,8 +116,8 @@ def position_table(group: GroupResult) -> Table:
                 each.position,
                 *(_ratio(term.ratio) for term in each.terms[: len(names)]),
                 _ratio(each.ratio),
-                *[_ratio(each.stimulation_ratio)] * stimulates,
-                VERDICT_WORDS[each.verdict] + ", by peak separation" * bool(each.basis and each.pairs),
+                *([_ratio(each.stimulation_ratio)] if stimulates else []),
+                VERDICT_WORDS[each.verdict] + (", by peak separation" if each.basis and each.pairs else ""),
             ]
             for each in group.positions
         ],

@@ -106,7 +106,7 @@ def _panel(chart: Chart) -> list[str]:
     # The nearer mark is labelled to its left. The farther is labelled to its right, or above if there is no room.
     for place, (name, at) in enumerate(sorted(chart.uprights, key=lambda upright: upright[1])):
         crowded = x(at) + _LETTER_WIDTH * len(name) > PANEL_WIDTH
-        head = top - 4 - 10 * (crowded and place > 0)
+        head = top - 4 - (10 if crowded and place > 0 else 0)
         anchor, offset = ("start", 3) if place and not crowded else ("end", -3)
         if x(at) < _LETTER_WIDTH * len(name) and not place:
             head, anchor, offset = top - 14, "start", 3

@@ -48,7 +48,7 @@ class Units(NamedTuple):
     def figures(self, check: Check) -> tuple[str, str]:
         scale = self.w_m2 if check.unit == "W/m2" else 1.0
         value, limit = against(check.value / scale, check.limit / scale)
-        return "<" * check.upper_bound + value, limit
+        return ("<" if check.upper_bound else "") + value, limit
 
 
 UNITS = {

@@ -34,14 +34,16 @@ def working_lines(region: RegionView, mode: ModeResult, method: str | None = Non
     unit, at = region.units.unit_of(check), significant(check.frequency_mhz, 7)
     return [
         *lines,
-        *[f"Highest figure: at {check.position}"] * bool(check.position),
+        *([f"Highest figure: at {check.position}"] if check.position else []),
         f"{method_title(method)} limit at {at} MHz = {limit} {unit}",
         f"Ratio = ({value} / {limit}){squared} = {ratio_text(check.ratio)} {'≤' if check.passed else '>'} 1",
     ]
 
 
 def _fields(read: ModeInput, mode: ModeResult) -> list[str]:
-    lines = [f"Averaged levels take the field × √{significant(read.duty_cycle)}"] * (read.duty_cycle != 1)
+    lines = []
+    if read.duty_cycle != 1:
+        lines.append(f"Averaged levels take the field × √{significant(read.duty_cycle)}")
     for each in mode.field_checks:
         value, limit = against(each.check.value, each.check.limit)
         where = f" (position {each.check.position})" if each.check.position else ""
@@ -71,7 +73,7 @@ def _powers(read: ModeInput, mode: ModeResult) -> list[str]:
             f"P × G ÷ L = {conducted} × {gain} ÷ {loss}" if read.loss_db else f"P × G = {conducted} × {gain}"
         )
         return [f"P = {level} = {conducted}", f"EIRP = {steps} = {eirp}"]
-    dipole = f" × {physics.DIPOLE_GAIN}" * (read.power_input == "erp")
+    dipole = f" × {physics.DIPOLE_GAIN}" if read.power_input == "erp" else ""
     measured = (
         [f"(E × d)² / 30 for {read.given['field_strength']} = {decibels(read.level_dbm)} dBm"]
         if read.power_input == "field_strength"
@@ -99,7 +101,7 @@ def _density(region: RegionView, mode: ModeResult, eirp_mw: float, method: str, 
     else:
         eirp = f"{significant(eirp_mw / units.mw)} {units.power}"
         lines = [f"S = {symbol}EIRP / (4πR²) = {number}{eirp} / (4π × ({distance})²) = {density}"]
-    averaging = " ÷ duty cycle" * method.startswith("peak_")
+    averaging = " ÷ duty cycle" if method.startswith("peak_") else ""
     if check.unit == "V/m":
         lines.append(f"E = √(S{averaging} × 120π Ω) = {significant(check.value)} V/m")
     elif check.unit == "A/m":

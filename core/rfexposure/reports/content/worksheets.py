@@ -72,7 +72,7 @@ def _row(region: RegionView, mode: ModeResult, row: int) -> list[Cell]:
         conducted, eirp = f"={level}", f"=M{row}*10^((I{row}-H{row})/10)"
     else:
         conducted = f"=N{row}*10^((H{row}-I{row})/10)"
-        eirp = f"={level}" + f"*{physics.DIPOLE_GAIN}" * (read.power_input == "erp")
+        eirp = f"={level}" + (f"*{physics.DIPOLE_GAIN}" if read.power_input == "erp" else "")
     return [
         *names,
         read.power_input.replace("field_strength", "eirp from field"),

@@ -20,8 +20,10 @@ _WITH_ARTICLE = ("United", "European")
 
 
 def _named(regions: list[RegionView]) -> str:
-    names = ["the " * each.rules.name.startswith(_WITH_ARTICLE) + each.rules.name for each in regions]
-    names = [name.replace(", ", " (") + ")" * (", " in name) for name in names]
+    names = [
+        ("the " if each.rules.name.startswith(_WITH_ARTICLE) else "") + each.rules.name for each in regions
+    ]
+    names = [name.replace(", ", " (") + (")" if ", " in name else "") for name in names]
     return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
 
@@ -36,7 +38,7 @@ def conclusion(view: View, details: Details) -> Iterator[Block]:
     yield from map(Paragraph, view.warned("mid_band"))
     yield from front.beside_the_verdict(view)
     has_dish = any(mode.dish for region in view.regions for mode in region.result.modes)
-    sources = [*view.unconfirmed, *[prediction.OFF_AXIS.citation] * has_dish]
+    sources = [*view.unconfirmed, *([prediction.OFF_AXIS.citation] if has_dish else [])]
     if unconfirmed := "; ".join(citation for citation in sources if not details.check_of(citation)):
         yield Paragraph(f"This result rests on figures not yet confirmed against the text of {unconfirmed}.")
     yield from (
@@ -54,7 +56,7 @@ def _verdict(view: View, verdict: Verdict) -> Iterator[Paragraph]:
         text = f"{VERDICT_WORDS[verdict]}. {CONCLUSIONS[verdict].format(_named(regions))}"
         # Where another region gives no pass, the device may need that test all the same.
         spared = view.result.verdict is Verdict.PASS and all(map(_needs_no_sar_test, regions))
-        yield Paragraph(text + " No SAR test is required." * spared, "verdict")
+        yield Paragraph(text + (" No SAR test is required." if spared else ""), "verdict")
 
 
 def _needs_no_sar_test(region: RegionView) -> bool:

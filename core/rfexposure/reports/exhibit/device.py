@@ -97,7 +97,7 @@ def _of_the_request(view: View) -> Iterator[Sequence[str]]:
         yield row("simultaneous", layout.NEVER_TOGETHER)
     separations = (
         f"{significant(pair.distance_mm, 6)} mm, {named(pair.transmitters)}"
-        + f", at {position}" * bool(position)
+        + (f", at {position}" if position else "")
         for group in groups
         for position, pairs in [(each.position, each.pairs) for each in group.positions]
         or [("", group.pairs)]

@@ -63,12 +63,14 @@ class Formulas:
     ) -> Iterator[Block]:
         reads = [region.inputs[mode.input] for mode in modes]
         reflects, has_loss = any(r.reflection_factor != 1 for r in reads), any(r.loss_db for r in reads)
-        factor, loss = "F " * reflects, " ÷ L" * has_loss
+        factor = "F " if reflects else ""
+        loss = " ÷ L" if has_loss else ""
         notations = [f"S = {{{factor}EIRP}}/{{4 π R^2}}", f"EIRP = P G{loss}"]
         if self._is_new(*notations):
             yield Paragraph(
                 f"The power density S at the distance R is predicted as in {prediction.FAR_FIELD.edition}. P is the "
-                f"power {_AVERAGED}, and G is the antenna's gain as a ratio." + " L is the loss." * has_loss
+                f"power {_AVERAGED}, and G is the antenna's gain as a ratio."
+                + (" L is the loss." if has_loss else "")
             )
             yield _equation(*notations)
         if reflects and self._is_new(text := _reflection(region, modes)):
@@ -156,11 +158,11 @@ def _limits(region: RegionView, modes: Sequence[ModeResult], methods: Sequence[s
                     lines.setdefault(scope, {})[f'{symbol} ≤ {formula} " {unit}"'] = None
     for (exposed, citation), lines in by_table.items():
         limits = [limit for line in lines.values() for limit in line]
-        in_mhz = ", with f in MHz" * any("f" in limit.partition('"')[0] for limit in limits)
+        in_mhz = ", with f in MHz" if any("f" in limit.partition('"')[0] for limit in limits) else ""
         in_tesla = f" B is {significant(physics.MICROTESLA_PER_A_M)} µT for each A/m of H."
         yield Paragraph(
             f"The limit for {exposed} is from {citation}{in_mhz}."
-            + in_tesla * any(limit.startswith("B") for limit in limits)
+            + (in_tesla if any(limit.startswith("B") for limit in limits) else "")
         )
         for scope, line in lines.items():
             if len("".join([*line, scope])) <= _LONGEST_LINE:
@@ -194,7 +196,8 @@ def _terms(rule: Exemption, modes: Sequence[Mode], checked: Checked) -> Iterator
             yield f"Up to {rule.FARTHEST_CM:g} cm, a separation d over {rule.REFERENCE_CM:g} cm adds nothing."
         else:
             yield "The separation is d."
-        yield from [f"For limbs the threshold is {rule.EXTREMITY_FACTOR:g} times as high."] * limbs
+        if limbs:
+            yield f"For limbs the threshold is {rule.EXTREMITY_FACTOR:g} times as high."
     elif isinstance(rule, MpeBased):
         yield "The distance R is in m and at least λ/2π, and f is in MHz."
     elif isinstance(rule, EirpExemption):

@@ -123,17 +123,21 @@ def limits_table(region: RegionView, modes: Sequence[ModeResult], methods: Seque
         strictest = max(filter(None, checks), key=lambda check: check.ratio)
         yield significant(strictest.frequency_mhz, 7)
         if is_predicted:
-            yield from [significant((mode.power_mw or 0) / units.mw)] * has_power
+            if has_power:
+                yield significant((mode.power_mw or 0) / units.mw)
             yield significant((mode.eirp_mw or 0) / units.mw)
             yield units.distance(region.inputs[mode.input].distance_cm)
-        yield from [strictest.position or NONE] * has_positions
+        if has_positions:
+            yield strictest.position or NONE
         for check in checks:
             yield from units.figures(check) if check else (NONE, NONE)
         yield ratio_text(strictest.ratio)
 
-    head = [_FREQUENCY, *[_with_unit(layout.CONDUCTED, units.power)] * has_power]
-    head += [_with_unit(layout.EIRP, units.power), _with_unit(layout.RANGE, units.length)] * is_predicted
-    head += [layout.POSITION] * has_positions
+    head = [_FREQUENCY, *([_with_unit(layout.CONDUCTED, units.power)] if has_power else [])]
+    if is_predicted:
+        head += [_with_unit(layout.EIRP, units.power), _with_unit(layout.RANGE, units.length)]
+    if has_positions:
+        head.append(layout.POSITION)
     for method in methods:
         unit = units.unit_of(next(mode.checks[method] for mode in modes if method in mode.checks))
         head += [_with_unit(layout.quantity_heading(method), unit), _with_unit(layout.LIMIT, unit)]
@@ -148,7 +152,7 @@ def limits_table(region: RegionView, modes: Sequence[ModeResult], methods: Seque
         modes,
         [*head, layout.RATIO],
         [list(row(mode)) for mode in modes],
-        note * (len(methods) > 1),
+        note if len(methods) > 1 else "",
     )
 
 
@@ -161,14 +165,17 @@ def exemption_table(region: RegionView, checked: Sequence[tuple[ModeResult, Chec
         judged, threshold = units.figures(check)
         yield from (significant(check.frequency_mhz, 7), judged)
         if check.index is None:
-            yield from (threshold, ratio_text(check.ratio), *[NONE] * 3 * has_index)
+            yield from (threshold, ratio_text(check.ratio), *([NONE] * 3 if has_index else []))
         else:
-            yield from [NONE] * 2 * has_threshold
+            if has_threshold:
+                yield from [NONE] * 2
             yield from (significant(check.index), f"{check.rounded_index:.1f}", f"{check.index_limit:.1f}")
 
     head = [_FREQUENCY, _with_unit(layout.JUDGED, "mW")]
-    head += [_with_unit(layout.THRESHOLD, "mW"), layout.RATIO] * has_threshold
-    head += [layout.INDEX, layout.ROUNDED_INDEX, layout.LIMIT] * has_index
+    if has_threshold:
+        head += [_with_unit(layout.THRESHOLD, "mW"), layout.RATIO]
+    if has_index:
+        head += [layout.INDEX, layout.ROUNDED_INDEX, layout.LIMIT]
     modes = [mode for mode, _ in checked]
     return _table(region, method_title(method), modes, head, [list(row(*each)) for each in checked])
 
@@ -225,7 +232,7 @@ def sum_table(region: RegionView, group: GroupResult) -> Table:
         for term in group.terms
     ]
     by_another_rule = bool(group.basis and group.basis != group.clause)
-    verdict = layout.VERDICT_WORDS[group.verdict] + ", as noted" * by_another_rule
+    verdict = layout.VERDICT_WORDS[group.verdict] + (", as noted" if by_another_rule else "")
     rows.append(["", layout.SUM, "", ratio(group.ratio), verdict])
     notes = [
         group.position and f"This is the sum at the worst position: {group.position}.",
@@ -239,5 +246,5 @@ def sum_table(region: RegionView, group: GroupResult) -> Table:
         text=(1, 2, 4),
         caption=f"Sending together, {group.clause}",
         note=" ".join(note for note in notes if note),
-        flagged=[len(rows) - 1] * (group.verdict is not Verdict.PASS),
+        flagged=[len(rows) - 1] if group.verdict is not Verdict.PASS else [],
     )

@@ -32,6 +32,7 @@ def render(document: Document) -> bytes:
     )
     cover = f"<p>{escape(document.subtitle)}</p>{_fields(document.cover)}"
     cover += f'<p class="stamp">{escape(document.verdict)}</p>'
+    body_class, cover = ("exhibit", "") if document.is_exhibit else ("", cover)
     return "\n".join(
         [
             '<!doctype html><html lang="en"><head><meta charset="utf-8">',
@@ -39,8 +40,8 @@ def render(document: Document) -> bytes:
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             f"<title>{escape(document.title)} {escape(document.running_head)}</title>",
             f"<style>{style} @page {{ size: {document.paper}; margin: 16mm; }}</style></head>",
-            f'<body class="{"exhibit" * document.is_exhibit}"><header>{logo}<h1>{escape(document.title)}</h1>',
-            f"{cover * (not document.is_exhibit)}</header><main>",
+            f'<body class="{body_class}"><header>{logo}<h1>{escape(document.title)}</h1>',
+            f"{cover}</header><main>",
             *map(_block, document.blocks),
             f"</main><footer>{escape(document.running_foot)}</footer></body></html>",
         ]
@@ -59,7 +60,7 @@ def _fields(rows: Sequence[tuple[str, str]], kind: str = "fields") -> str:
 def _block(block: Block) -> str:
     match block:
         case Heading(text, level, new_page):
-            return f'<h{level + 1} class="{"new-page" * new_page}">{escape(text)}</h{level + 1}>'
+            return f'<h{level + 1} class="{"new-page" if new_page else ""}">{escape(text)}</h{level + 1}>'
         case Paragraph(text, style, language):
             return f'<p class="{style}" lang="{language}">{escape(text)}</p>'
         case Table():
@@ -120,4 +121,5 @@ def _table(table: Table) -> str:
     caption = f"<caption>{escape(table.caption)}</caption>" if table.caption else ""
     note = f'<p class="note">{text(table.note)}</p>' if table.note else ""
     content = f"{caption}<thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody>"
-    return f'<div class="scroll"><table class="{"to-sign" * table.is_to_sign}">{content}</table></div>{note}'
+    table_class = "to-sign" if table.is_to_sign else ""
+    return f'<div class="scroll"><table class="{table_class}">{content}</table></div>{note}'

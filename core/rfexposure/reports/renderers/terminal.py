@@ -69,7 +69,7 @@ def _figures(view: RegionView) -> Table:
     return Table(
         [Column("No."), MODE, text_column("Method"), *numeric, text_column("Verdict")],
         rows,
-        note="The margin is that of the E or H field, which is stricter." * by_field,
+        note="The margin is that of the E or H field, which is stricter." if by_field else "",
     )
 
 

@@ -17,4 +17,4 @@ def _parts(block: Block) -> Iterator[str]:
             yield text
         case Table(rows=rows):
             for number, place, *cells in rows:
-                yield " ".join([f"{number}.", *[f"{place}:"] * bool(place), *cells])
+                yield " ".join([f"{number}.", *([f"{place}:"] if place else []), *cells])

@@ -16,6 +16,8 @@ from rfexposure.review.papers.letter import brief, place_of, query_of
 
 _WHO = text_column("Who, and when", 2.6)
 
+_REOPENED = "A correction or a new query has reopened the filing, so no decision stands."
+
 
 def render_record(case: Case, format: str, today: date, sha256: str) -> bytes:
     """`sha256` is that of the original file; empty if there is none."""
@@ -25,7 +27,8 @@ def render_record(case: Case, format: str, today: date, sha256: str) -> bytes:
 def _record(case: Case, today: date, sha256: str) -> Document:
     result = case.result
     rows = [("File's SHA-256", sha256), ("Verdict", _verdict(result.verdict if result else None))]
-    rows += [("As first read", _verdict(case.first_verdict))] * bool(case.applied)
+    if case.applied:
+        rows.append(("As first read", _verdict(case.first_verdict)))
     rows += [("Checked", coverage(View(result, None))), ("Engine", result.engine_version)] if result else []
     blocks = [*_decisions(case), *_corrections(case), *_points(case), *_lapsed(case), *_limits(case)]
     document = brief(case, "Review record", today, [row for row in rows if row[1]], blocks)
@@ -58,8 +61,7 @@ def _decisions(case: Case) -> Iterator[Block]:
                 ]
                 for each in case.reviews
             ],
-            note="A correction or a new query has reopened the filing, so no decision stands."
-            * (not case.standing),
+            note="" if case.standing else _REOPENED,
         )
 
 

@@ -74,7 +74,7 @@ def _lay_out_pages(word: WordDocument, document: Document) -> None:
     section.different_first_page_header_footer = has_head
     if has_head:
         section.header.paragraphs[0].text = f"{document.title}\t{document.running_head}"
-    for footer in (section.footer, *[section.first_page_footer] * document.is_exhibit):
+    for footer in (section.footer, *([section.first_page_footer] if document.is_exhibit else [])):
         line = footer.paragraphs[0]
         for text, field in ((f"{document.running_foot}\tPage ", "PAGE"), (" of ", "NUMPAGES")):
             line.add_run(text)

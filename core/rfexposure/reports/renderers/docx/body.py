@@ -80,7 +80,7 @@ class Body:
         if level == 1:
             number: Any = heading._p.get_or_add_pPr()
             number.get_or_add_numPr().get_or_add_ilvl().val = 0
-            number.numPr.get_or_add_numId().val = self.styles.heading_numbering * is_numbered
+            number.numPr.get_or_add_numId().val = self.styles.heading_numbering if is_numbered else 0
         return heading
 
     def logo(self, png: bytes, width_mm: float, height_mm: float) -> None:
@@ -114,10 +114,11 @@ class Body:
                 self.fields([*record, *((f"\n{name}", f"\n{text or '_' * 50}") for name, text in lines)])
 
     def _cell(self, runs: str, style: str, width: int, *, keep: bool = False, shade: str = "") -> str:
-        fill = f'<w:shd w:val="clear" w:color="auto" w:fill="{shade}"/>' * bool(shade)
+        fill = f'<w:shd w:val="clear" w:color="auto" w:fill="{shade}"/>' if shade else ""
+        keep_next = "<w:keepNext/>" if keep else ""
         return (
             f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>{fill}</w:tcPr><w:p><w:pPr>'
-            f"<w:pStyle w:val={quoteattr(self.styles.ids[style])}/>{'<w:keepNext/>' * keep}</w:pPr>{runs}</w:p></w:tc>"
+            f"<w:pStyle w:val={quoteattr(self.styles.ids[style])}/>{keep_next}</w:pPr>{runs}</w:p></w:tc>"
         )
 
     def _twips(self, shares: Sequence[float]) -> list[int]:
@@ -130,7 +131,7 @@ class Body:
             gap = self.paragraph("", "Note").paragraph_format
             gap.line_spacing, gap.keep_with_next = Pt(2), True
         grid = "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
-        style = f"<w:tblStyle w:val={quoteattr(self.styles.ids[TABLE])}/>" * is_styled
+        style = f"<w:tblStyle w:val={quoteattr(self.styles.ids[TABLE])}/>" if is_styled else ""
         look = 'w:val="0620" w:firstRow="1"' if has_head else 'w:val="0600" w:firstRow="0"'
         self.place._p.addprevious(
             parse_xml(
@@ -157,7 +158,11 @@ class Body:
         rows = [
             "".join(
                 self._cell(
-                    _runs(text, False), "Table Text", widths[at], keep=True, shade=_NAME * (at % 2 == 0)
+                    _runs(text, False),
+                    "Table Text",
+                    widths[at],
+                    keep=True,
+                    shade=_NAME if at % 2 == 0 else "",
                 )
                 for at, text in enumerate(line)
             )
@@ -172,7 +177,7 @@ class Body:
 
         def row(cells: Sequence[str], place: int) -> str:
             keep = bool(table.note) if place == last else place < 1 or last < _KEPT_WHOLE_UP_TO_ROWS
-            shade = _FLAGGED * (place in flagged)
+            shade = _FLAGGED if place in flagged else ""
             content = "".join(
                 self._cell(
                     _runs(text, table.has_formulas),
@@ -183,7 +188,8 @@ class Body:
                 )
                 for text, style, width in zip(cells, styles, widths, strict=True)
             )
-            kind = "<w:tblHeader/>" if place < 0 else '<w:trHeight w:val="440"/>' * table.is_to_sign
+            height = '<w:trHeight w:val="440"/>' if table.is_to_sign else ""
+            kind = "<w:tblHeader/>" if place < 0 else height
             return f"<w:tr><w:trPr><w:cantSplit/>{kind}</w:trPr>{content}</w:tr>"
 
         if table.caption:

@@ -21,7 +21,7 @@ def _node(node: Node) -> str:
     match node:
         case Atom(text, is_variable):
             is_text = not is_variable and (len(text) > 1 or text == "…") and not text[0].isdigit()
-            upright = "<m:rPr><m:nor/></m:rPr>" * is_text
+            upright = "<m:rPr><m:nor/></m:rPr>" if is_text else ""
             return f'<m:r>{upright}{_FONT}<m:t xml:space="preserve">{escape(text)}</m:t></m:r>'
         case Fraction(top, bottom):
             return f"<m:f>{_within('num', top)}{_within('den', bottom)}</m:f>"

@@ -147,7 +147,7 @@ def _fill(paragraph: Paragraph, values: Mapping[str, str], logo_png: bytes | Non
         for piece in pieces[first : last + 1]:
             piece.text = ""
         # The value takes the look of the placeholder's first character.
-        pieces[first].text = before + values.get(name, "") + rest * (first == last)
+        pieces[first].text = before + values.get(name, "") + (rest if first == last else "")
         pieces[last].text = pieces[last].text or rest
         if name == _LOGO and logo_png:
             add_logo(Run(pieces[first].getparent(), paragraph), logo_png, *_LOGO_MM)
