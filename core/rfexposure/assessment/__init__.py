@@ -80,5 +80,5 @@ def _as_read(mode: Mode) -> ModeInput:
 
 
 def _tidy_db(ratio: float) -> float:
-    """So that 1 dB, having been a ratio, reads 1.0 again and not 1.0000000000000002."""
+    """In dB, rounded so that 1 dB converted to a ratio and back is 1.0, not 1.0000000000000002."""
     return 0.0 if ratio == 1 else round(to_db(ratio), 12)

@@ -31,7 +31,7 @@ def sidelobe_gain(degrees: float) -> float:
 
 
 def zone_densities_w_m2(mode: Mode, dish: physics.Dish) -> dict[DishZone, float | None]:
-    """The highest density in each zone. That of the transition zone is where it starts."""
+    """The highest density in each zone. In the transition zone, that is at its start."""
     powers = physics.powers(mode)
     power_mw, eirp_mw = powers.delivered_mw, (powers.eirp_mw or 0) * mode.reflection_factor
     near = dish.near_density_w_m2(eirp_mw)

@@ -34,7 +34,7 @@ class Evaluation(Struct, frozen=True, gc=False):
 
     @property
     def goes_by_the_formula(self) -> bool:
-        """Whether its term is a far-field figure that may pass, and so falls with power and with distance."""
+        """Whether the term is a far-field figure that may pass, so that less power or more distance lowers it."""
         situation = self.situation
         if self.term is None or situation.mode.has_measurement:
             return False

@@ -22,7 +22,7 @@ class FieldLevel(NamedTuple):
 
 
 def _lowest(table: LimitTable, quantity: Quantity, band: Band) -> Lowest | None:
-    """Where a table has only a density, the field of a plane wave that reaches it."""
+    """The lowest level in the band. Where the table has only a density, the field of the equivalent plane wave."""
     curve = table.curves[quantity]
     found = [curve.lowest(band)]
     if not curve.covers(band) and (density := table.curves["power_density"].lowest(band)):
@@ -31,7 +31,7 @@ def _lowest(table: LimitTable, quantity: Quantity, band: Band) -> Lowest | None:
 
 
 def _parts(band: Band) -> tuple[Band | None, Band | None]:
-    """Under 100 kHz, and from there on."""
+    """The band's part under 100 kHz, and its part from 100 kHz up."""
     under = Band(band.low_mhz, min(band.high_mhz, nextafter(AVERAGED_FROM_MHZ, 0)))
     above = Band(max(band.low_mhz, AVERAGED_FROM_MHZ), band.high_mhz)
     return (under if under[0] <= under[1] else None), (above if above[0] <= above[1] else None)
@@ -43,7 +43,7 @@ def field_levels(
 ) -> tuple[FieldLevel, ...]:
     """A reference level is listed only where it is neither the heating nor the stimulation level."""
     tables = region.levels[population]
-    # Mid-band could step over the range of an unaveraged level altogether.
+    # The middle of the band could lie outside an unaveraged level's range, so those levels use the whole band.
     under, above = _parts(band)[0], _parts(judged)[1] or _parts(band)[1]
     chargers = region.wireless_power and region.wireless_power.table
     wanted: list[tuple[Effect, LimitTable | None, Band | None, bool]] = [

@@ -17,12 +17,12 @@ MADE_ON_ANOTHER_MODE = (
 
 
 class Budget(Struct, frozen=True, gc=False):
-    """What the rest of a group leaves of each sum."""
+    """How much of each sum a group's other transmitters leave for this one."""
 
     total: float  # infinite for a mode that sends alone, which needs no term
     whole_body: float
     stimulation: float
-    mixed: bool = False  # densities count over the general population's limit
+    mixed: bool = False  # workers' densities are divided by the general population's limit
     may_mix: bool = True  # False where an exemption term would change the others' terms
 
 
@@ -44,11 +44,11 @@ class Ground(Struct, frozen=True, gc=False, kw_only=True):
     method: str
     ratio: float  # in power terms
     holds: bool
-    term: Summand | None = None  # for a route, what it may add to a sum; for a limit, the least to add
+    term: Summand | None = None  # a route's term in a sum; for a limit, the least that the term may be
     caveats: tuple[Notice, ...] = ()  # what a pass that rests on it must say
 
     def reach(self, budget: Budget) -> Reach:
-        """Unless its method knows more, its figure rises with power and holds for one antenna and distance."""
+        """By default the figure rises with power, and is valid only for the stated antenna and distance."""
         return Reach(1 / self.ratio, 0.0, ())
 
 
@@ -56,16 +56,16 @@ class Dormant(Struct, frozen=True, gc=False):
     """A figure that joins a group's sums only once the power has risen."""
 
     ratio: float
-    of_that_power: float  # the stated power over the one from which it counts
+    of_that_power: float  # the stated power over the power at which the figure starts to count
 
 
 class Limit(Ground, frozen=True, gc=False, kw_only=True):
-    """It must hold."""
+    """A condition that must hold for a pass."""
 
     proves_excess: bool  # if not, exceeding it only stops a pass
     advice: str = ""  # what to do when it stops a pass
-    leaves_no_term: bool = False  # while it does not hold, the mode's share of a sum is unknown
-    # Its parts in the two sums that must hold beside the sum of terms.
+    leaves_no_term: bool = False  # while the limit does not hold, the mode's share of a sum is unknown
+    # What it adds to a group's whole-body and stimulation sums, which must hold beside the sum of terms.
     whole_body: float = 0.0
     stimulation: float = 0.0  # in field terms
     sum_proves_excess: bool = False
@@ -73,7 +73,7 @@ class Limit(Ground, frozen=True, gc=False, kw_only=True):
 
 
 class Route(Ground, frozen=True, gc=False, kw_only=True):
-    """One that holds is enough. One that applies only at other distances has an infinite ratio."""
+    """A way to show compliance; any one is enough. The ratio is infinite if it applies only at other distances."""
 
 
 class Answer(Struct, frozen=True, gc=False):

@@ -14,7 +14,7 @@ from rfexposure.rules.exemption import AT_MOST_ONE
 from rfexposure.rules.region import Region
 from rfexposure.rules.source import Source, stricter_reading
 
-_MOST_PAIRS = 10  # in a result; five transmitters have as many
+_MOST_PAIRS = 10  # listed in a result; five transmitters make ten pairs
 _OVER_GENERAL = stricter_reading(
     "The sum has exemption terms or terms for the general population, so workers' power densities count over the "
     "general population's limit."
@@ -56,7 +56,7 @@ class Group:
 
     @property
     def parts(self) -> Sequence["Group"]:
-        """A group by position has one for each."""
+        """Just this group. A GroupByPosition has one part for each position."""
         return (self,)
 
     def _sums(self) -> list[list[Share]]:
@@ -72,14 +72,14 @@ class Group:
         return general or not self.kinds <= {"density", "sar"}
 
     def _source(self) -> Source:
-        """A sum over the workers' limits cites those."""
+        """The clause to cite. A sum against the workers' limits cites those limits."""
         if not self.workers or self.mixed:
             return self.region.summation
         whole_body = self.region.levels[Population.OCCUPATIONAL].whole_body
         return self.region.sar.source if "sar" in self.kinds else whole_body.source
 
     def _limits(self) -> list[Limit]:
-        """No rule for groups overrides these."""
+        """The limits on the group, which no group rule overrides."""
         densities = max([fsum([each.binding_whole_body for each in own]) for own in self.sums])
         peak_fields = max([fsum([each.binding_stimulation for each in own]) for own in self.sums])
         return [
@@ -93,7 +93,8 @@ class Group:
     def _routes(self) -> list[Route]:
         """The sum of the terms, and each other rule of the region that holds."""
         routes = [] if self.missing else [self._by_the_sum()]
-        # A sum of nothing but binding densities is a limit too, so no other rule can do better.
+        # If every term is a density whose sum proves an excess, the sum is a limit too, and no other rule can do
+        # better.
         if self.region.group_rules and (self.missing or self.total > self.limits[0].ratio):
             members = [each.members(self.mixed) for each in self.transmitters]
             for rule in self.region.group_rules:
@@ -158,7 +159,7 @@ class Group:
         return nlargest(_MOST_PAIRS, pairs, key=lambda pair: pair.ratio or inf)
 
     def _margin_db(self) -> float | None:
-        """With every power rising together: the best route's, within every limit's."""
+        """How far all powers can rise together: the best route's margin, capped by each limit's."""
         if not self.routes:
             return None
         best = min([route.ratio for route in self.routes])
@@ -188,7 +189,7 @@ class Group:
         )
 
     def _highest_sum(self, highest: float) -> str:
-        """Only the sum of the terms is shown, so any other is named."""
+        """Names the highest sum for the advice, since the result shows only the sum of the terms."""
         if highest == self.total:
             return "the ratios"
         if highest == self.stimulation:

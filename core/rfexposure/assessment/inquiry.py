@@ -17,7 +17,7 @@ Answer = tuple[bool | None, str]
 
 
 def _worst(answers: Iterable[Answer]) -> Answer:
-    """Missed, before open, before met."""
+    """A missed condition is the worst, then an open one, then one that is met."""
     return min(answers, key=lambda answer: (False, None, True).index(answer[0]))
 
 
@@ -30,7 +30,7 @@ def _coil_power_mw(mode: Mode) -> float | None:
     assert mode.charger
     stated_mw = mode.level_mw * mode.tolerance_factor if mode.power_input == "power" else None
     coil_mw, coils = mode.charger.coil_power_mw, mode.charger.coils
-    # With more power than its coils are said to send, some coil must send more.
+    # If the stated power exceeds the total of the coils' powers, some coil must send more than stated.
     return max(coil_mw, stated_mw / coils) if coil_mw and stated_mw and coils else coil_mw or stated_mw
 
 
@@ -55,7 +55,7 @@ def _mobile(modes: Sequence[Mode]) -> Answer:
 
 
 def _shares(region: Region, mode: Mode) -> Iterable[tuple[float, bool, bool]]:
-    """Of each field: its share of the public's level, whether that is proven, and whether it covers 20 cm."""
+    """For each field: its share of the public's level, whether the share is proven, and whether it covers 20 cm."""
     for method, quantity in QUANTITIES.items():
         levels = field_levels(region, Population.GENERAL, mode.band, mode.band, quantity)
         if method not in mode.measured or not levels:

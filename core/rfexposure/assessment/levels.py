@@ -37,7 +37,7 @@ class BandLevels(Struct, frozen=True):
     levels: list[BandLevel]  # empty unless the tables cover the whole band
     not_applicable: dict[str, str]
     basis: str  # the method that a far-field pass is named after
-    strictest: str  # the one among density, E and H that sets its ratio
+    strictest: str  # whichever of density, E and H sets the far-field ratio
     whole_body_methods: frozenset[str]
     # The lowest plane-wave density of each kind; infinite where the band has no such level.
     averaged_w_m2: float
@@ -56,7 +56,7 @@ class BandLevels(Struct, frozen=True):
     def distance_within_cm(
         self, mode: Mode, eirp_mw: float, share: float = 1.0, field_share: float = 1.0
     ) -> float:
-        """From where the prediction stays within a share of the averaged levels, and of the stimulation fields."""
+        """The distance from which the prediction is within these shares of the averaged and stimulation levels."""
         limit_w_m2 = self.averaged_w_m2 * share
         if self.peak_w_m2 < inf:
             peak_w_m2 = min(self.peak_w_m2, self.stimulation_w_m2 * field_share * field_share)
@@ -80,7 +80,7 @@ def band_levels(region: Region, population: Population, band: Band, judged: Band
     lowest_w_m2 = dict.fromkeys(("whole_body", "local", "stimulation", "pulse"), inf)
     not_applicable = {}
     for method, table, quantity, kind in methods:
-        # Mid-band could step over the range of the stimulation levels altogether.
+        # The middle of the band could lie outside the stimulation levels' range, so they use the whole band.
         lowest = table.curves[quantity].lowest(band if kind == "stimulation" else judged)
         if not covered:
             span = f"{whole_body.low_mhz:g} to {whole_body.high_mhz:g} MHz"

@@ -25,14 +25,14 @@ from rfexposure.rules.region import MEASURED_DENSITY, MEASURED_SAR, MEASURED_WHO
 from rfexposure.rules.source import Source
 from rfexposure.rules.us_47cfr import WIFI_ENDS_MHZ
 
-# Up to here, E and H must each be shown; a density says nothing of how they divide.
+# Up to here, E and H must each be shown; a density does not give the ratio of the two.
 DENSITY_ABOVE_MHZ = 30.0
 
 _CLOSE_DENSITIES = (MEASURED_DENSITY, ABSORBED_DENSITY)
 
 
 class Measurement(NamedTuple):
-    field: str  # of the request
+    field: str  # its key in the request
     value: float
     limit: float
     general_factor: float  # the limit over the general population's
@@ -54,12 +54,12 @@ class Measurement(NamedTuple):
 
     @property
     def stands(self) -> bool:
-        """Whether it settles its limit, one way or the other."""
+        """Whether the measurement decides its limit, by showing compliance or by proving an excess."""
         return not self.refusal or (self.proves_excess and self.ratio > AT_MOST_ONE)
 
     @property
     def is_checked(self) -> bool:
-        """One that cannot show compliance is still held against its limit if it exceeds it."""
+        """A measurement that cannot show compliance is still checked if it exceeds its limit."""
         return not self.refusal or self.ratio > AT_MOST_ONE
 
 
@@ -68,7 +68,7 @@ class Measured(Struct, frozen=True, gc=False):
 
     by_method: dict[str, Measurement]  # of SAR and power density
     fields: Fields = NO_FIELDS
-    density_replaces_formula: bool = False  # it is held against the same limit
+    density_replaces_formula: bool = False  # a measured density has the formula's limit
     sar_replaces_formula: bool = False  # local and whole-body SAR are what the reference levels stand for
     sar_replaces_screen: bool = False
     sar_settles_heating: bool = False
@@ -80,7 +80,7 @@ class Measured(Struct, frozen=True, gc=False):
 
     @property
     def close_density(self) -> Measurement | None:
-        """One that can show compliance."""
+        """A measured incident or absorbed density that can show compliance."""
         found = (self.by_method.get(method) for method in _CLOSE_DENSITIES)
         return next((each for each in found if each and not each.refusal), None)
 
@@ -94,7 +94,7 @@ def measurements_of(
     mode = _with_bounds_over_1g(region, mode)
 
     def for_this_mode(method: str, found: Measurement) -> Measurement:
-        """A figure for less power is scaled up. It can then stop a pass, but proves no excess."""
+        """A figure measured at less power is scaled up. It can then stop a pass, but proves no excess."""
         limit = found.limit / penalty
         borrowed = mode.measured_on_another_mode.get(found.field)
         times = mode.duty_raised_by * mode.unapplied_tolerance * (borrowed or 1)
@@ -135,7 +135,7 @@ def measurements_of(
             for method in found.keys() - {MEASURED_WHOLE_BODY_SAR}:
                 found[method] = found[method]._replace(refusal=parts[method].refusal or alone)
     local, whole_body, density = map(found.get, (MEASURED_SAR, MEASURED_WHOLE_BODY_SAR, MEASURED_DENSITY))
-    # Above the SAR limits, a local density leaves whole-body exposure to the screen, except in the US.
+    # Above the SAR limits' range, a local density leaves whole-body exposure to the 20 cm screen, except in the US.
     local_settles = local and not local.refusal and (levels.density_limits_portables or not across)
     sar_replaces_formula = mobile and all(each and each.shows_compliance for each in (local, whole_body))
     by_sar = sar_replaces_formula or bool(not mobile and local and local.shows_compliance)
@@ -201,7 +201,7 @@ def _whole_body_sar(region: Region, mode: Mode) -> Measurement | None:
 
 
 def _with_bounds_over_1g(region: Region, mode: Mode) -> Mode:
-    """Under a limit over 10 g, SAR over 1 g bounds the places that have no figure of their own."""
+    """Where the limit is averaged over 10 g, a 1 g SAR is an upper bound at places that have no 10 g figure."""
     over_1g, over_10g = (mode.measured.get(key, ()) for key in (SAR_1G, SAR_10G))
     if not (over_1g and over_10g) or region.sar.limit(mode.population, mode.body_part).mass_g != 10:
         return mode
@@ -216,14 +216,14 @@ def _local_sar(region: Region, mode: Mode, band: Band) -> Measurement | None:
         return None
     limit, borrowed = region.sar.limit(mode.population, mode.body_part), mode.measured_on_another_mode
     if over_1g and SAR_10G in borrowed and SAR_1G not in borrowed:
-        over_10g = 0.0  # the mode's own figure bounds it
+        over_10g = 0.0  # the mode's own 1 g figure bounds the 10 g SAR
     uses_1g = over_1g >= over_10g if limit.mass_g == 1 else not over_10g
     field, value_w_kg = (SAR_1G, over_1g) if uses_1g else (SAR_10G, over_10g)
     general_w_kg = region.sar.limit(Population.GENERAL, mode.body_part).w_kg
     found = _sar(region, mode, band, field, value_w_kg, limit.w_kg, general_w_kg)
     if limit.mass_g == 1 and (not over_1g or (SAR_1G in borrowed and not uses_1g)):
         return found._replace(refusal="The limit is over 1 g; a figure over 10 g would understate it.")
-    # One with no position may be the highest of those that are also given over 1 g.
+    # A 10 g figure with no position may just be the highest of the positions that also have a 1 g figure.
     for each in uncovered(mode, SAR_10G, SAR_1G) if limit.mass_g == 1 and over_10g else ():
         if each.position or each.value > over_1g:
             where = place_of(each) or "some position"
@@ -232,7 +232,7 @@ def _local_sar(region: Region, mode: Mode, band: Band) -> Measurement | None:
 
 
 def _lowest_density(table: LimitTable, band: Band, judged: Band) -> tuple[float, float]:
-    """With its frequency. Where the table has no density for the band, the plane-wave one of its fields."""
+    """The lowest density limit and its frequency. If the table has none for the band, its fields' plane-wave one."""
     density = table.curves["power_density"]
     if density.covers(band) and (lowest := density.lowest(judged)):
         return lowest

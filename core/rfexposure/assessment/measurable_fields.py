@@ -35,7 +35,7 @@ class Field(NamedTuple):
     sources: tuple[Source, ...]  # of the levels that can decide
     general_factor: float  # the heating level over the general population's, in power terms
     proves_excess: bool
-    is_exact: bool  # its ratios are the exposure's own, and no bounds
+    is_exact: bool  # its ratios are the actual exposure, not upper bounds
     refusal: str | None  # why it cannot show compliance
 
     def ratio(self, effect: Effect) -> float:
@@ -44,7 +44,7 @@ class Field(NamedTuple):
 
 class Fields(NamedTuple):
     by_method: dict[str, Field]
-    lacking: str | None  # what keeps them from settling the mode together
+    lacking: str | None  # why the fields together cannot show compliance
 
     @property
     def are_complete(self) -> bool:
@@ -85,7 +85,7 @@ def _one_is_enough(mode: Mode, levels: BandLevels) -> bool:
 
 
 def lacking_field(mode: Mode) -> str | None:
-    """In the near field, each position and state needs both."""
+    """Says which field is missing. In the near field, each position and state needs both E and H."""
     for given, other in (MEASURED_FIELDS, MEASURED_FIELDS[::-1]):
         if given in mode.measured and other not in mode.measured:
             return _BOTH_FIELDS.format(other, "too")

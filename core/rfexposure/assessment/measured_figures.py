@@ -13,8 +13,8 @@ from rfexposure.model.figures import significant
 
 class Counted(NamedTuple):
     highest: MeasuredFigure
-    proves: bool  # that the exposure is as high as the figure
-    proven: float  # the highest figure that does; 0 if there is none
+    proves: bool  # the exposure is known to be as high as that figure
+    proven: float  # the highest figure for which that is known; 0 if there is none
     too_far: str | None  # why the figures do not cover the distance
 
 
@@ -53,7 +53,7 @@ def place_of(figure: MeasuredFigure) -> str:
 
 
 def unmatched(figures: Sequence[MeasuredFigure], others: Sequence[MeasuredFigure]) -> list[MeasuredFigure]:
-    """Those whose position and state the others lack. What is not named matches anything."""
+    """The figures whose position and state `others` lack. An unnamed position or state matches any."""
     places: set[tuple[str | None, str | None]] = {(name_key(e.position), name_key(e.state)) for e in others}
     places |= (
         {(position, None) for position, _ in places} | {(None, state) for _, state in places} | {(None, None)}
@@ -66,7 +66,7 @@ def unmatched(figures: Sequence[MeasuredFigure], others: Sequence[MeasuredFigure
 
 
 def uncovered(mode: Mode, key: str, other: str) -> list[MeasuredFigure]:
-    """The figures for which the other measurement has none that holds there, from as near or nearer."""
+    """The figures of `key` that `other` does not cover with a figure for the same place, from as near or nearer."""
     nearest_cm: dict[tuple[str, str], float] = {}
     for each in mode.measured[other]:
         place = name_key(each.position), name_key(each.state)
@@ -94,7 +94,7 @@ def _at(figures: Sequence[MeasuredFigure], position: str) -> tuple[MeasuredFigur
 
 
 def _lacking(mode: Mode, position: str) -> set[str]:
-    """The measurements with no figure there. SAR over either mass is one measurement."""
+    """The measurements with no figure at the position. SAR over 1 g and over 10 g count as one measurement."""
     keys = {key for key, figures in mode.measured.items() if not _at(figures, position)}
     local = {SAR_1G, SAR_10G} & mode.measured.keys()
     return keys if local <= keys else keys - local
@@ -105,7 +105,7 @@ def lacks_position(mode: Mode, position: str) -> bool:
 
 
 def at_position(mode: Mode, position: str) -> Mode:
-    """With its figures at that position. A measurement that has none there keeps all, as upper bounds."""
+    """The mode with only its figures at this position. A measurement with none there keeps all, as upper bounds."""
     lacking = _lacking(mode, position)
     measured = {
         key: tuple(replace(each, upper_bound=True) for each in figures) if key in lacking else own
@@ -120,14 +120,14 @@ def body_parts_at(modes: Iterable[Mode], position: str) -> frozenset[BodyPart]:
 
 
 def counting_modes(modes: Sequence[Mode], body_parts: frozenset[BodyPart]) -> list[int]:
-    """Of a transmitter's modes, by their places: if some are measured on these parts, those on others are left out."""
+    """The indexes of the modes that count. If any is measured on these body parts, those on others are left out."""
     named = [bool(positions_of([mode])) for mode in modes]
     fitting = [place for place, mode in enumerate(modes) if not named[place] or mode.body_part in body_parts]
     return fitting if any(named[place] for place in fitting) else list(range(len(modes)))
 
 
 def narrowed(mode: Mode, position: str, state: str, distance_cm: float | None) -> Mode:
-    """As one row of a table has it. A measurement with no such figures keeps all."""
+    """The mode with only the figures that one table row is about. A measurement with no such figure keeps all."""
 
     def fits(figure: MeasuredFigure) -> bool:
         return (
@@ -137,7 +137,7 @@ def narrowed(mode: Mode, position: str, state: str, distance_cm: float | None) -
         )
 
     measured = {key: tuple(filter(fits, figures)) or figures for key, figures in mode.measured.items()}
-    if distance_cm is not None:  # a figure from nearer than people come is still what the row is about
+    if distance_cm is not None:  # the row's figure counts even if measured nearer than people come
         measured = {
             key: tuple(replace(each, distance_cm=None) if fits(each) else each for each in figures)
             for key, figures in measured.items()

@@ -18,7 +18,7 @@ _ROUNDING = 1.0025  # 0.01 dB: labs write 250 mW as 24 dBm, and 2 W as 33.01 dBm
 
 
 def with_an_antenna(evaluation: Evaluation) -> Evaluation:
-    """A module is filed without one, and asks which gain it may have. Any gain gives the same answer."""
+    """Gives 0 dBi to a module filed with no antenna, to find its permitted gain. Any gain gives the same answer."""
     situation, mode = evaluation.situation, evaluation.situation.mode
     if mode.gain_linear or mode.power_input != "power" or mode.has_measurement:
         return evaluation
@@ -37,7 +37,7 @@ def cap_of(situation: Situation) -> Cap | None:
 
 
 def _sent_mw(situation: Situation) -> float:
-    """A cap is on the power while sending, so the duty cycle earns nothing."""
+    """A cap is on the power while sending, so the duty cycle does not lower it."""
     return situation.powers.delivered_mw / situation.mode.duty_factor
 
 
@@ -74,7 +74,7 @@ def over_the_cap(situation: Situation, cap: Cap, allows: GainCap | None) -> list
 def permitted(
     evaluation: Evaluation, headroom: Headroom, cap: GainCap | None, clause: str = ""
 ) -> tuple[float | None, str | None]:
-    """The gain and the clause that sets it. `clause` is that of the sum, where that binds."""
+    """The gain and the clause that sets it. Pass the sum's `clause` where the sum limits the gain."""
     if headroom.max_gain_dbi is None:
         return None, None
     if cap and (cap.gain_dbi is None or cap.gain_dbi < headroom.max_gain_dbi):

@@ -18,7 +18,7 @@ _MOST_NAMED = 5
 
 
 class Positioned:
-    """A transmitter, and what it is at each position."""
+    """A transmitter, and its share of a sum at each position."""
 
     def __init__(self, whole: Transmitter) -> None:
         self.whole = whole
@@ -32,7 +32,7 @@ class Positioned:
         return {each.situation.mode.body_part for _, each, own in self.modes if position in own}
 
     def at(self, position: str, body_parts: frozenset[BodyPart]) -> tuple[Transmitter, bool]:
-        """With whether a mode has no figure there."""
+        """The transmitter at this position, and whether any of its modes lacks a figure there."""
         if not self.positions:
             return self.whole, False
         if (position, body_parts) not in self._at:
@@ -127,7 +127,7 @@ class GroupByPosition:
 
 
 def group_of(region: Region, request: Request, transmitters: Sequence[Positioned]) -> Group | GroupByPosition:
-    """One transmitter's positions alone change no sum: its worst adds to what the others have everywhere."""
+    """Positions on just one transmitter change no sum: its worst figure adds to the others', which hold everywhere."""
     positioned = sum(bool(each.positions) for each in transmitters)
     if positioned > 1 or (positioned and any(each.position for each in request.peak_separations)):
         return GroupByPosition(region, request, transmitters)

@@ -71,7 +71,7 @@ def _all_together(request: Request) -> Request:
 
 
 def _ask_which_input(region: RegionResult, raised: RegionAssessment) -> list[Notice]:
-    # New lists, since regions with the same figures share theirs.
+    # Copy the lists, since regions with the same figures share them.
     region.modes, region.groups, about = list(region.modes), list(region.groups), []
     open_question = {"verdict": Verdict.EVALUATION_REQUIRED, "basis": None, "advice": _IN_DOUBT}
     for place, (mode, (_, then)) in enumerate(zip(region.modes, raised.modes, strict=True)):

@@ -1,6 +1,6 @@
 """Distances and power changes for a whole device.
 
-Where everything goes by the far-field formula they follow from the modes' and groups' own answers. Elsewhere terms
+Where every mode is judged by the far-field formula they follow from the modes' and groups' own answers. Elsewhere terms
 of different kinds meet, so a figure is given only after the device has been assessed with it and has passed.
 """
 
@@ -27,7 +27,7 @@ _MOBILE_FROM_MM = round(10 * MOBILE_FROM_CM)
 
 
 def _first_passing(likely: Iterable[int], passes: Callable[[int], bool], request: Request) -> int | None:
-    """The first of the likely steps that passes, brought as close to the one before it as still passes."""
+    """The first likely step that passes, refined by bisection towards the failing step before it."""
     failing = None
     size = (len(request.modes) + sum(map(len, request.groups))) * (len(positions_of(request.modes)) or 1)
     halvings = _REFINING_EFFORT // size
@@ -64,7 +64,7 @@ def _likely_distances_cm(
 def manual_distance_cm(
     assessment: RegionAssessment, modes: Sequence[ModeResult], groups: Sequence[GroupResult]
 ) -> float | None:
-    """With every mobile antenna at it, in whole centimetres. A portable device keeps its assessed distance."""
+    """The least whole centimetres that pass with every mobile antenna there. A portable keeps its assessed distance."""
     if assessment.goes_by_the_formula:
         needed_cm = [mode.passing_distance_cm or 0 for mode in modes] + [
             g.min_distance_cm or 0 for g in groups

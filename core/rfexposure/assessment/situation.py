@@ -30,7 +30,7 @@ class Situation(Struct, frozen=True, gc=False):
 
     @property
     def milliwatts(self) -> float:
-        """Its power over the 1 mW that cannot exceed a US limit; infinite if the power is not known."""
+        """The power over 1 mW, below which no US limit can be exceeded. Infinite if the power is not known."""
         return inf if self.distrusts_power else self.powers.conducted_mw / ONE_MILLIWATT
 
     @property
@@ -90,7 +90,10 @@ def _eirp_distrust(region: Region, mode: Mode, levels: BandLevels) -> str | None
 
 
 def _derived_power_distrust(region: Region, mode: Mode) -> str | None:
-    """These antennas radiate a small part of what they are fed, so 0 dBi would understate the power."""
+    """Why the conducted power cannot be derived, or None.
+
+    Coils, implants and small antennas radiate little of what they are fed, so 0 dBi would understate the power.
+    """
     if mode.power_input is None:
         return NO_POWER
     if mode.is_coil:

@@ -33,7 +33,7 @@ def headroom(evaluation: Evaluation, budget: Budget = ALONE) -> Headroom:
         return Headroom()
     power_factor, gain_factor, gain_set_by, distances = _combine(evaluation.limits, evaluation.routes, budget)
     margin_db = 10 * log10(power_factor) if power_factor else _excess_db(evaluation.limits)
-    if mode.has_measurement:  # it holds for one power, antenna and distance
+    if mode.has_measurement:  # a measurement holds for one power, antenna and distance
         return Headroom(margin_db)
     if mode.body_part is BodyPart.IMPLANT:
         distance_cm = None
@@ -60,7 +60,7 @@ def headroom(evaluation: Evaluation, budget: Budget = ALONE) -> Headroom:
 def _combine(
     limits: Sequence[Limit], routes: Sequence[Route], budget: Budget
 ) -> tuple[float, float, str, list[Sequence[Span]]]:
-    """The factors by which power and gain may grow, what sets the second, and the distances that must all hold."""
+    """The factors by which power and gain may grow, the method that limits the gain, and the allowed distances."""
     power_factor, gain_factor, gain_set_by = 0.0, 0.0, ""
     by_any_route: list[Span] = []
     for route in routes:
@@ -84,7 +84,7 @@ def _combine(
 
 
 def _nearest_cm(distances: Sequence[Sequence[Span]], stated_cm: float) -> float | None:
-    """Where the run of passing distances starts that holds the stated one or, failing that, lies beyond it."""
+    """The start of the passing range that contains the stated distance, or else of the next range beyond it."""
     at_cm = stated_cm
     while True:
         start_cm = 0.0

@@ -22,10 +22,10 @@ from rfexposure.rules.region import MEASURED_SAR, Member
 class Share(Struct, frozen=True, gc=False):
     term: Term
     caveats: tuple[Notice, ...]
-    passes: bool  # every mode does, alone
+    passes: bool  # every mode passes alone
     whole_body: float
     stimulation: float
-    # The parts of those two that come from limits whose sum proves an excess.
+    # The parts of `whole_body` and `stimulation` that come from limits whose sum proves an excess.
     binding_whole_body: float
     binding_stimulation: float
     dormant: tuple[Dormant, ...]
@@ -128,7 +128,7 @@ class Transmitter:
         )
 
     def _reach(self, mixed: bool) -> FarFieldReach | None:
-        """As a point source even for a dish: only then do the terms fall together, and it errs on the safe side."""
+        """Treats even a dish as a point source: only then do the terms fall together, and it errs on the safe side."""
         averaged_cm = stimulation_cm = alone_cm = 0.0
         for _, each in self.modes:
             situation = each.situation
@@ -148,7 +148,7 @@ class Transmitter:
 
 
 def _with_only(evaluation: Evaluation, field: str) -> Evaluation:
-    """A field that is given alone stands for both."""
+    """The evaluation with only E, or only H. Where just one was measured, it stands for both."""
     fields = evaluation.situation.measured.fields
     if len(fields.by_method) < 2 or not fields.are_complete:
         return evaluation
@@ -170,7 +170,7 @@ def _term(evaluation: Evaluation, mixed: bool) -> Summand | None:
 
 
 def _kind(evaluation: Evaluation) -> str | None:
-    """A mode that only an exemption gives a term rests on it, even where a limit's higher term is shown."""
+    """The term's kind: "exemption" if only exemptions offer a term, even where a limit's higher term is shown."""
     if evaluation.term is None:
         return None
     for route in evaluation.routes:

@@ -9,7 +9,7 @@ from rfexposure.rules.exemption import Summand
 
 
 def decide(limits: Sequence[Limit], routes: Sequence[Route]) -> tuple[Verdict, Ground | None]:
-    """With the limit that is exceeded, or the route that is the basis."""
+    """The verdict, with the limit that is exceeded or the route that is the basis."""
     unmet = [limit for limit in limits if not limit.holds]
     for limit in reversed(unmet):
         if limit.proves_excess:
@@ -32,7 +32,7 @@ def _best(routes: Sequence[Route]) -> Route | None:
 
 
 def is_held_back(limits: Sequence[Limit]) -> bool:
-    """Whether something that no route addresses is still open, so that no route's term may be summed."""
+    """Whether an unmet limit leaves the mode's share unknown, so that no route's term may be summed."""
     return any(limit.leaves_no_term and not limit.holds for limit in limits)
 
 

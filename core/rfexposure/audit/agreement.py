@@ -18,7 +18,7 @@ def base_value(printed: Printed) -> float:
 
 
 def base_range(printed: Printed) -> tuple[float, float]:
-    """What rounds to the printed figure."""
+    """The range of values that round to the printed figure."""
     low, high = (
         to_base_unit(printed.number + half * printed.last_digit, printed.unit) for half in (-0.5, 0.5)
     )

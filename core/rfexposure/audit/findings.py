@@ -19,9 +19,9 @@ from rfexposure.rules.methods import METHODS
 
 SUM = "sum"
 WORKING = "working"
-# What filings print in place of a smaller minimum distance: 5 mm, 20 cm and 8 in. So is the stated distance.
+# What filings print in place of a smaller minimum distance: 5 mm, 20 cm and 8 in. They also print the stated one.
 _CUSTOMARY_FLOORS_CM = (0.5, MOBILE_FROM_CM, 20.32)
-# A few seconds' worth. Past it, findings are still made, but not their causes.
+# A few seconds of work. Past it, findings are still reported, but their causes are not sought.
 MOST_DIAGNOSES = 2000
 _SWAPS_WITHIN_FINDINGS = 200
 _NO_RESULTS = ("limit", "power", "average_power", "eirp", "erp", "gain")
@@ -82,7 +82,7 @@ class Ledger:
     _ranked: list[tuple[float, Finding]] = field(default_factory=list)
     _differences: list[_Difference] = field(default_factory=list)
     _compared: set[str] = field(default_factory=set)
-    _results: set[str] = field(default_factory=set)  # of those, what is neither a limit nor a conversion
+    _results: set[str] = field(default_factory=set)  # those that are neither a limit nor a conversion
     _reasons: dict[str, str] = field(default_factory=dict)
 
     def count(self, place: Place, pointer: str, *, is_result: bool = True) -> None:
@@ -91,7 +91,7 @@ class Ledger:
         self._compared.add(pointer)
 
     def discount(self, place: Place, pointer: str, reason: str) -> None:
-        """For a figure that agrees only because an input was derived from it."""
+        """Counts a figure as unchecked, for example one that agrees only because an input was derived from it."""
         if pointer in self._compared and all(each.finding.pointer != pointer for each in self._differences):
             self.figures_checked[place.region] -= 1
             self._compared.remove(pointer)
@@ -225,7 +225,7 @@ class Ledger:
         )
 
     def _name_swaps(self) -> None:
-        """Two figures of one kind, each of which is right for the other's row."""
+        """Marks as swapped any two figures of one kind that are each right for the other's row."""
         kinds: dict[tuple[str, str, str], list[_Difference]] = {}
         for each in self._differences[:_SWAPS_WITHIN_FINDINGS]:
             kinds.setdefault((each.finding.region, each.finding.method, each.finding.figure), []).append(each)

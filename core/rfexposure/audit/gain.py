@@ -25,7 +25,7 @@ class GainRange(NamedTuple):
 
 
 def needs_gain(region: Region, mode: Mode, claim: Claim) -> bool:
-    """Whether the method does, or the lab compared an EIRP where the rule asks only for the power."""
+    """Whether the method needs the missing gain, or the lab compared an EIRP where the rule asks only for the power."""
     if mode.gain_linear is not None:
         return False
     evaluation, exemption = evaluated(region, mode), region.exemption(claim.method)
@@ -41,7 +41,7 @@ def needs_gain(region: Region, mode: Mode, claim: Claim) -> bool:
 
 
 def implied_gain(region: Region, mode: Mode, claim: Claim) -> GainRange | None:
-    """From the value, narrowed by the minimum distance where the two are consistent."""
+    """The gain that the printed value implies, narrowed by the minimum distance where the two are consistent."""
     ranges = [
         _from(region, mode, claim, "value", claim.value),
         _from(region, mode, claim, "min_distance", claim.min_distance),
@@ -49,7 +49,7 @@ def implied_gain(region: Region, mode: Mode, claim: Claim) -> GainRange | None:
     found = [each for each in ranges if each]
     if (common_dbi := common_gain_dbi(found) if found else None) is not None:
         return GainRange(max(each.low for each in found), common_dbi, min(each.high for each in found))
-    # A truncated figure has no range in common with the other; the finer one then counts.
+    # If one figure is truncated, the two ranges may not overlap. The narrower range then counts.
     return min(found, key=lambda each: each.high - each.low, default=None)
 
 
@@ -72,6 +72,6 @@ def _from(
 
 
 def common_gain_dbi(ranges: list[GainRange]) -> float | None:
-    """One antenna usually serves all of a transmitter's modes, and together their figures pin it closer."""
+    """One antenna usually serves all of a transmitter's modes, and together their figures narrow its gain down."""
     low, high = max(each.low for each in ranges), min(each.high for each in ranges)
     return (low + high) / 2 if len(ranges) > 1 and low <= high else None

@@ -50,7 +50,7 @@ def summed_modes(claim: GroupClaim, request: Request) -> dict[str, list[Mode]]:
 
 
 def _at(by_id: dict[str, list[Mode]], position: str) -> dict[str, list[Mode]]:
-    """With the figures that count there, which then name no position."""
+    """The modes with only the figures that count at this position, and with the position's name removed."""
 
     def there(mode: Mode) -> Mode:
         measured = at_position(mode, position).measured
@@ -66,7 +66,7 @@ def _at(by_id: dict[str, list[Mode]], position: str) -> dict[str, list[Mode]]:
 
 
 def _adds_the_highest(claim: GroupClaim, group: GroupResult, by_id: dict[str, list[Mode]]) -> bool:
-    """Adding each radio's highest figure, wherever it is, errs on the safe side."""
+    """Whether the claim adds each radio's highest figure regardless of position, which errs on the safe side."""
     region, modes = REGIONS[claim.region], [*by_id.values()]
     if claim.position or not claim.value or _is_total(claim.value):
         return False

@@ -48,7 +48,7 @@ class ModeAudit:
         mode = evaluation.situation.mode
         self.place = Place(claim.region, mode.transmitter, mode.name, claim.method, claim.pointer)
         self.verdict, check = evaluation.verdict, evaluation.checks.get(claim.method)
-        if as_a_whole and check and check.passed:  # another row's excess is that row's finding
+        if as_a_whole and check and check.passed:  # an excess in another row is reported on that row
             self.verdict = as_a_whole if as_a_whole is Verdict.EVALUATION_REQUIRED else Verdict.PASS
         self.passes = self.verdict is Verdict.PASS
 

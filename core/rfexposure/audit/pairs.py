@@ -1,4 +1,4 @@
-"""A claim on the SAR peaks of two transmitters: their sum, its ratio to their separation, and that one's limit."""
+"""A claim on the SAR peaks of two transmitters: their sum, its ratio to their separation, and the ratio's limit."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -45,7 +45,7 @@ class PairSubject(Subject):
 
 
 def _figures(region: Region, modes: list[list[Mode]], distance_cm: float) -> dict[str, float]:
-    """From each transmitter's modes. Empty unless both have a measured SAR."""
+    """The right figures, from each transmitter's modes. Empty unless both have a measured SAR."""
     checks = [[evaluated(region, mode).checks.get(MEASURED_SAR) for mode in own] for own in modes]
     sars_w_kg = [[check.value for check in own if check] for own in checks]
     limits = [SPLSR_LIMIT.get(mode.body_part, 0.0) for mode in chain(*modes)]

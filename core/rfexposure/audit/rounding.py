@@ -34,7 +34,7 @@ def _at_end(end: int) -> Change:
 
 
 def _factors(mode: Mode, key: str) -> Factors:
-    """The least and the most that an input may be, over what is stated."""
+    """The least and the most that an input may be, as factors on the stated value."""
     factors = [*_of_input(mode.given.get(key, "")), *_as_converted(mode, key)]
     return min(factors), max(factors)
 
@@ -53,7 +53,7 @@ def _of_input(text: str) -> Factors:
 
 
 def _as_converted(mode: Mode, key: str) -> list[float]:
-    """A lab goes on from the figure in mW or the numeric gain that it printed, rounded as that is."""
+    """A lab calculates on from the rounded power in mW, or numeric gain, that it printed. These are the factors."""
     found = physics.powers(mode)
     exact = (
         {"gain": mode.gain_linear} if key == "gain" else {"power": found.conducted_mw, "eirp": found.eirp_mw}

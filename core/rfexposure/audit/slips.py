@@ -1,4 +1,4 @@
-"""The known slips. To add one, add a row to SLIPS.
+"""The known slips: mistakes that explain a wrong figure. To add one, add a row to SLIPS.
 
 A row either changes a mode's inputs, after which the engine computes the figure again, or gives candidate
 figures directly. Rows are in order of likelihood, which breaks ties between slips that fit equally well.

@@ -28,7 +28,7 @@ def evaluated(region: Region, mode: Mode, methods: frozenset[str] | None = None)
 
 
 def as_claimed(mode: Mode, claim: Claim) -> Mode:
-    """With the measured figures that the claim is about."""
+    """The mode with only the measured figures that the claim is about."""
     return narrowed(mode, claim.position, claim.state, claim.distance) if claim.is_partial else mode
 
 
@@ -72,11 +72,11 @@ class Subject(ABC):
 
     @property
     def effort(self) -> int:
-        """Roughly how many modes it takes to try one slip."""
+        """Roughly how many modes must be evaluated to try one slip."""
         return 1
 
     def follows_as_printed(self) -> bool:
-        """Whether it follows from the filing's other printed results, which are audited by themselves."""
+        """Whether the figure follows from the filing's other printed results, which are audited separately."""
         return False
 
     def on_other_channels(self) -> Iterator[tuple[float, float]]:
@@ -100,7 +100,7 @@ class Subject(ABC):
 class ModeSubject(Subject):
     mode: Mode
     other_bands: Sequence[Band] = ()
-    limit_is_right: bool = False  # the same claim prints the right limit, so no wrong one explains it
+    limit_is_right: bool = False  # the claim prints the right limit, so a wrong limit is not the cause
     claim: Claim | None = None
 
     @property

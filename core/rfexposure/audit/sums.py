@@ -36,7 +36,7 @@ class GroupSubject(Subject):
     claimed_method: str | None
     methods: frozenset[str] | None  # those that the lab files by
     sar_limit_w_kg: float | None  # where the filing adds SAR itself, and not its ratio
-    of_chosen_modes: bool = False  # and so not the group's own sum, which is of the worst
+    of_chosen_modes: bool = False  # the claim names its modes, whereas the group's own sum takes the worst
 
     @property
     def effort(self) -> int:
@@ -124,7 +124,7 @@ class GroupSubject(Subject):
         return ways
 
     def changed(self, change: Change, region: Region | None = None) -> list[float]:
-        """With the change made to every transmitter, and to each one alone."""
+        """The sum with the change made to all transmitters, and then to each one alone."""
         figures: list[float] = []
         for way in self.ways:
             before = way.parts
@@ -140,7 +140,7 @@ class GroupSubject(Subject):
         for way in self.ways:
             options = [self.parts_of(change(mode), None, way.customary) for mode in way.modes]
             yield self.combine([_by(parts, way.method) or 0 for parts in options])
-            # Each transmitter may have gone by a method of its own.
+            # The lab may have used a different method for each transmitter.
             if not self.claimed_method and prod(map(len, options)) <= _MOST_COMBINATIONS:
                 yield from map(self.combine, product(*(parts.values() for parts in options)))
 
@@ -224,5 +224,5 @@ class TotalSubject(GroupSubject):
 
 
 def _by(parts: dict[str, float], method: str | None) -> float | None:
-    """By this method if the mode has it, else by its usual one."""
+    """The mode's part by this method if it has one, else by its usual method."""
     return parts.get(method or "") or next(iter(parts.values()), None)

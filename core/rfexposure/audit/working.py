@@ -19,7 +19,7 @@ _FROM_DENSITY = {"power_density": float, "e_field": physics.e_field_v_m, "h_fiel
 
 
 def audit_working(ledger: Ledger, regions: Sequence[Region], mode: Mode) -> None:
-    """`regions` are the mode's. Only a permitted gain and a zone's verdict depend on one."""
+    """`regions` are the mode's. Only a permitted gain and a zone's verdict depend on the region."""
     for step in mode.working:
         is_gain = step.figure in get_args(GainFigure)
         region = next((each for each in regions if is_gain and each.power_caps), regions[0])

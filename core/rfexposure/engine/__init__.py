@@ -1,4 +1,4 @@
-"""A request's whole way: parsed, assessed, audited, and held to its open questions."""
+"""The whole pipeline: a request is parsed, assessed and audited, and its open questions are applied."""
 
 from collections.abc import Mapping
 from typing import Any

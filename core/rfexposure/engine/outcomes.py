@@ -1,4 +1,4 @@
-"""What becomes of each filing of a file: a result or an error, and a line of the triage."""
+"""The outcome of each filing in a file: a result or an error, and a row of the triage table."""
 
 from collections.abc import Iterable, Iterator
 from math import inf
@@ -85,7 +85,7 @@ def _beside_the_verdict(result: Result) -> Iterator[str]:
 
 
 def chunked(filings: Iterable[Filing]) -> Iterator[list[Filing]]:
-    """Runs of filings that are worth a trip to another process, yet hold it for only a moment."""
+    """Chunks of filings that are large enough to be worth sending to another process, yet quick to assess."""
     chunk: list[Filing] = []
     size = 0
     for filing in filings:
@@ -151,7 +151,7 @@ class TriageRow(Struct):
         self.audit = self._audit()
 
     def _audit(self) -> str:
-        """How far the printed figures are verified. One with nothing checked must never look as if it were."""
+        """How far the printed figures are verified. A filing with nothing checked must never look verified."""
         if self.verdict is None:
             return "not read"
         if self.checked is None:
@@ -200,7 +200,7 @@ class TriageRow(Struct):
         )
 
     def gravity(self) -> tuple[int, bool, bool, bool, bool, bool, float, int]:
-        """Sorts the worst first. A filing that could not be read has not passed, so it comes before those."""
+        """Sorts the worst first. A filing that could not be read has not passed, so it comes before the passes."""
         rank = (Verdict.FAIL, Verdict.EVALUATION_REQUIRED, None, Verdict.PASS).index(self.verdict)
         margin_db = -inf if self.margin_db is None else self.margin_db
         checking = bool(self.checked), not self.unchecked and self.audit != "partly checked", not self.notes

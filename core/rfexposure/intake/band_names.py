@@ -1,4 +1,4 @@
-"""A request's frequency, as figures or as the name of a band. A name must be whole and leave no doubt."""
+"""A request's frequency, as figures or as the name of a band. A name must be complete and unambiguous."""
 
 import re
 

@@ -103,7 +103,7 @@ def read_zone_verdicts(owner: Layer, faults: list[Fault]) -> tuple[ZoneVerdict, 
 def check_claimed_regions(
     owner: Layer, modes: list[Mode], regions: tuple[str, ...], faults: list[Fault]
 ) -> None:
-    """`modes` are those that inherit the owner's claims. A claim that none can answer would go unchecked."""
+    """`modes` are those that inherit the owner's claims. A claim that fits none would go unchecked."""
     for claim in owner.children("claims"):
         region = claim.parsed["region"]
         check_position(claim, modes, faults)
@@ -172,7 +172,7 @@ def read_group_claims(owner: Layer, request: Request, faults: list[Fault]) -> tu
 def _summed_modes(
     claim: Layer, group: tuple[str, ...], request: Request, faults: list[Fault]
 ) -> tuple[int, ...]:
-    """In the order of the group, which may not be that of the claim."""
+    """The claim's mode numbers in the group's order, which may differ from the claim's."""
     if "modes" not in claim.parsed:
         return ()
     numbers = dict(zip(claim.parsed.get("transmitters", ()), claim.parsed["modes"], strict=False))

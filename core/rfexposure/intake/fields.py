@@ -1,4 +1,4 @@
-"""The marshmallow fields and base schema that the request is built from. Every message gives the mend."""
+"""The marshmallow fields and base schema that the request is built from. Every message says what to fix."""
 
 import base64
 import binascii
@@ -215,7 +215,7 @@ class Object(fields.Nested):
 
 
 class TextOrItems(fields.Field[Any]):
-    """One quantity, or a list of objects that each say where theirs holds."""
+    """One quantity, or a list of objects that each give a quantity and where it applies."""
 
     def __init__(self, single: Quantity, schema: type[Schema], most: int) -> None:
         self.single, self.items = single, Items(Object(schema), "One for each place.", most=most)

@@ -7,7 +7,7 @@ from rfexposure.model.results import Note, Notice, Reading, Unchecked
 
 
 class Account(Struct, array_like=True):
-    """What the reader of a document has to say beside the request."""
+    """What reading a document yields besides the request."""
 
     reading: Reading
     unchecked: list[Unchecked]
@@ -16,7 +16,7 @@ class Account(Struct, array_like=True):
 
 
 class Filing(Struct, array_like=True):
-    """It has either a request or faults. Batches store it, so fields may be added only at the end."""
+    """A filing has either a request or faults. Batches store it as an array, so add fields only at the end."""
 
     line: int  # where it starts in the file, from 1
     request: str = ""  # JSON, not yet validated

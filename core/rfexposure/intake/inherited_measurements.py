@@ -1,4 +1,4 @@
-"""A measurement stated on a transmitter was made on one configuration. This finds the modes that go beyond it."""
+"""A measurement stated on a transmitter was made on one configuration. This finds the modes it does not cover."""
 
 from collections.abc import Sequence
 from math import inf, isclose
@@ -19,7 +19,7 @@ Heir = tuple[ModeReader, Mode]
 
 
 def mark_stronger_modes(request: Layer, transmitter: Layer, heirs: Sequence[Heir]) -> list[Mode]:
-    """The measurement is taken to be for what the transmitter states, and else for its weakest heir."""
+    """The measurement is assumed to be made as the transmitter states, or else on the weakest mode that inherits it."""
     modes = [mode for _, mode in heirs]
     for key in [key for key in MEASURED_KEYS if key in transmitter.typed]:
         inheriting = {place: heir for place, heir in enumerate(heirs) if heir[0].owners[key] is transmitter}
@@ -31,7 +31,7 @@ def mark_stronger_modes(request: Layer, transmitter: Layer, heirs: Sequence[Heir
         ]
         strengths = list(map(_strength, stated))
         weakest = _Strength(*map(min, zip(*strengths, strict=True)))
-        # If equally weak heirs lie in different bands, it may have been made in any of them.
+        # If equally weak modes lie in different bands, the measurement may have been made in any of them.
         lowest = min(strengths)
         candidates = {
             (then.band, then.body_part)
@@ -56,14 +56,14 @@ def mark_stronger_modes(request: Layer, transmitter: Layer, heirs: Sequence[Heir
 
 
 class _Strength(NamedTuple):
-    """The figures with which exposure rises. A gain that is unknown is 0, so that it covers no stated one."""
+    """The figures with which exposure rises. An unknown gain is 0, so that any stated gain is stronger."""
 
     power_mw: float
     eirp_mw: float
     gain_linear: float
     minus_distance_cm: float
     coil_power_mw: float
-    duty_factor: float  # only where no power is stated, which would include it
+    duty_factor: float  # only where no power is stated, since a power includes it
     per_antenna_mw: float  # local SAR follows this where the antennas are far apart
 
 
@@ -104,7 +104,7 @@ def _is_same_use(mode: Mode, band: Band, body_part: BodyPart) -> bool:
 
 
 def _taken_by_default(transmitter: Layer, heirs: Sequence[Heir]) -> set[str]:
-    """The keys for which, unless the transmitter states them, the measurement has the default and no mode's value."""
+    """The keys that the measurement takes from the transmitter or else from their defaults, never from a mode."""
     keys = {"body_part"} if len({mode.body_part for _, mode in heirs}) > 1 else set()
     layers = [transmitter, *transmitter.children("chains")]
     if any(key in layer.typed for layer in layers for key in POWER_KEYS):
@@ -117,7 +117,7 @@ def _taken_by_default(transmitter: Layer, heirs: Sequence[Heir]) -> set[str]:
 
 
 def _as_the_transmitter_states(request: Layer, transmitter: Layer, heir: Heir, by_default: set[str]) -> Heir:
-    """What neither the transmitter nor the request states is the mode's own."""
+    """The mode with the transmitter's and the request's values. It keeps its own where neither states one."""
     reader, mode = heir
     owners = inherit(reader.owners, transmitter)
     owners = {key: at for key, at in owners.items() if at is transmitter or key not in by_default}

@@ -33,7 +33,7 @@ MAX_SHEET_BYTES = 128 * 1024 * 1024  # a CSV file, or an XLSX file as uploaded
 MAX_UNPACKED_BYTES = 1024 * 1024 * 1024
 MAX_SHEET_CELLS = 40_000_000
 MAX_SHEET_COLUMNS = 500
-# What the largest CSV file holds. A workbook stores a repeated text once, so its own size says nothing of this.
+# As much as the largest CSV file holds. A workbook stores repeated text once, so its file size does not bound this.
 MAX_SHEET_CHARACTERS = MAX_SHEET_BYTES
 
 MAX_DOCUMENT_BYTES = 256 * 1024 * 1024  # a PDF or a Word file

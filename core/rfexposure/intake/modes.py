@@ -49,7 +49,7 @@ class ModeReader:
         self.faults.append(Fault(f"{owner.pointer if owner else self.pointer}/{key}", detail))
 
     def check_presence(self) -> None:
-        """What can be said from the keys alone, even where some values are faulty."""
+        """The checks that need only the keys, and so run even where some values are faulty."""
         owners = self.owners
         if "frequency" not in owners:
             self.refuse("frequency", "A frequency is required. Write it like '2402-2480 MHz'.")
@@ -241,7 +241,7 @@ def _total(chains: list[dict[str, Any]]) -> Level:
 
 
 def _as_given(key: str, value: Any) -> str:
-    """A list of measured figures is in the result as numbers, and may be long."""
+    """The value as text. A list of measured figures is only counted: it may be long, and the result has its numbers."""
     if type(value) is str:
         return value
     return f"a list of {len(value)}" if key in _MEASURED else _as_text(value)

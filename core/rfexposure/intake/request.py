@@ -179,7 +179,7 @@ def _modes(
 
 
 def _refuse_too_many_figures(readers: list[tuple[str, str, ModeReader]]) -> None:
-    """Before any mode is read, as each copies the figures that it inherits."""
+    """Runs before any mode is read, since each mode copies the figures that it inherits."""
     lists = (reader.values[key] for _, _, reader in readers for key in reader.measured_keys)
     count = sum(len(each) if isinstance(each, list) else 1 for each in lists)
     if count > limits.MAX_TOTAL_FIGURES:

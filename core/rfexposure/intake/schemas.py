@@ -152,7 +152,7 @@ class PeakSeparationSchema(StrictSchema):
 
 
 class _Exposure(StrictSchema):
-    """Fields that a mode inherits from its transmitter, and that from the request."""
+    """Fields that a mode inherits from its transmitter, and a transmitter from the request."""
 
     distance = Quantity(
         quantities.parse_distance_cm,

@@ -1,4 +1,4 @@
-"""What goes in and what comes out. This module has the validated request, and `results` has the answer.
+"""The input and output types. This module has the validated request, and `results` has the answer.
 
 In a request, inheritance is resolved and every quantity is a number in the unit that its name gives.
 """
@@ -10,7 +10,8 @@ from typing import Annotated, Literal, NamedTuple
 from msgspec import Meta, Struct
 
 MOBILE_FROM_CM = 20.0
-LEAST_PUSH_TO_TALK_DUTY_FACTOR = 0.5  # the customary share of talking; less is usage, and not source-based
+# The customary share of talk time. A lower duty cycle depends on usage, so it is not source-based.
+LEAST_PUSH_TO_TALK_DUTY_FACTOR = 0.5
 SMALL_ANTENNAS_UNDER_MHZ = 30.0  # below, antennas are loops or short rods, far under 0 dBi
 
 PowerInput = Literal["power", "eirp", "erp", "field_strength"]
@@ -92,12 +93,12 @@ WorkingFigure = Literal[
 
 
 class Working(Struct, frozen=True):
-    """A figure that a filing printed on the way to its result. No rule bears on it."""
+    """An intermediate figure that a filing printed on the way to its result. It is held against no limit."""
 
     figure: WorkingFigure
     value: Printed
     of: str | None = None  # the power or gain that it was worked from, if that is not the mode's own
-    region: str | None = None  # of a permitted gain
+    region: str | None = None  # only for a permitted gain
 
 
 class ZoneVerdict(Struct, frozen=True):
@@ -120,7 +121,7 @@ class Claim(Struct, frozen=True):
     verdict: Verdict | None = None
     ratio: Printed | None = None
     any_channel: bool = False
-    # Where it is about only some of the mode's measured figures:
+    # Set where the claim covers only some of the mode's measured figures:
     position: str = ""
     state: str = ""
     distance: float | None = None  # in cm
@@ -144,7 +145,7 @@ class GroupClaim(Struct, frozen=True):
     modes: tuple[int, ...] = ()  # for each transmitter the one mode that is summed, from 1
     position: str = ""
     pointer: str = ""
-    # With these it is about the SAR peaks of two transmitters, which need not be a group:
+    # Set for a claim on the SAR peaks of two transmitters, which need not form a group:
     peak_separation_cm: float | None = None
     separation_ratio: Printed | None = None
 
@@ -156,7 +157,7 @@ class Coil(Struct, frozen=True):
 
 
 class Charger(Struct, frozen=True):
-    """What KDB 680106 asks about a charger. None is not stated."""
+    """What KDB 680106 asks about a charger. None means not stated."""
 
     coil_power_mw: float | None = None
     client_in_contact: bool | None = None
@@ -203,8 +204,8 @@ class Mode(Struct, frozen=True, kw_only=True):
     judged_band: Band  # where limits are looked up: the band, or its middle on request
     distance_cm: float
     power_input: PowerInput | None  # None for a measured mode that states no power
-    # As stated, before tune-up and duty cycle; EIRP for a field strength. Infinite if not stated, so that it can
-    # meet no threshold.
+    # As stated, before tune-up and duty cycle; EIRP for a field strength. Infinite if no power is stated, so that the
+    # mode meets no threshold.
     level_mw: float
     population: Population = Population.GENERAL
     body_part: BodyPart = BodyPart.HEAD_BODY
@@ -219,19 +220,19 @@ class Mode(Struct, frozen=True, kw_only=True):
     antenna_bandwidth_percent: float | None = None
     dish_diameter_cm: float | None = None
     aperture_efficiency: float | None = None  # as stated
-    near_zone_factor: float = 1.0  # that over the efficiency which the gain implies, if it is higher
+    near_zone_factor: float = 1.0  # the stated efficiency over the one that the gain implies; at least 1
     feed_diameter_cm: float | None = None
     off_axis_degrees: float | None = None
     eirp_cap_mw: float | None = None  # in place of the band's own; infinite for none
     push_to_talk: bool = False
     charger: Charger | None = None  # for wireless power
     coil: Coil | None = None
-    is_coil: bool = False  # it states one, or is a charger under 30 MHz
+    is_coil: bool = False  # the mode states a coil, or is a charger under 30 MHz
     measured: dict[str, tuple[MeasuredFigure, ...]] = {}  # by the request's key
-    # Any of those, a coil, or a field strength beside the power. It holds for one power, antenna and distance, so
-    # nothing is scaled from it.
+    # True with a measured figure, a coil, or a field strength beside the power. Each holds for one power, antenna and
+    # distance, so nothing is scaled from it.
     has_measurement: bool = False
-    # The measured fields that do not cover this mode, each with how many times stronger this mode is.
+    # The keys of inherited measurements that do not cover this mode, each with how many times stronger this mode is.
     measured_on_another_mode: dict[str, float] = {}
     duty_raised_by: float = 1.0  # for push-to-talk: the duty cycle that counts, over the stated one
     population_was_changed: bool = False
@@ -252,7 +253,7 @@ class Mode(Struct, frozen=True, kw_only=True):
 
     @property
     def unapplied_tolerance(self) -> float:
-        """Measured figures include the tune-up. But with no power, a tolerance can be meant only for them."""
+        """The tolerance for measured figures. They include tune-up, but with no power it can only be for them."""
         return 1.0 if self.power_input else self.tolerance_factor
 
     def is_mobile_at(self, distance_cm: float) -> bool:

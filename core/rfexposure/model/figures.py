@@ -8,7 +8,7 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def _exact(value: float) -> Decimal:
-    # Without the last few digits, 20.000000000000004 is not rounded up to 20.01.
+    # Drop the floating-point noise, so that 20.000000000000004 is not rounded up to 20.01.
     return Decimal(f"{value:.13g}")
 
 

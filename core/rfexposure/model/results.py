@@ -465,7 +465,7 @@ class Result(Struct, omit_defaults=True):
 
 
 def least_margin_db(margins_db: list[float | None]) -> float | None:
-    """The least margin. One that is unknown leaves the whole unknown, unless another is already negative."""
+    """The least margin. It is unknown if any margin is, unless a known one is already negative."""
     known = [margin for margin in margins_db if margin is not None]
     least = min(known, default=None)
     return least if least is not None and (least < 0 or len(known) == len(margins_db)) else None

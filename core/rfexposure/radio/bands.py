@@ -1,7 +1,7 @@
 """The frequencies on which a device sends, by the name of its band, in MHz.
 
 LTE and NR are the uplinks of 3GPP TS 36.101 and TS 38.104, as third parties transcribe them. Unlicensed bands are
-their edges, or the channel centres where labs name a technology.
+given by their edges, or by their channel centres where labs name a technology.
 """
 
 from rfexposure.model import Band

@@ -73,7 +73,7 @@ def tidy(text: str) -> str:
 
 
 def unit_named(spelling: str) -> str | None:
-    """The unit that a spelling means. Case is free, except where it is a factor of a billion."""
+    """The unit that a spelling means. Case is ignored, except where it tells mega from milli."""
     unit = _SPELLINGS.get(spelling.lower())
     if unit == "MHz" and spelling.startswith("mH"):
         raise QuantityError(f"{spelling!r} is millihertz. For megahertz write 'MHz'.")
@@ -140,7 +140,7 @@ class _Reading:
         return 1 + self.between(float(digits), 0, 1000, "0 to 1000 %") / 100
 
     def field(self, digits: str, unit: str, factors: Mapping[str, str]) -> float:
-        """In V/m or A/m, also from decibels over a millionth of that."""
+        """In V/m or A/m, also from dBµV/m or dBµA/m."""
         if unit.startswith("dBu"):
             return 1e-6 * float(self.decibels(float(digits), -60, 240, f"-60 to 240 {unit}") ** 0.5)
         return self.between(scale(digits, factors[unit]), 1e-9, 1e6, "the range above zero")
@@ -222,7 +222,7 @@ def parse_gain(text: object) -> float:
 
 
 def checked_power_or_gain(text: object) -> str:
-    """The text itself, once it is known to be one or the other."""
+    """The text itself, once it is known to parse as a power or a gain."""
     (parse_gain if re.search("dB[id]|linear|numeric", str(text), re.I) else parse_power)(text)
     return str(text)
 

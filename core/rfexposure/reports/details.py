@@ -1,4 +1,4 @@
-"""A report's details: the request's own, over those that the lab keeps for all its reports."""
+"""A report's details: the request's own, which override those that the lab keeps for all its reports."""
 
 import io
 from collections.abc import Mapping
@@ -19,7 +19,7 @@ _RUNNING_HEAD_LENGTH = 60
 
 
 def with_lab(details: Mapping[str, Any], lab: Mapping[str, Any]) -> dict[str, Any]:
-    """The request's details win field by field, but the checks of sources add up."""
+    """The request's details win field by field, but both lists of source checks are kept."""
     signed = {"approved_by": details["signatory"]} if details.get("signatory") else {}
     checks = [*lab.get("source_checks", ()), *details.get("source_checks", ())]
     return {**lab, **signed, **details, "source_checks": checks}

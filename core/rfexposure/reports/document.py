@@ -17,8 +17,8 @@ class Heading(Struct, tag="heading"):
     level: Literal[1, 2] = 2
     new_page: bool = False
     key: str = ""  # names a section for the web page: a word, or a region's id
-    keeps_the_rest: bool = False  # on its page, so that no signature stands on a page of its own
-    number: int = 0  # with which the text starts
+    keeps_the_rest: bool = False  # keeps all that follows on its page, so that no signature stands alone
+    number: int = 0  # the section number with which `text` starts
 
     @property
     def title(self) -> str:
@@ -43,7 +43,7 @@ class Table(Struct, tag="table"):
     caption: str = ""
     note: str = ""
     flagged: Sequence[int] = ()  # rows that do not pass; they say so in words too
-    has_formulas: bool = False  # it is one of the rules' tables, whose ^ and fG are set as scripts
+    has_formulas: bool = False  # a rule's table, in which ^ and fG become superscripts and subscripts
     is_to_sign: bool = False  # its rows have room for a signature
     text_scale: float = 1.0  # under 1 where its figures would not fit otherwise
 
@@ -101,10 +101,10 @@ class Document(Struct, kw_only=True):
     issued: date
     blocks: Sequence[Block]
     is_brief: bool = False  # it has no cover page, and its text follows its head at once
-    is_exhibit: bool = False  # it is brief, set close, and its tables are fully ruled
+    is_exhibit: bool = False  # brief, tightly spaced, and with fully ruled tables
     paper: Paper = "a4"
     template: bytes | None = None  # a lab's own Word file
-    placeholders: dict[str, str] = {}  # what that can show
+    placeholders: dict[str, str] = {}  # the values for the template's placeholders
     # Built on demand: only XLSX has formulas, and only the web page has room for every mode's working.
     worksheets: Callable[[], Sequence[Worksheet]] = tuple
     workings: Callable[[], dict[str, list[Paragraph]]] = dict
@@ -115,7 +115,7 @@ def text_column(title: str, width: float = 1.0) -> Column:
 
 
 def finish(blocks: Sequence[Block]) -> None:
-    """Numbers the sections, and puts into words the keys that the engine's messages name."""
+    """Numbers the sections, and replaces the request keys in the engine's messages with their titles."""
     for block in blocks:
         if isinstance(block, Paragraph):
             block.text = without_keys(block.text)

@@ -46,7 +46,7 @@ def parse(notation: str) -> Nodes:
 
 
 def _sequence(tokens: list[str]) -> Nodes:
-    """Up to the bracket that closes it. `tokens` is reversed, and is used up."""
+    """Parses up to the closing bracket. `tokens` is in reverse order, and is consumed."""
     terms: list[Nodes] = []
     while tokens and tokens[-1] not in "})":
         if tokens[-1] == "/":

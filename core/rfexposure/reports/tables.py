@@ -12,13 +12,13 @@ MEDIA_TYPES = {
 
 
 def render_table(worksheet: Worksheet, format: str, *more: Worksheet) -> bytes:
-    """Only XLSX holds `more`."""
+    """The worksheets in `more` are written only to XLSX."""
     return _xlsx(worksheet, *more) if format == "xlsx" else _csv(worksheet)
 
 
 def _csv(worksheet: Worksheet) -> bytes:
     def inert(cell: object) -> object:
-        """A spreadsheet would run such a cell as a formula."""
+        """Prefixes a quote to text that a spreadsheet would run as a formula."""
         return (
             f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
         )

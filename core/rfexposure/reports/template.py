@@ -1,4 +1,4 @@
-"""A sheet to start from. It reads back as it is."""
+"""A sample sheet to start from. It is valid input as it stands."""
 
 from rfexposure.reports.document import Worksheet
 

@@ -1,4 +1,4 @@
-"""Which rows of a sheet are whose. A correction is kept with one filing, so it must not move a row to another."""
+"""Which filing each row of a sheet belongs to. A correction is kept with one filing, so it must not move a row."""
 
 from collections.abc import Collection
 from typing import NamedTuple
@@ -21,7 +21,7 @@ class Boundaries(NamedTuple):
     starts: list[_Row]
     names: list[str]
     owners: dict[_Row, int]
-    holders: dict[Location, set[int]]  # of the corrected cells; a merged one may have several
+    holders: dict[Location, set[int]]  # each corrected cell's filings; a merged cell may have several
 
     @classmethod
     def of(cls, filings: Filings | Exhibit, corrected: Collection[Location]) -> "Boundaries":
@@ -43,7 +43,7 @@ class Boundaries(NamedTuple):
 
 
 def position_of(original: Filing, before: Boundaries | None, after: Boundaries, changes: Changes) -> int:
-    """Among the file's filings. `before` is None for a file that could not be read without the changes."""
+    """The filing's index in the file. `before` is None for a file that could not be read without the changes."""
     if len(after.starts) < 2 and (before is None or len(before.starts) < 2):
         return 0
     if before is None:

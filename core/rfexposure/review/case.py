@@ -117,7 +117,7 @@ def finding_ids(findings: Sequence[Finding]) -> list[str]:
 
 
 def rulings_on(ids: Iterable[str], rulings: Iterable[FindingDecision]) -> dict[str, FindingDecision]:
-    """The last on each. One holds if its finding stops changing the verdict, but not if it starts to."""
+    """The last decision on each id. It holds if its finding stops changing the verdict, but not if it starts to."""
     last = {each.finding.removesuffix(_GRAVE): each for each in rulings}
     return {
         id: ruling
@@ -127,7 +127,7 @@ def rulings_on(ids: Iterable[str], rulings: Iterable[FindingDecision]) -> dict[s
 
 
 def stands(last: ReviewView, correction: str, rulings: Iterable[FindingDecision]) -> bool:
-    """A correction reopens a filing. So does a new query, if it was cleared."""
+    """Whether the last decision still stands. A correction reopens a filing, and a new query reopens a cleared one."""
     return last.correction == correction and not (
         last.decision == "cleared" and any(each.adds_query and each.follows == last.id for each in rulings)
     )
@@ -146,7 +146,7 @@ class Case:
     corrections: Sequence[CorrectionView] = ()
     reviews: Sequence[ReviewView] = ()
     rulings: Sequence[FindingDecision] = ()
-    changes: Changes = field(default_factory=Changes)  # those in force
+    changes: Changes = field(default_factory=Changes)  # the changes in force
 
     @property
     def device(self) -> Device:
@@ -166,7 +166,7 @@ class Case:
 
     @property
     def title(self) -> str:
-        """For naming its papers."""
+        """The name for the filing's letter, record and annotated PDF."""
         return self.report_number or self.device.fcc_id or self.file_name.rpartition(".")[0] or self.id
 
     @property
@@ -175,7 +175,7 @@ class Case:
 
     @property
     def correction(self) -> str:
-        """The id of the one in force; empty for the original reading."""
+        """The id of the correction in force; empty for the original reading."""
         return self.applied[-1].id if self.applied else ""
 
     @property
@@ -185,7 +185,7 @@ class Case:
 
     @property
     def message(self) -> str:
-        """It goes with its decision, since it may speak of figures that have been corrected since."""
+        """The message to the lab. It lapses with its decision, as it may mention figures that were later corrected."""
         return self.standing.message if self.standing else ""
 
     @cached_property
@@ -200,7 +200,7 @@ class Case:
 
     @cached_property
     def notes(self) -> list[ReviewedNote]:
-        """Those that stand in the way of a pass are in the letter unless dismissed; the others once accepted."""
+        """Notes that block a pass are in the letter unless dismissed. The others are in it once accepted."""
         remarks = {(each.code, each.message): each for each in remarks_on(self.result)}.values()
         ids = _ids(NOTE, [(each.code, each.message, each.grounds) for each in remarks])
         rulings = rulings_on(ids, self.rulings)
@@ -227,7 +227,9 @@ class Case:
         holding = {each.id for each in rulings_on(ids, self.rulings).values()}
         last: dict[str, FindingDecision] = {}
         for each in self.rulings:
-            last.pop(each.finding + _GRAVE, None)  # that one still held, so it is replaced and has not lapsed
+            # The decision made while the finding changed the verdict still held, so this one replaces it: it has not
+            # lapsed.
+            last.pop(each.finding + _GRAVE, None)
             last[each.finding] = each
         return [each for each in last.values() if each.id not in holding and each.decision != "open"]
 

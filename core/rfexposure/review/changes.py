@@ -93,7 +93,7 @@ def _setting_text(key: str, value: object) -> str:
 
 
 def merged(before: Changes, asked: Mapping[str, Any]) -> Changes:
-    """`asked` is a valid body of the corrections route. A later word on the same thing replaces an earlier one."""
+    """`asked` is a valid body of the corrections route. A later change to the same thing replaces an earlier one."""
     if asked.get("reset") or "request" in asked:
         before = Changes(request=asked.get("request"), pages=asked.get("pages", {}))
     cells, columns, fields = list(before.cells), list(before.columns), list(before.values)

@@ -31,7 +31,7 @@ class ReviewedFigure(Struct, gc=False):
 
     @property
     def key(self) -> str:
-        """The same for the same figure of another revision."""
+        """Identifies the figure across revisions."""
         return f"{self.name} {self.region} {self.state in ('input', 'not_applied')}"
 
 
@@ -106,7 +106,7 @@ class _Figures:
 
     def _figure(self, holder: str, key: str, name: str, text: object, state: State) -> ReviewedFigure:
         sources = list(dict.fromkeys(self.sources.get(holder, {}).get(key, ())))
-        # The one that governs comes first.
+        # The source whose text was used comes first.
         sources.sort(key=lambda source: source.text != text)
         return ReviewedFigure(f"{holder}/{key}", name, str(text), state, sources)
 

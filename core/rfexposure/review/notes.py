@@ -21,7 +21,7 @@ class Remark(NamedTuple):
     code: str
     message: str
     is_query: bool  # unless a reviewer says otherwise
-    modes: tuple[int, ...] = ()  # those that it is about, by their positions in the result's inputs
+    modes: tuple[int, ...] = ()  # the modes that it is about, by their positions in the result's inputs
     location: Location | None = None
     grounds: str = ""  # figures that it rests on, and that its message may not show
 

@@ -27,7 +27,7 @@ _MOST_CELLS = 60_000
 
 
 def outline_of(file: BinaryIO, options: SheetOptions, changes: Changes, filing: Filing) -> Outline:
-    """As much as can be had: a scan has only pages, and a damaged file nothing."""
+    """As much of the outline as can be read: a scan has only pages, and a damaged file nothing."""
     outline = Outline()
     file.seek(0)
     if kind_of(filing.file, file.read(1 << 16)) in ("json", "jsonl"):
@@ -60,7 +60,7 @@ def _columns(
             places.setdefault(position, []).append(place)
         for position, own in sorted(places.items()):
             heading = table.headings[position]
-            if read is None:  # the document is refused, so this is only the likeliest
+            if read is None:  # the document is refused, so take the likeliest role
                 role, unit = next(iter(table.roles[position]), None), heading.unit
             else:
                 column = next((read[place] for place in reversed(own) if place in read), None)

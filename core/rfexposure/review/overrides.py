@@ -16,7 +16,7 @@ from rfexposure.reading.options import UnplacedError
 from rfexposure.review.changes import Changes, FieldChange
 from rfexposure.review.figures import PRINTED_KEYS
 
-# Replacing one of these would move the figures in it away from their places.
+# Replacing one of these lists would cut its figures off from their places in the document.
 _LISTS = ("transmitters", "modes", "claims", "working")
 _PRINTED_ITEM = re.compile(".*/(?:claims|working)/[0-9]+(?=/)")
 _PRINTED = re.compile(f"{_PRINTED_ITEM.pattern}/(?:{'|'.join(PRINTED_KEYS)})")
@@ -67,7 +67,7 @@ def with_fields(filing: Filing, changes: Changes) -> Filing:
 
 
 def _tie(change: FieldChange, request: Any, figures: list[ReadFigure]) -> None:
-    """Notes what the field replaces. A later change must neither move it to another figure nor be hidden by it."""
+    """Records what the override replaces. A later change must not move it to another figure, nor be hidden by it."""
     mode, was = _mode_name(request, change), None
     with suppress(UnplacedError):
         was = node_at(request, change.pointer, "")
@@ -102,7 +102,7 @@ def _mode_name(request: Any, change: FieldChange) -> str:
 
 
 def _places(figures: list[ReadFigure], pointer: str) -> list[Location]:
-    """Of the figures at this pointer, or within it."""
+    """The locations of the figures at this pointer, or under it."""
     within = f"{pointer}/"
     return list(dict.fromkeys(each.location for each in figures if f"{each.pointer}/".startswith(within)))
 

@@ -31,7 +31,7 @@ def options_with(options: SheetOptions, changes: Changes) -> SheetOptions:
 
 
 def reread(file: BinaryIO, options: SheetOptions, changes: Changes, original: Filing) -> Filing:
-    """The original's counterpart in the file. Raises UnplacedError if the changes do not fit the file."""
+    """Reads the original filing again with the changes. Raises UnplacedError if they do not fit the file."""
     file.seek(0)
     if kind_of(original.file, file.read(1 << 16)) in ("json", "jsonl"):
         raise UnplacedError.at("", "This filing was submitted as a request, and has no cells. Send `values`.")
@@ -50,7 +50,7 @@ def _counterpart(file: BinaryIO, options: SheetOptions, changes: Changes, origin
 
     document, position = opened(file, options, get_args(Format)), 0
     filings = filings_in(*amended(document, amendments_of(changes)), options_with(options, changes))
-    if document.format != "pdf":  # which is always one filing
+    if document.format != "pdf":  # a PDF is always one filing
         cells, before = {each.location for each in changes.cells}, None
         with suppress(InputError):
             before = Boundaries.of(filings_in(*amended(document, Amendments()), options), cells)

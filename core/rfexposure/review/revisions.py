@@ -1,4 +1,4 @@
-"""What a revised report changes, and which of the earlier one's queries that answers."""
+"""What a revised report changes, and which queries on the earlier report it answers."""
 
 import re
 from collections import Counter
@@ -24,7 +24,7 @@ _SHORTEST_NAME = 4
 
 
 class Names(NamedTuple):
-    """What ties a report to its revisions. Each is empty if there is none that could."""
+    """What ties a report to its revisions. A name is empty if it is missing or too short."""
 
     fcc_id: str
     report_number: str  # without a mark such as '-R1'
@@ -90,7 +90,7 @@ _Pair = tuple[ReviewedMode | None, ReviewedMode | None]
 
 
 def _plain(text: str | None) -> str | None:
-    """'20.0 dBm' says what '20dBm' does."""
+    """Normalizes spaces and numbers, so that '20.0 dBm' equals '20dBm'."""
     return text and _NUMBER.sub(lambda number: repr(float(number[0])), "".join(text.split()))
 
 
@@ -98,7 +98,7 @@ def _frequency(mode: ReviewedMode) -> str | None:
     return _plain(next((each.text for each in mode.figures if each.pointer.endswith("/frequency")), None))
 
 
-# From the surest to the loosest.
+# Keys for matching a mode across revisions, from the surest to the loosest.
 _SAME_MODE: Sequence[Callable[[ReviewedMode], object]] = (
     lambda mode: (
         mode.transmitter,
@@ -147,7 +147,7 @@ def _location(figure: ReviewedFigure | None) -> Location | None:
 
 
 def _inputs(mode: ReviewedMode) -> dict[str, str | None]:
-    """Those that the report states. A doubt is the reader's."""
+    """The inputs that the report states. The `_in_doubt` fields are left out, since the reader adds those."""
     return {
         each.name: _plain(each.text)
         for each in mode.figures
@@ -168,7 +168,7 @@ def _rests_on(finding: ReviewedFinding, mode: ReviewedMode) -> bool:
 
 def compare(earlier: Case, later: Case) -> Comparison:
     figures: list[FigureChange] = []
-    # By the pointer and the mode of an earlier figure: itself and its successor.
+    # By the pointer and the mode of an earlier figure: that figure, and its counterpart in the later report.
     successors: dict[tuple[str, str | None], tuple[ReviewedFigure, ReviewedFigure | None]] = {}
     had_findings, old_modes = set(), _modes(earlier)
     pairs = _paired(old_modes, _modes(later))
@@ -257,7 +257,10 @@ def _of_finding(
 
 
 def _of_note(note: ReviewedNote, earlier: Case, later: Case, fates: set[Answer | None]) -> QueryOutcome:
-    """Any note of its kind keeps it open, since a message changes with the figures in it. `fates` are its modes'."""
+    """Any later note with the same code keeps the query open, since a message changes with the figures in it.
+
+    `fates` says what became of the note's modes.
+    """
     regions = set(earlier.result.regions) if earlier.result else set()
     outcome: Answer = "no_longer_raised"
     if later.result is None or not regions <= set(later.result.regions):

@@ -11,7 +11,7 @@ from rfexposure.reports.content.view import View, label, method_title
 from rfexposure.reports.content.working import working_lines
 from rfexposure.review.figures import Recomputed, ReviewedMode
 
-# Modes, times their regions. Past it a mode shows its verdicts alone.
+# Counts each mode once for each region. Past this, a mode shows its verdicts with no working.
 _MOST_WORKINGS = 2000
 
 
@@ -65,7 +65,7 @@ class Workings:
         return lines
 
     def _conversion(self, finding: Finding) -> list[str]:
-        """A figure that only restates another in a different unit."""
+        """The working of a figure that only restates another in a different unit."""
         step: Any = self.request
         for key in finding.pointer.split("/")[1:-1]:
             step = step[int(key) if isinstance(step, list) else key]

@@ -107,7 +107,7 @@ class TableExemption(Exemption):
         return min(Lowest(row[column], frequency_mhz) for frequency_mhz, row in rows)
 
     def _printed_cell_mw(self, band: Band, distance_cm: float) -> float:
-        """The lowest printed cell around a band: what holds whatever the rule on interpolation is."""
+        """The lowest printed cell around a band: a threshold that holds whatever the rule on interpolation is."""
         listed = list(self.rows_mw)
         if band.high_mhz > listed[-1]:
             return 0.0
@@ -157,7 +157,7 @@ class TableExemption(Exemption):
 
 
 def _reach_cm(row_mw: Sequence[float], power_mw: float, interpolates: bool) -> float:
-    """Every row rises with distance."""
+    """The distance from which the row allows this power. Every row rises with distance."""
     column = bisect_left(row_mw, power_mw)
     if column in (0, len(row_mw)):
         return inf if column else 0.0

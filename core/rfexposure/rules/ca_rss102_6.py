@@ -1,4 +1,4 @@
-"""Canada: RSS-102 Issue 6. Few of its figures have been seen, and a pass that rests on another says so."""
+"""Canada: RSS-102 Issue 6. Few of its figures have been seen, and a pass that rests on an unseen one says so."""
 
 from dataclasses import replace
 

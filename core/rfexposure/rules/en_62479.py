@@ -97,7 +97,7 @@ class NearBodyExclusion(Exemption):
     method = "low_power_annex_b"
     title = "Alternative low-power exclusion"
     source = ANNEX_A.at("Annex B", None)
-    compares = Compared.GREATER_WITH_EIRP  # it is for low directivity only, and names no figure for that
+    compares = Compared.GREATER_WITH_EIRP  # Annex B is only for low directivity, and does not say how low.
     sum_source = LowPowerExclusion.sum_source
 
     RANGE_MHZ, FARTHEST_MM = (300, 6000), 25
@@ -108,7 +108,7 @@ class NearBodyExclusion(Exemption):
     @classmethod
     @lru_cache(maxsize=1024)
     def _by_millimetre(cls, band: Band, bandwidth_percent: float) -> list[Threshold]:
-        """The fit has no closed-form minimum, so the band is sampled; it is made never to fall with distance."""
+        """The fit has no closed-form minimum, so the band is sampled; thresholds never fall with distance."""
         samples_mhz = {band.low_mhz + (band.high_mhz - band.low_mhz) * step / 64 for step in range(65)}
         lowest = [
             min((annex_b_mw(f, mm, bandwidth_percent), f) for f in samples_mhz)

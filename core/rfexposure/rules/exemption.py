@@ -48,7 +48,7 @@ class Compared(StrEnum):
     GREATER_WITH_EIRP = "the greater of conducted power and EIRP"
 
 
-# A coil radiates next to nothing, so no radiated figure exempts it unless its power would too.
+# A coil radiates almost nothing, so its conducted power must be within the threshold too.
 _FOR_A_COIL = {Compared.ERP: Compared.GREATER_WITH_ERP, Compared.EIRP: Compared.GREATER_WITH_EIRP}
 
 
@@ -176,7 +176,7 @@ class Exemption(ABC):
         return max(larger_mw) / check.limit if larger_mw else None
 
     def allowed_mw(self, mode: Mode, threshold: Threshold, budget: float) -> float:
-        """The most power that is exempt and whose term stays within a budget, which is infinite alone."""
+        """The most power that is exempt and whose term stays within a budget (infinite outside a group)."""
         return threshold.limit_mw * self._share(budget)
 
     def spans(self, mode: Mode, power_mw: float, budget: float) -> list[Span]:

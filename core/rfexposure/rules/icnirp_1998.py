@@ -89,7 +89,7 @@ def peak_table(name: str, source: Source, rows: Sequence[Row]) -> LimitTable:
         for row in rows
         if PEAK_FACTOR.low_mhz < row.high_mhz <= PEAK_FACTOR.high_mhz
     ]
-    # The factor's ends have been seen, and the line between them has not.
+    # The factor's values at both ends are confirmed by a source; the line between them is not.
     between = source.at("peak factor between 100 kHz and 10 MHz", None)
     return LimitTable(f"Peak factor as RMS levels, {name}", between, peak_rows, averaging="none")
 

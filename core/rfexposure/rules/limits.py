@@ -96,7 +96,8 @@ class Levels:
 
     absorbed: LimitTable | None = None  # the basic restriction above the SAR limits
     # For measured fields:
-    heating: LimitTable | None = None  # of their squared sum; by default the whole-body table from 100 kHz on
+    # For the sum of squared ratios; by default the whole-body table from 100 kHz on.
+    heating: LimitTable | None = None
     peak: LimitTable | None = None  # unaveraged, beside the stimulation levels
 
     def tables(self) -> list[LimitTable]:

@@ -45,7 +45,7 @@ class PowerCaps:
         self.lowest = lru_cache(maxsize=4096)(self._lowest)
 
     def _lowest(self, band: Band) -> Cap | None:
-        """Of the rows that the band reaches. It is unlicensed if it lies mostly in such bands."""
+        """The lowest cap that the band overlaps. The unlicensed rows go first if it lies mostly there."""
         tables = list(self.tables.values())
         unlicensed_mhz = sum(row.shared_mhz(band) for row in tables[1][1])
         for source, rows in reversed(tables) if 2 * unlicensed_mhz > band.high_mhz - band.low_mhz else tables:

@@ -58,7 +58,7 @@ class GroupRule(NamedTuple):
 
     source: Source
     text: str
-    # From each transmitter's modes. It is in power terms, at most 1 if the rule holds, and infinite out of scope.
+    # Takes each transmitter's modes. Returns a power ratio: at most 1 if the rule holds, infinite if it does not apply.
     ratio: Callable[[Sequence[Sequence[Member]], Request], float]
     pairs: Callable[[Sequence[Sequence[Member]], Request], list[PairRatio]] | None = None
 
@@ -80,7 +80,7 @@ class CloseFields(NamedTuple):
 class WirelessPowerRules(NamedTuple):
     """Where chargers have levels and conditions of their own."""
 
-    table: LimitTable  # below the region's own
+    table: LimitTable  # for frequencies below the region's own table
     close_fields: CloseFields
     conditions: Source
 
@@ -114,7 +114,7 @@ class Region:
     close_fields: CloseFields | None = None
     wireless_power: WirelessPowerRules | None = None
     power_caps: PowerCaps | None = None
-    family: str | None = None  # the id that, on a mode, covers this edition too
+    family: str | None = None  # a region id that, in a mode's `regions`, selects this edition too
     same_figures_as: str | None = None  # a region whose rules these are, under another name
     exemptions: Sequence[Exemption] = ()
     group_rules: Sequence[GroupRule] = ()
@@ -159,7 +159,7 @@ class Region:
 
     @cached_property
     def measured_methods(self) -> tuple[str, ...]:
-        """Those of SAR and of power density."""
+        """The methods for measured SAR and measured power density."""
         absorbed = [ABSORBED_DENSITY] if self.levels[Population.GENERAL].absorbed else []
         return (MEASURED_SAR, MEASURED_WHOLE_BODY_SAR, MEASURED_DENSITY, *absorbed)
 

@@ -67,7 +67,7 @@ SAR = SarLimits(
 
 
 ONE_MILLIWATT = 1.0
-# (ii)(B) has no such term. But 1 mW in 1 g is 1 W/kg, and over 1 cm² it is 1 mW/cm², so neither passes a limit.
+# (ii)(B) has no such term. But 1 mW in 1 g is 1 W/kg, and over 1 cm² it is 1 mW/cm², so neither exceeds a limit.
 SUMMED_OVER_ONE_MILLIWATT = Notice(
     "guidance",
     "A source of at most 1 mW counts by its power over 1 mW, which bounds what it can deposit. That is an "
@@ -259,7 +259,7 @@ def _all_within_one_milliwatt(transmitters: Sequence[Sequence[Member]], request:
         return inf
     ratios = [max(each.power_mw or inf for each in modes) / ONE_MILLIWATT for modes in transmitters]
     spaced = (request.radiator_spacing_cm or 0) >= RADIATOR_SPACING_CM
-    # 1.1307(b)(2): an exemption spares the evaluation, and is none from the limits.
+    # 1.1307(b)(2): an exemption is from the evaluation, not from the limits.
     measured = sum(max(each.measured_ratio for each in modes) for modes in transmitters)
     return max(max(ratios) if spaced else sum(ratios) * JUST_OVER_ONE, measured)
 

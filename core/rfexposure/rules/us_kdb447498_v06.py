@@ -133,7 +133,7 @@ class SarTestExclusion(Exemption):
         if not check.passed:
             return None
         estimate, milliwatts = self._estimated_ratio(mode, check), check.value / ONE_MILLIWATT
-        if milliwatts < estimate:  # no estimate is over 1, so neither is the power
+        if milliwatts < estimate:  # no estimate is over 1, so this power is under 1 mW
             return Summand(self.method, milliwatts, "exemption", 1.0, (*caveats, SUMMED_OVER_ONE_MILLIWATT))
         return Summand(self.method, estimate, "exemption", 1.0, caveats + self.sum_caveats)
 

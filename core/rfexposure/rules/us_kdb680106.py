@@ -9,7 +9,7 @@ from rfexposure.rules.source import SECONDARY, Source
 LEVELS = Source("KDB 680106 D01 v04", "levels under 300 kHz", "2023-10-24", SECONDARY)
 CONDITIONS = LEVELS.at("conditions for filing without an inquiry", SECONDARY)
 
-# No figures for workers were seen, so they get the same.
+# No figures for workers were seen, so workers get the public's levels.
 # fmt: off
 ROWS = [
     #   f from  to    E      H       S

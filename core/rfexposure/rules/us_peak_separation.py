@@ -21,7 +21,7 @@ _ROUNDS_UP_BY = 0.005  # the ratio is rounded to two decimals
 class _Portables(NamedTuple):
     sar_w_kg: dict[str, float]  # each transmitter's highest
     limit: float
-    others: float  # the higher of the sums that the rule leaves standing
+    others: float  # the higher of the two sums that must still hold: of mobile and of unmeasured sources
 
 
 def _portables(
@@ -103,7 +103,7 @@ def _ratio(
 
 
 def peak_separation(source: Source, sar: SarLimits, *, on_estimates: bool) -> GroupRule:
-    """`on_estimates`: whether it also spares exempt sources, which have no measured peak, their sum."""
+    """`on_estimates`: whether the rule also waives the sum for exempt sources, which have no measured peak."""
     return GroupRule(
         source,
         "Each portable pair has (SAR1 + SAR2)^1.5 / R ≤ {:.2f} (1 g) or {:.2f} (10 g), R in mm, and the other "

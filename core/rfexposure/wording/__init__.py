@@ -1,1 +1,1 @@
-"""Words that the reports print and the reader looks for, kept once so that the two agree."""
+"""Words that the reports print and the document reader looks for, kept in one place so that the two agree."""

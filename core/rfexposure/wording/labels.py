@@ -1,10 +1,10 @@
-"""The request's fields and choices in words, as reports and the form show them and the reader takes them back."""
+"""The request's fields and choices in words, as reports and the form show them and the reader parses them."""
 
 import re
 
 from rfexposure.model import BodyPart, Population
 
-# Where the key with spaces for its underscores would not do.
+# Titles for the keys that would not read well with spaces in place of their underscores.
 _TITLES = {
     "eirp": "EIRP",
     "erp": "ERP",

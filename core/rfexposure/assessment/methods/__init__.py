@@ -22,7 +22,7 @@ def _nothing_measured(region: Region) -> list[Answer]:
 
 
 def answers(situation: Situation) -> list[Answer]:
-    """Of the routes that hold, the first is named as the basis. The order changes no verdict."""
+    """Every method's answer. The order decides which route is named as the basis, but changes no verdict."""
     if situation.mode.measured:
         measured = [*compare_measurements(situation), *compare_fields(situation)]
     else:

@@ -52,7 +52,7 @@ class CloseRoute(Route, frozen=True, gc=False, kw_only=True):
         least_term, power_factor = _least_term(situation), share / self.figure
         if situation.mode.distance_cm < passes_from_cm:
             power_factor = min(power_factor, 1 / situation.milliwatts, share / least_term)
-        if harmless and not budget.may_mix:  # past this, the 1 mW exemption would give the lower term
+        if harmless and not budget.may_mix:  # above this share, the 1 mW exemption's term is lower
             share = min(share, situation.milliwatts)
         anywhere = harmless and least_term <= share
         from_cm = max(formula.distance_within_cm(situation, share), 0.0 if anywhere else passes_from_cm)
@@ -61,7 +61,7 @@ class CloseRoute(Route, frozen=True, gc=False, kw_only=True):
 
 
 def _least_term(situation: Situation) -> float:
-    """What 1 mW can deposit is a share of the general population's limit."""
+    """The power over 1 mW is a share of the general population's limit, so it is rescaled for workers."""
     return situation.milliwatts / situation.levels.general_factor
 
 

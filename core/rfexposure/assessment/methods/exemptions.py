@@ -42,7 +42,10 @@ def _ruled_out(method: str, reason: str) -> Answer:
 
 
 def _rests_on_the_field(situation: Situation, load: Load) -> bool:
-    """With a radiated input every power does. A stated power bounds what a small antenna radiates, but not a dish."""
+    """Whether the judged power depends on a radiated figure.
+
+    It always does with a radiated input. A stated power bounds what a small antenna radiates, but not a dish.
+    """
     if situation.mode.power_input != "power":
         return True
     is_unbounded = not load.conducted_mw or situation.distrusts_eirp == FIELD_IN_NEAR_ZONE

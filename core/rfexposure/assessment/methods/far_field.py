@@ -20,7 +20,7 @@ _OVERRULED = Notice(
 
 
 class FarFieldLimit(Limit, frozen=True, gc=False, kw_only=True):
-    """The prediction, or for a portable mode the screen. Its distances are those of both."""
+    """The far-field prediction, or the 20 cm screen for a portable mode. Its passing distances allow for both."""
 
     situation: Situation
     peak_ratio: float
@@ -45,7 +45,7 @@ class FarFieldLimit(Limit, frozen=True, gc=False, kw_only=True):
 
 
 class FarFieldRoute(Route, frozen=True, gc=False, kw_only=True):
-    """It needs no share of a budget and no least distance of its own: the limit has the same figure."""
+    """`reach` ignores the budget and the safe distance: FarFieldLimit has the same figure, and applies both."""
 
     from_cm: float
 
@@ -60,7 +60,7 @@ def predict(situation: Situation) -> Answer:
     if situation.measured.replaces_formula:
         return _replaced_by_measurement(situation)
     if not situation.mobile:
-        # Where the formula applies inside 20 cm too, that method gives the checks or their reasons.
+        # Where the formula applies inside 20 cm too, `predict_close` gives the checks or the reasons for having none.
         reasons = None if levels.applies_close(mode) else formula.every_level(situation, CLOSE_TO_THE_BODY)
         return Answer(None, reasons, route=_route(situation, None) if eirp_mw else None)
     if eirp_mw is None:

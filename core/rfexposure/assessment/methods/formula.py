@@ -15,7 +15,7 @@ def is_requested(situation: Situation) -> bool:
 
 
 def share_left(situation: Situation, budget: Budget) -> float:
-    """The share of its limit that a density may take, where it counts in both sums."""
+    """The share of its limit that a density may take, within both the sum of terms and the whole-body sum."""
     total = budget.total / situation.levels.general_factor if budget.mixed else budget.total
     return total if total < budget.whole_body else budget.whole_body
 

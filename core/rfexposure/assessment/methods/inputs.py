@@ -1,4 +1,4 @@
-"""What the inputs themselves give reason to say, whichever method decides."""
+"""Warnings about the inputs themselves, whichever method decides."""
 
 from rfexposure.assessment.grounds import NOTHING, Answer
 from rfexposure.assessment.situation import FIELD_IN_NEAR_FIELD, Situation

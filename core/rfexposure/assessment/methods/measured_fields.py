@@ -52,7 +52,7 @@ def _term(method: str, field: Field, caveats: tuple[Notice, ...] = ()) -> Summan
 
 def _compare(situation: Situation, method: str, field: Field) -> Answer:
     check, measured = field.strictest, situation.measured
-    # Where the rule judges the mode by other means, a field within its level is no share of any limit.
+    # Where the rule judges the mode by other means, a field within its level adds nothing to a sum.
     summed = not check.passed or not why_fields_cannot_pass(situation.region, situation.mode)
     is_unproven = not check.passed and not field.proves_excess
     limit = Limit(

@@ -17,7 +17,7 @@ _ADVICE = "Nerve stimulation is still to be shown: give `measured_e_field` and `
 
 
 class ByPrediction(Limit, frozen=True, gc=False, kw_only=True):
-    """The peak levels are checked with the far-field prediction. That settles it outside the near field."""
+    """The far-field prediction is checked against the peak levels, which settles stimulation outside the near field."""
 
     from_cm: float
 

@@ -236,7 +236,7 @@ def inputs(view: View) -> Iterator[Block]:
 
 
 def further_inputs(view: View) -> list[list[str]]:
-    """Those that the table of inputs has no column for: the modes' numbers, the field and its value."""
+    """Rows for the inputs that the main table has no column for: the modes' numbers, the field and its value."""
     others: dict[tuple[str, str], list[int]] = {}
     for place, read in view.inputs:
         for key, text in read.given.items():

@@ -10,7 +10,7 @@ from rfexposure.reports.document import Column, Table, text_column
 
 
 def is_module(region: RegionView) -> bool:
-    """It has no antenna yet, or cellular bands by name."""
+    """Whether the device looks like a module: a mobile mode has no gain yet, or names a cellular band."""
     reads = [region.inputs[mode.input] for mode in region.result.modes if region.is_mobile(mode)]
     return any(
         read.power_input == "power"
@@ -20,7 +20,7 @@ def is_module(region: RegionView) -> bool:
 
 
 def gain_table(region: RegionView) -> Iterator[Table]:
-    """For a module, or where a cap binds. Elsewhere it would only repeat the largest gains."""
+    """Only for a module, or where a cap limits the gain. Elsewhere the table would repeat the largest gains."""
     modes = [mode for mode in region.result.modes if mode.permitted_gain_clause]
     if not (modes and is_module(region)) and all(
         mode.permitted_gain_dbi == mode.max_gain_dbi for mode in modes

@@ -68,7 +68,7 @@ def manual_statement(region: RegionView) -> Iterator[Block]:
 
 
 def statement(region: RegionView, distance_cm: float) -> Iterator[Paragraph]:
-    """`distance_cm` is for the mobile antennas. Beside those, portable ones keep their assessed distances."""
+    """`distance_cm` is for the mobile antennas. Portable ones keep their assessed distances."""
     uses: dict[str, list[ModeResult]] = {}
     for mode in region.result.modes:
         uses.setdefault(_use_of(region, mode), []).append(mode)
@@ -94,7 +94,7 @@ def _use_of(region: RegionView, mode: ModeResult) -> str:
 
 
 def _names(region: RegionView, modes: Sequence[ModeResult]) -> str:
-    """A transmitter's name, or its modes' where it has another use too."""
+    """Each transmitter's name, or its modes' names where its other modes have a different use."""
     own = {mode.input for mode in modes}
     split = {mode.transmitter for mode in region.result.modes if mode.input not in own}
     names = (label(mode.transmitter, mode.mode if mode.transmitter in split else None) for mode in modes)

@@ -27,7 +27,7 @@ _MET = {True: "Met", False: "Missed", None: "Open"}
 
 
 def is_listed(read: ModeInput, key: str) -> bool:
-    """Whether the measurement has several figures, or says where its one was made."""
+    """Whether the measurement has several figures, or says where its only figure was measured."""
     figures = read.measured.get(key, [])
     return (
         any(each.position or each.state or each.distance_cm is not None for each in figures)
@@ -36,7 +36,7 @@ def is_listed(read: ModeInput, key: str) -> bool:
 
 
 def _text(figure: MeasuredFigure | None) -> str:
-    """With all its digits, unless it was converted from another unit and has no end of them."""
+    """The figure with all its digits, unless a unit conversion has made them endless."""
     if figure is None:
         return NONE
     in_full = significant(figure.value, 7)

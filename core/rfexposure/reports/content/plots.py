@@ -24,7 +24,7 @@ _KEY = "Circles are within the limit and triangles are not; a number is left out
 def _sample(
     low: float, high: float, at: Callable[[float], float | None], also: Iterable[float] = ()
 ) -> list[Point]:
-    """`also` are corners, which even spacing would cut."""
+    """`also` adds the curve's corners, which evenly spaced samples would cut off."""
     spaced = [low * (high / low) ** (step / _SAMPLES) for step in range(_SAMPLES + 1)]
     corners = [x * side for x in also for side in (0.9999, 1, 1.0001) if low <= x * side <= high]
     return [(x, y) for x in sorted({*spaced, *corners}) if (y := at(x))]
@@ -52,7 +52,7 @@ def picture(region: RegionView) -> Picture | None:
 def _predicted(mode: ModeResult) -> tuple[float, Check] | None:
     """The mode's far-field density, and the check that it comes from."""
     if mode.basis and any(not mode.checks[each].passed for each in UNITS if each in mode.checks):
-        return None  # it does not decide, and a plot of it would say the opposite of the verdict
+        return None  # the prediction does not decide, and its plot would contradict the verdict
     for quantity in UNITS:
         if check := mode.checks.get(quantity):
             return plane_wave_w_m2(quantity, check.value), check

@@ -15,7 +15,7 @@ def _effect(finding: Finding) -> str:
 
 
 def coverage(view: View) -> str:
-    """How far the printed figures are verified, in words that cannot be taken for more."""
+    """How far the printed figures are verified, in words that do not overstate it."""
     seen = view.figures_checked + len(view.unchecked)
     if not view.figures_checked:
         reason = f"none of {seen} printed figures could be" if seen else "no printed result was found to be"

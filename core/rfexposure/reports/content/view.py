@@ -152,7 +152,7 @@ class View:
 
     @property
     def questions(self) -> list[str]:
-        """What the filing leaves open, once each. A warning has its region's name before it."""
+        """What the filing leaves open, once each. Each such warning starts with its region's name."""
         shown = {region.rules.id for region in self.regions}
         asked = (each.message.partition(": ") for each in self.result.warnings if each.code in QUESTIONS)
         return list(dict.fromkeys(question for region, _, question in asked if region in shown))
@@ -187,7 +187,7 @@ def power(power_mw: float | None) -> str:
 
 
 def frequency(read: ModeInput) -> str:
-    """As given, and for a band's name with what that stands for."""
+    """The frequency as given. A band's name is followed by its range in MHz."""
     given = read.given["frequency"]
     if not is_band_name(given) or "(" in given:
         return given

@@ -14,7 +14,7 @@ def working(region: RegionView, mode: ModeResult) -> Paragraph:
 
 
 def working_lines(region: RegionView, mode: ModeResult, method: str | None = None) -> list[str]:
-    """By default of the method that decides."""
+    """The lines of working for a method; by default, for the one that decides."""
     read = region.inputs[mode.input]
     lines = _powers(read, mode)
     method = method or mode.deciding_method or next(iter(mode.checks), None)

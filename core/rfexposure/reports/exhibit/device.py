@@ -76,7 +76,7 @@ def _of_the_request(view: View) -> Iterator[Sequence[str]]:
     modes_of, questions = view.modes_by_transmitter, view.questions
 
     def named(transmitters: Sequence[str]) -> str:
-        """With their numbers, since a name may itself have a plus in it."""
+        """The names with their mode numbers, since a name may itself contain a plus."""
         return " + ".join(f"{name} (No. {numbers(modes_of[name])})" for name in transmitters)
 
     if any(read.mid_band for _, read in view.inputs):
@@ -86,7 +86,7 @@ def _of_the_request(view: View) -> Iterator[Sequence[str]]:
     if view.result.radiator_spacing_cm is not None:
         yield row("radiator_spacing", f"{significant(view.result.radiator_spacing_cm, 6)} cm")
     summed = [group for region in view.regions for group in region.result.groups]
-    # A group that is only asked about is no input.
+    # A group that comes from an open question is not one of the inputs.
     groups = [group for group in summed if group.advice not in questions]
     if groups:
         for text in dict.fromkeys(named(group.transmitters) for group in groups):

@@ -48,7 +48,7 @@ def _rows_at(rows: Iterable[tuple[float, float, str]], checked: Checked) -> list
 
 
 class Formulas:
-    """One exhibit's. What is the same in every region is set out only for the first."""
+    """The formulas of one exhibit. Those that regions share are set out only for the first region."""
 
     def __init__(self) -> None:
         self._said: set[str] = set()
@@ -101,7 +101,7 @@ def _reflection(region: RegionView, modes: Sequence[ModeResult]) -> str:
 
 
 def conversions(view: View) -> Iterator[Block]:
-    """From inputs that are not a power and a gain."""
+    """Explains how inputs other than a power and a gain are converted."""
     gains: dict[str, list[int]] = {}
     for place, read in view.inputs:
         if "chains" in read.given and read.gain_dbi is not None:
@@ -119,7 +119,7 @@ def conversions(view: View) -> Iterator[Block]:
 
 
 def weighting(rule: Exemption | None, is_a_bound: bool) -> str:
-    """Why a source counts in a sum by another ratio than its own."""
+    """Why a source counts in a sum by a ratio other than its own."""
     if is_a_bound:
         return "In the near field the far-field figure shows nothing, but to be safe it counts in the sum."
     if isinstance(rule, kdb.SarTestExclusion):

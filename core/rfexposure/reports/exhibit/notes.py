@@ -16,12 +16,12 @@ _INSTRUCTION = re.compile(r"^(?:Give|State|Remove|Check) |`")
 
 
 def _for_a_reviewer(message: str) -> str:
-    """Without the sentences that tell the engineer what to enter. The working record keeps those."""
+    """The message without the sentences that tell the engineer what to enter. The full report keeps those."""
     return " ".join(each for each in _SENTENCE_END.split(message) if not _INSTRUCTION.search(each))
 
 
 def _matters(region: RegionView, mode: ModeResult, notice: Notice) -> bool:
-    if notice.code == "gain_assumed":  # only to a threshold that is on the conducted power
+    if notice.code == "gain_assumed":  # it matters only to a threshold on the conducted power
         rule = region.rules.exemption(mode.deciding_method or "")
         return bool(rule and rule.compares not in (Compared.EIRP, Compared.ERP))
     if notice.code == "limit_not_checked" and mode.power_mw is None:  # it is judged by its measurement alone

@@ -28,7 +28,7 @@ def _only_bounds(mode: ModeResult) -> set[str]:
 
 
 def _methods_shown(region: RegionView, mode: ModeResult, terms: Sequence[Term]) -> list[str]:
-    """The one that decides, the one by which the mode is summed, and whatever was measured.
+    """The method that decides, the one by which the mode is summed, and whatever was measured.
 
     `terms` are those of the mode's transmitter.
     """
@@ -37,7 +37,7 @@ def _methods_shown(region: RegionView, mode: ModeResult, terms: Sequence[Term]) 
     deciding = mode.deciding_method
     if (
         deciding == OneMilliwatt.method
-    ):  # it may not be combined with others, so the sum's exemption stands in
+    ):  # the 1 mW exemption may not be combined with others, so show the sum's exemption
         passed = {
             method for method, check in mode.checks.items() if check.passed and region.rules.exemption(method)
         }
@@ -181,7 +181,7 @@ def exemption_table(region: RegionView, checked: Sequence[tuple[ModeResult, Chec
 
 
 def unsettled_table(region: RegionView) -> Iterator[Table]:
-    """Every mode has a row, also one that no method has a figure for."""
+    """Lists the modes that no method has a figure for, so that every mode has a row."""
     shown = {mode.input for modes, _ in by_table(region).values() for mode in modes}
     if modes := [mode for mode in region.result.modes if mode.input not in shown]:
         yield _table(region, "Modes that no method settles", modes, [], [[]] * len(modes))

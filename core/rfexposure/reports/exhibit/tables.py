@@ -1,4 +1,4 @@
-"""Tables whose columns are as wide as what stands in them, so that no figure is broken over two lines."""
+"""Tables whose columns are as wide as their contents, so that no figure is broken over two lines."""
 
 from collections.abc import Sequence
 
@@ -32,7 +32,7 @@ def fitted(
         if sum(widths) <= _MOST_CHARACTERS:
             break
     if (spare := _MOST_CHARACTERS - sum(widths)) > 0:
-        # The numbers of the modes need none of the room that is left.
+        # The first column has only the modes' numbers, so it gets none of the spare room.
         widths[1:] = [each + spare / (len(widths) - 1) for each in widths[1:]]
     columns = [
         Column(title, widths[place], "left" if place in text else "right") for place, title in enumerate(head)

@@ -38,7 +38,8 @@ def annotated(file: BinaryIO, queries: Sequence[tuple[int, Location | None, str]
             for (number, box), texts in by_place.items():
                 with closing(pdf[min(number, len(pdf)) - 1]) as page:
                     _annotate(page, box, "\n\n".join(texts))
-            # A file whose index had to be rebuilt has none that an appendix could refer to.
+            # An incremental save refers to the file's cross-reference table, so it cannot be used if that had to be
+            # rebuilt.
             is_sound = raw.FPDF_DocumentHasValidCrossReferenceTable(pdf)
             pdf.save(output, flags=raw.FPDF_INCREMENTAL if is_sound else raw.FPDF_NO_INCREMENTAL)
     except pdfium.PdfiumError as error:

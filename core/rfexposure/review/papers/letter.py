@@ -1,4 +1,4 @@
-"""The letter to the lab, with every point that the reviewer has not dismissed."""
+"""The letter to the lab, with every query that the reviewer has not dismissed and every note that they accepted."""
 
 import re
 from collections.abc import Iterator
@@ -84,7 +84,7 @@ def render_letter(case: Case, format: str, today: date) -> bytes:
 
 
 def _rows(listed: list[tuple[int, Location | None, str]]) -> Iterator[list[str]]:
-    """Neighbours that differ only in the figure that a page declares are one line."""
+    """Consecutive queries that differ only in the figure that a page declares share one row."""
 
     def likeness(query: tuple[int, Location | None, str]) -> tuple[str, str | int]:
         found = _DECLARED.fullmatch(query[2])

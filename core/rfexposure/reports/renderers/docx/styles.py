@@ -51,7 +51,7 @@ TABLE = "Report Table"
 
 
 class Styles(NamedTuple):
-    ids: dict[str, str]  # by name; a Word in another language has other ids
+    ids: dict[str, str]  # by name; Word in another language uses other ids
     heading_numbering: int
 
 

@@ -125,7 +125,10 @@ def fill(word: WordDocument, values: Mapping[str, str], logo_png: bytes | None) 
 
 
 def _fill(paragraph: Paragraph, values: Mapping[str, str], logo_png: bytes | None) -> bool:
-    """Whether it is the place of the content. Word may have split a placeholder over several runs."""
+    """Fills in the placeholders, and says whether this is the {{content}} paragraph.
+
+    Word may have split a placeholder over several runs.
+    """
     pieces = [
         each for each in paragraph._p.iter(_TEXT) if next(each.iterancestors(_PARAGRAPH)) is paragraph._p
     ]
