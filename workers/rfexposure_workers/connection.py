@@ -1,4 +1,4 @@
-"""One set of settings, as redis-py and as Celery each want them."""
+"""Turns the Redis settings into connection options for redis-py and for Celery."""
 
 import ssl
 from collections.abc import Sequence
@@ -44,7 +44,7 @@ def master_name(url: str) -> str:
 
 
 def connect(settings: Settings, master: Address | None = None) -> redis.Redis:
-    """To the server in the URL, or to the master that the Sentinels have named."""
+    """Connects to the server in the URL, or to the master that the Sentinels have named."""
     assert settings.redis_url
     # One retry replaces a pooled connection that a restart has closed. Every script is safe to run twice.
     options = TIMEOUTS | _tls(settings) | {"retry": Retry(NoBackoff(), 1, (redis.ConnectionError,))}
@@ -71,7 +71,7 @@ def host_and_port(host: str, port: int) -> str:
 
 
 def paired(flat: Sequence[T]) -> dict[T, T]:
-    """A reply that lists names and values in turn."""
+    """Makes a dict of a reply that alternates names and values."""
     return dict(zip(flat[::2], flat[1::2], strict=True))
 
 

@@ -57,7 +57,7 @@ def deliver(
     endpoint = endpoints.get(delivery.endpoint)
     if endpoint is None and any(each.enabled for each in endpoints.values()):
         return partial(record, "failed", "The endpoint is deleted.", hand_over=True)
-    if endpoint is None or not endpoint.enabled:  # it may yet be replaced, or enabled again
+    if endpoint is None or not endpoint.enabled:  # the endpoint may yet be replaced or enabled
         return retry("The endpoint is deleted or disabled.", hand_over=True)
     if abandoned:
         return partial(record, "failed", "Workers kept stopping.")
@@ -75,7 +75,7 @@ def deliver(
     if 200 <= status < 300:
         return partial(record, "delivered", outcome)
     if status == http.HTTPStatus.GONE:
-        # The answer says nothing of a URL that was set meanwhile.
+        # Disable the endpoint only if its URL is unchanged: the 410 says nothing about a new URL.
         now = store.webhooks.change(
             delivery.tenant,
             endpoint.id,

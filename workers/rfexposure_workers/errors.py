@@ -1,4 +1,4 @@
-"""What can stand between the service and its two stores."""
+"""Errors in using the service's two stores, Redis and the archive, and in starting a worker."""
 
 import redis
 
@@ -21,11 +21,11 @@ class ArchiveError(Exception):
 
 
 class UnsuitableArchiveError(ArchiveError):
-    """Waiting will not help. The message says why, and the mend."""
+    """Waiting will not help. The message gives the cause and the fix."""
 
 
 class NoArchiveError(Exception):
-    """This needs an archive, and the installation has none."""
+    """The operation needs an archive, and the installation has none."""
 
     def __init__(self) -> None:
         super().__init__("This needs an archive. The operator can add one with RFEXPOSURE_DATABASE_URL.")
@@ -43,8 +43,8 @@ STORE_ERRORS = (redis.RedisError, ArchiveError)
 
 
 class ReadingChangedError(Exception):
-    """A filing's reading is not the one that a reviewer's act is about."""
+    """A reviewer's decision or correction refers to a reading of the filing that is no longer current."""
 
 
 class NoChildrenError(Exception):
-    """A worker cannot start child processes on this machine. The message says why, and the mend."""
+    """A worker cannot start child processes on this machine. The message gives the cause and the fix."""

@@ -44,7 +44,7 @@ class JsonFormatter(logging.Formatter):
         }
         entry |= {name: value for name in _FIELDS if (value := getattr(record, name, None)) is not None}
         if record.exc_info and (error := record.exc_info[1]):
-            # An exception's text may quote the input, so only the stores' own are logged.
+            # An exception's text may quote the input, so the text is logged only for Redis and archive errors.
             cause = error if isinstance(error, redis.RedisError) else error.__cause__
             said = f": {redis_text(cause)}" if isinstance(cause, redis.RedisError) else ""
             said = f": {error}" if isinstance(error, ArchiveError) else said

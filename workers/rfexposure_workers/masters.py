@@ -1,4 +1,4 @@
-"""Which server takes the writes, and how many of its replicas must have one before it is safe."""
+"""Which Redis server takes the writes, and how many of its replicas must confirm a write before it is safe."""
 
 import threading
 import time
@@ -19,7 +19,7 @@ _DOWN = {"s_down", "o_down", "disconnected"}
 
 
 class Master:
-    """The server in the URL. Whatever fails it over is taken to promote the replica that is furthest on."""
+    """The server in the URL. Any external failover is assumed to promote the most up-to-date replica."""
 
     _answers_info = True
 
@@ -35,16 +35,16 @@ class Master:
         return frozenset()
 
     def replicas(self, client: Any, *, afresh: bool = False) -> int | None:
-        """How many must confirm a write to `client`. None while that server is being replaced."""
+        """How many replicas must confirm a write to `client`. None while that server is being replaced."""
         if self.settings.redis_replicas is not None:
             return self.settings.redis_replicas
         now = time.monotonic()
         if afresh or now - self._counted > _COUNT_EVERY_SECONDS:
             if self._online_replicas(client, 1):
                 self._expected_until = inf
-            else:  # it may have been promoted, and the address not moved to it yet
+            else:  # the replica may have been promoted, and the address not yet moved to it
                 self._expected_until = min(self._expected_until, now + _MISSING_REPLICA_SECONDS)
-            self._counted = now  # only now, or another thread would take an unfinished count for none
+            self._counted = now  # set last, or another thread would read an unfinished count as no replicas
         return int(now < self._expected_until)
 
     def _online_replicas(self, client: Any, most: int) -> int:
@@ -57,9 +57,9 @@ class Master:
                 ]
                 return min(states.count("online"), most)
             except redis.ResponseError as error:
-                self._answers_info = str(error).startswith("BUSY")  # each refusal is an entry in the ACL log
+                self._answers_info = str(error).startswith("BUSY")  # stop asking: refusals fill the ACL log
         try:
-            return min(int(client.wait(most, 20)), most)  # those that have caught up
+            return min(int(client.wait(most, 20)), most)  # the replicas that have caught up
         except redis.ResponseError:
             return 0
 
@@ -72,7 +72,7 @@ class _View(NamedTuple):
     watched: Address  # the old master, until the failover has ended
     failing_over: bool
     alive: int  # replicas
-    linked: int  # those of them that it has seen to be in step
+    linked: int  # the live replicas that this Sentinel has seen in sync
 
 
 class _Survey(NamedTuple):
@@ -87,7 +87,7 @@ class WatchedMaster(Master):
     """The master that the Sentinels name.
 
     In a planned failover the old master goes on taking writes for some seconds, and all of them are lost. The
-    promoted replica no longer confirms those, and it can be any replica; so every healthy one must confirm.
+    promoted replica does not confirm those writes, and any replica may be promoted, so every healthy one must confirm.
     """
 
     def __init__(self, settings: Settings) -> None:
@@ -117,7 +117,7 @@ class WatchedMaster(Master):
         asked = time.monotonic()
         if not afresh and asked - self._surveyed < _SURVEY_EVERY_SECONDS:
             return self._survey
-        # One thread asks. The others wait a moment for it, and then go on with what is known, if anything is.
+        # One thread asks the Sentinels. The others wait briefly, then use the last survey if it names a master.
         if self._lock.acquire(timeout=-1 if afresh or not self._survey.client else 0.05):
             try:
                 if self._surveyed < asked:
@@ -165,13 +165,13 @@ class WatchedMaster(Master):
         settled = bool(watching) and not any(view.failing_over for view in watching)
         replicas = max((view.linked for view in watching), default=0)
         alive = max((view.alive for view in watching), default=0)
-        # A Sentinel can take 10 s to see that a replica is in step, and would promote it meanwhile.
+        # A Sentinel can take 10 s to see that a replica is in sync, and would promote it meanwhile.
         if settled and alive > max(replicas, last.replicas if client is last.client and not of_all else 0):
             try:
                 replicas = max(replicas, self._online_replicas(client, alive))
             except redis.RedisError:
                 replicas = alive
-        # A replica is written off only on the word of most Sentinels, and never during a failover.
+        # Lower the replica count only when a majority of Sentinels has answered, and never during a failover.
         if client is last.client and not (of_all and settled and 2 * len(views) > len(self._sentinels)):
             replicas = max(replicas, last.replicas)
         return _Survey(client, master, frozenset(view.watched for view in views), replicas, settled)

@@ -1,4 +1,4 @@
-"""A worker's health is progress: it takes work, or has none to take. A stuck worker still answers a ping."""
+"""A worker is healthy if it takes work, or has none to take. A ping is no test: a stuck worker still answers."""
 
 import os
 import tempfile

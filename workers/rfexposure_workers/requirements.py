@@ -1,4 +1,4 @@
-"""What the service needs of its Redis, and the check of that at start."""
+"""What the service requires of its Redis server, checked at start-up."""
 
 from contextlib import suppress
 from typing import Any
@@ -35,7 +35,7 @@ MONITORING_RIGHTS = (
 
 
 class UnsuitableServerError(Exception):
-    """The message says why, and the mend."""
+    """The message gives the cause and the fix."""
 
 
 def least_acl() -> str:
@@ -44,7 +44,7 @@ def least_acl() -> str:
 
 
 def check_server(settings: Settings) -> None:
-    """Raises UnsuitableServerError, and logs what may lose jobs. A server that is away just now is no obstacle."""
+    """Raises UnsuitableServerError, and warns of settings that may lose jobs. A server that is down is no error."""
     store = Store(settings)
     try:
         _check_kind(store.redis)
@@ -63,7 +63,7 @@ def _lacking(what: str) -> str:
 
 
 def _check_kind(client: Any) -> None:
-    """From HELLO, which unlike INFO needs no right."""
+    """Checks the server's mode and version with HELLO, which unlike INFO needs no permission."""
     try:
         flat = client.execute_command("HELLO")
     except redis.ResponseError as error:
@@ -119,7 +119,7 @@ def _database(store: Store) -> int:
 
 
 def _durability_warnings(client: Any) -> list[str]:
-    """From INFO where it can be, since managed servers often refuse CONFIG."""
+    """Uses INFO where possible, since managed servers often refuse CONFIG."""
     try:
         info = client.info()
     except redis.ResponseError:

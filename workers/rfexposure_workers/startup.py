@@ -1,4 +1,4 @@
-"""What every role does before it starts: check its two stores, and bring them into step."""
+"""What the API and every worker do before they start: check Redis and the archive, and synchronise the two."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -15,7 +15,7 @@ from rfexposure_workers.store.pairing import PAIRED
 
 
 def with_paired_archive(settings: Settings) -> Settings:
-    """A process that is given only the Redis must not work as if its archive did not exist."""
+    """A process that is given only a Redis URL must use the archive paired with that Redis, or refuse to start."""
     if settings.database_url:
         return settings
     with suppress(RedisError):
@@ -31,7 +31,7 @@ def with_paired_archive(settings: Settings) -> Settings:
 
 
 def check_archive(settings: Settings) -> None:
-    """Raises UnsuitableServerError. A store that is away just now is no obstacle."""
+    """Raises UnsuitableServerError. A store that is down does not prevent the start."""
     store = Store(settings)
     try:
         if store.pairing:
@@ -43,7 +43,7 @@ def check_archive(settings: Settings) -> None:
     except ArchiveError:
         log.warning("The archive is unavailable; starting anyway", exc_info=True)
     except RedisError:
-        pass  # the check of Redis has said so
+        pass  # check_server has already logged this
     finally:
         if store.archive:
             store.archive.database.close()

@@ -68,7 +68,7 @@ def vet(
     try:
         addresses = list(dict.fromkeys(resolve(host, port)))
     except OSError:
-        if by_proxy:  # behind one, a machine often cannot resolve outside names
+        if by_proxy:  # behind a proxy, a machine often cannot resolve outside names
             return Target(secure, host, port, path, ())
         raise
     if not addresses or not all(is_allowed(address, allowed) for address in addresses):

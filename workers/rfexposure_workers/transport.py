@@ -1,4 +1,4 @@
-"""kombu's Redis transport, made to go on when the server is full: accepted work must end even then."""
+"""kombu's Redis transport, adapted to keep working when the server is full: accepted work must still finish."""
 
 from contextlib import suppress
 from functools import cache
@@ -18,7 +18,7 @@ class _Client(redis.Redis):
         return super().pipeline(False, shard_hint)
 
     def lpush(self, name: Any, *values: Any) -> Any:
-        """There is at most one message for each waiting item, so this cannot grow without bound."""
+        """There is at most one message for each waiting item, so the list cannot grow without bound."""
         try:
             return super().lpush(name, *values)
         except OutOfMemoryError:
@@ -48,6 +48,6 @@ class _Connection(Connection):  # type: ignore[misc]
 
 
 class Messaging(AMQP):  # type: ignore[misc]
-    """By this way in, the broker's URL keeps its ordinary scheme, which Flower reads."""
+    """Installing the transport here lets the broker's URL keep its ordinary scheme, which Flower reads."""
 
     Connection = _Connection

@@ -1,4 +1,4 @@
-"""Who is asking, and whether they may."""
+"""Authenticates callers, checks their roles and limits their request rate."""
 
 import re
 import threading
@@ -20,9 +20,9 @@ _BURST_SECONDS = 5
 
 class Caller(NamedTuple):
     tenant: str
-    actor: str  # as the audit trail names them
+    actor: str  # the caller's id in the audit trail
     role: str
-    name: str = ""  # for people to read
+    name: str = ""  # display name
 
     @property
     def signature(self) -> dict[str, Any]:
@@ -40,7 +40,7 @@ class Access:
         self.store = store
         self.issuer = Issuer(store.settings) if store.settings.oidc_issuer else None
         self._lock = threading.Lock()
-        self._buckets: dict[str, tuple[float, float]] = {}  # tenant to tokens, and when they were counted
+        self._buckets: dict[str, tuple[float, float]] = {}  # by tenant: tokens left, and when last counted
 
     def caller(self) -> Caller:
         scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
@@ -52,7 +52,7 @@ class Access:
         store = self.store
         key = store.api_keys.find(secret) if secret else None
         if key is None and store.pairing and not store.pairing.is_paired():
-            store.pairing.pair()  # Redis has lost its keys, and the archive gives them back
+            store.pairing.pair()  # Redis has lost its data; restore the API keys from the archive
             key = store.api_keys.find(secret)
         if key and key.state == "active":
             return Caller(key.tenant, f"key:{key.id}", key.role, printable(key.name))
@@ -61,7 +61,7 @@ class Access:
         if self.issuer and secret.count(".") == 2:
             tenant, subject, role, name = self.issuer.identify(secret)
             return Caller(tenant, f"oidc:{subject}", role, name)
-        # The address is checked too, so that a store which loses its keys does not open the service.
+        # Check the listening address too, so that losing the stored API keys does not open the service to everyone.
         if self.issuer or store.api_keys.in_use() or not is_loopback(store.settings.host):
             raise unauthorized("Send a valid API key as 'Authorization: Bearer KEY'.")
         refuse_other_sites()
@@ -80,7 +80,7 @@ class Access:
 
 
 def refuse_other_sites() -> None:
-    """With no keys, these stop a web page elsewhere from using the service through a local browser."""
+    """Without API keys, these checks stop another site's page from using the service through a local browser."""
     host = request.headers.get("Host", "")
     if not is_loopback(re.sub(r":[0-9]+$", "", host)):
         raise ProblemError(

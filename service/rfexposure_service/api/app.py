@@ -74,7 +74,7 @@ def _end(response: Response) -> Response:
     if "preference_applied" in g:
         headers["Preference-Applied"] = g.preference_applied
     if request.path.startswith("/v1/"):
-        # The rule and not the URL, whose query may name a device.
+        # Log the route's pattern and not the URL, whose query may name a device.
         job_id = g.get("job_id") or (request.view_args or {}).get("id", "")
         entry = {
             "request_id": g.request_id,

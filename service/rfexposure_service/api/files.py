@@ -27,7 +27,7 @@ def digest_header(sha256: str) -> dict[str, str]:
 
 
 def have_rendered(name: FileName, owner: Job, is_large: Callable[[], bool]) -> StoredFile | None:
-    """Have a worker render the file unless it is cached, and wait a little for it. `is_large` may refuse it."""
+    """Have a worker render the file unless it is cached, and wait briefly. `is_large` may raise to refuse it."""
     files = context().store.files
     if files.get(name) is None and files.request(name, owner, caller().actor, large=is_large()):
         context().wake(Queue.REPORTS)
@@ -49,7 +49,7 @@ def file_response(
     name: FileName, media_type: str, title: str, etag: str, read: Callable[[], bytes | None]
 ) -> Response:
     format, style = unstyled(name.format)
-    is_numbered = name.document in ("report", "page") and name.number.isdecimal()  # else it is a stamp
+    is_numbered = name.document in ("report", "page") and name.number.isdecimal()  # else a cache key
     number = name.number if is_numbered else ""
     words = f"{title[:80]} {name.region} {style if style == 'exhibit' else name.document} {number}"
     stem = re.sub(r"[^A-Za-z0-9_]+", "-", words).strip("-")
@@ -57,7 +57,7 @@ def file_response(
 
     def answer() -> Response:
         if (content := read()) is None:
-            return still_rendering()  # it expired just now
+            return still_rendering()  # the cached file has just expired
         headers = {"Content-Disposition": f'{disposition}; filename="{stem}.{format}"'}
         return Response(content, content_type=media_type, headers=headers)
 
@@ -67,7 +67,7 @@ def file_response(
 def rendered(
     name: FileName, owner: Job, media_type: str, title: str, is_large: Callable[[], bool]
 ) -> Response:
-    """A file that is kept only for a while."""
+    """Answers with a file that is only cached, unlike an issued report."""
     files, stored = context().store.files, have_rendered(name, owner, is_large)
     if stored is None:
         return still_rendering()
@@ -76,7 +76,7 @@ def rendered(
 
 
 def download(open_file: Callable[[], BinaryIO], media_type: str) -> Response:
-    """The file is opened only once the download has its slot, since that can take much memory or time."""
+    """The file is opened only once the download has its slot, since opening can take much memory or time."""
     response = jobs.download(iter(()), media_type)
     try:
         file = open_file()

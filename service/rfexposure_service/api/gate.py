@@ -1,4 +1,4 @@
-"""Requests that need the store share all server threads but a few, so that /healthz always finds one."""
+"""Limits how many server threads the requests that need the store may use, so that /healthz always gets a thread."""
 
 import threading
 import time
@@ -14,7 +14,7 @@ _STALLED_AFTER_SECONDS = 1.5
 
 
 class Gate:
-    """A burst waits its turn. Only while no request gets through is the excess turned away."""
+    """Requests over the limit wait their turn. They get 503 only while no request is completing."""
 
     def __init__(self, places: int = PLACES) -> None:
         self._places, self._taken = places, 0
@@ -28,7 +28,7 @@ class Gate:
                 if patience_seconds <= 0:
                     raise ProblemError(503, "busy", "The service is held up. Retry shortly.", RETRY_SOON)
                 self._changed.wait(patience_seconds)
-            if 2 * self._taken < self._places:  # a quiet spell is no stall
+            if 2 * self._taken < self._places:  # idle time must not count as a stall
                 self._moved = time.monotonic()
             self._taken += 1
         got_through = True

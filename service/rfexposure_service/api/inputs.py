@@ -29,12 +29,12 @@ from rfexposure_workers.store.records import Status
 from rfexposure_workers.store.webhooks import DeliveryStatus
 
 FINDING_FILTERS = ("any", "changes_verdict", "unexplained", *(cause.id for cause in CAUSES))
-REVISIONS_WITHIN_SECONDS = 5  # each item takes a search
+REVISIONS_WITHIN_SECONDS = 5  # finding a filing's earlier revision takes one search per row
 _MOST_LINES = 2 * limits.MAX_FILINGS  # files past a batch's limit still get a line each
 
 
 class Moment(fields.Field[int]):
-    """As milliseconds since 1970."""
+    """A date or a time, loaded as milliseconds since 1970."""
 
     def __init__(self, description: str, **options: Any) -> None:
         metadata = {"type": "string", "description": description, "examples": ["2026-03-01"]}

@@ -1,4 +1,4 @@
-"""What the routes of assessments and of batches do alike."""
+"""Helpers shared by the assessment routes and the batch routes."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -95,7 +95,7 @@ def download(blocks: Iterator[bytes], media_type: str) -> Response:
 
 
 def stop(read: Callable[[], State], *, may_erase: bool) -> Response:
-    """A repeated DELETE finds the job cancelled, and so erases it. Only If-Match tells a retry from a wish to."""
+    """A repeated DELETE finds the job cancelled, and erases it. Only If-Match tells a retry from a real erasure."""
     seen = read()
     if "If-Match" in request.headers and not request.if_match.contains(seen.etag):
         detail = f"If-Match is not the job's present ETag, so nothing was done. The job is {seen.job.status}."
@@ -129,10 +129,10 @@ def change_keeping(job: Job) -> Job:
             else "until it is erased"
         )
         raise InputError.at("/expires_at", f"The job is kept {kept}. An expiry can only be made later.")
-    # Before a release, so that a job which is past its expiry does not go in between.
+    # Extend before releasing the hold, or a job that is past its expiry would be removed between the two steps.
     if "expires_at" in changes:
         store.endings.extend(job, until_ms, caller().actor)
     if "legal_hold" in changes:
         store.endings.hold(job, changes["legal_hold"], caller().actor)
-    # Released after its expiry, it has gone.
+    # A job whose hold is released after its expiry has already been removed.
     return store.jobs.get(job.kind, job.id, job.tenant) or replace(job, held=False)

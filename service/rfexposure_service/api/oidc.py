@@ -16,11 +16,11 @@ from rfexposure_workers.logs import log
 from rfexposure_workers.settings import ROLES, Settings, trusted_url
 from rfexposure_workers.store.ids import TENANT_PATTERN
 
-# Never a shared secret: the issuer's public key would serve as one.
+# No shared-secret algorithms: anyone could sign a token by using the issuer's public key as the secret.
 _ALGORITHMS = ("RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "EdDSA")
 _CLOCK_SKEW_SECONDS = 30
-_KEYS_FRESH_SECONDS, _KEYS_USABLE_SECONDS = 300, 86_400  # the longer one holds while the issuer is away
-# Anyone can send a token that names an unknown key, so the issuer is asked only so often.
+_KEYS_FRESH_SECONDS, _KEYS_USABLE_SECONDS = 300, 86_400  # the second applies while the issuer is down
+# Anyone can send a token that names an unknown key, so requests to the issuer are rate-limited.
 _MOST_ASKINGS, _ASKINGS_WITHIN_SECONDS = 3, 10
 MOST_BYTES = 1 << 20
 _NAME_CLAIMS = ("name", "preferred_username", "email")
@@ -111,7 +111,7 @@ class Issuer:
         if not self._fetching.acquire(must_wait):
             return
         try:
-            if self._askings[-1] != last_asked:  # another request has just done it
+            if self._askings[-1] != last_asked:  # another request has just asked the issuer
                 return
             if time.monotonic() - self._askings[0] < _ASKINGS_WITHIN_SECONDS:
                 return
@@ -126,7 +126,7 @@ class Issuer:
             self._fetching.release()
 
     def _published(self) -> tuple["_About", list[dict[str, Any]]]:
-        """What the issuer says of itself, and its signing keys."""
+        """The issuer's discovery document, and its signing keys."""
         about = msgspec.json.decode(
             self._get(f"{self.url.rstrip('/')}/.well-known/openid-configuration"), type=_About
         )
@@ -154,7 +154,7 @@ class _KeySet(msgspec.Struct):
 
 
 def _claim(claims: Any, name: str) -> Any:
-    """A claim's own name may have dots too, as a URL does."""
+    """`name` is a dotted path. It is first tried whole, since a claim's name, such as a URL, may contain dots."""
     if name in claims:
         return claims[name]
     for part in name.split("."):

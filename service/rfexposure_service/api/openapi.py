@@ -1,4 +1,4 @@
-"""The OpenAPI document: requests from the schemas that validate them, answers from the classes that form them."""
+"""The OpenAPI document, built from the schemas that validate requests and the classes that define responses."""
 
 import inspect
 import re
@@ -81,7 +81,7 @@ def _finish_schemas(schemas: dict[str, Any]) -> None:
     for schema in schemas.values():
         if "title" not in schema:  # from marshmallow, whose schemas here all refuse unknown keys
             schema["additionalProperties"] = False
-            # For the form. A `title` would rename the classes of generated clients.
+            # Labels for the web form. A standard `title` would rename the classes of generated clients.
             for key, field in schema["properties"].items():
                 field["x-title"] = title_of(key)
                 field |= {"x-choices": CHOICES[key]} if key in CHOICES else {}
@@ -138,7 +138,7 @@ def _operation(operation: Operation) -> dict[str, Any]:
             }
         described["requestBody"] = {"required": True, "content": {"application/json": content}}
     if operation.takes_word_file:
-        # Client generators know only the first.
+        # Client generators understand only application/octet-stream.
         bodies = {each: _binary() for each in ("application/octet-stream", DOCUMENT_MEDIA_TYPES["docx"])}
         described["requestBody"] = {"required": True, "content": bodies}
     if operation.takes_file:

@@ -33,11 +33,11 @@ class Operation:
     needs_store: bool = True
     role: str | None = None
     tag: str | None = (
-        None  # by default its module's name; generated clients import by it, so it must not change
+        None  # default: the handler's module name. Generated clients import by tag, so tags must not change
     )
     headers: Sequence[str] = ()
     problems: Sequence[int] = ()
-    arguments: Mapping[str, str] = field(default_factory=dict)  # fixed ones, for a handler with several paths
+    arguments: Mapping[str, str] = field(default_factory=dict)  # fixed, for a handler with several paths
 
     @property
     def name(self) -> str:
@@ -45,7 +45,7 @@ class Operation:
 
     @property
     def least_role(self) -> str:
-        """Unless it is stated, anything but reading is for an admin."""
+        """Unless the route names a role, GET needs `read` and every other method needs `admin`."""
         return self.role or ("read" if self.method == "GET" else "admin")
 
     @property

@@ -1,4 +1,4 @@
-"""Every error leaves as an RFC 9457 problem document."""
+"""Every error is returned as an RFC 9457 problem document."""
 
 import errno
 import tempfile

@@ -28,7 +28,10 @@ _ANY_TEXT = Text("", max_length=limits.MAX_REQUEST_BYTES)
 
 
 def _storable(value: object) -> None:
-    """For what is stored before the engine has seen it. JSON can hold more than the archive and the papers can."""
+    """Checks a value that is stored before the engine validates it.
+
+    JSON allows values that the archive and the review's documents cannot hold.
+    """
     if isinstance(value, str):
         _ANY_TEXT.deserialize(value)
     elif isinstance(value, int | float) and not abs(value) < 2**63:

@@ -21,12 +21,12 @@ from rfexposure_service.api.problems import RETRY_SOON, ProblemError
 from rfexposure_workers.store.originals import Spool, kept_name
 
 MULTIPART = "multipart/form-data"
-# The API reads a sheet itself up to these sizes, which take about a second, so that its faults are a 422.
+# The API reads a sheet itself up to these sizes (about a second's work), so that errors in it give a 422.
 SMALL_CSV_BYTES, SMALL_WORKBOOK_BYTES = 128 << 10, 1 << 20
 
 _KINDS: dict[str, Kind] = {media_type: kind for kind, media_type in MEDIA_TYPES.items()}
 _KINDS |= {"application/jsonl": "jsonl", "text/tab-separated-values": "csv"}
-# What clients send when they do not know. Windows calls a CSV file application/vnd.ms-excel.
+# What clients send when they do not know the type. Windows calls a CSV file application/vnd.ms-excel.
 _UNTYPED = ("", "application/octet-stream", "application/x-www-form-urlencoded", "text/plain")
 _TAKEN = (*_KINDS, *_UNTYPED, *DOCUMENT_MEDIA_TYPES.values(), "application/x-zip-compressed")
 _MOST_FIELDS, _MOST_FIELD_BYTES, _MOST_BUFFERED_BYTES = 200, 4096, 1 << 20
@@ -35,7 +35,7 @@ _MOST_FIELDS, _MOST_FIELD_BYTES, _MOST_BUFFERED_BYTES = 200, 4096, 1 << 20
 class Received(NamedTuple):
     spool: Spool
     kind: Kind | None  # of a file that is the whole body; any document counts as 'csv' or 'xlsx'
-    form: list[tuple[str, str]]  # the parts that are no files
+    form: list[tuple[str, str]]  # the form's parts that are not files
 
 
 @contextmanager
@@ -128,7 +128,7 @@ def _many(spool: Spool) -> Received:
 
 
 def is_small_sheet(file: BinaryIO) -> bool:
-    """Raises InputError for what no worker could read either, as far as its type and size tell."""
+    """Raises InputError if the file's type or size shows that a worker could not read it either."""
     format = kind_by_content(file)
     if format != "zip":
         check_size(file, format)

@@ -195,7 +195,7 @@ def etag_of(view: object) -> str:
 
 
 def conditional(etag: str, answer: Callable[[], Response]) -> Response:
-    """The answer is made only if the client does not have it."""
+    """Calls `answer` only if the client's ETag does not match; otherwise gives 304."""
     response = Response(status=304) if request.if_none_match.contains_weak(etag) else answer()
     if response.status_code == 202:
         return response

@@ -1,4 +1,4 @@
-"""`Prefer: wait`. One subscription per process wakes the requests that wait. Without a channel, they poll."""
+"""`Prefer: wait`. One Redis subscription per process wakes waiting requests. Without the channel, they poll."""
 
 import re
 import threading
@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 MAX_WAIT_SECONDS = 60
 _PING_SECONDS = 5
-_ANYWAY_SECONDS = 1.0  # a worker may lack the right to announce
+_ANYWAY_SECONDS = 1.0  # poll even when subscribed: a worker may lack permission to publish
 _POLL_SECONDS = (0.01, 0.01, 0.02, 0.04, 0.08, 0.16, 0.25)
 
 
@@ -31,7 +31,7 @@ class Waiters:
     def __init__(self, store: Store) -> None:
         self.store = store
         self._lock = threading.Lock()
-        self._waiting: dict[threading.Event, str] = {}  # to the key it waits for
+        self._waiting: dict[threading.Event, str] = {}  # each waiter's event, and the key that it waits for
         self._slots = Slots(WAITING)
         self._listener: threading.Thread | None = None
         self._subscribed = False
@@ -75,7 +75,7 @@ class Waiters:
             pause_seconds = 0.5
             try:
                 self._follow(self.store.redis)
-            except ResponseError:  # no right to the channel
+            except ResponseError:  # no permission to subscribe
                 pause_seconds = 60
             except (RedisError, OSError):
                 pass
@@ -84,7 +84,7 @@ class Waiters:
             time.sleep(pause_seconds)
 
     def _follow(self, client: Any) -> None:
-        """Until the server falls silent, or another is the master."""
+        """Listens until the server stops answering, or another server becomes the master."""
         with client.pubsub() as subscription:
             subscription.subscribe(DONE_CHANNEL)
             heard = pinged = time.monotonic()
@@ -92,7 +92,7 @@ class Waiters:
                 if message := subscription.get_message(timeout=_ANYWAY_SECONDS):
                     heard, self._subscribed = time.monotonic(), True
                     if message["type"] != "pong":
-                        # On subscribing, everyone looks again: an announcement may have been missed.
+                        # On subscribing, wake every waiter: an announcement may have been missed.
                         self._wake(message["data"].decode() if message["type"] == "message" else None)
                 elif time.monotonic() - max(heard, pinged) > _PING_SECONDS:
                     pinged = time.monotonic()

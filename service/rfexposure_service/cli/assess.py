@@ -1,4 +1,4 @@
-"""`rfexposure assess`: no server, and every core for many files or many filings."""
+"""`rfexposure assess`. It needs no server, and uses every core when there are many files or filings."""
 
 import shutil
 import sys
@@ -166,7 +166,7 @@ class _Writer:
 
 
 def _done(style: Style, filing: Filing, place: Place) -> Done:
-    """In a worker process."""
+    """Runs in a worker process."""
     is_alone = place.is_alone and not style.many_files
     outcome = assess_filing(filing, common.printable(place.file))
     try:
@@ -184,7 +184,7 @@ def _done(style: Style, filing: Filing, place: Place) -> Done:
 
 def _render(outcome: Outcome, style: Style, place: Place, is_alone: bool) -> bytes:
     if style.format == "json":
-        if is_alone and not outcome.line:  # a fault of the whole file, which has no filing to stand for
+        if is_alone and not outcome.line:  # an error in the whole file, so there is no filing to print
             return b""
         encoded = msgspec.json.encode(
             outcome.result or {"error": outcome.error} | ({"file": outcome.file} if style.many_files else {})

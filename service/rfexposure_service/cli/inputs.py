@@ -1,4 +1,4 @@
-"""The files that `assess` and `read` are given, and how far they have got with them."""
+"""The files that `assess` and `read` are given, and the progress count for them."""
 
 import shutil
 import sys
@@ -22,7 +22,7 @@ _LOGGED_EVERY_SECONDS = 5.0
 def sources_of(
     files: Sequence[Path], options: SheetOptions, stack: ExitStack, but: Sequence[Path | None] = ()
 ) -> list[Source]:
-    """`but` are the outputs, which are never read."""
+    """`but` lists the output paths, which are never read as input."""
     read_settings(options)  # so that a faulty flag is reported once, and not for every file
     outputs = [path.resolve() for path in but if path]
     sources: list[Source] = []
@@ -40,7 +40,7 @@ def sources_of(
 
 
 def folder_files(folder: Path, outputs: Sequence[Path]) -> list[Path]:
-    """Without the outputs, which an earlier run may have left in it. Their paths must be resolved."""
+    """The folder's files, except outputs that an earlier run may have left there. `outputs` must be resolved paths."""
     inside = [each for each in outputs if each != folder.resolve() and each.is_relative_to(folder.resolve())]
     found = [each for each in files_in(folder) if not any(map(each.resolve().is_relative_to, inside))]
     if not found:
@@ -57,7 +57,7 @@ def _spooled(path: Path, stack: ExitStack) -> Path:
 
 
 class Progress:
-    """A count on standard error: in place on a terminal, and now and then in a log."""
+    """A count of files on standard error: updated in place on a terminal, and otherwise printed now and then."""
 
     def __init__(self, total: int) -> None:
         self.total, self.done, self.logged_at = total, 0, time.monotonic()

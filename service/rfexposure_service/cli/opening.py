@@ -39,7 +39,7 @@ def in_ms(moment: datetime | None) -> int | None:
 
 
 def actor() -> str:
-    """As the audit trail names whoever runs a command."""
+    """The audit trail's name for the user who runs the command."""
     try:
         return f"cli:{printable(getpass.getuser())}"
     except (KeyError, OSError):  # a container's user may have no name

@@ -1,4 +1,4 @@
-"""What `assess` is to write: the format, the style, and the lab's own look."""
+"""What `assess` is to write: the format, the style, and the lab's details and template."""
 
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ _BY_EXTENSION = {
     "jsonl": "json",
     **{each: each for each in REPORT_FORMATS},
 }
-# A report under one of these names would be opened by a program that cannot read it.
+# A report saved with one of these extensions would be opened by a program that cannot read it.
 _OF_OTHER_DOCUMENTS = (
     "doc",
     "docm",
@@ -63,7 +63,7 @@ def look_of(format: str, style: str, lab: Path | None, template: Path | None) ->
 
 
 def _start_of(path: Path, most_bytes: int) -> bytes:
-    """One byte more than is allowed, so that a larger file is refused without being read."""
+    """Reads one byte more than is allowed, so that a larger file is refused without being read in full."""
     with path.open("rb") as file:
         return file.read(most_bytes + 1)
 

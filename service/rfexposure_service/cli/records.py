@@ -78,7 +78,7 @@ def recheck(
 
 @contextmanager
 def _failing_as_bad_input() -> Iterator[None]:
-    """Click's usual status is the one that means a change here."""
+    """Click's errors exit with status 1, which here means that a verdict would change. They must exit with 2."""
     try:
         yield
     except click.ClickException as error:

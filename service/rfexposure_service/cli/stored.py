@@ -40,7 +40,7 @@ def export(file: Path | None, output: Path | None, data_dir: Path | None) -> Non
 
 def _unpacked(file: BinaryIO) -> Iterator[bytes]:
     buffered = io.BufferedReader(file)  # type: ignore[type-var]
-    with suppress(EOFError, zlib.error):  # it then ends early, which is reported
+    with suppress(EOFError, zlib.error):  # the lines then end early, which the import reports
         yield from gzip.GzipFile(fileobj=buffered) if buffered.peek(2).startswith(b"\x1f\x8b") else buffered
 
 

@@ -1,4 +1,4 @@
-"""`rfexposure submit`: send files to a running service as a batch, and save what comes of it."""
+"""`rfexposure submit`: send files to a running service as a batch, and save the results."""
 
 import sys
 from pathlib import Path

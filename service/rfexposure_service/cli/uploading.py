@@ -22,7 +22,7 @@ _Piece = bytes | Path
 
 
 def _named(paths: Sequence[Path], output: Path) -> Iterator[tuple[str, Path]]:
-    """A name shows the file's place in the folder that was given, and nothing above that."""
+    """Names each file by its path from the given folder down, so that parent directories are not revealed."""
     for path in paths:
         if not path.is_dir():
             yield path.name, path
@@ -41,7 +41,7 @@ def _body(paths: Sequence[Path], output: Path) -> tuple[list[_Piece], dict[str, 
         }
     boundary, pieces = uuid.uuid4().hex, list[_Piece]()
     for name, path in _named(paths, output):
-        path.open("rb").close()  # now, rather than halfway through the upload
+        path.open("rb").close()  # fail now if it is unreadable, not halfway through the upload
         filename = format_multipart_header_param("filename", printable(name))
         head = f'--{boundary}\r\nContent-Disposition: form-data; name="files"; {filename}\r\n\r\n'
         pieces += [head.encode(), path, b"\r\n"]

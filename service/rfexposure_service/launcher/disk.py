@@ -1,4 +1,4 @@
-"""The disk under the embedded server, which stops when it cannot write."""
+"""Watches the embedded server's disk, because the server stops when it cannot write."""
 
 import shutil
 import time
@@ -29,7 +29,7 @@ def disk_trouble(directory: Path) -> str | None:
 
 
 class DiskGuard:
-    """Near the end of the disk it makes the server act as a full one, which takes no new work but stays readable."""
+    """When the disk is nearly full, lowers the memory limit, so the server takes no new work but stays readable."""
 
     def __init__(self, settings: Settings) -> None:
         self.settings, self._client = settings, connect(settings)
@@ -61,7 +61,7 @@ class Wiper:
             return
         self._next_check = time.monotonic() + 2
         with suppress(RedisError):
-            # The note goes first, so that an erasure during the rewrite leaves a new one.
+            # Delete the marker key first, so that an erasure during the rewrite sets it again.
             if self._is_due or self._client.unlink("rfx:erased"):
                 self._is_due = True
                 self._client.bgrewriteaof()

@@ -68,7 +68,7 @@ def repair(directory: Path, server: Path, *, discard: bool) -> Repair | None:
 
 
 def _sound_bytes(path: Path, server: Path) -> int:
-    """Under this name the server's program checks a file, and changes nothing."""
+    """Run under the name valkey-check-aof, the server's program checks the file and changes nothing."""
     if not path.stat().st_size:
         return 0
     with tempfile.TemporaryFile() as output:
@@ -85,7 +85,7 @@ def _sound_bytes(path: Path, server: Path) -> int:
 
 
 def _has_changes_after_the_damage(path: Path, sound_bytes: int) -> bool:
-    """The one change that was being written is all that a torn end holds; any that was completed ends in EXEC."""
+    """An interrupted write leaves only one partial change at the end of the file. A completed change ends in EXEC."""
     with path.open("rb") as file:
         file.seek(sound_bytes)
         rest = file.read().rstrip(b"\0")

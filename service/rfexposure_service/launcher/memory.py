@@ -7,7 +7,7 @@ from pathlib import Path
 from rfexposure_workers.settings import Settings
 
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
-# Rewriting the append-only file can take as much again, and the workers need the rest.
+# Rewriting the append-only file can double the server's memory use, and the workers need the rest.
 _SHARE_OF_THE_MACHINE = 1 / 3
 
 

@@ -1,4 +1,4 @@
-"""Whether a part on this machine is healthy. Light to import, as probes run it every few seconds."""
+"""Whether the API or a worker on this machine is healthy. Light to import, as probes run it every few seconds."""
 
 import http.client
 from contextlib import closing

@@ -24,7 +24,7 @@ from rfexposure_service.api.problems import RETRY_SOON, ProblemError, unauthoriz
 
 signing_in = Blueprint("signing_in", __name__)
 
-# Anyone can ask, and each request holds a thread while the issuer answers.
+# Anyone can call /sign-in/token, and each request holds a thread while the issuer answers.
 _REDEEMING = threading.BoundedSemaphore(4)
 _LONGEST_TOKEN = 16_000
 
@@ -65,7 +65,7 @@ def offer() -> Response:
 
 @signing_in.post("/sign-in/start")
 def start() -> Response:
-    """The issuer itself checks that the address to return to is one of this client's."""
+    """The issuer itself checks that `redirect_uri` is registered for this client."""
     issuer, state, verifier = _issuer(), secrets.token_urlsafe(24), secrets.token_urlsafe(48)
     parameters = inputs.read_body(_StartSchema()) | {
         "response_type": "code",

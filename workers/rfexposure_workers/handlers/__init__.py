@@ -1,6 +1,6 @@
-"""What a worker does with each kind of item. Each is safe to run twice.
+"""What a worker does with each kind of queue item. Every handler is safe to run twice.
 
-A handler does the work and returns the step that stores it, so that only storing is repeated while a store is away.
+A handler does the work and returns the step that stores it, so that only storing is repeated while a store is down.
 """
 
 from collections.abc import Callable

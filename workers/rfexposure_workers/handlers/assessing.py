@@ -29,7 +29,7 @@ def _assess(filing: Filing, job_id: str) -> Outcome:
 def handle_assessment(store: Store, lease: Lease) -> Save | None:
     (job_id,) = lease.parts
     if lease.request is None:
-        # This raises for a later format, whose item must not be dropped.
+        # Raises if a later release stored the job, so that its queue item is not dropped.
         store.jobs.get("assessment", job_id, None)
         return None
     if lease.attempt > store.settings.max_attempts:
@@ -47,7 +47,7 @@ def handle_chunk(store: Store, lease: Lease) -> Save | None:
     hopeless = lease.attempt > store.settings.max_attempts + _CRASHES_TO_BLAME_A_FILING * len(filings)
     outcomes = []
     for position, filing in enumerate(filings):
-        # After a crash the filings run under watch, so that a poisonous one fails alone.
+        # After a crash, each filing is noted before it runs, so that only the one that crashes workers fails.
         crashes = store.batches.crashes(lease.item, position) if lease.attempt > 1 else 0
         if hopeless or crashes >= _CRASHES_TO_BLAME_A_FILING:
             outcomes.append(

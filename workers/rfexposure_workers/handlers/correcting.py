@@ -55,7 +55,7 @@ def correct(store: Store, name: FileName, assessment: Assessment, *, has_failed:
 def _applied(
     store: Store, assessment: Assessment, correction: Correction, *, may_be_unread: bool
 ) -> tuple[Correction, bytes]:
-    """A file that lacks several things is mended step by step. Otherwise a change must leave a result."""
+    """A change must leave a result, unless `may_be_unread`: a file that lacks several things is fixed in steps."""
     original = store.assessments.filing(assessment)
     assert original
     filing, changes = _read(store, assessment, original, correction.changes)
@@ -79,7 +79,7 @@ def _applied(
 
 
 def _read(store: Store, assessment: Assessment, original: Filing, changes: Changes) -> tuple[Filing, Changes]:
-    """With the changes, in which each now says what it replaced."""
+    """Returns the corrected filing, and the changes, each of which now records what it replaced."""
     if changes.request is not None:
         return keyed(changes, original), changes
     if not changes.need_the_file:

@@ -1,4 +1,4 @@
-"""Work on a stranger's file, in a process of its own, so that a crash or a hang costs only that file."""
+"""Work on an untrusted file, in a process of its own, so that a crash or a hang costs only that file."""
 
 import shutil
 import tempfile
@@ -27,7 +27,7 @@ class Task(NamedTuple):
 
 @contextmanager
 def blaming_the_file() -> Iterator[None]:
-    """For opening ZIP files, which happens in the worker's own process."""
+    """Reports an unexpected error as the file's fault. For ZIP files, which are opened in the worker's own process."""
     try:
         yield
     except (InputError, BatchGoneError, *STORE_ERRORS):
@@ -64,13 +64,13 @@ def _jobs(tasks: Sequence[Task], directory: Path) -> Iterator[Job[bytes | list[F
 
 
 def run_isolated(tasks: Sequence[Task]) -> list[bytes | list[Fault]]:
-    """What each task gave, or why it could not."""
+    """Each task's output, or the reasons why it failed."""
     with tempfile.TemporaryDirectory() as directory:
         return list(in_order(_jobs(tasks, Path(directory)), processes=1))
 
 
 def isolated(task: Task) -> bytes:
-    """Raises InputError with the reason if the task gave nothing."""
+    """Raises InputError with the reason if the task failed."""
     (outcome,) = run_isolated([task])
     if not isinstance(outcome, bytes):
         raise InputError(outcome)

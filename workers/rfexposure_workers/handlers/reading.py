@@ -49,7 +49,7 @@ def handle_document(store: Store, lease: Lease) -> Save | None:
 
 
 def _save(store: Store, lease: Lease, batch: Job, files: list[ReadFile] | None) -> Queued:
-    """The item is kept until nothing more can be placed, so that a crash cannot leave a group waiting."""
+    """Drops the item only after queuing every group whose turn has come, so that a crash cannot strand a group."""
     if files:
         store.reading.finish(batch, int(lease.parts[1]), files)
     chunks = store.reading.place(batch.id, is_last_try=lease.attempt >= store.settings.max_attempts)
@@ -58,7 +58,7 @@ def _save(store: Store, lease: Lease, batch: Job, files: list[ReadFile] | None) 
 
 
 def _listed(originals: list[Original], is_hopeless: bool) -> Iterator[ListedFile]:
-    budget = [limits.MAX_ZIP_MEMBERS, limits.MAX_ZIP_UNPACKED_BYTES]  # for all of them together
+    budget = [limits.MAX_ZIP_MEMBERS, limits.MAX_ZIP_UNPACKED_BYTES]  # shared by all the batch's ZIP files
     for original in originals:
         whole = original.source()
         try:
@@ -72,7 +72,10 @@ def _listed(originals: list[Original], is_hopeless: bool) -> Iterator[ListedFile
 
 
 def _grouped(files: Iterable[ListedFile]) -> Iterator[tuple[list[ListedFile], Load]]:
-    """A group is worth starting a process for. A large sheet stands alone, and waits in its tenant's lane."""
+    """Groups files so that each group is worth starting a process for.
+
+    A large sheet is a group of its own, and waits in its tenant's queue of large items.
+    """
     group: list[ListedFile] = []
     for file in files:
         is_large = file.size_bytes > _LARGE_SHEET_BYTES and not file.name.lower().endswith((".pdf", ".docx"))
@@ -112,7 +115,7 @@ def _read(
 
 
 def _typed_name(original: Original, file: ListedFile) -> str:
-    """A body that was sent as a document is one, even if its text starts as JSON does."""
+    """A body that was sent as a document is read as a document, even if its text starts like JSON."""
     return ".csv" if original.upload.is_document and len(file.origin) == 1 else file.name
 
 
@@ -121,7 +124,7 @@ def _read_one(
 ) -> bytes:
     _, (filings, reading) = read_any(file, typed_name, options, is_one_of_many)
     encoded = [_encoded(replace(filing, file=listed.name, origin=listed.origin)) for filing in filings]
-    if is_one_of_many and reading and (more := reading.warnings_of_no_filing):  # known only at the end
+    if is_one_of_many and reading and (more := reading.warnings_of_no_filing):  # known once all are read
         decoded = (msgspec.msgpack.decode(each, type=Filing) for each in encoded)
         encoded = [_encoded(replace(filing, notices=[*filing.notices, *more])) for filing in decoded]
     return pack(ReadFile(listed, encoded, reading))

@@ -27,7 +27,7 @@ class StoredFiling(NamedTuple):
 def _stored_page(
     store: Store, tenant: str, wanted: Filter, cursor: str | None
 ) -> tuple[list[StoredFiling], str | None]:
-    """Of the filings that have a result, each with its corrections, and the next cursor."""
+    """One page of the filings that have a result, with their corrections applied, and the next cursor."""
     wanted = replace(wanted, in_batches=True)
     page, filings = store.listing.assessments(tenant, wanted, cursor, FILINGS_PER_STEP), []
     histories = store.desk.histories(page.items)
@@ -66,7 +66,7 @@ def changes_of(filings: list[StoredFiling]) -> list[Changed | None]:
 
 
 def unchecked(filings: list[StoredFiling], what: str) -> list[Changed | None]:
-    """They are listed, since nothing shows that their verdicts stand. `what` became of the process that had them."""
+    """Lists the filings as changed, since their verdicts are unconfirmed. `what` says how their process failed."""
     return [Changed(each.id, Change.unassessed(each.verdicts, f"The recheck {what}.")) for each in filings]
 
 

@@ -1,4 +1,4 @@
-"""Making a file that somebody waits for: a report, a batch's summary, or one of a review's."""
+"""Rendering a file that a client is waiting for: a report, a batch's summary, or a review's document."""
 
 from collections.abc import Callable
 from datetime import UTC, datetime
@@ -44,7 +44,7 @@ def handle_file(store: Store, lease: Lease) -> Save | None:
         except Exception:
             log.exception("Rendering failed", extra={"job_id": name.subject})
     if save is None and name.document == "correction" and (assessment := _assessment(store, name)):
-        return correct(store, name, assessment, has_failed=True)  # or it would block every later one
+        return correct(store, name, assessment, has_failed=True)  # left pending, it blocks later corrections
     return save or partial(store.files.finish, name, "failed")
 
 

@@ -55,7 +55,7 @@ def page(store: Store, name: FileName, assessment: Assessment) -> bytes:
 
 
 def cells(store: Store, _: FileName, assessment: Assessment) -> bytes:
-    from rfexposure.review import outlining  # noqa: F401  # slow to import, so before the fork
+    from rfexposure.review import outlining  # noqa: F401  # slow to import, so load it before the fork
 
     filing, source = _original(store, assessment)
     options = store.batches.options(assessment.owner) or SheetOptions()
@@ -109,7 +109,7 @@ def summary(store: Store, name: FileName, batch: Job) -> bytes:
 
 
 def letters(store: Store, name: FileName, batch: Job) -> bytes:
-    """Those of the filings that are marked queried."""
+    """A ZIP file with the letter of each filing that is marked queried."""
     histories = store.desk.histories_in(batch)
     rows = [
         row

@@ -1,4 +1,4 @@
-"""The archive's chores. The sweep queues them as one item, so one worker at a time does them, for a few seconds."""
+"""Archive maintenance. The sweep queues it as one item, so one worker at a time does it, for a few seconds."""
 
 import time
 from collections.abc import Iterator
@@ -44,7 +44,7 @@ def upkeep(store: Store, mover: Mover, deadline: float) -> int:
         store.server.run("remember", key="rfx:scanned", for_ms=_SCAN_EVERY_MS)
     deliveries = 0
     while (names := _due(store)) and time.monotonic() < deadline:
-        # Put back first, so that one which stays does not block the rest.
+        # Reschedule the jobs first, so that a job which cannot be moved does not block the rest.
         mover.await_archive(names, store.settings.lease_seconds)
         deliveries += _move_each(mover, names)
     if not store.redis.exists("rfx:tidied"):
@@ -54,7 +54,7 @@ def upkeep(store: Store, mover: Mover, deadline: float) -> int:
 
 
 def jobs_in_redis(store: Store) -> Iterator[list[Name]]:
-    """Every job there, a few at a time. This finds those that ended before there was an archive."""
+    """Every job in Redis, a few at a time. The scan also finds jobs that ended before there was an archive."""
     for kind in get_args(Kind):
         ids = list(filter(ID_PATTERN.fullmatch, store.server.suffixes(f"rfx:{kind}:")))
         for first in range(0, len(ids), _MOVED_AT_ONCE):
@@ -92,7 +92,7 @@ def _tidy(store: Store, mover: Mover, deadline: float) -> None:
     while time.monotonic() < deadline and (
         erasing := retention.in_state(State.ERASING) or retention.expire_some()
     ):
-        # This also asks for another turn, in which whatever is left goes on.
+        # The script also requests another upkeep run, which purges whatever this run leaves.
         store.server.run("erase", jobs=erasing)
         for _, job_id in erasing:
             if time.monotonic() < deadline:

@@ -28,7 +28,7 @@ def _state(assessment: Assessment) -> jobs.State:
             return jobs.download(in_blocks(pieces), "application/json")
         return Response(b"".join(pieces), mimetype="application/json")
 
-    # The documents never change but with the summary.
+    # The request and result change only when the summary does, so the summary's ETag covers them.
     return jobs.State(assessment.job, views.etag_of(summary), body)
 
 

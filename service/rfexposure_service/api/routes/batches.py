@@ -44,8 +44,8 @@ def _state(batch: Job) -> jobs.State:
 
 
 def _read_at_once(spool: Spool, kind: Kind | None, options: SheetOptions) -> Filings | None:
-    """The filings, where the API can have them at once. Else workers will read them."""
-    read_settings(options)  # a faulty option is the request's fault, and no file's
+    """The filings, if the API can read them quickly itself. None if workers must read them."""
+    read_settings(options)  # report a bad option against the request, not against a file
     if kind is None or (kind in ("csv", "xlsx") and not uploads.is_small_sheet(spool.file)):
         return None
     spool.file.seek(0)
@@ -183,7 +183,7 @@ def triage_batch(id: str, query: dict[str, Any]) -> Response:
     It covers those that have been assessed so far, each as it reads with its corrections.
     """
     store, batch, matching = context().store, lookup.batch(id), 0
-    # Before the rows, so that a file which ends meanwhile is listed twice rather than never.
+    # Read before the rows, so that a file which finishes in between is listed twice rather than not at all.
     waiting = (
         [] if batch.finished else list(islice(_distinct(store.reading.waiting_files(batch)), _WAITING_FILES))
     )
@@ -213,7 +213,7 @@ def _mark_revisions(batch: Job, rows: list[TriageRow], histories: dict[str, Hist
 
 
 def _distinct(names: Iterator[str]) -> Iterator[str]:
-    """A file's filings follow one another. Those of a huge one are not all looked at."""
+    """Drops repeated names, which are adjacent. The scan is bounded, since one file may have very many filings."""
     return (name for name, _ in groupby(islice(names, 4 * _WAITING_FILES)) if name)
 
 

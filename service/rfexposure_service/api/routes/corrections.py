@@ -1,4 +1,4 @@
-"""Correcting how a filing was read. The original reading stays beside it."""
+"""Correcting how a filing was read. The original reading is kept too."""
 
 from functools import partial
 
@@ -33,7 +33,7 @@ def is_large_file(assessment: Assessment) -> bool:
 
 
 def settled_history(assessment: Assessment) -> History:
-    """After a short wait for a pending correction. That is queued again if Redis has lost it."""
+    """The review history, after a short wait for any pending correction, which is requeued if Redis has lost it."""
     desk = context().store.desk
     history = desk.history(assessment)
     pending = next((each for each in history.corrections if each.status == "pending"), None)
@@ -47,7 +47,7 @@ def settled_history(assessment: Assessment) -> History:
 
 
 def _checked(asked: dict[str, object], before: Changes) -> Changes:
-    """What can be refused without the file is refused at once."""
+    """Merges the changes, and at once refuses those that can be seen to be invalid without reading the file."""
     after = merged(before, asked)
     for key, check in (
         ("set", lambda: read_settings(options_with(SheetOptions(), after))),

@@ -1,4 +1,4 @@
-"""What a tenant stores once for all its reports."""
+"""The lab's details and Word template, which a tenant stores once for all its reports."""
 
 from datetime import datetime
 from typing import Annotated, Any

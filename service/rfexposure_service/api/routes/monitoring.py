@@ -1,4 +1,4 @@
-"""For probes and Prometheus. They need no key and show nothing of any tenant."""
+"""Routes for health probes and Prometheus. They need no key and show nothing of any tenant."""
 
 from flask import Response
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest

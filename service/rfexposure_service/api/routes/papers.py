@@ -1,4 +1,4 @@
-"""What goes out of a review: the letter, the annotated original and the record. Each shows the review as it stands."""
+"""A review's documents: the letter, the annotated original and the record. Each shows the review's current state."""
 
 from collections.abc import Mapping
 from datetime import UTC, datetime
@@ -22,7 +22,7 @@ _MANY_FINDINGS, _MANY_LETTERS = 300, 30
 
 
 def _dated_stamp(*histories: History) -> str:
-    """A paper is dated, so yesterday's will not do."""
+    """A cache key that changes with the review, and also each day, because the documents print the date."""
     return stamp_of([datetime.now(UTC).date().isoformat(), *(each.stamp for each in histories)])
 
 

@@ -1,4 +1,4 @@
-"""Which stored filings the running release would give another verdict."""
+"""Rechecks: finding the stored filings whose verdict would differ under the running release."""
 
 from typing import Any
 

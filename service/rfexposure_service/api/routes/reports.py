@@ -60,7 +60,7 @@ def _revisions(assessment: Assessment, format: str, region: str) -> dict[int, Re
 
 
 def _issue(assessment: Assessment, format: str, region: str, revision: int) -> Report | None:
-    """None while a worker is still at it."""
+    """None while a worker is still rendering the report."""
     name = FileName.of_report(assessment.job.id, format, region, revision)
     files.have_rendered(name, assessment.owner, partial(_is_large, assessment, name))
     return _revisions(assessment, format, region).get(revision)
@@ -111,7 +111,7 @@ def get_report(id: str, format: str, query: dict[str, Any]) -> Response:
     elif "revision" in query:
         raise ProblemError(409, "not-issued", "Revisions need an archive, and the JSON form has none.")
     else:
-        # What is cached must not outlast a change of the lab's details.
+        # Changing the lab's details must invalidate the cached report.
         changed_ms = context().store.labs.changed_ms(job.tenant)
         name = name._replace(number=f"lab{changed_ms}" if changed_ms else "")
         is_large = partial(_is_large, assessment, name)

@@ -1,4 +1,4 @@
-"""A filing's review: its findings, the decisions on them and on it, and what a revised report changes."""
+"""A filing's review: its findings, the decisions on findings and filing, and what a revised report changes."""
 
 from dataclasses import replace
 from typing import Any
@@ -18,7 +18,7 @@ from rfexposure_workers.store.archive.reviews import Review, StoredRuling
 from rfexposure_workers.store.assessments import Assessment
 from rfexposure_workers.store.desk import History, review_view, ruling_view
 
-_MOST_RESULT_BYTES = 8 << 20  # as objects it takes eight times that, in a process that serves everyone
+_MOST_RESULT_BYTES = 8 << 20  # decoding takes eight times this, in a process that all tenants share
 
 
 def _case(assessment: Assessment, history: History) -> Case:

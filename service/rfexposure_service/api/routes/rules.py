@@ -1,4 +1,4 @@
-"""The rules, for looking up."""
+"""Routes for looking up regions and limits."""
 
 from typing import Any
 

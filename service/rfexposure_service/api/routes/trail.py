@@ -58,7 +58,7 @@ def export_audit_trail(format: str, query: dict[str, Any]) -> Response:
     events = context().store.trail.all(_wanted(query))
 
     def written() -> BinaryIO:
-        """Whole before it is sent: a stream that the archive cut short would look like a shorter trail."""
+        """Written in full first: a stream cut short by an archive failure would look like a shorter trail."""
         file = tempfile.TemporaryFile()  # noqa: SIM115
         file.writelines(record_views.trail_lines(events, format))
         return file

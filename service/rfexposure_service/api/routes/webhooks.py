@@ -113,7 +113,7 @@ def rotate_webhook_secret(id: str, query: dict[str, Any]) -> Response:
     For a while each event carries a signature by the earlier secrets too, so the receiver can change at its leisure.
     """
     _find(id)
-    # Ignoring a body could leave a leaked secret signing.
+    # If an overlap sent in the body were ignored, a leaked secret could stay in use.
     inputs.refuse_body("Give the overlap in the URL, like ?overlap_seconds=0.")
     secret, overlap = new_secret(), timedelta(seconds=query["overlap_seconds"])
     endpoint = _change(id, lambda endpoint: endpoint.with_secret(secret, overlap))
