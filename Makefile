@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# More than there are cores, because many tests wait for a server.
+TEST_PROCESSES ?= 4
 
-.PHONY: serve example test test-quick lint docs bench
+.PHONY: serve example test test-quick test-long test-python lint lint-page docs sbom bench
 
 serve: .venv/.installed
 	exec $(BIN)/rfexposure serve $(ARGS)
@@ -11,10 +13,19 @@ example: .venv/.installed
 	$(BIN)/rfexposure assess examples/sample-report.pdf || test $$? = 1
 
 test: .venv/.installed-dev
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest -n $(TEST_PROCESSES) --dist worksteal $(ARGS)
 
 test-quick: .venv/.installed-dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "not slow" $(ARGS)
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m "not slow" $(ARGS)
+
+test-long:
+	RFX_SEEDS_TIMES=5 RFX_COLD_STARTS=1 $(MAKE) test
+
+# The README's main job on another Python, as in `make test-python OTHER_PYTHON=python3.15`.
+test-python: .venv/.installed-dev
+	$(OTHER_PYTHON) -m venv --clear build/other-python
+	build/other-python/bin/pip install --quiet --constraint constraints.txt .
+	RFX_COMMAND=$(CURDIR)/build/other-python/bin/rfexposure $(BIN)/pytest -n 2 tests/service/test_main_job.py
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -22,8 +33,19 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Of all the targets, only this one needs Node.
+lint-page: .venv/.installed-dev service/node_modules/.package-lock.json
+	$(BIN)/python service/check_page.py
+
 docs: .venv/.installed
 	$(BIN)/python docs/generate.py
+
+# From an environment of its own, so that it lists the product's dependencies and no tool's.
+sbom: | $(BIN)/python
+	$(BIN)/pip install --quiet --constraint constraints.txt cyclonedx-bom
+	$(BIN)/python -m venv --clear --without-pip build/sbom
+	$(BIN)/pip --python build/sbom/bin/python install --quiet --constraint constraints.txt .
+	$(BIN)/cyclonedx-py environment build/sbom --pyproject pyproject.toml --output-file build/sbom.cdx.json
 
 bench: .venv/.installed-dev
 	$(BIN)/python -m benchmarks.throughput
@@ -46,3 +68,6 @@ $(BIN)/python:
 .venv/.installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
 	touch $@ .venv/.installed
+
+service/node_modules/.package-lock.json: service/package.json service/package-lock.json
+	cd service && npm ci --no-audit --no-fund

@@ -27,10 +27,14 @@ x-check: &check
   start_period: 30s
 
 services:
+  # Valkey is the open-source continuation of Redis.
   redis:
-    image: redis:7.4-bookworm
+    image: valkey/valkey:9.1
     command:
-      - redis-server
+      - valkey-server
+      # Without this, Valkey refuses a volume that Redis 7.4 wrote.
+      - --rdb-version-check
+      - relaxed
       - --appendonly
       - "yes"
       - --appendfsync
@@ -49,7 +53,7 @@ services:
     healthcheck:
       <<: *check
       interval: 5s
-      test: [CMD, redis-cli, -e, dbsize]
+      test: [CMD, valkey-cli, -e, dbsize]
 
   postgres:
     image: postgres:15-bookworm

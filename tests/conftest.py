@@ -1,12 +1,15 @@
 import os
 import shutil
+import sys
 from ipaddress import ip_network
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from rfexposure_workers.settings import sqlite_url
 from rfexposure_workers.store.work import Queue
+from tests.support import processes
 from tests.support.fake import FakeService
 from tests.support.issuer import MockIssuer
 from tests.support.postgres import INITDB, Postgres
@@ -17,6 +20,10 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+processes.starts_warm = not os.environ.get("RFX_COLD_STARTS")
+# Or each process that the tests start would compile the source again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
 
 
 def pytest_collection_modifyitems(items):
@@ -107,7 +114,7 @@ def own_service(tmp_path):
 
 @pytest.fixture
 def bare_cluster(tmp_path):
-    cluster = Cluster(tmp_path, lease_seconds=2)
+    cluster = Cluster(tmp_path, sweep_ms=200)
     yield cluster
     cluster.close()
 
@@ -117,21 +124,36 @@ def cluster(bare_cluster):
     return bare_cluster.start_redis()
 
 
+@pytest.fixture
+def own_api(cluster, tmp_path):
+    """A service of the test's own, with an archive and every worker. It starts much faster than `own_service`."""
+    cluster.settings["database_url"] = sqlite_url(tmp_path / "records.sqlite3")
+    api = cluster.api()
+    cluster.workers()
+    return api
+
+
 @pytest.fixture(params=["valkey", "redis"])
 def either_cluster(request, bare_cluster, program):
     """On the embedded server's program, and on the system's Redis. They differ when full, and in their ACLs."""
     return bare_cluster.start_redis(program=program("redis-server") if request.param == "redis" else None)
 
 
+def lacking(what):
+    """The test is skipped, but in CI it fails."""
+    (pytest.fail if os.environ.get("RFX_REQUIRE_PROGRAMS") else pytest.skip)(f"{what} is not installed")
+
+
 @pytest.fixture(scope="session")
 def program():
-    """Finds a system program. Without it the test is skipped, but in CI it fails."""
+    """Finds a system program by any of its names."""
+    return lambda *names: next(filter(None, map(shutil.which, names)), None) or lacking(names[0])
 
-    def find(*names):
-        if path := next(filter(None, map(shutil.which, names)), None):
-            return path
-        return (pytest.fail if os.environ.get("RFX_REQUIRE_PROGRAMS") else pytest.skip)(
-            f"{names[0]} is not installed"
-        )
 
-    return find
+@pytest.fixture(scope="session")
+def calc(program):
+    """LibreOffice's command. With Writer alone it is there too, but cannot open a workbook."""
+    soffice = program("soffice")
+    if not any(Path(soffice).resolve().parents[1].glob("*/libsclo.*")) and not shutil.which("localc"):
+        lacking("LibreOffice Calc")
+    return soffice

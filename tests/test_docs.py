@@ -14,7 +14,7 @@ from docs.generate import regenerated
 from tests.support.filings import ROOT
 from tests.support.processes import environment
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
@@ -71,3 +71,12 @@ def test_every_warning_code_is_documented():
     )
     documented = (ROOT / "docs/rules.md").read_text()
     assert [code for code in re.findall(r'Notice\(\s*"(\w+)"', source) if f"`{code}`" not in documented] == []
+
+
+@pytest.mark.slow
+def test_reports_can_be_rendered_after_a_plain_import():
+    code = "import rfexposure; print(rfexposure.reports.render_report.__name__)"
+    assert (
+        subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+        == "render_report\n"
+    )

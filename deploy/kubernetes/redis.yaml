@@ -15,9 +15,10 @@ spec:
       securityContext: {runAsNonRoot: true, runAsUser: 999, fsGroup: 999}
       containers:
         - name: redis
-          image: redis:7.4-bookworm
-          command: [redis-server, --appendonly, "yes", --appendfsync, always, --maxmemory, 2gb,
-                    --maxmemory-policy, noeviction, --requirepass, $(REDISCLI_AUTH)]
+          image: valkey/valkey:9.1
+          # Without the relaxed check, Valkey refuses a volume that Redis 7.4 wrote.
+          command: [valkey-server, --rdb-version-check, relaxed, --appendonly, "yes", --appendfsync, always,
+                    --maxmemory, 2gb, --maxmemory-policy, noeviction, --requirepass, $(REDISCLI_AUTH)]
           env:
             - name: REDISCLI_AUTH
               valueFrom:
@@ -27,7 +28,7 @@ spec:
           livenessProbe:
             tcpSocket: {port: redis}
           readinessProbe:
-            exec: {command: [redis-cli, -e, dbsize]}
+            exec: {command: [valkey-cli, -e, dbsize]}
           resources:
             requests: {cpu: 250m, memory: 3Gi}
             limits: {memory: 4Gi}  # twice maxmemory, for rewriting the append-only file

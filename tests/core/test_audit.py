@@ -8,6 +8,7 @@ from pytest import approx
 import rfexposure
 from tests.support import slips
 from tests.support.filings import GAUGE, request, validation_request
+from tests.support.seeds import TIMES, seeds
 
 KDB = "US-KDB447498-V06"
 # Rows of public filings. Which are wrong, and why, is model-labelled and was recomputed by script.
@@ -32,9 +33,9 @@ def test_public_filing(case):
 
 @pytest.mark.slow
 def test_injected_slips_are_found_and_named_and_correct_filings_draw_no_finding():
-    score = slips.score(range(1500))
+    score = slips.score(seeds(300))
     assert score.false_alarms == []
-    assert score.moved > 1000
+    assert score.moved > 200 * TIMES
     assert score.found / score.moved >= 0.99
     assert score.named / score.moved >= 0.95
 

@@ -10,10 +10,11 @@ import rfexposure
 from rfexposure.model import VERDICTS_WORST_FIRST
 from rfexposure.rules import REGIONS
 from rfexposure.rules.methods import METHODS
+from tests.support.seeds import TIMES, seeds
 
 pytestmark = pytest.mark.slow
 
-SEEDS = range(1500)
+SEEDS = seeds(300)
 EDGES_MHZ = [
     0.125,
     1,
@@ -111,7 +112,7 @@ def test_another_transmitter_never_improves_a_verdict():
 
 
 def test_units_and_order_change_nothing():
-    for seed in SEEDS[:500]:
+    for seed in seeds(100):
         data = random_request(seed, 3)
         other = copy.deepcopy(data)
         for mode in other["transmitters"]:
@@ -124,7 +125,7 @@ def test_units_and_order_change_nothing():
 
 
 def test_the_order_of_a_transmitters_modes_changes_nothing():
-    for seed in SEEDS[:300]:
+    for seed in seeds(60):
         data = random_request(seed, 4)
         first, *modes = data["transmitters"]
         modes = [{key: value for key, value in mode.items() if key != "id"} for mode in modes]
@@ -163,7 +164,7 @@ def test_the_largest_power_and_gain_pass_and_a_step_more_does_not(transmitters, 
             tried += 1
             assert passes(data, **{key: f"{value} {unit}"}), data
             assert not passes_by_the_sum(data, **{key: f"{value + 0.0011:.4f} {unit}"}), data
-    assert tried > 250
+    assert tried > 50 * TIMES
 
 
 @pytest.mark.parametrize("transmitters", [1, 2])
@@ -183,7 +184,7 @@ def test_the_smallest_distance_passes_and_a_step_closer_does_not(transmitters):
         )
         if distance_cm > step_cm and not workers_in_a_us_sum:  # there the answer errs on the safe side
             assert not passes_by_the_sum(data, distance=f"{distance_cm - step_cm:.4f} cm"), data
-    assert tried > 300
+    assert tried > 60 * TIMES
 
 
 def test_the_manual_distance_passes():
@@ -202,7 +203,7 @@ def test_the_manual_distance_passes():
                 transmitter["distance"] = f"{distance_cm} cm"
             assert distance_cm >= 20
             assert passes(data), data
-    assert tried > 200
+    assert tried > 40 * TIMES
 
 
 def with_measurements(seed, transmitters):
@@ -232,7 +233,7 @@ def with_each_unmeasured_mode(data, change):
 
 def test_the_distance_and_the_power_change_for_all_regions_pass_in_each():
     tried = 0
-    for seed in SEEDS[:800]:
+    for seed in seeds(160):
         data = with_measurements(seed, 1 + seed % 3)
         result = rfexposure.assess(data)
         cm, db = result.all_regions.passing_distance_cm, result.all_regions.power_change_db
@@ -248,7 +249,7 @@ def test_the_distance_and_the_power_change_for_all_regions_pass_in_each():
                 data, lambda mode, db=db: {"power": f"{float(mode['power'][:-4]) + db} dBm"}
             )
             assert changed.verdict == "pass", data
-    assert tried > 200
+    assert tried > 40 * TIMES
 
 
 def test_a_passing_regions_margin_holds_with_every_power_and_measurement_raised_by_it():
@@ -265,7 +266,7 @@ def test_a_passing_regions_margin_holds_with_every_power_and_measurement_raised_
                 number, unit = mode[key].split()
                 mode[key] = f"{float(number) * 10 ** (more_db / 10)} {unit}"
         assert outcome(data).verdict == "pass", data
-    assert tried > 250
+    assert tried > 50 * TIMES
 
 
 def test_a_higher_measurement_never_improves_a_verdict():
@@ -335,7 +336,7 @@ def test_positions_never_do_worse_than_the_highest_figures_nor_better_than_any_o
             assert sorted([*mode.checks, *mode.not_applicable]) == sorted(
                 REGIONS[data["regions"][0]].methods
             ), data
-    assert passed > 100
+    assert passed > 20 * TIMES
 
 
 def test_the_margin_of_measured_fields_and_positions_holds():

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from rfexposure.radio import quantities as q
+from tests.support.seeds import TIMES
 
 PARSERS = [parser for name, parser in vars(q).items() if name.startswith("parse_")]
 
@@ -116,7 +117,7 @@ PIECES = [
 ]
 
 
-@settings(max_examples=1500)
+@settings(max_examples=300 * TIMES)
 @given(st.text() | st.lists(st.sampled_from(PIECES), max_size=12).map("".join))
 @example("1" * 1_000_000)
 @example("1e999/1e999")

@@ -20,6 +20,7 @@ from rfexposure.reports.build import build_document
 from rfexposure.reports.renderers.terminal import render_text
 from tests.core.test_properties import random_request
 from tests.support.filings import GAUGE, crowded, many_modes, request, validation_request
+from tests.support.seeds import seeds
 
 FORMATS = ["pdf", "docx", "xlsx", "html"]
 
@@ -150,7 +151,7 @@ def test_html_is_self_contained():
     assert re.findall(r'<script|<link|src="(?!data:)', page) == []
 
 
-def test_libreoffice_recalculates_the_formulas_to_the_engines_figures(tmp_path, program):
+def test_libreoffice_recalculates_the_formulas_to_the_engines_figures(tmp_path, calc):
     dish = {
         "id": "dish",
         "frequency": "14.25 GHz",
@@ -165,7 +166,7 @@ def test_libreoffice_recalculates_the_formulas_to_the_engines_figures(tmp_path, 
     formulas.save(tmp_path / "bare.xlsx")  # without the stored values
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     command = [
-        program("soffice"),
+        calc,
         profile,
         "--headless",
         "--convert-to",
@@ -190,7 +191,7 @@ def test_libreoffice_recalculates_the_formulas_to_the_engines_figures(tmp_path, 
 
 def test_any_device_has_a_report():
     extras = [{}, {"measured_sar_1g": "1 W/kg"}, {"measured_power_density": "20 W/m2"}]
-    for seed in range(400):
+    for seed in seeds(80):
         data = random_request(seed, 1 + seed % 3)
         data["transmitters"][0] |= extras[seed % 7 % 3]
         result = rfexposure.assess(data)

@@ -6,6 +6,7 @@ from pytest import approx
 import rfexposure
 from rfexposure.intake.schemas import RequestSchema, TransmitterSchema
 from tests.support.filings import GAUGE, codes, many_modes, mode_result, request
+from tests.support.seeds import TIMES
 
 
 def faults(data):
@@ -116,7 +117,7 @@ JUNK = st.recursive(
 )
 
 
-@settings(max_examples=400)
+@settings(max_examples=80 * TIMES)
 @given(st.dictionaries(KEYS, JUNK, max_size=2), st.dictionaries(KEYS, JUNK, max_size=2))
 def test_any_shape_gives_a_result_or_our_error(top, mode):
     data = request(power="1 mW")

@@ -53,27 +53,27 @@ def test_a_finding_names_its_cell(write, place):
     assert str(check(write(PARTS))) == place
 
 
-def converted(tmp_path, format, program):
+def converted(tmp_path, format, calc):
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    command = [program("soffice", "localc"), profile, "--headless", "--convert-to", format, "modes.xlsx"]
+    command = [calc, profile, "--headless", "--convert-to", format, "modes.xlsx"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     return (tmp_path / f"modes.{format}").read_bytes()
 
 
 @pytest.mark.parametrize("format", ["xls", "ods"])
-def test_older_and_open_workbooks(format, tmp_path, program):
+def test_older_and_open_workbooks(format, tmp_path, calc):
     (tmp_path / "modes.xlsx").write_bytes(writers.as_xlsx(PARTS))
-    assert str(check(converted(tmp_path, format, program))) == "F4"
+    assert str(check(converted(tmp_path, format, calc))) == "F4"
 
 
 @pytest.mark.parametrize("format", ["xls", "ods"])
-def test_a_cell_that_shows_per_cent_is_read_as_it_shows(format, tmp_path, program):
+def test_a_cell_that_shows_per_cent_is_read_as_it_shows(format, tmp_path, calc):
     with xlsxwriter.Workbook(tmp_path / "modes.xlsx") as book:
         sheet = book.add_worksheet()
         sheet.write_row(0, 0, ["Frequency (MHz)", "EIRP (mW)", "Distance (cm)", "Duty cycle (%)"])
         sheet.write_row(1, 0, [2412, 100, 20])
         sheet.write(1, 3, 0.5, book.add_format({"num_format": "0%"}))
-    assessed = result(converted(tmp_path, format, program), regions=["US"])
+    assessed = result(converted(tmp_path, format, calc), regions=["US"])
     assert assessed.regions["US"].modes[0].eirp_mw == pytest.approx(50)
 
 
@@ -226,7 +226,7 @@ def test_a_long_note_counts_in_every_row_that_repeats_it(format, tmp_path, reque
             sheet.merge_range(1, 3, 100, 3, note)
     content = (tmp_path / "modes.xlsx").read_bytes()
     if format in ("xls", "ods"):
-        content = converted(tmp_path, format, request.getfixturevalue("program"))
+        content = converted(tmp_path, format, request.getfixturevalue("calc"))
     monkeypatch.setattr(limits, "MAX_SHEET_CHARACTERS", 110 * len(note))
     assert result(content, regions=["US"]).verdict == "pass"
     monkeypatch.setattr(limits, "MAX_SHEET_CHARACTERS", 90 * len(note))

@@ -5,9 +5,9 @@ from tests.support.filings import GAUGE
 from tests.support.processes import run
 
 
-def test_tenants_are_kept_apart_on_every_route(own_service):
-    early = own_service.client.assess(GAUGE)
-    ours, theirs = own_service.new_client("ours"), own_service.new_client("theirs")
+def test_tenants_are_kept_apart_on_every_route(cluster, own_api):
+    early = own_api.assess(GAUGE)
+    ours, theirs = cluster.new_client(own_api, "ours"), cluster.new_client(own_api, "theirs")
     key = {"Idempotency-Key": "the same"}
     job, batch = ours.finished(ours.submit(GAUGE, **key)), ours.finished(ours.submit_batch([GAUGE]))
     ours.file(f"/v1/assessments/{job['id']}/report.pdf")
@@ -15,10 +15,7 @@ def test_tenants_are_kept_apart_on_every_route(own_service):
     ids["rechecks"] = [ours.post("/v1/rechecks").json()["id"]]
 
     for operation in (each for each in OPERATIONS if each.needs_tenant):
-        assert (
-            own_service.client.request(operation.method, re.sub("<.+?>", "x", operation.path)).status_code
-            == 401
-        )
+        assert own_api.request(operation.method, re.sub("<.+?>", "x", operation.path)).status_code == 401
         for id in ids[operation.path.split("/")[2]] if "<id>" in operation.path else ():
             assert (
                 theirs.request(
@@ -29,7 +26,7 @@ def test_tenants_are_kept_apart_on_every_route(own_service):
     assert theirs.get("/v1/assessments").json()["items"] == theirs.get("/v1/batches").json()["items"] == []
     assert theirs.submit(GAUGE, **key)["id"] != job["id"]
     assert ours.finished(job) == job
-    assert own_service.new_client("default").finished(early) == early
+    assert cluster.new_client(own_api, "default").finished(early) == early
 
 
 def test_keys_are_stored_hashed_and_revoking_the_last_does_not_open_the_service(own_service):

@@ -10,7 +10,8 @@ from rfexposure_workers.requirements import least_acl
 from rfexposure_workers.settings import sqlite_url
 from rfexposure_workers.store.transfer.importing import import_lines
 from tests.support.filings import GAUGE, request, typical
-from tests.support.processes import Client, Cluster, Serve, eventually, free_port, run
+from tests.support.ports import free_port
+from tests.support.processes import Client, Cluster, Serve, eventually, run
 from tests.support.receivers import LOOPBACK
 from tests.support.uploads import filed
 
@@ -42,11 +43,11 @@ def test_finished_work_keys_and_webhooks_survive_the_loss_of_redis_files(tmp_pat
 
 
 def test_accepted_work_waits_while_postgresql_is_away(cluster, own_postgres):
-    cluster.settings |= {"database_url": own_postgres.new_database(), "max_attempts": 1}
+    cluster.settings |= {"database_url": own_postgres.new_database(), "max_attempts": 1, "lease_seconds": 4}
     cluster.as_user(least_acl())
     leaked, key = (cluster.run("keys", "create", "lab").stdout.strip() for _ in range(2))
     api = Client(cluster.api().url, key)
-    cluster.role("worker")
+    cluster.workers()
     recent = api.assess(GAUGE)
     own_postgres.kill()
     waiting = [api.submit(GAUGE), api.submit_batch(map(typical, range(60))), api.upload({"a.pdf": filed()})]
@@ -84,7 +85,7 @@ def test_kills_during_the_move_into_a_new_archive_lose_nothing(cluster, new_data
         cluster.store(), [json.dumps(each).encode() for each in [*copies, {"type": "end", "lines": 600}]], ""
     )
 
-    cluster.settings["database_url"] = new_database()
+    cluster.settings |= {"database_url": new_database(), "lease_seconds": 2}
     left = 601
     while left > 300:
         worker = cluster.worker()
@@ -144,12 +145,13 @@ def test_an_erased_job_leaves_the_data_directory(own_service):
 def test_a_backup_holds_both_stores_and_moves_between_databases(cluster, postgres, tmp_path):
     cluster.settings |= {"database_url": sqlite_url(tmp_path / "records.sqlite3"), "retention_days": 5}
     key = cluster.run("keys", "create", "lab").stdout.strip()
-    api, worker = Client(cluster.api().url, key), cluster.role("worker")
+    api, workers = Client(cluster.api().url, key), cluster.workers()
     batch = api.finished(api.upload({"a.pdf": filed()}))
     filing = f"/v1/assessments/{batch['id']}-0"
     api.file(f"{filing}/report.html"), api.post(f"{filing}/reviews", json={"decision": "cleared"})
     api.patch(f"/v1/batches/{batch['id']}", json={"legal_hold": True})
-    worker.stop()
+    for worker in workers:
+        worker.stop()
     unread = api.upload({"b.pdf": filed()})
     paths = [f"/v1/batches/{batch['id']}", "/v1/audit-trail?action=held", "/v1/assessments?q=a.pdf"]
     paths += [filing + tail for tail in ("", "/original", "/report.html", "/reports", "/reviews")]

@@ -7,7 +7,8 @@ import sys
 from rfexposure_workers.broker import celery_app
 from rfexposure_workers.requirements import MONITORING_RIGHTS, least_acl
 from tests.support.filings import GAUGE
-from tests.support.processes import Client, environment, eventually, free_port
+from tests.support.ports import free_port
+from tests.support.processes import Client, environment, eventually
 from tests.support.receivers import LOOPBACK
 
 CELERY = (sys.executable, "-m", "celery", "-A", "rfexposure_workers")

@@ -9,6 +9,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
+from rfexposure_workers.settings import sqlite_url
 from tests.support import writers
 from tests.support.browser import downloaded, press
 from tests.support.chargers import charger
@@ -25,7 +26,7 @@ from tests.support.desk import (
     report,
     scan,
 )
-from tests.support.processes import Client, Serve
+from tests.support.processes import Client, eventually
 from tests.support.uploads import zipped
 
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -196,7 +197,8 @@ def test_dropped_files_a_missing_frequency_and_a_scan(page):
     page.route("**/cells.json", lambda route: held.append(route))
     press(page, "Next filing")
     press(page, "Key in the figures")
-    page.wait_for_timeout(300)
+    # A request made after the press is answered after those that the press made.
+    eventually(lambda: page.evaluate("fetch('/v1/regions').then((answer) => answer.json())") and held)
     page.unroute("**/cells.json")  # which lets the held request go on
     expect(page.get_by_role("img", name="Page 1")).to_be_visible()
     expect(page.get_by_label("Page", exact=True)).to_have_value("1")
@@ -339,28 +341,27 @@ def test_the_triage_shows_open_notes_and_clearing_asks_about_them(page, api):
     assert ("only partly checked" in asked[0], "no simultaneous assessment" in asked[0]) == (True, True)
 
 
-def test_signing_in_through_the_issuer(page, issuer, tmp_path):
-    service = Serve(tmp_path, **issuer.settings)
-    try:
-        filing = Filing.of(Client(service.client.url, issuer.token()), report(GAIN_LEFT_OUT))
-        issuer.person = {"name": "Reviewer One", "role": "review"}
-        page.goto(f"{service.client.url}/?code={issuer.grant({})}&state=planted")
-        expect(page.get_by_role("alert")).to_contain_text("not started in this tab")
-        page.goto(link := f"{service.client.url}/#/filings/{filing.id}")
-        press(page, "Single sign-on")
-        expect(point(page, 1)).to_be_visible()
-        assert (page.url, page.context.cookies()) == (link, [])
-        page.evaluate("token => sessionStorage.setItem('key', token)", issuer.token(exp=1))
-        page.keyboard.press("a")
-        expect(point(page, 1)).to_contain_text("Accepted by Reviewer One")
-        assert [each["grant_type"] for each in issuer.redeemed] == ["authorization_code", "refresh_token"]
+def test_signing_in_through_the_issuer(page, issuer, cluster, tmp_path):
+    cluster.settings |= issuer.settings | {"database_url": sqlite_url(tmp_path / "records.sqlite3")}
+    api = cluster.api()
+    cluster.workers()
+    filing = Filing.of(Client(api.url, issuer.token()), report(GAIN_LEFT_OUT))
+    issuer.person = {"name": "Reviewer One", "role": "review"}
+    page.goto(f"{api.url}/?code={issuer.grant({})}&state=planted")
+    expect(page.get_by_role("alert")).to_contain_text("not started in this tab")
+    page.goto(link := f"{api.url}/#/filings/{filing.id}")
+    press(page, "Single sign-on")
+    expect(point(page, 1)).to_be_visible()
+    assert (page.url, page.context.cookies()) == (link, [])
+    page.evaluate("token => sessionStorage.setItem('key', token)", issuer.token(exp=1))
+    page.keyboard.press("a")
+    expect(point(page, 1)).to_contain_text("Accepted by Reviewer One")
+    assert [each["grant_type"] for each in issuer.redeemed] == ["authorization_code", "refresh_token"]
 
-        press(page, "Sign out")
-        issuer.person = {"role": "read"}
-        press(page, "Single sign-on")
-        expect(page.get_by_text("Your role can look, but not correct or decide.")).to_be_visible()
-    finally:
-        service.kill()
+    press(page, "Sign out")
+    issuer.person = {"role": "read"}
+    press(page, "Single sign-on")
+    expect(page.get_by_text("Your role can look, but not correct or decide.")).to_be_visible()
 
 
 def test_a_chargers_figure_is_shown_in_its_cell_and_corrected(page, api):

@@ -5,7 +5,8 @@ import subprocess
 import pytest
 
 from tests.support.filings import GAUGE
-from tests.support.processes import Serve, eventually, free_port, run
+from tests.support.ports import free_port
+from tests.support.processes import Serve, eventually, run
 
 
 @pytest.fixture

@@ -37,8 +37,8 @@ def submitted(page, api):
     return api.finished({"id": page.url.rpartition("/")[2]})["request"]
 
 
-def test_a_labs_details_a_device_and_its_exhibit(page, own_service):
-    page.goto(f"{own_service.client.url}/#/lab")
+def test_a_labs_details_a_device_and_its_exhibit(page, own_api):
+    page.goto(f"{own_api.url}/#/lab")
     enter(page, {"Test lab": "Example Lab", "Approved by": "The manager"})
     page.get_by_label("Logo").set_input_files(
         {"name": "a.png", "mimeType": "image/png", "buffer": b"no image"}
@@ -54,7 +54,7 @@ def test_a_labs_details_a_device_and_its_exhibit(page, own_service):
     page.get_by_role("link", name="Assess").click()
     enter(page, {"Frequency, row 1": "2402-2480", "Power, row 1": "-3", "Gain, row 1": "-2,5"})
     enter(page, {"FCC ID": "2ABCD-X1", "Applicant": "Client Ltd", "Antenna type": "Chip"})
-    (radio,) = submitted(page, own_service.client)["transmitters"]
+    (radio,) = submitted(page, own_api)["transmitters"]
     assert radio == {"id": "radio", "frequency": "2402-2480 MHz", "power": "-3 dBm", "gain": "-2.5 dBi"}
     expect(page.get_by_text("The exhibit does not name a report number.")).to_be_visible()
     text = text_in(downloaded(page, "PDF"))

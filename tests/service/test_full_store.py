@@ -11,11 +11,12 @@ from tests.support.uploads import filed, sheet
 def test_a_full_store_refuses_new_jobs_and_finishes_accepted_ones(cluster):
     api = cluster.api()
     cluster.worker(rigged=True)
-    job = api.submit(GAUGE | {"reference": "slow"})
-    eventually(lambda: api.get(f"/v1/assessments/{job['id']}").json()["status"] == "running")
+    job = api.submit(GAUGE | {"reference": "held"})
+    cluster.gate.wait_for()
     cluster.redis.config_set("maxmemory", 1)
     refused = api.post("/v1/assessments", json=GAUGE)
     assert (refused.status_code, refused.headers["Retry-After"]) == (503, "2")
+    cluster.gate.open()
     assert api.finished(job)["status"] == "succeeded"
     assert api.delete(f"/v1/assessments/{job['id']}").status_code == 204
     cluster.redis.config_set("maxmemory", 0)
@@ -43,7 +44,7 @@ def test_a_full_store_is_worked_off_read_exported_and_erased(either_cluster, rec
     job, batch = api.submit(GAUGE, **key), api.submit_batch(map(typical, range(80)), **key)
     cluster.redis.delete("rfx.assess")
     cluster.redis.config_set("maxmemory", 1)
-    cluster.role("worker")
+    cluster.workers()
     assert (api.finished(job)["verdict"], len(api.results(api.finished(batch)))) == ("pass", 80)
     assert (api.submit(GAUGE, **key)["id"], api.submit_batch(map(typical, range(80)), **key)["id"]) == (
         job["id"],

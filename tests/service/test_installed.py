@@ -38,7 +38,7 @@ def test_an_installed_copy_does_the_whole_job(source, tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", os.fspath(site))
     assert python("-c", "import rfexposure; print(rfexposure.__file__)", cwd=tmp_path).startswith(str(site))
     assert "figures hold" in python(site / "bin/rfexposure", "validate", cwd=tmp_path)
-    service = Serve(tmp_path, site / "bin/rfexposure")
+    service = Serve(tmp_path, [site / "bin/rfexposure"])
     try:
         report = f"/v1/assessments/{service.client.assess(GAUGE)['id']}/report"
         paths = [f"{report}.pdf", f"{report}.docx", f"{report}.html", "/", "/docs", "/static/app.js"]

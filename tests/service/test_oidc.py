@@ -5,10 +5,10 @@ from cryptography.hazmat.primitives.asymmetric import rsa
 
 from rfexposure.model.errors import InputError
 from rfexposure_service.api import oidc
-from rfexposure_workers.settings import load_settings
+from rfexposure_workers.settings import load_settings, sqlite_url
 from tests.support.fake import FakeService
 from tests.support.filings import GAUGE
-from tests.support.processes import Client, Serve
+from tests.support.processes import Client
 
 
 def status(service, token, path="/v1/regions"):
@@ -93,17 +93,14 @@ def test_unsafe_settings_are_refused(variables):
 
 
 @pytest.mark.slow
-def test_tokens_and_keys_share_a_tenant_in_a_running_service(issuer, tmp_path):
-    service = Serve(tmp_path, **issuer.settings)
-    try:
-        person, stranger = (
-            Client(service.client.url, issuer.token(tenant=name, role="submit")) for name in ("lab", "x")
-        )
-        job, admin = person.assess(GAUGE), service.new_client("lab")
-        assert (admin.finished(job), stranger.get(f"/v1/assessments/{job['id']}").status_code) == (job, 404)
-        assert [each["actor"] for each in admin.listed("/v1/audit-trail", subject=job["id"])] == ["oidc:u-1"]
-    finally:
-        service.kill()
+def test_tokens_and_keys_share_a_tenant_in_a_running_service(issuer, cluster, tmp_path):
+    cluster.settings |= issuer.settings | {"database_url": sqlite_url(tmp_path / "records.sqlite3")}
+    api = cluster.api()
+    cluster.workers()
+    person, stranger = (Client(api.url, issuer.token(tenant=name, role="submit")) for name in ("lab", "x"))
+    job, admin = person.assess(GAUGE), cluster.new_client(api, "lab")
+    assert (admin.finished(job), stranger.get(f"/v1/assessments/{job['id']}").status_code) == (job, 404)
+    assert [each["actor"] for each in admin.listed("/v1/audit-trail", subject=job["id"])] == ["oidc:u-1"]
 
 
 @pytest.mark.parametrize(("secret", "token_in"), [(None, "access_token"), ("s e", "id_token")])

@@ -10,8 +10,8 @@ from tests.support.filings import GAUGE, ROOT
 BIN = Path(sys.executable).parent
 
 
-def test_schemathesis_finds_no_server_error_or_departure(own_service, tmp_path):
-    api = own_service.client
+def test_schemathesis_finds_no_server_error_or_departure(own_api, tmp_path):
+    api = own_api
     ids = [api.assess(GAUGE)["id"], api.finished(api.submit_batch([GAUGE]))["id"]]
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
     # Registering a webhook would make the service resolve and call whatever the fuzzer invents.

@@ -2,7 +2,6 @@
 
 import signal
 import socket
-import time
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import ExitStack
 from datetime import datetime
@@ -11,7 +10,7 @@ import pytest
 
 from rfexposure_service.api.slots import DOWNLOADS, WAITING
 from rfexposure_workers.handlers import HANDLERS
-from rfexposure_workers.store.work import SWEEP_SECONDS, Queue
+from rfexposure_workers.store.work import Queue
 from tests.support.filings import GAUGE, SIX_REGIONS, crowded, json_lines, typical
 from tests.support.processes import RECOVERY_SECONDS, Client, eventually
 
@@ -42,14 +41,17 @@ def test_a_waiting_backlog_is_not_published_again(cluster):
     cluster.redis.ltrim("rfx.assess", 0, 4)
     cluster.worker("reports")  # any worker sweeps
     eventually(lambda: cluster.redis.llen("rfx.assess") == 20)
-    time.sleep(2.5 * SWEEP_SECONDS)
+    cluster.wait_for_sweeps(4)
     assert cluster.redis.llen("rfx.assess") == 20
     assert api.metric('rfexposure_backlog_items{queue="assess"}') == 20
-    assert api.metric('rfexposure_oldest_item_age_seconds{queue="assess"}') > SWEEP_SECONDS
+    assert (
+        api.metric('rfexposure_oldest_item_age_seconds{queue="assess"}')
+        > 2 * cluster.settings["sweep_ms"] / 1000
+    )
 
 
 def test_poison_fails_with_a_reason_and_harms_no_other(cluster):
-    api, worker = cluster.api(), cluster.worker(rigged=True, max_attempts=2)
+    api, worker = cluster.api(), cluster.worker(rigged=True, max_attempts=2, lease_seconds=2)
     jobs = [api.submit(named(reference)) for reference in ("crash", "raise", "fine")]
     batch = api.submit_batch(map(named, ("fine", "crash", "raise", "fine")))
     outcomes = [api.finished(job, 90) for job in jobs]
@@ -64,11 +66,16 @@ def test_poison_fails_with_a_reason_and_harms_no_other(cluster):
 
 
 def test_a_long_job_keeps_its_lease_and_sigterm_lets_it_finish(cluster):
-    api, worker = cluster.api(), cluster.worker(rigged=True)
+    api, worker = cluster.api(), cluster.worker(rigged=True, lease_seconds=3)
     cluster.worker("webhooks")  # keeps sweeping while the other drains
-    job = api.submit(named("slow"))
-    eventually(lambda: api.get(f"/v1/assessments/{job['id']}").json()["status"] == "running")
-    assert worker.stop(signal.SIGTERM) == 0
+    job = api.submit(named("held"))
+    cluster.gate.wait_for()
+    first_lease_ends_ms = cluster.redis.zscore("rfx:leases", f"assessment:{job['id']}")
+    worker.popen.send_signal(signal.SIGTERM)
+    eventually(lambda: cluster.now_ms() > first_lease_ends_ms)
+    cluster.wait_for_sweeps(2)
+    cluster.gate.open()
+    assert worker.popen.wait(60) == 0
     job = api.get(f"/v1/assessments/{job['id']}").json()
     assert (job["status"], job["attempts"]) == ("succeeded", 1)
     assert api.metric('rfexposure_retries_total{queue="assess"}') == 0
@@ -108,7 +115,8 @@ def test_finished_jobs_expire_with_their_indexes_and_unfinished_ones_do_not(clus
     api = cluster.api(retention_days=f"{1 / 86_400:.9f}")
     job = api.submit(GAUGE, **{"Idempotency-Key": "k"})
     api.submit_batch([GAUGE])
-    time.sleep(1.5)
+    past_retention_ms = cluster.now_ms() + 1000
+    eventually(lambda: cluster.now_ms() > past_retention_ms)
     assert api.get(f"/v1/assessments/{job['id']}").json()["expires_at"] is None
     cluster.worker()
     eventually(lambda: leftovers(cluster) == [])
@@ -159,18 +167,20 @@ def test_worker_health_is_progress(cluster):
     api = cluster.api()
     for _ in range(5):
         api.submit(GAUGE)
-    time.sleep(SWEEP_SECONDS)
+    cluster.wait_for_sweeps(2)  # an earlier one may have found the queue empty
     (cluster.settings["health_dir"] / "assess").unlink()
-    time.sleep(2 * SWEEP_SECONDS)
+    cluster.wait_for_sweeps(3)
     assert cluster.run("health", "assess").returncode == 1
 
 
 def test_a_dropped_upload_is_no_batch(cluster):
     api, whole = cluster.api(), b"Frequency (MHz),EIRP (dBm),Distance (cm)\n915,38,20\n915,40,20\n"
-    head = f"POST /v1/batches?region=US HTTP/1.1\r\nHost: localhost\r\nContent-Length: {len(whole)}\r\n\r\n"
+    head = f"POST /v1/batches?region=US HTTP/1.1\r\nHost: localhost\r\nContent-Length: {len(whole)}\r\n"
+    head += "Expect: 100-continue\r\n\r\n"
     with socket.create_connection(("127.0.0.1", int(api.url.rpartition(":")[2]))) as connection:
-        connection.sendall(head.encode() + whole[:-10])
-        time.sleep(0.5)
+        connection.sendall(head.encode())
+        assert b" 100 " in connection.recv(100)  # the API has begun to read the body
+        connection.sendall(whole[:-10])
     eventually(lambda: '"status": 400' in api.process.log.read_text())
     assert api.post("/v1/batches?region=US", data=iter([whole])).status_code == 411
     assert leftovers(cluster) == []
@@ -191,10 +201,11 @@ def test_stalled_downloads_cannot_exhaust_the_server(cluster):
 def test_two_large_jobs_hold_up_no_other_tenant(cluster):
     url, store = cluster.api().url, cluster.store()
     busy, other = (Client(url, store.api_keys.create(name)[1]) for name in ("busy", "other"))
-    large = [busy.submit(crowded(100, 10, 0, 0, SIX_REGIONS) | {"reference": "slow"}) for _ in range(2)]
+    large = [busy.submit(crowded(100, 10, 0, 0, SIX_REGIONS) | {"reference": "held"}) for _ in range(2)]
     cluster.worker(rigged=True)
-    eventually(lambda: busy.get("/v1/assessments?status=running").json()["items"])
+    cluster.gate.wait_for()
     small = other.assess(GAUGE)
+    cluster.gate.open()
     first, second = map(busy.finished, large)
     at = datetime.fromisoformat
     assert at(small["finished_at"]) < at(first["finished_at"]) <= at(second["started_at"])

@@ -13,7 +13,8 @@ from rfexposure_workers.runner import Runner
 from rfexposure_workers.store.scripts import scripts
 from rfexposure_workers.store.work import Queue
 from tests.support.filings import GAUGE, ROOT, typical
-from tests.support.processes import eventually, free_port
+from tests.support.ports import free_port
+from tests.support.processes import eventually
 from tests.support.receivers import LOOPBACK
 
 
@@ -26,7 +27,7 @@ def test_everything_works_with_the_least_rights(either_cluster, receiver, rules)
         "redis_url": cluster.settings["redis_url"][:-1] + "3",
     }
     api = cluster.api()
-    cluster.role("worker")
+    cluster.workers()
     hook = f"/v1/webhooks/{api.post('/v1/webhooks', json={'url': receiver.url}).json()['id']}"
     job = api.submit(GAUGE, Prefer="wait=60")
     batch = api.finished(api.submit_batch(map(typical, range(80)), **{"Idempotency-Key": "k"}))

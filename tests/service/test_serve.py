@@ -11,21 +11,34 @@ import redis
 from rfexposure_service.launcher.embedded import socket_path
 from tests.support.filings import GAUGE, typical
 from tests.support.kills import KILLS
-from tests.support.processes import RECOVERY_SECONDS, Serve, eventually, free_port, is_running, run
+from tests.support.ports import free_port
+from tests.support.processes import RECOVERY_SECONDS, RIGGED, Serve, eventually, is_running, run
 
 
+@pytest.fixture
+def rigged_service(tmp_path):
+    serve = Serve(tmp_path, RIGGED)
+    yield serve
+    serve.kill()
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("victim", KILLS)
-def test_no_accepted_job_is_lost_to_a_kill(own_service, victim):
-    api = own_service.client
+def test_no_accepted_job_is_lost_to_a_kill(rigged_service, victim):
+    api, filings = rigged_service.client, list(map(typical, range(300)))
     api.assess(GAUGE)
-    batch = api.submit_batch(map(typical, range(1500)))
+    # Both processes stop in the middle of the batch, so the kill finds work that is done, in hand and waiting.
+    filings[70]["reference"] = filings[140]["reference"] = "held"
+    batch = api.submit_batch(filings)
+    rigged_service.gate.wait_for(2)
     jobs = [api.submit(typical(seed)) for seed in range(10)]
     assert api.get(f"/v1/batches/{batch['id']}").json()["status"] == "running"
-    KILLS[victim](own_service)
+    rigged_service.gate.open()
+    KILLS[victim](rigged_service)
     eventually(lambda: api.get("/readyz").ok)
     assert [api.finished(job, RECOVERY_SECONDS)["status"] for job in jobs] == ["succeeded"] * 10
-    assert api.finished(batch)["succeeded"] == 1500
-    assert [line["index"] for line in api.results(batch)] == list(range(1500))
+    assert api.finished(batch)["succeeded"] == 300
+    assert [line["index"] for line in api.results(batch)] == list(range(300))
     assert api.metric('rfexposure_jobs_total{kind="assessment",status="succeeded"}') == 11
 
 

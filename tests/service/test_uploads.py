@@ -227,12 +227,12 @@ def test_a_file_that_kills_its_reader_fails_alone(cluster):
 
 
 def test_reading_has_its_own_queue_and_outlasts_its_worker(cluster):
-    api, reader = cluster.api(), cluster.worker("documents", rigged=True)
+    api, reader = cluster.api(), cluster.worker("documents", rigged=True, lease_seconds=2)
     eventually(lambda: cluster.redis.exists("rfx:document_worker"))
     cluster.worker(assess_processes=1)
     api.assess(GAUGE)
-    batch = api.upload({"slow.pdf": filed()})
-    eventually(lambda: cluster.redis.zscore("rfx:leases", f"document:{batch['id']}:0"))
+    batch = api.upload({"held.pdf": filed()})
+    cluster.gate.wait_for()
     assert api.assess(GAUGE)["verdict"] == "pass"
     assert api.get(f"/v1/batches/{batch['id']}").json()["unread_files"] == 1
     reader.kill()

@@ -130,8 +130,8 @@ def test_limits_and_the_reference_on_a_narrow_screen(page):
         assert page.locator("html").evaluate("root => root.scrollWidth") <= 360
 
 
-def test_a_shared_link_asks_for_a_key(page, own_service):
-    client = own_service.new_client("lab")
+def test_a_shared_link_asks_for_a_key(page, cluster, own_api):
+    client = cluster.new_client(own_api, "lab")
     key, sent = client.headers["Authorization"].split()[1], []
     page.on("request", lambda request: sent.append(request.url))
     page.goto(f"{client.url}/#/assessments/{client.assess(GAUGE)['id']}")

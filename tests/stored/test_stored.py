@@ -9,11 +9,12 @@ from pathlib import Path
 
 import pytest
 import redis
+import yaml
 
 from rfexposure_service.launcher import embedded
 from rfexposure_workers.settings import sqlite_path, sqlite_url
 from rfexposure_workers.store.records import FORMAT_VERSION
-from tests.support.filings import GAUGE, typical
+from tests.support.filings import GAUGE, ROOT, typical
 from tests.support.postgres import load_postgresql
 from tests.support.processes import Client, Cluster, Serve, eventually, run
 
@@ -115,6 +116,29 @@ def test_a_data_directory_opens_and_moves_into_the_archive(tmp_path, fixture):
         check_moved(Client(service.client.url, expected["key"]), expected, client)
     finally:
         service.kill()
+
+
+@pytest.mark.parametrize("deployment", ["compose", "kubernetes"])
+def test_a_volume_that_redis_7_4_wrote_opens_in_the_valkey_that_we_deploy(bare_cluster, tmp_path, deployment):
+    """Redis 7.4.7 was given format 4's data, and wrote it partly as a snapshot and partly as commands."""
+    if deployment == "compose":
+        command = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]["redis"]["command"]
+    else:
+        server = next(yaml.safe_load_all((ROOT / "deploy/kubernetes/redis.yaml").read_text()))
+        command = server["spec"]["template"]["spec"]["containers"][0]["command"]
+    shutil.copytree(Path(__file__).with_name("redis-7.4-volume"), tmp_path, dirs_exist_ok=True)
+    assert command[0] == "valkey-server"
+    # Compose and Kubernetes fill in the words that start with $.
+    options = ["2gb" if "MAXMEMORY" in word else "" if word.startswith("$") else word for word in command[1:]]
+    cluster = bare_cluster.start_redis(*options)
+    fixture = FIXTURES[3]
+    expected = json.loads((fixture / "expected.json").read_text())
+    load_sqlite(archive := tmp_path / "records.sqlite3", fixture)
+    cluster.settings["database_url"] = sqlite_url(archive)
+    api = Client(cluster.api().url, expected["key"])
+    check_answers(api, expected)
+    cluster.worker("assess")
+    check_moved(api, expected, cluster.redis)
 
 
 def test_a_cut_or_later_export_is_refused(cluster):

@@ -13,7 +13,8 @@ from urllib.parse import urlsplit
 import pg8000.exceptions
 import pg8000.native
 
-from tests.support.processes import Process, eventually, free_port
+from tests.support.ports import free_port
+from tests.support.processes import Process, eventually
 
 PASSWORD = "p@ss/word"
 # Debian keeps the programs out of PATH.

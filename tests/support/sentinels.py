@@ -2,7 +2,8 @@
 
 import redis
 
-from tests.support.processes import eventually, free_port
+from tests.support.ports import free_port
+from tests.support.processes import eventually
 
 PASSWORD = "s3cret"
 

@@ -275,6 +275,11 @@ class Settings:
     )
     max_attempts: int = _setting(_whole(1, 100), "5", "Workers that may die on one job before it is failed.")
     lease_seconds: int = _setting(_whole(2, 600), "10", "How long a silent worker keeps its job.")
+    sweep_ms: int = _setting(
+        _whole(100, 5000),
+        "2000",
+        "How often a worker looks for lost messages, dead workers' jobs and due retries.",
+    )
     rate_per_second: int = _setting(
         _whole(1, 1_000_000),
         "1000",

@@ -20,7 +20,7 @@ from rfexposure_workers.logs import configure_logging, log
 from rfexposure_workers.runner import Runner
 from rfexposure_workers.settings import Settings
 from rfexposure_workers.store import Store
-from rfexposure_workers.store.work import SWEEP_SECONDS, Queue
+from rfexposure_workers.store.work import Queue
 from rfexposure_workers.tuning import collect_less
 
 # The first release's API sends this to every queue.
@@ -128,9 +128,10 @@ class _Upkeep(bootsteps.StartStopStep):  # type: ignore[misc]
             runner.sweep(consumer.queues)
 
         sweep()
-        every = {sweep: SWEEP_SECONDS} | (
-            {follow: _FOLLOW_SECONDS} if runner.store.settings.redis_sentinels else {}
-        )
+        settings = runner.store.settings
+        every = {sweep: settings.sweep_ms / 1000}
+        if settings.redis_sentinels:
+            every[follow] = _FOLLOW_SECONDS
         self.timers = tuple(consumer.timer.call_repeatedly(seconds, step) for step, seconds in every.items())
 
     def stop(self, consumer: PatientConsumer) -> None:

@@ -9,8 +9,6 @@ import msgspec
 from rfexposure_workers.store.records import FORMAT_VERSION
 from rfexposure_workers.store.server import Server
 
-SWEEP_SECONDS = 2.0
-
 
 class Queue(StrEnum):
     ASSESS = "assess"
@@ -83,7 +81,7 @@ class Work:
             "sweep",
             broker_lists=lists,
             caps=self._caps,
-            interval_ms=int(750 * SWEEP_SECONDS),
+            interval_ms=self.server.settings.sweep_ms * 3 // 4,
             reads_documents=reads_documents,
         )
         return msgspec.json.decode(state, type=dict[Queue, QueueState])
