@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import sys
@@ -7,10 +8,11 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from rfexposure_workers.handlers import isolated
 from rfexposure_workers.settings import sqlite_url
 from rfexposure_workers.store.work import Queue
 from tests.support import processes
-from tests.support.fake import FakeService
+from tests.support.fake import FakeService, in_this_process
 from tests.support.issuer import MockIssuer
 from tests.support.postgres import INITDB, Postgres
 from tests.support.processes import Cluster, Serve
@@ -31,6 +33,20 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if {"service", "own_service", "bare_cluster", "program"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
+
+
+def pytest_collection_finish():
+    """The imported modules and the collected tests stay to the end, so the garbage collector need not visit them."""
+    gc.freeze()
+    gc.set_threshold(20_000)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def files_are_read_in_this_process():
+    """By `FakeService`. Forking a process as large as pytest's for each file would cost more than the reading."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(isolated, "in_order", in_this_process)
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -177,6 +177,7 @@ def test_jobs_of_the_same_microsecond_are_all_kept(archived, monkeypatch):
     assert len(api.listed("/v1/assessments", q="")) == 3
 
 
+@pytest.mark.slow
 def test_a_text_that_was_common_for_years_is_found_in_order(archived, monkeypatch):
     """PostgreSQL reads in order where it was common, and asks the index about the periods between."""
     monkeypatch.setattr(filings, "_NEWEST_ROWS", 0)

@@ -17,6 +17,7 @@ TABLES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TABLES)
 def test_an_example_passes_and_is_reported_in_every_format(name):
     result = rfexposure.assess(json.loads((ROOT / f"examples/{name}.json").read_text()))

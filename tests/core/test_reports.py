@@ -108,6 +108,7 @@ def test_a_character_that_no_font_has_does_not_cost_the_report(name):
     assert "Verdict: Pass" in text_of(request(eirp="1 mW", top={"device": {"name": f"x{name}"}}))
 
 
+@pytest.mark.slow
 def test_the_pdf_is_archival_navigable_and_reproducible():
     content = report(many_modes(120), "pdf")
     reader = pypdf.PdfReader(io.BytesIO(content))
@@ -189,6 +190,7 @@ def test_libreoffice_recalculates_the_formulas_to_the_engines_figures(tmp_path, 
     assert stored["Calculation"]["O3"].value == approx(0.6914, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_any_device_has_a_report():
     extras = [{}, {"measured_sar_1g": "1 W/kg"}, {"measured_power_density": "20 W/m2"}]
     for seed in seeds(80):

@@ -8,6 +8,8 @@ from tests.support import writers
 from tests.support.reading import modes_of, result
 from tests.support.reports import LAYOUTS, report
 
+pytestmark = pytest.mark.slow
+
 WRITERS = {
     "ruled pdf": writers.as_pdf,
     "unruled pdf": partial(writers.as_pdf, ruled=False),

@@ -18,6 +18,8 @@ from tests.support.exhibits import FILED, ble, exhibit, saved, text_in, word_of
 from tests.support.filings import ROOT, many_modes
 from tests.support.reading import modes_of, refusal, result
 
+pytestmark = pytest.mark.slow
+
 TWO_RADIOS = FILED["two radios"][1]
 CHAINS = [{"gain": "3 dBi", "power": "17±1 dBm"}, {"gain": "5 dBi", "power": "16±1 dBm"}]
 MIMO = ble() | {

@@ -7,6 +7,8 @@ from rfexposure.reports import render_report
 from tests.support.filings import GAUGE, crowded, request
 from tests.support.reading import modes_of, refusal, result
 
+pytestmark = pytest.mark.slow
+
 TAG = {
     "regions": ["US-KDB447498-V06", "CA-RSS102-5", "EU"],
     "distance": "5 mm",

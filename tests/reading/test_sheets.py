@@ -360,6 +360,7 @@ def test_xlsx_that_unpacks_past_the_limit_is_refused(monkeypatch):
     assert "unpacks to over 1 MiB" in refusal(file.getvalue()).detail
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cell", ["XFD1048576", "CZ1000000"])
 def test_xlsx_with_a_far_off_cell_is_refused_quickly(cell):
     content = workbook([[F, P], [2412, 20]], edit=lambda _, worksheet: worksheet.write(cell, 1))

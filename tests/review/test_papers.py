@@ -222,6 +222,7 @@ def test_a_filing_that_does_not_pass_is_queried_though_it_has_no_finding(desk):
     assert desk.api.get(f"{filing.path}/annotated.pdf").status_code == 404
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [15, 36])
 def test_many_findings_fit_on_one_page(desk, count):
     rows = [(f"Channel {number}", str(2402 + number), *GAIN_LEFT_OUT[2:]) for number in range(count)]

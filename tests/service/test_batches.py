@@ -73,6 +73,7 @@ def test_the_triage_is_worst_first_and_inert(api, mixed):
     assert api.get(f"{path}/filings?verdict=error").json()["matching"] == 2
 
 
+@pytest.mark.slow
 def test_results_come_in_input_order_across_chunks(api):
     batch = api.finished(api.submit_batch(map(typical, range(150))))
     lines = api.results(batch)

@@ -99,6 +99,7 @@ def test_a_page_is_a_picture_with_the_finding_where_its_box_says(api, mixed):
     assert "not a PDF" in api.file(f"/v1/assessments/{mixed['id']}-5/pages/1.png").json()["detail"]
 
 
+@pytest.mark.slow
 def test_a_row_that_is_skipped_is_told_among_many_files_too(api, tmp_path):
     files = {"a.csv": sheet(1) + b"Bluetooth is in the annex\n", "b.csv": sheet(1)}
     lines = api.results(api.finished(api.upload(files)))
@@ -141,6 +142,7 @@ def test_a_form_that_is_not_whole_is_refused(api, body, status):
     assert api.post("/v1/batches", data=body, headers=headers).status_code == status
 
 
+@pytest.mark.slow
 def test_the_api_reads_only_a_small_sheet_itself(fake):
     unreadable = b"Colour,Taste\nred,sweet\n"
     assert fake.api.post("/v1/batches", data=unreadable).status_code == 422
@@ -160,6 +162,7 @@ def test_a_large_sheet_that_starts_as_json_does_is_read_as_what_it_was_sent_as(f
     assert fake.api.finished(batch)["succeeded"] == 40
 
 
+@pytest.mark.slow
 def test_a_zip_file_that_is_damaged_at_any_byte_costs_no_other_file(fake):
     inner = zipped({"a": b"x"})
     damaged = [inner[:at] + byte + inner[at + 1 :] for at in range(len(inner)) for byte in (b"\x00", b"\xff")]

@@ -25,6 +25,7 @@ def reserved_over_stored(requests):
     return load_of([size_of(filing.request) for filing in filings], len(pack(filings))).bytes / stored
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "requests",
     [

@@ -1,6 +1,7 @@
 """The service in the test's own process: Flask's test client, fakeredis with Lua, and work run on demand."""
 
 import io
+import pickle
 from math import inf
 from urllib.parse import urlsplit
 
@@ -40,6 +41,16 @@ class _InProcess(requests.adapters.HTTPAdapter):
                 io.BytesIO(answer.data), list(answer.headers), answer.status_code, preload_content=False
             )
         return self.build_response(request, raw)
+
+
+def in_this_process(jobs, processes):
+    """Stands in for `in_order`. Tests with real workers, and test_isolation.py, cover the child processes."""
+    for job in jobs:
+        run = pickle.loads(pickle.dumps(job.run))
+        try:
+            yield run()
+        except Exception as error:
+            yield job.instead(f"failed with {type(error).__name__}")
 
 
 class FakeService:
