@@ -15,7 +15,7 @@ from tests.support import processes
 from tests.support.fake import FakeService, in_this_process
 from tests.support.issuer import MockIssuer
 from tests.support.postgres import INITDB, Postgres
-from tests.support.processes import Cluster, Serve
+from tests.support.processes import Cluster, DataDir, Serve
 from tests.support.receivers import LOOPBACK, receiving
 
 settings.register_profile(
@@ -31,7 +31,7 @@ sys.dont_write_bytecode = False
 def pytest_collection_modifyitems(items):
     """`make test-quick` leaves out whatever starts a server or a system program."""
     for item in items:
-        if {"service", "own_service", "bare_cluster", "program"} & set(item.fixturenames):
+        if {"api", "service", "own_service", "bare_cluster", "program"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
 
 
@@ -51,22 +51,29 @@ def files_are_read_in_this_process():
 
 @pytest.fixture(scope="session")
 def service(tmp_path_factory):
-    """One `serve` with no keys, for the tests that leave it working."""
-    serve = Serve(tmp_path_factory.mktemp("serve"), rate_per_second=100_000)
+    """One `serve`, for the tests that only look at it."""
+    serve = Serve(tmp_path_factory.mktemp("serve"))
     yield serve
     serve.kill()
 
 
-@pytest.fixture
-def api(service):
-    return service.client
+@pytest.fixture(scope="session")
+def api(tmp_path_factory):
+    """One service with no keys, with an archive and every worker, for the tests that leave it working."""
+    directory = tmp_path_factory.mktemp("shared")
+    database_url = sqlite_url(directory / "records.sqlite3")
+    cluster = Cluster(directory, database_url=database_url, rate_per_second=100_000).start_redis()
+    client = cluster.api()
+    cluster.workers()
+    yield client
+    cluster.close()
 
 
 @pytest.fixture(scope="session", params=["fakeredis", pytest.param("processes", marks=pytest.mark.slow)])
 def any_api(request, tmp_path_factory):
     """A working service: in this process, and again with a real server and real workers."""
     if request.param == "processes":
-        return request.getfixturevalue("service").client
+        return request.getfixturevalue("api")
     return FakeService(tmp_path_factory.mktemp("fake"), Queue).api
 
 
@@ -129,6 +136,13 @@ def own_service(tmp_path):
 
 
 @pytest.fixture
+def data_dir(tmp_path):
+    directory = DataDir(tmp_path)
+    yield directory
+    directory.close()
+
+
+@pytest.fixture
 def bare_cluster(tmp_path):
     cluster = Cluster(tmp_path, sweep_ms=200)
     yield cluster
@@ -167,9 +181,9 @@ def program():
 
 
 @pytest.fixture(scope="session")
-def calc(program):
-    """LibreOffice's command. With Writer alone it is there too, but cannot open a workbook."""
+def calc(program, tmp_path_factory):
+    """LibreOffice's command, with a profile of its own. With Writer alone it could not open a workbook."""
     soffice = program("soffice")
     if not any(Path(soffice).resolve().parents[1].glob("*/libsclo.*")) and not shutil.which("localc"):
         lacking("LibreOffice Calc")
-    return soffice
+    return [soffice, f"-env:UserInstallation={tmp_path_factory.mktemp('profile').as_uri()}", "--headless"]

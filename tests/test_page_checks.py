@@ -11,7 +11,7 @@ SOUND = """import { call } from "../api.js";
 /** @param {string} id */
 export async function statusOf(id) {
   /** @type {components["schemas"]["AssessmentView"]} */
-  const assessment = await call(`/v1/assessments/${id}`);
+  const assessment = await (await call(`/v1/assessments/${id}`)).json();
   return assessment.status;
 }
 """

@@ -165,17 +165,7 @@ def test_libreoffice_recalculates_the_formulas_to_the_engines_figures(tmp_path, 
     content = report(GAUGE | {"transmitters": GAUGE["transmitters"] + others}, "xlsx")
     formulas = openpyxl.load_workbook(io.BytesIO(content))
     formulas.save(tmp_path / "bare.xlsx")  # without the stored values
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    command = [
-        calc,
-        profile,
-        "--headless",
-        "--convert-to",
-        "xlsx",
-        "--outdir",
-        "out",
-        "bare.xlsx",
-    ]
+    command = [*calc, "--convert-to", "xlsx", "--outdir", "out", "bare.xlsx"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=180)
     stored, fresh = (
         openpyxl.load_workbook(f, data_only=True) for f in (io.BytesIO(content), tmp_path / "out/bare.xlsx")

@@ -54,8 +54,7 @@ def test_a_finding_names_its_cell(write, place):
 
 
 def converted(tmp_path, format, calc):
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    command = [calc, profile, "--headless", "--convert-to", format, "modes.xlsx"]
+    command = [*calc, "--convert-to", format, "modes.xlsx"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     return (tmp_path / f"modes.{format}").read_bytes()
 

@@ -17,6 +17,7 @@ from tests.reading.test_own_reports import FILINGS
 from tests.support.exhibits import FILED, ble, exhibit, saved, text_in, word_of
 from tests.support.filings import ROOT, many_modes
 from tests.support.reading import modes_of, refusal, result
+from tests.support.seeds import seeds
 
 pytestmark = pytest.mark.slow
 
@@ -75,7 +76,7 @@ def test_a_chargers_conditions_are_printed_in_words_and_read_back():
 
 
 def test_random_devices_read_back():
-    for request in (SPACED, *(random_request(seed, 1 + seed % 3) for seed in range(40))):
+    for request in (SPACED, *(random_request(seed, 1 + seed % 3) for seed in seeds(15))):
         request.pop("methods", None)
         _, again = read_back(request, "docx")
         assert [each for each in again.warnings if each.code == "open_question"] == []
@@ -84,7 +85,7 @@ def test_random_devices_read_back():
 
 
 def test_random_devices_with_positions_read_back():
-    for request in map(by_position, range(80, 130)):
+    for request in (by_position(80 + seed) for seed in seeds(15)):
         request.pop("methods", None)
         read_back(request, "docx")
 

@@ -174,14 +174,12 @@ def test_a_backup_holds_both_stores_and_moves_between_databases(cluster, postgre
         other.close()
 
 
-def test_the_commands_recheck_and_extend_with_the_service_stopped(own_service, tmp_path):
-    job = own_service.client.assess(request(eirp="9 W", top={"reference": "over"}))
-    own_service.client.assess(GAUGE), own_service.stop()
-    assert (
-        own_service.run("recheck").returncode,
-        own_service.run("recheck", "--tenant", "x").returncode,
-    ) == (0, 2)
-    lenient = own_service.run("export").stdout.replace('"fail"', '"pass"')
+def test_the_commands_recheck_and_extend_with_the_service_stopped(data_dir, tmp_path):
+    job = data_dir.client.assess(request(eirp="9 W", top={"reference": "over"}))
+    data_dir.client.assess(GAUGE), data_dir.stop()
+    first = ("--data-dir", data_dir.path)
+    assert (run("recheck", *first).returncode, run("recheck", "--tenant", "x", *first).returncode) == (0, 2)
+    lenient = run("export", *first).stdout.replace('"fail"', '"pass"')
     where = ("--data-dir", tmp_path / "other")
     run(
         "import",

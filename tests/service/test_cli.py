@@ -79,13 +79,14 @@ def test_validate_writes_its_record(tmp_path):
 
 
 @pytest.fixture
-def flaky_url(service):
+def flaky_url(api):
     """A relay that loses the answer to the first upload, and cuts the first download short."""
     faults = {b"POST /v1/batches": 0, b"/results?offset=0": 300_000}
+    address = ("127.0.0.1", int(api.url.rpartition(":")[2]))
 
     def relay(client):
         allowance = [float("inf")]
-        with suppress(OSError), client, socket.create_connection(("127.0.0.1", service.port)) as server:
+        with suppress(OSError), client, socket.create_connection(address) as server:
 
             def upstream():
                 with suppress(OSError):

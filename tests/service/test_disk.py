@@ -10,12 +10,12 @@ from tests.support.processes import Serve, eventually, run
 
 
 @pytest.fixture
-def stopped(own_service):
-    own_service.jobs = [own_service.client.assess(GAUGE) for _ in range(3)]
-    own_service.stop()
-    (own_service.journal,) = own_service.data_dir.glob("store/appendonlydir/*.incr.aof")
-    own_service.where = ("--data-dir", own_service.data_dir)
-    return own_service
+def stopped(data_dir):
+    data_dir.jobs = [data_dir.client.assess(GAUGE) for _ in range(3)]
+    data_dir.stop()
+    (data_dir.journal,) = data_dir.path.glob("store/appendonlydir/*.incr.aof")
+    data_dir.where = ("--data-dir", data_dir.path)
+    return data_dir
 
 
 @pytest.mark.parametrize(
@@ -28,10 +28,10 @@ def test_a_tail_of_zeros_is_named_and_repaired_with_a_copy(stopped, torn):
     refused = run("serve", "--port", free_port(), *stopped.where)
     assert ("ends in zeros" in refused.stderr, "rfexposure repair" in refused.stderr) == (True, True)
     assert run("repair", *stopped.where).returncode == 0
-    (copy,) = stopped.data_dir.glob("damaged-*/appendonlydir/*.incr.aof")
+    (copy,) = stopped.path.glob("damaged-*/appendonlydir/*.incr.aof")
     assert (copy.read_bytes(), stopped.journal.read_bytes()) == (damaged, sound)
-    stopped.start()
-    assert [stopped.client.finished(job) for job in stopped.jobs] == stopped.jobs
+    api = stopped.serve().client
+    assert [api.finished(job) for job in stopped.jobs] == stopped.jobs
     assert "in use" in run("repair", *stopped.where).stderr
 
 

@@ -90,8 +90,8 @@ def test_only_work_whose_results_fit_is_admitted(either_cluster, rules):
 def test_a_sheet_whose_results_cannot_fit_fails_alone(cluster):
     cluster.settings["max_attempts"] = 1
     api = cluster.api()
-    batch = api.upload({"large.csv": sheet(15_000), "large.pdf": filed()})
-    cluster.redis.config_set("maxmemory", cluster.redis.info()["used_memory"] + 3_000_000)
+    batch = api.upload({"large.csv": sheet(5000), "large.pdf": filed()})
+    cluster.redis.config_set("maxmemory", cluster.redis.info()["used_memory"] + 1_000_000)
     cluster.worker()
     refused, fine = api.results(api.finished(batch))
     assert ("no room" in refused["error"]["detail"], fine["status"]) == (True, "succeeded")

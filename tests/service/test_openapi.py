@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from tests.support.filings import GAUGE, ROOT
+from tests.support.seeds import TIMES
 
 BIN = Path(sys.executable).parent
 
@@ -17,9 +18,9 @@ def test_schemathesis_finds_no_server_error_or_departure(own_api, tmp_path):
     # Registering a webhook would make the service resolve and call whatever the fuzzer invents.
     command = [BIN / "schemathesis", "run", f"{api.url}/openapi.json", "--checks", checks, "--seed", "1"]
     command += ["--exclude-operation-id", "create_webhook", "--no-color", "--generation-database", "none"]
-    runs = [("", ["--max-examples", "15", "--phases", "examples,fuzzing"])]
+    runs = [("", ["--max-examples", str(5 * TIMES), "--phases", "examples,fuzzing"])]
     for id, kind in zip(ids, ("assessments", "batches"), strict=True):
-        options = ["--max-examples", "5", "--phases", "fuzzing", "--exclude-method", "DELETE"]
+        options = ["--max-examples", str(2 * TIMES), "--phases", "fuzzing", "--exclude-method", "DELETE"]
         runs.append(
             (f'[parameters]\n"path.id" = "{id}"\n', [*options, "--include-path-regex", f"^/v1/{kind}/"])
         )

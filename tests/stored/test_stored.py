@@ -195,11 +195,14 @@ def test_an_old_backup_is_restored_as_far_as_retention_says(cluster, tmp_path, d
         assert ("expired" in said, job.expires_ms) == (False, kept_ms and job.finished_ms + kept_ms)
 
 
-def test_the_store_folder_alone_still_starts_and_says_what_is_missing(own_service):
-    job = own_service.client.assess(GAUGE)
-    own_service.stop(), shutil.rmtree(own_service.data_dir / "archive"), own_service.start()
-    assert "records.sqlite3 is missing" in own_service.log.read_text()
-    assert eventually(lambda: own_service.client.listed("/v1/assessments"))[0]["id"] == job["id"]
+def test_the_store_folder_alone_still_starts_and_says_what_is_missing(data_dir):
+    job = data_dir.client.assess(GAUGE)
+    data_dir.stop(), shutil.rmtree(data_dir.path / "archive")
+    service = data_dir.serve()
+    assert "records.sqlite3 is missing" in service.log.read_text()
+    # The archive's chores are then due at once, and not in half a minute.
+    redis.Redis(unix_socket_path=str(embedded.socket_path(data_dir.path))).delete("rfx:tidied")
+    assert eventually(lambda: service.client.listed("/v1/assessments"))[0]["id"] == job["id"]
 
 
 def test_a_gzipped_backup_says_what_it_brings_back_and_no_order_of_backups_undoes_a_revocation(

@@ -33,8 +33,8 @@ class _Commands(click.Group):
 @click.version_option(__version__, prog_name="rfexposure")
 def main() -> None:
     """Assess radio products against RF exposure limits, and audit what filings printed."""
-    # Importing the server's libraries makes many objects and no garbage. Collecting less saves a fifth of that time.
-    gc.set_threshold(20_000)
+    # Importing the server's libraries makes many objects and no garbage. Collecting less saves a quarter of that time.
+    gc.set_threshold(100_000)
 
 
 for command in (
