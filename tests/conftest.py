@@ -129,6 +129,12 @@ def receiver():
 
 
 @pytest.fixture
+def cold_starts(monkeypatch):
+    """Name it before the fixtures that start processes. Each is then a new interpreter, as it is for a user."""
+    monkeypatch.setattr(processes, "starts_warm", False)
+
+
+@pytest.fixture
 def own_service(tmp_path):
     serve = Serve(tmp_path)
     yield serve

@@ -65,11 +65,15 @@ def test_a_full_disk_is_named_and_what_is_stored_stays_readable(small_disk):
         with pytest.raises(OSError, match="No space"):
             filler.write_bytes(bytes(16 << 20))
         eventually(lambda: "is full" in service.log.read_text())
+
+        def is_refused_for_the_disk():
+            """A write that met the full disk ends the server, and until it is back a refusal has another reason."""
+            answer = api.post("/v1/assessments", json=GAUGE)
+            return answer.status_code == 503 and "disk" in answer.json()["detail"]
+
         for _ in range(2):
-            refused = eventually(
-                lambda: [r] if (r := api.post("/v1/assessments", json=GAUGE)).status_code == 503 else None
-            )[0]
-            assert ("disk" in refused.json()["detail"], api.finished(job)) == (True, job)
+            eventually(is_refused_for_the_disk)
+            assert api.finished(job) == job
             service.stop()
             assert job["id"] in run("export", "--data-dir", small_disk).stdout
             service.start()

@@ -7,7 +7,6 @@ import os
 
 import pytest
 
-from tests.support import processes
 from tests.support.desk import Filing, pages_of
 from tests.support.filings import GAUGE, ROOT
 from tests.support.processes import COMMAND, Serve
@@ -16,8 +15,7 @@ pytestmark = pytest.mark.slow
 
 
 @pytest.mark.parametrize("start_method", ["", "forkserver", "spawn"], ids=["default", "forkserver", "spawn"])
-def test_the_sample_report_is_audited_shown_corrected_and_queried(tmp_path, monkeypatch, start_method):
-    monkeypatch.setattr(processes, "starts_warm", False)
+def test_the_sample_report_is_audited_shown_corrected_and_queried(cold_starts, tmp_path, start_method):
     service = Serve(tmp_path, [os.environ.get("RFX_COMMAND", COMMAND)], start_method=start_method)
     try:
         filing = Filing.of(service.client, (ROOT / "examples/sample-report.pdf").read_bytes())

@@ -16,7 +16,9 @@ from tests.support.processes import RECOVERY_SECONDS, RIGGED, Serve, eventually,
 
 
 @pytest.fixture
-def rigged_service(tmp_path):
+def rigged_service(request, tmp_path, victim):
+    if victim == "the launcher alone":  # what its parts inherit from it matters here
+        request.getfixturevalue("cold_starts")
     serve = Serve(tmp_path, RIGGED)
     yield serve
     serve.kill()
@@ -42,7 +44,7 @@ def test_no_accepted_job_is_lost_to_a_kill(rigged_service, victim):
     assert api.metric('rfexposure_jobs_total{kind="assessment",status="succeeded"}') == 11
 
 
-def test_ctrl_c_leaves_no_process_and_the_data_survives(own_service):
+def test_ctrl_c_leaves_no_process_and_the_data_survives(cold_starts, own_service):
     job = own_service.client.assess(GAUGE)
     family = own_service.family()
     assert own_service.stop(signal.SIGINT) == 0

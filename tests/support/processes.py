@@ -23,7 +23,7 @@ from rfexposure_workers.store import Store
 from rfexposure_workers.store.work import Queue
 from tests.support.filings import ROOT, json_lines
 from tests.support.ports import free_port
-from tests.support.warm import WarmCommand
+from tests.support.warm import start_warm
 
 COMMAND = str(Path(sys.executable).with_name("rfexposure"))
 RIGGED = (sys.executable, "-m", "tests.support.rigged")
@@ -74,7 +74,7 @@ def _start(command, env, cwd, streams, user=None):
         path.touch()
     for start, module in (([COMMAND], "rfexposure_service.cli"), (list(RIGGED), "tests.support.rigged")):
         if starts_warm and command[: len(start)] == start:
-            return WarmCommand(module, command[len(start) :], env, cwd, streams)
+            return start_warm(module, command[len(start) :], env, cwd, streams)
     with streams[0].open("rb") as given, streams[1].open("ab") as out, streams[2].open("ab") as err:
         return subprocess.Popen(command, env=env, cwd=cwd, user=user, stdin=given, stdout=out, stderr=err)
 
