@@ -40,12 +40,13 @@ lint-page: .venv/.installed-dev service/node_modules/.package-lock.json
 docs: .venv/.installed
 	$(BIN)/python docs/generate.py
 
-# From an environment of its own, so that it lists the product's dependencies and no tool's.
-sbom: | $(BIN)/python
-	$(BIN)/pip install --quiet --constraint constraints.txt cyclonedx-bom
-	$(BIN)/python -m venv --clear --without-pip build/sbom
-	$(BIN)/pip --python build/sbom/bin/python install --quiet --constraint constraints.txt .
-	$(BIN)/cyclonedx-py environment build/sbom --pyproject pyproject.toml --output-file build/sbom.cdx.json
+# The tool and the product have an environment each, so that only the product's dependencies are listed.
+sbom:
+	$(PYTHON) -m venv build/sbom-tool
+	build/sbom-tool/bin/pip install --quiet --constraint constraints.txt cyclonedx-bom
+	$(PYTHON) -m venv --clear --without-pip build/sbom
+	build/sbom-tool/bin/pip --python build/sbom/bin/python install --quiet --constraint constraints.txt .
+	build/sbom-tool/bin/cyclonedx-py environment build/sbom --output-file build/sbom.cdx.json
 
 bench: .venv/.installed-dev
 	$(BIN)/python -m benchmarks.throughput
