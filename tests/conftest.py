@@ -31,7 +31,7 @@ sys.dont_write_bytecode = False
 def pytest_collection_modifyitems(items):
     """`make test-quick` leaves out whatever starts a server or a system program."""
     for item in items:
-        if {"api", "service", "own_service", "bare_cluster", "program"} & set(item.fixturenames):
+        if {"shared_cluster", "service", "own_service", "bare_cluster", "program"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
 
 
@@ -58,22 +58,27 @@ def service(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def api(tmp_path_factory):
+def shared_cluster(tmp_path_factory):
     """One service with no keys, with an archive and every worker, for the tests that leave it working."""
     directory = tmp_path_factory.mktemp("shared")
     database_url = sqlite_url(directory / "records.sqlite3")
     cluster = Cluster(directory, database_url=database_url, rate_per_second=100_000).start_redis()
-    client = cluster.api()
+    cluster.client = cluster.api()
     cluster.workers()
-    yield client
+    yield cluster
     cluster.close()
+
+
+@pytest.fixture
+def api(shared_cluster):
+    return shared_cluster.client
 
 
 @pytest.fixture(scope="session", params=["fakeredis", pytest.param("processes", marks=pytest.mark.slow)])
 def any_api(request, tmp_path_factory):
     """A working service: in this process, and again with a real server and real workers."""
     if request.param == "processes":
-        return request.getfixturevalue("api")
+        return request.getfixturevalue("shared_cluster").client
     return FakeService(tmp_path_factory.mktemp("fake"), Queue).api
 
 

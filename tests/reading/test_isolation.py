@@ -1,6 +1,7 @@
 """A job that crashes, hangs or runs out of memory fails alone. These use real processes, by each start method."""
 
 import multiprocessing
+import multiprocessing.forkserver
 import subprocess
 import sys
 from functools import partial
@@ -19,6 +20,8 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture(params=multiprocessing.get_all_start_methods())
 def start_method(request):
+    if request.param == "forkserver":  # as support/warm.py would start it, since they share it
+        multiprocessing.forkserver.ensure_running()
     before = multiprocessing.get_start_method(allow_none=True)
     multiprocessing.set_start_method(request.param, force=True)
     yield request.param
@@ -60,12 +63,20 @@ def test_a_file_that_upsets_the_pdf_library_fails_alone(start_method, tmp_path, 
     assert words in second.error.detail
 
 
-def test_a_script_with_no_main_guard_runs_once(start_method, tmp_path):
+def test_a_script_needs_no_main_guard_and_runs_no_code_from_the_working_directory(start_method, tmp_path):
     (script := tmp_path / "script.py").write_text(
         "import multiprocessing, sys, rfexposure\n"
         f"multiprocessing.set_start_method({start_method!r})\n"
         "print(len(rfexposure.assess_files(sys.argv[1])[0].result.audit.findings))\n"
     )
+    (folder := tmp_path / "from a client").mkdir()
+    (folder / "signal.py").write_text("print('planted')")
     command = [sys.executable, script, ROOT / "examples/sample-report.pdf"]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=120)
     assert (done.stdout, done.stderr) == ("2\n", "")
+
+
+def test_a_file_that_is_named_by_its_descriptor_is_read(start_method):
+    with (ROOT / "examples/level-gauge.json").open("rb") as file:
+        (outcome,) = rfexposure.assess_files(f"/dev/fd/{file.fileno()}")
+    assert outcome.result.verdict == "pass"

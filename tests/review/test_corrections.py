@@ -1,10 +1,12 @@
 """Correcting a reading, through the API."""
 
 import json
+from unittest.mock import Mock
 
 import pytest
 
-from rfexposure_workers.handlers import correcting
+from rfexposure.parallel.children import ChildStartError
+from rfexposure_workers.handlers import correcting, isolated
 from rfexposure_workers.store.archive import tables
 from rfexposure_workers.store.transfer.exporting import export_lines
 from rfexposure_workers.store.transfer.importing import import_lines
@@ -377,3 +379,15 @@ def test_a_peak_separation_is_shown_in_its_cell_and_an_override_decides(desk):
     assert (review["row"]["verdict"], figure["sources"][0]["location"]) == ("pass", filing.cell("118"))
     review = filing.correct(values=[{"pointer": figure["pointer"], "value": "40 mm"}])
     assert review["row"]["verdict"] == "evaluation_required"  # 1.8^1.5 / 40 is over 0.04
+
+
+def test_a_correction_is_tried_again_if_no_process_could_be_started_for_it(desk, monkeypatch):
+    filing = Filing.of(desk.api, report(GAIN_LEFT_OUT))
+    correction = {"cells": [{"location": filing.cell("3"), "text": "0"}]}
+    desk.working.clear()
+    assert desk.api.post(f"{filing.path}/corrections", json=correction, headers={"Prefer": "wait=0"}).ok
+    with monkeypatch.context() as patch, pytest.raises(ChildStartError):
+        patch.setattr(isolated, "in_order", Mock(side_effect=ChildStartError("no more processes")))
+        desk.work(Queue.REPORTS)
+    desk.lapse_leases(), desk.work(Queue.REPORTS)
+    assert filing.get("review")["findings"] == []

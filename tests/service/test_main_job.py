@@ -4,6 +4,9 @@
 """
 
 import os
+import shutil
+import tempfile
+from pathlib import Path
 
 import pytest
 
@@ -15,7 +18,10 @@ pytestmark = pytest.mark.slow
 
 
 @pytest.mark.parametrize("start_method", ["", "forkserver", "spawn"], ids=["default", "forkserver", "spawn"])
-def test_the_sample_report_is_audited_shown_corrected_and_queried(cold_starts, tmp_path, start_method):
+def test_the_sample_report_is_audited_shown_corrected_and_queried(
+    cold_starts, tmp_path, monkeypatch, start_method
+):
+    monkeypatch.setenv("TMPDIR", temporary := tempfile.mkdtemp())  # short enough for a socket's path
     service = Serve(tmp_path, [os.environ.get("RFX_COMMAND", COMMAND)], start_method=start_method)
     try:
         filing = Filing.of(service.client, (ROOT / "examples/sample-report.pdf").read_bytes())
@@ -30,6 +36,7 @@ def test_the_sample_report_is_audited_shown_corrected_and_queried(cold_starts, t
         assert service.client.assess(GAUGE)["verdict"] == "pass"
         assert service.client.metric('rfexposure_retries_total{queue="documents"}') == 0
         assert service.stop() == 0
+        assert list(Path(temporary).glob("pymp-*")) == []
         log = service.log.read_text()
         assert '"work": "document"' in log
         assert [
@@ -37,3 +44,4 @@ def test_the_sample_report_is_audited_shown_corrected_and_queried(cold_starts, t
         ] == []
     finally:
         service.kill()
+        shutil.rmtree(temporary)

@@ -52,7 +52,9 @@ class Replicated:
         return self
 
     def _state(self, sentinel):
-        return sentinel.sentinel_master("Jobs", return_responses=True)
+        words = sentinel.execute_command("SENTINEL", "MASTER", "Jobs")
+        pairs = zip(words[::2], words[1::2], strict=True)
+        return {name.decode(): int(value) for name, value in pairs if value.isdigit()}
 
     def master_port(self):
         return self._state(self.sentinels[0])["port"]

@@ -1,12 +1,14 @@
 """How a worker starts its child processes, and the check that it can."""
 
 import multiprocessing
+import multiprocessing.util
+import os
 from functools import partial
 from typing import Any
 
 import billiard
 
-from rfexposure.parallel.children import ChildStartError
+from rfexposure.parallel.children import SAFE_PATH, ChildStartError
 from rfexposure.parallel.documents import READERS
 from rfexposure.parallel.isolation import Job, in_order
 from rfexposure_workers.errors import NoChildrenError
@@ -17,11 +19,17 @@ _CHECK_WITHIN_SECONDS = 60
 
 def use_start_method(settings: Settings) -> None:
     """Call it before this process starts any child."""
+    os.environ[SAFE_PATH] = "1"  # for the processes that Celery and the HTTP server spawn
     if settings.start_method:
         multiprocessing.set_start_method(settings.start_method, force=True)
     if multiprocessing.get_start_method() == "forkserver":
         # The fork server imports these once, so that a child for one page's picture need not.
         multiprocessing.set_forkserver_preload([*READERS, "rfexposure_workers.handlers"])
+
+
+def tidy_up(**_: Any) -> None:
+    """A process of Celery's pool ends without the usual clean-up, which removes its fork server's socket."""
+    multiprocessing.util._run_finalizers()  # type: ignore[attr-defined]
 
 
 def pool_start_method() -> str:

@@ -15,7 +15,7 @@ from redis import ConnectionError as RedisConnectionError
 from redis import ResponseError
 
 from rfexposure_workers.broker import READING_TIME_LIMIT_SECONDS, TASKS, Waker, celery_app
-from rfexposure_workers.children import check_children, pool_start_method, use_start_method
+from rfexposure_workers.children import check_children, pool_start_method, tidy_up, use_start_method
 from rfexposure_workers.logs import configure_logging, log
 from rfexposure_workers.runner import Runner
 from rfexposure_workers.settings import Settings
@@ -73,6 +73,7 @@ def worker_app(settings: Settings, rebuild: Callable[[], Any]) -> Any:
     app.steps["consumer"].add(_Upkeep)
     app.conf.worker_consumer = f"{__name__}:{PatientConsumer.__name__}"
     app.conf.worker_pool_start_method = pool_start_method()
+    signals.worker_process_shutdown.connect(tidy_up)
     return app
 
 

@@ -10,7 +10,8 @@ from multiprocessing.process import AuthenticationString, BaseProcess  # type: i
 from types import ModuleType
 from typing import Any
 
-# Starting changes two things that belong to the whole process, so threads take turns.
+SAFE_PATH = "PYTHONSAFEPATH"
+# Starting changes some things that belong to the whole process, so threads take turns.
 _starting = threading.Lock()
 
 
@@ -43,7 +44,7 @@ def is_forked() -> bool:
 def start_child(target: Callable[..., None], *arguments: Any) -> BaseProcess:
     """`target` and its arguments must be picklable, and defined outside the main script."""
     try:
-        with _starting, _as_an_ordinary_parent(), _without_the_main_script():
+        with _starting, _as_an_ordinary_parent(), _without_the_main_script(), _with_a_safe_path():
             child = multiprocessing.Process(target=target, args=arguments, daemon=True)
             child.start()
     except (OSError, EOFError) as error:  # the second is from a fork server that has died
@@ -81,3 +82,17 @@ def _without_the_main_script() -> Iterator[None]:
         yield
     finally:
         sys.modules["__main__"] = script
+
+
+@contextmanager
+def _with_a_safe_path() -> Iterator[None]:
+    """A new interpreter would import modules from the working directory, which may hold a stranger's files."""
+    before = os.environ.get(SAFE_PATH)
+    os.environ[SAFE_PATH] = "1"
+    try:
+        yield
+    finally:
+        if before is None:
+            del os.environ[SAFE_PATH]
+        else:
+            os.environ[SAFE_PATH] = before

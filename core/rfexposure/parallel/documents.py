@@ -1,12 +1,13 @@
 """Files, folders and archives of filings: read, and handed on, on every core."""
 
+import io
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from importlib import import_module
 from itertools import chain, islice
 from os import PathLike
 from pathlib import Path
-from typing import Any, Generic, Literal, NamedTuple, TypeVar
+from typing import Any, BinaryIO, Generic, Literal, NamedTuple, TypeVar
 
 from rfexposure.engine.outcomes import Outcome, assess_filing, chunked
 from rfexposure.intake import limits
@@ -112,7 +113,7 @@ def _jobs(
 
     try:
         if not _is_streamed(source, singly):
-            yield Job(partial(_whole, source, options, handle, is_one_of_many), instead)
+            yield Job(partial(_whole, _for_a_child(source), options, handle, is_one_of_many), instead)
             return
         with source.open() as file:
             kind, (filings, reading) = read_any(file, source.name, options, is_one_of_many)
@@ -125,6 +126,22 @@ def _jobs(
         yield Job(partial(Part, [], reading, file=source.name), instead)
     except InputError as error:
         yield Job(partial(_failed, source.name, handle, error.errors), instead)
+
+
+class _InMemory(NamedTuple):
+    content: bytes
+
+    def open(self, mode: Literal["rb"]) -> BinaryIO:
+        return io.BytesIO(self.content)
+
+
+def _for_a_child(source: Source) -> Source:
+    """A path such as /dev/fd/9 names one of this process's open files, which only a forked child shares."""
+    if is_forked() or not str(source.path).startswith(("/dev/fd/", "/dev/stdin", "/proc/self/")):
+        return source
+    with source._replace(members=()).open() as file:
+        file.seek(0)
+        return source._replace(path=_InMemory(file.read()))
 
 
 def reading_fault(what: str) -> Fault:

@@ -45,6 +45,11 @@ class _Worker:
         self.slot: _Slot[Any] | None = None
         self.deadline, self.most_bytes = inf, inf
 
+    def send_job(self) -> None:
+        assert self.slot
+        with suppress(ConnectionError):  # it has died, which the next wait shows
+            self.pipe.send(self.slot.job.run)
+
     def seconds_to_next_check(self) -> float:
         seconds = max(self.deadline - time.monotonic(), 0)
         return seconds if self.most_bytes == inf else min(seconds, _WATCH_MEMORY_EVERY_SECONDS)
@@ -155,17 +160,24 @@ def _start(slot: _Slot[Any], workers: list[_Worker]) -> None:
     if worker is None:
         workers.append(worker := _Worker([each.pipe for each in workers]))
     worker.slot = slot
-    with suppress(ConnectionError):  # it has died, which the next wait shows
-        worker.pipe.send(slot.job.run)
+    if worker.has_started:
+        worker.send_job()
 
 
 def _collect(workers: list[_Worker]) -> None:
     """Waits until a busy worker says something, dies or is due for a check of its bounds."""
     busy = [each for each in workers if each.slot]
     seconds = min(each.seconds_to_next_check() for each in busy)
-    ready = wait([each.pipe for each in busy], None if seconds == inf else seconds)
+    # On Windows, the pipe of a child that dies while it starts stays open. So the processes are watched too.
+    watched = [*(each.pipe for each in busy), *(each.process.sentinel for each in busy)]
+    ready = wait(watched, None if seconds == inf else seconds)
     for worker in busy:
-        trouble = _hear(worker) if worker.pipe in ready else worker.broken_bound()
+        if worker.pipe in ready:
+            trouble = _hear(worker)
+        elif worker.process.sentinel in ready:
+            trouble = _hear(worker) if worker.pipe.poll() else "crashed"
+        else:
+            trouble = worker.broken_bound()
         if trouble:
             worker.stop()
             workers.remove(worker)
@@ -184,6 +196,7 @@ def _hear(worker: _Worker) -> str | None:
         return "crashed"
     if kind == "started":
         worker.has_started = True
+        worker.send_job()
     elif kind == "bounds":
         seconds, worker.most_bytes = value
         worker.deadline = time.monotonic() + seconds

@@ -8,6 +8,7 @@ import msgspec
 
 from rfexposure.model.errors import InputError
 from rfexposure.model.results import Result
+from rfexposure.parallel.children import ChildStartError
 from rfexposure.reports import render_report
 from rfexposure_workers.errors import STORE_ERRORS, UnknownFormatError
 from rfexposure_workers.handlers import reviewing
@@ -39,7 +40,7 @@ def handle_file(store: Store, lease: Lease) -> Save | None:
     if lease.attempt <= store.settings.max_attempts:
         try:
             save = _made(store, name)
-        except (*STORE_ERRORS, UnknownFormatError):
+        except (*STORE_ERRORS, UnknownFormatError, ChildStartError):  # another attempt may succeed
             raise
         except Exception:
             log.exception("Rendering failed", extra={"job_id": name.subject})
