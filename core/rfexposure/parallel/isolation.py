@@ -169,7 +169,7 @@ def _collect(workers: list[_Worker]) -> None:
     busy = [each for each in workers if each.slot]
     seconds = min(each.seconds_to_next_check() for each in busy)
     # On Windows, the pipe of a child that dies while it starts stays open. So the processes are watched too.
-    watched = [*(each.pipe for each in busy), *(each.process.sentinel for each in busy)]
+    watched: list[Any] = [*(each.pipe for each in busy), *(each.process.sentinel for each in busy)]
     ready = wait(watched, None if seconds == inf else seconds)
     for worker in busy:
         if worker.pipe in ready:
