@@ -31,7 +31,9 @@ sys.dont_write_bytecode = False
 def pytest_collection_modifyitems(items):
     """`make test-quick` leaves out whatever starts a server or a system program."""
     for item in items:
-        if {"shared_cluster", "service", "own_service", "bare_cluster", "program"} & set(item.fixturenames):
+        if {"shared_cluster", "service", "own_service", "data_dir", "bare_cluster", "program"} & set(
+            item.fixturenames
+        ):
             item.add_marker(pytest.mark.slow)
 
 
