@@ -38,7 +38,9 @@ def _sqlite(path: Path) -> Engine:
         if not path.exists():
             path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
             os.close(os.open(path, os.O_CREAT | os.O_RDWR, 0o600))
-        connection = sqlite3.connect(path, _PATIENCE_SECONDS, isolation_level=None, check_same_thread=False)
+        connection = sqlite3.connect(
+            path, timeout=_PATIENCE_SECONDS, isolation_level=None, check_same_thread=False
+        )
         for pragma in ("synchronous=FULL", "secure_delete=ON", f"journal_size_limit={64 << 20}"):
             connection.execute(f"PRAGMA {pragma}")
         return connection
