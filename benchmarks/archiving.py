@@ -12,8 +12,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 
 from benchmarks.throughput import milliseconds, run_batch, stack
-from rfexposure_workers.settings import sqlite_url
-from rfexposure_workers.store.work import SWEEP_SECONDS
+from rfexposure_workers.settings import Settings, sqlite_url
 from tests.support.postgres import Postgres
 from tests.support.uploads import sheet
 
@@ -37,7 +36,7 @@ def main(count=5000, rounds=5):
                 singles_ms[name] += [
                     milliseconds(cluster.client, "/v1/assessments", 50 * round + n) for n in range(50)
                 ]
-                time.sleep(SWEEP_SECONDS)
+                time.sleep(Settings().sweep_ms / 1000)
                 memory_mb[name].append(cluster.redis.info()["used_memory"] // 10**6)
         for name in clusters:
             shares = sorted(
