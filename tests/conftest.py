@@ -62,11 +62,8 @@ def service(tmp_path_factory):
 @pytest.fixture(scope="session")
 def shared_cluster(tmp_path_factory):
     """One service with no keys, with an archive and every worker, for the tests that leave it working."""
-    directory = tmp_path_factory.mktemp("shared")
-    database_url = sqlite_url(directory / "records.sqlite3")
-    cluster = Cluster(directory, database_url=database_url, rate_per_second=100_000).start_redis()
-    cluster.client = cluster.api()
-    cluster.workers()
+    cluster = Cluster(tmp_path_factory.mktemp("shared")).start_redis()
+    cluster.client = cluster.whole_service(rate_per_second=100_000)
     yield cluster
     cluster.close()
 
@@ -168,12 +165,9 @@ def cluster(bare_cluster):
 
 
 @pytest.fixture
-def own_api(cluster, tmp_path):
+def own_api(cluster):
     """A service of the test's own, with an archive and every worker. It starts much faster than `own_service`."""
-    cluster.settings["database_url"] = sqlite_url(tmp_path / "records.sqlite3")
-    api = cluster.api()
-    cluster.workers()
-    return api
+    return cluster.whole_service()
 
 
 @pytest.fixture(params=["valkey", "redis"])

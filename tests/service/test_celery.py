@@ -2,16 +2,14 @@
 
 import json
 import subprocess
-import sys
 
 from rfexposure_workers.broker import celery_app
 from rfexposure_workers.requirements import MONITORING_RIGHTS, least_acl
 from tests.support.filings import GAUGE
 from tests.support.ports import free_port
-from tests.support.processes import Client, environment, eventually
+from tests.support.processes import CELERY, Client, environment, eventually
 from tests.support.receivers import LOOPBACK
 
-CELERY = (sys.executable, "-m", "celery", "-A", "rfexposure_workers")
 TASKS = {"rfexposure.assess", "rfexposure.render_report", "rfexposure.deliver_webhook"}
 
 

@@ -9,7 +9,6 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
-from rfexposure_workers.settings import sqlite_url
 from tests.support import writers
 from tests.support.browser import downloaded, press
 from tests.support.chargers import charger
@@ -341,10 +340,8 @@ def test_the_triage_shows_open_notes_and_clearing_asks_about_them(page, api):
     assert ("only partly checked" in asked[0], "no simultaneous assessment" in asked[0]) == (True, True)
 
 
-def test_signing_in_through_the_issuer(page, issuer, cluster, tmp_path):
-    cluster.settings |= issuer.settings | {"database_url": sqlite_url(tmp_path / "records.sqlite3")}
-    api = cluster.api()
-    cluster.workers()
+def test_signing_in_through_the_issuer(page, issuer, cluster):
+    api = cluster.whole_service(**issuer.settings)
     filing = Filing.of(Client(api.url, issuer.token()), report(GAIN_LEFT_OUT))
     issuer.person = {"name": "Reviewer One", "role": "review"}
     page.goto(f"{api.url}/?code={issuer.grant({})}&state=planted")

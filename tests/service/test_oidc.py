@@ -5,7 +5,7 @@ from cryptography.hazmat.primitives.asymmetric import rsa
 
 from rfexposure.model.errors import InputError
 from rfexposure_service.api import oidc
-from rfexposure_workers.settings import load_settings, sqlite_url
+from rfexposure_workers.settings import load_settings
 from tests.support.fake import FakeService
 from tests.support.filings import GAUGE
 from tests.support.processes import Client
@@ -93,10 +93,8 @@ def test_unsafe_settings_are_refused(variables):
 
 
 @pytest.mark.slow
-def test_tokens_and_keys_share_a_tenant_in_a_running_service(issuer, cluster, tmp_path):
-    cluster.settings |= issuer.settings | {"database_url": sqlite_url(tmp_path / "records.sqlite3")}
-    api = cluster.api()
-    cluster.workers()
+def test_tokens_and_keys_share_a_tenant_in_a_running_service(issuer, cluster):
+    api = cluster.whole_service(**issuer.settings)
     person, stranger = (Client(api.url, issuer.token(tenant=name, role="submit")) for name in ("lab", "x"))
     job, admin = person.assess(GAUGE), cluster.new_client(api, "lab")
     assert (admin.finished(job), stranger.get(f"/v1/assessments/{job['id']}").status_code) == (job, 404)

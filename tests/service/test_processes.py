@@ -10,10 +10,9 @@ import pytest
 from rfexposure_workers.tuning import allow_many_connections
 from tests.support.filings import GAUGE
 from tests.support.ports import free_port
-from tests.support.processes import COMMAND, environment, eventually, is_running, run_command
+from tests.support.processes import CELERY, COMMAND, environment, eventually, is_running, run_command
 from tests.support.uploads import filed
 
-CELERY = (sys.executable, "-m", "celery", "-A", "rfexposure_workers")
 # Python runs a module of this name when it starts.
 SITECUSTOMIZE = "import os, sys\nif 'from multiprocessing.spawn' in str(sys.orig_argv):\n    os._exit(9)\n"
 LAUNCHER = """

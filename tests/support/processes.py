@@ -26,6 +26,7 @@ from tests.support.ports import free_port
 from tests.support.warm import start_warm
 
 COMMAND = str(Path(sys.executable).with_name("rfexposure"))
+CELERY = (sys.executable, "-m", "celery", "-A", "rfexposure_workers")
 RIGGED = (sys.executable, "-m", "tests.support.rigged")
 RECOVERY_SECONDS = 30
 # The tests turn this on. The benchmarks do not, since it would distort their figures for time and memory.
@@ -41,9 +42,8 @@ def eventually(condition, seconds=60):
         with suppress(*_SERVER_IS_AWAY):
             if value := condition():
                 return value
-        time.sleep(
-            min(0.03 + waited / 30, 0.5)
-        )  # asking often through a long wait would slow the other tests
+        # Asking often through a long wait would slow the other tests.
+        time.sleep(min(0.03 + waited / 30, 0.5))
     raise TimeoutError(f"not true within {seconds} s")
 
 
@@ -278,6 +278,13 @@ class Cluster:
 
     def workers(self):
         return [self.worker(queue) for queue in Queue]
+
+    def whole_service(self, **settings):
+        """Starts the API and every worker, with an archive. Returns the API's client."""
+        self.settings |= {"database_url": sqlite_url(self.directory / "records.sqlite3"), **settings}
+        api = self.api()
+        self.workers()
+        return api
 
     def new_client(self, api, tenant):
         return Client(api.url, self.run("keys", "create", tenant).stdout.strip())

@@ -74,10 +74,13 @@ def _without_the_main_script() -> Iterator[None]:
 
     Our children need nothing from the script, so its name and path are hidden while they start.
     """
+    if is_forked():
+        yield
+        return
     script, nameless = sys.modules["__main__"], ModuleType("__main__")
     hidden = ("__spec__", "__file__")
     vars(nameless).update({name: value for name, value in vars(script).copy().items() if name not in hidden})
-    sys.modules["__main__"] = script if is_forked() else nameless
+    sys.modules["__main__"] = nameless
     try:
         yield
     finally:

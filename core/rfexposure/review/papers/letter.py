@@ -58,9 +58,12 @@ def place_of(location: Location | None) -> str:
 
 def query_of(case: Case, finding: ReviewedFinding, *, is_short: bool = False) -> str:
     name = label(finding.transmitter, finding.mode) if finding.mode else f"Sum of {finding.transmitter}"
-    regions = [finding.region] if case.result and len(case.result.regions) > 1 else []
-    methods = [method_title(finding.method)] if finding.mode and finding.method != WORKING else []
-    within = [] if finding.method == WORKING else regions + methods
+    within = []
+    if finding.method != WORKING:
+        if case.result and len(case.result.regions) > 1:
+            within.append(finding.region)
+        if finding.mode:
+            within.append(method_title(finding.method))
     name += f" ({', '.join(within)})" if within else ""
     if not is_short or finding.changes_verdict or not isinstance(finding.computed, float):
         return f"{name}. {finding.message}"
