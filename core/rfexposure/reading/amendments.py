@@ -7,7 +7,7 @@ from rfexposure.intake.limits import MAX_TEXT_LENGTH
 from rfexposure.model.errors import quoted
 from rfexposure.model.results import Location
 from rfexposure.reading.document import Document, Grid, Line, Row, cleaned
-from rfexposure.reading.finding.tables import Part, Table
+from rfexposure.reading.layout.tables import Part, Table
 from rfexposure.reading.options import CellChange, ColumnChange, Emptied, UnplacedError
 
 

@@ -4,16 +4,16 @@ from collections.abc import Container, Iterator
 from typing import BinaryIO
 
 from rfexposure.intake.filing import Filing
-from rfexposure.reading.accounting import Filings
 from rfexposure.reading.amendments import assign_roles, with_cells
+from rfexposure.reading.assembly.filings import Filings
 from rfexposure.reading.document import Document, Format
-from rfexposure.reading.exhibit import Exhibit, exhibit_in
-from rfexposure.reading.finding import find
-from rfexposure.reading.finding.pages import pages_to_read
-from rfexposure.reading.finding.tables import Part, Table, grid_merit, parts_of
-from rfexposure.reading.interpreting.context import Context
+from rfexposure.reading.kinds.survey import find
+from rfexposure.reading.layout.pages import pages_to_read
+from rfexposure.reading.layout.tables import Part, Table, grid_merit, parts_of
+from rfexposure.reading.modes.context import Context
 from rfexposure.reading.opening.formats import open_document
 from rfexposure.reading.options import Amendments, SheetOptions, SheetReading, UnplacedError
+from rfexposure.reading.own.exhibit import Exhibit, exhibit_in
 from rfexposure.reading.settings import read_settings
 
 

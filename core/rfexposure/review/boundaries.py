@@ -6,10 +6,10 @@ from typing import NamedTuple
 from rfexposure.intake.filing import Filing
 from rfexposure.model.errors import quoted
 from rfexposure.model.results import Location
-from rfexposure.reading.accounting import Filings
-from rfexposure.reading.exhibit import Exhibit
-from rfexposure.reading.interpreting.cells import DataRow
+from rfexposure.reading.assembly.filings import Filings
+from rfexposure.reading.modes.cells import DataRow
 from rfexposure.reading.options import UnplacedError
+from rfexposure.reading.own.exhibit import Exhibit
 from rfexposure.review.changes import Changes
 
 _Row = tuple[str | None, int, Location]  # its sheet, its number and its first cell

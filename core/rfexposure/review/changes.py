@@ -11,8 +11,8 @@ from rfexposure.intake import limits
 from rfexposure.model.errors import InputError
 from rfexposure.model.results import Location
 from rfexposure.reading.document import printable
+from rfexposure.reading.lexicon.roles import IGNORED
 from rfexposure.reading.options import CellChange, ColumnChange
-from rfexposure.reading.roles import IGNORED
 
 _MODE = re.compile("/transmitters/[0-9]+(?:/modes/[0-9]+)?(?=/)")
 

@@ -12,8 +12,8 @@ from rfexposure.model.results import Location
 from rfexposure.reading.amendments import pieces_of
 from rfexposure.reading.document import Document, Format, Grid, Line
 from rfexposure.reading.files import kind_of
-from rfexposure.reading.finding.tables import Table
-from rfexposure.reading.interpreting.columns import Column
+from rfexposure.reading.layout.tables import Table
+from rfexposure.reading.modes.columns import Column
 from rfexposure.reading.opening.kinds import format_of
 from rfexposure.reading.opening.pictures import page_sizes
 from rfexposure.reading.options import SheetOptions

@@ -9,7 +9,7 @@ from rfexposure.engine.outcomes import Decision
 from rfexposure.intake import limits
 from rfexposure.intake.fields import Choice, Count, Flag, Items, StrictSchema, Text
 from rfexposure.radio.quantities import PRINTED_UNITS
-from rfexposure.reading.roles import IGNORED, Role
+from rfexposure.reading.lexicon.roles import IGNORED, Role
 from rfexposure.review.case import Ruling
 from rfexposure.review.papers import LETTER_TYPES
 

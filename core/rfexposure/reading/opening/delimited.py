@@ -14,7 +14,7 @@ from rfexposure.intake import limits
 from rfexposure.intake.text import unicode_encoding
 from rfexposure.model.errors import InputError, quoted
 from rfexposure.reading.document import Document, Grid, Row, cleaned, column_letter
-from rfexposure.reading.figures import is_figure
+from rfexposure.reading.lexicon.units import is_figure
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 

@@ -9,7 +9,7 @@ import tablers
 
 from rfexposure.model.results import Location
 from rfexposure.reading.document import Grid, Line, Row
-from rfexposure.reading.figures import is_figure
+from rfexposure.reading.lexicon.units import is_figure
 from rfexposure.reading.opening.geometry import Box, Glyph, Phrase, around, joined, lines_of
 from rfexposure.reading.opening.unruled import Cells, tables_and_lines
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from rfexposure.reading.figures import is_figure
+from rfexposure.reading.lexicon.units import is_figure
 from rfexposure.reading.opening.geometry import Phrase, around, height, joined, phrases_of
 
 Cells = list[Phrase]

@@ -1,0 +1,99 @@
+"""The rules that a document applies."""
+
+import re
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from rfexposure.reading.layout.sentences import Sentence
+
+KDB_V06, CA_ISSUE_5 = "US-KDB447498-V06", "CA-RSS102-5"
+
+# fmt: off
+_CITED = {
+    "US":          r"1\.1310|1\.1307|2\.109[13]|447498|680106|(?i:part 1,? subpart I\b|part 2,? subpart J\b)",
+    "CA":          r"RSS[- ]*102|SPR-002|Safety Code 6",
+    "UK":          r"\bBS ?EN ?(?:IEC ?)?(?:62311|62479|5066[345]|50385)|UKCA|Regulations 2017|S\.?I\.? ?2017",
+    "EU":          r"(?<!BS )(?<!BS)\bEN ?(?:IEC ?)?(?:62311|62479|5066[345]|50385|50371|50364|62369)|1999/519",
+    "AU":          r"AS/NZS ?2772|ARPANSA|\bRPS[ -]?(?:S-1|3)\b",
+    "NZ":          r"NZS ?2772",
+}
+# These count only where none of the above is cited.
+_HINTED = {
+    "ICNIRP-2020": r"ICNIRP\D{0,30}2020",
+    "ICNIRP-1998": r"ICNIRP\D{0,30}1998",
+    "EU":          r"62311|62479|2014/53",
+    "US":          r"OET|\bFCC\b(?![ -]*(?:Reg|Desig|Test|Site))|47 ?CFR|\bKDB",
+    "CA":          r"\bISED\b|\bIC(?: ID)? ?:|Industry Canada",
+}
+REGULATORS = {
+    "US": r"\b(fcc|us|usa|united states)\b", "CA": r"\b(ised|ic|rss|canada)\b", "EU": r"\b(eu|ce|european union)\b",
+    "UK": r"\b(uk|united kingdom)\b", "AU": r"\b(au|australia)\b", "NZ": r"\b(nz|new zealand)\b",
+}
+# fmt: on
+_DECLARES = re.compile(
+    r"standards?(?:\(s\))?[ .]*[:\t]|\brules?[ .]*:|^(?:test|applicable) standard|specification\(?s?\)?:",
+    re.I,
+)
+_IN_PASSING = re.compile(r"e\.g\.|for example|\.{5} ?[0-9]+$|accredit|registration|错误", re.I)
+
+
+class Citation(NamedTuple):
+    families: tuple[str, ...]
+    order: int
+    declares: bool  # it stands on the cover, or after a word like 'Standard:'
+
+
+class Rules:
+    def __init__(self, sentences: Sequence[Sentence]) -> None:
+        self.text = " ".join(sentence.text for sentence in sentences)
+        self.citations = _citations(sentences, _CITED)
+        self.are_cited = bool(self.citations)
+        if not self.citations:
+            hinted = _citations(sentences, _HINTED)
+            first = next((name for name in _HINTED if any(name in each.families for each in hinted)), None)
+            self.citations = [Citation((first,), 0, True)] if first else []
+
+    def families(self) -> list[str]:
+        declared = [each for each in self.citations if each.declares] or self.citations
+        return list(dict.fromkeys(family for each in declared for family in each.families))
+
+    def cited_before(self, order: int) -> tuple[str, ...]:
+        return next((each.families for each in reversed(self.citations) if each.order < order), ())
+
+    @property
+    def canadian_edition(self) -> str:
+        """The clauses 2.5.1 and 2.5.2 are those of Issue 5."""
+        issues = re.findall(r"RSS[- ]*102\W{0,4}(?:\w+\W+){0,2}?Issue ?([0-9])", self.text, re.I)
+        if issues:
+            return "CA" if max(issues) >= "6" else CA_ISSUE_5
+        return CA_ISSUE_5 if re.search(r"\b2\.5\.[12]\b|Issue ?5", self.text, re.I) else "CA"
+
+    @cached_property
+    def is_about_a_charger(self) -> bool:
+        return bool(re.search(r"680106|(?:wireless|inductive) (?:charg|power)|\bWPT\b", self.text, re.I))
+
+    @property
+    def cites_kdb_v06(self) -> bool:
+        return bool(re.search(r"447498(?! ?D04)|SAR test exclusion", self.text, re.I))
+
+    @property
+    def cites_us_exemptions(self) -> bool:
+        return bool(
+            re.search(r"1\.1307 ?\(b\) ?\(3\)|D04|\bP ?th\b|ERP ?20|(?:SAR|MPE)[- ]based", self.text, re.I)
+        )
+
+
+def _citations(sentences: Sequence[Sentence], patterns: dict[str, str]) -> list[Citation]:
+    citations, declaring = [], -9
+    for sentence in sentences:
+        text = sentence.text
+        declaring = sentence.order if _DECLARES.search(text[:40]) else declaring
+        families = tuple(name for name, pattern in patterns.items() if re.search(pattern, text))
+        if "UK" in families and not re.search(r"\bBS|UKCA", text):  # its regulations adopt the EU's standards
+            families = tuple(name for name in families if name != "EU")
+        if families and not _IN_PASSING.search(text):
+            declares = len(text) < 200 and sentence.order - declaring <= 1
+            declaring = sentence.order if declares else declaring
+            citations.append(Citation(families, sentence.order, declares))
+    return citations

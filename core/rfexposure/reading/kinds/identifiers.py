@@ -1,0 +1,29 @@
+"""What a report says the device and the report itself are called."""
+
+import re
+from collections.abc import Sequence
+
+from rfexposure.reading.document import printable
+from rfexposure.reading.layout.sentences import Sentence
+
+_AFTER = r"[ .…]*[:\t][\s:.]*(?![\s:.]|\((?i:if ))([^\t]*[^\W\d][^\t]*)"  # not the rest of a label
+_PATTERNS = {
+    "fcc_id": r"FCC[ -]?ID[\s.:]*([A-Z0-9][A-Z0-9-]{4,18})\b",
+    "ic_id": r"\b(?:IC|ISED)(?: ID| Certification N\w+| No)?[\s.:]+([0-9]{3,6}[A-Z]?-[A-Z0-9]{2,11})\b",
+    "name": r"^(?i:product(?: name| designation| description)?|(?:name of )?(?:EUT|device|equipment)(?: name)?|sample)"
+    + _AFTER,
+    "model": rf"^(?i:(?:main |test )?model(?: ?/ ?type)?(?: name| no| number| reference)?){_AFTER}",
+    "manufacturer": rf"^(?i:manufacturer(?: name)?){_AFTER}",
+    "applicant": rf"^(?i:applicant(?:'s)?(?: name)?){_AFTER}",
+    "reference": r"(?i:report (?:reference )?(?:no|number))[\s.:]*([A-Za-z0-9][\w./-]*[0-9][\w./-]*)",
+}
+
+
+def identifiers_in(sentences: Sequence[Sentence]) -> dict[str, str]:
+    """The first of each: the request's device fields, `applicant` and `reference`."""
+    found: dict[str, str] = {}
+    for sentence in sentences:
+        for key, pattern in _PATTERNS.items():
+            if key not in found and (match := re.search(pattern, sentence.text)):
+                found[key] = printable(match[1], 100).rstrip(" ,;")
+    return {key: text for key, text in found.items() if text}

@@ -1,0 +1,1 @@
+"""From lines and grids of cells to headed tables and whole sentences."""

@@ -1,0 +1,1 @@
+"""The words, units and values of the trade. Each is spelled here once."""

@@ -1,0 +1,333 @@
+"""A table's columns, each with the readings that its heading leaves open."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple
+
+from rfexposure.model.errors import quoted
+from rfexposure.reading.document import column_letter
+from rfexposure.reading.layout.tables import Table
+from rfexposure.reading.lexicon.frequencies import PLAINLY_MHZ_FROM
+from rfexposure.reading.lexicon.headings import Heading
+from rfexposure.reading.lexicon.roles import CONDUCTED, IGNORED, INPUTS, POWERS, PRINTED, VALUES, Role
+from rfexposure.reading.lexicon.units import NUMBER, UNIT, is_figure, kind_of_unit, plain_text, unit_in
+from rfexposure.reading.modes.context import Context
+
+LARGEST_TOLERANCE_DB = 6
+_ROUNDED_UP_DB = 1  # from a measured power to its tune-up maximum
+ON_TO_TOTAL, ON_TO_OFF = "on:total", "on:off"
+
+_PART = rf"[-+]?{NUMBER}(?: ?± ?{NUMBER})? ?(?:{UNIT})?"
+_TWO_FIGURES = re.compile(rf"({_PART}) ?(?:[/=;]|\((?=.*\)$)|(?<=[A-Za-z]) ) ?({_PART})\)?")
+# The units to try under a heading that names none, the usual one first.
+_UNITS = dict.fromkeys((*CONDUCTED, Role.EIRP, Role.ERP), ("dBm", "mW", "W")) | {
+    Role.GAIN: ("dBi", "linear"),
+    Role.TOLERANCE: ("dB", "%"),
+    Role.LOSS: ("dB",),
+    Role.DISTANCE: ("cm", "mm", "m"),
+    Role.PRINTED_DISTANCE: ("cm", "m"),
+    Role.PRINTED_DENSITY: ("mW/cm2", "W/m2"),
+    Role.PRINTED_FIELD: ("V/m",),
+    Role.PRINTED_POWER: ("mW", "dBm", "W"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    position: int
+    heading: Heading
+    name: str  # as a message calls it
+    role: Role | None = None
+    unit: str = ""  # of cells that have none of their own
+    part: int | None = None  # which of a cell's two figures, as in '4.753/2.9874'
+    is_averaged: bool = False
+    origin: Table | None = None  # the table that it was joined on from
+
+    def says(self, *terms: str) -> bool:
+        return self.heading.says(*terms)
+
+    @property
+    def kind(self) -> str:
+        return kind_of_unit(self.unit)
+
+
+class Open(NamedTuple):
+    """A column's readings, the likeliest first."""
+
+    options: list[Column]
+    # What holds if the arithmetic cannot choose. None takes the first of the best.
+    undecided: Column | None = None
+
+
+@lru_cache(maxsize=65536)
+def two_figures(cell: str) -> tuple[str, str] | None:
+    found = _TWO_FIGURES.fullmatch(plain_text(cell[:80]))
+    return (found[1].strip(), found[2].strip()) if found else None
+
+
+def open_columns(table: Table, context: Context) -> list[Open]:
+    columns = _Columns(table, context)
+    return [columns.readings(column, roles) for column, roles in columns.split()]
+
+
+class _Columns:
+    def __init__(self, table: Table, context: Context) -> None:
+        self.table, self.context, self.is_report = table, context, context.found.is_report
+        self.ignored = {each.casefold() for each in context.options.ignore}
+
+    def split(self) -> Iterator[tuple[Column, tuple[Role, ...]]]:
+        """A column for each position, and two where the cells give a figure in two units."""
+        table = self.table
+        for position, heading in enumerate(table.headings):
+            letter, roles = column_letter(position), table.roles[position]
+            by_heading = self.is_report or table.is_block or position in table.origins
+            name = quoted(heading.text) if by_heading and heading.text else letter
+            if heading.role and not heading.text:
+                heading = heading._replace(text="(no heading)")
+            column = Column(position, heading, name, None, heading.unit)
+            column = replace(
+                column, origin=table.origins.get(position), is_averaged=heading.says("time_averaged")
+            )
+            is_ignored = {letter.casefold(), heading.text.casefold()} & self.ignored and not heading.role
+            if is_ignored or heading.role == IGNORED:
+                yield replace(column, heading=heading._replace(text=heading.text or "(no heading)")), ()
+            elif units := self._two_units(column, roles):
+                yield from ((replace(column, part=part, unit=unit), roles) for part, unit in enumerate(units))
+            else:
+                yield column, roles
+
+    def _two_units(self, column: Column, roles: tuple[Role, ...]) -> tuple[str, ...]:
+        pairs = list(filter(None, map(two_figures, self.table.cells(column.position))))
+        if not pairs or not roles or roles[0] not in (*POWERS, Role.GAIN, *VALUES, Role.PRINTED_LIMIT):
+            return ()
+        first, second = map(unit_in, pairs[0])
+        if len(column.heading.units) > 1 and not (first or second):
+            return column.heading.units[:2]
+        other = {"gain": "linear"}.get(kind_of_unit(first or second), "")
+        spare = next((unit for unit in column.heading.units if unit not in (first, second)), other)
+        units = (first or spare, second or spare)
+        return (
+            units if all(units) and units[0] != units[1] and len(set(map(kind_of_unit, units))) == 1 else ()
+        )
+
+    def readings(self, column: Column, roles: tuple[Role, ...]) -> Open:
+        if column.origin:
+            return Open([self._joined(column, roles)])
+        if not roles:
+            return Open([column])
+        chosen, undecided = (
+            ([*roles], None) if column.heading.role else self._beside_the_others(column, roles)
+        )
+        options = [
+            replace(column, role=role, unit=unit) for role in chosen for unit in self._units(column, role)
+        ]
+        if self._may_be_averaged(column, chosen[0]):
+            options += [replace(each, is_averaged=True) for each in options]
+        if undecided:
+            return Open(options, replace(column, role=undecided))
+        is_open = len({each.unit for each in options if each.role is chosen[0]}) > 1 and chosen[0] in INPUTS
+        return Open(options, replace(column, role=chosen[0]) if is_open and self._asks(chosen[0]) else None)
+
+    def _asks(self, role: Role | None) -> bool:
+        """A report is given the usual unit, unless nothing in it hints at one."""
+        has_power_unit = any(
+            kind_of_unit(unit) == "power" for each in self.table.headings for unit in each.units
+        )
+        return not self.is_report or role is Role.DISTANCE or (role in POWERS and not has_power_unit)
+
+    def _joined(self, column: Column, roles: tuple[Role, ...]) -> Column:
+        """A companion's inputs only repeat those of the first table, unless that lacks them."""
+        role = next(iter(roles), None)
+        if column.heading.role:
+            return replace(column, role=role)
+        if role in POWERS:
+            is_named = column.says("eirp", "erp", "conducted") or not column.says("maximum")
+            return replace(column, role=Role.PRINTED_POWER if is_named else None)
+        if role in INPUTS and role and self.table.may_have(role)[0] != column.position:
+            return column
+        return replace(column, role=role, unit=next(iter(self._units(column, role))) if role else column.unit)
+
+    def _figures(self, position: int) -> list[float]:
+        found = (
+            re.match(r"[-+]?[0-9]*\.?[0-9]+", plain_text(cell[:20])) for cell in self.table.cells(position)
+        )
+        return [float(each[0]) for each in found if each]
+
+    def _others(self, column: Column, *roles: Role) -> list[int]:
+        return [place for place in self.table.may_have(*roles) if place != column.position]
+
+    def _units(self, column: Column, role: Role | None) -> tuple[str, ...]:
+        cells = [cell for cell in self.table.cells(column.position) if is_figure(cell)]
+        if column.part is not None or role is None:
+            return (column.unit,)
+        if column.unit == "dB" and role in (Role.GAIN, *POWERS):
+            return ("dBi", "dBd") if role is Role.GAIN else ("dBm",)
+        if column.unit or (cells and all(map(unit_in, cells))):
+            return tuple(reversed(column.heading.units)) or ("",)
+        if role is Role.FREQUENCY:
+            figures = self._figures(column.position) or [PLAINLY_MHZ_FROM]
+            return (
+                ("MHz",)
+                if min(figures) >= PLAINLY_MHZ_FROM
+                else ("GHz", "MHz")
+                if max(figures) < 7
+                else ("MHz", "kHz")
+            )
+        if role is Role.DUTY_CYCLE and any(":" in cell for cell in self.table.cells(column.position)):
+            return ON_TO_TOTAL, ON_TO_OFF
+        if (
+            role is Role.DUTY_CYCLE
+            and not column.says("factor")
+            and 0 < max(self._figures(column.position), default=0) <= 1
+        ):
+            return ("linear", "%") if any("." in cell for cell in cells) else ("",)
+        if role is Role.GAIN and column.says("ratio"):
+            return ("linear",)
+        is_signed = role is Role.TOLERANCE and all("±" in cell or "/" in cell for cell in cells)
+        return ("dB",) if is_signed else _UNITS.get(role, ("",)) if cells else ("",)
+
+    def _may_be_averaged(self, column: Column, role: Role | None) -> bool:
+        """'Average' may be over the burst, as against its peak, or over time."""
+        is_average = role in POWERS and column.says("average") and not column.is_averaged
+        return is_average and any(
+            not self.table.headings[place].says("average") for place in self._others(column, *POWERS)
+        )
+
+    def _beside_the_others(
+        self, column: Column, roles: tuple[Role, ...]
+    ) -> tuple[list[Role | None], Role | None]:
+        """The roles that remain in this table, and the one that asks the sender if they cannot be told apart."""
+        role = roles[0]
+        if role in CONDUCTED:
+            return self._of_a_power(column, roles)
+        if role is Role.DISTANCE or role is Role.PRINTED_DISTANCE:
+            return self._of_a_distance(column, roles), None
+        if role is Role.FREQUENCY and column.says("band") and not (column.says("frequency") and column.unit):
+            # Beside a column of frequencies, '2.4 GHz' is only a name.
+            return [
+                Role.MODE if self._others(column, role) and not self._is_last_band(column) else role
+            ], None
+        if role in (Role.SAR_1G, Role.SAR_10G) and not column.says("scaled"):
+            scaled = any(self.table.headings[place].says("scaled") for place in self._others(column, role))
+            return [None if scaled else role], None
+        if (
+            role is Role.DUTY_CYCLE
+            and column.unit == "dB"
+            and max(self._figures(column.position), default=0) > 0
+        ):
+            return [None, role], None  # labs also add a positive one to a measured average
+        if (
+            role is Role.PRINTED_FIELD
+            and column.heading.stated_distance
+            and not self._others(column, *POWERS)
+        ):
+            return [Role.FIELD_STRENGTH], None
+        if (
+            role is Role.DUTY_CYCLE
+            and column.says("share_of_time")
+            and (self._others(column, role) or not column.says("duty"))
+        ):
+            return [None, role], None  # a habit of use, which counts only where the figures take it in
+        if role is Role.PRINTED_POWER and not self._others(column, *POWERS):
+            return [Role.POWER], None
+        if role in PRINTED:
+            return [*self._of_a_result(column, roles)], None
+        return [role], None
+
+    def _is_last_band(self, column: Column) -> bool:
+        others = self._others(column, Role.FREQUENCY)
+        headings = [self.table.headings[place] for place in others]
+        return max(others) < column.position and all(
+            h.says("band") and not (h.says("frequency") and h.units) for h in headings
+        )
+
+    def _of_a_power(self, column: Column, roles: tuple[Role, ...]) -> tuple[list[Role | None], Role | None]:
+        role, table = roles[0], self.table
+        conducted = self._others(column, *CONDUCTED)
+        radiated_before = any(
+            place < column.position for place in self._others(column, Role.EIRP, Role.FIELD_STRENGTH)
+        )
+        if role is Role.POWER_OR_TOLERANCE:
+            cells, figures = table.cells(column.position), self._figures(column.position)
+            if any("±" in cell or "/" in cell or "~" in cell for cell in cells) or not figures:
+                return [role], None
+            is_small = min(figures) >= 0 and max(figures) <= LARGEST_TOLERANCE_DB
+            if is_small and self._others(column, *POWERS) and "W" not in column.unit:
+                both: list[Role | None] = [Role.TOLERANCE, Role.TUNE_UP_MAXIMUM]
+                is_constant = len(set(figures)) == 1 and 0 < figures[0] <= 3
+                return both if is_constant else both[::-1], None if self.is_report else role
+            if self.is_report or not is_small:
+                role = role if "W" in column.unit and not self.is_report else Role.TUNE_UP_POWER
+        is_tune_up = column.says("tune_up", "tolerance", "nominal")
+        if radiated_before and not column.says("conducted") and self._gives_no_conducted_power(column):
+            # The tune-up of a radiated power is radiated too. A sheet's sender is asked.
+            if self.is_report and is_tune_up and not table.may_have(Role.GAIN):
+                return [Role.EIRP], None
+        elif radiated_before and is_tune_up and not column.says("conducted") and self.is_report:
+            eirps = self._figures(self._others(column, Role.EIRP, Role.FIELD_STRENGTH)[0])
+            pairs = zip(self._figures(column.position), eirps, strict=False)
+            rounds_it_up = all(0 <= own - eirp <= _ROUNDED_UP_DB for own, eirp in pairs)
+            return [Role.EIRP, role] if rounds_it_up else [role, Role.EIRP], None
+        if role is Role.TUNE_UP_POWER and table.may_have(Role.TOLERANCE):
+            return [Role.NOMINAL_POWER, Role.TUNE_UP_MAXIMUM], role
+        is_plain = role is Role.POWER and not column.says(
+            "conducted", "maximum", "measured", "peak", "average"
+        )
+        if is_plain and any(place < column.position for place in conducted) and not column.heading.chain:
+            may_be_radiated = bool(table.may_have(Role.GAIN)) and not column.heading.totals_chains
+            return [*roles, *[Role.EIRP] * may_be_radiated], None
+        return [role], None
+
+    def _gives_no_conducted_power(self, column: Column) -> bool:
+        before = [
+            self.table.headings[place]
+            for place in self._others(column, *CONDUCTED)
+            if place < column.position
+        ]
+        return all(
+            each.says("tune_up", "tolerance", "nominal") and not each.says("conducted") for each in before
+        )
+
+    def _of_a_distance(self, column: Column, roles: tuple[Role, ...]) -> list[Role | None]:
+        table, is_set = self.table, "distance" in self.context.settings.mode
+        is_far = column.unit == "m" and min(self._figures(column.position), default=0) >= 1
+        if column.says("measured") or (self.is_report and is_far and table.may_have(Role.FIELD_STRENGTH)):
+            if table.may_have(Role.FIELD_STRENGTH) and (is_far or not self.is_report):
+                return [Role.MEASURING_DISTANCE]
+            return [None if is_far or (is_set and not self.is_report) else Role.DISTANCE]
+        is_minimum = column.says("minimum") and not column.says("test")
+        plain = [
+            place
+            for place in self._others(column, Role.DISTANCE)
+            if not table.headings[place].says("minimum") or table.headings[place].says("test")
+        ]
+        in_heading = any(table.headings[place].stated_distance for place in table.may_have(*VALUES))
+        if self.is_report and column.unit == "mm" and not self._others(column, Role.DISTANCE):
+            return [Role.DISTANCE]  # a safe distance is given in cm or m
+        if is_minimum and roles[0] is Role.DISTANCE:
+            # A 'minimum distance' beside another distance is the lab's result, not its input.
+            if plain or (not self.is_report and (is_set or in_heading)):
+                return [Role.PRINTED_DISTANCE]
+            return [Role.DISTANCE, *[Role.PRINTED_DISTANCE] * self.is_report]
+        return [roles[0]] if plain or not table.may_have(*VALUES) else list(roles)
+
+    def _of_a_result(self, column: Column, roles: tuple[Role, ...]) -> list[Role]:
+        """A result with no unit is in that of the limit beside it, or is a ratio to that limit."""
+        figures = set(self._figures(column.position))
+        if Role.PRINTED_LIMIT in roles and not column.unit and figures and figures <= {3.0, 7.5}:
+            return [Role.PRINTED_LIMIT]
+        roles = tuple(role for role in roles if role in PRINTED or self.is_report)
+        limits = [self.table.headings[place] for place in self._others(column, Role.PRINTED_LIMIT)]
+        kinds = {kind_of_unit(unit) for heading in limits for unit in heading.units}
+        if column.unit or len(roles) == 1:
+            return [role for role in roles if role is not Role.FIELD_STRENGTH]
+        by_kind = {"density": Role.PRINTED_DENSITY, "field": Role.PRINTED_FIELD, "power": Role.PRINTED_POWER}
+        fitting = [role for role in roles if role in [by_kind.get(kind) for kind in kinds]]
+        if not self.context.applies_kdb_v06:
+            roles = (
+                *(role for role in roles if role is not Role.PRINTED_INDEX),
+                *{Role.PRINTED_INDEX} & set(roles),
+            )
+        return list(dict.fromkeys([*fitting, *roles]))

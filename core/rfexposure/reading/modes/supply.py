@@ -1,0 +1,96 @@
+"""What a row lacks and the document gives elsewhere: its radio, its band and its gain."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from rfexposure.radio import bands
+from rfexposure.radio import quantities as q
+from rfexposure.radio.physics import to_db
+from rfexposure.reading.lexicon.frequencies import as_text, bands_in
+from rfexposure.reading.lexicon.radios import BLUETOOTH, Radio, radio_of, unlicensed_band
+from rfexposure.reading.lexicon.roles import CONDUCTED, RADIATED
+from rfexposure.reading.modes.claims import holds, step_holds
+from rfexposure.reading.modes.context import Context
+from rfexposure.reading.modes.declared import Declaration
+from rfexposure.reading.modes.entries import Entry, Input
+from rfexposure.reading.modes.gains import SAME_WITHIN_DB
+
+_MOST_GAINS_TRIED = 8
+
+
+def name_radio(label: str, *titles: str) -> Radio | None:
+    """The row's own name decides. The lines above it add what that leaves out."""
+    own = radio_of(label)
+    for title in titles:
+        above = radio_of(title)
+        if above and not (own and (own.family != above.family or (own.band and own.technology != BLUETOOTH))):
+            return radio_of(f"{title} {label}") or own or above
+    return own
+
+
+def supply_band(entry: Entry, context: Context, names: str) -> None:
+    """A frequency in the row's name or its title, else the one that is set, else the band of its radio."""
+    row, fields = entry.row, entry.fields
+    stated = bands_in(names) or bands_in(entry.label) or bands_in(row.title)
+    if stated and not ("frequency" in fields and not row.is_report and "Hz" not in names + row.title):
+        entry.band = bands.spanning(list(stated))
+        entry.inputs.append(Input("frequency", as_text(entry.band), row.source.locate(0)))
+    elif "frequency" in fields and not row.is_report:
+        entry.band = q.parse_frequency(fields["frequency"])
+        return
+    elif found := context.declared.band_for(entry.radio or _unnamed(entry), entry.table.order):
+        (entry.band, statement), entry.any_channel = found, True
+        location = statement.location if statement else row.source.locate(0)
+        entry.inputs.append(Input("frequency", as_text(entry.band), location))
+        source = f"declared on {location}" if statement else "that its name stands for"
+        row.warn("band_supplied", f"A row with no frequency is given the band {source}.")
+    elif "frequency" in fields:
+        entry.band = q.parse_frequency(fields["frequency"])
+        return
+    else:
+        return
+    fields["frequency"] = as_text(entry.band)
+
+
+def _unnamed(entry: Entry) -> Radio | None:
+    """A radio of which only the band is named."""
+    band = (
+        unlicensed_band(entry.label) or unlicensed_band(entry.row.title) or unlicensed_band(entry.table.title)
+    )
+    return band and Radio("", band)
+
+
+def supply_gain(entry: Entry, context: Context, finish: Callable[[Entry], None]) -> None:
+    """Of several declared gains, the one that the row's figures were worked with; else the highest."""
+    declared = context.declared.gains_for(entry.radio, entry.band, entry.table.order)
+    if not declared or "chains" in entry.fields or any(each.key == "gain" for each in entry.inputs):
+        return
+    in_decibels = [each for each in declared if "dB" in each.text] or declared
+    distinct = {round(to_db(each.value), 1): each for each in reversed(in_decibels)}
+    options = sorted(distinct.values(), key=lambda each: -each.value)[:_MOST_GAINS_TRIED]
+    has_both = bool(entry.table.may_have(*CONDUCTED) and entry.table.may_have(*RADIATED))
+    agreeing = [_agreeing(entry, each, finish) for each in options] if len(options) > 1 or has_both else [0]
+    chosen = options[agreeing.index(max(agreeing))]
+    if has_both and _agreeing(entry, None, finish) > max(agreeing):
+        return  # the row's own EIRP says which gain it has
+    if "gain" in entry.fields and to_db(q.parse_gain(entry.fields["gain"]) / chosen.value) > -SAME_WITHIN_DB:
+        return  # the one that is set is no lower
+    entry.fields["gain"] = chosen.text
+    entry.inputs.append(Input("gain", chosen.text, chosen.statement.location))
+    if len(set(agreeing)) < len(agreeing) and chosen is options[0] and agreeing.count(max(agreeing)) > 1:
+        message = f"A row gives no gain and several are declared, so the highest is taken: {chosen.text}."
+        entry.row.warn("stricter_reading", message)
+
+
+def _agreeing(entry: Entry, gain: Declaration[float] | None, finish: Callable[[Entry], None]) -> int:
+    fields = entry.fields | ({"gain": gain.text} if gain else {})
+    trial = replace(
+        entry, row=entry.row.copy(), fields=fields, inputs=[], steps=[], claims=[], sums=[], unchecked=[]
+    )
+    finish(trial)
+    derived = gain is None  # which uses up one figure that a declared gain would be checked by
+    return (
+        derived
+        + sum(step_holds(trial, each) for each in trial.steps)
+        + sum(holds(trial, each) for each in trial.claims)
+    )

@@ -1,0 +1,1 @@
+"""This product's own exhibits and full reports, whose layout is known."""
