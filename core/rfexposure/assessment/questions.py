@@ -17,7 +17,10 @@ _IN_DOUBT = (
 
 def ask_open_questions(request: Request, result: Result) -> None:
     """Turns each pass that rests on an open question into `evaluation_required`, with that question."""
-    in_doubt = any(mode.power_doubt_factor * mode.gain_doubt_factor > 1 for mode in request.modes)
+    in_doubt = any(
+        mode.power_doubt_factor * mode.gain_doubt_factor > 1 or mode.nearest_in_doubt_cm is not None
+        for mode in request.modes
+    )
     unsummed = any(mode.unsummed_radio for mode in request.modes)
     if not (in_doubt or unsummed or request.open_question):
         return
@@ -49,6 +52,16 @@ def _raised(mode: Mode) -> Mode:
         for key, figures in mode.measured.items()
     }
     mode = replace(mode, measured=measured)
+    if mode.nearest_in_doubt_cm is not None and mode.nearest_in_doubt_cm < mode.distance_cm:
+        # A measured figure stays where it was measured.
+        there = {
+            key: tuple(
+                replace(each, distance_cm=mode.distance_cm) if each.distance_cm is None else each
+                for each in figures
+            )
+            for key, figures in measured.items()
+        }
+        mode = replace(mode, distance_cm=mode.nearest_in_doubt_cm, measured=there)
     if mode.power_input == "power" and mode.gain_linear:
         return replace(mode, level_mw=level_mw, gain_linear=mode.gain_linear * mode.gain_doubt_factor)
     return replace(mode, level_mw=level_mw)

@@ -10,7 +10,7 @@ from rfexposure.audit.gain import GainRange, common_gain_dbi, implied_gain, need
 from rfexposure.audit.groups import audit_group
 from rfexposure.audit.modes import ModeAudit, printed_figures
 from rfexposure.audit.pairs import audit_pair
-from rfexposure.audit.subjects import as_claimed, evaluated
+from rfexposure.audit.subjects import as_claimed, as_exposed, evaluated
 from rfexposure.audit.working import audit_working
 from rfexposure.model import Claim, GroupClaim, Mode, Request
 from rfexposure.model.figures import decibels
@@ -50,6 +50,8 @@ def audit_request(request: Request, result: Result) -> Audit | None:
             if term.input == position and term.ratio
         ]
         methods = request.methods and request.methods | {claim.method}
+        if (exposed := as_exposed(mode, claim)) is not mode:
+            mode, sums = exposed, []
         evaluation = evaluated(REGIONS[claim.region], mode, methods)
         if claim.is_partial:
             part = evaluated(REGIONS[claim.region], as_claimed(mode, claim), methods)
@@ -72,7 +74,15 @@ def audit_request(request: Request, result: Result) -> Audit | None:
         groups = result.regions[group_claim.region].groups
         group = next(each for each in groups if set(each.transmitters) == set(group_claim.transmitters))
         audit_group(ledger, group_claim, request, group)
-    return ledger.audit(_printed(request))
+    return ledger.audit(_printed(request), _guesses(request))
+
+
+def _guesses(request: Request) -> dict[str, str]:
+    found = {claim.pointer: claim.guess for claim in request.claims}
+    for mode in request.modes:
+        found |= {claim.pointer: claim.guess for claim in mode.claims}
+        found |= {step.value.pointer.rpartition("/")[0]: step.guess for step in mode.working}
+    return found
 
 
 def _printed(request: Request) -> Iterator[tuple[str, str]]:

@@ -51,6 +51,12 @@ def rounds_to(printed: Printed, candidate: float) -> bool:
     return abs(from_base_unit(candidate, printed.unit) - printed.number) <= 0.51 * printed.last_digit
 
 
+def nearly_is(printed: Printed, candidate: float) -> bool:
+    """Within 1 %, or cut off at the last digit. Being one digit off says little of a figure with one or two."""
+    cut_off = from_base_unit(candidate, printed.unit) - printed.number
+    return abs(base_value(printed) - candidate) <= AGREES_WITHIN * candidate or 0 <= cut_off < printed.last_digit
+
+
 def transpositions(digits: str) -> list[float]:
     """The numbers that differ from these digits by one swap of neighbours, across the point too."""
     mantissa, mark, exponent = digits.lower().partition("e")

@@ -1,15 +1,16 @@
 """Comparing one printed figure, and putting the outcome into words."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from math import isclose, log
 from typing import Any, NamedTuple
 
 from rfexposure.assessment.dish_study import ZONE_WORDS
 from rfexposure.audit.agreement import agrees, agrees_between, base_value, reproduces
+from rfexposure.audit.causes import Difference, explain, settle_causes
 from rfexposure.audit.rounding import rounding_explains
-from rfexposure.audit.slips import MID_BAND, ROWS_SWAPPED, Slip, diagnose
+from rfexposure.audit.slips import MID_BAND, Slip, diagnose
 from rfexposure.audit.subjects import Subject, at_mid_band, at_worst_frequency
 from rfexposure.model import MOBILE_FROM_CM, Printed, Verdict
 from rfexposure.model.figures import significant
@@ -19,11 +20,11 @@ from rfexposure.rules.methods import METHODS
 
 SUM = "sum"
 WORKING = "working"
+READING_IN_DOUBT = "reading_in_doubt"
 # What filings print in place of a smaller minimum distance: 5 mm, 20 cm and 8 in. They also print the stated one.
 _CUSTOMARY_FLOORS_CM = (0.5, MOBILE_FROM_CM, 20.32)
 # A few seconds of work. Past it, findings are still reported, but their causes are not sought.
 MOST_DIAGNOSES = 2000
-_SWAPS_WITHIN_FINDINGS = 200
 _NO_RESULTS = ("limit", "power", "average_power", "eirp", "erp", "gain")
 _FIGURE_NAMES = {
     "min_distance": "minimum distance",
@@ -65,13 +66,6 @@ class Place(NamedTuple):
         return f"{name} ({self.region}, {METHODS[self.method].title})"
 
 
-class _Difference(NamedTuple):
-    finding: Finding
-    printed: Printed
-    computed: float
-    explanation: str
-
-
 @dataclass
 class Ledger:
     """What an audit has found so far."""
@@ -80,7 +74,7 @@ class Ledger:
     notes: list[Note] = field(default_factory=list)
     _diagnoses_left: int = MOST_DIAGNOSES
     _ranked: list[tuple[float, Finding]] = field(default_factory=list)
-    _differences: list[_Difference] = field(default_factory=list)
+    _differences: list[Difference] = field(default_factory=list)
     _compared: set[str] = field(default_factory=set)
     _results: set[str] = field(default_factory=set)  # those that are neither a limit nor a conversion
     _reasons: dict[str, str] = field(default_factory=dict)
@@ -178,7 +172,7 @@ class Ledger:
                 message = f"The printed {name} of {printed.text} is for mid-band; the worst case is {ours}."
                 self.note(place, MID_BAND.id, message)
                 return None
-            slips, cause = [MID_BAND], explain([MID_BAND])
+            slips, cause = [MID_BAND], explain(MID_BAND)
         elif not changes and any(
             agrees_between(printed, *edges, is_limit=is_limit) for edges in subject.on_other_channels()
         ):
@@ -190,7 +184,7 @@ class Ledger:
         elif subject.effort <= self._diagnoses_left:
             self._diagnoses_left -= subject.effort
             slips = diagnose(subject)
-            cause = explain(slips)
+            cause = explain(None)  # until every finding is known
         else:
             slips, cause = [], "The filing has too many findings for this one's cause to be sought."
         basis = "the stated inputs" + (" and the rule" if place.method != WORKING else "")
@@ -208,7 +202,10 @@ class Ledger:
             pointer=printed.pointer,
             size=abs(log(max(claimed, 1e-30) / max(computed, 1e-30))),
         )
-        self._differences.append(_Difference(finding, printed, computed, cause))
+        comparison = f"{name} {printed.text}, recomputed {ours}"
+        self._differences.append(
+            Difference(finding, place.describe(), printed, computed, comparison, slips, cause)
+        )
         return finding
 
     def verdict(self, place: Place, claimed: Verdict, computed: Verdict, changes: bool, why: str) -> None:
@@ -224,21 +221,28 @@ class Ledger:
             pointer=f"{place.pointer}/verdict",
         )
 
-    def _name_swaps(self) -> None:
-        """Marks as swapped any two figures of one kind that are each right for the other's row."""
-        kinds: dict[tuple[str, str, str], list[_Difference]] = {}
-        for each in self._differences[:_SWAPS_WITHIN_FINDINGS]:
-            kinds.setdefault((each.finding.region, each.finding.method, each.finding.figure), []).append(each)
-        for alike in kinds.values():
-            for one in alike:
-                for other in alike:
-                    if reproduces(one.printed, other.computed) and reproduces(other.printed, one.computed):
-                        _blame_swap(one, other.finding)
-                        break
+    def _set_aside_guesses(self, guesses: Mapping[str, str]) -> None:
+        """A mismatch on a guessed reading is our doubt, and not the lab's error. It becomes a note."""
+        for _, finding in list(self._ranked):
+            if guess := guesses.get(finding.pointer.rpartition("/")[0]):
+                self._ranked = [each for each in self._ranked if each[1] is not finding]
+                self._differences = [each for each in self._differences if each.finding is not finding]
+                place = Place(finding.region, finding.transmitter, finding.mode, finding.method)
+                printed, computed = finding.side_by_side()
+                ours = "does not give it" if finding.computed is None else f"gives {computed}"
+                message = f"The {figure_name(finding.figure)} is printed as {printed}, and our reading {ours}. {guess}"
+                self.notes.append(
+                    Note(**_about(place), code=READING_IN_DOUBT, message=message, pointer=finding.pointer)
+                )
+                self.discount(place, finding.pointer, f"It does not follow from a guessed reading. {guess}")
 
-    def audit(self, printed: Iterable[tuple[str, str]]) -> Audit:
-        """`printed` has the pointer and the text of every figure that the request claims."""
-        self._name_swaps()
+    def audit(self, printed: Iterable[tuple[str, str]], guesses: Mapping[str, str]) -> Audit:
+        """`printed` has the pointer and the text of every figure that the request claims.
+
+        `guesses` says, by the pointer of a claim, what was guessed in reading it.
+        """
+        self._set_aside_guesses(guesses)
+        settle_causes(self._differences)
         unchecked = [
             Unchecked(text, self._reasons.get(pointer, "It cannot be computed from the inputs."), pointer)
             for pointer, text in dict(printed).items()
@@ -263,20 +267,3 @@ def _about(place: Place) -> dict[str, Any]:
         "mode": place.mode,
         "method": place.method,
     }
-
-
-def _blame_swap(difference: _Difference, other: Finding) -> None:
-    finding = difference.finding
-    if finding is not other:
-        swapped = (
-            f"It and the figure of {other.mode or other.transmitter} are each right for the other's row."
-        )
-        finding.cause, finding.causes = ROWS_SWAPPED.id, [ROWS_SWAPPED.id, *finding.causes]
-        finding.message = finding.message.replace(difference.explanation, swapped)
-        finding.query = finding.query.replace(difference.explanation, swapped)
-
-
-def explain(slips: list[Slip]) -> str:
-    if not slips:
-        return "No known slip reproduces the printed figure."
-    return f"The printed figure follows if {', or if '.join(slip.description for slip in slips)}."

@@ -5,7 +5,8 @@ from functools import partial
 
 from rfexposure.assessment.evaluation import Evaluation
 from rfexposure.audit.agreement import base_value, reproduces
-from rfexposure.audit.findings import Ledger, Place, explain
+from rfexposure.audit.causes import explain
+from rfexposure.audit.findings import Ledger, Place
 from rfexposure.audit.slips import FORMULA_OUTSIDE_RANGE
 from rfexposure.audit.subjects import ModeSubject, NumericFigure
 from rfexposure.model import MEASURED_FIELDS, Band, Claim, GroupClaim, Printed, Verdict
@@ -104,7 +105,7 @@ class ModeAudit:
             slips,
             lenient=True,
             changes_verdict=not self.passes and claim.verdict in (None, Verdict.PASS),
-            message=f"The method does not apply to this device. {reason} {explain(slips) if printed else ''}".strip(),
+            message=f"The method does not apply to this device. {reason} {explain(next(iter(slips), None)) if printed else ''}".strip(),
             ask="Please assess the device by a method that applies, or say why this one does.",
             pointer=pointer,
         )

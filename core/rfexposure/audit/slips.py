@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from rfexposure.audit.agreement import reproduces, rounds_to, transpositions
-from rfexposure.audit.subjects import Change, ModeSubject, Subject, at_edge
+from rfexposure.audit.agreement import nearly_is, reproduces, rounds_to, transpositions
+from rfexposure.audit.subjects import Change, ModeSubject, Subject, at_edge, evaluated
 from rfexposure.audit.sums import GroupSubject, TotalSubject
 from rfexposure.model import H_FIELD, Band, BodyPart, Mode, Population
-from rfexposure.radio.physics import DIPOLE_GAIN, MICROTESLA_PER_A_M, from_db, powers, to_db
+from rfexposure.radio.physics import DIPOLE_GAIN, MICROTESLA_PER_A_M, W_M2_PER_MW_CM2, from_db, powers, to_db
 from rfexposure.radio.quantities import QuantityError, parse_gain, parse_power, tidy, to_base_unit
 from rfexposure.rules import REGIONS
 from rfexposure.rules.methods import METHODS
@@ -269,6 +269,19 @@ def _fields_added_linearly(subject: Subject) -> Iterator[float]:
                 yield total if isinstance(subject, TotalSubject) else subject.combine([total])
 
 
+def _densities_summed(subject: Subject) -> Iterator[float]:
+    if isinstance(subject, GroupSubject) and subject.figure == "value" and not subject.printed.unit:
+        for way in subject.ways:
+            checks = [evaluated(subject.region, mode).checks.get("power_density") for mode in way.modes]
+            total_w_m2 = sum(check.value for check in checks if check)
+            yield from (total_w_m2, total_w_m2 / W_M2_PER_MW_CM2)
+
+
+def _averaged_by_usage(mode: Mode) -> Mode | None:
+    is_public = mode.population is Population.GENERAL
+    return _scaled(mode, mode.usage_factor) if is_public and mode.usage_factor < 1 else None
+
+
 def _flux_density_mixup(subject: Subject) -> list[float]:
     if subject.method != H_FIELD:
         return []
@@ -312,11 +325,17 @@ MID_BAND = Slip("mid_band_limit", "the limit is taken at mid-band")
 
 SLIPS = (
     Slip("transmitter_missing", "a transmitter is missing from the sum", figures=_transmitter_missing),
+    Slip("densities_summed", "power densities are added in place of their ratios", figures=_densities_summed),
     Slip("milder_mode_summed", "a mode other than a transmitter's worst is summed", figures=_milder_mode),
     Slip("fields_added_linearly", "fields are added, and not their squares", figures=_fields_added_linearly),
     Slip("other_position_summed", "a position other than the worst is summed", figures=_other_position),
     Slip("lower_figure_taken", "a measured figure other than the highest is taken", figures=_lower_figure),
     Slip("microtesla_as_a_m", "µT and A/m are mixed up", figures=_flux_density_mixup),
+    Slip(
+        "usage_averaged",
+        "exposure of the public is averaged over how long the device is used",
+        [_averaged_by_usage],
+    ),
     Slip("cap_left_out", "the band's cap on radiated power is left out", [_without_cap]),
     Slip(
         "threshold_10g_for_1g",
@@ -399,6 +418,6 @@ def diagnose(subject: Subject) -> list[Slip]:
         ]
         if any(rounds_to(subject.printed, candidate) for candidate in fitting):
             exact.append(slip)
-        elif fitting:
+        elif any(nearly_is(subject.printed, candidate) for candidate in fitting):
             close.append(slip)
     return exact + close

@@ -32,6 +32,15 @@ def as_claimed(mode: Mode, claim: Claim) -> Mode:
     return narrowed(mode, claim.position, claim.state, claim.distance) if claim.is_partial else mode
 
 
+def as_exposed(mode: Mode, claim: Claim) -> Mode:
+    """The mode for the population and the part of the body that the claim is about."""
+    if claim.population in (None, mode.population) and claim.body_part in (None, mode.body_part):
+        return mode
+    return replace(
+        mode, population=claim.population or mode.population, body_part=claim.body_part or mode.body_part
+    )
+
+
 def at_mid_band(mode: Mode) -> Mode:
     return replace(mode, judged_band=mode.band.middle())
 

@@ -14,7 +14,7 @@ from rfexposure.intake.limits import MAX_NAME_LENGTH
 from rfexposure.intake.text import load_json
 from rfexposure.model import Verdict
 from rfexposure.model.errors import Fault, InputError
-from rfexposure.model.results import Audit, Finding, Result, Unchecked
+from rfexposure.model.results import Audit, Finding, Note, Result, Unchecked
 
 CHUNK_FILINGS, CHUNK_CHARACTERS = 100, 48_000
 
@@ -69,7 +69,7 @@ def _add_account(result: Result, account: Account, file: str) -> None:
         return
     audit = result.audit or Audit({}, [], [])
     places = {figure.pointer: figure.location for figure in account.reading.figures}
-    placed: list[Finding | Unchecked] = [*audit.findings, *audit.unchecked_figures]
+    placed: list[Finding | Note | Unchecked] = [*audit.findings, *audit.notes, *audit.unchecked_figures]
     for each in placed:
         each.location = places.get(each.pointer)
     notes, unchecked = [*audit.notes, *account.notes], [*audit.unchecked_figures, *account.unchecked]

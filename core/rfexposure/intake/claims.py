@@ -164,6 +164,7 @@ def read_group_claims(owner: Layer, request: Request, faults: list[Fault]) -> tu
                 position=position,
                 pointer=claim.pointer,
                 peak_separation_cm=claim.parsed.get("peak_separation"),
+                guess=claim.parsed.get("guess", ""),
             )
         )
     return tuple(claims)

@@ -32,7 +32,7 @@ APERTURE_EFFICIENCY = (0.2, 1.0)
 _MEASURED = frozenset(MEASURED_KEYS)
 _POWER_AND_FIELD = ["power", "field_strength"]
 _NOT_GIVEN_TEXT = frozenset(
-    ("id", "name", "modes", "claims", "working", "unsummed_radio", "power_in_doubt", "gain_in_doubt")
+    ("id", "name", "modes", "claims", "working", "unsummed_radio", "power_in_doubt", "gain_in_doubt", "distance_in_doubt", "usage")
 )
 
 
@@ -135,6 +135,8 @@ class ModeReader:
             unsummed_radio=values.get("unsummed_radio"),
             power_doubt_factor=values.get("power_in_doubt", 1.0),
             gain_doubt_factor=values.get("gain_in_doubt", 1.0),
+            nearest_in_doubt_cm=values.get("distance_in_doubt"),
+            usage_factor=values.get("usage", 1.0),
             given={
                 key: _as_given(key, layer.typed[key])
                 for key, layer in self.owners.items()

@@ -26,6 +26,11 @@ from rfexposure.rules.methods import METHODS
 _MOST_REGIONS = 2 * len(REGIONS)
 
 
+def _guess() -> Text:
+    description = "What was guessed in reading the filing. With it, a mismatch is a note and not a finding."
+    return Text(description, max_length=limits.MAX_TEXT_LENGTH)
+
+
 class GroupClaimSchema(StrictSchema):
     """What a filing printed for a simultaneous sum."""
 
@@ -58,6 +63,7 @@ class GroupClaimSchema(StrictSchema):
         quantities.parse_length_cm, "With it, the claim is about two transmitters' SAR peaks.", "80 mm"
     )
     separation_ratio = Quantity(quantities.parse_printed, "The printed SPLSR of those peaks.", "0.03")
+    guess = _guess()
 
 
 class ClaimSchema(StrictSchema):
@@ -76,6 +82,9 @@ class ClaimSchema(StrictSchema):
     distance = Quantity(
         quantities.parse_distance_cm, "The claim is about those at this distance only.", "15 cm"
     )
+    population = Choice("population", Population, "Whom the figures are for. Default: the mode's.")
+    body_part = Choice("body part", BodyPart, "What the figures are for. Default: the mode's.")
+    guess = _guess()
 
 
 class WorkingSchema(StrictSchema):
@@ -91,6 +100,7 @@ class WorkingSchema(StrictSchema):
     region = Choice("region", REGIONS, "Of a permitted gain. Default: the first that caps radiated power.")
     verdict = Choice("verdict", Verdict, "The printed conclusion for the zone of a dish's density.")
     population = Choice("population", Population, "Whose limit that conclusion is about, if the study says.")
+    guess = _guess()
 
 
 class ChainSchema(StrictSchema):
@@ -256,6 +266,14 @@ class _Emission(_Exposure):
     )
     gain_in_doubt = Quantity(
         quantities.parse_tolerance, "How much higher the gain may be. A pass must hold with it too.", "2 dB"
+    )
+    distance_in_doubt = Quantity(
+        quantities.parse_distance_cm, "How near people may come. A pass must hold there too.", "10 cm"
+    )
+    usage = Quantity(
+        quantities.parse_fraction,
+        "The share of time that users choose to send. It is never applied; the audit names it as a cause.",
+        "50 %",
     )
 
 

@@ -99,6 +99,7 @@ class Working(Struct, frozen=True):
     value: Printed
     of: str | None = None  # the power or gain that it was worked from, if that is not the mode's own
     region: str | None = None  # only for a permitted gain
+    guess: str = ""  # as in a claim
 
 
 class ZoneVerdict(Struct, frozen=True):
@@ -126,6 +127,10 @@ class Claim(Struct, frozen=True):
     state: str = ""
     distance: float | None = None  # in cm
     pointer: str = ""
+    # Set where the figures are for other people, or another part of the body, than the mode is assessed for:
+    population: Population | None = None
+    body_part: BodyPart | None = None
+    guess: str = ""  # what was guessed in reading the filing, so that a mismatch is no finding
 
     @property
     def is_partial(self) -> bool:
@@ -148,6 +153,7 @@ class GroupClaim(Struct, frozen=True):
     # Set for a claim on the SAR peaks of two transmitters, which need not form a group:
     peak_separation_cm: float | None = None
     separation_ratio: Printed | None = None
+    guess: str = ""  # as in a claim
 
 
 class Coil(Struct, frozen=True):
@@ -249,6 +255,8 @@ class Mode(Struct, frozen=True, kw_only=True):
     unsummed_radio: str | None = None
     power_doubt_factor: float = 1.0
     gain_doubt_factor: float = 1.0
+    nearest_in_doubt_cm: float | None = None
+    usage_factor: float = 1.0  # only for naming a slip
     given: dict[str, str] = {}  # the fields as typed, for reports
 
     @property

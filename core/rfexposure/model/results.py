@@ -355,6 +355,7 @@ class Reading(Struct, omit_defaults=True):
     format: str
     figures: list[ReadFigure]
     file: str = ""
+    certainty: Annotated[str, Meta(description="Of the least certain mode: proven, plain or guessed.")] = ""
 
 
 Figure = Literal[
@@ -404,6 +405,7 @@ class Note(Struct, kw_only=True, omit_defaults=True):
     message: str
     implied_gain_dbi: float | None = None
     location: Location | None = None
+    pointer: Annotated[str, Meta(description="The figure's place in the request, if it is about one.")] = ""
 
 
 class Unchecked(Struct, omit_defaults=True, gc=False):
