@@ -54,7 +54,9 @@ def rounds_to(printed: Printed, candidate: float) -> bool:
 def nearly_is(printed: Printed, candidate: float) -> bool:
     """Within 1 %, or cut off at the last digit. Being one digit off says little of a figure with one or two."""
     cut_off = from_base_unit(candidate, printed.unit) - printed.number
-    return abs(base_value(printed) - candidate) <= AGREES_WITHIN * candidate or 0 <= cut_off < printed.last_digit
+    return (
+        abs(base_value(printed) - candidate) <= AGREES_WITHIN * candidate or 0 <= cut_off < printed.last_digit
+    )
 
 
 def transpositions(digits: str) -> list[float]:

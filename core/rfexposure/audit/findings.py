@@ -12,7 +12,7 @@ from rfexposure.audit.causes import Difference, explain, settle_causes
 from rfexposure.audit.rounding import rounding_explains
 from rfexposure.audit.slips import MID_BAND, Slip, diagnose
 from rfexposure.audit.subjects import Subject, at_mid_band, at_worst_frequency
-from rfexposure.model import MOBILE_FROM_CM, Printed, Verdict
+from rfexposure.model import MOBILE_FROM_CM, Verdict
 from rfexposure.model.figures import significant
 from rfexposure.model.results import Audit, Figure, Finding, Note, Unchecked
 from rfexposure.radio.quantities import DECIBELS, from_base_unit

@@ -32,7 +32,18 @@ APERTURE_EFFICIENCY = (0.2, 1.0)
 _MEASURED = frozenset(MEASURED_KEYS)
 _POWER_AND_FIELD = ["power", "field_strength"]
 _NOT_GIVEN_TEXT = frozenset(
-    ("id", "name", "modes", "claims", "working", "unsummed_radio", "power_in_doubt", "gain_in_doubt", "distance_in_doubt", "usage")
+    (
+        "id",
+        "name",
+        "modes",
+        "claims",
+        "working",
+        "unsummed_radio",
+        "power_in_doubt",
+        "gain_in_doubt",
+        "distance_in_doubt",
+        "usage",
+    )
 )
 
 

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import Self
+from typing import Annotated, Self
 
-from msgspec import Struct
+from msgspec import Meta, Struct
 
 
-class Fault(Struct, frozen=True):
+class Fault(Struct, frozen=True, omit_defaults=True):
     """One thing wrong with the input: where it is, and how to mend it."""
 
     pointer: str
     detail: str
+    document_kind: Annotated[
+        str, Meta(description="What a file seems to be, if it is no exposure report.")
+    ] = ""
 
     def __str__(self) -> str:
         return f"{self.pointer}: {self.detail}" if self.pointer else self.detail

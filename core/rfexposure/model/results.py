@@ -349,6 +349,22 @@ class ReadFigure(Struct, frozen=True, gc=False):
     location: Location
 
 
+Explanation = Literal["repeated", "follows", "rule_text", "other_quantity"]
+
+
+class Explained(Struct, frozen=True, gc=False):
+    """A quantity of the document that is no figure of the request, and needs no checking."""
+
+    text: str
+    explanation: Annotated[
+        Explanation,
+        Meta(
+            description="It repeats an input, follows from the inputs, is a rule's own, or is another quantity."
+        ),
+    ]
+    location: Location
+
+
 class Reading(Struct, omit_defaults=True):
     """The document that a request was read from."""
 
@@ -356,6 +372,7 @@ class Reading(Struct, omit_defaults=True):
     figures: list[ReadFigure]
     file: str = ""
     certainty: Annotated[str, Meta(description="Of the least certain mode: proven, plain or guessed.")] = ""
+    explained: list[Explained] = []
 
 
 Figure = Literal[

@@ -1,1 +1,1 @@
-"""One reader for every document that labs produce. `steps` has its four steps: open, find, interpret, account."""
+"""One reader for every document that labs produce. `steps` runs its stages in order."""

@@ -88,6 +88,7 @@ class Document(NamedTuple):
     blocks: list[Grid | Line]
     suggests_decimal_comma: bool = False
     pages: int = 0
+    has_separator: bool = False  # a text file whose cells are parted by another mark than the tab
     pictured_pages: Sequence[int] = ()  # pages that hold a picture in place of text
 
 

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 from marshmallow import Schema, fields
 
 from rfexposure.intake.fields import Count, Flag, Items, Object
-from rfexposure.intake.layers import POWER_KEYS
 from rfexposure.intake.request import load_fields
 from rfexposure.intake.schemas import ModeSchema, RequestSchema
 from rfexposure.intake.text import load_json
@@ -22,9 +21,12 @@ class Settings(NamedTuple):
     request: dict[str, Any]
     regions: tuple[str, ...]
 
-    @property
-    def power(self) -> dict[str, str]:
-        return {key: self.mode[key] for key in POWER_KEYS if key in self.mode}
+    of_radios: dict[str, dict[str, Any]]  # by the name of a radio or a row
+    default_regions: tuple[str, ...]  # for documents that name no rule of their own
+
+    def gives(self, *keys: str) -> bool:
+        """For any mode."""
+        return any(key in fields for fields in (self.mode, *self.of_radios.values()) for key in keys)
 
 
 def _fields(schema: Schema) -> dict[str, fields.Field[Any]]:
@@ -65,22 +67,32 @@ def value_of(key: str, text: str) -> object:
 def read_settings(options: SheetOptions) -> Settings:
     mode: dict[str, Any] = {}
     request: dict[str, Any] = {}
-    regions = list(options.regions)
+    of_radios: dict[str, dict[str, Any]] = {}
+    regions: dict[str, list[str]] = {"regions": list(options.regions), "default_regions": []}
     for setting in options.settings:
-        key, equals, text = (part.strip() for part in setting.partition("="))
-        if equals and key == "regions":
-            regions.append(text)
+        target, equals, text = (part.strip() for part in setting.partition("="))
+        radio, _, key = (part.strip() for part in target.rpartition(":"))
+        if equals and target in regions:
+            regions[target].append(text)
             continue
-        if not equals or key not in FIELDS:
-            example = f"{nearest(key, FIELDS)}=..."
+        if not equals or key not in (MODE_FIELDS if radio else FIELDS):
+            example = f"{nearest(key, MODE_FIELDS if radio else [*FIELDS, *regions])}=..."
             raise InputError.at("set", f"{quoted(setting)} sets no known field. The nearest is {example!r}.")
-        owner = mode if key in MODE_FIELDS else request
+        owner = of_radios.setdefault(radio, {}) if radio else mode if key in MODE_FIELDS else request
         outer, dot, inner = key.partition(".")
         if dot and not isinstance(owner.setdefault(outer, {}), dict):
             raise InputError.at("set", f"{outer} is set both whole and by its fields. Keep one.")
         (owner[outer] if dot else owner)[inner or outer] = value_of(key, text)
-    names = [name for listed in regions for name in listed.replace(",", " ").split()]
-    parsed, faults = load_fields(_REQUEST.load, request | ({"regions": names} if names else {}))
-    if faults := faults + load_fields(_MODE.load, mode)[1]:
+    (asked, faults), (by_default, more) = map(_regions, regions.values())
+    faults += more + load_fields(_REQUEST.load, request)[1]
+    for fields_of_modes in (mode, *of_radios.values()):
+        faults += load_fields(_MODE.load, fields_of_modes)[1]
+    if faults:
         raise InputError(Fault(fault.pointer.strip("/").split("/")[0], fault.detail) for fault in faults)
-    return Settings(mode, request, tuple(dict.fromkeys(parsed.get("regions", ()))))
+    return Settings(mode, request, asked, of_radios, by_default)
+
+
+def _regions(lists: list[str]) -> tuple[tuple[str, ...], list[Fault]]:
+    names = [name for listed in lists for name in listed.replace(",", " ").split()]
+    parsed, faults = load_fields(_REQUEST.load, {"regions": names} if names else {})
+    return tuple(dict.fromkeys(parsed.get("regions", ()))), faults

@@ -1,19 +1,22 @@
-"""From a file to its filings: open, find, interpret, account."""
+"""From a file to its filings: open it, lay it out, survey it, read its modes, and assemble the requests."""
 
 from collections.abc import Container, Iterator
 from typing import BinaryIO
 
 from rfexposure.intake.filing import Filing
+from rfexposure.intake.layers import POWER_KEYS
 from rfexposure.reading.amendments import assign_roles, with_cells
 from rfexposure.reading.assembly.filings import Filings
 from rfexposure.reading.document import Document, Format
-from rfexposure.reading.kinds.survey import find
+from rfexposure.reading.kinds.survey import survey
 from rfexposure.reading.layout.pages import pages_to_read
-from rfexposure.reading.layout.tables import Part, Table, grid_merit, parts_of
+from rfexposure.reading.layout.scan import grid_merit, parts_of
+from rfexposure.reading.layout.tables import Part, Table
 from rfexposure.reading.modes.context import Context
 from rfexposure.reading.opening.formats import open_document
 from rfexposure.reading.options import Amendments, SheetOptions, SheetReading, UnplacedError
 from rfexposure.reading.own.exhibit import Exhibit, exhibit_in
+from rfexposure.reading.own.report import as_any_report
 from rfexposure.reading.settings import read_settings
 
 
@@ -46,5 +49,6 @@ def filings_in(document: Document, parts: list[Part], options: SheetOptions) -> 
                 "/columns", "The columns of this product's own exhibit are fixed. Correct its cells."
             )
         return exhibit
-    found = find(document, parts, has_power=bool(settings.power) or "chains" in settings.mode)
+    parts, settings = as_any_report(parts, settings)
+    found = survey(document, parts, has_power=settings.gives(*POWER_KEYS, "chains"))
     return Filings(document, Context(document, found, options, settings))

@@ -1,21 +1,23 @@
-"""Power that a document speaks of and its rows leave out. It is noted, and a pass must hold with it too."""
+"""Rule 4: a pass must hold under every reading that is left, so also with power that the rows leave out."""
 
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from rfexposure.model.results import Location
-from rfexposure.radio import bands, physics
+from rfexposure.radio import physics
 from rfexposure.radio import quantities as q
+from rfexposure.reading.assembly.account import Account
 from rfexposure.reading.assembly.transmitters import Transmitters
-from rfexposure.reading.kinds.statements import Statement
+from rfexposure.reading.facts import Fact
 from rfexposure.reading.layout.sentences import Sentence
-from rfexposure.reading.lexicon.radios import ANTENNA, folded, radio_of
-from rfexposure.reading.lexicon.roles import RADIATED
+from rfexposure.reading.layout.tables import LARGEST_TOLERANCE_DB
+from rfexposure.reading.lexicon.radios import ANTENNA, folded
+from rfexposure.reading.lexicon.roles import POWERS, RADIATED, Role
 from rfexposure.reading.modes.context import Context
 from rfexposure.reading.modes.entries import Entry
 
-_SAME_POWER_FACTOR = physics.from_db(0.5)
+_SAME_POWER_FACTOR = physics.from_db(0.1)
 _PER_CHAIN = re.compile(r"\b(?:per|each) (?:tx |transmit )?(?:chain|port|antenna)\b", re.I)
 _CHAIN_COUNT = re.compile(
     r"\b([2-8]) ?(?:(?:tx |transmit )?(?:chains|ports|antennas)|tx\b|[x×] ?[1-8]\b)", re.I
@@ -36,21 +38,25 @@ class Doubt(NamedTuple):
     location: Location
 
 
-def doubts_about(transmitters: Transmitters, context: Context, is_alone: bool) -> Iterator[Doubt]:
-    yield from _chains_in_rows(transmitters, context.found.sentences if is_alone else [])
-    yield from _carriers(transmitters.entries, context.found.sentences if is_alone else [])
-    if is_alone and (entries := [entry for entry in transmitters.entries if entry.mode]):
-        for statement in context.found.other_powers:
-            yield from _higher_power(statement, entries, transmitters, context)
-        for sentence in context.found.sentences:
-            yield from _in_note(sentence, entries)
+def doubts_about(
+    transmitters: Transmitters, account: Account, context: Context, is_alone: bool
+) -> Iterator[Doubt]:
+    sentences = context.found.sentences if is_alone else []
+    yield from _chains_in_rows(transmitters, sentences)
+    yield from _carriers(transmitters.entries, sentences)
+    for fact, modes in account.unexplained:
+        yield from _at_its_worst(
+            fact, [each for each in modes if each.mode and each.mode.power_input], context
+        )
+    for sentence in sentences:
+        yield from _in_note(sentence, [entry for entry in transmitters.entries if entry.mode])
 
 
 def _peak_mw(entry: Entry, *, radiated: bool) -> float:
     """The most that the row shows, before any averaging over time."""
     assert entry.mode
     found = physics.powers(entry.mode)
-    levels_mw = [max(found.conducted_mw, (found.eirp_mw or 0) * radiated) / entry.mode.duty_factor]
+    levels_mw = [max(found.conducted_mw, (found.eirp_mw or 0) if radiated else 0) / entry.mode.duty_factor]
     for text in [each.text for each in entry.inputs] + [each.text for each in entry.steps]:
         levels_mw += [_maximum_mw(text)] if re.search(r"(dBm|[0-9] ?m?W)$", text) else []
     return max(levels_mw)
@@ -64,29 +70,27 @@ def _maximum_mw(text: str) -> float:
     return level.maximum_mw
 
 
-def _higher_power(
-    stated: Statement, entries: list[Entry], transmitters: Transmitters, context: Context
-) -> Iterator[Doubt]:
-    radio = radio_of(stated.subject)
-    own = [
-        entry
-        for entry in entries
-        if radio
-        and transmitters.family(entry).endswith(radio.family)
-        and not (radio.band and entry.band and not bands.overlap(radio.band, entry.band))
-    ]
-    radiated = stated.role in RADIATED or not stated.heading.says("conducted", "tune_up")
-    strongest = max(own or entries, key=lambda entry: _peak_mw(entry, radiated=radiated))
+def _at_its_worst(fact: Fact, modes: list[Entry], context: Context) -> Iterator[Doubt]:
+    """An unexplained power may be the device's, and an unexplained figure in dB may add to it."""
+    roles = {fact.role, *fact.rivals}
     try:
-        stated_mw = _maximum_mw(context.numbers.plain(stated.text))
+        text = context.numbers.plain(fact.text)
+        factor = q.parse_tolerance(text.lstrip("+")) if fact.role is None and Role.TOLERANCE in roles else 1.0
     except q.QuantityError:
         return
-    if stated_mw > _SAME_POWER_FACTOR * _peak_mw(strongest, radiated=radiated):
-        factor = stated_mw / _peak_mw(strongest, radiated=stated.role in RADIATED)
-        message = (
-            f"{stated.location} gives a power of {stated.text}, which is more than any that is assessed."
-        )
-        yield Doubt(strongest, "power_in_doubt", factor, message[0].upper() + message[1:], stated.location)
+    if fact.kind == "dB" and 1 < factor <= physics.from_db(LARGEST_TOLERANCE_DB):
+        message = f"The {fact.text} on {fact.location} is unexplained, and may add to the power."
+        yield from (Doubt(entry, "power_in_doubt", factor, message, fact.location) for entry in modes)
+    if modes and not roles.isdisjoint(POWERS):
+        is_radiated = fact.role in RADIATED or not fact.label.says("conducted", "tune_up")
+        strongest = max(modes, key=lambda entry: _peak_mw(entry, radiated=is_radiated))
+        stated_mw = _maximum_mw(text) * (physics.DIPOLE_GAIN if fact.role is Role.ERP else 1)
+        if stated_mw > _SAME_POWER_FACTOR * _peak_mw(strongest, radiated=is_radiated):
+            factor = stated_mw / _peak_mw(strongest, radiated=fact.role in RADIATED)
+            message = (
+                f"{fact.location} gives a power of {fact.text}, which is more than any that is assessed."
+            )
+            yield Doubt(strongest, "power_in_doubt", factor, message[0].upper() + message[1:], fact.location)
 
 
 def _in_note(sentence: Sentence, entries: list[Entry]) -> Iterator[Doubt]:

@@ -1,4 +1,4 @@
-"""Step 4: from the modes that were read to filings, with the place of every figure."""
+"""From the modes that were read to filings, with the place of every figure."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -43,7 +43,7 @@ class Filings:
     """A document's filings. `reading` is complete once they have been iterated."""
 
     def __init__(self, document: Document, context: Context) -> None:
-        self.document, self.context, self.is_report = document, context, context.found.is_report
+        self.document, self.context, self.policy = document, context, context.policy
         tables = context.found.results.tables
         has_rows = tables[0].heading_rows and document.format not in ("pdf", "docx")
         self.reading = SheetReading(
@@ -54,14 +54,14 @@ class Filings:
         if not context.regions and not any(table.may_have(Role.REGIONS) for table in tables):
             raise InputError(self._lacking())
         reader = CellReader(context.numbers)
-        self.sources = [self._source(table, reader) for table in tables]
+        self.sources = list(self._sources(reader))
         self.common = list(self._notices_of_the_document())
         for notice in (*self.common, *(notice for source in self.sources for notice in source.notices)):
             self._warn(notice)
 
     def _lacking(self) -> Iterator[Fault]:
         """With no region nothing can be read. A distance that is plainly missing too is named at the same time."""
-        if self.is_report:
+        if not self.policy.asks:
             yield Fault("region", "The document names no rule that is known here. Choose a region.")
             return
         yield Fault("region", "The sheet has no regions column. Choose a region, or add one.")
@@ -80,15 +80,24 @@ class Filings:
                     if position < len(row.cells):
                         self.context.numbers.observe(row.cells[position])
 
-    def _source(self, table: Table, reader: CellReader) -> _Source:
-        try:
-            modes, notices = interpret(table, self.context, reader)
-        except InputError as error:
-            raise InputError(
-                [*error.errors, *[NOT_UNDERSTOOD] * (self.is_report or table.is_block)]
-            ) from None
+    def _sources(self, reader: CellReader) -> Iterator[_Source]:
+        """In a report, a table that is not understood costs that table, and raises a question."""
+        found, interpreted, failed = self.context.found, [], {}
+        for table in found.results.tables:
+            try:
+                interpreted.append((table, *interpret(table, self.context, reader)))
+            except InputError as error:
+                failed[table] = error
+        for table, fault in failed.items():
+            if self.policy.asks or not interpreted:
+                is_plain_sheet = self.policy.asks and not table.is_block
+                raise InputError([*fault.errors, *([] if is_plain_sheet else [NOT_UNDERSTOOD])])
+        found.not_understood |= failed
+        return (self._source(*each) for each in interpreted)
+
+    def _source(self, table: Table, modes: ModeReader, notices: list[Notice]) -> _Source:
         splitting = [
-            role for role in (Role.REFERENCE, Role.FCC_ID) if modes.layout.having(role) and not self.is_report
+            role for role in (Role.REFERENCE, Role.FCC_ID) if modes.layout.having(role) and self.policy.asks
         ]
         source = _Source(table, modes, notices, next(iter(splitting), None))
         for column in modes.layout.columns:
@@ -110,14 +119,18 @@ class Filings:
         return source
 
     def _notices_of_the_document(self) -> Iterator[Notice]:
-        for table in () if self.is_report else self.context.found.results.passed_over:
+        for table in self.context.found.results.passed_over if self.policy.asks else ():
             if not table.is_block:
                 message = f"The table at {table.location} has a power, but no frequency or no gain, and is not read."
                 yield Notice("table_skipped", message)
         if pages := self.document.pictured_pages if self.document.pages <= 20 else ():
             message = f"These pages are pictures, and nothing on them is read: {', '.join(map(str, pages))}."
             yield Notice("pages_not_read", message)
-        is_given = self.context.found.rules.are_cited or self.context.settings.regions
+        is_given = (
+            self.context.found.rules.are_cited
+            or self.context.settings.regions
+            or self.context.settings.default_regions
+        )
         has_column = any(source.modes.layout.having(Role.REGIONS) for source in self.sources)
         if self.context.regions and not (is_given or has_column):
             message = f"No exposure rule is cited, so {self.context.regions[0]} is taken from the wording."
@@ -138,7 +151,7 @@ class Filings:
         """Each with the name of its filing."""
         name = ""
         for source in self.sources:
-            for row in sorted_rows(source.modes.layout, source.table.rows(), self.is_report):
+            for row in sorted_rows(source.modes.layout, source.table.rows(), self.policy):
                 if isinstance(row, DataRow):
                     name = source.modes.label(row, source.splits_by) if source.splits_by else ""
                 yield source, name, row
@@ -208,15 +221,12 @@ class Filings:
         draft.count += 1
         if draft.count > limits.MAX_MODES:
             detail = f"The filing has over {limits.MAX_MODES} rows. Add a reference column to split it."
-            draft.faults += [Fault(str(row.source.location), detail)] * (draft.count == limits.MAX_MODES + 1)
+            if draft.count == limits.MAX_MODES + 1:
+                draft.faults.append(Fault(str(row.source.location), detail))
             return
         modes = source.modes
         entry = modes.read(row)
-        if (
-            not entry.transmitter
-            and not self.is_report
-            and (columns := modes.layout.having(Role.TRANSMITTER))
-        ):
+        if not entry.transmitter and self.policy.asks and (columns := modes.layout.having(Role.TRANSMITTER)):
             row.refuse(columns[0], "The transmitter is missing. Name it, so that the right rows are summed.")
         for column in modes.layout.having(Role.TRANSMITTER, source.splits_by or Role.REFERENCE):
             if isinstance(cell := row.text(column), Unreadable):
@@ -224,7 +234,7 @@ class Filings:
         draft.entries.append(entry)
         draft.faults += row.faults[: max(limits.MAX_FAULTS - len(draft.faults), 0)]
         draft.notices |= dict.fromkeys([*source.notices, *row.warnings])
-        for role, key in () if self.is_report else _DEVICE_KEYS.items():
+        for role, key in _DEVICE_KEYS.items() if self.policy.asks else ():
             if text := modes.label(row, role):
                 draft.device.setdefault(key, text)
 
@@ -232,7 +242,7 @@ class Filings:
         row, texts = other.row, texts_of(other.row)
         if draft and len(texts) > 1:
             draft.totals.append(Total(row, source.modes.layout, len(draft.entries), other.is_total))
-        if not self.is_report and not other.is_total:
+        if self.policy.asks and not other.is_total:
             self._warn(
                 Notice("row_skipped", f"Row {row.number} is not read as a mode: {quoted(' '.join(texts))}.")
             )

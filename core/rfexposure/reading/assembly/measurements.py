@@ -180,7 +180,7 @@ def lacks_its_charger(entries: list[Entry], context: Context) -> bool:
         each.band and each.band.low_mhz < SMALL_ANTENNAS_UNDER_MHZ for each in entries
     ):
         return False
-    has_fields = not context.found.is_report and re.search(r"A/m\b|\b[uµμ]T\b", rules.text)
+    has_fields = context.policy.asks and re.search(r"A/m\b|\b[uµμ]T\b", rules.text)
     is_declared = any(each.value.high_mhz < _CHARGERS_UNDER_MHZ for each in declared)
     return bool("680106" in rules.text or has_fields or is_declared) and not any(
         each.fields.get("wireless_power") for each in entries

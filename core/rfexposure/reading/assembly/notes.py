@@ -8,36 +8,41 @@ from rfexposure.model.results import Location, Note
 from rfexposure.radio import bands
 from rfexposure.radio import quantities as q
 from rfexposure.radio.physics import from_db, to_db
+from rfexposure.reading.assembly.account import Account, modes_about
 from rfexposure.reading.assembly.doubts import Doubt, doubts_about
 from rfexposure.reading.assembly.transmitters import Transmitters
 from rfexposure.reading.lexicon.frequencies import as_text
 from rfexposure.reading.lexicon.radios import CELLULAR, Radio, part_of_spectrum, radio_of
 from rfexposure.reading.lexicon.roles import Role
+from rfexposure.reading.lexicon.rule_values import is_in_a_rule
 from rfexposure.reading.modes.context import Context
 from rfexposure.reading.modes.declared import Declared
 from rfexposure.reading.modes.entries import Entry
 from rfexposure.reading.modes.gains import SAME_WITHIN_DB
-from rfexposure.reading.own.report import is_own_inputs
 
 METHOD = "reading"
 _MOST_OF_A_KIND = 20
 _FRONT_PAGES = 10
 
 
-def notes_on(transmitters: Transmitters, context: Context, is_unassessed: bool, is_alone: bool) -> list[Note]:
-    # Our own reports give other powers and distances as answers: the most, or the least, that would pass.
-    is_alone = is_alone and not is_own_inputs(transmitters.entries[0].table)
-    kinds = [_band_names(transmitters), _powers(transmitters, context, is_alone), _implied(transmitters)]
+def notes_on(
+    transmitters: Transmitters, account: Account, context: Context, is_unassessed: bool, is_alone: bool
+) -> list[Note]:
+    kinds = [
+        _band_names(transmitters),
+        _powers(transmitters, account, context, is_alone),
+        _implied(transmitters),
+    ]
     if is_alone:
         kinds += [_gains(transmitters, context.declared), _distances(transmitters, context.declared)]
-    if context.found.is_report:
+    if not context.policy.asks:
         kinds.append(_missing(transmitters, context.declared))
     notes = [
         note
         for kind in kinds
         for note in list({note.message: note for note in kind}.values())[:_MOST_OF_A_KIND]
     ]
-    if is_unassessed and context.found.is_report:
+    if is_unassessed and not context.policy.asks:
         message = (
             f"The filing has several radios ({', '.join(transmitters.names)}) and no simultaneous assessment."
         )
@@ -94,7 +99,7 @@ def _gains(transmitters: Transmitters, declared: Declared) -> Iterator[Note]:
         own = [
             each
             for each in declared.gains_of(transmitters.radios[entry], entry.band)
-            if "dB" in each.text and blocks.get(each.statement.location, entry) is entry
+            if "dB" in each.text and blocks.get(each.fact.location, entry) is entry
         ]
         if not own:
             continue
@@ -111,7 +116,7 @@ def _gains(transmitters: Transmitters, declared: Declared) -> Iterator[Note]:
             heading.says("directional", "array") for heading in entry.table.headings
         ):
             continue
-        location = highest.statement.location
+        location = highest.fact.location
         message = (
             f"{transmitters.of[entry]} is assessed with {decibels(gain_db)} dBi, "
             f"but {location} declares {highest.text}."
@@ -125,24 +130,17 @@ def _distances(transmitters: Transmitters, declared: Declared) -> Iterator[Note]
         # Within 2 %, as 8 inches is to 20 cm.
         is_alike = any(abs(max(cm, 0.5) - max(each.value, 0.5)) < 0.02 * cm + 0.001 for cm in used_cm)
         is_about_mobiles = each.value >= MOBILE_FROM_CM > used_cm[-1]
-        if each.statement.is_firm and not is_alike and not is_about_mobiles and each.value < 100:
+        if each.is_plain and not is_alike and not is_about_mobiles and each.value < 100:
             message = (
                 f"The device is assessed at {' and '.join(map(significant, used_cm[:4]))} cm, but "
-                f"{each.statement.location} states {each.text}."
+                f"{each.fact.location} states {each.text}."
             )
-            yield _note(transmitters, None, "distance_differs", message, each.statement.location)
-            if each.value < used_cm[0] and (
-                each.value >= MOBILE_FROM_CM or "worn" in each.statement.heading.words
-            ):
-                for entry in transmitters.entries:
-                    _doubt_distance(entry, each.value)
-
-
-def _doubt_distance(entry: Entry, distance_cm: float) -> None:
-    """Coming nearer raises the power density as more power would."""
-    entry.doubt(
-        "power_in_doubt", (q.parse_distance_cm(entry.fields["distance"]) / max(distance_cm, 0.5)) ** 2
-    )
+            yield _note(transmitters, None, "distance_differs", message, each.fact.location)
+            # Reports on mobile devices recite the 5 mm of the rule for portable ones.
+            is_recited = each.value < MOBILE_FROM_CM <= used_cm[0] and is_in_a_rule(f"{each.value:g}", "cm")
+            if not is_recited or each.fact.label.says("person"):
+                for entry in modes_about(each.fact, transmitters.entries):
+                    entry.doubt_distance(each.value)
 
 
 def _implied(transmitters: Transmitters) -> Iterator[Note]:
@@ -151,16 +149,16 @@ def _implied(transmitters: Transmitters) -> Iterator[Note]:
         if any(each.code == "distance_implied" for each in entry.row.warnings):
             text = entry.fields["distance"]
             if (implied_cm := q.parse_distance_cm(text)) > MOBILE_FROM_CM and implied_cm % 5:
-                _doubt_distance(entry, MOBILE_FROM_CM)
+                entry.doubt_distance(MOBILE_FROM_CM)
             message = (
                 f"No distance is stated. {text} is taken from the printed results, which cannot confirm it."
             )
             yield _note(transmitters, None, "distance_implied", message, None)
 
 
-def _powers(transmitters: Transmitters, context: Context, is_alone: bool) -> Iterator[Note]:
+def _powers(transmitters: Transmitters, account: Account, context: Context, is_alone: bool) -> Iterator[Note]:
     highest: dict[Entry, Doubt] = {}
-    for doubt in sorted(doubts_about(transmitters, context, is_alone), key=lambda each: each.factor):
+    for doubt in sorted(doubts_about(transmitters, account, context, is_alone), key=lambda each: each.factor):
         doubt.entry.doubt(doubt.key, doubt.factor)
         highest[doubt.entry] = doubt
     for doubt in highest.values():
@@ -176,7 +174,7 @@ def _missing(transmitters: Transmitters, declared: Declared) -> Iterator[Note]:
     """A band that is declared with its name needs a row. Any other needs one in its part of the spectrum."""
     noted: list[Band] = []
     for each in declared.bands:
-        radio, location = each.radio, each.statement.location
+        radio, location = each.radio, each.fact.location
         radio = radio if radio and (not radio.band or bands.overlap(radio.band, each.value)) else None
         needed = radio.band if radio else None
         rows = [
@@ -187,9 +185,7 @@ def _missing(transmitters: Transmitters, declared: Declared) -> Iterator[Note]:
             and part_of_spectrum(entry.band) == part_of_spectrum(each.value)
             and not (radio and transmitters.radios[entry] and not _is_of(transmitters, entry, radio))
         ]
-        is_plain = radio or (
-            each.statement.heading.says("frequency") and (location.page or 0) <= _FRONT_PAGES
-        )
+        is_plain = radio or (each.fact.label.says("frequency") and (location.page or 0) <= _FRONT_PAGES)
         if not rows and is_plain and not any(bands.overlap(each.value, band) for band in noted):
             noted.append(each.value)
             name = radio.technology if radio else "A radio"

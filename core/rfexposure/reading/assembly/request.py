@@ -1,5 +1,6 @@
 """One filing's rows as a request, with an account of every figure in them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,23 +11,25 @@ from rfexposure.intake.filing import Account, Filing
 from rfexposure.model.errors import Fault
 from rfexposure.model.results import Location, Notice, ReadFigure, Reading, Unchecked
 from rfexposure.radio import physics
+from rfexposure.reading.assembly.account import account_for
+from rfexposure.reading.assembly.checksum import certainty_of, weigh_mismatches
 from rfexposure.reading.assembly.measurements import (
     distances_taken,
     joined_measurements,
-    lacks_its_charger,
 )
 from rfexposure.reading.assembly.notes import notes_on
 from rfexposure.reading.assembly.peak_separations import PeakSeparations
 from rfexposure.reading.assembly.position_sums import PositionSums
+from rfexposure.reading.assembly.questions import questions, unread_modes
 from rfexposure.reading.assembly.together import simultaneous
 from rfexposure.reading.assembly.totals import SumOf, Total, sums_in_rows
 from rfexposure.reading.assembly.transmitters import Transmitters
-from rfexposure.reading.document import Format
+from rfexposure.reading.document import Format, printable
 from rfexposure.reading.modes.claims import holds, step_holds
 from rfexposure.reading.modes.context import Context
 from rfexposure.reading.modes.entries import Claimed, Entry, Step
 
-_MOST_NOTICES = 60
+_MOST_NOTICES, _MOST_EXPLAINED = 60, 500
 NOT_UNDERSTOOD = Fault(
     "",
     "The layout could not be read with certainty. Supply what is lacking with --set, or type the figures as a request.",
@@ -52,12 +55,14 @@ def finished(draft: Draft, context: Context, format: Format, is_alone: bool) -> 
     found, entries = context.found, draft.entries
     reference = draft.reference or found.identifiers.get("reference", "")
     if draft.faults:
-        is_plain_sheet = not found.is_report and not any(entry.table.is_block for entry in entries)
-        faults = list(dict.fromkeys(draft.faults)) + [NOT_UNDERSTOOD] * (not is_plain_sheet)
+        is_plain_sheet = found.policy.asks and not any(entry.table.is_block for entry in entries)
+        faults = [*dict.fromkeys(draft.faults), *([] if is_plain_sheet else [NOT_UNDERSTOOD])]
         return Filing(draft.line, faults=faults, reference=reference)
     _claim_merged_cells_once(entries)
     unchecked = list({each.location: each for entry in entries for each in entry.unchecked}.values())
     printed = [*sums_in_rows(entries, draft.totals, unchecked), *map(SumOf, found.sums if is_alone else ())]
+    account = account_for(entries, context, _figures_of(printed), is_alone)
+    unread = list(unread_modes(found))
     transmitters = Transmitters(joined_measurements(entries, context))
     draft.notices |= dict.fromkeys(distances_taken(transmitters.entries, context))
     by_position = PositionSums(transmitters, entries, context.numbers)
@@ -70,14 +75,15 @@ def finished(draft: Draft, context: Context, format: Format, is_alone: bool) -> 
             Unchecked(claim[key], "There are too many sums.", location=at) for key, at in places.items()
         ]
     del together.claims[limits.MAX_CLAIMS :]
-    notes = notes_on(transmitters, context, together.is_unassessed, is_alone)
+    notes = notes_on(transmitters, account, context, together.is_unassessed, is_alone)
     figures: list[ReadFigure] = []
     request = _head(draft, reference, context)
-    request["transmitters"] = []
+    request["transmitters"], pointed = [], dict[str, Entry]()
     for number, name in enumerate(transmitters.names):
         modes = []
         for place, entry in enumerate(transmitters.rows_of(name)):
-            modes.append(_mode(entry, f"/transmitters/{number}/modes/{place}", figures, unchecked))
+            pointed[pointer := f"/transmitters/{number}/modes/{place}"] = entry
+            modes.append(_mode(entry, pointer, figures, unchecked))
             if entry in together.unsummed:
                 modes[-1].setdefault("unsummed_radio", together.unsummed[entry])
         request["transmitters"].append({"id": name, "modes": modes})
@@ -85,32 +91,39 @@ def finished(draft: Draft, context: Context, format: Format, is_alone: bool) -> 
         request["simultaneous"] = together.groups
     if "sar_peak_separation" not in request and (pairs := separations.entries(figures)):
         request["sar_peak_separation"] = pairs
-    if question := separations.question or by_position.question():
-        request.setdefault("open_question", question)
-    for stray in found.strays[:1]:
-        question = (
-            f"Are the figures on {stray.location} further modes? They have no heading that is understood."
-        )
-        request.setdefault("open_question", question)
-    if is_alone and lacks_its_charger(transmitters.entries, context):
-        question = (
-            "Is the device a wireless charger? The document speaks of one, and no figures of one were found."
-        )
-        request.setdefault("open_question", question)
+    asked = [
+        separations.question,
+        by_position.question(),
+        *questions(entries, account, unread, context, is_alone),
+    ]
+    if question := next(filter(None, [*asked, together.question]), ""):
+        request.setdefault("open_question", printable(question, limits.MAX_TEXT_LENGTH))
     if together.methods:
         request.setdefault("methods", together.methods)
     if together.claims:
         request["claims"] = [claim for claim, _ in together.claims]
     for number, (claim, places) in enumerate(together.claims):
         figures += [ReadFigure(f"/claims/{number}/{key}", claim[key], place) for key, place in places.items()]
-    account = Account(
-        Reading(format, figures),
-        [*unchecked, *together.unchecked, *found.strays, *found.unjoined],
-        notes,
-        found.is_report,
+    weigh_mismatches(request, pointed, {each.pointer: each.location for each in figures}, account)
+    reading = Reading(
+        format, figures, certainty=certainty_of(entries), explained=account.explained[:_MOST_EXPLAINED]
     )
+    unchecked += [*account.unchecked, *together.unchecked, *unread]
     notices = [*together.notices, *separations.notices, *draft.notices][:_MOST_NOTICES]
-    return Filing(draft.line, msgspec.json.encode(request).decode(), [], notices, reference, account)
+    return Filing(
+        draft.line,
+        msgspec.json.encode(request).decode(),
+        [],
+        notices,
+        reference,
+        Account(reading, unchecked, notes, not found.policy.asks),
+    )
+
+
+def _figures_of(sums: list[SumOf]) -> Iterator[tuple[str, Location]]:
+    for printed in (each.printed for each in sums):
+        yield from filter(None, (printed.total, printed.limit))
+        yield from ((term, printed.total[1]) for term in printed.terms)
 
 
 def _head(draft: Draft, reference: str, context: Context) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from rfexposure.model import Printed
 from rfexposure.radio import quantities as q
 from rfexposure.reading.assembly.totals import SumOf
 from rfexposure.reading.assembly.transmitters import Transmitters
-from rfexposure.reading.kinds.sums import PrintedSum
+from rfexposure.reading.kinds.contents import PrintedSum
 from rfexposure.reading.modes.entries import Entry
 from rfexposure.rules import REGIONS
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import islice, product
 from typing import Any
 
+from rfexposure.audit.agreement import base_value
 from rfexposure.audit.subjects import evaluated
 from rfexposure.intake import limits
 from rfexposure.model.results import Location, Notice, Unchecked
@@ -13,7 +14,7 @@ from rfexposure.reading.assembly.sums import Sum, Sums
 from rfexposure.reading.assembly.totals import SumOf
 from rfexposure.reading.assembly.transmitters import Transmitters, unit_of
 from rfexposure.reading.document import printable
-from rfexposure.reading.kinds.sums import Figure
+from rfexposure.reading.kinds.contents import Figure
 from rfexposure.reading.kinds.together import Together
 from rfexposure.reading.lexicon.radios import WIFI, radios_in
 from rfexposure.reading.modes.context import Context
@@ -40,6 +41,7 @@ class Simultaneous:
     unchecked: list[Unchecked] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     methods: list[str] = field(default_factory=list)  # if the sums are to be by the filing's own
+    question: str = ""  # about a printed sum that is over its limit, and of rows that cannot be told
     is_unassessed: bool = False  # the document has several radios, and no sum
 
 
@@ -51,9 +53,9 @@ def simultaneous(
     is_alone: bool,
 ) -> Simultaneous:
     """`tabled` are the groups that a table of SAR by radio shows."""
-    found, is_report = Simultaneous(), context.found.is_report
+    found, is_sheet = Simultaneous(), context.policy.asks
     is_set = context.settings.request.get("simultaneous")
-    if not is_report and not transmitters.are_named and transmitters.are_titled:
+    if is_sheet and not transmitters.are_named and transmitters.are_titled:
         transmitters.call_by_titles()
     if is_set is not None:
         ids = transmitters.call_rows_by([name for group in is_set for name in group])
@@ -62,10 +64,10 @@ def simultaneous(
     said = context.found.together if is_alone else []
     stated = [[transmitters.of[row] for row in each.rows] for each in sums] + tabled
     if is_set is not None:
-        if not (is_set or is_report or transmitters.are_named or transmitters.are_titled):
+        if not (is_set or not is_sheet or transmitters.are_named or transmitters.are_titled):
             transmitters.merge()
-    elif not is_report and not stated and (transmitters.are_named or transmitters.are_titled):
-        found.notices += [_BY_TITLES] * (not transmitters.are_named)
+    elif is_sheet and not stated and (transmitters.are_named or transmitters.are_titled):
+        found.notices += [] if transmitters.are_named else [_BY_TITLES]
     else:
         affirmed = [
             group for each in said if each.does and not stated for group in _groups(each, transmitters)
@@ -73,16 +75,16 @@ def simultaneous(
         found.groups = list({frozenset(group): group for group in [*stated, *affirmed]}.values())[
             : limits.MAX_GROUPS
         ]
-        _leave_open(found, transmitters, said, is_report)
-        if not is_report and not found.groups and len(set(map(unit_of, transmitters.entries))) < 2:
+        _leave_open(found, transmitters, said, is_sheet)
+        if is_sheet and not found.groups and len(set(map(unit_of, transmitters.entries))) < 2:
             transmitters.merge()
             found.groups = None
-            found.notices += [_ONE_TRANSMITTER] * (len(transmitters.entries) > 1)
+            found.notices += [_ONE_TRANSMITTER] if len(transmitters.entries) > 1 else []
     found.is_unassessed = not (printed or tabled) and bool(
-        found.unsummed or (is_report and found.groups and is_set is None)
+        found.unsummed or (not is_sheet and found.groups and is_set is None)
     )
     _claim(found, sums, transmitters)
-    found.methods = _exemptions_filed_by(transmitters) if is_report and found.claims else []
+    found.methods = _exemptions_filed_by(transmitters) if not is_sheet and found.claims else []
     return found
 
 
@@ -121,9 +123,15 @@ def _resolved(
             _leave(
                 found, [each.printed.total, each.printed.limit], "The rows that this sum adds cannot be told."
             )
-        _leave(
-            found, list(each.printed.term_figures), "It repeats a term of a sum, which is checked as a whole."
-        )
+            text, location = each.printed.total
+            if (
+                _fits(each.printed.total)
+                and (total := q.parse_printed(text)).unit in ("", "%")
+                and base_value(total) > 1
+            ):
+                found.question = (
+                    f"Which radios make up the sum of {text} on {location}? It is over the limit."
+                )
     for place, one in enumerate(resolved):
         # Of several sums over the same radios, the highest must be that of their worst modes.
         group = {transmitters.of[row] for row in one.rows}
@@ -201,12 +209,12 @@ def _by_family(names: list[str], transmitters: Transmitters, *, by_band: bool) -
 
 
 def _leave_open(
-    found: Simultaneous, transmitters: Transmitters, said: list[Together], is_report: bool
+    found: Simultaneous, transmitters: Transmitters, said: list[Together], is_sheet: bool
 ) -> None:
     """Marks the radios of which nobody says whether they send with the others."""
     entries, groups = transmitters.entries, found.groups or []
     radio = {entry: transmitters.family(entry, by_band=True) for entry in entries}
-    if not is_report and not groups:  # a sheet's rows that name no radio are modes of one
+    if is_sheet and not groups:  # a sheet's rows that name no radio are modes of one
         radio = {
             entry: name if transmitters.radios[entry] or unit_of(entry) else "radio"
             for entry, name in radio.items()

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from rfexposure.model.results import Location, Unchecked
 from rfexposure.reading.document import Row, printable
-from rfexposure.reading.kinds.sums import PrintedSum, with_heading_unit
+from rfexposure.reading.kinds.contents import PrintedSum
+from rfexposure.reading.kinds.sums import with_heading_unit
 from rfexposure.reading.layout.heading_rows import texts_of
 from rfexposure.reading.lexicon.roles import VALUES, Role
 from rfexposure.reading.lexicon.units import is_figure
@@ -38,8 +39,8 @@ def sums_in_rows(entries: list[Entry], totals: list[Total], unchecked: list[Unch
             for roles in ([Role.PRINTED_SUM], [Role.PRINTED_RATIO], VALUES)
             for each in total.layout.having(*roles)
         ]
-        places = [place for place in results if is_figure(row.cells[place])] or [*figures.values()] * (
-            len(figures) == 1
+        places = [place for place in results if is_figure(row.cells[place])] or (
+            [*figures.values()] if len(figures) == 1 else []
         )
         if total.is_sum and places and places[0] < len(table.headings):
             place, label = places[0], texts_of(row)[0]

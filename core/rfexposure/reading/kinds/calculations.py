@@ -1,15 +1,27 @@
-"""Telling results from limit tables, look-up tables and test data."""
+"""Tables of modes. Which of them are the calculation, and which only continue it or stand beside it."""
 
 from dataclasses import dataclass, field
 from enum import IntEnum
 
-from rfexposure.reading.kinds.companions import is_companion
+from rfexposure.reading.kinds.companions import joined
+from rfexposure.reading.kinds.contents import Contents
 from rfexposure.reading.layout.tables import Table
 from rfexposure.reading.lexicon.frequencies import bands_in
 from rfexposure.reading.lexicon.radios import part_of_spectrum, radio_of
-from rfexposure.reading.lexicon.roles import POWERS, PRINTED, VALUES, Role
+from rfexposure.reading.lexicon.roles import INPUTS, POWERS, PRINTED, VALUES, Role
 from rfexposure.reading.lexicon.units import is_figure, kind_of_unit, unit_in
-from rfexposure.reading.own.report import is_own_inputs
+from rfexposure.reading.policy import Policy
+
+_MOST_JOINED_TABLES = 80
+
+
+def recognise(table: Table) -> bool:
+    return bool(table.may_have(*INPUTS, *PRINTED))
+
+
+def read(table: Table) -> Contents:
+    """Its rows are read later, when all that the document says about them is known."""
+    return Contents(calculations=[table])
 
 
 class Rank(IntEnum):
@@ -23,12 +35,9 @@ class Rank(IntEnum):
 @dataclass
 class Results:
     tables: list[Table] = field(default_factory=list)  # a row of each is a mode
-    # Further results for the modes of those tables, which they name or number again.
-    companions: list[Table] = field(default_factory=list)
+    companions: list[Table] = field(default_factory=list)  # joined on to those
     passed_over: list[Table] = field(default_factory=list)  # with a power, yet not read
-
-    def holds(self, table: Table) -> bool:
-        return table in self.tables or table in self.companions
+    unread: list[Table] = field(default_factory=list)  # with no power, and joined to nothing
 
     def add_measured(self, tables: list[Table]) -> None:
         """A power that only a sentence gives, with no result, is then a rating: a charger's '15 W'."""
@@ -42,41 +51,50 @@ class Results:
         )
 
 
-def results_among(tables: list[Table], records: list[Table], *, is_report: bool, has_power: bool) -> Results:
-    powered = [table for table in tables if _gives_modes(table, has_power)]
-    if not is_report:
-        powered = powered or [table for table in tables if table.may_have(*POWERS)]
-    inputs = [table for table in powered if rank(table) is Rank.INPUTS]
+def results_among(tables: list[Table], records: list[Table], policy: Policy, *, has_power: bool) -> Results:
+    """`records` are made from sentences. They repeat what tables show, so the tables go first."""
     results = Results()
-    for table in tables:
-        if source := next(
-            (each for each in inputs if each not in results.companions and is_companion(table, each)), None
-        ):
-            results.companions.append(table)
-            results.tables += [source] * (source not in results.tables)
-    others = [table for table in powered if not results.holds(table)]
-    further = [] if results.tables or is_report or not others else records
-    if not results.tables and (is_report or not others):
-        others += records
-    best = max(map(rank, others), default=Rank.INPUTS) if not results.tables else Rank.CALCULATED
-    # Sentences repeat what tables show, so the tables go first.
+    powered = [table for table in tables if _gives_modes(table, has_power)]
+    if policy.asks:
+        powered = powered or [table for table in tables if table.may_have(*POWERS)]
+    joining = powered or records
+    chains = _joined(sorted({*tables, *joining}, key=lambda each: each.order), joining, results)
+    is_by_table = bool(powered)
+    powered, records = (chains, records) if is_by_table else ([], chains)
+    others = powered if is_by_table and policy.asks else [*powered, *records]
+    best = max(map(rank, others), default=Rank.INPUTS)
     for table in sorted(others, key=lambda each: (-rank(each), each in records)):
-        if rank(table) is best and not (
-            table in records and any(each not in records for each in results.tables)
-        ):
+        if rank(table) is best and not (table in records and any(each in powered for each in results.tables)):
             is_read = True
-        elif is_report:
-            is_read = rank(table) > Rank.INPUTS and _is_about_another_radio(table, results.tables)
-            is_read = is_read or (table not in records and _lists_powers_for(table, results.tables, records))
-        else:
+        elif policy.asks:
             is_read = bool(table.may_have(Role.FREQUENCY) and table.may_have(Role.GAIN, Role.EIRP, Role.ERP))
-        (results.tables if is_read else results.passed_over).append(table)
-    for table in [*results.passed_over, *further] if results.tables else ():
-        if _adds_modes(table, results.tables):
+        else:
+            is_read = rank(table) > Rank.INPUTS and _is_about_another_radio(table, results.tables)
+            is_read = is_read or (table in powered and _lists_powers_for(table, results.tables, records))
+        if is_read:
             results.tables.append(table)
-    results.passed_over = [each for each in (*results.passed_over, *further) if each not in results.tables]
+    for table in [*powered, *records]:
+        if table not in results.tables:
+            (results.tables if _adds_modes(table, results.tables) else results.passed_over).append(table)
     results.tables.sort(key=lambda table: table.order)
     return results
+
+
+def _joined(tables: list[Table], powered: list[Table], results: Results) -> list[Table]:
+    """The tables with a power, each with the later ones that continue it."""
+    chains: list[Table] = []
+    for table in tables:
+        may_continue = bool(table.heading_rows) and len(chains) < _MOST_JOINED_TABLES
+        if table in powered:  # with no results it is a list of inputs, and continues nothing
+            may_continue = may_continue and (
+                rank(table) > Rank.INPUTS or bool(table.may_have(Role.ROW_NUMBER))
+            )
+        if may_continue and (longer := joined(table, chains) or joined(table, chains[-1:])):
+            chains = [longer.get(each, each) for each in chains]
+            results.companions.append(table)
+        else:
+            (chains if table in powered else results.unread).append(table)
+    return chains
 
 
 def _has_figures(table: Table, place: int) -> bool:
@@ -147,7 +165,7 @@ def _adds_modes(table: Table, read: list[Table]) -> bool:
     is_whole = table.may_have(Role.FREQUENCY) and (
         has_distance or table.may_have(Role.GAIN, Role.EIRP, Role.ERP)
     )
-    if not is_whole or table.order < min(each.order for each in read) or any(map(is_own_inputs, read)):
+    if not is_whole or table.order < min(each.order for each in read):
         return False
     if not all(is_figure(cell) for place in table.may_have(*POWERS) for cell in table.cells(place)):
         return False  # a rule's table has formulas

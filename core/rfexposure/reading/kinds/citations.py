@@ -6,6 +6,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from rfexposure.reading.layout.sentences import Sentence
+from rfexposure.reading.layout.tables import Table
+from rfexposure.reading.lexicon.headings import Heading
+from rfexposure.rules import REGIONS
 
 KDB_V06, CA_ISSUE_5 = "US-KDB447498-V06", "CA-RSS102-5"
 
@@ -21,12 +24,12 @@ _CITED = {
 # These count only where none of the above is cited.
 _HINTED = {
     "ICNIRP-2020": r"ICNIRP\D{0,30}2020",
-    "ICNIRP-1998": r"ICNIRP\D{0,30}1998",
     "EU":          r"62311|62479|2014/53",
+    "ICNIRP-1998": r"ICNIRP",
     "US":          r"OET|\bFCC\b(?![ -]*(?:Reg|Desig|Test|Site))|47 ?CFR|\bKDB",
     "CA":          r"\bISED\b|\bIC(?: ID)? ?:|Industry Canada",
 }
-REGULATORS = {
+_REGULATORS = {
     "US": r"\b(fcc|us|usa|united states)\b", "CA": r"\b(ised|ic|rss|canada)\b", "EU": r"\b(eu|ce|european union)\b",
     "UK": r"\b(uk|united kingdom)\b", "AU": r"\b(au|australia)\b", "NZ": r"\b(nz|new zealand)\b",
 }
@@ -35,7 +38,16 @@ _DECLARES = re.compile(
     r"standards?(?:\(s\))?[ .]*[:\t]|\brules?[ .]*:|^(?:test|applicable) standard|specification\(?s?\)?:",
     re.I,
 )
+_DATE = re.compile(
+    r"(?<![0-9])(20[0-9]{2})[-/.年] ?[01]?[0-9][-/.月] ?[0-3]?[0-9]|(?:[0-3]?[0-9][-/.][0-3]?[0-9][-/.]"
+    r"|[A-Z][a-z]{2,8}\.? [0-3]?[0-9],? |[0-3]?[0-9][ -][A-Z][a-z]{2,8}\.?,?[ -])(20[0-9]{2})\b"
+)
+_LAST_YEAR_BEFORE_ISSUE_6 = 2023  # it came out in the middle of that December
 _IN_PASSING = re.compile(r"e\.g\.|for example|\.{5} ?[0-9]+$|accredit|registration|错误", re.I)
+
+
+def regulators_in(heading: Heading) -> list[str]:
+    return [family for family, words in _REGULATORS.items() if re.search(words, heading.words)]
 
 
 class Citation(NamedTuple):
@@ -45,7 +57,8 @@ class Citation(NamedTuple):
 
 
 class Rules:
-    def __init__(self, sentences: Sequence[Sentence]) -> None:
+    def __init__(self, sentences: Sequence[Sentence], tables: Sequence[Table] = ()) -> None:
+        self.tables = tables
         self.text = " ".join(sentence.text for sentence in sentences)
         self.citations = _citations(sentences, _CITED)
         self.are_cited = bool(self.citations)
@@ -54,20 +67,36 @@ class Rules:
             first = next((name for name in _HINTED if any(name in each.families for each in hinted)), None)
             self.citations = [Citation((first,), 0, True)] if first else []
 
+    @cached_property
+    def figures(self) -> str:
+        """Its tables and its text, with a space between any two cells."""
+        cells = (cell for table in self.tables for row in table.sample for cell in row.cells)
+        return " ".join([*self.text.split(), *cells, ""])
+
     def families(self) -> list[str]:
         declared = [each for each in self.citations if each.declares] or self.citations
         return list(dict.fromkeys(family for each in declared for family in each.families))
 
-    def cited_before(self, order: int) -> tuple[str, ...]:
+    def cited_before(self, order: float) -> tuple[str, ...]:
         return next((each.families for each in reversed(self.citations) if each.order < order), ())
 
     @property
     def canadian_edition(self) -> str:
-        """The clauses 2.5.1 and 2.5.2 are those of Issue 5."""
+        """The issue that it names; else that of its clauses, of the table that it quotes, or of its date."""
         issues = re.findall(r"RSS[- ]*102\W{0,4}(?:\w+\W+){0,2}?Issue ?([0-9])", self.text, re.I)
         if issues:
             return "CA" if max(issues) >= "6" else CA_ISSUE_5
-        return CA_ISSUE_5 if re.search(r"\b2\.5\.[12]\b|Issue ?5", self.text, re.I) else "CA"
+        if re.search(r"\b2\.5\.[12]\b|Issue ?5", self.text, re.I):
+            return CA_ISSUE_5
+        for name in ("CA", CA_ISSUE_5):
+            table = REGIONS[name].exemption("ised_sar_exemption")
+            if table and any(f" {' '.join(row[2:6])} " in self.figures for row in table.printed().rows):
+                return name
+        years = [int(found[1] or found[2]) for found in _DATE.finditer(self.text)]
+        is_older = (
+            years and max(years) <= _LAST_YEAR_BEFORE_ISSUE_6 and not re.search(r"(?i)Issue ?6", self.text)
+        )
+        return CA_ISSUE_5 if is_older else "CA"
 
     @cached_property
     def is_about_a_charger(self) -> bool:

@@ -49,7 +49,6 @@ _LABELS = {
 _IS_A_STUDY = re.compile(
     r"aperture|reflector|\bdish|parabol|earth station|radiation hazard|\b[rs] ?[nf]f", re.I
 )
-_PUBLIC = re.compile(r"(?i)(un|non)[ -]?(controlled|occupational)|public|general(?= pop|\W*$)")
 _ASSESSMENT = re.compile("hazard|assessment|status")
 _FIGURE = re.compile(rf"(?<![\w.^/])({NUMBER})(?![0-9])[ \t]?({UNIT})?")
 
@@ -73,7 +72,7 @@ def with_dish_columns(table: Table) -> Table:
     if "dish_diameter" not in keys or not any(_IS_A_STUDY.search(each.text) for each in table.headings):
         return table
     marked = [
-        each._replace(role=each.role or Role.DISH * bool(key))
+        each._replace(role=each.role or (Role.DISH if key else ""))
         for each, key in zip(table.headings, keys, strict=True)
     ]
     return replace(table, headings=marked)
@@ -101,9 +100,8 @@ def _is_a_verdict(heading: Heading, cell: str) -> bool:
 
 def _population(text: str) -> str | None:
     """Empty if it names both, and None if it names neither."""
-    public, rest = _PUBLIC.search(text), _PUBLIC.sub("", text)
-    named = ["general"] * bool(public) + ["occupational"] * heading_of(rest).says("occupational")
-    return named[0] * (len(named) == 1) if named else None
+    heading = heading_of(text)
+    return heading.population if heading.says("general", "occupational") else None
 
 
 def _in_rows(table: Table) -> Iterator[DishFigure]:
@@ -118,8 +116,8 @@ def _in_rows(table: Table) -> Iterator[DishFigure]:
         if extent := re.search(
             rf"= ?({NUMBER} ?{UNIT})", label.text and plain_text(label.text)
         ):  # 'Far (Rff = 41 m)'
-            key = dish_key(label, unit_in(extent[1]))
-            yield from [DishFigure(key, extent[1], row.locate(0))] * bool(key)
+            if key := dish_key(label, unit_in(extent[1])):
+                yield DishFigure(key, extent[1], row.locate(0))
         for place, heading in enumerate(table.headings):
             if _is_a_verdict(heading, row.cell(place)) and (key := dish_key(label, "W/m2")):
                 own = _population(heading.text)

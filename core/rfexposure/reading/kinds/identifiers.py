@@ -7,8 +7,9 @@ from rfexposure.reading.document import printable
 from rfexposure.reading.layout.sentences import Sentence
 
 _AFTER = r"[ .…]*[:\t][\s:.]*(?![\s:.]|\((?i:if ))([^\t]*[^\W\d][^\t]*)"  # not the rest of a label
+_OF_A_MODULE = re.compile(r"(?i)(?:contain|module|includ|incorporat|integrat|taken from)[^\t;]{0,80}$")
 _PATTERNS = {
-    "fcc_id": r"FCC[ -]?ID[\s.:]*([A-Z0-9][A-Z0-9-]{4,18})\b",
+    "fcc_id": r"FCC[ -]?ID(?:ENTIFIER|entifier)?\b[\s.:]*([A-Z0-9][A-Z0-9-]{4,18})\b",
     "ic_id": r"\b(?:IC|ISED)(?: ID| Certification N\w+| No)?[\s.:]+([0-9]{3,6}[A-Z]?-[A-Z0-9]{2,11})\b",
     "name": r"^(?i:product(?: name| designation| description)?|(?:name of )?(?:EUT|device|equipment)(?: name)?|sample)"
     + _AFTER,
@@ -24,6 +25,7 @@ def identifiers_in(sentences: Sequence[Sentence]) -> dict[str, str]:
     found: dict[str, str] = {}
     for sentence in sentences:
         for key, pattern in _PATTERNS.items():
-            if key not in found and (match := re.search(pattern, sentence.text)):
-                found[key] = printable(match[1], 100).rstrip(" ,;")
+            for match in () if key in found else re.finditer(pattern, sentence.text):
+                if not (key.endswith("_id") and _OF_A_MODULE.search(sentence.text[: match.start()])):
+                    found.setdefault(key, printable(match[1], 100).rstrip(" ,;"))
     return {key: text for key, text in found.items() if text}

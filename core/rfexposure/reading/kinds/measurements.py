@@ -4,15 +4,17 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from rfexposure.reading.kinds.contents import Contents
 from rfexposure.reading.kinds.measured_units import measured_unit, sar_role, unit_of_table
 from rfexposure.reading.kinds.sar_by_radio import turned_by_radio
 from rfexposure.reading.layout.tables import Table
 from rfexposure.reading.lexicon.headings import Heading, heading_of
 from rfexposure.reading.lexicon.positions import MEASURED_KINDS, axis_of, position_in, positions_of
-from rfexposure.reading.lexicon.roles import POWERS, Role, likeliest
+from rfexposure.reading.lexicon.roles import POWERS, Role
 from rfexposure.reading.lexicon.units import is_figure, kind_of_unit, unit_in
+from rfexposure.reading.lexicon.weights import likeliest
 
-_RESULTS = ("limit", "ratio", "margin", "unused", "general", "occupational")
+_RESULTS = ("limit", "ratio", "margin", "unused", "aside", "general", "occupational")
 _CALCULATED = re.compile("calc|predict|estimat")
 
 
@@ -120,15 +122,23 @@ def _marked(table: Table, kinds: list[str], naming: list[int]) -> Iterator[Headi
         elif heading.says("state") and likeliest(heading) not in POWERS:
             role = Role.STATE
         elif heading.says("distance", "radius") or kind_of_unit(heading.unit) == "length":
-            role = Role.DISTANCE * (not heading.says("size", "limit"))
+            role = "" if heading.says("size", "limit") else Role.DISTANCE
         yield heading._replace(role=str(role))
+
+
+def recognise(table: Table) -> bool:
+    return as_measurements(table) is not None
+
+
+def read(table: Table) -> Contents:
+    return Contents(measurements=list(filter(None, [as_measurements(table)])))
 
 
 def as_measurements(table: Table) -> Table | None:
     """The table with the roles of its columns settled, if it holds measurements."""
     naming, sides = naming_positions(table), positions_of(table.headings)
     kinds = [_kind(table, place, bool(side)) for place, side in enumerate(sides)]
-    kinds = [kind * (kind in (*MEASURED_KINDS, "level")) for kind in kinds]
+    kinds = [kind if kind in (*MEASURED_KINDS, "level") else "" for kind in kinds]
     if naming and (turned := turned_by_radio(table, naming[0])):
         return as_measurements(turned)
     is_by_position = (

@@ -1,9 +1,9 @@
-"""Statements that belong to one mode, gathered into a table of one row."""
+"""Facts that belong to one mode, gathered into a table of one row."""
 
 from collections.abc import Sequence
 
 from rfexposure.reading.document import Row
-from rfexposure.reading.kinds.statements import Statement
+from rfexposure.reading.facts import Certainty, Fact
 from rfexposure.reading.layout.tables import Table
 from rfexposure.reading.lexicon.frequencies import bands_in
 from rfexposure.reading.lexicon.headings import Heading, heading_of
@@ -16,16 +16,16 @@ _ADJACENT_LINES, _FARTHEST_LINES = 5, 14
 
 class _Record:
     def __init__(self) -> None:
-        self.statements: list[Statement] = []
+        self.facts: list[Fact] = []
 
-    def having(self, *roles: Role | None) -> list[Statement]:
-        return [each for each in self.statements if each.role in roles]
+    def having(self, *roles: Role | None) -> list[Fact]:
+        return [each for each in self.facts if each.role in roles]
 
-    def is_ended_by(self, new: Statement) -> bool:
+    def is_ended_by(self, new: Fact) -> bool:
         """Another mode starts where an input follows the result, or where one is stated a second time."""
-        if not self.statements:
+        if not self.facts:
             return False
-        last, powers = self.statements[-1], self.having(*POWERS)
+        last, powers = self.facts[-1], self.having(*POWERS)
         if not powers:  # what stands well before the power is a declaration, and no part of this block
             return new.order - last.order > _ADJACENT_LINES or (
                 new.subject != last.subject and new.order > last.order + 1
@@ -34,7 +34,7 @@ class _Record:
             return True
         if self._is_a_channel(new) and not self._has_result_after_power():
             return False
-        repeated = [each for each in self.statements if _key(each) == _key(new) and not new.restates]
+        repeated = [each for each in self.facts if _key(each) == _key(new) and not new.restates]
         if new.role is Role.FREQUENCY and not self._has_result_after_power():
             repeated = [each for each in repeated if each.text != new.text]
         if self._has_result_after_power():
@@ -43,7 +43,7 @@ class _Record:
             return any(each.text != new.text and each.order < powers[0].order for each in repeated)
         return bool(repeated) and new.role in (*POWERS, *VALUES, Role.FREQUENCY)
 
-    def _is_a_channel(self, new: Statement) -> bool:
+    def _is_a_channel(self, new: Fact) -> bool:
         """One frequency of the band that the record has already."""
         bands = [
             band for each in self.having(Role.FREQUENCY) for band in bands_in(each.text) if band[0] < band[1]
@@ -52,67 +52,73 @@ class _Record:
         return any(each[0] == each[1] and each.within(*band) for each in own for band in bands)
 
     def _has_result_after_power(self) -> bool:
-        roles = [each.role for each in self.statements]
+        roles = [each.role for each in self.facts]
         first = next(place for place, role in enumerate(roles) if role in POWERS)
         return any(role in (*VALUES, Role.PRINTED_LIMIT) for role in roles[first:])
 
-    def add(self, new: Statement) -> None:
+    def add(self, new: Fact) -> None:
         same = self.having(new.role)
-        if (new.role is None and not self.having(*POWERS)) or (
-            self._is_a_channel(new) and self.having(*POWERS) and not new.restates
-        ):
+        if self._is_a_channel(new) and self.having(*POWERS) and not new.restates:
             return
         if new.role is Role.DISTANCE and new.restates:
-            self.statements = [each for each in self.statements if each not in same]
-        elif new.role is Role.DISTANCE and (same or len(new.heading.words.split()) > 10):
+            self.facts = [each for each in self.facts if each not in same]
+        elif new.role is Role.DISTANCE and (same or len(new.label.words.split()) > 10):
             return
         elif new.role is Role.FREQUENCY and same and (new.restates or new.order > same[-1].order + 1):
-            self.statements = [each for each in self.statements if each not in same]
-        if all((_key(each), each.text) != (_key(new), new.text) for each in self.statements):
-            self.statements.append(new)
+            self.facts = [each for each in self.facts if each not in same]
+        if all((_key(each), each.text) != (_key(new), new.text) for each in self.facts):
+            self.facts.append(new)
 
     def table(self) -> Table:
         # Of several bands or antennas, the document's declarations say better which is this mode's.
         listed = [role for role in (Role.FREQUENCY, Role.GAIN) if _is_a_list(self.having(role))]
-        statements = [each for each in self.statements if each.role not in listed]
-        first = (self.having(*POWERS) or statements)[0]
-        headings = [heading_of("Mode"), *(_heading(each) for each in statements)]
-        places = dict(enumerate(each.location for each in [first, *statements]))
-        row = Row(first.order + 1, [first.subject, *(each.text for each in statements)], None, places)
-        return Table([], headings, kept=[row], is_block=True, order=first.order)
+        facts = [each for each in self.facts if each.role not in listed]
+        first = (self.having(*POWERS) or facts)[0]
+        headings = [heading_of("Mode"), *(_heading(each) for each in facts)]
+        places = dict(enumerate(each.location for each in [first, *facts]))
+        row = Row(int(first.order) + 1, [first.subject, *(each.text for each in facts)], None, places)
+        guessed = next(
+            (each for each in facts if each.certainty is Certainty.GUESSED and each.role in POWERS), None
+        )
+        guess = f"No words say what {guessed.text} on {guessed.location} is." if guessed else ""
+        return Table([], headings, kept=[row], is_block=True, guess=guess, order=first.order)
 
 
-def _heading(statement: Statement) -> Heading:
+def _heading(fact: Fact) -> Heading:
     plain: dict[Role | None, str] = {Role.DISTANCE: "Separation", Role.FREQUENCY: "Frequency"}
-    if statement.role is None:
-        return statement.heading._replace(text=statement.heading.text or "Other", terms=frozenset(["unused"]))
-    return heading_of(plain[statement.role]) if statement.role in plain else statement.heading
+    if fact.role in plain:
+        return heading_of(plain[fact.role])
+    if fact.role is Role.PRINTED_DISTANCE and not fact.rivals:
+        return fact.label._replace(role=fact.role)
+    return fact.label if fact.label.text else heading_of(str(fact.role))
 
 
-def _key(statement: Statement) -> tuple[Role | None, str, frozenset[str]]:
-    terms = (
-        statement.heading.terms
-        if statement.role in (*POWERS, *PRINTED)
-        else statement.heading.terms & {"net"}
-    )
-    return statement.role, unit_in(statement.text).lower(), terms - {"mode", "band"}
+def _key(fact: Fact) -> tuple[Role | None, str, frozenset[str]]:
+    terms = fact.label.terms if fact.role in (*POWERS, *PRINTED) else fact.label.terms & {"net"}
+    return fact.role, unit_in(fact.text).lower(), terms - {"mode", "band"}
 
 
-def _is_a_list(statements: list[Statement]) -> bool:
-    return len({_key(each) for each in statements}) < len(statements)
+def _is_a_list(facts: list[Fact]) -> bool:
+    return len({_key(each) for each in facts}) < len(facts)
 
 
-def records_of(statements: Sequence[Statement]) -> list[Table]:
+def records_of(facts: Sequence[Fact]) -> list[Table]:
+    """A power that no words name counts only where there is no other."""
+    stated = [each for each in facts if each.role not in (None, Role.PRINTED_SUM) and not each.is_rule_text]
+    return _records(
+        [each for each in stated if each.certainty is not Certainty.GUESSED or each.role in VALUES]
+    ) or [each for each in _records(stated) if each.may_have(*PRINTED, Role.GAIN, Role.DISTANCE)]
+
+
+def _records(facts: Sequence[Fact]) -> list[Table]:
     """A record for each radio that is named, and a new one each time that its figures start again."""
     records: list[_Record] = []
     current: dict[object, _Record] = {}
     radio: object = None
-    for statement in statements:
-        if not statement.is_firm and statement.role not in (*POWERS, *VALUES):
-            continue
-        radio = radio_of(statement.subject) or (radio if statement.role in PRINTED else None)
-        if radio not in current or current[radio].is_ended_by(statement):
+    for fact in facts:
+        radio = radio_of(fact.subject) or (radio if fact.role in PRINTED else None)
+        if radio not in current or current[radio].is_ended_by(fact):
             records.append(record := _Record())
             current[radio] = record
-        current[radio].add(statement)
+        current[radio].add(fact)
     return [record.table() for record in records if record.having(*POWERS, Role.MEASURED)]

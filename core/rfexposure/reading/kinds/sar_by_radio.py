@@ -14,7 +14,19 @@ from rfexposure.reading.lexicon.roles import IGNORED, Role
 from rfexposure.reading.lexicon.units import is_figure, kind_of_unit
 
 _NO_NAME = re.compile(r"(?i)\(?\b(?:reported|max\w*|sar|10? ?-?g|w/kg)\b\)?")
-_NO_TERM = ("limit", "sum", "ratio", "margin", "frequency", "distance", "scaling", "power", "duty", "unused")
+_NO_TERM = (
+    "limit",
+    "sum",
+    "ratio",
+    "margin",
+    "frequency",
+    "distance",
+    "scaling",
+    "power",
+    "duty",
+    "unused",
+    "aside",
+)
 _NO_RADIO = re.compile(r"\b(no|plot|section|clause|page|case|table|splsr|highest|worst|result)\b")
 _MASSES = {Role.SAR_1G: "1 g", Role.SAR_10G: "10 g"}
 

@@ -1,78 +1,60 @@
-"""Figures that stand outside tables, each with the words that say what it is."""
+"""Figures that stand outside tables, each as a fact with the words that say what it is."""
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
-from rfexposure.model.results import Location
+from rfexposure.reading.facts import Certainty, Fact
 from rfexposure.reading.kinds.equations import without_arithmetic
 from rfexposure.reading.layout.sentences import Sentence
 from rfexposure.reading.lexicon.frequencies import bands_in
 from rfexposure.reading.lexicon.headings import Heading, heading_of
 from rfexposure.reading.lexicon.radios import radio_of, radios_in
-from rfexposure.reading.lexicon.roles import POWERS, PRINTED, VALUES, Role, candidates, likeliest
-from rfexposure.reading.lexicon.units import NUMBER, SPACED_DECIMALS, UNIT, kind_of_unit
+from rfexposure.reading.lexicon.roles import NAMES, POWERS, PRINTED, Role
+from rfexposure.reading.lexicon.rule_values import is_in_a_rule
+from rfexposure.reading.lexicon.tokens import Quantity, quantities_in, unambiguous
+from rfexposure.reading.lexicon.units import UNIT, kind_of_unit, unit_in
+from rfexposure.reading.lexicon.weights import candidates, is_telling, likeliest
 
-_FIGURE = re.compile(
-    rf"(?<![\w.§^√])(?<!f/)(?P<bound>[<>≤≥]=? ?)?(?P<number>[-+±]? ?{NUMBER}"
-    rf"(?: ?(?:{UNIT})? ?(?:±|~|-+|to) ?[-+]?{NUMBER})?)(?![0-9])"
-    rf"(?:(?: |\t(?=\(?{UNIT}\)?(?:\t|$| \()))?\(?(?P<unit>{UNIT})(?!/)\)?)?"
-    rf"(?: ?\(?(?P<spread>± ?{NUMBER} ?dB)m?\b\)?)?"
-    rf"(?P<at>(?<=[m)]) ?(?:@|at|\(|\(at) ?{NUMBER} ?m\b\)?)?"
-    r"(?P<kind>,? ?\(?(?:conducted|e\.?i\.?r\.?p|e\.?r\.?p)\b\.?\)?(?! ?[=:(\w]))?",
+_COMPARES = re.compile(
+    r"(less|lower|smaller|greater|higher|more) than|below|under\b|above|exceed|within|against|compared", re.I
+)
+_RESTATES = re.compile(
+    r"[\s=(/≈,;)-]*(?:or|i\.e\.|that is|(?:which )?(?:is )?(?:equals?|equivalent|correspond\w+)(?: to)?|which is)?"
+    r"[\s=(:,-]*(?:an? )?(?:numeric|linear)?(?: gain(?: of)?)?[\s=(:-]*",
     re.I,
 )
-_COMPARES = re.compile(r"(less|lower|smaller|greater|higher) than|below|under\b|exceed|within", re.I)
-_IS_A_BOUND = re.compile(r"(?:exceeds?|exceeding|(?:less|lower|more|greater) than|below|above)$", re.I)
-_OPERATES_AT = re.compile(
-    r"(operat|transmit)\w* (at|in|on|from|between)( the)?$|^For [0-9.]+ ?G(Hz)? ?\(?$", re.I
-)
-_SEPARATING_DASH = re.compile(
-    r"(?<=[A-Za-z] )(?<!\b(?:is|of|to|at|or) )(?<!\bwas )(?<!dBm )(?<!dBi )(?<!dB )(?<!Hz )(?<!W )- (?=-?[0-9])"
-)
-_GROUPED = re.compile(r"((?:[:=\t]|\b(?:is|of|at)) ?)([0-9]{1,2}) ([0-9]{3}(?:[.,][0-9]+)? ?(?:mW|MHz))")
-_DEFINES_DBD = re.compile(r"(?<![0-9.])0 ?dBd ?= ?2\.15 ?dBi")
-_RESTATES = re.compile(r"[\s=(/≈,-]*(?:or|i\.e\.|equal to|equivalent to|numeric|linear)?[\s=(:-]*", re.I)
 _CLAUSE = re.compile(
-    r"[;,](?! ?\(?\w{1,8}\)?[:\s]*$)|:(?= (?:[A-Za-z]+ ){3})|\b(?:since|because|so|and|where|while|but)\b",
+    r"[;,](?! ?\(?\w{1,8}\)?[:=\s]*$)|:(?= (?:[A-Za-z]+ ){3})|\b(?:since|because|so|and|where|while|but|giv\w+)\b",
     re.I,
 )
-_INTRODUCES = re.compile(r"(?:[:=\t)]|\bis|(?i:numeric|linear)) ?$")
-_ENDS = re.compile(r" *(?:$|[\t,;<≤()]|\.(?:\s|$))")
-_ABOUT_DISTANCE = re.compile(
-    r"distan|separat|away|from (?:\w+ ){0,3}(?:body|user|person|people|human)|to (?:the )?user|\b[rd] ?=|evaluated at"
-    r"|\bworn\b|density at|calculated at|boundary",
-    re.I,
-)
-_NOT_TO_PEOPLE = re.compile(
-    r"between (?:the |all |two |any )*(?:transmitting )?antennas|height|chamber|metal", re.I
-)
+_INTRODUCES = re.compile(r"(?:[:=≈\t)]|\b(?:is|of)|(?i:numeric|linear)) ?$")
+_ENDS = re.compile(r" *(?:$|[\t,;<≤>()]|\.(?:\s|$)|(?i:numeric|linear|and\b|which\b))")
+_BEFORE_A_NOUN = re.compile(r"(?:^|\b(?:an?|the|with|into|taking|using|its|and))\s*$", re.I)
+_NOUN = re.compile(r"[\s(]*((?:[^\W\d][\w'-]* ?){1,7})")
+_QUALIFIES = re.compile(r"(?:\b(?:at|for|in|on|of)|[@(]) ?(?:[a-z] ?= ?)?$", re.I)
+_FORMS_CATEGORY = re.compile(r"(?i)(portable|mobile|fixed)[\w ]*\([\w ]*$")
 _HEADING = re.compile(r"[0-9]+(\.[0-9]+)*\.?[ \t]+[A-Z].*|([A-Z][\w-]* ?){2,6}")
-_LONGEST_LABEL_WORDS = 14
+_DEFINES_DBD = re.compile(r"(?<![0-9.])0 ?dBd ?= ?2\.15 ?dBi")
+_LONGEST_LABEL_WORDS, _KEY_REACHES_LINES = 14, 12
+_WIDEST_BAND = 2.1  # its upper edge over its lower; a rule's rows are wider
 
 
-class Statement(NamedTuple):
-    role: Role | None  # None for a keyed figure that nothing here takes or gives
-    heading: Heading
-    text: str
-    location: Location
-    order: int
-    subject: str  # the words that name its radio or its mode, if any do
-    is_firm: bool = True  # said of this device, and not a rule's wording
-    restates: bool = False  # the figure before it, in another unit or in a formula
-
-
-def statements_of(sentences: Sequence[Sentence]) -> list[Statement]:
-    statements: list[Statement] = []
+def facts_in(sentences: Sequence[Sentence]) -> list[Fact]:
+    facts: list[Fact] = []
     title, key, key_order = "", "", 0
     for sentence in sentences:
-        text = sentence.text
-        found = (
-            list(_in_sentence(sentence, key if sentence.order - key_order < 12 else ""))
-            if _has_digit(text)
-            else []
-        )
-        if not found and len(text) < 60 and radios_in(text) and not re.search(r"[:\t].*\w", text):
+        text, found = sentence.text, []
+        if re.search("[0-9]", text):
+            found = list(
+                _Reader(sentence, key if sentence.order - key_order < _KEY_REACHES_LINES else "").facts()
+            )
+        is_title = all(each.role in (None, Role.FREQUENCY) for each in found)
+        if (
+            is_title
+            and len(text) < 70
+            and radios_in(text)
+            and not re.search(r"[:\t].*\w", text.lstrip("0123456789.\t"))
+        ):
             title = text.strip(" :")
         elif not found and not radios_in(text) and _HEADING.fullmatch(text):
             title = ""
@@ -82,224 +64,200 @@ def statements_of(sentences: Sequence[Sentence]) -> list[Statement]:
         elif not found and not radios_in(text):
             key = ""
         # A list that ends in 'Other' is a form's, whose tick boxes may be drawings.
-        found = (
-            [each._replace(is_firm=False) for each in found] if re.search(r"; ?Others?\b", text) else found
-        )
-        statements += [each if radios_in(each.subject) else _titled(each, title) for each in found]
-    return statements
+        is_a_form = bool(re.search(r"; ?Others?\b", text))
+        for fact in found:
+            subject = fact.subject if radios_in(fact.subject) else f"{title} {fact.subject}".strip()
+            facts.append(fact._replace(subject=subject, is_rule_text=fact.is_rule_text or is_a_form))
+    return facts
 
 
-def _has_digit(text: str) -> bool:
-    return bool(re.search("[0-9]", text))
+class _Reader:
+    """Reads one sentence from left to right."""
 
+    def __init__(self, sentence: Sentence, key: str) -> None:
+        self.sentence, self.key = sentence, key  # the key is what the lines above were a list of
+        plain = _DEFINES_DBD.sub(lambda found: " " * len(found[0]), unambiguous(sentence.text))
+        self.text, self.derived = without_arithmetic(plain)
+        self.last: Fact | None = None
 
-def _titled(statement: Statement, title: str) -> Statement:
-    return statement._replace(subject=f"{title} {statement.subject}".strip())
-
-
-def _in_sentence(sentence: Sentence, key: str) -> Iterator[Statement]:
-    text, derived = without_arithmetic(_unambiguous(sentence.text))
-    last: Statement | None = None
-    end, subject = 0, ""
-    for offset, label, figure, restates in derived:
-        if role := likeliest(heading_of(label), _kind_in(figure)):
-            names = text[: text.find("=")] if radios_in(text[: text.find("=")]) else ""
-            where = sentence.locate(offset)
-            yield Statement(role, heading_of(label), figure, where, sentence.order, names, True, restates)
-    for found in _figures(text):
-        between = re.sub(rf".*\t{NUMBER}\t", "", text[end : found.start()])
-        statement = _statement(sentence, found, between, last, key)
-        if statement is None:
-            continue
-        names = _names(between)
-        subject = names if radios_in(names) or not subject else subject
-        if statement.role is Role.GAIN:
-            subject = names if radios_in(names) else _after(text[found.end() :]) or subject
-        yield (
-            last := statement._replace(
-                subject=subject, restates=statement.restates or bool(derived and not last)
+    def facts(self) -> Iterator[Fact]:
+        sentence, text = self.sentence, self.text
+        left_side = text.partition("=")[0]
+        for offset, words, figure, restates in self.derived:
+            label = heading_of(words)
+            if role := likeliest(label, kind_of_unit(unit_in(figure))):
+                place = sentence.locate(offset)
+                yield Fact(role, figure, label, place, sentence.order, _names(left_side), restates=restates)
+        start, subject = 0, ""
+        for quantity in quantities_in(text):
+            before, after = re.sub(r".*\t[0-9.]+\t", "", text[start : quantity.start]), text[quantity.end :]
+            if not (fact := self._fact(quantity, before, after)):
+                continue
+            names = _names(before) or _names_after(after)
+            subject = names if radios_in(names) or not subject else subject
+            yield fact._replace(
+                subject=subject, restates=fact.restates or bool(self.derived and not self.last)
             )
-        )
-        # In 'Power density at 20 cm: 0.02', the distance is part of the next figure's label.
-        if not (statement.role is Role.DISTANCE and re.match(r"\)? ?[:=] ?[0-9]", text[found.end() :])):
-            end = found.end()
-        if len(between) < 50 and statement.role in (*POWERS, Role.FREQUENCY) and statement.heading.terms:
-            key = statement.heading.text
+            # In 'Power density at 20 cm: 0.02', the distance is part of the next figure's label.
+            is_qualifier = quantity.kind in ("length", "frequency") and (
+                _QUALIFIES.search(before) or re.match(r"\)? ?[:=] ?[0-9]", after)
+            )
+            if not (is_qualifier and re.match(r"[^,;0-9]{0,40}(?:[:=\t]|\bis\b)", after)):
+                start, self.last = quantity.end, fact
+            if len(before) < 50 and fact.role in (*POWERS, Role.FREQUENCY) and fact.label.terms:
+                self.key = fact.label.text
 
-
-def _unambiguous(text: str) -> str:
-    """'Power - 36 dBm' is not negative, and 'Power: 1 500 mW' is one figure. The length stays, for the offsets."""
-    text = _DEFINES_DBD.sub(lambda found: " " * len(found[0]), text)
-    text = SPACED_DECIMALS.sub(lambda found: found[0].replace(" ", "").rjust(len(found[0])), text)
-    return _GROUPED.sub(r"\1 \2\3", text if "=" in text else _SEPARATING_DASH.sub(": ", text))
-
-
-def _kind_in(figure: str) -> str:
-    found = re.search(rf"[0-9] ({UNIT})", figure)
-    return kind_of_unit(found[1]) if found else ""
-
-
-def _figures(text: str) -> Iterator[re.Match[str]]:
-    position = 0
-    while position < len(text):
-        found = _FIGURE.search(text, position)
-        # A comparison may follow a unit with no space between them.
-        if (
-            found
-            and found.start()
-            and not found["bound"]
-            and text[: found.start()].rstrip()[-1:] in tuple("<>≤≥")
+    def _fact(self, quantity: Quantity, before: str, after: str) -> Fact | None:
+        last, kind, unit, restates = self.last, quantity.kind, quantity.unit, False
+        if self._is_compared(quantity, before):
+            label: Heading | None = heading_of(
+                "Limit threshold" if last and last.role is Role.PRINTED_INDEX else "Limit"
+            )
+        elif (
+            last
+            and _RESTATES.fullmatch(before)
+            and (own := _restating_unit(last, quantity, before + after[:9]))
         ):
-            start = len(text[: found.start()].rstrip()) - 1
-            found = _FIGURE.match(" " * start + text[start:], start) or found
-        if not found:
-            return
-        yield found
-        position = found.end()
+            label, unit, restates = last.label, own, True
+            if quantity.radiated:
+                label = heading_of(quantity.radiated)
+        elif unit or (_INTRODUCES.search(before) and _ENDS.match(after)):
+            label = self._label(quantity, before, after)
+            unit = (
+                unit
+                or (label.unit if label else "")
+                or ("linear" if re.match(r"(?i)\W*(numeric|linear)", after) else "")
+            )
+        else:
+            return None
+        kind = kind_of_unit(unit)
+        is_labelled, label = label is not None, (label or heading_of(""))._replace(units=())
+        role, *rivals = candidates(label, kind)
+        if kind == "length":
+            role, rivals = self._of_a_length(quantity, role, rivals)
+        elif kind == "frequency" and not _is_a_band(quantity.text(unit), label):
+            role = None
+        elif role in POWERS and kind in ("", "dB", "other"):
+            role, rivals = None, []
+        if not kind and (
+            role is None or role in NAMES or role in (Role.DISTANCE, Role.FREQUENCY, Role.TOLERANCE)
+        ):
+            return None  # a bare number is a quantity only by its words
+        if role in PRINTED and re.search(r"[0-9%)] ?\+ ?\(?[0-9.]+(?![0-9.]* ?dB)[^=]*=", self.sentence.text):
+            role = Role.PRINTED_SUM
+        is_plain = is_labelled or kind == "gain"
+        return Fact(
+            role,
+            quantity.text(unit),
+            label,
+            self.sentence.locate(quantity.start),
+            self.sentence.order,
+            rivals=tuple(rivals),
+            certainty=Certainty.PLAIN if is_plain else Certainty.GUESSED,
+            is_rule_text=self._is_rule_text(quantity, unit, before, is_labelled),
+            restates=restates or (kind == "frequency" and before.strip() == "at"),
+        )
+
+    def _is_compared(self, quantity: Quantity, before: str) -> bool:
+        """What a figure is compared with is its limit."""
+        last, kind = self.last, quantity.kind
+        if kind in ("length", "frequency", "gain", "dB"):
+            return False
+        if last is None or last.role is Role.FREQUENCY:
+            return bool(kind and (_COMPARES.search(before[-16:]) or (quantity.bound and kind != "sar")))
+        is_near = len(before) < (90 if kind else 45) and bool(quantity.bound or _COMPARES.search(before))
+        if not kind:
+            return (
+                is_near
+                and last.role not in POWERS
+                and not re.match(r"[\w(-]|\.\w", self.text[quantity.end :])
+            )
+        return is_near and (kind == last.kind or (kind == "power" and last.role in POWERS))
+
+    def _label(self, quantity: Quantity, before: str, after: str) -> Heading | None:
+        """The nearest words that say what the figure is; None if none do."""
+        kind, words = quantity.kind, f"{before} {quantity.radiated}"
+        texts = [" ".join(_CLAUSE.split(words)[-1].split()[-_LONGEST_LABEL_WORDS:])]
+        if kind:
+            noun = _NOUN.match(after)
+            following = (
+                _CLAUSE.split(noun[1])[0] if noun and not re.match(r"[:=]", after[noun.end() :]) else ""
+            )
+            texts = [following, *texts] if _BEFORE_A_NOUN.search(before) else [*texts, following]
+            texts.append(" ".join(words.split()[-_LONGEST_LABEL_WORDS:]))
+        if kind in ("power", "level", "frequency") and len(before.split()) <= 8:
+            texts.append(re.sub(rf"\(?\b{UNIT}\)?", "", self.key))
+        if kind == "length":  # 'Keep the antenna and its mount 20 cm away'
+            texts.append(re.sub("[0-9]", "", self.text[:300]))
+        for text in texts:
+            label = heading_of(
+                re.sub(r"(?i)^(?:[a-z]|[0-9]+)[.)] |^\W+|[\s:=]+$|\s+(?:is|was|of)[\s:]*$", "", text)
+            )
+            if is_telling(label, kind or kind_of_unit(label.unit)):
+                return label
+        if kind == "frequency" and (
+            radios_in(before) or re.search(r"(?i)operat|transmit|band|channel", before[-40:])
+        ):
+            return heading_of("Frequency")
+        return None
+
+    def _of_a_length(
+        self, quantity: Quantity, role: Role | None, rivals: list[Role | None]
+    ) -> tuple[Role | None, list[Role | None]]:
+        """A distance that is declared is round. One that is worked out is not."""
+        if role not in (Role.DISTANCE, Role.PRINTED_DISTANCE):
+            return role, rivals
+        digits = quantity.number.rstrip("0").replace(".", "").lstrip("0")
+        is_worked_out = len(digits) > 2 or (
+            role is Role.PRINTED_DISTANCE and "." in quantity.number and "=" in self.text
+        )
+        if is_worked_out and Role.PRINTED_DISTANCE in (role, *rivals):
+            return Role.PRINTED_DISTANCE, [] if role is Role.PRINTED_DISTANCE else [role]
+        is_keyed_result = role is Role.PRINTED_DISTANCE and "." in quantity.number and len(self.text) < 70
+        return (Role.PRINTED_DISTANCE if is_keyed_result else Role.DISTANCE), []
+
+    def _is_rule_text(self, quantity: Quantity, unit: str, before: str, is_labelled: bool) -> bool:
+        """It takes both: a rule's figure, and words that are not about the device."""
+        kind = kind_of_unit(unit)
+        if kind == "length" and _FORMS_CATEGORY.search(before):  # its line may not be the one that is ticked
+            return True
+        if kind == "frequency" and any(
+            high > _WIDEST_BAND * low for low, high in bands_in(quantity.text(unit))
+        ):
+            return True
+        is_a_bound = kind == "frequency" and bool(quantity.bound or _COMPARES.search(before[-16:]))
+        return (self.sentence.is_rule or is_a_bound or not is_labelled) and is_in_a_rule(
+            quantity.number, unit
+        )
 
 
-def _names(between: str) -> str:
+def _restating_unit(last: Fact, quantity: Quantity, around: str) -> str:
+    """The unit in which the quantity gives the last figure again; empty if it does not."""
+    if last.role is Role.GAIN and not quantity.unit and re.search("(?i)numeric|linear", around):
+        return "linear"
+    return quantity.unit if last.role is not Role.FREQUENCY and quantity.kind == last.kind else ""
+
+
+def _is_a_band(text: str, label: Heading) -> bool:
+    """'2.4 GHz' is a band's name, unless it is said to be the frequency."""
+    is_exact = label.says("frequency") and not label.says("band") and "." in text
+    return any(
+        band.low_mhz > 0.008 for band in bands_in(text.replace(" GHz", "000 GHz") if is_exact else text)
+    )
+
+
+def _names(before: str) -> str:
     """What stands before the figure, without the key."""
-    pieces = [piece.strip(" ,;()") for piece in re.split(r"[:\t=]", between)]
+    pieces = [piece.strip(" ,;()") for piece in re.split(r"[:\t=]", before)]
     named = [piece for piece in pieces if radios_in(piece) or re.fullmatch(r"(?i)band ?\w+", piece)]
     short = [
-        piece if len(piece.split()) < 6 else (radio_of(piece) or radios_in(piece)[0]).technology
+        piece if len(piece.split()) < 6 else (radio_of(piece) or radios_in(piece)[-1]).technology
         for piece in named
     ]
     return " ".join(short)[-80:]
 
 
-def _after(rest: str) -> str:
+def _names_after(after: str) -> str:
     """'2 dBi for Bluetooth'."""
-    found = re.match(r" ?(?:for |\()([^,;)]{2,30})", rest)
+    found = re.match(r" ?(?:for |\()([^,;)]{2,30})", after)
     return found[1] if found and radios_in(found[1]) else ""
-
-
-def _statement(
-    sentence: Sentence, found: re.Match[str], between: str, last: Statement | None, key: str
-) -> Statement | None:
-    unit, bound, rest = found["unit"] or "", found["bound"] or "", found.string[found.end() :]
-    if (unit == "in" and re.match(r" \w", rest)) or unit in ("M", "IN", "In"):
-        return None
-    kind, restates = kind_of_unit(unit), False
-    if (
-        kind == "frequency"
-        and not found.start()
-        and re.fullmatch(r"(?i) (radio|band|transmitter|module):?", rest)
-    ):
-        return None  # a title
-    is_compared = bool(last and last.role is not Role.FREQUENCY and (bound or _COMPARES.search(between)))
-    is_compared &= kind not in ("length", "frequency") and len(between) < 90
-    is_compared &= bool(unit or (last and last.role not in POWERS and len(between) < 30))
-    if not unit and not (is_compared or _INTRODUCES.search(between)):
-        return None
-    if not unit and not (_ENDS.match(rest) or (is_compared and not re.match(r"[\w.(-]", rest))):
-        return None
-    if is_compared and last and kind in ("", _kind_in(last.text), "power" if last.role in POWERS else ""):
-        heading, bound = heading_of(f"Limit {'threshold' * (last.role is Role.PRINTED_INDEX)}"), ""
-    elif last and _RESTATES.fullmatch(between) and _restatable(last, kind, between):
-        heading, restates = heading_of(_without_unit(last.heading.text)), True
-        unit = unit or ("linear" if last.role is Role.GAIN else "")
-    elif unit == "dBi" and re.match(r" (?:[a-z-]+ ){0,2}antenna\b", rest) and "gain" not in between.lower():
-        heading = heading_of("Antenna gain")
-    elif kind == "frequency" and between.strip() == "at" and last and last.role in VALUES:
-        heading, restates = heading_of("Frequency"), True
-    else:
-        heading = _label(between + (found["kind"] or ""), key, kind, bool(unit))
-    unit = unit or heading.unit
-    heading, kind = heading._replace(units=()), kind_of_unit(unit)
-    number = found["number"].replace(" ", "") if "to" not in found["number"] else found["number"]
-    at = re.search(rf"{NUMBER} ?m", found["at"] or "")
-    text = f"{bound if kind == 'length' else ''}{number} {unit}{f' @ {at[0]}' if at else ''}".strip()
-    text += f" {found['spread']}" if found["spread"] and kind == "power" else ""
-    role = _role(sentence, found, heading, kind, text)
-    is_keyed = bool(re.search(r"[:=\t] ?$", between)) and len(sentence.text) < 90
-    if role is None and not (
-        is_keyed and kind in ("gain", "power", "density", "field") and not heading.says("unused")
-    ):
-        return None
-    is_firm = not sentence.is_rule and not (role is Role.DISTANCE and _is_a_category(between, rest))
-    return Statement(
-        role, heading, text, sentence.locate(found.start()), sentence.order, "", is_firm, restates
-    )
-
-
-def _restatable(last: Statement, kind: str, between: str) -> bool:
-    is_numeric_gain = last.role is Role.GAIN and bool(re.search("(?i)numeric|linear", between))
-    return last.role is not Role.FREQUENCY and (
-        is_numeric_gain or (kind != "" and kind == _kind_in(last.text))
-    )
-
-
-def _without_unit(label: str) -> str:
-    return re.sub(rf"\(?\b{UNIT}\)?", "", label)
-
-
-def _label(between: str, key: str, kind: str, has_unit: bool) -> Heading:
-    """The last clause that says what the figure is; else the key under which it stands."""
-    clauses = [" ".join(clause.split()[-_LONGEST_LABEL_WORDS:]) for clause in _CLAUSE.split(between)]
-    whole = " ".join(between.split()[-_LONGEST_LABEL_WORDS:])
-    for text in [clauses[-1], whole] if has_unit else clauses[-1:]:
-        heading = heading_of(
-            re.sub(r"(?i)^(?:[a-z]|[0-9]+)[.)] |^\W+|[\s:=]+$|\s+(?:is|was|of)[\s:]*$", "", text)
-        )
-        if heading.says(
-            "power", "eirp", "erp", "frequency", "gain", "distance", "density", "limit", "field", "tune_up"
-        ):
-            return heading
-        if heading.says("signal", "unused"):
-            return heading
-    if len(whole.split()) <= 8 and kind in ("power", "level", "frequency") and key:
-        return heading_of(_without_unit(key)) if candidates(heading_of(_without_unit(key)), kind) else heading
-    return heading
-
-
-def _role(sentence: Sentence, found: re.Match[str], heading: Heading, kind: str, text: str) -> Role | None:
-    if kind == "length":
-        to_people = _ABOUT_DISTANCE.search(sentence.text) and not _NOT_TO_PEOPLE.search(sentence.text)
-        to_people = to_people or (len(heading.words) < 12 and likeliest(heading, kind) is Role.DISTANCE)
-        is_result = likeliest(heading, kind) is Role.PRINTED_DISTANCE and "." in text and not sentence.is_rule
-        return Role.PRINTED_DISTANCE if is_result else Role.DISTANCE if to_people else None
-    if kind == "frequency":
-        is_about_it = (
-            heading.says("frequency", "mode")
-            or _OPERATES_AT.search(heading.text)
-            or radios_in(heading.text)
-            or radios_in(sentence.text[:40])
-        )
-        is_received = re.search(
-            r"(?i)\b(rx|receiv\w+|downlink)\b(?!.*\b(tx|transmit))", found.string[: found.start()][-14:]
-        )
-        bands = bands_in(text) or bands_in(text.replace(" GHz", "000 GHz")) * (
-            heading.says("frequency") and not heading.says("band")
-        )
-        is_band = bool(bands) and bands[0].high_mhz <= 2.1 * bands[0].low_mhz and bands[0].low_mhz > 0.008
-        is_other = heading.says("signal", "unused", "gain") or re.search(
-            "(?i)crystal|clock|osc", heading.text
-        )
-        return Role.FREQUENCY if is_about_it and is_band and not (is_received or is_other) else None
-    role = likeliest(heading, kind)
-    if role in POWERS and (
-        kind in ("", "dB") or not heading.says("power", "eirp", "erp", "field", "tune_up")
-    ):
-        return None
-    if role in POWERS and _IS_A_BOUND.search(heading.text):
-        return None
-    if role is Role.PRINTED_LIMIT and not heading.says("limit", "mpe"):
-        return None
-    if role in (*POWERS, *PRINTED) and (
-        sentence.is_rule and role is not Role.PRINTED_LIMIT and "=" not in sentence.text
-    ):
-        return None
-    if role in PRINTED and (
-        heading.says("sum") or re.search(r"[0-9%)] ?\+ ?\(?[0-9.]+(?![0-9.]* ?dB)[^=]*=", sentence.text)
-    ):
-        return None  # sums are found by themselves
-    if kind == "" and role in PRINTED and not heading.says("result", "limit", "density", "ratio"):
-        return None
-    return role if kind or role in (*POWERS, *PRINTED, Role.GAIN, Role.DUTY_CYCLE, Role.LOSS) else None
-
-
-def _is_a_category(before: str, after: str) -> bool:
-    """'Mobile (> 20 cm separation)' is one line of a form, and may not be the one that is ticked."""
-    return bool(re.search(r"(?i)(portable|mobile|fixed)[\w ]*\([\w ]*$", before)) and ")" in after[:20]

@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
-from rfexposure.model.results import Location
 from rfexposure.reading.document import Row
+from rfexposure.reading.kinds.contents import Contents, Figure, PrintedSum
 from rfexposure.reading.layout.heading_rows import texts_of
 from rfexposure.reading.layout.sentences import Sentence
 from rfexposure.reading.layout.tables import Table
@@ -13,8 +12,7 @@ from rfexposure.reading.lexicon.headings import heading_of
 from rfexposure.reading.lexicon.radios import radios_in
 from rfexposure.reading.lexicon.roles import POWERS, VALUES, Role
 from rfexposure.reading.lexicon.units import UNIT, is_figure, kind_of_unit, plain_text
-
-Figure = tuple[str, Location]
+from rfexposure.reading.lexicon.words import TERMS
 
 _N = r"[0-9]+(?:\.[0-9]+)?(?:[eE]-?[0-9]{1,2})?"
 _TERM = rf"[(\[]*{_N} ?(?:{UNIT})?(?: ?/ ?{_N} ?(?:{UNIT})?)?[)\]]*(?:\^2)?"
@@ -25,23 +23,15 @@ _TOTAL = re.compile(rf"(?:[=:\t]|\bis)\s*({_N}) ?({UNIT})?(?![\w/*×^+]|\.[0-9]|
 _LIMIT = re.compile(
     rf"[\s,]*(?:[<≤]=?|(?:which is )?(?:less than|below)(?: the limit(?: of)?)?)\s*({_N}) ?({UNIT})?"
 )
-_NAMES_A_SUM = re.compile(r"\b(?:sum|total|TER)\b|[Σ∑]|simultaneous|co-?locat", re.I)
+_NAMES_A_SUM = re.compile(TERMS["sum"].replace("|final", "").replace(" ?", "[ -]?"))
+_DECIMAL_COMMA = re.compile(r"(?<=\b0),(?=[0-9])|(?<=[0-9]),(?=[0-9]{1,2}\b|[0-9]{4})")
 _YEAR = re.compile("(?:19|20)[0-9]{2}")  # in a list of references, beside the clause on sums
 _SUM_UNITS = ("", "%", "density", "field", "power", "sar")
 
 
-class PrintedSum(NamedTuple):
-    total: Figure
-    terms: Sequence[str] = ()  # as printed; of a quotient, its numerator
-    names: Sequence[str] = ()  # words that may name its radios
-    limit: Figure | None = None
-    order: int = 0
-    term_figures: Sequence[Figure] = ()
-
-
 def sums_in_prose(sentences: Sequence[Sentence]) -> Iterator[PrintedSum]:
     for place, sentence in enumerate(sentences):
-        if "+" not in sentence.text and not _NAMES_A_SUM.search(sentence.text):
+        if "+" not in sentence.text and not _NAMES_A_SUM.search(sentence.text.lower()):
             continue
         before = [
             each.text for each in sentences[max(place - 4, 0) : place] if sentence.order - each.order < 6
@@ -51,7 +41,7 @@ def sums_in_prose(sentences: Sequence[Sentence]) -> Iterator[PrintedSum]:
 
 
 def _in_sentence(sentence: Sentence, before: list[str]) -> PrintedSum | None:
-    text, terms = sentence.text, []
+    text, terms = _DECIMAL_COMMA.sub(".", sentence.text), []
     if found := _ADDITION.search(text):
         terms = [re.findall(_N, term)[0] for term in found[1].split("+")]
         label = heading_of(text[: found.start()][-80:])
@@ -90,12 +80,10 @@ def _is_named_sum(label: str) -> bool:
     heading = heading_of(label[-120:])
     of_radios = "+" in label and len(radios_in(label)) > 1
     of_exposure = heading.says("ratio", "mpe", "density", "sar") or re.search(r"(?i)exposure|\bsum\b", label)
-    return bool(of_radios or (_NAMES_A_SUM.search(label) and of_exposure)) and not heading.says(
-        "gain", "eirp"
-    )
+    return bool(of_radios or (heading.says("sum") and of_exposure)) and not heading.says("gain", "eirp")
 
 
-def is_sum_table(table: Table) -> bool:
+def recognise(table: Table) -> bool:
     if table.may_have(*POWERS) or table.is_block:
         return False
     return bool(
@@ -105,13 +93,22 @@ def is_sum_table(table: Table) -> bool:
     )
 
 
+def read(table: Table) -> Contents:
+    """Its rows of single terms may be the results of modes too."""
+    return Contents(calculations=[table], sums=list(sums_in_table(table)))
+
+
+def is_about_several(row: Row) -> bool:
+    return is_total_row(row) or any("+" in cell and len(radios_in(cell)) > 1 for cell in row.cells)
+
+
 def _names_several(row: Row) -> bool:
     return any("+" in cell and not is_figure(cell) for cell in row.cells)
 
 
 def is_total_row(row: Row) -> bool:
     label = next(iter(texts_of(row)), "")
-    return bool(re.match(r"(?i)(?:the )?(?:total|sum\b|[Σ∑]|simultaneous|co-?locat|combined)", label)) or (
+    return bool(_NAMES_A_SUM.match(label[:200].lower().removeprefix("the "))) or (
         "+" in label and len({radio.technology for radio in radios_in(label)}) > 1
     )
 
@@ -162,7 +159,7 @@ def _sum_of(table: Table, row: Row, place: int, rows: list[Row], parts: list[int
         parts += [
             part
             for part in range(place)
-            if part not in parts and not table.roles[part] and radios_in(table.headings[part].text)
+            if part not in parts and table.roles[part][0] is None and radios_in(table.headings[part].text)
         ]
     figures = [
         (each.cells[part], each.locate(part))
@@ -177,7 +174,9 @@ def _sum_of(table: Table, row: Row, place: int, rows: list[Row], parts: list[int
         for term in found[1].split("+")
     ]
     terms = [
-        number[0] for text in written or [text for text, _ in figures] if (number := re.findall(_N, text))
+        number[0]
+        for text in written or [text for text, _ in figures]
+        if (number := re.findall(_N, _DECIMAL_COMMA.sub(".", text)))
     ]
     names = [cell for each in rows for cell in texts_of(each) if not is_figure(cell)]
     names += [table.headings[part].text for part in parts if is_figure("".join(row.cells[part : part + 1]))]
@@ -186,10 +185,10 @@ def _sum_of(table: Table, row: Row, place: int, rows: list[Row], parts: list[int
     ]
     limit = with_heading_unit(table, row, limits[0], place) if limits else None
     total = with_heading_unit(table, row, place, place)
-    return PrintedSum(total, terms, [" + ".join(names)], limit, order=table.order, term_figures=figures)
+    return PrintedSum(total, terms, [" + ".join(names)], limit, order=table.order)
 
 
 def with_heading_unit(table: Table, row: Row, place: int, fallback: int) -> Figure:
-    text = plain_text(row.cells[place]).lstrip("<≤= ")
+    text = _DECIMAL_COMMA.sub(".", plain_text(row.cells[place])).lstrip("<≤= ")
     units = table.headings[place].units or table.headings[fallback].units
     return f"{text} {units[-1]}" if units and text[-1:].isdecimal() else text, row.locate(place)

@@ -1,139 +1,181 @@
-"""Step 2: from a Document to its results tables, and to what it says outside them."""
+"""From a document's tables and lines to its calculation, and to the facts around it."""
 
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
 from rfexposure.model.errors import InputError
-from rfexposure.model.results import Unchecked
 from rfexposure.reading.document import Document, Line
-from rfexposure.reading.kinds.calculations import Results, results_among
+from rfexposure.reading.facts import Fact
+from rfexposure.reading.kinds import lists, statements
+from rfexposure.reading.kinds.calculations import Rank, Results, rank, results_among
 from rfexposure.reading.kinds.citations import Rules
-from rfexposure.reading.kinds.companions import joined, unjoined
+from rfexposure.reading.kinds.contents import PrintedSum
 from rfexposure.reading.kinds.dishes import DishFigure, dish_figures, with_dish_columns
-from rfexposure.reading.kinds.identifiers import identifiers_in
-from rfexposure.reading.kinds.leftovers import (
-    declared_in,
-    powers_in,
-    strays,
-    unread_measurements,
-    without_power,
+from rfexposure.reading.kinds.document import (
+    DocumentKind,
+    exposure_sections,
+    kind_of_document,
+    not_an_exposure_report,
 )
+from rfexposure.reading.kinds.identifiers import identifiers_in
 from rfexposure.reading.kinds.measurements import as_measurements
 from rfexposure.reading.kinds.pairs import PrintedPair, printed_pairs
 from rfexposure.reading.kinds.records import records_of
-from rfexposure.reading.kinds.statements import Statement, statements_of
-from rfexposure.reading.kinds.sums import PrintedSum, is_sum_table, sums_in_prose, sums_in_table
+from rfexposure.reading.kinds.registry import contents_of
+from rfexposure.reading.kinds.sums import sums_in_prose, sums_in_table
 from rfexposure.reading.kinds.together import Together, said_of_together
 from rfexposure.reading.layout.pages import WHOLE_REPORT_PAGES, is_about_exposure, refuse_measured_sar
 from rfexposure.reading.layout.sentences import Sentence, sentences_of
-from rfexposure.reading.layout.tables import Part, Table
-from rfexposure.reading.lexicon.roles import Role
-from rfexposure.reading.own.report import further_inputs, is_own_inputs, refuse_own_measurements
+from rfexposure.reading.layout.tables import Part, Table, text_of
+from rfexposure.reading.lexicon.roles import POWERS, Role
+from rfexposure.reading.policy import Policy
+
+_LEAST_SENTENCES_OF_A_REPORT = 3
 
 
 @dataclass
 class Found:
-    # A filed report is taken as it stands. A sheet is its sender's own, who can be asked to mend it.
-    is_report: bool
+    policy: Policy
     results: Results
+    not_understood: dict[Table, InputError]
+    others: list[Table]  # about exposure, yet no part of the calculation
+    lines: list[Line]  # those about exposure
     sentences: list[Sentence]
-    statements: list[Statement]
+    facts: list[Fact]  # every figure outside the tables of modes, in order
+    scope: Container[float]  # the orders of the parts that are about exposure
     rules: Rules
     identifiers: dict[str, str]
     sums: list[PrintedSum]
     together: list[Together]
-    strays: list[Unchecked]  # rows of figures beside the results, with no heading that is understood
-    unjoined: list[Unchecked]
-    other_powers: list[Statement]  # stated outside the results
-    further: dict[str, dict[str, object]]  # in our own reports, inputs by the number of their mode
     dish: list[DishFigure]  # outside the results
     pairs: list[PrintedPair]
 
-    def stated(self, role: Role) -> list[Statement]:
-        return [each for each in self.statements if each.role is role]
+    def stated(self, role: Role) -> list[Fact]:
+        return [each for each in self.facts if each.role is role]
 
 
-def find(document: Document, parts: list[Part], has_power: bool) -> Found:
+def survey(document: Document, parts: list[Part], has_power: bool) -> Found:
     """`has_power` says that the caller supplies a power, so that a table needs none."""
-    own = next((part for part in parts if isinstance(part, Table) and is_own_inputs(part)), None)
-    dish, parts = ([], parts) if own else dish_figures(parts)
+    kind = kind_of_document(parts)
+    if kind is DocumentKind.GRANT:
+        raise not_an_exposure_report(kind)
+    is_whole = kind is DocumentKind.EXPOSURE_REPORT or (
+        kind is DocumentKind.OTHER and document.pages <= WHOLE_REPORT_PAGES
+    )
+    scope = set(range(len(parts))) if is_whole else exposure_sections(parts)
+    dish, parts = dish_figures(parts)
     sentences = sentences_of(parts)
-    if own:
-        refuse_own_measurements(own, sentences)
-    rules = Rules(sentences)
+    tables = [part for part in parts if isinstance(part, Table) and part.kept]
+    rules = Rules(sentences, tables)
     if document.format == "docx":
         refuse_measured_sar(rules.text)
-    is_report = document.format == "pdf" or (document.format == "docx" and rules.are_cited)
-    statements = statements_of(sentences)
-    tables = [part for part in parts if isinstance(part, Table) and part.kept]
-    pairs, tables = ([], tables) if own else printed_pairs(tables)
-    tables = tables if own else [as_measurements(table) or with_dish_columns(table) for table in tables]
-    sum_tables = [table for table in tables if not table.has_measurements and is_sum_table(table)]
-    pages = _pages_about_exposure(parts, document)
-
-    def is_in_scope(table: Table) -> bool:
-        return pages is None or table.location.page in pages
-
-    records = [(not own and as_measurements(each)) or each for each in records_of(statements)]
+    policy = _policy(document, kind, rules, sentences)
+    facts = statements.facts_in(sentences)
+    pairs, tables = printed_pairs(tables)
+    contents, not_understood = contents_of(with_dish_columns(each) for each in tables if each.order in scope)
+    records = [
+        as_measurements(each) or each for each in records_of([each for each in facts if each.order in scope])
+    ]
     results = results_among(
-        [each for each in tables if not (each in sum_tables or each.has_measurements) and is_in_scope(each)],
-        [each for each in records if is_in_scope(each) and not each.has_measurements],
-        is_report=is_report,
+        contents.calculations,
+        [each for each in records if not each.has_measurements],
+        policy,
         has_power=has_power,
     )
-    for candidates in (tables, records):  # sentences repeat what tables show
-        if measured := [table for table in candidates if table.has_measurements and is_in_scope(table)]:
-            results.add_measured(measured)
-            break
-    if not results.tables:
-        raise _nothing_found(document)
-    others = [table for table in tables if not results.holds(table)]
-    results.tables = [joined(table, results.companions) for table in results.tables]
-    declared = [statement for table in others for statement in declared_in(table)]
-    in_scope = [each for each in sentences if pages is None or each.locate().page in pages]
+    if measured := contents.measurements or [each for each in records if each.has_measurements]:
+        results.add_measured(measured)
+    if not_understood and (policy.asks or not results.tables):
+        raise next(iter(not_understood.values()))
+    if not _is_assessed(kind, results, document, parts):
+        raise _nothing_found(document, kind, parts)
+    beside = [*results.passed_over, *results.unread, *results.companions, *contents.lists]
+    beside += [table for table in tables if table.order not in scope]
+    facts += [fact for table in beside if table.heading_rows for fact in lists.facts_in(table)]
+    in_scope = [each for each in sentences if each.order in scope]
     return Found(
-        is_report,
+        policy,
         results,
+        not_understood,
+        [*results.unread, *contents.lists],
+        [part for order, part in enumerate(parts) if isinstance(part, Line) and order in scope],
         sentences,
-        sorted([*statements, *declared], key=lambda each: each.order),
+        sorted(facts, key=lambda each: each.order),
+        scope,
         rules,
-        identifiers_in(sentences) if is_report else {},
-        [
-            *sums_in_prose(in_scope),
-            *(each for table in filter(is_in_scope, sum_tables) for each in sums_in_table(table)),
-        ],
+        {} if policy.asks else identifiers_in(sentences),
+        [*sums_in_prose(in_scope), *contents.sums, *_sums_of_companions(results)],
         list(said_of_together(sentences)),
-        [
-            *(strays(parts, results) if is_report else ()),
-            *without_power(filter(is_in_scope, others)),
-            *unread_measurements(filter(is_in_scope, () if own else others)),
-        ],
-        list(unjoined(results.companions, results.tables)),
-        [power for table in results.passed_over for power in powers_in(table)],
-        further_inputs(sentences) if any(map(is_own_inputs, results.tables)) else {},
         dish,
         pairs,
     )
 
 
-def _pages_about_exposure(parts: list[Part], document: Document) -> set[int] | None:
-    """None where all of it is."""
-    pages: set[int] = set()
-    for part in parts:
-        texts = [part.text] if isinstance(part, Line) else [heading.text for heading in part.headings]
-        page = (part.locate() if isinstance(part, Line) else part.location).page
-        if page and any(map(is_about_exposure, texts)):
-            pages.add(page)
-    if not document.pages or (pages and document.pages <= WHOLE_REPORT_PAGES and min(pages) <= 2):
-        return None
-    return pages | {page + 1 for page in pages} if pages or document.pages > WHOLE_REPORT_PAGES else None
+def _policy(document: Document, kind: DocumentKind, rules: Rules, sentences: list[Sentence]) -> Policy:
+    """A PDF has been filed. So has a Word file or a text that cites a rule, or is titled as a report."""
+    is_prose = sum(len(each.text.split()) > 12 and "\t" not in each.text for each in sentences)
+    is_text = (
+        document.format == "csv" and not document.has_separator and is_prose >= _LEAST_SENTENCES_OF_A_REPORT
+    )
+    is_filed = rules.are_cited or (kind is DocumentKind.EXPOSURE_REPORT and is_prose)
+    return (
+        Policy.STRICTER
+        if document.format == "pdf" or (is_filed and (document.format == "docx" or is_text))
+        else Policy.ASK
+    )
 
 
-def _nothing_found(document: Document) -> InputError:
-    if document.pictured_pages:
+def _sums_of_companions(results: Results) -> Iterator[PrintedSum]:
+    """A table with powers is no table of sums, until it turns out to repeat them."""
+    for table in (*results.companions, *results.passed_over):
+        if table.may_have(*POWERS) and table.heading_rows:
+            yield from sums_in_table(table)
+
+
+def _is_assessed(kind: DocumentKind, results: Results, document: Document, parts: list[Part]) -> bool:
+    """A power alone does not make another kind of document an exposure report."""
+    tables = results.tables
+    if kind is DocumentKind.EXPOSURE_REPORT or any(
+        rank(each) is Rank.CALCULATED or each.has_measurements for each in tables
+    ):
+        return bool(tables)
+    if kind is DocumentKind.RADIO_TEST_REPORT:
+        return any(
+            rank(each) is Rank.COMPARED or each.may_have(Role.DISTANCE)
+            for each in tables
+            if not each.heading_rows
+        ) or any(
+            each.may_have(Role.DISTANCE) or (rank(each) is Rank.COMPARED and is_about_exposure(each.above))
+            for each in tables
+        )
+    if kind is not DocumentKind.OTHER or not tables:
+        return False
+    is_a_table_of_inputs = any(
+        each.heading_rows and each.may_have(Role.GAIN, Role.DISTANCE) for each in tables
+    )
+    return (
+        document.format != "pdf"
+        or is_a_table_of_inputs
+        or any(is_about_exposure(text_of(each)) for each in parts)
+    )
+
+
+def _nothing_found(document: Document, kind: DocumentKind, parts: list[Part]) -> InputError:
+    is_text = document.format in ("pdf", "docx")
+    if kind not in (DocumentKind.EXPOSURE_REPORT, DocumentKind.OTHER):
+        return not_an_exposure_report(kind)
+    if document.pictured_pages and (
+        kind is DocumentKind.EXPOSURE_REPORT or 2 * len(document.pictured_pages) >= document.pages
+    ):
         pages = ", ".join(map(str, document.pictured_pages[:10]))
         detail = f"No calculation was found in the text, and these pages are a scan or a picture: {pages}."
         return InputError.at("", f"{detail} Ask for the original, or type a request.")
-    if document.format in ("pdf", "docx"):
+    if (
+        is_text
+        and kind is DocumentKind.OTHER
+        and not any(is_about_exposure(text_of(each)) for each in parts[:8])
+    ):
+        return not_an_exposure_report(kind)
+    if is_text:
         return InputError.at(
             "",
             "No exposure calculation was found: no table or sentence gives a transmitter's power in a layout that "

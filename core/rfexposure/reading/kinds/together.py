@@ -7,13 +7,17 @@ from typing import NamedTuple
 from rfexposure.reading.layout.sentences import Sentence
 from rfexposure.reading.lexicon.radios import radios_in
 
-_TOGETHER = re.compile(r"simultaneous|same time|concurrent|transmit together|send together", re.I)
+_TOGETHER = re.compile(
+    r"simultaneous|same time|concurrent|(?:transmit|send|operat|work)\w* together|at (?:a|any) (?:\w+ )?time",
+    re.I,
+)
 _NEGATES = re.compile(r"\b(?:not|no|cannot|never|unable)\b|n['’]t\b|\bn/a\b", re.I)
 # A denial lifts the sum, so the 'not' must be about the sending itself.
 _DENIES = re.compile(
     r"(?:\b(?:not|no|cannot|never|unable)|n['’]t)"
     r"(?: (?:be|to|able|capable|of|possible|allowed|designed|both|have|any))*"
     r" (?:transmi|operat|work|send|support|allow|use|active|enable|simultaneous|concurrent|co-?locat|at the same)"
+    r"|\b(?:only one|one (?:\w+ ){0,3}(?:only )?at a time|a single)\b"
     r"|(?:simultaneous|concurrent)[^:\t]*(?:[:\t]\W*(?:no|n/a|not)\b|\b(?:is|are) not (?:supp|poss|appl|allow|avail))",
     re.I,
 )

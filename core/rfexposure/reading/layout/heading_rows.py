@@ -7,8 +7,9 @@ from itertools import zip_longest
 from rfexposure.reading.document import Row
 from rfexposure.reading.lexicon.headings import Heading, heading_of
 from rfexposure.reading.lexicon.positions import heads_measurements, positions_of
-from rfexposure.reading.lexicon.roles import CONDUCTED, INPUTS, POWERS, PRINTED, RADIATED, Role, likeliest
+from rfexposure.reading.lexicon.roles import CONDUCTED, INPUTS, POWERS, PRINTED, RADIATED, Role
 from rfexposure.reading.lexicon.units import UNIT, is_figure
+from rfexposure.reading.lexicon.weights import likeliest
 
 _MOST_HEADING_ROWS = 5
 _OF_MEASUREMENTS = 3  # the merit of a heading with positions

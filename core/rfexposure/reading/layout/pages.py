@@ -3,14 +3,14 @@
 import re
 from collections import Counter
 
-from rfexposure.model.errors import InputError
+from rfexposure.model.errors import Fault, InputError
 
 # Up to this many pages, a document is an exposure report as a whole. A longer one has exposure as a section.
 WHOLE_REPORT_PAGES = 20
 _FRONT_PAGES = 10
 # These patterns are for text in lower case, which is several times faster to search.
 _EXPOSURE = re.compile(
-    r"(?:rf|radiation|human|permissible|frequency) exposure|\bmpe\b|\bsar\b|447498|rss[- ]?102|62311|62479"
+    r"exposure|safe(?:ty)? distance|\bmpe\b|\bsar\b|447498|rss[- ]?102|62311|62479"
     r"|1\.1310|1\.1307|2\.109[13]|w ?/ ?c?m ?\^?[2²]|2772\.2|safety code 6|680106|50364|62369"
 )
 _EXPOSURE_HAS_ONE_OF = (
@@ -28,7 +28,7 @@ _EXPOSURE_HAS_ONE_OF = (
     "2772",
     "680106",
     "50364",
-    "safety",
+    "safe",
 )
 # Terms of sale and lists of accreditations have none of this.
 _MAY_MATTER = re.compile(
@@ -56,11 +56,11 @@ def refuse_measured_sar(text: str) -> None:
         "exclu|exempt", lower
     )
     if is_titled or sum(bool(re.search(sign, lower)) for sign in _SAR_EQUIPMENT) >= 3:
-        raise InputError.at(
-            "",
+        detail = (
             "This is a measured SAR report, which has no calculation to audit. To assess its results, copy its summary "
-            "table into a sheet, or give them in a request as measured_sar_1g or measured_sar_10g.",
+            "table into a sheet, or give them in a request as measured_sar_1g or measured_sar_10g."
         )
+        raise InputError([Fault("", detail, "sar_report")])
 
 
 def _without_running_lines(texts: list[str]) -> list[str]:

@@ -5,14 +5,18 @@ import re
 from rfexposure.reading.document import Row
 from rfexposure.reading.layout.heading_rows import merit, texts_of
 from rfexposure.reading.lexicon.headings import heading_of
-from rfexposure.reading.lexicon.roles import POWERS, likeliest
+from rfexposure.reading.lexicon.roles import POWERS, PRINTED
 from rfexposure.reading.lexicon.units import UNIT, is_figure, plain_text
+from rfexposure.reading.lexicon.weights import likeliest
 
 
 def transposed(rows: list[Row]) -> tuple[Row, list[Row], list[Row]] | None:
     """Its heading and its rows, turned the usual way, and the rows that are no part of it."""
-    powers = (row for row in rows if likeliest(heading_of(_label(row, _figures(row)))) in POWERS)
-    columns = max(map(_figures, powers), key=len, default=[])
+    roles = [likeliest(heading_of(_label(row, _figures(row)))) for row in rows]
+    wanted = POWERS if not set(roles).isdisjoint(POWERS) else PRINTED
+    columns = max(
+        (_figures(row) for row, role in zip(rows, roles, strict=True) if role in wanted), key=len, default=[]
+    )
     if len(columns) < 2 or not _side_by_side(rows, columns):
         return None
     block = [row for row in rows if _belongs(row, columns)]

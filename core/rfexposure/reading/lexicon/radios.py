@@ -48,6 +48,16 @@ _U_NII_ALIASES = {
     "4": r"u-?nii[ -]?4\b|5\.9 ?g", **{number: rf"u-?nii[ -]?{number}\b" for number in "5678"},
 }
 # fmt: on
+# Where radios send whose name alone gives no band.
+_UNDER_1_GHZ = (Band(150, 1000),)
+USUAL_BANDS = {
+    "LoRa": _UNDER_1_GHZ,
+    "Sigfox": _UNDER_1_GHZ,
+    "Z-Wave": _UNDER_1_GHZ,
+    "DECT": (Band(1780, 1930),),
+    "UWB": (Band(3100, 10_600),),
+    WIFI: (bands.ISM_2400, bands.WIFI_5000, bands.WIFI_6000),
+}
 _ANY_TECHNOLOGY = re.compile("|".join(f"({pattern})" for pattern in _TECHNOLOGIES.values()))
 _BAND_NUMBER = re.compile(
     r"(?:band|\bbc|(?<![a-z])[bn]|[ft]dd|lte|cdma|umts)[ _-]?([0-9]{1,3}(?![0-9.]| ?mhz)|[ivx]+\b)"
@@ -130,8 +140,8 @@ def _wifi_band(text: str) -> Band | None:
     """Wi-Fi's 'Band 4' is U-NII-3, and its '5G' is no cellular band."""
     low = re.search(r"2[.,]4 ?g|2[.,]4\b", text)
     parts = [bands.U_NII[name] for name, pattern in _U_NII_ALIASES.items() if re.search(pattern, text)]
-    high = parts or [bands.WIFI_5000] * bool(re.search(r"(?<![0-9.])5 ?g|u-?nii", text))
-    high = high or [bands.WIFI_6000] * bool(re.search(r"(?<![0-9.])6 ?g|\b6e\b", text))
+    wholes = {bands.WIFI_5000: r"(?<![0-9.])5 ?g|u-?nii", bands.WIFI_6000: r"(?<![0-9.])6 ?g|\b6e\b"}
+    high = parts or [band for band, pattern in wholes.items() if re.search(pattern, text)][:1]
     if low or high:
         return None if low and high else bands.spanning(high) if high else bands.WIFI_2400
     if re.search(r"11 ?(a|ac)(?![a-z])|vht", text):

@@ -1,6 +1,7 @@
 """Telling a figure from a name, and the kinds of unit."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
@@ -54,6 +55,10 @@ _LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _FOOTNOTE = re.compile(
     r"\s*(?:\^ ?\(?\w{1,2}\)?|[*†‡#]+ ?[0-9]?|[(\[]?(?:see )?note ?[0-9]?[)\]]?|\[[0-9]\])$", re.I
 )
+_UNIT_GLYPH = re.compile("[\u3371-\u33df]")  # ㎒ and its like, of East Asian fonts
+_PER_AREA = re.compile(
+    r"(?i)(?<=W)(?:/(?:sq\.? ?|square )(c?m)\b|/(c?m)(?: ?\^? ?2| sq\b)|[ .·](c?m) ?\^?-2| per square (c?m)\b)|(?<=W)/(cm)(?![\^2\w])"
+)
 _MARKUP = re.compile(r"</?su[pb]>|[${}]|\\[a-z]+")
 
 
@@ -64,12 +69,14 @@ def kind_of_unit(unit: str) -> str:
 @lru_cache(maxsize=65536)
 def plain_text(text: str) -> str:
     """With one spelling for each unit and sign, and single spaces. Tabs stay."""
+    if not text.isascii():
+        text = _UNIT_GLYPH.sub(lambda found: unicodedata.normalize("NFKC", found[0]).replace("∕", "/"), text)
     pieces = [" ".join(q.tidy(piece).split()) for piece in _MARKUP.sub("", text).split("\t")]
     text = _RAISED.sub(lambda found: f"^{found[0].translate(_LOWERED)}", "\t".join(pieces))
     text = _SCIENTIFIC.sub(lambda found: f"e{found[1] or found[2]}", text)
     text = _WORDS_FOR_UNITS.sub(lambda found: "mW" if found[2] else f"{(found[1] or '')[:1].lower()}m", text)
     text = re.sub(r"(?<=[WVAwva]) ?/ ?([cC]?) ?(?=[mM])", r"/\1", text)
-    text = re.sub(r"(?i)(?<=W/cm) ?\^? ?2|(?<=W/m) ?\^? ?2|(?<=W/cm)(?![\^2\w])", "2", text)
+    text = _PER_AREA.sub(lambda found: f"/{found[found.lastindex or 1].lower()}2", text)
     return re.sub(r"(?i)\bdB ?\(?u([VA])/m\)?", lambda found: f"dBu{found[1].upper()}/m", text)
 
 

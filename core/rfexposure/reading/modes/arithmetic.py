@@ -16,13 +16,14 @@ from rfexposure.radio import physics
 from rfexposure.radio import quantities as q
 from rfexposure.reading.layout.tables import Table
 from rfexposure.reading.lexicon.roles import INPUTS, VALUES, Role
+from rfexposure.reading.lexicon.weights import is_telling
 from rfexposure.reading.modes.cells import CellReader, DataRow
 from rfexposure.reading.modes.circumstances import AT_CONTACT, Options, circumstances, is_far_field
 from rfexposure.reading.modes.claims import holds, step_holds
 from rfexposure.reading.modes.columns import Column, Open, open_columns
 from rfexposure.reading.modes.context import Context
 from rfexposure.reading.modes.entries import Entry
-from rfexposure.reading.modes.layout import Layout, Supplied
+from rfexposure.reading.modes.layout import AT_SAFE_DISTANCE, Layout, Supplied
 from rfexposure.reading.modes.reader import ModeReader
 from rfexposure.reading.modes.rows import sorted_rows
 
@@ -42,13 +43,11 @@ def interpret(table: Table, context: Context, reader: CellReader) -> tuple[ModeR
     if faults := list(layout.faults(context.settings)):
         raise InputError(faults)
     modes, sample = search.reader_of(layout)
-    if (
-        not layout.having(Role.FREQUENCY)
-        and sample
-        and not any(modes.read(row.copy()).band for row in sample)
-    ):
-        what = "The document gives" if context.found.is_report else "The sheet has"
-        detail = f"{what} no frequency, and no name of a band. Give one, or set frequency='2440 MHz'."
+    modes.rivals = [(column, search.reader_of(rival)[0]) for column, rival in search.rivals_of(layout)]
+    entries = [] if layout.having(Role.FREQUENCY) else [modes.read(row.copy()) for row in sample]
+    radios = dict.fromkeys(each.transmitter or (each.radio and each.radio.technology) for each in entries)
+    if entries and len(radios) == 1 and not any(each.band for each in entries):
+        detail = f"The {context.policy.value} has no frequency, and no name of a band. Give one, or set frequency='2440 MHz'."
         raise InputError.at("frequency", detail)
     return modes, [*notices, *layout.ignored_yet_may_add()]
 
@@ -73,7 +72,7 @@ class _Search:
         self.scores: dict[Choice, float] = {}
 
     def reader_of(self, layout: Layout) -> tuple[ModeReader, list[DataRow]]:
-        rows = sorted_rows(layout, self.table.kept[:80], self.context.found.is_report)
+        rows = sorted_rows(layout, self.table.kept[:80], self.context.policy)
         sample = [row for row in rows if isinstance(row, DataRow)]
         return ModeReader(layout, self.context, self.reader, sample[:20]), sample
 
@@ -91,7 +90,9 @@ class _Search:
 
     def _lacks_distance(self, layout: Layout) -> bool:
         return not (
-            "distance" in {*layout.supplied, *self.context.settings.mode} or layout.having(Role.DISTANCE)
+            "distance" in layout.supplied
+            or self.context.settings.gives("distance")
+            or layout.having(Role.DISTANCE)
         )
 
     def _score(self, choice: Choice) -> float:
@@ -112,11 +113,14 @@ class _Search:
         declared, mode = self.context.declared, entry.mode
         merit = sum(step_holds(entry, step) for step in entry.steps) * 1.0
         merit += sum((_LIMIT if each.figure == "limit" else 1) for each in entry.claims if holds(entry, each))
-        merit += _DECLARED * any(
+        if self.table.may_have(Role.GAIN) and any(
             isclose(each.value, mode.gain_linear or 0, rel_tol=0.01) for each in declared.gains
-        )
-        if self.table.may_have(Role.DISTANCE):
-            merit += _DECLARED * any(isclose(each.value, mode.distance_cm) for each in declared.distances)
+        ):
+            merit += _DECLARED
+        if self.table.may_have(Role.DISTANCE) and any(
+            isclose(each.value, mode.distance_cm) for each in declared.distances
+        ):
+            merit += _DECLARED
         return merit
 
     def _best(self) -> list[Choice]:
@@ -153,6 +157,22 @@ class _Search:
             layout = self._without_stated_tolerance(layout, notices)
         return layout, notices
 
+    def rivals_of(self, layout: Layout) -> Iterator[tuple[Column, Layout]]:
+        """The readings that are left, each with the column in which it differs. A pass must hold under them too."""
+        best = self._best()[0]
+        for place, (chosen, column) in enumerate(zip(layout.columns, self.columns, strict=True)):
+            # Results that leave out a column do not show that it could be left out, unless its words say so too.
+            is_unknown = chosen.role is None and not is_telling(chosen.heading, chosen.kind)
+            for number, option in enumerate(column.options):
+                differs = (option.role, option.unit) != (chosen.role, chosen.unit)
+                if not (differs and {option.role, chosen.role} & {*INPUTS}) or option.role is Role.FREQUENCY:
+                    continue
+                if is_unknown or self._score((*best[:place], number, *best[place + 1 :])) >= self._score(
+                    best
+                ):
+                    columns = [*layout.columns[:place], option, *layout.columns[place + 1 :]]
+                    yield option, Layout(self.table, columns, layout.supplied)
+
     def _with(self, layout: Layout, distance: Supplied) -> Layout:
         return Layout(self.table, layout.columns, {**layout.supplied, "distance": distance})
 
@@ -161,6 +181,8 @@ class _Search:
         stated = layout.supplied.get("distance")
         if not (self._lacks_distance(layout) or (stated and stated.notice and is_far_field(self.columns))):
             return layout
+        if not stated and layout.having(Role.PRINTED_DISTANCE) and not layout.having(*VALUES):
+            return self._with(layout, AT_SAFE_DISTANCE)
         entries = self._entries(self._with(layout, _PROBE))
         ranges = list(_implied_ranges_cm(entries))
         implied_cm = _roundest_common(ranges)
@@ -170,9 +192,9 @@ class _Search:
             return layout
         if implied_cm is None:
             what = (
-                "The document states no distance"
-                if self.context.found.is_report
-                else "The sheet has no distance column"
+                "The sheet has no distance column"
+                if self.context.policy.asks
+                else "The document states no distance"
             )
             detail = f"{what}, and its figures imply no single one. Give one, or set distance='20 cm'."
             raise InputError(
@@ -184,7 +206,7 @@ class _Search:
     def _without_stated_tolerance(self, layout: Layout, notices: list[Notice]) -> Layout:
         stated = self.options["tolerance"][1]
         assert stated
-        if not self.context.found.is_report:
+        if self.context.policy.asks:
             raise InputError.at(
                 str(stated.location),
                 f"This states a tolerance that the table lacks. Set tolerance='{stated.text}', or '0 dB' if the "
@@ -200,7 +222,7 @@ def _settled(column: Column, options: list[Column], is_tied: bool) -> Iterator[N
     if is_tied and len({each.unit for each in options}) > 1:
         yield Notice("unit_assumed", f"Column {column.name} leaves its unit open, and is taken as {read_as}.")
     elif column is not options[0] or len({each.unit for each in options}) > 1:
-        averaged = "time-averaged " * column.is_averaged
+        averaged = "time-averaged " if column.is_averaged else ""
         yield Notice(
             "read_by_arithmetic",
             f"Column {column.name} is read as {averaged}{read_as}, as the table's figures show.",

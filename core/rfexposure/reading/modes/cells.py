@@ -6,11 +6,13 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from rfexposure.model.errors import Fault, quoted
 from rfexposure.model.results import Location, Notice
+from rfexposure.radio import quantities as q
 from rfexposure.radio.quantities import QuantityError
 from rfexposure.reading.document import Row, Unreadable
 from rfexposure.reading.lexicon.numbers import Numbers
 from rfexposure.reading.lexicon.units import NOTHING, without_footnote
 from rfexposure.reading.modes.columns import Column, two_figures
+from rfexposure.reading.policy import Policy
 
 T = TypeVar("T")
 
@@ -18,21 +20,23 @@ _HAS_UNIT = re.compile(r"%|(?![eE][-+]?[0-9])(?<![0-9.][eE])[A-Za-z]")
 _REMARK = re.compile(
     r"(?i)[ ,]*\(?\b(?:max(?:imum)?|peak|avg?|typ\w*|conducted|declared?.*)\.?\)?$|^max\.? ?"
 )
+_IN_BRACKETS = re.compile(r"\([0-9]+(?:[.,][0-9]+)?\)")
 _MOST_REMEMBERED = 100_000
 
 
 class DataRow:
     """A row that is a mode, with what is wrong or doubtful in it."""
 
-    def __init__(self, row: Row, is_report: bool, title: str = "") -> None:
-        self.source, self.cells, self.is_report = row, row.cells, is_report
+    def __init__(self, row: Row, policy: Policy, title: str = "") -> None:
+        self.source, self.cells, self.policy = row, row.cells, policy
         self.title = title  # the line that heads it within its table
         self.continued: dict[int, Location] = {}  # blank cells, and the cells above that fill them
         self.faults: list[Fault] = []
         self.warnings: list[Notice] = []
+        self.guesses: list[str] = []  # what was guessed of its inputs
 
     def copy(self) -> "DataRow":
-        row = DataRow(self.source, self.is_report, self.title)
+        row = DataRow(self.source, self.policy, self.title)
         row.continued = self.continued
         return row
 
@@ -64,10 +68,10 @@ class DataRow:
 
     def ask(self, column: Column, question: str, meanwhile: str) -> None:
         """A sheet's sender can mend it. A filed report is read the stricter way, and the result says so."""
-        if self.is_report:
-            self.warn("stricter_reading", f"Column {column.name}: {meanwhile}")
-        else:
+        if self.policy.asks:
             self.refuse(column, question)
+        else:
+            self.warn("stricter_reading", f"Column {column.name}: {meanwhile}")
 
 
 class Cell(NamedTuple, Generic[T]):
@@ -107,13 +111,24 @@ class CellReader:
         for column in columns:
             if not (raw := row.text(column)):
                 continue
-            key = (column, raw, type(raw), parse)
+            key: tuple[Column, str, type, object] = (column, raw, type(raw), parse)
             if cell := self._seen.get(key):
                 found.append(cell)
                 continue
             try:
                 if isinstance(raw, Unreadable):
                     raise QuantityError(f"The cell {raw}.")
+                if column.unit in q.DECIBELS and _IN_BRACKETS.fullmatch(raw):
+                    question = (
+                        f"{quoted(raw)} may be negative, as accountants write it. Write it without brackets."
+                    )
+                    row.ask(
+                        column,
+                        question,
+                        "a figure in brackets is taken as positive, though it may be negative.",
+                    )
+                    row.guesses.append(f"The sign of {raw} at {row.locate(column)} is unclear.")
+                    key = (column, raw, type(raw), None)  # so that every row is asked
                 text = complete(_bare(self.numbers.plain(raw)), column)
                 found.append(Cell(column, text, parse(text)))
             except QuantityError as error:

@@ -8,14 +8,13 @@ from typing import NamedTuple
 
 from rfexposure.model.errors import quoted
 from rfexposure.reading.document import column_letter
-from rfexposure.reading.layout.tables import Table
+from rfexposure.reading.layout.tables import LARGEST_TOLERANCE_DB, Table
 from rfexposure.reading.lexicon.frequencies import PLAINLY_MHZ_FROM
 from rfexposure.reading.lexicon.headings import Heading
 from rfexposure.reading.lexicon.roles import CONDUCTED, IGNORED, INPUTS, POWERS, PRINTED, VALUES, Role
 from rfexposure.reading.lexicon.units import NUMBER, UNIT, is_figure, kind_of_unit, plain_text, unit_in
 from rfexposure.reading.modes.context import Context
 
-LARGEST_TOLERANCE_DB = 6
 _ROUNDED_UP_DB = 1  # from a measured power to its tune-up maximum
 ON_TO_TOTAL, ON_TO_OFF = "on:total", "on:off"
 
@@ -49,6 +48,11 @@ class Column:
         return self.heading.says(*terms)
 
     @property
+    def group(self) -> float:
+        """The figures of one table make one claim."""
+        return self.origin.order if self.origin else 0
+
+    @property
     def kind(self) -> str:
         return kind_of_unit(self.unit)
 
@@ -74,15 +78,15 @@ def open_columns(table: Table, context: Context) -> list[Open]:
 
 class _Columns:
     def __init__(self, table: Table, context: Context) -> None:
-        self.table, self.context, self.is_report = table, context, context.found.is_report
+        self.table, self.context, self.policy = table, context, context.policy
         self.ignored = {each.casefold() for each in context.options.ignore}
 
-    def split(self) -> Iterator[tuple[Column, tuple[Role, ...]]]:
+    def split(self) -> Iterator[tuple[Column, tuple[Role | None, ...]]]:
         """A column for each position, and two where the cells give a figure in two units."""
         table = self.table
         for position, heading in enumerate(table.headings):
             letter, roles = column_letter(position), table.roles[position]
-            by_heading = self.is_report or table.is_block or position in table.origins
+            by_heading = not self.policy.asks or table.is_block or position in table.origins
             name = quoted(heading.text) if by_heading and heading.text else letter
             if heading.role and not heading.text:
                 heading = heading._replace(text="(no heading)")
@@ -92,15 +96,15 @@ class _Columns:
             )
             is_ignored = {letter.casefold(), heading.text.casefold()} & self.ignored and not heading.role
             if is_ignored or heading.role == IGNORED:
-                yield replace(column, heading=heading._replace(text=heading.text or "(no heading)")), ()
+                yield replace(column, heading=heading._replace(text=heading.text or "(no heading)")), (None,)
             elif units := self._two_units(column, roles):
                 yield from ((replace(column, part=part, unit=unit), roles) for part, unit in enumerate(units))
             else:
                 yield column, roles
 
-    def _two_units(self, column: Column, roles: tuple[Role, ...]) -> tuple[str, ...]:
+    def _two_units(self, column: Column, roles: tuple[Role | None, ...]) -> tuple[str, ...]:
         pairs = list(filter(None, map(two_figures, self.table.cells(column.position))))
-        if not pairs or not roles or roles[0] not in (*POWERS, Role.GAIN, *VALUES, Role.PRINTED_LIMIT):
+        if not pairs or roles[0] not in (*POWERS, Role.GAIN, *VALUES, Role.PRINTED_LIMIT):
             return ()
         first, second = map(unit_in, pairs[0])
         if len(column.heading.units) > 1 and not (first or second):
@@ -112,16 +116,14 @@ class _Columns:
             units if all(units) and units[0] != units[1] and len(set(map(kind_of_unit, units))) == 1 else ()
         )
 
-    def readings(self, column: Column, roles: tuple[Role, ...]) -> Open:
-        if column.origin:
-            return Open([self._joined(column, roles)])
-        if not roles:
-            return Open([column])
+    def readings(self, column: Column, roles: tuple[Role | None, ...]) -> Open:
         chosen, undecided = (
             ([*roles], None) if column.heading.role else self._beside_the_others(column, roles)
         )
         options = [
-            replace(column, role=role, unit=unit) for role in chosen for unit in self._units(column, role)
+            replace(column, role=role, unit=unit)
+            for role in dict.fromkeys(chosen)
+            for unit in self._units(column, role)
         ]
         if self._may_be_averaged(column, chosen[0]):
             options += [replace(each, is_averaged=True) for each in options]
@@ -135,19 +137,7 @@ class _Columns:
         has_power_unit = any(
             kind_of_unit(unit) == "power" for each in self.table.headings for unit in each.units
         )
-        return not self.is_report or role is Role.DISTANCE or (role in POWERS and not has_power_unit)
-
-    def _joined(self, column: Column, roles: tuple[Role, ...]) -> Column:
-        """A companion's inputs only repeat those of the first table, unless that lacks them."""
-        role = next(iter(roles), None)
-        if column.heading.role:
-            return replace(column, role=role)
-        if role in POWERS:
-            is_named = column.says("eirp", "erp", "conducted") or not column.says("maximum")
-            return replace(column, role=Role.PRINTED_POWER if is_named else None)
-        if role in INPUTS and role and self.table.may_have(role)[0] != column.position:
-            return column
-        return replace(column, role=role, unit=next(iter(self._units(column, role))) if role else column.unit)
+        return self.policy.asks or role is Role.DISTANCE or (role in POWERS and not has_power_unit)
 
     def _figures(self, position: int) -> list[float]:
         found = (
@@ -196,12 +186,13 @@ class _Columns:
         )
 
     def _beside_the_others(
-        self, column: Column, roles: tuple[Role, ...]
+        self, column: Column, roles: tuple[Role | None, ...]
     ) -> tuple[list[Role | None], Role | None]:
         """The roles that remain in this table, and the one that asks the sender if they cannot be told apart."""
         role = roles[0]
-        if role in CONDUCTED:
-            return self._of_a_power(column, roles)
+        if role and role in CONDUCTED:
+            chosen, undecided = self._of_a_power(column, role)
+            return [*chosen, *roles[1:]], undecided
         if role is Role.DISTANCE or role is Role.PRINTED_DISTANCE:
             return self._of_a_distance(column, roles), None
         if role is Role.FREQUENCY and column.says("band") and not (column.says("frequency") and column.unit):
@@ -219,22 +210,13 @@ class _Columns:
         ):
             return [None, role], None  # labs also add a positive one to a measured average
         if (
-            role is Role.PRINTED_FIELD
-            and column.heading.stated_distance
-            and not self._others(column, *POWERS)
-        ):
-            return [Role.FIELD_STRENGTH], None
-        if (
             role is Role.DUTY_CYCLE
             and column.says("share_of_time")
+            and not column.says("usage")
             and (self._others(column, role) or not column.says("duty"))
         ):
             return [None, role], None  # a habit of use, which counts only where the figures take it in
-        if role is Role.PRINTED_POWER and not self._others(column, *POWERS):
-            return [Role.POWER], None
-        if role in PRINTED:
-            return [*self._of_a_result(column, roles)], None
-        return [role], None
+        return (self._of_a_result(column, roles) if role in PRINTED else [*roles]), None
 
     def _is_last_band(self, column: Column) -> bool:
         others = self._others(column, Role.FREQUENCY)
@@ -243,8 +225,8 @@ class _Columns:
             h.says("band") and not (h.says("frequency") and h.units) for h in headings
         )
 
-    def _of_a_power(self, column: Column, roles: tuple[Role, ...]) -> tuple[list[Role | None], Role | None]:
-        role, table = roles[0], self.table
+    def _of_a_power(self, column: Column, role: Role) -> tuple[list[Role | None], Role | None]:
+        table = self.table
         conducted = self._others(column, *CONDUCTED)
         radiated_before = any(
             place < column.position for place in self._others(column, Role.EIRP, Role.FIELD_STRENGTH)
@@ -257,15 +239,15 @@ class _Columns:
             if is_small and self._others(column, *POWERS) and "W" not in column.unit:
                 both: list[Role | None] = [Role.TOLERANCE, Role.TUNE_UP_MAXIMUM]
                 is_constant = len(set(figures)) == 1 and 0 < figures[0] <= 3
-                return both if is_constant else both[::-1], None if self.is_report else role
-            if self.is_report or not is_small:
-                role = role if "W" in column.unit and not self.is_report else Role.TUNE_UP_POWER
+                return both if is_constant else both[::-1], role if self.policy.asks else None
+            if not self.policy.asks or not is_small:
+                role = role if "W" in column.unit and self.policy.asks else Role.TUNE_UP_POWER
         is_tune_up = column.says("tune_up", "tolerance", "nominal")
         if radiated_before and not column.says("conducted") and self._gives_no_conducted_power(column):
             # The tune-up of a radiated power is radiated too. A sheet's sender is asked.
-            if self.is_report and is_tune_up and not table.may_have(Role.GAIN):
+            if not self.policy.asks and is_tune_up and not table.may_have(Role.GAIN):
                 return [Role.EIRP], None
-        elif radiated_before and is_tune_up and not column.says("conducted") and self.is_report:
+        elif radiated_before and is_tune_up and not column.says("conducted") and not self.policy.asks:
             eirps = self._figures(self._others(column, Role.EIRP, Role.FIELD_STRENGTH)[0])
             pairs = zip(self._figures(column.position), eirps, strict=False)
             rounds_it_up = all(0 <= own - eirp <= _ROUNDED_UP_DB for own, eirp in pairs)
@@ -276,8 +258,8 @@ class _Columns:
             "conducted", "maximum", "measured", "peak", "average"
         )
         if is_plain and any(place < column.position for place in conducted) and not column.heading.chain:
-            may_be_radiated = bool(table.may_have(Role.GAIN)) and not column.heading.totals_chains
-            return [*roles, *[Role.EIRP] * may_be_radiated], None
+            if table.may_have(Role.GAIN) and not column.heading.totals_chains:
+                return [role, Role.EIRP], None
         return [role], None
 
     def _gives_no_conducted_power(self, column: Column) -> bool:
@@ -290,44 +272,32 @@ class _Columns:
             each.says("tune_up", "tolerance", "nominal") and not each.says("conducted") for each in before
         )
 
-    def _of_a_distance(self, column: Column, roles: tuple[Role, ...]) -> list[Role | None]:
+    def _of_a_distance(self, column: Column, roles: tuple[Role | None, ...]) -> list[Role | None]:
         table, is_set = self.table, "distance" in self.context.settings.mode
         is_far = column.unit == "m" and min(self._figures(column.position), default=0) >= 1
-        if column.says("measured") or (self.is_report and is_far and table.may_have(Role.FIELD_STRENGTH)):
-            if table.may_have(Role.FIELD_STRENGTH) and (is_far or not self.is_report):
+        if column.says("measured") or (
+            not self.policy.asks and is_far and table.may_have(Role.FIELD_STRENGTH)
+        ):
+            if table.may_have(Role.FIELD_STRENGTH) and (is_far or self.policy.asks):
                 return [Role.MEASURING_DISTANCE]
-            return [None if is_far or (is_set and not self.is_report) else Role.DISTANCE]
-        is_minimum = column.says("minimum") and not column.says("test")
-        plain = [
-            place
-            for place in self._others(column, Role.DISTANCE)
-            if not table.headings[place].says("minimum") or table.headings[place].says("test")
-        ]
+            return [None if is_far or (is_set and self.policy.asks) else Role.DISTANCE]
+        plain = [place for place in self._others(column, Role.DISTANCE) if len(table.roles[place]) == 1]
         in_heading = any(table.headings[place].stated_distance for place in table.may_have(*VALUES))
-        if self.is_report and column.unit == "mm" and not self._others(column, Role.DISTANCE):
+        if column.unit == "mm" and not self._others(column, Role.DISTANCE) and not self.policy.asks:
             return [Role.DISTANCE]  # a safe distance is given in cm or m
-        if is_minimum and roles[0] is Role.DISTANCE:
-            # A 'minimum distance' beside another distance is the lab's result, not its input.
-            if plain or (not self.is_report and (is_set or in_heading)):
-                return [Role.PRINTED_DISTANCE]
-            return [Role.DISTANCE, *[Role.PRINTED_DISTANCE] * self.is_report]
-        return [roles[0]] if plain or not table.may_have(*VALUES) else list(roles)
+        if Role.PRINTED_DISTANCE in roles and (plain or in_heading or (is_set and self.policy.asks)):
+            return [
+                Role.PRINTED_DISTANCE
+            ]  # beside another distance it is the lab's result, and not its input
+        return [*roles]
 
-    def _of_a_result(self, column: Column, roles: tuple[Role, ...]) -> list[Role]:
+    def _of_a_result(self, column: Column, roles: tuple[Role | None, ...]) -> list[Role | None]:
         """A result with no unit is in that of the limit beside it, or is a ratio to that limit."""
-        figures = set(self._figures(column.position))
-        if Role.PRINTED_LIMIT in roles and not column.unit and figures and figures <= {3.0, 7.5}:
-            return [Role.PRINTED_LIMIT]
-        roles = tuple(role for role in roles if role in PRINTED or self.is_report)
         limits = [self.table.headings[place] for place in self._others(column, Role.PRINTED_LIMIT)]
-        kinds = {kind_of_unit(unit) for heading in limits for unit in heading.units}
-        if column.unit or len(roles) == 1:
-            return [role for role in roles if role is not Role.FIELD_STRENGTH]
         by_kind = {"density": Role.PRINTED_DENSITY, "field": Role.PRINTED_FIELD, "power": Role.PRINTED_POWER}
-        fitting = [role for role in roles if role in [by_kind.get(kind) for kind in kinds]]
-        if not self.context.applies_kdb_v06:
-            roles = (
-                *(role for role in roles if role is not Role.PRINTED_INDEX),
-                *{Role.PRINTED_INDEX} & set(roles),
-            )
-        return list(dict.fromkeys([*fitting, *roles]))
+        wanted = [by_kind.get(kind_of_unit(each.unit)) for each in limits if each.unit]
+        if self.context.applies_kdb_v06:
+            wanted.append(Role.PRINTED_INDEX)
+        if column.unit or roles[0] is Role.PRINTED_LIMIT and self.table.shows(column.position, "kdb_limit"):
+            return [*roles]
+        return sorted(roles, key=lambda role: (role not in wanted, role is Role.PRINTED_INDEX))

@@ -4,7 +4,7 @@ import re
 from functools import cached_property
 
 from rfexposure.reading.document import Document
-from rfexposure.reading.kinds.citations import KDB_V06, REGULATORS
+from rfexposure.reading.kinds.citations import KDB_V06, regulators_in
 from rfexposure.reading.kinds.survey import Found
 from rfexposure.reading.layout.tables import Table
 from rfexposure.reading.lexicon.numbers import Numbers
@@ -18,6 +18,7 @@ from rfexposure.rules import REGIONS
 class Context:
     def __init__(self, document: Document, found: Found, options: SheetOptions, settings: Settings) -> None:
         self.found, self.options, self.settings = found, options, settings
+        self.policy = found.policy
         self.numbers = Numbers(options.decimal, document.suggests_decimal_comma)
         self.declared = Declared(found, self.numbers)
 
@@ -25,8 +26,10 @@ class Context:
     def regions(self) -> tuple[str, ...]:
         """A report's own, with any that the caller adds. A sheet's are the caller's, if any are given."""
         asked, rules = self.settings.regions, self.found.rules
-        if asked and not (self.found.is_report and rules.are_cited):
-            return asked
+        if self.policy.asks or not rules.are_cited:
+            asked = asked or self.settings.default_regions
+            if asked:
+                return asked
         editions = {"US": KDB_V06 if self._is_by_kdb_v06() else "US", "CA": rules.canadian_edition}
         cited = dict.fromkeys([*rules.families(), *self._families_in_headings()])
         own = [editions.get(family, family) for family in cited]
@@ -39,11 +42,16 @@ class Context:
         """A report with a column of one regulator's limits applies that regulator's rule, cited or not."""
         return [
             family
-            for table in self.found.results.tables * self.found.is_report
+            for table in (() if self.policy.asks else self.found.results.tables)
             for place in table.may_have(Role.PRINTED_LIMIT)
-            for family in ("US", "CA")
-            if re.search(REGULATORS[family], table.headings[place].words)
+            for family in regulators_in(table.headings[place])
+            if family in ("US", "CA")
         ]
+
+    @cached_property
+    def speaks_of_reflection(self) -> bool:
+        headings = (each for table in self.found.results.tables for each in table.headings)
+        return "reflect" in self.found.rules.text.lower() or any(each.says("reflection") for each in headings)
 
     @property
     def applies_kdb_v06(self) -> bool:

@@ -6,7 +6,7 @@ from typing import Generic, NamedTuple, TypeVar
 from rfexposure.model import Band
 from rfexposure.radio import bands
 from rfexposure.radio import quantities as q
-from rfexposure.reading.kinds.statements import Statement
+from rfexposure.reading.facts import Certainty, Fact
 from rfexposure.reading.kinds.survey import Found
 from rfexposure.reading.lexicon.frequencies import bands_in
 from rfexposure.reading.lexicon.numbers import Numbers
@@ -23,14 +23,22 @@ class Declaration(NamedTuple, Generic[T]):
     value: T
     text: str
     radio: Radio | None
-    statement: Statement
+    fact: Fact
+
+    @property
+    def is_plain(self) -> bool:
+        """Clear words say it of this device."""
+        return self.fact.certainty is Certainty.PLAIN and not self.fact.is_rule_text
 
 
 class Declared:
     def __init__(self, found: Found, numbers: Numbers) -> None:
         self.found, self.numbers = found, numbers
-        self.gains = [each for each in self.parsed(Role.GAIN, q.parse_gain) if each.statement.is_firm]
-        self.bands = [each for each in self.parsed(Role.FREQUENCY, _band) if each.statement.is_firm]
+        self.gains = [each for each in self.parsed(Role.GAIN, q.parse_gain) if not each.fact.is_rule_text]
+        self.bands = [each for each in self.parsed(Role.FREQUENCY, _band) if each.is_plain]
+        self.mentioned_bands = [
+            each for each in self.parsed(Role.FREQUENCY, _band) if not each.fact.is_rule_text
+        ]
         # 'Up to 50 mm' is a rule's range. 'Under 5 mm' is a device that touches.
         self.distances = [
             each
@@ -39,20 +47,20 @@ class Declared:
         ]
 
     def parsed(self, role: Role, parse: Callable[[str], T]) -> Iterator[Declaration[T]]:
-        for statement in self.found.stated(role):
+        for fact in self.found.stated(role):
             try:
-                text = self.numbers.plain(statement.text)
-                yield Declaration(parse(text), text, radio_of(statement.subject), statement)
+                text = self.numbers.plain(fact.text)
+                yield Declaration(parse(text), text, radio_of(fact.subject), fact)
             except q.QuantityError:
                 continue
 
-    def gains_for(self, radio: Radio | None, band: Band | None, order: int) -> list[Declaration[float]]:
+    def gains_for(self, radio: Radio | None, band: Band | None, order: float) -> list[Declaration[float]]:
         """Those just above the table, else those of this radio, else those of no radio in particular."""
         fitting = self.gains_of(radio, band)
-        above = [each for each in fitting if 0 <= order - each.statement.order <= _NEAR_LINES]
+        above = [each for each in fitting if 0 <= order - each.fact.order <= _NEAR_LINES]
         if above:
-            nearest = max(each.statement.order for each in above)
-            return [each for each in above if each.statement.order == nearest]
+            nearest = max(each.fact.order for each in above)
+            return [each for each in above if each.fact.order == nearest]
         return fitting or [each for each in self.gains if each.radio is None]
 
     def gains_of(self, radio: Radio | None, band: Band | None) -> list[Declaration[float]]:
@@ -66,7 +74,7 @@ class Declared:
         exact = [each for each in named if each.radio and each.radio.technology == radio.technology]
         return exact or named or [each for each in self.gains if each.radio is None]
 
-    def band_for(self, radio: Radio | None, order: int) -> tuple[Band, Statement | None] | None:
+    def band_for(self, radio: Radio | None, order: float) -> tuple[Band, Fact | None] | None:
         """A cellular band is what its name says. Others are as declared, else as their name says."""
         if radio and radio.technology == CELLULAR and radio.band:
             return radio.band, None
@@ -74,7 +82,7 @@ class Declared:
         if not found and radio and radio.band:
             return radio.band, None
         found = found or self._bands_of_any(radio, order)
-        return (bands.spanning([each.value for each in found]), found[0].statement) if found else None
+        return (bands.spanning([each.value for each in found]), found[0].fact) if found else None
 
     def _bands_of(self, radio: Radio) -> list[Declaration[Band]]:
         usual = radio.band
@@ -88,11 +96,11 @@ class Declared:
             ]
         return unnamed
 
-    def _bands_of_any(self, radio: Radio | None, order: int) -> list[Declaration[Band]]:
-        found = [each for each in self.bands if not (radio and each.radio)]
-        above = [each for each in found if 0 <= order - each.statement.order <= _NEAR_LINES]
+    def _bands_of_any(self, radio: Radio | None, order: float) -> list[Declaration[Band]]:
+        found = [each for each in self.bands or self.mentioned_bands if not (radio and each.radio)]
+        above = [each for each in found if 0 <= order - each.fact.order <= _NEAR_LINES]
         ranges = [each for each in found if each.value.low_mhz < each.value.high_mhz]
-        found = above[-1:] or ranges or [each for each in found if each.statement.heading.says("frequency")]
+        found = above[-1:] or ranges or [each for each in found if each.fact.label.says("frequency")] or found
         # A coil's band is not that of a power in dBm.
         return [each for each in found if each.value.low_mhz > 30] or found
 

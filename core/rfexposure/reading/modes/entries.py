@@ -1,6 +1,6 @@
 """A mode as it was read from one row, with the place of each of its figures."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 from rfexposure.audit.subjects import NumericFigure
@@ -8,15 +8,16 @@ from rfexposure.intake.request import parse_mode
 from rfexposure.model import SAR_1G, SAR_10G, Band, Mode, Population, WorkingFigure, name_key
 from rfexposure.model.results import Location, Unchecked
 from rfexposure.radio.physics import to_db
-from rfexposure.radio.quantities import parse_sar
-from rfexposure.reading.document import printable
+from rfexposure.radio.quantities import parse_distance_cm, parse_sar, parse_tolerance
+from rfexposure.reading.facts import Fact
 from rfexposure.reading.layout.tables import Table
 from rfexposure.reading.lexicon.radios import Radio
+from rfexposure.reading.lexicon.units import plain_text, unit_in
 from rfexposure.reading.modes.cells import Cell, DataRow
 from rfexposure.reading.modes.columns import Column
 from rfexposure.rules import us_47cfr
 
-_MOST_DOUBT_DB = 30
+MOST_DOUBT_DB = 30
 
 
 class Input(NamedTuple):
@@ -60,6 +61,7 @@ class Measure(NamedTuple):
         return self.key in (SAR_1G, SAR_10G)
 
 
+Scope = tuple[tuple[str, str], ...]  # the position, population and so on that a figure is about
 ClaimedFigure = Literal[NumericFigure, "verdict"]
 
 
@@ -71,8 +73,8 @@ class Claimed(NamedTuple):
     figure: ClaimedFigure
     text: str
     location: Location
-    group: int  # figures of one group and method make one claim
-    scope: tuple[tuple[str, str], ...] = ()  # the position, state and distance that it is about
+    group: float  # figures of one group and method make one claim
+    scope: Scope = ()
 
 
 @dataclass(eq=False)
@@ -94,6 +96,11 @@ class Entry:
     sums: list[tuple[str, Location]] = field(default_factory=list)
     sar_sums: list[tuple[float, Location]] = field(default_factory=list)  # in W/kg, of unnamed terms
     unchecked: list[Unchecked] = field(default_factory=list)
+    left: list[tuple[Fact, str]] = field(default_factory=list)  # cells that are not read, with the reason
+    printed_failures: list[Location] = field(default_factory=list)  # that name no method
+    # Guesses about single printed figures. They count only where no known slip gives the figure.
+    weak_guesses: dict[Location, str] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)  # those of the caller's that are for this mode
     _mode: tuple[dict[str, Any], Mode | None] | None = None
 
     @property
@@ -102,6 +109,20 @@ class Entry:
         if self._mode is None or self._mode[0] != self.fields:
             self._mode = (dict(self.fields), parse_mode(self.fields))
         return self._mode[1]
+
+    @property
+    def guesses(self) -> list[str]:
+        return self.row.guesses
+
+    def figures(self) -> list[Input | Measure | Step | Claimed]:
+        return [*self.inputs, *self.measures, *self.steps, *self.claims]
+
+    def copy(self) -> "Entry":
+        """For trying something out."""
+        lists: dict[str, Any] = {
+            name: list(value) for name, value in vars(self).items() if isinstance(value, list)
+        }
+        return replace(self, row=self.row.copy(), fields=dict(self.fields), **lists)
 
     def measured_fields(self) -> dict[str, list[dict[str, str]]]:
         fields: dict[str, list[dict[str, str]]] = {}
@@ -137,14 +158,24 @@ class Entry:
     def step(self, figure: WorkingFigure, cell: Cell[Any], of: str | None = None) -> None:
         self.steps.append(Step(figure, cell.text, of, self.row.locate(cell.column)))
 
+    def fact(self, column: Column, text: str) -> Fact:
+        order = (column.origin or self.table).order
+        return Fact(column.role, text, column.heading, self.row.locate(column), order)
+
     def leave(self, column: Column, reason: str) -> None:
-        text = printable(self.row.text(column), 80)
-        self.unchecked.append(
-            Unchecked(text, f"Column {column.name}: {reason}.", location=self.row.locate(column))
+        text = plain_text(self.row.text(column)[:200])
+        fact = self.fact(column, text if unit_in(text) else f"{text} {column.unit}".strip())
+        rivals = tuple(
+            role for role in self.table.roles[column.position] if column.role and role is not column.role
         )
+        self.left.append((fact._replace(rivals=rivals), f"Column {column.name}: {reason}."))
 
     def doubt(self, key: str, factor: float) -> None:
         """`key` is power_in_doubt or gain_in_doubt."""
-        decibels = round(min(to_db(factor), _MOST_DOUBT_DB), 2)
-        if decibels > float(str(self.fields.get(key, "0")).split()[0].rstrip("dB%")):
+        decibels = round(min(to_db(factor), MOST_DOUBT_DB), 2)
+        if decibels > round(to_db(parse_tolerance(self.fields.get(key, "0 dB"))), 2):
             self.fields[key] = f"{decibels:g} dB"
+
+    def doubt_distance(self, distance_cm: float) -> None:
+        if distance_cm < parse_distance_cm(self.fields.get("distance_in_doubt", self.fields["distance"])):
+            self.fields["distance_in_doubt"] = f"{distance_cm:.6g} cm"

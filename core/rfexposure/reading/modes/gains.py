@@ -30,9 +30,9 @@ def _gain_text(text: str, column: Column) -> str:
 
 def _highest_text(text: str, column: Column) -> str:
     """For a report, whose cell may list several antennas, or say no more than dB."""
-    listed = _IN_PROSE.findall(text) or [
-        with_unit(each.strip(), column) for each in re.split("[/;&]", text) * bool(_LIST.fullmatch(text))
-    ]
+    listed = _IN_PROSE.findall(text)
+    if not listed and _LIST.fullmatch(text):
+        listed = [with_unit(each.strip(), column) for each in re.split("[/;&]", text)]
     if not column.unit and text.endswith("dB"):
         return f"{text}i"
     return max(listed, key=q.parse_gain) if len(listed) > 1 else _gain_text(text, column)
@@ -51,7 +51,7 @@ class GainColumns:
     def read(self, entry: Entry) -> None:
         row = entry.row
         columns = self.gains or [c for c in self.antennas if _IN_PROSE.search(row.text(c)[:200])]
-        cells = self.reader.read(row, columns, q.parse_gain, _highest_text if row.is_report else _gain_text)
+        cells = self.reader.read(row, columns, q.parse_gain, _gain_text if row.policy.asks else _highest_text)
         added = self.reader.read(row, self.array_gains, q.parse_gain, _array_gain_text)
         if not cells:
             if added:
@@ -70,7 +70,7 @@ class GainColumns:
         is_bare = chosen.column.heading.units == ("dB",) or (
             not chosen.column.unit and row.text(chosen.column).endswith("dB")
         )
-        if is_bare and row.is_report and chosen.text.endswith("dBi"):  # it may be dBd
+        if is_bare and not row.policy.asks and chosen.text.endswith("dBi"):  # it may be dBd
             entry.doubt("gain_in_doubt", q.parse_gain("0 dBd"))
         if not any(cell.column.says("directional") for cell in inputs):
             self._combine(entry, inputs, chosen, added)

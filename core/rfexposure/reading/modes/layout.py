@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from rfexposure.intake.layers import POWER_KEYS
 from rfexposure.model.errors import Fault
 from rfexposure.model.results import Location, Notice
 from rfexposure.reading.kinds.measured_units import NOT_SCALED
@@ -22,6 +23,16 @@ class Supplied(NamedTuple):
     notice: Notice | None = None
 
 
+AT_SAFE_DISTANCE = Supplied(
+    "",
+    None,
+    Notice(
+        "distance_assumed",
+        "No distance is stated, so each mode is judged at the safe distance that is printed.",
+    ),
+)
+
+
 class Layout:
     def __init__(self, table: Table, columns: Sequence[Column], supplied: Mapping[str, Supplied]) -> None:
         self.table, self.columns, self.supplied = table, columns, supplied
@@ -34,7 +45,7 @@ class Layout:
 
     def faults(self, settings: Settings) -> Iterator[Fault]:
         """What keeps every row from being read."""
-        is_supplied = settings.power or "chains" in settings.mode
+        is_supplied = settings.gives(*POWER_KEYS, "chains")
         if not (
             self.having(*POWERS) or is_supplied or (self.table.has_measurements and self.having(*MEASURED))
         ):

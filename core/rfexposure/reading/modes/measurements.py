@@ -27,12 +27,14 @@ from rfexposure.reading.lexicon.headings import heading_of
 from rfexposure.reading.lexicon.positions import axis_of, positions_of
 from rfexposure.reading.lexicon.roles import CONDUCTED, MEASURED, PRINTED, Role
 from rfexposure.reading.lexicon.units import is_figure, kind_of_unit, unit_in
+from rfexposure.reading.lexicon.verdicts import verdict_in
 from rfexposure.reading.modes.cells import CellReader, DataRow, has_unit
-from rfexposure.reading.modes.claims import ClaimColumns, holds, verdict_in
+from rfexposure.reading.modes.claims import holds
 from rfexposure.reading.modes.columns import Column
 from rfexposure.reading.modes.entries import Claimed, ClaimedFigure, Entry, Measure
 from rfexposure.reading.modes.layout import Layout
 from rfexposure.reading.modes.measured_distances import distance_in_name, measured_from
+from rfexposure.reading.modes.printed import PrintedColumns
 from rfexposure.rules.methods import METHODS
 from rfexposure.rules.region import MEASURED_SAR
 
@@ -95,7 +97,7 @@ def _as_a_bound(text: str) -> str:
 
 
 class MeasuredColumns:
-    def __init__(self, layout: Layout, reader: CellReader, claims: ClaimColumns) -> None:
+    def __init__(self, layout: Layout, reader: CellReader, claims: PrintedColumns) -> None:
         self.layout, self.reader, self.claims = layout, reader, claims
         self.table: Table = layout.table
         self.columns, self.unit = layout.having(*MEASURED), unit_of_table(layout.table)
@@ -132,7 +134,7 @@ class MeasuredColumns:
             key = self._key(column, unit)
             own = distance
             if not has_distance:
-                mode = self._joined(row, Role.MODE) * (key not in MEASURED_FIELDS)
+                mode = "" if key in MEASURED_FIELDS else self._joined(row, Role.MODE)
                 named = map(distance_in_name, (column.heading.text, position, mode))
                 own = next(filter(None, named), distance)
             # What names a row is a state of one charger, but a mode of a phone.
@@ -257,7 +259,7 @@ class MeasuredColumns:
         for each in maxima:
             if not self._add(entry, each.column, each.measure.key, "value", each.measure.text):
                 entry.leave(each.column, "it is no plain figure")
-        sums = self.layout.having(Role.PRINTED_SUM) * any(each.is_sar for each in entry.measures)
+        sums = self.layout.having(Role.PRINTED_SUM) if any(each.is_sar for each in entry.measures) else []
         for cell in self.reader.read(row.copy(), sums, q.parse_printed, lambda text, _: text):
             entry.sar_sums.append((cell.value.number, row.locate(cell.column)))
         for column in self.layout.having(*PRINTED):
@@ -265,7 +267,7 @@ class MeasuredColumns:
                 continue
             keys = self._keys_for(entry, column)
             if not is_figure(text):
-                verdict = verdict_in(text)
+                verdict = verdict_in(text, column.heading)
                 if verdict and (verdict is Verdict.PASS or len(keys) == 1):
                     for key in keys:
                         self._add(entry, column, key, "verdict", verdict.value)
@@ -300,11 +302,7 @@ class MeasuredColumns:
 
     def _add(self, entry: Entry, column: Column, key: str, figure: ClaimedFigure, text: str) -> bool:
         regions, method = self.claims.regions_for(entry, column), _method(key)
-        if (
-            isinstance(regions, str)
-            or not regions
-            or (figure != "verdict" and not _fits(text, figure, method))
-        ):
+        if not regions or (figure != "verdict" and not _fits(text, figure, method)):
             return False
         own = [each for each in entry.measures if each.key == key]
         places = {name: {getattr(each, name) for each in own} for name in ("position", "state", "distance")}
@@ -350,6 +348,6 @@ def vector_sums(measures: list[Measure]) -> list[Measure]:
         )
         if len(axes) > 1:
             # X, Y and Z as the only positions may be three places.
-            bound = "<" * bool(first.position and not position)
+            bound = "<" if first.position and not position else ""
             sums.append(first._replace(text=f"{bound}{total:.4g} {_BASE_UNITS[key]}", axis=""))
     return sums

@@ -8,9 +8,10 @@ from math import isclose
 from rfexposure.model.figures import decibels
 from rfexposure.radio import quantities as q
 from rfexposure.radio.physics import to_db
+from rfexposure.reading.layout.tables import LARGEST_TOLERANCE_DB
 from rfexposure.reading.lexicon.roles import CONDUCTED, POWERS, RADIATED, Role
 from rfexposure.reading.modes.cells import CellReader, DataRow
-from rfexposure.reading.modes.columns import LARGEST_TOLERANCE_DB, Column
+from rfexposure.reading.modes.columns import Column
 from rfexposure.reading.modes.conversions import conversions_in, converts, difference
 from rfexposure.reading.modes.entries import Entry
 from rfexposure.reading.modes.layout import Layout
@@ -100,7 +101,7 @@ class PowerColumns:
         for distance in self.reader.read(row, self.measuring, q.parse_length_cm):
             return distance.text
         if (
-            row.is_report
+            not row.policy.asks
             and not column.heading.stated_distance
             and not re.search(r"[0-9] ?m\b", row.text(column))
         ):
@@ -191,7 +192,7 @@ def _power_or_tolerance(row: DataRow, column: Column) -> Role | None:
         return Role.TUNE_UP_MAXIMUM if column.says("with_tune_up") else Role.TUNE_UP_POWER
     question = "This could be a power or a tolerance. Head it 'Max tune-up power (dBm)' or 'Tolerance (dB)'."
     row.ask(column, question, "it is taken as the highest power.")
-    return Role.TUNE_UP_MAXIMUM if row.is_report else None
+    return None if row.policy.asks else Role.TUNE_UP_MAXIMUM
 
 
 def _refuse_twins(row: DataRow, cells: list[Power]) -> None:

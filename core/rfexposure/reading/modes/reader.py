@@ -2,46 +2,49 @@
 
 import re
 from collections.abc import Callable, Sequence
-from math import isclose
-from typing import Any
+from math import isclose, prod
 
+from rfexposure.audit.agreement import AGREES_WITHIN, base_range
 from rfexposure.intake.layers import POWER_KEYS
-from rfexposure.model import MEASURED_KEYS, SAR_1G, SAR_10G, SMALL_ANTENNAS_UNDER_MHZ
+from rfexposure.model import (
+    MEASURED_KEYS,
+    MOBILE_FROM_CM,
+    SAR_1G,
+    SAR_10G,
+    SMALL_ANTENNAS_UNDER_MHZ,
+    Mode,
+    Population,
+)
 from rfexposure.model.errors import quoted
-from rfexposure.radio import bands
+from rfexposure.radio import bands, physics
 from rfexposure.radio import quantities as q
 from rfexposure.radio.physics import from_db
 from rfexposure.reading.document import printable
 from rfexposure.reading.lexicon.frequencies import as_text, bands_in
+from rfexposure.reading.lexicon.headings import heading_of
 from rfexposure.reading.lexicon.radios import CHARGER, Radio, radio_of
 from rfexposure.reading.lexicon.roles import POWERS, Role
 from rfexposure.reading.lexicon.units import is_figure
+from rfexposure.reading.lexicon.words import TERMS
 from rfexposure.reading.modes.cells import Cell, CellReader, DataRow, has_unit, with_unit
-from rfexposure.reading.modes.claims import ClaimColumns
 from rfexposure.reading.modes.columns import ON_TO_OFF, ON_TO_TOTAL, Column
 from rfexposure.reading.modes.context import Context
 from rfexposure.reading.modes.entries import Entry, Input
 from rfexposure.reading.modes.gains import GainColumns
-from rfexposure.reading.modes.layout import Layout
+from rfexposure.reading.modes.layout import AT_SAFE_DISTANCE, Layout
 from rfexposure.reading.modes.measurements import MeasuredColumns
 from rfexposure.reading.modes.powers import PowerColumns
+from rfexposure.reading.modes.printed import PrintedColumns
 from rfexposure.reading.modes.studies import read_dish, read_permitted_gains
-from rfexposure.reading.modes.supply import name_radio, supply_band, supply_gain
-from rfexposure.reading.own.report import is_own_inputs
+from rfexposure.reading.modes.supply import name_radio, settings_for, supply_band, supply_gain
 from rfexposure.rules import REGIONS
 
 _CHOICES = {
-    Role.POPULATION: (
-        "population",
-        {
-            "general": "general( population| public)?|public|uncontrolled",
-            "occupational": "occupational|controlled|workers?",
-        },
-    ),
+    Role.POPULATION: ("population", {each.value: f".*(?:{TERMS[each]}).*" for each in Population}),
     Role.BODY_PART: (
         "body_part",
         {
-            "head_body": "head.{1,5}body|head|body",
+            "head_body": "head.{1,5}(body|trunk)|head|body",
             "extremity": "extremit(y|ies)|limbs?",
             "implant": "implant",
         },
@@ -79,7 +82,7 @@ def _duty_text(text: str, column: Column) -> str:
     if column.unit in (ON_TO_TOTAL, ON_TO_OFF) and (
         pair := re.fullmatch(r"([0-9]+(?:\.[0-9]+)?) ?: ?([0-9]+(?:\.[0-9]+)?)", text)
     ):
-        return f"{pair[1]}/{float(pair[2]) + float(pair[1]) * (column.unit == ON_TO_OFF):g}"
+        return f"{pair[1]}/{float(pair[2]) + (float(pair[1]) if column.unit == ON_TO_OFF else 0):g}"
     if "/" in text or has_unit(text) or not re.fullmatch(r"[0-9]*\.?[0-9]+", text):
         return text
     if column.unit != "%" and column.says("factor") and float(text) > 1:
@@ -114,10 +117,11 @@ class ModeReader:
     ) -> None:
         self.layout, self.context, self.reader = layout, context, reader
         self.powers, self.gains = PowerColumns(layout, reader, sample), GainColumns(layout, reader)
-        self.claims = ClaimColumns(layout, reader, context)
+        self.claims = PrintedColumns(layout, reader, context)
         self.measured = (
             MeasuredColumns(layout, reader, self.claims) if layout.table.has_measurements else None
         )
+        self.rivals: list[tuple[Column, ModeReader]] = []
         self.naming = layout.having(Role.TRANSMITTER, Role.MODE, Role.LABEL, Role.DEVICE, Role.FREQUENCY)
         self.others = [column for column in layout.having(None) if not column.origin]
 
@@ -126,40 +130,77 @@ class ModeReader:
         return printable(" ".join(dict.fromkeys(map(row.text, columns)))) if columns else ""
 
     def read(self, row: DataRow) -> Entry:
-        settings = self.context.settings
-        fields: dict[str, Any] = {key: text for key, text in settings.mode.items() if key not in POWER_KEYS}
-        entry = Entry(row, self.layout.table, fields, transmitter=self.label(row, Role.TRANSMITTER))
-        for key, supplied in self.layout.supplied.items():
-            fields[key] = supplied.text
-            entry.inputs += [Input(key, supplied.text, supplied.location)] if supplied.location else []
-            row.warnings += filter(None, [supplied.notice])
+        entry = Entry(row, self.layout.table, transmitter=self.label(row, Role.TRANSMITTER))
         self._add_name(entry)
-        if is_own_inputs(entry.table):
-            fields |= self.context.found.further.get(row.cells[0], {})
-            entry.transmitter, _, name = fields["name"].partition(": ")
-            fields["name"] = name or entry.transmitter
+        entry.settings = settings_for(entry, self.context.settings)
+        entry.fields |= {key: text for key, text in entry.settings.items() if key not in POWER_KEYS}
+        self._add_supplied(entry)
         self._add_frequency(entry)
         self._mark_charger(entry)
-        self._add_plain_inputs(entry)
         self._add_choices(entry)
+        self._add_plain_inputs(entry)
         entry.regions = self._regions(entry)
         self.gains.read(entry)
         if not any(row.text(column) for column in self.layout.having(Role.GAIN)):
             supply_gain(entry, self.context, lambda trial: self._finish(trial, trying=True))
         self._finish(entry)
         self._warn_of_unused_settings(entry)
+        if self.rivals and entry.mode and not row.faults:
+            self._doubt_by_rivals(entry, entry.mode)
         return entry
+
+    def _add_supplied(self, entry: Entry) -> None:
+        row = entry.row
+        row.guesses += filter(None, [entry.table.guess])
+        for key, supplied in self.layout.supplied.items():
+            if key in entry.settings and key not in self.context.settings.mode:
+                continue  # it is set for this radio
+            entry.fields[key] = self._safe_distance(row) if supplied is AT_SAFE_DISTANCE else supplied.text
+            entry.inputs += [Input(key, supplied.text, supplied.location)] if supplied.location else []
+            row.warnings += filter(None, [supplied.notice])
+            if key == "distance" and supplied.notice and supplied is not AT_SAFE_DISTANCE:
+                row.guesses.append(supplied.notice.message)
+
+    def _safe_distance(self, row: DataRow) -> str:
+        """The most that its digits may stand for. Under 20 cm a far-field figure shows nothing."""
+        cells = self.reader.read(row.copy(), self.layout.having(Role.PRINTED_DISTANCE), q.parse_printed)
+        printed_cm = [
+            base_range(cell.value)[1] * (1 + AGREES_WITHIN)
+            for cell in cells
+            if cell.value.unit in q.LENGTH_CM
+        ]
+        return f"{max([MOBILE_FROM_CM, *printed_cm]):.4g} cm"
+
+    def _doubt_by_rivals(self, entry: Entry, mode: Mode) -> None:
+        """Rule 4: a pass must hold under every reading that is left."""
+        own = physics.powers(mode)
+        factors: dict[int, tuple[float, float]] = {}
+        for column, reader in self.rivals if mode.power_input else ():
+            other = reader.read(entry.row.copy())
+            if other.mode is None or other.row.faults or not other.mode.power_input:
+                continue
+            theirs = physics.powers(other.mode)
+            radiated = (theirs.eirp_mw or theirs.conducted_mw) / (own.eirp_mw or own.conducted_mw)
+            conducted = theirs.conducted_mw / own.conducted_mw if mode.gain_linear else radiated
+            before = factors.get(column.position, (1.0, 1.0))
+            factors[column.position] = max(before[0], conducted), max(before[1], radiated)
+            if not (isclose(radiated, 1, rel_tol=0.01) and isclose(other.mode.distance_cm, mode.distance_cm)):
+                entry.guesses.append(f"Column {column.name} may be read in more than one way.")
+                entry.doubt_distance(other.mode.distance_cm)
+        power, gain = (prod(each[part] for each in factors.values()) for part in (0, 1))
+        entry.doubt("power_in_doubt", power)
+        entry.doubt("gain_in_doubt", gain / power)
 
     def _finish(self, entry: Entry, trying: bool = False) -> None:
         """From the powers on, which depend on the gain."""
         row, fields = entry.row, entry.fields
         printed = self.powers.read(entry)
         maxima = self.measured.read(entry) if self.measured else []
-        if entry.measures and "distance" in self.context.settings.mode:  # the table's are the probe's
-            fields["distance"] = self.context.settings.mode["distance"]
+        if entry.measures and "distance" in entry.settings:  # the table's are the probe's
+            fields["distance"] = entry.settings["distance"]
         if fields.keys().isdisjoint(POWER_KEYS) and not row.faults:
-            fields |= self.context.settings.power
-            if not self.context.settings.power and fields.keys().isdisjoint(("chains", *MEASURED_KEYS)):
+            fields |= {key: entry.settings[key] for key in POWER_KEYS if key in entry.settings}
+            if fields.keys().isdisjoint((*POWER_KEYS, "chains", *MEASURED_KEYS)):
                 row.refuse(None, "The row has no power. Give one, or delete the row.")
         if "gain" in fields:
             fields.pop("chains", None)
@@ -176,12 +217,8 @@ class ModeReader:
             self.claims.read(entry, printed)
             read_permitted_gains(entry, self.layout, self.reader, self.claims)
         for column in () if trying else self.layout.having(None):
-            if is_figure(text := row.text(column)):
-                repeated = [each for each in entry.inputs if column.origin and each.text.split()[0] == text]
-                if repeated:
-                    entry.inputs.append(repeated[0]._replace(location=row.locate(column)))
-                else:
-                    entry.leave(column, "no calculation here takes or gives it")
+            if is_figure(row.text(column)):
+                entry.leave(column, "no calculation here takes or gives it")
 
     def _mark_charger(self, entry: Entry) -> None:
         """What is set for a charger is not for the Bluetooth radio beside it."""
@@ -212,8 +249,8 @@ class ModeReader:
         ]
         entry.label = printable(" ".join(dict.fromkeys(words)))
         name = self.label(row, Role.MODE) or self.label(row, Role.LABEL)
-        name = name or (entry.label if row.is_report or entry.table.is_block else "")
-        if row.is_report and row.title and radio_of(row.title) and not radio_of(name):
+        name = name or (entry.label if not row.policy.asks or entry.table.is_block else "")
+        if not row.policy.asks and row.title and radio_of(row.title) and not radio_of(name):
             name = printable(f"{re.sub(r'(?i)^.{12,} (?:of|for) ', '', row.title)} {name}")
         entry.fields["name"] = name
         entry.radio = name_radio(entry.label, row.title, entry.table.title)
@@ -242,19 +279,25 @@ class ModeReader:
                 # In a table that was turned, the row was a column.
                 name = entry.fields["name"] if entry.table.sums_by_position else ""
                 what = f"Column {quoted(name)}" if name else "The row"
-                detail = (
-                    f"{what} has no frequency, and no name of a band. Give one, or set frequency='2440 MHz'."
-                )
+                radio = entry.transmitter or (entry.radio.technology if entry.radio else entry.fields["name"])
+                setting = quoted(f"{radio}:frequency=...") if radio else "frequency='2440 MHz'"
+                detail = f"{what} has no frequency, and no name of a band. Give one, or set {setting}."
                 row.refuse(next(iter(columns), None), detail)
         if not entry.fields["name"]:
-            is_named = (row.is_report or entry.table.is_block) and entry.band
+            is_named = (not row.policy.asks or entry.table.is_block) and entry.band
             entry.fields["name"] = entry.fields["frequency"] if is_named else f"row {row.source.number}"
 
     def _add_plain_inputs(self, entry: Entry) -> None:
         row = entry.row
         for key, (role, parse, complete) in (_PLAIN_INPUTS if self.measured else _WITH_SAR).items():
             cells: list[Cell[float]] = self.reader.read(row, self.layout.having(role), parse, complete)
-            if len(cells) == 2 and sum(cell.column.says("share_of_time") for cell in cells) == 1:
+            for cell in [cell for cell in cells if cell.column.says("usage")]:
+                if (
+                    entry.fields.get("population") != "occupational"
+                ):  # the public cannot be told how long to stay
+                    entry.take("usage", cell)
+                    cells.remove(cell)
+            if len(cells) == 2 and sum(cell.column.says("share_of_time", "usage") for cell in cells) == 1:
                 entry.saw(key, cells[1])
                 share = cells[0].value * cells[1].value
                 cells = [Cell(cells[0].column, f"{100 * share:.6g} %", share)]
@@ -272,10 +315,10 @@ class ModeReader:
                 row.warn("small_duty_cycle", message)
 
     def _warn_of_unused_settings(self, entry: Entry) -> None:
-        for key, text in self.context.settings.mode.items():
+        for key, text in entry.settings.items():
             is_dropped = key in ("tolerance", "charger", "wireless_power") and key not in entry.fields
             if entry.fields.get(key) != text and not is_dropped:
-                own = "the document" if entry.row.is_report else "the sheet"
+                own = f"the {entry.row.policy.value}"
                 message = (
                     f"The {key.replace('_', ' ')} that was set, {text}, is not used where {own} has its own."
                 )
@@ -307,7 +350,7 @@ class ModeReader:
         for role, (key, spellings) in _CHOICES.items():
             if text := self.label(entry.row, role):
                 fitting = [
-                    name for name, words in spellings.items() if re.fullmatch(words, text.rstrip("."), re.I)
+                    name for name, words in spellings.items() if re.fullmatch(words, heading_of(text).words)
                 ]
                 if fitting:
                     entry.fields[key] = fitting[0]
@@ -317,8 +360,8 @@ class ModeReader:
 
     def _regions(self, entry: Entry) -> list[str]:
         row, columns, asked = entry.row, self.layout.having(Role.REGIONS), self.context.settings.regions
-        names = re.findall(r"[^\s,;/+]+", self.label(row, Role.REGIONS).upper()) if not row.is_report else []
-        if row.is_report and "regions" in entry.fields:
+        names = re.findall(r"[^\s,;/+]+", self.label(row, Role.REGIONS).upper()) if row.policy.asks else []
+        if not row.policy.asks and "regions" in entry.fields:
             named = entry.fields["regions"]
             return [each for each in self.context.regions if each in named or REGIONS[each].family in named]
         if unknown := [name for name in names if name not in REGIONS]:

@@ -25,6 +25,7 @@ from rfexposure.reading.modes.cells import DataRow
 from rfexposure.reading.modes.columns import Column
 from rfexposure.reading.modes.layout import Layout
 from rfexposure.reading.options import Emptied
+from rfexposure.reading.policy import Policy
 
 _NOTE = re.compile(
     r"(notes?|remarks?|conclusion|signature|date|page|(tested|approved|prepared|checked|reviewed) by)\b", re.I
@@ -61,9 +62,9 @@ def _is_blank(cell: str) -> bool:
     return not cell and not isinstance(cell, Emptied)
 
 
-def sorted_rows(layout: Layout, rows: Iterable[Row], is_report: bool) -> Iterator[DataRow | OtherRow]:
+def sorted_rows(layout: Layout, rows: Iterable[Row], policy: Policy) -> Iterator[DataRow | OtherRow]:
     width = len(layout.table.headings)
-    continuation, sorter, unheaded = _Continuation(layout), _RowSorter(layout, is_report), _unheaded(layout)
+    continuation, sorter, unheaded = _Continuation(layout), _RowSorter(layout, policy), _unheaded(layout)
     title, names_transmitter = "", None
     for source in _with_wrapped_cells_joined(layout, rows):
         source = source._replace(cells=source.cells + [""] * (width - len(source.cells)))
@@ -74,7 +75,7 @@ def sorted_rows(layout: Layout, rows: Iterable[Row], is_report: bool) -> Iterato
             if _is_prose(texts) and not is_note:
                 title, names_transmitter = texts[0], cells
             continue
-        row = DataRow(source, is_report, title)
+        row = DataRow(source, policy, title)
         # A line that only names a transmitter heads the rows below it.
         for column in layout.having(Role.TRANSMITTER):
             if names_transmitter and _is_blank(cells[column.position]):
@@ -115,12 +116,12 @@ def _is_prose(texts: list[str]) -> bool:
 class _RowSorter:
     """Tells modes from titles, notes and totals."""
 
-    def __init__(self, layout: Layout, is_report: bool) -> None:
-        measured = MEASURED * layout.table.has_measurements  # they stand in a power's place
+    def __init__(self, layout: Layout, policy: Policy) -> None:
+        measured = MEASURED if layout.table.has_measurements else ()  # they stand in a power's place
         self.inputs, self.powers = layout.having(*INPUTS), layout.having(*POWERS, *measured)
         self.frequencies, self.results = layout.having(Role.FREQUENCY), layout.having(*VALUES)
         self.source = layout.having(Role.REFERENCE, Role.TRANSMITTER, Role.FREQUENCY)
-        self.is_report = is_report
+        self.policy = policy
         self.recent: deque[list[str]] = deque(maxlen=2)
         self.count, self.frequency_sum = 0, 0.0
 
@@ -146,7 +147,7 @@ class _RowSorter:
         has_power, has_frequency, has_result = (
             any(
                 _is_numeric(cells[column.position])
-                and cells[column.position] != cells[0] * (column.position > 0)
+                and (column.position == 0 or cells[column.position] != cells[0])
                 for column in columns
             )
             for columns in (self.powers, self.frequencies, self.results)
@@ -157,7 +158,7 @@ class _RowSorter:
             is_empty = (
                 all(cells[column.position].lower() in NOTHING for column in self.powers) and not has_result
             )
-            return not (self.is_report and (is_empty or not any(map(is_figure, cells))))
+            return self.policy.asks or (not is_empty and any(map(is_figure, cells)))
         if (
             is_total
             and self.count > 1
@@ -202,7 +203,7 @@ class _Continuation:
     def __init__(self, layout: Layout) -> None:
         self.above: DataRow | None = None
         # A blank among measured figures is a place that was not measured.
-        measured = MEASURED * layout.table.has_measurements
+        measured = MEASURED if layout.table.has_measurements else ()
         self.columns = [
             each for each in layout.columns if each.role and each.role not in measured and not each.part
         ]

@@ -3,7 +3,7 @@
 import re
 from typing import cast
 
-from rfexposure.model import GainFigure, Verdict, WorkingFigure
+from rfexposure.model import GainFigure, WorkingFigure
 from rfexposure.model.results import Unchecked
 from rfexposure.radio import quantities as q
 from rfexposure.reading.document import printable
@@ -11,21 +11,16 @@ from rfexposure.reading.kinds.dishes import DishFigure, dish_key
 from rfexposure.reading.lexicon.radios import CELLULAR
 from rfexposure.reading.lexicon.roles import Role
 from rfexposure.reading.lexicon.units import plain_text, unit_in
+from rfexposure.reading.lexicon.verdicts import verdict_in
 from rfexposure.reading.modes.cells import CellReader, has_unit
-from rfexposure.reading.modes.claims import ClaimColumns
 from rfexposure.reading.modes.columns import Column
 from rfexposure.reading.modes.context import Context
 from rfexposure.reading.modes.entries import Entry, Input, Step, ZoneResult
 from rfexposure.reading.modes.layout import Layout
+from rfexposure.reading.modes.printed import PrintedColumns
 
 _OF_THE_DISH = ("dish_diameter", "feed_diameter", "aperture_efficiency")
 _LEAST_DISH_GAIN = 30  # about 15 dBi
-_THE_LIMIT = r"( (with |to )?(the )?(fcc )?(mpe|limits?|mpe limits?|requirements?))?"
-# 'Yes' and 'No' are left out: they may answer 'Complies?' or 'Hazard?'.
-_ZONE_VERDICTS = {
-    Verdict.PASS: rf"(pass(ed|es)?|compl(ies|iant)|satisf(ies|ied)|meets|within|below|safe|no hazard){_THE_LIMIT}",
-    Verdict.FAIL: rf"(fail(ed|s)?|(non|not)[ -]?compliant|exceeds?|above|unsafe|(potential )?hazard){_THE_LIMIT}",
-}
 
 
 def _named_gain(column: Column) -> GainFigure | None:
@@ -43,15 +38,14 @@ def _gain_figure(entry: Entry, column: Column, columns: list[Column]) -> GainFig
     return _named_gain(column) or ("permitted_gain" if is_final else "exposure_gain")
 
 
-def read_permitted_gains(entry: Entry, layout: Layout, reader: CellReader, claims: ClaimColumns) -> None:
+def read_permitted_gains(entry: Entry, layout: Layout, reader: CellReader, claims: PrintedColumns) -> None:
     for column in layout.having(Role.PRINTED_GAIN):
         cells, figure = (
             reader.read(entry.row.copy(), [column], q.parse_printed, _in_dbi),
             _gain_figure(entry, column, layout.having(Role.PRINTED_GAIN)),
         )
         if figure and cells and cells[0].value.unit in q.PRINTED_UNITS["linear"]:
-            regions = claims.regions_for(entry, column)
-            region = None if isinstance(regions, str) else next(iter(regions), None)
+            region = next(iter(claims.regions_for(entry, column)), None)
             entry.steps.append(Step(figure, cells[0].text, None, entry.row.locate(column), region))
         elif entry.row.text(column):
             entry.leave(
@@ -88,17 +82,12 @@ def read_dish(entry: Entry, layout: Layout, context: Context) -> None:
         if own and (key != "dish_diameter" or len({each.text for each in own}) == 1):
             _take(entry, own[0], context)
     for each in figures:
-        if each.is_verdict and (verdict := _zone_verdict(each.text)):
+        if each.is_verdict and (verdict := verdict_in(each.text)):
             entry.zone_results.append(ZoneResult(each.key, verdict.value, each.population, each.location))
         elif each.is_verdict or not each.key:
             _leave(entry, [each], "It is not understood as a zone's figure or result.")
         elif each.key not in _OF_THE_DISH:
             _add_step(entry, each, context)
-
-
-def _zone_verdict(text: str) -> Verdict | None:
-    words = " ".join(text.lower().split()).rstrip(".*")
-    return next((each for each, pattern in _ZONE_VERDICTS.items() if re.fullmatch(pattern, words)), None)
 
 
 def _take(entry: Entry, figure: DishFigure, context: Context) -> None:

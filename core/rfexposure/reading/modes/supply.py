@@ -1,19 +1,21 @@
 """What a row lacks and the document gives elsewhere: its radio, its band and its gain."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from typing import Any
 
+from rfexposure.model import Band
 from rfexposure.radio import bands
 from rfexposure.radio import quantities as q
 from rfexposure.radio.physics import to_db
 from rfexposure.reading.lexicon.frequencies import as_text, bands_in
-from rfexposure.reading.lexicon.radios import BLUETOOTH, Radio, radio_of, unlicensed_band
+from rfexposure.reading.lexicon.radios import BLUETOOTH, USUAL_BANDS, Radio, folded, radio_of, unlicensed_band
 from rfexposure.reading.lexicon.roles import CONDUCTED, RADIATED
 from rfexposure.reading.modes.claims import holds, step_holds
 from rfexposure.reading.modes.context import Context
 from rfexposure.reading.modes.declared import Declaration
 from rfexposure.reading.modes.entries import Entry, Input
 from rfexposure.reading.modes.gains import SAME_WITHIN_DB
+from rfexposure.reading.settings import Settings
 
 _MOST_GAINS_TRIED = 8
 
@@ -28,28 +30,50 @@ def name_radio(label: str, *titles: str) -> Radio | None:
     return own
 
 
+def settings_for(entry: Entry, settings: Settings) -> dict[str, Any]:
+    """What is set for all modes, and over that what is set for this one's radio or row."""
+    found, name = dict(settings.mode), entry.fields["name"]
+    own = (entry.transmitter, name, f"{entry.transmitter}: {name}")
+    for radio, fields in settings.of_radios.items():
+        named = None if entry.transmitter else radio_of(radio)
+        if folded(radio) in map(folded, own) or (named and entry.radio and named.fits(entry.radio)):
+            found |= fields
+    return found
+
+
 def supply_band(entry: Entry, context: Context, names: str) -> None:
     """A frequency in the row's name or its title, else the one that is set, else the band of its radio."""
     row, fields = entry.row, entry.fields
     stated = bands_in(names) or bands_in(entry.label) or bands_in(row.title)
-    if stated and not ("frequency" in fields and not row.is_report and "Hz" not in names + row.title):
+    if stated and not ("frequency" in fields and row.policy.asks and "Hz" not in names + row.title):
         entry.band = bands.spanning(list(stated))
         entry.inputs.append(Input("frequency", as_text(entry.band), row.source.locate(0)))
-    elif "frequency" in fields and not row.is_report:
+    elif "frequency" in fields and _is_meant_for(entry, context):
         entry.band = q.parse_frequency(fields["frequency"])
         return
     elif found := context.declared.band_for(entry.radio or _unnamed(entry), entry.table.order):
-        (entry.band, statement), entry.any_channel = found, True
-        location = statement.location if statement else row.source.locate(0)
+        (entry.band, fact), entry.any_channel = found, True
+        location = fact.location if fact else row.source.locate(0)
         entry.inputs.append(Input("frequency", as_text(entry.band), location))
-        source = f"declared on {location}" if statement else "that its name stands for"
+        source = f"declared on {location}" if fact else "that its name stands for"
         row.warn("band_supplied", f"A row with no frequency is given the band {source}.")
-    elif "frequency" in fields:
+    elif "frequency" in fields and _can_send_at(entry.radio, q.parse_frequency(fields["frequency"])):
         entry.band = q.parse_frequency(fields["frequency"])
         return
     else:
         return
     fields["frequency"] = as_text(entry.band)
+
+
+def _is_meant_for(entry: Entry, context: Context) -> bool:
+    """Whether the frequency that is set comes before the band of the row's radio."""
+    if entry.fields["frequency"] != context.settings.mode.get("frequency"):
+        return True
+    if entry.radio and entry.radio.band:
+        return entry.row.policy.asks and bands.overlap(
+            entry.radio.band, q.parse_frequency(entry.fields["frequency"])
+        )
+    return entry.row.policy.asks and entry.radio is None
 
 
 def _unnamed(entry: Entry) -> Radio | None:
@@ -58,6 +82,12 @@ def _unnamed(entry: Entry) -> Radio | None:
         unlicensed_band(entry.label) or unlicensed_band(entry.row.title) or unlicensed_band(entry.table.title)
     )
     return band and Radio("", band)
+
+
+def _can_send_at(radio: Radio | None, band: Band) -> bool:
+    """A frequency that is set for all rows must not move LoRa to 2.4 GHz."""
+    usual = USUAL_BANDS.get(radio.family, ()) if radio else ()
+    return not usual or any(bands.overlap(band, each) for each in usual)
 
 
 def supply_gain(entry: Entry, context: Context, finish: Callable[[Entry], None]) -> None:
@@ -76,17 +106,16 @@ def supply_gain(entry: Entry, context: Context, finish: Callable[[Entry], None])
     if "gain" in entry.fields and to_db(q.parse_gain(entry.fields["gain"]) / chosen.value) > -SAME_WITHIN_DB:
         return  # the one that is set is no lower
     entry.fields["gain"] = chosen.text
-    entry.inputs.append(Input("gain", chosen.text, chosen.statement.location))
-    if len(set(agreeing)) < len(agreeing) and chosen is options[0] and agreeing.count(max(agreeing)) > 1:
+    entry.inputs.append(Input("gain", chosen.text, chosen.fact.location))
+    if agreeing.count(max(agreeing)) > 1:
         message = f"A row gives no gain and several are declared, so the highest is taken: {chosen.text}."
         entry.row.warn("stricter_reading", message)
+        entry.guesses.append(message)
 
 
 def _agreeing(entry: Entry, gain: Declaration[float] | None, finish: Callable[[Entry], None]) -> int:
-    fields = entry.fields | ({"gain": gain.text} if gain else {})
-    trial = replace(
-        entry, row=entry.row.copy(), fields=fields, inputs=[], steps=[], claims=[], sums=[], unchecked=[]
-    )
+    trial = entry.copy()
+    trial.fields |= {"gain": gain.text} if gain else {}
     finish(trial)
     derived = gain is None  # which uses up one figure that a declared gain would be checked by
     return (

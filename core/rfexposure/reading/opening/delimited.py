@@ -52,7 +52,7 @@ def open_delimited(file: BinaryIO, encoding: str | None, merit: Callable[[Grid],
     if not merits[separator]:  # sentences, whose commas part nothing
         return Document("csv", f"{described} text", [grids["\t"]])
     source = f"{described}, separated by {SEPARATORS[separator]}"
-    return Document("csv", source, [grids[separator]], separator == ";")
+    return Document("csv", source, [grids[separator]], separator == ";", has_separator=separator != "\t")
 
 
 def _detect_encoding(file: BinaryIO) -> tuple[str, str]:

@@ -1,0 +1,120 @@
+"""Rule 5: the printed result is the reading's checksum. And the part of rule 4 that is about printed excesses."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from rfexposure.audit.agreement import base_value
+from rfexposure.engine import assess
+from rfexposure.model import Verdict
+from rfexposure.model.errors import InputError
+from rfexposure.model.results import Finding, Location
+from rfexposure.radio import quantities as q
+from rfexposure.radio.physics import to_db
+from rfexposure.reading.assembly.account import Account
+from rfexposure.reading.facts import Certainty
+from rfexposure.reading.layout.tables import Table
+from rfexposure.reading.lexicon.roles import INPUTS
+from rfexposure.reading.modes.claims import holds
+from rfexposure.reading.modes.entries import MOST_DOUBT_DB, Claimed, Entry, Step
+
+_RESULTS = ("value", "ratio", "min_distance", "power_density", "e_field", "h_field")
+
+
+def certainty_of(entries: list[Entry]) -> Certainty:
+    """Before the audit, which may yet prove it."""
+    return Certainty.GUESSED if any(each.guesses for each in entries) else Certainty.PLAIN
+
+
+def weigh_mismatches(
+    request: dict[str, Any], modes: Mapping[str, Entry], places: Mapping[str, Location], account: Account
+) -> None:
+    """Marks the claims that rest on a guess, and asks about a printed excess. `modes` and `places` are by pointer."""
+    entries = list(modes.values())
+    unexplained = next(
+        (fact for fact, _ in account.unexplained if {fact.role, *fact.rivals} & {*INPUTS}), None
+    )
+    has_guess = unexplained or any(each.guesses or each.weak_guesses for each in entries)
+    if not (has_guess or request.get("claims") or any(map(_may_print_an_excess, entries))):
+        return
+    try:
+        findings = assess(request).findings
+    except InputError:  # it is reported when the filing is assessed
+        return
+    proven = set(_proven_tables(entries, {places.get(each.pointer) for each in findings}))
+    doubted: dict[Entry, str] = {}
+    for finding in sorted(findings, key=lambda each: each.mode is None):
+        entry, place = modes.get("/".join(finding.pointer.split("/")[:5])), places.get(finding.pointer)
+        guess = ""
+        if entry is None:  # a sum is no surer than its terms
+            guess = next(iter(doubted.values()), "")
+        elif not _node(request, finding).get("of"):  # a conversion rests on nothing but its source
+            is_proven = entry.table in proven
+            guess = "" if is_proven else next(iter(entry.guesses), "")
+            if not guess and finding.cause is None and place:
+                guess = entry.weak_guesses.get(place, "")
+            if not (guess or is_proven or finding.cause) and unexplained and finding.figure in _RESULTS:
+                guess = (
+                    f"The {unexplained.text} on {unexplained.location} is unexplained, and may bear on it."
+                )
+        if guess:
+            _node(request, finding)["guess"] = guess
+        if guess and entry:
+            doubted[entry] = guess
+            _doubt_power(request, finding)
+        if finding.changes_verdict and not finding.lenient and (guess or finding.cause is None):
+            printed = finding.side_by_side()[0]
+            question = f"Why does {place} print {printed}? That is no pass, and no known slip explains it."
+            request.setdefault("open_question", question)
+
+
+def _node(request: dict[str, Any], finding: Finding, depth: int | None = None) -> dict[str, Any]:
+    """The claim that the finding is on, or what holds it at this depth."""
+    node: Any = request
+    for part in finding.pointer.split("/")[1 : depth or -1]:
+        node = node[int(part) if isinstance(node, list) else part]
+    assert isinstance(node, dict)
+    return node
+
+
+def _may_print_an_excess(entry: Entry) -> bool:
+    """Spares a large sheet a second audit."""
+    limits = {(each.region, each.method): each.text for each in entry.claims if each.figure == "limit"}
+    for each in entry.claims:
+        limit = "1" if each.figure == "ratio" else limits.get((each.region, each.method))
+        if each.figure == "verdict" and each.text != Verdict.PASS:
+            return True
+        if each.figure in ("value", "ratio") and limit:
+            if base_value(q.parse_printed(each.text)) > base_value(q.parse_printed(limit)):
+                return True
+        elif each.figure in ("value", "min_distance") and not holds(entry, each):
+            return True
+    return False
+
+
+def _proven_tables(entries: list[Entry], mismatched: set[Location | None]) -> Iterator[Table]:
+    """Those with a printed result that follows from the reading."""
+    for entry in entries:
+        results = [
+            each for each in entry.figures() if isinstance(each, Claimed | Step) and each.figure in _RESULTS
+        ]
+        if any(each.location not in mismatched for each in results):
+            yield entry.table
+
+
+def _doubt_power(request: dict[str, Any], finding: Finding) -> None:
+    """If the lab is right and our guess is wrong, exposure is as high as it prints."""
+    claimed, computed = finding.claimed, finding.computed
+    if (
+        finding.lenient
+        or finding.figure == "limit"
+        or not (isinstance(claimed, float) and isinstance(computed, float))
+    ):
+        return
+    factor = q.to_base_unit(claimed, finding.unit) / max(q.to_base_unit(computed, finding.unit), 1e-30)
+    is_linear = finding.figure == "min_distance" or finding.unit.endswith(("V/m", "A/m"))
+    decibels, mode = (
+        min(to_db(max(factor, 1.0)) * (2 if is_linear else 1), MOST_DOUBT_DB),
+        _node(request, finding, 5),
+    )
+    if decibels > to_db(q.parse_tolerance(mode.get("power_in_doubt", "0 dB"))):
+        mode["power_in_doubt"] = f"{decibels:.2f} dB"
