@@ -18,13 +18,13 @@ from rfexposure.reading.document import printable
 from rfexposure.reading.facts import Certainty, Fact
 from rfexposure.reading.lexicon.frequencies import bands_in
 from rfexposure.reading.lexicon.radios import radio_of
-from rfexposure.reading.lexicon.roles import INPUTS, VALUES, Role
+from rfexposure.reading.lexicon.roles import CONDUCTED, INPUTS, VALUES, Role
 from rfexposure.reading.lexicon.rule_values import is_in_a_rule
 from rfexposure.reading.lexicon.tokens import numbers_in, quantities_in
 from rfexposure.reading.lexicon.units import kind_of_unit, unit_in
 from rfexposure.reading.modes.claims import claim, holds
 from rfexposure.reading.modes.context import Context
-from rfexposure.reading.modes.entries import Claimed, Entry
+from rfexposure.reading.modes.entries import Claimed, Entry, Input
 from rfexposure.rules import REGIONS
 from rfexposure.rules.us_kdb447498_v06 import ESTIMATE_DIVISOR
 
@@ -110,8 +110,9 @@ class _Explainer:
             return self._of_a_frequency(fact, modes)
         if (printed := self._printed(fact)) is not None:
             kind = fact.kind if fact.kind != "%" else ""
+            stage = "conducted" if fact.role in CONDUCTED and fact.label.says("conducted") else kind
             if fact.role not in _CLAIMED and any(
-                _is_among(printed, kind, self.inputs(each)) for each in modes
+                _is_among(printed, stage, self.inputs(each)) for each in modes
             ):
                 return "repeated"
             giving = [each for each in modes if _is_among(printed, kind, self.results(each))]
@@ -199,6 +200,7 @@ def _inputs_of(entry: Entry) -> Figures:
         for mw in (each.conducted_mw, each.delivered_mw, each.eirp_mw, each.erp_mw)
         if mw
     ]
+    found["conducted"] = [mw for each in powers for mw in (each.conducted_mw, each.delivered_mw)]
     found["gain"] = [mode.gain_linear, mode.gain_linear / mode.loss_factor] if mode.gain_linear else []
     found["length"] = [
         mode.distance_cm,
@@ -208,12 +210,15 @@ def _inputs_of(entry: Entry) -> Figures:
     factors = (mode.tolerance_factor, mode.loss_factor, 1 / mode.duty_factor, physics.DIPOLE_GAIN)
     found["dB"] = [*map(physics.to_db, factors), abs(physics.to_db(mode.gain_linear or 1))]
     found[""] = [mode.duty_factor, mode.tolerance_factor - 1, mode.reflection_factor, *found["gain"]]
-    for text in (each.text for each in entry.figures() if not isinstance(each, Claimed)):
-        for quantity in quantities_in(text):
+    for each in entry.figures():
+        for quantity in () if isinstance(each, Claimed) else quantities_in(each.text):
             try:
-                found.setdefault(quantity.kind, []).append(base_value(q.parse_printed(quantity.text())))
+                value = base_value(q.parse_printed(quantity.text()))
             except q.QuantityError:
                 continue
+            found.setdefault(quantity.kind, []).append(value)
+            if isinstance(each, Input) and each.key == "power":
+                found["conducted"].append(value)
     return found
 
 

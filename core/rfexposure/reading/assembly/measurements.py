@@ -88,7 +88,7 @@ def _by_body_part(entry: Entry) -> Iterator[Entry]:
         of_limb = [each for each in entry.claims if _is_at_a_limb(dict(each.scope).get("position", ""))]
         claims = [each for each in entry.claims if each not in of_limb]
         yield replace(entry, fields=shared, measures=others, claims=claims)
-        limb = replace(limb, steps=[], claims=of_limb, unchecked=[])
+        limb = replace(limb, steps=[], claims=of_limb, unchecked=[], left=[])
     yield limb
 
 
@@ -153,6 +153,7 @@ def _joined(rows: list[Entry], is_distance_set: bool) -> Entry:
         inputs=list(dict.fromkeys(each for row in rows for each in row.inputs)),
         claims=[each for row in rows for each in row.claims],
         unchecked=[each for row in rows for each in row.unchecked],
+        left=[each for row in rows for each in row.left],
     )
     for doubt in {row.fields["power_in_doubt"] for row in rows if "power_in_doubt" in row.fields}:
         entry.doubt("power_in_doubt", q.parse_tolerance(doubt))

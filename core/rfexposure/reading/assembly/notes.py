@@ -140,7 +140,8 @@ def _distances(transmitters: Transmitters, declared: Declared) -> Iterator[Note]
             is_recited = each.value < MOBILE_FROM_CM <= used_cm[0] and is_in_a_rule(f"{each.value:g}", "cm")
             if not is_recited or each.fact.label.says("person"):
                 for entry in modes_about(each.fact, transmitters.entries):
-                    entry.doubt_distance(each.value)
+                    if not entry.measures:  # each position of a measurement has a distance of its own
+                        entry.doubt_distance(each.value)
 
 
 def _implied(transmitters: Transmitters) -> Iterator[Note]:

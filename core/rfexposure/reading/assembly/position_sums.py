@@ -8,13 +8,17 @@ from rfexposure.audit.agreement import base_value
 from rfexposure.model import Printed
 from rfexposure.model.results import Location, Unchecked
 from rfexposure.radio import quantities as q
+from rfexposure.reading.assembly.totals import Total
 from rfexposure.reading.assembly.transmitters import Transmitters, antennas_in
 from rfexposure.reading.document import printable
 from rfexposure.reading.layout.tables import PositionSum
 from rfexposure.reading.lexicon.numbers import Numbers
+from rfexposure.reading.lexicon.positions import positions_of
+from rfexposure.reading.lexicon.roles import Role
 from rfexposure.reading.lexicon.units import unit_in, without_footnote
 from rfexposure.reading.modes.entries import Entry
 
+_MOST_RADIOS = 8
 ROUNDING_W_KG = 0.011  # of a sum of figures that are printed to hundredths
 
 # What may make two columns of one radio two transmitters, from the least to the most. The printed sum chooses.
@@ -29,7 +33,9 @@ _TRAITS: tuple[_Trait, ...] = (
 
 
 class PositionSums:
-    def __init__(self, transmitters: Transmitters, entries: list[Entry], numbers: Numbers) -> None:
+    def __init__(
+        self, transmitters: Transmitters, entries: list[Entry], totals: list[Total], numbers: Numbers
+    ) -> None:
         """`entries` are the rows before they were joined, which still know every table."""
         self.transmitters, self.numbers = transmitters, numbers
         holders = {each.location: entry for entry in transmitters.entries for each in entry.measures}
@@ -46,6 +52,42 @@ class PositionSums:
             if printed:
                 self.printed.append((base_value(printed), each, rows))
                 self._all_w_kg.append((base_value(printed), each.printed[0][1]))
+
+        self.highest_w_kg: dict[str, float] = {}  # by position, from a row of the highest sums
+        for total in (each for each in totals if each.is_sum):
+            sides = positions_of(total.layout.table.headings)
+            for column in total.layout.having(Role.SAR_1G, Role.SAR_10G):
+                if sides[column.position] and (printed := self._printed(total.row.cell(column.position))):
+                    self.highest_w_kg[sides[column.position]] = base_value(printed)
+                    self._all_w_kg += (
+                        []
+                        if column.role is Role.SAR_10G
+                        else [(base_value(printed), total.row.locate(column.position))]
+                    )
+
+    def _under_the_highest(self) -> Iterator[list[str]]:
+        """The radios that a row of the highest sums leaves free to send together, if some of them give a sum."""
+        names = self.transmitters.names[:_MOST_RADIOS]
+
+        def excesses_w_kg(group: tuple[str, ...]) -> Iterator[float]:
+            for position, highest_w_kg in self.highest_w_kg.items():
+                rows = (self.transmitters.rows_of(name) for name in group)
+                own = (
+                    [
+                        q.parse_sar(m.text).value
+                        for row in some
+                        for m in row.measures
+                        if m.position == position
+                    ]
+                    for some in rows
+                )
+                yield sum(max(each, default=0.0) for each in own) - highest_w_kg
+
+        groups = [group for size in range(2, len(names) + 1) for group in combinations(names, size)]
+        excesses = {group: list(excesses_w_kg(group)) for group in (groups if self.highest_w_kg else ())}
+        within = [group for group, own in excesses.items() if max(own) <= ROUNDING_W_KG]
+        if any(abs(each) <= ROUNDING_W_KG for group in within for each in excesses[group]):
+            yield from map(list, within)
 
     def _printed(self, text: str) -> Printed | None:
         """In W/kg. An upper bound counts as its figure."""
@@ -92,6 +134,7 @@ class PositionSums:
     def groups(self) -> list[list[str]]:
         """A row with a blank shows part of another's group."""
         groups = {frozenset(ids): ids for _, rows in self.sums if len(ids := self._ids(rows)) > 1}
+        groups |= {frozenset(ids): ids for ids in self._under_the_highest()}
         return [ids for key, ids in groups.items() if not any(key < other for other in groups)]
 
     def claims(

@@ -51,6 +51,10 @@ def _is_an_excess(fact: Fact, modes: list[Entry], context: Context) -> bool:
         printed = q.parse_printed(context.numbers.plain(fact.text))
     except q.QuantityError:
         return False
+    if any(
+        each.sar_w_kg() for each in modes
+    ):  # a bare figure may be in W/kg, and sums of SAR are asked about apart
+        return False
     if fact.role in (Role.PRINTED_RATIO, Role.PRINTED_SUM) and printed.unit in ("", "%"):
         return base_value(printed) > 1
     checks = [

@@ -61,11 +61,11 @@ def finished(draft: Draft, context: Context, format: Format, is_alone: bool) -> 
     _claim_merged_cells_once(entries)
     unchecked = list({each.location: each for entry in entries for each in entry.unchecked}.values())
     printed = [*sums_in_rows(entries, draft.totals, unchecked), *map(SumOf, found.sums if is_alone else ())]
-    account = account_for(entries, context, _figures_of(printed), is_alone)
     unread = list(unread_modes(found))
     transmitters = Transmitters(joined_measurements(entries, context))
+    account = account_for(transmitters.entries, context, _figures_of(printed), is_alone)
     draft.notices |= dict.fromkeys(distances_taken(transmitters.entries, context))
-    by_position = PositionSums(transmitters, entries, context.numbers)
+    by_position = PositionSums(transmitters, entries, draft.totals, context.numbers)
     together = simultaneous(transmitters, printed, by_position.groups(), context, is_alone)
     together.claims += by_position.claims(together.groups, unchecked)
     separations = PeakSeparations(transmitters, by_position, together.groups, context, unchecked, is_alone)

@@ -124,7 +124,7 @@ def _values(named: _Named, *roles: Role) -> list[float]:
 def _repeats_powers(later: _Named, first: _Named) -> bool:
     """Whether the later row's powers follow from the first's, so that it is no mode of its own."""
     gains, own_gains = _values(first, Role.GAIN), _values(later, Role.GAIN)
-    if gains and own_gains and not any(isclose(a, b, rel_tol=0.02) for a, b in product(gains, own_gains)):
+    if gains and not all(any(isclose(own, each, rel_tol=0.02) for each in gains) for own in own_gains):
         return False
     if gains and not later.table.may_have(*CONDUCTED):
         return True  # a radiated power that does not follow is an error to be found

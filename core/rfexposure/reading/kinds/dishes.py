@@ -131,7 +131,7 @@ def _in_rows(table: Table) -> Iterator[DishFigure]:
 
 
 def dish_figures(parts: Sequence[Part]) -> tuple[list[DishFigure], list[Part]]:
-    """Those outside a table of dishes, and the parts with the lines that gave them emptied."""
+    """Those outside a table of dishes, and the parts without the lines and rows that gave them."""
     texts = [part.text for part in parts if isinstance(part, Line)]
     if not any("diameter" in text.lower() for text in texts):
         return [], list(parts)
@@ -140,7 +140,13 @@ def dish_figures(parts: Sequence[Part]) -> tuple[list[DishFigure], list[Part]]:
     is_a_study = any(each.key.endswith("density") for each in figures) or any(map(_IS_A_STUDY.search, texts))
     if not is_a_study or all(figure.key != "dish_diameter" for figure in figures):
         return [], list(parts)
-    return figures, [
-        part._replace(text="") if own and isinstance(part, Line) else part
-        for part, own in zip(parts, found, strict=True)
-    ]
+    return figures, [_emptied(part, own) if own else part for part, own in zip(parts, found, strict=True)]
+
+
+def _emptied(part: Part, figures: list[DishFigure]) -> Part:
+    if isinstance(part, Line):
+        return part._replace(text="")
+    places = {each.location for each in figures}
+    return replace(
+        part, kept=[row for row in part.kept if places.isdisjoint(map(row.locate, range(len(row.cells))))]
+    )

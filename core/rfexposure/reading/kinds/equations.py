@@ -12,7 +12,7 @@ _N = r"[0-9]+(?:\.[0-9]+)?"
 _TERM = re.compile(rf"([-+]?) ?\(?(-?{_N}) ?\(?({UNIT})?\)?")
 _SUM = re.compile(rf"[\s(\[]*-?{_N} ?\(?(?:{UNIT})?\)?(?: ?[-+] ?\(?-?{_N} ?\(?(?:{UNIT})?\)?\)?)+[\s)\]]*")
 _ARITHMETIC = re.compile(
-    rf"[*×·÷√]|log|sqrt|[\w)\]] ?\+ ?[\w(-]|[0-9)\]] ?/|/ ?[0-9(\[]|[0-9)] ?x ?[0-9(]|[0-9)] ?- ?{_N} ?(?:$|dB\b)"
+    rf"[*×·÷√]|log|sqrt|[\w)\]] ?\+ ?[\w(-]|[0-9)\]] ?/|/ ?[0-9(\[]|[0-9)] ?x ?[0-9(]|[0-9)mi] ?- ?{_N} ?(?:$|dB\b)"
 )
 _TIMES, _ROOT = r" ?[*×·x] ?", r"(?:√|sqrt)[( ]*"
 _WHOLE = r"(?![0-9]|\.[0-9])"
@@ -70,7 +70,9 @@ def without_arithmetic(text: str) -> tuple[str, list[Derived]]:
             derived += found
             start = step.start() or step[0].rfind(":") + 1
             is_index = any(each.label == "Frequency" for each in found) and not _THRESHOLD.search(step[0])
-            text = text[:start] + ("; Index" * is_index).ljust(step.end() - start) + text[step.end() :]
+            text = (
+                text[:start] + ("; Index" if is_index else "").ljust(step.end() - start) + text[step.end() :]
+            )
     return text, derived
 
 
@@ -78,28 +80,39 @@ def _inputs(label: str, step: str, result: str) -> Iterator[tuple[str, str, bool
     """Each with its label, and whether it may only repeat what is stated before."""
     label = re.sub(r"(?i).*\b(?:so|then|thus|therefore)\b", "", label).strip()
     heading = heading_of(label)
-    is_power = heading.says("power", "eirp", "erp", "tune_up") and not heading.says("density", "limit", "sar")
+    is_power = heading.says("power", "eirp", "erp", "tune_up") and not heading.says(
+        "density", "limit", "sar", "root"
+    )
     if is_power and (constant := _FIELD_CONSTANT.search(step)):
         field, distance = re.match(rf"[\s(]*({_N})", step), re.search(rf"log ?\(?({_N})", step)
         if field and (distance or constant[1] == "95.2" or "9.54" in step):
             yield "Field strength", f"{field[1]} dBuV/m @ {distance[1] if distance else 3} m", True
     elif is_power and _SUM.fullmatch(step):
         yield from _terms(label, step, heading.says("eirp", "erp"))
-    elif found := _FIELD.search(step):
+    elif re.match(rf"\s*{_N} ?(?:[cm]?m|ft|feet|in)\b", result):
+        return  # it solves for a distance
+    elif found := _whole(_FIELD, step):
         yield from _far_field(found, "W", f"{found['distance']} m")
-    elif found := _DENSITY.search(step):
+    elif found := _whole(_DENSITY, step):
         unit = _power_unit(result)
         distance_figure = float(found["distance"]) ** (1 if found["squared"] else 0.5)
         length = found["length"] or ("m" if unit == "W" else "cm")
         yield from _far_field(found, found["unit"] or unit, f"{distance_figure:.4g} {length}")
     elif found := _THRESHOLD.search(step):
         yield "Distance", f"{found['mm']} mm", True
-    elif found := next(filter(None, (pattern.search(step) for pattern in _INDEX)), None):
+    elif found := next(filter(None, (_whole(pattern, step) for pattern in _INDEX)), None):
         is_in_scope = 0.1 <= float(found["ghz"]) <= 6 and float(found["mm"]) >= 1
         if is_in_scope and "+" not in step and not is_power:
             yield "Power", f"{found['power']} mW", True
             yield "Distance", f"{found['mm']} mm", True
             yield "Frequency", f"{found['ghz']} GHz", True
+
+
+def _whole(formula: re.Pattern[str], step: str) -> re.Match[str] | None:
+    """With another figure beside it, the formula is part of one that is not known."""
+    found = formula.search(step)
+    rest = step[: found.start()].rpartition(":")[2] + step[found.end() :] if found else ""
+    return None if re.search(r"(?:[-+*×·/] ?\(?|x )[0-9]|[0-9]\)? ?[*×·/x+]", rest) else found
 
 
 def _far_field(found: re.Match[str], power_unit: str, distance: str) -> Iterator[tuple[str, str, bool]]:
@@ -121,7 +134,9 @@ def _terms(label: str, step: str, is_radiated: bool) -> Iterator[tuple[str, str,
     level = -float(first) if step.lstrip(" ([").startswith("-") and float(first) > 0 else float(first)
     terms = [(float(number) * (-1 if sign == "-" else 1), unit) for sign, number, unit in others]
     terms = [term for term in terms if term[0] != -2.15]
-    gains = [term for term in terms if term[1].lower() in ("dbi", "dbd")] or terms[-1:] * is_radiated
+    gains = [term for term in terms if term[1].lower() in ("dbi", "dbd")] or (
+        terms[-1:] if is_radiated else []
+    )
     added = sum(value for value, _ in terms) - sum(value for value, _ in gains)
     yield "Power" if is_radiated or gains else label.strip(), f"{level + added:.6g} dBm", False
     if gains:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from rfexposure.reading.kinds.contents import Contents
 from rfexposure.reading.kinds.measured_units import measured_unit, sar_role, unit_of_table
-from rfexposure.reading.kinds.sar_by_radio import turned_by_radio
+from rfexposure.reading.kinds.sar_by_radio import turned_by_radio, with_labelled_sar_parted
 from rfexposure.reading.layout.tables import Table
 from rfexposure.reading.lexicon.headings import Heading, heading_of
 from rfexposure.reading.lexicon.positions import MEASURED_KINDS, axis_of, position_in, positions_of
@@ -14,13 +14,16 @@ from rfexposure.reading.lexicon.roles import POWERS, Role
 from rfexposure.reading.lexicon.units import is_figure, kind_of_unit, unit_in
 from rfexposure.reading.lexicon.weights import likeliest
 
-_RESULTS = ("limit", "ratio", "margin", "unused", "aside", "general", "occupational")
+_RESULTS = ("limit", "ratio", "margin", "unused", "general", "occupational")
 _CALCULATED = re.compile("calc|predict|estimat")
 
 
 def _kind(table: Table, place: int, is_side: bool) -> str:
     heading, cells = table.headings[place], list(filter(is_figure, table.cells(place)))
-    if not cells or heading.says(*_RESULTS) or _CALCULATED.search(heading.words):
+    is_raw = heading.says("aside") and any(
+        each.unit == heading.unit and not each.says("aside", "limit") for each in table.headings
+    )
+    if not cells or is_raw or heading.says(*_RESULTS) or _CALCULATED.search(heading.words):
         return ""
     unit = heading.unit or unit_in(cells[0])
     # A probe's total is a measured field. Any other sum is a result.
@@ -83,7 +86,7 @@ def _is_of_measurements(table: Table, kinds: list[str], is_by_position: bool) ->
             is_by_position
             or says_so
             or has_state
-            or bool(table.may_have(Role.TRANSMITTER) and not table.may_have(*POWERS))
+            or bool(table.may_have(Role.TRANSMITTER) and not table.may_have(*POWERS, Role.PRINTED_DENSITY))
         )
     return (
         bool(headings)
@@ -109,7 +112,7 @@ def _marked(table: Table, kinds: list[str], naming: list[int]) -> Iterator[Headi
             )
         elif kind:
             role = Role.MEASURED
-        elif "sar" in kinds and heading.says("limit") and kind_of_unit(heading.unit) == "power":
+        elif "sar" in kinds and heading.says("limit", "allowed") and kind_of_unit(heading.unit) == "power":
             role = Role.TUNE_UP_MAXIMUM  # as in 'Max. allowed power'
         elif heading.says("limit") and re.search(
             "[0-9] ?%", heading.text
@@ -136,6 +139,7 @@ def read(table: Table) -> Contents:
 
 def as_measurements(table: Table) -> Table | None:
     """The table with the roles of its columns settled, if it holds measurements."""
+    table = with_labelled_sar_parted(table)
     naming, sides = naming_positions(table), positions_of(table.headings)
     kinds = [_kind(table, place, bool(side)) for place, side in enumerate(sides)]
     kinds = [kind if kind in (*MEASURED_KINDS, "level") else "" for kind in kinds]

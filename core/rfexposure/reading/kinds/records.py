@@ -38,7 +38,9 @@ class _Record:
         if new.role is Role.FREQUENCY and not self._has_result_after_power():
             repeated = [each for each in repeated if each.text != new.text]
         if self._has_result_after_power():
-            return new.role in POWERS or (bool(repeated) and new.role in (*VALUES, Role.FREQUENCY, Role.GAIN))
+            return (
+                new.role in POWERS and all(new.text != each.text or not new.restates for each in powers)
+            ) or (bool(repeated) and new.role in (*VALUES, Role.FREQUENCY, Role.GAIN))
         if new.role is Role.GAIN:
             return any(each.text != new.text and each.order < powers[0].order for each in repeated)
         return bool(repeated) and new.role in (*POWERS, *VALUES, Role.FREQUENCY)
@@ -58,6 +60,8 @@ class _Record:
 
     def add(self, new: Fact) -> None:
         same = self.having(new.role)
+        if new.role in VALUES and new.certainty is Certainty.GUESSED and not self.having(*POWERS):
+            return
         if self._is_a_channel(new) and self.having(*POWERS) and not new.restates:
             return
         if new.role is Role.DISTANCE and new.restates:

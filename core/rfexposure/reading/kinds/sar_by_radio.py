@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from math import inf
 
 from rfexposure.model.errors import InputError
@@ -9,6 +10,7 @@ from rfexposure.reading.document import Row, Unreadable
 from rfexposure.reading.kinds.measured_units import NOT_SCALED, sar_role, unit_of_table
 from rfexposure.reading.layout.tables import PositionSum, Table
 from rfexposure.reading.lexicon.headings import Heading, heading_of
+from rfexposure.reading.lexicon.positions import position_in
 from rfexposure.reading.lexicon.radios import radio_of, radios_in
 from rfexposure.reading.lexicon.roles import IGNORED, Role
 from rfexposure.reading.lexicon.units import is_figure, kind_of_unit
@@ -28,6 +30,8 @@ _NO_TERM = (
     "aside",
 )
 _NO_RADIO = re.compile(r"\b(no|plot|section|clause|page|case|table|splsr|highest|worst|result)\b")
+_SAR = r"<? ?[0-9]+\.[0-9]+ ?W/[kK]g"
+_LABELLED = re.compile(rf"(?=.*\b10? ?-?g\b)(?=.*{_SAR})")
 _MASSES = {Role.SAR_1G: "1 g", Role.SAR_10G: "10 g"}
 
 
@@ -96,6 +100,33 @@ def turned_by_radio(table: Table, naming: int) -> Table | None:
         is_block=True,
         order=table.order,
     )
+
+
+def with_labelled_sar_parted(table: Table) -> Table:
+    """Cells such as '0.15 W/kg 10 g head' say what their figures are. Each figure gets a row."""
+    is_labelled = [
+        any(_LABELLED.match(cell) for cell in table.cells(place)) for place in range(len(table.headings))
+    ]
+    if sum(is_labelled) != 1:
+        return table
+    place, rows = is_labelled.index(True), []
+    for row in table.kept:
+        cells, places = row.cells, {each: row.locate(each) for each in range(len(row.cells))}
+        for line in re.split("[\n;]", row.cell(place)):
+            figure = re.search(_SAR, line)
+            label = heading_of(line.replace(figure[0], " ") if figure else "")
+            by_mass = [
+                figure[0] if figure and label.says("10g") == is_10g else "-" for is_10g in (False, True)
+            ]
+            own = [*cells[:place], position_in(label.words), *cells[place + 1 : len(table.headings)]]
+            own += [""] * (len(table.headings) - len(own))
+            more = dict.fromkeys((len(own), len(own) + 1), row.locate(place))
+            rows.append(
+                Row(row.number, [*own, *(by_mass if figure else (line, "-"))], row.sheet, places | more)
+            )
+    headings = [*table.headings, *(heading_of(f"Reported SAR {mass} (W/kg)") for mass in _MASSES.values())]
+    headings[place] = heading_of("Position")
+    return replace(table, headings=headings, kept=rows)
 
 
 def _may_be_a_figure(cell: str) -> bool:

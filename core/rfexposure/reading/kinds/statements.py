@@ -31,7 +31,7 @@ _INTRODUCES = re.compile(r"(?:[:=≈\t)]|\b(?:is|of)|(?i:numeric|linear)) ?$")
 _ENDS = re.compile(r" *(?:$|[\t,;<≤>()]|\.(?:\s|$)|(?i:numeric|linear|and\b|which\b))")
 _BEFORE_A_NOUN = re.compile(r"(?:^|\b(?:an?|the|with|into|taking|using|its|and))\s*$", re.I)
 _NOUN = re.compile(r"[\s(]*((?:[^\W\d][\w'-]* ?){1,7})")
-_QUALIFIES = re.compile(r"(?:\b(?:at|for|in|on|of)|[@(]) ?(?:[a-z] ?= ?)?$", re.I)
+_QUALIFIES = re.compile(r"(?:\b(?:at|for|in|on|of|with|including)|[@(+]) ?(?:[a-z] ?= ?)?$", re.I)
 _FORMS_CATEGORY = re.compile(r"(?i)(portable|mobile|fixed)[\w ]*\([\w ]*$")
 _HEADING = re.compile(r"[0-9]+(\.[0-9]+)*\.?[ \t]+[A-Z].*|([A-Z][\w-]* ?){2,6}")
 _DEFINES_DBD = re.compile(r"(?<![0-9.])0 ?dBd ?= ?2\.15 ?dBi")
@@ -99,10 +99,10 @@ class _Reader:
                 subject=subject, restates=fact.restates or bool(self.derived and not self.last)
             )
             # In 'Power density at 20 cm: 0.02', the distance is part of the next figure's label.
-            is_qualifier = quantity.kind in ("length", "frequency") and (
-                _QUALIFIES.search(before) or re.match(r"\)? ?[:=] ?[0-9]", after)
+            is_qualifier = quantity.kind in ("length", "frequency", "%", "dB") and (
+                _QUALIFIES.search(before) or re.match(r"\)? ?[:=\t] ?[0-9]", after)
             )
-            if not (is_qualifier and re.match(r"[^,;0-9]{0,40}(?:[:=\t]|\bis\b)", after)):
+            if not (is_qualifier and re.match(r"[^,;0-9]{0,40}(?:, \w{1,4} )?(?:[:=\t]|\bis\b)", after)):
                 start, self.last = quantity.end, fact
             if len(before) < 50 and fact.role in (*POWERS, Role.FREQUENCY) and fact.label.terms:
                 self.key = fact.label.text
@@ -130,6 +130,8 @@ class _Reader:
             )
         else:
             return None
+        if label and label.text == "Index":  # some labs give it the unit of its power
+            unit, quantity = "", quantity._replace(unit="")
         kind = kind_of_unit(unit)
         is_labelled, label = label is not None, (label or heading_of(""))._replace(units=())
         role, *rivals = candidates(label, kind)
@@ -163,6 +165,8 @@ class _Reader:
         last, kind = self.last, quantity.kind
         if kind in ("length", "frequency", "gain", "dB"):
             return False
+        if last is None and not kind and quantity.bound:
+            return True
         if last is None or last.role is Role.FREQUENCY:
             return bool(kind and (_COMPARES.search(before[-16:]) or (quantity.bound and kind != "sar")))
         is_near = len(before) < (90 if kind else 45) and bool(quantity.bound or _COMPARES.search(before))
@@ -183,6 +187,8 @@ class _Reader:
             following = (
                 _CLAUSE.split(noun[1])[0] if noun and not re.match(r"[:=]", after[noun.end() :]) else ""
             )
+            if kind == "length":  # in a long clause, the other words are about something else
+                texts.insert(0, " ".join(texts[0].split()[-6:]))
             texts = [following, *texts] if _BEFORE_A_NOUN.search(before) else [*texts, following]
             texts.append(" ".join(words.split()[-_LONGEST_LABEL_WORDS:]))
         if kind in ("power", "level", "frequency") and len(before.split()) <= 8:
@@ -225,10 +231,13 @@ class _Reader:
             high > _WIDEST_BAND * low for low, high in bands_in(quantity.text(unit))
         ):
             return True
-        is_a_bound = kind == "frequency" and bool(quantity.bound or _COMPARES.search(before[-16:]))
-        return (self.sentence.is_rule or is_a_bound or not is_labelled) and is_in_a_rule(
-            quantity.number, unit
+        has_no_subject = kind == "frequency" or (
+            kind != "length" and (self.last is None or self.last.is_rule_text)
         )
+        is_a_bound = has_no_subject and bool(quantity.bound or _COMPARES.search(before[-16:]))
+        return (
+            self.sentence.is_rule or is_a_bound or (not is_labelled and kind != "power")
+        ) and is_in_a_rule(quantity.number, unit)
 
 
 def _restating_unit(last: Fact, quantity: Quantity, around: str) -> str:

@@ -41,7 +41,7 @@ def sums_in_prose(sentences: Sequence[Sentence]) -> Iterator[PrintedSum]:
 
 
 def _in_sentence(sentence: Sentence, before: list[str]) -> PrintedSum | None:
-    text, terms = _DECIMAL_COMMA.sub(".", sentence.text), []
+    text, terms = sentence.text, []
     if found := _ADDITION.search(text):
         terms = [re.findall(_N, term)[0] for term in found[1].split("+")]
         label = heading_of(text[: found.start()][-80:])

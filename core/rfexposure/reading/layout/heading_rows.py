@@ -121,4 +121,12 @@ def headings_of(rows: Sequence[Row]) -> list[Heading]:
         # A heading that spans several columns is saved in the first of them only.
         if not own[0] and any(own) and any(left[1:]):
             own[0] = left[0]
-    return [heading_of(" ".join(dict.fromkeys(filter(None, stack)))) for stack in stacks]
+    return [_stacked(list(dict.fromkeys(filter(None, stack)))) for stack in stacks]
+
+
+def _stacked(texts: list[str]) -> Heading:
+    """The lowest cell is the column's own. Its unit goes before one that stands over several columns."""
+    whole, own = heading_of(" ".join(texts)), heading_of("".join(texts[-1:]))
+    if own.says("position") and not own.units:
+        return own
+    return whole._replace(units=own.units) if own.units and whole.unit not in own.units else whole

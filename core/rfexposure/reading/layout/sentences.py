@@ -7,10 +7,12 @@ from typing import NamedTuple
 from rfexposure.model.results import Location
 from rfexposure.reading.document import Line
 from rfexposure.reading.layout.tables import Part
+from rfexposure.reading.lexicon.numbers import Numbers
 from rfexposure.reading.lexicon.units import plain_text
 
 _WRAPPED_FROM_CHARACTERS = 55
-_LONGEST = 2000
+_LONGEST = _OBSERVED_LINES = 2000
+_BEFORE_A_UNIT = re.compile(r"(?<![0-9.,])[0-9]{1,6}[.,][0-9]{1,8}(?= ?(?:dB|m?W|[kMG]Hz|[cm]?m\b|V/m))")
 _END = re.compile(r"(?<=[\w)%])(?<!\b[Mm]ax)(?<!\b[Mm]in)(?<!\bNo)(?<!\bAnt)(?<!\b[A-Za-z])\.[ \t]+(?=[A-Z])")
 _STARTS_WITH_A_UNIT = re.compile(r"(?:[kMG]Hz|dB[mid]|mW|[cm]m)\b(?![^.,]*\t)")
 _UNTICKED = re.compile(r"[☐□][^☐□☒☑■\t;]*")
@@ -52,10 +54,14 @@ def sentences_of(parts: Sequence[Part]) -> list[Sentence]:
 
 
 def _paragraphs(parts: Sequence[Part]) -> Iterator[tuple[int, Line]]:
+    numbers = Numbers(None, suggests_comma=False)
+    for part in parts[:_OBSERVED_LINES]:
+        for found in _BEFORE_A_UNIT.findall(part.text) if isinstance(part, Line) else ():
+            numbers.observe(found)
     held: tuple[int, Line] | None = None
     last = ""
     for order, part in enumerate(parts):
-        line = _plain(part) if isinstance(part, Line) else None
+        line = _plain(part, numbers) if isinstance(part, Line) else None
         if (
             held
             and line
@@ -75,11 +81,12 @@ def _paragraphs(parts: Sequence[Part]) -> Iterator[tuple[int, Line]]:
         yield held
 
 
-def _plain(line: Line) -> Line:
+def _plain(line: Line, numbers: Numbers) -> Line:
     ends = [*(start for start, _ in line.places[1:]), len(line.text)]
     pieces = zip(line.places, ends, strict=True)
     return Line.of(
-        (plain_text(line.text[start:end][:_LONGEST].strip()), place) for (start, place), end in pieces
+        (numbers.in_prose(plain_text(line.text[start:end][:_LONGEST].strip())), place)
+        for (start, place), end in pieces
     )
 
 

@@ -11,7 +11,7 @@ from rfexposure.model.results import Location
 from rfexposure.reading.document import Grid, Line, Row
 from rfexposure.reading.layout.heading_rows import is_blank, texts_of
 from rfexposure.reading.lexicon.headings import Heading
-from rfexposure.reading.lexicon.roles import INPUTS, POWERS, VALUES, Role
+from rfexposure.reading.lexicon.roles import INPUTS, POWERS, Role
 from rfexposure.reading.lexicon.tokens import numbers_in
 from rfexposure.reading.lexicon.units import NOTHING, is_figure, kind_of_unit, plain_text, unit_in
 from rfexposure.reading.lexicon.weights import candidates, likeliest
@@ -79,12 +79,7 @@ class Table:
         shown = [self._shown(position) for position in range(len(self.headings))]
         found = [self._candidates(position, own) for position, own in enumerate(shown)]
         firsts, lacking = {roles[0] for roles in found}, set()
-        if (
-            firsts.isdisjoint(POWERS)
-            and Role.GAIN in firsts
-            or firsts.isdisjoint((*POWERS, *VALUES))
-            and Role.FREQUENCY in firsts
-        ):
+        if firsts.isdisjoint(POWERS) and not firsts.isdisjoint((Role.FREQUENCY, Role.GAIN, Role.DISTANCE)):
             lacking.add("no_power")
         if Role.GAIN not in firsts:
             lacking.add("no_gain")

@@ -6,6 +6,7 @@ from functools import lru_cache
 from rfexposure.model import Band
 from rfexposure.model.figures import significant
 from rfexposure.radio import quantities as q
+from rfexposure.reading.lexicon.numbers import joined_thousands
 from rfexposure.reading.lexicon.units import plain_text
 
 _FIGURE = r"[0-9]+(?:\.[0-9]+)?"
@@ -32,7 +33,9 @@ PLAINLY_MHZ_FROM = 300
 def bands_in(text: str, unit: str = "") -> tuple[Band, ...]:
     """A number with no unit is in `unit`. Without that, it counts only if it is plainly in MHz."""
     found = []
-    for low, low_unit, high, high_unit in _SPAN.findall(_NAMES.sub(" ", plain_text(text[:500]))):
+    for low, low_unit, high, high_unit in _SPAN.findall(
+        _NAMES.sub(" ", joined_thousands(plain_text(text[:500])))
+    ):
         own = low_unit or high_unit or unit or ("MHz" if float(low) >= PLAINLY_MHZ_FROM else "")
         try:
             found.append(q.parse_frequency(f"{low} {own}" + (f"-{high} {high_unit or own}" if high else "")))

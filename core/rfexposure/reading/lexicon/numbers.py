@@ -11,6 +11,10 @@ from rfexposure.reading.lexicon.units import SPACED_DECIMALS, plain_text
 Mark = Literal["point", "comma"]
 
 _SPACED_THOUSANDS = re.compile(r"(?<![0-9.,])[1-9][0-9]{0,2}(?:[ '’][0-9]{3})+(?![0-9])")
+_IN_PROSE = re.compile(
+    r"(?<![\w.,-])(?<![Bb]and )(?<!annel )(?<!C[hH] )(?<!Ant )(?<!adio )([1-9][0-9]?) ([0-9]{3})"
+    r"(?=(?:[.,][0-9]+)? ?(?:mW|MHz|[-~] ?[0-9]))"
+)
 _MARKED_NUMBER = re.compile(r"(?<![0-9])[0-9]++(?:[.,][0-9]++)++")
 _UNCLEAR = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _LIST = re.compile(r"([0-9]{3,}),([0-9]{3,})")
@@ -33,6 +37,11 @@ def _looks_like_a_list(digits: str) -> bool:
     return bool(match and len(match[1]) == len(match[2]) and match[1] < match[2] < str(int(match[1][0]) + 2))
 
 
+def joined_thousands(text: str) -> str:
+    """'2 402 MHz' is one figure, and 'Band 5 824 MHz' is two."""
+    return _IN_PROSE.sub(r"\1\2", text)
+
+
 class Numbers:
     def __init__(self, stated: Mark | None, suggests_comma: bool) -> None:
         self.stated, self.suggests_comma = stated, suggests_comma
@@ -49,6 +58,18 @@ class Numbers:
         text = _SPACED_THOUSANDS.sub(lambda found: re.sub(r"\D", "", found[0]), plain_text(cell[:200]))
         text = SPACED_DECIMALS.sub(lambda found: found[0].replace(" ", ""), text)
         return _MARKED_NUMBER.sub(lambda found: self._plain_number(found[0]), text)
+
+    def in_prose(self, text: str) -> str:
+        """A number that stays in doubt is left as it is, as are a clause and a list."""
+
+        def plain(found: re.Match[str]) -> str:
+            try:
+                return self._plain_number(found[0]) if "," in found[0] else found[0]
+            except QuantityError:
+                return found[0]
+
+        text = SPACED_DECIMALS.sub(lambda found: found[0].replace(" ", ""), joined_thousands(text))
+        return _MARKED_NUMBER.sub(plain, text) if "," in text else text
 
     def _plain_number(self, digits: str) -> str:
         mark = _own_mark(digits) or self.stated

@@ -11,7 +11,7 @@ MEASURED_KINDS = ("field", "magnetic", "sar", "density")
 
 _NAMED = re.compile(
     r"(?<!whole )\b(?:front|rear|back|left|right|top|bottom|head|body(?! part)|worn|hot ?spot|cheek|tilt(?:ed)?|touch"
-    r"|product specific|extremity|limbs?|hand|edge ?[1-4])\b"
+    r"|product specific|phablet|extremity|limbs?|hand|edge ?[1-4])\b"
     r"|(?<=\bposition )[a-f1-9]\b|(?<=\bside )[a-f1-9]\b|(?<=\bpoint )[a-f1-9]\b"
 )
 _LETTER = re.compile(r"(?:^|(?<= ))([a-f])(?: (?:[mu]?[va] m|[mun]t))?(?: at \w+(?: [cm]m)?)?$")

@@ -15,7 +15,7 @@ ANTENNA = re.compile(r"\b(?:ant\w*|chain|port)[ .]?[0-9a-d]\b", re.I)
 
 # fmt: off
 _TECHNOLOGIES = {
-    BLE:      r"(?:\b(?:bt|bluetooth)[ (_-]*)?(?:(?<![a-z])b?le(?![a-z])\)?|low energy)|\bbt dts",
+    BLE:      r"(?:\b(?:bt|bluetooth)[ (_-]*)?(?:(?<![a-z])(?:bt?)?le(?![a-z])\)?|low energy)|\bbt dts",
     BLUETOOTH: r"bluetooth|(?<![a-z])bt(?![a-z])|\bb[dr]r?\b|\bedr\b|8-?dpsk|4[ -]?dqpsk|\b[23]?-?dh[135]\b",
     "Zigbee": r"zig ?bee|802\.15\.4",
     "Thread": r"\bthread\b",

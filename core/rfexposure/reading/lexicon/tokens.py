@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from rfexposure.reading.lexicon.units import NUMBER, SPACED_DECIMALS, UNIT, kind_of_unit
+from rfexposure.reading.lexicon.units import NUMBER, UNIT, kind_of_unit
 
 _QUANTITY = re.compile(
     rf"(?:(?P<bound>[<>≤≥]=? ?)|(?<![\w.§^√])(?<!f/))"
-    rf"(?P<number>[-+±]? ?{NUMBER}(?: ?(?:{UNIT})? ?(?:±|~|-+|to) ?[-+]?{NUMBER})?)(?![0-9])"
+    rf"(?P<number>[-+±]? ?{NUMBER}(?: ?(?P<first_unit>{UNIT})? ?(?:±|~|-+|to) ?[-+]?{NUMBER})?)(?![0-9])"
     rf"(?:(?: |\t(?=\(?{UNIT}\)?(?:\t|$| \()))?\(?(?P<unit>{UNIT})(?!/)\)?)?"
     rf"(?: ?\(?(?P<spread>± ?{NUMBER} ?dB)m?\b\)?)?"
     rf"(?:(?<=[m)]) ?(?:@|at|\(|\(at) ?(?P<at>{NUMBER} ?m)\b\)?)?"
@@ -18,7 +18,6 @@ _QUANTITY = re.compile(
 _SEPARATING_DASH = re.compile(
     r"(?<=[A-Za-z] )(?<!\b(?:is|of|to|at|or) )(?<!\bwas )(?<!dBm )(?<!dBi )(?<!dB )(?<!Hz )(?<!W )- (?=-?[0-9])"
 )
-_GROUPED = re.compile(r"((?:[:=\t]|\b(?:is|of|at)) ?)([0-9]{1,2}) ([0-9]{3}(?:[.,][0-9]+)? ?(?:mW|MHz))")
 _NUMBER = re.compile(NUMBER)
 
 
@@ -49,16 +48,25 @@ class Quantity(NamedTuple):
 
 
 def unambiguous(text: str) -> str:
-    """'Power - 36 dBm' is not negative, and 'Power: 1 500 mW' is one figure. The length stays, for the offsets."""
-    text = SPACED_DECIMALS.sub(lambda found: found[0].replace(" ", "").rjust(len(found[0])), text)
-    return _GROUPED.sub(r"\1 \2\3", text if "=" in text else _SEPARATING_DASH.sub(": ", text))
+    """'Power - 36 dBm' is not negative. The length stays, for the offsets."""
+    return text if "=" in text else _SEPARATING_DASH.sub(": ", text)
 
 
 def quantities_in(text: str) -> Iterator[Quantity]:
     """`text` has been through `plain_text`."""
     position = 0
     while found := _QUANTITY.search(text, position):
-        unit, position = found["unit"] or "", found.end()
+        if (
+            found["first_unit"]
+            and "±" not in found["number"]
+            and kind_of_unit(found["first_unit"]) != kind_of_unit(found["unit"] or "")
+        ):
+            # '2480 MHz - 1.6 mW' is no range.
+            found = _QUANTITY.match(text, found.start(), found.end("first_unit")) or found
+            dash = re.match(" ?-", text[found.end() :])
+            unit, position = found["unit"] or "", found.end() + (dash.end() if dash else 0)
+        else:
+            unit, position = found["unit"] or "", found.end()
         is_a_word = unit in ("M", "IN", "In") or (
             unit == "in" and text[position : position + 2].strip().isalnum()
         )

@@ -8,14 +8,16 @@ from rfexposure.reading.lexicon.headings import Heading
 _THE_LIMIT = r"( (with |to )?(the )?(fcc )?(mpe|limits?|mpe limits?|requirements?))?"
 _WORDS = {
     Verdict.PASS: re.compile(
-        r"(pass(ed|es)?|ok|compl(y|ies|ied|iant|iance)|compiles|exempt(ed)?|excluded|conforms?|satisf(ies|ied)|meets|met"
+        r"(pass(ed|es)?|ok|compl(y|ies|ied|iant|iance)|compiles|exempt(ed)?|excluded|not required|conforms?|satisf(ies|ied)|meets|met"
         rf"|within|below|safe|no hazard|cumple|conforme|erfüllt|合格|適合|적합|符合){_THE_LIMIT}"
     ),
     Verdict.FAIL: re.compile(
         r"(fail(ed|s)?|(non|not)[ -]?compliant|does not comply|not met|exceed(s|ed)?|above|unsafe|(potential )?hazard"
         rf"|no cumple|non conforme|不合格|不適合|부적합){_THE_LIMIT}"
     ),
-    Verdict.EVALUATION_REQUIRED: re.compile(r"not (exempt(ed)?|excluded)|(sar|evaluation|sar test).required"),
+    Verdict.EVALUATION_REQUIRED: re.compile(
+        r"not (exempt(ed)?|excluded)|((sar|evaluation|sar test).)?required"
+    ),
 }
 _CONCLUDES_FAILURE = re.compile(
     r"(?i)\b(?:does not|do not|doesn't|did not|fails? to) (?:comply|meet the|conform)|\b(?:is|are) (?:not |non-?)(?:in )?complian"

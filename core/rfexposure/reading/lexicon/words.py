@@ -20,7 +20,7 @@ TERMS = {
     # Quantities
     "frequency":     r"fre[qc]u|\bfreq|频率|頻率|周波数|주파수|^f\b",
     "power":         r"power(?! (dens|flux|gain))|\bpwr\b|leistung(?!s\w*dichte)|puissance|poten[cz]i?a|功率(?!密度)"
-                     r"|電力(?!束?密度)|出力|출력|전력(?! ?밀도)|\bp ?(out|ep|cond|tx|avg?)\b|\boutput$"
+                     r"|電力(?!束?密度)|出力|출력|전력(?! ?밀도)|\bp ?(out|ep|cond|tx|avg?)\b|\boutput$|^output\b"
                      r"|^(max )?t?p ?(t|o|in|pk|peak)?( dbm| m?w)?$|(transmitter|tx|rf) output",
     "eirp":          r"\be ?i ?r ?p(\b|max|av|pe)|\bp ?i ?r ?e\b|isotrop\w* radiated|radiated.* isotrop|\bp ?x? ?g\b"
                      r"|power plus (antenna )?gain|等価等方|等效全向|등가 ?등방",
@@ -89,15 +89,16 @@ TERMS = {
     "safe":          r"(safe|saft|\bmpe|complian|calculated|computed|required|limit|keep out|exclusion zone|hazard)"
                      r".*(distance|separation|boundary|radius|range|\br\b)|distance (un)?controlled|\br ?(min|safe|mpe)\b"
                      r"|distance.*(complian|limit|\bmpe|for s\b)|ratio 1 at|sicherheits|segur|securit|安全|안전",
-    "permitted_gain": rf"({_ALLOWED}).*({_GAIN})|^g.*({_ALLOWED})|gain.*({_ALLOWED}|limit|not exceed|could be|complian)"
+    "permitted_gain": rf"({_ALLOWED}).*({_GAIN})|^g.*({_ALLOWED})|gain.*({_ALLOWED}|limit|not exceed|complian)"
                      r"|limit\w* gain|power cap|^permitted|^exposure alone|with other radios"
                      r"|gain.*\b(by|for|per|meet|on|to) (the )?(mpe|ei?rp|pd|exposure)|max.*gain.*(stand ?alone|col?loc)",
     "verdict":       rf"{_RESULT}|verdict|pass|compl[iy]|conclusion|exclu|exempt|^comments?$|^remarks?$|within|judg|status"
                      r"|\bmet\b|meets|conform|required|exceed|判定|판정",
-    "inverts":       r"required|needed|necessary|exceed|hazard|over (the )?limit",  # 'Yes' is no pass under these
+    "inverts":       r"sar test$|required|needed|necessary|exceed|hazard|over (the )?limit",  # 'Yes' is no pass under these
     "general":       r"general|public|(un|non) ?(controlled|occupational)|bystander|一般|公众|일반",
     "occupational":  r"(?<!non )(?<!non)occupational|(?<!un )(?<!non )\bcontrolled|worker|職業|职业|직업",
     "test":          r"\btest",
+    "assessed":      r"assess|evaluat|calculat|predict|\bused\b",
     # Measurements
     "position":      r"^((test|measur\w+|exposure|eut|probe|device|sar) )?(positions?|sides?|locations?|points?)( no)?$",
     "state":         r"batter|^(load|state|status|(charg\w+|load|client) (state|status|level|condition))\b",

@@ -44,7 +44,7 @@ def interpret(table: Table, context: Context, reader: CellReader) -> tuple[ModeR
         raise InputError(faults)
     modes, sample = search.reader_of(layout)
     modes.rivals = [(column, search.reader_of(rival)[0]) for column, rival in search.rivals_of(layout)]
-    entries = [] if layout.having(Role.FREQUENCY) else [modes.read(row.copy()) for row in sample]
+    entries = [] if layout.having(Role.FREQUENCY) else [modes.read(row.copy(), trying=True) for row in sample]
     radios = dict.fromkeys(each.transmitter or (each.radio and each.radio.technology) for each in entries)
     if entries and len(radios) == 1 and not any(each.band for each in entries):
         detail = f"The {context.policy.value} has no frequency, and no name of a band. Give one, or set frequency='2440 MHz'."
@@ -78,7 +78,10 @@ class _Search:
 
     def _entries(self, layout: Layout) -> list[Entry]:
         modes, sample = self.reader_of(layout)
-        return [modes.read(row) for row in sample[:: max(len(sample) // _TRIAL_ROWS, 1)][:_TRIAL_ROWS]]
+        return [
+            modes.read(row, trying=True)
+            for row in sample[:: max(len(sample) // _TRIAL_ROWS, 1)][:_TRIAL_ROWS]
+        ]
 
     def _layout(self, choice: Choice) -> Layout:
         columns = [column.options[place] for column, place in zip(self.columns, choice, strict=False)]

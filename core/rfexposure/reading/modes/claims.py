@@ -33,6 +33,7 @@ _LEVELS: dict[WorkingFigure, Sequence[str]] = {
 }
 # Words that tell the exemptions of one region apart.
 _HINTS = {"fcc_1mw": r"\b1 ?mw", "fcc_sar_exemption": r"sar|p ?th", "fcc_mpe_exemption": r"mpe|erp"}
+_ROUNDED_APART = 0.04
 _CAPS_MW = (125, 250, 1000)  # that other rules set on conducted power
 
 
@@ -140,6 +141,9 @@ def claim(entry: Entry, fact: Fact, rules: Rules, group: float = 0) -> str:
         if not _is_a_threshold(entry, fact, printed):
             return "it may be another rule's cap on power, and is no threshold of exposure"
         chosen = min(options, key=lambda each: _remoteness(entry, each, fact.label, printed))
+    if chosen is None and figure == "limit" and printed.unit.endswith("T") and not holds(entry, options[0]):
+        if _remoteness(entry, options[0], fact.label, printed) < _ROUNDED_APART:
+            return "rules round their limits of B and of H apart, and only those of H are held here"
     entry.claims.append(chosen or options[0])
     return ""
 

@@ -215,7 +215,8 @@ class _Columns:
             and not column.says("usage")
             and (self._others(column, role) or not column.says("duty"))
         ):
-            return [None, role], None  # a habit of use, which counts only where the figures take it in
+            # A habit of use, which counts only where the figures take it in.
+            return [None, role], role if self.policy.asks and column.says("duty") else None
         return (self._of_a_result(column, roles) if role in PRINTED else [*roles]), None
 
     def _is_last_band(self, column: Column) -> bool:
@@ -289,7 +290,7 @@ class _Columns:
             return [
                 Role.PRINTED_DISTANCE
             ]  # beside another distance it is the lab's result, and not its input
-        return [*roles]
+        return [roles[0]] if self.policy.asks and not table.may_have(*VALUES) else [*roles]
 
     def _of_a_result(self, column: Column, roles: tuple[Role | None, ...]) -> list[Role | None]:
         """A result with no unit is in that of the limit beside it, or is a ratio to that limit."""

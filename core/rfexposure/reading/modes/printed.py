@@ -104,9 +104,8 @@ class PrintedColumns:
                 entry.leave(column, "it is none of the mode's powers")
             if found and not fitting and not column.origin:
                 entry.doubt("power_in_doubt", maximum_mw(cell) / max(found.conducted_mw, found.eirp_mw or 0))
-        self._add_compared_power(entry)
 
-    def _add_compared_power(self, entry: Entry) -> None:
+    def add_compared_power(self, entry: Entry) -> None:
         """Where a threshold is missed, the lower power that the lab set against it is the figure to query."""
         for limit in [each for each in entry.claims if _is_threshold(each) and not each.group]:
             limit_mw = base_value(q.parse_printed(limit.text))

@@ -129,7 +129,8 @@ class ModeReader:
         columns = self.layout.having(*roles)
         return printable(" ".join(dict.fromkeys(map(row.text, columns)))) if columns else ""
 
-    def read(self, row: DataRow) -> Entry:
+    def read(self, row: DataRow, trying: bool = False) -> Entry:
+        """`trying` is for weighing a reading, which needs only the mode and its printed figures."""
         entry = Entry(row, self.layout.table, transmitter=self.label(row, Role.TRANSMITTER))
         self._add_name(entry)
         entry.settings = settings_for(entry, self.context.settings)
@@ -143,7 +144,10 @@ class ModeReader:
         self.gains.read(entry)
         if not any(row.text(column) for column in self.layout.having(Role.GAIN)):
             supply_gain(entry, self.context, lambda trial: self._finish(trial, trying=True))
-        self._finish(entry)
+        self._finish(entry, trying)
+        if trying:
+            return entry
+        self.claims.add_compared_power(entry)
         self._warn_of_unused_settings(entry)
         if self.rivals and entry.mode and not row.faults:
             self._doubt_by_rivals(entry, entry.mode)
@@ -176,7 +180,7 @@ class ModeReader:
         own = physics.powers(mode)
         factors: dict[int, tuple[float, float]] = {}
         for column, reader in self.rivals if mode.power_input else ():
-            other = reader.read(entry.row.copy())
+            other = reader.read(entry.row.copy(), trying=True)
             if other.mode is None or other.row.faults or not other.mode.power_input:
                 continue
             theirs = physics.powers(other.mode)

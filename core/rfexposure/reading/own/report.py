@@ -10,6 +10,8 @@ from rfexposure.reading.document import Line, Row
 from rfexposure.reading.layout.sentences import Sentence, sentences_of
 from rfexposure.reading.layout.tables import Part, Table
 from rfexposure.reading.lexicon.headings import heading_of
+from rfexposure.reading.lexicon.roles import POWERS, Role
+from rfexposure.reading.lexicon.weights import likeliest
 from rfexposure.reading.settings import MODE_FIELDS, Settings, value_of
 from rfexposure.wording.labels import key_of, value_as_typed
 
@@ -48,7 +50,12 @@ def _without_answers(part: Part) -> Part:
         return part._replace(text="") if _HAS_A_QUANTITY.search(part.text) else part
     if part.headings[0].text != "No." or any(each.says("margin") for each in part.headings):
         return replace(part, kept=[])
-    return part
+    are_powers = [likeliest(each) in POWERS for each in part.headings]
+    headings = [
+        each._replace(role=each.role or Role.PRINTED_POWER) if is_power else each
+        for each, is_power in zip(part.headings, are_powers, strict=True)
+    ]
+    return replace(part, headings=headings)
 
 
 def _with_transmitters(inputs: Table) -> Table:
