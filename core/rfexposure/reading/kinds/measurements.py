@@ -4,17 +4,21 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from rfexposure.reading.document import Row
 from rfexposure.reading.kinds.contents import Contents
 from rfexposure.reading.kinds.measured_units import measured_unit, sar_role, unit_of_table
 from rfexposure.reading.kinds.sar_by_radio import turned_by_radio, with_labelled_sar_parted
+from rfexposure.reading.kinds.sums import is_total_row
 from rfexposure.reading.layout.tables import Table
 from rfexposure.reading.lexicon.headings import Heading, heading_of
 from rfexposure.reading.lexicon.positions import MEASURED_KINDS, axis_of, position_in, positions_of
 from rfexposure.reading.lexicon.roles import POWERS, Role
-from rfexposure.reading.lexicon.units import is_figure, kind_of_unit, unit_in
+from rfexposure.reading.lexicon.tokens import numbers_in
+from rfexposure.reading.lexicon.units import NOTHING, is_figure, kind_of_unit, unit_in
 from rfexposure.reading.lexicon.weights import likeliest
 
 _RESULTS = ("limit", "ratio", "margin", "unused", "general", "occupational")
+_LAST_DIGIT_W_KG = 0.01
 _CALCULATED = re.compile("calc|predict|estimat")
 
 
@@ -151,4 +155,22 @@ def as_measurements(table: Table) -> Table | None:
     is_chosen = any(each.role == Role.MEASURED for each in table.headings)
     if not (is_chosen or (any(kinds) and _is_of_measurements(table, kinds, is_by_position))):
         return None
-    return replace(table, headings=list(_marked(table, kinds, naming)), has_measurements=True)
+    headings = list(_marked(table, kinds, naming))
+    return replace(table, headings=headings, kept=_bounded(table, kinds), has_measurements=True)
+
+
+def _bounded(table: Table, kinds: list[str]) -> list[Row]:
+    """Where a radio has no SAR at a position, the highest sum that is printed there says how much it can add."""
+    total, rows = next(filter(is_total_row, table.kept), None), table.kept
+    for place in (place for place, kind in enumerate(kinds) if kind == "sar"):
+        own = [w_kg for row in table.kept if row is not total for w_kg in numbers_in(row.cell(place))]
+        if not (total and own and is_figure(total.cell(place))):
+            continue
+        bound = f"<{max(numbers_in(total.cell(place))[0] - max(own), 0) + _LAST_DIGIT_W_KG:.3f}"
+        rows = [
+            row._replace(cells=[bound if at == place else cell for at, cell in enumerate(row.cells)])
+            if row.cell(place).lower() in NOTHING
+            else row
+            for row in rows
+        ]
+    return rows

@@ -30,7 +30,8 @@ _CLAUSE = re.compile(
 _INTRODUCES = re.compile(r"(?:[:=≈\t)]|\b(?:is|of)|(?i:numeric|linear)) ?$")
 _ENDS = re.compile(r" *(?:$|[\t,;<≤>()]|\.(?:\s|$)|(?i:numeric|linear|and\b|which\b))")
 _BEFORE_A_NOUN = re.compile(r"(?:^|\b(?:an?|the|with|into|taking|using|its|and))\s*$", re.I)
-_NOUN = re.compile(r"[\s(]*((?:[^\W\d][\w'-]* ?){1,7})")
+_CLAUSE_NUMBER = re.compile(r"[12]\.1[03][0-9]{2}|15\.[0-9]{3}")
+_NOUN = re.compile(r"[\s(]*(?!is |was |which |are )((?:[^\W\d][\w'-]* ?){1,7})")
 _QUALIFIES = re.compile(r"(?:\b(?:at|for|in|on|of|with|including)|[@(+]) ?(?:[a-z] ?= ?)?$", re.I)
 _FORMS_CATEGORY = re.compile(r"(?i)(portable|mobile|fixed)[\w ]*\([\w ]*$")
 _HEADING = re.compile(r"[0-9]+(\.[0-9]+)*\.?[ \t]+[A-Z].*|([A-Z][\w-]* ?){2,6}")
@@ -121,7 +122,11 @@ class _Reader:
             label, unit, restates = last.label, own, True
             if quantity.radiated:
                 label = heading_of(quantity.radiated)
-        elif unit or (_INTRODUCES.search(before) and _ENDS.match(after)):
+        elif unit or (
+            _INTRODUCES.search(before)
+            and _ENDS.match(after)
+            and not _CLAUSE_NUMBER.fullmatch(quantity.number)
+        ):
             label = self._label(quantity, before, after)
             unit = (
                 unit
@@ -191,6 +196,7 @@ class _Reader:
                 texts.insert(0, " ".join(texts[0].split()[-6:]))
             texts = [following, *texts] if _BEFORE_A_NOUN.search(before) else [*texts, following]
             texts.append(" ".join(words.split()[-_LONGEST_LABEL_WORDS:]))
+            texts.append(" ".join(words.split()[:_LONGEST_LABEL_WORDS]))
         if kind in ("power", "level", "frequency") and len(before.split()) <= 8:
             texts.append(re.sub(rf"\(?\b{UNIT}\)?", "", self.key))
         if kind == "length":  # 'Keep the antenna and its mount 20 cm away'

@@ -15,14 +15,17 @@ _LONGEST = _OBSERVED_LINES = 2000
 _BEFORE_A_UNIT = re.compile(r"(?<![0-9.,])[0-9]{1,6}[.,][0-9]{1,8}(?= ?(?:dB|m?W|[kMG]Hz|[cm]?m\b|V/m))")
 _END = re.compile(r"(?<=[\w)%])(?<!\b[Mm]ax)(?<!\b[Mm]in)(?<!\bNo)(?<!\bAnt)(?<!\b[A-Za-z])\.[ \t]+(?=[A-Z])")
 _STARTS_WITH_A_UNIT = re.compile(r"(?:[kMG]Hz|dB[mid]|mW|[cm]m)\b(?![^.,]*\t)")
+_LEADER = re.compile(
+    r"(?<=[^.…]) ?[.…]{4,}+[ :]*+(?![0-9]{1,3}$)"
+)  # from a key to its value, but not to a page
 _UNTICKED = re.compile(r"[☐□][^☐□☒☑■\t;]*")
 # How a rule is worded, as against a statement about the device.
 _RULE_TEXT = re.compile(
     r"\b(?:when|if|unless|except|whether|may (?:be|not|only|use)|applicable|determined|defined as|appl(?:y|ies) to"
     r"|(?:is|are) (?:required|not required where)|equal to or|or equal to|at or (?:above|below)"
     r"|no more than|thresholds for|assumed to"
-    r"|shall (?:be used|not)|covered|averaged over|frequencies|for example|e\.g|multiplied|in step|from 20 cm on"
-    r"|closer than|distance under|only for|limits? for)\b",
+    r"|shall (?:be used|not)|covered|averaged over|frequencies|for example|e\.g|multiplied|in step"
+    r"|limits? for)\b",
     re.I,
 )
 
@@ -85,7 +88,7 @@ def _plain(line: Line, numbers: Numbers) -> Line:
     ends = [*(start for start, _ in line.places[1:]), len(line.text)]
     pieces = zip(line.places, ends, strict=True)
     return Line.of(
-        (numbers.in_prose(plain_text(line.text[start:end][:_LONGEST].strip())), place)
+        (numbers.in_prose(plain_text(_LEADER.sub(":", line.text[start:end][:_LONGEST]).strip())), place)
         for (start, place), end in pieces
     )
 

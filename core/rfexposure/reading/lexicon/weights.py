@@ -38,10 +38,10 @@ _EVIDENCE: dict[Role | None, tuple[str, str]] = {
                             " exemption&@power=7 level&@power=4.5 sar|1g|10g&@power=4 by_maker&@power=-8 mpe&@density=1.5"
                             " general|occupational&@density|@field=3.5 sar|1g|10g|exemption&@none=6"
                             " kdb_limit&sar|1g|10g|exemption|result&@none=8 gain|distance&@none=-9 exemption&result=-3"),
-    Role.POWER:            ("power=2 none=-3 dB=-2 other=-2",
+    Role.POWER:            ("power=2 none=-3 dB=-2 other=-0.5",
                             "power=4 power|tune_up|or_tolerance&@none=2.5 tune_up=4 with_tune_up=3 nominal=2 conducted=3"
                             " tolerance=1 or_tolerance&@none=3 eirp|erp|radiated=-14 limit=-6 allowed=-1 no_power&@power=6"
-                            " no_power&@other=2 gain|loss|density|ratio|frequency&@none|@dB=-5"),
+                            " gain|loss|density|ratio|frequency&@none|@dB=-5"),
     Role.EIRP:             ("power=0 none=-3 dB=-2", "eirp=8 limit=-4 allowed=-3 no_power&eirp=2"),
     Role.ERP:              ("power=0 none=-3 dB=-2", "erp|radiated=8 eirp=-3 limit=-4 allowed=-3 no_power&erp=2"),
     Role.FIELD_STRENGTH:   ("level=3 field=0", "measured&@field=4 field|measured&@level=3"),

@@ -12,7 +12,7 @@ _WITHOUT_TUNE_UP = (
 )
 _NUMBERED = r"( ?(no|number|id|name))?$"
 _GAIN = r"gain|gewinn|ganancia|ganho|guadagno|增益|利得|이득"
-_ALLOWED = r"all?ow|permi|admis|zulass|許容|允许|허용"
+_ALLOWED = r"all?ow(?!ing|ance|s)|permi|admis|zulass|許容|允许|허용"
 _RESULT = r"result|calc|predict|estimat|comput|berechn|ergebnis|計算|计算|계산|結果|结果|결과"
 
 # fmt: off

@@ -19,6 +19,7 @@ from rfexposure.reading.modes.layout import Layout
 from rfexposure.reading.modes.power_cells import Power, is_printable, maximum_mw, shows
 
 _NO_FIGURE = "it is no plain figure"
+_LONGEST_KEY_WORDS = 9
 
 
 class PrintedColumns:
@@ -73,9 +74,20 @@ class PrintedColumns:
                 entry.leave(column, "it limits a ratio")
             elif reason := claim(entry, entry.fact(column, cells[0].text), self.rules, column.group):
                 self._leave(entry, column, reason)
+            elif self._is_unclear(column):
+                entry.weak_guesses[row.locate(column)] = f"Its label, {column.name}, leaves open what it is."
         self._add_powers(entry, powers)
         for column in verdicts:
             self._add_verdict(entry, column)
+
+    def _is_unclear(self, column: Column) -> bool:
+        """The words of a whole sentence may be about something else than its figure."""
+        table = self.layout.table
+        if column.heading.role or column.role is Role.PRINTED_INDEX:
+            return False
+        return len(table.roles[column.position]) > 1 or (
+            not table.heading_rows and len(column.heading.words.split()) > _LONGEST_KEY_WORDS
+        )
 
     def _leave(self, entry: Entry, column: Column, reason: str) -> None:
         entry.leave(column, reason)
