@@ -14,10 +14,12 @@ from rfexposure.reading.layout.sentences import Sentence
 from rfexposure.reading.layout.tables import LARGEST_TOLERANCE_DB
 from rfexposure.reading.lexicon.radios import ANTENNA, folded
 from rfexposure.reading.lexicon.roles import POWERS, RADIATED, Role
+from rfexposure.reading.lexicon.units import unit_in
 from rfexposure.reading.modes.context import Context
 from rfexposure.reading.modes.entries import Entry
 
 _SAME_POWER_FACTOR = physics.from_db(0.1)
+_SENDS_WATTS_FROM_MW, _MOST_TIMES_AS_MUCH = 1000, 30
 _PER_CHAIN = re.compile(r"\b(?:per|each) (?:tx |transmit )?(?:chain|port|antenna)\b", re.I)
 _CHAIN_COUNT = re.compile(
     r"\b([2-8]) ?(?:(?:tx |transmit )?(?:chains|ports|antennas)|tx\b|[x×] ?[1-8]\b)", re.I
@@ -85,12 +87,20 @@ def _at_its_worst(fact: Fact, modes: list[Entry], context: Context) -> Iterator[
         is_radiated = fact.role in RADIATED or not fact.label.says("conducted", "tune_up")
         strongest = max(modes, key=lambda entry: _peak_mw(entry, radiated=is_radiated))
         stated_mw = _maximum_mw(text) * (physics.DIPOLE_GAIN if fact.role is Role.ERP else 1)
-        if stated_mw > _SAME_POWER_FACTOR * _peak_mw(strongest, radiated=is_radiated):
+        peak_mw = _peak_mw(strongest, radiated=is_radiated)
+        if stated_mw > _SAME_POWER_FACTOR * peak_mw and not _is_a_rating(fact, stated_mw, peak_mw):
             factor = stated_mw / _peak_mw(strongest, radiated=fact.role in RADIATED)
             message = (
                 f"{fact.location} gives a power of {fact.text}, which is more than any that is assessed."
             )
             yield Doubt(strongest, "power_in_doubt", factor, message[0].upper() + message[1:], fact.location)
+
+
+def _is_a_rating(fact: Fact, stated_mw: float, peak_mw: float) -> bool:
+    """Watts with no word of radio beside them are a lamp's or a charger's, unless the radio sends watts itself."""
+    is_of_a_radio = fact.role in RADIATED or fact.label.says("of_a_radio", "conducted", "tune_up")
+    is_comparable = peak_mw >= _SENDS_WATTS_FROM_MW and stated_mw <= _MOST_TIMES_AS_MUCH * peak_mw
+    return unit_in(fact.text).lower() in ("w", "kw", "watt", "watts") and not (is_of_a_radio or is_comparable)
 
 
 def _in_note(sentence: Sentence, entries: list[Entry]) -> Iterator[Doubt]:

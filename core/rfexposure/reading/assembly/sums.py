@@ -72,11 +72,26 @@ class Sums:
         printed, transmitters = found.printed, self.transmitters
         named = [name for text in printed.names for name in transmitters.named_in(text)]
         among = list(found.among or transmitters.entries)
-        for region in regions:
-            terms = printed.terms or self._terms_above(found, region)
-            if len(terms) > 1 and (rows := self._by_terms(terms, among, named, region)):
-                return self._parted(printed, rows, region)
-        region = regions[0]
+        by_terms = {
+            region: rows
+            for region in regions
+            if len(terms := printed.terms or self._terms_above(found, region)) > 1
+            and (rows := self._by_terms(terms, among, named, region))
+        }
+        if by_terms:
+            region = min(by_terms, key=lambda each: not self._gives(printed, by_terms[each], each))
+            return self._parted(printed, by_terms[region], region)
+        sums = [own for region in regions if (own := self._by_names(printed, among, named, region))]
+        return min(sums, key=lambda each: not self._gives(printed, each.rows, each.region), default=None)
+
+    def _gives(self, printed: PrintedSum, rows: Sequence[Entry], region: str) -> bool:
+        scale = 100 if "%" in printed.total[0] else 1
+        return _is_about(
+            _number(printed.total[0]), scale * sum(self.ratio(row, region) for row in rows), len(rows)
+        )
+
+    def _by_names(self, printed: PrintedSum, among: list[Entry], named: list[str], region: str) -> Sum | None:
+        transmitters = self.transmitters
         worst: dict[str, Entry] = {}
         for entry in sorted(among, key=lambda each: self.ratio(each, region)):
             worst[transmitters.of[entry]] = entry
@@ -163,7 +178,6 @@ class Sums:
             {family(entry): entry for entry in sorted(worst, key=lambda e: self.ratio(e, region))}.values()
         )
         one_of_each = [entry for entry in worst if entry in one_of_each]
-        total, scale = _number(printed.total[0]), 100 if "%" in printed.total[0] else 1
 
         def choices() -> Iterator[Sequence[Entry]]:
             yield worst
@@ -176,9 +190,7 @@ class Sums:
             yield from product(*([each for each in others if of[each] == of[row]] for row in worst))
 
         for rows in islice(choices(), _MOST_TRIED):
-            if len(printed.terms) in (0, len(rows)) and _is_about(
-                total, scale * sum(self.ratio(row, region) for row in rows), len(rows)
-            ):
+            if len(printed.terms) in (0, len(rows)) and self._gives(printed, rows, region):
                 return list(rows)
         is_each_named = (
             self.transmitters.are_named or len(printed.terms) == len(worst) or len(one_of_each) < 2

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rfexposure.reading.layout.sentences import Sentence
 from rfexposure.reading.layout.tables import Table
-from rfexposure.reading.lexicon.headings import Heading
+from rfexposure.reading.lexicon.headings import Heading, heading_of
 from rfexposure.rules import REGIONS
 
 KDB_V06, CA_ISSUE_5 = "US-KDB447498-V06", "CA-RSS102-5"
@@ -43,6 +43,8 @@ _DATE = re.compile(
     r"|[A-Z][a-z]{2,8}\.? [0-3]?[0-9],? |[0-3]?[0-9][ -][A-Z][a-z]{2,8}\.?,?[ -])(20[0-9]{2})\b"
 )
 _LAST_YEAR_BEFORE_ISSUE_6 = 2023  # it came out in the middle of that December
+_TITLE = re.compile(r"MPE|(?i:assessment|results?|evaluation|calculation)\W*$")
+_TITLE_REACHES_LINES = 6
 _IN_PASSING = re.compile(r"e\.g\.|for example|\.{5} ?[0-9]+$|accredit|registration|错误", re.I)
 
 
@@ -60,6 +62,12 @@ class Rules:
     def __init__(self, sentences: Sequence[Sentence], tables: Sequence[Table] = ()) -> None:
         self.tables = tables
         self.text = " ".join(sentence.text for sentence in sentences)
+        short = (
+            (each.order, heading_of(each.text))
+            for each in sentences
+            if len(each.text) < 50 and _TITLE.search(each.text)
+        )
+        self.titles = [(order, named) for order, title in short if (named := regulators_in(title))]
         self.citations = _citations(sentences, _CITED)
         self.are_cited = bool(self.citations)
         if not self.citations:
@@ -72,6 +80,12 @@ class Rules:
         """Its tables and its text, with a space between any two cells."""
         cells = (cell for table in self.tables for row in table.sample for cell in row.cells)
         return " ".join([*self.text.split(), *cells, ""])
+
+    def titled(self, order: float) -> list[str]:
+        """The regulators in the nearest title above that names any, such as 'ISED MPE assessment'."""
+        return next(
+            (named for at, named in reversed(self.titles) if 0 <= order - at <= _TITLE_REACHES_LINES), []
+        )
 
     def families(self) -> list[str]:
         declared = [each for each in self.citations if each.declares] or self.citations

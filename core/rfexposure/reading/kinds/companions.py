@@ -123,6 +123,8 @@ def _values(named: _Named, *roles: Role) -> list[float]:
 
 def _repeats_powers(later: _Named, first: _Named) -> bool:
     """Whether the later row's powers follow from the first's, so that it is no mode of its own."""
+    if not first.table.may_have(Role.GAIN, *RADIATED, *PRINTED):
+        return False  # a list of measured powers adds nothing to it
     gains, own_gains = _values(first, Role.GAIN), _values(later, Role.GAIN)
     if gains and not all(any(isclose(own, each, rel_tol=0.02) for each in gains) for own in own_gains):
         return False
@@ -148,7 +150,7 @@ def joined(table: Table, earlier: Sequence[Table]) -> dict[Table, Table]:
     matches = [by_number.get((row.number, row.words)) or _matches(row, among) for row in rows]
     if len(rows) == len(among):  # rows that nothing tells apart are in the same order
         is_in_order = all(
-            each in alike or (not alike and _likeness(row, each))
+            each in alike or (not alike and not (row.words and each.words) and _likeness(row, each))
             for row, each, alike in zip(rows, among, matches, strict=True)
         )
         matches = [[each] for each in among] if is_in_order else matches

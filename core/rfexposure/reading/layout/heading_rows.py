@@ -8,7 +8,7 @@ from rfexposure.reading.document import Row
 from rfexposure.reading.lexicon.headings import Heading, heading_of
 from rfexposure.reading.lexicon.positions import heads_measurements, positions_of
 from rfexposure.reading.lexicon.roles import CONDUCTED, INPUTS, POWERS, PRINTED, RADIATED, Role
-from rfexposure.reading.lexicon.units import UNIT, is_figure
+from rfexposure.reading.lexicon.units import UNIT, is_figure, kind_of_unit, plain_text
 from rfexposure.reading.lexicon.weights import likeliest
 
 _MOST_HEADING_ROWS = 5
@@ -19,6 +19,16 @@ _SUB_HEADING = re.compile(
     re.IGNORECASE,
 )
 _STATES_A_FIGURE = re.compile(r"[0-9] ?(dBm|dBi|m?W)\b|[0-9]{3} ?MHz|[:=] ?-?[0-9.]+ ?[kMG]Hz", re.I)
+_LEAST_UNITS = 4
+_IN_ORDER = {
+    "frequency": ("Frequency",),
+    "power": ("Power",),
+    "gain": ("Gain",),
+    "radiated": ("EIRP",),
+    "length": ("Distance",),
+    "density": ("Power density", "Limit"),
+    "field": ("E field", "Limit"),
+}
 _RULE = re.compile(r":?[-=]{3,}:?")
 
 
@@ -64,6 +74,31 @@ def heading_among(rows: Sequence[Row]) -> range:
         joined = [heading.text for heading in headings_of(rows[-2:])]
         return range(len(rows) - 2, len(rows)) if merit(joined) > 2 else found
     return found
+
+
+def from_units(rows: Sequence[Row], first: Row) -> Row | None:
+    """A heading made from a row of units, where the words above it do not line up with the columns.
+
+    The columns are named in the order in which calculations are set out.
+    """
+    tokens = plain_text(" ".join(rows[-1].cells)).split() if rows else []
+    units = [token for token in (each.strip("()[]") for each in tokens) if kind_of_unit(token)]
+    width = max(place for place, cell in enumerate(first.cells) if cell) + 1
+    if len(units) < max(_LEAST_UNITS, len(tokens) - 1, width - 1) or not is_figure(first.cells[0]):
+        return None
+    has_words = [bool(cell) for cell in rows[-2].cells[: len(units)]] if len(rows) > 1 else [False]
+    if all(has_words) and len(texts_of(rows[-1])) > 2:
+        return None
+    names, seen = [], list[str]()
+    for unit, cell in zip_longest(units[:width], first.cells[:width], fillvalue=""):
+        kind = kind_of_unit(unit)
+        in_order = _IN_ORDER.get("radiated" if kind == "power" and "gain" in seen else kind, ("",))
+        is_a_verdict = not is_figure(cell) and kind != "gain"
+        names.append(
+            "Result" if is_a_verdict else f"{in_order[min(seen.count(kind), len(in_order) - 1)]} ({unit})"
+        )
+        seen.append(kind)
+    return rows[-1]._replace(cells=names)
 
 
 def _tops(row: Row, below: Sequence[Row]) -> bool:

@@ -9,7 +9,14 @@ from rfexposure.intake import limits
 from rfexposure.model.errors import InputError
 from rfexposure.model.results import Location
 from rfexposure.reading.document import Document, Grid, Line, Row
-from rfexposure.reading.layout.heading_rows import heading_among, headings_of, is_blank, merit, texts_of
+from rfexposure.reading.layout.heading_rows import (
+    from_units,
+    heading_among,
+    headings_of,
+    is_blank,
+    merit,
+    texts_of,
+)
 from rfexposure.reading.layout.tables import KEPT_ROWS, Part, Table, has_figure, trimmed
 from rfexposure.reading.layout.transposed import transposed
 from rfexposure.reading.lexicon.headings import Heading, heading_of
@@ -107,6 +114,15 @@ class _Scan:
         self, pending: list[Row], grid: Grid, is_open: bool, first: Row | None, started: bool
     ) -> bool:
         """Places rows without figures, and says whether the rows after them belong to a table."""
+        if first and (by_units := from_units(pending, first)):
+            for row in pending[:-1]:
+                self._place(row, grid, is_open and not row.cells[0])
+            self.flush()
+            guess = (
+                f"The headings at {by_units.location} are garbled, so the columns are told by their units."
+            )
+            self._add(Table([by_units], headings_of([by_units]), guess=guess), grid)
+            return True
         found = heading_among(pending)
         above = (
             headings_of(pending[found.start : found.stop])

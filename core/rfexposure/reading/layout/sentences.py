@@ -25,7 +25,7 @@ _RULE_TEXT = re.compile(
     r"|(?:is|are) (?:required|not required where)|equal to or|or equal to|at or (?:above|below)"
     r"|no more than|thresholds for|assumed to"
     r"|shall (?:be used|not)|covered|averaged over|frequencies|for example|e\.g|multiplied|in step"
-    r"|limits? for)\b",
+    r"|limits? for)\b|\b[dfr] ?[<≤]|[<≤] ?[dfr]\b",
     re.I,
 )
 

@@ -59,6 +59,7 @@ TERMS = {
     "minimum":       r"\bmin(imum)?\b",
     "measured":      r"\bmeas|medid|mesure|測定|측정",
     "scaled":        r"reported|scaled",
+    "of_a_radio":    r"\brf\b|\btx\b|transmi|antenna|carrier|\bpep\b",
     "conducted":     r"conduct|\bcond\b|conducida|conduite|传导",
     "peak":          r"\bpeak|\bpk\b|burst|\bpep\b",
     "average":       r"\b(p ?)?av(g|erage|eraged)?\b|\bmean\b",
@@ -73,7 +74,7 @@ TERMS = {
     "greater":       r"(greater|higher|larger|max(imum)?) (of|between)\b.*(power|\bp\b|cond).*\be ?i? ?r ?p"
                      r"|\bmax (p|power|cond\w*)( or)? e ?i? ?r ?p\b|(higher|greater|compared|governing) (power|value)",
     # Results
-    "limit":         rf"^(?!.*{_TUNE_UP}).*(limit(?! used)|threshold|\b(p|erp) ?th\b|\b[seh] ?lim\b|grenzwert|seuil|umbral|限值"
+    "limit":         rf"^(?!.*{_TUNE_UP}).*(limit(?! used)|threshold|\b(p|erp)( m?w)? ?th\b|\b[seh] ?lim\b|grenzwert|seuil|umbral|限值"
                      r"|限度|基準値|기준|(reference|action|exclusion|exemption|public) level|(exclusion|exemption) power"
                      r"|requirement|restriction|criteri)",
     "allowed":       _ALLOWED,
@@ -105,7 +106,7 @@ TERMS = {
     "scaling":       r"scal(e|ing) factor",
     "absorbed":      r"absorbed|\b(ps)?apd\b",
     # Quantities that no calculation here takes or gives
-    "unused":        r"sensitivity|rssi|spurious|harmonic|blocking|\bnoise|\bpsd\b|spectral|supply|consum|adapt[eo]r|assorbita"
+    "unused":        r"sensitivity|rssi|spurious|harmonic|blocking|\bnoise|\bpsd\b|spectral|supply|\bratings?\b|\b(ac|dc|mains) (input|power)|consum|adapt[eo]r|assorbita"
                      r"|\berp ?20|dbi to dbd|efficiency|antenna factor|temperature|humidity|confidence|preamp|isolation"
                      r"|(return|path|space|propagation|body|wall) loss|감도|感度|灵敏度",
     "signal":        r"width|\b[rv]?bw\b|spacing|deviation|data rate|\brate\b|averaging time|channel separation|\bprf\b"

@@ -32,6 +32,7 @@ Choice = tuple[int, ...]  # an option for each column, then for each circumstanc
 _TRIAL_ROWS = 6
 _MOST_TRIALS = 150
 _FAULT, _LIMIT, _DECLARED, _TWIN = -2.0, 0.5, 0.3, -0.1
+_FOR_OTHERS = 0.1  # a figure for another population says less of the reading than one for its own
 _PROBE = Supplied("20 cm")
 
 
@@ -115,7 +116,8 @@ class _Search:
             return _FAULT
         declared, mode = self.context.declared, entry.mode
         merit = sum(step_holds(entry, step) for step in entry.steps) * 1.0
-        merit += sum((_LIMIT if each.figure == "limit" else 1) for each in entry.claims if holds(entry, each))
+        for each in (each for each in entry.claims if holds(entry, each)):
+            merit += (_LIMIT if each.figure == "limit" else 1) - (_FOR_OTHERS if each.scope else 0)
         if self.table.may_have(Role.GAIN) and any(
             isclose(each.value, mode.gain_linear or 0, rel_tol=0.01) for each in declared.gains
         ):

@@ -95,7 +95,11 @@ def regions_for(entry: Entry, label: Heading, order: float, rules: Rules) -> lis
 
     if named := regulators_in(label):
         return of_families(named)
-    return list(dict.fromkeys([*of_families(rules.cited_before(order)), *entry.regions]))
+    return list(
+        dict.fromkeys(
+            [*of_families(rules.titled(order)), *of_families(rules.cited_before(order)), *entry.regions]
+        )
+    )
 
 
 def scope_of(entry: Entry, label: Heading) -> Scope:

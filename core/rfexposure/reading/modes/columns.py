@@ -10,15 +10,17 @@ from rfexposure.model.errors import quoted
 from rfexposure.reading.document import column_letter
 from rfexposure.reading.layout.tables import LARGEST_TOLERANCE_DB, Table
 from rfexposure.reading.lexicon.frequencies import PLAINLY_MHZ_FROM
-from rfexposure.reading.lexicon.headings import Heading
+from rfexposure.reading.lexicon.headings import Heading, heading_of
 from rfexposure.reading.lexicon.roles import CONDUCTED, IGNORED, INPUTS, POWERS, PRINTED, VALUES, Role
 from rfexposure.reading.lexicon.units import NUMBER, UNIT, is_figure, kind_of_unit, plain_text, unit_in
+from rfexposure.reading.lexicon.weights import candidates
 from rfexposure.reading.modes.context import Context
 
 _ROUNDED_UP_DB = 1  # from a measured power to its tune-up maximum
 ON_TO_TOTAL, ON_TO_OFF = "on:total", "on:off"
 
 _PART = rf"[-+]?{NUMBER}(?: ?± ?{NUMBER})? ?(?:{UNIT})?"
+_COMPARISON = re.compile(rf"({_PART}) ?[<≤>]=? ?({_PART})")
 _TWO_FIGURES = re.compile(rf"({_PART}) ?(?:[/=;]|\((?=.*\)$)|(?<=[A-Za-z]) ) ?({_PART})\)?")
 # The units to try under a heading that names none, the usual one first.
 _UNITS = dict.fromkeys((*CONDUCTED, Role.EIRP, Role.ERP), ("dBm", "mW", "W")) | {
@@ -42,6 +44,7 @@ class Column:
     unit: str = ""  # of cells that have none of their own
     part: int | None = None  # which of a cell's two figures, as in '4.753/2.9874'
     is_averaged: bool = False
+    is_unclear: bool = False  # its heading leaves other roles open
     origin: Table | None = None  # the table that it was joined on from
 
     def says(self, *terms: str) -> bool:
@@ -67,7 +70,8 @@ class Open(NamedTuple):
 
 @lru_cache(maxsize=65536)
 def two_figures(cell: str) -> tuple[str, str] | None:
-    found = _TWO_FIGURES.fullmatch(plain_text(cell[:80]))
+    text = plain_text(cell[:80])
+    found = _TWO_FIGURES.fullmatch(text) or _COMPARISON.fullmatch(text)
     return (found[1].strip(), found[2].strip()) if found else None
 
 
@@ -97,10 +101,31 @@ class _Columns:
             is_ignored = {letter.casefold(), heading.text.casefold()} & self.ignored and not heading.role
             if is_ignored or heading.role == IGNORED:
                 yield replace(column, heading=heading._replace(text=heading.text or "(no heading)")), (None,)
+            elif compared := self._compared(column, roles):
+                yield from compared
             elif units := self._two_units(column, roles):
                 yield from ((replace(column, part=part, unit=unit), roles) for part, unit in enumerate(units))
             else:
                 yield column, roles
+
+    def _compared(
+        self, column: Column, roles: tuple[Role | None, ...]
+    ) -> list[tuple[Column, tuple[Role | None, ...]]]:
+        """'0.79 < 3.0' is a result and its limit, whatever the heading calls it."""
+        cells = [plain_text(cell[:80]) for cell in self.table.cells(column.position)]
+        if not cells or not all(_COMPARISON.fullmatch(cell) for cell in cells):
+            return []
+        unit = column.unit or unit_in(cells[0])
+        result = heading_of("Result")._replace(text=column.heading.text)
+        own = (
+            roles
+            if roles[0] in (*POWERS, Role.PRINTED_SUM, Role.PRINTED_RATIO)
+            else candidates(result, kind_of_unit(unit))
+        )
+        return [
+            (replace(column, part=0, unit=unit), own),
+            (replace(column, part=1, unit=unit), (Role.PRINTED_LIMIT,)),
+        ]
 
     def _two_units(self, column: Column, roles: tuple[Role | None, ...]) -> tuple[str, ...]:
         pairs = list(filter(None, map(two_figures, self.table.cells(column.position))))
@@ -121,7 +146,7 @@ class _Columns:
             ([*roles], None) if column.heading.role else self._beside_the_others(column, roles)
         )
         options = [
-            replace(column, role=role, unit=unit)
+            replace(column, role=role, unit=unit, is_unclear=len(set(chosen)) > 1)
             for role in dict.fromkeys(chosen)
             for unit in self._units(column, role)
         ]
@@ -260,7 +285,7 @@ class _Columns:
         )
         if is_plain and any(place < column.position for place in conducted) and not column.heading.chain:
             if table.may_have(Role.GAIN) and not column.heading.totals_chains:
-                return [role, Role.EIRP], None
+                return [role, Role.EIRP, Role.PRINTED_LIMIT], None
         return [role], None
 
     def _gives_no_conducted_power(self, column: Column) -> bool:

@@ -31,7 +31,7 @@ class Context:
             if asked:
                 return asked
         editions = {"US": KDB_V06 if self._is_by_kdb_v06() else "US", "CA": rules.canadian_edition}
-        cited = dict.fromkeys([*rules.families(), *self._families_in_headings()])
+        cited = dict.fromkeys([*rules.families(), *self._families_in_headings(), *self._families_in_titles()])
         own = [editions.get(family, family) for family in cited]
         if not own and self._is_by_kdb_v06():
             own = [KDB_V06]
@@ -47,6 +47,11 @@ class Context:
             for family in regulators_in(table.headings[place])
             if family in ("US", "CA")
         ]
+
+    def _families_in_titles(self) -> list[str]:
+        results = self.found.results
+        tables = () if self.policy.asks else (*results.tables, *results.companions)
+        return [family for table in tables for family in self.found.rules.titled(table.order)]
 
     @cached_property
     def speaks_of_reflection(self) -> bool:

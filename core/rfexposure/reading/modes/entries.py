@@ -157,6 +157,11 @@ class Entry:
 
     def step(self, figure: WorkingFigure, cell: Cell[Any], of: str | None = None) -> None:
         self.steps.append(Step(figure, cell.text, of, self.row.locate(cell.column)))
+        if cell.column.is_unclear:
+            self.guess_at(cell.column)
+
+    def guess_at(self, column: Column) -> None:
+        self.weak_guesses[self.row.locate(column)] = f"Its label, {column.name}, leaves open what it is."
 
     def fact(self, column: Column, text: str) -> Fact:
         order = (column.origin or self.table).order

@@ -75,7 +75,7 @@ class PrintedColumns:
             elif reason := claim(entry, entry.fact(column, cells[0].text), self.rules, column.group):
                 self._leave(entry, column, reason)
             elif self._is_unclear(column):
-                entry.weak_guesses[row.locate(column)] = f"Its label, {column.name}, leaves open what it is."
+                entry.guess_at(column)
         self._add_powers(entry, powers)
         for column in verdicts:
             self._add_verdict(entry, column)
@@ -85,7 +85,7 @@ class PrintedColumns:
         table = self.layout.table
         if column.heading.role or column.role is Role.PRINTED_INDEX:
             return False
-        return len(table.roles[column.position]) > 1 or (
+        return column.is_unclear or (
             not table.heading_rows and len(column.heading.words.split()) > _LONGEST_KEY_WORDS
         )
 

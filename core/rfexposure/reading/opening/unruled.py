@@ -19,6 +19,10 @@ _PROSE_WORDS = 8
 
 def tables_and_lines(lines: list[Words]) -> Iterator[tuple[float, list[Cells] | tuple[Phrase, ...]]]:
     """Each with its top: a table as a list of rows, a line as a tuple of phrases."""
+    # A typed rule of dashes parts a heading from its rows no more than a drawn one does.
+    lines = [
+        words for words in lines if any(word.text.strip("-=_+|") for word in words) or len(words[0].text) < 4
+    ]
     lines, split = _with_centred_cells_joined(lines)
     done = start = 0
     while start < len(lines):
