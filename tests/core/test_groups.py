@@ -155,3 +155,18 @@ def test_the_advised_distance_is_outside_the_near_field():
 def test_an_unsummed_radio_is_asked_about_wherever_it_stands_among_the_modes(order):
     modes = [{}, {"frequency": "1900 MHz", "unsummed_radio": "lte"}][::order]
     assert region_result(eirp="3.5 W", modes=modes).verdict == "evaluation_required"
+
+
+# 3.5 W gives 0.6963 mW/cm2 at 20 cm and 0.4456 at 25 cm, against a limit of 1.
+@pytest.mark.parametrize(
+    ("other", "said"),
+    [
+        ({}, "would reach 1.393 at 20 cm."),
+        ({"distance": "25 cm"}, "would reach 1.142 with tx at 20 cm, lte at 25 cm."),
+        ({"distance": "1 m", "distance_in_doubt": "20 cm"}, "would reach 1.393 at 20 cm."),
+        ({"power_in_doubt": "10 %"}, "would reach 1.462 at 20 cm, with the highest power and gain"),
+    ],
+)
+def test_a_question_about_a_sum_names_the_distance_that_it_is_for(other, said):
+    modes = [{}, {"frequency": "1900 MHz", "unsummed_radio": "lte", **other}]
+    assert said in region_result(eirp="3.5 W", modes=modes).groups[-1].advice

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.desk import HEADING, SOUND, grant, report
 from tests.support.exhibits import text_in
 from tests.support.filings import GAUGE, ROOT, json_lines, request, typical
 from tests.support.processes import run
@@ -149,6 +150,18 @@ def test_a_folder_of_reports_is_triaged(reports):
         ("b-unchecked.pdf", "nothing checked"),
         ("a-right.pdf", "verified"),
     ]
+
+
+def test_a_file_that_is_no_exposure_report_is_listed_last_and_not_as_an_error(tmp_path):
+    (tmp_path / "a-grant.docx").write_bytes(grant())
+    (tmp_path / "b-report.pdf").write_bytes(report((*SOUND, "7.5"), heading=[*HEADING, "Zeta"]))
+    done = run("assess", tmp_path)
+    partly, apart = done.stdout.splitlines()
+    assert partly.endswith("Partly checked: 1 figure not accounted for.")
+    assert apart.endswith("not an exposure report: it seems to be a grant or a certificate")
+    assert (done.returncode, "rror" in done.stderr) == (2, False)
+    assert done.stderr.endswith("1 pass, 1 not an exposure report\n")
+    assert "Error: This is not an exposure report" in run("assess", tmp_path / "a-grant.docx").stderr
 
 
 def test_several_files_give_a_json_line_each(reports):

@@ -20,6 +20,8 @@ from tests.support.desk import (
     WRONG_LIMIT,
     Filing,
     annotations_of,
+    grant,
+    guessed,
     pages_of,
     parts,
     report,
@@ -338,6 +340,30 @@ def test_the_triage_shows_open_notes_and_clearing_asks_about_them(page, api):
     page.keyboard.type("ct")
     expect(page.locator(".triage tbody tr")).to_contain_text(re.compile("Open notes.*Not decided", re.S))
     assert ("only partly checked" in asked[0], "no simultaneous assessment" in asked[0]) == (True, True)
+
+
+def test_a_file_that_is_no_exposure_report_is_set_apart(page, api):
+    files = {"grant.docx": grant(), "scan.pdf": scan(), "sound.pdf": report(SOUND, fcc_id="", number="")}
+    page.goto(f"/#/batches/{api.finished(api.upload(files))['id']}")
+    rows = page.locator(".triage tbody tr")
+    apart = re.compile("grant.docx.*Not an exposure report.*seems to be a grant", re.S)
+    expect(rows).to_have_text([re.compile("Not read"), re.compile("Verified"), apart])
+    expect(page.locator(".counts")).to_contain_text(re.compile("1Not read.*1Not an exposure report"))
+    page.get_by_label("Verdict").select_option("Not read")
+    expect(rows).to_have_text([re.compile("scan.pdf")])
+    page.get_by_label("Verdict").select_option("Not an exposure report")
+    expect(rows).to_have_text([apart])
+
+
+def test_confirming_a_guessed_reading_makes_its_mismatches_findings(page, api):
+    opened(page, api, guessed("0.0199 mW/cm2", "0.07 mW/cm2", "0.09 mW/cm2", "0.0397 mW/cm2"), "g.jsonl")
+    expect(state(page)).to_contain_text("Left: 3 figures in doubt")
+    expect(point(page, 1)).to_contain_text("not in the letter")
+    press(page, "Our reading is right")
+    expect(state(page)).to_contain_text(re.compile("Findings.*Left: 2 figures in doubt"))
+    point(page, 2).click()
+    press(page, "It is right for all 2 figures with this guess")
+    expect(state(page)).to_contain_text("4 of 4 figures checked")
 
 
 def test_signing_in_through_the_issuer(page, issuer, cluster):

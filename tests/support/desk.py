@@ -7,6 +7,7 @@ import pypdf
 from PIL import Image, ImageDraw
 
 from tests.support import writers
+from tests.support.filings import json_lines, request
 
 HEADING = ["Mode", "Frequency (MHz)", "Power (dBm)", "Gain (dBi)", "Distance (cm)", "Power density (mW/cm2)"]
 HEADING.append("Limit (mW/cm2)")
@@ -33,6 +34,25 @@ def parts(
 def report(*rows, **options):
     """Its table is on page 2."""
     return writers.as_pdf(parts(*rows, **options))
+
+
+def grant():
+    return writers.as_docx(
+        [
+            "GRANT OF EQUIPMENT AUTHORIZATION",
+            "Certification issued under the authority of the Federal Communications Commission",
+            "FCC IDENTIFIER: 2ABCD-GW1",
+            "Name of Grantee: Gateway Works",
+            "Equipment Class: Digital Transmission System",
+        ]
+    )
+
+
+def guessed(*printed):
+    """A request of modes that each give 0.0397 mW/cm2, and whose printed densities were read with a guess."""
+    claim = {"region": "US", "method": "power_density", "guess": "The gain is taken to be in dBi."}
+    modes = [{"name": f"row {at}", "claims": [claim | {"value": each}]} for at, each in enumerate(printed, 1)]
+    return json_lines([request(power="20 dBm", gain="3 dBi", modes=modes)])
 
 
 @cache

@@ -4,7 +4,7 @@ from msgspec.structs import replace
 
 from rfexposure.assessment.regions import RegionAssessment
 from rfexposure.model import MEASURED_FIELDS, Mode, Request, Verdict, worst
-from rfexposure.model.figures import ratio_text
+from rfexposure.model.figures import ratio_text, significant
 from rfexposure.model.results import GroupResult, Notice, RegionResult, Result
 from rfexposure.rules import REGIONS
 
@@ -103,7 +103,7 @@ def _ask_if_together(region: RegionResult, together: RegionAssessment) -> list[N
     all_pass = all(evaluation.verdict is Verdict.PASS for _, evaluation in together.modes)
     stated = {frozenset(group.transmitters) for group in region.groups}
     asked = [
-        _as_question(group)
+        _as_question(group, together.request)
         for group in (each.result() for each in together.groups)
         if group.verdict is not Verdict.PASS
         and frozenset(group.transmitters) not in stated
@@ -113,8 +113,24 @@ def _ask_if_together(region: RegionResult, together: RegionAssessment) -> list[N
     return [Notice("simultaneous_unknown", group.advice or "") for group in asked]
 
 
-def _as_question(group: GroupResult) -> GroupResult:
+def _where(modes: list[Mode]) -> str:
+    """The distances of a sum's terms. They may be assumed, or the nearest that are in doubt."""
+    by_distance: dict[str, list[str]] = {}
+    for mode in modes:
+        distance = f"at {significant(mode.distance_cm)} cm" if mode.distance_cm else "in contact"
+        by_distance.setdefault(distance, []).append(mode.transmitter)
+    if len(by_distance) == 1:
+        return next(iter(by_distance))
+    return "with " + ", ".join(f"{' and '.join(names)} {distance}" for distance, names in by_distance.items())
+
+
+def _as_question(group: GroupResult, request: Request) -> GroupResult:
+    modes = [request.modes[term.input] for term in group.terms]
     outcome = "would not pass" if (group.ratio or 0) <= 1 else f"would reach {ratio_text(group.ratio or 0)}"
+    if modes:
+        outcome += f" {_where(modes)}"
+    if any(mode.power_doubt_factor * mode.gain_doubt_factor > 1 for mode in modes):
+        outcome += ", with the highest power and gain that they may have"
     advice = (
         f"Can {' and '.join(group.transmitters)} send together? The filing does not say, and their sum {outcome}. "
         "State which radios send together, in `simultaneous`."

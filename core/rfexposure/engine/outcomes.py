@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from rfexposure.assessment.questions import QUESTIONS
 from rfexposure.engine import assess
+from rfexposure.engine.coverage import left_by_counts, left_to_check
 from rfexposure.intake.filing import Account, Filing
 from rfexposure.intake.limits import MAX_NAME_LENGTH
 from rfexposure.intake.text import load_json
@@ -17,6 +18,14 @@ from rfexposure.model.errors import Fault, InputError
 from rfexposure.model.results import Audit, Finding, Note, Result, Unchecked
 
 CHUNK_FILINGS, CHUNK_CHARACTERS = 100, 48_000
+SET_APART = "not an exposure report"
+_KINDS_IN_WORDS = {
+    "sar_report": "a SAR report",
+    "radio_test_report": "a radio test report",
+    "grant": "a grant or a certificate",
+    "manual": "a manual",
+    "antenna_sheet": "an antenna's data sheet",
+}
 
 
 class Failure(Struct, omit_defaults=True):
@@ -31,6 +40,10 @@ class Failure(Struct, omit_defaults=True):
     def of_input(cls, faults: list[Fault], line: int | None = None) -> "Failure":
         more = f" (and {len(faults) - 1} more)" if len(faults) > 1 else ""
         return cls("invalid_input", f"{faults[0]}{more}", faults, line)
+
+    @property
+    def document_kind(self) -> str:
+        return next((each.document_kind for each in self.errors if each.document_kind), "")
 
 
 class Outcome(Struct):
@@ -146,8 +159,17 @@ class TriageRow(Struct):
     results_checked: Annotated[
         int | None, Meta(description="Those of `checked` that are no limit and no step of the working.")
     ] = None
+    left_to_check: Annotated[str, Meta(description="In words, what is not verified, findings aside.")] = ""
+    document_kind: Annotated[
+        str, Meta(description="Set for a file that is not an exposure report. Such rows come last.")
+    ] = ""
+    seems_to_be: Annotated[str, Meta(description="The `document_kind` in words.")] = ""
 
     def __post_init__(self) -> None:
+        if self.checked and not self.left_to_check:
+            self.left_to_check = left_by_counts(self.unchecked or 0, self.results_checked, self.notes)
+        if self.document_kind:
+            self.seems_to_be = _KINDS_IN_WORDS.get(self.document_kind, "a document of another kind")
         self.audit = self._audit()
 
     def _audit(self) -> str:
@@ -158,15 +180,16 @@ class TriageRow(Struct):
             return ""
         if not self.checked:
             return "nothing checked"
-        is_partial = self.unchecked or self.results_checked == 0 or "not_checked" in self.notes
-        return "findings" if self.findings else "partly checked" if is_partial else "verified"
+        return "findings" if self.findings else "partly checked" if self.left_to_check else "verified"
 
     @classmethod
     def of(cls, index: int, outcome: Outcome) -> "TriageRow":
         result = outcome.result
         if result is None:
-            remark = outcome.error.detail if outcome.error else ""
-            return cls(index, outcome.line, outcome.reference, remark=remark, file=outcome.file)
+            remark, kind = (outcome.error.detail, outcome.error.document_kind) if outcome.error else ("", "")
+            return cls(
+                index, outcome.line, outcome.reference, remark=remark, file=outcome.file, document_kind=kind
+            )
         findings, audit = result.findings, result.audit or Audit({}, [], [])
         questions = [each.message for each in result.warnings if each.code in QUESTIONS]
         questions += _beside_the_verdict(result)
@@ -197,11 +220,16 @@ class TriageRow(Struct):
             str(findings[0].location or "") if findings else "",
             list(dict.fromkeys([*(note.code for note in audit.notes), *unsummed])),
             results_checked=audit.results_checked,
+            left_to_check=left_to_check(audit),
         )
 
     def gravity(self) -> tuple[int, bool, bool, bool, bool, bool, float, int]:
-        """Sorts the worst first. A filing that could not be read has not passed, so it comes before the passes."""
-        rank = (Verdict.FAIL, Verdict.EVALUATION_REQUIRED, None, Verdict.PASS).index(self.verdict)
+        """Sorts the worst first. A filing that could not be read has not passed, so it comes before the passes.
+
+        A file that is not an exposure report has nothing to pass, and comes after them.
+        """
+        ranks = (Verdict.FAIL, Verdict.EVALUATION_REQUIRED, None, Verdict.PASS)
+        rank = len(ranks) if self.document_kind else ranks.index(self.verdict)
         margin_db = -inf if self.margin_db is None else self.margin_db
         checking = bool(self.checked), not self.unchecked and self.audit != "partly checked", not self.notes
         return rank, not self.changes_verdict, not self.findings, *checking, margin_db, self.index

@@ -45,6 +45,8 @@ def _triage(rows: Sequence[TriageRow], findings: Findings, batch_id: str) -> Wor
         "Decision",
         "Reading corrected",
         "Every finding",
+        "Left to check",
+        "Not an exposure report",
     ]
     return Worksheet(
         "Triage",
@@ -75,6 +77,8 @@ def _triage(rows: Sequence[TriageRow], findings: Findings, batch_id: str) -> Wor
                 (row.review and row.review.decision) or "",
                 _yes(bool(row.review and row.review.is_corrected)),
                 _in_one_cell(findings.get(row.index, ())),
+                row.left_to_check,
+                row.seems_to_be,
             ]
             for row in rows
         ),

@@ -85,6 +85,7 @@ class ReviewedNote(Struct, kw_only=True):
     code: str
     message: str
     location: Location | None = None
+    pointer: Annotated[str, Meta(description="The figure's place in the request, if it is about one.")] = ""
     modes: Annotated[list[int], Meta(description="Those that it is about, as positions in `modes`.")]
     decision: FindingDecision | None = None
     comment: Comment
@@ -210,6 +211,7 @@ class Case:
                 code=each.code,
                 message=each.message,
                 location=each.location,
+                pointer=each.pointer,
                 modes=list(each.modes),
                 **_ruled(rulings.get(id), each.is_query),
             )

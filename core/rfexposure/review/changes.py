@@ -33,6 +33,10 @@ class FieldChange(Struct):
         found = _MODE.match(self.pointer)
         return found[0] if found else ""
 
+    @property
+    def confirms_reading(self) -> bool:
+        return self.value is None and self.pointer.endswith("/guess")
+
 
 class Changes(Struct, kw_only=True):
     """Everything that is to be read otherwise than the reader did."""
@@ -61,12 +65,12 @@ class Changes(Struct, kw_only=True):
             outcome = "is ignored" if column.role == IGNORED else f"is read as {role}"
             yield f"At {column.location}, the column {_shown(column.heading)} {outcome}."
         for key, text in self.set.items():
-            yield (
-                _together(text)
-                if key == "simultaneous"
-                else f"Supplied: {re.sub('[._]', ' ', key)} {printable(text)}."
-            )
+            yield _together(text) if key == "simultaneous" else _supplied(key, text)
         for field in self.values:
+            if field.confirms_reading:
+                guess = f" It was a guess: {_shown(field.was)}" if field.was else ""
+                yield f"Our reading of {field.mode or 'a sum'} is confirmed.{guess}"
+                continue
             words = re.sub(
                 "[/_]+", " ", re.sub("/[0-9]+", "", field.pointer.removeprefix(field.mode_pointer))
             )
@@ -79,6 +83,12 @@ def _shown(value: object) -> str:
     return f"“{printable(value, 300)}”" if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
+def _supplied(key: str, text: str) -> str:
+    radio, _, name = (part.strip() for part in key.rpartition(":"))
+    whose = f" for {printable(radio)}" if radio else ""
+    return f"Supplied{whose}: {re.sub('[._]', ' ', name)} {printable(text)}."
+
+
 def _together(text: str) -> str:
     if text in ("[]", "none"):
         return "No radios send together."
@@ -87,7 +97,7 @@ def _together(text: str) -> str:
 
 
 def _setting_text(key: str, value: object) -> str:
-    if key == "regions" and isinstance(value, list):
+    if key in ("regions", "default_regions") and isinstance(value, list):
         return " ".join(map(str, value))
     return value.strip() if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 

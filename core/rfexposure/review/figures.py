@@ -16,6 +16,9 @@ State = Literal["input", "not_applied", "agrees", "finding", "unchecked"]
 
 _OF_THE_REQUEST = ("distance", "population", "body_part", "ground_reflection", "uncertainty")
 _NO_FIGURES = ("id", "name", "modes", "regions", "claims", "working", "unsummed_radio")
+_NEVER_APPLIED = ("usage",)
+_OF_A_CLAIM = ("position", "state", "distance")
+_EXPOSED = {"general": "general population", "head_body": "head and body"}
 PRINTED_KEYS = ("value", "limit", "ratio", "separation_ratio", "min_distance", "verdict")
 
 
@@ -119,13 +122,13 @@ class _Figures:
 
     def of_mode(self, pointer: str, owners: dict[str, Layer], mode: str) -> list[ReviewedFigure]:
         found = [
-            self._figure(owner.pointer, key, _titled(key), owner.typed[key], "input")
+            self._figure(owner.pointer, key, _titled(key), owner.typed[key], _state_of_input(key))
             for key, owner in owners.items()
             if key not in _NO_FIGURES and not _is_listed(key, owner)
         ]
         for key in (key for key, owner in owners.items() if _is_listed(key, owner)):
             for holder, each in _items(owners, key):
-                where = [each[part] for part in ("position", "state", "distance") if part in each]
+                where = [each[part] for part in _OF_A_CLAIM if part in each]
                 found.append(
                     self._figure(holder, "value", ", ".join([_titled(key), *where]), each["value"], "input")
                 )
@@ -150,14 +153,19 @@ class _Figures:
     def of_claim(
         self, holder: str, claim: Mapping[str, Any], title: str, mode: str | None
     ) -> Iterator[ReviewedFigure]:
+        exposed = [claim[key].strip().lower() for key in ("population", "body_part") if key in claim]
+        about = [claim[key] for key in _OF_A_CLAIM if key in claim]
+        about += [_EXPOSED.get(each, each) for each in exposed]
         for key in (key for key in PRINTED_KEYS if key in claim):
             name = title if key == "value" else f"{title}: {figure_name(key)}"
-            name = ", ".join(
-                [name, *(claim[part] for part in ("position", "state", "distance") if part in claim)]
-            )
+            name = ", ".join([name, *about])
             yield replace(
                 self._printed(holder, key, name, claim[key], mode), region=claim["region"].strip().upper()
             )
+
+
+def _state_of_input(key: str) -> State:
+    return "not_applied" if key in _NEVER_APPLIED else "input"
 
 
 def _is_listed(key: str, owner: Layer) -> bool:

@@ -24,6 +24,7 @@ class Remark(NamedTuple):
     modes: tuple[int, ...] = ()  # the modes that it is about, by their positions in the result's inputs
     location: Location | None = None
     grounds: str = ""  # figures that it rests on, and that its message may not show
+    pointer: str = ""  # of the printed figure that it is about
 
 
 def remarks_on(result: Result | None) -> Iterator[Remark]:
@@ -53,7 +54,7 @@ def remarks_on(result: Result | None) -> Iterator[Remark]:
             if each.transmitter == note.transmitter and note.mode in (None, each.mode)
         )
         is_query = is_in_doubt and note.code in _GROUNDS_FOR_DOUBT
-        yield Remark(note.code, about + note.message, is_query, modes, note.location)
+        yield Remark(note.code, about + note.message, is_query, modes, note.location, pointer=note.pointer)
 
 
 def _beside_the_verdict(result: Result) -> Iterator[Remark]:

@@ -50,6 +50,8 @@ def with_fields(filing: Filing, changes: Changes) -> Filing:
     request = load_json(filing.request)
     as_read = deepcopy(request)
     for change in changes.values:
+        if _is_moot(change, as_read):
+            continue
         _tie(change, as_read, _figures_of(filing))
         parent, _, key = change.pointer.rpartition("/")
         if parent in ("/device", "/report") and isinstance(request, dict):
@@ -64,6 +66,16 @@ def with_fields(filing: Filing, changes: Changes) -> Filing:
         else:
             holder[key] = deepcopy(change.value)
     return replace(filing, request=msgspec.json.encode(request).decode())
+
+
+def _is_moot(change: FieldChange, request: Any) -> bool:
+    """A later correction can take away the guess that was confirmed, and the confirmation must not bar it."""
+    if not change.confirms_reading or change.mode is None:
+        return False
+    with suppress(UnplacedError):
+        node_at(request, change.pointer, "")
+        return False
+    return True
 
 
 def _tie(change: FieldChange, request: Any, figures: list[ReadFigure]) -> None:

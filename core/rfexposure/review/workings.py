@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from rfexposure.model.figures import ratio_text, significant
-from rfexposure.model.results import Finding, GroupResult, Result
+from rfexposure.model.results import Finding, GroupResult, ModeInput, Result
 from rfexposure.radio.physics import from_db, to_db
 from rfexposure.radio.quantities import parse_gain, parse_power
 from rfexposure.reports.content.view import View, label, method_title
@@ -57,6 +57,8 @@ class Workings:
         if lines := self._conversion(finding):
             return lines
         region = self.regions[finding.region]
+        if self._is_for_others(finding, region.inputs[mode.input]):
+            return []
         # A figure on the way to the result, such as the EIRP, is named in place of a method.
         lines = working_lines(region, mode, finding.figure if finding.method == "working" else finding.method)
         if finding.figure == "min_distance" and mode.min_distance_cm is not None:
@@ -64,11 +66,23 @@ class Workings:
             lines.append(f"The ratio reaches 1 at R = {distance}")
         return lines
 
+    def _holder(self, finding: Finding) -> Any:
+        holder: Any = self.request
+        for key in finding.pointer.split("/")[1:-1]:
+            holder = holder[int(key) if isinstance(holder, list) else key]
+        return holder
+
+    def _is_for_others(self, finding: Finding, assessed: ModeInput) -> bool:
+        """The mode's working would then show another limit than the finding's."""
+        claim, own = (
+            self._holder(finding),
+            {"population": assessed.population, "body_part": assessed.body_part},
+        )
+        return any(claim.get(key, value).strip().lower() != value for key, value in own.items())
+
     def _conversion(self, finding: Finding) -> list[str]:
         """The working of a figure that only restates another in a different unit."""
-        step: Any = self.request
-        for key in finding.pointer.split("/")[1:-1]:
-            step = step[int(key) if isinstance(step, list) else key]
+        step = self._holder(finding)
         if "of" not in step or finding.figure not in ("gain", "power"):
             return []
         if finding.figure == "gain":

@@ -143,7 +143,12 @@ class TrailPageQuery(TrailQuery, _PageQuery):
 
 class SheetQuery(StrictSchema):
     region = Items(Text("A region id."), "For a sheet: the regions. Repeatable.", most=len(REGIONS))
-    set = Items(Text("field=value"), "For a sheet: what it lacks, as `gain=1.7 dBi`. Repeatable.", most=50)
+    set = Items(
+        Text("field=value"),
+        "What a document lacks, as `gain=1.7 dBi`, or for one radio as `LoRa:gain=2 dBi`. `default_regions=US` is "
+        "only for files that name no rule of their own. Repeatable.",
+        most=50,
+    )
     ignore = Items(Text("A column letter."), "For a sheet: columns to ignore. Repeatable.", most=100)
     sheet = Text("For XLSX: the worksheet, where several hold a table.")
     encoding = Text("For CSV: the text encoding, where it is not Unicode.")
@@ -162,6 +167,9 @@ class ResultsQuery(StrictSchema):
 
 class TriageQuery(StrictSchema):
     verdict = Choice("verdict", (*Verdict, "error"), "Only filings with this outcome.")
+    set_apart = fields.Boolean(
+        metadata={"description": "Only the files that are not exposure reports, or only the others."}
+    )
     search = Text("Only filings whose reference, device, FCC ID or file name contains this, in any case.")
     decision = Choice("decision", (*get_args(Decision), "none"), "Only filings with this standing decision.")
     revisions = fields.Boolean(

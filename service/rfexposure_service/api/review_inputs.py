@@ -149,7 +149,8 @@ class CorrectionSchema(_OnAReading):
     cells = _changes(CellCorrectionSchema, "Figures that were misread.")
     columns = _changes(ColumnCorrectionSchema, "Columns that were misunderstood.")
     set = _object(
-        "What the document lacks, such as `frequency`, `regions` or `simultaneous`. Null takes one back."
+        "What the document lacks, such as `frequency`, `regions` or `simultaneous`. A key such as `LoRa:gain` is "
+        "for one radio. Null takes one back."
     )
     request = _object("The whole filing, keyed in. It replaces the reading and all earlier changes.")
     pages = _object(

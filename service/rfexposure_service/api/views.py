@@ -81,6 +81,8 @@ class BatchView(JobSummary, kw_only=True):
     verdicts: dict[str, int]
     with_findings: Annotated[int, Meta(description="Filings with at least one audit finding.")]
     causes: Annotated[dict[str, int], Meta(description="Filings by the causes of their findings.")]
+    set_apart: Annotated[int, Meta(description="Those of `failed` that are not exposure reports.")]
+    document_kinds: Annotated[dict[str, int], Meta(description="Those files, by what they seem to be.")]
     sheet: Annotated[
         SheetReading | None,
         Meta(description="For a batch of one document, once it is read; left null in lists."),
@@ -253,6 +255,8 @@ def batch_view(job: Job, reading: bytes | None = None) -> BatchView:
         verdicts={verdict.value: 0 for verdict in Verdict} | counts("verdict:"),
         with_findings=job.findings,
         causes=counts("cause:"),
+        set_apart=sum(counts("kind:").values()),
+        document_kinds=counts("kind:"),
         sheet=_stored(reading),
     )
 

@@ -11,7 +11,7 @@ from typing import BinaryIO, NamedTuple
 import click
 import msgspec
 
-from rfexposure.engine.outcomes import Failure, Outcome, TriageRow, assess_filing
+from rfexposure.engine.outcomes import SET_APART, Failure, Outcome, TriageRow, assess_filing
 from rfexposure.intake.filing import Filing
 from rfexposure.model.errors import Fault, InputError
 from rfexposure.model.figures import decibels_down
@@ -98,6 +98,7 @@ def assess(
             inputs.Progress(len(sources)),
         )
         status, counts, rows, findings = common.ALL_PASS, Counter[str](), [], {}
+        set_apart: list[Done] = []
         is_slow = format in common.REPORT_FORMATS
         for part in parts_of(sources, options, partial(_done, manner), singly=is_slow):
             progress.clear()
@@ -107,9 +108,14 @@ def assess(
                 click.echo(common.printable(f"Warning: {part.file}: {notice.message}"), err=True)
             for done in part.handled:
                 done.row.index = counts["filings"]
-                for fault in done.faults:
-                    click.echo(common.printable(f"Error: {done.prefix}{fault}"), err=True)
-                writer.write(done)
+                is_apart = bool(done.row.document_kind) and not done.is_alone
+                if is_apart and format == "text":
+                    set_apart.append(done)
+                else:
+                    word = "Set apart" if is_apart else "Error"
+                    for fault in done.faults:
+                        click.echo(common.printable(f"{word}: {done.prefix}{fault}"), err=True)
+                    writer.write(done)
                 status = max(status, common.exit_status(done.row))
                 counts.update(["filings", *_outcomes(done.row)])
                 rows += [done.row] if summary else []
@@ -118,14 +124,20 @@ def assess(
             writer.flush()
             progress.advance(part.ends_file)
         progress.clear()
+        for done in set_apart:
+            writer.write(done)
+        writer.flush()
     if counts.pop("filings") > 1:
-        click.echo(", ".join(f"{count} {outcome}" for outcome, count in counts.items()), err=True)
+        outcomes = sorted(counts, key=lambda outcome: outcome == SET_APART)
+        click.echo(", ".join(f"{counts[outcome]} {outcome}" for outcome in outcomes), err=True)
     if summary:
         summary.write_bytes(render_summary(rows, findings, summary.suffix[1:]))
     sys.exit(status)
 
 
 def _outcomes(row: TriageRow) -> list[str]:
+    if row.document_kind:
+        return [SET_APART]
     outcomes = [row.verdict or "error"]
     if row.findings:
         outcomes.append("with findings")
@@ -216,8 +228,12 @@ def _line(row: TriageRow, many_files: bool, is_whole_file: bool) -> bytes:
         audit = f"{row.checked} of {seen} checked"
     audit_column = f"{audit:<18}  " if audit or many_files else ""
     remark = " ".join([*row.regions_not_passing, f"({row.place})" if row.place else "", row.remark]).strip()
+    if row.checked and row.left_to_check:
+        remark = f"{remark} Partly checked: {row.left_to_check}.".lstrip()
     name = f"{row.line:>6}  {row.reference:<24}"
     if many_files:
         name = f"{Path(row.file).name if is_whole_file else f'{Path(row.file).name}:{row.line} {row.reference}':<40}"
     line = f"{name}  {row.verdict or 'error':<19}  {margin:>9}  {audit_column}{remark}"
+    if row.document_kind:
+        line = f"{name}  {SET_APART}: it seems to be {row.seems_to_be}"
     return common.printable(line).rstrip().encode() + b"\n"

@@ -44,7 +44,12 @@ _SHEET_FLAGS = (
         help="A region, where the document names none. FCC means US, and ISED means CA. Repeatable.",
     ),
     click.option(
-        "--set", "settings", multiple=True, metavar="FIELD=VALUE", help="Any field that the document lacks."
+        "--set",
+        "settings",
+        multiple=True,
+        metavar="[RADIO:]FIELD=VALUE",
+        help="Any field that the document lacks: gain='2 dBi', or for one radio LoRa:gain='2 dBi'. "
+        "default_regions=US is only for files that name no rule of their own. Repeatable.",
     ),
     click.option(
         "--ignore", multiple=True, metavar="COLUMN", help="A column to ignore, by letter or heading."

@@ -8,7 +8,7 @@ import click
 import msgspec
 
 from rfexposure import InputError
-from rfexposure.engine.outcomes import Failure
+from rfexposure.engine.outcomes import SET_APART, Failure
 from rfexposure.reading.options import SheetOptions, SheetReading
 from rfexposure.reports import check_report
 from rfexposure_service.cli import common
@@ -74,8 +74,9 @@ def submit(
     lines = _save_results(client, batch, output / "results.jsonl")
     for line in lines:
         if line.error and line.error.line is None and line.status == "failed":  # the fault of a whole file
+            word = "Set apart" if line.error.document_kind else "Error"
             click.echo(
-                common.printable(f"Error: {line.file or line.reference}: {line.error.detail}"), err=True
+                common.printable(f"{word}: {line.file or line.reference}: {line.error.detail}"), err=True
             )
     for format in ("csv", "xlsx"):
         (output / f"summary.{format}").write_bytes(client.file(f"/v1/batches/{batch['id']}/summary.{format}"))
@@ -83,7 +84,13 @@ def submit(
         _save_reports(
             client, [line for line in lines if line.status == "succeeded"], reports, style, output / "reports"
         )
-    counts = batch["verdicts"] | {"error": batch["failed"], "with findings": batch["with_findings"]}
+    set_apart = batch.get("set_apart", 0)  # an older service does not count them
+    counts = batch["verdicts"] | {
+        "error": batch["failed"] - set_apart,
+        "with findings": batch["with_findings"],
+    }
+    if set_apart:
+        counts[SET_APART] = set_apart
     click.echo(f"{', '.join(f'{count} {name}' for name, count in counts.items())}. Saved in {output}.")
     if batch["status"] != "succeeded":
         raise InputError.at("", f"The batch is {batch['status']}; not every filing was assessed.")

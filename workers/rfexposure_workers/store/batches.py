@@ -163,6 +163,8 @@ class Batches:
             rows.append(row := TriageRow.of(index, outcome))
             counts.update([status.value, *(f"cause:{cause}" for cause in row.causes)])
             counts.update([f"verdict:{row.verdict}"] * bool(row.verdict) + ["findings"] * bool(row.findings))
+            if row.document_kind:
+                counts[f"kind:{row.document_kind}"] += 1
         return self.endings.finish(
             "batch", batch_id, "finish_chunk", pack(lines), pack(rows), start=start, counts=counts
         )

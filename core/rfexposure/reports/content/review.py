@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from rfexposure.engine.coverage import left_to_check
 from rfexposure.model.results import Finding
 from rfexposure.reports.content.view import View, label, method_title
 from rfexposure.reports.document import Block, Column, Heading, Paragraph, Table, text_column
@@ -20,7 +21,9 @@ def coverage(view: View) -> str:
     if not view.figures_checked:
         reason = f"none of {seen} printed figures could be" if seen else "no printed result was found to be"
         return f"Nothing was checked: {reason} recomputed."
-    return f"Printed figures checked: {view.figures_checked} of {seen}. Findings: {len(view.findings) or 'none'}."
+    done = f"Printed figures checked: {view.figures_checked} of {seen}. Findings: {len(view.findings) or 'none'}."
+    left = left_to_check(view.result.audit) if view.result.audit else ""
+    return f"{done} Partly checked: {left}." if left else done
 
 
 def review(view: View) -> Iterator[Block]:
@@ -59,9 +62,12 @@ def review(view: View) -> Iterator[Block]:
             caption="Findings, gravest first",
             flagged=[place for place, finding in enumerate(view.findings) if finding.changes_verdict],
         )
+        asked: dict[str, list[str]] = {}
+        for number, finding in enumerate(view.findings, start=1):
+            asked.setdefault(finding.query, []).append(f"F{number}")
         yield Table(
-            [Column("", 0.4), text_column("Query", 9)],
-            [[f"F{number}", finding.query] for number, finding in enumerate(view.findings, start=1)],
+            [text_column("", 0.9), text_column("Query", 8.5)],
+            [[", ".join(numbers), query] for query, numbers in asked.items()],
             caption="Queries for the lab",
         )
     if view.notes:

@@ -180,7 +180,8 @@ def get_batch_results(id: str, query: dict[str, Any]) -> Response:
 def triage_batch(id: str, query: dict[str, Any]) -> Response:
     """List a batch's filings, worst first
 
-    It covers those that have been assessed so far, each as it reads with its corrections.
+    It covers those that have been assessed so far, each as it reads with its corrections. Files that are not
+    exposure reports come last.
     """
     store, batch, matching = context().store, lookup.batch(id), 0
     # Read before the rows, so that a file which finishes in between is listed twice rather than not at all.
@@ -220,6 +221,7 @@ def _distinct(names: Iterator[str]) -> Iterator[str]:
 def _matches(row: TriageRow, query: dict[str, Any]) -> bool:
     return (
         query.get("verdict") in (None, row.verdict or "error")
+        and query.get("set_apart") in (None, bool(row.document_kind))
         and query.get("finding") in (None, *finding_facets(row.causes, row.changes_verdict))
         and query.get("search", "").casefold()
         in f"{row.reference} {row.device} {row.fcc_id} {row.file}".casefold()

@@ -1,14 +1,34 @@
 // Answering what the reader asked, and supplying what a document lacks.
 import { bound, button, checkboxes, field, fill, form, h } from "./dom.js";
 
+const OF_A_RADIO = ["frequency", "distance", "gain", "tolerance"];
+
 const inputsOf = (review) => review.modes.flatMap(({ figures }) => figures);
 
+/** Where the request says what was guessed in reading the figure at this pointer, and what it says there. */
+function guessOf(request, figure) {
+  const pointer = figure.replace(/[^/]+$/, "guess");
+  return { pointer, text: pointer.split("/").slice(1).reduce((node, key) => node?.[key], request) };
+}
+
+function confirming({ request, result }, figure, remove) {
+  const own = guessOf(request, figure);
+  const guesses = result.audit.notes.filter(({ code }) => code === "reading_in_doubt").map(({ pointer }) => guessOf(request, pointer));
+  const alike = guesses.filter(({ text }) => text === own.text).map(({ pointer }) => pointer);
+  return [
+    h("p", { class: "muted" }, "This is our own doubt. If the original says what we read, confirm it, and the mismatch becomes a finding. If not, correct the reading."),
+    remove("Our reading is right", [own.pointer]),
+    new Set(alike).size > 1 && remove(`It is right for all ${alike.length} figures with this guess`, [...new Set(alike)]),
+  ];
+}
+
 /** The ways to settle a note, if a reviewer can. */
-export function answers(desk, { code }) {
+export function answers(desk, { code, pointer: figure }) {
   const remove = (text, pointers) => h("div", { class: "bar" }, button(text, () => desk.correct({ values: pointers.map((pointer) => ({ pointer, value: null })) })));
   const doubts = new Set(inputsOf(desk.review).map(({ pointer }) => pointer).filter((pointer) => pointer.endsWith("_in_doubt")));
   if (!desk.mayCorrect) return null;
   if (code === "input_in_doubt") return remove("The assessed inputs are the right ones", [...doubts]);
+  if (code === "reading_in_doubt") return confirming(desk.review, figure, remove);
   if (code === "open_question") return remove("This is settled: nothing is missing", ["/open_question"]);
   if (code === "one_transmitter") return radiosOf(desk.review).length > 1 && togetherForm(desk);
   return ["simultaneous_unknown", "no_simultaneous_assessment"].includes(code) && togetherForm(desk);
@@ -46,8 +66,11 @@ export function togetherForm(desk) {
 
 export function supplyForm(desk) {
   const typed = {};
+  const only = {};
   function submit() {
-    const set = Object.fromEntries(Object.entries(typed).filter(([, text]) => text.trim()));
+    const radio = only.radio?.trim();
+    const keyOf = (key) => (radio && OF_A_RADIO.includes(key) ? `${radio}:${key}` : key);
+    const set = Object.fromEntries(Object.entries(typed).filter(([, text]) => text.trim()).map(([key, text]) => [keyOf(key), text]));
     return Object.keys(set).length ? desk.correct({ set }) : desk.complain({ message: "Fill in at least one field." });
   }
   const text = (label, key, example) => field(label, bound(typed, key, { placeholder: example && `e.g. ${example}` }));
@@ -58,6 +81,7 @@ export function supplyForm(desk) {
       text("Distance", "distance", "20 cm"),
       text("Gain", "gain", "2 dBi"),
       text("Tune-up", "tolerance", "1 dB"),
+      field("Those four only for the radio", bound(only, "radio", { placeholder: "All radios" })),
       field("Rule", bound(typed, "regions", { options: { "": "", ...desk.ruleNames } })),
       text("Device name", "device.name"),
       text("FCC ID", "device.fcc_id"),

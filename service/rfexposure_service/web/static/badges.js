@@ -7,16 +7,22 @@ const CHECKING = {
   "partly checked": ["◐", "Partly checked"],
   "nothing checked": ["○", "Nothing checked"],
   "not read": ["⊘", "Not read"],
+  "set apart": ["–", "Not an exposure report"],
 };
 const DECISIONS = { cleared: ["✓", "Cleared"], queried: ["✉", "Queried"] };
 
 const badge = (kind, [mark, text]) => h("span", { class: `badge ${kind.replace(" ", "-")}` }, sign(mark), text);
 
 /** `row` is a row of the triage. */
-export function checking({ audit, checked, unchecked }) {
+export const stateOf = ({ audit, document_kind }) => (document_kind ? "set apart" : audit);
+
+export function checking(row) {
+  const { checked, unchecked, left_to_check } = row;
+  const state = stateOf(row);
   return [
-    audit && badge(audit, CHECKING[audit]),
+    state && badge(state, CHECKING[state]),
     checked + unchecked > 0 && [" ", h("span", { class: "coverage" }, `${checked} of ${checked + unchecked} figures checked`)],
+    checked > 0 && left_to_check && [" ", h("span", { class: "coverage left-to-check" }, `Left: ${left_to_check}`)],
   ];
 }
 

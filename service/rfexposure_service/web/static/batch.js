@@ -1,6 +1,6 @@
 // A batch: its progress, and the triage of its filings.
 import { call, constant, copyButton, downloadButton, follow, isFinished, json, query, regions } from "./api.js";
-import { checking, noting, reviewing } from "./badges.js";
+import { checking, noting, reviewing, stateOf } from "./badges.js";
 import { baseName, bound, button, failure, field, fill, h, panel, plural, status, table, VERDICTS, when, words } from "./dom.js";
 import { sheetReading } from "./review.js";
 
@@ -10,13 +10,17 @@ const LIVE_UP_TO_FILINGS = 2000; // the triage of a larger batch is too much wor
 // Kept for the tab, so that coming back from a filing returns to the same place.
 const storedFilter = (id) => JSON.parse(sessionStorage.getItem(`filter ${id}`)) ?? { offset: 0 };
 
+// The API's verdict `error` covers the files that are set apart too.
+const OUTCOMES = { error: { set_apart: "false" }, set_apart: { verdict: "", set_apart: "true" } };
+const filterQuery = (filter) => query({ ...filter, ...OUTCOMES[filter.verdict] });
+
 /** The filings as the triage last showed them. Reviewing one does not move it, so that none is skipped. */
 export async function triageOrder(id, signal) {
   let order = JSON.parse(sessionStorage.getItem(`order ${id}`));
   if (!order) {
     const filter = storedFilter(id);
     const offset = Math.max(filter.offset - PAGE, 0);
-    const page = await json(`/v1/batches/${id}/filings?${query({ ...filter, offset, limit: 500 })}`, { signal });
+    const page = await json(`/v1/batches/${id}/filings?${filterQuery({ ...filter, offset, limit: 500 })}`, { signal });
     order = { offset, total: page.matching, ids: page.items.map(({ index }) => `${id}-${index}`) };
     if (!page.waiting_files.length) sessionStorage.setItem(`order ${id}`, JSON.stringify(order));
   }
@@ -51,8 +55,9 @@ function progress(batch) {
   const done = batch.succeeded + batch.failed;
   const counts = [
     ...Object.keys(VERDICTS).map((verdict) => [batch.verdicts[verdict], status(verdict)]),
-    [batch.failed, "Not read"],
+    [batch.failed - batch.set_apart, "Not read"],
     [batch.with_findings, "With findings"],
+    ...(batch.set_apart ? [[batch.set_apart, "Not an exposure report"]] : []),
   ];
   return panel(
     h("p", { role: "status" },
@@ -97,7 +102,7 @@ class Triage {
         downloadButton("First results, JSON Lines", `${path}/results`, "results.jsonl"),
       ),
       this.isFinished && h("div", { class: "fields", onchange: () => this.load(0) },
-        field("Verdict", bound(filter, "verdict", { options: { "": "All verdicts", ...VERDICTS, error: "Not read" } })),
+        field("Verdict", bound(filter, "verdict", { options: { "": "All verdicts", ...VERDICTS, error: "Not read", set_apart: "Not an exposure report" } })),
         field("Name, FCC ID or file", bound(filter, "search")),
         field("Finding", bound(filter, "finding", { options: findings })),
         field("Review", bound(filter, "decision", { options: { "": "All", none: "Not decided", queried: "Queried", cleared: "Cleared" } })),
@@ -114,7 +119,7 @@ class Triage {
     filter.offset = offset;
     sessionStorage.setItem(`filter ${id}`, JSON.stringify(filter));
     sessionStorage.removeItem(`order ${id}`);
-    const asked = `${this.path}/filings?limit=${PAGE}&${query(filter)}`;
+    const asked = `${this.path}/filings?limit=${PAGE}&${filterQuery(filter)}`;
     this.isLoading = true;
     try {
       const { items, matching, waiting_files } = await json(asked, { signal });
@@ -163,15 +168,17 @@ class Triage {
           row.margin_db !== null && h("div", { class: "muted" }, `margin ${(Math.floor(100 * row.margin_db) / 100).toFixed(2)} dB`),
         ] : "None",
         [checking(row), noting(row)],
-        [row.findings ? findingsOf(row) : row.remark, row.notes.length > 0 && h("div", { class: "muted" }, `Notes: ${row.notes.map(words).join("; ")}`)],
+        [row.findings ? findingsOf(row) : remarkOf(row), row.notes.length > 0 && h("div", { class: "muted" }, `Notes: ${row.notes.map(words).join("; ")}`)],
         reviewing(row.review, row.is_keyed),
       ];
     }));
     element.classList.add("triage");
-    element.querySelectorAll("tbody tr").forEach((line, place) => { line.className = items[place].audit.replace(" ", "-"); });
+    element.querySelectorAll("tbody tr").forEach((line, place) => { line.className = stateOf(items[place]).replace(" ", "-"); });
     return element;
   }
 }
+
+const remarkOf = ({ seems_to_be, remark }) => (seems_to_be ? `It seems to be ${seems_to_be}.` : remark);
 
 function findingsOf(row) {
   return [

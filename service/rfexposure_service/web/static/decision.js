@@ -8,10 +8,10 @@ export function doubtsAboutClearing({ result, findings, notes, row }) {
   const open = findings.filter((each) => each.in_letter).length;
   const openNotes = new Set(notes.filter((each) => result && (each.in_letter || !each.decision)).map(({ code }) => words(code)));
   return [
-    !result && "It was not read.",
+    !result && (row.document_kind ? "It is not an exposure report." : "It was not read."),
     result && result.verdict !== "pass" && "Its verdict is not a pass.",
     result && !row.checked && "None of its printed figures was checked.",
-    row.checked > 0 && (row.unchecked > 0 || row.audit === "partly checked") && "It is only partly checked.",
+    row.checked > 0 && row.left_to_check && `It is only partly checked: ${row.left_to_check}.`,
     open > 0 && `${open} of its findings ${open > 1 ? "are" : "is"} not dismissed.`,
     openNotes.size > 0 && `It has open notes: ${[...openNotes].join("; ")}.`,
   ].filter(Boolean).join(" ");

@@ -138,12 +138,12 @@ class Desk {
   }
 
   unreadParts() {
-    const { error, notes } = this.review;
+    const { error, notes, row } = this.review;
     return [
-      h("h2", {}, "This filing was not read"),
-      error && failure(error),
+      h("h2", {}, row.document_kind ? "This file is set apart" : "This filing was not read"),
+      row.document_kind ? h("p", {}, error.detail) : error && failure(error),
       this.mayCorrect && [
-        h("div", { class: "bar" }, button("Key in the figures", () => this.keyIn(), { class: "primary" }), error?.errors?.some(({ pointer }) => pointer) && h("span", { class: "muted" }, "or select a cell of the original to correct it.")),
+        h("div", { class: "bar" }, button("Key in the figures", () => this.keyIn(), { class: !row.document_kind && "primary" }), error?.errors?.some(({ pointer }) => pointer) && h("span", { class: "muted" }, "or select a cell of the original to correct it.")),
         h("details", { class: "mode", open: error?.errors?.some(({ pointer }) => pointer) }, h("summary", {}, "Supply what the document lacks"), supplyForm(this)),
       ],
       h("h2", {}, "Queries for the lab"),

@@ -9,6 +9,7 @@ const OF_A_MODE = {
   "Charger or coil": /^(wireless_power|charger|coil)$/,
   Dish: /^(dish_diameter|aperture_efficiency|feed_diameter|off_axis_angle)$/,
   "Printed figures, to be audited": /^(claims|working)$/,
+  "Inputs in doubt, and usage": /^(.+_in_doubt|usage)$/,
   "Antenna, power cap and other": /./,
 };
 export const PRINTED = ["claims", "working"];
@@ -30,8 +31,11 @@ function inWords(value) {
 }
 
 function printedInWords(figures) {
-  return figures.flatMap(({ region, method, figure, transmitters, any_channel, of, ...printed }) => Object.entries(printed)
-    .map(([key, text]) => `${words(key === "value" ? method ?? figure ?? "sum" : key)} ${inWords(text)}`)).join(", ");
+  return figures.map(({ region, method, figure, transmitters, any_channel, of, population, body_part, guess, ...printed }) => {
+    const texts = Object.entries(printed).map(([key, text]) => `${words(key === "value" ? method ?? figure ?? "sum" : key)} ${inWords(text)}`);
+    const about = [population, body_part, guess && "reading guessed"].filter(Boolean).map(words);
+    return texts.join(", ") + (about.length ? ` (${about.join(", ")})` : "");
+  }).join(", ");
 }
 
 /** Each set field with its value, and a button that removes it. */

@@ -62,6 +62,7 @@ class Tray {
 export async function reviewPage(view, signal) {
   const names = await regions();
   const chosen = [];
+  const asDefault = [];
   const lacking = {};
   const options = { decimal: "" };
   const tray = new Tray();
@@ -82,10 +83,12 @@ export async function reviewPage(view, signal) {
   async function submit() {
     if (!tray.files.size) return void fill(message, notice("Choose a file first."));
     const set = Object.entries(lacking).filter(([, text]) => text.trim()).map(([name, text]) => `${name}=${text}`);
+    const isDefault = asDefault.length > 0 && chosen.length > 0;
+    if (isDefault) set.push(`default_regions=${chosen.join(" ")}`);
     run.disabled = tray.element.inert = true;
     fill(message, h("p", { role: "status" }, "Uploading…"));
     try {
-      const batch = await tray.send({ ...options, region: chosen, set, ignore: options.ignore?.split(/[\s,]+/) });
+      const batch = await tray.send({ ...options, region: isDefault ? [] : chosen, set, ignore: options.ignore?.split(/[\s,]+/) });
       if (!signal.aborted) location.hash = `#/batches/${batch.id}`;
     } catch (error) {
       fill(message, failure(error));
@@ -135,6 +138,7 @@ export async function reviewPage(view, signal) {
           field("Decimal mark", bound(options, "decimal", { options: { "": "From the sheet", point: "Point", comma: "Comma" } })),
         ),
         h("fieldset", {}, h("legend", {}, "Regions"), h("div", { class: "choices" }, checkboxes(chosen, names))),
+        h("div", { class: "choices" }, checkboxes(asDefault, { yes: "Use these only for files that name no rule of their own" })),
       ),
     ),
   );
