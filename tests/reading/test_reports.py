@@ -323,9 +323,10 @@ def test_what_a_reviewer_sees_across_pages():
 def test_every_figure_is_an_input_checked_or_listed():
     table = [[F, P, G, R, S, "Margin (dB)", "H (µT)"], ["2412", "20", "0", "20", "0.0199", "17.0", "0.029"]]
     assessed = filed(FCC, table)
-    placed = [each.location.cell for each in (*assessed.reading.figures, *assessed.audit.unchecked_figures)]
+    reading = assessed.reading
+    placed = [each.location.cell for each in (*reading.figures, *reading.explained)]
     assert sorted(placed) == [f"{letter}2" for letter in "ABCDEFG"]
-    assert (assessed.audit.checked, assessed.audit.unchecked) == (2, 1)
+    assert (assessed.audit.checked, assessed.audit.unchecked) == (2, 0)
 
 
 def test_a_figure_that_only_gives_the_missing_gain_is_not_counted_as_checked():

@@ -19,7 +19,7 @@ from rfexposure.parallel.isolation import Job, bounded, in_order
 from rfexposure.reading.files import read_any
 from rfexposure.reading.opening.kinds import kind_by_content
 from rfexposure.reading.options import SheetOptions, SheetReading
-from rfexposure.reading.sources import Source, sources_in
+from rfexposure.reading.sources import Source, Unpacked, sources_in
 
 T = TypeVar("T")
 Paths = str | PathLike[str] | Iterable[str | PathLike[str]]
@@ -91,7 +91,12 @@ def parts_of(
     """In order. `handle` runs in another process; `singly` says that it is slow, and takes one filing at a time."""
     if sum(source.name.lower().endswith(".pdf") for source in sources) > 1:
         load_readers()
-    jobs = (job for source in sources for job in _jobs(source, options, handle, singly, len(sources) > 1))
+    unpacked = Unpacked()
+    jobs = (
+        job
+        for source in sources
+        for job in _jobs(source, unpacked, options, handle, singly, len(sources) > 1)
+    )
     return in_order(jobs)
 
 
@@ -103,7 +108,12 @@ def load_readers() -> None:
 
 
 def _jobs(
-    source: Source, options: SheetOptions, handle: Handler[T], singly: bool, is_one_of_many: bool
+    source: Source,
+    unpacked: Unpacked,
+    options: SheetOptions,
+    handle: Handler[T],
+    singly: bool,
+    is_one_of_many: bool,
 ) -> Iterator[Job[Part[T]]]:
     def failed(faults: Sequence[Fault]) -> Part[T]:
         return _failed(source.name, handle, faults)
@@ -113,7 +123,9 @@ def _jobs(
 
     try:
         if not _is_streamed(source, singly):
-            yield Job(partial(_whole, _for_a_child(source), options, handle, is_one_of_many), instead)
+            yield Job(
+                partial(_whole, _for_a_child(source, unpacked), options, handle, is_one_of_many), instead
+            )
             return
         with source.open() as file:
             kind, (filings, reading) = read_any(file, source.name, options, is_one_of_many)
@@ -135,8 +147,11 @@ class _InMemory(NamedTuple):
         return io.BytesIO(self.content)
 
 
-def _for_a_child(source: Source) -> Source:
-    """A path such as /dev/fd/9 names one of this process's open files, which only a forked child shares."""
+def _for_a_child(source: Source, unpacked: Unpacked) -> Source:
+    if len(source.members) > 1:  # each child would unpack the whole inner archive again
+        with source.open(unpacked) as member:
+            return source._replace(path=_InMemory(member.read()), members=())
+    # A path such as /dev/fd/9 names one of this process's open files, which only a forked child shares.
     if is_forked() or not str(source.path).startswith(("/dev/fd/", "/dev/stdin", "/proc/self/")):
         return source
     with source._replace(members=()).open() as file:

@@ -30,11 +30,14 @@ class Source(NamedTuple):
     members: tuple[int, ...] = ()  # its number within each archive that holds it
     faults: tuple[Fault, ...] = ()  # why it cannot be opened
     size_bytes: int = 0  # of a member, as its archive states it
+    sha256: str = ""  # of the outermost file, where that is known
 
-    def open(self) -> BinaryIO:
+    def open(self, unpacked: "Unpacked | None" = None) -> BinaryIO:
         """Raises InputError."""
         if self.faults:
             raise InputError(self.faults)
+        if unpacked and len(self.members) > 1:
+            return _unpacked(unpacked.archive_of(self), self.members[-1])
         try:
             file: BinaryIO = self.path.open("rb")
         except OSError as error:
@@ -43,6 +46,22 @@ class Source(NamedTuple):
             with file:
                 file = _unpacked(open_package(file), number)
         return file
+
+
+class Unpacked:
+    """Keeps the last archive within an archive, so that it is unpacked once for all its files."""
+
+    def __init__(self) -> None:
+        self._last: tuple[object, tuple[int, ...], zipfile.ZipFile] | None = None
+
+    def archive_of(self, source: Source) -> zipfile.ZipFile:
+        outermost, holders = source.sha256 or source.path, source.members[:-1]
+        if not self._last or self._last[:2] != (outermost, holders):
+            self._last = (outermost, holders, open_package(source._replace(members=holders).open()))
+        return self._last[2]
+
+    def forget(self) -> None:
+        self._last = None
 
 
 def sources_in(paths: Iterable[Path]) -> Iterator[Source]:

@@ -12,12 +12,14 @@ from rfexposure.intake import limits
 from rfexposure.model.errors import Fault, InputError
 from rfexposure.parallel.documents import reading_fault
 from rfexposure.parallel.isolation import Job, bounded, in_order
-from rfexposure.reading.sources import Source
+from rfexposure.reading.sources import Source, Unpacked
 from rfexposure_workers.errors import STORE_ERRORS, BatchGoneError
 from rfexposure_workers.logs import log
 
 # A large sheet takes longer than any report.
 _MORE_SECONDS_PER_MIB = 20
+# The files of one inner archive come in many tasks, so it is kept from one to the next.
+_UNPACKED = Unpacked()
 
 
 class Task(NamedTuple):
@@ -50,11 +52,13 @@ def _run(path: Path, work: Callable[[BinaryIO], bytes]) -> bytes | list[Fault]:
 
 
 def _jobs(tasks: Sequence[Task], directory: Path) -> Iterator[Job[bytes | list[Fault]]]:
+    if not any(len(task.source.members) > 1 for task in tasks):
+        _UNPACKED.forget()
     for number, (source, work) in enumerate(tasks):
         path = directory / str(number)
         try:
             with blaming_the_file():
-                file = source.open()
+                file = source.open(_UNPACKED)
             with file, path.open("wb") as copy:
                 shutil.copyfileobj(file, copy)
             run = partial(_run, path, work)

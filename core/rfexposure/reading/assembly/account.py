@@ -134,6 +134,8 @@ class _Explainer:
         own = bands_in(fact.text)
         if all(any(each.band and bands.overlap(band, each.band, 0.05) for each in modes) for band in own):
             return "repeated"
+        if is_in_a_rule(fact.text.split()[0], unit_in(fact.text)):
+            return "rule_text"
         return "other_quantity" if fact.role is None else None
 
     def _printed(self, fact: Fact) -> Printed | None:
@@ -176,7 +178,8 @@ class _Explainer:
 
 def _is_among(printed: Printed, kind: str, figures: Figures) -> bool:
     kind = "power" if kind == "level" else kind
-    is_exact = "." not in printed.digits and printed.unit in q.DECIBELS  # 17 dBm is not 17.9 dBm
+    # 17 dBm is not 17.4 dBm, and 2 dB is not a dipole's 2.15.
+    is_exact = "." not in printed.digits and (printed.unit in q.DECIBELS or kind == "dB")
     printed = replace(printed, last_digit=0.1 if is_exact else printed.last_digit)
     # Half a digit, as among so many figures a whole one would often fit by chance.
     halved = replace(printed, last_digit=0.51 * printed.last_digit)

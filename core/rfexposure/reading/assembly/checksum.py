@@ -14,6 +14,7 @@ from rfexposure.reading.assembly.account import Account
 from rfexposure.reading.facts import Certainty
 from rfexposure.reading.layout.tables import Table
 from rfexposure.reading.lexicon.roles import INPUTS
+from rfexposure.reading.lexicon.units import unit_in
 from rfexposure.reading.modes.claims import holds
 from rfexposure.reading.modes.entries import MOST_DOUBT_DB, Claimed, Entry, Step
 
@@ -34,13 +35,15 @@ def weigh_mismatches(
         (fact for fact, _ in account.unexplained if {fact.role, *fact.rivals} & {*INPUTS}), None
     )
     has_guess = unexplained or any(each.guesses or each.weak_guesses for each in entries)
-    if not (has_guess or request.get("claims") or any(map(_may_print_an_excess, entries))):
+    is_a_report = not entries[0].row.policy.asks
+    if not (is_a_report or has_guess or request.get("claims") or any(map(_may_print_an_excess, entries))):
         return
     try:
         findings = assess(request).findings
     except InputError:  # it is reported when the filing is assessed
         return
-    proven = set(_proven_tables(entries, {places.get(each.pointer) for each in findings}))
+    mismatched = {places.get(each.pointer) for each in findings}
+    proven = set(_proven_tables(entries, mismatched))
     doubted: dict[Entry, str] = {}
     for finding in sorted(findings, key=lambda each: each.mode is None):
         entry, place = modes.get("/".join(finding.pointer.split("/")[:5])), places.get(finding.pointer)
@@ -51,7 +54,7 @@ def weigh_mismatches(
             is_proven = entry.table in proven
             guess = "" if is_proven else next(iter(entry.guesses), "")
             if not guess and finding.cause is None and place:
-                guess = entry.weak_guesses.get(place, "")
+                guess = entry.weak_guesses.get(place, "") or _second_of_its_kind(entry, place, mismatched)
             if not (guess or is_proven or finding.cause) and unexplained and finding.figure in _RESULTS:
                 guess = (
                     f"The {unexplained.text} on {unexplained.location} is unexplained, and may bear on it."
@@ -89,6 +92,21 @@ def _may_print_an_excess(entry: Entry) -> bool:
         elif each.figure in ("value", "min_distance") and not holds(entry, each):
             return True
     return False
+
+
+def _second_of_its_kind(entry: Entry, place: Location, mismatched: set[Location | None]) -> str:
+    """A lab that prints a figure rightly does not also print it wrongly in the same unit, unless by a slip."""
+
+    def kind(figure: Claimed | Step) -> tuple[object, ...]:
+        about = (
+            (figure.region, figure.method, figure.scope, figure.group) if isinstance(figure, Claimed) else ()
+        )
+        return figure.figure, unit_in(figure.text), *about
+
+    printed: list[Claimed | Step] = [*entry.claims, *(each for each in entry.steps if not each.of)]
+    own = {kind(each) for each in printed if each.location == place}
+    right = next((each for each in printed if each.location not in mismatched and kind(each) in own), None)
+    return f"The {right.text} on {right.location} agrees, so this may be another quantity." if right else ""
 
 
 def _proven_tables(entries: list[Entry], mismatched: set[Location | None]) -> Iterator[Table]:

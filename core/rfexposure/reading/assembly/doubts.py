@@ -88,7 +88,12 @@ def _at_its_worst(fact: Fact, modes: list[Entry], context: Context) -> Iterator[
         strongest = max(modes, key=lambda entry: _peak_mw(entry, radiated=is_radiated))
         stated_mw = _maximum_mw(text) * (physics.DIPOLE_GAIN if fact.role is Role.ERP else 1)
         peak_mw = _peak_mw(strongest, radiated=is_radiated)
-        if stated_mw > _SAME_POWER_FACTOR * peak_mw and not _is_a_rating(fact, stated_mw, peak_mw):
+        is_its_burst = fact.label.says("peak") and any(
+            each.says("time_averaged") for each in strongest.table.headings
+        )
+        if stated_mw > _SAME_POWER_FACTOR * peak_mw and not (
+            is_its_burst or _is_a_rating(fact, stated_mw, peak_mw)
+        ):
             factor = stated_mw / _peak_mw(strongest, radiated=fact.role in RADIATED)
             message = (
                 f"{fact.location} gives a power of {fact.text}, which is more than any that is assessed."

@@ -35,6 +35,7 @@ def notes_on(
     ]
     if is_alone:
         kinds += [_gains(transmitters, context.declared), _distances(transmitters, context.declared)]
+        kinds.append(_unexplained_lengths(transmitters, account, context))
     if not context.policy.asks:
         kinds.append(_missing(transmitters, context.declared))
     notes = [
@@ -142,6 +143,31 @@ def _distances(transmitters: Transmitters, declared: Declared) -> Iterator[Note]
                 for entry in modes_about(each.fact, transmitters.entries):
                     if not entry.measures:  # each position of a measurement has a distance of its own
                         entry.doubt_distance(each.value)
+
+
+def _unexplained_lengths(transmitters: Transmitters, account: Account, context: Context) -> Iterator[Note]:
+    """Where the distance is only assumed, a shorter length that no words explain may be the real one."""
+    for fact, modes in account.unexplained:
+        if fact.role is not None or Role.DISTANCE not in fact.rivals:
+            continue
+        try:
+            length_cm = q.parse_distance_cm(context.numbers.plain(fact.text))
+        except q.QuantityError:
+            continue
+        for entry in modes:
+            is_assumed = any(
+                each.code in ("distance_assumed", "distance_implied") for each in entry.row.warnings
+            )
+            if (
+                is_assumed
+                and not entry.measures
+                and length_cm < q.parse_distance_cm(entry.fields["distance"])
+            ):
+                entry.doubt_distance(length_cm)
+                message = (
+                    f"The {fact.text} on {fact.location} is unexplained, and may be the distance to people."
+                )
+                yield _note(transmitters, None, "distance_differs", message, fact.location)
 
 
 def _implied(transmitters: Transmitters) -> Iterator[Note]:

@@ -183,6 +183,9 @@ def _radio_beside(entry: Entry, entries: list[Entry]) -> Radio | None:
     """'GFSK' names no radio, but the '8DPSK' of the same table and band does."""
     if entry.transmitter or len(entries) > 200:
         return None
+    for other in entries if entry.label else ():  # the same row, repeated under a title that names its radio
+        if other.radio and (other.label, other.band) == (entry.label, entry.band):
+            return other.radio
     beside = {
         Radio(other.radio.technology)
         for other in entries

@@ -71,6 +71,9 @@ def results_among(tables: list[Table], records: list[Table], policy: Policy, *, 
         else:
             is_read = rank(table) > Rank.INPUTS and _is_about_another_radio(table, results.tables)
             is_read = is_read or (table in powered and _lists_powers_for(table, results.tables, records))
+            is_read = is_read or (
+                table in records and any(_is_laid_out_as(table, each) for each in results.tables)
+            )
         if is_read:
             results.tables.append(table)
     for table in [*powered, *records]:
@@ -151,6 +154,16 @@ def _spectrum(table: Table) -> set[str]:
         found |= {radio.family} if radio else set()
         found |= set(map(part_of_spectrum, bands or ([radio.band] if radio and radio.band else [])))
     return found
+
+
+def _is_laid_out_as(record: Table, other: Table) -> bool:
+    """A block with the keys of one that is read is a further mode, even where its result is not understood."""
+    keys = [
+        [each.headings[place].words for place in each.may_have(*POWERS, Role.GAIN)]
+        for each in (record, other)
+    ]
+    has_own_band = bool(record.may_have(Role.FREQUENCY)) and _spectrum(record) != _spectrum(other)
+    return other.is_block and len(keys[0]) > 1 and keys[0] == keys[1] and has_own_band
 
 
 def _lists_powers_for(table: Table, read: list[Table], records: list[Table]) -> bool:

@@ -78,7 +78,8 @@ def kind_of_document(parts: Sequence[Part]) -> DocumentKind:
         for kind in _SIGNS
     }
     kind = max(signs, key=signs.__getitem__)
-    is_titled = any(map(_EXPOSURE_TITLE.search, titles))
+    is_a_declaration = any("declaration of conformity" in each for each in titles[:3])  # it lists standards
+    is_titled = any(map(_EXPOSURE_TITLE.search, titles[:3] if is_a_declaration else titles))
     if signs[kind] >= (_SIGNS_OVER_A_TITLE if is_titled else _LEAST_SIGNS):
         return kind
     return DocumentKind.EXPOSURE_REPORT if is_titled else DocumentKind.OTHER

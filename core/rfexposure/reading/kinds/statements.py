@@ -33,9 +33,14 @@ _BEFORE_A_NOUN = re.compile(r"(?:^|\b(?:an?|the|with|into|taking|using|its|and))
 _CLAUSE_NUMBER = re.compile(r"[12]\.1[03][0-9]{2}|15\.[0-9]{3}")
 _NOUN = re.compile(r"[\s(]*(?!is |was |which |are )((?:[^\W\d][\w'-]* ?){1,7})")
 _QUALIFIES = re.compile(r"(?:\b(?:at|for|in|on|of|with|including)|[@(+]) ?(?:[a-z] ?= ?)?$", re.I)
+_GOES_ON = re.compile(r"(?: at [0-9.]+ ?(?:[kMG]Hz|[cm]?m)\b)?[^,;0-9]{0,40}(?:, \w{1,4} )?(?:[:=\t]|\bis\b)")
 _FORMS_CATEGORY = re.compile(r"(?i)(portable|mobile|fixed)[\w ]*\([\w ]*$")
+_NUMBERED = re.compile(r"(?i)^(?:[0-9.\t]+|(?:transmitter|radio|mode|source) \w:)")
 _HEADING = re.compile(r"[0-9]+(\.[0-9]+)*\.?[ \t]+[A-Z].*|([A-Z][\w-]* ?){2,6}")
-_DEFINES_DBD = re.compile(r"(?<![0-9.])0 ?dBd ?= ?2\.15 ?dBi")
+# Definitions of units, the impedance of free space, and web addresses.
+_NO_QUANTITY = re.compile(
+    r"(?<![0-9.])(?:0 ?dBd ?= ?2\.15 ?dBi|1 ?mW/cm2 ?= ?10 ?W/m2|3770?(?![0-9.]| ?[A-Za-z]))|https?://\S+"
+)
 _LONGEST_LABEL_WORDS, _KEY_REACHES_LINES = 14, 12
 _WIDEST_BAND = 2.1  # its upper edge over its lower; a rule's rows are wider
 
@@ -54,7 +59,7 @@ def facts_in(sentences: Sequence[Sentence]) -> list[Fact]:
             is_title
             and len(text) < 70
             and radios_in(text)
-            and not re.search(r"[:\t].*\w", text.lstrip("0123456789.\t"))
+            and not re.search(r"[:\t].*\w", _NUMBERED.sub("", text))
         ):
             title = text.strip(" :")
         elif not found and not radios_in(text) and _HEADING.fullmatch(text):
@@ -77,7 +82,7 @@ class _Reader:
 
     def __init__(self, sentence: Sentence, key: str) -> None:
         self.sentence, self.key = sentence, key  # the key is what the lines above were a list of
-        plain = _DEFINES_DBD.sub(lambda found: " " * len(found[0]), unambiguous(sentence.text))
+        plain = _NO_QUANTITY.sub(lambda found: " " * len(found[0]), unambiguous(sentence.text))
         self.text, self.derived = without_arithmetic(plain)
         self.last: Fact | None = None
 
@@ -103,7 +108,7 @@ class _Reader:
             is_qualifier = quantity.kind in ("length", "frequency", "%", "dB") and (
                 _QUALIFIES.search(before) or re.match(r"\)? ?[:=\t] ?[0-9]", after)
             )
-            if not (is_qualifier and re.match(r"[^,;0-9]{0,40}(?:, \w{1,4} )?(?:[:=\t]|\bis\b)", after)):
+            if not (is_qualifier and _GOES_ON.match(after)):
                 start, self.last = quantity.end, fact
             if len(before) < 50 and fact.role in (*POWERS, Role.FREQUENCY) and fact.label.terms:
                 self.key = fact.label.text
@@ -194,6 +199,8 @@ class _Reader:
             )
             if kind == "length":  # in a long clause, the other words are about something else
                 texts.insert(0, " ".join(texts[0].split()[-6:]))
+            if heading_of(following).population and not heading_of(texts[0]).population:
+                texts[0] += f" {following}"  # '23 % of the controlled limit'
             texts = [following, *texts] if _BEFORE_A_NOUN.search(before) else [*texts, following]
             texts.append(" ".join(words.split()[-_LONGEST_LABEL_WORDS:]))
             texts.append(" ".join(words.split()[:_LONGEST_LABEL_WORDS]))

@@ -172,7 +172,7 @@ def _nothing_found(document: Document, kind: DocumentKind, parts: list[Part]) ->
     if (
         is_text
         and kind is DocumentKind.OTHER
-        and not any(is_about_exposure(text_of(each)) for each in parts[:8])
+        and not any(is_about_exposure(each.text) for each in parts[:8] if isinstance(each, Line))
     ):
         return not_an_exposure_report(kind)
     if is_text:

@@ -60,7 +60,7 @@ def said_of_together(sentences: Sequence[Sentence]) -> Iterator[Together]:
                 len(clauses) == 1 or len(radios_in(clause)) > 1 or not any(map(_qualifies, clauses))
             ):
                 yield Together(clause, False)
-            elif _AFFIRMS.search(clause) and not _NEGATES.search(clause):
+            elif (_AFFIRMS.search(clause) or len(radios_in(clause)) > 1) and not _NEGATES.search(clause):
                 yield Together(clause if radios_in(clause) else sentence.text, True)
         for clause in clauses[1:]:  # '..., but Wi-Fi and LTE can.'
             if re.search(r"\b(?:can|do|may)\W*$", clause) and len(radios_in(clause)) > 1:

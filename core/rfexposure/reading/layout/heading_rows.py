@@ -86,6 +86,9 @@ def from_units(rows: Sequence[Row], first: Row) -> Row | None:
     width = max(place for place, cell in enumerate(first.cells) if cell) + 1
     if len(units) < max(_LEAST_UNITS, len(tokens) - 1, width - 1) or not is_figure(first.cells[0]):
         return None
+    under_units = rows[-1].cells[: len(units)]
+    if not all(under_units) and all(len(cell.split()) < 2 for cell in under_units):
+        return None  # its units stand in their own columns, and others have none
     has_words = [bool(cell) for cell in rows[-2].cells[: len(units)]] if len(rows) > 1 else [False]
     if all(has_words) and len(texts_of(rows[-1])) > 2:
         return None

@@ -23,9 +23,9 @@ _UNTICKED = re.compile(r"[☐□][^☐□☒☑■\t;]*")
 _RULE_TEXT = re.compile(
     r"\b(?:when|if|unless|except|whether|may (?:be|not|only|use)|applicable|determined|defined as|appl(?:y|ies) to"
     r"|(?:is|are) (?:required|not required where)|equal to or|or equal to|at or (?:above|below)"
-    r"|no more than|thresholds for|assumed to"
+    r"|no more than|thresholds for|assumed to|limit is set at"
     r"|shall (?:be used|not)|covered|averaged over|frequencies|for example|e\.g|multiplied|in step"
-    r"|limits? for)\b|\b[dfr] ?[<≤]|[<≤] ?[dfr]\b",
+    r"|limits? for)\b|\b[dfr] ?[<≤]|\bd ?>|[<≤] ?[dfr]\b",
     re.I,
 )
 
@@ -42,7 +42,7 @@ class Sentence(NamedTuple):
     @property
     def is_rule(self) -> bool:
         is_key = re.fullmatch(r"[^.:\t]{3,90}[:\t]\s*[-<>≤≥]? ?[0-9.]+[^:]{0,16}", self.text)
-        return not is_key and bool(_RULE_TEXT.search(self.text))
+        return self.text.startswith("§") or (not is_key and bool(_RULE_TEXT.search(self.text)))
 
 
 def sentences_of(parts: Sequence[Part]) -> list[Sentence]:

@@ -18,7 +18,11 @@ _STATED_DISTANCE = re.compile(
     r" ?(?:[rd] ?= ?)?([0-9]+(?:[.,][0-9]+)? ?(?:mm|cm|m))\b",
     re.I,
 )
-_OVER_LIMIT = re.compile(r"/ ?(\w+ )?\(?([SEP] ?_?)?(lim|threshold|p ?th|erp ?th|mpe)\w*", re.I)
+# 'ERP/EIRP limit' is one limit or the other, and no ratio.
+_OVER_LIMIT = re.compile(
+    r"(?!(?<=\bERP)/EIRP|(?<=EIRP)/ERP lim)/ ?(\w+ )?\(?([SEP] ?_?)?(lim|threshold|p ?th|erp ?th|mpe)\w*",
+    re.I,
+)
 _TOKEN = re.compile(r"[A-Za-z]+/[A-Za-z]+2?(?!/?[A-Za-z])|[cm]m?2\b|[A-Za-z]+|%")
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _SPELLED = {unit.lower(): unit for unit in q.DENSITY_W_M2} | {"numeric": "linear", "numerical": "linear"}

@@ -21,7 +21,7 @@ TERMS = {
     "frequency":     r"fre[qc]u|\bfreq|频率|頻率|周波数|주파수|^f\b",
     "power":         r"power(?! (dens|flux|gain))|\bpwr\b|leistung(?!s\w*dichte)|puissance|poten[cz]i?a|功率(?!密度)"
                      r"|電力(?!束?密度)|出力|출력|전력(?! ?밀도)|\bp ?(out|ep|cond|tx|avg?)\b|\boutput$|^output\b"
-                     r"|^(max )?t?p ?(t|o|in|pk|peak)?( dbm| m?w)?$|(transmitter|tx|rf) output",
+                     r"|^(max )?t?p ?(t|o|in|pk|peak|max)?( dbm| m?w)?$|(transmitter|tx|rf) output",
     "eirp":          r"\be ?i ?r ?p(\b|max|av|pe)|\bp ?i ?r ?e\b|isotrop\w* radiated|radiated.* isotrop|\bp ?x? ?g\b"
                      r"|power plus (antenna )?gain|等価等方|等效全向|등가 ?등방",
     "erp":           r"\be ?r ?p(\b|max|av|pe)|effective radiated|aparente|^par\b|実効輻射|有效辐射|실효 ?복사",
@@ -36,9 +36,9 @@ TERMS = {
     "usage":         r"\busage|(typical|daily|normal) use\b|occupancy|use factor",
     "distance":      r"distan|\bdist\b|separa[tcz]|abstand|距离|距離|거리|proximity",
     "radius":        r"^[rd]\b|\bradius\b",
-    "person":        r"\b(user|body|person|human|people|head|bystander|operator|away|worn)|boundary|evaluated at"
+    "person":        r"\b(user|body|person|human|people|head|bystander|operator|away|worn|wearer|the public|chest|torso|skin)|boundary|evaluated at"
                      r"|calculated at|density at",
-    "density":       r"densi[td]|dichte|密度|밀도|\bp ?d\b(?! sqrt)|^s ?(eq|max|calc)?\b|\bflux\b",
+    "density":       r"densi[td]|dichte|密度|밀도|\bp ?d\b(?! sqrt)|^s ?(eq|max|calc|[0-9])?\b|\bflux\b",
     "reflection":    r"reflection|reflect(ed|ing) ground",
     "mpe":           r"\bmpe\b",
     "sar":           r"\bsar\b|^sar",
@@ -48,10 +48,10 @@ TERMS = {
     # Which power or gain it is
     "tune_up":       _TUNE_UP,
     "tolerance":     rf"{_TOLERANCE}|(power|production|manufacturing) (variation|deviation|spread)",
-    "tolerance_first": rf"^({_TOLERANCE})(?!.*power)",
+    "tolerance_first": rf"^({_TOLERANCE})(?!.*(power|incl))",
     "or_tolerance":  rf"^(?!.*(incl|plus|\bw(ith)?\b.*tol)).+({_TOLERANCE})|^{_TUNE_UP}$",
     "with_tune_up":  rf"^(?!.*{_WITHOUT_TUNE_UP}).*((max|incl|\bwith\b|\bw\b|upper|plus|adjusted|after).*{_TUNE_UP}"
-                     rf"|{_TUNE_UP}.*(max|limit)|(incl|\bw(ith)?\b|plus).*tolerance|tolerance.*max.*power)",
+                     rf"|{_TUNE_UP}.*(max|limit)|(incl|\bw(ith)?\b|plus).*tolerance|tolerance.*(max.*power|included))",
     "without_tune_up": _WITHOUT_TUNE_UP,
     "nominal":       r"target|nominal|\brated|declared|power.*tolerance",
     "by_maker":      r"manufactur|\bmaker|applicant|data ?sheet|declared|customer|client|manual",
@@ -67,7 +67,7 @@ TERMS = {
     "at_antenna":    r"\b(at|to|into) (the )?ant(enna)?\b(?! (port|conn|term))|(incl|minus|less|after).*loss",
     "net":           r"\bnet\b|(incl|with|minus|less|after).*(loss|cable)",
     "numeric":       r"numeri|linear|unitless|dimensionless|\btimes\b|倍",
-    "directional":   r"\b(directional|total|combined|composite|correlated|mimo)\b",
+    "directional":   r"\b(directional|dg|total|combined|composite|correlated|mimo)\b",
     "per_chain":     r"\b(per|each|single) (tx |transmit )?(ant|antenna|chain|port)\b",
     "chain_count":   r"\bn ?(tx|ant)\b|(number|no) of (tx|transmit|ant|chain|port)|^chains$",
     "factor":        r"factor",
@@ -76,7 +76,7 @@ TERMS = {
     # Results
     "limit":         rf"^(?!.*{_TUNE_UP}).*(limit(?! used)|threshold|\b(p|erp)( m?w)? ?th\b|\b[seh] ?lim\b|grenzwert|seuil|umbral|限值"
                      r"|限度|基準値|기준|(reference|action|exclusion|exemption|public) level|(exclusion|exemption) power"
-                     r"|requirement|restriction|criteri)",
+                     r"|requirement|restriction|criteri|\bcap\b|(nive\w+|valor|valeur) de ref)",
     "allowed":       _ALLOWED,
     "level":         r"\blevel\b",
     "exemption":     r"exempt|exclusion|excluded|threshold|\b(p|erp) ?th\b|low power|\bp ?max\b|除外|면제",
@@ -88,7 +88,7 @@ TERMS = {
     "result":        rf"{_RESULT}|\bvalue|evaluat\w+$|\bindex\b",
     "root":          r"\bsqrt",
     "safe":          r"(safe|saft|\bmpe|complian|calculated|computed|required|limit|keep out|exclusion zone|hazard)"
-                     r".*(distance|separation|boundary|radius|range|\br\b)|distance (un)?controlled|\br ?(min|safe|mpe)\b"
+                     r".*(distance|dist\b|separation|boundary|radius|range|\br\b)|distance (un)?controlled|\br ?(min|safe|mpe)\b"
                      r"|distance.*(complian|limit|\bmpe|for s\b)|ratio 1 at|sicherheits|segur|securit|安全|안전",
     "permitted_gain": rf"({_ALLOWED}).*({_GAIN})|^g.*({_ALLOWED})|gain.*({_ALLOWED}|limit|not exceed|complian)"
                      r"|limit\w* gain|power cap|^permitted|^exposure alone|with other radios"

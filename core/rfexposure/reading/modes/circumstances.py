@@ -99,7 +99,7 @@ def _distances(table: Table, columns: list[Open], context: Context) -> Options:
     if is_set and not (stated and stated[0].value < q.parse_distance_cm(is_set)):
         return []
     # The nearer ones are put in doubt later, so that a pass must hold at them too.
-    stated.sort(key=lambda each: not each.fact.label.says("assessed"))
+    stated.sort(key=lambda each: not each.fact.label.says("assessed", "by_maker"))
     options: Options = [Supplied(each.text, each.fact.location) for each in stated]
     if not stated and not far_field and (not is_sheet or is_index or table.may_have(Role.PRINTED_LIMIT)):
         options.append(AT_CONTACT)

@@ -127,9 +127,10 @@ def claim(entry: Entry, fact: Fact, rules: Rules, group: float = 0) -> str:
         for region, method in dict.fromkeys(_methods(entry, fact, printed, regions, group))
     ]
     level = next((name for name, units in _LEVELS.items() if printed.unit in units), None)
-    if level and (len(options) > 1 or level != "power_density"):
+    is_for_others = bool(scope_of(entry, fact.label))
+    if level and (len(options) > 1 or level != "power_density" or is_for_others):
         has_level = [each for each in options if _has_level(entry, each)]
-        options = has_level or (options[:1] if level == "power_density" else [])
+        options = has_level or (options[:1] if level == "power_density" and not is_for_others else [])
         if not options and figure == "value":  # no limit is set on it here, yet it follows from the inputs
             entry.steps.append(Step(level, fact.text, None, fact.location))
             return ""
@@ -162,7 +163,7 @@ def _methods(
     for region in regions:
         exemptions = [each.method for each in REGIONS[region].exemptions]
         if fact.role is Role.PRINTED_RATIO:
-            methods = ["power_density", "e_field", *exemptions] if is_mobile else exemptions[::-1]
+            methods = [*_LEVELS, *exemptions] if is_mobile else exemptions[::-1]
         elif fact.role is Role.PRINTED_DISTANCE:
             methods = ["power_density", "e_field", *exemptions] if printed.unit in q.LENGTH_CM else []
         elif printed.unit in q.PRINTED_UNITS["mW"]:
@@ -179,7 +180,7 @@ def _is_a_threshold(entry: Entry, fact: Fact, printed: Printed) -> bool:
     """Reports also table the 1 W or 30 dBm that another rule allows."""
     if fact.label.says("exemption", "sar"):
         return True
-    has_levels = entry.table.may_have(Role.PRINTED_DENSITY, Role.PRINTED_FIELD)
+    has_levels = entry.table.may_have(Role.PRINTED_DENSITY, Role.PRINTED_FIELD, Role.PRINTED_GAIN)
     if has_levels or base_value(printed) in _CAPS_MW or fact.label.says("conducted", "allowed"):
         return False
     return not entry.row.policy.asks or (fact.label.says("erp") and "W" in printed.unit)

@@ -22,6 +22,7 @@ ON_TO_TOTAL, ON_TO_OFF = "on:total", "on:off"
 _PART = rf"[-+]?{NUMBER}(?: ?± ?{NUMBER})? ?(?:{UNIT})?"
 _COMPARISON = re.compile(rf"({_PART}) ?[<≤>]=? ?({_PART})")
 _TWO_FIGURES = re.compile(rf"({_PART}) ?(?:[/=;]|\((?=.*\)$)|(?<=[A-Za-z]) ) ?({_PART})\)?")
+_IN_TWO_UNITS = (*POWERS, *VALUES, Role.GAIN, Role.DISTANCE, Role.PRINTED_DISTANCE, Role.PRINTED_LIMIT)
 # The units to try under a heading that names none, the usual one first.
 _UNITS = dict.fromkeys((*CONDUCTED, Role.EIRP, Role.ERP), ("dBm", "mW", "W")) | {
     Role.GAIN: ("dBi", "linear"),
@@ -104,6 +105,7 @@ class _Columns:
             elif compared := self._compared(column, roles):
                 yield from compared
             elif units := self._two_units(column, roles):
+                units = units[:1] if kind_of_unit(units[0]) == "length" else units  # '50 cm (20 in)'
                 yield from ((replace(column, part=part, unit=unit), roles) for part, unit in enumerate(units))
             else:
                 yield column, roles
@@ -129,7 +131,7 @@ class _Columns:
 
     def _two_units(self, column: Column, roles: tuple[Role | None, ...]) -> tuple[str, ...]:
         pairs = list(filter(None, map(two_figures, self.table.cells(column.position))))
-        if not pairs or roles[0] not in (*POWERS, Role.GAIN, *VALUES, Role.PRINTED_LIMIT):
+        if not pairs or roles[0] not in _IN_TWO_UNITS:
             return ()
         first, second = map(unit_in, pairs[0])
         if len(column.heading.units) > 1 and not (first or second):
@@ -324,6 +326,16 @@ class _Columns:
         wanted = [by_kind.get(kind_of_unit(each.unit)) for each in limits if each.unit]
         if self.context.applies_kdb_v06:
             wanted.append(Role.PRINTED_INDEX)
-        if column.unit or roles[0] is Role.PRINTED_LIMIT and self.table.shows(column.position, "kdb_limit"):
+        limits_index = [
+            place
+            for place in self.table.may_have(Role.PRINTED_LIMIT)
+            if self.table.shows(place, "kdb_limit") and not self.table.headings[place].unit
+        ]
+        if limits_index and Role.PRINTED_INDEX in wanted and Role.PRINTED_INDEX in roles and not column.unit:
+            roles = tuple(role for role in roles if role is not Role.PRINTED_POWER)
+        if roles[0] in VALUES and any(place < column.position for place in self._others(column, roles[0])):
+            # A row has one such result, so a second may be its limit or its ratio under words that are not known.
+            roles = (*roles, Role.PRINTED_LIMIT, *([] if column.unit else [Role.PRINTED_RATIO]))
+        if column.unit or column.position in limits_index:
             return [*roles]
         return sorted(roles, key=lambda role: (role not in wanted, role is Role.PRINTED_INDEX))

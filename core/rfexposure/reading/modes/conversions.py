@@ -80,5 +80,9 @@ def _by_heading(column: Column, sources: list[Column], columns: list[Column]) ->
     )
 
 
+def tells_which(column: Column) -> bool:
+    return column.says("power", *_TELL_POWERS_APART)
+
+
 def difference(one: Column, other: Column) -> int:
     return len((one.heading.terms ^ other.heading.terms) & _TELL_POWERS_APART)

@@ -1,4 +1,4 @@
-"""A power as labs write it in a cell: '13±1', '23 +1/-2', '-2dBm to 0dBm', '20 dBm, EIRP'."""
+"""A power as labs write it in a cell: '13±1', '23 +1/-2', '-2dBm to 0dBm', '20 dBm, EIRP', '2 x 5 W'."""
 
 import re
 from dataclasses import replace
@@ -28,6 +28,8 @@ def upward(text: str) -> str:
 
 
 def power_text(text: str, column: Column) -> str:
+    if ports := re.fullmatch(rf"([2-9]|[1-9][0-9]) ?[x×] ?({_FIGURE}) ?(m?W)", text):
+        return f"{int(ports[1]) * float(ports[2]):.6g} {ports[3]}"
     text = _SPAN.sub(lambda found: max(found[1], found[2], key=float), upward(_NAMES_ITS_KIND.sub("", text)))
     if column.unit and re.fullmatch(rf"[-+]?{_FIGURE} ?± ?{_FIGURE} ?dB", text):
         text = text.replace("±", f" {column.unit} ±")

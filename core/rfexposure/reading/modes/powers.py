@@ -12,7 +12,7 @@ from rfexposure.reading.layout.tables import LARGEST_TOLERANCE_DB
 from rfexposure.reading.lexicon.roles import CONDUCTED, POWERS, RADIATED, Role
 from rfexposure.reading.modes.cells import CellReader, DataRow
 from rfexposure.reading.modes.columns import Column
-from rfexposure.reading.modes.conversions import conversions_in, converts, difference
+from rfexposure.reading.modes.conversions import conversions_in, converts, difference, tells_which
 from rfexposure.reading.modes.entries import Entry
 from rfexposure.reading.modes.layout import Layout
 from rfexposure.reading.modes.power_cells import (
@@ -119,8 +119,17 @@ class PowerColumns:
             cell, source = by_column.get(column), by_column.get(source_column)
             if not (cell and source):
                 continue
+            if not converts(cell, source) and not tells_which(column):  # 'Pi (mW)' is whichever is higher
+                source = next(
+                    (
+                        each
+                        for each in cells
+                        if each is not cell and is_in_decibels(each) and converts(cell, each)
+                    ),
+                    source,
+                )
             is_same = isclose(cell.value.power_mw, maximum_mw(source), rel_tol=SAME_WITHIN)
-            if column.position < source_column.position and not is_same and is_printable(source):
+            if column.position < source.column.position and not is_same and is_printable(source):
                 cell, source = source, cell  # the lab began with the watts
             del by_column[cell.column]
             is_nominal = not shows(cell, maximum_mw(source)) and shows(cell, source.value.power_mw)

@@ -25,6 +25,7 @@ _LONGEST_KEY_WORDS = 9
 class PrintedColumns:
     def __init__(self, layout: Layout, reader: CellReader, context: Context) -> None:
         self.layout, self.reader, self.rules = layout, reader, context.found.rules
+        self.applies_kdb_v06 = context.applies_kdb_v06
         self.columns = [
             column
             for column in layout.having(*PRINTED)
@@ -43,7 +44,12 @@ class PrintedColumns:
     def _complete(self, text: str, column: Column) -> str:
         """A limit with no unit is in that of its result."""
         text, unit = text.lstrip("≤<= ") if column in self.limited else text, column.unit
-        if not unit and (result := self.limited.get(column)):
+        is_of_an_index = self.applies_kdb_v06 and self.layout.table.shows(column.position, "kdb_limit")
+        if (
+            not unit
+            and (result := self.limited.get(column))
+            and not (is_of_an_index and result.role is Role.PRINTED_POWER)
+        ):
             unit = result.unit or unit_in("".join(self.layout.table.cells(result.position)[:1]))
         return text if has_unit(text) else f"{text} {unit}".strip()
 

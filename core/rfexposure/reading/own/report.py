@@ -10,7 +10,7 @@ from rfexposure.reading.document import Line, Row
 from rfexposure.reading.layout.sentences import Sentence, sentences_of
 from rfexposure.reading.layout.tables import Part, Table
 from rfexposure.reading.lexicon.headings import heading_of
-from rfexposure.reading.lexicon.roles import POWERS, Role
+from rfexposure.reading.lexicon.roles import IGNORED, POWERS, Role
 from rfexposure.reading.lexicon.weights import likeliest
 from rfexposure.reading.settings import MODE_FIELDS, Settings, value_of
 from rfexposure.wording.labels import key_of, value_as_typed
@@ -21,6 +21,8 @@ _NOT_READ_BACK = {
     ("Measured figures: ", "Measured fields: "): "This layout of measured figures",
     ("The worst group",): "This layout, which lists many groups by number,",
 }
+# Our tables of results repeat the inputs.
+_AS_RESULTS: dict[Role | None, str] = {Role.GAIN: IGNORED} | dict.fromkeys(POWERS, Role.PRINTED_POWER)
 _MOST_MODES = 10_000
 
 
@@ -48,12 +50,12 @@ def _is_our_inputs(table: Table) -> bool:
 def _without_answers(part: Part) -> Part:
     if isinstance(part, Line):
         return part._replace(text="") if _HAS_A_QUANTITY.search(part.text) else part
-    if part.headings[0].text != "No." or any(each.says("margin") for each in part.headings):
+    if part.headings[0].text != "No." or any(
+        each.says("margin") or "could be" in each.words for each in part.headings
+    ):
         return replace(part, kept=[])
-    are_powers = [likeliest(each) in POWERS for each in part.headings]
     headings = [
-        each._replace(role=each.role or Role.PRINTED_POWER) if is_power else each
-        for each, is_power in zip(part.headings, are_powers, strict=True)
+        each._replace(role=each.role or _AS_RESULTS.get(likeliest(each), "")) for each in part.headings
     ]
     return replace(part, headings=headings)
 
