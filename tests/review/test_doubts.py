@@ -43,6 +43,8 @@ def test_a_file_that_is_no_exposure_report_comes_last_and_is_counted_apart(desk)
     assert listed("?set_apart=true") == [("a.docx", "grant")]
     rows = csv.DictReader(io.StringIO(desk.api.file(f"{path}/summary.csv").text))
     assert [each["Not an exposure report"] for each in rows] == ["", "", "a grant or a certificate"]
+    (note,) = Filing(desk.api, f"{batch['id']}-0").get("review")["notes"]
+    assert "not seem to be an RF exposure report" in note["message"]
 
 
 @pytest.mark.parametrize(
@@ -74,7 +76,7 @@ def test_findings_with_one_slip_are_one_query_of_those_that_are_not_dismissed(de
     rows = [(f"Channel {number}", *GAIN_LEFT_OUT[1:]) for number in range(3)]
     filing = Filing.of(desk.api, report(*rows, WRONG_LIMIT))
     letter = filing.file("queries.txt").text
-    assert "1–3. Page 2: 3 printed figures do not follow" in letter
+    assert "1–3. Page 2: These 3 printed figures do not follow" in letter
     assert (letter.count("gain is left out"), letter.count("recomputed 0.03969"), "\n4. " in letter) == (
         1,
         3,
@@ -83,7 +85,7 @@ def test_findings_with_one_slip_are_one_query_of_those_that_are_not_dismissed(de
     first, second, *_ = filing.get("review")["findings"]
     filing.post(f"findings/{second['id']}", decision="dismissed")
     letter = filing.file("queries.txt").text
-    assert ("1, 3. Page 2: 2 printed figures" in letter, second["mode"] in letter) == (True, False)
+    assert ("1, 3. Page 2: These 2 printed figures" in letter, second["mode"] in letter) == (True, False)
     filing.post(f"findings/{first['id']}", decision="dismissed")
     assert "3. Page 2: " in (letter := filing.file("queries.txt").text) and "all of them" not in letter
 

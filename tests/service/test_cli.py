@@ -154,7 +154,7 @@ def test_a_folder_of_reports_is_triaged(reports):
 
 def test_a_file_that_is_no_exposure_report_is_listed_last_and_not_as_an_error(tmp_path):
     (tmp_path / "a-grant.docx").write_bytes(grant())
-    (tmp_path / "b-report.pdf").write_bytes(report((*SOUND, "7.5"), heading=[*HEADING, "Zeta"]))
+    (tmp_path / "b-report.pdf").write_bytes(report((*SOUND, "7.31"), heading=[*HEADING, "Zeta"]))
     done = run("assess", tmp_path)
     partly, apart = done.stdout.splitlines()
     assert partly.endswith("Partly checked: 1 figure not accounted for.")

@@ -366,6 +366,42 @@ def test_confirming_a_guessed_reading_makes_its_mismatches_findings(page, api):
     expect(state(page)).to_contain_text("4 of 4 figures checked")
 
 
+def test_default_regions_and_a_gain_for_one_radio_are_supplied_on_the_page(page, api, tmp_path):
+    table = [
+        ["Transmitter", *HEADING[1:3], HEADING[4]],
+        ["Wi-Fi", "2412", "20", "20"],
+        ["LoRa", "915", "20", "20"],
+    ]
+    (tmp_path / "a.csv").write_bytes(writers.as_csv([table]))
+    (tmp_path / "b.pdf").write_bytes(report(SOUND, fcc_id="", number=""))
+    page.goto("/#/review")
+    page.get_by_label("Choose files").set_input_files([tmp_path / "a.csv", tmp_path / "b.pdf"])
+    page.get_by_text("What the files do not say").click()
+    page.get_by_label("Gain").fill("0 dBi")
+    page.get_by_label("European Union").check()
+    page.get_by_label("only for files that name no rule").check()
+    press(page, "Review")
+    expect(page.locator(".triage td:nth-child(2)")).to_have_text(["European Union", "United States"])
+    page.get_by_role("link", name="a.csv").click()
+    page.get_by_text("Supply what the document lacks").click()
+    page.get_by_label("Gain", exact=True).fill("2 dBi")
+    page.get_by_label("only for the radio").fill("LoRa")
+    press(page, "Supply and run again")
+    expect(page.get_by_text("Supplied for LoRa: gain 2 dBi.")).to_be_visible()
+
+
+def test_a_chip_says_whom_a_printed_figure_is_for_and_that_its_reading_is_guessed(page):
+    page.goto("/")
+    claim = {
+        "method": "power_density",
+        "limit": "5 mW/cm2",
+        "population": "occupational",
+        "guess": "A guess.",
+    }
+    script = "async (claims) => (await import('/static/extras.js')).chips({ claims })[0].textContent"
+    assert "limit 5 mW/cm2 (occupational, reading guessed)" in page.evaluate(script, [claim])
+
+
 def test_signing_in_through_the_issuer(page, issuer, cluster):
     api = cluster.whole_service(**issuer.settings)
     filing = Filing.of(Client(api.url, issuer.token()), report(GAIN_LEFT_OUT))

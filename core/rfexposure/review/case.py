@@ -202,7 +202,8 @@ class Case:
     @cached_property
     def notes(self) -> list[ReviewedNote]:
         """Notes that block a pass are in the letter unless dismissed. The others are in it once accepted."""
-        remarks = {(each.code, each.message): each for each in remarks_on(self.result)}.values()
+        raised = remarks_on(self.result, is_set_apart=bool(self.error and self.error.document_kind))
+        remarks = {(each.code, each.message): each for each in raised}.values()
         ids = _ids(NOTE, [(each.code, each.message, each.grounds) for each in remarks])
         rulings = rulings_on(ids, self.rulings)
         return [

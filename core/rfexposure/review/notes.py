@@ -11,6 +11,7 @@ from rfexposure.reports.content.view import VERDICT_WORDS, gravity, label
 _GROUNDS_FOR_DOUBT = ("power_differs", "gain_differs", "distance_differs")
 _BESIDE_THE_VERDICT = ("inquiry_required", "inquiry_open", "power_cap_exceeded")
 _NOT_READ = "This file's figures could not be read. Please send the calculation as text, or as a spreadsheet."
+_NOT_A_REPORT = "This file does not seem to be an RF exposure report. Please send that report."
 _ONE_TRANSMITTER = (
     "Do any of the sheet's rows send together? It names no transmitters, so they are not summed."
 )
@@ -27,9 +28,9 @@ class Remark(NamedTuple):
     pointer: str = ""  # of the printed figure that it is about
 
 
-def remarks_on(result: Result | None) -> Iterator[Remark]:
+def remarks_on(result: Result | None, *, is_set_apart: bool = False) -> Iterator[Remark]:
     if result is None:
-        yield Remark("not_read", _NOT_READ, is_query=False)
+        yield Remark("not_read", _NOT_A_REPORT if is_set_apart else _NOT_READ, is_query=False)
         return
     questions = [each for each in result.warnings if each.code in QUESTIONS]
     for name, region in result.regions.items():

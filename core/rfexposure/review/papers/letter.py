@@ -121,7 +121,7 @@ def _shared_row(case: Case, alike: list[ReviewedFinding]) -> list[str]:
         effect = ". This changes the verdict" if each.changes_verdict else ""
         lines.append(f"({each.number}{where}) {_in_brief(case, each)}{effect}.")
     opening = (
-        f"{len(alike)} printed figures do not follow from the stated inputs, but all of them follow if "
+        f"These {len(alike)} printed figures do not follow from the stated inputs, but all of them follow if "
         f"{_SLIPS_IN_WORDS[alike[0].cause or '']}."
     )
     text = ("\n" if len(alike) <= _MOST_IN_FULL else " ").join([opening, *lines])
