@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import msgspec
+
 from rfexposure.audit.agreement import base_value
 from rfexposure.engine import assess
 from rfexposure.model import Verdict
@@ -39,7 +41,7 @@ def weigh_mismatches(
     if not (is_a_report or has_guess or request.get("claims") or any(map(_may_print_an_excess, entries))):
         return
     try:
-        findings = assess(request).findings
+        findings = assess(msgspec.to_builtins(request, enc_hook=str)).findings
     except InputError:  # it is reported when the filing is assessed
         return
     mismatched = {places.get(each.pointer) for each in findings}
@@ -53,8 +55,8 @@ def weigh_mismatches(
         elif not _node(request, finding).get("of"):  # a conversion rests on nothing but its source
             is_proven = entry.table in proven
             guess = "" if is_proven else next(iter(entry.guesses), "")
-            if not guess and finding.cause is None and place:
-                guess = entry.weak_guesses.get(place, "") or _second_of_its_kind(entry, place, mismatched)
+            if not guess and place:
+                guess = _guess_at(entry, place, finding, entries, mismatched)
             if not (guess or is_proven or finding.cause) and unexplained and finding.figure in _RESULTS:
                 guess = (
                     f"The {unexplained.text} on {unexplained.location} is unexplained, and may bear on it."
@@ -92,6 +94,32 @@ def _may_print_an_excess(entry: Entry) -> bool:
         elif each.figure in ("value", "min_distance") and not holds(entry, each):
             return True
     return False
+
+
+def _guess_at(
+    entry: Entry, place: Location, finding: Finding, entries: list[Entry], mismatched: set[Location | None]
+) -> str:
+    """About one printed figure. A known slip that gives the figure confirms how it was read."""
+    if finding.figure in ("power", "eirp", "erp") and place in entry.weak_guesses:
+        return entry.weak_guesses[place]  # an EIRP with its gain left out is just as well a power
+    if finding.cause:
+        return ""
+    return (
+        entry.weak_guesses.get(place, "")
+        or _second_of_its_kind(entry, place, mismatched)
+        or _joined_in_vain(entry, place, entries, mismatched)
+    )
+
+
+def _joined_in_vain(
+    entry: Entry, place: Location, entries: list[Entry], mismatched: set[Location | None]
+) -> str:
+    """Where nothing of a second table agrees, its rows may not be those of the first."""
+    groups = {each.group for each in entry.claims if each.location == place and each.group}
+    joined = [each for other in entries for each in other.claims if each.group in groups]
+    if joined and all(each.location in mismatched for each in joined):
+        return f"The figures on {place} are taken to be about this mode, and none of them agrees."
+    return ""
 
 
 def _second_of_its_kind(entry: Entry, place: Location, mismatched: set[Location | None]) -> str:

@@ -15,6 +15,7 @@ from rfexposure.reading.layout.tables import Table
 from rfexposure.reading.lexicon.headings import heading_of
 from rfexposure.reading.lexicon.positions import heads_measurements
 from rfexposure.reading.lexicon.roles import POWERS, VALUES, Role
+from rfexposure.reading.lexicon.rule_values import are_a_rules
 from rfexposure.reading.lexicon.units import is_figure, kind_of_unit
 from rfexposure.reading.lexicon.verdicts import concludes_failure
 from rfexposure.reading.modes.context import Context
@@ -111,7 +112,7 @@ def _without_a_heading(found: Found) -> Iterator[Unchecked]:
     for line in found.lines:
         page, cells = line.locate().page or 0, line.text.split("\t")
         figures = list(filter(is_figure, cells))
-        if len(figures) >= _STRAY_FIGURES and not pages.isdisjoint((page - 1, page)):
+        if len(figures) >= _STRAY_FIGURES and not (pages.isdisjoint((page - 1, page)) or are_a_rules(cells)):
             # The marks of a plot's axis have one digit each, and a look-up table has whole numbers.
             measured = [cell for cell in figures if "." in cell and len(cell.replace(".", "").strip("0")) > 1]
             if len(measured) > 1 or (measured and tuple(map(is_figure, cells)) in patterns):

@@ -112,7 +112,7 @@ def finished(draft: Draft, context: Context, format: Format, is_alone: bool) -> 
     notices = [*together.notices, *separations.notices, *draft.notices][:_MOST_NOTICES]
     return Filing(
         draft.line,
-        msgspec.json.encode(request).decode(),
+        msgspec.json.encode(request, enc_hook=str).decode(),
         [],
         notices,
         reference,

@@ -67,10 +67,11 @@ class Sums:
         term = evaluated(REGIONS[region], entry.mode).term if entry.mode and region in entry.regions else None
         return term.ratio if term else 0.0
 
-    def resolve(self, found: SumOf, regions: Sequence[str]) -> Sum | None:
-        """By its terms, else by the radios that it names, else by what adds up to it."""
+    def resolve(self, found: SumOf, regions: Sequence[str], together: Sequence[str]) -> Sum | None:
+        """By its terms, else by the radios that it names or that are said to send `together`, else by what adds up."""
         printed, transmitters = found.printed, self.transmitters
         named = [name for text in printed.names for name in transmitters.named_in(text)]
+        named = list(together) if {*named} < {*together} and len(printed.terms) < 2 else named
         among = list(found.among or transmitters.entries)
         by_terms = {
             region: rows

@@ -60,8 +60,8 @@ def simultaneous(
     if is_set is not None:
         ids = transmitters.call_rows_by([name for group in is_set for name in group])
         found.groups = [[ids[name] for name in group] for group in is_set]
-    sums = _resolved(transmitters, printed, context, found)
     said = context.found.together if is_alone else []
+    sums = _resolved(transmitters, printed, said, context, found)
     stated = [[transmitters.of[row] for row in each.rows] for each in sums] + tabled
     if is_set is not None:
         if not (is_set or not is_sheet or transmitters.are_named or transmitters.are_titled):
@@ -105,10 +105,18 @@ def _exemptions_filed_by(transmitters: Transmitters) -> list[str]:
 
 
 def _resolved(
-    transmitters: Transmitters, printed: list[SumOf], context: Context, found: Simultaneous
+    transmitters: Transmitters,
+    printed: list[SumOf],
+    said: list[Together],
+    context: Context,
+    found: Simultaneous,
 ) -> list[Sum]:
     sums, resolved = Sums(transmitters), []
     regions = list(dict.fromkeys(region for entry in transmitters.entries for region in entry.regions))
+    # A report's only sum is that of the only group that it speaks of.
+    is_plain = len(printed) == len(said) == 1 and said[0].does and not printed[0].among
+    groups = _groups(said[0], transmitters) if is_plain else []
+    together = groups[0] if len(groups) == 1 else []
     for place, each in enumerate(printed):
         cited = context.found.rules.cited_before(each.printed.order + 1)
         likeliest = sorted(regions, key=lambda name: name not in cited and REGIONS[name].family not in cited)
@@ -116,7 +124,7 @@ def _resolved(
             place < limits.MAX_CLAIMS
             and regions
             and _fits(each.printed.total)
-            and (one := sums.resolve(each, likeliest))
+            and (one := sums.resolve(each, likeliest, together))
         ):
             resolved.append(one)
         else:

@@ -80,7 +80,13 @@ def kind_of_document(parts: Sequence[Part]) -> DocumentKind:
     kind = max(signs, key=signs.__getitem__)
     is_a_declaration = any("declaration of conformity" in each for each in titles[:3])  # it lists standards
     is_titled = any(map(_EXPOSURE_TITLE.search, titles[:3] if is_a_declaration else titles))
-    if signs[kind] >= (_SIGNS_OVER_A_TITLE if is_titled else _LEAST_SIGNS):
+    # Many an exposure report is titled as a test report, but none as a manual.
+    least = (
+        _TITLE_COUNTS_AS
+        if kind is DocumentKind.MANUAL and any(map(_TITLES[kind].search, titles))
+        else _LEAST_SIGNS
+    )
+    if signs[kind] >= (_SIGNS_OVER_A_TITLE if is_titled else least):
         return kind
     return DocumentKind.EXPOSURE_REPORT if is_titled else DocumentKind.OTHER
 

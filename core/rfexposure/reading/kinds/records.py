@@ -99,7 +99,8 @@ def _heading(fact: Fact) -> Heading:
 
 def _key(fact: Fact) -> tuple[Role | None, str, frozenset[str]]:
     terms = fact.label.terms if fact.role in (*POWERS, *PRINTED) else fact.label.terms & {"net"}
-    return fact.role, unit_in(fact.text).lower(), terms - {"mode", "band"}
+    unit = "" if fact.role is Role.FREQUENCY else unit_in(fact.text).lower()
+    return fact.role, unit, terms - {"mode", "band"}
 
 
 def _is_a_list(facts: list[Fact]) -> bool:

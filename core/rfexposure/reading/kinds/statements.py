@@ -34,8 +34,10 @@ _CLAUSE_NUMBER = re.compile(r"[12]\.1[03][0-9]{2}|15\.[0-9]{3}")
 _NOUN = re.compile(r"[\s(]*(?!is |was |which |are )((?:[^\W\d][\w'-]* ?){1,7})")
 _QUALIFIES = re.compile(r"(?:\b(?:at|for|in|on|of|with|including)|[@(+]) ?(?:[a-z] ?= ?)?$", re.I)
 _GOES_ON = re.compile(r"(?: at [0-9.]+ ?(?:[kMG]Hz|[cm]?m)\b)?[^,;0-9]{0,40}(?:, \w{1,4} )?(?:[:=\t]|\bis\b)")
+_IS_MET = re.compile(r"(?i)distance (?:at which|where|for which)")
+_OPERAND = re.compile(r" ?[×*·] ?\(?[0-9][^=]{0,60}=")
 _FORMS_CATEGORY = re.compile(r"(?i)(portable|mobile|fixed)[\w ]*\([\w ]*$")
-_NUMBERED = re.compile(r"(?i)^(?:[0-9.\t]+|(?:transmitter|radio|mode|source) \w:)")
+_NUMBERED = re.compile(r"(?i)^[0-9.\t ]*(?:(?:transmitter|radio|mode|source) \w:)?")
 _HEADING = re.compile(r"[0-9]+(\.[0-9]+)*\.?[ \t]+[A-Z].*|([A-Z][\w-]* ?){2,6}")
 # Definitions of units, the impedance of free space, and web addresses.
 _NO_QUANTITY = re.compile(
@@ -108,17 +110,17 @@ class _Reader:
             is_qualifier = quantity.kind in ("length", "frequency", "%", "dB") and (
                 _QUALIFIES.search(before) or re.match(r"\)? ?[:=\t] ?[0-9]", after)
             )
-            if not (is_qualifier and _GOES_ON.match(after)):
+            if not ((is_qualifier and _GOES_ON.match(after)) or _OPERAND.match(after)):
                 start, self.last = quantity.end, fact
             if len(before) < 50 and fact.role in (*POWERS, Role.FREQUENCY) and fact.label.terms:
                 self.key = fact.label.text
 
     def _fact(self, quantity: Quantity, before: str, after: str) -> Fact | None:
         last, kind, unit, restates = self.last, quantity.kind, quantity.unit, False
-        if self._is_compared(quantity, before):
-            label: Heading | None = heading_of(
-                "Limit threshold" if last and last.role is Role.PRINTED_INDEX else "Limit"
-            )
+        if unit and _OPERAND.match(after):  # the words before 'is 40 W × 0.5 = 20 W' are about the product
+            label: Heading | None = None
+        elif self._is_compared(quantity, before):
+            label = heading_of("Limit threshold" if last and last.role is Role.PRINTED_INDEX else "Limit")
         elif (
             last
             and _RESTATES.fullmatch(before)
@@ -197,7 +199,9 @@ class _Reader:
             following = (
                 _CLAUSE.split(noun[1])[0] if noun and not re.match(r"[:=]", after[noun.end() :]) else ""
             )
-            if kind == "length":  # in a long clause, the other words are about something else
+            if kind == "length" and not _IS_MET.search(
+                texts[0]
+            ):  # in a long clause, the other words are about something else
                 texts.insert(0, " ".join(texts[0].split()[-6:]))
             if heading_of(following).population and not heading_of(texts[0]).population:
                 texts[0] += f" {following}"  # '23 % of the controlled limit'

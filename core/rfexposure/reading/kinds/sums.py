@@ -10,7 +10,7 @@ from rfexposure.reading.layout.sentences import Sentence
 from rfexposure.reading.layout.tables import Table
 from rfexposure.reading.lexicon.headings import heading_of
 from rfexposure.reading.lexicon.radios import radios_in
-from rfexposure.reading.lexicon.roles import POWERS, VALUES, Role
+from rfexposure.reading.lexicon.roles import POWERS, PRINTED, VALUES, Role
 from rfexposure.reading.lexicon.units import UNIT, is_figure, kind_of_unit, plain_text
 from rfexposure.reading.lexicon.words import TERMS
 
@@ -95,7 +95,10 @@ def recognise(table: Table) -> bool:
 
 def read(table: Table) -> Contents:
     """Its rows of single terms may be the results of modes too."""
-    return Contents(calculations=[table], sums=list(sums_in_table(table)))
+    sums = list(sums_in_table(table))
+    if len(table.may_have(*PRINTED)) == len(table.headings) and len(table.sample) == 1:  # it names no mode
+        return Contents(lists=[table], sums=sums)
+    return Contents(calculations=[table], sums=sums)
 
 
 def is_about_several(row: Row) -> bool:

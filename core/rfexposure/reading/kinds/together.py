@@ -32,7 +32,8 @@ _EXCEPTS = re.compile(
     re.I,
 )
 _AFFIRMS = re.compile(
-    r"\b(?:can|could|will|supports?|capable|able to|(?:transmit|operat|work)\w* simultaneous)", re.I
+    r"\b(?:can|could|will|all transmit|supports?|capable|able to|(?:transmit|operat|work)\w* simultaneous)",
+    re.I,
 )
 _GENERAL = re.compile(
     r"\b(?:if|when|where|formula\w*|must|shall|should|may use|in case|for devices|whether)\b", re.I

@@ -19,6 +19,7 @@ _SUB_HEADING = re.compile(
     re.IGNORECASE,
 )
 _STATES_A_FIGURE = re.compile(r"[0-9] ?(dBm|dBi|m?W)\b|[0-9]{3} ?MHz|[:=] ?-?[0-9.]+ ?[kMG]Hz", re.I)
+_IDENTIFIERS = (Role.MODEL, Role.DEVICE, Role.REFERENCE, Role.FCC_ID)
 _LEAST_UNITS = 4
 _IN_ORDER = {
     "frequency": ("Frequency",),
@@ -51,7 +52,14 @@ def merit(cells: Sequence[str]) -> int:
     # 'Antenna gain:' beside 'External antenna' is a key and its value.
     has_unit = any(each.units for each in headings if not _is_statement(each))
     is_key = "".join(cells[:1]).endswith(":") or (len(quantities) < 2 and not has_unit and len(roles) < 3)
-    if len(roles) > 1 and quantities and not is_key:
+    is_an_identifier = (
+        len(headings) == 2 and likeliest(heading_of(cells[0])) in _IDENTIFIERS
+    )  # 'Model | MW-90'
+    if (
+        len(roles) > 1
+        and quantities
+        and not (is_key or (is_an_identifier and re.search("[0-9]", "".join(cells))))
+    ):
         return len(roles)
     return _OF_MEASUREMENTS if len(headings) > 1 and heads_measurements(headings) else 0
 

@@ -72,7 +72,7 @@ TERMS = {
     "chain_count":   r"\bn ?(tx|ant)\b|(number|no) of (tx|transmit|ant|chain|port)|^chains$",
     "factor":        r"factor",
     "greater":       r"(greater|higher|larger|max(imum)?) (of|between)\b.*(power|\bp\b|cond).*\be ?i? ?r ?p"
-                     r"|\bmax (p|power|cond\w*)( or)? e ?i? ?r ?p\b|(higher|greater|compared|governing) (power|value)",
+                     r"|\bmax (p|power|cond\w*)( or)? e ?i? ?r ?p\b|(higher|greater|compared|governing) (power|value|of (the )?(two|both))",
     # Results
     "limit":         rf"^(?!.*{_TUNE_UP}).*(limit(?! used)|threshold|\b(p|erp)( m?w)? ?th\b|\b[seh] ?lim\b|grenzwert|seuil|umbral|限值"
                      r"|限度|基準値|기준|(reference|action|exclusion|exemption|public) level|(exclusion|exemption) power"
