@@ -230,7 +230,8 @@ class Ledger:
                 place = Place(finding.region, finding.transmitter, finding.mode, finding.method)
                 printed, computed = finding.side_by_side()
                 ours = "does not give it" if finding.computed is None else f"gives {computed}"
-                message = f"The {figure_name(finding.figure)} is printed as {printed}, and our reading {ours}. {guess}"
+                name = "result" if finding.figure == "method" else figure_name(finding.figure)
+                message = f"The {name} is printed as {printed}, and our reading {ours}. {guess}"
                 self.notes.append(
                     Note(**_about(place), code=READING_IN_DOUBT, message=message, pointer=finding.pointer)
                 )

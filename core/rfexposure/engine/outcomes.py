@@ -81,6 +81,8 @@ def _add_account(result: Result, account: Account, file: str) -> None:
     if not (result.audit or account.is_report or account.notes):
         return
     audit = result.audit or Audit({}, [], [])
+    if result.reading.certainty == "plain" and (audit.results_checked or 0) > len(audit.findings):
+        result.reading = replace(result.reading, certainty="proven")
     places = {figure.pointer: figure.location for figure in account.reading.figures}
     placed: list[Finding | Note | Unchecked] = [*audit.findings, *audit.notes, *audit.unchecked_figures]
     for each in placed:

@@ -125,7 +125,8 @@ class _Explainer:
             is_plain = fact.certainty is Certainty.PLAIN and not fact.rivals and not is_a_cell
             if is_plain and len(modes) == 1 and self._claims(fact, modes[0], must_hold=False):
                 return "checked"
-        if fact.role in (Role.PRINTED_LIMIT, None) and is_in_a_rule(fact.text.split()[0], unit_in(fact.text)):
+        may_be_a_rules = fact.role is Role.PRINTED_LIMIT or (fact.role is None and not is_a_cell)
+        if may_be_a_rules and is_in_a_rule(fact.text.split()[0], unit_in(fact.text)):
             return "rule_text"
         is_another_quantity = fact.role is None and not fact.rivals and fact.certainty is Certainty.PLAIN
         return "other_quantity" if is_another_quantity and not is_a_cell else None

@@ -56,6 +56,8 @@ def _is_an_excess(fact: Fact, modes: list[Entry], context: Context) -> bool:
         each.sar_w_kg() for each in modes
     ):  # a bare figure may be in W/kg, and sums of SAR are asked about apart
         return False
+    if fact.role in (Role.SAR_1G, Role.SAR_10G) and fact.kind == "sar":
+        return any(base_value(printed) > each.least_sar_limit_w_kg for each in modes)
     if fact.role in (Role.PRINTED_RATIO, Role.PRINTED_SUM) and printed.unit in ("", "%"):
         return base_value(printed) > 1
     checks = [

@@ -8,15 +8,12 @@ import msgspec
 
 from rfexposure.intake import limits
 from rfexposure.intake.filing import Account, Filing
-from rfexposure.model.errors import Fault
+from rfexposure.model.errors import Fault, quoted
 from rfexposure.model.results import Location, Notice, ReadFigure, Reading, Unchecked
 from rfexposure.radio import physics
 from rfexposure.reading.assembly.account import account_for
 from rfexposure.reading.assembly.checksum import certainty_of, weigh_mismatches
-from rfexposure.reading.assembly.measurements import (
-    distances_taken,
-    joined_measurements,
-)
+from rfexposure.reading.assembly.measurements import distances_taken, joined_measurements
 from rfexposure.reading.assembly.notes import notes_on
 from rfexposure.reading.assembly.peak_separations import PeakSeparations
 from rfexposure.reading.assembly.position_sums import PositionSums
@@ -103,13 +100,17 @@ def finished(draft: Draft, context: Context, format: Format, is_alone: bool) -> 
     if together.claims:
         request["claims"] = [claim for claim, _ in together.claims]
     for number, (claim, places) in enumerate(together.claims):
-        figures += [ReadFigure(f"/claims/{number}/{key}", claim[key], place) for key, place in places.items()]
+        figures += [
+            ReadFigure(f"/claims/{number}/{key}", str(claim[key]), place) for key, place in places.items()
+        ]
     weigh_mismatches(request, pointed, {each.pointer: each.location for each in figures}, account)
     reading = Reading(
         format, figures, certainty=certainty_of(entries), explained=account.explained[:_MOST_EXPLAINED]
     )
     unchecked += [*account.unchecked, *together.unchecked, *unread]
-    notices = [*together.notices, *separations.notices, *draft.notices][:_MOST_NOTICES]
+    notices = [*together.notices, *separations.notices, *_unused_settings(entries, context), *draft.notices][
+        :_MOST_NOTICES
+    ]
     return Filing(
         draft.line,
         msgspec.json.encode(request, enc_hook=str).decode(),
@@ -118,6 +119,16 @@ def finished(draft: Draft, context: Context, format: Format, is_alone: bool) -> 
         reference,
         Account(reading, unchecked, notes, not found.policy.asks),
     )
+
+
+def _unused_settings(entries: list[Entry], context: Context) -> Iterator[Notice]:
+    used = {name for entry in entries for name in entry.set_as}
+    for name in context.settings.of_radios:
+        if name not in used:
+            yield Notice(
+                "setting_not_used",
+                f"What was set for {quoted(name)} is not used: no radio or row has that name.",
+            )
 
 
 def _figures_of(sums: list[SumOf]) -> Iterator[tuple[str, Location]]:

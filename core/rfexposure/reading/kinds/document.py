@@ -32,7 +32,7 @@ _DESCRIPTIONS = {
 # fmt: off
 _SIGNS = {
     DocumentKind.GRANT: (
-        r"grant ?(of|authorization)|^(\w+ ){0,4}certific(ate|at)\b(?! (no|num|#))|certificate of (\w+ )?(conf|comp|grant|appr)",
+        r"grant ?(of|authorization)|^([\w-]+ ){0,4}certific(ate|at)\b(?! (no|num|#))|certificate of (\w+ )?(conf|comp|grant|appr)",
         r"grantee|not transferable|hereby (issued|grant)|certificate (holder|n)|holder of|certification body|notified body"
         r"|emission designat|grant notes|homologation|issued under",
     ),
@@ -46,7 +46,7 @@ _SIGNS = {
         r"|package contents|in the box|firmware up|cleaning",
     ),
     DocumentKind.RADIO_TEST_REPORT: (
-        r"(radio|spectrum|emc|emissions?|part \d+\w*|fcc|rf) (\w+ )?(test )?report",
+        r"(radio|spectrum|emc|emissions?|part \d+\w*|fcc|rf) (\w+ )?(test )?report|test report.{0,12}en 30[0-3]",
         r"spurious|band.?edge|(occupied|\d ?db) bandwidth|conducted emission|radiated emission|blocking|spectral density"
         r"|\b[rv]bw\b|c63\.\d|en 30[0-3] ?\d{3}|restricted band|frequency stability|dwell time|quasi.?peak|adaptivity",
     ),
@@ -57,6 +57,8 @@ _SUBJECTS = {kind: re.compile(subjects) for kind, (_, subjects) in _SIGNS.items(
 _EXPOSURE_TITLE = re.compile(
     r"expos|\bmpe\b|\bsar\b|\bemf\b|radiation hazard|62311|62479|rss.?102|曝露|ばく露|暴露|노출"
 )
+# These name exposure in their lists and sentences, without being about it.
+_LISTS_STANDARDS = re.compile(r"declaration of conformity|examination certificate|manual$|guide$")
 _NUMBERED_HEADING = re.compile(r"([0-9]{1,2}(?:\.[0-9]{1,2})*)\.?[ \t]+[A-Z][A-Za-z]")
 _TITLE_LINES, _LONGEST_TITLE = 14, 90
 _TITLE_COUNTS_AS, _LEAST_SIGNS, _SIGNS_OVER_A_TITLE = 2, 3, 7
@@ -78,8 +80,9 @@ def kind_of_document(parts: Sequence[Part]) -> DocumentKind:
         for kind in _SIGNS
     }
     kind = max(signs, key=signs.__getitem__)
-    is_a_declaration = any("declaration of conformity" in each for each in titles[:3])  # it lists standards
-    is_titled = any(map(_EXPOSURE_TITLE.search, titles[:3] if is_a_declaration else titles))
+    if any(map(_LISTS_STANDARDS.search, titles[:3])):
+        titles = [each for each in titles if not re.search(r"[:\t]|\.$", each)]
+    is_titled = any(map(_EXPOSURE_TITLE.search, titles))
     # Many an exposure report is titled as a test report, but none as a manual.
     least = (
         _TITLE_COUNTS_AS

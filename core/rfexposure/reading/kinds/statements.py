@@ -244,6 +244,8 @@ class _Reader:
         kind = kind_of_unit(unit)
         if kind == "length" and _FORMS_CATEGORY.search(before):  # its line may not be the one that is ticked
             return True
+        if quantity.number == "2.15" and self.last is None and "ERP" in self.text and "dipole" in self.text:
+            return True
         if kind == "frequency" and any(
             high > _WIDEST_BAND * low for low, high in bands_in(quantity.text(unit))
         ):

@@ -50,7 +50,7 @@ def is_about_exposure(text: str) -> bool:
 
 def refuse_measured_sar(text: str) -> None:
     lower = text.lower()
-    if not re.search(r"w ?/ ?(?:kg|g\b)", lower):
+    if not re.search(r"w ?/ ?(?:kg|g\b)|phantom", lower):
         return
     is_titled = re.search(r"sar (?:test|measurement) report", lower[:1500]) and not re.search(
         "exclu|exempt", lower

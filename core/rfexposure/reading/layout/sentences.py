@@ -23,7 +23,7 @@ _UNTICKED = re.compile(r"[☐□][^☐□☒☑■\t;]*")
 _RULE_TEXT = re.compile(
     r"\b(?:when|if|unless|except|whether|may (?:be|not|only|use)|applicable|determined|defined as|appl(?:y|ies) to"
     r"|(?:is|are) (?:required|not required where)|equal to or|or equal to|at or (?:above|below)"
-    r"|no more than|thresholds for|assumed to|limit is set at"
+    r"|no more than|thresholds for|assumed to|(?:is one|are those) that|limit is set at"
     r"|shall (?:be used|not)|covered|averaged over|frequencies|for example|e\.g|multiplied|in step"
     r"|limits? for)\b|\b[dfr] ?[<≤]|\bd ?>|[<≤] ?[dfr]\b",
     re.I,

@@ -34,9 +34,9 @@ TERMS = {
     "duty":          r"duty|tastgrad|(division|averag\w+|slot) factor|cyclique|ciclo de|^d ?c$|\bt ?on\b|占空比|デューティ|듀티",
     "share_of_time": r"(transmit\w*|tx|on|talk) ?(receive )?(time|duty)|time (on|transmitting)",
     "usage":         r"\busage|(typical|daily|normal) use\b|occupancy|use factor",
-    "distance":      r"distan|\bdist\b|separa[tcz]|abstand|距离|距離|거리|proximity",
+    "distance":      r"distan|\bdist\b|separa[tcz]|abstand|距离|距離|거리|proximity|clearance",
     "radius":        r"^[rd]\b|\bradius\b",
-    "person":        r"\b(user|body|person|human|people|head|bystander|operator|away|worn|wearer|the public|chest|torso|skin)|boundary|evaluated at"
+    "person":        r"\b(user|body|person|human|people|head|bystander|operator|away|worn|wearer|the public|nobody|nearer|closer|chest|torso|skin)|boundary|evaluated at"
                      r"|calculated at|density at",
     "density":       r"densi[td]|dichte|密度|밀도|\bp ?d\b(?! sqrt)|^s ?(eq|max|calc|[0-9])?\b|\bflux\b",
     "reflection":    r"reflection|reflect(ed|ing) ground",

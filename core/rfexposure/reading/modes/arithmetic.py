@@ -22,7 +22,7 @@ from rfexposure.reading.modes.circumstances import AT_CONTACT, Options, circumst
 from rfexposure.reading.modes.claims import holds, step_holds
 from rfexposure.reading.modes.columns import Column, Open, open_columns
 from rfexposure.reading.modes.context import Context
-from rfexposure.reading.modes.entries import Entry
+from rfexposure.reading.modes.entries import Claimed, Entry
 from rfexposure.reading.modes.layout import AT_SAFE_DISTANCE, Layout, Supplied
 from rfexposure.reading.modes.reader import ModeReader
 from rfexposure.reading.modes.rows import sorted_rows
@@ -167,7 +167,13 @@ class _Search:
         best = self._best()[0]
         for place, (chosen, column) in enumerate(zip(layout.columns, self.columns, strict=True)):
             # Results that leave out a column do not show that it could be left out, unless its words say so too.
-            is_unknown = chosen.role is None and not is_telling(chosen.heading, chosen.kind)
+            is_unknown = column.options[0].role is None and not is_telling(chosen.heading, chosen.kind)
+            # A limit that agrees at 10 m, and not at 10 cm, shows nothing of the distance.
+            is_unknown |= (
+                chosen.role is Role.DISTANCE
+                and len({each.unit for each in column.options}) > 1
+                and not self._is_proven(layout)
+            )
             for number, option in enumerate(column.options):
                 differs = (option.role, option.unit) != (chosen.role, chosen.unit)
                 if not (differs and {option.role, chosen.role} & {*INPUTS}) or option.role is Role.FREQUENCY:
@@ -177,6 +183,13 @@ class _Search:
                 ):
                     columns = [*layout.columns[:place], option, *layout.columns[place + 1 :]]
                     yield option, Layout(self.table, columns, layout.supplied)
+
+    def _is_proven(self, layout: Layout) -> bool:
+        claims = ((entry, each) for entry in self._entries(layout) for each in entry.claims)
+        return any(
+            each.figure != "min_distance" and not _limits_a_level(each) and holds(entry, each)
+            for entry, each in claims
+        )
 
     def _with(self, layout: Layout, distance: Supplied) -> Layout:
         return Layout(self.table, layout.columns, {**layout.supplied, "distance": distance})
@@ -220,6 +233,10 @@ class _Search:
         message = f"A tolerance of {stated.text} is stated on {stated.location}, and the table does not show it added."
         notices.append(Notice("tolerance_in_doubt", message))
         return Layout(self.table, layout.columns, {**layout.supplied, "power_in_doubt": stated})
+
+
+def _limits_a_level(claimed: Claimed) -> bool:
+    return claimed.figure == "limit" and q.parse_printed(claimed.text).unit not in q.PRINTED_UNITS["mW"]
 
 
 def _settled(column: Column, options: list[Column], is_tied: bool) -> Iterator[Notice]:

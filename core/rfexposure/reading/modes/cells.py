@@ -11,7 +11,7 @@ from rfexposure.radio.quantities import QuantityError
 from rfexposure.reading.document import Row, Unreadable
 from rfexposure.reading.lexicon.numbers import Numbers
 from rfexposure.reading.lexicon.units import NOTHING, without_footnote
-from rfexposure.reading.modes.columns import Column, two_figures
+from rfexposure.reading.modes.columns import IN_BRACKETS, Column, two_figures
 from rfexposure.reading.policy import Policy
 
 T = TypeVar("T")
@@ -20,7 +20,7 @@ _HAS_UNIT = re.compile(r"%|(?![eE][-+]?[0-9])(?<![0-9.][eE])[A-Za-z]")
 _REMARK = re.compile(
     r"(?i)[ ,]*\(?\b(?:max(?:imum)?|peak|avg?|typ\w*|conducted|declared?.*)\.?\)?$|^max\.? ?"
 )
-_IN_BRACKETS = re.compile(r"\([0-9]+(?:[.,][0-9]+)?\)")
+
 _MOST_REMEMBERED = 100_000
 
 
@@ -118,7 +118,9 @@ class CellReader:
             try:
                 if isinstance(raw, Unreadable):
                     raise QuantityError(f"The cell {raw}.")
-                if column.unit in q.DECIBELS and _IN_BRACKETS.fullmatch(raw):
+                if column.brackets_negate and IN_BRACKETS.fullmatch(raw):
+                    raw = f"-{raw[1:-1]}"
+                elif column.unit in q.DECIBELS and IN_BRACKETS.fullmatch(raw):
                     question = (
                         f"{quoted(raw)} may be negative, as accountants write it. Write it without brackets."
                     )

@@ -11,13 +11,14 @@ from rfexposure.model.results import Location, Notice
 from rfexposure.radio import quantities as q
 from rfexposure.radio.physics import REFLECTION_FACTORS
 from rfexposure.reading.facts import Certainty
+from rfexposure.reading.kinds.citations import CA_ISSUE_5
 from rfexposure.reading.layout.tables import Table
 from rfexposure.reading.lexicon.headings import heading_of
 from rfexposure.reading.lexicon.roles import POWERS, VALUES, Role
 from rfexposure.reading.modes.columns import Open
 from rfexposure.reading.modes.context import Context
 from rfexposure.reading.modes.declared import Declaration
-from rfexposure.reading.modes.layout import Supplied
+from rfexposure.reading.modes.layout import EDITION, Supplied
 from rfexposure.reading.modes.measured_distances import distance_in
 
 Options = list[Supplied | None]
@@ -59,6 +60,9 @@ def circumstances(table: Table, columns: list[Open], context: Context) -> dict[s
             None,
             *(Supplied(name) for name, times in REFLECTION_FACTORS.items() if times > 1),
         ]
+    if context.may_be_by_issue_5 and table.may_have(Role.PRINTED_LIMIT):
+        message = "RSS-102 is cited with no issue, and the printed limits are those of Issue 5."
+        found[EDITION] = [None, Supplied(CA_ISSUE_5, None, Notice("region_assumed", message))]
     for role, key, word in (
         (Role.POPULATION, "population", "occupational"),
         (Role.BODY_PART, "body_part", "extremity"),
@@ -103,6 +107,13 @@ def _distances(table: Table, columns: list[Open], context: Context) -> Options:
     options: Options = [Supplied(each.text, each.fact.location) for each in stated]
     if not stated and not far_field and (not is_sheet or is_index or table.may_have(Role.PRINTED_LIMIT)):
         options.append(AT_CONTACT)
+    elif (
+        not far_field
+        and stated
+        and all(each.value == MOBILE_FROM_CM for each in stated)
+        and table.may_have(Role.PRINTED_LIMIT)
+    ):
+        options.append(AT_CONTACT)  # the 20 cm may be a rule's scope
     weak = [each for each in mentioned if each not in stated and not is_set]
     options += map(_mentioned, sorted(weak, key=lambda each: far_field and each.value != MOBILE_FROM_CM))
     if (
@@ -171,9 +182,11 @@ def _claims_of(word: str, table: Table, context: Context) -> Iterator[Location]:
         table.headings[place].says(*stricter) and not table.headings[place].says(*own) for place in limits
     ):
         return
-    yield from (
-        (table.heading_rows or table.kept)[-1].locate(p) for p in limits if table.headings[p].says(*own)
-    )
+    # A column of workers' limits may be there for comparison, unless a result is set against it.
+    if word != "occupational" or table.may_have(*VALUES, Role.PRINTED_DISTANCE, Role.PRINTED_RATIO):
+        yield from (
+            (table.heading_rows or table.kept)[-1].locate(p) for p in limits if table.headings[p].says(*own)
+        )
     for sentence in context.found.sentences:
         if (
             re.search(r"(?i)occup|controlled|extrem|limb|wrist", sentence.text)

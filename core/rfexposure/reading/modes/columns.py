@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from rfexposure.model.errors import quoted
+from rfexposure.radio import quantities as q
 from rfexposure.reading.document import column_letter
 from rfexposure.reading.layout.tables import LARGEST_TOLERANCE_DB, Table
 from rfexposure.reading.lexicon.frequencies import PLAINLY_MHZ_FROM
@@ -19,6 +20,7 @@ from rfexposure.reading.modes.context import Context
 _ROUNDED_UP_DB = 1  # from a measured power to its tune-up maximum
 ON_TO_TOTAL, ON_TO_OFF = "on:total", "on:off"
 
+IN_BRACKETS = re.compile(r"\([0-9]+(?:[.,][0-9]+)?\)")
 _PART = rf"[-+]?{NUMBER}(?: ?± ?{NUMBER})? ?(?:{UNIT})?"
 _COMPARISON = re.compile(rf"({_PART}) ?[<≤>]=? ?({_PART})")
 _TWO_FIGURES = re.compile(rf"({_PART}) ?(?:[/=;]|\((?=.*\)$)|(?<=[A-Za-z]) ) ?({_PART})\)?")
@@ -45,6 +47,7 @@ class Column:
     unit: str = ""  # of cells that have none of their own
     part: int | None = None  # which of a cell's two figures, as in '4.753/2.9874'
     is_averaged: bool = False
+    brackets_negate: bool = False  # as accountants write
     is_unclear: bool = False  # its heading leaves other roles open
     origin: Table | None = None  # the table that it was joined on from
 
@@ -154,6 +157,8 @@ class _Columns:
         ]
         if self._may_be_averaged(column, chosen[0]):
             options += [replace(each, is_averaged=True) for each in options]
+        if not self.policy.asks and any(map(IN_BRACKETS.fullmatch, self.table.cells(column.position))):
+            options += [replace(each, brackets_negate=True) for each in options if each.unit in q.DECIBELS]
         if undecided:
             return Open(options, replace(column, role=undecided))
         is_open = len({each.unit for each in options if each.role is chosen[0]}) > 1 and chosen[0] in INPUTS
@@ -202,6 +207,8 @@ class _Columns:
             return ("linear", "%") if any("." in cell for cell in cells) else ("",)
         if role is Role.GAIN and column.says("ratio"):
             return ("linear",)
+        if role is Role.GAIN and cells and self.context.defines_gain_as_numeric:
+            return ("linear", "dBi")
         is_signed = role is Role.TOLERANCE and all("±" in cell or "/" in cell for cell in cells)
         return ("dB",) if is_signed else _UNITS.get(role, ("",)) if cells else ("",)
 

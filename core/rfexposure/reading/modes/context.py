@@ -26,10 +26,10 @@ class Context:
     def regions(self) -> tuple[str, ...]:
         """A report's own, with any that the caller adds. A sheet's are the caller's, if any are given."""
         asked, rules = self.settings.regions, self.found.rules
-        if self.policy.asks or not rules.are_cited:
+        if not rules.are_cited:
             asked = asked or self.settings.default_regions
-            if asked:
-                return asked
+        if asked and (self.policy.asks or not rules.are_cited):
+            return asked
         editions = {"US": KDB_V06 if self._is_by_kdb_v06() else "US", "CA": rules.canadian_edition}
         cited = dict.fromkeys([*rules.families(), *self._families_in_headings(), *self._families_in_titles()])
         own = [editions.get(family, family) for family in cited]
@@ -52,6 +52,22 @@ class Context:
         results = self.found.results
         tables = () if self.policy.asks else (*results.tables, *results.companions)
         return [family for table in tables for family in self.found.rules.titled(table.order)]
+
+    @cached_property
+    def may_be_by_issue_5(self) -> bool:
+        is_open = not (
+            self.policy.asks or self.settings.regions or re.search(r"(?i)issue ?6", self.found.rules.text)
+        )
+        return is_open and "CA" in self.regions
+
+    @cached_property
+    def defines_gain_as_numeric(self) -> bool:
+        return bool(
+            re.search(
+                r"(?i)(numeric\w*|linear) (\w+ ){0,2}gain|gain\b[^.;]{0,40}(numeric|linear)",
+                self.found.rules.text,
+            )
+        )
 
     @cached_property
     def speaks_of_reflection(self) -> bool:

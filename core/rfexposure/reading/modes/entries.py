@@ -12,6 +12,7 @@ from rfexposure.radio.quantities import parse_distance_cm, parse_sar, parse_tole
 from rfexposure.reading.facts import Fact
 from rfexposure.reading.layout.tables import Table
 from rfexposure.reading.lexicon.radios import Radio
+from rfexposure.reading.lexicon.roles import Role
 from rfexposure.reading.lexicon.units import plain_text, unit_in
 from rfexposure.reading.modes.cells import Cell, DataRow
 from rfexposure.reading.modes.columns import Column
@@ -101,6 +102,7 @@ class Entry:
     # Guesses about single printed figures. They count only where no known slip gives the figure.
     weak_guesses: dict[Location, str] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)  # those of the caller's that are for this mode
+    set_as: list[str] = field(default_factory=list)  # the names by which the caller set them
     _mode: tuple[dict[str, Any], Mode | None] | None = None
 
     @property
@@ -173,6 +175,8 @@ class Entry:
         rivals = tuple(
             role for role in self.table.roles[column.position] if column.role and role is not column.role
         )
+        if column.kind == "dB" and not (column.role or column.origin or column.says("unused", "duty")):
+            rivals = (Role.TOLERANCE,)  # whatever its words, unless it follows from the row
         self.left.append((fact._replace(rivals=rivals), f"Column {column.name}: {reason}."))
 
     def doubt(self, key: str, factor: float) -> None:

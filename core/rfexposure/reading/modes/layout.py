@@ -23,6 +23,7 @@ class Supplied(NamedTuple):
     notice: Notice | None = None
 
 
+EDITION = "edition"  # supplied like a field, yet it chooses among the regions
 AT_SAFE_DISTANCE = Supplied(
     "",
     None,

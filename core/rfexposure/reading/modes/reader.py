@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from math import isclose, prod
 
-from rfexposure.audit.agreement import AGREES_WITHIN, base_range
+from rfexposure.audit.agreement import AGREES_WITHIN, base_range, base_value
 from rfexposure.intake.layers import POWER_KEYS
 from rfexposure.model import (
     MEASURED_KEYS,
@@ -14,6 +14,7 @@ from rfexposure.model import (
     SMALL_ANTENNAS_UNDER_MHZ,
     Mode,
     Population,
+    Printed,
 )
 from rfexposure.model.errors import quoted
 from rfexposure.radio import bands, physics
@@ -31,7 +32,7 @@ from rfexposure.reading.modes.columns import ON_TO_OFF, ON_TO_TOTAL, Column
 from rfexposure.reading.modes.context import Context
 from rfexposure.reading.modes.entries import Entry, Input
 from rfexposure.reading.modes.gains import GainColumns
-from rfexposure.reading.modes.layout import AT_SAFE_DISTANCE, Layout
+from rfexposure.reading.modes.layout import AT_SAFE_DISTANCE, EDITION, Layout
 from rfexposure.reading.modes.measurements import MeasuredColumns
 from rfexposure.reading.modes.powers import PowerColumns
 from rfexposure.reading.modes.printed import PrintedColumns
@@ -74,6 +75,11 @@ def _frequency_text(text: str, column: Column) -> str:
 
 def _distance_text(text: str, column: Column) -> str:
     return with_unit(text.replace("> ", ">").replace("< ", "<"), column)
+
+
+def _is_round(distance: Printed) -> bool:
+    """Such a distance is declared, and not the rounding of one that was worked out."""
+    return "." not in distance.digits and distance.unit == "cm" and distance.number % 5 == 0
 
 
 def _duty_text(text: str, column: Column) -> str:
@@ -169,7 +175,9 @@ class ModeReader:
         """The most that its digits may stand for. Under 20 cm a far-field figure shows nothing."""
         cells = self.reader.read(row.copy(), self.layout.having(Role.PRINTED_DISTANCE), q.parse_printed)
         printed_cm = [
-            base_range(cell.value)[1] * (1 + AGREES_WITHIN)
+            base_value(cell.value)
+            if _is_round(cell.value)
+            else base_range(cell.value)[1] * (1 + AGREES_WITHIN)
             for cell in cells
             if cell.value.unit in q.LENGTH_CM
         ]
@@ -364,6 +372,8 @@ class ModeReader:
 
     def _regions(self, entry: Entry) -> list[str]:
         row, columns, asked = entry.row, self.layout.having(Role.REGIONS), self.context.settings.regions
+        if edition := entry.fields.pop(EDITION, None):
+            return [edition if each == REGIONS[edition].family else each for each in self.context.regions]
         names = re.findall(r"[^\s,;/+]+", self.label(row, Role.REGIONS).upper()) if row.policy.asks else []
         if not row.policy.asks and "regions" in entry.fields:
             named = entry.fields["regions"]

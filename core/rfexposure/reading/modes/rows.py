@@ -30,6 +30,9 @@ from rfexposure.reading.policy import Policy
 _NOTE = re.compile(
     r"(notes?|remarks?|conclusion|signature|date|page|(tested|approved|prepared|checked|reviewed) by)\b", re.I
 )
+_LIMITS = re.compile(
+    r"(?i)((fcc|ised|ic|eu|mpe|sar|exemption|exclusion) )*(limits?|thresholds?)( ?\([^()]*\))?:?"
+)
 _FOOTNOTE = re.compile(r"[*#]")
 _STARTS_AS_A_NUMBER = re.compile(r"[-+±<>≤≥~(]* ?[.,]?[0-9]")
 
@@ -139,6 +142,8 @@ class _RowSorter:
     def is_mode(self, row: Row, texts: list[str]) -> bool:
         cells = row.cells
         if not any(cells[column.position] for column in self.inputs):
+            return False
+        if _LIMITS.fullmatch(texts[0]):
             return False
         if _is_prose(texts):
             # A mistyped power, such as 'approx. 27', must be refused and not passed over.

@@ -32,13 +32,19 @@ def name_radio(label: str, *titles: str) -> Radio | None:
 
 def settings_for(entry: Entry, settings: Settings) -> dict[str, Any]:
     """What is set for all modes, and over that what is set for this one's radio or row."""
-    found, name = dict(settings.mode), entry.fields["name"]
-    own = (entry.transmitter, name, f"{entry.transmitter}: {name}")
+    found = dict(settings.mode)
     for radio, fields in settings.of_radios.items():
-        named = None if entry.transmitter else radio_of(radio)
-        if folded(radio) in map(folded, own) or (named and entry.radio and named.fits(entry.radio)):
+        if _is_named(entry, radio):
             found |= fields
+            entry.set_as.append(radio)
     return found
+
+
+def _is_named(entry: Entry, radio: str) -> bool:
+    name = entry.fields["name"]
+    named = None if entry.transmitter else radio_of(radio)
+    own = (entry.transmitter, name, f"{entry.transmitter}: {name}")
+    return folded(radio) in map(folded, own) or bool(named and entry.radio and named.fits(entry.radio))
 
 
 def supply_band(entry: Entry, context: Context, names: str) -> None:
