@@ -164,6 +164,7 @@ def test_a_figure_in_brackets_does_not_pass_for_being_negative():
 
 # fmt: off
 PROSE = {
+    "nearest approach": [FCC, "Nobody comes nearer than 20 cm.", [[F, P, G], ["2437", "20", "3"]]],
     "frequency in a sentence": [FCC, "The radio works at 2437 MHz.", [[P, G, R], ["20", "3", "20"]]],
     "frequency in the product line": [FCC, "Product: 2437 MHz video sender", [[P, G, R], ["20", "3", "20"]]],
     "frequency in a label": [FCC, [["Mode", P, G, R], ["Carrier at 2437 MHz", "20", "3", "20"]]],
@@ -266,7 +267,7 @@ def test_rss_102_with_no_issue_has_the_edition_of_its_date(date, region):
     assert list(filed("Standard: RSS-102", f"Date of issue: {date}", WIFI).regions) == [region]
 
 
-@pytest.mark.parametrize(("limit_mw", "region"), [("3", "CA")])
+@pytest.mark.parametrize(("limit_mw", "region"), [("3", "CA"), ("4", "CA-RSS102-5")])
 def test_rss_102_with_no_issue_has_the_edition_of_its_limits(limit_mw, region):
     rows = [[F, "Power (mW)", G, "Distance (mm)", "Exemption limit (mW)"], ["2450", "2", "0", "5", limit_mw]]
     assessed = filed("Standard: RSS-102", rows)
@@ -301,9 +302,8 @@ def test_default_regions_leave_a_report_with_its_own_rules_alone(write, parts, r
     assert list(result(write(parts), "default_regions=CA").regions) == regions
 
 
-@pytest.mark.parametrize("gap", ["\t"])
-def test_text_that_cites_a_rule_is_a_report(gap):
-    text = "\n".join(["RF exposure report", FCC, "", *(gap.join(row) for row in WIFI)])
+def test_text_that_cites_a_rule_is_a_report():
+    text = "\n".join(["RF exposure report", FCC, "", *("\t".join(row) for row in WIFI)])
     assessed = result(text.encode())
     assert (list(assessed.regions), modes_of(assessed)) == (["US"], near(WIFI_MODE))
 
@@ -332,7 +332,7 @@ DEFINITIONS = [
 DIPOLE = "ERP is referred to a half-wave dipole, whose gain is 2.15 dBi."
 
 
-@pytest.mark.parametrize("said", [*RULE_TEXT, *DEFINITIONS])
+@pytest.mark.parametrize("said", [*RULE_TEXT, *DEFINITIONS, DIPOLE])
 def test_the_text_of_a_rule_gives_no_input_and_no_note(said):
     rows = [["Mode", F, "Power (mW)", G, "Pth (mW)"], ["BLE", "2480", "2", "0", "2.72"]]
     assessed = filed(EXEMPTION, said, "Separation distance: 5 mm", rows)
@@ -340,7 +340,7 @@ def test_the_text_of_a_rule_gives_no_input_and_no_note(said):
     assert (assessed.verdict, assessed.findings, notes_of(assessed)) == ("pass", [], set())
 
 
-@pytest.mark.parametrize("said", [*RULE_TEXT, DIPOLE])
+@pytest.mark.parametrize("said", [*RULE_TEXT, *DEFINITIONS, DIPOLE])
 def test_the_text_of_a_rule_does_not_move_a_beacon_to_where_it_passes(said):
     rows = [["Mode", F, "Power (mW)", G, "Pth (mW)"], ["BLE", "2480", "6", "0", "2.72"]]
     assessed = filed(EXEMPTION, said, rows)

@@ -106,7 +106,7 @@ REWORDINGS = {
     "tolerance_db": [
         "Allowed tolerance (dB)", "Max. permitted tolerance (dB)", "Tolerance limit (dB)", "Tune-up (dB)",
         "Tune-up margin (dB)", "Production spread (dB)", "Upper deviation (dB)", "Tolerence (dB)", "± (dB)",
-        "Power variation (dB)",
+        "Power variation (dB)", "Uncertainty (dB)", "Margin (dB)", "Accuracy (dB)", "Allowance (dB)", "Δ (dB)",
         "Tolerancia (dB)", "Required tolerance [dB]", "Tolerance",
     ],
     "dbi": [
@@ -116,7 +116,8 @@ REWORDINGS = {
         "Reference antenna (dBi)", "Gain",
     ],
     "cm": [
-        "Minimum separation (cm)", "Allowed distance (cm)",
+        "Minimum separation (cm)", "Allowed distance (cm)", "Clearance (cm)", "Required distance (cm)",
+        "Range (cm)", "Safe distance (cm)", "Distance",
         "Distance limit (cm)", "Spacing (cm)", "d (cm)", "Seperation (cm)",
         "Max. distance (cm)", "Distancia (cm)", "User to antenna [cm]", "Compliance distance (cm)",
     ],

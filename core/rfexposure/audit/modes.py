@@ -105,7 +105,8 @@ class ModeAudit:
             slips,
             lenient=True,
             changes_verdict=not self.passes and claim.verdict in (None, Verdict.PASS),
-            message=f"The method does not apply to this device. {reason} {explain(next(iter(slips), None)) if printed else ''}".strip(),
+            message=f"The method does not apply to this device. {reason}"
+            f" {explain(next(iter(slips), None)) if printed else ''}".strip(),
             ask="Please assess the device by a method that applies, or say why this one does.",
             pointer=pointer,
         )

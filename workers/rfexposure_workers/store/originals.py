@@ -81,7 +81,11 @@ class Original(NamedTuple):
 
     def source(self, name: str | None = None, members: tuple[int, ...] = ()) -> Source:
         return Source(
-            self.upload.name if name is None else name, self, members, size_bytes=self.upload.size_bytes, sha256=self.upload.sha256
+            self.upload.name if name is None else name,
+            self,
+            members,
+            size_bytes=self.upload.size_bytes,
+            sha256=self.upload.sha256,
         )
 
 

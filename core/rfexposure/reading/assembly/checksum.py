@@ -104,10 +104,22 @@ def _guess_at(
         return entry.weak_guesses[place]  # an EIRP with its gain left out is just as well a power
     if finding.cause:
         return ""
+    is_weak = place in entry.weak_guesses and not _agrees_in_another_row(entry, place, entries, mismatched)
     return (
-        entry.weak_guesses.get(place, "")
+        (entry.weak_guesses[place] if is_weak else "")
         or _second_of_its_kind(entry, place, mismatched)
         or _joined_in_vain(entry, place, entries, mismatched)
+    )
+
+
+def _agrees_in_another_row(
+    entry: Entry, place: Location, entries: list[Entry], mismatched: set[Location | None]
+) -> bool:
+    columns = entry.table.positions()
+    return place in columns and any(
+        each.location not in mismatched and columns.get(each.location) == columns[place]
+        for other in entries
+        for each in other.claims
     )
 
 

@@ -113,11 +113,9 @@ def _in_rows(table: Table) -> Iterator[DishFigure]:
         if not has_figure(row) or len(texts_of(row)) == 1:
             continue
         label = heading_of(next((cell for cell in row.cells if cell and not is_figure(cell)), ""))
-        if extent := re.search(
-            rf"= ?({NUMBER} ?{UNIT})", label.text and plain_text(label.text)
-        ):  # 'Far (Rff = 41 m)'
-            if key := dish_key(label, unit_in(extent[1])):
-                yield DishFigure(key, extent[1], row.locate(0))
+        extent = re.search(rf"= ?({NUMBER} ?{UNIT})", plain_text(label.text))  # 'Far (Rff = 41 m)'
+        if extent and (key := dish_key(label, unit_in(extent[1]))):
+            yield DishFigure(key, extent[1], row.locate(0))
         for place, heading in enumerate(table.headings):
             if _is_a_verdict(heading, row.cell(place)) and (key := dish_key(label, "W/m2")):
                 own = _population(heading.text)

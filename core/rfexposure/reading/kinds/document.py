@@ -32,8 +32,10 @@ _DESCRIPTIONS = {
 # fmt: off
 _SIGNS = {
     DocumentKind.GRANT: (
-        r"grant ?(of|authorization)|^([\w-]+ ){0,4}certific(ate|at)\b(?! (no|num|#))|certificate of (\w+ )?(conf|comp|grant|appr)",
-        r"grantee|not transferable|hereby (issued|grant)|certificate (holder|n)|holder of|certification body|notified body"
+        r"grant ?(of|authorization)|^([\w-]+ ){0,4}certific(ate|at)\b(?! (no|num|#))"
+        r"|certificate of (\w+ )?(conf|comp|grant|appr)",
+        r"grantee|not transferable|hereby (issued|grant)|certificate (holder|n)|holder of|certification body"
+        r"|notified body"
         r"|emission designat|grant notes|homologation|issued under",
     ),
     DocumentKind.ANTENNA_SHEET: (
@@ -41,13 +43,16 @@ _SIGNS = {
         r"vswr|v\.s\.w\.r|return loss|radiation pattern|impedance|polari[sz]ation|smith chart|mechanical d|azimuth",
     ),
     DocumentKind.MANUAL: (
-        r"(user|owner|install\w+|operat\w+|instruction|integration|start)('?s)? (manual|guide|instructions)|^chapter \d",
-        r"warrant|troubleshoot|press (and hold )?the|void (the user|your)|undesired operation|reorient|dispos(e|al)|unpack"
+        r"(user|owner|install\w+|operat\w+|instruction|integration|start)('?s)? (manual|guide|instructions)"
+        r"|^chapter \d",
+        r"warrant|troubleshoot|press (and hold )?the|void (the user|your)|undesired operation|reorient|dispos(e|al)"
+        r"|unpack"
         r"|package contents|in the box|firmware up|cleaning",
     ),
     DocumentKind.RADIO_TEST_REPORT: (
         r"(radio|spectrum|emc|emissions?|part \d+\w*|fcc|rf) (\w+ )?(test )?report|test report.{0,12}en 30[0-3]",
-        r"spurious|band.?edge|(occupied|\d ?db) bandwidth|conducted emission|radiated emission|blocking|spectral density"
+        r"spurious|band.?edge|(occupied|\d ?db) bandwidth|conducted emission|radiated emission|blocking"
+        r"|spectral density"
         r"|\b[rv]bw\b|c63\.\d|en 30[0-3] ?\d{3}|restricted band|frequency stability|dwell time|quasi.?peak|adaptivity",
     ),
 }
@@ -71,7 +76,7 @@ def kind_of_document(parts: Sequence[Part]) -> DocumentKind:
     titles = [
         text
         for text in texts[:_TITLE_LINES]
-        if len(text) < _LONGEST_TITLE and not re.search(r"[:\t] ?\w.*\t", text)
+        if len(text) < _LONGEST_TITLE and not re.search(r"[:\t] ?\w.*\t|(\S+ ){6}\S+\.$", text)
     ]
     body = "\n".join(texts)[:_FIRST_CHARACTERS]
     signs = {

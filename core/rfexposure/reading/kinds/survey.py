@@ -26,7 +26,7 @@ from rfexposure.reading.kinds.sums import sums_in_prose, sums_in_table
 from rfexposure.reading.kinds.together import Together, said_of_together
 from rfexposure.reading.layout.pages import WHOLE_REPORT_PAGES, is_about_exposure, refuse_measured_sar
 from rfexposure.reading.layout.sentences import Sentence, sentences_of
-from rfexposure.reading.layout.tables import Part, Table, text_of
+from rfexposure.reading.layout.tables import Part, Table, text_of, with_units_of_rows
 from rfexposure.reading.lexicon.roles import POWERS, Role
 from rfexposure.reading.policy import Policy
 
@@ -65,7 +65,7 @@ def survey(document: Document, parts: list[Part], has_power: bool) -> Found:
     scope = set(range(len(parts))) if is_whole else exposure_sections(parts)
     dish, parts = dish_figures(parts)
     sentences = sentences_of(parts)
-    tables = [part for part in parts if isinstance(part, Table) and part.kept]
+    tables = [with_units_of_rows(part) for part in parts if isinstance(part, Table) and part.kept]
     rules = Rules(sentences, tables)
     if document.format == "docx":
         refuse_measured_sar(rules.text)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
@@ -137,6 +137,25 @@ class Table:
 
 
 Part = Table | Line
+
+
+def with_units_of_rows(table: Table) -> Table:
+    """A column headed 'Unit' gives the unit of the bare figures in its row."""
+    place = next((at for at, each in enumerate(table.headings) if each.words in ("unit", "units")), None)
+    if place is None or table.rest:
+        return table
+
+    def completed(row: Row) -> Row:
+        unit = plain_text(row.cell(place)[:20]).strip("()[]")
+        cells = [
+            f"{cell} {unit}"
+            if kind_of_unit(unit) and is_figure(cell) and not (heading.units or unit_in(cell))
+            else cell
+            for cell, heading in zip(row.cells, table.headings, strict=False)
+        ]
+        return row._replace(cells=[*cells, *row.cells[len(cells) :]])
+
+    return replace(table, kept=list(map(completed, table.kept)))
 
 
 def has_figure(row: Row) -> bool:

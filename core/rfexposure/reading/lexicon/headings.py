@@ -71,7 +71,6 @@ class Heading(NamedTuple):
 def heading_of(given: str) -> Heading:
     text = _mended(plain_text(" ".join(given[:300].replace("_", " ").split())))
     text = re.sub(r"\^[0-9*]\b|#[0-9]", "", re.sub(r" ?/ ?", "/", text))
-    text = re.sub(r"(W/c?m) ?(?=[\])])", r"\g<1>2", text)  # a raised 2 is often set on another line
     distance = _STATED_DISTANCE.search(text)
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", _OVER_LIMIT.sub(" ratio ", text))
     spaced = spaced.replace("±", " tolerance ").replace("+", " plus ").replace("√", " sqrt ")
@@ -80,9 +79,9 @@ def heading_of(given: str) -> Heading:
     units = _units(re.sub(r"(?i)[0-9] ?[kMG]Hz", " ", _STATED_DISTANCE.sub(" ", text)))
     if "root" in terms and "limit" not in terms and ("GHz" in text or "mm" in text):
         units = ()  # they are those of the formula's inputs
-    elif "gain" in terms and not terms.isdisjoint(("numeric", "ratio")) and not units:
-        units = ("linear",)
-    elif "gain" in terms and "mw eq" in words:  # mW out for each mW in
+    elif ("gain" in terms and not terms.isdisjoint(("numeric", "ratio")) and not units) or (
+        "gain" in terms and "mw eq" in words
+    ):
         units = ("linear",)
     elif units == ("linear",) and not terms.isdisjoint(("limit", "result")) and "gain" not in terms:
         units = ()  # 'numeric threshold'

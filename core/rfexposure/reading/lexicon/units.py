@@ -57,7 +57,8 @@ _FOOTNOTE = re.compile(
 )
 _UNIT_GLYPH = re.compile("[\u3371-\u33df]")  # ㎒ and its like, of East Asian fonts
 _PER_AREA = re.compile(
-    r"(?i)(?<=W)(?:/(?:sq\.? ?|square )(c?m)\b|/(c?m)(?: ?\^? ?2| sq\b)|[ .·](c?m) ?\^?-2| per square (c?m)\b)|(?<=W)/(cm)(?![\^2\w])"
+    r"(?i)(?<=W)(?:/(?:sq\.? ?|square )(c?m)\b|/(c?m)(?: ?\^? ?2| sq\b)|[ .·](c?m) ?\^?-2| per square (c?m)\b)"
+    r"|(?<=W)/(cm|m(?= ?[\])]))(?![\^2\w])"  # a raised 2 is often set on another line
 )
 _MARKUP = re.compile(r"</?su[pb]>|[${}]|\\[a-z]+")
 

@@ -8,7 +8,8 @@ from rfexposure.reading.lexicon.headings import Heading
 _THE_LIMIT = r"( (with |to )?(the )?(fcc )?(mpe|limits?|mpe limits?|requirements?))?"
 _WORDS = {
     Verdict.PASS: re.compile(
-        r"(pass(ed|es)?|ok|compl(y|ies|ied|iant|iance)|compiles|exempt(ed)?|excluded|not required|conforms?|satisf(ies|ied)|meets|met"
+        r"(pass(ed|es)?|ok|compl(y|ies|ied|iant|iance)|compiles|exempt(ed)?|excluded|not required|conforms?"
+        r"|satisf(ies|ied)|meets|met"
         rf"|within|below|safe|no hazard|cumple|conforme|erfüllt|合格|適合|적합|符合){_THE_LIMIT}"
     ),
     Verdict.FAIL: re.compile(
@@ -20,8 +21,10 @@ _WORDS = {
     ),
 }
 _CONCLUDES_FAILURE = re.compile(
-    r"(?i)\b(?:does not|do not|doesn't|did not|fails? to) (?:comply|meet the|conform)|\b(?:is|are) (?:not |non-?)(?:in )?complian"
-    r"|(?:complian\w+|complies)\?[\s:]*(?:yes\s+)?no\b|^(?:\w+ )?(?:result|verdict|conclusion)[\s:.]+(?:fail\w*|no[nt].?compliant)\W*$"
+    r"(?i)\b(?:does not|do not|doesn't|did not|fails? to) (?:comply|meet the|conform)"
+    r"|\b(?:is|are) (?:not |non-?)(?:in )?complian"
+    r"|(?:complian\w+|complies)\?[\s:]*(?:yes\s+)?no\b"
+    r"|^(?:\w+ )?(?:result|verdict|conclusion)[\s:.]+(?:fail\w*|no[nt].?compliant)\W*$"
 )
 
 

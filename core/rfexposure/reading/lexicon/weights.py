@@ -27,46 +27,59 @@ _NAME = "none=-3 text=-3"
 _EVIDENCE: dict[Role | None, tuple[str, str]] = {
     None:                  ("none=0 text=0 dB=0 %=0 length=0 sar=0 level=0 other=3 power=-2 frequency=0 gain=-2"
                             " density=0 field=0 magnetic=0",
-                            "unused=10 unused&@power=3 margin=5 margin&@power|@density|@field=8 aside&@dB|@power|@%|@none=3"
+                            "unused=10 unused&@power=3 margin=5 margin&@power|@density|@field=8"
+                            " aside&@dB|@power|@%|@none=3"
                             " signal&@frequency|@none=9 size&@length|@none=8 limit&@level|@other=8 limit&@length=3"
                             " factor&@gain=2 chain_count&@none=9"),
     Role.FREQUENCY:        ("frequency=3 none=-3 text=-3", "frequency=6 signal=-6"),
     Role.PRINTED_POWER:    ("power=-1 none=-3",
-                            "greater=16 result&@power=7 result&@none=6 limit=-6 sar|exemption|density|field|mpe&@none=-3"),
+                            "greater=16 result&@power=7 result&@none=6 limit=-6"
+                            " sar|exemption|density|field|mpe&@none=-3"),
     Role.PRINTED_LIMIT:    ("power=0 density=1 field=1 magnetic=1 sar=0 none=-3",
-                            "limit=12 allowed=5 allowed&@density|@field|@magnetic=5 ratio=-9 ratio_limit=12 result&@none=-7"
-                            " exemption&@power=7 level&@power=4.5 sar|1g|10g&@power=4 by_maker&@power=-8 mpe&@density=1.5"
+                            "limit=12 allowed=5 allowed&@density|@field|@magnetic=5 ratio=-9 ratio_limit=12"
+                            " result&@none=-7"
+                            " exemption&@power=7 level&@power=4.5 sar|1g|10g&@power=4 by_maker&@power=-8"
+                            " mpe&@density=1.5"
                             " general|occupational&@density|@field=3.5 sar|1g|10g|exemption&@none=6"
-                            " kdb_limit&sar|1g|10g|exemption|result&@none=8 gain|distance&@none=-9 exemption&result=-3"),
+                            " kdb_limit&sar|1g|10g|exemption|result&@none=8 gain|distance&@none=-9"
+                            " exemption&result=-3"),
     Role.POWER:            ("power=2 none=-3 dB=-2 other=-0.5",
-                            "power=4 power|tune_up|or_tolerance&@none=2.5 tune_up=4 with_tune_up=3 nominal=2 conducted=3"
-                            " tolerance=1 or_tolerance&@none=3 eirp|erp|radiated=-14 limit=-6 allowed=-1 no_power&@power=6"
+                            "power=4 power|tune_up|or_tolerance&@none=2.5 tune_up=4 with_tune_up=3 nominal=2"
+                            " conducted=3"
+                            " tolerance=1 or_tolerance&@none=3 eirp|erp|radiated=-14 limit=-6 allowed=-1"
+                            " no_power&@power=6"
                             " gain|loss|density|ratio|frequency&@none|@dB=-5"),
     Role.EIRP:             ("power=0 none=-3 dB=-2", "eirp=8 limit=-4 allowed=-3 no_power&eirp=2"),
     Role.ERP:              ("power=0 none=-3 dB=-2", "erp|radiated=8 eirp=-3 limit=-4 allowed=-3 no_power&erp=2"),
     Role.FIELD_STRENGTH:   ("level=3 field=0", "measured&@field=4 field|measured&@level=3"),
     Role.TOLERANCE:        ("dB=0 %=0 power=-3 none=-3",
-                            "tolerance&@dB|@%=7 with_tune_up&power=-2 tune_up&@dB|@%=4 tune_up&margin=2 tolerance_first&@power|@none=12"
+                            "tolerance&@dB|@%=7 with_tune_up&power=-2 tune_up&@dB|@%=4 tune_up&margin=2"
+                            " tolerance_first&@power|@none=12"
                             " signed=20 small&tolerance|tune_up&@dB=2 frequency=-6"),
     Role.GAIN:             ("gain=3 dB=-0.5 none=-3 text=-3", "gain=7 antenna&@dB=2 no_gain&@gain=2 by_maker&gain=3"),
     Role.ARRAY_GAIN:       ("gain=0 dB=-1", "array=15"),
     Role.PRINTED_GAIN:     ("gain=0 dB=-3 none=-5", "gain=7 permitted_gain=6"),
     Role.LOSS:             ("dB=0 none=-3", "loss=7 net=-3"),
-    Role.DUTY_CYCLE:       ("%=0 dB=-1 none=-3 gain=-3", "duty=9 share_of_time|usage=6 usage&ratio=4 share_of_time&ratio=4"),
+    Role.DUTY_CYCLE:       ("%=0 dB=-1 none=-3 gain=-3",
+                            "duty=9 share_of_time|usage=6 usage&ratio=4 share_of_time&ratio=4"),
     Role.DISTANCE:         ("length=0 none=-3", "distance|radius=6 person=3 by_maker=1 size=-3"),
-    Role.PRINTED_DISTANCE: ("length=-1 none=-4", "safe=8 safe&person=3 minimum&distance|radius=6 safe&minimum=-6 result=1"
+    Role.PRINTED_DISTANCE: ("length=-1 none=-4",
+                            "safe=8 safe&person=3 minimum&distance|radius=6 safe&minimum=-6 result=1"
                             " general|occupational=1.5"),
     Role.SAR_10G:          ("sar=-2 none=-5", "measured|scaled&10g=11"),
     Role.SAR_1G:           ("sar=-2 none=-5", "measured|scaled&1g=10.5"),
     Role.PRINTED_SUM:      ("none=-3 %=-1 density=0 field=0 sar=0",
-                            f"sum=6 sum&ratio|mpe|density|limit|result=7 ratio_limit=-6 verdict=-6 verdict&result=6 {_INPUT_WORDS}|mode|label=-5"),
+                            f"sum=6 sum&ratio|mpe|density|limit|result=7 ratio_limit=-6 verdict=-6 verdict&result=6"
+                            f" {_INPUT_WORDS}|mode|label=-5"),
     Role.PRINTED_RATIO:    ("none=-3 %=0",
                             "ratio=9 mpe|limit|result|density&@%=5 result|mpe&@none=6 ratio&result|mpe=-5 sum=-3"
                             " sar|exemption&@none=-1 gain|duty=-7"),
     Role.PRINTED_INDEX:    ("none=-3", "root=20 result|exemption|sar|1g|10g=6 result=1"
                             f" {_INPUT_WORDS}|density|mpe|field|ratio|sum|measured|scaled=-6"),
-    Role.PRINTED_DENSITY:  ("density=3 none=-3", "density=4 density|mpe|result&@none=6 result&@density=1 sar|exemption|ratio=-3"),
-    Role.PRINTED_FIELD:    ("field=3 none=-3", "field|result&@none=6 field&@none=2 result&@field=1 sar|exemption|ratio=-3"),
+    Role.PRINTED_DENSITY:  ("density=3 none=-3",
+                            "density=4 density|mpe|result&@none=6 result&@density=1 sar|exemption|ratio=-3"),
+    Role.PRINTED_FIELD:    ("field=3 none=-3",
+                            "field|result&@none=6 field&@none=2 result&@field=1 sar|exemption|ratio=-3"),
     Role.PRINTED_H_FIELD:  ("magnetic=3", ""),
     Role.MEASURED:         ("magnetic=1", "measured=4"),
     Role.PRINTED_VERDICT:  ("text=-3", "verdict=7 sar|mpe=4 mode|label=-4"),

@@ -26,17 +26,21 @@ TERMS = {
                      r"|power plus (antenna )?gain|等価等方|等效全向|등가 ?등방",
     "erp":           r"\be ?r ?p(\b|max|av|pe)|effective radiated|aparente|^par\b|実効輻射|有效辐射|실효 ?복사",
     "radiated":      r"radiated|radiada|rayonnee|abgestrahlt|方射|복사",
-    "field":         r"field(?! (dist|bound|reg|zone))|^e ?(calc|meas|max)?\b|\bemission|feldst|champ|campo|電界|电场|전계",
+    "field":         r"field(?! (dist|bound|reg|zone))|^e ?(calc|meas|max)?\b|\bemission|feldst|champ|campo|電界"
+                     r"|电场|전계",
     "gain":          rf"{_GAIN}|^g ?(t|tx|ant|max|n|num|lin)?\b",
     "antenna":       r"\bant",
     "array":         r"^(?!.*(direction|total|antenna|incl)).*(beam ?forming|\bbf|array) gain",
-    "loss":          r"loss|verlust|perdida|perda|perte|損失|损耗|손실|^l ?c?( db)?$|(cable|kabel|coax|feed|line).*(atten|dampf)",
-    "duty":          r"duty|tastgrad|(division|averag\w+|slot) factor|cyclique|ciclo de|^d ?c$|\bt ?on\b|占空比|デューティ|듀티",
+    "loss":          r"loss|verlust|perdida|perda|perte|損失|损耗|손실|^l ?c?( db)?$"
+                     r"|(cable|kabel|coax|feed|line).*(atten|dampf)",
+    "duty":          r"duty|tastgrad|(division|averag\w+|slot) factor|cyclique|ciclo de|^d ?c$|\bt ?on\b|占空比"
+                     r"|デューティ|듀티",
     "share_of_time": r"(transmit\w*|tx|on|talk) ?(receive )?(time|duty)|time (on|transmitting)",
     "usage":         r"\busage|(typical|daily|normal) use\b|occupancy|use factor",
     "distance":      r"distan|\bdist\b|separa[tcz]|abstand|距离|距離|거리|proximity|clearance",
     "radius":        r"^[rd]\b|\bradius\b",
-    "person":        r"\b(user|body|person|human|people|head|bystander|operator|away|worn|wearer|the public|nobody|nearer|closer|chest|torso|skin)|boundary|evaluated at"
+    "person":        r"\b(user|body|person|human|people|head|bystander|operator|away|worn|wearer|the public|nobody"
+                     r"|nearer|closer|chest|torso|skin)|boundary|evaluated at"
                      r"|calculated at|density at",
     "density":       r"densi[td]|dichte|密度|밀도|\bp ?d\b(?! sqrt)|^s ?(eq|max|calc|[0-9])?\b|\bflux\b",
     "reflection":    r"reflection|reflect(ed|ing) ground",
@@ -72,15 +76,19 @@ TERMS = {
     "chain_count":   r"\bn ?(tx|ant)\b|(number|no) of (tx|transmit|ant|chain|port)|^chains$",
     "factor":        r"factor",
     "greater":       r"(greater|higher|larger|max(imum)?) (of|between)\b.*(power|\bp\b|cond).*\be ?i? ?r ?p"
-                     r"|\bmax (p|power|cond\w*)( or)? e ?i? ?r ?p\b|(higher|greater|compared|governing) (power|value|of (the )?(two|both))",
+                     r"|\bmax (p|power|cond\w*)( or)? e ?i? ?r ?p\b"
+                     r"|(higher|greater|compared|governing) (power|value|of (the )?(two|both))",
     # Results
-    "limit":         rf"^(?!.*{_TUNE_UP}).*(limit(?! used)|threshold|\b(p|erp)( m?w)? ?th\b|\b[seh] ?lim\b|grenzwert|seuil|umbral|限值"
-                     r"|限度|基準値|기준|(reference|action|exclusion|exemption|public) level|(exclusion|exemption) power"
+    "limit":         rf"^(?!.*{_TUNE_UP}).*(limit(?! used)|threshold|\b(p|erp)( m?w)? ?th\b|\b[seh] ?lim\b|grenzwert"
+                     rf"|seuil|umbral|限值"
+                     r"|限度|基準値|기준|(reference|action|exclusion|exemption|public) level"
+                     r"|(exclusion|exemption) power"
                      r"|requirement|restriction|criteri|\bcap\b|(nive\w+|valor|valeur) de ref)",
     "allowed":       _ALLOWED,
     "level":         r"\blevel\b",
     "exemption":     r"exempt|exclusion|excluded|threshold|\b(p|erp) ?th\b|low power|\bp ?max\b|除外|면제",
-    "ratio":         r"\bration?s?\b|percent|limit used|fraction|quotient|cociente|contribution|\bter\b|比率|比例|比值|する比|비율"
+    "ratio":         r"\bration?s?\b|percent|limit used|fraction|quotient|cociente|contribution|\bter\b|比率|比例"
+                     r"|比值|する比|비율"
                      r"|^(?:(?!limit).)*\bof (the )?(\w+ )?(limit|mpe|reference level|threshold)",
     "ratio_limit":   r"^limit.*(ratio|sum)|(ratios?|sum|ter) limit$",
     "sum":           r"\b(total|sum|summed|summation|somme|suma|summe|combined|simultaneous\w*|co ?located|co ?location"
@@ -88,30 +96,39 @@ TERMS = {
     "result":        rf"{_RESULT}|\bvalue|evaluat\w+$|\bindex\b",
     "root":          r"\bsqrt",
     "safe":          r"(safe|saft|\bmpe|complian|calculated|computed|required|limit|keep out|exclusion zone|hazard)"
-                     r".*(distance|dist\b|separation|boundary|radius|range|\br\b)|distance (un)?controlled|\br ?(min|safe|mpe)\b"
+                     r".*(distance|dist\b|separation|boundary|radius|range|\br\b)|distance (un)?controlled"
+                     r"|\br ?(min|safe|mpe)\b"
                      r"|distance.*(complian|limit|\bmpe|for s\b)|ratio 1 at|sicherheits|segur|securit|安全|안전",
     "permitted_gain": rf"({_ALLOWED}).*({_GAIN})|^g.*({_ALLOWED})|gain.*({_ALLOWED}|limit|not exceed|complian)"
                      r"|limit\w* gain|power cap|^permitted|^exposure alone|with other radios"
-                     r"|gain.*\b(by|for|per|meet|on|to) (the )?(mpe|ei?rp|pd|exposure)|max.*gain.*(stand ?alone|col?loc)",
-    "verdict":       rf"{_RESULT}|verdict|pass|compl[iy]|conclusion|exclu|exempt|^comments?$|^remarks?$|within|judg|status"
+                     r"|gain.*\b(by|for|per|meet|on|to) (the )?(mpe|ei?rp|pd|exposure)"
+                     r"|max.*gain.*(stand ?alone|col?loc)",
+    "verdict":       rf"{_RESULT}|verdict|pass|compl[iy]|conclusion|exclu|exempt|^comments?$|^remarks?$|within|judg"
+                     rf"|status"
                      r"|\bmet\b|meets|conform|required|exceed|判定|판정",
-    "inverts":       r"sar test$|required|needed|necessary|exceed|hazard|over (the )?limit",  # 'Yes' is no pass under these
+    "inverts":       r"sar test$|required|needed|necessary|exceed|hazard"
+                     r"|over (the )?limit",  # 'Yes' is no pass under these
     "general":       r"general|public|(un|non) ?(controlled|occupational)|bystander|一般|公众|일반",
     "occupational":  r"(?<!non )(?<!non)occupational|(?<!un )(?<!non )\bcontrolled|worker|職業|职业|직업",
     "test":          r"\btest",
     "assessed":      r"assess|evaluat|calculat|predict|\bused\b",
     # Measurements
-    "position":      r"^((test|measur\w+|exposure|eut|probe|device|sar) )?(positions?|sides?|locations?|points?)( no)?$",
+    "position":      r"^((test|measur\w+|exposure|eut|probe|device|sar) )?(positions?|sides?|locations?"
+                     r"|points?)( no)?$",
     "state":         r"batter|^(load|state|status|(charg\w+|load|client) (state|status|level|condition))\b",
     "scaling":       r"scal(e|ing) factor",
     "absorbed":      r"absorbed|\b(ps)?apd\b",
     # Quantities that no calculation here takes or gives
-    "unused":        r"sensitivity|rssi|spurious|harmonic|blocking|\bnoise|\bpsd\b|spectral|supply|\bratings?\b|\b(ac|dc|mains) (input|power)|consum|adapt[eo]r|assorbita"
-                     r"|\berp ?20|dbi to dbd|efficiency|antenna factor|temperature|humidity|confidence|preamp|isolation"
+    "unused":        r"sensitivity|rssi|spurious|harmonic|blocking|\bnoise|\bpsd\b|spectral|supply|\bratings?\b"
+                     r"|\b(ac|dc|mains) (input|power)|consum|adapt[eo]r|assorbita"
+                     r"|\berp ?20|dbi to dbd|\bppm\b|efficiency|antenna factor|temperature|humidity|confidence"
+                     r"|preamp|isolation"
                      r"|(return|path|space|propagation|body|wall) loss|감도|感度|灵敏度",
     "signal":        r"width|\b[rv]?bw\b|spacing|deviation|data rate|\brate\b|averaging time|channel separation|\bprf\b"
-                     r"|repetition|crystal|clock|oscill|ancho de|^(?!.*(tx|transmit)).*(\brx\b|receiv)|带宽|帯域幅|대역폭",
-    "size":          r"size|length|diameter|height|\btall\b|dimension(?!less)|(between|ant\w* to) (\w+ ){0,3}ant|^cable\b|λ|lambda"
+                     r"|repetition|crystal|clock|oscill|ancho de|^(?!.*(tx|transmit)).*(\brx\b|receiv)|带宽|帯域幅"
+                     r"|대역폭",
+    "size":          r"size|length|diameter|height|\btall\b|dimension(?!less)|(between|ant\w* to) (\w+ ){0,3}ant"
+                     r"|^cable\b|λ|lambda"
                      r"|(far|near) field (dist|bound|reg|zone)|chamber|metal|above the|高度|波長|波长|파장",
     "aside":         r"setting|uncertain|unsicher|reading|correction",  # these may yet bear on the power
     "margin":        r"margin",
@@ -126,7 +143,8 @@ TERMS = {
     "regions":       r"^(regions?|markets?|country)$",
     "population":    r"^population|exposure (category|environment|tier|class)|^environment$",
     "body_part":     r"body ?part|^exposure condition$",
-    "mode":          r"mod(e|o|us|ulation)\b|\bbanda?\b|channel|canal|kanal|technolog|^(name|ch|antenna( type)?)$|モード|方式|模式|모드",
+    "mode":          r"mod(e|o|us|ulation)\b|\bbanda?\b|channel|canal|kanal|technolog|^(name|ch|antenna( type)?)$"
+                     r"|モード|方式|模式|모드",
     "band":          r"\bband\b",
     "label":         r"^(type|items?|configuration|function|standard|system|operation|source|description|service|case)$"
                      r"|combination",

@@ -48,7 +48,8 @@ def interpret(table: Table, context: Context, reader: CellReader) -> tuple[ModeR
     entries = [] if layout.having(Role.FREQUENCY) else [modes.read(row.copy(), trying=True) for row in sample]
     radios = dict.fromkeys(each.transmitter or (each.radio and each.radio.technology) for each in entries)
     if entries and len(radios) == 1 and not any(each.band for each in entries):
-        detail = f"The {context.policy.value} has no frequency, and no name of a band. Give one, or set frequency='2440 MHz'."
+        lack = f"The {context.policy.value} has no frequency, and no name of a band."
+        detail = f"{lack} Give one, or set frequency='2440 MHz'."
         raise InputError.at("frequency", detail)
     return modes, [*notices, *layout.ignored_yet_may_add()]
 

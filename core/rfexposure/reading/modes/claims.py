@@ -108,9 +108,10 @@ def scope_of(entry: Entry, label: Heading) -> Scope:
     if label.population not in ("", entry.fields.get("population", "general")):
         scope.append(("population", label.population))
     is_limb = entry.fields.get("body_part") == "extremity"
-    if label.says("10g", "limb") != label.says("1g") and label.says("1g") == is_limb:
-        if label.says("limb", "1g") or any(REGIONS[each].family == "US" for each in entry.regions):
-            scope.append(("body_part", "head_body" if is_limb else "extremity"))
+    # Outside the US, 10 g is also the mass for the head and the trunk.
+    tells_part = label.says("limb", "1g") or any(REGIONS[each].family == "US" for each in entry.regions)
+    if tells_part and label.says("10g", "limb") != label.says("1g") and label.says("1g") == is_limb:
+        scope.append(("body_part", "head_body" if is_limb else "extremity"))
     return tuple(scope)
 
 
@@ -146,9 +147,13 @@ def claim(entry: Entry, fact: Fact, rules: Rules, group: float = 0) -> str:
         if not _is_a_threshold(entry, fact, printed):
             return "it may be another rule's cap on power, and is no threshold of exposure"
         chosen = min(options, key=lambda each: _remoteness(entry, each, fact.label, printed))
-    if chosen is None and figure == "limit" and printed.unit.endswith("T") and not holds(entry, options[0]):
-        if _remoteness(entry, options[0], fact.label, printed) < _ROUNDED_APART:
-            return "rules round their limits of B and of H apart, and only those of H are held here"
+        if not fact.label.says("exemption", "sar"):
+            entry.weak_guesses[fact.location] = "No words say which rule's limit it is."
+    is_off_in_tesla = (
+        figure == "limit" and printed.unit.endswith("T") and not holds(entry, chosen or options[0])
+    )
+    if is_off_in_tesla and _remoteness(entry, options[0], fact.label, printed) < _ROUNDED_APART:
+        return "rules round their limits of B and of H apart, and only those of H are held here"
     entry.claims.append(chosen or options[0])
     return ""
 

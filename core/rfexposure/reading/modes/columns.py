@@ -292,9 +292,10 @@ class _Columns:
         is_plain = role is Role.POWER and not column.says(
             "conducted", "maximum", "measured", "peak", "average"
         )
-        if is_plain and any(place < column.position for place in conducted) and not column.heading.chain:
-            if table.may_have(Role.GAIN) and not column.heading.totals_chains:
-                return [role, Role.EIRP, Role.PRINTED_LIMIT], None
+        is_second = any(place < column.position for place in conducted)
+        is_of_chains = column.heading.chain or column.heading.totals_chains
+        if is_plain and is_second and table.may_have(Role.GAIN) and not is_of_chains:
+            return [role, Role.EIRP, Role.PRINTED_LIMIT], None
         return [role], None
 
     def _gives_no_conducted_power(self, column: Column) -> bool:

@@ -91,7 +91,9 @@ class PrintedColumns:
         table = self.layout.table
         if column.heading.role or column.role is Role.PRINTED_INDEX:
             return False
-        return column.is_unclear or (
+        source = self.limited.get(column) if not column.unit else column
+        is_unit_assumed = source and source.unit and not source.heading.units and source.part is None
+        return bool(column.is_unclear or is_unit_assumed) or (
             not table.heading_rows and len(column.heading.words.split()) > _LONGEST_KEY_WORDS
         )
 

@@ -22,7 +22,7 @@ _NOT_READ_BACK = {
     ("The worst group",): "This layout, which lists many groups by number,",
 }
 # Our tables of results repeat the inputs.
-_AS_RESULTS: dict[Role | None, str] = {role: Role.PRINTED_POWER for role in POWERS}
+_AS_RESULTS: dict[Role | None, str] = dict.fromkeys(POWERS, Role.PRINTED_POWER)
 _AS_RESULTS[Role.GAIN] = IGNORED
 _MOST_MODES = 10_000
 
