@@ -1,7 +1,6 @@
 """What the reader is unsure of costs a question. Densities are by S = EIRP / 4πR², and limits by 47 CFR 1.1310."""
 
 import io
-import zipfile
 
 import pytest
 
@@ -24,6 +23,7 @@ from tests.reading.test_fault_kinds import (
     passes,
 )
 from tests.support.reading import modes_of, result
+from tests.support.uploads import zipped
 from tests.support.writers import as_csv, as_docx, as_pdf, as_xlsx
 
 EU = "Standard: EN IEC 62311:2020"
@@ -231,14 +231,6 @@ def test_a_reading_is_proven_by_a_result_that_follows_from_it(printed, certainty
     assert filed(FCC, rows).reading.certainty == certainty
 
 
-def zipped(members):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, member in members.items():
-            archive.writestr(name, member)
-    return content.getvalue()
-
-
 def test_an_archive_within_an_archive_is_unpacked_once_for_all_its_files():
     class Counted:
         opened = 0
@@ -254,3 +246,9 @@ def test_an_archive_within_an_archive_is_unpacked_once_for_all_its_files():
     path.opened = 0
     assert [each.open(unpacked).read() for each in members] == [*inner[0].values(), *inner[1].values()]
     assert path.opened == 2
+
+
+def test_a_space_between_thousands_does_not_part_a_column():
+    rows = [["Mode", F, P, G, R], ["WLAN", "2 437", "20", "3", "20"], ["U-NII", "5 785", "20", "3", "20"]]
+    assessed = result(as_pdf([FCC, rows], ruled=False))
+    assert modes_of(assessed) == near((2437, 100, 199.5, 20), (5785, 100, 199.5, 20))

@@ -44,6 +44,7 @@ _NO_QUANTITY = re.compile(
     r"(?<![0-9.])(?:0 ?dBd ?= ?2\.15 ?dBi|1 ?mW/cm2 ?= ?10 ?W/m2|3770?(?![0-9.]| ?[A-Za-z]))|https?://\S+"
 )
 _LONGEST_LABEL_WORDS, _KEY_REACHES_LINES = 14, 12
+_REACH_CHARACTERS = 400  # words further from a figure say nothing of it
 _WIDEST_BAND = 2.1  # its upper edge over its lower; a rule's rows are wider
 
 
@@ -98,7 +99,10 @@ class _Reader:
                 yield Fact(role, figure, label, place, sentence.order, _names(left_side), restates=restates)
         start, subject = 0, ""
         for quantity in quantities_in(text):
-            before, after = re.sub(r".*\t[0-9.]+\t", "", text[start : quantity.start]), text[quantity.end :]
+            before, after = (
+                re.sub(r"^.*\t[0-9.]+\t", "", text[start : quantity.start][-_REACH_CHARACTERS:]),
+                text[quantity.end :][:_REACH_CHARACTERS],
+            )
             if not (fact := self._fact(quantity, before, after)):
                 continue
             names = _names(before) or _names_after(after)

@@ -96,6 +96,15 @@ def sorted_rows(layout: Layout, rows: Iterable[Row], policy: Policy) -> Iterator
                     "Give its column one, or ignore it."
                 )
                 row.refuse(column, detail)
+        for column in layout.having(None):
+            if (
+                column.position
+                and not (column.heading.text or column.origin)
+                and is_figure(cells[column.position])
+            ):
+                row.guesses.append(
+                    f"The figure at {row.locate(column)} has no heading, so the columns may be amiss."
+                )
         continuation.fill(row)
         sorter.remember(cells)
         yield row

@@ -47,9 +47,12 @@ def verify_sizes(archive: zipfile.ZipFile) -> None:
         # One byte more than declared: an entry that understates its size must not reach a parser.
         declared = entry.file_size
         entry.file_size += 1
-        with archive.open(entry) as member:
-            if sum(map(len, iter(partial(member.read, 1 << 20), b""))) != declared:
-                raise zipfile.BadZipFile
+        try:
+            with archive.open(entry) as member:
+                if sum(map(len, iter(partial(member.read, 1 << 20), b""))) != declared:
+                    raise zipfile.BadZipFile
+        except (ValueError, OverflowError):  # from an offset that lies outside the file
+            raise zipfile.BadZipFile from None
         entry.file_size = declared
 
 

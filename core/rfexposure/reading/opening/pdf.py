@@ -1,7 +1,7 @@
 """PDF. pdfium gives the characters with their boxes, and tablers the cells that ruled lines enclose."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import NamedTuple
 
@@ -105,6 +105,15 @@ def _is_picture(page: pdfium.PdfPage) -> bool:
     return bool(area > _PICTURE_COVERS * page.get_width() * page.get_height())
 
 
+def _ruled_cells(ruled: tablers.Document, index: int) -> Sequence[Box]:
+    try:
+        return tablers.find_all_cells_bboxes(ruled.get_page(index))
+    except BaseException as error:
+        if type(error).__name__ != "PanicException":  # Rust's, which is no Exception and cannot be imported
+            raise
+        raise InputError.at(f"page {index + 1}", _DAMAGED) from None
+
+
 def _blocks(opened: _Page, ruled: tablers.Document, index: int) -> list[Grid | Line]:
     """Everything is turned so that the text is upright, and each place is turned back to the page as shown."""
     with closing(opened.page) as page:
@@ -114,7 +123,7 @@ def _blocks(opened: _Page, ruled: tablers.Document, index: int) -> list[Grid | L
         cells = []
         if _MAY_HOLD_RESULTS.search(opened.text) and raw.FPDFPage_CountObjects(page) < _MOST_PATHS:
             # tablers measures down from the height of the page, wherever the page starts.
-            found = tablers.find_all_cells_bboxes(ruled.get_page(index))
+            found = _ruled_cells(ruled, index)
             cells = [turned((a, b - top + bottom, c, d - top + bottom), turns) for a, b, c, d in found]
     corner = turned((left, -top, right, -bottom), shown)
 

@@ -1,5 +1,6 @@
 """Tables without vertical lines, found by how their figures line up."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -15,6 +16,7 @@ _MOST_HEADING_LINES = 8
 _ROW_GAP_AT_MOST, _HEADING_GAP_AT_MOST = 2.2, 1.3
 _LONGEST_CELL = 60
 _PROSE_WORDS = 8
+_THOUSANDS = re.compile(r"[0-9]{1,3} [0-9]{3}([.,][0-9]+)?")
 
 
 def tables_and_lines(lines: list[Words]) -> Iterator[tuple[float, list[Cells] | tuple[Phrase, ...]]]:
@@ -161,7 +163,22 @@ def _table(heading: list[Words], body: list[list[Phrase]], spans: list[Span]) ->
     titles = heading[-1:] if len(heading) > 1 and _is_title(heading[-1], heading[-2]) else []
     if heading := heading[: len(heading) - len(titles)]:
         rows.append(_heading(heading, spans))
-    return rows + _body([*map(phrases_of, titles), *body], spans)
+    rows += _body([*map(phrases_of, titles), *body], spans)
+    return _with_thousands_joined(rows) if heading else rows
+
+
+def _with_thousands_joined(rows: list[Cells]) -> list[Cells]:
+    """'2 480' is one figure where its two parts have one heading between them."""
+    for place in reversed(range(len(rows[0]) - 1)):
+        pairs = [row[place : place + 2] for row in rows]
+        texts = [" ".join(each.text for each in pair) for pair in pairs[1:] if pair[0].text]
+        has_one_heading = len({each.text for each in pairs[0]} - {""}) == 1
+        is_close = all(b.box[0] - a.box[2] < height(a.box) / 2 for a, b in pairs[1:] if a.text and a != b)
+        if has_one_heading and is_close and texts and all(map(_THOUSANDS.fullmatch, texts)):
+            for row, pair in zip(rows, pairs, strict=True):
+                filled = list(dict.fromkeys(each for each in pair if each.text))
+                row[place : place + 2] = [joined(filled) if filled else pair[0]]
+    return rows
 
 
 def _is_title(words: Words, above: Words) -> bool:
