@@ -1,7 +1,7 @@
 """PDF. pdfium gives the characters with their boxes, and tablers the cells that ruled lines enclose."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import closing
 from typing import NamedTuple
 
@@ -105,9 +105,9 @@ def _is_picture(page: pdfium.PdfPage) -> bool:
     return bool(area > _PICTURE_COVERS * page.get_width() * page.get_height())
 
 
-def _ruled_cells(ruled: tablers.Document, index: int) -> Sequence[Box]:
+def _ruled_cells(ruled: tablers.Document, index: int) -> list[Box]:
     try:
-        return tablers.find_all_cells_bboxes(ruled.get_page(index))
+        return list(tablers.find_all_cells_bboxes(ruled.get_page(index)))
     except BaseException as error:
         if type(error).__name__ != "PanicException":  # Rust's, which is no Exception and cannot be imported
             raise
