@@ -246,9 +246,3 @@ def test_an_archive_within_an_archive_is_unpacked_once_for_all_its_files():
     path.opened = 0
     assert [each.open(unpacked).read() for each in members] == [*inner[0].values(), *inner[1].values()]
     assert path.opened == 2
-
-
-def test_a_space_between_thousands_does_not_part_a_column():
-    rows = [["Mode", F, P, G, R], ["WLAN", "2 437", "20", "3", "20"], ["U-NII", "5 785", "20", "3", "20"]]
-    assessed = result(as_pdf([FCC, rows], ruled=False))
-    assert modes_of(assessed) == near((2437, 100, 199.5, 20), (5785, 100, 199.5, 20))

@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 from rfexposure.model.results import Location
 from rfexposure.reading.lexicon.headings import Heading
-from rfexposure.reading.lexicon.roles import PRINTED, Role
+from rfexposure.reading.lexicon.roles import Role
 from rfexposure.reading.lexicon.units import kind_of_unit, unit_in
 
 
 class Certainty(StrEnum):
     GUESSED = "guessed"
-    PLAIN = "plain"  # clear words give it
-    PROVEN = "proven"  # printed results follow from it
+    PLAIN = "plain"  # clear words give it; the audit makes it 'proven' if printed results follow from it
 
 
 class Fact(NamedTuple):
@@ -30,8 +29,3 @@ class Fact(NamedTuple):
     @property
     def kind(self) -> str:
         return kind_of_unit(unit_in(self.text))
-
-    @property
-    def is_printed(self) -> bool:
-        """A result, as against an input."""
-        return self.role in PRINTED

@@ -210,7 +210,7 @@ class PeakSeparations:
             printed = {
                 key: own.text
                 for key, figure in results.items()
-                if regions and (own := self._printed(figure, "W/kg" * (key == "value")))
+                if regions and (own := self._printed(figure, "W/kg" if key == "value" else ""))
             }
             self._leave(
                 [figure for key, figure in results.items() if key not in printed],

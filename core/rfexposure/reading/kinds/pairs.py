@@ -159,7 +159,7 @@ def _beside_sums(columns: _Columns, by_radio: Table) -> Iterator[PrintedPair]:
 def _names(row: Row) -> list[str]:
     pieces = (piece.strip() for cell in row.cells if not is_figure(cell) for piece in _JOINS.split(cell))
     antennas = [cell for cell in row.cells if ANTENNA.fullmatch(cell)]
-    own = antennas * (len(antennas) == 1)
+    own = antennas if len(antennas) == 1 else []
     return [" ".join([piece, *own]) for piece in dict.fromkeys(pieces) if radio_of(piece)]
 
 

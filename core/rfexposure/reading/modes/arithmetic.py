@@ -31,6 +31,7 @@ Choice = tuple[int, ...]  # an option for each column, then for each circumstanc
 
 _TRIAL_ROWS = 6
 _MOST_TRIALS = 150
+_MOST_OPEN_COLUMNS = 100
 _FAULT, _LIMIT, _DECLARED, _TWIN = -2.0, 0.5, 0.3, -0.1
 _FOR_OTHERS = 0.1  # a figure for another population says less of the reading than one for its own
 _PROBE = Supplied("20 cm")
@@ -39,6 +40,11 @@ _PROBE = Supplied("20 cm")
 def interpret(table: Table, context: Context, reader: CellReader) -> tuple[ModeReader, list[Notice]]:
     """The reader of the table's rows, and what had to be assumed."""
     columns = open_columns(table, context)
+    if sum(len(each.options) > 1 for each in columns) > _MOST_OPEN_COLUMNS:
+        detail = (
+            f"Over {_MOST_OPEN_COLUMNS} of the table's headings are unclear. Give each its quantity and unit."
+        )
+        raise InputError.at(str(table.location), detail)
     search = _Search(table, context, reader, columns, circumstances(table, columns, context))
     layout, notices = search.best_layout()
     if faults := list(layout.faults(context.settings)):

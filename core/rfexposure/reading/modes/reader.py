@@ -206,7 +206,11 @@ class ModeReader:
     def _finish(self, entry: Entry, trying: bool = False) -> None:
         """From the powers on, which depend on the gain."""
         row, fields = entry.row, entry.fields
-        printed = self.powers.read(entry)
+        try:
+            printed = self.powers.read(entry)
+        except q.QuantityError as error:  # of a gain that is derived from two powers
+            row.refuse(None, str(error))
+            return
         maxima = self.measured.read(entry) if self.measured else []
         if entry.measures and "distance" in entry.settings:  # the table's are the probe's
             fields["distance"] = entry.settings["distance"]

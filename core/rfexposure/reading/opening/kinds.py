@@ -85,7 +85,7 @@ def _media_type(archive: zipfile.ZipFile) -> bytes:
     try:
         with archive.open("mimetype") as member:
             return member.read(100)
-    except DAMAGE:
+    except (*DAMAGE, ValueError, OverflowError):  # also from an offset that lies outside the file
         raise InputError.at("", "The file is damaged. Save it again.") from None
 
 
