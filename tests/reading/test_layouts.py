@@ -83,3 +83,24 @@ def test_a_workbook_whose_members_start_before_the_file_is_damaged():
     content = as_xlsx([FCC, WIFI])
     second = zipfile.ZipFile(io.BytesIO(content)).infolist()[1].header_offset
     assert "damaged" in faults(content[: second - 20] + content[second:])[0].detail
+
+
+def test_a_rules_table_that_has_no_known_heading_gives_no_power():
+    table = grid(
+        "Frequency (MHz) | ≤5 mm | 10 mm | 15 mm | 20 mm | 25 mm",
+        "1900 | 7 mW | 10 mW | 18 mW | 34 mW | 60 mW",
+        "2450 | 4 mW | 7 mW | 15 mW | 30 mW | 52 mW",
+    )
+    said = "The radio works at 2450 MHz, 10 mm from the body. Its conducted power is 7 dBm, and its gain is 0.8 dBi."
+    assessed = filed("Standard: RSS-102 Issue 5", table, said, "The exemption limit is 7 mW.")
+    assert (modes_of(assessed), assessed.verdict, assessed.findings) == (
+        near((2450, 5.012, 6.026, 1)),
+        "pass",
+        [],
+    )
+
+
+@pytest.mark.parametrize(("said", "verdict"), [("PASS", "pass"), ("FAIL", "evaluation_required")])
+def test_a_row_with_the_result_is_no_mode_and_no_pass_stands_beside_its_fail(said, verdict):
+    assessed = result(as_csv([FCC, [*(row[1:] for row in WIFI), ["Result", said]]]))
+    assert (modes_of(assessed), assessed.verdict) == (near(WIFI_MODE), verdict)

@@ -52,7 +52,9 @@ def weigh_mismatches(
         guess = ""
         if entry is None:  # a sum is no surer than its terms
             guess = next(iter(doubted.values()), "")
-        elif not _node(request, finding).get("of"):  # a conversion rests on nothing but its source
+        elif _node(request, finding).get("of"):  # a conversion rests only on which figure is its source
+            guess = entry.table.guess
+        else:
             is_proven = entry.table in proven
             guess = "" if is_proven else next(iter(entry.guesses), "")
             if not guess and place:

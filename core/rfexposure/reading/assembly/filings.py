@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from rfexposure.intake import limits
 from rfexposure.intake.filing import Filing
+from rfexposure.model import Verdict
 from rfexposure.model.errors import Fault, InputError, quoted
 from rfexposure.model.results import Notice
 from rfexposure.reading.assembly.request import NOT_UNDERSTOOD, Draft, finished
@@ -12,8 +13,10 @@ from rfexposure.reading.assembly.totals import Total
 from rfexposure.reading.document import Document, Unreadable, column_letter, printable
 from rfexposure.reading.layout.heading_rows import texts_of
 from rfexposure.reading.layout.tables import Table
+from rfexposure.reading.lexicon.headings import heading_of
 from rfexposure.reading.lexicon.radios import folded
 from rfexposure.reading.lexicon.roles import INPUTS, POWERS, PRINTED, Role
+from rfexposure.reading.lexicon.verdicts import verdict_in
 from rfexposure.reading.modes.arithmetic import interpret
 from rfexposure.reading.modes.cells import CellReader, DataRow
 from rfexposure.reading.modes.context import Context
@@ -242,6 +245,13 @@ class Filings:
         row, texts = other.row, texts_of(other.row)
         if draft and len(texts) > 1:
             draft.totals.append(Total(row, source.modes.layout, len(draft.entries), other.is_total))
+        if (
+            draft
+            and draft.entries
+            and len(texts) == 2
+            and verdict_in(texts[1], heading_of(texts[0])) is Verdict.FAIL
+        ):
+            draft.entries[-1].printed_failures.append(row.location)
         if self.policy.asks and not other.is_total:
             self._warn(
                 Notice("row_skipped", f"Row {row.number} is not read as a mode: {quoted(' '.join(texts))}.")

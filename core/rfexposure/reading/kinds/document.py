@@ -39,7 +39,7 @@ _SIGNS = {
         r"|emission designat|grant notes|homologation|issued under",
     ),
     DocumentKind.ANTENNA_SHEET: (
-        r"antenna.{0,25}(data ?sheet|specification|(test|gain|measurement) report)|specification for approval",
+        r"(antenn?a|\bota\b).{0,25}(data ?sheet|specification|(test|gain|measurement) report)|specification for approval",
         r"vswr|v\.s\.w\.r|return loss|radiation pattern|impedance|polari[sz]ation|smith chart|mechanical d|azimuth",
     ),
     DocumentKind.MANUAL: (
@@ -50,7 +50,7 @@ _SIGNS = {
         r"|package contents|in the box|firmware up|cleaning",
     ),
     DocumentKind.RADIO_TEST_REPORT: (
-        r"(radio|spectrum|emc|emissions?|part \d+\w*|fcc|rf) (\w+ )?(test )?report|test report.{0,12}en 30[0-3]",
+        r"(radio|spectrum|emc|emissions?|part [\d.]+\w*|fcc|rf) (\w+ )?(test )?report|test report.{0,12}en 30[0-3]",
         r"spurious|band.?edge|(occupied|\d ?db) bandwidth|conducted emission|radiated emission|blocking"
         r"|spectral density"
         r"|\b[rv]bw\b|c63\.\d|en 30[0-3] ?\d{3}|restricted band|frequency stability|dwell time|quasi.?peak|adaptivity",
@@ -88,10 +88,11 @@ def kind_of_document(parts: Sequence[Part]) -> DocumentKind:
     if any(map(_LISTS_STANDARDS.search, titles[:3])):
         titles = [each for each in titles if not re.search(r"[:\t]|\.$", each)]
     is_titled = any(map(_EXPOSURE_TITLE.search, titles))
-    # Many an exposure report is titled as a test report, but none as a manual.
+    # Many an exposure report is titled as a test report, but none as a manual or an antenna's sheet.
     least = (
         _TITLE_COUNTS_AS
-        if kind is DocumentKind.MANUAL and any(map(_TITLES[kind].search, titles))
+        if kind in (DocumentKind.MANUAL, DocumentKind.ANTENNA_SHEET)
+        and any(map(_TITLES[kind].search, titles))
         else _LEAST_SIGNS
     )
     if signs[kind] >= (_SIGNS_OVER_A_TITLE if is_titled else least):

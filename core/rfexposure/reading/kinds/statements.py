@@ -10,8 +10,8 @@ from rfexposure.reading.lexicon.frequencies import bands_in
 from rfexposure.reading.lexicon.headings import Heading, heading_of
 from rfexposure.reading.lexicon.radios import radio_of, radios_in
 from rfexposure.reading.lexicon.roles import NAMES, POWERS, PRINTED, Role
-from rfexposure.reading.lexicon.rule_values import is_in_a_rule
-from rfexposure.reading.lexicon.tokens import Quantity, quantities_in, unambiguous
+from rfexposure.reading.lexicon.rule_values import are_a_rules, is_in_a_rule
+from rfexposure.reading.lexicon.tokens import Quantity, numbers_in, quantities_in, unambiguous
 from rfexposure.reading.lexicon.units import UNIT, kind_of_unit, unit_in
 from rfexposure.reading.lexicon.weights import candidates, is_telling, likeliest
 
@@ -45,6 +45,7 @@ _NO_QUANTITY = re.compile(
 )
 _LONGEST_LABEL_WORDS, _KEY_REACHES_LINES = 14, 12
 _REACH_CHARACTERS = 400  # words further from a figure say nothing of it
+_FIGURES_OF_A_ROW = 5
 _WIDEST_BAND = 2.1  # its upper edge over its lower; a rule's rows are wider
 
 
@@ -74,10 +75,26 @@ def facts_in(sentences: Sequence[Sentence]) -> list[Fact]:
             key = ""
         # A list that ends in 'Other' is a form's, whose tick boxes may be drawings.
         is_a_form = bool(re.search(r"; ?Others?\b", text))
+        is_quoted = is_a_form or _is_a_rules_row(text)
         for fact in found:
             subject = fact.subject if radios_in(fact.subject) else f"{title} {fact.subject}".strip()
-            facts.append(fact._replace(subject=subject, is_rule_text=fact.is_rule_text or is_a_form))
+            facts.append(fact._replace(subject=subject, is_rule_text=fact.is_rule_text or is_quoted))
     return facts
+
+
+def _is_a_rules_row(text: str) -> bool:
+    """A table of thresholds may come without its heading. Its rows have many whole numbers, and hardly a word."""
+    numbers = numbers_in(text)
+    if (
+        len(numbers) < _FIGURES_OF_A_ROW
+        or len(re.findall("[A-Za-z]{4,}", text)) > 2
+        or "dB" in text
+        or "=" in text
+    ):
+        return False
+    return are_a_rules([text]) or (
+        len(numbers) >= 2 * _FIGURES_OF_A_ROW and all(map(float.is_integer, numbers))
+    )
 
 
 class _Reader:
@@ -125,11 +142,7 @@ class _Reader:
             label: Heading | None = None
         elif self._is_compared(quantity, before):
             label = heading_of("Limit threshold" if last and last.role is Role.PRINTED_INDEX else "Limit")
-        elif (
-            last
-            and _RESTATES.fullmatch(before)
-            and (own := _restating_unit(last, quantity, before + after[:9]))
-        ):
+        elif last and _RESTATES.fullmatch(before) and (own := _restating_unit(last, quantity, before, after)):
             label, unit, restates = last.label, own, True
             if quantity.radiated:
                 label = heading_of(quantity.radiated)
@@ -263,10 +276,12 @@ class _Reader:
         ) and is_in_a_rule(quantity.number, unit)
 
 
-def _restating_unit(last: Fact, quantity: Quantity, around: str) -> str:
+def _restating_unit(last: Fact, quantity: Quantity, before: str, after: str) -> str:
     """The unit in which the quantity gives the last figure again; empty if it does not."""
-    if last.role is Role.GAIN and not quantity.unit and re.search("(?i)numeric|linear", around):
+    if last.role is Role.GAIN and not quantity.unit and re.search("(?i)numeric|linear", before + after[:9]):
         return "linear"
+    if quantity.unit == unit_in(last.text) and not before.strip():
+        return ""  # the next of a list
     return quantity.unit if last.role is not Role.FREQUENCY and quantity.kind == last.kind else ""
 
 

@@ -79,7 +79,9 @@ def _in_sentence(sentence: Sentence, before: list[str]) -> PrintedSum | None:
 def _is_named_sum(label: str) -> bool:
     heading = heading_of(label[-120:])
     of_radios = "+" in label and len(radios_in(label)) > 1
-    of_exposure = heading.says("ratio", "mpe", "density", "sar") or re.search(r"(?i)exposure|\bsum\b", label)
+    of_exposure = heading.says("ratio", "mpe", "density", "sar") or re.search(
+        r"(?i)exposure|\bsum\b|[Σ∑]", label
+    )
     return bool(of_radios or (heading.says("sum") and of_exposure)) and not heading.says("gain", "eirp")
 
 

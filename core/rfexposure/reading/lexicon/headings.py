@@ -71,6 +71,7 @@ class Heading(NamedTuple):
 def heading_of(given: str) -> Heading:
     text = _mended(plain_text(" ".join(given[:300].replace("_", " ").split())))
     text = re.sub(r"\^[0-9*]\b|#[0-9]", "", re.sub(r" ?/ ?", "/", text))
+    text = re.sub(r"dBm/[0-9]+ ?[kM]Hz", "dBm/MHz", text)  # a spectral density, whatever its bandwidth
     distance = _STATED_DISTANCE.search(text)
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", _OVER_LIMIT.sub(" ratio ", text))
     spaced = spaced.replace("±", " tolerance ").replace("+", " plus ").replace("√", " sqrt ")

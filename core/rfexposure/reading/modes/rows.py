@@ -28,7 +28,8 @@ from rfexposure.reading.options import Emptied
 from rfexposure.reading.policy import Policy
 
 _NOTE = re.compile(
-    r"(notes?|remarks?|conclusion|signature|date|page|(tested|approved|prepared|checked|reviewed) by)\b", re.I
+    r"(notes?|remarks?|conclusion|result|verdict|signature|date|page|(tested|approved|prepared|checked|reviewed) by)\b",
+    re.I,
 )
 _LIMITS = re.compile(
     r"(?i)((fcc|ised|ic|eu|mpe|sar|exemption|exclusion) )*(limits?|thresholds?)( ?\([^()]*\))?:?"
