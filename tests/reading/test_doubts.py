@@ -246,3 +246,38 @@ def test_an_archive_within_an_archive_is_unpacked_once_for_all_its_files():
     path.opened = 0
     assert [each.open(unpacked).read() for each in members] == [*inner[0].values(), *inner[1].values()]
     assert path.opened == 2
+
+
+THREE = grid(
+    f"Source | {F} | ERP (W) | R (m) | Threshold ERP (W) | ERP / threshold",
+    "Wi-Fi 2.4G | 2412 | 0.1679 | 0.3 | 1.728 | 0.0972",
+    "Wi-Fi 5G | 5180 | 0.1429 | 0.3 | 1.728 | 0.0827",
+    "FSK | 902.2 | 0.0768 | 0.3 | 1.039 | 0.0739",
+)
+
+
+def test_a_sum_is_of_the_rows_whose_printed_ratios_give_it():
+    assessed = filed("Standard: 47 CFR 1.1307(b)(3)(i)(C)", THREE, "Sum of ratios = 0.254")
+    (group,) = assessed.regions["US"].groups
+    assert (len(group.transmitters), assessed.findings) == (3, [])
+
+
+def test_a_sum_whose_terms_nothing_shows_is_our_doubt():
+    rows = [row[:5] for row in THREE]
+    assessed = filed("Standard: 47 CFR 1.1307(b)(3)(i)(C)", rows, "Sum of ratios = 0.3817")
+    assert assessed.findings == []
+    assert "reading_in_doubt" in [each.code for each in assessed.audit.notes]
+
+
+@pytest.mark.parametrize(
+    ("last", "checked"),
+    [(["Sum of ratios", "", "", "", "0,0995"], 3), (["Total", "4252", "500", "40", "0,7"], 2)],
+)
+def test_a_sheets_last_row_is_a_sum_unless_it_adds_every_column(last, checked):
+    rows = [
+        ["Radio", F, "EIRP (mW)", R, "Ratio"],
+        ["LTE", "1850", "400", "20", "0,0796"],
+        ["BLE", "2402", "100", "20", "0,0199"],
+    ]
+    assessed = result(as_xlsx([FCC, [*rows, last]]))
+    assert (assessed.findings, assessed.audit.checked) == ([], checked)

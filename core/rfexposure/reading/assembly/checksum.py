@@ -29,7 +29,11 @@ def certainty_of(entries: list[Entry]) -> Certainty:
 
 
 def weigh_mismatches(
-    request: dict[str, Any], modes: Mapping[str, Entry], places: Mapping[str, Location], account: Account
+    request: dict[str, Any],
+    modes: Mapping[str, Entry],
+    places: Mapping[str, Location],
+    account: Account,
+    guessed_sums: list[Location],
 ) -> None:
     """Marks the claims that rest on a guess, and asks about a printed excess. `modes` and `places` are by pointer."""
     entries = list(modes.values())
@@ -52,6 +56,8 @@ def weigh_mismatches(
         guess = ""
         if entry is None:  # a sum is no surer than its terms
             guess = next(iter(doubted.values()), "")
+            if place in guessed_sums and finding.cause is None:
+                guess = guess or "Nothing shows which radios this sum adds."
         elif _node(request, finding).get("of"):  # a conversion rests only on which figure is its source
             guess = entry.table.guess
         else:

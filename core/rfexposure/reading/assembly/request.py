@@ -11,6 +11,7 @@ from rfexposure.intake.filing import Account, Filing
 from rfexposure.model.errors import Fault, quoted
 from rfexposure.model.results import Location, Notice, ReadFigure, Reading, Unchecked
 from rfexposure.radio import physics
+from rfexposure.radio.quantities import QuantityError
 from rfexposure.reading.assembly.account import account_for
 from rfexposure.reading.assembly.checksum import certainty_of, weigh_mismatches
 from rfexposure.reading.assembly.measurements import distances_taken, joined_measurements
@@ -58,6 +59,7 @@ def finished(draft: Draft, context: Context, format: Format, is_alone: bool) -> 
     _claim_merged_cells_once(entries)
     unchecked = list({each.location: each for entry in entries for each in entry.unchecked}.values())
     printed = [*sums_in_rows(entries, draft.totals, unchecked), *map(SumOf, found.sums if is_alone else ())]
+    printed = [_in_plain_figures(each, context) for each in printed]
     unread = list(unread_modes(found))
     transmitters = Transmitters(joined_measurements(entries, context))
     account = account_for(transmitters.entries, context, _figures_of(printed), is_alone)
@@ -103,7 +105,9 @@ def finished(draft: Draft, context: Context, format: Format, is_alone: bool) -> 
         figures += [
             ReadFigure(f"/claims/{number}/{key}", str(claim[key]), place) for key, place in places.items()
         ]
-    weigh_mismatches(request, pointed, {each.pointer: each.location for each in figures}, account)
+    weigh_mismatches(
+        request, pointed, {each.pointer: each.location for each in figures}, account, together.guessed_sums
+    )
     reading = Reading(
         format, figures, certainty=certainty_of(entries), explained=account.explained[:_MOST_EXPLAINED]
     )
@@ -129,6 +133,17 @@ def _unused_settings(entries: list[Entry], context: Context) -> Iterator[Notice]
                 "setting_not_used",
                 f"What was set for {quoted(name)} is not used: no radio or row has that name.",
             )
+
+
+def _in_plain_figures(found: SumOf, context: Context) -> SumOf:
+    """With a point for the document's decimal mark."""
+    text, location = found.printed.total
+    try:
+        return found._replace(
+            printed=found.printed._replace(total=(str(context.numbers.plain(text)), location))
+        )
+    except QuantityError:
+        return found
 
 
 def _figures_of(sums: list[SumOf]) -> Iterator[tuple[str, Location]]:

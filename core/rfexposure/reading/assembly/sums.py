@@ -26,6 +26,7 @@ class Sum(NamedTuple):
     rows: list[Entry]  # one of each transmitter
     region: str
     is_milder: bool = False  # another sum is of the same radios, in worse modes
+    is_guessed: bool = False  # it leaves out a radio, and nothing shows that it should
 
 
 class Sums:
@@ -87,9 +88,14 @@ class Sums:
 
     def _gives(self, printed: PrintedSum, rows: Sequence[Entry], region: str) -> bool:
         scale = 100 if "%" in printed.total[0] else 1
-        return _is_about(
-            _number(printed.total[0]), scale * sum(self.ratio(row, region) for row in rows), len(rows)
-        )
+        ours = scale * sum(self.ratio(row, region) for row in rows)
+        # The lab may have summed by another method than the one that is best for each row.
+        own = [
+            [each.text for each in row.claims if (each.figure, each.region) == ("ratio", region)]
+            for row in rows
+        ]
+        theirs = [sum(float(_number(texts[0])) for texts in own)] if all(own) else []
+        return any(_is_about(_number(printed.total[0]), each, len(rows)) for each in (ours, *theirs))
 
     def _by_names(self, printed: PrintedSum, among: list[Entry], named: list[str], region: str) -> Sum | None:
         transmitters = self.transmitters
@@ -106,9 +112,10 @@ class Sums:
             region,
             is_open=len(named) < 2 and not transmitters.are_named,
         )
-        return (
-            Sum(printed, rows, region) if len(rows) > 1 and len(printed.terms) in (0, 1, len(rows)) else None
-        )
+        if len(rows) < 2 or len(printed.terms) not in (0, 1, len(rows)):
+            return None
+        is_guessed = len(named) < 2 and len(rows) < len(worst) and not self._gives(printed, rows, region)
+        return Sum(printed, rows, region, is_guessed=is_guessed)
 
     def _terms_above(self, found: SumOf, region: str) -> list[str]:
         """All the rows that it stands under, if they add up to it."""

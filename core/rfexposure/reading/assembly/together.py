@@ -37,6 +37,7 @@ _BY_TITLES = Notice(
 class Simultaneous:
     groups: list[list[str]] | None = None  # None: all together
     claims: list[tuple[dict[str, Any], dict[str, Location]]] = field(default_factory=list)
+    guessed_sums: list[Location] = field(default_factory=list)  # whose terms nothing shows
     unsummed: dict[Entry, str] = field(default_factory=dict)
     unchecked: list[Unchecked] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
@@ -181,6 +182,8 @@ def _claim(found: Simultaneous, sums: list[Sum], transmitters: Transmitters) -> 
             continue
         claim: dict[str, Any] = {"region": each.region, "transmitters": ids, "value": printed.total[0]}
         places = {"value": printed.total[1]}
+        if each.is_guessed:
+            found.guessed_sums.append(printed.total[1])
         if each.is_milder:
             claim["modes"] = [
                 transmitters.rows_of(name).index(row) + 1 for name, row in zip(ids, each.rows, strict=True)

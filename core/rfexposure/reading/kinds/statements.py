@@ -210,6 +210,8 @@ class _Reader:
     def _label(self, quantity: Quantity, before: str, after: str) -> Heading | None:
         """The nearest words that say what the figure is; None if none do."""
         kind, words = quantity.kind, f"{before} {quantity.radiated}"
+        if kind == "length" and re.search(r"[,;] ?[rRdD] ?= ?$", before):  # after a formula
+            return heading_of("Distance")
         texts = [" ".join(_CLAUSE.split(words)[-1].split()[-_LONGEST_LABEL_WORDS:])]
         if kind:
             noun = _NOUN.match(after)

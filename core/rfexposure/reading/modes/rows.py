@@ -74,7 +74,7 @@ def sorted_rows(layout: Layout, rows: Iterable[Row], policy: Policy) -> Iterator
         source = source._replace(cells=source.cells + [""] * (width - len(source.cells)))
         cells, texts = source.cells, texts_of(source)
         if not layout.table.is_block and not sorter.is_mode(source, texts):
-            yield OtherRow(source, is_total_row(source))
+            yield OtherRow(source, is_total_row(source) and not sorter.adds_every_column(cells))
             is_note = is_total_row(source) or any(kind.match(texts[0]) for kind in (_NOTE, _FOOTNOTE))
             if _is_prose(texts) and not is_note:
                 title, names_transmitter = texts[0], cells
@@ -149,6 +149,14 @@ class _RowSorter:
         except (IndexError, ValueError):
             return 0.0
 
+    def adds_every_column(self, cells: list[str]) -> bool:
+        """A spreadsheet's row of totals adds the frequencies too, and says nothing of exposure."""
+        return (
+            self.count > 1
+            and bool(self.frequency_sum)
+            and isclose(self._frequency(cells), self.frequency_sum)
+        )
+
     def is_mode(self, row: Row, texts: list[str]) -> bool:
         cells = row.cells
         if not any(cells[column.position] for column in self.inputs):
@@ -174,13 +182,8 @@ class _RowSorter:
                 all(cells[column.position].lower() in NOTHING for column in self.powers) and not has_result
             )
             return self.policy.asks or (not is_empty and any(map(is_figure, cells)))
-        if (
-            is_total
-            and self.count > 1
-            and self.frequency_sum
-            and isclose(self._frequency(cells), self.frequency_sum)
-        ):
-            return False  # every column was added up, the frequencies too
+        if is_total and self.adds_every_column(cells):
+            return False
         if not has_power or has_frequency:
             return has_power
         return self._sums_chains(texts[0]) if is_total else not is_note
