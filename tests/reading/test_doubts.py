@@ -281,3 +281,12 @@ def test_a_sheets_last_row_is_a_sum_unless_it_adds_every_column(last, checked):
     ]
     assessed = result(as_xlsx([FCC, [*rows, last]]))
     assert (assessed.findings, assessed.audit.checked) == ([], checked)
+
+
+@pytest.mark.parametrize(
+    ("title", "verdict"), [("Results at 20 cm", "pass"), ("Results", "evaluation_required")]
+)
+def test_a_threshold_is_no_finding_at_a_distance_that_is_only_assumed(title, verdict):
+    rows = [[F, P, G, "ERP (dBm)", "Pth (mW)"], ["2462", "20.5", "1.9", "20.25", "3060"]]
+    assessed = filed("Standard: 47 CFR 1.1307(b)(3)(i)(B)", title, rows)
+    assert (assessed.verdict, assessed.findings) == (verdict, [])

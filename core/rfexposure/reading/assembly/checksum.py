@@ -16,10 +16,12 @@ from rfexposure.reading.assembly.account import Account
 from rfexposure.reading.facts import Certainty
 from rfexposure.reading.layout.tables import Table
 from rfexposure.reading.lexicon.roles import INPUTS
-from rfexposure.reading.lexicon.units import unit_in
+from rfexposure.reading.lexicon.units import kind_of_unit, unit_in
 from rfexposure.reading.modes.claims import holds
 from rfexposure.reading.modes.entries import MOST_DOUBT_DB, Claimed, Entry, Step
 
+# These slips give so many figures that they confirm no reading.
+_FIT_BY_CHANCE = ("digits_transposed", "limit_of_other_region")
 _RESULTS = ("value", "ratio", "min_distance", "power_density", "e_field", "h_field")
 
 
@@ -110,7 +112,7 @@ def _guess_at(
     """About one printed figure. A known slip that gives the figure confirms how it was read."""
     if finding.figure in ("power", "eirp", "erp") and place in entry.weak_guesses:
         return entry.weak_guesses[place]  # an EIRP with its gain left out is just as well a power
-    if finding.cause:
+    if finding.cause and finding.cause not in _FIT_BY_CHANCE:
         return ""
     is_weak = place in entry.weak_guesses and not _agrees_in_another_row(entry, place, entries, mismatched)
     return (
@@ -163,7 +165,11 @@ def _proven_tables(entries: list[Entry], mismatched: set[Location | None]) -> It
         results = [
             each for each in entry.figures() if isinstance(each, Claimed | Step) and each.figure in _RESULTS
         ]
-        if any(each.location not in mismatched for each in results):
+        # A power that is set against a threshold is the same at any distance and frequency.
+        if any(
+            each.location not in mismatched and kind_of_unit(unit_in(each.text)) != "power"
+            for each in results
+        ):
             yield entry.table
 
 

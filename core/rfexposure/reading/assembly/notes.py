@@ -80,6 +80,8 @@ def _band_names(transmitters: Transmitters) -> Iterator[Note]:
                 message = (
                     f"'{name}' names {as_text(radio.band)}, but the row is assessed at {as_text(entry.band)}."
                 )
+                limits = (each.location for each in entry.claims if each.figure == "limit")
+                entry.weak_guesses |= dict.fromkeys(limits, message)
                 yield _note(transmitters, entry, "band_name_differs", message, entry.row.source.locate(0))
 
 

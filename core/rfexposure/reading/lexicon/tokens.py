@@ -18,6 +18,7 @@ _QUANTITY = re.compile(
 _SEPARATING_DASH = re.compile(
     r"(?<=[A-Za-z] )(?<!\b(?:is|of|to|at|or) )(?<!\bwas )(?<!dBm )(?<!dBi )(?<!dB )(?<!Hz )(?<!W )- (?=-?[0-9])"
 )
+_BETWEEN = re.compile(rf"(\bbetween {NUMBER}(?: ?[kMG]Hz)?) and (?={NUMBER} ?[kMG]Hz)")
 _NUMBER = re.compile(NUMBER)
 
 
@@ -48,7 +49,8 @@ class Quantity(NamedTuple):
 
 
 def unambiguous(text: str) -> str:
-    """'Power - 36 dBm' is not negative. The length stays, for the offsets."""
+    """'Power - 36 dBm' is not negative, and 'between 1 and 2' is a range. The length stays, for the offsets."""
+    text = _BETWEEN.sub(r" \1 to ", text)
     return text if "=" in text else _SEPARATING_DASH.sub(": ", text)
 
 

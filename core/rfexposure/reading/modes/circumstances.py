@@ -27,6 +27,7 @@ AT_CONTACT = Supplied(
 )
 _MOST_DISTANCES, _MOST_OF_ANOTHER = 6, 3
 _FARTHEST_PROBE_CM = 50
+_LONGEST_TITLE = 50
 _FAR_FIELD = (Role.PRINTED_DENSITY, Role.PRINTED_FIELD, Role.PRINTED_DISTANCE)
 
 
@@ -87,6 +88,9 @@ def _distances(table: Table, columns: list[Open], context: Context) -> Options:
     for place in table.may_have(*VALUES, Role.PRINTED_LIMIT):
         if (in_heading := table.headings[place].stated_distance) and not (is_set and is_sheet):
             return [Supplied(in_heading, (table.heading_rows or table.kept)[-1].locate(place))]
+    is_a_title = len(table.above) < _LONGEST_TITLE and heading_of(table.above).says("result", "assessed")
+    if is_a_title and (in_title := heading_of(table.above).stated_distance) and not (is_set and is_sheet):
+        return [Supplied(in_title, table.location)]  # 'Results at 20 cm'
     mentioned = sorted(context.declared.distances, key=lambda each: each.value)
     far_field = is_far_field(columns)
     is_index = (
