@@ -1,5 +1,6 @@
 """Rule 5: the printed result is the reading's checksum. And the part of rule 4 that is about printed excesses."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -17,7 +18,7 @@ from rfexposure.reading.facts import Certainty
 from rfexposure.reading.layout.tables import Table
 from rfexposure.reading.lexicon.roles import INPUTS
 from rfexposure.reading.lexicon.units import kind_of_unit, unit_in
-from rfexposure.reading.modes.claims import holds
+from rfexposure.reading.modes.claims import check_of, holds, step_holds
 from rfexposure.reading.modes.entries import MOST_DOUBT_DB, Claimed, Entry, Step
 
 # These slips give so many figures that they confirm no reading.
@@ -42,10 +43,14 @@ def weigh_mismatches(
     unexplained = next(
         (fact for fact, _ in account.unexplained if {fact.role, *fact.rivals} & {*INPUTS}), None
     )
-    has_guess = unexplained or any(each.guesses or each.weak_guesses for each in entries)
-    is_a_report = not entries[0].row.policy.asks
-    if not (is_a_report or has_guess or request.get("claims") or any(map(_may_print_an_excess, entries))):
-        return
+    has_guess = unexplained or guessed_sums or any(each.guesses for each in entries)
+    if not (
+        has_guess
+        or any(map(_may_exceed, request.get("claims", ())))
+        or any(_may_be_an_excess(entry, each) for entry in entries for each in entry.claims)
+        or any(map(_may_be_in_doubt, entries))
+    ):
+        return  # which spares most filings a second audit
     try:
         findings = assess(msgspec.to_builtins(request, enc_hook=str)).findings
     except InputError:  # it is reported when the filing is assessed
@@ -91,19 +96,42 @@ def _node(request: dict[str, Any], finding: Finding, depth: int | None = None) -
     return node
 
 
-def _may_print_an_excess(entry: Entry) -> bool:
-    """Spares a large sheet a second audit."""
-    limits = {(each.region, each.method): each.text for each in entry.claims if each.figure == "limit"}
-    for each in entry.claims:
-        limit = "1" if each.figure == "ratio" else limits.get((each.region, each.method))
-        if each.figure == "verdict" and each.text != Verdict.PASS:
-            return True
-        if each.figure in ("value", "ratio") and limit:
-            if base_value(q.parse_printed(each.text)) > base_value(q.parse_printed(limit)):
-                return True
-        elif each.figure in ("value", "min_distance") and not holds(entry, each):
-            return True
-    return False
+def _may_exceed(printed_sum: dict[str, Any]) -> bool:
+    total = q.parse_printed(printed_sum.get("value", "2"))
+    return total.unit not in ("", "%") or base_value(total) > 1 or "verdict" in printed_sum
+
+
+def _may_be_in_doubt(entry: Entry) -> bool:
+    """Whether a figure differs that `_guess_at` could set aside."""
+    printed = _printed(entry)
+    kinds = Counter(map(_kind, printed))
+    return any(
+        not (holds(entry, each) if isinstance(each, Claimed) else step_holds(entry, each))
+        for each in printed
+        if each.figure != "verdict"
+        and (
+            each.location in entry.weak_guesses
+            or kinds[_kind(each)] > 1
+            or (isinstance(each, Claimed) and each.group)
+        )
+    ) or any(each.of and each.location in entry.weak_guesses for each in entry.steps)
+
+
+def _may_be_an_excess(entry: Entry, claimed: Claimed) -> bool:
+    if claimed.figure == "verdict":
+        return claimed.text != Verdict.PASS
+    printed = q.parse_printed(claimed.text)
+    if claimed.figure == "ratio":
+        return base_value(printed) > 1
+    if claimed.figure == "min_distance":
+        return base_value(printed) > q.parse_distance_cm(entry.fields["distance"])
+    if not (check := check_of(entry, claimed)):
+        return True
+    value, limit = (check.value, check.limit) if printed.unit else (check.index, check.index_limit)
+    if claimed.figure != "limit":
+        return base_value(printed) > (limit or 0)
+    own = (each for each in entry.claims if (each.figure, each.method) == ("value", claimed.method))
+    return base_value(printed) < max([value or 0, *(base_value(q.parse_printed(each.text)) for each in own)])
 
 
 def _guess_at(
@@ -144,18 +172,21 @@ def _joined_in_vain(
     return ""
 
 
+def _printed(entry: Entry) -> list[Claimed | Step]:
+    """Without the conversions, which are checked against their sources."""
+    return [*entry.claims, *(each for each in entry.steps if not each.of)]
+
+
+def _kind(figure: Claimed | Step) -> tuple[object, ...]:
+    about = (figure.region, figure.method, figure.scope, figure.group) if isinstance(figure, Claimed) else ()
+    return figure.figure, unit_in(figure.text), *about
+
+
 def _second_of_its_kind(entry: Entry, place: Location, mismatched: set[Location | None]) -> str:
     """A lab that prints a figure rightly does not also print it wrongly in the same unit, unless by a slip."""
-
-    def kind(figure: Claimed | Step) -> tuple[object, ...]:
-        about = (
-            (figure.region, figure.method, figure.scope, figure.group) if isinstance(figure, Claimed) else ()
-        )
-        return figure.figure, unit_in(figure.text), *about
-
-    printed: list[Claimed | Step] = [*entry.claims, *(each for each in entry.steps if not each.of)]
-    own = {kind(each) for each in printed if each.location == place}
-    right = next((each for each in printed if each.location not in mismatched and kind(each) in own), None)
+    printed = _printed(entry)
+    own = {_kind(each) for each in printed if each.location == place}
+    right = next((each for each in printed if each.location not in mismatched and _kind(each) in own), None)
     return f"The {right.text} on {right.location} agrees, so this may be another quantity." if right else ""
 
 

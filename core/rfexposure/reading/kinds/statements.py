@@ -14,6 +14,7 @@ from rfexposure.reading.lexicon.rule_values import are_a_rules, is_in_a_rule
 from rfexposure.reading.lexicon.tokens import Quantity, numbers_in, quantities_in, unambiguous
 from rfexposure.reading.lexicon.units import UNIT, kind_of_unit, unit_in
 from rfexposure.reading.lexicon.weights import candidates, is_telling, likeliest
+from rfexposure.reading.lexicon.words import TERMS
 
 _COMPARES = re.compile(
     r"(less|lower|smaller|greater|higher|more) than|below|under\b|above|exceed|within|against|compared", re.I
@@ -37,6 +38,7 @@ _GOES_ON = re.compile(r"(?: at [0-9.]+ ?(?:[kMG]Hz|[cm]?m)\b)?[^,;0-9]{0,40}(?:,
 _IS_MET = re.compile(r"(?i)distance (?:at which|where|for which)")
 _OPERAND = re.compile(r" ?[×*·] ?\(?[0-9][^=]{0,60}=")
 _FORMS_CATEGORY = re.compile(r"(?i)(portable|mobile|fixed)[\w ]*\([\w ]*$")
+_MAY_BE_A_KEY = re.compile("|".join(TERMS[each] for each in ("frequency", "power", "tune_up")) + r"|r\.?p\b")
 _NUMBERED = re.compile(r"(?i)^[0-9.\t ]*(?:(?:transmitter|radio|mode|source) \w:)?")
 _HEADING = re.compile(r"[0-9]+(\.[0-9]+)*\.?[ \t]+[A-Z].*|([A-Z][\w-]* ?){2,6}")
 # Definitions of units, the impedance of free space, and web addresses.
@@ -69,7 +71,11 @@ def facts_in(sentences: Sequence[Sentence]) -> list[Fact]:
         elif not found and not radios_in(text) and _HEADING.fullmatch(text):
             title = ""
         first = re.split(r"[:\t]", text)[0]
-        if len(first) < 50 and likeliest(heading_of(first)) in (*POWERS, Role.FREQUENCY):
+        if (
+            len(first) < 50
+            and _MAY_BE_A_KEY.search(first.lower())
+            and likeliest(heading_of(first)) in (*POWERS, Role.FREQUENCY)
+        ):
             key, key_order = first, sentence.order
         elif not found and not radios_in(text):
             key = ""

@@ -99,7 +99,8 @@ _EVIDENCE: dict[Role | None, tuple[str, str]] = {
 
 
 class _Piece(NamedTuple):
-    needs: list[frozenset[str]]  # one of each set
+    role: Role | None
+    needs: tuple[frozenset[str], ...]  # one of each set
     weight: float
 
 
@@ -108,27 +109,25 @@ def _weighted(text: str) -> list[tuple[str, float]]:
 
 
 _BY_UNIT = {role: dict(_weighted(units)) for role, (units, _) in _EVIDENCE.items()}
-_PIECES = {
-    role: [
-        _Piece([frozenset(part.split("|")) for part in name.split("&")], weight)
-        for name, weight in _weighted(words)
-    ]
+_PIECES = [
+    _Piece(role, tuple(frozenset(part.split("|")) for part in name.split("&")), weight)
     for role, (_, words) in _EVIDENCE.items()
-}
+    for name, weight in _weighted(words)
+]
 
 
 def scores(heading: Heading, kind: str, shown: frozenset[str] = frozenset()) -> dict[Role | None, float]:
     """The best first. `kind` is a kind of unit, 'none' for bare figures, or 'text' for cells that are no figures."""
-    evidence = heading.terms | shown | {f"@{kind}"}
-    in_head = evidence - heading.qualifiers
-    found = {}
-    for role, by_unit in _BY_UNIT.items():
-        if kind in by_unit:
-            found[role] = by_unit[kind]
-            for needs, weight in _PIECES[role]:
-                if all(not each.isdisjoint(evidence) for each in needs):
-                    is_in_head = all(not each.isdisjoint(in_head) for each in needs)
-                    found[role] += weight if is_in_head else weight * _IN_A_QUALIFIER
+    return _scores(heading.terms | shown | {f"@{kind}"}, heading.qualifiers, kind)
+
+
+@lru_cache(maxsize=8192)
+def _scores(evidence: frozenset[str], qualifiers: frozenset[str], kind: str) -> dict[Role | None, float]:
+    found = {role: by_unit[kind] for role, by_unit in _BY_UNIT.items() if kind in by_unit}
+    in_head = evidence - qualifiers
+    for role, needs, weight in _PIECES:
+        if role in found and not any(map(evidence.isdisjoint, needs)):
+            found[role] += weight * (_IN_A_QUALIFIER if any(map(in_head.isdisjoint, needs)) else 1)
     return dict(sorted(found.items(), key=lambda each: -each[1]))
 
 
