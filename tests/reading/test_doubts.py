@@ -290,3 +290,17 @@ def test_a_threshold_is_no_finding_at_a_distance_that_is_only_assumed(title, ver
     rows = [[F, P, G, "ERP (dBm)", "Pth (mW)"], ["2462", "20.5", "1.9", "20.25", "3060"]]
     assessed = filed("Standard: 47 CFR 1.1307(b)(3)(i)(B)", title, rows)
     assert (assessed.verdict, assessed.findings) == (verdict, [])
+
+
+@pytest.mark.parametrize(
+    ("target_dbm", "unchecked", "verdict"), [("32", 0, "pass"), ("33.5", 1, "evaluation_required")]
+)
+def test_a_target_power_elsewhere_counts_with_its_tolerance(target_dbm, unchecked, verdict):
+    """With 2 dBi, 34 dBm passes at 20 cm, and 35.5 dBm does not."""
+    targets = [["Mode", "Target (dBm)", "Tolerance (dB)"], ["802.11b", target_dbm, "2"]]
+    rows = [
+        ["Mode", F, "Max. tune-up power (dBm)", G, R, S],
+        ["802.11b", "2437", "34", "2", "20", density(3981)],
+    ]
+    assessed = filed(FCC, targets, "Results", rows)
+    assert (assessed.audit.unchecked, assessed.verdict) == (unchecked, verdict)

@@ -104,3 +104,31 @@ def test_a_rules_table_that_has_no_known_heading_gives_no_power():
 def test_a_row_with_the_result_is_no_mode_and_no_pass_stands_beside_its_fail(said, verdict):
     assessed = result(as_csv([FCC, [*(row[1:] for row in WIFI), ["Result", said]]]))
     assert (modes_of(assessed), assessed.verdict) == (near(WIFI_MODE), verdict)
+
+
+def test_each_worked_line_keeps_its_own_frequency():
+    lines = [
+        f"{mhz} MHz: maximum tune-up power {mw} mW, separation 5 mm ({mw} mW / 5 mm) × √{mhz / 1000} = {index} < 3.0"
+        for mhz, mw, index in ((2412, 6, 1.9), (2437, 8, 2.5), (2462, 7, 2.2))
+    ]
+    assert modes_of(filed(V06, *lines)) == near(
+        (2412, 6, None, 0.5), (2437, 8, None, 0.5), (2462, 7, None, 0.5)
+    )
+
+
+def test_an_mpe_beside_its_limit_is_plainly_the_result():
+    rows = [[F, P, G, R, "MPE (mW/cm2)", "MPE limit (mW/cm2)"], ["2437", "20", "3", "20", "0.0137", "1.0"]]
+    (finding,) = filed(FCC, rows).findings
+    assert finding.computed == pytest.approx(0.0397, rel=0.003)
+
+
+def test_two_bands_that_are_listed_as_sending_together_are_both_in_the_sum():
+    rows = grid(
+        f"Function | {F} | EIRP (mW) | {R} | MPE ratio",
+        "Wi-Fi 2.4 GHz | 2412 | 316.2 | 20 | 0.0629",
+        "Wi-Fi 5 GHz | 5180 | 354.8 | 20 | 0.0706",
+        "Bluetooth | 2402 | 25.12 | 20 | 0.0050",
+    )
+    said = "Wi-Fi 2.4 GHz, Wi-Fi 5 GHz and Bluetooth transmit simultaneously. Total MPE ratio = 0.0679 < 1.0."
+    (finding,) = filed(FCC, rows, said).findings
+    assert (finding.cause, finding.computed) == ("transmitter_missing", pytest.approx(0.1385, rel=0.003))

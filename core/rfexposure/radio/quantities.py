@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from decimal import Decimal
+from functools import lru_cache
 from math import inf
 from typing import NamedTuple
 
@@ -314,6 +315,10 @@ PRINTED_UNITS: dict[str, Mapping[str, object]] = {
 
 def parse_printed(text: object) -> Printed:
     """A figure from a filing, kept with its printed precision. Only an index or a ratio has no unit."""
+    return _remembered_printed(text) if isinstance(text, str) and len(text) < 40 else _parse_printed(text)
+
+
+def _parse_printed(text: object) -> Printed:
     reading = _Reading(text, "0.00445 mW/cm2")
     digits, spelling = reading.split(reading.text)
     unit = reading.unit(spelling, *PRINTED_UNITS.values()) if spelling else ""
@@ -326,6 +331,7 @@ def parse_printed(text: object) -> Printed:
     return Printed(str(text).strip(), digits, number, 10.0**exponent, unit)
 
 
+_remembered_printed = lru_cache(maxsize=4096)(_parse_printed)  # the reader tries each figure many times
 _TO_BASE = {unit: float(str(factor)) for units in PRINTED_UNITS.values() for unit, factor in units.items()}
 
 

@@ -72,7 +72,8 @@ class Sums:
         """By its terms, else by the radios that it names or that are said to send `together`, else by what adds up."""
         printed, transmitters = found.printed, self.transmitters
         named = [name for text in printed.names for name in transmitters.named_in(text)]
-        named = list(together) if {*named} < {*together} and len(printed.terms) < 2 else named
+        is_whole = bool(together) and {*named} <= {*together} and len(printed.terms) < 2
+        named = list(together) if is_whole else named
         among = list(found.among or transmitters.entries)
         by_terms = {
             region: rows
@@ -83,7 +84,7 @@ class Sums:
         if by_terms:
             region = min(by_terms, key=lambda each: not self._gives(printed, by_terms[each], each))
             return self._parted(printed, by_terms[region], region)
-        sums = [own for region in regions if (own := self._by_names(printed, among, named, region))]
+        sums = [own for region in regions if (own := self._by_names(printed, among, named, region, is_whole))]
         return min(sums, key=lambda each: not self._gives(printed, each.rows, each.region), default=None)
 
     def _gives(self, printed: PrintedSum, rows: Sequence[Entry], region: str) -> bool:
@@ -97,7 +98,10 @@ class Sums:
         theirs = [sum(float(_number(texts[0])) for texts in own)] if all(own) else []
         return any(_is_about(_number(printed.total[0]), each, len(rows)) for each in (ours, *theirs))
 
-    def _by_names(self, printed: PrintedSum, among: list[Entry], named: list[str], region: str) -> Sum | None:
+    def _by_names(
+        self, printed: PrintedSum, among: list[Entry], named: list[str], region: str, is_whole: bool
+    ) -> Sum | None:
+        """`is_whole` says that all the named radios send together, even two bands of one."""
         transmitters = self.transmitters
         worst: dict[str, Entry] = {}
         for entry in sorted(among, key=lambda each: self.ratio(each, region)):
@@ -105,13 +109,9 @@ class Sums:
         rows = [worst[name] for name in named if name in worst]
         if len(rows) < 2:
             rows = [entry for entry in among if entry in worst.values()]
-        rows = self._adding_up(
-            printed,
-            rows,
-            among if named else [],
-            region,
-            is_open=len(named) < 2 and not transmitters.are_named,
-        )
+        is_open = len(named) < 2 and not transmitters.are_named
+        adding_up = self._adding_up(printed, rows, among if named else [], region, is_open=is_open)
+        rows = rows if is_whole and len(adding_up) < len(rows) else adding_up
         if len(rows) < 2 or len(printed.terms) not in (0, 1, len(rows)):
             return None
         is_guessed = len(named) < 2 and len(rows) < len(worst) and not self._gives(printed, rows, region)

@@ -39,7 +39,7 @@ _SIGNS = {
         r"|emission designat|grant notes|homologation|issued under",
     ),
     DocumentKind.ANTENNA_SHEET: (
-        r"(antenn?a|\bota\b).{0,25}(data ?sheet|specification|(test|gain|measurement) report)"
+        r"(antenn?a|dipole|monopole|yagi|\bota\b).{0,25}(data ?sheet|specification|(test|gain|measurement) report)"
         r"|specification for approval",
         r"vswr|v\.s\.w\.r|return loss|radiation pattern|impedance|polari[sz]ation|smith chart|mechanical d|azimuth",
     ),

@@ -35,9 +35,12 @@ class _Record:
         if self._is_a_channel(new) and not self._has_result_after_power():
             return False
         repeated = [each for each in self.facts if _key(each) == _key(new) and not new.restates]
-        if new.role is Role.FREQUENCY and not self._has_result_after_power():
-            repeated = [each for each in repeated if each.text != new.text]
-        if self._has_result_after_power():
+        if not self._has_result_after_power():
+            is_same = new.role is Role.FREQUENCY or new.order == last.order
+            repeated = [each for each in repeated if not (is_same and each.text == new.text)]
+        elif new.role is Role.FREQUENCY and new.order > last.order:
+            return True
+        else:
             return (
                 new.role in POWERS and all(new.text != each.text or not new.restates for each in powers)
             ) or (bool(repeated) and new.role in (*VALUES, Role.FREQUENCY, Role.GAIN))

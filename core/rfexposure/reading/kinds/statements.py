@@ -241,10 +241,14 @@ class _Reader:
             label = heading_of(
                 re.sub(r"(?i)^(?:[a-z]|[0-9]+)[.)] |^\W+|[\s:=]+$|\s+(?:is|was|of)[\s:]*$", "", text)
             )
-            if is_telling(label, kind or kind_of_unit(label.unit)):
+            if is_telling(label, kind or kind_of_unit(label.unit)) or (
+                label.says("band") and label.unit and not kind
+            ):
                 return label
         if kind == "frequency" and (
-            radios_in(before) or re.search(r"(?i)operat|transmit|band|channel", before[-40:])
+            radios_in(before)
+            or (before.strip() == "at" and self.last and self.last.role in POWERS)
+            or re.search(r"(?i)operat|transmit|band|channel", before[-40:])
         ):
             return heading_of("Frequency")
         return None

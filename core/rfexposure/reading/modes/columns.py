@@ -341,6 +341,14 @@ class _Columns:
         ]
         if limits_index and Role.PRINTED_INDEX in wanted and Role.PRINTED_INDEX in roles and not column.unit:
             roles = tuple(role for role in roles if role is not Role.PRINTED_POWER)
+        if (
+            roles[0] in VALUES
+            and not self._others(column, roles[0])
+            and any(each.unit == column.unit for each in limits)
+        ):
+            roles = tuple(
+                role for role in roles if role is not Role.PRINTED_LIMIT
+            )  # that has a column already
         if roles[0] in VALUES and any(place < column.position for place in self._others(column, roles[0])):
             # A row has one such result, so a second may be its limit or its ratio under words that are not known.
             roles = (*roles, Role.PRINTED_LIMIT, *([] if column.unit else [Role.PRINTED_RATIO]))
