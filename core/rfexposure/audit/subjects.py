@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
+import msgspec
 from msgspec.structs import replace
 
 from rfexposure.assessment.evaluation import Evaluation, evaluate
@@ -21,10 +22,20 @@ Change = Callable[[Mode], Mode | None]
 
 # 95.2 for 95.23, and ANSI C63.10's 104.7 for 104.77, when a field strength is turned into EIRP.
 FIELD_CONVERSION_FACTORS = (physics.from_db(0.029), physics.from_db(0.071))
+_MOST_KEPT = 2000
+_LATEST: dict[tuple[int, bytes, frozenset[str] | None], Evaluation] = {}
 
 
 def evaluated(region: Region, mode: Mode, methods: frozenset[str] | None = None) -> Evaluation:
-    return evaluate(region, mode, physics.powers(mode), methods)
+    """A reading and its audit ask for the same modes again and again, so the latest are kept."""
+    if mode.has_measurement:  # these are large, and seldom asked for twice
+        return evaluate(region, mode, physics.powers(mode), methods)
+    key = (id(region), msgspec.msgpack.encode(mode, enc_hook=str), methods)
+    if (found := _LATEST.get(key)) is None:
+        if len(_LATEST) >= _MOST_KEPT:
+            _LATEST.clear()
+        found = _LATEST[key] = evaluate(region, mode, physics.powers(mode), methods)
+    return found
 
 
 def as_claimed(mode: Mode, claim: Claim) -> Mode:

@@ -84,7 +84,7 @@ def _at_its_worst(fact: Fact, modes: list[Entry], context: Context) -> Iterator[
         message = f"The {fact.text} on {fact.location} is unexplained, and may add to the power."
         yield from (Doubt(entry, "power_in_doubt", factor, message, fact.location) for entry in modes)
     if modes and not roles.isdisjoint(POWERS):
-        is_radiated = fact.role in RADIATED or not fact.label.says("conducted", "tune_up")
+        is_radiated = fact.role in RADIATED or not fact.label.says("conducted", "tune_up", "nominal", "power")
         strongest = max(modes, key=lambda entry: _peak_mw(entry, radiated=is_radiated))
         stated_mw = _maximum_mw(text) * (physics.DIPOLE_GAIN if fact.role is Role.ERP else 1)
         peak_mw = _peak_mw(strongest, radiated=is_radiated)

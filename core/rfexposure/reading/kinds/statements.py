@@ -68,7 +68,7 @@ def facts_in(sentences: Sequence[Sentence]) -> list[Fact]:
             and not re.search(r"[:\t].*\w", _NUMBERED.sub("", text))
         ):
             title = text.strip(" :")
-        elif not found and not radios_in(text) and _HEADING.fullmatch(text):
+        elif title and not found and _HEADING.fullmatch(text) and not radios_in(text):
             title = ""
         first = re.split(r"[:\t]", text)[0]
         if (
@@ -77,11 +77,11 @@ def facts_in(sentences: Sequence[Sentence]) -> list[Fact]:
             and likeliest(heading_of(first)) in (*POWERS, Role.FREQUENCY)
         ):
             key, key_order = first, sentence.order
-        elif not found and not radios_in(text):
+        elif key and not found and not radios_in(text):
             key = ""
         # A list that ends in 'Other' is a form's, whose tick boxes may be drawings.
         is_a_form = bool(re.search(r"; ?Others?\b", text))
-        is_quoted = is_a_form or _is_a_rules_row(text)
+        is_quoted = bool(found) and (is_a_form or _is_a_rules_row(text))
         for fact in found:
             subject = fact.subject if radios_in(fact.subject) else f"{title} {fact.subject}".strip()
             facts.append(fact._replace(subject=subject, is_rule_text=fact.is_rule_text or is_quoted))

@@ -44,7 +44,10 @@ def texts_of(row: Row) -> list[str]:
 
 def merit(cells: Sequence[str]) -> int:
     """How many different things these cells could head. 0 unless they could be a table's heading."""
-    headings = [heading_of(cell) for cell in set(cells) if cell and not is_figure(cell) and len(cell) < 200]
+    texts = {cell for cell in cells if cell and not is_figure(cell) and len(cell) < 200}
+    if len(texts) < 2:
+        return 0
+    headings = list(map(heading_of, texts))
     roles = {likeliest(each) or likeliest(each, "text") for each in headings if not _is_statement(each)} - {
         None
     }

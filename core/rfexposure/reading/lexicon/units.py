@@ -76,6 +76,8 @@ def plain_text(text: str) -> str:
     text = _RAISED.sub(lambda found: f"^{found[0].translate(_LOWERED)}", "\t".join(pieces))
     text = _SCIENTIFIC.sub(lambda found: f"e{found[1] or found[2]}", text)
     text = _WORDS_FOR_UNITS.sub(lambda found: "mW" if found[2] else f"{(found[1] or '')[:1].lower()}m", text)
+    if "/" not in text and "W" not in text.upper():
+        return text
     text = re.sub(r"(?<=[WVAwva]) ?/ ?([cC]?) ?(?=[mM])", r"/\1", text)
     text = _PER_AREA.sub(lambda found: f"/{found[found.lastindex or 1].lower()}2", text)
     return re.sub(r"(?i)\bdB ?\(?u([VA])/m\)?", lambda found: f"dBu{found[1].upper()}/m", text)
