@@ -10,7 +10,7 @@ from typing import BinaryIO, Literal, NamedTuple, Protocol
 from rfexposure.intake import limits
 from rfexposure.model.errors import Fault, InputError
 from rfexposure.reading.opening.kinds import kind_by_content
-from rfexposure.reading.opening.packages import DAMAGE, open_package
+from rfexposure.reading.opening.packages import UNPACKING_ERRORS, open_package
 
 # What systems and editors leave beside documents.
 _LITTER = ("thumbs.db", "desktop.ini", "__macosx")
@@ -136,5 +136,5 @@ def _unpacked(archive: zipfile.ZipFile, number: int) -> BinaryIO:
     try:
         with archive.open(entry) as member:
             return io.BytesIO(member.read(entry.file_size + 1))
-    except (*DAMAGE, ValueError, OverflowError):  # also from an offset that lies outside the file
+    except UNPACKING_ERRORS:
         raise InputError.at("", "The archive is damaged at this file. Get it again.") from None

@@ -18,7 +18,7 @@ from rfexposure.reading.facts import Certainty
 from rfexposure.reading.layout.tables import Table
 from rfexposure.reading.lexicon.roles import INPUTS
 from rfexposure.reading.lexicon.units import kind_of_unit, unit_in
-from rfexposure.reading.modes.claims import check_of, holds, step_holds
+from rfexposure.reading.modes.claims import check_of, figure_holds
 from rfexposure.reading.modes.entries import MOST_DOUBT_DB, Claimed, Entry, Step
 
 # These slips give so many figures that they confirm no reading.
@@ -106,7 +106,7 @@ def _may_be_in_doubt(entry: Entry) -> bool:
     printed = _printed(entry)
     kinds = Counter(map(_kind, printed))
     return any(
-        not (holds(entry, each) if isinstance(each, Claimed) else step_holds(entry, each))
+        not figure_holds(entry, each)
         for each in printed
         if each.figure != "verdict"
         and (

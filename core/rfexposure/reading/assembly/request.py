@@ -23,7 +23,7 @@ from rfexposure.reading.assembly.together import simultaneous
 from rfexposure.reading.assembly.totals import SumOf, Total, sums_in_rows
 from rfexposure.reading.assembly.transmitters import Transmitters
 from rfexposure.reading.document import Format, printable
-from rfexposure.reading.modes.claims import holds, step_holds
+from rfexposure.reading.modes.claims import figure_holds
 from rfexposure.reading.modes.context import Context
 from rfexposure.reading.modes.entries import Claimed, Entry, Step
 
@@ -185,8 +185,7 @@ def _claim_merged_cells_once(entries: list[Entry]) -> None:
 def _fit(use: tuple[Entry, Claimed | Step]) -> tuple[bool, float]:
     entry, figure = use
     found = physics.powers(entry.mode) if entry.mode else None
-    fits = holds(entry, figure) if isinstance(figure, Claimed) else step_holds(entry, figure)
-    return fits, (found.eirp_mw or found.conducted_mw) if found else 0.0
+    return figure_holds(entry, figure), (found.eirp_mw or found.conducted_mw) if found else 0.0
 
 
 def _mode(

@@ -224,9 +224,8 @@ class _Reader:
             following = (
                 _CLAUSE.split(noun[1])[0] if noun and not re.match(r"[:=]", after[noun.end() :]) else ""
             )
-            if kind == "length" and not _IS_MET.search(
-                texts[0]
-            ):  # in a long clause, the other words are about something else
+            # In a long clause, the other words are about something else.
+            if kind == "length" and not _IS_MET.search(texts[0]):
                 texts.insert(0, " ".join(texts[0].split()[-6:]))
             if heading_of(following).population and not heading_of(texts[0]).population:
                 texts[0] += f" {following}"  # '23 % of the controlled limit'

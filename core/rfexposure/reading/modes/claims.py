@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from rfexposure.audit.agreement import agrees, agrees_between, base_value
 from rfexposure.audit.rounding import rounding_explains
-from rfexposure.audit.subjects import ModeSubject, NumericFigure, evaluated
+from rfexposure.audit.subjects import ModeSubject, NumericFigure, as_exposed, evaluated
 from rfexposure.audit.working import working_subject
 from rfexposure.model import BodyPart, Claim, Mode, Population, Printed, Working, WorkingFigure
 from rfexposure.model.results import Check
@@ -39,12 +39,12 @@ _CAPS_MW = (125, 250, 1000)  # that other rules set on conducted power
 
 def exposed(entry: Entry, scope: Scope) -> Mode | None:
     """The mode for the population and the part of the body that a figure is about."""
-    mode, about = entry.mode, dict(scope)
-    if mode and "population" in about:
-        mode = replace(mode, population=Population(about["population"]))
-    if mode and "body_part" in about:
-        mode = replace(mode, body_part=BodyPart(about["body_part"]))
-    return mode
+    if not (entry.mode and scope):
+        return entry.mode
+    about = dict(scope)
+    population = Population(about["population"]) if "population" in about else None
+    body_part = BodyPart(about["body_part"]) if "body_part" in about else None
+    return as_exposed(entry.mode, Claim("", "", population=population, body_part=body_part))
 
 
 def check_of(entry: Entry, claimed: Claimed) -> Check | None:
@@ -85,6 +85,10 @@ def step_holds(entry: Entry, step: Step) -> bool:
     return any(agrees(printed, each) for each in subject.accepted(lambda mode: mode)) or rounding_explains(
         subject
     )
+
+
+def figure_holds(entry: Entry, figure: Claimed | Step) -> bool:
+    return holds(entry, figure) if isinstance(figure, Claimed) else step_holds(entry, figure)
 
 
 def regions_for(entry: Entry, label: Heading, order: float, rules: Rules) -> list[str]:

@@ -7,7 +7,7 @@ from rfexposure.intake import limits
 from rfexposure.intake.text import unicode_encoding
 from rfexposure.model.errors import InputError
 from rfexposure.reading.document import Format
-from rfexposure.reading.opening.packages import DAMAGE, open_package
+from rfexposure.reading.opening.packages import UNPACKING_ERRORS, open_package
 
 _READABLE = "Give a PDF, DOCX, XLSX, XLS, ODS, CSV, JSON or ZIP file."
 _PICTURE = "a picture, such as a scan, which has no text to read"
@@ -85,7 +85,7 @@ def _media_type(archive: zipfile.ZipFile) -> bytes:
     try:
         with archive.open("mimetype") as member:
             return member.read(100)
-    except (*DAMAGE, ValueError, OverflowError):  # also from an offset that lies outside the file
+    except UNPACKING_ERRORS:
         raise InputError.at("", "The file is damaged. Save it again.") from None
 
 

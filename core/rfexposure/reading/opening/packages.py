@@ -14,6 +14,9 @@ DAMAGE = (
     zipfile.BadZipFile, zlib.error, expat.ExpatError, KeyError, EOFError, RuntimeError, UnicodeError, OSError,
 )  # fmt: skip
 
+# An offset that lies outside the file raises the last two.
+UNPACKING_ERRORS = (*DAMAGE, ValueError, OverflowError)
+
 Attributes = dict[str, str]
 
 _ENTRY_BYTES_AT_MOST = 1024  # in the archive's directory, for a member with a long name
@@ -29,7 +32,7 @@ def open_package(file: BinaryIO) -> zipfile.ZipFile:
         archive = zipfile.ZipFile(file)
     except InputError:
         raise
-    except (*DAMAGE, ValueError, OverflowError):
+    except UNPACKING_ERRORS:
         detail = "The file is damaged: it starts as a ZIP, XLSX or DOCX file, but is not whole. Get it again."
         raise InputError.at("", detail) from None
     if len(archive.infolist()) > limits.MAX_ZIP_MEMBERS:

@@ -16,6 +16,7 @@ from rfexposure.reading.document import Document, Grid, Line
 from rfexposure.reading.opening.geometry import Box, turned
 from rfexposure.reading.opening.glyphs import upright_glyphs
 from rfexposure.reading.opening.page import page_blocks
+from rfexposure.reading.opening.panics import is_panic
 
 _DAMAGED = "The PDF is damaged and cannot be read. Get the file again, or ask for a new copy."
 _LOCKED = "The PDF is locked: it needs a password to open. Ask for a copy without one."
@@ -109,7 +110,7 @@ def _ruled_cells(ruled: tablers.Document, index: int) -> list[Box]:
     try:
         return list(tablers.find_all_cells_bboxes(ruled.get_page(index)))
     except BaseException as error:
-        if type(error).__name__ != "PanicException":  # Rust's, which is no Exception and cannot be imported
+        if not is_panic(error):
             raise
         raise InputError.at(f"page {index + 1}", _DAMAGED) from None
 

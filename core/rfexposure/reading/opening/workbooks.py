@@ -13,6 +13,7 @@ from rfexposure.model.results import Location
 from rfexposure.reading.document import Document, Format, Grid, Number, Row, Unreadable, cleaned
 from rfexposure.reading.opening.ods import ods_layouts
 from rfexposure.reading.opening.packages import DAMAGE, open_package, verify_sizes
+from rfexposure.reading.opening.panics import is_panic
 from rfexposure.reading.opening.worksheet import Layout, TextAllowance
 from rfexposure.reading.opening.xlsx import xlsx_layouts
 
@@ -50,7 +51,7 @@ class _Damage:
         if isinstance(error, PasswordError):
             raise InputError.at("", "The file is locked with a password. Save a copy without one.") from None
         # A panic in calamine's Rust arrives as a BaseException of no importable class.
-        if isinstance(error, (*DAMAGE, CalamineError)) or type(error).__name__ == "PanicException":
+        if isinstance(error, (*DAMAGE, CalamineError)) or is_panic(error):
             detail = f"The file is damaged: it is not a readable {self.name} file. Save it again, with no password."
             raise InputError.at("", detail) from None
 
