@@ -13,8 +13,8 @@ from rfexposure_workers import broker
 from rfexposure_workers.broker import celery_app
 from rfexposure_workers.settings import load_settings
 from rfexposure_workers.store import Store
-from rfexposure_workers.store.server import DONE_CHANNEL
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.queue.work import Queue
+from rfexposure_workers.store.redis_keys import Key
 
 real_create_app = app.create_app
 
@@ -27,7 +27,7 @@ def store():
 @shared_task(name="empty")
 def empty(announce=None):
     if announce:
-        store().redis.publish(DONE_CHANNEL, announce)
+        store().redis.publish(Key.DONE_CHANNEL, announce)
 
 
 def send_empty(celery, announce=None):

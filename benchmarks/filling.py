@@ -10,11 +10,11 @@ import string
 from rfexposure.engine.outcomes import TriageRow, assess_filing
 from rfexposure.intake.filing import Filing
 from rfexposure.model import Verdict
-from rfexposure_workers.store.archive.records import Piece, Stored
 from rfexposure_workers.store.encoding import pack
-from rfexposure_workers.store.entries import entries_of, entry_of
 from rfexposure_workers.store.ids import id_at, now_ms
-from rfexposure_workers.store.records import job_of
+from rfexposure_workers.store.records.entries import entries_of, entry_of
+from rfexposure_workers.store.records.finished import Piece, Stored
+from rfexposure_workers.store.records.job import job_of
 from tests.support.filings import typical
 
 CHUNK, BATCH, SINGLES = 30, 960, 40  # a round of 1,000 filings is one batch and some single jobs
@@ -81,8 +81,8 @@ class Filler:
                 "default" if self.rounds % 10 else "other",
                 self.first_ms + self.rounds * ROUND_MS,
             )
-            self.archive.records.write([self._batch(tenant, time_ms)])
-            self.archive.records.write([self._single(tenant, time_ms + 1 + n) for n in range(SINGLES)])
+            self.archive.finished.write([self._batch(tenant, time_ms)])
+            self.archive.finished.write([self._single(tenant, time_ms + 1 + n) for n in range(SINGLES)])
             self.rounds += 1
 
     def _batch(self, tenant, time_ms):

@@ -17,7 +17,7 @@ from rfexposure.rules.methods import METHODS
 from rfexposure_service.api import slots, uploads
 from rfexposure_workers.requirements import MONITORING_RIGHTS, least_acl
 from rfexposure_workers.settings import Settings, variable
-from rfexposure_workers.store.webhooks import MAX_ENDPOINTS
+from rfexposure_workers.store.tenancy.webhooks import MAX_ENDPOINTS
 
 DOCS = Path(__file__).parent
 EXAMPLES = DOCS.parent / "examples"

@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, settings
 
 from rfexposure_workers.handlers import isolated
 from rfexposure_workers.settings import sqlite_url
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.queue.work import Queue
 from tests.support import processes
 from tests.support.fake import FakeService, in_this_process
 from tests.support.issuer import MockIssuer

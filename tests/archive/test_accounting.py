@@ -18,8 +18,8 @@ from rfexposure_workers.errors import ArchiveError
 from rfexposure_workers.handlers import assessing
 from rfexposure_workers.settings import ROLES
 from rfexposure_workers.store.archive import tables
-from rfexposure_workers.store.transfer.exporting import export_lines
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.queue.work import Queue
+from rfexposure_workers.store.records.transfer.exporting import export_lines
 from tests.support.fake import FakeService
 from tests.support.filings import GAUGE, request
 from tests.support.receivers import LOOPBACK

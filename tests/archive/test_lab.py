@@ -2,9 +2,9 @@
 
 import pytest
 
-from rfexposure_workers.store.transfer.exporting import export_lines
-from rfexposure_workers.store.transfer.importing import import_lines
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.queue.work import Queue
+from rfexposure_workers.store.records.transfer.exporting import export_lines
+from rfexposure_workers.store.records.transfer.importing import import_lines
 from tests.support.exhibits import text_in
 from tests.support.fake import FakeService
 from tests.support.filings import GAUGE, ROOT

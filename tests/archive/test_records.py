@@ -6,15 +6,17 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 import sqlalchemy
-from sqlalchemy import func, select, update
+from sqlalchemy import func, insert, select, update
 
 from rfexposure_workers.errors import ArchiveError, UnknownFormatError
 from rfexposure_workers.settings import sqlite_path
-from rfexposure_workers.store import moving
-from rfexposure_workers.store.archive import Archive, engines, tables
-from rfexposure_workers.store.transfer.exporting import export_lines
-from rfexposure_workers.store.transfer.importing import import_lines
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.archive import engines, tables
+from rfexposure_workers.store.archive.database import Database
+from rfexposure_workers.store.queue.work import Queue
+from rfexposure_workers.store.records import moving
+from rfexposure_workers.store.records.finished import FinishedJobs
+from rfexposure_workers.store.records.transfer.exporting import export_lines
+from rfexposure_workers.store.records.transfer.importing import import_lines
 from tests.support.fake import FakeService
 from tests.support.filings import GAUGE, request, typical
 from tests.support.uploads import WRONG, filed, sheet
@@ -94,7 +96,7 @@ def test_a_job_ends_only_once_the_archive_has_it(archived, monkeypatch, receiver
     api = archived.api
     api.post("/v1/webhooks", json={"url": receiver.url})
     with monkeypatch.context() as patch:
-        patch.setattr(archived.store.archive.records, "write", away)
+        patch.setattr(archived.store.archive.finished, "write", away)
         job, batch = api.submit(GAUGE), api.submit_batch([GAUGE])
         assert [job[key] for key in ("status", "verdict", "result", "finished_at")] == [
             "running",
@@ -118,7 +120,7 @@ def test_a_job_ends_only_once_the_archive_has_it(archived, monkeypatch, receiver
 def test_a_move_that_is_cut_short_is_made_whole(archived, monkeypatch, steps):
     monkeypatch.setattr(moving, "_PIECE_FILINGS", 1)
     monkeypatch.setattr(moving, "_DOCUMENTS_PER_READ", 2)
-    records, calls = archived.store.archive.records, iter(range(steps + 1))
+    records, calls = archived.store.archive.finished, iter(range(steps + 1))
 
     def write_then_fail(*arguments, real=records.write):
         states = real(*arguments)
@@ -137,7 +139,9 @@ def test_part_of_a_batch_that_redis_lost_is_cleared_away(archived, monkeypatch):
     monkeypatch.setattr(moving, "_PIECE_FILINGS", 1)
     monkeypatch.setattr(moving, "_DOCUMENTS_PER_READ", 2)
     with monkeypatch.context() as patch:
-        patch.setattr(archived.store.mover, "await_archive", lambda *_: archived.store.redis.flushall())
+        patch.setattr(
+            archived.store.archive.mover, "await_archive", lambda *_: archived.store.redis.flushall()
+        )
         batch = archived.api.post("/v1/batches", json=[GAUGE]).json()
     assert rows(archived, tables.filings) == 1
     archived.upkeep()
@@ -286,7 +290,7 @@ def test_nothing_unerasable_is_left_of_a_running_batch_that_redis_lost(archived)
 
 
 def test_the_migrations_make_the_tables_that_the_code_knows(new_database):
-    with Archive(new_database()).database.reading() as connection:
+    with Database(new_database()).reading() as connection:
         found = sqlalchemy.inspect(connection)
         for table in tables.metadata.tables.values():
             assert {each["name"] for each in found.get_columns(table.name)} == set(table.c.keys())
@@ -296,23 +300,23 @@ def test_the_migrations_make_the_tables_that_the_code_knows(new_database):
 
 
 def test_a_transaction_that_fails_leaves_nothing(new_database):
-    credentials = Archive(new_database()).credentials
-    with pytest.raises(ZeroDivisionError), credentials.change() as change:
-        change.put_key("hash", "key")
+    database = Database(new_database())
+    with pytest.raises(ZeroDivisionError), database.writing() as connection:
+        connection.execute(insert(tables.api_keys).values(sha256="hash", key="key"))
         raise ZeroDivisionError
-    with credentials.change() as change:
-        assert change.keys() == {}
+    with database.reading() as connection:
+        assert connection.execute(select(tables.api_keys)).all() == []
 
 
 def test_an_archive_of_a_later_release_is_left_alone(new_database):
-    with Archive(url := new_database()).database.writing() as connection:
+    with Database(url := new_database()).writing() as connection:
         connection.execute(update(tables.version).values(version_num="99"))
     with pytest.raises(UnknownFormatError, match="Upgrade"):
-        Archive(url).records.tenants()
+        FinishedJobs(Database(url)).tenants()
 
 
 def test_a_large_erasure_is_finished_by_upkeep(archived, monkeypatch):
-    monkeypatch.setattr("rfexposure_workers.store.endings._PURGING_SECONDS", -time.monotonic())
+    monkeypatch.setattr("rfexposure_workers.store.archive.sql._PURGING_SECONDS", -time.monotonic())
     batch = archived.api.finished(archived.api.submit_batch([GAUGE]))
     archived.api.delete(f"/v1/batches/{batch['id']}")
     assert (
@@ -340,8 +344,8 @@ def test_an_export_holds_a_batch_that_moves_on_while_it_is_written(archived, tmp
 
 def test_postgresql_frees_the_locks_of_a_frozen_process(postgres, monkeypatch):
     monkeypatch.setattr(engines, "_IDLE_IN_TRANSACTION_SECONDS", 1)
-    frozen, other = Archive(url := postgres.new_database()), Archive(url)
-    with pytest.raises(ArchiveError), frozen.credentials.change(), other.credentials.change() as change:
-        change.put_key("hash", "key")
-    with other.credentials.change() as change:
-        assert change.keys() == {"hash": "key"}
+    frozen, other = Database(url := postgres.new_database()), Database(url)
+    with pytest.raises(ArchiveError), frozen.writing(alone=True), other.writing(alone=True) as connection:
+        connection.execute(insert(tables.api_keys).values(sha256="hash", key="key"))
+    with other.reading() as connection:
+        assert connection.execute(select(tables.api_keys)).all() == [("hash", "key")]

@@ -6,10 +6,10 @@ from datetime import datetime
 
 import pytest
 
-from rfexposure_workers.store import assessments, batches, listing
-from rfexposure_workers.store.archive import filings
 from rfexposure_workers.store.ids import id_at, now_ms
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.queue import assessments, batches
+from rfexposure_workers.store.queue.work import Queue
+from rfexposure_workers.store.records import listing, search
 from tests.support.fake import FakeService
 from tests.support.filings import request
 from tests.support.uploads import RIGHT, filed
@@ -25,8 +25,8 @@ NAMED = {
 @pytest.fixture(params=["in order", "by the index", "in Redis alone"])
 def service(request, archived, tmp_path, monkeypatch):
     if request.param == "by the index":
-        monkeypatch.setattr(filings, "_NEWEST_ROWS", 0)
-        monkeypatch.setattr(filings, "_UNINDEXED_ROWS", 3)
+        monkeypatch.setattr(search, "_NEWEST_ROWS", 0)
+        monkeypatch.setattr(search, "_UNINDEXED_ROWS", 3)
     monkeypatch.setattr(listing, "_MOST_SCANNED_FOR_A_PAGE", 7)
     return FakeService(tmp_path, Queue) if request.param == "in Redis alone" else archived
 
@@ -180,8 +180,8 @@ def test_jobs_of_the_same_microsecond_are_all_kept(archived, monkeypatch):
 @pytest.mark.slow
 def test_a_text_that_was_common_for_years_is_found_in_order(archived, monkeypatch):
     """PostgreSQL reads in order where it was common, and asks the index about the periods between."""
-    monkeypatch.setattr(filings, "_NEWEST_ROWS", 0)
-    monkeypatch.setattr(filings, "_SAMPLED_ROWS", 8)
+    monkeypatch.setattr(search, "_NEWEST_ROWS", 0)
+    monkeypatch.setattr(search, "_SAMPLED_ROWS", 8)
     times_ms = [now_ms() - days * 86_400_000 for days in range(1200, 0, -20)]
     ids = iter(id_at(each).ljust(32, "0") for each in times_ms)
     monkeypatch.setattr(assessments, "new_id", lambda: next(ids))

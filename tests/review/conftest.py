@@ -1,7 +1,7 @@
 import pytest
 
 from rfexposure_workers.settings import sqlite_url
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.queue.work import Queue
 from tests.support.fake import FakeService
 
 

@@ -8,9 +8,9 @@ import pytest
 from rfexposure.parallel.children import ChildStartError
 from rfexposure_workers.handlers import correcting, isolated
 from rfexposure_workers.store.archive import tables
-from rfexposure_workers.store.transfer.exporting import export_lines
-from rfexposure_workers.store.transfer.importing import import_lines
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.queue.work import Queue
+from rfexposure_workers.store.records.transfer.exporting import export_lines
+from rfexposure_workers.store.records.transfer.importing import import_lines
 from tests.support import writers
 from tests.support.desk import (
     GAIN_LEFT_OUT,

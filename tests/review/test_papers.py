@@ -14,7 +14,7 @@ import pytest
 from rfexposure.engine.outcomes import TriageRow
 from rfexposure.model import Verdict
 from rfexposure_workers.handlers import HANDLERS
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.queue.work import Queue
 from tests.support import writers
 from tests.support.chargers import charger
 from tests.support.desk import (

@@ -8,7 +8,7 @@ from standardwebhooks.webhooks import Webhook
 
 from rfexposure_workers.requirements import least_acl
 from rfexposure_workers.settings import sqlite_url
-from rfexposure_workers.store.transfer.importing import import_lines
+from rfexposure_workers.store.records.transfer.importing import import_lines
 from tests.support.filings import GAUGE, request, typical
 from tests.support.ports import free_port
 from tests.support.processes import Client, Cluster, Serve, eventually, run

@@ -10,7 +10,7 @@ import pytest
 
 from rfexposure_service.api.slots import DOWNLOADS, WAITING
 from rfexposure_workers.handlers import HANDLERS
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.queue.work import Queue
 from tests.support.filings import GAUGE, SIX_REGIONS, crowded, json_lines, typical
 from tests.support.processes import RECOVERY_SECONDS, Client, eventually
 

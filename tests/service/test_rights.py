@@ -10,8 +10,8 @@ import redis
 from rfexposure_workers.logs import JsonFormatter
 from rfexposure_workers.requirements import least_acl
 from rfexposure_workers.runner import Runner
+from rfexposure_workers.store.queue.work import Queue
 from rfexposure_workers.store.scripts import scripts
-from rfexposure_workers.store.work import Queue
 from tests.support.filings import GAUGE, ROOT, typical
 from tests.support.ports import free_port
 from tests.support.processes import eventually
@@ -60,7 +60,7 @@ def test_a_right_that_is_taken_away_never_leaves_a_change_half_made(either_clust
         return {key: cluster.redis.dump(key) for key in cluster.redis.scan_iter("rfx:*")}
 
     before = everything()
-    commands = set(re.findall(r"redis\.call\('(\w+)'", scripts()["stop"].source))
+    commands = set(re.findall(r"redis\.call\('(\w+)'", scripts()["cancel"].source))
     assert {"HSET", "ZADD", "ZREM", "SADD"} < commands
     for command in sorted(commands):
         cluster.as_user(f"~* +@all -{command}")

@@ -12,7 +12,7 @@ import rfexposure
 from rfexposure.intake import limits
 from rfexposure_workers.handlers import HANDLERS
 from rfexposure_workers.runner import Runner
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.queue.work import Queue
 from tests.support import writers
 from tests.support.filings import GAUGE, json_lines
 from tests.support.processes import eventually, run

@@ -10,7 +10,7 @@ import trustme
 from standardwebhooks.webhooks import Webhook, WebhookVerificationError
 
 from rfexposure_workers.posting import post, retry_after_seconds
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.queue.work import Queue
 from rfexposure_workers.targets import TargetError, vet
 from tests.support.fake import FakeService
 from tests.support.filings import GAUGE

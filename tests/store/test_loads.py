@@ -8,7 +8,7 @@ from rfexposure.engine.outcomes import TriageRow, assess_filing
 from rfexposure.intake.filing import Filing
 from rfexposure.rules import REGIONS
 from rfexposure_workers.store.encoding import pack
-from rfexposure_workers.store.loads import load_of, size_of
+from rfexposure_workers.store.queue.loads import load_of, size_of
 from tests.core.test_properties import by_position, random_request
 from tests.support.filings import GAUGE, ROOT, crowded, many_modes, request, typical
 

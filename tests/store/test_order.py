@@ -5,7 +5,7 @@ from ipaddress import ip_network
 import pytest
 
 from rfexposure_workers.handlers import HANDLERS
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.queue.work import Queue
 from tests.support.fake import FakeService
 from tests.support.filings import GAUGE, SIX_REGIONS, crowded, many_modes, typical
 from tests.support.receivers import LOOPBACK
@@ -100,7 +100,7 @@ def test_deliveries_are_capped_by_endpoint_and_by_tenant(tmp_path, receiver):
             api.submit(GAUGE)
     for _ in range(2):
         tenants = [
-            fake.store.webhooks.delivery(each.parts[0]).tenant for each in claimed(fake.store, Queue.WEBHOOKS)
+            fake.store.deliveries.get(each.parts[0]).tenant for each in claimed(fake.store, Queue.WEBHOOKS)
         ]
         assert (tenants.count("one"), tenants.count("three")) == (4, 8)
         fake.lapse_leases()

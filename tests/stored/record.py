@@ -14,10 +14,10 @@ from pathlib import Path
 
 from rfexposure_workers.handlers import HANDLERS
 from rfexposure_workers.settings import sqlite_path, sqlite_url
-from rfexposure_workers.store.archive import Archive, tables
-from rfexposure_workers.store.archive.database import add_new
-from rfexposure_workers.store.records import FORMAT_VERSION
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.archive import tables
+from rfexposure_workers.store.archive.database import Database, add_new
+from rfexposure_workers.store.queue.work import Queue
+from rfexposure_workers.store.records.job import FORMAT_VERSION
 from tests.support.filings import GAUGE, ROOT, json_lines
 from tests.support.postgres import Postgres, dump_postgresql
 from tests.support.processes import Client, Cluster
@@ -115,7 +115,7 @@ def record(cluster, postgres, directory):
 def as_postgresql(archive, postgres):
     """The same rows, in the schema that the migrations make there."""
     url = postgres.new_database()
-    with archive.database.reading() as source, Archive(url).database.writing() as target:
+    with archive.database.reading() as source, Database(url).writing() as target:
         target.execute(tables.archive.delete())
         for table in tables.metadata.tables.values():
             add_new(

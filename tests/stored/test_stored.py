@@ -13,7 +13,7 @@ import yaml
 
 from rfexposure_service.launcher import embedded
 from rfexposure_workers.settings import sqlite_path, sqlite_url
-from rfexposure_workers.store.records import FORMAT_VERSION
+from rfexposure_workers.store.records.job import FORMAT_VERSION
 from tests.support.filings import GAUGE, ROOT, typical
 from tests.support.postgres import load_postgresql
 from tests.support.processes import Client, Cluster, Serve, eventually, run

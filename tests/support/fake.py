@@ -11,12 +11,11 @@ import urllib3
 
 from rfexposure_service.api.app import create_app
 from rfexposure_service.api.context import Context
-from rfexposure_workers.handlers.upkeep import jobs_in_redis, upkeep
 from rfexposure_workers.masters import Master
 from rfexposure_workers.runner import Runner
 from rfexposure_workers.settings import Settings
 from rfexposure_workers.store import Store
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.queue.work import Queue
 from tests.support.processes import Client
 
 
@@ -86,12 +85,11 @@ class FakeService:
     def upkeep(self):
         """With every chore due."""
         self.store.redis.delete("rfx:tidied", "rfx:scanned")
-        upkeep(self.store, self.store.mover, inf)
+        self.store.archive.upkeep(inf)
 
     def leave_redis(self):
         """As if no finished job were recent any more."""
-        for names in jobs_in_redis(self.store):
-            self.store.mover.move(names, leave=True)
+        self.store.archive.mover.move_all()
 
     def lapse_leases(self):
         """As if every worker had died, and every retry had come due."""

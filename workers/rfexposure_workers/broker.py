@@ -12,7 +12,7 @@ from rfexposure_workers.connection import Address, broker_config
 from rfexposure_workers.logs import log
 from rfexposure_workers.masters import Master
 from rfexposure_workers.settings import Settings
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.queue.work import Queue
 from rfexposure_workers.transport import Messaging
 
 TASKS = {

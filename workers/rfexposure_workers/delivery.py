@@ -12,7 +12,7 @@ from standardwebhooks.webhooks import Webhook
 
 from rfexposure_workers.posting import post
 from rfexposure_workers.store import Store
-from rfexposure_workers.store.webhooks import Delivery
+from rfexposure_workers.store.queue.deliveries import Delivery
 from rfexposure_workers.targets import Resolver, TargetError, system_resolver, vet
 
 
@@ -41,10 +41,10 @@ def deliver(
     store: Store, delivery_id: str, *, abandoned: bool = False, resolve: Resolver = system_resolver
 ) -> Callable[[], int] | None:
     """Make one attempt, and return the step that records it."""
-    delivery, settings = store.webhooks.delivery(delivery_id), store.settings
+    delivery, settings = store.deliveries.get(delivery_id), store.settings
     if delivery is None or delivery.status != "pending":
         return None
-    record = partial(store.webhooks.record_attempt, delivery_id)
+    record = partial(store.deliveries.record_attempt, delivery_id)
     waits = settings.webhook_retry_seconds[delivery.attempts - delivery.earlier_attempts :]
 
     def retry(outcome: str, least_seconds: float = 0, *, hand_over: bool = False) -> Callable[[], int]:

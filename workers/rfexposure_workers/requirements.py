@@ -10,13 +10,13 @@ from rfexposure_workers.connection import paired
 from rfexposure_workers.logs import log
 from rfexposure_workers.settings import Settings
 from rfexposure_workers.store import Store
+from rfexposure_workers.store.redis_keys import Key
 from rfexposure_workers.store.scripts import SAMPLE_CALLS
-from rfexposure_workers.store.server import DONE_CHANNEL
 
 OLDEST_VERSION = 7  # for script flags, which let accepted work finish when the server is full
 
-_KEY, _BROKER_KEYS = "rfx:rights", ("rfx.assess", "_kombu.binding.rfx.assess")
-KEY_PATTERNS = ("rfx:*", "rfx.*", "_kombu.binding*")
+_KEY, _BROKER_KEYS = Key.RIGHTS, ("rfx.assess", "_kombu.binding.rfx.assess")
+KEY_PATTERNS = (f"{Key.ROOT}*", "rfx.*", "_kombu.binding*")
 NEEDED_CALLS: tuple[tuple[str, ...], ...] = (
     *SAMPLE_CALLS.values(),
     *[("EVAL", "", "0"), ("EVALSHA", "", "0"), ("PING",), ("SCAN", "0"), ("HVALS", _KEY)],
@@ -27,7 +27,7 @@ NEEDED_CALLS: tuple[tuple[str, ...], ...] = (
 )
 _WAIT = ("WAIT", "0", "0")
 _METRICS = ("HINCRBYFLOAT", _KEY, "", "1")
-_ANNOUNCING = (("PUBLISH", DONE_CHANNEL, ""), ("SUBSCRIBE", DONE_CHANNEL))
+_ANNOUNCING = (("PUBLISH", Key.DONE_CHANNEL, ""), ("SUBSCRIBE", Key.DONE_CHANNEL))
 MONITORING_RIGHTS = (
     "~*celery.pidbox* ~celeryev.* &/0.celery.pidbox &/0.celeryev/* "
     "+publish +psubscribe +punsubscribe +unsubscribe +multi +exec +del +script|load +script|exists"
@@ -104,7 +104,7 @@ def _check_rights(store: Store) -> list[str]:
             + MONITORING_RIGHTS.replace("/0.", prefix)
         )
     if refused.intersection(_ANNOUNCING):
-        log.info("The Redis user has no channel %s, so waiting requests poll", DONE_CHANNEL)
+        log.info("The Redis user has no channel %s, so waiting requests poll", Key.DONE_CHANNEL)
     if _WAIT in refused and settings.redis_replicas != 0:
         return ["The Redis user may not run WAIT, which is needed once there is a replica. Add +wait."]
     return []

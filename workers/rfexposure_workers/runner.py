@@ -15,7 +15,7 @@ from rfexposure_workers.handlers import HANDLERS
 from rfexposure_workers.logs import log
 from rfexposure_workers.progress import Progress
 from rfexposure_workers.store import Store
-from rfexposure_workers.store.work import Lease, Queue, Queued, Save
+from rfexposure_workers.store.queue.work import Lease, Queue, Queued, Save
 
 _SAVE_FOR_SECONDS = 20
 

@@ -11,7 +11,7 @@ from rfexposure_workers.masters import master_of
 from rfexposure_workers.requirements import UnsuitableServerError
 from rfexposure_workers.settings import Settings, sqlite_path, variable
 from rfexposure_workers.store import Store
-from rfexposure_workers.store.pairing import PAIRED
+from rfexposure_workers.store.redis_keys import Key
 
 
 def with_paired_archive(settings: Settings) -> Settings:
@@ -19,7 +19,7 @@ def with_paired_archive(settings: Settings) -> Settings:
     if settings.database_url:
         return settings
     with suppress(RedisError):
-        paired_id, url = master_of(settings).client().hmget(PAIRED, "id", "url")
+        paired_id, url = master_of(settings).client().hmget(Key.PAIRING, "id", "url")
         path = sqlite_path(url.decode()) if url else None
         if path and path.is_file():
             return replace(settings, database_url=url.decode())
@@ -34,9 +34,7 @@ def check_archive(settings: Settings) -> None:
     """Raises UnsuitableServerError. A store that is down does not prevent the start."""
     store = Store(settings)
     try:
-        if store.pairing:
-            store.pairing.check()
-            store.pairing.pair()
+        store.archive.pair()
         store.webhooks.seal_stored()
     except (UnsuitableArchiveError, UnknownFormatError) as error:
         raise UnsuitableServerError(str(error)) from None
@@ -45,5 +43,4 @@ def check_archive(settings: Settings) -> None:
     except RedisError:
         pass  # check_server has already logged this
     finally:
-        if store.archive:
-            store.archive.database.close()
+        store.archive.close()

@@ -20,7 +20,7 @@ from rfexposure_workers.logs import configure_logging, log
 from rfexposure_workers.runner import Runner
 from rfexposure_workers.settings import Settings
 from rfexposure_workers.store import Store
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.queue.work import Queue
 from rfexposure_workers.tuning import collect_less
 
 # The first release's API sends this to every queue.

@@ -13,7 +13,7 @@ from rfexposure_service.api.oidc import Issuer
 from rfexposure_service.api.problems import ProblemError, unauthorized
 from rfexposure_workers.settings import ROLES, is_loopback
 from rfexposure_workers.store import Store
-from rfexposure_workers.store.api_keys import DEFAULT_TENANT
+from rfexposure_workers.store.tenancy.api_keys import DEFAULT_TENANT
 
 _BURST_SECONDS = 5
 
@@ -51,9 +51,9 @@ class Access:
     def _identified(self, secret: str) -> Caller:
         store = self.store
         key = store.api_keys.find(secret) if secret else None
-        if key is None and store.pairing and not store.pairing.is_paired():
-            store.pairing.pair()  # Redis has lost its data; restore the API keys from the archive
-            key = store.api_keys.find(secret)
+        if key is None:
+            store.archive.pair_if_new()  # Redis may have lost its data, and with it the API keys
+            key = store.api_keys.find(secret) if secret else None
         if key and key.state == "active":
             return Caller(key.tenant, f"key:{key.id}", key.role, printable(key.name))
         if key:

@@ -11,7 +11,7 @@ from rfexposure_service.api.slots import DOWNLOADS, UPLOADS, Slots
 from rfexposure_service.api.waiting import Waiters
 from rfexposure_workers.broker import Waker, celery_app
 from rfexposure_workers.store import Store
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.queue.work import Queue
 
 
 class Context:

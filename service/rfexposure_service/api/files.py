@@ -13,9 +13,10 @@ from rfexposure_service.api import jobs
 from rfexposure_service.api.context import caller, context
 from rfexposure_service.api.problems import ProblemError
 from rfexposure_service.api.views import Pending, conditional, respond
-from rfexposure_workers.store.files import FileName, StoredFile, unstyled
-from rfexposure_workers.store.records import Job
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.queue.file_names import FileName, unstyled
+from rfexposure_workers.store.queue.files import StoredFile
+from rfexposure_workers.store.queue.work import Queue
+from rfexposure_workers.store.records.job import Job
 
 
 def still_rendering() -> Response:

@@ -22,11 +22,11 @@ from rfexposure.reading.options import SheetOptions
 from rfexposure.reports import STYLES
 from rfexposure.rules import REGIONS
 from rfexposure_service.api.problems import ProblemError
-from rfexposure_workers.store.archive.events import Action
-from rfexposure_workers.store.files import ISSUED_FORMATS
-from rfexposure_workers.store.listing import Filter
-from rfexposure_workers.store.records import Status
-from rfexposure_workers.store.webhooks import DeliveryStatus
+from rfexposure_workers.store.queue.deliveries import DeliveryStatus
+from rfexposure_workers.store.queue.file_names import ISSUED_FORMATS
+from rfexposure_workers.store.records.events import Action
+from rfexposure_workers.store.records.job import Status
+from rfexposure_workers.store.records.listing import Filter
 
 FINDING_FILTERS = ("any", "changes_verdict", "unexplained", *(cause.id for cause in CAUSES))
 REVISIONS_WITHIN_SECONDS = 5  # finding a filing's earlier revision takes one search per row

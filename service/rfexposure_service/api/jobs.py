@@ -15,9 +15,9 @@ from rfexposure_service.api.views import conditional, respond
 from rfexposure_service.api.waiting import preferred_wait_seconds
 from rfexposure_workers.errors import STORE_ERRORS
 from rfexposure_workers.store.ids import time_of
-from rfexposure_workers.store.jobs import Admission, Submitter
-from rfexposure_workers.store.records import Job
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.queue.jobs import Admission, Submitter
+from rfexposure_workers.store.queue.work import Queue
+from rfexposure_workers.store.records.job import Job
 
 T = TypeVar("T")
 
@@ -116,7 +116,7 @@ def stop(read: Callable[[], State], *, may_erase: bool) -> Response:
 def change_keeping(job: Job) -> Job:
     """Applies the body's expiry and legal hold, and returns the job as it then is."""
     store, changes = context().store, inputs.read_body(inputs.KeepingSchema())
-    store.needs_archive()
+    store.archive.required()
     if not job.finished:
         raise ProblemError(
             409, "not-finished", "The job has not ended, so it cannot expire yet. Ask again when it has."

@@ -3,9 +3,9 @@
 from rfexposure_service.api import jobs, views
 from rfexposure_service.api.context import context, tenant
 from rfexposure_service.api.problems import ProblemError, not_found
-from rfexposure_workers.store.assessments import Assessment, Documents
 from rfexposure_workers.store.ids import AssessmentId, record_key
-from rfexposure_workers.store.records import Job
+from rfexposure_workers.store.queue.assessments import Assessment, Documents
+from rfexposure_workers.store.records.job import Job
 
 
 def _parsed(id: str) -> AssessmentId:

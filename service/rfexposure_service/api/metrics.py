@@ -11,8 +11,8 @@ from redis import RedisError, ResponseError
 from rfexposure.model import Verdict
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.ids import Kind
-from rfexposure_workers.store.moving import UNARCHIVED
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.queue.work import Queue
+from rfexposure_workers.store.redis_keys import Key
 
 # The store counts each job under the power of four that its duration in seconds rounds up to.
 _BUCKET_EXPONENTS = range(-3, 7)
@@ -46,11 +46,8 @@ class StoreCollector(Collector):
         yield GaugeMetricFamily(
             "rfexposure_archive_down",
             "Whether there is an archive that does not answer.",
-            self._is_archive_down(),
+            int(self.store.archive.is_down()),
         )
-
-    def _is_archive_down(self) -> int:
-        return int(self.store.archive is not None and not self.store.archive.database.answers())
 
     def _gauges(self) -> Iterator[Metric]:
         backlog = GaugeMetricFamily(
@@ -64,7 +61,7 @@ class StoreCollector(Collector):
             backlog.add_metric([queue], count)
             oldest.add_metric([queue], seconds)
         yield from (backlog, oldest)
-        unarchived = self.store.redis.zcard(UNARCHIVED)
+        unarchived = self.store.redis.zcard(Key.UNARCHIVED)
         yield GaugeMetricFamily(
             "rfexposure_unarchived_jobs", "Jobs that wait to be moved to the archive.", unarchived
         )

@@ -11,12 +11,12 @@ from msgspec import Meta, Struct
 from rfexposure.engine.recheck import Change
 from rfexposure_service.api.views import Cursor, Time
 from rfexposure_workers.store import Store
-from rfexposure_workers.store.archive.events import Action, Event
-from rfexposure_workers.store.archive.reports import Report
-from rfexposure_workers.store.files import unstyled
 from rfexposure_workers.store.ids import AssessmentId, created_ms, time_of
-from rfexposure_workers.store.rechecks import Changed
-from rfexposure_workers.store.records import Status
+from rfexposure_workers.store.queue.file_names import unstyled
+from rfexposure_workers.store.queue.rechecks import Changed
+from rfexposure_workers.store.records.events import Action, Event
+from rfexposure_workers.store.records.job import Status
+from rfexposure_workers.store.records.reports import Report
 
 TRAIL_MEDIA_TYPES = {"jsonl": "application/x-ndjson", "csv": "text/csv"}
 
@@ -155,5 +155,5 @@ def change_views(store: Store, changes: Iterable[Changed]) -> Iterator[ChangeVie
                 reference=job.reference,
                 device=job.device,
                 created_at=time_at(job.created_ms),
-                reports=list(map(report_view, store.archive.reports.of(job.id))) if store.archive else [],
+                reports=list(map(report_view, store.archive.reports_of(job.id))),
             )

@@ -18,7 +18,7 @@ from rfexposure.reading.opening.packages import open_package
 from rfexposure_service.api.context import context, tenant
 from rfexposure_service.api.inputs import body_blocks
 from rfexposure_service.api.problems import RETRY_SOON, ProblemError
-from rfexposure_workers.store.originals import Spool, kept_name
+from rfexposure_workers.store.records.originals import Spool, kept_name
 
 MULTIPART = "multipart/form-data"
 # The API reads a sheet itself up to these sizes (about a second's work), so that errors in it give a 422.

@@ -14,12 +14,13 @@ from rfexposure.model import Verdict
 from rfexposure.model.results import Notice, Result
 from rfexposure.reading.options import SheetReading
 from rfexposure.reports.lookup import Limits, RegionInfo
-from rfexposure_workers.store.assessments import Documents
-from rfexposure_workers.store.desk import History
 from rfexposure_workers.store.encoding import json_pieces
 from rfexposure_workers.store.ids import time_of
-from rfexposure_workers.store.records import Job, Status
-from rfexposure_workers.store.webhooks import Delivery, DeliveryStatus, Endpoint
+from rfexposure_workers.store.queue.assessments import Documents
+from rfexposure_workers.store.queue.deliveries import Delivery, DeliveryStatus
+from rfexposure_workers.store.records.job import Job, Status
+from rfexposure_workers.store.review.history import History
+from rfexposure_workers.store.tenancy.webhooks import Endpoint
 
 Time = Annotated[datetime, Meta(tz=True)]
 Cursor = Annotated[str | None, Meta(description="Pass it as `cursor` for the next page; null on the last.")]

@@ -11,7 +11,7 @@ from redis import RedisError, ResponseError
 
 from rfexposure_service.api.slots import WAITING, Slots
 from rfexposure_workers.store import Store
-from rfexposure_workers.store.server import DONE_CHANNEL
+from rfexposure_workers.store.redis_keys import Key
 
 T = TypeVar("T")
 
@@ -86,7 +86,7 @@ class Waiters:
     def _follow(self, client: Any) -> None:
         """Listens until the server stops answering, or another server becomes the master."""
         with client.pubsub() as subscription:
-            subscription.subscribe(DONE_CHANNEL)
+            subscription.subscribe(Key.DONE_CHANNEL)
             heard = pinged = time.monotonic()
             while self.store.redis is client and time.monotonic() - heard < 2 * _PING_SECONDS:
                 if message := subscription.get_message(timeout=_ANYWAY_SECONDS):

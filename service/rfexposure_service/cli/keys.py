@@ -41,8 +41,6 @@ def create(
     if not (tenant := tenant or tenant_flag):
         raise click.UsageError("Name the tenant: rfexposure keys create TENANT")
     with opened_store(data_dir) as store:
-        if store.pairing:
-            store.pairing.check()
         key, secret = store.api_keys.create(tenant, printable(name), role, expires, actor())
     click.echo(
         f"Key {key.id} for {key.tenant}, with the role {role}. Only its hash is stored, so keep it now.",
@@ -72,10 +70,9 @@ def revoke(id: str, data_dir: Path | None) -> None:
     with opened_store(data_dir, must_exist=True) as store:
         store.api_keys.revoke(id, actor())
         try:
-            if store.pairing:
-                store.pairing.check()
-                store.pairing.reconcile()
-                store.trail.flush()
+            store.archive.pair()
+            if store.archive.exists:
+                store.archive.required().trail.flushed()
         except ArchiveError:
             click.echo(
                 "The archive is unavailable. A worker will record this there when it is back.", err=True

@@ -70,10 +70,8 @@ def opened_store(data_dir: Path | None, *, must_exist: bool = False) -> Iterator
             )
         with reachable(settings) as connected:
             store = Store(with_paired_archive(connected))
-            if store.pairing and not store.pairing.is_paired():
-                store.pairing.pair()
+            store.archive.pair_if_new()
             try:
                 yield store
             finally:
-                if store.archive:
-                    store.archive.database.close()
+                store.archive.close()

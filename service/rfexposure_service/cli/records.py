@@ -20,8 +20,8 @@ from rfexposure_service.cli.servers import data_dir_flag
 if TYPE_CHECKING:
     from rfexposure_service.api.record_views import ChangeView
     from rfexposure_workers.store import Store
-    from rfexposure_workers.store.listing import Filter
-    from rfexposure_workers.store.rechecks import Changed
+    from rfexposure_workers.store.queue.rechecks import Changed
+    from rfexposure_workers.store.records.listing import Filter
 
 _tenant_flag = click.option("--tenant", metavar="NAME", help="Default: every tenant.")
 _since_flag = click.option("--since", type=Moment(), help="From this date or time on, in UTC.")
@@ -57,7 +57,7 @@ def recheck(
     Exit status: 0 if no verdict would change; 1 if any would; 2 if the recheck could not be made.
     """
     from rfexposure_service.api.record_views import change_views
-    from rfexposure_workers.store.listing import Filter
+    from rfexposure_workers.store.records.listing import Filter
 
     wanted = Filter(q=search, region=region, created_after_ms=in_ms(since), created_before_ms=in_ms(before))
     checked = changed = 0
@@ -112,18 +112,13 @@ def _line(view: "ChangeView") -> str:
 @data_dir_flag
 def extend(until: str, tenant: str | None, data_dir: Path | None) -> None:
     """Keep every finished job that would expire sooner until DATE, or until it is erased."""
-    from rfexposure_workers.errors import NoArchiveError
-    from rfexposure_workers.handlers.upkeep import jobs_in_redis
-
     until_ms = (
         None if until.lower() == "forever" else in_ms(Moment(is_future=True).convert(until, None, None))
     )
     with opened_store(data_dir, must_exist=True) as store:
-        if store.mover is None:
-            raise NoArchiveError
-        for names in jobs_in_redis(store):
-            store.mover.move(names, leave=True)
-        count = store.mover.archive.retention.extend(until_ms, actor(), tenant)
+        archive = store.archive.required()
+        archive.mover.move_all()
+        count = archive.retention.extend(until_ms, actor(), tenant)
     click.echo(f"Extended {count} jobs.")
 
 
@@ -138,8 +133,10 @@ def audit_trail(
 ) -> None:
     """Write who did what to standard output, oldest first."""
     from rfexposure_service.api.record_views import trail_lines
-    from rfexposure_workers.store.archive.events import EventFilter
+    from rfexposure_workers.store.records.events import EventFilter
 
     wanted = EventFilter(tenant=tenant, after_ms=in_ms(since), before_ms=in_ms(before))
     with opened_store(data_dir, must_exist=True) as store:
-        sys.stdout.buffer.writelines(trail_lines(store.trail.all(wanted), format))
+        sys.stdout.buffer.writelines(
+            trail_lines(store.archive.required().trail.flushed().all(wanted), format)
+        )

@@ -94,7 +94,7 @@ def api(**flags: Any) -> None:
 def worker(queues: tuple[str, ...]) -> None:
     """Run workers alone, against RFEXPOSURE_REDIS_URL. SIGTERM lets them finish what they hold."""
     from rfexposure_service.launcher import roles
-    from rfexposure_workers.store.work import Queue
+    from rfexposure_workers.store.queue.work import Queue
 
     with configured() as settings:
         sys.exit(roles.run_workers(settings, [Queue(name) for name in dict.fromkeys(queues or QUEUES)]))

@@ -22,7 +22,7 @@ from rfexposure_service.cli.servers import configured, data_dir_flag
 @data_dir_flag
 def export(file: Path | None, output: Path | None, data_dir: Path | None) -> None:
     """Write everything stored as JSON Lines, to FILE or standard output. It includes webhook secrets."""
-    from rfexposure_workers.store.transfer.exporting import export_lines
+    from rfexposure_workers.store.records.transfer.exporting import export_lines
 
     path = file or output
     with opened_store(data_dir, must_exist=True) as store:
@@ -49,7 +49,7 @@ def _unpacked(file: BinaryIO) -> Iterator[bytes]:
 @data_dir_flag
 def import_(file: BinaryIO, data_dir: Path | None) -> None:
     """Read an export, plain or gzipped. What is already stored is kept, and unfinished jobs are queued."""
-    from rfexposure_workers.store.transfer.importing import BROUGHT_BACK, LEFT_OUT, import_lines
+    from rfexposure_workers.store.records.transfer.importing import BROUGHT_BACK, LEFT_OUT, import_lines
 
     with opened_store(data_dir) as store:
         counts = import_lines(store, _unpacked(file), actor())

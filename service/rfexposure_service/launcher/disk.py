@@ -12,6 +12,7 @@ from rfexposure_service.launcher.memory import limit_bytes
 from rfexposure_workers.connection import connect
 from rfexposure_workers.logs import log
 from rfexposure_workers.settings import Settings
+from rfexposure_workers.store.redis_keys import Key
 
 _RESERVE_BYTES, _RESERVE_SHARE = 64 << 20, 0.1  # whichever is less
 _CHECK_EVERY_SECONDS = 0.5
@@ -62,7 +63,7 @@ class Wiper:
         self._next_check = time.monotonic() + 2
         with suppress(RedisError):
             # Delete the marker key first, so that an erasure during the rewrite sets it again.
-            if self._is_due or self._client.unlink("rfx:erased"):
+            if self._is_due or self._client.unlink(Key.ERASED):
                 self._is_due = True
                 self._client.bgrewriteaof()
                 self._is_due, self._next_check = False, self._next_check + _REWRITE_AT_MOST_EVERY_SECONDS

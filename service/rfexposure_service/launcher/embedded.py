@@ -26,7 +26,7 @@ from rfexposure_workers.connection import connect
 from rfexposure_workers.logs import log
 from rfexposure_workers.masters import master_of
 from rfexposure_workers.settings import Settings, sqlite_url
-from rfexposure_workers.store.pairing import PAIRED
+from rfexposure_workers.store.redis_keys import Key
 
 ARCHIVE = "archive/records.sqlite3"
 _LOG = "store/server.log"
@@ -53,17 +53,17 @@ def embedded_settings(settings: Settings) -> Settings:
 def release_lost_archive(settings: Settings) -> None:
     """The data directory has one place for its archive. If nothing is there, what Redis holds is all there is."""
     path, client = settings.embedded_dir / ARCHIVE, master_of(settings).client()
-    is_own = settings.database_url == sqlite_url(path) and client.hexists(PAIRED, "url")
+    is_own = settings.database_url == sqlite_url(path) and client.hexists(Key.PAIRING, "url")
     if is_own and not path.exists():
         log.error(
             f"{path} is missing, and older records with it. A new archive begins; import a backup into it."
         )
-        client.unlink(PAIRED, "rfx:scanned")
+        client.unlink(Key.PAIRING, Key.SCANNED)
 
 
 def answers(settings: Settings) -> bool:
     try:
-        master_of(settings).client().exists("rfx:keys")
+        master_of(settings).client().exists(Key.API_KEYS)
     except redis.RedisError:
         return False
     return True

@@ -24,7 +24,7 @@ from rfexposure_workers.requirements import check_server
 from rfexposure_workers.settings import Settings, is_loopback, variable
 from rfexposure_workers.startup import check_archive, with_paired_archive
 from rfexposure_workers.store import Store
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.queue.work import Queue
 from rfexposure_workers.tuning import allow_many_connections, collect_less
 
 

@@ -12,7 +12,7 @@ from rfexposure_workers.handlers.rechecking import handle_recheck
 from rfexposure_workers.handlers.rendering import handle_file
 from rfexposure_workers.handlers.upkeep import handle_upkeep
 from rfexposure_workers.store import Store
-from rfexposure_workers.store.work import Lease, Queue, Save
+from rfexposure_workers.store.queue.work import Lease, Queue, Save
 
 
 def _handle_delivery(store: Store, lease: Lease) -> Save | None:

@@ -8,7 +8,7 @@ from rfexposure_workers.logs import log
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.encoding import as_json
 from rfexposure_workers.store.ids import AssessmentId
-from rfexposure_workers.store.work import Lease, Save
+from rfexposure_workers.store.queue.work import Lease, Save
 
 _INTERNAL = Failure("internal_error", "The engine failed on this filing. The worker's log has the trace.")
 _CRASHES_TO_BLAME_A_FILING = 2

@@ -17,14 +17,14 @@ from rfexposure.review.overrides import count_left_out, with_fields
 from rfexposure.review.rereading import keyed, reread
 from rfexposure_workers.handlers.isolated import Task, isolated
 from rfexposure_workers.store import Store
-from rfexposure_workers.store.archive.corrections import Correction
-from rfexposure_workers.store.assessments import Assessment
-from rfexposure_workers.store.desk import Rerun
 from rfexposure_workers.store.encoding import pack
-from rfexposure_workers.store.entries import words_of
-from rfexposure_workers.store.files import FileName
-from rfexposure_workers.store.originals import source_of
-from rfexposure_workers.store.work import Save
+from rfexposure_workers.store.queue.assessments import Assessment
+from rfexposure_workers.store.queue.file_names import FileName
+from rfexposure_workers.store.queue.work import Save
+from rfexposure_workers.store.records.entries import words_of
+from rfexposure_workers.store.records.originals import source_of
+from rfexposure_workers.store.review.corrections import Correction
+from rfexposure_workers.store.review.desk import Rerun
 
 _FAILED = Failure("internal_error", "The filing could not be read again. The worker's log has the trace.")
 
@@ -46,7 +46,7 @@ def correct(store: Store, name: FileName, assessment: Assessment, *, has_failed:
 
     def save() -> None:
         if done:
-            store.needs_archive().corrections.conclude(assessment.owner, done, rerun)
+            store.archive.required().corrections.conclude(assessment.owner, done, rerun)
         store.files.finish(name, "ready")
 
     return save

@@ -20,11 +20,11 @@ from rfexposure_workers.errors import BatchGoneError
 from rfexposure_workers.handlers.isolated import Task, blaming_the_file, run_isolated
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.encoding import pack, unpack
-from rfexposure_workers.store.loads import Load
-from rfexposure_workers.store.originals import Original, kept_name, originals_of
-from rfexposure_workers.store.reading import ListedFile, ReadFile
-from rfexposure_workers.store.records import Job
-from rfexposure_workers.store.work import Lease, Queue, Queued, Save
+from rfexposure_workers.store.queue.loads import Load
+from rfexposure_workers.store.queue.reading import ListedFile, ReadFile
+from rfexposure_workers.store.queue.work import Lease, Queue, Queued, Save
+from rfexposure_workers.store.records.job import Job
+from rfexposure_workers.store.records.originals import Original, kept_name, originals_of
 
 _GROUP_FILES, _GROUP_BYTES = 8, 8 << 20
 _LARGE_SHEET_BYTES = 1 << 20  # about ten seconds' work

@@ -11,11 +11,11 @@ from rfexposure.engine.recheck import Change, StoredVerdicts, recheck
 from rfexposure_workers.errors import BatchGoneError
 from rfexposure_workers.logs import log
 from rfexposure_workers.store import Store
-from rfexposure_workers.store.desk import History
 from rfexposure_workers.store.ids import now_ms
-from rfexposure_workers.store.listing import Filter
-from rfexposure_workers.store.rechecks import FILINGS_PER_STEP, Changed
-from rfexposure_workers.store.work import Lease, Queue, Save
+from rfexposure_workers.store.queue.rechecks import FILINGS_PER_STEP, Changed
+from rfexposure_workers.store.queue.work import Lease, Queue, Save
+from rfexposure_workers.store.records.listing import Filter
+from rfexposure_workers.store.review.history import History
 
 
 class StoredFiling(NamedTuple):

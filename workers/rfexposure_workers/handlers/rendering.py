@@ -15,11 +15,11 @@ from rfexposure_workers.handlers import reviewing
 from rfexposure_workers.handlers.correcting import correct
 from rfexposure_workers.logs import log
 from rfexposure_workers.store import Store
-from rfexposure_workers.store.assessments import Assessment
-from rfexposure_workers.store.files import FileName, unstyled
 from rfexposure_workers.store.ids import AssessmentId
-from rfexposure_workers.store.records import Job
-from rfexposure_workers.store.work import Lease, Save
+from rfexposure_workers.store.queue.assessments import Assessment
+from rfexposure_workers.store.queue.file_names import FileName, unstyled
+from rfexposure_workers.store.queue.work import Lease, Save
+from rfexposure_workers.store.records.job import Job
 
 # Each raises InputError with the reason why there is no such file.
 _OF_A_BATCH: dict[str, Callable[[Store, FileName, Job], bytes]] = {

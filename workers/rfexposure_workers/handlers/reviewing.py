@@ -24,12 +24,12 @@ from rfexposure.review.papers.letter import queries, render_letter
 from rfexposure.review.papers.record import render_record
 from rfexposure_workers.handlers.isolated import Task, isolated
 from rfexposure_workers.store import Store
-from rfexposure_workers.store.assessments import Assessment
-from rfexposure_workers.store.desk import History
-from rfexposure_workers.store.entries import assessed_entry
-from rfexposure_workers.store.files import FileName
-from rfexposure_workers.store.originals import source_of
-from rfexposure_workers.store.records import Job
+from rfexposure_workers.store.queue.assessments import Assessment
+from rfexposure_workers.store.queue.file_names import FileName
+from rfexposure_workers.store.records.entries import assessed_entry
+from rfexposure_workers.store.records.job import Job
+from rfexposure_workers.store.records.originals import source_of
+from rfexposure_workers.store.review.history import History
 
 
 def _today() -> date:

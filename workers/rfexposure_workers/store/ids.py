@@ -6,7 +6,10 @@ import time
 from datetime import UTC, datetime
 from typing import Literal, NamedTuple
 
+from rfexposure_workers.store.redis_keys import Key
+
 Kind = Literal["assessment", "batch"]
+JobName = tuple[Kind, str]  # with its id
 
 ID_PATTERN = re.compile("[0-9a-f]{32}")
 TENANT_PATTERN = re.compile("[A-Za-z0-9][A-Za-z0-9._-]{0,63}")
@@ -46,7 +49,7 @@ def time_of(time_ms: int | None) -> datetime | None:
 
 
 def record_key(kind: Kind, job_id: str) -> str:
-    return f"rfx:{kind}:{job_id}"
+    return f"{Key.ROOT}{kind}:{job_id}"
 
 
 def new_id() -> str:

@@ -6,7 +6,10 @@ from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
 
+from rfexposure_workers.store.redis_keys import Key
+
 _CALL = re.compile(r"redis\.call\('([A-Z]+)'")
+_KEY = re.compile(r"\bKey\.([A-Z_]+)")
 
 # The least number of arguments of each command that a script calls. Some servers check rights only on a whole call.
 _ARGUMENTS = {
@@ -16,7 +19,7 @@ _ARGUMENTS = {
     3: "HINCRBY HSET HSETNX SETRANGE ZADD ZRANGE ZRANGEBYSCORE",
 }
 SAMPLE_CALLS = {
-    command: (command, *["rfx:rights"] * count)
+    command: (command, *[Key.RIGHTS] * count)
     for count, commands in _ARGUMENTS.items()
     for command in commands.split()
 }
@@ -39,7 +42,8 @@ class Script(NamedTuple):
 @cache
 def scripts() -> dict[str, Script]:
     sources = {
-        path.name.removesuffix(".lua"): path.read_text() for path in (files(__package__) / "lua").iterdir()
+        path.name.removesuffix(".lua"): _KEY.sub(lambda name: repr(getattr(Key, name[1])), path.read_text())
+        for path in (files(__package__) / "lua").iterdir()
     }
     basics, *parts = (
         sources.pop(f"prelude_{name}") for name in ("basics", "queues", "deliveries", "records")

@@ -10,9 +10,8 @@ from redis.exceptions import NoScriptError, OutOfMemoryError, ReadOnlyError
 from rfexposure_workers.errors import UnconfirmedError
 from rfexposure_workers.masters import Master, master_of
 from rfexposure_workers.settings import Settings
+from rfexposure_workers.store.ids import ID_PATTERN, Kind, record_key
 from rfexposure_workers.store.scripts import Script, scripts
-
-DONE_CHANNEL = "rfx:done"
 
 _STAGED_FOR_SECONDS = 3600
 _CONFIRM_WITHIN_SECONDS = 6
@@ -64,11 +63,18 @@ class Server:
             seconds=_STAGED_FOR_SECONDS,
         )
 
+    def text(self, key: str, field: str) -> str | None:
+        stored: bytes | None = self.redis.hget(key, field)
+        return None if stored is None else stored.decode()
+
     def suffixes(self, prefix: str) -> list[str]:
         """Of all keys that start with it, in order. This reads the name of every key."""
         return sorted(
             {key.decode().removeprefix(prefix) for key in self.redis.scan_iter(f"{prefix}*", count=1000)}
         )
+
+    def job_ids(self, kind: Kind) -> list[str]:
+        return list(filter(ID_PATTERN.fullmatch, self.suffixes(record_key(kind, ""))))
 
     def is_crowded(self) -> bool:
         try:

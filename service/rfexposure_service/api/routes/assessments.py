@@ -10,9 +10,9 @@ from rfexposure_service.api import inputs, jobs, lookup, views
 from rfexposure_service.api.context import context, tenant
 from rfexposure_service.api.operations import Reply, route
 from rfexposure_service.api.problems import ProblemError
-from rfexposure_workers.store.assessments import Assessment
 from rfexposure_workers.store.encoding import in_blocks
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.queue.assessments import Assessment
+from rfexposure_workers.store.queue.work import Queue
 
 _CANCELLED = Reply("It is cancelled, unless it ended just then.", views.AssessmentView, headers=["ETag"])
 _STREAMED_FROM_BYTES = 4 << 20

@@ -21,13 +21,13 @@ from rfexposure.reports import tables
 from rfexposure_service.api import files, inputs, jobs, lookup, uploads, views
 from rfexposure_service.api.context import context, tenant
 from rfexposure_service.api.operations import Reply, route, route_formats
-from rfexposure_workers.store.assessments import Assessment
-from rfexposure_workers.store.batches import Admitted, ResultLine
-from rfexposure_workers.store.desk import History, stamp_of
-from rfexposure_workers.store.entries import assessed_entry, finding_facets
-from rfexposure_workers.store.files import FileName
-from rfexposure_workers.store.originals import Spool
-from rfexposure_workers.store.records import Job
+from rfexposure_workers.store.queue.assessments import Assessment
+from rfexposure_workers.store.queue.batches import Admitted, ResultLine
+from rfexposure_workers.store.queue.file_names import FileName
+from rfexposure_workers.store.records.entries import assessed_entry, finding_facets
+from rfexposure_workers.store.records.job import Job
+from rfexposure_workers.store.records.originals import Spool
+from rfexposure_workers.store.review.history import History, stamp_of
 
 _CANCELLED = Reply("It is cancelled; the results so far are kept.", views.BatchView, headers=["ETag"])
 _PREVIEWED_FILINGS, _WAITING_FILES = 20, 500

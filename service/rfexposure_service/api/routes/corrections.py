@@ -17,11 +17,11 @@ from rfexposure_service.api.context import caller, context
 from rfexposure_service.api.operations import Reply, route, route_formats
 from rfexposure_service.api.problems import ProblemError, not_found
 from rfexposure_service.api.routes.originals import source_or_404
-from rfexposure_workers.store.archive.corrections import Correction
-from rfexposure_workers.store.assessments import Assessment
-from rfexposure_workers.store.desk import History, correction_views
-from rfexposure_workers.store.files import FileName
-from rfexposure_workers.store.records import Status
+from rfexposure_workers.store.queue.assessments import Assessment
+from rfexposure_workers.store.queue.file_names import FileName
+from rfexposure_workers.store.records.job import Status
+from rfexposure_workers.store.review.corrections import Correction
+from rfexposure_workers.store.review.history import History, correction_views
 
 _LARGE_FILE_BYTES = 1 << 20
 
@@ -85,7 +85,7 @@ def correct_reading(id: str) -> Response:
     result and reports, stay as they were. A change that would leave a filing with no result is refused.
     """
     assessment, store = lookup.ended_assessment(id), context().store
-    asked, archive = inputs.read_body(review_inputs.CorrectionSchema()), store.needs_archive()
+    asked, archive = inputs.read_body(review_inputs.CorrectionSchema()), store.archive.required()
     if assessment.position is None or assessment.job.status is Status.CANCELLED:
         raise ProblemError(
             409, "no-reading", "This filing was not read from a file. Submit it again as it should be."

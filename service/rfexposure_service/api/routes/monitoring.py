@@ -8,6 +8,7 @@ from rfexposure_service.api import views
 from rfexposure_service.api.context import context
 from rfexposure_service.api.metrics import StoreCollector
 from rfexposure_service.api.operations import Reply, route
+from rfexposure_workers.store.redis_keys import Key
 
 
 @route("GET", "/healthz", {200: Reply("The process is up.", views.Health)}, needs_store=False)
@@ -27,7 +28,7 @@ def get_readiness() -> Response:
 
     It does not ask the archive: while that is away, jobs are still accepted.
     """
-    context().store.redis.exists("rfx:keys")  # unlike PING on older servers, this fails while Redis loads
+    context().store.redis.exists(Key.API_KEYS)  # unlike PING on older servers, this fails while Redis loads
     return views.respond(views.Health("ok", __version__))
 
 

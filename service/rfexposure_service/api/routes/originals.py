@@ -15,9 +15,9 @@ from rfexposure_service.api import files, jobs, lookup, record_views, views
 from rfexposure_service.api.context import context
 from rfexposure_service.api.operations import Reply, route, route_formats
 from rfexposure_service.api.problems import ProblemError, not_found
-from rfexposure_workers.store.assessments import Assessment
-from rfexposure_workers.store.files import FileName
-from rfexposure_workers.store.originals import originals_of, source_of
+from rfexposure_workers.store.queue.assessments import Assessment
+from rfexposure_workers.store.queue.file_names import FileName
+from rfexposure_workers.store.records.originals import originals_of, source_of
 
 _UNKNOWN_TYPE = "application/octet-stream"
 _TYPES: dict[str, str] = {**DOCUMENT_MEDIA_TYPES, **{str(kind): each for kind, each in MEDIA_TYPES.items()}}

@@ -14,9 +14,9 @@ from rfexposure_service.api.operations import route_formats
 from rfexposure_service.api.problems import ProblemError
 from rfexposure_service.api.routes.corrections import settled_history
 from rfexposure_service.api.routes.originals import source_or_404
-from rfexposure_workers.store.desk import History, stamp_of
-from rfexposure_workers.store.files import FileName
-from rfexposure_workers.store.records import Status
+from rfexposure_workers.store.queue.file_names import FileName
+from rfexposure_workers.store.records.job import Status
+from rfexposure_workers.store.review.history import History, stamp_of
 
 _MANY_FINDINGS, _MANY_LETTERS = 300, 30
 

@@ -9,9 +9,9 @@ from rfexposure_service.api.context import context, tenant
 from rfexposure_service.api.operations import Reply, route
 from rfexposure_service.api.problems import not_found
 from rfexposure_workers.store.ids import created_ms, time_of
-from rfexposure_workers.store.rechecks import Recheck
-from rfexposure_workers.store.records import Status
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.queue.rechecks import Recheck
+from rfexposure_workers.store.queue.work import Queue
+from rfexposure_workers.store.records.job import Status
 
 
 def _find(id: str) -> Recheck:

@@ -12,10 +12,10 @@ from rfexposure_service.api import files, inputs, jobs, lookup, record_views, vi
 from rfexposure_service.api.context import context
 from rfexposure_service.api.operations import Reply, route, route_formats
 from rfexposure_service.api.problems import ProblemError
-from rfexposure_workers.store.archive.reports import Report
-from rfexposure_workers.store.assessments import Assessment
-from rfexposure_workers.store.files import FileName, styled, unstyled
-from rfexposure_workers.store.records import Status
+from rfexposure_workers.store.queue.assessments import Assessment
+from rfexposure_workers.store.queue.file_names import FileName, styled, unstyled
+from rfexposure_workers.store.records.job import Status
+from rfexposure_workers.store.records.reports import Report
 
 _LARGE_REPORT_ROWS = 300  # modes and groups, over all regions: about a second as a PDF
 
@@ -47,14 +47,13 @@ def _is_large(assessment: Assessment, name: FileName) -> bool:
 
 
 def _revisions(assessment: Assessment, format: str, region: str) -> dict[int, Report]:
-    store, id = context().store, assessment.job.id
-    archive = store.needs_archive()
+    archive, id = context().store.archive.required(), assessment.job.id
     found = {
         each.revision: each
         for each in archive.reports.of(id)
         if (each.format, each.region) == (format, region)
     }
-    if not found and store.files.adopt(FileName.of_report(id, format, region, 1), assessment.owner):
+    if not found and archive.reports.adopt(FileName.of_report(id, format, region, 1), assessment.owner):
         return _revisions(assessment, format, region)
     return found
 
@@ -80,7 +79,7 @@ def _issued(assessment: Assessment, format: str, region: str, revision: int | No
         return files.still_rendering()
 
     def read() -> bytes | None:
-        content = store.needs_archive().reports.content(report)
+        content = store.archive.required().reports.content(report)
         if content is not None and not report.is_of(content):
             raise ProblemError(
                 500, "report-damaged", "The stored report no longer has its hash. Restore a backup."
@@ -129,7 +128,7 @@ def get_report(id: str, format: str, query: dict[str, Any]) -> Response:
 )
 def list_reports(id: str) -> Response:
     """List an assessment's issued reports"""
-    issued = context().store.needs_archive().reports.of(lookup.assessment(id).job.id)
+    issued = context().store.archive.required().reports.of(lookup.assessment(id).job.id)
     return views.respond(record_views.ReportList(list(map(record_views.report_view, issued))))
 
 

@@ -14,9 +14,9 @@ from rfexposure_service.api.operations import Reply, route
 from rfexposure_service.api.problems import ProblemError, not_found
 from rfexposure_service.api.routes.corrections import settled_history
 from rfexposure_workers.errors import ReadingChangedError
-from rfexposure_workers.store.archive.reviews import Review, StoredRuling
-from rfexposure_workers.store.assessments import Assessment
-from rfexposure_workers.store.desk import History, review_view, ruling_view
+from rfexposure_workers.store.queue.assessments import Assessment
+from rfexposure_workers.store.review.history import History, review_view, ruling_view
+from rfexposure_workers.store.review.reviews import Review, StoredRuling
 
 _MOST_RESULT_BYTES = 8 << 20  # decoding takes eight times this, in a process that all tenants share
 
@@ -65,7 +65,7 @@ def decide_finding(id: str, finding: str) -> Response:
     Putting one into the letter reopens a filing that was cleared.
     """
     assessment, store = lookup.ended_assessment(id), context().store
-    body, archive = inputs.read_body(review_inputs.FindingDecisionRequestSchema()), store.needs_archive()
+    body, archive = inputs.read_body(review_inputs.FindingDecisionRequestSchema()), store.archive.required()
     case = _case(assessment, settled_history(assessment))
     if body.pop("correction", case.correction) != case.correction:
         raise ReadingChangedError("Somebody has corrected this filing meanwhile. Look at it again.")
@@ -99,7 +99,7 @@ def review_assessment(id: str) -> Response:
     The result is not changed, and earlier decisions stay on record. A later correction opens the filing again.
     """
     assessment, store = lookup.ended_assessment(id), context().store
-    body, archive = inputs.read_body(review_inputs.ReviewSchema()), store.needs_archive()
+    body, archive = inputs.read_body(review_inputs.ReviewSchema()), store.archive.required()
     seen = body.pop("correction", None)
     review = Review(assessment_id=id, **caller().signature, **body)
     settled_history(assessment)
@@ -117,7 +117,7 @@ def review_assessment(id: str) -> Response:
 )
 def list_reviews(id: str) -> Response:
     """List the decisions on a filing"""
-    reviews = context().store.needs_archive().reviews.of(lookup.assessment(id).owner, id)
+    reviews = context().store.archive.required().reviews.of(lookup.assessment(id).owner, id)
     return views.respond(review_views.ReviewList(list(map(review_view, reviews))))
 
 
@@ -154,4 +154,4 @@ def compare_with_earlier(id: str, query: dict[str, Any]) -> Response:
 @route("GET", "/v1/me", {200: Reply("The key's or the token's holder.", review_views.CallerView)})
 def get_caller() -> Response:
     """See who you are signed in as"""
-    return views.respond(review_views.CallerView(*caller(), context().store.archive is not None))
+    return views.respond(review_views.CallerView(*caller(), context().store.archive.exists))

@@ -9,7 +9,7 @@ from flask import Response
 from rfexposure_service.api import files, inputs, record_views, views
 from rfexposure_service.api.context import context, tenant
 from rfexposure_service.api.operations import Reply, route
-from rfexposure_workers.store.archive.events import EventFilter
+from rfexposure_workers.store.records.events import EventFilter
 
 
 def _wanted(query: dict[str, Any]) -> EventFilter:
@@ -32,7 +32,8 @@ def _wanted(query: dict[str, Any]) -> EventFilter:
 def list_audit_trail(query: dict[str, Any]) -> Response:
     """List who did what"""
     limit = query["limit"]
-    events = context().store.trail.page(_wanted(query), query.get("cursor"), limit + 1)
+    trail = context().store.archive.required().trail.flushed()
+    events = trail.page(_wanted(query), query.get("cursor"), limit + 1, newest_first=True)
     cursor = events[limit - 1].id if len(events) > limit else None
     return views.respond(record_views.EventPage(list(map(record_views.event_view, events[:limit])), cursor))
 
@@ -55,7 +56,7 @@ def export_audit_trail(format: str, query: dict[str, Any]) -> Response:
 
     Oldest first.
     """
-    events = context().store.trail.all(_wanted(query))
+    events = context().store.archive.required().trail.flushed().all(_wanted(query))
 
     def written() -> BinaryIO:
         """Written in full first: a stream cut short by an archive failure would look like a shorter trail."""

@@ -14,8 +14,9 @@ from rfexposure_service.api import inputs, views
 from rfexposure_service.api.context import caller, context, tenant
 from rfexposure_service.api.operations import Reply, route
 from rfexposure_service.api.problems import ProblemError, not_found
-from rfexposure_workers.store.webhooks import MAX_ENDPOINTS, DeliveryPage, Endpoint, new_secret
-from rfexposure_workers.store.work import Queue
+from rfexposure_workers.store.queue.deliveries import DeliveryPage
+from rfexposure_workers.store.queue.work import Queue
+from rfexposure_workers.store.tenancy.webhooks import MAX_ENDPOINTS, Endpoint, new_secret
 from rfexposure_workers.targets import TargetError, vet
 
 
@@ -143,12 +144,12 @@ def list_deliveries(id: str, query: dict[str, Any]) -> Response:
 
     Follow `next_cursor` until it is null: a page can be short.
     """
-    webhooks, endpoint, status = context().store.webhooks, _find(id), query.get("status")
+    deliveries, endpoint, status = context().store.deliveries, _find(id), query.get("status")
     if query.get("job_id"):
-        delivery = webhooks.delivery_about(endpoint, query["job_id"])
+        delivery = deliveries.about(endpoint.id, query["job_id"])
         page = DeliveryPage([delivery] if delivery and status in (None, delivery.status) else [], None)
     else:
-        page = webhooks.deliveries(endpoint, query["limit"], query.get("cursor"), status)
+        page = deliveries.page(endpoint.id, query["limit"], query.get("cursor"), status)
     return views.respond(
         views.DeliveryList(list(map(views.delivery_view, page.deliveries)), page.next_cursor)
     )
@@ -165,15 +166,15 @@ def redeliver(id: str, delivery_id: str) -> Response:
 
     It keeps its `webhook-id`, and gets the whole schedule of retries anew.
     """
-    webhooks, endpoint = context().store.webhooks, _find(id)
-    delivery = webhooks.delivery_of_event(endpoint, delivery_id)
+    deliveries, endpoint = context().store.deliveries, _find(id)
+    delivery = deliveries.of_event(endpoint.id, delivery_id)
     if delivery is None:
         raise not_found("delivery")
     if not endpoint.enabled:
         raise ProblemError(
             409, "webhook-disabled", 'The webhook is disabled. PATCH it with {"enabled": true}.'
         )
-    webhooks.redeliver(delivery)
-    delivery = webhooks.delivery(delivery.id) or delivery
+    deliveries.redeliver(delivery)
+    delivery = deliveries.get(delivery.id) or delivery
     context().wake(Queue.WEBHOOKS)
     return views.respond(views.delivery_view(delivery), 202)

@@ -10,17 +10,17 @@ consider()
 for lane in pairs(open_lanes(args.queue, args.caps)) do consider(lane) end
 if not item then return false end
 
-local flows = 'rfx:flows:' .. args.queue
+local flows = Key.FLOWS .. args.queue
 redis.call('ZREM', ready_key(args.queue, from_lane), item)  -- the first release's sweep ignores lanes
 dequeue(item)
-if redis.call('EXISTS', 'rfx:waiting:' .. args.queue) == 1 then
+if redis.call('EXISTS', Key.WAITING .. args.queue) == 1 then
   redis.call('HSET', flows, '', whole(math.max(start, tonumber(redis.call('HGET', flows, '')) or 0)))
 else
   redis.call('UNLINK', flows)
 end
-redis.call('ZADD', 'rfx:leases', whole(now + args.lease_ms), item)
-if from_lane then redis.call('HSET', 'rfx:held:' .. args.queue, item, from_lane) end
-local attempt = redis.call('HINCRBY', 'rfx:attempts', item, 1)
+redis.call('ZADD', Key.LEASES, whole(now + args.lease_ms), item)
+if from_lane then redis.call('HSET', Key.RUNNING_IN_LANES .. args.queue, item, from_lane) end
+local attempt = redis.call('HINCRBY', Key.ATTEMPTS, item, 1)
 
 local prefix, id = string.match(item, '^(%a+):([^:]+)')
 local kind, request = ({assessment = 'assessment', chunk = 'batch', document = 'batch'})[prefix], false
@@ -31,9 +31,9 @@ if kind then
     set_status(kind, id, {status = fields[1], tenant = fields[2]}, 'running')
     write(key, {started_ms = now})
   end
-  if is_open({status = fields[1], ending = fields[4]}) and kind == 'assessment' then
+  if phase({status = fields[1], ending = fields[4]}) == OPEN and kind == 'assessment' then
     write(key, {attempts = attempt})
-    request = (tonumber(fields[3]) or math.huge) <= args.format and redis.call('HGET', key .. ':data', 'request')
+    request = (tonumber(fields[3]) or math.huge) <= args.format and redis.call('HGET', key .. Key.DATA, 'request')
   end
 end
 return {item, attempt, from_lane and 1 or 0, request}

@@ -2,8 +2,8 @@
 -- The archive has erased these jobs. With none, it only asks for the traces of old data to be wiped.
 for _, job in ipairs(args.jobs) do
   local record = read(record_key(job[1], job[2]))
-  if record.ending then add_backlog(job[1], record.tenant, -record.total) end
+  if phase(record) == ENDING then add_backlog(job[1], record.tenant, -record.total) end
   erase(job[1], job[2], record)
 end
-redis.call('SET', 'rfx:erased', 1)  -- `serve` then rewrites the append-only file
-redis.call('UNLINK', 'rfx:tidied')
+if args.archive_within_ms then redis.call('SET', Key.ERASED, 1) end  -- `serve` then rewrites the append-only file
+redis.call('UNLINK', Key.TIDIED)

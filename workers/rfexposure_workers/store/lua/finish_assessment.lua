@@ -3,8 +3,8 @@
 drop('assessment:' .. args.id)
 local key = record_key('assessment', args.id)
 local record = read(key)
-if not is_open(record) then return 0 end
-redis.call('HSET', key .. ':data', args.status == 'succeeded' and 'result' or 'error', ARGV[2])
+if phase(record) ~= OPEN then return 0 end
+redis.call('HSET', key .. Key.DATA, args.status == 'succeeded' and 'result' or 'error', ARGV[2])
 if args.verdict then
   record.verdict, record.findings = args.verdict, args.findings
   write(key, {verdict = args.verdict, findings = args.findings})

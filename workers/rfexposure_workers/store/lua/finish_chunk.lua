@@ -2,9 +2,9 @@
 local start = whole(args.start)
 drop('chunk:' .. args.id .. ':' .. start)
 local key = record_key('batch', args.id)
-if not UNFINISHED[redis.call('HGET', key, 'status')] then return 0 end
-if redis.call('HSETNX', key .. ':data', 'out:' .. start, ARGV[2]) == 0 then return 0 end
-redis.call('HSET', key .. ':data', 'rows:' .. start, ARGV[3])
+if phase_at(key) ~= OPEN then return 0 end
+if redis.call('HSETNX', key .. Key.DATA, 'out:' .. start, ARGV[2]) == 0 then return 0 end
+redis.call('HSET', key .. Key.DATA, 'rows:' .. start, ARGV[3])
 for name, by in pairs(args.counts) do
   redis.call('HINCRBY', key, name, whole(by))
   local outcome = name == 'failed' and 'error' or string.match(name, '^verdict:(.*)')

@@ -1,6 +1,6 @@
 #!lua flags=allow-oom
 drop(args.item)
-local key = 'rfx:' .. args.item
+local key = Key.ROOT .. args.item
 if redis.call('EXISTS', key) == 0 then return 0 end  -- its job was erased meanwhile
 redis.call('HSET', key, 'status', args.status, 'content', ARGV[2], 'digest', args.digest, 'brief', args.brief and 1 or 0)
 local left_ms = redis.call('PTTL', record_key(args.kind, args.id))

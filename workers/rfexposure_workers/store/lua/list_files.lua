@@ -3,8 +3,8 @@
 drop('document:' .. args.id .. ':list')
 local key = record_key('batch', args.id)
 local record = read(key)
-if not is_open(record) or record.groups then return 0 end
-for place = 1, #args.loads do redis.call('HSET', key .. ':data', 'group:' .. whole(place - 1), ARGV[place + 1]) end
+if phase(record) ~= OPEN or record.groups then return 0 end
+for place = 1, #args.loads do redis.call('HSET', key .. Key.DATA, 'group:' .. whole(place - 1), ARGV[place + 1]) end
 add_backlog('batch', record.tenant, args.files - record.total)
 record.groups, record.unread = #args.loads, args.files
 write(key, {groups = record.groups, unread = args.files, total = args.files})

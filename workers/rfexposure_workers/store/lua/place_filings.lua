@@ -2,10 +2,10 @@
 -- Adds the next group's filings to their batch, and queues them. Returns the number of chunks.
 local key = record_key('batch', args.id)
 local record = read(key)
-if not is_open(record) or (tonumber(record.next_group) or 0) ~= args.group then return 0 end
+if phase(record) ~= OPEN or (tonumber(record.next_group) or 0) ~= args.group then return 0 end
 if next(args.rooms) and not reserve(args.rooms, 0.9) then return redis.error_reply(NO_ROOM) end
-for place, name in ipairs(args.names) do redis.call('HSET', key .. ':data', name, ARGV[place + 1]) end
-redis.call('HDEL', key .. ':data', 'group:' .. whole(args.group), 'read:' .. whole(args.group))
+for place, name in ipairs(args.names) do redis.call('HSET', key .. Key.DATA, name, ARGV[place + 1]) end
+redis.call('HDEL', key .. Key.DATA, 'group:' .. whole(args.group), 'read:' .. whole(args.group))
 add_backlog('batch', record.tenant, args.filings - args.files)
 write(key, {
   starts = args.all_starts, total = record.total + args.filings - args.files,

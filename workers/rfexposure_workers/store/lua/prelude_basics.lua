@@ -18,12 +18,12 @@ local function optional(...)
 end
 
 local function whole(number) return string.format('%d', number) end
-local function record_key(kind, id) return 'rfx:' .. kind .. ':' .. id end
-local function count(metric, by) optional('HINCRBYFLOAT', 'rfx:metrics', metric, tostring(by or 1)) end
-local function announce(key) optional('PUBLISH', 'rfx:done', key) end
+local function record_key(kind, id) return Key.ROOT .. kind .. ':' .. id end
+local function count(metric, by) optional('HINCRBYFLOAT', Key.METRICS, metric, tostring(by or 1)) end
+local function announce(key) optional('PUBLISH', Key.DONE_CHANNEL, key) end
 
 -- WAIT covers what was written before the connection's last write, so a script that changes nothing needs one.
-local function fence() redis.call('SET', 'rfx:fence', 1, 'PX', 1000) end
+local function fence() redis.call('SET', Key.FENCE, 1, 'PX', 1000) end
 
 local function read(key)
   local flat, fields = redis.call('HGETALL', key), {}

@@ -1,7 +1,7 @@
 -- Erasing a record erases what is attached to it. The list outlasts those things once the record has left Redis.
 local ATTACHED_KEPT_MS = 14 * 86400000
 local function attach(kind, id, key)
-  local attached, expires_ms = record_key(kind, id) .. ':attached', redis.call('HGET', record_key(kind, id), 'expires_ms')
+  local attached, expires_ms = record_key(kind, id) .. Key.ATTACHED, redis.call('HGET', record_key(kind, id), 'expires_ms')
   redis.call('SADD', attached, key)
   if expires_ms then
     redis.call('PEXPIREAT', attached, expires_ms)
@@ -12,7 +12,7 @@ end
 
 local function enabled_endpoints(tenant)
   local ids = {}
-  for id, stored in pairs(read('rfx:webhooks:' .. tenant)) do
+  for id, stored in pairs(read(Key.WEBHOOKS .. tenant)) do
     local readable, endpoint = pcall(cjson.decode, stored)
     if readable and type(endpoint) == 'table' and endpoint.enabled then ids[#ids + 1] = id end
   end
@@ -20,14 +20,14 @@ local function enabled_endpoints(tenant)
 end
 
 local function add_delivery(id, delivery)
-  local listing = 'rfx:deliveries:' .. delivery.endpoint
+  local listing = Key.DELIVERIES .. delivery.endpoint
   -- Each new entry clears away up to two whose deliveries have expired.
   for _, oldest in ipairs(redis.call('ZRANGE', listing, 0, 1)) do
-    if redis.call('EXISTS', 'rfx:delivery:' .. oldest) == 0 then redis.call('ZREM', listing, oldest) end
+    if redis.call('EXISTS', Key.DELIVERY .. oldest) == 0 then redis.call('ZREM', listing, oldest) end
   end
-  write('rfx:delivery:' .. id, delivery)
+  write(Key.DELIVERY .. id, delivery)
   redis.call('ZADD', listing, whole(delivery.created_ms), id)
-  attach(delivery.kind, delivery.subject, 'rfx:delivery:' .. id)
+  attach(delivery.kind, delivery.subject, Key.DELIVERY .. id)
 end
 
 local function enqueue_delivery(id, tenant, endpoint)
@@ -39,7 +39,7 @@ local function send_event(event)
   local queued = 0
   for _, endpoint in ipairs(enabled_endpoints(event.tenant)) do
     local id = 'msg_' .. event.subject .. '_' .. endpoint
-    if redis.call('EXISTS', 'rfx:delivery:' .. id) == 0 then
+    if redis.call('EXISTS', Key.DELIVERY .. id) == 0 then
       add_delivery(id, {
         tenant = event.tenant, endpoint = endpoint, kind = event.kind, subject = event.subject, event = event.event,
         event_id = event.event_id, created_ms = event.created_ms, status = 'pending', attempts = 0, next_attempt_ms = now,
@@ -53,7 +53,7 @@ end
 
 -- An event that its endpoint can no longer take goes to those registered since, under the same id.
 local function hand_over(id)
-  local delivery = read('rfx:delivery:' .. id)
+  local delivery = read(Key.DELIVERY .. id)
   if delivery.status ~= 'pending' then return 0 end
   delivery.event_id = delivery.event_id or id
   return send_event(delivery)

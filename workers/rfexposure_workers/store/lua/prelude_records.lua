@@ -1,8 +1,17 @@
-local UNFINISHED = {queued = true, running = true}
+-- As `Phase` in records/job.py. An ending job has its outcome, and waits for the archive. With no record it is nil.
+local OPEN, ENDING, ENDED = 'open', 'ending', 'ended'
+local function phase(record)
+  if not record.status then return nil end
+  if record.ending then return ENDING end
+  return (record.status == 'queued' or record.status == 'running') and OPEN or ENDED
+end
 
-local function index_key(kind, tenant) return 'rfx:index:' .. kind .. ':' .. tenant end
+local function phase_at(key)
+  local fields = redis.call('HMGET', key, 'status', 'ending')
+  return phase({status = fields[1], ending = fields[2]})
+end
 
-local function is_open(record) return UNFINISHED[record.status] and not record.ending end
+local function index_key(kind, tenant) return Key.INDEX .. kind .. ':' .. tenant end
 
 local function enqueue_load(item, tenant, flow, load)
   redis.call('EXPIRE', room_key(item), 7 * 86400)  -- the first release's API cancels without freeing it
@@ -14,7 +23,7 @@ end
 local function enqueue_chunks(id, record, starts, loads)
   local is_small = #starts <= 10 and (tonumber(record.groups) or 0) <= 10
   for place, start in ipairs(starts) do
-    if redis.call('HEXISTS', record_key('batch', id) .. ':data', 'out:' .. whole(start)) == 0 then
+    if redis.call('HEXISTS', record_key('batch', id) .. Key.DATA, 'out:' .. whole(start)) == 0 then
       local load = loads[place] or {cost = (starts[place + 1] or record.total) - start}
       enqueue_load('chunk:' .. id .. ':' .. whole(start), record.tenant, is_small and ':small' or ':large', load)
     end
@@ -70,44 +79,44 @@ end
 
 local function keys_of(kind, id, record)
   local key = record_key(kind, id)
-  return {key, key .. ':data', key .. ':attached', record.idempotency}
+  return {key, key .. Key.DATA, key .. Key.ATTACHED, record.idempotency}
 end
 
 -- Takes a record out of Redis. Its files and deliveries stay.
 local function remove(kind, id, record)
   local key = record_key(kind, id)
-  redis.call('UNLINK', key, key .. ':data', unpack({record.idempotency}))
+  redis.call('UNLINK', key, key .. Key.DATA, unpack({record.idempotency}))
   redis.call('ZREM', index_key(kind, record.tenant), unpack(facets(id, record)))
-  redis.call('ZREM', 'rfx:expiry', expiry_entry(kind, id, record))
-  redis.call('ZREM', 'rfx:unarchived', kind .. ':' .. id)
-  redis.call('ZREM', 'rfx:recent', kind .. ':' .. id .. ':' .. record.total)
-  redis.call('PEXPIRE', key .. ':attached', ATTACHED_KEPT_MS)
+  redis.call('ZREM', Key.EXPIRY, expiry_entry(kind, id, record))
+  redis.call('ZREM', Key.UNARCHIVED, kind .. ':' .. id)
+  redis.call('ZREM', Key.RECENT, kind .. ':' .. id .. ':' .. record.total)
+  redis.call('PEXPIRE', key .. Key.ATTACHED, ATTACHED_KEPT_MS)
 end
 
 local function erase(kind, id, record)
-  local attached = record_key(kind, id) .. ':attached'
+  local attached = record_key(kind, id) .. Key.ATTACHED
   for _, key in ipairs(redis.call('SMEMBERS', attached)) do redis.call('UNLINK', key) end
   redis.call('UNLINK', attached)
   if record.status then remove(kind, id, record) end
 end
 
 -- Upkeep moves it to the archive, unless whoever ended it has done so within a lease's time.
-local function await_archive(kind, id) redis.call('ZADD', 'rfx:unarchived', whole(now + args.archive_within_ms), kind .. ':' .. id) end
+local function await_archive(kind, id) redis.call('ZADD', Key.UNARCHIVED, whole(now + args.archive_within_ms), kind .. ':' .. id) end
 
 -- An event of the audit trail waits here until the archive has it.
 local function note(event, time_ms)
-  if event then redis.call('ZADD', 'rfx:events', whole(time_ms), event) end
+  if event and args.archive_within_ms then redis.call('ZADD', Key.EVENTS, whole(time_ms), event) end
 end
 
 local function expire(kind, id, record)
   if not record.expires_ms then return end
-  redis.call('ZADD', 'rfx:expiry', record.expires_ms, expiry_entry(kind, id, record))
+  redis.call('ZADD', Key.EXPIRY, record.expires_ms, expiry_entry(kind, id, record))
   for _, key in ipairs(keys_of(kind, id, record)) do redis.call('PEXPIREAT', key, record.expires_ms) end
 end
 
 local function add_backlog(kind, tenant, filings)
-  if redis.call('HINCRBY', 'rfx:backlog:' .. kind, tenant, whole(filings)) <= 0 then
-    redis.call('HDEL', 'rfx:backlog:' .. kind, tenant)
+  if redis.call('HINCRBY', Key.BACKLOG .. kind, tenant, whole(filings)) <= 0 then
+    redis.call('HDEL', Key.BACKLOG .. kind, tenant)
   end
 end
 
@@ -119,6 +128,7 @@ local function conclude(kind, id, record, status)
   set_status(kind, id, record, status)
   write(key, {finished_ms = record.finished_ms, expires_ms = record.expires_ms})
   redis.call('HDEL', key, 'ending', 'ending_ms')
+  record.ending = nil
   expire(kind, id, record)
   add_backlog(kind, record.tenant, -record.total)
   count('jobs ' .. kind .. ' ' .. status)

@@ -1,6 +1,6 @@
 #!lua flags=allow-oom
 -- Adds an endpoint, or replaces one that is still as its caller read it. A leaked secret cannot wait for room.
-local key = 'rfx:webhooks:' .. args.tenant
+local key = Key.WEBHOOKS .. args.tenant
 local stored = redis.call('HGET', key, args.id)
 if stored == args.endpoint and not args.only_if_new then return 1 end
 if stored ~= (args.replaces or false) or (not stored and redis.call('HLEN', key) >= args.most) then return 0 end

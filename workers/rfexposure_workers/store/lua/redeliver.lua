@@ -1,6 +1,6 @@
 #!lua flags=allow-oom
 -- Makes a delivery due now, with its whole schedule of retries. One that is being sent is left alone.
-local key = 'rfx:delivery:' .. args.id
+local key = Key.DELIVERY .. args.id
 local delivery = read(key)
 if not delivery.status or is_held('delivery:' .. args.id) then return end
 drop('delivery:' .. args.id)

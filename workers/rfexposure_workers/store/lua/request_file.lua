@@ -1,6 +1,6 @@
 #!lua flags=allow-oom
 -- Queues a file for rendering once, however many clients ask for it.
-local key, is_known = 'rfx:' .. args.item, args.archive_within_ms or redis.call('EXISTS', record_key(args.kind, args.id)) == 1
+local key, is_known = Key.ROOT .. args.item, args.archive_within_ms or redis.call('EXISTS', record_key(args.kind, args.id)) == 1
 if not is_known or redis.call('EXISTS', key) == 1 then return 0 end
 write(key, {status = 'queued', actor = args.actor})
 attach(args.kind, args.id, key)

@@ -7,17 +7,17 @@ if known then
   local fingerprint = redis.call('HGET', record_key(args.kind, known), 'fingerprint')
   if fingerprint then return {fingerprint == record.fingerprint and 'replayed' or 'conflict', known} end
 end
-local backlog = tonumber(redis.call('HGET', 'rfx:backlog:' .. args.kind, record.tenant)) or 0
+local backlog = tonumber(redis.call('HGET', Key.BACKLOG .. args.kind, record.tenant)) or 0
 if backlog + record.total > args.max_backlog then return {'full', ''} end
 
 local starts = cjson.decode(record.starts or '[]')
 if args.kind == 'assessment' then
   if not reserve({['assessment:' .. args.id] = args.loads[1].bytes}, 1) then return redis.error_reply(NO_ROOM) end
-  redis.call('HSET', key .. ':data', 'request', ARGV[2])
+  redis.call('HSET', key .. Key.DATA, 'request', ARGV[2])
 else
   -- The upload was staged under a time limit. A restart or failover may have lost part of it.
-  if redis.call('HLEN', key .. ':data') ~= args.staged then return {'incomplete', ''} end
-  redis.call('PERSIST', key .. ':data')
+  if redis.call('HLEN', key .. Key.DATA) ~= args.staged then return {'incomplete', ''} end
+  redis.call('PERSIST', key .. Key.DATA)
 end
 enqueue_work(args.kind, args.id, record, starts, args.loads)
 write(key, record)

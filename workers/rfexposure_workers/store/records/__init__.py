@@ -1,0 +1,1 @@
+"""Jobs that have ended: moving them to the archive, finding them, keeping and erasing them, and the audit trail."""

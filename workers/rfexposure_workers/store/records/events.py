@@ -1,0 +1,65 @@
+"""The events of the audit trail. Triggers refuse any change to it. An event names ids, and nothing of a device."""
+
+from collections.abc import Sequence
+from enum import StrEnum
+from typing import Any
+
+import msgspec
+from msgspec import Struct
+from sqlalchemy import Connection
+
+from rfexposure_workers.store.archive.database import add_new
+from rfexposure_workers.store.archive.tables import events
+from rfexposure_workers.store.ids import new_id
+
+# The actor of what the service does by itself.
+SERVICE = "service"
+
+
+class Action(StrEnum):
+    SUBMITTED = "submitted"
+    CANCELLED = "cancelled"
+    CORRECTED = "corrected"
+    FINDING_DECIDED = "finding_decided"
+    REVIEWED = "reviewed"
+    ISSUED = "issued"
+    EXTENDED = "extended"
+    HELD = "held"
+    RELEASED = "released"
+    ERASED = "erased"
+    EXPIRED = "expired"
+    IMPORTED = "imported"
+    KEY_CREATED = "key_created"
+    KEY_REVOKED = "key_revoked"
+    WEBHOOK_CREATED = "webhook_created"
+    WEBHOOK_CHANGED = "webhook_changed"
+    WEBHOOK_DELETED = "webhook_deleted"
+    LAB_CHANGED = "lab_changed"
+
+
+class Event(Struct):
+    tenant: str
+    actor: str
+    action: Action
+    subject: str  # the id of a job, a filing, a key or a webhook, or "lab"
+    detail: dict[str, Any] = {}
+    id: str = msgspec.field(default_factory=new_id)  # which holds the time
+
+    @property
+    def text(self) -> str:
+        """As it waits in Redis."""
+        return msgspec.json.encode(self).decode()
+
+
+class EventFilter(Struct, kw_only=True):
+    tenant: str | None = None
+    actor: str | None = None
+    action: Action | None = None
+    subject: str | None = None
+    after_ms: int | None = None
+    before_ms: int | None = None
+
+
+def add_events(connection: Connection, new: Sequence[Event]) -> int:
+    rows = [msgspec.to_builtins(each) | {"detail": msgspec.json.encode(each.detail).decode()} for each in new]
+    return add_new(connection, events, rows)

@@ -1,0 +1,108 @@
+"""A job's record, which is the truth about it. It is the same in Redis and in the archive."""
+
+from collections.abc import Mapping
+from enum import StrEnum
+from typing import Any
+
+import msgspec
+from msgspec import Struct
+
+from rfexposure.model import Verdict
+from rfexposure_workers.errors import UnknownFormatError
+from rfexposure_workers.store.ids import Kind, record_key
+
+# Raise it only together with a migration, and keep the older fixtures in tests/stored.
+FORMAT_VERSION = 4
+# The start of the names of an upload's blocks. They leave Redis as soon as the archive has them.
+ORIGINAL = "original:"
+
+
+class Status(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+class Phase(StrEnum):
+    OPEN = "open"
+    ENDING = "ending"  # its outcome waits for the archive; until then its status is `running`
+    ENDED = "ended"
+
+    @classmethod
+    def of(cls, fields: Mapping[str, str]) -> "Phase":
+        if "ending" in fields:
+            return cls.ENDING
+        return cls.OPEN if fields.get("status") in (Status.QUEUED, Status.RUNNING) else cls.ENDED
+
+
+class Job(Struct, kw_only=True):
+    kind: Kind
+    id: str
+    tenant: str
+    status: Status
+    total: int  # of a batch: its filings, counting a file that is yet to be read as one
+    created_ms: int
+    fingerprint: str
+    started_ms: int | None = None
+    finished_ms: int | None = None
+    expires_ms: int | None = None
+    held: bool = False
+    archived: bool = False
+    reviewed: bool = False  # the archive may hold a review of it, or of one of its filings
+    attempts: int = 0
+    reference: str = ""
+    device: str = ""
+    file: str = ""  # of a batch's filing
+    verdict: Verdict | None = None
+    findings: int = 0
+    succeeded: int = 0
+    failed: int = 0
+    starts: str = "[]"  # of a batch: each chunk's first filing, as JSON
+    counts: dict[str, int] = {}  # of a batch: 'verdict:pass', 'cause:gain_left_out' and so on
+    # Of a batch whose files workers read, in groups:
+    unread: int = 0  # files
+    groups: int | None = None  # None until the ZIP files are listed
+    next_group: int = 0  # the first whose filings have no place yet
+
+    @property
+    def key(self) -> str:
+        return record_key(self.kind, self.id)
+
+    @property
+    def finished(self) -> bool:
+        return self.status not in (Status.QUEUED, Status.RUNNING)
+
+    @property
+    def placed(self) -> int:
+        """How many of a batch's filings are known. A cancelled batch's total leaves out its unread files."""
+        return self.total if self.finished else self.total - self.unread
+
+    @property
+    def chunk_starts(self) -> list[int]:
+        return msgspec.json.decode(self.starts, type=list[int])
+
+
+def check_format(version: object) -> None:
+    if str(version) not in map(str, range(1, FORMAT_VERSION + 1)):
+        raise UnknownFormatError(version, FORMAT_VERSION)
+
+
+def job_of(kind: Kind, job_id: str, fields: Mapping[str, str]) -> Job:
+    check_format(fields.get("format"))
+    known: dict[str, Any] = {**fields, "kind": kind, "id": job_id}
+    known["counts"] = {name: value for name, value in fields.items() if ":" in name}
+    if Phase.of(fields) is Phase.ENDING:  # it shows no outcome until the archive has it
+        known |= {"verdict": None} | ({"findings": 0} if kind == "assessment" else {})
+    return msgspec.convert(known, Job, strict=False)
+
+
+def as_ended(fields: Mapping[str, str]) -> dict[str, str]:
+    """The record as it will be once the archive has it. `conclude` in prelude_records.lua then makes it so."""
+    ended = dict(fields)
+    if Phase.of(fields) is Phase.ENDING:
+        ended["status"], ended["finished_ms"] = ended.pop("ending"), ended.pop("ending_ms")
+        if "retention_ms" in ended:
+            ended["expires_ms"] = str(int(ended["finished_ms"]) + int(ended["retention_ms"]))
+    return ended

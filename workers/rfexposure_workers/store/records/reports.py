@@ -1,0 +1,103 @@
+"""Issued reports. A row is never changed: a new rendering is a new revision."""
+
+import hashlib
+from collections.abc import Iterator
+from typing import Any, cast
+
+import msgspec
+from msgspec import Struct
+from sqlalchemy import select, tuple_
+
+from rfexposure_workers.store.archive.database import Database, add_new
+from rfexposure_workers.store.archive.tables import reports
+from rfexposure_workers.store.ids import now_ms
+from rfexposure_workers.store.queue.file_names import FileName
+from rfexposure_workers.store.records.events import Action, Event, add_events
+from rfexposure_workers.store.records.finished import is_kept
+from rfexposure_workers.store.records.job import Job
+from rfexposure_workers.store.server import Server
+
+_PER_READ = 500
+_UNKNOWN = "unknown"
+
+
+class Report(Struct, kw_only=True):
+    assessment_id: str
+    format: str
+    region: str  # empty for all regions
+    revision: int
+    sha256: str
+    size_bytes: int
+    engine_version: str  # that gave the result
+    renderer_version: str
+    issued_ms: int
+    issued_by: str
+
+    def is_of(self, content: bytes) -> bool:
+        return hashlib.sha256(content).hexdigest() == self.sha256
+
+
+_KEY = tuple(reports.primary_key)
+_DESCRIBED = select(*(reports.c[name] for name in Report.__struct_fields__)).order_by(*_KEY)
+
+
+def _key(report: Report) -> tuple[str, str, str, int]:
+    return report.assessment_id, report.format, report.region, report.revision
+
+
+class Reports:
+    def __init__(self, database: Database, server: Server) -> None:
+        self.database, self.server = database, server
+
+    def issue(
+        self, name: FileName, owner: Job, content: bytes, engine_version: str, renderer_version: str
+    ) -> bool:
+        """In the name of whoever asked for the file."""
+        actor = self.server.redis.hget(name.key, "actor")
+        report = Report(
+            assessment_id=name.subject,
+            format=name.format,
+            region=name.region,
+            revision=int(name.number) if name.number.isdecimal() else 1,
+            sha256=hashlib.sha256(content).hexdigest(),
+            size_bytes=len(content),
+            engine_version=engine_version,
+            renderer_version=renderer_version,
+            issued_ms=now_ms(),
+            issued_by=actor.decode() if actor else _UNKNOWN,
+        )
+        return self.add(owner, report, content)
+
+    def adopt(self, name: FileName, owner: Job) -> bool:
+        """A report that was handed out before there was an archive is its first revision."""
+        status, content = self.server.redis.hmget(name.key, "status", "content")
+        return bool(status == b"ready" and content and self.issue(name, owner, content, _UNKNOWN, _UNKNOWN))
+
+    def add(self, owner: Job, report: Report, content: bytes, *, is_import: bool = False) -> bool:
+        """The first of a revision stands. Whether this was it."""
+        with self.database.writing() as connection:
+            row = msgspec.to_builtins(report) | {"job_id": owner.id, "content": content}
+            added = is_kept(connection, owner) and bool(add_new(connection, reports, [row]))
+            if added and not is_import:
+                detail = {name: row[name] for name in ("format", "region", "revision", "sha256")}
+                event = Event(owner.tenant, report.issued_by, Action.ISSUED, report.assessment_id, detail)
+                add_events(connection, [event])
+            return added
+
+    def _described(self, query: Any) -> list[Report]:
+        with self.database.reading() as connection:
+            return [Report(**row) for row in connection.execute(query).mappings()]
+
+    def of(self, *assessment_ids: str) -> list[Report]:
+        return self._described(_DESCRIBED.where(reports.c.assessment_id.in_(assessment_ids)))
+
+    def all(self) -> Iterator[Report]:
+        past = ("", "", "", 0)
+        while found := self._described(_DESCRIBED.where(tuple_(*_KEY) > past).limit(_PER_READ)):
+            yield from found
+            past = _key(found[-1])
+
+    def content(self, report: Report) -> bytes | None:
+        same = (column == value for column, value in zip(_KEY, _key(report), strict=True))
+        with self.database.reading() as connection:
+            return cast(bytes | None, connection.scalar(select(reports.c.content).where(*same)))

@@ -1,0 +1,226 @@
+"""Reading an export. What is already stored is kept as it is, so an import that was cut short can be run again."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+import msgspec
+from msgspec import Raw
+from redis.exceptions import OutOfMemoryError
+
+from rfexposure.model.errors import InputError, quoted
+from rfexposure_workers.errors import UnknownFormatError
+from rfexposure_workers.store import Store
+from rfexposure_workers.store.encoding import pack
+from rfexposure_workers.store.ids import ID_PATTERN, AssessmentId, JobName, Kind, now_ms, record_key
+from rfexposure_workers.store.queue.deliveries import DELIVERY_KEPT_MS, Delivery
+from rfexposure_workers.store.records.events import Action, Event
+from rfexposure_workers.store.records.job import ORIGINAL, Job, check_format, job_of
+from rfexposure_workers.store.records.moving import MOVED_AT_ONCE
+from rfexposure_workers.store.records.transfer import lines
+from rfexposure_workers.store.redis_keys import Key
+
+LEFT_OUT = "left out for want of an archive"
+BROUGHT_BACK = "jobs that had been erased or had expired here"
+_PRESENT, _EXPIRED = "already present", "expired"
+_COUNTS = ("total", "attempts", "findings", "succeeded", "failed", "unread", "groups", "next_group")
+_EVENTS_AT_ONCE = 1000
+
+
+def import_lines(store: Store, contents: Iterable[bytes], actor: str) -> Counter[str]:
+    """Returns what became of the lines."""
+    importer, decoder, ended = _Importer(store, actor), msgspec.json.Decoder(lines.Line), False
+    number, master = 0, store.redis
+    for content in contents:
+        if not content.strip():
+            continue
+        number += 1
+        try:
+            line = decoder.decode(content.removeprefix(b"\xef\xbb\xbf"))
+            ended = isinstance(line, lines.End)
+            if (number == 1) != isinstance(line, lines.Header) or (
+                isinstance(line, lines.End) and line.lines != number - 1
+            ):
+                raise ValueError("lines are missing or out of order")
+            importer.restore(line)
+        except OutOfMemoryError:
+            detail = (
+                "Redis is full. Earlier lines are imported; raise its maxmemory, and run the import again."
+            )
+            raise InputError.at(f"line {number}", detail) from None
+        except (ValueError, UnknownFormatError) as error:
+            importer.flush()
+            detail = f"This is not a whole export that this release can read ({error}). Earlier lines are imported."
+            raise InputError.at(f"line {number}", detail) from None
+    importer.flush()
+    store.archive.pair()
+    if not ended:
+        raise InputError.at(
+            f"line {number}", "The export ends early. Its lines so far are imported; export it again."
+        )
+    store.server.commit("settle")
+    if store.redis is not master:
+        raise InputError.at("", "Redis failed over meanwhile, so lines may be missing. Run the import again.")
+    return +importer.counts
+
+
+class _Importer:
+    """Jobs go through Redis, and on to the archive a few at a time, as any others do."""
+
+    def __init__(self, store: Store, actor: str) -> None:
+        self.store, self.actor, self.counts = store, actor, Counter[str]()
+        self._to_move, self._events, self._own_events = list[JobName](), list[Event](), list[Event]()
+        self._staging = ("", False)  # the job whose parts are being read, and whether it is new
+
+    def restore(self, line: lines.Line) -> None:
+        store = self.store
+        match line:
+            case lines.Header(version):
+                check_format(version)
+            case lines.KeyLine(digest, key):
+                event = Event(
+                    key.tenant, self.actor, Action.IMPORTED, key.id, {"kind": "key", "role": key.role}
+                )
+                self._count("keys", store.api_keys.add(digest, key, event))
+            case lines.EndpointLine(tenant, endpoint):
+                self._count("webhooks", store.webhooks.restore(tenant, endpoint))
+            case lines.LabLine(tenant, lab):
+                self._count("labs", store.labs.restore(tenant, lab, self.actor))
+            case lines.PartLine(job_id, part, document):
+                self._stage("batch", job_id, {part: document})
+            case lines.JobLine():
+                self.counts[self._restore_job(line)] += 1
+            case lines.DeliveryLine():
+                self.counts[self._restore_delivery(line)] += 1
+            case lines.End():
+                pass
+            case _ if not store.archive.exists:
+                self.counts[LEFT_OUT] += 1
+            case lines.ReportLine(report, content):
+                if not report.is_of(content):
+                    raise ValueError("the report does not match its hash")
+                if owner := self._owner(report.assessment_id):
+                    self._count(
+                        "reports",
+                        store.archive.required().reports.add(owner, report, content, is_import=True),
+                    )
+            case lines.ReviewLine(review):
+                if owner := self._owner(review.assessment_id):
+                    self._count("reviews", store.archive.required().reviews.restore(owner, review))
+            case lines.RulingLine(ruling):
+                if owner := self._owner(ruling.assessment_id):
+                    self._count(
+                        "decisions on findings", store.archive.required().rulings.restore(owner, ruling)
+                    )
+            case lines.CorrectionLine(correction, document):
+                rerun = msgspec.json.decode(document)
+                if (rerun is None) == (correction.status == "applied"):
+                    raise ValueError("the correction and its result do not go together")
+                if owner := self._owner(correction.assessment_id):
+                    is_new = store.archive.required().corrections.restore(
+                        owner, correction, rerun and pack(rerun)
+                    )
+                    self._count("corrections", is_new)
+            case lines.EventLine(event):
+                self._events.append(event)
+        if len(self._events) >= _EVENTS_AT_ONCE or len(self._to_move) >= MOVED_AT_ONCE:
+            self.flush()
+
+    def flush(self) -> None:
+        if self.store.archive.exists:
+            archive = self.store.archive.required()
+            archive.trail.add(self._own_events)
+            archive.mover.move(self._to_move, leave=True)
+            added = archive.trail.add(self._events)
+            self.counts.update({"events": added, _PRESENT: len(self._events) - added})
+        self._to_move, self._events, self._own_events = [], [], []
+
+    def _count(self, noun: str, is_new: bool) -> None:
+        self.counts[noun if is_new else _PRESENT] += 1
+
+    def _owner(self, assessment_id: str) -> Job | None:
+        parsed = AssessmentId.parse(assessment_id)
+        owner = self.store.jobs.get(parsed.record_kind, parsed.record_id, None) if parsed else None
+        self.counts[_EXPIRED] += owner is None
+        if owner:
+            self.store.desk.mark(owner)
+        return owner
+
+    def _stage(self, kind: Kind, job_id: str, documents: dict[str, Raw]) -> bool:
+        """Whether the job is new."""
+        data_key = record_key(kind, job_id) + Key.DATA
+        if self._staging[0] != job_id:
+            is_present = self.store.jobs.get(kind, job_id, None) is not None
+            self._staging = job_id, not is_present
+            if not is_present:  # an import that was cut short may have left parts
+                self.store.server.run("discard_upload", kind=kind, id=job_id, items=[])
+        if self._staging[1] and documents:
+            packed = {
+                name: pack(
+                    msgspec.json.decode(each, type=bytes)
+                    if name.startswith(ORIGINAL)
+                    else msgspec.json.decode(each)
+                )
+                for name, each in documents.items()
+            }
+            self.store.server.stage(data_key, packed)
+        return self._staging[1]
+
+    def _restore_job(self, line: lines.JobLine) -> str:
+        # A script cannot undo its writes, so what it could stumble over is refused here.
+        _check_whole_numbers(line.record)
+        job = job_of(line.kind, line.id, line.record)
+        if not ID_PATTERN.fullmatch(job.id) or job.chunk_starts != sorted(job.chunk_starts):
+            raise ValueError("the job's id or its chunks are not in order")
+        if not self._stage(line.kind, line.id, line.documents):
+            return _PRESENT
+        self._staging, record = ("", False), self._with_retention(job, line.record)
+        if record is None:
+            self.store.server.run("discard_upload", kind=line.kind, id=line.id, items=[])
+            return _EXPIRED
+        if self.store.archive.exists:
+            self.counts[BROUGHT_BACK] += self.store.archive.required().retention.forget_erasure(job.id)
+        staged = line.parts + len(line.documents)
+        outcome = self.store.server.commit(
+            "restore_record", kind=line.kind, id=line.id, record=record, staged=staged
+        )
+        if outcome == b"incomplete":
+            raise ValueError(
+                "some of the job's documents are missing; if Redis failed over, run the import again"
+            )
+        self._own_events.append(Event(job.tenant, self.actor, Action.IMPORTED, job.id, {"kind": job.kind}))
+        self._to_move.append((job.kind, job.id))
+        if job.kind == "batch":  # it may be large
+            self.flush()
+        return _PRESENT if outcome != b"added" else "batches" if line.kind == "batch" else "assessments"
+
+    def _with_retention(self, job: Job, record: dict[str, str]) -> dict[str, str] | None:
+        """A job that has expired since the backup is kept for as long as today's retention says."""
+        if job.held or job.expires_ms is None or job.expires_ms > now_ms():
+            return record
+        kept = {name: value for name, value in record.items() if name not in ("expires_ms", "retention_ms")}
+        if (retention_ms := self.store.settings.retention_ms) is None:
+            return kept
+        expires_ms = (job.finished_ms or job.created_ms) + retention_ms
+        return (
+            kept | {"expires_ms": str(expires_ms), "retention_ms": str(retention_ms)}
+            if expires_ms > now_ms()
+            else None
+        )
+
+    def _restore_delivery(self, line: lines.DeliveryLine) -> str:
+        delivery = msgspec.convert(line.record | {"id": line.id}, Delivery, strict=False)
+        _check_whole_numbers(line.record)
+        if self.store.jobs.get(delivery.kind, delivery.subject, None) is None:
+            return _EXPIRED
+        outcome = self.store.server.commit(
+            "restore_delivery", id=line.id, delivery=line.record, keep_ms=DELIVERY_KEPT_MS
+        )
+        return "deliveries" if outcome == b"added" else _PRESENT
+
+
+def _check_whole_numbers(record: dict[str, str]) -> None:
+    for name, value in record.items():
+        counted = name.endswith("_ms") or ":" in name or name in _COUNTS
+        if counted and not re.fullmatch("0|[1-9][0-9]{0,14}", value):
+            raise ValueError(f"{quoted(name)} is not a whole number")

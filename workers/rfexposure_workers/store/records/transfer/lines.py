@@ -1,0 +1,95 @@
+"""The lines of an export. A line names only things that came before it, but for a batch's parts."""
+
+from msgspec import Raw, Struct
+
+from rfexposure_workers.store.ids import Kind
+from rfexposure_workers.store.records.events import Event
+from rfexposure_workers.store.records.reports import Report
+from rfexposure_workers.store.review.corrections import Correction
+from rfexposure_workers.store.review.reviews import Review, StoredRuling
+from rfexposure_workers.store.tenancy.api_keys import ApiKey
+from rfexposure_workers.store.tenancy.labs import Lab
+from rfexposure_workers.store.tenancy.webhooks import Endpoint
+
+
+class Header(Struct, tag="header"):
+    format: int
+
+
+class KeyLine(Struct, tag="key"):
+    sha256: str
+    key: ApiKey
+
+
+class EndpointLine(Struct, tag="webhook"):
+    tenant: str
+    endpoint: Endpoint
+
+
+class LabLine(Struct, tag="lab"):
+    tenant: str
+    lab: Lab
+
+
+class PartLine(Struct, tag="batch_part"):
+    """A batch is too large for one line, so its documents come one by one, before its record."""
+
+    id: str
+    name: str
+    document: Raw
+
+
+class JobLine(Struct, tag="job"):
+    kind: Kind
+    id: str
+    record: dict[str, str]
+    documents: dict[str, Raw]
+    parts: int = 0
+
+
+class DeliveryLine(Struct, tag="delivery"):
+    id: str
+    record: dict[str, str]
+
+
+class ReportLine(Struct, tag="report"):
+    report: Report
+    content: bytes
+
+
+class ReviewLine(Struct, tag="review"):
+    review: Review
+
+
+class RulingLine(Struct, tag="finding_decision"):
+    decision: StoredRuling
+
+
+class CorrectionLine(Struct, tag="correction"):
+    correction: Correction
+    rerun: Raw
+
+
+class EventLine(Struct, tag="event"):
+    event: Event
+
+
+class End(Struct, tag="end"):
+    lines: int
+
+
+Line = (
+    Header
+    | KeyLine
+    | EndpointLine
+    | LabLine
+    | PartLine
+    | JobLine
+    | DeliveryLine
+    | ReportLine
+    | ReviewLine
+    | RulingLine
+    | CorrectionLine
+    | EventLine
+    | End
+)

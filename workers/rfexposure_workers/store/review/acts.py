@@ -1,0 +1,88 @@
+"""What reviewers do to filings. Each act is a row of its own, and a later one does not replace an earlier one."""
+
+from collections.abc import Collection, Iterator
+from typing import Generic, TypeVar
+
+import msgspec
+from msgspec import Struct
+from sqlalchemy import ColumnElement, Connection, Table, func, select
+
+from rfexposure_workers.store.archive.database import Database, add_new
+from rfexposure_workers.store.ids import id_after, new_id
+from rfexposure_workers.store.records.finished import is_kept
+from rfexposure_workers.store.records.job import Job
+
+_PER_READ = 1000
+
+
+class StoredAct(Struct, kw_only=True):
+    id: str = msgspec.field(default_factory=new_id)  # which holds the time
+    assessment_id: str
+    reviewer: str
+    reviewer_name: str = ""
+    comment: str = ""
+
+
+T = TypeVar("T", bound=StoredAct)
+
+
+class Acts(Generic[T]):
+    def __init__(self, database: Database, table: Table, column: str, type: type[T]) -> None:
+        self.database, self.table, self.column, self.type = database, table, column, type
+
+    def _is_about(self, owner: Job, assessment_id: str) -> tuple[ColumnElement[bool], ...]:
+        return self.table.c.job_id == owner.id, self.table.c.assessment_id == assessment_id
+
+    def _insert(self, connection: Connection, owner: Job, act: T, **more: bytes | None) -> bool:
+        row = {"id": act.id, "job_id": owner.id, "assessment_id": act.assessment_id}
+        return bool(
+            add_new(connection, self.table, [row | {self.column: msgspec.json.encode(act).decode()} | more])
+        )
+
+    def last_id(self, connection: Connection, owner: Job, assessment_id: str) -> str:
+        """Empty if the filing has none."""
+        latest = select(func.max(self.table.c.id)).where(*self._is_about(owner, assessment_id))
+        return connection.scalar(latest) or ""
+
+    def _append(self, connection: Connection, owner: Job, act: T) -> None:
+        """It sorts last even if another machine's clock is ahead. The job's row must be locked."""
+        act.id = id_after(self.last_id(connection, owner, act.assessment_id) or "0")
+        self._insert(connection, owner, act)
+
+    def restore(self, owner: Job, act: T) -> bool:
+        """From an export. Whether it is new."""
+        with self.database.writing() as connection:
+            return is_kept(connection, owner) and self._insert(connection, owner, act)
+
+    def _select(
+        self, connection: Connection, *conditions: ColumnElement[bool], limit: int | None = None
+    ) -> list[T]:
+        query = select(self.table.c[self.column]).where(*conditions).order_by(self.table.c.id).limit(limit)
+        return [msgspec.json.decode(each, type=self.type) for each in connection.scalars(query)]
+
+    def of(self, owner: Job, assessment_id: str) -> list[T]:
+        """Oldest first."""
+        with self.database.reading() as connection:
+            return self._select(connection, *self._is_about(owner, assessment_id))
+
+    def by_filing(
+        self, job_ids: Collection[str], assessment_ids: Collection[str] | None
+    ) -> dict[str, list[T]]:
+        """Oldest first, for these filings of these jobs; None stands for all of their filings."""
+        wanted = [self.table.c.job_id.in_(job_ids)]
+        wanted += [] if assessment_ids is None else [self.table.c.assessment_id.in_(assessment_ids)]
+        found: dict[str, list[T]] = {}
+        with self.database.reading() as connection:
+            for act in self._select(connection, *wanted):
+                found.setdefault(act.assessment_id, []).append(act)
+        return found
+
+    def all(self) -> Iterator[T]:
+        past_id = ""
+        while True:
+            with self.database.reading() as connection:
+                found = self._select(connection, self.table.c.id > past_id, limit=_PER_READ)
+            if not found:
+                return
+            yield from found
+            past_id = found[-1].id

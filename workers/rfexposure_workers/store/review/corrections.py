@@ -1,0 +1,96 @@
+"""Corrections of a filing's reading. Each waits for a worker, which applies or refuses it; then it stays as it is."""
+
+from collections.abc import Callable, Sequence
+from typing import Literal, cast
+
+import msgspec
+from sqlalchemy import Connection, select, update
+
+from rfexposure.engine.outcomes import Failure, TriageRow
+from rfexposure.review.changes import Changes
+from rfexposure_workers.errors import ReadingChangedError
+from rfexposure_workers.store.archive.database import Database
+from rfexposure_workers.store.archive.tables import corrections
+from rfexposure_workers.store.ids import AssessmentId
+from rfexposure_workers.store.records.events import Action, Event, add_events
+from rfexposure_workers.store.records.finished import is_kept
+from rfexposure_workers.store.records.job import Job
+from rfexposure_workers.store.records.search import add_words
+from rfexposure_workers.store.review.acts import Acts, StoredAct
+
+
+class Correction(StoredAct, kw_only=True):
+    changes: Changes = msgspec.field(default_factory=Changes)  # its own and those before it
+    only_undoes: bool = False
+    status: Literal["pending", "applied", "refused"] = "pending"
+    error: Failure | None = None
+    # Of one that is applied, so that a triage and a search need not open its result:
+    row: TriageRow | None = None
+    finding_ids: list[str] = []  # noqa: RUF012
+    words: str = ""
+
+
+def in_force(made: Sequence[Correction]) -> Correction | None:
+    return next((each for each in reversed(made) if each.status == "applied"), None)
+
+
+class Corrections(Acts[Correction]):
+    def __init__(self, database: Database) -> None:
+        super().__init__(database, corrections, "correction", Correction)
+
+    def settled(
+        self, connection: Connection, owner: Job, assessment_id: str, seen: str | None
+    ) -> Correction | None:
+        """The one in force. Raises unless that is the one `seen`, and no other is pending. Lock the job's row first."""
+        made = self._select(connection, *self._is_about(owner, assessment_id))
+        last = in_force(made)
+        if any(each.status == "pending" for each in made):
+            raise ReadingChangedError(
+                "A correction of this filing is still being worked out. Try again shortly."
+            )
+        if seen not in (None, last.id if last else ""):
+            raise ReadingChangedError("Somebody has corrected this filing meanwhile. Look at it again.")
+        return last
+
+    def propose(
+        self, owner: Job, new: Correction, seen: str | None, change: Callable[[Changes], Changes]
+    ) -> bool:
+        with self.database.writing() as connection:
+            if not is_kept(connection, owner):
+                return False
+            last = self.settled(connection, owner, new.assessment_id, seen)
+            new.changes = change(last.changes if last else Changes())
+            self._append(connection, owner, new)
+            return True
+
+    def conclude(self, owner: Job, done: Correction, rerun: bytes | None) -> None:
+        """The first outcome stands."""
+        with self.database.writing() as connection:
+            stored = (
+                self._select(connection, corrections.c.id == done.id) if is_kept(connection, owner) else []
+            )
+            if stored and stored[0].status == "pending":
+                values = {"correction": msgspec.json.encode(done).decode(), "rerun": rerun}
+                connection.execute(update(corrections).where(corrections.c.id == done.id).values(values))
+                _make_findable(connection, done)
+                if done.status == "applied":
+                    detail = {"correction": done.id}
+                    event = Event(owner.tenant, done.reviewer, Action.CORRECTED, done.assessment_id, detail)
+                    add_events(connection, [event])
+
+    def restore(self, owner: Job, act: Correction, rerun: bytes | None = None) -> bool:
+        with self.database.writing() as connection:
+            is_new = is_kept(connection, owner) and self._insert(connection, owner, act, rerun=rerun)
+            if is_new:
+                _make_findable(connection, act)
+            return is_new
+
+    def rerun(self, correction: Correction) -> bytes | None:
+        with self.database.reading() as connection:
+            query = select(corrections.c.rerun).where(corrections.c.id == correction.id)
+            return cast(bytes | None, connection.scalar(query))
+
+
+def _make_findable(connection: Connection, correction: Correction) -> None:
+    if correction.words and (parsed := AssessmentId.parse(correction.assessment_id)):
+        add_words(connection, parsed.record_id, parsed.position, correction.words)

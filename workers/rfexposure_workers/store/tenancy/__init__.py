@@ -1,0 +1,1 @@
+"""What a tenant sets up: API keys, webhooks, and the lab's details."""
