@@ -3,8 +3,8 @@
 import io
 import re
 import zipfile
-from bisect import bisect_right
-from collections.abc import Iterator, Mapping
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 from typing import Any
 
@@ -31,7 +31,8 @@ _USUALLY_MEANT = {"client": "applicant", "customer": "applicant", "product": "de
 _IN_SINGLE_BRACES = re.compile(r"(?<!\{)\{ ?(\w{1,20}) ?\}(?!\})")
 _RUNS_CODE = re.compile(r"vbaProject|activeX/", re.IGNORECASE)
 _FETCHES = re.compile(
-    r"\s*(DDE|DDEAUTO|INCLUDETEXT|INCLUDEPICTURE|LINK|DATABASE|MACROBUTTON)\b", re.IGNORECASE
+    r"^[^\S\n]*(DDE|DDEAUTO|INCLUDETEXT|INCLUDEPICTURE|LINK|DATABASE|MACROBUTTON)\b",
+    re.IGNORECASE | re.MULTILINE,
 )
 _TEXT, _PARAGRAPH = qn("w:t"), qn("w:p")
 _LOGO_MM = (45, 14)
@@ -88,34 +89,40 @@ def _refuse_links(word: WordDocument) -> None:
             elif link.is_external and link.reltype != RELATIONSHIP_TYPE.HYPERLINK:
                 raise _refusal(f"The template links to {quoted(link.target_ref)}. Embed that, or remove it.")
     for part in _stories(word):
-        for paragraph in part.element.iter(_PARAGRAPH):
-            marks = paragraph.iter(qn("w:instrText"), qn("w:fldChar"))
-            codes = "".join(each.text or "\n" for each in marks).split("\n")
-            for code in (
-                *codes,
-                *(each.get(qn("w:instr"), "") for each in paragraph.iter(qn("w:fldSimple"))),
-            ):
-                if found := _FETCHES.match(code):
-                    raise _refusal(f"The template has a field of the kind {found[1].upper()}. Remove it.")
+        marks = _by_paragraph(part, qn("w:instrText"), qn("w:fldChar")).values()
+        for code in (
+            *("".join(each.text or "\n" for each in own) for own in marks),
+            *(each.get(qn("w:instr"), "") for each in part.element.iter(qn("w:fldSimple"))),
+        ):
+            if found := _FETCHES.search(code):
+                raise _refusal(f"The template has a field of the kind {found[1].upper()}. Remove it.")
 
 
 def _stories(word: WordDocument) -> Iterator[Any]:
-    """The body, the headers and the footers."""
-    yield word.part
+    """The body, the headers and the footers, each once however many links lead to it."""
     kinds = (RELATIONSHIP_TYPE.HEADER, RELATIONSHIP_TYPE.FOOTER)
     parts = (
         link.target_part for link in word.part.rels.values() if link.reltype in kinds and not link.is_external
     )
-    yield from (part for part in parts if hasattr(part, "element"))
+    return (part for part in dict.fromkeys((word.part, *parts)) if hasattr(part, "element"))
+
+
+def _by_paragraph(part: Any, *tags: str) -> dict[Any, list[Any]]:
+    """What is in a text box belongs to the box's own paragraph, and not to the one that holds the box."""
+    found: dict[Any, list[Any]] = {}
+    for element in part.element.iter(*tags):
+        if (paragraph := next(element.iterancestors(_PARAGRAPH), None)) is not None:
+            found.setdefault(paragraph, []).append(element)
+    return found
 
 
 def fill(word: WordDocument, values: Mapping[str, str], logo_png: bytes | None) -> Paragraph:
     """Returns the paragraph in whose place the report goes: {{content}}, or else a new one at the end."""
     places = []
     for part in _stories(word):
-        for element in list(part.element.iter(_PARAGRAPH)):
+        for element, pieces in _by_paragraph(part, _TEXT).items():
             paragraph = Paragraph(element, part)
-            if _fill(paragraph, values, logo_png):
+            if _fill(paragraph, pieces, values, logo_png):
                 places.append(paragraph)
     if len(places) > 1 or any(each._p.getparent() is not word.element.body for each in places):
         raise _refusal(
@@ -124,38 +131,45 @@ def fill(word: WordDocument, values: Mapping[str, str], logo_png: bytes | None) 
     return places[0] if places else word.add_paragraph()
 
 
-def _fill(paragraph: Paragraph, values: Mapping[str, str], logo_png: bytes | None) -> bool:
+def _fill(
+    paragraph: Paragraph, pieces: Sequence[Any], values: Mapping[str, str], logo_png: bytes | None
+) -> bool:
     """Fills in the placeholders, and says whether this is the {{content}} paragraph.
 
     Word may have split a placeholder over several runs.
     """
-    pieces = [
-        each for each in paragraph._p.iter(_TEXT) if next(each.iterancestors(_PARAGRAPH)) is paragraph._p
-    ]
-    text = "".join(each.text or "" for each in pieces)
+    text = "".join(each.text or "" for each in pieces).replace("\n", " ")  # only a value breaks a line
+    if "{" not in text:
+        return False
     if (single := _IN_SINGLE_BRACES.search(text)) and single[1].lower() in _KNOWN:
         raise _refusal(
             f"The template has {quoted(single[0])}. A placeholder takes two braces: {{{single[0]}}}."
         )
     starts = [0, *accumulate(len(each.text or "") for each in pieces)]
-    for found in reversed(list(_PLACEHOLDER.finditer(text))):
+    filled: list[list[str]] = [[] for _ in pieces]
+
+    def keep(start: int, end: int) -> None:
+        for at in range(bisect_right(starts, start) - 1, bisect_left(starts, end)):
+            filled[at].append(text[max(start, starts[at]) : min(end, starts[at + 1])])
+
+    done = 0
+    for found in _PLACEHOLDER.finditer(text):
         name = _name_of(found)
         if name == _CONTENT:
             if text.strip() != found[0]:
                 raise _refusal("Put {{content}} in a paragraph of its own.")
             return True
-        first, last = bisect_right(starts, found.start()) - 1, bisect_right(starts, found.end() - 1) - 1
-        rest = (pieces[last].text or "")[found.end() - starts[last] :]
-        before = (pieces[first].text or "")[: found.start() - starts[first]]
-        for piece in pieces[first : last + 1]:
-            piece.text = ""
+        keep(done, found.start())
+        done = found.end()
         # The value takes the look of the placeholder's first character.
-        pieces[first].text = before + values.get(name, "") + (rest if first == last else "")
-        pieces[last].text = pieces[last].text or rest
+        first = bisect_right(starts, found.start()) - 1
+        filled[first].append(values.get(name, ""))
         if name == _LOGO and logo_png:
             add_logo(Run(pieces[first].getparent(), paragraph), logo_png, *_LOGO_MM)
-    for piece in pieces if "{{" in text else ():
-        _break_lines(piece)
+    if done:
+        keep(done, len(text))
+        for piece, texts in zip(pieces, filled, strict=True):
+            _write(piece, "".join(texts))
     return False
 
 
@@ -171,8 +185,8 @@ def _name_of(found: re.Match[str]) -> str:
     return name
 
 
-def _break_lines(piece: Any) -> None:
-    piece.text, *lines = (piece.text or "").split("\n")
+def _write(piece: Any, text: str) -> None:
+    piece.text, *lines = text.split("\n")
     piece.set(qn("xml:space"), "preserve")
     for line in reversed(lines):
         following = parse_xml(f'<w:t {nsdecls("w")} xml:space="preserve"/>')
