@@ -11,7 +11,8 @@ import msgspec
 import urllib3
 
 from rfexposure.reading.document import printable
-from rfexposure_service.api.problems import RETRY_SOON, ProblemError, unauthorized
+from rfexposure_service.api import token_refusals
+from rfexposure_service.api.problems import RETRY_SOON, ProblemError
 from rfexposure_workers.logs import log
 from rfexposure_workers.settings import ROLES, Settings, trusted_url
 from rfexposure_workers.store.ids import TENANT_PATTERN
@@ -45,17 +46,13 @@ class Issuer:
         claims, settings = self._verified(token), self.settings
         tenant, named = _claim(claims, settings.oidc_tenant_claim), _claim(claims, settings.oidc_role_claim)
         if not (isinstance(tenant, str) and TENANT_PATTERN.fullmatch(tenant)):
-            raise ProblemError(
-                403, "no-tenant", f"The token names no tenant in its claim {settings.oidc_tenant_claim!r}."
-            )
+            raise token_refusals.no_tenant(claims, settings.oidc_tenant_claim, tenant)
         names = named if isinstance(named, list) else [named]
         roles = [
             role for name, role in settings.oidc_roles or zip(ROLES, ROLES, strict=True) if name in names
         ]
         if not roles:
-            raise ProblemError(
-                403, "no-role", f"The token names no role in its claim {settings.oidc_role_claim!r}."
-            )
+            raise token_refusals.no_role(claims, settings.oidc_role_claim, named)
         subject = "".join(filter(str.isprintable, claims["sub"][:255]))
         name = next((claims[each] for each in _NAME_CLAIMS if isinstance(claims.get(each), str)), "")
         return tenant, subject, max(roles, key=ROLES.index), printable(name)
@@ -91,8 +88,7 @@ class Issuer:
                 leeway=_CLOCK_SKEW_SECONDS,
             )
         except (jwt.PyJWTError, ValueError, TypeError, OverflowError) as error:
-            reason = str(error)[:100] if isinstance(error, jwt.PyJWTError) else "it is malformed"
-            raise unauthorized(f"The token is refused: {reason}.") from None
+            raise token_refusals.invalid(token, error, self.url) from None
 
     def _key(self, key_id: str | None) -> dict[str, Any]:
         def known() -> list[dict[str, Any]]:
@@ -130,6 +126,10 @@ class Issuer:
         about = msgspec.json.decode(
             self._get(f"{self.url.rstrip('/')}/.well-known/openid-configuration"), type=_About
         )
+        if "{tenantid}" in about.issuer:
+            raise ValueError(
+                "it stands for every Entra ID tenant, so put your tenant's id in RFEXPOSURE_OIDC_ISSUER"
+            )
         if about.issuer.rstrip("/") != self.url.rstrip("/"):
             raise ValueError(f"it calls itself {about.issuer[:200]!r}, so set RFEXPOSURE_OIDC_ISSUER to that")
         keys = msgspec.json.decode(self._get(trusted_url(about.jwks_uri)), type=_KeySet).keys

@@ -17,6 +17,7 @@ from flask import Blueprint, Response
 
 from rfexposure.intake.fields import StrictSchema, Text
 from rfexposure.model.errors import InputError
+from rfexposure.reading.document import printable
 from rfexposure_service.api import inputs, views
 from rfexposure_service.api.context import context
 from rfexposure_service.api.oidc import MOST_BYTES, Issuer, issuer_unavailable
@@ -27,6 +28,7 @@ signing_in = Blueprint("signing_in", __name__)
 # Anyone can call /sign-in/token, and each request holds a thread while the issuer answers.
 _REDEEMING = threading.BoundedSemaphore(4)
 _LONGEST_TOKEN = 16_000
+_LONGEST_REASON = 500
 
 
 class _StartSchema(StrictSchema):
@@ -45,6 +47,7 @@ class _Tokens(msgspec.Struct):
     id_token: str | None = None
     refresh_token: str | None = None
     error: str | None = None
+    error_description: str | None = None
 
 
 def _issuer() -> Issuer:
@@ -91,16 +94,29 @@ def token() -> Response:
         tokens = _redeemed(issuer, grant)
     finally:
         _REDEEMING.release()
-    refusals = []
+    refusals = {}
     # Some issuers' access tokens are opaque, or for another audience. Then the ID token may serve.
-    for bearer in filter(None, (tokens.access_token, tokens.id_token)):
-        try:
-            issuer.identify(bearer)
-            return views.respond({"token": bearer, "refresh_token": tokens.refresh_token})
-        except ProblemError as refusal:
-            refusals.append(refusal)
-    no_token = unauthorized(f"The issuer refused the sign-in: {(tokens.error or 'it gave no token')[:100]}.")
-    raise max(refusals, key=lambda refusal: refusal.status, default=no_token)
+    for kind, bearer in (("Access token", tokens.access_token), ("ID token", tokens.id_token)):
+        if bearer:
+            try:
+                issuer.identify(bearer)
+                return views.respond({"token": bearer, "refresh_token": tokens.refresh_token})
+            except ProblemError as refusal:
+                refusals[kind] = refusal
+    if not refusals:
+        raise _refused_by_issuer(tokens)
+    # Both are told, since the ID token's fault is often only a result of the access token's.
+    detail = " ".join(f"{kind}: {refusal.detail}" for kind, refusal in refusals.items())
+    gravest = max(refusals.values(), key=lambda refusal: refusal.status)
+    raise ProblemError(gravest.status, gravest.name, detail, gravest.headers)
+
+
+def _refused_by_issuer(tokens: _Tokens) -> ProblemError:
+    said = ": ".join(filter(None, (tokens.error, tokens.error_description))) or "it gave no token"
+    detail = f"The issuer refused the sign-in: {printable(said, _LONGEST_REASON).rstrip('.')}."
+    if "AADSTS9002327" in said:
+        detail += " Register the page's address under the platform Web, with a client secret."
+    return unauthorized(detail)
 
 
 def _redeemed(issuer: Issuer, grant: dict[str, Any]) -> _Tokens:

@@ -19,7 +19,7 @@ export async function returnFromIssuer() {
   history.replaceState(null, "", `/${started?.hash ?? ""}`);
   // Another site must not be able to sign this tab in as someone of its choice.
   if (started?.state !== answer.get("state")) throw new Error("That sign-in was not started in this tab. Sign in again.");
-  if (!answer.has("code")) throw new Error(`The issuer refused the sign-in: ${answer.get("error_description") ?? answer.get("error")}`);
+  if (!answer.has("code")) throw new Error(`The issuer refused the sign-in: ${[answer.get("error"), answer.get("error_description")].filter(Boolean).join(": ").slice(0, 500)}`);
   await redeem({ code: answer.get("code"), code_verifier: started.code_verifier, redirect_uri });
 }
 
