@@ -17,6 +17,10 @@ CLIENT_VARIABLES = ("RFEXPOSURE_URL", "RFEXPOSURE_API_KEY")
 # Each may do all that those before it may.
 ROLES = ("read", "submit", "review", "admin")
 _RETENTION_DAYS_IN_REDIS = 30
+_OWN_SIGN_IN_PARAMETERS = (
+    "client_id", "code_challenge", "code_challenge_method", "redirect_uri", "response_mode", "response_type", "scope",
+    "state",
+)  # fmt: skip
 _SSL_MODES = ("disable", "prefer", "require", "verify-ca", "verify-full")
 
 
@@ -125,6 +129,15 @@ def _role_names(text: str) -> tuple[tuple[str, str], ...]:
     return pairs
 
 
+def _sign_in_parameters(text: str) -> tuple[tuple[str, str], ...]:
+    pairs = tuple(parse_qsl(text, keep_blank_values=True))
+    if not all(name and value for name, value in pairs):
+        raise ValueError("Write it like audience=https://rf.example/api&organization=lab.")
+    if taken := [name for name, _ in pairs if name in _OWN_SIGN_IN_PARAMETERS]:
+        raise ValueError(f"Leave out {taken[0]}, which the service decides.")
+    return pairs
+
+
 def _addresses(text: str) -> tuple[tuple[str, int], ...]:
     pairs = [re.fullmatch(r"\[?([^\s\[\]]+?)\]?:([0-9]{1,5})", part.strip()) for part in text.split(",")]
     if not all(pairs):
@@ -218,7 +231,7 @@ class Settings:
         secret=True,
     )
     oidc_issuer: str | None = _setting(
-        trusted_url, None, "The issuer whose [tokens](access.md#oidc) are accepted."
+        trusted_url, None, "The issuer whose [tokens](sign-in.md#tokens) are accepted."
     )
     oidc_audience: str | None = _setting(str, None, "What a token's `aud` must hold. Needed with an issuer.")
     oidc_tenant_claim: str = _setting(
@@ -228,13 +241,23 @@ class Settings:
     oidc_roles: tuple[tuple[str, str], ...] | None = _setting(
         _role_names, None, "The issuer's names for the roles, as `rf-staff=submit,...`. Unset: our own names."
     )
+    oidc_name_claim: str | None = _setting(
+        str,
+        None,
+        "The claim that holds the person's name, if not one of the [usual ones](sign-in.md#tokens).",
+    )
     oidc_client_id: str | None = _setting(
         str,
         None,
-        "The client as which the [page signs people in](access.md#signing-in-on-the-page). Unset: the audience.",
+        "The client as which the [page signs people in](sign-in.md#signing-in-on-the-page). Unset: the audience.",
     )
     oidc_client_secret: str | None = _setting(str, None, "That client's secret, if it has one.", secret=True)
     oidc_scope: str = _setting(str, "openid profile", "The scopes that the page asks the issuer for.")
+    oidc_parameters: tuple[tuple[str, str], ...] | None = _setting(
+        _sign_in_parameters,
+        None,
+        "More for the page's request to the issuer, as `audience=…&organization=…`.",
+    )
     oidc_ca_file: str | None = _setting(
         _file, None, "Certificates to trust for the issuer, if not the system's."
     )

@@ -24,7 +24,7 @@ _KEYS_FRESH_SECONDS, _KEYS_USABLE_SECONDS = 300, 86_400  # the second applies wh
 # Anyone can send a token that names an unknown key, so requests to the issuer are rate-limited.
 _MOST_ASKINGS, _ASKINGS_WITHIN_SECONDS = 3, 10
 MOST_BYTES = 1 << 20
-_NAME_CLAIMS = ("name", "preferred_username", "email")
+_NAME_CLAIMS = ("name", "preferred_username", "email", "upn", "unique_name", "nickname")
 
 
 def issuer_unavailable() -> ProblemError:
@@ -54,8 +54,7 @@ class Issuer:
         if not roles:
             raise token_refusals.no_role(claims, settings.oidc_role_claim, named)
         subject = "".join(filter(str.isprintable, claims["sub"][:255]))
-        name = next((claims[each] for each in _NAME_CLAIMS if isinstance(claims.get(each), str)), "")
-        return tenant, subject, max(roles, key=ROLES.index), printable(name)
+        return tenant, subject, max(roles, key=ROLES.index), _name(claims, settings.oidc_name_claim)
 
     def endpoints(self) -> tuple[str, str]:
         """Where people sign in, and where the code that they get is redeemed."""
@@ -151,6 +150,11 @@ class _About(msgspec.Struct):
 
 class _KeySet(msgspec.Struct):
     keys: list[dict[str, Any]]
+
+
+def _name(claims: dict[str, Any], own_claim: str | None) -> str:
+    values = (_claim(claims, each) for each in (own_claim, *_NAME_CLAIMS) if each)
+    return next(filter(None, (printable(each) for each in values if isinstance(each, str))), "")
 
 
 def _claim(claims: Any, name: str) -> Any:

@@ -79,7 +79,8 @@ def start() -> Response:
         "code_challenge_method": "S256",
     }
     address = issuer.endpoints()[0]
-    url = f"{address}{'&' if '?' in address else '?'}{urlencode(parameters)}"
+    query = urlencode([*parameters.items(), *(issuer.settings.oidc_parameters or ())])
+    url = f"{address}{'&' if '?' in address else '?'}{query}"
     return views.respond({"url": url, "state": state, "code_verifier": verifier})
 
 
@@ -121,6 +122,10 @@ def _refused_by_issuer(tokens: _Tokens) -> ProblemError:
 
 def _redeemed(issuer: Issuer, grant: dict[str, Any]) -> _Tokens:
     form = grant | {"grant_type": "authorization_code" if "code" in grant else "refresh_token"}
+    # Entra ID refuses to renew an app's token for its own api:// scope unless that is named again (AADSTS90009).
+    # Others get no scope, because it must not exceed what they granted (RFC 6749, 6).
+    if "refresh_token" in grant and "api://" in issuer.settings.oidc_scope:
+        form["scope"] = issuer.settings.oidc_scope
     headers = {"Content-Type": "application/x-www-form-urlencoded", "Accept": "application/json"}
     if secret := issuer.settings.oidc_client_secret:  # RFC 6749, 2.3.1
         headers |= urllib3.make_headers(basic_auth=f"{quote_plus(_client_id(issuer))}:{quote_plus(secret)}")
