@@ -13,8 +13,10 @@ from benchmarks.throughput import stack
 from rfexposure.reading.files import read_filings
 from rfexposure.reading.options import SheetOptions
 from rfexposure.reports import render_report
+from rfexposure.reports.renderers.docx.template import check_template
 from rfexposure.rules import REGIONS
 from tests.support.filings import crowded
+from tests.support.templates import grown
 
 CAP_BYTES = 2 << 30
 LARGEST = partial(crowded, 200, 10, 500, 10, REGIONS)
@@ -39,7 +41,16 @@ def report(request, format):
     return lambda: f"{len(render_report(result, format)) / 1e6:.1f} MB"
 
 
+def template(start, repeated, times, end):
+    content = grown(start + repeated * times + end)
+    return lambda: check_template(content) or "accepted"
+
+
 CASES = {
+    "Template of 5,000,000 paragraphs": partial(template, "", "<w:p/>", 5_000_000, ""),
+    "Template of 110,000 pieces of text, 95 deep": partial(
+        template, "<w:p>" * 95 + "<w:t>{{lab}}</w:t>", "<w:t>a</w:t>b", 110_000, "</w:p>" * 95
+    ),
     "XLSX, a note of 32,000 characters in 99,000 rows": partial(sheet_with_a_note, 32_000),
     "XLSX, a note of 1,300 characters in 99,000 rows": partial(sheet_with_a_note, 1300),
     "200 transmitters in 500 groups of 200": partial(assessment, partial(crowded, 200, 1, 500, 200)),

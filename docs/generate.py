@@ -139,7 +139,18 @@ def input_limits():
         ["A logo", f"{size(limits.MAX_LOGO_BYTES)}; {limits.MAX_LOGO_PIXELS:,} pixels"],
         [
             "A Word template",
-            f"{size(limits.MAX_TEMPLATE_BYTES)}; {size(limits.MAX_TEMPLATE_UNPACKED_BYTES)} unpacked",
+            f"{size(limits.MAX_TEMPLATE_BYTES)}; {size(limits.MAX_TEMPLATE_UNPACKED_BYTES)} unpacked; "
+            f"{limits.MAX_TEMPLATE_PARTS} parts; {limits.MAX_TEMPLATE_PLACEHOLDERS} placeholders, "
+            f"of which {limits.MAX_TEMPLATE_LOGOS} logos",
+        ],
+        [
+            "A Word template's text and formatting, as XML",
+            f"{size(limits.MAX_TEMPLATE_XML_BYTES)}; {limits.MAX_TEMPLATE_MARKUP:,} tags and attributes; "
+            f"{limits.MAX_TEMPLATE_NESTING} deep",
+        ],
+        [
+            "A Word template's styles, lists, sections and links",
+            f"{limits.MAX_TEMPLATE_DEFINITIONS:,} of each",
         ],
         [
             "A batch",

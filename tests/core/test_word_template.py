@@ -18,8 +18,7 @@ from rfexposure.reports.renderers.docx.template import check_template
 from tests.support.exhibits import DETAILS, FILED, ble, exhibit, saved, text_in, word_of
 from tests.support.filings import ROOT
 from tests.support.reading import result
-
-EXAMPLE = (ROOT / "examples/lab-template.docx").read_bytes()
+from tests.support.templates import EXAMPLE
 
 
 def template(*paragraphs, change=lambda word: None):

@@ -21,6 +21,13 @@ MAX_LOGO_BYTES = 256 * 1024
 MAX_LOGO_PIXELS = 4_000_000
 MAX_TEMPLATE_BYTES = 5 * 1024 * 1024  # a lab's Word file
 MAX_TEMPLATE_UNPACKED_BYTES = 32 * 1024 * 1024
+MAX_TEMPLATE_PARTS = 500
+MAX_TEMPLATE_XML_BYTES = 8 * 1024 * 1024  # of the parts that are parsed, so not of pictures
+MAX_TEMPLATE_MARKUP = 250_000  # tags and attributes in those parts
+MAX_TEMPLATE_NESTING = 100
+MAX_TEMPLATE_DEFINITIONS = 5000  # each of styles, lists, sections and links
+MAX_TEMPLATE_PLACEHOLDERS = 500
+MAX_TEMPLATE_LOGOS = 50  # placing one searches the whole document
 MAX_FAULTS = 200
 MAX_CHANGES = 500  # to the reading of one filing
 

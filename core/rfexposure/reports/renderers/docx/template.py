@@ -23,9 +23,11 @@ from rfexposure.reading.opening.packages import DAMAGE, open_package, verify_siz
 from rfexposure.reports.details import PLACEHOLDERS
 from rfexposure.reports.renderers.docx.body import add_logo
 from rfexposure.reports.renderers.docx.styles import define_styles
+from rfexposure.reports.renderers.docx.template_size import refuse_excess, too_much
 
 _CONTENT, _LOGO = "content", "logo"
 _PLACEHOLDER = re.compile(r"\{\{([^{}]{0,200})\}\}|\{%|\{\{")
+_LOGO_PLACEHOLDER = re.compile(r"\{\{\s*logo\s*\}\}", re.IGNORECASE)
 _KNOWN = (_CONTENT, _LOGO, *PLACEHOLDERS)
 _USUALLY_MEANT = {"client": "applicant", "customer": "applicant", "product": "device", "verdict": "result"}
 _IN_SINGLE_BRACES = re.compile(r"(?<!\{)\{ ?(\w{1,20}) ?\}(?!\})")
@@ -36,6 +38,17 @@ _FETCHES = re.compile(
 )
 _TEXT, _PARAGRAPH = qn("w:t"), qn("w:p")
 _LOGO_MM = (45, 14)
+_NOT_WORD = "The template is not a whole Word document. Save it as .docx, with no password."
+_UNREADABLE = (
+    *DAMAGE,
+    OpcError,
+    zipfile.LargeZipFile,
+    AttributeError,
+    LookupError,
+    SyntaxError,
+    TypeError,
+    ValueError,
+)
 
 
 def _refusal(detail: str) -> InputError:
@@ -43,8 +56,18 @@ def _refusal(detail: str) -> InputError:
 
 
 def check_template(content: bytes) -> None:
-    """Raises InputError unless a report can be set in this file."""
+    """Raises InputError unless a report can be set in this file.
+
+    Only this applies the limits on what it holds, so that a template that is already stored still gives reports.
+    """
+    try:
+        refuse_excess(_package(content), content)
+    except InputError:
+        raise
+    except _UNREADABLE:
+        raise _refusal(_NOT_WORD) from None
     word = open_template(content)
+    _refuse_many_placeholders(word)
     fill(word, dict.fromkeys(PLACEHOLDERS, ""), None)
     try:
         define_styles(word, is_exhibit=True, keeps_own=True)
@@ -52,27 +75,39 @@ def check_template(content: bytes) -> None:
         raise _refusal("The template's styles are damaged. Save it again in Word.") from None
 
 
-def open_template(content: bytes) -> WordDocument:
+def _refuse_many_placeholders(word: WordDocument) -> None:
+    text = "".join(each.text or "" for part in _stories(word) for each in part.element.iter(_TEXT))
+    if text.count("{{") > limits.MAX_TEMPLATE_PLACEHOLDERS:
+        raise too_much(f"over {limits.MAX_TEMPLATE_PLACEHOLDERS} placeholders")
+    if len(_LOGO_PLACEHOLDER.findall(text)) > limits.MAX_TEMPLATE_LOGOS:
+        raise too_much(f"{{{{logo}}}} over {limits.MAX_TEMPLATE_LOGOS} times")
+
+
+def _package(content: bytes) -> zipfile.ZipFile:
     if len(content) > limits.MAX_TEMPLATE_BYTES:
         raise _refusal(f"The template is over {limits.MAX_TEMPLATE_BYTES // 2**20} MiB. Shrink its pictures.")
-    not_word = _refusal("The template is not a whole Word document. Save it as .docx, with no password.")
     try:
         archive = open_package(io.BytesIO(content))
     except InputError:
-        raise not_word from None
+        raise _refusal(_NOT_WORD) from None
     if sum(entry.file_size for entry in archive.infolist()) > limits.MAX_TEMPLATE_UNPACKED_BYTES:
         raise _refusal(
             f"The template unpacks to over {limits.MAX_TEMPLATE_UNPACKED_BYTES // 2**20} MiB. Shrink it."
         )
     if any(map(_RUNS_CODE.search, archive.namelist())):
         raise _refusal("The template has macros or controls. Save it as a plain .docx.")
+    return archive
+
+
+def open_template(content: bytes) -> WordDocument:
+    archive = _package(content)
     try:
         verify_sizes(archive)
         word = docx.Document(io.BytesIO(content))
         if word.element.body is None:
-            raise not_word
-    except (*DAMAGE, OpcError, zipfile.LargeZipFile, AttributeError, SyntaxError, TypeError, ValueError):
-        raise not_word from None
+            raise _refusal(_NOT_WORD)
+    except _UNREADABLE:
+        raise _refusal(_NOT_WORD) from None
     _refuse_links(word)
     return word
 
@@ -145,7 +180,8 @@ def _fill(
         raise _refusal(
             f"The template has {quoted(single[0])}. A placeholder takes two braces: {{{single[0]}}}."
         )
-    starts = [0, *accumulate(len(each.text or "") for each in pieces)]
+    pieces = [each for each in pieces if each.text]
+    starts = [0, *accumulate(len(each.text) for each in pieces)]
     filled: list[list[str]] = [[] for _ in pieces]
 
     def keep(start: int, end: int) -> None:
