@@ -18,8 +18,8 @@ CLIENT_VARIABLES = ("RFEXPOSURE_URL", "RFEXPOSURE_API_KEY")
 ROLES = ("read", "submit", "review", "admin")
 _RETENTION_DAYS_IN_REDIS = 30
 _OWN_SIGN_IN_PARAMETERS = (
-    "client_id", "code_challenge", "code_challenge_method", "redirect_uri", "response_mode", "response_type", "scope",
-    "state",
+    "client_id", "code_challenge", "code_challenge_method", "nonce", "redirect_uri", "response_mode", "response_type",
+    "scope", "state",
 )  # fmt: skip
 _SSL_MODES = ("disable", "prefer", "require", "verify-ca", "verify-full")
 

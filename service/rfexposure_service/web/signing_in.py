@@ -11,6 +11,7 @@ import threading
 from typing import Any
 from urllib.parse import quote_plus, urlencode
 
+import jwt
 import msgspec
 import urllib3
 from flask import Blueprint, Response
@@ -60,6 +61,21 @@ def _client_id(issuer: Issuer) -> str:
     return issuer.settings.oidc_client_id or issuer.settings.oidc_audience or ""
 
 
+def _nonce(verifier: str) -> str:
+    """Some issuers demand one. It follows from the verifier, so nothing more has to be kept."""
+    return hashlib.sha256(f"nonce {verifier}".encode()).hexdigest()
+
+
+def _check_nonce(id_token: str, verifier: str) -> None:
+    """The token comes straight from the issuer. Where it shows no nonce, PKCE alone ties the code to this sign-in."""
+    try:
+        nonce = jwt.decode(id_token, options={"verify_signature": False}).get("nonce")
+    except jwt.PyJWTError:
+        return
+    if nonce not in (None, _nonce(verifier)):
+        raise unauthorized("The issuer's answer belongs to another sign-in. Sign in again.")
+
+
 @signing_in.get("/sign-in")
 def offer() -> Response:
     issuer = context().access.issuer
@@ -75,6 +91,7 @@ def start() -> Response:
         "client_id": _client_id(issuer),
         "scope": issuer.settings.oidc_scope,
         "state": state,
+        "nonce": _nonce(verifier),
         "code_challenge": base64.urlsafe_b64encode(hashlib.sha256(verifier.encode()).digest()).rstrip(b"="),
         "code_challenge_method": "S256",
     }
@@ -95,6 +112,8 @@ def token() -> Response:
         tokens = _redeemed(issuer, grant)
     finally:
         _REDEEMING.release()
+    if tokens.id_token and "code" in grant:
+        _check_nonce(tokens.id_token, grant["code_verifier"])
     refusals = {}
     # Some issuers' access tokens are opaque, or for another audience. Then the ID token may serve.
     for kind, bearer in (("Access token", tokens.access_token), ("ID token", tokens.id_token)):
@@ -135,8 +154,11 @@ def _redeemed(issuer: Issuer, grant: dict[str, Any]) -> _Tokens:
         with issuer.http.request(
             "POST", issuer.endpoints()[1], body=urlencode(form), headers=headers, preload_content=False
         ) as response:
-            if response.status >= 500:
+            if response.status >= 500 or response.status == 429:
                 raise issuer_unavailable()
-            return msgspec.json.decode(response.read(MOST_BYTES), type=_Tokens)
+            answer = response.read(MOST_BYTES)
+            if response.status >= 400 and not answer:  # as Glewlwyd refuses a refresh token
+                return _Tokens(error=f"it answered {response.status}")
+            return msgspec.json.decode(answer, type=_Tokens)
     except (urllib3.exceptions.HTTPError, ValueError):
         raise issuer_unavailable() from None
