@@ -418,7 +418,11 @@ def test_signing_in_through_the_issuer(page, issuer, cluster):
     assert [each["grant_type"] for each in issuer.redeemed] == ["authorization_code", "refresh_token"]
 
     press(page, "Sign out")
-    issuer.person = {"role": "read"}
+    issuer.denial = {"error": "access_denied", "error_description": "<b>No</b> role" + "!" * 2000}
+    press(page, "Single sign-on")
+    expect(page.get_by_role("alert")).to_contain_text("access_denied: <b>No</b> role!")
+    assert len(page.get_by_role("alert").inner_text()) < 600
+    issuer.denial, issuer.person = None, {"role": "read"}
     press(page, "Single sign-on")
     expect(page.get_by_text("Your role can look, but not correct or decide.")).to_be_visible()
 

@@ -85,6 +85,8 @@ def test_new_keys_are_fetched_and_known_ones_outlast_an_outage(issuer, tmp_path,
         {"ISSUER": "https://login.example"},
         {"ISSUER": "http://login.example", "AUDIENCE": "a"},
         {"ROLES": "staff=root"},
+        {"PARAMETERS": "https://rf.example/api"},
+        {"PARAMETERS": "audience=a&code_challenge_method=plain"},
     ],
 )
 def test_unsafe_settings_are_refused(variables):
@@ -129,8 +131,31 @@ def test_the_page_gets_its_token_by_a_code_with_pkce(issuer, tmp_path, secret, t
     again = [api.post("/sign-in/token", json={"refresh_token": tokens["refresh_token"]}) for _ in range(2)]
     assert [each.status_code for each in again] == [200, 401]
     assert signed_in(code_verifier="another").status_code == 401
+    issuer.person = {"nonce": "of another sign-in"}
+    assert ("another sign-in" in signed_in().text) == (token_in == "id_token")
     issuer.person = {"role": None}
     assert "no role" in signed_in().json()["detail"]
+
+
+@pytest.mark.parametrize(("issuers_status", "ours"), [(400, 401), (401, 401), (429, 503), (500, 503)])
+def test_a_busy_issuer_does_not_end_the_session(issuer, tmp_path, issuers_status, ours):
+    api, issuer.refusal_status = FakeService(tmp_path, **issuer.settings).api, issuers_status
+    assert api.post("/sign-in/token", json={"refresh_token": "a"}).status_code == ours
+
+
+def test_a_refusal_tells_what_the_token_holds_and_no_setting(issuer, tmp_path):
+    service = FakeService(tmp_path, **issuer.settings)
+    for claims, said in (
+        ({"aud": ["mail", {}]}, "it is for ['mail', {}]"),
+        ({"aud": "\ud800\n" * 1000}, "it is for"),
+        ({"iss": "https://other.example"}, "it is from 'https://other.example'"),
+        ({"exp": 1}, "expired"),
+        ({"tenant": "a b"}, "That holds 'a b'"),
+        ({"tenant": None, "org": "lab"}, "Its claims are ['aud', 'exp', 'iss', 'org', 'role', 'sub']"),
+        ({"role": ["staff"]}, "That holds ['staff']"),
+    ):
+        detail = service.client(secret=issuer.token(**claims)).get("/v1/me").json()["detail"]
+        assert (said in detail, len(detail) < 500, "rfexposure" in detail) == (True, True, False), detail
 
 
 def test_no_sign_in_is_offered_without_an_issuer(fake):

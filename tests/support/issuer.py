@@ -7,7 +7,7 @@ import secrets
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qsl, urlencode
 
 import jwt
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
@@ -33,11 +33,10 @@ class _Handler(BaseHTTPRequestHandler):
                 asked["redirect_uri"],
             ):
                 asked = None
-        answer = {"error": "invalid_grant"}
-        if asked:
-            answer = {"access_token": "opaque", issuer.token_in: issuer.token(**issuer.person)}
+        answer = issuer.answer(asked, form) if asked else {"error": "invalid_grant"}
+        if "error" not in answer:
             answer["refresh_token"] = issuer.grant(asked)
-        self.send_response(200 if asked else 400)
+        self.send_response(issuer.refusal_status if "error" in answer else 200)
         self.end_headers()
         self.wfile.write(json.dumps(answer).encode())
 
@@ -45,24 +44,23 @@ class _Handler(BaseHTTPRequestHandler):
         issuer = self.server
         if self.path.startswith("/realm/authorize?"):  # the person is signed in there already
             asked = dict(parse_qsl(self.path.partition("?")[2]))
+            back = (issuer.denial or {"code": issuer.grant(asked)}) | {"state": asked["state"]}
             self.send_response(302)
-            self.send_header(
-                "Location", f"{asked['redirect_uri']}?code={issuer.grant(asked)}&state={asked['state']}"
-            )
+            self.send_header("Location", f"{asked['redirect_uri']}?{urlencode(back)}")
             return self.end_headers()
         issuer.asked += 1
         keys = [
             jwt.get_algorithm_by_name(algorithm).to_jwk(key.public_key(), as_dict=True) | {"kid": name}
             for name, (key, algorithm) in issuer.keys.items()
         ]
-        about = {"issuer": issuer.url, "jwks_uri": f"{issuer.url}/keys"}
-        about |= {
-            "authorization_endpoint": f"{issuer.url}/authorize",
-            "token_endpoint": f"{issuer.url}/token",
+        documents = {
+            f"{issuer.url.rstrip('/')}/.well-known/openid-configuration": issuer.about,
+            issuer.about["jwks_uri"]: {"keys": issuer.published(keys)},
         }
-        self.send_response(503 if issuer.is_away else 200)
+        document = documents.get(issuer.origin + self.path)
+        self.send_response(503 if issuer.is_away else 200 if document else 404)
         self.end_headers()
-        self.wfile.write(json.dumps({"keys": keys} if self.path == "/realm/keys" else about).encode())
+        self.wfile.write(json.dumps(document).encode())
         return None
 
     def log_message(self, *_):
@@ -72,11 +70,30 @@ class _Handler(BaseHTTPRequestHandler):
 class MockIssuer(ThreadingHTTPServer):
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
-        self.url, self.asked, self.is_away = f"http://127.0.0.1:{self.server_port}/realm", 0, False
+        self.origin, self.asked, self.is_away = f"http://127.0.0.1:{self.server_port}", 0, False
+        self.describe(f"{self.origin}/realm", "/keys", "/authorize", "/token")
+        self.denial, self.refusal_status = None, 400
         self.keys = {"first": (rsa.generate_private_key(65537, 2048), "RS256")}
         self.grants, self.redeemed, self.person, self.token_in = {}, [], {}, "access_token"
         self.settings = {"oidc_issuer": self.url, "oidc_audience": AUDIENCE}
         threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
+
+    def describe(self, url, keys, authorize, token, base=None):
+        """The addresses are paths under `base`, which is usually the issuer's own."""
+        self.url, base = url, base or url.rstrip("/")
+        self.about = {
+            "issuer": url,
+            "jwks_uri": base + keys,
+            "authorization_endpoint": base + authorize,
+            "token_endpoint": base + token,
+        }
+
+    def published(self, keys):
+        return keys
+
+    def answer(self, asked, form):
+        """The token endpoint's answer to a sound grant."""
+        return {"access_token": "opaque", self.token_in: self.token(**self.person)}
 
     def grant(self, asked):
         self.grants[secret := secrets.token_hex()] = asked
