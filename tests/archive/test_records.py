@@ -10,7 +10,7 @@ from sqlalchemy import func, insert, select, update
 
 from rfexposure_workers.errors import ArchiveError, UnknownFormatError
 from rfexposure_workers.settings import sqlite_path
-from rfexposure_workers.store.archive import engines, tables
+from rfexposure_workers.store.archive import postgresql, tables
 from rfexposure_workers.store.archive.database import Database
 from rfexposure_workers.store.queue.work import Queue
 from rfexposure_workers.store.records import moving
@@ -343,7 +343,7 @@ def test_an_export_holds_a_batch_that_moves_on_while_it_is_written(archived, tmp
 
 
 def test_postgresql_frees_the_locks_of_a_frozen_process(postgres, monkeypatch):
-    monkeypatch.setattr(engines, "_IDLE_IN_TRANSACTION_SECONDS", 1)
+    monkeypatch.setattr(postgresql, "_IDLE_IN_TRANSACTION_SECONDS", 1)
     frozen, other = Database(url := postgres.new_database()), Database(url)
     with pytest.raises(ArchiveError), frozen.writing(alone=True), other.writing(alone=True) as connection:
         connection.execute(insert(tables.api_keys).values(sha256="hash", key="key"))

@@ -8,10 +8,8 @@ import subprocess
 import tempfile
 from contextlib import suppress
 from pathlib import Path
-from urllib.parse import urlsplit
 
-import pg8000.exceptions
-import pg8000.native
+import psycopg
 
 from tests.support.ports import free_port
 from tests.support.processes import Process, eventually
@@ -53,17 +51,17 @@ class Postgres(Process):
         def answers():
             if self.popen.poll() is not None:  # a killed server's processes had not all gone
                 Process.start(self)
-            with suppress(pg8000.exceptions.Error, OSError):
+            with suppress(psycopg.OperationalError):
                 return self.run("SELECT 1")
 
         super().start()
         eventually(answers)
 
     def run(self, statement, database="postgres"):
-        with pg8000.native.Connection(
-            "postgres", "127.0.0.1", database, self.port, ssl_context=False
+        with psycopg.connect(
+            f"postgresql://postgres@127.0.0.1:{self.port}/{database}", autocommit=True
         ) as connection:
-            return connection.run(statement)
+            return connection.execute(statement).statusmessage
 
     def new_database(self):
         """The URL of an empty one, for a user with no more rights than to own it."""
@@ -76,6 +74,26 @@ class Postgres(Process):
         shutil.rmtree(self.directory)
 
 
+class PgBouncer(Process):
+    """In transaction mode, with fewer connections to the server than the service has to it."""
+
+    def __init__(self, program, server):
+        self.server, self.port, self.user = server, free_port(), server.user
+        users, settings = (server.directory / f"{name}-{self.port}" for name in ("users", "pgbouncer"))
+        users.write_text(f'"lab" "{PASSWORD}"\n')
+        settings.write_text(
+            f"[databases]\n* = host=127.0.0.1 port={server.port}\n"
+            f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {self.port}\nunix_socket_dir =\n"
+            f"auth_type = scram-sha-256\nauth_file = {users}\n"
+            "pool_mode = transaction\ndefault_pool_size = 3\nserver_round_robin = 1\n"
+        )
+        super().__init__([program, settings], settings.with_suffix(".log"), cwd=server.directory)
+        eventually(lambda: "process up" in self.log.read_text())
+
+    def new_database(self):
+        return self.server.new_database().replace(f":{self.server.port}/", f":{self.port}/")
+
+
 def dump_postgresql(server, url):
     command = [Path(server.command[0]).with_name("pg_dump"), "--inserts", "--no-owner", "--no-comments", url]
     lines = subprocess.run(command, check=True, capture_output=True, text=True).stdout.splitlines(
@@ -85,6 +103,5 @@ def dump_postgresql(server, url):
 
 
 def load_postgresql(url, dump):
-    parts = urlsplit(url)
-    with pg8000.native.Connection("lab", parts.hostname, parts.path[1:], parts.port, PASSWORD) as connection:
-        connection.run(dump)
+    with psycopg.connect(url, autocommit=True) as connection:
+        connection.execute(dump)

@@ -21,7 +21,6 @@ _OWN_SIGN_IN_PARAMETERS = (
     "client_id", "code_challenge", "code_challenge_method", "nonce", "redirect_uri", "response_mode", "response_type",
     "scope", "state",
 )  # fmt: skip
-_SSL_MODES = ("disable", "prefer", "require", "verify-ca", "verify-full")
 
 
 def _whole(least: int, most: int) -> Callable[[str], int]:
@@ -70,27 +69,10 @@ def sqlite_path(url: str) -> Path | None:
 
 
 def _database_url(text: str) -> str:
-    if text.startswith("sqlite:////"):
-        return text
-    try:
-        url = urlsplit(text)
-        options = dict(parse_qsl(url.query))
-        valid = (
-            url.scheme.partition("+")[0] in ("postgresql", "postgres")
-            and url.username
-            and (url.hostname or options.get("host"))
-            and url.port != 0
-            and options.get("port", "5432").isdecimal()
-            and url.path.strip("/")
-            and set(options) <= {"host", "port", "sslmode", "sslrootcert"}
-            and options.get("sslmode", "prefer") in _SSL_MODES
-        )
-    except ValueError:
-        valid = False
-    if not valid:
+    """libpq checks the rest, when the archive is opened."""
+    if not re.match(r"sqlite:////|postgres(ql)?(\+\w+)?://|[a-z_]+ *=", text):
         raise ValueError(
-            "Write it like postgresql://user:password@host:5432/name, or sqlite:////absolute/path. "
-            f"A query may give sslmode ({', '.join(_SSL_MODES)}), sslrootcert, host and port."
+            "Write it like postgresql://user:password@host:5432/name, or sqlite:////absolute/path."
         )
     return text
 

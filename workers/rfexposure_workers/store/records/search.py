@@ -163,15 +163,15 @@ class SearchIndex:
     ) -> tuple[list[Found], int | None]:
         """Newest first, and the ordinal down to which it has looked; None if that is the end."""
         is_indexed = not wanted.text or (len(wanted.text) >= 3 and not wanted.or_in_id)
-        with self.database.reading() as connection:
+        with self.database.searching() as connection:
             rows, floor = self._newest(
                 connection, tenant, wanted, ordinals, limit, _NEWEST_ROWS if is_indexed else _UNINDEXED_ROWS
             )
             if is_indexed and floor is not None and len(rows) < limit:
                 first = connection.scalar(select(func.min(filings.c.ordinal))) or 0
                 older, floor = range(min(max(ordinals.start, first), floor), floor), None
-                through_index = _fts5 if self.database.is_sqlite else _gin
-                tags, conditions = _indexed_tags(tenant, wanted), self._conditions(tenant, wanted)
+                through_index = _fts5 if connection.dialect.name == "sqlite" else _gin
+                tags, conditions = _indexed_tags(tenant, wanted), self._conditions(connection, tenant, wanted)
                 for query in through_index(wanted.text, tags, older, self._sample(connection)):
                     rows = [*rows, *connection.execute(query.where(*conditions).limit(limit - len(rows)))]
                     if len(rows) == limit:
@@ -189,9 +189,9 @@ class SearchIndex:
         ]
         return found, rows[-1].ordinal if len(rows) == limit else floor
 
-    def _conditions(self, tenant: str, wanted: Wanted) -> list[ColumnElement[bool]]:
+    def _conditions(self, connection: Connection, tenant: str, wanted: Wanted) -> list[ColumnElement[bool]]:
         """The whole test of a row, in a form that uses no index."""
-        place = func.instr if self.database.is_sqlite else func.strpos
+        place = func.instr if connection.dialect.name == "sqlite" else func.strpos
         conditions = [place(filings.c.tags, tag) > 0 for tag in _indexed_tags(tenant, wanted)]
         if wanted.text:
             found = place(filings.c.words, wanted.text) > 0
@@ -209,7 +209,7 @@ class SearchIndex:
         edge = select(ordinal).where(*listed, ordinal >= ordinals.start).order_by(ordinal.desc())
         floor = connection.scalar(edge.offset(most_read).limit(1))
         query = select(filings).where(
-            *listed, ordinal >= (floor or ordinals.start), *self._conditions(tenant, wanted)
+            *listed, ordinal >= (floor or ordinals.start), *self._conditions(connection, tenant, wanted)
         )
         return connection.execute(query.order_by(ordinal.desc()).limit(limit)).all(), floor
 
