@@ -19,7 +19,9 @@ from rfexposure_workers.handlers import assessing
 from rfexposure_workers.settings import ROLES
 from rfexposure_workers.store.archive import tables
 from rfexposure_workers.store.queue.work import Queue
+from rfexposure_workers.store.records.events import SERVICE, Actor
 from rfexposure_workers.store.records.transfer.exporting import export_lines
+from rfexposure_workers.store.records.transfer.importing import import_lines
 from tests.support.fake import FakeService
 from tests.support.filings import GAUGE, request
 from tests.support.receivers import LOOPBACK
@@ -73,7 +75,7 @@ def test_the_trail_says_who_did_what_and_outlasts_the_record(archived):
     )
     archived.working = set()
     lims.delete(f"/v1/assessments/{lims.submit(GAUGE)['id']}")
-    archived.store.api_keys.revoke(actors[0].removeprefix("key:"), "cli:=root")
+    archived.store.api_keys.revoke(actors[0].removeprefix("key:"), Actor("cli:=root"))
     events = admin.listed("/v1/audit-trail", limit=2)[::-1]
     assert [(each["action"], each["actor"]) for each in events[3:]] == [
         ("submitted", actors[0]),
@@ -173,3 +175,27 @@ def test_a_recheck_lists_the_verdicts_that_would_change_and_changes_nothing(
     assert api.get(f"{path}?offset=1").json()["changes"] == recheck["changes"][1:]
     assert api.post("/v1/rechecks?region=CA").json()["checked"] == 1
     assert (api.delete(path).status_code, api.get(path).status_code) == (204, 404)
+
+
+@pytest.mark.parametrize("has_archive", [True, False])
+def test_no_order_of_backups_revives_a_deleted_webhook(tmp_path, new_database, receiver, has_archive):
+    def new_service():
+        url = new_database() if has_archive else None
+        return FakeService(tmp_path, Queue, database_url=url, webhook_allowed_networks=[ip_network(LOOPBACK)])
+
+    service = new_service()
+    hook = service.api.post("/v1/webhooks", json={"url": receiver.url}).json()
+    older = list(export_lines(service.store))
+    service.api.delete(f"/v1/webhooks/{hook['id']}")
+    newer = list(export_lines(service.store))
+    if has_archive:
+        service.store.redis.flushall()
+    for target, backups in (
+        (service, [older]),
+        (new_service(), [older, newer]),
+        (new_service(), [newer, older]),
+    ):
+        for backup in backups:
+            import_lines(target.store, backup, SERVICE)
+        target.api.assess(GAUGE)
+        assert (target.api.get("/v1/webhooks").json()["items"], receiver.received) == ([], [])

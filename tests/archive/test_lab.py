@@ -3,6 +3,7 @@
 import pytest
 
 from rfexposure_workers.store.queue.work import Queue
+from rfexposure_workers.store.records.events import SERVICE
 from rfexposure_workers.store.records.transfer.exporting import export_lines
 from rfexposure_workers.store.records.transfer.importing import import_lines
 from tests.support.exhibits import text_in
@@ -82,8 +83,8 @@ def test_it_survives_the_loss_of_redis_and_an_older_backup_does_not_undo_a_chang
     backup = list(export_lines(archived.store))
     later = api.put("/v1/lab", json={"lab": "Second Lab"}).json()
     archived.store.redis.flushall()
-    import_lines(archived.store, backup, "test")
+    import_lines(archived.store, backup, SERVICE)
     assert (api.get("/v1/lab").json(), api.get("/v1/lab/template").content) == (later, TEMPLATE)
     elsewhere = FakeService(tmp_path)
-    assert import_lines(elsewhere.store, backup, "test")["labs"] == 1
+    assert import_lines(elsewhere.store, backup, SERVICE)["labs"] == 1
     assert elsewhere.api.get("/v1/lab").json()["details"] == LAB

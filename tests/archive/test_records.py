@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 import sqlalchemy
-from sqlalchemy import func, insert, select, update
+from sqlalchemy import insert, select, update
 
 from rfexposure_workers.errors import ArchiveError, UnknownFormatError
 from rfexposure_workers.settings import sqlite_path
@@ -14,19 +14,14 @@ from rfexposure_workers.store.archive import postgresql, tables
 from rfexposure_workers.store.archive.database import Database
 from rfexposure_workers.store.queue.work import Queue
 from rfexposure_workers.store.records import moving
+from rfexposure_workers.store.records.events import SERVICE
 from rfexposure_workers.store.records.finished import FinishedJobs
 from rfexposure_workers.store.records.transfer.exporting import export_lines
 from rfexposure_workers.store.records.transfer.importing import import_lines
+from tests.support.archives import CONTENTS, rows
 from tests.support.fake import FakeService
 from tests.support.filings import GAUGE, request, typical
 from tests.support.uploads import WRONG, filed, sheet
-
-CONTENTS = (tables.documents, tables.filings, tables.reports, tables.reviews)
-
-
-def rows(service, table):
-    with service.store.archive.database.reading() as connection:
-        return connection.scalar(select(func.count()).select_from(table))
 
 
 def age(service, *jobs):
@@ -183,11 +178,6 @@ def test_an_old_copy_of_redis_does_not_bring_an_erased_job_back(archived):
     assert api.get(f"/v1/assessments/{job['id']}").status_code == 404
 
 
-@pytest.fixture
-def expiring(tmp_path, new_database):
-    return FakeService(tmp_path, Queue, database_url=new_database(), retention_days=10)
-
-
 def test_a_job_expires_unless_it_is_held(expiring):
     api = expiring.api
     job, held = api.assess(GAUGE), api.finished(api.submit_batch([GAUGE]))
@@ -337,7 +327,7 @@ def test_an_export_holds_a_batch_that_moves_on_while_it_is_written(archived, tmp
     for _ in range(items):
         archived.runner.run_next(Queue.DOCUMENTS) or archived.runner.run_next(Queue.ASSESS)
     restored = FakeService(tmp_path, database_url=new_database())
-    assert import_lines(restored.store, [*first, *lines], "cli:test")["batches"] == 1
+    assert import_lines(restored.store, [*first, *lines], SERVICE)["batches"] == 1
     restored.work(Queue.DOCUMENTS), restored.work()
     assert restored.api.finished(batch)["succeeded"] == 20
 

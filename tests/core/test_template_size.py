@@ -13,6 +13,7 @@ from PIL import Image
 import rfexposure
 from rfexposure.intake import limits
 from rfexposure.reports.renderers.docx.template import check_template
+from rfexposure_workers.store.records.events import SERVICE
 from tests.support.exhibits import ble, exhibit, saved, text_in
 from tests.support.templates import (
     BODY,
@@ -102,7 +103,7 @@ def test_a_whole_report_can_be_a_template():
 
 def test_a_stored_template_over_the_limits_still_downloads_and_gives_reports(fake):
     stored = grown(paragraph("{{model}} " * 501) + attributes(1000))
-    fake.store.labs.change("default", "local", template=stored)
+    fake.store.labs.change("default", SERVICE, template=stored)
     assert fake.api.get("/v1/lab/template").content == stored
     assert text_in(exhibit(ble(), template=stored)).startswith("LG-9 " * 501)
 

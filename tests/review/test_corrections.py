@@ -9,6 +9,8 @@ from rfexposure.parallel.children import ChildStartError
 from rfexposure_workers.handlers import correcting, isolated
 from rfexposure_workers.store.archive import tables
 from rfexposure_workers.store.queue.work import Queue
+from rfexposure_workers.store.records.events import SERVICE
+from rfexposure_workers.store.records.job import FORMAT_VERSION
 from rfexposure_workers.store.records.transfer.exporting import export_lines
 from rfexposure_workers.store.records.transfer.importing import import_lines
 from tests.support import writers
@@ -251,8 +253,8 @@ def test_a_review_is_exported_and_erased_with_its_filing(archived, new_database,
         list(export_lines(archived.store)),
         FakeService(tmp_path, Queue, database_url=new_database()),
     )
-    assert json.loads(lines[0])["format"] == 4
-    assert [import_lines(other.store, lines, "test")["corrections"] for _ in range(2)] == [1, 0]
+    assert json.loads(lines[0])["format"] == FORMAT_VERSION
+    assert [import_lines(other.store, lines, SERVICE)["corrections"] for _ in range(2)] == [1, 0]
     assert Filing(other.api, filing.id).get("review") == filing.get("review")
     assert len(other.api.listed("/v1/assessments", q="2SCAN-9")) == 1
     assert other.api.delete(f"/v1/batches/{filing.id[:32]}").status_code == 204

@@ -8,6 +8,7 @@ from standardwebhooks.webhooks import Webhook
 
 from rfexposure_workers.requirements import least_acl
 from rfexposure_workers.settings import sqlite_url
+from rfexposure_workers.store.records.events import SERVICE
 from rfexposure_workers.store.records.transfer.importing import import_lines
 from tests.support.filings import GAUGE, request, typical
 from tests.support.ports import free_port
@@ -82,7 +83,9 @@ def test_kills_during_the_move_into_a_new_archive_lose_nothing(cluster, new_data
     single = next(line for line in lines if line.get("id") == job["id"])
     copies = [header, *(single | {"id": f"{int(job['id'], 16) + (n << 72):032x}"} for n in range(1, 600))]
     import_lines(
-        cluster.store(), [json.dumps(each).encode() for each in [*copies, {"type": "end", "lines": 600}]], ""
+        cluster.store(),
+        [json.dumps(each).encode() for each in [*copies, {"type": "end", "lines": 600}]],
+        SERVICE,
     )
 
     cluster.settings |= {"database_url": new_database(), "lease_seconds": 2}

@@ -97,10 +97,15 @@ def test_unsafe_settings_are_refused(variables):
 @pytest.mark.slow
 def test_tokens_and_keys_share_a_tenant_in_a_running_service(issuer, cluster):
     api = cluster.whole_service(**issuer.settings)
-    person, stranger = (Client(api.url, issuer.token(tenant=name, role="submit")) for name in ("lab", "x"))
+    person, stranger = (
+        Client(api.url, issuer.token(tenant=name, role="submit", name="Test engineer"))
+        for name in ("lab", "x")
+    )
     job, admin = person.assess(GAUGE), cluster.new_client(api, "lab")
     assert (admin.finished(job), stranger.get(f"/v1/assessments/{job['id']}").status_code) == (job, 404)
-    assert [each["actor"] for each in admin.listed("/v1/audit-trail", subject=job["id"])] == ["oidc:u-1"]
+    assert [
+        (each["actor"], each["actor_name"]) for each in admin.listed("/v1/audit-trail", subject=job["id"])
+    ] == [("oidc:u-1", "Test engineer")]
 
 
 @pytest.mark.parametrize(("secret", "token_in"), [(None, "access_token"), ("s e", "id_token")])

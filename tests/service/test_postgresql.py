@@ -3,7 +3,9 @@
 import shutil
 import signal
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
+import psutil
 import psycopg
 import pytest
 import trustme
@@ -77,7 +79,7 @@ def with_tls(program):
 def opened(url):
     database = Database(load_settings({"RFEXPOSURE_DATABASE_URL": url}).database_url)
     try:
-        return database.id
+        return database.identity()[0]
     finally:
         database.close()
 
@@ -161,14 +163,17 @@ def test_pg_trgm_may_be_in_another_schema(postgres):
 
 def test_a_server_that_freezes_is_given_up_on(with_tls, monkeypatch):
     database = Database(with_tls.url)
-    assert database.answers()
+    id = database.identity()
     monkeypatch.setattr(postgresql, "_PATIENCE_SECONDS", 0.5)
     with pytest.raises(ArchiveError, match="timeout"), database.reading() as connection:
-        (process,) = (
-            each for each in with_tls.family() if each.pid == connection.connection.info.backend_pid
-        )
+        process = psutil.Process(connection.connection.driver_connection.info.backend_pid)
         process.send_signal(signal.SIGSTOP)
         connection.exec_driver_sql("SELECT 1")
     process.resume()
     monkeypatch.undo()
-    assert eventually(database.answers)
+
+    def is_back():
+        with suppress(ArchiveError):
+            return database.identity() == id
+
+    assert eventually(is_back)

@@ -11,6 +11,7 @@ from rfexposure_workers.logs import JsonFormatter
 from rfexposure_workers.requirements import least_acl
 from rfexposure_workers.runner import Runner
 from rfexposure_workers.store.queue.work import Queue
+from rfexposure_workers.store.records.events import SERVICE
 from rfexposure_workers.store.scripts import scripts
 from tests.support.filings import GAUGE, ROOT, typical
 from tests.support.ports import free_port
@@ -65,7 +66,7 @@ def test_a_right_that_is_taken_away_never_leaves_a_change_half_made(either_clust
     for command in sorted(commands):
         cluster.as_user(f"~* +@all -{command}")
         with pytest.raises(redis.ResponseError, match=command):
-            store.endings.stop(job, "local", may_erase=False)
+            store.endings.stop(job, SERVICE, may_erase=False)
         assert everything() == before
     cluster.as_user("~* +@all")
     cluster.redis.set("rfx:metrics", "not a hash")

@@ -51,7 +51,7 @@ def work_off(store, *queues):
 
 
 def record(cluster, postgres, directory):
-    key = cluster.run("keys", "create", "lab").stdout.strip()
+    key = cluster.run("keys", "create", "lab", "--name", "LIMS").stdout.strip()
     cluster.run("keys", "create", "lab", "--role", "read", "--expires", "2999-01-01")
     api, store = Client(cluster.api().url, key), cluster.store()
     hook = api.post("/v1/webhooks", json={"url": "http://127.0.0.1:9/hook"}).json()
@@ -77,6 +77,13 @@ def record(cluster, postgres, directory):
         json={"decision": "queried", "comment": "The gain is left out.", "message": "Why?"},
     )
     api.patch(f"/v1/batches/{batch['id']}", json={"legal_hold": True})
+    api.delete(
+        f"/v1/webhooks/{api.post('/v1/webhooks', json={'url': 'http://127.0.0.1:9/old'}).json()['id']}"
+    )
+    apart = api.upload({"one.csv": sheet(1).replace(b"S-0", b"Gone-1"), "two.csv": sheet(2)})
+    work_off(store, Queue.DOCUMENTS, Queue.ASSESS)
+    api.delete(f"/v1/assessments/{apart['id']}-0")
+    api.patch(f"/v1/assessments/{apart['id']}-1", json={"legal_hold": True})
     partly_read = api.upload({f"{number}.csv": sheet(1) for number in range(9)})
     for lease in (store.work.claim(Queue.DOCUMENTS) for _ in range(2)):
         HANDLERS[lease.kind](store, lease)()
@@ -85,7 +92,10 @@ def record(cluster, postgres, directory):
     paths = [f"/v1/assessments/{each}" for each in (job["id"], cancelled["id"], f"{batch['id']}-1")]
     paths += [filing + tail for tail in ("", "/reports", "/reviews", "/corrections", "/review")]
     paths += [f"/v1/batches/{batch['id']}{tail}" for tail in ("", "/filings", "/files")]
+    paths += [f"/v1/batches/{apart['id']}{tail}" for tail in ("", "/filings", "/files")]
     paths += [
+        "/v1/assessments?legal_hold=true",
+        "/v1/audit-trail?reference=gone-1&action=erased",
         "/v1/assessments?verdict=pass",
         "/v1/assessments?q=2abcd",
         "/v1/assessments?q=keyed-1",

@@ -61,7 +61,8 @@ class Postgres(Process):
         with psycopg.connect(
             f"postgresql://postgres@127.0.0.1:{self.port}/{database}", autocommit=True
         ) as connection:
-            return connection.execute(statement).statusmessage
+            done = connection.execute(statement)
+            return list(map(list, done)) if done.description else None
 
     def new_database(self):
         """The URL of an empty one, for a user with no more rights than to own it."""

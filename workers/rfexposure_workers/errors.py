@@ -24,6 +24,10 @@ class UnsuitableArchiveError(ArchiveError):
     """Waiting will not help. The message gives the cause and the fix."""
 
 
+class OlderArchiveError(UnsuitableArchiveError):
+    """The database lacks changes that Redis saw it make, as after a restore."""
+
+
 class NoArchiveError(Exception):
     """The operation needs an archive, and the installation has none."""
 
@@ -36,7 +40,11 @@ class BatchGoneError(Exception):
 
 
 class HeldError(Exception):
-    """The record is under a legal hold."""
+    """The record is under a legal hold. The message says whose hold it is."""
+
+
+class GoneError(Exception):
+    """The job or the filing was erased, or expired, before it could be changed."""
 
 
 STORE_ERRORS = (redis.RedisError, ArchiveError)

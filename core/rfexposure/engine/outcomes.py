@@ -31,7 +31,7 @@ _KINDS_IN_WORDS = {
 class Failure(Struct, omit_defaults=True):
     """Why there is no result."""
 
-    code: Annotated[str, Meta(description="invalid_input, cancelled, internal_error or abandoned.")]
+    code: Annotated[str, Meta(description="invalid_input, cancelled, erased, internal_error or abandoned.")]
     detail: str
     errors: list[Fault] = []
     line: int | None = None

@@ -26,3 +26,8 @@ class Filing(Struct, array_like=True):
     account: Account | None = None
     file: str = ""  # in a batch, the name of the file that it came from
     origin: tuple[int, ...] = ()  # that file's number in the upload, and within each ZIP file that holds it
+
+    @property
+    def upload(self) -> int:
+        """The number of the uploaded file that holds it. A batch of one file may leave out the origin."""
+        return self.origin[0] if self.origin else 0

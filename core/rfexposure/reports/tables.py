@@ -16,13 +16,12 @@ def render_table(worksheet: Worksheet, format: str, *more: Worksheet) -> bytes:
     return _xlsx(worksheet, *more) if format == "xlsx" else _csv(worksheet)
 
 
-def _csv(worksheet: Worksheet) -> bytes:
-    def inert(cell: object) -> object:
-        """Prefixes a quote to text that a spreadsheet would run as a formula."""
-        return (
-            f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
-        )
+def inert(cell: object) -> object:
+    """Prefixes a quote to text that a spreadsheet would run as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
+
+def _csv(worksheet: Worksheet) -> bytes:
     output = io.StringIO()
     writer = csv.writer(output)
     writer.writerow(worksheet.head)

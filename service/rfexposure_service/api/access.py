@@ -13,6 +13,7 @@ from rfexposure_service.api.oidc import Issuer
 from rfexposure_service.api.problems import ProblemError, unauthorized
 from rfexposure_workers.settings import ROLES, is_loopback
 from rfexposure_workers.store import Store
+from rfexposure_workers.store.records.events import Actor
 from rfexposure_workers.store.tenancy.api_keys import DEFAULT_TENANT
 
 _BURST_SECONDS = 5
@@ -23,6 +24,10 @@ class Caller(NamedTuple):
     actor: str  # the caller's id in the audit trail
     role: str
     name: str = ""  # display name
+
+    @property
+    def as_actor(self) -> Actor:
+        return Actor(self.actor, self.name)
 
     @property
     def signature(self) -> dict[str, Any]:
@@ -50,10 +55,8 @@ class Access:
 
     def _identified(self, secret: str) -> Caller:
         store = self.store
+        store.archive.watch()  # a Redis that was emptied or restored has the wrong keys and jobs
         key = store.api_keys.find(secret) if secret else None
-        if key is None:
-            store.archive.pair_if_new()  # Redis may have lost its data, and with it the API keys
-            key = store.api_keys.find(secret) if secret else None
         if key and key.state == "active":
             return Caller(key.tenant, f"key:{key.id}", key.role, printable(key.name))
         if key:

@@ -30,7 +30,7 @@ def digest_header(sha256: str) -> dict[str, str]:
 def have_rendered(name: FileName, owner: Job, is_large: Callable[[], bool]) -> StoredFile | None:
     """Have a worker render the file unless it is cached, and wait briefly. `is_large` may raise to refuse it."""
     files = context().store.files
-    if files.get(name) is None and files.request(name, owner, caller().actor, large=is_large()):
+    if files.get(name) is None and files.request(name, owner, caller().as_actor, large=is_large()):
         context().wake(Queue.REPORTS)
     stored = jobs.wait(
         name.key,

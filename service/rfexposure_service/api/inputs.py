@@ -70,6 +70,10 @@ def _cursor(pattern: str) -> fields.String:
     )
 
 
+def _legal_hold() -> fields.Boolean:
+    return fields.Boolean(metadata={"description": "Only those under a legal hold, or only the others."})
+
+
 class NoQuery(StrictSchema):
     pass
 
@@ -88,6 +92,7 @@ class BatchListQuery(_DateQuery, _PageQuery):
     status = Choice("status", Status, "Only jobs in this state.")
     reference = Text("Only jobs with exactly this reference.")
     search = Text("Only jobs whose reference, device or id contains this, in any case.")
+    legal_hold = _legal_hold()
 
 
 class _FilingQuery(StrictSchema):
@@ -102,7 +107,8 @@ class _FilingQuery(StrictSchema):
 class AssessmentListQuery(_FilingQuery, BatchListQuery):
     in_batches = fields.Boolean(
         metadata={
-            "description": "Whether batches' filings are listed too. Default: with `q`, `region` or `finding`."
+            "description": "Whether batches' filings are listed too. "
+            "Default: with `q`, `region`, `finding` or `legal_hold`."
         }
     )
 
@@ -134,7 +140,14 @@ class ReportQuery(RegionQuery):
 class TrailQuery(_DateQuery):
     actor = Text("Only what this actor did, such as `key:4163f907`.", max_length=300)
     action = Choice("action", Action, "Only events of this kind.")
-    subject = Text("Only events about the job, filing, key or webhook with this id, and a batch's filings.")
+    subject = Text(
+        "Only events about the job, filing, key or webhook with this id. A batch's id covers its filings, "
+        "and a filing's id what was done to its whole batch."
+    )
+    reference = Text(
+        "Only events about the erased or expired jobs and filings that had this reference, in any case.",
+        blank=False,
+    )
 
 
 class TrailPageQuery(TrailQuery, _PageQuery):
@@ -172,6 +185,7 @@ class TriageQuery(StrictSchema):
     )
     search = Text("Only filings whose reference, device, FCC ID or file name contains this, in any case.")
     decision = Choice("decision", (*get_args(Decision), "none"), "Only filings with this standing decision.")
+    legal_hold = _legal_hold()
     revisions = fields.Boolean(
         metadata={
             "description": f"Fill in `revises`, for as many items as {REVISIONS_WITHIN_SECONDS} s allow."
@@ -242,11 +256,11 @@ def read_body(schema: Schema) -> dict[str, Any]:
 
 
 def job_filter(query: Mapping[str, Any]) -> Filter:
-    is_search = any(name in query for name in ("q", "region", "finding"))
+    is_search = any(name in query for name in ("q", "region", "finding", "legal_hold"))
     return Filter(
         **{
             name: query.get(name)
-            for name in ("status", "verdict", "reference", "search", "q", "region", "finding")
+            for name in ("status", "verdict", "reference", "search", "q", "region", "finding", "legal_hold")
         },
         created_after_ms=query.get("created_after"),
         created_before_ms=query.get("created_before"),

@@ -35,7 +35,7 @@ def wait(key: str, read: Callable[[], T], is_done: Callable[[T], bool], default_
 
 
 def submitter() -> Submitter:
-    return Submitter(tenant(), caller().actor, inputs.idempotency_key())
+    return Submitter(tenant(), caller().as_actor, inputs.idempotency_key())
 
 
 def check_admission(admission: Admission, job_id: str) -> None:
@@ -94,15 +94,18 @@ def download(blocks: Iterator[bytes], media_type: str) -> Response:
     return response
 
 
-def stop(read: Callable[[], State], *, may_erase: bool) -> Response:
-    """A repeated DELETE finds the job cancelled, and erases it. Only If-Match tells a retry from a real erasure."""
-    seen = read()
+def check_may_stop(seen: State, *, may_erase: bool) -> None:
     if "If-Match" in request.headers and not request.if_match.contains(seen.etag):
         detail = f"If-Match is not the job's present ETag, so nothing was done. The job is {seen.job.status}."
         raise ProblemError(412, "precondition-failed", detail)
     if may_erase and seen.job.finished:
         caller().needs("admin", "Erasing a job")
-    outcome = context().store.endings.stop(seen.job, caller().actor, may_erase=may_erase)
+
+
+def stop(read: Callable[[], State], *, may_erase: bool) -> Response:
+    """A repeated DELETE finds the job cancelled, and erases it. Only If-Match tells a retry from a real erasure."""
+    check_may_stop(seen := read(), may_erase=may_erase)
+    outcome = context().store.endings.stop(seen.job, caller().as_actor, may_erase=may_erase)
     if outcome == "missing":
         raise not_found(seen.job.kind)
     if outcome == "finished" and not may_erase:
@@ -113,11 +116,11 @@ def stop(read: Callable[[], State], *, may_erase: bool) -> Response:
     return read().answer()
 
 
-def change_keeping(job: Job) -> Job:
-    """Applies the body's expiry and legal hold, and returns the job as it then is."""
+def change_keeping(job: Job, owner: Job, read_again: Callable[[], Job | None]) -> Job:
+    """Applies the body's expiry and legal hold to a job or a filing, and returns that as it then is."""
     store, changes = context().store, inputs.read_body(inputs.KeepingSchema())
     store.archive.required()
-    if not job.finished:
+    if not owner.finished:
         raise ProblemError(
             409, "not-finished", "The job has not ended, so it cannot expire yet. Ask again when it has."
         )
@@ -129,10 +132,9 @@ def change_keeping(job: Job) -> Job:
             else "until it is erased"
         )
         raise InputError.at("/expires_at", f"The job is kept {kept}. An expiry can only be made later.")
-    # Extend before releasing the hold, or a job that is past its expiry would be removed between the two steps.
-    if "expires_at" in changes:
-        store.endings.extend(job, until_ms, caller().actor)
-    if "legal_hold" in changes:
-        store.endings.hold(job, changes["legal_hold"], caller().actor)
-    # A job whose hold is released after its expiry has already been removed.
-    return store.jobs.get(job.kind, job.id, job.tenant) or replace(job, held=False)
+    store.endings.keep(owner, job.id, caller().as_actor, changes)
+    if changed := read_again():
+        return changed
+    if changes.get("legal_hold") is False:  # its expiry had passed, so it went as the hold was released
+        return replace(job, held=False)
+    raise not_found(job.kind)

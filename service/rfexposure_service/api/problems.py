@@ -16,8 +16,10 @@ from rfexposure.model.errors import Fault, InputError
 from rfexposure_workers.errors import (
     ArchiveError,
     BatchGoneError,
+    GoneError,
     HeldError,
     NoArchiveError,
+    OlderArchiveError,
     ReadingChangedError,
     UnconfirmedError,
     UnknownFormatError,
@@ -99,9 +101,13 @@ def _from_exception(error: Exception) -> Response:
         case BatchGoneError():
             return _respond(not_found("file"))
         case HeldError():
-            return _respond(
-                ProblemError(409, "legal-hold", "The record is under a legal hold. Release that first.")
-            )
+            return _respond(ProblemError(409, "legal-hold", str(error)))
+        case GoneError():
+            return _respond(not_found("record"))
+        case OlderArchiveError():
+            log.error(str(error), extra={"request_id": g.get("request_id")})
+            detail = "The archive has gone back to an earlier time. The service's log tells its operator what to do."
+            return _respond(ProblemError(503, "archive-unavailable", detail, {"Retry-After": "30"}))
         case ReadingChangedError():
             return _respond(ProblemError(409, "reading-changed", str(error)))
         case NoArchiveError():

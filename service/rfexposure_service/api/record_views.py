@@ -9,6 +9,7 @@ import msgspec
 from msgspec import Meta, Struct
 
 from rfexposure.engine.recheck import Change
+from rfexposure.reports.tables import inert
 from rfexposure_service.api.views import Cursor, Time
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.ids import AssessmentId, created_ms, time_of
@@ -50,6 +51,7 @@ class ReportView(Struct):
     issued_by: str
     url: str
     style: str = "full"
+    issued_by_name: str = ""
 
 
 class ReportList(Struct):
@@ -68,6 +70,7 @@ class EventView(Struct):
     action: Action
     subject: Annotated[str, Meta(description="The id of a job, a filing, a key or a webhook.")]
     detail: dict[str, Any]
+    actor_name: Annotated[str, Meta(description="The person's or the key's name at the time, if it had one.")]
 
 
 class EventPage(Struct):
@@ -132,12 +135,11 @@ def trail_lines(events: Iterable[Event], format: str) -> Iterator[bytes]:
         return
     yield _csv_line(EventView.__struct_fields__)
     for view in views:
-        # No cell can start a formula: an actor starts with its kind, and the detail with a brace.
         cells = msgspec.to_builtins(view) | {"detail": msgspec.json.encode(view.detail).decode()}
-        yield _csv_line(list(cells.values()))
+        yield _csv_line(list(map(inert, cells.values())))
 
 
-def _csv_line(cells: Sequence[str]) -> bytes:
+def _csv_line(cells: Sequence[object]) -> bytes:
     line = io.StringIO()
     csv.writer(line).writerow(cells)
     return line.getvalue().encode()

@@ -88,6 +88,10 @@ class BatchView(JobSummary, kw_only=True):
         SheetReading | None,
         Meta(description="For a batch of one document, once it is read; left null in lists."),
     ]
+    erased: Annotated[
+        int, Meta(description="Filings that have gone before the rest. Only `total` still counts them.")
+    ]
+    held_filings: Annotated[int, Meta(description="Filings under a legal hold of their own.")]
 
 
 class BatchPage(Struct):
@@ -259,6 +263,8 @@ def batch_view(job: Job, reading: bytes | None = None) -> BatchView:
         set_apart=sum(counts("kind:").values()),
         document_kinds=counts("kind:"),
         sheet=_stored(reading),
+        erased=job.terms.erased_count,
+        held_filings=len(job.terms.held),
     )
 
 

@@ -53,6 +53,7 @@ for command in (
     records.audit_trail,
     stored.export,
     stored.import_,
+    stored.recover,
     stored.repair,
 ):
     main.add_command(command)

@@ -15,6 +15,7 @@ from rfexposure_service.cli.servers import configured
 
 if TYPE_CHECKING:
     from rfexposure_workers.store import Store
+    from rfexposure_workers.store.records.events import Actor
 
 
 class Moment(click.ParamType):  # type: ignore[type-arg]
@@ -38,12 +39,14 @@ def in_ms(moment: datetime | None) -> int | None:
     return None if moment is None else round(1000 * moment.timestamp())
 
 
-def actor() -> str:
+def actor() -> "Actor":
     """The audit trail's name for the user who runs the command."""
+    from rfexposure_workers.store.records.events import Actor
+
     try:
-        return f"cli:{printable(getpass.getuser())}"
+        return Actor(f"cli:{printable(getpass.getuser())}")
     except (KeyError, OSError):  # a container's user may have no name
-        return f"cli:{os.getuid()}"
+        return Actor(f"cli:{os.getuid()}")
 
 
 def holds_data(directory: Path, *, must: bool) -> bool:
@@ -54,7 +57,9 @@ def holds_data(directory: Path, *, must: bool) -> bool:
 
 
 @contextmanager
-def opened_store(data_dir: Path | None, *, must_exist: bool = False) -> Iterator["Store"]:
+def opened_store(
+    data_dir: Path | None, *, must_exist: bool = False, to_recover: bool = False
+) -> Iterator["Store"]:
     from rfexposure_service.launcher.embedded import reachable
     from rfexposure_workers.startup import with_paired_archive
     from rfexposure_workers.store import Store
@@ -70,7 +75,8 @@ def opened_store(data_dir: Path | None, *, must_exist: bool = False) -> Iterator
             )
         with reachable(settings) as connected:
             store = Store(with_paired_archive(connected))
-            store.archive.pair_if_new()
+            if not to_recover:
+                store.archive.watch()
             try:
                 yield store
             finally:

@@ -118,7 +118,7 @@ def extend(until: str, tenant: str | None, data_dir: Path | None) -> None:
     with opened_store(data_dir, must_exist=True) as store:
         archive = store.archive.required()
         archive.mover.move_all()
-        count = archive.retention.extend(until_ms, actor(), tenant)
+        count = archive.retention.extend_all(until_ms, actor(), tenant)
     click.echo(f"Extended {count} jobs.")
 
 
@@ -126,16 +126,24 @@ def extend(until: str, tenant: str | None, data_dir: Path | None) -> None:
 @_tenant_flag
 @_since_flag
 @_before_flag
+@click.option("--reference", metavar="TEXT", help="Only the erased filings that had it. It needs --tenant.")
 @click.option("--format", type=click.Choice(["csv", "jsonl"]), default="csv", show_default=True)
 @data_dir_flag
 def audit_trail(
-    tenant: str | None, since: datetime | None, before: datetime | None, format: str, data_dir: Path | None
+    tenant: str | None,
+    since: datetime | None,
+    before: datetime | None,
+    reference: str | None,
+    format: str,
+    data_dir: Path | None,
 ) -> None:
     """Write who did what to standard output, oldest first."""
     from rfexposure_service.api.record_views import trail_lines
     from rfexposure_workers.store.records.events import EventFilter
 
-    wanted = EventFilter(tenant=tenant, after_ms=in_ms(since), before_ms=in_ms(before))
+    if reference is not None and not tenant:
+        raise click.UsageError("Name the reference's tenant with --tenant.")
+    wanted = EventFilter(tenant=tenant, reference=reference, after_ms=in_ms(since), before_ms=in_ms(before))
     with opened_store(data_dir, must_exist=True) as store:
         sys.stdout.buffer.writelines(
             trail_lines(store.archive.required().trail.flushed().all(wanted), format)

@@ -1,4 +1,4 @@
-"""`rfexposure export` and `import`, which work whether or not the service is running, and `repair`."""
+"""`rfexposure export` and `import`, which work whether or not the service is running; `recover` and `repair`."""
 
 import gzip
 import io
@@ -84,3 +84,35 @@ def repair(data_dir: Path | None, discard: bool) -> None:
         click.echo(
             f"Removed {done.removed_bytes:,} bytes after the last whole change. A copy is in {done.copy}."
         )
+
+
+@click.command()
+@data_dir_flag
+def recover(data_dir: Path | None) -> None:
+    """Accept a database that was restored to an earlier time, and give it what Redis still has."""
+    from rfexposure_workers.store.records.pairing import period
+    from rfexposure_workers.store.records.restoring import COPIED_EVENTS
+
+    with opened_store(data_dir, must_exist=True, to_recover=True) as store:
+        done = store.archive.required().restorer.recover(actor())
+    if done is None:
+        click.echo("The database is not older than Redis. Nothing was changed.")
+        return
+    click.echo(f"The database lacked the changes {period(done.from_ms, done.until_ms)}.")
+    click.echo("Recovered: keys, webhooks and labs' details.")
+    click.echo(
+        f"Recovered: {len(done.jobs)} recent jobs, and {done.changes} holds, releases, extensions and erasures."
+    )
+    for kind, id in done.jobs:
+        if kind == "batch":
+            click.echo(f"Batch {id} has its results, but not its uploaded files.")
+    for id in done.lost:
+        click.echo(f"{id} had its hold or expiry changed, but neither store has it.")
+    if not done.has_all_changes:
+        click.echo(
+            f"Redis had only the last {COPIED_EVENTS:,} holds, extensions and erasures. Check the earlier ones."
+        )
+    click.echo(
+        "Not recovered from that period: other jobs, issued reports, reviews, and what `rfexposure extend` did. "
+        "Import a later export if you have one. The service can now start."
+    )

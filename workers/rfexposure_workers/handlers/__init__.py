@@ -16,6 +16,7 @@ from rfexposure_workers.store.queue.work import Lease, Queue, Save
 
 
 def _handle_delivery(store: Store, lease: Lease) -> Save | None:
+    store.archive.watch()  # an older Redis may have a deleted webhook, or an erased job's event
     record = deliver(store, lease.parts[0], abandoned=lease.attempt > store.settings.max_attempts)
     return (lambda: {Queue.WEBHOOKS: record()}) if record else None
 

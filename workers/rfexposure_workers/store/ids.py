@@ -40,6 +40,12 @@ class AssessmentId(NamedTuple):
         return record_key(self.record_kind, self.record_id)
 
 
+def position_in(subject: str) -> int | None:
+    """Of a batch's filing. None for any other id."""
+    parsed = AssessmentId.parse(subject)
+    return parsed.position if parsed else None
+
+
 def now_ms() -> int:
     return time.time_ns() // 1_000_000
 

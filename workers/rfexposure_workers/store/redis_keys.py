@@ -33,12 +33,14 @@ class Key:
 
     API_KEYS = "rfx:keys"
     WEBHOOKS = "rfx:webhooks:"  # TENANT
+    DELETED_WEBHOOKS = "rfx:deleted_webhooks"  # their tombstones, as TENANT:ID
     LAB = "rfx:lab:"  # TENANT
     LABS = "rfx:labs"  # the tenants that have one
 
-    PAIRING = "rfx:archive"  # which archive this Redis belongs to
+    PAIRING = "rfx:archive"  # which archive this Redis belongs to, and the time of that archive's last change
     UNARCHIVED = "rfx:unarchived"  # jobs that wait for the archive
     EVENTS = "rfx:events"  # events of the audit trail that wait for it
+    KEEPING = "rfx:keeping"  # a copy of the latest holds, extensions and erasures
     RECENT = "rfx:recent"  # archived jobs whose copies are kept for polling
 
     # Notes that a chore is done or due, or that a worker is alive.

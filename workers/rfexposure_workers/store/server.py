@@ -11,6 +11,7 @@ from rfexposure_workers.errors import UnconfirmedError
 from rfexposure_workers.masters import Master, master_of
 from rfexposure_workers.settings import Settings
 from rfexposure_workers.store.ids import ID_PATTERN, Kind, record_key
+from rfexposure_workers.store.redis_keys import Key
 from rfexposure_workers.store.scripts import Script, scripts
 
 _STAGED_FOR_SECONDS = 3600
@@ -73,8 +74,12 @@ class Server:
             {key.decode().removeprefix(prefix) for key in self.redis.scan_iter(f"{prefix}*", count=1000)}
         )
 
-    def job_ids(self, kind: Kind) -> list[str]:
-        return list(filter(ID_PATTERN.fullmatch, self.suffixes(record_key(kind, ""))))
+    def job_ids(self, kind: Kind, *, with_traces: bool = False) -> list[str]:
+        """`with_traces` adds the jobs that have left, but still have files or deliveries here."""
+        ids = self.suffixes(record_key(kind, ""))
+        if with_traces:
+            ids = sorted({each.removesuffix(Key.ATTACHED) for each in ids})
+        return list(filter(ID_PATTERN.fullmatch, ids))
 
     def is_crowded(self) -> bool:
         try:

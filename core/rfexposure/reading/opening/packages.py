@@ -40,6 +40,14 @@ def open_package(file: BinaryIO) -> zipfile.ZipFile:
     return archive
 
 
+def verify_methods(archive: zipfile.ZipFile) -> None:
+    """Office programs use only these. zipfile unpacks the others without regard to the declared size."""
+    if any(
+        each.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for each in archive.infolist()
+    ):
+        raise zipfile.BadZipFile
+
+
 def verify_sizes(archive: zipfile.ZipFile) -> None:
     """zipfile stops at the declared size and checks the CRC, so reading everything once proves the sizes."""
     if sum(entry.file_size for entry in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
@@ -73,4 +81,7 @@ def scan_xml(
     parser.StartElementHandler = lambda name, attributes: element(name.rpartition(":")[2], attributes)
     parser.CharacterDataHandler, parser.buffer_text = text, True
     with archive.open(path) as member:
-        parser.ParseFile(member)
+        # Older expat parses an unfinished tag again for each block, so ParseFile's small ones are slow on a long tag.
+        while block := member.read(1 << 20):
+            parser.Parse(block, False)
+        parser.Parse(b"", True)

@@ -12,7 +12,7 @@ from rfexposure.model.errors import InputError, quoted
 from rfexposure.model.results import Location
 from rfexposure.reading.document import Document, Format, Grid, Number, Row, Unreadable, cleaned
 from rfexposure.reading.opening.ods import ods_layouts
-from rfexposure.reading.opening.packages import DAMAGE, open_package, verify_sizes
+from rfexposure.reading.opening.packages import DAMAGE, open_package, verify_methods, verify_sizes
 from rfexposure.reading.opening.panics import is_panic
 from rfexposure.reading.opening.worksheet import Layout, TextAllowance
 from rfexposure.reading.opening.xlsx import xlsx_layouts
@@ -68,6 +68,7 @@ def _layouts(file: BinaryIO, format: Format) -> dict[str, Callable[[], Layout]]:
             CalamineWorkbook.from_filelike(file)  # which tells a locked file from a damaged one
             raise
     archive: zipfile.ZipFile = open_package(file)
+    verify_methods(archive)
     verify_sizes(archive)
     return (xlsx_layouts if format == "xlsx" else ods_layouts)(archive, allowance)
 

@@ -7,12 +7,14 @@ from flask import Response
 from rfexposure import parse_request
 from rfexposure.intake.schemas import RequestSchema
 from rfexposure_service.api import inputs, jobs, lookup, views
-from rfexposure_service.api.context import context, tenant
+from rfexposure_service.api.context import caller, context, tenant
 from rfexposure_service.api.operations import Reply, route
 from rfexposure_service.api.problems import ProblemError
 from rfexposure_workers.store.encoding import in_blocks
+from rfexposure_workers.store.ids import AssessmentId
 from rfexposure_workers.store.queue.assessments import Assessment
 from rfexposure_workers.store.queue.work import Queue
+from rfexposure_workers.store.records.job import Job
 
 _CANCELLED = Reply("It is cancelled, unless it ended just then.", views.AssessmentView, headers=["ETag"])
 _STREAMED_FROM_BYTES = 4 << 20
@@ -69,8 +71,8 @@ def submit_assessment() -> Response:
 def list_assessments(query: dict[str, Any]) -> Response:
     """List or search assessments
 
-    Follow `next_cursor` until it is null: a filtered page can be short. With `q`, `region` or `finding`, the
-    filings of batches that have ended are found too.
+    Follow `next_cursor` until it is null: a filtered page can be short. With `q`, `region`, `finding` or
+    `legal_hold`, the filings of batches that have ended are found too.
     """
     page = context().store.listing.assessments(
         tenant(), inputs.job_filter(query), query.get("cursor"), query["limit"]
@@ -93,16 +95,20 @@ def get_assessment(id: str) -> Response:
     return jobs.polled(_state(lookup.awaited_assessment(id)))
 
 
-def _single(id: str) -> Assessment:
-    assessment = lookup.assessment(id)
-    if assessment.position is not None:
-        detail = f"This filing is cancelled, kept or erased with its batch, {assessment.owner.id}."
-        raise ProblemError(409, "part-of-batch", detail)
-    return assessment
-
-
 def _stop(id: str, *, may_erase: bool) -> Response:
-    return jobs.stop(lambda: _state(_single(id)), may_erase=may_erase)
+    store, assessment = context().store, lookup.assessment(id)
+    if assessment.position is None:
+        return jobs.stop(lambda: _state(lookup.assessment(id)), may_erase=may_erase)
+    batch = assessment.owner
+    if not (may_erase and batch.finished and store.archive.exists):
+        detail = (
+            f"This filing is cancelled only with its batch, {batch.id}. "
+            "It can be erased alone once that has ended, if the service has an archive."
+        )
+        raise ProblemError(409, "part-of-batch", detail)
+    jobs.check_may_stop(_state(assessment), may_erase=True)
+    store.endings.erase_filing(batch, id, caller().as_actor)
+    return Response(status=204)
 
 
 @route(
@@ -117,8 +123,8 @@ def delete_assessment(id: str) -> Response:
     """Cancel or erase an assessment
 
     An unfinished one is cancelled. A finished one is erased with its reports, deliveries and idempotency key,
-    which takes an admin.
-    So a repeated DELETE erases what the first one cancelled: to cancel, use `POST …/cancel`, or send `If-Match`.
+    which takes an admin. So is one filing of a batch that has ended, with its original unless others share that.
+    A repeated DELETE erases what the first one cancelled: to cancel, use `POST …/cancel`, or send `If-Match`.
     """
     return _stop(id, may_erase=True)
 
@@ -147,6 +153,15 @@ def cancel_assessment(id: str) -> Response:
     problems=[404, 409],
 )
 def keep_assessment(id: str) -> Response:
-    """Extend an assessment's expiry, or set or release a legal hold"""
-    job = jobs.change_keeping(_single(id).job)
-    return views.respond(lookup.summaries([Assessment(job, job)])[0])
+    """Extend an assessment's expiry, or set or release a legal hold
+
+    For a filing of a batch, it covers that filing alone, with its original, reports and review.
+    """
+    before = lookup.assessment(id)
+
+    def read_again() -> Job | None:
+        found = context().store.assessments.get(AssessmentId(before.owner.id, before.position), tenant())
+        return found.job if found else None
+
+    job = jobs.change_keeping(before.job, before.owner, read_again)
+    return views.respond(lookup.summaries([before._replace(job=job)])[0])

@@ -22,11 +22,12 @@ from rfexposure_service.api import files, inputs, jobs, lookup, uploads, views
 from rfexposure_service.api.context import context, tenant
 from rfexposure_service.api.operations import Reply, route, route_formats
 from rfexposure_workers.store.queue.assessments import Assessment
-from rfexposure_workers.store.queue.batches import Admitted, ResultLine
+from rfexposure_workers.store.queue.batches import Admitted
 from rfexposure_workers.store.queue.file_names import FileName
 from rfexposure_workers.store.records.entries import assessed_entry, finding_facets
 from rfexposure_workers.store.records.job import Job
 from rfexposure_workers.store.records.originals import Spool
+from rfexposure_workers.store.records.result_lines import ResultLine
 from rfexposure_workers.store.review.history import History, stamp_of
 
 _CANCELLED = Reply("It is cancelled; the results so far are kept.", views.BatchView, headers=["ETag"])
@@ -193,7 +194,7 @@ def triage_batch(id: str, query: dict[str, Any]) -> Response:
     def matches() -> Iterator[TriageRow]:
         nonlocal matching
         for row in store.desk.triage_rows(batch, histories):
-            if _matches(row, query):
+            if _matches(row, query) and query.get("legal_hold") in (None, batch.holds(row.index)):
                 matching += 1
                 yield row
 
@@ -238,7 +239,8 @@ def get_batch_summary(id: str, format: str) -> Response:
     batch = lookup.awaited_batch(id, jobs.FILE_WAIT_SECONDS)
     if not batch.finished:
         return views.respond(views.Pending(batch.status), 202, jobs.POLL_AGAIN)
-    stamp = stamp_of([each.stamp for each in context().store.desk.histories_in(batch).values()])
+    stamps = [each.stamp for each in context().store.desk.histories_in(batch).values()]
+    stamp = stamp_of([*stamps, batch.filing_terms] if batch.filing_terms else stamps)
     return files.rendered(
         FileName(id, "summary", format, number=stamp),
         batch,
@@ -260,8 +262,8 @@ def delete_batch(id: str) -> Response:
     """Cancel or erase a batch
 
     An unfinished one is cancelled. A finished one is erased with all its filings and files, which takes an admin.
-    So a repeated DELETE
-    erases the results that the first one kept: to cancel, use `POST …/cancel`, or send `If-Match`.
+    A legal hold on any of its filings stops that. A repeated DELETE erases the results that the first one kept: to
+    cancel, use `POST …/cancel`, or send `If-Match`.
     """
     return jobs.stop(lambda: _state(lookup.batch(id)), may_erase=True)
 
@@ -292,6 +294,9 @@ def cancel_batch(id: str) -> Response:
 def keep_batch(id: str) -> Response:
     """Extend a batch's expiry, or set or release a legal hold
 
-    It covers all of the batch's filings, files and reports.
+    It covers all of the batch's filings, files and reports. A filing's own hold or later expiry stays.
     """
-    return views.respond(_view(jobs.change_keeping(lookup.batch(id))))
+    batch = lookup.batch(id)
+    return views.respond(
+        _view(jobs.change_keeping(batch, batch, partial(context().store.jobs.get, "batch", id, tenant())))
+    )

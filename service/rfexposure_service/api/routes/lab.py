@@ -51,7 +51,7 @@ def put_lab() -> Response:
     They replace the earlier ones, and go on every report that is rendered from now on. A report that has been issued
     stays as it is, until a new revision is issued.
     """
-    context().store.labs.change(tenant(), caller().actor, details=check_lab(inputs.json_body()))
+    context().store.labs.change(tenant(), caller().as_actor, details=check_lab(inputs.json_body()))
     return _lab()
 
 
@@ -78,12 +78,12 @@ def put_template() -> Response:
         check_template(template)
     except InputError as error:
         raise InputError.at("", error.errors[0].detail) from None
-    context().store.labs.change(tenant(), caller().actor, template=template)
+    context().store.labs.change(tenant(), caller().as_actor, template=template)
     return _lab()
 
 
 @route("DELETE", "/v1/lab/template", {200: _LAB})
 def delete_template() -> Response:
     """Remove the lab's Word template"""
-    context().store.labs.change(tenant(), caller().actor, template=b"")
+    context().store.labs.change(tenant(), caller().as_actor, template=b"")
     return _lab()

@@ -58,7 +58,8 @@ def source_or_404(assessment: Assessment) -> Source:
     source = source_of(store.jobs, assessment.owner, filing) if filing else None
     if source is None:
         detail = (
-            "This assessment has no original: it was submitted as a request, or before originals were kept."
+            "This assessment has no original: it was submitted as a request, or before originals were kept, "
+            "or the file was lost when the database was restored."
         )
         raise ProblemError(404, "not-found", detail)
     return source
@@ -130,6 +131,7 @@ def list_batch_files(id: str) -> Response:
             upload.name, upload.size_bytes, upload.sha256, f"/v1/batches/{id}/files/{number + 1}"
         )
         for _, _, number, upload in originals_of(context().store.jobs, lookup.batch(id))
+        if not upload.is_gone
     ]
     return views.respond(record_views.OriginalList(items))
 
@@ -143,7 +145,7 @@ def get_batch_file(id: str, n: str) -> Response:
     They count from 1.
     """
     originals = originals_of(context().store.jobs, lookup.batch(id))
-    if not _NUMBER.fullmatch(n) or int(n) > len(originals):
+    if not _NUMBER.fullmatch(n) or int(n) > len(originals) or originals[int(n) - 1].upload.is_gone:
         raise not_found("file")
     original = originals[int(n) - 1]
     response = _download(original.source())

@@ -15,7 +15,7 @@ from rfexposure_workers.store.records.events import EventFilter
 def _wanted(query: dict[str, Any]) -> EventFilter:
     return EventFilter(
         tenant=tenant(),
-        **{name: query.get(name) for name in ("actor", "action", "subject")},
+        **{name: query.get(name) for name in ("actor", "action", "subject", "reference")},
         after_ms=query.get("created_after"),
         before_ms=query.get("created_before"),
     )

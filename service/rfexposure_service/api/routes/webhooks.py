@@ -28,7 +28,7 @@ def _find(id: str) -> Endpoint:
 
 
 def _change(id: str, how: Callable[[Endpoint], Endpoint]) -> Endpoint:
-    endpoint = context().store.webhooks.change(tenant(), id, how, caller().actor)
+    endpoint = context().store.webhooks.change(tenant(), id, how, caller().as_actor)
     if endpoint is None:
         raise not_found("webhook")
     return endpoint
@@ -57,7 +57,9 @@ def create_webhook() -> Response:
 
     It gets a Standard Webhooks event whenever one of the tenant's assessments or batches ends.
     """
-    endpoint = context().store.webhooks.create(tenant(), _body(inputs.WebhookSchema())["url"], caller().actor)
+    endpoint = context().store.webhooks.create(
+        tenant(), _body(inputs.WebhookSchema())["url"], caller().as_actor
+    )
     if endpoint is None:
         raise ProblemError(
             409, "too-many-webhooks", f"A tenant may have {MAX_ENDPOINTS} webhooks. Delete one."
@@ -127,7 +129,7 @@ def delete_webhook(id: str) -> Response:
 
     An undelivered event passes, under the same id, to each of the tenant's webhooks that has not had it.
     """
-    context().wake(Queue.WEBHOOKS, context().store.webhooks.delete(tenant(), _find(id), caller().actor))
+    context().wake(Queue.WEBHOOKS, context().store.webhooks.delete(tenant(), _find(id).id, caller().as_actor))
     return Response(status=204)
 
 

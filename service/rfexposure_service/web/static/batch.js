@@ -62,6 +62,7 @@ function progress(batch) {
   return panel(
     h("p", { role: "status" },
       `${done.toLocaleString()} of ${batch.total.toLocaleString()} done.`,
+      batch.erased > 0 && ` ${batch.erased.toLocaleString()} erased or expired since.`,
       batch.status === "cancelled" && " The rest were cancelled.",
       h("span", { class: "muted" }, " These counts are of the first reading, before any correction."),
     ),

@@ -52,13 +52,13 @@ export async function historyPage(view, signal) {
 
   async function load(found = [], cursor = null) {
     const turn = ++latest;
-    const { kind, search, verdict, region, finding, from, to } = filter;
+    const { kind, search, verdict, region, finding, hold, from, to } = filter;
     sessionStorage.setItem("history", JSON.stringify(filter));
     for (const each of ofFilings) each.hidden = kind === "batches";
     try {
       const asked = kind === "batches" ? { search } : { q: search, verdict, region, finding, in_batches: "true" };
       const period = { created_after: midnight(from, 0), created_before: midnight(to, 1) };
-      const page = await json(`/v1/${kind}?${query({ ...asked, ...period, cursor })}`, { signal });
+      const page = await json(`/v1/${kind}?${query({ ...asked, ...period, legal_hold: hold, cursor })}`, { signal });
       if (turn !== latest) return;
       const jobs = [...found, ...page.items];
       if (!page.items.length && page.next_cursor) return void load(jobs, page.next_cursor);
@@ -76,6 +76,7 @@ export async function historyPage(view, signal) {
       field("Name, ID or file", bound(filter, "search")),
       choice("Show", "kind", { assessments: "Filings", batches: "Batches" }),
       ofFilings,
+      choice("Legal hold", "hold", { "": "Held or not", true: "Held", false: "Not held" }),
       field("From", bound(filter, "from", { type: "date" })),
       field("Until", bound(filter, "to", { type: "date" })),
       h("button", {}, "Search"),

@@ -59,7 +59,7 @@ function title(job) {
     ),
     h("p", { class: "muted" },
       `Submitted ${when(job.created_at)}.`,
-      job.expires_at && ` Kept until ${when(job.expires_at)}.`,
+      job.legal_hold ? " Under a legal hold." : job.expires_at && ` Kept until ${when(job.expires_at)}.`,
       index && [" ", h("a", { href: `#/batches/${batch}` }, "Back to its batch"), " ·"],
       (index || job.findings > 0) && [" ", h("a", { href: `#/filings/${job.id}` }, "Review it")],
     ),

@@ -4,24 +4,27 @@ import os
 import threading
 import time
 import weakref
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import msgspec
 import sqlalchemy
 from sqlalchemy import (
+    ColumnElement,
     Connection,
     Engine,
     LargeBinary,
     Table,
+    bindparam,
     cast,
     exc,
     func,
     literal,
     literal_column,
     select,
+    update,
 )
 from sqlalchemy.dialects import postgresql, sqlite
 
@@ -30,6 +33,7 @@ from rfexposure_workers.settings import sqlite_path
 from rfexposure_workers.store.archive import tables
 from rfexposure_workers.store.archive.dialect import Dialect, Trouble
 from rfexposure_workers.store.archive.sqlite import Sqlite
+from rfexposure_workers.store.ids import now_ms
 
 _ASKED_AGAIN_AFTER_SECONDS = 0.5
 
@@ -53,25 +57,30 @@ def _dialect_of(url: str) -> Dialect:
     return Postgresql(url)
 
 
+class Witness(Protocol):
+    """It is told the time of each change, and so can tell when the database has gone back."""
+
+    def propose(self, archive_id: str, last_ms: int, changed_ms: int) -> None:
+        """Before the commit, and for one change at a time. It may raise, to stop the change."""
+
+    def confirm(self, changed_ms: int) -> None: ...
+
+
 class Database:
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, witness: Witness | None = None) -> None:
+        self.witness = witness
         self.url, self.dialect = url, _dialect_of(url)
         self._engine: Engine | None = None
-        self._id: str | None = None  # known once the schema has been checked
+        self._is_prepared = False  # the schema has been checked
         self._preparing = threading.Lock()
         self._away: tuple[float, str] = (0, "")  # until when, and why
         _databases.add(self)
 
-    @property
-    def id(self) -> str:
-        """Made with the schema. It tells this archive from any other."""
-        with self._failing_plainly():
-            return self._prepared()[1]
-
-    def answers(self) -> bool:
-        with suppress(ArchiveError, UnknownFormatError), self.reading() as connection:
-            return bool(connection.scalar(select(tables.archive.c.id)))
-        return False
+    def identity(self) -> tuple[str, int]:
+        """The id that tells this archive from any other, and the time of its last change."""
+        with self.reading() as connection:
+            row = connection.execute(select(tables.archive)).one()
+        return row.id, row.changed_ms
 
     def close(self) -> None:
         if self._engine:
@@ -79,7 +88,7 @@ class Database:
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
-        with self._failing_plainly(), self._prepared()[0].connect() as connection:
+        with self._failing_plainly(), self._prepared().connect() as connection:
             yield connection
 
     @contextmanager
@@ -92,9 +101,18 @@ class Database:
     def writing(self, *, alone: bool = False) -> Iterator[Connection]:
         """A transaction that is on disk when it ends. Those that are `alone` run one after another."""
         with self.reading() as connection:
-            self.dialect.begin_writing(connection, alone=alone)
+            has_changed = self.dialect.begin_writing(connection, alone=alone)
             yield connection
-            connection.commit()
+            # This row is locked last, so that writers wait for each other only while they commit.
+            query = select(tables.archive).where(has_changed).with_for_update()
+            if self.witness and (last := connection.execute(query).first()):
+                changed_ms = max(now_ms(), last.changed_ms + 1)
+                connection.execute(update(tables.archive).values(changed_ms=changed_ms))
+                self.witness.propose(last.id, last.changed_ms, changed_ms)
+                connection.commit()
+                self.witness.confirm(changed_ms)
+            else:
+                connection.commit()
 
     def wipe_journal(self) -> None:
         with self.reading() as connection:
@@ -108,7 +126,7 @@ class Database:
         try:
             yield
         except (exc.SQLAlchemyError, self.dialect.driver_error, OSError) as error:
-            self._id = None  # it may come back empty, or upgraded
+            self._is_prepared = False  # it may come back empty, or upgraded
             reason, is_refusal, is_outage = self._trouble(getattr(error, "orig", None) or error)
             if is_refusal:
                 raise UnsuitableArchiveError(
@@ -123,9 +141,9 @@ class Database:
             return self.dialect.trouble(error)
         return Trouble(str(error) if isinstance(error, OSError) else type(error).__name__)
 
-    def _prepared(self) -> tuple[Engine, str]:
-        if self._engine and (known := self._id):
-            return self._engine, known
+    def _prepared(self) -> Engine:
+        if self._engine and self._is_prepared:
+            return self._engine
         if not self._preparing.acquire(timeout=5):
             raise ArchiveError("the database is slow to answer")
         try:
@@ -133,8 +151,8 @@ class Database:
             with engine.connect() as connection:
                 if _revision(connection) != tables.REVISION:
                     self._migrate(connection)
-                known = self._id = str(connection.scalar(select(tables.archive.c.id)))
-            return engine, known
+            self._is_prepared = True
+            return engine
         finally:
             self._preparing.release()
 
@@ -178,3 +196,8 @@ def add_new(connection: Connection, table: Table, rows: Sequence[Mapping[str, An
     # With RETURNING, SQLAlchemy sends many rows in one statement.
     statement = postgresql.insert(table).on_conflict_do_nothing().returning(*table.primary_key)
     return len(connection.execute(statement, rows).all())
+
+
+def is_among(column: ColumnElement[Any], values: Collection[int] | Collection[str]) -> ColumnElement[bool]:
+    """For more values than a statement can have parameters."""
+    return column.in_(bindparam(None, list(values), column.type, expanding=True, literal_execute=True))

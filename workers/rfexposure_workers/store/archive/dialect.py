@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Engine
+from sqlalchemy import ColumnElement, Connection, Engine
 
 POOL: dict[str, Any] = {"pool_size": 4, "max_overflow": 8, "pool_timeout": 5, "hide_parameters": True}
 
@@ -25,7 +25,8 @@ class Dialect(ABC):
     def begin_search(self, connection: Connection) -> None: ...
 
     @abstractmethod
-    def begin_writing(self, connection: Connection, *, alone: bool) -> None: ...
+    def begin_writing(self, connection: Connection, *, alone: bool) -> ColumnElement[bool]:
+        """Returns the condition that the transaction has changed something."""
 
     @abstractmethod
     def begin_migration(self, connection: Connection) -> None:

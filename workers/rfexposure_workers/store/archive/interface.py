@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from rfexposure_workers.errors import NoArchiveError
 from rfexposure_workers.store.ids import Kind
 from rfexposure_workers.store.records.entries import Hit, Wanted
+from rfexposure_workers.store.records.events import Actor
 from rfexposure_workers.store.records.job import Job
 from rfexposure_workers.store.records.reports import Report
 from rfexposure_workers.store.review.history import History
@@ -27,15 +28,15 @@ class Archive(ABC):
 
     @abstractmethod
     def check(self) -> None:
-        """Raises UnsuitableArchiveError unless Redis and the archive belong together."""
+        """Brings a new or older Redis up to date. Raises UnsuitableArchiveError for an older or another database."""
 
     @abstractmethod
     def pair(self) -> None:
-        """Checks that, and gives each store the keys, webhooks and labs that it lacks."""
+        """A `check` that also gives each store the keys, webhooks and labs that it lacks."""
 
     @abstractmethod
-    def pair_if_new(self) -> None:
-        """Fills a Redis that is new, or has lost its files. For any other it needs no database."""
+    def watch(self) -> None:
+        """A `check` that is cheap enough for every request, and passes while the database is merely down."""
 
     @abstractmethod
     def is_down(self) -> bool: ...
@@ -56,7 +57,7 @@ class Archive(ABC):
     def documents(self, job: Job, names: Sequence[str]) -> list[bytes | None]: ...
 
     @abstractmethod
-    def batches(self, tenant: str, ordinals: range, step: int) -> Iterator[Job]:
+    def batches(self, tenant: str, ordinals: range, step: int, *, only_held: bool) -> Iterator[Job]:
         """Newest first. `step` is how many to read at first."""
 
     @abstractmethod
@@ -82,7 +83,7 @@ class Archive(ABC):
         """A job that has just ended. Returns the number of webhook deliveries that now wait."""
 
     @abstractmethod
-    def erase(self, job: Job, actor: str) -> None:
+    def erase(self, job: Job, actor: Actor) -> None:
         """A job that has ended, from both stores."""
 
     @abstractmethod
@@ -105,7 +106,7 @@ class NoArchive(Archive):
     def pair(self) -> None:
         pass
 
-    def pair_if_new(self) -> None:
+    def watch(self) -> None:
         pass
 
     def is_down(self) -> bool:
@@ -126,7 +127,7 @@ class NoArchive(Archive):
     def documents(self, job: Job, names: Sequence[str]) -> list[bytes | None]:
         return [None] * len(names)
 
-    def batches(self, tenant: str, ordinals: range, step: int) -> Iterator[Job]:
+    def batches(self, tenant: str, ordinals: range, step: int, *, only_held: bool) -> Iterator[Job]:
         return iter(())
 
     def search(
@@ -148,7 +149,7 @@ class NoArchive(Archive):
     def take(self, kind: Kind, job_id: str, *, at_once: bool = True) -> int:
         return 0
 
-    def erase(self, job: Job, actor: str) -> None:
+    def erase(self, job: Job, actor: Actor) -> None:
         self.server.commit("erase", jobs=[(job.kind, job.id)])
 
     def upkeep(self, deadline: float) -> int:

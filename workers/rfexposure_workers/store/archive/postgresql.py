@@ -9,7 +9,7 @@ from typing import Any
 
 import psycopg
 import sqlalchemy
-from sqlalchemy import Connection, Engine, func, select, text
+from sqlalchemy import ColumnElement, Connection, Engine, func, select, text
 
 from rfexposure_workers.errors import UnsuitableArchiveError
 from rfexposure_workers.store.archive.dialect import POOL, Dialect, Trouble
@@ -63,10 +63,11 @@ class Postgresql(Dialect):
     def begin_search(self, connection: Connection) -> None:
         self._begin(connection)
 
-    def begin_writing(self, connection: Connection, *, alone: bool) -> None:
+    def begin_writing(self, connection: Connection, *, alone: bool) -> ColumnElement[bool]:
         self._begin(connection)
         if alone:
             connection.execute(select(func.pg_advisory_xact_lock(_ALONE_LOCK)))
+        return func.txid_current_if_assigned().is_not(None)
 
     def _begin(self, connection: Connection) -> None:
         settings = {

@@ -1,31 +1,37 @@
 """The archive in SQLite or PostgreSQL. docs/architecture.md lists the tables."""
 
+import threading
 import time
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import AbstractContextManager, suppress
 
-from rfexposure_workers.errors import ArchiveError
+from redis import RedisError
+
+from rfexposure_workers.errors import STORE_ERRORS, ArchiveError, UnknownFormatError
 from rfexposure_workers.logs import log
 from rfexposure_workers.store.archive.database import Database
 from rfexposure_workers.store.archive.interface import Archive
-from rfexposure_workers.store.ids import Kind, id_at_ordinal
+from rfexposure_workers.store.archive.occasional import Occasional
+from rfexposure_workers.store.ids import Kind, id_at_ordinal, ordinal_of, position_in
 from rfexposure_workers.store.records.entries import Hit, Wanted
+from rfexposure_workers.store.records.events import Action, Actor, Event
 from rfexposure_workers.store.records.finished import FinishedJobs
 from rfexposure_workers.store.records.job import Job
-from rfexposure_workers.store.records.moving import Mover
+from rfexposure_workers.store.records.moving import MOVED_IN_A_REQUEST_FILINGS, Mover
 from rfexposure_workers.store.records.pairing import Pairing
 from rfexposure_workers.store.records.reports import Report, Reports
+from rfexposure_workers.store.records.restoring import Restorer
 from rfexposure_workers.store.records.retention import Retention
-from rfexposure_workers.store.records.search import SearchIndex
+from rfexposure_workers.store.records.search import Found, SearchIndex
 from rfexposure_workers.store.records.trail import Trail
 from rfexposure_workers.store.records.upkeep import Upkeep
-from rfexposure_workers.store.redis_keys import Key
 from rfexposure_workers.store.review.corrections import Corrections
 from rfexposure_workers.store.review.history import History
 from rfexposure_workers.store.review.reviews import Reviews, Rulings
 from rfexposure_workers.store.server import Server
 from rfexposure_workers.store.tenancy.registers import Change, Register, Registers
 
+_HELD_JOBS_FOR_A_PAGE = 200
 _PURGING_SECONDS = 2  # what a request may spend on it; upkeep does the rest
 
 
@@ -34,7 +40,8 @@ class SqlArchive(Archive):
 
     def __init__(self, url: str, server: Server, registers: Sequence[Register]) -> None:
         self.server = server
-        database = self.database = Database(url)
+        self.pairing = Pairing(server, url)
+        database = self.database = Database(url, self.pairing)
         self.finished = FinishedJobs(database)
         self.index = SearchIndex(database)
         self.retention = Retention(database)
@@ -44,31 +51,47 @@ class SqlArchive(Archive):
         self.rulings = Rulings(self.reviews)
         self.trail = Trail(database, server)
         self.registers = Registers(database, registers)
-        self.pairing = Pairing(server, self.registers)
-        self.mover = Mover(self.pairing, self.finished, self.reports)
+        self.mover = Mover(server, self.finished, self.reports)
+        self.restorer = Restorer(self.pairing, self.registers, self.mover, self.retention, self.trail)
+        self._checking, self._comparison = threading.Lock(), Occasional(self._compare_quietly)
 
     def required(self) -> "SqlArchive":
         return self
 
     def check(self) -> None:
-        self.pairing.check()
+        if not self.pairing.compare(self.database):
+            with self._checking:
+                if not self.pairing.compare(self.database):  # another thread may just have seen to it
+                    self.restorer.catch_up()
+
+    def watch(self) -> None:
+        self._comparison.run()
+        if not self.pairing.seems_in_step():
+            self.check()
+
+    def _compare_quietly(self) -> None:
+        """It leaves what it finds in Redis."""
+        with suppress(*STORE_ERRORS, UnknownFormatError):
+            self.pairing.compare(self.database)
 
     def pair(self) -> None:
-        self.pairing.check()
-        self.pairing.pair()
-
-    def pair_if_new(self) -> None:
-        if not self.server.redis.exists(Key.PAIRING):
-            self.pairing.pair()
+        self.check()
+        self.registers.reconcile(thoroughly=True)
+        self.pairing.note_the_url()
 
     def is_down(self) -> bool:
-        return not self.database.answers()
+        try:
+            self.database.identity()
+            return self.pairing.marks().archive_is_older
+        except (ArchiveError, UnknownFormatError):
+            return True
+        except RedisError:
+            return False
 
     def close(self) -> None:
         self.database.close()
 
     def change(self) -> AbstractContextManager[Change]:
-        self.pairing.check()
         return self.registers.change()
 
     def job(self, kind: Kind, job_id: str) -> Job | None:
@@ -81,18 +104,34 @@ class SqlArchive(Archive):
     def documents(self, job: Job, names: Sequence[str]) -> list[bytes | None]:
         return self.finished.documents(job.id, names)
 
-    def batches(self, tenant: str, ordinals: range, step: int) -> Iterator[Job]:
-        before, oldest = id_at_ordinal(ordinals.stop), id_at_ordinal(ordinals.start)
-        while found := self.finished.batches(tenant, oldest, before, step):
+    def batches(self, tenant: str, ordinals: range, step: int, *, only_held: bool) -> Iterator[Job]:
+        oldest, before = id_at_ordinal(ordinals.start), id_at_ordinal(ordinals.stop)
+        while found := self.finished.newest(
+            tenant, (oldest, before), step, kind="batch", only_held=only_held
+        ):
             yield from found
             before, step = found[-1].id, 500
 
     def search(
         self, tenant: str, wanted: Wanted, ordinals: range, limit: int
     ) -> tuple[list[Hit], int | None]:
-        found, floor = self.index.search(tenant, wanted, ordinals, limit)
+        found, floor = (self._held if wanted.only_held else self.index.search)(
+            tenant, wanted, ordinals, limit
+        )
         owners = self.finished.get({each.job_id for each in found})
-        return [Hit(ordinal, owners[id], entry) for ordinal, id, entry in found if id in owners], floor
+        hits = (Hit(ordinal, owners[id], entry) for ordinal, id, entry in found if id in owners)
+        return [hit for hit in hits if hit.owner.has(hit.entry.position)], floor
+
+    def _held(
+        self, tenant: str, wanted: Wanted, ordinals: range, limit: int
+    ) -> tuple[list[Found], int | None]:
+        """Holds are rare, so this starts from the jobs that have any."""
+        ids = id_at_ordinal(ordinals.start), id_at_ordinal(ordinals.stop)
+        owners = self.finished.newest(tenant, ids, _HELD_JOBS_FOR_A_PAGE, kind=None, only_held=True)
+        found = self.index.held_in(owners, wanted, ordinals, limit)
+        if len(found) == limit:
+            return found, found[-1].ordinal
+        return found, ordinal_of(owners[-1].id) if len(owners) == _HELD_JOBS_FOR_A_PAGE else None
 
     def tenants(self) -> set[str]:
         return self.finished.tenants()
@@ -122,13 +161,30 @@ class SqlArchive(Archive):
         log.warning("The archive is unavailable; the job waits for it in Redis", extra={"job_id": job_id})
         return 0
 
-    def erase(self, job: Job, actor: str) -> None:
-        self.pairing.check()
-        self.retention.erase(job, actor)
-        self.server.commit("erase", jobs=[(job.kind, job.id)])
+    def erase(self, job: Job, actor: Actor) -> None:
+        if not job.archived:  # so that its references are noted
+            self.take(job.kind, job.id, at_once=job.total <= MOVED_IN_A_REQUEST_FILINGS)
+        wish = Event.of(job.tenant, actor, Action.ERASED, job.id, kind=job.kind, filings=job.total)
+        self.restorer.copy(self.retention.apply([wish]))
+        self._clear_away(job)
+
+    def change_keeping(self, owner: Job, wishes: Sequence[Event]) -> None:
+        """The job first leaves Redis, where a copy would go stale or expire."""
+        self.mover.move([(owner.kind, owner.id)], leave=True)
+        self.server.commit("settle")
+        self.restorer.copy(done := self.retention.apply(wishes))
+        erased = [each.subject for each in done if each.action is Action.ERASED]
+        if owner.id in erased:
+            self._clear_away(owner)
+        elif erased:
+            self.server.commit("erase_files", id=owner.id, positions=list(map(position_in, erased)))
+
+    def _clear_away(self, erased: Job) -> None:
+        self.server.commit("erase", jobs=[(erased.kind, erased.id)])
         with suppress(ArchiveError):
-            self.retention.purge(job.id, time.monotonic() + _PURGING_SECONDS)
+            self.retention.purge(erased.id, time.monotonic() + _PURGING_SECONDS)
             self.database.wipe_journal()
 
     def upkeep(self, deadline: float) -> int:
-        return Upkeep(self.mover, self.retention, self.trail).run(deadline)
+        self.check()
+        return Upkeep(self.mover, self.retention, self.trail, self.registers).run(deadline)

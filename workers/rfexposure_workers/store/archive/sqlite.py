@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import sqlalchemy
-from sqlalchemy import Connection, Engine, exc
+from sqlalchemy import ColumnElement, Connection, Engine, exc, func, select
 
 from rfexposure_workers.errors import UnsuitableArchiveError
 from rfexposure_workers.store.archive.dialect import POOL, Dialect, Trouble
@@ -45,9 +45,11 @@ class Sqlite(Dialect):
     def begin_search(self, connection: Connection) -> None:
         pass
 
-    def begin_writing(self, connection: Connection, *, alone: bool) -> None:
+    def begin_writing(self, connection: Connection, *, alone: bool) -> ColumnElement[bool]:
         """Every writer is alone. A later upgrade from reading to writing would not wait for the lock."""
         connection.exec_driver_sql("BEGIN IMMEDIATE")
+        before: int = connection.execute(select(func.total_changes())).scalar_one()
+        return func.total_changes() > before
 
     def begin_migration(self, connection: Connection) -> None:
         with suppress(exc.OperationalError):  # another process is doing just that

@@ -5,7 +5,7 @@ from enum import StrEnum
 from sqlalchemy import BigInteger, Boolean, Column, Integer, LargeBinary, MetaData, Table, Text
 
 # The latest migration. Each is named after the stored format that it brings.
-REVISION = 4
+REVISION = 5
 
 metadata = MetaData()
 
@@ -19,7 +19,7 @@ class State(StrEnum):
 
 version = Table("rfexposure_version", MetaData(), Column("version_num", Text))
 
-archive = Table("archive", metadata, Column("id", Text, primary_key=True))
+archive = Table("archive", metadata, Column("id", Text, primary_key=True), Column("changed_ms", BigInteger))
 
 jobs = Table(
     "jobs",
@@ -32,6 +32,8 @@ jobs = Table(
     Column("held", Boolean),
     Column("idempotency", Text),
     Column("record", Text),  # the fields of its record in Redis, as JSON
+    Column("keeps_filings", Boolean),  # some of a batch's filings have a hold or an expiry of their own
+    Column("trim_ms", BigInteger),  # when the next filing of such a batch expires
 )
 
 documents = Table(
@@ -73,6 +75,7 @@ reports = Table(
     Column("renderer_version", Text),
     Column("issued_ms", BigInteger),
     Column("issued_by", Text),
+    Column("issued_by_name", Text),
     Column("content", LargeBinary),
 )
 
@@ -110,9 +113,17 @@ events = Table(
     Column("id", Text, primary_key=True),
     Column("tenant", Text),
     Column("actor", Text),
+    Column("actor_name", Text),
     Column("action", Text),
     Column("subject", Text),
     Column("detail", Text),  # JSON
+)
+
+erased_references = Table(
+    "erased_references",
+    metadata,
+    Column("tag", Text, primary_key=True),  # a hash of the tenant and the reference
+    Column("subject", Text, primary_key=True),  # the job or the filing that had it
 )
 
 api_keys = Table(

@@ -2,8 +2,7 @@
 -- The archive has erased these jobs. With none, it only asks for the traces of old data to be wiped.
 for _, job in ipairs(args.jobs) do
   local record = read(record_key(job[1], job[2]))
-  if phase(record) == ENDING then add_backlog(job[1], record.tenant, -record.total) end
+  if phase(record) == OPEN or phase(record) == ENDING then add_backlog(job[1], record.tenant, -record.total) end
   erase(job[1], job[2], record)
 end
-if args.archive_within_ms then redis.call('SET', Key.ERASED, 1) end  -- `serve` then rewrites the append-only file
-redis.call('UNLINK', Key.TIDIED)
+ask_for_wiping()

@@ -100,6 +100,13 @@ local function erase(kind, id, record)
   if record.status then remove(kind, id, record) end
 end
 
+-- Upkeep then resets SQLite's journal, and `serve` rewrites the append-only file.
+local function ask_for_wiping()
+  if not args.archive_within_ms then return end
+  redis.call('SET', Key.ERASED, 1)
+  redis.call('UNLINK', Key.TIDIED)
+end
+
 -- Upkeep moves it to the archive, unless whoever ended it has done so within a lease's time.
 local function await_archive(kind, id) redis.call('ZADD', Key.UNARCHIVED, whole(now + args.archive_within_ms), kind .. ':' .. id) end
 

@@ -14,5 +14,5 @@ if phase(record) == OPEN then
 elseif args.archive_within_ms then
   await_archive(args.kind, args.id)
 end
-if not record.held then expire(args.kind, args.id, record) end
+if args.expires then expire(args.kind, args.id, record) end
 return 'added'

@@ -22,7 +22,8 @@ for _, entry in ipairs(redis.call('ZRANGEBYSCORE', Key.EXPIRY, '-inf', whole(now
   redis.call('ZREM', Key.EXPIRY, entry)
 end
 
-if args.archive_within_ms then
+-- While the archive is older than Redis, the recent copies may be the only ones.
+if args.archive_within_ms and redis.call('HEXISTS', Key.PAIRING, 'archive_is_older') == 0 then
   local recent, filings = redis.call('ZRANGE', Key.RECENT, -5000, -1, 'WITHSCORES'), 0
   local used, limit = memory()
   for place = #recent - 1, 1, -2 do

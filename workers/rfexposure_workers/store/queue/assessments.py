@@ -45,6 +45,9 @@ class Assessment(NamedTuple):
             reference=entry.reference,
             device=entry.device,
             file=entry.file,
+            held=owner.holds(entry.position),
+            expires_ms=owner.expiry_of(entry.position),
+            filing_terms="",
         )
         return cls(job, owner, entry.position)
 
@@ -87,7 +90,7 @@ class Assessments:
         position = assessment_id.position
         if owner is None or position is None:
             return Assessment(owner, owner) if owner else None
-        if position >= owner.total:
+        if position >= owner.total or not owner.has(position):
             return None
         waiting = Entry(position, Status.CANCELLED if owner.finished else Status.QUEUED, None, 0, "", "", "")
         if position >= owner.placed:  # its file is yet to be read

@@ -6,27 +6,27 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain
-from typing import Annotated, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import msgspec
 from cachetools import LRUCache
-from msgspec import Meta, Raw, Struct
+from msgspec import Raw
 from redis import RedisError
 
 from rfexposure.engine.outcomes import Failure, Outcome, TriageRow, chunked
 from rfexposure.intake.filing import Filing
-from rfexposure.model.results import Result
 from rfexposure.reading.files import Filings
 from rfexposure.reading.options import SheetOptions
 from rfexposure_workers.errors import BatchGoneError
 from rfexposure_workers.store.encoding import in_blocks, json_pieces, pack, unpack
-from rfexposure_workers.store.ids import AssessmentId, new_id, record_key
+from rfexposure_workers.store.ids import new_id, record_key
 from rfexposure_workers.store.queue.jobs import Admission, Jobs, Submitter
 from rfexposure_workers.store.queue.loads import CHUNK_EFFORT, Load, Size, load_of, size_of
 from rfexposure_workers.store.queue.work import Queue, Queued
 from rfexposure_workers.store.records.endings import Endings
 from rfexposure_workers.store.records.job import Job, Status
 from rfexposure_workers.store.records.originals import Spool
+from rfexposure_workers.store.records.result_lines import ResultLine, counted_as, erased_line, result_line
 from rfexposure_workers.store.redis_keys import Key
 
 T = TypeVar("T")
@@ -35,19 +35,6 @@ _CHUNKS_PER_READ = 50
 _RESERVED_PER_WRITE_BYTES = 2 << 20
 _OPENED_BYTES = 48 << 20
 _CANCELLED = Failure("cancelled", "The batch was cancelled before this filing was assessed.")
-
-
-class ResultLine(Struct, omit_defaults=True):
-    """One line of a batch's results. It has either a result or an error."""
-
-    index: int
-    line: int
-    id: Annotated[str, Meta(description="Works wherever an assessment's id does.")]
-    reference: str
-    status: Status
-    result: Result | None = None
-    error: Failure | None = None
-    file: Annotated[str, Meta(description="The file that it came from, where that has a name.")] = ""
 
 
 class Admitted(NamedTuple):
@@ -61,19 +48,6 @@ class Chunk(NamedTuple):
     end: int
     packed: bytes
     load: Load
-
-
-def _line(batch_id: str, index: int, outcome: Outcome, status: Status) -> ResultLine:
-    return ResultLine(
-        index,
-        outcome.line,
-        str(AssessmentId(batch_id, index)),
-        outcome.reference,
-        status,
-        outcome.result,
-        outcome.error,
-        outcome.file,
-    )
 
 
 def chunk_item(batch_id: str, start: int) -> str:
@@ -104,7 +78,7 @@ def chunks_of(filings: Iterable[Filing], start: int = 0) -> Iterator[Chunk]:
 class Batches:
     def __init__(self, jobs: Jobs, endings: Endings) -> None:
         self.jobs, self.endings, self.server = jobs, endings, jobs.server
-        # A stored chunk never changes, and its batch's record is always read first. So none can be stale.
+        # A stored chunk changes only when a filing is erased. Its batch's record says so, and is always read first.
         self._opened = LRUCache[tuple[str, str], list[Raw]](_OPENED_BYTES, lambda parts: sum(map(len, parts)))
         self._opened_lock = threading.Lock()
 
@@ -160,12 +134,9 @@ class Batches:
         lines, rows, counts = [], [], Counter[str]()
         for index, outcome in enumerate(outcomes, start):
             status = Status.SUCCEEDED if outcome.result else Status.FAILED
-            lines.append(_line(batch_id, index, outcome, status))
+            lines.append(result_line(batch_id, index, outcome, status))
             rows.append(row := TriageRow.of(index, outcome))
-            counts.update([status.value, *(f"cause:{cause}" for cause in row.causes)])
-            counts.update([f"verdict:{row.verdict}"] * bool(row.verdict) + ["findings"] * bool(row.findings))
-            if row.document_kind:
-                counts[f"kind:{row.document_kind}"] += 1
+            counts.update(counted_as(row))
         return self.endings.finish(
             "batch", batch_id, "finish_chunk", pack(lines), pack(rows), start=start, counts=counts
         )
@@ -185,8 +156,7 @@ class Batches:
         return self._part(batch, "out", position, dict[str, Raw])
 
     def _part(self, batch: Job, document: str, position: int, type: type[T]) -> T | None:
-        starts = batch.chunk_starts
-        start = starts[bisect_right(starts, position) - 1]
+        start = batch.chunk_of(position)
         key = batch.id, f"{document}:{start}"
         with self._opened_lock:
             parts = self._opened.get(key)
@@ -207,7 +177,8 @@ class Batches:
             if stored is None and not batch.finished:
                 return
             lines = unpack(stored or pack(self._cancelled(batch, start)), list[Raw])
-            for line in lines[max(offset - start, 0) :]:
+            for index in range(max(offset, start), start + len(lines)):
+                line = lines[index - start] if batch.has(index) else erased_line(batch.id, index)
                 yield from in_blocks(chain(json_pieces(line), [b"\n"]))
 
     def _cancelled(self, batch: Job, start: int) -> list[ResultLine]:
@@ -217,7 +188,9 @@ class Batches:
         outcomes = (
             Outcome(filing.line, filing.reference, error=_CANCELLED, file=filing.file) for filing in filings
         )
-        return [_line(batch.id, index, each, Status.CANCELLED) for index, each in enumerate(outcomes, start)]
+        return [
+            result_line(batch.id, index, each, Status.CANCELLED) for index, each in enumerate(outcomes, start)
+        ]
 
     def triage_rows(self, batch: Job) -> Iterator[TriageRow]:
         """Of the filings that have been assessed."""
@@ -225,7 +198,7 @@ class Batches:
         for first in range(0, len(starts), _CHUNKS_PER_READ):
             names = [f"rows:{start}" for start in starts[first : first + _CHUNKS_PER_READ]]
             for stored in filter(None, self.jobs.stored(batch, *names)):
-                yield from unpack(stored, list[TriageRow])
+                yield from (row for row in unpack(stored, list[TriageRow]) if batch.has(row.index))
 
     def crashes(self, item: str, position: int) -> int:
         """Note that a chunk's filing is about to run, and return how many workers have died in it."""

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple, cast
 from rfexposure import __version__
 from rfexposure_workers.store.archive.interface import Archive
 from rfexposure_workers.store.queue.file_names import FileName
+from rfexposure_workers.store.records.events import Actor
 from rfexposure_workers.store.records.job import Job
 from rfexposure_workers.store.server import Server
 
@@ -35,10 +36,14 @@ class Files:
             self.server.run("shorten", key=name.key, keep_ms=_AFTER_FETCHING_MS)
         return cast(bytes | None, content)
 
-    def request(self, name: FileName, owner: Job, actor: str, *, large: bool) -> bool:
+    def request(self, name: FileName, owner: Job, actor: Actor, *, large: bool) -> bool:
         """Whether this call is the one that queued it."""
         about = {"kind": owner.kind, "id": owner.id, "tenant": owner.tenant}
-        return bool(self.server.run("request_file", item=name.item, **about, actor=actor, large=large))
+        return bool(
+            self.server.run(
+                "request_file", item=name.item, **about, actor=actor.id, actor_name=actor.name, large=large
+            )
+        )
 
     def finish(self, name: FileName, status: FileStatus, content: bytes = b"") -> None:
         kind, record_id = name.owner

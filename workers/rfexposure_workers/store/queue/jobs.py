@@ -4,11 +4,13 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
+from msgspec.structs import replace
+
 from rfexposure_workers.store.archive.interface import Archive
 from rfexposure_workers.store.encoding import as_json, as_text
 from rfexposure_workers.store.ids import ID_PATTERN, Kind, created_ms, record_key
 from rfexposure_workers.store.queue.loads import Load
-from rfexposure_workers.store.records.events import Action, Event
+from rfexposure_workers.store.records.events import Action, Actor, Event
 from rfexposure_workers.store.records.job import ORIGINAL, Job, Status, job_of
 from rfexposure_workers.store.redis_keys import Key
 from rfexposure_workers.store.server import Server
@@ -18,7 +20,7 @@ Admission = Literal["created", "replayed", "conflict", "full", "incomplete"]
 
 class Submitter(NamedTuple):
     tenant: str
-    actor: str  # as the audit trail names them
+    actor: Actor
     idempotency_key: str | None = None
 
 
@@ -72,7 +74,7 @@ class Jobs:
             loads=loads,
             max_backlog=settings.max_backlog if kind == "assessment" else settings.max_batch_backlog,
             staged=staged,
-            event=Event(by.tenant, by.actor, Action.SUBMITTED, job_id, {"kind": kind}, job_id).text,
+            event=replace(Event.of(by.tenant, by.actor, Action.SUBMITTED, job_id, kind=kind), id=job_id).text,
         )
         return admission.decode(), admitted_id.decode()
 

@@ -1,19 +1,19 @@
 """How a job ends and how long it stays: finishing, cancelling, erasing, a legal hold and a later expiry."""
 
+from collections.abc import Mapping
+from functools import partial
 from typing import Any, Literal
 
-from rfexposure_workers.errors import HeldError
-from rfexposure_workers.store.ids import Kind
+from rfexposure_workers.store.ids import Kind, time_of
 from rfexposure_workers.store.queue.jobs import Jobs
 from rfexposure_workers.store.queue.work import Queue, Queued
-from rfexposure_workers.store.records.events import Action, Event
-from rfexposure_workers.store.records.job import Job
-from rfexposure_workers.store.records.retention import Retention
+from rfexposure_workers.store.records.events import Action, Actor, Event
+from rfexposure_workers.store.records.job import Job, check_not_held
+from rfexposure_workers.store.records.moving import MOVED_IN_A_REQUEST_FILINGS
 
 Stopped = Literal["cancelled", "erased", "finished", "missing"]
 
 _IS_ENDING = -1  # as `finish` in prelude_records.lua returns it
-_MOVED_AT_ONCE_FILINGS = 1000  # of a batch that a request cancels; upkeep moves a larger one
 
 
 class Endings:
@@ -25,34 +25,34 @@ class Endings:
         deliveries = int(self.server.commit(script, *blobs, id=job_id, **arguments))
         return {Queue.WEBHOOKS: self.archive.take(kind, job_id) if deliveries == _IS_ENDING else deliveries}
 
-    def stop(self, job: Job, actor: str, *, may_erase: bool) -> Stopped:
+    def stop(self, job: Job, actor: Actor, *, may_erase: bool) -> Stopped:
         """Cancels an unfinished job. A finished one is erased, if that is allowed."""
         if not job.finished:
             return self._cancel(job, actor)
         if not may_erase:
             return "finished"
-        if job.held:
-            raise HeldError
+        check_not_held(job)
         self.archive.erase(job, actor)
         return "erased"
 
-    def _cancel(self, job: Job, actor: str) -> Stopped:
+    def _cancel(self, job: Job, actor: Actor) -> Stopped:
         """A job that ends just now is not erased: the caller meant to cancel it."""
-        event = Event(job.tenant, actor, Action.CANCELLED, job.id)
+        event = Event.of(job.tenant, actor, Action.CANCELLED, job.id)
         if self.server.commit("cancel", kind=job.kind, id=job.id, event=event.text):
-            self.archive.take(job.kind, job.id, at_once=job.total <= _MOVED_AT_ONCE_FILINGS)
+            self.archive.take(job.kind, job.id, at_once=job.total <= MOVED_IN_A_REQUEST_FILINGS)
             return "cancelled"
         return "finished" if self.jobs.get(job.kind, job.id, job.tenant) else "missing"
 
-    def hold(self, job: Job, held: bool, actor: str) -> None:
-        self._in_archive_alone(job).hold(job, held, actor)
+    def erase_filing(self, batch: Job, filing_id: str, actor: Actor) -> None:
+        wish = Event.of(batch.tenant, actor, Action.ERASED, filing_id, kind="filing")
+        self.archive.required().change_keeping(batch, [wish])
 
-    def extend(self, job: Job, until_ms: int | None, actor: str) -> None:
-        self._in_archive_alone(job).extend(until_ms, actor, job.tenant, [job.id])
-
-    def _in_archive_alone(self, job: Job) -> Retention:
-        """So that Redis has no copy to go stale, or to expire."""
-        archive = self.archive.required()
-        archive.mover.move([(job.kind, job.id)], leave=True)
-        self.server.commit("settle")
-        return archive.retention
+    def keep(self, owner: Job, subject: str, actor: Actor, changes: Mapping[str, Any]) -> None:
+        """`subject` is the job or one of its filings. `changes` may have `expires_at`, in ms, and `legal_hold`."""
+        event, wishes = partial(Event.of, owner.tenant, actor), []
+        if "expires_at" in changes:
+            wishes.append(event(Action.EXTENDED, subject, expires_at=time_of(changes["expires_at"])))
+        if "legal_hold" in changes:
+            wishes.append(event(Action.HELD if changes["legal_hold"] else Action.RELEASED, subject))
+        if wishes:
+            self.archive.required().change_keeping(owner, wishes)

@@ -41,6 +41,7 @@ class Wanted(NamedTuple):
     facets: tuple[str, ...]
     in_batches: bool
     or_in_id: bool = False  # the text may be part of the job's id instead
+    only_held: bool = False
 
     def fits(self, job_id: str, entry: Entry) -> bool:
         has_text = self.text in entry.words or (self.or_in_id and self.text in job_id)
@@ -174,5 +175,6 @@ def entries_of(batch: Job, start: int, filings: bytes, rows: bytes | None) -> li
         if assessed:
             row = assessed[place]
             entry, findings = assessed_entry(row), finding_facets(row.causes, row.changes_verdict)
-        entries.append(_completed(entry, names, findings, [batch.reference]))
+        if not batch.terms.erased_around(start + place):
+            entries.append(_completed(entry, names, findings, [batch.reference]))
     return entries

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 from msgspec import Struct
@@ -12,8 +12,13 @@ from rfexposure_workers.store.archive.database import add_new
 from rfexposure_workers.store.archive.tables import events
 from rfexposure_workers.store.ids import new_id
 
-# The actor of what the service does by itself.
-SERVICE = "service"
+
+class Actor(NamedTuple):
+    id: str  # such as key:ID or oidc:SUBJECT
+    name: str = ""  # the person's or the key's, as it was at the time
+
+
+SERVICE = Actor("service")  # of what the service does by itself
 
 
 class Action(StrEnum):
@@ -29,6 +34,7 @@ class Action(StrEnum):
     ERASED = "erased"
     EXPIRED = "expired"
     IMPORTED = "imported"
+    RECOVERED = "recovered"
     KEY_CREATED = "key_created"
     KEY_REVOKED = "key_revoked"
     WEBHOOK_CREATED = "webhook_created"
@@ -41,9 +47,14 @@ class Event(Struct):
     tenant: str
     actor: str
     action: Action
-    subject: str  # the id of a job, a filing, a key or a webhook, or "lab"
+    subject: str  # the id of a job, a filing, a key or a webhook, or "lab" or "archive"
     detail: dict[str, Any] = {}
     id: str = msgspec.field(default_factory=new_id)  # which holds the time
+    actor_name: str = ""
+
+    @classmethod
+    def of(cls, tenant: str, actor: Actor, action: Action, subject: str, **detail: Any) -> "Event":
+        return cls(tenant, actor.id, action, subject, detail, actor_name=actor.name)
 
     @property
     def text(self) -> str:
@@ -56,6 +67,7 @@ class EventFilter(Struct, kw_only=True):
     actor: str | None = None
     action: Action | None = None
     subject: str | None = None
+    reference: str | None = None  # of a job or a filing that is erased or has expired
     after_ms: int | None = None
     before_ms: int | None = None
 

@@ -1,5 +1,6 @@
 """A job's record, which is the truth about it. It is the same in Redis and in the archive."""
 
+from bisect import bisect_right
 from collections.abc import Mapping
 from enum import StrEnum
 from typing import Any
@@ -8,13 +9,16 @@ import msgspec
 from msgspec import Struct
 
 from rfexposure.model import Verdict
-from rfexposure_workers.errors import UnknownFormatError
-from rfexposure_workers.store.ids import Kind, record_key
+from rfexposure_workers.errors import HeldError, UnknownFormatError
+from rfexposure_workers.store.ids import AssessmentId, Kind, now_ms, record_key
+from rfexposure_workers.store.records.terms import Terms, terms_of
 
 # Raise it only together with a migration, and keep the older fixtures in tests/stored.
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 # The start of the names of an upload's blocks. They leave Redis as soon as the archive has them.
 ORIGINAL = "original:"
+
+_HELD_FILINGS_NAMED = 5
 
 
 class Status(StrEnum):
@@ -65,6 +69,7 @@ class Job(Struct, kw_only=True):
     unread: int = 0  # files
     groups: int | None = None  # None until the ZIP files are listed
     next_group: int = 0  # the first whose filings have no place yet
+    filing_terms: str = ""  # of a batch: its Terms, as JSON
 
     @property
     def key(self) -> str:
@@ -82,6 +87,53 @@ class Job(Struct, kw_only=True):
     @property
     def chunk_starts(self) -> list[int]:
         return msgspec.json.decode(self.starts, type=list[int])
+
+    def chunk_of(self, position: int) -> int:
+        """The start of the chunk that holds the filing."""
+        starts = self.chunk_starts
+        return starts[bisect_right(starts, position) - 1]
+
+    @property
+    def terms(self) -> Terms:
+        return terms_of(self.filing_terms)
+
+    @property
+    def outlasts_its_expiry(self) -> bool:
+        return self.held or self.terms.keeps_filings
+
+    def holds(self, position: int) -> bool:
+        return self.held or position in self.terms.held
+
+    def expiry_of(self, position: int) -> int | None:
+        """A filing is kept until its own date or its batch's, whichever is later."""
+        own_ms = self.terms.until_ms.get(position, 0)
+        return None if own_ms is None or self.expires_ms is None else max(own_ms, self.expires_ms)
+
+    def due_ms(self, position: int) -> int | None:
+        """When the filing is to be removed. None if it is not, or has been."""
+        return (
+            None if self.holds(position) or self.terms.erased_around(position) else self.expiry_of(position)
+        )
+
+    def has(self, position: int | None) -> bool:
+        """Whether that filing can still be read. None stands for the job itself."""
+        if position is None or not self.filing_terms:
+            return True
+        due_ms = self.due_ms(position)
+        return not self.terms.erased_around(position) and (due_ms is None or due_ms > now_ms())
+
+
+def check_not_held(job: Job, position: int | None = None) -> None:
+    if position is not None and job.held:
+        raise HeldError(f"The filing's whole batch, {job.id}, is under a legal hold. Release that first.")
+    if job.held or position in job.terms.held:
+        raise HeldError("The record is under a legal hold. Release that first.")
+    if position is None and (held := sorted(job.terms.held)):
+        named = ", ".join(str(AssessmentId(job.id, each)) for each in held[:_HELD_FILINGS_NAMED])
+        raise HeldError(
+            f"A legal hold covers {len(held)} of the batch's filings, such as {named}. "
+            "Release them, or erase the other filings one by one."
+        )
 
 
 def check_format(version: object) -> None:

@@ -30,6 +30,7 @@ class Filter(Struct, kw_only=True):
     region: str | None = None
     finding: str | None = None
     in_batches: bool = False
+    legal_hold: bool | None = None
 
     def facet(self) -> str:
         """The narrowest index in Redis that covers the filter."""
@@ -44,6 +45,7 @@ class Filter(Struct, kw_only=True):
         return (
             self.status in (None, job.status)
             and self.verdict in (None, job.verdict)
+            and self.legal_hold in (None, job.held)
             and self.reference in (None, job.reference)
             and (self.search or "").casefold() in f"{job.reference} {job.device} {job.id}".casefold()
         )
@@ -55,12 +57,14 @@ class Filter(Struct, kw_only=True):
             if (value := getattr(self, name)) is not None
         )
         if text := folded(self.q or ""):
-            return Wanted(text, facets, self.in_batches)
+            return Wanted(text, facets, self.in_batches, only_held=bool(self.legal_hold))
         # `search` may run from one field into the next, so its longest word only narrows the field for `matches`.
         word = max(folded(self.search or "").split(), key=len, default="")
         if re.fullmatch("[0-9a-f-]+", word) and "-" in word:  # perhaps the id of a batch's filing
             word = max(word.split("-"), key=len)
-        return Wanted(word, facets, self.in_batches, or_in_id=bool(re.fullmatch("[0-9a-f]+", word)))
+        return Wanted(
+            word, facets, self.in_batches, bool(re.fullmatch("[0-9a-f]+", word)), bool(self.legal_hold)
+        )
 
     def ordinals(self, cursor: str | None) -> range:
         newest = LAST_ORDINAL if self.created_before_ms is None else ordinal_of(id_at(self.created_before_ms))
@@ -113,7 +117,7 @@ class Listing:
         ordinals = wanted.ordinals(cursor)
         sources = [
             self._in_redis("batch", tenant, wanted.facet(), ordinals, limit + 1),
-            self.archive.batches(tenant, ordinals, limit + 1),
+            self.archive.batches(tenant, ordinals, limit + 1, only_held=bool(wanted.legal_hold)),
         ]
         seen = (
             ((ordinal_of(job.id), Assessment(job, job) if wanted.matches(job) else None) for job in jobs)
@@ -176,7 +180,7 @@ class Listing:
                     continue
                 filings, rows = self.jobs.stored(batch, f"in:{start}", f"rows:{start}")
                 entries = entries_of(batch, start, filings, rows) if filings else []
-                for ordinal, entry in reversed(list(enumerate(entries, first + start))):
-                    if ordinal < ordinals.stop:
+                for entry in reversed(entries):
+                    if (ordinal := first + (entry.position or 0)) < ordinals.stop:
                         hit = Assessment.of(batch, entry) if of_entries.fits(batch.id, entry) else None
                         yield ordinal, hit if hit and wanted.matches(hit.job) else None

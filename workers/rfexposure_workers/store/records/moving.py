@@ -10,12 +10,13 @@ from rfexposure_workers.store.queue.file_names import FileName
 from rfexposure_workers.store.records.entries import Entry, entries_of, entry_of
 from rfexposure_workers.store.records.finished import FinishedJobs, Piece, Stored
 from rfexposure_workers.store.records.job import ORIGINAL, Job, as_ended, job_of
-from rfexposure_workers.store.records.pairing import Pairing
 from rfexposure_workers.store.records.reports import Reports
 from rfexposure_workers.store.records.trail import decoded
 from rfexposure_workers.store.redis_keys import Key
+from rfexposure_workers.store.server import Server
 
 MOVED_AT_ONCE = 100
+MOVED_IN_A_REQUEST_FILINGS = 1000  # upkeep moves a larger batch
 _DOCUMENTS_PER_READ = 20  # even, so that a chunk's filings and rows are read together
 # SQLite has one writer at a time, and single jobs wait for it.
 _PIECE_BYTES, _PIECE_FILINGS = 8 << 20, 1000
@@ -30,13 +31,13 @@ class _Ended(NamedTuple):
 
 
 class Mover:
-    def __init__(self, pairing: Pairing, finished: FinishedJobs, reports: Reports) -> None:
-        self.pairing, self.finished, self.reports, self.server = pairing, finished, reports, pairing.server
+    def __init__(self, server: Server, finished: FinishedJobs, reports: Reports) -> None:
+        self.server, self.finished, self.reports = server, finished, reports
 
-    def jobs_in_redis(self) -> Iterator[list[JobName]]:
+    def jobs_in_redis(self, *, with_traces: bool = False) -> Iterator[list[JobName]]:
         """Every job in Redis, a few at a time. The scan also finds jobs that ended before there was an archive."""
         for kind in get_args(Kind):
-            ids = self.server.job_ids(kind)
+            ids = self.server.job_ids(kind, with_traces=with_traces)
             for first in range(0, len(ids), MOVED_AT_ONCE):
                 yield [(kind, job_id) for job_id in ids[first : first + MOVED_AT_ONCE]]
 
@@ -47,7 +48,6 @@ class Mover:
 
     def move(self, names: Sequence[JobName], *, leave: bool = False) -> int:
         """With `leave`, not even recent ones stay in Redis. Returns the number of webhook deliveries that now wait."""
-        self.pairing.check()
         ended = self._ended(names)
         if others := set(names) - {(each.job.kind, each.job.id) for each in ended}:
             self.await_archive(list(others), 0)

@@ -28,6 +28,7 @@ class Upload(Struct):
     size_bytes: int
     sha256: str
     is_document: bool = False  # it is known not to be JSON
+    is_gone: bool = False  # only its place in the upload is left
 
 
 def kept_name(name: str) -> str:
@@ -128,5 +129,7 @@ def originals_of(jobs: Jobs, batch: Job) -> list[Original]:
 
 def source_of(jobs: Jobs, batch: Job, filing: Filing) -> Source | None:
     """The file that the filing was read from."""
-    originals, (number, *members) = originals_of(jobs, batch), filing.origin or (0,)
-    return originals[number].source(filing.file, tuple(members)) if originals else None
+    originals, number = originals_of(jobs, batch), filing.upload
+    if not originals or originals[number].upload.is_gone:
+        return None
+    return originals[number].source(filing.file, filing.origin[1:])

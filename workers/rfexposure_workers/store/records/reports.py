@@ -12,7 +12,7 @@ from rfexposure_workers.store.archive.database import Database, add_new
 from rfexposure_workers.store.archive.tables import reports
 from rfexposure_workers.store.ids import now_ms
 from rfexposure_workers.store.queue.file_names import FileName
-from rfexposure_workers.store.records.events import Action, Event, add_events
+from rfexposure_workers.store.records.events import Action, Actor, Event, add_events
 from rfexposure_workers.store.records.finished import is_kept
 from rfexposure_workers.store.records.job import Job
 from rfexposure_workers.store.server import Server
@@ -32,6 +32,7 @@ class Report(Struct, kw_only=True):
     renderer_version: str
     issued_ms: int
     issued_by: str
+    issued_by_name: str = ""
 
     def is_of(self, content: bytes) -> bool:
         return hashlib.sha256(content).hexdigest() == self.sha256
@@ -53,7 +54,7 @@ class Reports:
         self, name: FileName, owner: Job, content: bytes, engine_version: str, renderer_version: str
     ) -> bool:
         """In the name of whoever asked for the file."""
-        actor = self.server.redis.hget(name.key, "actor")
+        actor, actor_name = self.server.redis.hmget(name.key, "actor", "actor_name")
         report = Report(
             assessment_id=name.subject,
             format=name.format,
@@ -65,6 +66,7 @@ class Reports:
             renderer_version=renderer_version,
             issued_ms=now_ms(),
             issued_by=actor.decode() if actor else _UNKNOWN,
+            issued_by_name=actor_name.decode() if actor_name else "",
         )
         return self.add(owner, report, content)
 
@@ -77,10 +79,13 @@ class Reports:
         """The first of a revision stands. Whether this was it."""
         with self.database.writing() as connection:
             row = msgspec.to_builtins(report) | {"job_id": owner.id, "content": content}
-            added = is_kept(connection, owner) and bool(add_new(connection, reports, [row]))
+            added = is_kept(connection, owner, report.assessment_id) and bool(
+                add_new(connection, reports, [row])
+            )
             if added and not is_import:
                 detail = {name: row[name] for name in ("format", "region", "revision", "sha256")}
-                event = Event(owner.tenant, report.issued_by, Action.ISSUED, report.assessment_id, detail)
+                actor = Actor(report.issued_by, report.issued_by_name)
+                event = Event.of(owner.tenant, actor, Action.ISSUED, report.assessment_id, **detail)
                 add_events(connection, [event])
             return added
 

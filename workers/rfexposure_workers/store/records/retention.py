@@ -1,81 +1,107 @@
-"""How long a record stays: its expiry, a legal hold, and erasure."""
+"""How long a job or one filing of a batch stays: its expiry, a legal hold, and erasure."""
 
 import time
 from collections.abc import Sequence
+from datetime import datetime
+from itertools import islice
 from typing import Any
 
+import msgspec
+from msgspec.structs import replace
 from sqlalchemy import ColumnElement, Connection, delete, select, update
 
-from rfexposure_workers.errors import HeldError
+from rfexposure_workers.errors import GoneError
 from rfexposure_workers.store.archive.database import Database
-from rfexposure_workers.store.archive.tables import (
-    State,
-    corrections,
-    documents,
-    finding_decisions,
-    jobs,
-    reports,
-    reviews,
-)
-from rfexposure_workers.store.ids import JobName, now_ms, time_of
-from rfexposure_workers.store.records.events import SERVICE, Action, Event, add_events
-from rfexposure_workers.store.records.finished import lock_jobs
-from rfexposure_workers.store.records.job import Job
-from rfexposure_workers.store.records.search import remove_some_filings
+from rfexposure_workers.store.archive.tables import State, jobs
+from rfexposure_workers.store.ids import AssessmentId, JobName, Kind, now_ms, position_in, time_of
+from rfexposure_workers.store.records.erased_references import note_references
+from rfexposure_workers.store.records.erasing import remove_filings, remove_some
+from rfexposure_workers.store.records.events import SERVICE, Action, Actor, Event, add_events
+from rfexposure_workers.store.records.finished import Stored, lock_jobs, lock_whole, rewrite, stored_of
+from rfexposure_workers.store.records.job import Job, check_not_held
 
-_JOBS_AT_ONCE, _DOCUMENTS_AT_ONCE, _REPORTS_AT_ONCE = 200, 200, 50
-_EMPTIED = {"state": State.ERASING.value, "record": None, "idempotency": None, "expires_ms": None}
+_JOBS_AT_ONCE, _FILINGS_AT_ONCE = 200, 500
+_EMPTIED = {
+    "state": State.ERASING.value,
+    "record": None,
+    "idempotency": None,
+    "expires_ms": None,
+    "keeps_filings": False,
+    "trim_ms": None,
+}
 
 
 class Retention:
     def __init__(self, database: Database) -> None:
         self.database = database
 
-    def hold(self, job: Job, held: bool, actor: str) -> None:
-        with self.database.writing() as connection:
-            changes = update(jobs).where(jobs.c.id == job.id, jobs.c.record.is_not(None), jobs.c.held != held)
-            if connection.execute(changes.values(held=held)).rowcount:
-                add_events(
-                    connection, [Event(job.tenant, actor, Action.HELD if held else Action.RELEASED, job.id)]
-                )
+    def apply(self, wishes: Sequence[Event]) -> list[Event]:
+        """Makes, in one step, the changes that these events describe. All are about one job or filing.
 
-    def extend(self, until_ms: int | None, actor: str, tenant: str | None, ids: Sequence[str] = ()) -> int:
-        """Every record of the tenant, or of all, that would go sooner; or only those named. Returns their number."""
+        Returns the events that changed anything, which the trail now has.
+        """
+        first = wishes[0]
+        job_id, position = first.subject.partition("-")[0], position_in(first.subject)
+        with self.database.writing() as connection:
+            if first.action is Action.ERASED and position is None:
+                done = [first] if _erase_job(connection, first.detail["kind"], job_id, first.tenant) else []
+            else:
+                stored = lock_whole(connection, job_id)
+                if stored is None or (
+                    position is not None and stored.as_archived().terms.erased_around(position)
+                ):
+                    raise GoneError
+                done = _change(connection, stored, position, wishes)
+            add_events(connection, done)
+        return done
+
+    def extend_all(self, until_ms: int | None, actor: Actor, tenant: str | None) -> int:
+        """Every job of the tenant, or of all, that would go sooner. Returns their number."""
         sooner: list[ColumnElement[bool]] = [jobs.c.expires_ms.is_not(None)]
         sooner += [] if until_ms is None else [jobs.c.expires_ms < until_ms]
         sooner += [jobs.c.tenant == tenant] if tenant else []
-        sooner += [jobs.c.id.in_(ids)] if ids else []
-        detail, count = {"expires_at": time_of(until_ms)}, 0
+        count = 0
         while True:
             with self.database.writing() as connection:
-                rows = _changed(connection, sooner, {"expires_ms": until_ms})
+                rows = _lock_some(connection, sooner)
+                ids, until = [row.id for row in rows], time_of(until_ms)
+                connection.execute(update(jobs).where(jobs.c.id.in_(ids)).values(expires_ms=until_ms))
                 add_events(
-                    connection, [Event(row.tenant, actor, Action.EXTENDED, row.id, detail) for row in rows]
+                    connection,
+                    [Event.of(row.tenant, actor, Action.EXTENDED, row.id, expires_at=until) for row in rows],
                 )
-            count += len(rows)
-            if len(rows) < _JOBS_AT_ONCE:
+            if not rows:
                 return count
+            count += len(rows)
 
-    def erase(self, job: Job, actor: str) -> None:
-        """From now on it cannot be read. `purge` removes what it held."""
+    def expire_some(self, job_id: str | None = None) -> list[JobName]:
+        """Of all jobs, or the one that is named."""
+        due = [jobs.c.expires_ms <= now_ms(), ~jobs.c.held, ~jobs.c.keeps_filings]
         with self.database.writing() as connection:
-            row = lock_jobs(connection, [(job.kind, job.id, job.tenant)])[job.id]
-            if row.held:
-                raise HeldError
-            if row.state in (State.COPYING, State.WHOLE):
-                connection.execute(update(jobs).where(jobs.c.id == job.id).values(_EMPTIED))
-                detail = {"kind": job.kind, "filings": job.total}
-                add_events(connection, [Event(job.tenant, actor, Action.ERASED, job.id, detail)])
-
-    def expire_some(self) -> list[JobName]:
-        with self.database.writing() as connection:
-            rows = _changed(connection, [jobs.c.expires_ms <= now_ms(), ~jobs.c.held], _EMPTIED)
-            add_events(connection, [Event(row.tenant, SERVICE, Action.EXPIRED, row.id) for row in rows])
+            rows = _lock_some(connection, [*due, jobs.c.id == job_id] if job_id else due)
+            for row in rows:
+                _empty(connection, stored_of(row).as_archived())
+            add_events(connection, [Event.of(row.tenant, SERVICE, Action.EXPIRED, row.id) for row in rows])
         return [(row.kind, row.id) for row in rows]
+
+    def trim_one(self) -> tuple[str, list[int]] | None:
+        """Removes some expired filings from a batch that keeps others. Returns its id and their positions."""
+        with self.database.writing() as connection:
+            rows = _lock_some(connection, [jobs.c.trim_ms <= now_ms()], 1)
+            if not rows:
+                return None
+            stored = stored_of(rows[0])
+            batch = stored.as_archived()
+            expired = (each for each in range(batch.total) if batch.due_ms(each) and not batch.has(each))
+            positions = list(islice(expired, _FILINGS_AT_ONCE))
+            rewrite(connection, [remove_filings(connection, stored, set(positions)) if positions else stored])
+            ids = (str(AssessmentId(batch.id, each)) for each in positions)
+            add_events(connection, [Event.of(batch.tenant, SERVICE, Action.EXPIRED, id) for id in ids])
+        return batch.id, positions
 
     def in_state(self, state: State) -> list[JobName]:
         query = select(jobs.c.kind, jobs.c.id).where(jobs.c.state == state.value).limit(_JOBS_AT_ONCE)
-        with self.database.reading() as connection:
+        with self.database.searching() as connection:
             return [(row.kind, row.id) for row in connection.execute(query)]
 
     def purge(self, job_id: str, deadline: float) -> bool:
@@ -83,9 +109,10 @@ class Retention:
         erasing = jobs.c.id == job_id, jobs.c.state == State.ERASING.value
         while True:
             with self.database.writing() as connection:
-                if connection.scalar(select(jobs.c.id).where(*erasing).with_for_update()) is None:
+                tenant = connection.scalar(select(jobs.c.tenant).where(*erasing).with_for_update())
+                if tenant is None:
                     return True
-                if not _remove_some(connection, job_id):
+                if not remove_some(connection, tenant, job_id):
                     connection.execute(update(jobs).where(*erasing).values(state=State.ERASED.value))
                     return True
             if time.monotonic() > deadline:
@@ -93,8 +120,7 @@ class Retention:
 
     def forget_erasure(self, job_id: str) -> bool:
         """So that a backup can bring the job back. Returns whether it had been erased, or had expired."""
-        with self.database.writing() as connection:
-            _changed(connection, [jobs.c.id == job_id, jobs.c.expires_ms <= now_ms(), ~jobs.c.held], _EMPTIED)
+        self.expire_some(job_id)
         self.purge(job_id, float("inf"))
         with self.database.writing() as connection:
             erased = jobs.c.id == job_id, jobs.c.state == State.ERASED.value
@@ -105,31 +131,92 @@ class Retention:
         copying = jobs.c.id == job_id, jobs.c.state == State.COPYING.value
         with self.database.writing() as connection:
             if tenant := connection.scalar(delete(jobs).where(*copying).returning(jobs.c.tenant)):
-                while _remove_some(connection, job_id):
+                while remove_some(connection, tenant, job_id):
                     pass
                 add_events(
-                    connection, [Event(tenant, SERVICE, Action.ERASED, job_id, {"reason": "lost unfinished"})]
+                    connection, [Event.of(tenant, SERVICE, Action.ERASED, job_id, reason="lost unfinished")]
                 )
 
 
-def _changed(
-    connection: Connection, chosen: Sequence[ColumnElement[bool]], values: dict[str, Any]
+def _lock_some(
+    connection: Connection, chosen: Sequence[ColumnElement[bool]], most: int = _JOBS_AT_ONCE
 ) -> Sequence[Any]:
-    some = select(jobs.c.id).where(*chosen).limit(_JOBS_AT_ONCE)
-    # The conditions stand twice: PostgreSQL checks the outer ones again if it had to wait for a row.
-    changes = update(jobs).where(jobs.c.id.in_(some), *chosen).values(values)
-    return connection.execute(changes.returning(jobs.c.kind, jobs.c.id, jobs.c.tenant)).all()
+    return connection.execute(select(jobs).where(*chosen).limit(most).with_for_update()).all()
 
 
-def _remove_some(connection: Connection, job_id: str) -> bool:
-    """Of all that belongs to a job. Whether there was any."""
-    names = select(documents.c.name).where(documents.c.job_id == job_id).limit(_DOCUMENTS_AT_ONCE)
-    issued = select(reports.c.assessment_id).where(reports.c.job_id == job_id).limit(_REPORTS_AT_ONCE)
-    removals = (
-        delete(documents).where(documents.c.job_id == job_id, documents.c.name.in_(names)),
-        delete(reports).where(reports.c.assessment_id.in_(issued)),
-        *(delete(acts).where(acts.c.job_id == job_id) for acts in (reviews, finding_decisions, corrections)),
+def _empty(connection: Connection, job: Job) -> None:
+    """From now on it cannot be read. `purge` removes what it held."""
+    note_references(connection, job.tenant, [(job.id, job.reference)])
+    connection.execute(update(jobs).where(jobs.c.id == job.id).values(_EMPTIED))
+
+
+def _erase_job(connection: Connection, kind: Kind, job_id: str, tenant: str) -> bool:
+    """Whether it was not erased before. One that is still in Redis alone gets a row, so that it cannot arrive later."""
+    row = lock_jobs(connection, [(kind, job_id, tenant)])[job_id]
+    if row.state == State.WHOLE:
+        check_not_held(job := stored_of(row).as_archived())
+        _empty(connection, job)
+    elif row.state == State.COPYING:
+        connection.execute(update(jobs).where(jobs.c.id == job_id).values(_EMPTIED))
+    return row.state in (State.WHOLE, State.COPYING)
+
+
+def _change(
+    connection: Connection, stored: Stored, position: int | None, wishes: Sequence[Event]
+) -> list[Event]:
+    done = []
+    for wish in wishes:
+        if position is None:
+            changed = _job_kept(stored, wish)
+        elif wish.action is Action.ERASED:
+            check_not_held(stored.as_archived(), position)
+            changed = remove_filings(connection, stored, {position})
+        else:
+            changed = _filing_kept(stored, position, wish)
+        if changed != stored:
+            stored = changed
+            done.append(wish)
+    job = stored.as_archived()
+    if job.terms.erased and job.terms.erased_count == job.total and not job.unread:
+        _empty(connection, job)
+        actor = Actor(done[-1].actor, done[-1].actor_name)
+        done.append(
+            Event.of(job.tenant, actor, Action.ERASED, job.id, kind=job.kind, reason="its last filing")
+        )
+    elif done:
+        rewrite(connection, [stored])
+    return done
+
+
+def _until_ms(extension: Event) -> int | None:
+    until = msgspec.convert(extension.detail["expires_at"], datetime | None)
+    return None if until is None else round(1000 * until.timestamp())
+
+
+def _is_later(until_ms: int | None, expires_ms: int | None) -> bool:
+    return expires_ms is not None and (until_ms is None or until_ms > expires_ms)
+
+
+def _job_kept(stored: Stored, wish: Event) -> Stored:
+    if wish.action is not Action.EXTENDED:
+        return stored.changed(held=int(wish.action is Action.HELD))
+    until_ms = _until_ms(wish)
+    return (
+        stored.changed(expires_ms=until_ms)
+        if _is_later(until_ms, stored.as_archived().expires_ms)
+        else stored
     )
-    return remove_some_filings(connection, job_id) or any(
-        connection.execute(each).rowcount for each in removals
-    )
+
+
+def _filing_kept(stored: Stored, position: int, wish: Event) -> Stored:
+    batch = stored.as_archived()
+    terms = batch.terms
+    if wish.action is Action.HELD:
+        terms = replace(terms, held=terms.held | {position})
+    elif wish.action is Action.RELEASED:
+        if batch.held:
+            check_not_held(batch, position)
+        terms = replace(terms, held=terms.held - {position})
+    elif _is_later(until_ms := _until_ms(wish), batch.expiry_of(position)):
+        terms = replace(terms, until_ms=terms.until_ms | {position: until_ms})
+    return stored if terms == batch.terms else stored.with_terms(terms)

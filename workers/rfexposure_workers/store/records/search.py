@@ -9,7 +9,7 @@ import hashlib
 import random
 import re
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import pairwise
 from math import inf
@@ -29,15 +29,17 @@ from sqlalchemy import (
     literal_column,
     select,
     table,
+    true,
     update,
 )
 from sqlalchemy.dialects.postgresql import array
 
 from rfexposure_workers.errors import ArchiveError
-from rfexposure_workers.store.archive.database import Database, add_new
+from rfexposure_workers.store.archive.database import Database, add_new, is_among
 from rfexposure_workers.store.archive.tables import filings
-from rfexposure_workers.store.ids import ordinal_of
+from rfexposure_workers.store.ids import AssessmentId, ordinal_of
 from rfexposure_workers.store.records.entries import Entry, Wanted
+from rfexposure_workers.store.records.job import Job
 
 _NEWEST_ROWS = 5000
 _UNINDEXED_ROWS = 50_000  # for a page of a search that the index cannot serve
@@ -99,19 +101,25 @@ def add_filings(connection: Connection, tenant: str, job_id: str, entries: Seque
         connection.execute(insert(_fts), indexed)
 
 
-def remove_some_filings(connection: Connection, job_id: str) -> bool:
-    """Whether there were any."""
+def remove_some_filings(
+    connection: Connection, job_id: str, positions: Collection[int] | None = None
+) -> dict[str, str]:
+    """Of the job's, or of those named. Returns the ids of those that it removed, with their references."""
     first = ordinal_of(job_id)
-    own = select(filings.c.ordinal).where(
-        filings.c.ordinal.between(first, first + _SPAN), filings.c.job_id == job_id
-    )
-    ordinals = connection.scalars(own.order_by(filings.c.ordinal).limit(_REMOVED_AT_ONCE)).all()
-    if not ordinals:
-        return False
-    chosen = filings.c.ordinal.between(ordinals[0], ordinals[-1]), filings.c.job_id == job_id
-    _unindex(connection, *chosen)
-    connection.execute(delete(filings).where(*chosen))
-    return True
+    own = [
+        filings.c.ordinal.between(first + min(positions or [0]), first + _SPAN),
+        filings.c.job_id == job_id,
+    ]
+    own += [] if positions is None else [filings.c.position.in_(positions)]
+    query = select(filings.c.ordinal, filings.c.position, filings.c.reference).where(*own)
+    rows = connection.execute(
+        query.order_by(filings.c.ordinal).limit(len(positions or ()) or _REMOVED_AT_ONCE)
+    ).all()
+    if rows:
+        own[0] = filings.c.ordinal.between(rows[0].ordinal, rows[-1].ordinal)
+        _unindex(connection, *own)
+        connection.execute(delete(filings).where(*own))
+    return {str(AssessmentId(job_id, row.position)): row.reference for row in rows}
 
 
 def _unindex(connection: Connection, *chosen: ColumnElement[bool]) -> None:
@@ -176,18 +184,25 @@ class SearchIndex:
                     rows = [*rows, *connection.execute(query.where(*conditions).limit(limit - len(rows)))]
                     if len(rows) == limit:
                         break
-        found = [
-            Found(
-                row.ordinal,
-                row.job_id,
-                Entry(
-                    row.position, row.status, row.verdict, row.findings, row.reference, row.device, row.file
-                ),
-            )
-            for row in rows
-            if row.tenant == tenant
-        ]
-        return found, rows[-1].ordinal if len(rows) == limit else floor
+        return _found(rows, tenant), rows[-1].ordinal if len(rows) == limit else floor
+
+    def held_in(self, owners: Sequence[Job], wanted: Wanted, ordinals: range, limit: int) -> list[Found]:
+        """Those of these jobs' filings that are held. The jobs and the filings are newest first."""
+        found: list[Found] = []
+        with self.database.searching() as connection:
+            for owner in owners:
+                first = ordinal_of(owner.id)
+                query = select(filings).where(
+                    filings.c.ordinal.between(first, min(first + _SPAN, ordinals.stop - 1)),
+                    filings.c.job_id == owner.id,
+                    true() if owner.held else is_among(filings.c.position, owner.terms.held),
+                    *self._conditions(connection, owner.tenant, wanted),
+                )
+                rows = connection.execute(query.order_by(filings.c.ordinal.desc()).limit(limit - len(found)))
+                found += _found(rows, owner.tenant)
+                if len(found) == limit:
+                    break
+        return found
 
     def _conditions(self, connection: Connection, tenant: str, wanted: Wanted) -> list[ColumnElement[bool]]:
         """The whole test of a row, in a form that uses no index."""
@@ -212,6 +227,18 @@ class SearchIndex:
             *listed, ordinal >= (floor or ordinals.start), *self._conditions(connection, tenant, wanted)
         )
         return connection.execute(query.order_by(ordinal.desc()).limit(limit)).all(), floor
+
+
+def _found(rows: Iterable[Any], tenant: str) -> list[Found]:
+    return [
+        Found(
+            row.ordinal,
+            row.job_id,
+            Entry(row.position, row.status, row.verdict, row.findings, row.reference, row.device, row.file),
+        )
+        for row in rows
+        if row.tenant == tenant
+    ]
 
 
 def _indexed_tags(tenant: str, wanted: Wanted) -> list[str]:

@@ -1,13 +1,15 @@
 """The audit trail. An event that goes with a change in Redis waits there, and so outlasts an outage of the archive."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import msgspec
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, select
 
-from rfexposure_workers.store.archive.database import Database
+from rfexposure_workers.store.archive.database import Database, is_among
 from rfexposure_workers.store.archive.tables import events
 from rfexposure_workers.store.ids import id_at
+from rfexposure_workers.store.records.erased_references import ErasedReferences
 from rfexposure_workers.store.records.events import Action, Event, EventFilter, add_events
 from rfexposure_workers.store.redis_keys import Key
 from rfexposure_workers.store.server import Server
@@ -19,9 +21,27 @@ def decoded(waiting: Sequence[bytes]) -> list[Event]:
     return [msgspec.json.decode(each, type=Event) for each in waiting]
 
 
+def _event(row: Any) -> Event:
+    detail = msgspec.json.decode(row.detail)
+    return Event(row.tenant, row.actor, Action(row.action), row.subject, detail, row.id, row.actor_name)
+
+
+def _is_about(subject: str) -> ColumnElement[bool]:
+    """A batch's events include those of its filings, whose ids go on with a hyphen."""
+    if "-" in subject:
+        return _is_about_any([subject])
+    return (events.c.subject >= subject) & (events.c.subject < f"{subject}.")
+
+
+def _is_about_any(subjects: Sequence[str]) -> ColumnElement[bool]:
+    """A filing's events include those of its batch as a whole, such as its submission."""
+    return is_among(events.c.subject, {*subjects, *(each.partition("-")[0] for each in subjects)})
+
+
 class Trail:
     def __init__(self, database: Database, server: Server) -> None:
         self.database, self.server = database, server
+        self.erased_references = ErasedReferences(database)
 
     def flushed(self) -> "Trail":
         """With every event so far, those that waited in Redis too."""
@@ -36,6 +56,15 @@ class Trail:
         with self.database.writing() as connection:
             return add_events(connection, new)
 
+    def lacking(self, some: Sequence[Event]) -> list[Event]:
+        with self.database.reading() as connection:
+            known = set(
+                connection.scalars(
+                    select(events.c.id).where(is_among(events.c.id, [each.id for each in some]))
+                )
+            )
+        return [each for each in some if each.id not in known]
+
     def page(
         self, wanted: EventFilter, past_id: str | None, limit: int, *, newest_first: bool
     ) -> list[Event]:
@@ -43,26 +72,21 @@ class Trail:
         for name in ("tenant", "actor", "action"):
             if (value := getattr(wanted, name)) is not None:
                 query = query.where(events.c[name] == str(value))
-        if wanted.subject is not None:  # with a batch's filings, whose ids go on with a hyphen
-            query = query.where(events.c.subject >= wanted.subject, events.c.subject < f"{wanted.subject}.")
+        if wanted.subject is not None:
+            query = query.where(_is_about(wanted.subject))
+        if wanted.reference is not None:
+            assert wanted.tenant
+            query = query.where(
+                _is_about_any(self.erased_references.subjects(wanted.tenant, wanted.reference))
+            )
         if wanted.after_ms is not None:
             query = query.where(events.c.id >= id_at(wanted.after_ms))
         if wanted.before_ms is not None:
             query = query.where(events.c.id < id_at(wanted.before_ms))
         if past_id:
             query = query.where(events.c.id < past_id if newest_first else events.c.id > past_id)
-        with self.database.reading() as connection:
-            return [
-                Event(
-                    row.tenant,
-                    row.actor,
-                    Action(row.action),
-                    row.subject,
-                    msgspec.json.decode(row.detail),
-                    row.id,
-                )
-                for row in connection.execute(query)
-            ]
+        with self.database.searching() as connection:
+            return list(map(_event, connection.execute(query)))
 
     def all(self, wanted: EventFilter) -> Iterator[Event]:
         """Oldest first."""

@@ -12,23 +12,23 @@ from rfexposure_workers.store.records.moving import MOVED_AT_ONCE, Mover
 from rfexposure_workers.store.records.retention import Retention
 from rfexposure_workers.store.records.trail import Trail
 from rfexposure_workers.store.redis_keys import Key
+from rfexposure_workers.store.tenancy.registers import Registers
 
 _TIDY_EVERY_MS, _SCAN_EVERY_MS = 30_000, 3_600_000
 
 
 class Upkeep:
-    def __init__(self, mover: Mover, retention: Retention, trail: Trail) -> None:
+    def __init__(self, mover: Mover, retention: Retention, trail: Trail, registers: Registers) -> None:
         self.mover, self.retention, self.trail = mover, retention, trail
-        self.server, self.pairing = mover.server, mover.pairing
+        self.server, self.registers = mover.server, registers
 
     def run(self, deadline: float) -> int:
         """Returns the number of webhook deliveries that now wait."""
-        self.pairing.check()
         self.trail.flushed()
         if not self.server.redis.exists(Key.SCANNED):
             for names in self.mover.jobs_in_redis():
                 self.mover.await_archive(names, 0)
-            self.pairing.registers.reconcile(thoroughly=True)
+            self.registers.reconcile(thoroughly=True)
             self.server.run("remember", key=Key.SCANNED, for_ms=_SCAN_EVERY_MS)
         deliveries = 0
         while (names := self._due()) and time.monotonic() < deadline:
@@ -61,10 +61,12 @@ class Upkeep:
 
     def _tidy(self, deadline: float) -> None:
         retention = self.retention
-        self.pairing.registers.reconcile(thoroughly=False)
+        self.registers.reconcile(thoroughly=False)
         for kind, job_id in retention.in_state(State.COPYING):
             if not self.server.redis.exists(record_key(kind, job_id)):
                 retention.discard_copy(job_id)
+        while time.monotonic() < deadline and (trimmed := retention.trim_one()):
+            self.server.run("erase_files", id=trimmed[0], positions=trimmed[1])
         while time.monotonic() < deadline and (
             erasing := retention.in_state(State.ERASING) or retention.expire_some()
         ):

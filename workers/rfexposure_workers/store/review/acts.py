@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, Connection, Table, func, select
 
 from rfexposure_workers.store.archive.database import Database, add_new
 from rfexposure_workers.store.ids import id_after, new_id
+from rfexposure_workers.store.records.events import Actor
 from rfexposure_workers.store.records.finished import is_kept
 from rfexposure_workers.store.records.job import Job
 
@@ -21,6 +22,10 @@ class StoredAct(Struct, kw_only=True):
     reviewer: str
     reviewer_name: str = ""
     comment: str = ""
+
+    @property
+    def actor(self) -> Actor:
+        return Actor(self.reviewer, self.reviewer_name)
 
 
 T = TypeVar("T", bound=StoredAct)
@@ -52,7 +57,7 @@ class Acts(Generic[T]):
     def restore(self, owner: Job, act: T) -> bool:
         """From an export. Whether it is new."""
         with self.database.writing() as connection:
-            return is_kept(connection, owner) and self._insert(connection, owner, act)
+            return is_kept(connection, owner, act.assessment_id) and self._insert(connection, owner, act)
 
     def _select(
         self, connection: Connection, *conditions: ColumnElement[bool], limit: int | None = None

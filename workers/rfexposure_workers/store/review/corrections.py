@@ -56,7 +56,7 @@ class Corrections(Acts[Correction]):
         self, owner: Job, new: Correction, seen: str | None, change: Callable[[Changes], Changes]
     ) -> bool:
         with self.database.writing() as connection:
-            if not is_kept(connection, owner):
+            if not is_kept(connection, owner, new.assessment_id):
                 return False
             last = self.settled(connection, owner, new.assessment_id, seen)
             new.changes = change(last.changes if last else Changes())
@@ -67,7 +67,9 @@ class Corrections(Acts[Correction]):
         """The first outcome stands."""
         with self.database.writing() as connection:
             stored = (
-                self._select(connection, corrections.c.id == done.id) if is_kept(connection, owner) else []
+                self._select(connection, corrections.c.id == done.id)
+                if is_kept(connection, owner, done.assessment_id)
+                else []
             )
             if stored and stored[0].status == "pending":
                 values = {"correction": msgspec.json.encode(done).decode(), "rerun": rerun}
@@ -75,12 +77,14 @@ class Corrections(Acts[Correction]):
                 _make_findable(connection, done)
                 if done.status == "applied":
                     detail = {"correction": done.id}
-                    event = Event(owner.tenant, done.reviewer, Action.CORRECTED, done.assessment_id, detail)
+                    event = Event.of(owner.tenant, done.actor, Action.CORRECTED, done.assessment_id, **detail)
                     add_events(connection, [event])
 
     def restore(self, owner: Job, act: Correction, rerun: bytes | None = None) -> bool:
         with self.database.writing() as connection:
-            is_new = is_kept(connection, owner) and self._insert(connection, owner, act, rerun=rerun)
+            is_new = is_kept(connection, owner, act.assessment_id) and self._insert(
+                connection, owner, act, rerun=rerun
+            )
             if is_new:
                 _make_findable(connection, act)
             return is_new

@@ -32,7 +32,7 @@ class Reviews(Acts[Review]):
     def add(self, owner: Job, review: Review, seen: str | None) -> bool:
         """`seen` is the correction that the reviewer had before them, if they say."""
         with self.database.writing() as connection:
-            if not is_kept(connection, owner):
+            if not is_kept(connection, owner, review.assessment_id):
                 return False
             last = self.corrections.settled(connection, owner, review.assessment_id, seen)
             review.correction = last.id if last else ""
@@ -40,7 +40,7 @@ class Reviews(Acts[Review]):
             detail = {"decision": review.decision}
             add_events(
                 connection,
-                [Event(owner.tenant, review.reviewer, Action.REVIEWED, review.assessment_id, detail)],
+                [Event.of(owner.tenant, review.actor, Action.REVIEWED, review.assessment_id, **detail)],
             )
             return True
 
@@ -53,12 +53,14 @@ class Rulings(Acts[StoredRuling]):
     def add(self, owner: Job, ruling: StoredRuling, seen: str) -> bool:
         """`seen` is the correction whose reading has the point."""
         with self.database.writing() as connection:
-            if not is_kept(connection, owner):
+            if not is_kept(connection, owner, ruling.assessment_id):
                 return False
             self.reviews.corrections.settled(connection, owner, ruling.assessment_id, seen)
             ruling.follows = self.reviews.last_id(connection, owner, ruling.assessment_id)
             self._append(connection, owner, ruling)
             detail = {"finding": ruling.finding, "decision": ruling.decision}
-            event = Event(owner.tenant, ruling.reviewer, Action.FINDING_DECIDED, ruling.assessment_id, detail)
+            event = Event.of(
+                owner.tenant, ruling.actor, Action.FINDING_DECIDED, ruling.assessment_id, **detail
+            )
             add_events(connection, [event])
             return True

@@ -13,7 +13,7 @@ from rfexposure_workers.store.archive import tables
 from rfexposure_workers.store.archive.interface import Archive
 from rfexposure_workers.store.encoding import this_second
 from rfexposure_workers.store.ids import TENANT_PATTERN
-from rfexposure_workers.store.records.events import SERVICE, Action, Event
+from rfexposure_workers.store.records.events import SERVICE, Action, Actor, Event
 from rfexposure_workers.store.redis_keys import Key
 from rfexposure_workers.store.tenancy.registers import Name, Register
 
@@ -77,7 +77,7 @@ class ApiKeys:
         name: str = "",
         role: str = ROLES[-1],
         expires_at: datetime | None = None,
-        actor: str = SERVICE,
+        actor: Actor = SERVICE,
     ) -> tuple[ApiKey, str]:
         """The key's record, and the key itself, which cannot be recovered later."""
         if not TENANT_PATTERN.fullmatch(tenant):
@@ -86,16 +86,16 @@ class ApiKeys:
             )
         key = ApiKey(secrets.token_hex(4), tenant, name, this_second(), role=role, expires_at=expires_at)
         secret = f"rfx_{key.id}_{secrets.token_hex(32)}"
-        event = Event(
-            tenant, actor, Action.KEY_CREATED, key.id, {"name": name, "role": role, "expires_at": expires_at}
+        event = Event.of(
+            tenant, actor, Action.KEY_CREATED, key.id, name=name, role=role, expires_at=expires_at
         )
         self.add(_digest(secret), key, event)
         return key, secret
 
-    def add(self, digest: str, key: ApiKey, event: Event | None = None) -> bool:
+    def add(self, digest: str, key: ApiKey, event: Event) -> bool:
         """Whether it is new. One that is known stays as it is, except that a revocation always holds."""
         if key.revoked_at and (known := self.all().get(digest)) and not known.revoked_at:
-            self.revoke(known.id, event.actor if event else SERVICE)
+            self.revoke(known.id, Actor(event.actor, event.actor_name))
         with self.archive.change() as change:
             if change.settle(self.register, (digest,)):
                 return False
@@ -106,7 +106,7 @@ class ApiKeys:
     def all(self) -> dict[str, ApiKey]:
         return {digest.decode(): _key(key) for digest, key in self.server.redis.hgetall(Key.API_KEYS).items()}
 
-    def revoke(self, key_id: str, actor: str = SERVICE) -> None:
+    def revoke(self, key_id: str, actor: Actor = SERVICE) -> None:
         """The record stays, so that revoking the last key does not open the service.
 
         Redis comes first, since a leaked key cannot wait for the archive.
@@ -117,7 +117,7 @@ class ApiKeys:
                 "id", f"No key has the id {quoted(key_id)}. `rfexposure keys list` shows them."
             )
         for digest, key in found.items():
-            event = None if key.revoked_at else Event(key.tenant, actor, Action.KEY_REVOKED, key.id)
+            event = None if key.revoked_at else Event.of(key.tenant, actor, Action.KEY_REVOKED, key.id)
             key.revoked_at = key.revoked_at or this_second()
             self.server.commit("put", key=Key.API_KEYS, fields={digest: key.text}, event=event and event.text)
 

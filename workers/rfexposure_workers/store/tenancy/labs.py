@@ -9,7 +9,7 @@ from msgspec import Struct
 from rfexposure_workers.store.archive import tables
 from rfexposure_workers.store.archive.interface import Archive
 from rfexposure_workers.store.ids import now_ms
-from rfexposure_workers.store.records.events import Action, Event
+from rfexposure_workers.store.records.events import Action, Actor, Event
 from rfexposure_workers.store.redis_keys import Key
 from rfexposure_workers.store.tenancy.registers import Change, Name, Register
 
@@ -86,7 +86,12 @@ class Labs:
         return bool(self.server.redis.hexists(Key.LAB + tenant, "template"))
 
     def change(
-        self, tenant: str, actor: str, *, details: dict[str, Any] | None = None, template: bytes | None = None
+        self,
+        tenant: str,
+        actor: Actor,
+        *,
+        details: dict[str, Any] | None = None,
+        template: bytes | None = None,
     ) -> None:
         """What is not given stays. An empty template removes it."""
         with self.archive.change() as change:
@@ -100,15 +105,13 @@ class Labs:
                 key for key in old.details | lab.details if old.details.get(key) != lab.details.get(key)
             )
             detail = {"changed": changed + ["template"] * (old.template != lab.template)}
-            self._put(change, tenant, lab, Event(tenant, actor, Action.LAB_CHANGED, SUBJECT, detail))
+            self._put(change, tenant, lab, Event.of(tenant, actor, Action.LAB_CHANGED, SUBJECT, **detail))
 
-    def restore(self, tenant: str, lab: Lab, actor: str) -> bool:
+    def restore(self, tenant: str, lab: Lab, actor: Actor) -> bool:
         """Whether it is later than what is stored."""
         with self.archive.change() as change:
             if is_later := lab.changed_ms > _lab(change.settle(self.register, (tenant,))).changed_ms:
-                self._put(
-                    change, tenant, lab, Event(tenant, actor, Action.IMPORTED, SUBJECT, {"kind": "lab"})
-                )
+                self._put(change, tenant, lab, Event.of(tenant, actor, Action.IMPORTED, SUBJECT, kind="lab"))
         return is_later
 
     def _put(self, change: Change, tenant: str, lab: Lab, event: Event) -> None:

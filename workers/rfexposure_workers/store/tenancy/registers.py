@@ -122,7 +122,7 @@ class Registers:
             with self.database.reading() as connection:
                 kept = {tuple(name): str(brief or TOMBSTONE) for brief, *name in connection.execute(query)}
             names = {*kept, *register.names()} if thoroughly else kept
-            if differing := [name for name in names if (register.brief(name) or "") != kept.get(name)]:
+            if differing := [name for name in names if register.brief(name) != kept.get(name)]:
                 with self.change() as change:
                     for name in differing:
                         change.settle(register, name)

@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from rfexposure_workers.store.archive import tables
 from rfexposure_workers.store.archive.interface import Archive
 from rfexposure_workers.store.encoding import this_second
-from rfexposure_workers.store.records.events import SERVICE, Action, Event
+from rfexposure_workers.store.records.events import SERVICE, Action, Actor, Event
 from rfexposure_workers.store.redis_keys import Key
 from rfexposure_workers.store.tenancy.registers import TOMBSTONE, Name, Register
 from rfexposure_workers.store.tenancy.sealing import seal, unseal
@@ -34,6 +34,7 @@ class Endpoint(Struct, omit_defaults=True):
     enabled: bool
     created_at: datetime
     retired: list[RetiredSecret] = []
+    version: int = 0
 
     @property
     def host(self) -> str | None:
@@ -64,21 +65,33 @@ class EndpointRegister(Register):
     table, column = tables.webhooks, "endpoint"
 
     def version(self, text: str) -> int:
-        return 0
+        return msgspec.json.decode(text, type=Endpoint).version
 
     def names(self) -> list[Name]:
         tenants = self.server.suffixes(Key.WEBHOOKS)
-        return [
+        live = [
             (tenant, id.decode())
             for tenant in tenants
             for id in self.server.redis.hkeys(Key.WEBHOOKS + tenant)
         ]
+        return [*live, *self.deleted()]
+
+    def deleted(self) -> list[Name]:
+        return [tuple(name.decode().split(":")) for name in self.server.redis.hkeys(Key.DELETED_WEBHOOKS)]
 
     def read(self, name: Name) -> str | None:
-        return self.server.text(Key.WEBHOOKS + name[0], name[1])
+        text = self.server.text(Key.WEBHOOKS + name[0], name[1])
+        return (
+            TOMBSTONE
+            if text is None and self.server.redis.hexists(Key.DELETED_WEBHOOKS, ":".join(name))
+            else text
+        )
 
     def write(self, name: Name, text: str) -> None:
-        self.server.commit("put", key=Key.WEBHOOKS + name[0], fields={name[1]: text or None})
+        if text == TOMBSTONE:
+            self.server.commit("delete_endpoint", tenant=name[0], id=name[1])
+        else:
+            self.server.commit("put", key=Key.WEBHOOKS + name[0], fields={name[1]: text})
 
 
 class Webhooks:
@@ -86,17 +99,22 @@ class Webhooks:
         self.register, self.server, self.archive = register, register.server, archive
         self._secret_keys = self.server.settings.secret_key or ()
 
-    def create(self, tenant: str, url: str, actor: str = SERVICE) -> Endpoint | None:
+    def create(self, tenant: str, url: str, actor: Actor = SERVICE) -> Endpoint | None:
         """None if the tenant has as many as it may."""
         endpoint = Endpoint(secrets.token_hex(8), url, new_secret(), True, this_second())
-        event = Event(tenant, actor, Action.WEBHOOK_CREATED, endpoint.id, {"host": endpoint.host})
+        event = Event.of(tenant, actor, Action.WEBHOOK_CREATED, endpoint.id, host=endpoint.host)
         return endpoint if self._put(tenant, endpoint, event) else None
 
     def restore(self, tenant: str, endpoint: Endpoint) -> bool:
+        """Whether it is new. One that was deleted here stays deleted."""
         return self._put(tenant, endpoint, None, only_if_new=True)
 
     def change(
-        self, tenant: str, endpoint_id: str, how: Callable[[Endpoint], Endpoint], actor: str | None = SERVICE
+        self,
+        tenant: str,
+        endpoint_id: str,
+        how: Callable[[Endpoint], Endpoint],
+        actor: Actor | None = SERVICE,
     ) -> Endpoint | None:
         """It never undoes a change that was made meanwhile. None if the endpoint is gone."""
         while stored := self.server.redis.hget(Key.WEBHOOKS + tenant, endpoint_id):
@@ -108,11 +126,11 @@ class Webhooks:
                 "new_secret": after.secret != before.secret,
             }
             event = (
-                Event(tenant, actor, Action.WEBHOOK_CHANGED, after.id, detail)
+                Event.of(tenant, actor, Action.WEBHOOK_CHANGED, after.id, **detail)
                 if actor and after != before
                 else None
             )
-            if self._put(tenant, after, event, replaces=stored.decode()):
+            if self._put(tenant, replace(after, version=before.version + 1), event, replaces=stored.decode()):
                 return after
         return None
 
@@ -137,6 +155,7 @@ class Webhooks:
     def _put(self, tenant: str, endpoint: Endpoint, event: Event | None, **condition: object) -> bool:
         encoded = msgspec.json.encode(self._sealed(endpoint)).decode()
         with self.archive.change() as change:
+            change.settle(self.register, (tenant, endpoint.id))
             is_put = self.server.commit(
                 "put_endpoint",
                 tenant=tenant,
@@ -156,9 +175,10 @@ class Webhooks:
         ]
         return {endpoint.id: endpoint for endpoint in sorted(found, key=lambda each: each.created_at)}
 
-    def delete(self, tenant: str, endpoint: Endpoint, actor: str = SERVICE) -> int:
+    def delete(self, tenant: str, endpoint_id: str, actor: Actor = SERVICE) -> int:
         """Returns the number of its pending events that now wait for other endpoints."""
         with self.archive.change() as change:
-            event = Event(tenant, actor, Action.WEBHOOK_DELETED, endpoint.id)
-            change.keep(self.register, (tenant, endpoint.id), TOMBSTONE, event)
-            return int(self.server.commit("delete_endpoint", tenant=tenant, id=endpoint.id))
+            was_live = change.settle(self.register, (tenant, endpoint_id))
+            event = Event.of(tenant, actor, Action.WEBHOOK_DELETED, endpoint_id) if was_live else None
+            change.keep(self.register, (tenant, endpoint_id), TOMBSTONE, event)
+            return int(self.server.commit("delete_endpoint", tenant=tenant, id=endpoint_id))

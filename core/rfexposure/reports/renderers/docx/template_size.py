@@ -10,7 +10,7 @@ from docx.opc.pkgreader import PackageReader
 
 from rfexposure.intake import limits
 from rfexposure.model.errors import InputError
-from rfexposure.reading.opening.packages import Attributes, verify_sizes
+from rfexposure.reading.opening.packages import Attributes, verify_methods, verify_sizes
 
 # python-docx searches through all of a kind for each one that it reads or adds.
 _SEARCHED = {"style": "styles", "num": "lists", "sectPr": "sections", "Relationship": "links"}
@@ -31,12 +31,11 @@ def refuse_excess(archive: zipfile.ZipFile, content: bytes) -> None:
     if len(entries) > limits.MAX_TEMPLATE_PARTS:
         raise too_much(f"over {limits.MAX_TEMPLATE_PARTS} parts, such as pictures and headers")
     if (
-        # zipfile unpacks the other methods without regard to the declared size.
-        any(each.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for each in entries)
-        or any(len(each.filename) > _LONGEST_NAME for each in entries)
+        any(len(each.filename) > _LONGEST_NAME for each in entries)
         or sum(each.compress_size for each in entries) > len(content)  # they overlap
     ):
         raise zipfile.BadZipFile
+    verify_methods(archive)
     verify_sizes(archive)
     tally = _Tally()
     for name in archive.namelist():

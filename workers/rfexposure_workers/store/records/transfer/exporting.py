@@ -34,6 +34,7 @@ def _everything(store: Store) -> Iterator[lines.Line]:
     yield from (lines.KeyLine(digest, key) for digest, key in store.api_keys.all().items())
     for tenant in store.server.suffixes(Key.WEBHOOKS):
         yield from (lines.EndpointLine(tenant, each) for each in store.webhooks.endpoints(tenant).values())
+    yield from (lines.DeletedEndpointLine(*name) for name in store.webhooks.register.deleted())
     yield from (lines.LabLine(tenant, store.labs.get(tenant)) for (tenant,) in store.labs.register.names())
     exported = set()
     for kind in get_args(Kind):
@@ -74,6 +75,7 @@ def _in_archive(archive: SqlArchive, exported: set[str]) -> Iterator[lines.Line]
     for report in archive.reports.all():
         if (content := archive.reports.content(report)) is not None:
             yield lines.ReportLine(report, content)
+    yield from map(lines.ErasedReferencesLine, archive.trail.erased_references.all())
     yield from map(lines.ReviewLine, archive.reviews.all())
     yield from map(lines.RulingLine, archive.rulings.all())
     for correction in archive.corrections.all():

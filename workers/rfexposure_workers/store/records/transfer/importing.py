@@ -12,13 +12,22 @@ from rfexposure.model.errors import InputError, quoted
 from rfexposure_workers.errors import UnknownFormatError
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.encoding import pack
-from rfexposure_workers.store.ids import ID_PATTERN, AssessmentId, JobName, Kind, now_ms, record_key
+from rfexposure_workers.store.ids import (
+    ID_PATTERN,
+    TENANT_PATTERN,
+    AssessmentId,
+    JobName,
+    Kind,
+    now_ms,
+    record_key,
+)
 from rfexposure_workers.store.queue.deliveries import DELIVERY_KEPT_MS, Delivery
-from rfexposure_workers.store.records.events import Action, Event
+from rfexposure_workers.store.records.events import Action, Actor, Event
 from rfexposure_workers.store.records.job import ORIGINAL, Job, check_format, job_of
 from rfexposure_workers.store.records.moving import MOVED_AT_ONCE
 from rfexposure_workers.store.records.transfer import lines
 from rfexposure_workers.store.redis_keys import Key
+from rfexposure_workers.store.tenancy.registers import TOMBSTONE
 
 LEFT_OUT = "left out for want of an archive"
 BROUGHT_BACK = "jobs that had been erased or had expired here"
@@ -27,7 +36,7 @@ _COUNTS = ("total", "attempts", "findings", "succeeded", "failed", "unread", "gr
 _EVENTS_AT_ONCE = 1000
 
 
-def import_lines(store: Store, contents: Iterable[bytes], actor: str) -> Counter[str]:
+def import_lines(store: Store, contents: Iterable[bytes], actor: Actor) -> Counter[str]:
     """Returns what became of the lines."""
     importer, decoder, ended = _Importer(store, actor), msgspec.json.Decoder(lines.Line), False
     number, master = 0, store.redis
@@ -67,7 +76,7 @@ def import_lines(store: Store, contents: Iterable[bytes], actor: str) -> Counter
 class _Importer:
     """Jobs go through Redis, and on to the archive a few at a time, as any others do."""
 
-    def __init__(self, store: Store, actor: str) -> None:
+    def __init__(self, store: Store, actor: Actor) -> None:
         self.store, self.actor, self.counts = store, actor, Counter[str]()
         self._to_move, self._events, self._own_events = list[JobName](), list[Event](), list[Event]()
         self._staging = ("", False)  # the job whose parts are being read, and whether it is new
@@ -78,12 +87,18 @@ class _Importer:
             case lines.Header(version):
                 check_format(version)
             case lines.KeyLine(digest, key):
-                event = Event(
-                    key.tenant, self.actor, Action.IMPORTED, key.id, {"kind": "key", "role": key.role}
-                )
+                event = Event.of(key.tenant, self.actor, Action.IMPORTED, key.id, kind="key", role=key.role)
                 self._count("keys", store.api_keys.add(digest, key, event))
             case lines.EndpointLine(tenant, endpoint):
-                self._count("webhooks", store.webhooks.restore(tenant, endpoint))
+                is_new = store.webhooks.restore(tenant, endpoint)
+                if store.webhooks.register.read((tenant, endpoint.id)) == TOMBSTONE:
+                    self.counts["webhooks left out as deleted since"] += 1
+                else:
+                    self._count("webhooks", is_new)
+            case lines.DeletedEndpointLine(tenant, endpoint_id):
+                if not (TENANT_PATTERN.fullmatch(tenant) and endpoint_id.isalnum()):
+                    raise ValueError("the webhook's tenant or id is malformed")
+                store.webhooks.delete(tenant, endpoint_id, self.actor)
             case lines.LabLine(tenant, lab):
                 self._count("labs", store.labs.restore(tenant, lab, self.actor))
             case lines.PartLine(job_id, part, document):
@@ -121,6 +136,8 @@ class _Importer:
                         owner, correction, rerun and pack(rerun)
                     )
                     self._count("corrections", is_new)
+            case lines.ErasedReferencesLine(references):
+                store.archive.required().trail.erased_references.restore(references)
             case lines.EventLine(event):
                 self._events.append(event)
         if len(self._events) >= _EVENTS_AT_ONCE or len(self._to_move) >= MOVED_AT_ONCE:
@@ -140,7 +157,8 @@ class _Importer:
 
     def _owner(self, assessment_id: str) -> Job | None:
         parsed = AssessmentId.parse(assessment_id)
-        owner = self.store.jobs.get(parsed.record_kind, parsed.record_id, None) if parsed else None
+        found = self.store.jobs.get(parsed.record_kind, parsed.record_id, None) if parsed else None
+        owner = found if parsed and found and found.has(parsed.position) else None
         self.counts[_EXPIRED] += owner is None
         if owner:
             self.store.desk.mark(owner)
@@ -182,13 +200,18 @@ class _Importer:
             self.counts[BROUGHT_BACK] += self.store.archive.required().retention.forget_erasure(job.id)
         staged = line.parts + len(line.documents)
         outcome = self.store.server.commit(
-            "restore_record", kind=line.kind, id=line.id, record=record, staged=staged
+            "restore_record",
+            kind=line.kind,
+            id=line.id,
+            record=record,
+            staged=staged,
+            expires=not job.outlasts_its_expiry,
         )
         if outcome == b"incomplete":
             raise ValueError(
                 "some of the job's documents are missing; if Redis failed over, run the import again"
             )
-        self._own_events.append(Event(job.tenant, self.actor, Action.IMPORTED, job.id, {"kind": job.kind}))
+        self._own_events.append(Event.of(job.tenant, self.actor, Action.IMPORTED, job.id, kind=job.kind))
         self._to_move.append((job.kind, job.id))
         if job.kind == "batch":  # it may be large
             self.flush()
@@ -196,7 +219,7 @@ class _Importer:
 
     def _with_retention(self, job: Job, record: dict[str, str]) -> dict[str, str] | None:
         """A job that has expired since the backup is kept for as long as today's retention says."""
-        if job.held or job.expires_ms is None or job.expires_ms > now_ms():
+        if job.outlasts_its_expiry or job.expires_ms is None or job.expires_ms > now_ms():
             return record
         kept = {name: value for name, value in record.items() if name not in ("expires_ms", "retention_ms")}
         if (retention_ms := self.store.settings.retention_ms) is None:

@@ -26,6 +26,11 @@ class EndpointLine(Struct, tag="webhook"):
     endpoint: Endpoint
 
 
+class DeletedEndpointLine(Struct, tag="deleted_webhook"):
+    tenant: str
+    id: str
+
+
 class LabLine(Struct, tag="lab"):
     tenant: str
     lab: Lab
@@ -74,6 +79,10 @@ class EventLine(Struct, tag="event"):
     event: Event
 
 
+class ErasedReferencesLine(Struct, tag="erased_references"):
+    references: list[tuple[str, str]]  # each a hash, and the id of the job or filing
+
+
 class End(Struct, tag="end"):
     lines: int
 
@@ -82,6 +91,7 @@ Line = (
     Header
     | KeyLine
     | EndpointLine
+    | DeletedEndpointLine
     | LabLine
     | PartLine
     | JobLine
@@ -91,5 +101,6 @@ Line = (
     | RulingLine
     | CorrectionLine
     | EventLine
+    | ErasedReferencesLine
     | End
 )

@@ -1,0 +1,28 @@
+"""Terms for single filings, actors' names, erased references, and the time of the last change.
+
+Never edit a released migration.
+"""
+
+from alembic import op
+from sqlalchemy import BigInteger, Boolean, Column, Text, false, text
+
+revision, down_revision = "5", "4"
+
+# Compared byte by byte, whatever the database's locale.
+_KEY = Text().with_variant(Text(collation="C"), "postgresql")
+
+
+def upgrade() -> None:
+    op.add_column("archive", Column("changed_ms", BigInteger, nullable=False, server_default="0"))
+    op.add_column("events", Column("actor_name", Text, nullable=False, server_default=""))
+    op.add_column("reports", Column("issued_by_name", Text, nullable=False, server_default=""))
+    op.add_column("jobs", Column("keeps_filings", Boolean, nullable=False, server_default=false()))
+    op.add_column("jobs", Column("trim_ms", BigInteger))
+    for name, columns, where in (
+        ("jobs_kept_back", ["tenant", "id"], text("held OR keeps_filings")),
+        ("jobs_to_trim", ["trim_ms"], text("trim_ms IS NOT NULL")),
+    ):
+        op.create_index(name, "jobs", columns, sqlite_where=where, postgresql_where=where)
+    op.create_table(
+        "erased_references", Column("tag", _KEY, primary_key=True), Column("subject", _KEY, primary_key=True)
+    )
