@@ -199,3 +199,20 @@ def test_no_order_of_backups_revives_a_deleted_webhook(tmp_path, new_database, r
             import_lines(target.store, backup, SERVICE)
         target.api.assess(GAUGE)
         assert (target.api.get("/v1/webhooks").json()["items"], receiver.received) == ([], [])
+
+
+def test_bringing_the_stores_into_step_never_undoes_a_revocation(archived, monkeypatch):
+    """The first release wrote a key with no role, so its text in Redis differs from that in the archive."""
+    store, client = archived.store, archived.client("lab")
+    ((digest, key),) = store.api_keys.all().items()
+    store.redis.hset("rfx:keys", digest, key.text.replace(',"role":"admin"', ""))
+
+    def revoked_just_after(name, real=store.api_keys.register.read, calls=iter(range(9))):  # noqa: B008
+        text = real(name)
+        if next(calls) == 1:
+            store.api_keys.revoke(key.id)
+        return text
+
+    monkeypatch.setattr(store.api_keys.register, "read", revoked_just_after)
+    store.archive.registers.reconcile(thoroughly=False)
+    assert client.get("/v1/regions").status_code == 401

@@ -5,16 +5,19 @@ import io
 import random
 import time
 from datetime import UTC, datetime, timedelta
+from itertools import islice
 
 import pytest
+from sqlalchemy import update
 
+from rfexposure_workers.errors import ArchiveError
 from rfexposure_workers.store.archive import sql, tables
 from rfexposure_workers.store.queue.work import Queue
 from rfexposure_workers.store.records import retention
 from rfexposure_workers.store.records.events import SERVICE
 from rfexposure_workers.store.records.terms import Terms, terms_of
 from rfexposure_workers.store.records.transfer.exporting import export_lines
-from rfexposure_workers.store.records.transfer.importing import import_lines
+from rfexposure_workers.store.records.transfer.importing import DIFFERING, import_lines
 from tests.support.archives import CONTENTS, everything_stored, rows
 from tests.support.fake import FakeService
 from tests.support.filings import GAUGE, request
@@ -308,7 +311,11 @@ def test_a_reference_finds_who_erased_its_filing_and_when(archived):
     submitted, erased = ("submitted", batch["id"], "LIMS"), ("erased", batch["id"], "=Quality manager")
     own = [("erased", f"{batch['id']}-0", "=Quality manager"), ("issued", f"{batch['id']}-0", "LIMS")]
     assert trail(reference="CLIENT-0.") == trail(subject=f"{batch['id']}-0") == [erased, *own, submitted]
-    assert trail(reference="client-1.") == trail(reference="upload-9") == [erased, submitted]
+    assert (trail(reference="client-1."), trail(reference="upload-9")) == (
+        [erased, submitted],
+        [erased, *own, submitted],
+    )
+    assert trail(reference="a.pdf") == trail(reference="Supplied-1")
     assert trail(reference="client-3.", action="erased") == [("erased", single["id"], "=Quality manager")]
     assert {subject for _, subject, _ in trail(reference="Supplied-1")} == {read["id"], f"{read['id']}-0"}
     assert (
@@ -319,3 +326,50 @@ def test_a_reference_finds_who_erased_its_filing_and_when(archived):
     assert not any(each in everything_stored(archived) for each in (b"client-", b"upload-9", b"supplied-1"))
     table = csv.DictReader(io.StringIO(admin.get("/v1/audit-trail.csv?reference=client-3.").text))
     assert [row["actor_name"] for row in table] == ["LIMS", "'=Quality manager"]
+
+
+@pytest.mark.parametrize("lines_before", [1, 2, 5, 7])
+def test_an_export_keeps_a_batch_of_which_a_filing_is_erased_meanwhile(
+    archived, tmp_path, new_database, lines_before
+):
+    api = archived.api
+    batch = api.finished(api.upload({f"{number}.csv": sheet(1) for number in range(3)}))
+    api.patch(path(batch, 0), json=HOLD)
+    lines = export_lines(archived.store)
+    first = list(islice(lines, lines_before))
+    api.delete(path(batch, 2))
+    restored = FakeService(tmp_path, database_url=new_database())
+    import_lines(restored.store, [*first, *lines], SERVICE)
+    assert [restored.api.get(path(batch, each)).status_code for each in range(3)] == [200, 200, 404]
+    assert rows(restored, tables.documents) == rows(archived, tables.documents)
+
+
+def test_a_held_filing_does_not_cost_the_others_their_new_date_in_an_import(
+    expiring, tmp_path, new_database, let_days_pass
+):
+    batch = expiring.api.submit_batch(named(2))
+    older = list(export_lines(expiring.store))
+    expiring.api.patch(path(batch, 0), json=HOLD)
+    newer = list(export_lines(expiring.store))
+    let_days_pass(11)
+    restored, behind = (FakeService(tmp_path, database_url=new_database()) for _ in range(2))
+    import_lines(restored.store, newer, SERVICE)
+    assert restored.api.get(path(batch, 1)).json()["expires_at"] is None
+    assert [import_lines(behind.store, each, SERVICE)[DIFFERING] for each in (older, newer)] == [0, 1]
+
+
+def test_expired_filings_leave_the_files_and_the_summary_at_once(expiring, let_days_pass):
+    api = expiring.api
+    batch = api.finished(api.upload({"held.csv": sheet(1), "expired.csv": sheet(1)}))
+    whole = f"/v1/batches/{batch['id']}"
+    api.patch(path(batch, 0), json=HOLD)
+    assert b"expired.csv" in api.get(f"{whole}/summary.csv").content
+    let_days_pass(11)
+    assert b"expired.csv" not in api.get(f"{whole}/summary.csv").content + api.get(f"{whole}/files").content
+    assert [api.get(f"{whole}/files/{number}").status_code for number in (1, 2)] == [200, 404]
+
+
+def test_the_database_stops_an_earlier_release_from_erasing_a_held_filings_batch(archived):
+    archived.api.patch(path(archived.api.submit_batch(named(2)), 0), json=HOLD)
+    with pytest.raises(ArchiveError), archived.store.archive.database.writing() as connection:
+        connection.execute(update(tables.jobs).values(state="erasing", record=None))

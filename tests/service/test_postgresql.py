@@ -89,7 +89,7 @@ def opened(url):
     [
         ("sslmode=require&channel_binding=require&connect_timeout=10", "other", None, None),
         ("sslmode=disable&channel_binding=require", "other", None, "channel binding"),
-        ("sslmode=require&pgbouncer=true&application_name=lab", "other", None, None),
+        ("sslmode=require&pgbouncer=true&connection_limit=1&application_name=lab", "other", None, None),
         ("sslrootcert=system", "root", None, None),
         ("sslrootcert=system", "other", "root", "certificate"),
         ("sslrootcert=system&sslmode=require", "root", None, "verify-full"),
@@ -177,3 +177,12 @@ def test_a_server_that_freezes_is_given_up_on(with_tls, monkeypatch):
             return database.identity() == id
 
     assert eventually(is_back)
+
+
+def test_a_standby_is_not_taken_for_the_database(own_postgres):
+    url = own_postgres.new_database()
+    opened(url), own_postgres.stop(signal.SIGINT)
+    (own_postgres.directory / "data/standby.signal").touch()
+    own_postgres.start()
+    with pytest.raises(ArchiveError, match="standby"):
+        opened(url)

@@ -74,11 +74,12 @@ def test_an_older_database_is_refused_and_then_given_what_redis_has(
     api.delete(f"/v1/webhooks/{hook['id']}"), api.put("/v1/lab", json={"lab": "Later Lab"})
     cluster.run("keys", "revoke", leaked.headers["Authorization"].split("_")[1])
     later, lost = api.finished(api.upload({"later.pdf": filed()})), api.assess(GAUGE)
-    api.patch(f"/v1/assessments/{lost['id']}", json=HOLD)
+    api.patch(f"/v1/batches/{later['id']}", json=HOLD), api.patch(f"/v1/assessments/{lost['id']}", json=HOLD)
+    cluster.store().archive.mover.move([("assessment", lost["id"])], leave=True)  # as after five minutes
     filing, results = f"/v1/assessments/{later['id']}-0", api.results(later)
     restore()
 
-    assert api.post(f"{filing}/reviews", json={"decision": "cleared"}).status_code == 503
+    assert api.post(f"{held}/reviews", json={"decision": "cleared"}).status_code == 503
     assert eventually(lambda: "earlier time" in api.get(erased).text)
     assert api.metric("rfexposure_archive_down") == 1
     for command in (["api", "--port", free_port()], ["worker"], ["export"]):
@@ -90,7 +91,7 @@ def test_an_older_database_is_refused_and_then_given_what_redis_has(
         )
 
     said = cluster.run("recover").stdout
-    assert "1 recent jobs, and 4 holds" in said
+    assert "1 recent jobs, and 5 holds" in said
     assert (f"Batch {later['id']} has its results" in said, f"{lost['id']} had its hold" in said) == (
         True,
         True,
@@ -108,6 +109,7 @@ def test_an_older_database_is_refused_and_then_given_what_redis_has(
         401,
         {"lab": "Later Lab"},
     )
+    assert api.get(filing).json()["legal_hold"] is True
     assert api.get("/v1/webhooks").json()["items"] == []
     assert [each["subject"] for each in api.listed("/v1/audit-trail", action="recovered")] == [
         "archive",

@@ -122,7 +122,7 @@ def change_keeping(job: Job, owner: Job, read_again: Callable[[], Job | None]) -
     store.archive.required()
     if not owner.finished:
         raise ProblemError(
-            409, "not-finished", "The job has not ended, so it cannot expire yet. Ask again when it has."
+            409, "not-finished", "Only a job that has ended can be held or extended. Ask again when it has."
         )
     until_ms = changes.get("expires_at")
     if until_ms is not None and (job.expires_ms is None or until_ms < job.expires_ms):

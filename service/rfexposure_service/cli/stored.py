@@ -49,12 +49,21 @@ def _unpacked(file: BinaryIO) -> Iterator[bytes]:
 @data_dir_flag
 def import_(file: BinaryIO, data_dir: Path | None) -> None:
     """Read an export, plain or gzipped. What is already stored is kept, and unfinished jobs are queued."""
-    from rfexposure_workers.store.records.transfer.importing import BROUGHT_BACK, LEFT_OUT, import_lines
+    from rfexposure_workers.store.records.transfer.importing import (
+        BROUGHT_BACK,
+        DIFFERING,
+        LEFT_OUT,
+        import_lines,
+    )
 
     with opened_store(data_dir) as store:
         counts = import_lines(store, _unpacked(file), actor())
     if brought_back := counts.pop(BROUGHT_BACK, 0):
         click.echo(f"Warning: this brought back {brought_back} {BROUGHT_BACK}.", err=True)
+    if differing := counts.pop(DIFFERING, 0):
+        click.echo(
+            f"Warning: {differing} {DIFFERING}. They were left as they are; their ids are above.", err=True
+        )
     if counts[LEFT_OUT]:
         click.echo(
             "Warning: issued reports, reviews and the audit trail need an archive. Keep this export, and import it "
@@ -91,7 +100,6 @@ def repair(data_dir: Path | None, discard: bool) -> None:
 def recover(data_dir: Path | None) -> None:
     """Accept a database that was restored to an earlier time, and give it what Redis still has."""
     from rfexposure_workers.store.records.pairing import period
-    from rfexposure_workers.store.records.restoring import COPIED_EVENTS
 
     with opened_store(data_dir, must_exist=True, to_recover=True) as store:
         done = store.archive.required().restorer.recover(actor())
@@ -107,12 +115,14 @@ def recover(data_dir: Path | None) -> None:
         if kind == "batch":
             click.echo(f"Batch {id} has its results, but not its uploaded files.")
     for id in done.lost:
-        click.echo(f"{id} had its hold or expiry changed, but neither store has it.")
+        click.echo(
+            f"{id} had its hold or expiry changed, but neither store has it. An import of it repeats that."
+        )
     if not done.has_all_changes:
         click.echo(
-            f"Redis had only the last {COPIED_EVENTS:,} holds, extensions and erasures. Check the earlier ones."
+            "Redis may lack some of that period's holds, extensions and erasures. Check them yourself."
         )
     click.echo(
-        "Not recovered from that period: other jobs, issued reports, reviews, and what `rfexposure extend` did. "
-        "Import a later export if you have one. The service can now start."
+        "Not recovered from that period: other jobs, issued reports, reviews, the rest of the audit trail, and "
+        "what `rfexposure extend` did. Import a later export if you have one. Then start the service."
     )

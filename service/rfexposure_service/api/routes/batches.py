@@ -240,7 +240,7 @@ def get_batch_summary(id: str, format: str) -> Response:
     if not batch.finished:
         return views.respond(views.Pending(batch.status), 202, jobs.POLL_AGAIN)
     stamps = [each.stamp for each in context().store.desk.histories_in(batch).values()]
-    stamp = stamp_of([*stamps, batch.filing_terms] if batch.filing_terms else stamps)
+    stamp = stamp_of([*stamps, batch.filing_terms, str(batch.survivors())] if batch.filing_terms else stamps)
     return files.rendered(
         FileName(id, "summary", format, number=stamp),
         batch,

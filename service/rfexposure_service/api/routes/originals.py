@@ -17,7 +17,7 @@ from rfexposure_service.api.operations import Reply, route, route_formats
 from rfexposure_service.api.problems import ProblemError, not_found
 from rfexposure_workers.store.queue.assessments import Assessment
 from rfexposure_workers.store.queue.file_names import FileName
-from rfexposure_workers.store.records.originals import originals_of, source_of
+from rfexposure_workers.store.records.originals import source_of
 
 _UNKNOWN_TYPE = "application/octet-stream"
 _TYPES: dict[str, str] = {**DOCUMENT_MEDIA_TYPES, **{str(kind): each for kind, each in MEDIA_TYPES.items()}}
@@ -130,8 +130,7 @@ def list_batch_files(id: str) -> Response:
         record_views.OriginalView(
             upload.name, upload.size_bytes, upload.sha256, f"/v1/batches/{id}/files/{number + 1}"
         )
-        for _, _, number, upload in originals_of(context().store.jobs, lookup.batch(id))
-        if not upload.is_gone
+        for _, _, number, upload in context().store.batches.files(lookup.batch(id)).values()
     ]
     return views.respond(record_views.OriginalList(items))
 
@@ -144,10 +143,10 @@ def get_batch_file(id: str, n: str) -> Response:
 
     They count from 1.
     """
-    originals = originals_of(context().store.jobs, lookup.batch(id))
-    if not _NUMBER.fullmatch(n) or int(n) > len(originals) or originals[int(n) - 1].upload.is_gone:
+    originals = context().store.batches.files(lookup.batch(id))
+    original = originals.get(int(n) - 1) if _NUMBER.fullmatch(n) else None
+    if original is None:
         raise not_found("file")
-    original = originals[int(n) - 1]
     response = _download(original.source())
     response.headers.update(files.digest_header(original.upload.sha256))
     return response

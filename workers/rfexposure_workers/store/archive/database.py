@@ -69,7 +69,7 @@ class Witness(Protocol):
 class Database:
     def __init__(self, url: str, witness: Witness | None = None) -> None:
         self.witness = witness
-        self.url, self.dialect = url, _dialect_of(url)
+        self.dialect = _dialect_of(url)
         self._engine: Engine | None = None
         self._is_prepared = False  # the schema has been checked
         self._preparing = threading.Lock()

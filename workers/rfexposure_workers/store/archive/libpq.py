@@ -14,6 +14,7 @@ from psycopg.conninfo import conninfo_to_dict, timeout_from_conninfo
 from rfexposure_workers.errors import UnsuitableArchiveError
 
 _CONNECT_SECONDS = 3
+_OTHER_CLIENTS_OPTIONS = ("pgbouncer", "connection_limit", "supa")  # in the URLs that Supabase gives
 # The user and the password end at the last @ before the path.
 _URL = re.compile(r"postgres[^:]*://(?:([^/?]*)@)?([^?]*)\??(.*)")
 
@@ -36,19 +37,23 @@ def connection_options(url: str) -> dict[str, Any]:
             f"RFEXPOSURE_DATABASE_URL is not one that psql would take. {mend}"
         ) from None
     defaults: dict[str, Any] = {"fallback_application_name": "rfexposure"}
+    if "PGTARGETSESSIONATTRS" not in os.environ:  # a standby that lags would look like a restored database
+        defaults["target_session_attrs"] = "primary"
     if "PGCONNECT_TIMEOUT" not in os.environ:
         defaults["connect_timeout"] = _CONNECT_SECONDS
     return defaults | given | _system_authorities(given) | {"client_encoding": "UTF8"}
 
 
 def _for_libpq(url: str) -> str:
-    """Without what other clients add: a driver's name in the scheme, and Prisma's hint of a pooler."""
+    """Without what other clients add: a driver's name in the scheme, and their own options."""
     found = _URL.fullmatch(url)
     if found is None:
         return url  # it is `host=... dbname=...`
     login, address, query = found.groups("")
     login = ":".join(quote_from_bytes(unquote_to_bytes(part), "") for part in login.split(":", 1))
-    query = "&".join(each for each in query.split("&") if each and not each.startswith("pgbouncer="))
+    query = "&".join(
+        each for each in query.split("&") if each and each.partition("=")[0] not in _OTHER_CLIENTS_OPTIONS
+    )
     return f"postgresql://{login and f'{login}@'}{address}?{query}"
 
 

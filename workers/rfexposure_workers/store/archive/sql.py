@@ -16,7 +16,7 @@ from rfexposure_workers.store.ids import Kind, id_at_ordinal, ordinal_of, positi
 from rfexposure_workers.store.records.entries import Hit, Wanted
 from rfexposure_workers.store.records.events import Action, Actor, Event
 from rfexposure_workers.store.records.finished import FinishedJobs
-from rfexposure_workers.store.records.job import Job
+from rfexposure_workers.store.records.job import OUTDATED, Job
 from rfexposure_workers.store.records.moving import MOVED_IN_A_REQUEST_FILINGS, Mover
 from rfexposure_workers.store.records.pairing import Pairing
 from rfexposure_workers.store.records.reports import Report, Reports
@@ -169,15 +169,15 @@ class SqlArchive(Archive):
         self._clear_away(job)
 
     def change_keeping(self, owner: Job, wishes: Sequence[Event]) -> None:
-        """The job first leaves Redis, where a copy would go stale or expire."""
-        self.mover.move([(owner.kind, owner.id)], leave=True)
-        self.server.commit("settle")
+        """Redis's copy is first taken out of use. Unless it holds what is erased, it stays a while, for a recovery."""
+        self.mover.move([(owner.kind, owner.id)], leave=wishes[0].action is Action.ERASED)
+        self.server.commit("flag_job", key=owner.key, flag=OUTDATED)
         self.restorer.copy(done := self.retention.apply(wishes))
         erased = [each.subject for each in done if each.action is Action.ERASED]
         if owner.id in erased:
             self._clear_away(owner)
-        elif erased:
-            self.server.commit("erase_files", id=owner.id, positions=list(map(position_in, erased)))
+        elif erased and (position := position_in(erased[0])) is not None:
+            self.server.commit("erase_files", id=owner.id, erased=[(position, position + 1)])
 
     def _clear_away(self, erased: Job) -> None:
         self.server.commit("erase", jobs=[(erased.kind, erased.id)])

@@ -1,9 +1,16 @@
 #!lua flags=allow-oom
--- The archive has erased these filings of a batch. Their rendered files go, and so do those of the whole batch.
-local attached, gone = record_key('batch', args.id) .. Key.ATTACHED, {[args.id] = true}
-for _, position in ipairs(args.positions) do gone[args.id .. '-' .. whole(position)] = true end
+-- The archive has erased these runs of a batch's filings. Their rendered files go, and so do those of the whole batch.
+local function is_gone(subject)
+  local position = tonumber(string.match(subject, '%-(%d+)$') or '')
+  for _, run in ipairs(args.erased) do
+    if not position or (run[1] <= position and position < run[2]) then return true end
+  end
+end
+
+local attached = record_key('batch', args.id) .. Key.ATTACHED
 for _, key in ipairs(redis.call('SMEMBERS', attached)) do
-  if gone[string.match(key, '^' .. Key.FILE .. '([^:]+)') or ''] then
+  local subject = string.match(key, '^' .. Key.FILE .. '([^:]+)')
+  if subject and is_gone(subject) then
     redis.call('UNLINK', key)
     redis.call('SREM', attached, key)
   end

@@ -25,7 +25,7 @@ from rfexposure_workers.store.queue.loads import CHUNK_EFFORT, Load, Size, load_
 from rfexposure_workers.store.queue.work import Queue, Queued
 from rfexposure_workers.store.records.endings import Endings
 from rfexposure_workers.store.records.job import Job, Status
-from rfexposure_workers.store.records.originals import Spool
+from rfexposure_workers.store.records.originals import Original, Spool, originals_of
 from rfexposure_workers.store.records.result_lines import ResultLine, counted_as, erased_line, result_line
 from rfexposure_workers.store.redis_keys import Key
 
@@ -78,8 +78,10 @@ def chunks_of(filings: Iterable[Filing], start: int = 0) -> Iterator[Chunk]:
 class Batches:
     def __init__(self, jobs: Jobs, endings: Endings) -> None:
         self.jobs, self.endings, self.server = jobs, endings, jobs.server
-        # A stored chunk changes only when a filing is erased. Its batch's record says so, and is always read first.
-        self._opened = LRUCache[tuple[str, str], list[Raw]](_OPENED_BYTES, lambda parts: sum(map(len, parts)))
+        # A stored chunk changes only when a filing is erased, so the key has the number of those.
+        self._opened = LRUCache[tuple[str, str, int], list[Raw]](
+            _OPENED_BYTES, lambda parts: sum(map(len, parts))
+        )
         self._opened_lock = threading.Lock()
 
     def submit(
@@ -146,6 +148,14 @@ class Batches:
         (stored,) = self.jobs.stored(batch, "options")
         return unpack(stored, SheetOptions) if stored else None
 
+    def files(self, batch: Job) -> dict[int, Original]:
+        """The uploaded files that can still be read, by their numbers."""
+        found = {each.number: each for each in originals_of(self.jobs, batch) if not each.upload.is_gone}
+        if (survivors := batch.survivors()) is None:
+            return found
+        needed = {filing.upload for position in survivors if (filing := self.filing(batch, position))}
+        return {number: original for number, original in found.items() if number in needed}
+
     def filing(self, batch: Job, position: int) -> Filing | None:
         return self._part(batch, "in", position, Filing)
 
@@ -157,7 +167,7 @@ class Batches:
 
     def _part(self, batch: Job, document: str, position: int, type: type[T]) -> T | None:
         start = batch.chunk_of(position)
-        key = batch.id, f"{document}:{start}"
+        key = batch.id, f"{document}:{start}", batch.terms.erased_count
         with self._opened_lock:
             parts = self._opened.get(key)
         if parts is None:

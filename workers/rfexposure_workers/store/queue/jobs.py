@@ -11,7 +11,7 @@ from rfexposure_workers.store.encoding import as_json, as_text
 from rfexposure_workers.store.ids import ID_PATTERN, Kind, created_ms, record_key
 from rfexposure_workers.store.queue.loads import Load
 from rfexposure_workers.store.records.events import Action, Actor, Event
-from rfexposure_workers.store.records.job import ORIGINAL, Job, Status, job_of
+from rfexposure_workers.store.records.job import ORIGINAL, OUTDATED, Job, Status, job_of
 from rfexposure_workers.store.redis_keys import Key
 from rfexposure_workers.store.server import Server
 
@@ -97,7 +97,7 @@ class Jobs:
         if not ID_PATTERN.fullmatch(job_id):
             return None
         fields = as_text(self.server.redis.hgetall(record_key(kind, job_id)))
-        if fields:
+        if fields and OUTDATED not in fields:
             return job_of(kind, job_id, fields) if tenant in (None, fields.get("tenant")) else None
         job = self.archive.job(kind, job_id)
         return job if job and tenant in (None, job.tenant) else None

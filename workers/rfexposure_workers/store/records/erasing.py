@@ -23,7 +23,7 @@ from rfexposure_workers.store.ids import AssessmentId
 from rfexposure_workers.store.records.erased_references import note_references
 from rfexposure_workers.store.records.finished import Stored
 from rfexposure_workers.store.records.job import ORIGINAL, Job
-from rfexposure_workers.store.records.originals import Upload
+from rfexposure_workers.store.records.originals import GONE, Upload
 from rfexposure_workers.store.records.result_lines import counted_as, erased_line
 from rfexposure_workers.store.records.search import remove_some_filings
 from rfexposure_workers.store.review.corrections import Correction
@@ -36,7 +36,7 @@ _DOCUMENTS_AT_ONCE, _REPORTS_AT_ONCE = 200, 50
 def remove_some(connection: Connection, tenant: str, job_id: str) -> bool:
     """Of all that belongs to a job. Whether there was any."""
     if references := remove_some_filings(connection, job_id):
-        note_references(connection, tenant, references.items())
+        note_references(connection, tenant, references)
         return True
     names = select(documents.c.name).where(documents.c.job_id == job_id).limit(_DOCUMENTS_AT_ONCE)
     issued = select(reports.c.assessment_id).where(reports.c.job_id == job_id).limit(_REPORTS_AT_ONCE)
@@ -54,23 +54,27 @@ def remove_filings(connection: Connection, stored: Stored, positions: Collection
     """With their originals, reports and reviews. Returns the batch's record without them."""
     stored = stored.with_terms(stored.as_archived().terms.without(positions))
     batch, ids = stored.as_archived(), [str(AssessmentId(stored.id, position)) for position in positions]
-    note_references(connection, batch.tenant, remove_some_filings(connection, batch.id, positions).items())
+    references = [
+        *remove_some_filings(connection, batch.id, positions),
+        *((id, batch.reference) for id in ids),
+    ]
+    note_references(connection, batch.tenant, references)
     connection.execute(delete(reports).where(reports.c.assessment_id.in_(ids)))
     _remove_acts(connection, batch.tenant, batch.id, ids)
     filings, rows = _blank(connection, batch, positions)
-    remove_uploads(connection, batch.id, _unneeded_uploads(connection, batch, positions, filings))
+    _remove_uploads(connection, batch.id, _unneeded_uploads(connection, batch, positions, filings))
     counts = Counter(name for row in rows for name in counted_as(row))
     return stored.changed(
         **{name: max(int(stored.fields.get(name, 0)) - by, 0) for name, by in counts.items()}
     )
 
 
-def remove_uploads(connection: Connection, batch_id: str, numbers: Collection[int] | None) -> None:
-    """Their names and hashes go too. None stands for all."""
-    uploads = _read(connection, batch_id, "uploads", Upload)
+def _remove_uploads(connection: Connection, batch_id: str, numbers: Collection[int]) -> None:
+    """Their names and hashes go too."""
+    uploads = _parts(connection, batch_id, "uploads", Upload)
     for number in range(len(uploads)):
-        if numbers is None or number in numbers:
-            uploads[number] = Upload("", 0, "", is_gone=True)
+        if number in numbers:
+            uploads[number] = GONE
             blocks = documents.c.name.between(f"{ORIGINAL}{number}:", f"{ORIGINAL}{number};")
             connection.execute(delete(documents).where(documents.c.job_id == batch_id, blocks))
     _write(connection, batch_id, "uploads", uploads)
@@ -98,7 +102,7 @@ def _blank(
     filings, rows = [], []
     for start, own in groupby(sorted(positions), batch.chunk_of):
         inputs, outputs, triage = (
-            _read(connection, batch.id, f"{name}:{start}", Raw) for name in ("in", "out", "rows")
+            _parts(connection, batch.id, f"{name}:{start}", Raw) for name in ("in", "out", "rows")
         )
         for position in own:
             place = position - start
@@ -121,13 +125,13 @@ def _unneeded_uploads(
     needed = set()
     for position in {edge for gap in gaps for edge in (gap.start - 1, gap.stop) if 0 <= edge < batch.total}:
         start = batch.chunk_of(position)
-        needed.add(_read(connection, batch.id, f"in:{start}", Filing)[position - start].upload)
+        needed.add(_parts(connection, batch.id, f"in:{start}", Filing)[position - start].upload)
     if batch.unread:  # it was cancelled, and a ZIP file may have members that were never read
         needed |= {filing.upload for filing in erased if len(filing.origin) > 1}
     return {filing.upload for filing in erased} - needed
 
 
-def _read(connection: Connection, batch_id: str, name: str, part: type[T]) -> list[T]:
+def _parts(connection: Connection, batch_id: str, name: str, part: type[T]) -> list[T]:
     query = select(documents.c.content).where(documents.c.job_id == batch_id, documents.c.name == name)
     content = connection.scalar(query)
     return unpack(content, list[part]) if content else []  # type: ignore[valid-type]

@@ -1,6 +1,7 @@
 """Finished jobs with their documents, just as Redis held them."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 import msgspec
@@ -11,7 +12,7 @@ from rfexposure_workers.store.archive.tables import State, documents, jobs
 from rfexposure_workers.store.ids import Kind, now_ms, position_in
 from rfexposure_workers.store.records.entries import Entry
 from rfexposure_workers.store.records.events import Event, add_events
-from rfexposure_workers.store.records.job import Job, job_of
+from rfexposure_workers.store.records.job import OUTDATED, Job, job_of
 from rfexposure_workers.store.records.search import add_filings
 from rfexposure_workers.store.records.terms import Terms, terms_of
 
@@ -90,11 +91,15 @@ def is_unexpired() -> ColumnElement[bool]:
 
 
 def _first_due_ms(batch: Job) -> int | None:
-    return min(filter(None, map(batch.due_ms, range(batch.total))), default=None)
+    kept = batch.terms.kept
+    an_ordinary_one = islice((each for each in batch.terms.remaining(batch.total) if each not in kept), 1)
+    return min(filter(None, map(batch.due_ms, [*an_ordinary_one, *kept])), default=None)
 
 
 def _columns(job: Stored) -> dict[str, Any]:
-    fields = {name: value for name, value in job.fields.items() if name not in ("archived", "reviewed")}
+    fields = {
+        name: value for name, value in job.fields.items() if name not in ("archived", "reviewed", OUTDATED)
+    }
     expires_ms, held = fields.pop("expires_ms", None), fields.pop("held", None)
     keeps_filings = terms_of(fields.get("filing_terms", "")).keeps_filings
     return {

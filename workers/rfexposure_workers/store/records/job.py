@@ -17,6 +17,8 @@ from rfexposure_workers.store.records.terms import Terms, terms_of
 FORMAT_VERSION = 5
 # The start of the names of an upload's blocks. They leave Redis as soon as the archive has them.
 ORIGINAL = "original:"
+# A flag in Redis's copy of a record whose hold or expiry has since changed in the archive.
+OUTDATED = "outdated"
 
 _HELD_FILINGS_NAMED = 5
 
@@ -114,6 +116,12 @@ class Job(Struct, kw_only=True):
         return (
             None if self.holds(position) or self.terms.erased_around(position) else self.expiry_of(position)
         )
+
+    def survivors(self) -> list[int] | None:
+        """Of a batch that has expired, the filings that outlast it. None for any other."""
+        if self.held or not self.terms.keeps_filings or self.expires_ms is None or self.expires_ms > now_ms():
+            return None
+        return sorted(filter(self.has, self.terms.kept))
 
     def has(self, position: int | None) -> bool:
         """Whether that filing can still be read. None stands for the job itself."""

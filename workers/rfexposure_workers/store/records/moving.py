@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple, get_args
 
 from rfexposure_workers.store.archive.tables import State
-from rfexposure_workers.store.encoding import as_text
+from rfexposure_workers.store.encoding import as_text, pack, unpack
 from rfexposure_workers.store.ids import JobName, Kind, created_ms, record_key
 from rfexposure_workers.store.queue.file_names import FileName
 from rfexposure_workers.store.records.entries import Entry, entries_of, entry_of
 from rfexposure_workers.store.records.finished import FinishedJobs, Piece, Stored
 from rfexposure_workers.store.records.job import ORIGINAL, Job, as_ended, job_of
+from rfexposure_workers.store.records.originals import GONE, Upload
 from rfexposure_workers.store.records.reports import Reports
 from rfexposure_workers.store.records.trail import decoded
 from rfexposure_workers.store.redis_keys import Key
@@ -113,6 +114,9 @@ class Mover:
             ):
                 return
             documents |= {name: content for name, content in read.items() if content is not None}
+            if batch.job.archived and "uploads" in some and read["uploads"]:
+                # Redis gave up the files when it first archived the batch. Only a database that lost it takes this.
+                documents["uploads"] = pack([GONE for _ in unpack(read["uploads"], list[Upload])])
             for start in (int(name.removeprefix("in:")) for name in some if name.startswith("in:")):
                 entries += entries_of(batch.job, start, read[f"in:{start}"], read[f"rows:{start}"])
             if len(entries) >= _PIECE_FILINGS or sum(map(len, documents.values())) >= _PIECE_BYTES:

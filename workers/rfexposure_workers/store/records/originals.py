@@ -31,6 +31,9 @@ class Upload(Struct):
     is_gone: bool = False  # only its place in the upload is left
 
 
+GONE = Upload("", 0, "", is_gone=True)
+
+
 def kept_name(name: str) -> str:
     """Of a long one the end is kept, which has the file's own name."""
     return printable(name[-limits.MAX_FILE_NAME_LENGTH :], limits.MAX_FILE_NAME_LENGTH)

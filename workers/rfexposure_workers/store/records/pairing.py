@@ -30,6 +30,7 @@ class Marks(Struct):
     url: str | None = None
     proposed_ms: int = -1
     confirmed_ms: int = 0
+    caught_up_ms: int = 0  # Redis may have missed changes up to this time
     # Whichever process notices sets these for the others.
     redis_is_older: bool = False
     archive_is_older: bool = False
@@ -81,8 +82,11 @@ class Pairing:
             self.server.run("confirm_change", changed_ms=changed_ms)
             self._seen_ms = max(self._seen_ms, changed_ms)
 
-    def note_in_step(self, archive_id: str, changed_ms: int) -> None:
-        fields = {"id": archive_id} | ({"url": self._url} if self._url else {})
+    def note_in_step(self, archive_id: str, changed_ms: int, *, has_missed: bool) -> None:
+        fields: dict[str, object] = (
+            {"id": archive_id, "caught_up_ms": changed_ms} if has_missed else {"id": archive_id}
+        )
+        fields |= {"url": self._url} if self._url else {}
         self.server.commit("confirm_change", changed_ms=changed_ms, fields=fields)
         self._seen_ms = changed_ms
 

@@ -1,20 +1,21 @@
 """After one store was restored to an earlier time, giving it what the other still has."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
 import msgspec
 from redis import RedisError
-from sqlalchemy import update
+from sqlalchemy import delete, update
 
 from rfexposure_workers.errors import GoneError, HeldError
 from rfexposure_workers.logs import log
 from rfexposure_workers.store.archive import tables
+from rfexposure_workers.store.archive.database import add_new
 from rfexposure_workers.store.ids import JobName, Kind, record_key, time_of
-from rfexposure_workers.store.records.erasing import remove_uploads
 from rfexposure_workers.store.records.events import SERVICE, Action, Actor, Event, add_events
 from rfexposure_workers.store.records.finished import lock_whole
+from rfexposure_workers.store.records.job import Job
 from rfexposure_workers.store.records.moving import Mover
 from rfexposure_workers.store.records.pairing import Pairing, check_same_archive
 from rfexposure_workers.store.records.retention import Retention
@@ -23,7 +24,7 @@ from rfexposure_workers.store.redis_keys import Key
 from rfexposure_workers.store.tenancy.api_keys import DEFAULT_TENANT
 from rfexposure_workers.store.tenancy.registers import Registers
 
-COPIED_EVENTS = 10_000
+_COPIED_EVENTS = 10_000
 
 
 @dataclass
@@ -50,9 +51,9 @@ class Restorer:
         self.server, self.database = pairing.server, trail.database
 
     def copy(self, events: Sequence[Event]) -> None:
-        """Holds, extensions and erasures that the archive has just committed."""
+        """Holds, extensions and erasures that the archive has just committed, and imports that undo an erasure."""
         with suppress(RedisError):
-            self.server.run("copy_keeping", events=[each.text for each in events], most=COPIED_EVENTS)
+            self.server.commit("copy_keeping", events=[each.text for each in events], most=_COPIED_EVENTS)
 
     def catch_up(self) -> None:
         """For a Redis that is new, empty or older. It is safe while the service runs, and at any time."""
@@ -63,7 +64,7 @@ class Restorer:
                 "After a restore, jobs that had not ended may have to be submitted again."
             )
         self._exchange()
-        self.pairing.note_in_step(*identity)
+        self.pairing.note_in_step(*identity, has_missed=marks.redis_is_older or marks.id is None)
 
     def recover(self, actor: Actor) -> Recovery | None:
         """Accepts an older database. None if it is not older.
@@ -82,8 +83,27 @@ class Restorer:
             self._conclude(recovery, actor)
         finally:
             self.database.witness = self.pairing
-        self.pairing.note_in_step(archive_id, recovery.until_ms)
+        self.pairing.note_in_step(archive_id, recovery.until_ms, has_missed=False)
         return recovery
+
+    def make_again(self, event: Event) -> bool:
+        """A hold, a release, an extension or an erasure. False if the record is not here, or is held."""
+        with suppress(GoneError, HeldError):
+            self.retention.apply([event])
+            return True
+        return False
+
+    def give_files_back(self, batch: Job, name: str, content: bytes) -> None:
+        """A block or the list of a recovered batch's files, from an export. The list comes last."""
+        row = {"job_id": batch.id, "name": name, "content": content}
+        with self.database.writing() as connection:
+            stored = lock_whole(connection, batch.id)
+            if stored and not stored.as_archived().terms.erased:
+                documents = tables.documents
+                connection.execute(
+                    delete(documents).where(documents.c.job_id == batch.id, documents.c.name == name)
+                )
+                add_new(connection, documents, [row])
 
     def _exchange(self) -> list[JobName]:
         """Returns the jobs that the archive had once, and has now been given again."""
@@ -100,6 +120,9 @@ class Restorer:
             settled = self.mover.finished.settled([id for _, id in names])
             if whole := list(filter(None, settled.values())):
                 self.server.run("supersede", jobs=whole)
+            for job in (each.as_archived() for each in whole):
+                if job.terms.erased:
+                    self.server.run("erase_files", id=job.id, erased=job.terms.erased)
             if erased := [(kind, id) for kind, id in names if id in settled and settled[id] is None]:
                 self.server.run("erase", jobs=erased)
             for kind, id in (name for name in archived if name[1] not in settled):
@@ -108,27 +131,21 @@ class Restorer:
         return given
 
     def _give_again(self, kind: Kind, job_id: str) -> None:
-        """Redis gave up a batch's originals when the archive first had them."""
-        self.mover.move([(kind, job_id)], leave=True)
-        with self.database.writing() as connection:
-            if stored := lock_whole(connection, job_id):
-                remove_uploads(connection, job_id, None)
-                add_events(
-                    connection,
-                    [Event.of(stored.fields["tenant"], SERVICE, Action.RECOVERED, job_id, kind=kind)],
-                )
+        if tenant := self.server.text(record_key(kind, job_id), "tenant"):
+            self.trail.add([Event.of(tenant, SERVICE, Action.RECOVERED, job_id, kind=kind)])
+            self.mover.move([(kind, job_id)], leave=True)
 
     def _make_changes_again(self, recovery: Recovery) -> None:
-        copied = sorted(decoded(self.server.redis.zrange(Key.KEEPING, 0, -1)), key=lambda event: event.id)
+        copied = decoded(self.server.redis.zrange(Key.KEEPING, 0, -1))  # in the order in which Redis got them
         lacking = self.trail.lacking(copied)
-        recovery.has_all_changes = len(lacking) < COPIED_EVENTS
-        for event in lacking:
-            try:
-                recovery.changes += bool(self.retention.apply([event]))
-            except (GoneError, HeldError):
-                if event.action is not Action.ERASED and event.subject not in recovery.lost:
-                    recovery.lost.append(event.subject)
-            self.trail.add([event])
+        goes_back = self.pairing.marks().caught_up_ms <= recovery.from_ms
+        recovery.has_all_changes = goes_back and len(lacking) < _COPIED_EVENTS
+        for event in _not_undone(lacking):
+            if self.make_again(event):
+                recovery.changes += 1
+            elif event.action is not Action.ERASED and event.subject not in recovery.lost:
+                recovery.lost.append(event.subject)
+        self.trail.add(lacking)
 
     def _conclude(self, recovery: Recovery, actor: Actor) -> None:
         """Each tenant's trail says which period it lacks."""
@@ -140,3 +157,12 @@ class Restorer:
                 connection, [Event.of(each, actor, Action.RECOVERED, "archive", **detail) for each in tenants]
             )
             connection.execute(update(tables.archive).values(changed_ms=recovery.until_ms))
+
+
+def _not_undone(events: Sequence[Event]) -> Iterator[Event]:
+    """Without the imports, and without the erasures that one of them undid."""
+    imports = {event.subject: place for place, event in enumerate(events) if event.action is Action.IMPORTED}
+    for place, event in enumerate(events):
+        is_undone = event.action is Action.ERASED and place < imports.get(event.subject.partition("-")[0], 0)
+        if event.action is not Action.IMPORTED and not is_undone:
+            yield event

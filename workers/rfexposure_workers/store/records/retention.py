@@ -84,20 +84,22 @@ class Retention:
             add_events(connection, [Event.of(row.tenant, SERVICE, Action.EXPIRED, row.id) for row in rows])
         return [(row.kind, row.id) for row in rows]
 
-    def trim_one(self) -> tuple[str, list[int]] | None:
-        """Removes some expired filings from a batch that keeps others. Returns its id and their positions."""
+    def trim_one(self) -> Job | None:
+        """Removes some expired filings from a batch that keeps others. Returns the batch as it then is."""
         with self.database.writing() as connection:
             rows = _lock_some(connection, [jobs.c.trim_ms <= now_ms()], 1)
             if not rows:
                 return None
             stored = stored_of(rows[0])
             batch = stored.as_archived()
-            expired = (each for each in range(batch.total) if batch.due_ms(each) and not batch.has(each))
+            expired = (each for each in batch.terms.remaining(batch.total) if not batch.has(each))
             positions = list(islice(expired, _FILINGS_AT_ONCE))
-            rewrite(connection, [remove_filings(connection, stored, set(positions)) if positions else stored])
+            if positions:
+                stored = remove_filings(connection, stored, set(positions))
+            rewrite(connection, [stored])
             ids = (str(AssessmentId(batch.id, each)) for each in positions)
             add_events(connection, [Event.of(batch.tenant, SERVICE, Action.EXPIRED, id) for id in ids])
-        return batch.id, positions
+        return stored.as_archived()
 
     def in_state(self, state: State) -> list[JobName]:
         query = select(jobs.c.kind, jobs.c.id).where(jobs.c.state == state.value).limit(_JOBS_AT_ONCE)
@@ -177,7 +179,7 @@ def _change(
             stored = changed
             done.append(wish)
     job = stored.as_archived()
-    if job.terms.erased and job.terms.erased_count == job.total and not job.unread:
+    if done and job.terms.erased and job.terms.erased_count == job.total and not job.unread:
         _empty(connection, job)
         actor = Actor(done[-1].actor, done[-1].actor_name)
         done.append(

@@ -103,15 +103,15 @@ def add_filings(connection: Connection, tenant: str, job_id: str, entries: Seque
 
 def remove_some_filings(
     connection: Connection, job_id: str, positions: Collection[int] | None = None
-) -> dict[str, str]:
-    """Of the job's, or of those named. Returns the ids of those that it removed, with their references."""
+) -> list[tuple[str, str]]:
+    """Of the job's, or of those named. Returns each one's id with its reference, and again with its file's name."""
     first = ordinal_of(job_id)
     own = [
         filings.c.ordinal.between(first + min(positions or [0]), first + _SPAN),
         filings.c.job_id == job_id,
     ]
     own += [] if positions is None else [filings.c.position.in_(positions)]
-    query = select(filings.c.ordinal, filings.c.position, filings.c.reference).where(*own)
+    query = select(filings.c.ordinal, filings.c.position, filings.c.reference, filings.c.file).where(*own)
     rows = connection.execute(
         query.order_by(filings.c.ordinal).limit(len(positions or ()) or _REMOVED_AT_ONCE)
     ).all()
@@ -119,7 +119,11 @@ def remove_some_filings(
         own[0] = filings.c.ordinal.between(rows[0].ordinal, rows[-1].ordinal)
         _unindex(connection, *own)
         connection.execute(delete(filings).where(*own))
-    return {str(AssessmentId(job_id, row.position)): row.reference for row in rows}
+    return [
+        (str(AssessmentId(job_id, row.position)), name)
+        for row in rows
+        for name in (row.reference, row.file.rpartition("/")[2])
+    ]
 
 
 def _unindex(connection: Connection, *chosen: ColumnElement[bool]) -> None:

@@ -1,7 +1,7 @@
 """What sets some of a batch's filings apart from the rest: a hold, a later expiry, or being erased."""
 
 from bisect import bisect_right
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from functools import lru_cache
 
 import msgspec
@@ -26,6 +26,10 @@ class Terms(Struct, frozen=True, omit_defaults=True):
         return bool(self.held or self.until_ms)
 
     @property
+    def kept(self) -> frozenset[int]:
+        return self.held.union(self.until_ms)
+
+    @property
     def erased_count(self) -> int:
         return sum(stop - start for start, stop in self.erased)
 
@@ -34,6 +38,13 @@ class Terms(Struct, frozen=True, omit_defaults=True):
         place = bisect_right(self.erased, position, key=lambda each: each[0])
         run = range(*self.erased[place - 1]) if place else range(0)
         return run if position in run else range(0)
+
+    def remaining(self, total: int) -> Iterator[int]:
+        """The positions that are not erased."""
+        start = 0
+        for first, past_last in (*self.erased, (total, total)):
+            yield from range(start, first)
+            start = past_last
 
     def without(self, positions: Collection[int]) -> "Terms":
         runs: list[tuple[int, int]] = []

@@ -4,16 +4,18 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import msgspec
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import ColumnElement, literal_column, select
 
 from rfexposure_workers.store.archive.database import Database, is_among
 from rfexposure_workers.store.archive.tables import events
 from rfexposure_workers.store.ids import id_at
 from rfexposure_workers.store.records.erased_references import ErasedReferences
 from rfexposure_workers.store.records.events import Action, Event, EventFilter, add_events
+from rfexposure_workers.store.records.job import Job
 from rfexposure_workers.store.redis_keys import Key
 from rfexposure_workers.store.server import Server
 
+_KEEPING = (Action.HELD, Action.RELEASED, Action.EXTENDED, Action.ERASED)
 _PER_READ, _FLUSHED_AT_ONCE = 1000, 500
 
 
@@ -65,10 +67,20 @@ class Trail:
             )
         return [each for each in some if each.id not in known]
 
+    def keeping_of(self, job: Job) -> list[Event]:
+        """The holds, releases, extensions and erasures of the job and its filings, oldest first."""
+        query = select(events).where(events.c.tenant == job.tenant, _is_about(job.id))
+        with self.database.searching() as connection:
+            found = sorted(map(_event, connection.execute(query)), key=lambda each: each.id)
+        return [each for each in found if each.action in _KEEPING]
+
     def page(
         self, wanted: EventFilter, past_id: str | None, limit: int, *, newest_first: bool
     ) -> list[Event]:
-        query = select(events).order_by(events.c.id.desc() if newest_first else events.c.id).limit(limit)
+        # A filing has few events. Offered the order of ids, SQLite would read all the tenant's to find them.
+        is_narrow = wanted.reference is not None or "-" in (wanted.subject or "")
+        order = events.c.id.concat(literal_column("''")) if is_narrow else events.c.id
+        query = select(events).order_by(order.desc() if newest_first else order).limit(limit)
         for name in ("tenant", "actor", "action"):
             if (value := getattr(wanted, name)) is not None:
                 query = query.where(events.c[name] == str(value))

@@ -65,8 +65,6 @@ class Upkeep:
         for kind, job_id in retention.in_state(State.COPYING):
             if not self.server.redis.exists(record_key(kind, job_id)):
                 retention.discard_copy(job_id)
-        while time.monotonic() < deadline and (trimmed := retention.trim_one()):
-            self.server.run("erase_files", id=trimmed[0], positions=trimmed[1])
         while time.monotonic() < deadline and (
             erasing := retention.in_state(State.ERASING) or retention.expire_some()
         ):
@@ -75,4 +73,6 @@ class Upkeep:
             for _, job_id in erasing:
                 if time.monotonic() < deadline:
                     retention.purge(job_id, deadline)
+        while time.monotonic() < deadline and (batch := retention.trim_one()):
+            self.server.run("erase_files", id=batch.id, erased=batch.terms.erased)
         retention.database.wipe_journal()

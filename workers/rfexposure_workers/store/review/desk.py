@@ -13,7 +13,7 @@ from rfexposure.review.case import (
 )
 from rfexposure_workers.errors import BatchGoneError
 from rfexposure_workers.store.encoding import unpack
-from rfexposure_workers.store.ids import AssessmentId
+from rfexposure_workers.store.ids import AssessmentId, position_in
 from rfexposure_workers.store.queue.assessments import Assessment, Assessments, Documents
 from rfexposure_workers.store.records.job import Job
 from rfexposure_workers.store.review.history import History, correction_views, review_view, ruling_view
@@ -47,9 +47,9 @@ class Desk:
         )
 
     def mark(self, owner: Job) -> None:
-        """Before the first act on it is written."""
+        """Before the first act on it is written. Polling a job without this mark needs no database."""
         if not owner.reviewed:
-            self.assessments.jobs.server.commit("reviewed", key=owner.key)
+            self.assessments.jobs.server.commit("flag_job", key=owner.key, flag="reviewed")
 
     def history(self, assessment: Assessment) -> History:
         id = assessment.job.id
@@ -61,7 +61,8 @@ class Desk:
         return self.archive.histories({each.owner.id for each in marked}, [each.job.id for each in marked])
 
     def histories_in(self, batch: Job) -> dict[str, History]:
-        return self.archive.histories([batch.id], None) if batch.reviewed else {}
+        found = self.archive.histories([batch.id], None) if batch.reviewed else {}
+        return {id: history for id, history in found.items() if batch.has(position_in(id))}
 
     def triage_rows(self, batch: Job, histories: dict[str, History]) -> Iterator[TriageRow]:
         for row in self.batches.triage_rows(batch):

@@ -52,6 +52,7 @@ class KeyRegister(Register):
     """By the key's hash."""
 
     table, column = tables.api_keys, "key"
+    wins_ties = True
 
     def version(self, text: str) -> int:
         """The only change to a key is its revocation."""

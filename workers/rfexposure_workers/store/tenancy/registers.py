@@ -26,6 +26,9 @@ class Register(ABC):
 
     table: Table
     column: str  # that holds the text
+    wins_ties = (
+        False  # true where Redis is written without the archive's lock, and so must not be overwritten
+    )
 
     def __init__(self, server: Server) -> None:
         self.server = server
@@ -82,7 +85,7 @@ class SqlChange:
             select(register.table.c[register.column]).where(*_is(register, name))
         ).first()
         live, kept = register.read(name), (row[0] or TOMBSTONE) if row else None
-        if live is not None and _rank(register, live) > _rank(register, kept):
+        if live is not None and live != kept and _is_ahead(register, live, kept):
             self.keep(register, name, live)
             return live
         if kept is not None and kept != live:
@@ -104,6 +107,11 @@ def _rank(register: Register, text: str | None) -> float:
     if text is None:
         return -inf
     return inf if text == TOMBSTONE else register.version(text)
+
+
+def _is_ahead(register: Register, live: str, kept: str | None) -> bool:
+    in_redis, in_archive = _rank(register, live), _rank(register, kept)
+    return in_redis > in_archive or (in_redis == in_archive and register.wins_ties)
 
 
 class Registers:

@@ -1,6 +1,6 @@
 """Writing an export. It only reads, so it works on a full disk and beside a running service."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Generator, Iterator
 from itertools import chain
 from typing import get_args
 
@@ -13,7 +13,7 @@ from rfexposure_workers.store.archive.sql import SqlArchive
 from rfexposure_workers.store.encoding import as_json, as_text
 from rfexposure_workers.store.ids import Kind, record_key
 from rfexposure_workers.store.records.events import EventFilter
-from rfexposure_workers.store.records.finished import Stored
+from rfexposure_workers.store.records.finished import FinishedJobs, Stored
 from rfexposure_workers.store.records.job import FORMAT_VERSION, as_ended
 from rfexposure_workers.store.records.trail import decoded
 from rfexposure_workers.store.records.transfer import lines
@@ -62,16 +62,13 @@ def _in_redis(store: Store, kind: Kind, job_id: str) -> Iterator[lines.Line]:
         documents = ((name.decode(), store.redis.hget(key + Key.DATA, name)) for name in sorted(names))
         # These come last, so that they are written only if the record follows them.
         last = ((name.decode(), content) for name, content in paired(passing).items())
-        yield from _job_lines(Stored(kind, job_id, fields), chain(documents, last))
+        yield from _job_lines(Stored(kind, job_id, fields), chain(documents, last), lambda: True)
 
 
 def _in_archive(archive: SqlArchive, exported: set[str]) -> Iterator[lines.Line]:
     for job in archive.finished.all():
         if job.id not in exported:
-            names = sorted(archive.finished.document_names(job.id))
-            yield from _job_lines(
-                job, ((name, archive.finished.documents(job.id, [name])[0]) for name in names)
-            )
+            yield from _archived_job(archive.finished, job)
     for report in archive.reports.all():
         if (content := archive.reports.content(report)) is not None:
             yield lines.ReportLine(report, content)
@@ -84,15 +81,37 @@ def _in_archive(archive: SqlArchive, exported: set[str]) -> Iterator[lines.Line]
             yield lines.CorrectionLine(correction, Raw(as_json(rerun) if rerun else b"null"))
 
 
-def _job_lines(job: Stored, documents: Iterator[tuple[str, bytes | None]]) -> Iterator[lines.Line]:
-    inline, parts = {}, 0
+def _archived_job(finished: FinishedJobs, job: Stored) -> Iterator[lines.Line]:
+    """A batch is written again if one of its filings is erased meanwhile, since its parts then no longer agree."""
+
+    def is_unchanged() -> bool:
+        return job.kind != "batch" or finished.settled([job.id]).get(job.id) == job
+
+    documents = (
+        (name, finished.documents(job.id, [name])[0]) for name in sorted(finished.document_names(job.id))
+    )
+    is_written = yield from _job_lines(job, documents, is_unchanged)
+    if not is_written and (changed := finished.settled([job.id]).get(job.id)) and changed != job:
+        yield from _archived_job(finished, changed)
+
+
+def _job_lines(
+    job: Stored, documents: Iterator[tuple[str, bytes | None]], is_unchanged: Callable[[], bool]
+) -> Generator[lines.Line, None, bool]:
+    """Returns whether the job is written. It is not if it has gone, moved or changed meanwhile."""
+    inline, parts, is_whole = {}, 0, True
     for name, stored in documents:
         if stored is None:
-            return  # it has gone meanwhile; parts with no record are dropped on import
+            is_whole = False
+            break
         if job.kind == "batch":
             parts += 1
             yield lines.PartLine(job.id, name, Raw(as_json(stored)))
         else:
             inline[name] = Raw(as_json(stored))
-    if parts or inline:
+    if is_whole and (parts or inline) and is_unchanged():
         yield lines.JobLine(job.kind, job.id, job.fields, inline, parts)
+        return True
+    if parts:
+        yield lines.WithdrawnPartsLine(job.id)
+    return False

@@ -44,6 +44,12 @@ class PartLine(Struct, tag="batch_part"):
     document: Raw
 
 
+class WithdrawnPartsLine(Struct, tag="withdrawn_parts"):
+    """The batch changed while those before this line were written. It may follow again."""
+
+    id: str
+
+
 class JobLine(Struct, tag="job"):
     kind: Kind
     id: str
@@ -94,6 +100,7 @@ Line = (
     | DeletedEndpointLine
     | LabLine
     | PartLine
+    | WithdrawnPartsLine
     | JobLine
     | DeliveryLine
     | ReportLine

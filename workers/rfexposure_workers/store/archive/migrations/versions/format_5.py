@@ -4,7 +4,7 @@ Never edit a released migration.
 """
 
 from alembic import op
-from sqlalchemy import BigInteger, Boolean, Column, Text, false, text
+from sqlalchemy import BigInteger, Column, Text, text
 
 revision, down_revision = "5", "4"
 
@@ -16,7 +16,11 @@ def upgrade() -> None:
     op.add_column("archive", Column("changed_ms", BigInteger, nullable=False, server_default="0"))
     op.add_column("events", Column("actor_name", Text, nullable=False, server_default=""))
     op.add_column("reports", Column("issued_by_name", Text, nullable=False, server_default=""))
-    op.add_column("jobs", Column("keeps_filings", Boolean, nullable=False, server_default=false()))
+    # A process of an earlier release that still runs knows nothing of a filing's hold. The check stops it erasing one.
+    op.execute(
+        "ALTER TABLE jobs ADD COLUMN keeps_filings BOOLEAN NOT NULL DEFAULT false"
+        " CHECK (state = 'whole' OR NOT keeps_filings)"
+    )
     op.add_column("jobs", Column("trim_ms", BigInteger))
     for name, columns, where in (
         ("jobs_kept_back", ["tenant", "id"], text("held OR keeps_filings")),
