@@ -17,7 +17,8 @@ from rfexposure_workers.store.records import retention
 from rfexposure_workers.store.records.events import SERVICE
 from rfexposure_workers.store.records.terms import Terms, terms_of
 from rfexposure_workers.store.records.transfer.exporting import export_lines
-from rfexposure_workers.store.records.transfer.importing import DIFFERING, import_lines
+from rfexposure_workers.store.records.transfer.importing import import_lines
+from rfexposure_workers.store.records.transfer.outcomes import DIFFERING
 from tests.support.archives import CONTENTS, everything_stored, rows
 from tests.support.fake import FakeService
 from tests.support.filings import GAUGE, request

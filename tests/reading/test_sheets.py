@@ -360,6 +360,14 @@ def test_xlsx_that_unpacks_past_the_limit_is_refused(monkeypatch):
     assert "unpacks to over 1 MiB" in refusal(file.getvalue()).detail
 
 
+@pytest.mark.parametrize("method", [zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA])
+def test_xlsx_packed_in_a_way_whose_size_cannot_be_bounded_is_refused(method):
+    file = io.BytesIO(workbook([[F, P], [2412, 20]]))
+    with zipfile.ZipFile(file, "a", method) as archive:
+        archive.writestr("xl/media/padding", bytes(100))
+    assert "damaged" in refusal(file.getvalue()).detail
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("cell", ["XFD1048576", "CZ1000000"])
 def test_xlsx_with_a_far_off_cell_is_refused_quickly(cell):

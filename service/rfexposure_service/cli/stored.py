@@ -49,12 +49,8 @@ def _unpacked(file: BinaryIO) -> Iterator[bytes]:
 @data_dir_flag
 def import_(file: BinaryIO, data_dir: Path | None) -> None:
     """Read an export, plain or gzipped. What is already stored is kept, and unfinished jobs are queued."""
-    from rfexposure_workers.store.records.transfer.importing import (
-        BROUGHT_BACK,
-        DIFFERING,
-        LEFT_OUT,
-        import_lines,
-    )
+    from rfexposure_workers.store.records.transfer.importing import import_lines
+    from rfexposure_workers.store.records.transfer.outcomes import BROUGHT_BACK, DIFFERING, LEFT_OUT
 
     with opened_store(data_dir) as store:
         counts = import_lines(store, _unpacked(file), actor())

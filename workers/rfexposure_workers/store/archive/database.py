@@ -114,6 +114,10 @@ class Database:
             else:
                 connection.commit()
 
+    def check_writable(self) -> None:
+        with self.writing():
+            pass
+
     def wipe_journal(self) -> None:
         with self.reading() as connection:
             self.dialect.wipe_journal(connection)

@@ -1,5 +1,5 @@
 #!lua flags=allow-oom
--- The archive has erased these jobs. With none, it only asks for the traces of old data to be wiped.
+-- The archive has erased these jobs.
 for _, job in ipairs(args.jobs) do
   local record = read(record_key(job[1], job[2]))
   if phase(record) == OPEN or phase(record) == ENDING then add_backlog(job[1], record.tenant, -record.total) end

@@ -69,6 +69,12 @@ class Mover:
         jobs = [":".join(name) for name in names]
         self.server.run("await_archive", jobs=jobs, delay_ms=round(1000 * delay_seconds))
 
+    def drop_erased(self, names: Sequence[JobName]) -> None:
+        """Those that the archive has erased go from Redis too."""
+        settled = self.finished.settled([id for _, id in names])
+        if erased := [(kind, id) for kind, id in names if id in settled and settled[id] is None]:
+            self.server.run("erase", jobs=erased)
+
     def _ended(self, names: Sequence[JobName]) -> list[_Ended]:
         pipeline = self.server.redis.pipeline(transaction=False)
         for kind, job_id in names:

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-import msgspec
 from redis import RedisError
 from sqlalchemy import delete, update
 
@@ -21,7 +20,7 @@ from rfexposure_workers.store.records.pairing import Pairing, check_same_archive
 from rfexposure_workers.store.records.retention import Retention
 from rfexposure_workers.store.records.trail import Trail, decoded
 from rfexposure_workers.store.redis_keys import Key
-from rfexposure_workers.store.tenancy.api_keys import DEFAULT_TENANT
+from rfexposure_workers.store.tenancy.api_keys import DEFAULT_TENANT, stored_keys
 from rfexposure_workers.store.tenancy.registers import Registers
 
 _COPIED_EVENTS = 10_000
@@ -123,8 +122,7 @@ class Restorer:
             for job in (each.as_archived() for each in whole):
                 if job.terms.erased:
                     self.server.run("erase_files", id=job.id, erased=job.terms.erased)
-            if erased := [(kind, id) for kind, id in names if id in settled and settled[id] is None]:
-                self.server.run("erase", jobs=erased)
+            self.mover.drop_erased(names)
             for kind, id in (name for name in archived if name[1] not in settled):
                 self._give_again(kind, id)
                 given.append((kind, id))
@@ -149,8 +147,8 @@ class Restorer:
 
     def _conclude(self, recovery: Recovery, actor: Actor) -> None:
         """Each tenant's trail says which period it lacks."""
-        keys = (msgspec.json.decode(each) for each in self.server.redis.hvals(Key.API_KEYS))
-        tenants = self.mover.finished.tenants() | {key["tenant"] for key in keys} or {DEFAULT_TENANT}
+        keys = stored_keys(self.server).values()
+        tenants = self.mover.finished.tenants() | {key.tenant for key in keys} or {DEFAULT_TENANT}
         detail = {"lost_from": time_of(recovery.from_ms or None), "lost_until": time_of(recovery.until_ms)}
         with self.database.writing() as connection:
             add_events(

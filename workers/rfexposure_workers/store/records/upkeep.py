@@ -27,6 +27,7 @@ class Upkeep:
         self.trail.flushed()
         if not self.server.redis.exists(Key.SCANNED):
             for names in self.mover.jobs_in_redis():
+                self.mover.drop_erased(names)
                 self.mover.await_archive(names, 0)
             self.registers.reconcile(thoroughly=True)
             self.server.run("remember", key=Key.SCANNED, for_ms=_SCAN_EVERY_MS)
@@ -53,7 +54,7 @@ class Upkeep:
         except RedisError:
             raise
         except Exception:
-            self.trail.add([])  # raises if the fault is the archive's
+            self.retention.database.check_writable()  # so that the job is not blamed for the archive's fault
             if len(names) > 1:
                 return sum(self._move_each([name]) for name in names)
             log.exception("A job could not be archived, and stays in Redis", extra={"job_id": names[0][1]})

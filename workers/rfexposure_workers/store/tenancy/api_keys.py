@@ -15,6 +15,7 @@ from rfexposure_workers.store.encoding import this_second
 from rfexposure_workers.store.ids import TENANT_PATTERN
 from rfexposure_workers.store.records.events import SERVICE, Action, Actor, Event
 from rfexposure_workers.store.redis_keys import Key
+from rfexposure_workers.store.server import Server
 from rfexposure_workers.store.tenancy.registers import Name, Register
 
 # The owner of what is submitted before any key exists.
@@ -46,6 +47,11 @@ def _digest(secret: str) -> str:
 
 def _key(stored: str | bytes) -> ApiKey:
     return msgspec.json.decode(stored, type=ApiKey)
+
+
+def stored_keys(server: Server) -> dict[str, ApiKey]:
+    """By the key's hash."""
+    return {digest.decode(): _key(key) for digest, key in server.redis.hgetall(Key.API_KEYS).items()}
 
 
 class KeyRegister(Register):
@@ -105,7 +111,7 @@ class ApiKeys:
         return True
 
     def all(self) -> dict[str, ApiKey]:
-        return {digest.decode(): _key(key) for digest, key in self.server.redis.hgetall(Key.API_KEYS).items()}
+        return stored_keys(self.server)
 
     def revoke(self, key_id: str, actor: Actor = SERVICE) -> None:
         """The record stays, so that revoking the last key does not open the service.

@@ -150,7 +150,7 @@ class Webhooks:
             for endpoint in self.endpoints(tenant).values():
                 if self._sealed(endpoint) != endpoint:
                     self.change(tenant, endpoint.id, self._sealed, None)
-                    self.server.run("erase", jobs=[])
+                    self.server.run("wipe")
 
     def _put(self, tenant: str, endpoint: Endpoint, event: Event | None, **condition: object) -> bool:
         encoded = msgspec.json.encode(self._sealed(endpoint)).decode()
