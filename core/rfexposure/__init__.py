@@ -19,6 +19,7 @@ from rfexposure.engine import assess
 from rfexposure.engine.outcomes import Outcome
 from rfexposure.intake.request import parse_request
 from rfexposure.model import Request, Verdict
+from rfexposure.model.applications import ApplicationResult, Discrepancy, Draft, ProductFact
 from rfexposure.model.errors import Fault, InputError
 from rfexposure.model.results import (
     AllRegions,
@@ -30,19 +31,24 @@ from rfexposure.model.results import (
     RegionResult,
     Result,
 )
+from rfexposure.parallel.applications import draft_request, review_application
 from rfexposure.parallel.documents import assess_files, read_requests
 from rfexposure.version import __version__
 
 __all__ = [
     "AllRegions",
+    "ApplicationResult",
     "Audit",
     "Check",
+    "Discrepancy",
+    "Draft",
     "Fault",
     "Finding",
     "GroupResult",
     "InputError",
     "ModeResult",
     "Outcome",
+    "ProductFact",
     "RegionResult",
     "Request",
     "Result",
@@ -50,13 +56,15 @@ __all__ = [
     "__version__",
     "assess",
     "assess_files",
+    "draft_request",
     "parse_request",
     "read_requests",
+    "review_application",
     "to_dict",
 ]
 
 
-def to_dict(result: Result) -> dict[str, Any]:
+def to_dict(result: Result | ApplicationResult | Draft) -> dict[str, Any]:
     """The result as the plain data that the API returns."""
     data: dict[str, Any] = msgspec.to_builtins(result)
     return data

@@ -12,13 +12,14 @@ from standardwebhooks.webhooks import Webhook
 
 from rfexposure_workers.posting import post
 from rfexposure_workers.store import Store
+from rfexposure_workers.store.ids import COLLECTIONS
 from rfexposure_workers.store.queue.deliveries import Delivery
 from rfexposure_workers.targets import Resolver, TargetError, system_resolver, vet
 
 
 def payload(delivery: Delivery) -> str:
     event = msgspec.json.decode(delivery.event)
-    path = f"/v1/{'batches' if delivery.kind == 'batch' else 'assessments'}/{delivery.subject}"
+    path = f"/v1/{COLLECTIONS[delivery.kind]}/{delivery.subject}"
     body = {
         "type": f"{delivery.kind}.{event['status']}",
         "timestamp": datetime.fromtimestamp(delivery.created_ms / 1000, UTC),

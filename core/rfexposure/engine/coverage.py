@@ -5,6 +5,10 @@ from collections.abc import Collection
 from rfexposure.audit.findings import READING_IN_DOUBT
 from rfexposure.model.results import Audit
 
+AUDITED_ALONE = (
+    "The report was audited alone: nothing was compared with it, such as a test report, a grant or a manual."
+)
+
 
 def left_to_check(audit: Audit) -> str:
     """Empty only if a result was recomputed and every quantity is accounted for, or if nothing was seen."""

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from rfexposure.assessment.questions import QUESTIONS
 from rfexposure.engine import assess
-from rfexposure.engine.coverage import left_by_counts, left_to_check
+from rfexposure.engine.coverage import AUDITED_ALONE, left_by_counts, left_to_check
 from rfexposure.intake.filing import Account, Filing
 from rfexposure.intake.limits import MAX_NAME_LENGTH
 from rfexposure.intake.text import load_json
@@ -89,6 +89,7 @@ def _add_account(result: Result, account: Account, file: str) -> None:
         each.location = places.get(each.pointer)
     notes, unchecked = [*audit.notes, *account.notes], [*audit.unchecked_figures, *account.unchecked]
     result.audit = replace(audit, notes=notes, unchecked_figures=unchecked, unchecked=len(unchecked))
+    result.audit.not_compared = AUDITED_ALONE if account.is_report else ""
 
 
 def _beside_the_verdict(result: Result) -> Iterator[str]:

@@ -232,6 +232,8 @@ class _Emission(_Exposure):
         "In dBi, dBd or linear. Beside a radiated input, it is used only to find the conducted power.",
         "2 dBi",
     )
+    power_source = Text("Where the power was taken from, such as a test report's page. Reports print it.")
+    gain_source = Text("Where the gain was taken from. Reports print it.")
     loss = Quantity(quantities.parse_loss, "Between the conducted port and the antenna.", "1 dB")
     duty_cycle = Quantity(quantities.parse_fraction, "Source-based, in % or as 1/8. Default: 100 %.", "25 %")
     chains = Items(Object(ChainSchema), "MIMO chains, in place of gain.", most=limits.MAX_CHAINS)

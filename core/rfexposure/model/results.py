@@ -492,6 +492,9 @@ class Audit(Struct):
     results_checked: Annotated[
         int | None, Meta(description="Those of `checked` that are no limit and no step of the working.")
     ] = None
+    not_compared: Annotated[
+        str, Meta(description="For a filed report that is audited alone, a sentence that says so.")
+    ] = ""
 
     def __post_init__(self) -> None:
         # Derived here, so that results stored without the counts get them too.

@@ -80,9 +80,16 @@ def _as_read(filing: Filing, _: Place) -> Filing:
 def _all(
     paths: Paths, regions: Sequence[str], settings: Mapping[str, str] | None, handle: Handler[T]
 ) -> list[T]:
-    named = [Path(each) for each in ([paths] if isinstance(paths, str | PathLike) else paths)]
-    options = SheetOptions(tuple(regions), tuple(f"{key}={text}" for key, text in (settings or {}).items()))
-    return [each for part in parts_of(list(sources_in(named)), options, handle) for each in part.handled]
+    parts = parts_of(sources_at(paths), options_of(regions, settings), handle)
+    return [each for part in parts for each in part.handled]
+
+
+def sources_at(paths: Paths) -> list[Source]:
+    return list(sources_in(map(Path, [paths] if isinstance(paths, str | PathLike) else paths)))
+
+
+def options_of(regions: Sequence[str], settings: Mapping[str, str] | None) -> SheetOptions:
+    return SheetOptions(tuple(regions), tuple(f"{key}={text}" for key, text in (settings or {}).items()))
 
 
 def parts_of(
@@ -124,7 +131,7 @@ def _jobs(
     try:
         if not _is_streamed(source, singly):
             yield Job(
-                partial(_whole, _for_a_child(source, unpacked), options, handle, is_one_of_many), instead
+                partial(_whole, for_a_child(source, unpacked), options, handle, is_one_of_many), instead
             )
             return
         with source.open() as file:
@@ -147,7 +154,7 @@ class _InMemory(NamedTuple):
         return io.BytesIO(self.content)
 
 
-def _for_a_child(source: Source, unpacked: Unpacked) -> Source:
+def for_a_child(source: Source, unpacked: Unpacked) -> Source:
     if len(source.members) > 1:  # each child would unpack the whole inner archive again
         with source.open(unpacked) as member:
             return source._replace(path=_InMemory(member.read()), members=())

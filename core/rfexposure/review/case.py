@@ -13,6 +13,7 @@ from msgspec.structs import asdict
 
 from rfexposure.engine.outcomes import Decision, Failure
 from rfexposure.model import Device, Verdict
+from rfexposure.model.applications import Place
 from rfexposure.model.results import Finding, Location, Result
 from rfexposure.review.changes import Changes
 from rfexposure.review.notes import remarks_on
@@ -45,6 +46,7 @@ class FindingDecision(Act, kw_only=True):
     point: Annotated[str, Meta(description="What the finding or the note said.")] = ""
     follows: Annotated[str, Meta(description="The filing's last decision at the time; empty for none.")] = ""
     adds_query: Annotated[bool, Meta(description="It put the point into the letter.")] = False
+    place: Annotated[Place | None, Meta(description="Where a reviewer's own query is pinned.")] = None
 
 
 class ReviewView(Act, kw_only=True):
@@ -195,8 +197,8 @@ class Case:
         ids = finding_ids(found)
         rulings, reviewed = rulings_on(ids, self.rulings), []
         for number, (finding, id) in enumerate(zip(found, ids, strict=True), start=1):
-            ruled = _ruled(rulings.get(id), is_query=True)
-            reviewed.append(ReviewedFinding(**asdict(finding), id=id, number=number, working=[], **ruled))
+            said = ruled(rulings.get(id), is_query=True)
+            reviewed.append(ReviewedFinding(**asdict(finding), id=id, number=number, working=[], **said))
         return reviewed
 
     @cached_property
@@ -214,7 +216,7 @@ class Case:
                 location=each.location,
                 pointer=each.pointer,
                 modes=list(each.modes),
-                **_ruled(rulings.get(id), each.is_query),
+                **ruled(rulings.get(id), each.is_query),
             )
             for each, id in zip(remarks, ids, strict=True)
         ]
@@ -237,7 +239,7 @@ class Case:
         return [each for each in last.values() if each.id not in holding and each.decision != "open"]
 
 
-def _ruled(last: FindingDecision | None, is_query: bool) -> dict[str, Any]:
+def ruled(last: FindingDecision | None, is_query: bool) -> dict[str, Any]:
     decision = last if last and last.decision != "open" else None
     return {
         "decision": decision,

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from msgspec import Meta, Struct
 
+from rfexposure.application.changes import ApplicationChanges
 from rfexposure.intake import limits
 from rfexposure.model.errors import InputError
 from rfexposure.model.results import Location
@@ -47,6 +48,9 @@ class Changes(Struct, kw_only=True):
     values: list[FieldChange] = []
     request: Annotated[dict[str, Any] | None, Meta(description="Keyed in, in place of the reading.")] = None
     pages: Annotated[dict[str, int], Meta(description="Where the keyed figures stand, by pointer.")] = {}
+    application: Annotated[ApplicationChanges | None, Meta(description="Only an application has these.")] = (
+        None
+    )
 
     @property
     def need_the_file(self) -> bool:
@@ -56,6 +60,8 @@ class Changes(Struct, kw_only=True):
         return list(self._described())
 
     def _described(self) -> Iterator[str]:
+        if self.application:
+            yield from self.application.described()
         if self.request is not None:
             yield "The figures are keyed in."
         for cell in self.cells:

@@ -35,6 +35,9 @@ REGIONS: dict[str, Region] = {
     )
 }
 
+# Labs name these regions by their regulators.
+REGULATORS = {"FCC": "US", "ISED": "CA"}
+
 # Too little of these markets' rules has been seen to build them.
 NOT_COVERED = {"CN": "China", "IN": "India", "TW": "Taiwan", "MX": "Mexico"}
 

@@ -10,6 +10,8 @@ _TITLES = {
     "erp": "ERP",
     "power": "Conducted power",
     "tolerance": "Tune-up",
+    "power_source": "Source of the power",
+    "gain_source": "Source of the gain",
     "chains": "MIMO chains",
     "correlation": "Correlation of the chains",
     "eirp_cap": "EIRP cap",

@@ -53,7 +53,7 @@ class Moment(fields.Field[int]):
             ) from None
 
 
-def _whole(description: str, least: int, most: int, default: int | None) -> fields.Integer:
+def whole_number(description: str, least: int, most: int, default: int | None) -> fields.Integer:
     message = f"Give a whole number from {least} to {most}."
     return fields.Integer(
         load_default=missing if default is None else default,
@@ -84,7 +84,7 @@ class _DateQuery(StrictSchema):
 
 
 class _PageQuery(StrictSchema):
-    limit = _whole("The most items on a page.", 1, 500, 50)
+    limit = whole_number("The most items on a page.", 1, 500, 50)
     cursor = _cursor(r"^[0-9a-f]{32}$")
 
 
@@ -118,8 +118,8 @@ class RecheckQuery(_FilingQuery, _DateQuery):
 
 
 class ChangesQuery(StrictSchema):
-    offset = _whole("Changes to skip.", 0, 10**9, 0)
-    limit = _whole("The most changes.", 1, 500, 50)
+    offset = whole_number("Changes to skip.", 0, 10**9, 0)
+    limit = whole_number("The most changes.", 1, 500, 50)
 
 
 class RegionQuery(StrictSchema):
@@ -134,7 +134,7 @@ def _style() -> Choice:
 
 class ReportQuery(RegionQuery):
     style = _style()
-    revision = _whole("An issued revision, from 1. Default: the latest.", 1, 10**6, None)
+    revision = whole_number("An issued revision, from 1. Default: the latest.", 1, 10**6, None)
 
 
 class TrailQuery(_DateQuery):
@@ -174,7 +174,7 @@ class BatchQuery(SheetQuery):
 
 
 class ResultsQuery(StrictSchema):
-    offset = _whole("Lines to skip, for resuming a download.", 0, _MOST_LINES, 0)
+    offset = whole_number("Lines to skip, for resuming a download.", 0, _MOST_LINES, 0)
     so_far = fields.Boolean(metadata={"description": "For a running batch, the lines up to the first gap."})
 
 
@@ -192,8 +192,8 @@ class TriageQuery(StrictSchema):
         }
     )
     finding = Text("Only filings with a finding: `any`, `changes_verdict`, or a cause's id.")
-    offset = _whole("Items to skip.", 0, _MOST_LINES, 0)
-    limit = _whole("The most items.", 1, 500, 50)
+    offset = whole_number("Items to skip.", 0, _MOST_LINES, 0)
+    limit = whole_number("The most items.", 1, 500, 50)
 
 
 class LimitsQuery(StrictSchema):
@@ -207,14 +207,14 @@ class LimitsQuery(StrictSchema):
 
 
 class DeliveriesQuery(StrictSchema):
-    job_id = Text("Only the delivery about this assessment or batch.")
+    job_id = Text("Only the delivery about this job.")
     status = Choice("status", get_args(DeliveryStatus), "Only deliveries in this state.")
-    limit = _whole("The most items on a page.", 1, 1000, 50)
+    limit = whole_number("The most items on a page.", 1, 1000, 50)
     cursor = _cursor(r"^[0-9]{1,15}-[0-9a-f]{32}$")
 
 
 class RotationQuery(StrictSchema):
-    overlap_seconds = _whole(
+    overlap_seconds = whole_number(
         "How long earlier secrets go on signing; 0 if one has leaked.", 0, 604_800, 86_400
     )
 

@@ -1,4 +1,4 @@
-"""Helpers shared by the assessment routes and the batch routes."""
+"""Helpers that the routes of every kind of job share."""
 
 from collections.abc import Callable, Iterator
 from functools import partial

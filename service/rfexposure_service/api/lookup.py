@@ -1,11 +1,17 @@
-"""The caller's assessment or batch, by the id in the path."""
+"""The caller's job, by the id in the path."""
 
+import re
+
+from rfexposure.reading.sources import Source
 from rfexposure_service.api import jobs, views
 from rfexposure_service.api.context import context, tenant
 from rfexposure_service.api.problems import ProblemError, not_found
-from rfexposure_workers.store.ids import AssessmentId, record_key
+from rfexposure_workers.store.ids import AssessmentId, Kind, record_key
 from rfexposure_workers.store.queue.assessments import Assessment, Documents
-from rfexposure_workers.store.records.job import Job
+from rfexposure_workers.store.records.job import Job, Status
+from rfexposure_workers.store.review.applications import changes_in
+
+NUMBER = re.compile("[1-9][0-9]{0,5}")  # of a page or a file
 
 
 def _parsed(id: str) -> AssessmentId:
@@ -49,14 +55,53 @@ def documents(of: Assessment) -> Documents:
     return found
 
 
-def batch(id: str) -> Job:
-    found = context().store.jobs.get("batch", id, tenant())
+def _job(kind: Kind, id: str) -> Job:
+    found = context().store.jobs.get(kind, id, tenant())
     if found is None:
-        raise not_found("batch")
+        raise not_found(kind)
     return found
 
 
-def awaited_batch(id: str, default_seconds: int = 0) -> Job:
+def _awaited(kind: Kind, id: str, default_seconds: int) -> Job:
     return jobs.wait(
-        record_key("batch", id), lambda: batch(id), lambda found: found.finished, default_seconds
+        record_key(kind, id), lambda: _job(kind, id), lambda found: found.finished, default_seconds
     )
+
+
+def batch(id: str) -> Job:
+    return _job("batch", id)
+
+
+def awaited_batch(id: str, default_seconds: int = 0) -> Job:
+    return _awaited("batch", id, default_seconds)
+
+
+def application(id: str) -> Job:
+    return _job("application", id)
+
+
+def awaited_application(id: str) -> Job:
+    return _awaited("application", id, 0)
+
+
+def compared_application(id: str) -> Job:
+    found = application(id)
+    if not found.finished:
+        raise ProblemError(
+            409, "not-finished", "The application's files are still being read. Ask again when it has ended."
+        )
+    if found.status is not Status.SUCCEEDED:
+        raise ProblemError(409, "no-result", f"The application is {found.status}, so it has no result.")
+    return found
+
+
+def application_file(job: Job, number: str) -> Source:
+    desk = context().store.application_desk
+    source = (
+        desk.sources(job, changes_in(desk.history(job))).get(int(number))
+        if NUMBER.fullmatch(number)
+        else None
+    )
+    if source is None:
+        raise not_found("document")
+    return source

@@ -51,19 +51,19 @@ def _long_text(description: str) -> Text:
     return Text(description, max_length=limits.MAX_TEXT_LENGTH)
 
 
-class _OnAReading(StrictSchema):
+class OnAReading(StrictSchema):
     comment = _long_text("For the record. The lab does not see it.")
     correction = Text("The `correction` of the review that you saw. If that has changed, the answer is 409.")
 
 
-class ReviewSchema(_OnAReading):
+class ReviewSchema(OnAReading):
     """A reviewer's decision on a filing."""
 
     decision = Choice("decision", get_args(Decision), required=True)
     message = _long_text("Added to the letter, while this decision stands.")
 
 
-class FindingDecisionRequestSchema(_OnAReading):
+class FindingDecisionRequestSchema(OnAReading):
     """A reviewer's decision on a finding or a note."""
 
     decision = Choice(
@@ -143,7 +143,7 @@ def _object(description: str, *checks: validate.Validator, **options: Any) -> fi
     return fields.Dict(metadata={"description": description}, validate=[_storable, *checks], **options)
 
 
-class CorrectionSchema(_OnAReading):
+class CorrectionSchema(OnAReading):
     """Changes to the reading. They add to those that are in force."""
 
     cells = _changes(CellCorrectionSchema, "Figures that were misread.")

@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import BinaryIO, NamedTuple
 
 from flask import request
@@ -136,3 +136,9 @@ def is_small_sheet(file: BinaryIO) -> bool:
     if format == "xlsx" and size_bytes <= SMALL_WORKBOOK_BYTES:
         return sum(entry.file_size for entry in open_package(file).infolist()) <= SMALL_WORKBOOK_BYTES
     return format == "csv" and size_bytes <= SMALL_CSV_BYTES
+
+
+def is_an_archive(file: BinaryIO) -> bool:
+    with suppress(InputError):  # a file of no readable type is kept, and listed as not understood
+        return kind_by_content(file) == "zip"
+    return False

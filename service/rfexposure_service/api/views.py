@@ -27,7 +27,7 @@ Cursor = Annotated[str | None, Meta(description="Pass it as `cursor` for the nex
 
 
 class JobSummary(Struct, kw_only=True):
-    """What assessments and batches have in common."""
+    """What jobs of every kind have in common."""
 
     id: str
     status: Annotated[Status, Meta(description="A device that fails its limits is a job that succeeded.")]
@@ -216,7 +216,7 @@ def _stored(document: bytes | None) -> Any:
     return cast(Any, Raw(document or b"null"))
 
 
-def _common(job: Job) -> dict[str, Any]:
+def job_fields(job: Job) -> dict[str, Any]:
     times = {
         f"{name}_at": time_of(getattr(job, f"{name}_ms"))
         for name in ("created", "started", "finished", "expires")
@@ -227,7 +227,7 @@ def _common(job: Job) -> dict[str, Any]:
 def assessment_summary(job: Job, history: History | None = None) -> AssessmentSummary:
     corrected = history.in_force.row if history and history.in_force else None
     return AssessmentSummary(
-        **_common(job),
+        **job_fields(job),
         device=(corrected and corrected.device) or job.device,
         verdict=job.verdict,
         findings=job.findings,
@@ -252,7 +252,7 @@ def batch_view(job: Job, reading: bytes | None = None) -> BatchView:
         }
 
     return BatchView(
-        **_common(job),
+        **job_fields(job),
         total=job.total,
         unread_files=job.unread,
         succeeded=job.succeeded,

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from rfexposure import InputError, __version__
-from rfexposure_service.cli import assess, keys, local, read, records, servers, stored, submit
+from rfexposure_service.cli import applications, assess, keys, local, read, records, servers, stored, submit
 from rfexposure_service.cli.common import BAD_INPUT
 
 
@@ -40,6 +40,8 @@ def main() -> None:
 for command in (
     assess.assess,
     read.read,
+    applications.application,
+    applications.draft,
     local.template,
     local.validate,
     submit.submit,

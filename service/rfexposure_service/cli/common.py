@@ -11,12 +11,10 @@ from rfexposure.engine.outcomes import TriageRow
 from rfexposure.model import Verdict
 from rfexposure.reading.options import SheetOptions, SheetReading
 from rfexposure.reports import STYLES
-from rfexposure.rules import REGIONS, why_unknown
+from rfexposure.rules import REGIONS, REGULATORS, why_unknown
 
 ALL_PASS, NOT_ALL_PASS, BAD_INPUT = 0, 1, 2
 REPORT_FORMATS = ("pdf", "docx", "xlsx", "html")
-
-_REGULATORS = {"FCC": "US", "ISED": "CA"}
 
 style_flag = click.option(
     "--style",
@@ -27,7 +25,7 @@ style_flag = click.option(
 
 
 def with_region_ids(names: str) -> str:
-    return re.sub(r"[^\s,]+", lambda name: _REGULATORS.get(name[0].upper(), name[0]), names)
+    return re.sub(r"[^\s,]+", lambda name: REGULATORS.get(name[0].upper(), name[0]), names)
 
 
 class RegionChoice(click.Choice[str]):

@@ -74,4 +74,5 @@ class Progress:
         )
         if self.total > 1 and (self.in_place or is_due):
             self.logged_at = time.monotonic()
+            self.clear()
             click.echo(f"Read {self.done} of {self.total} files", err=True, nl=not self.in_place)

@@ -108,8 +108,8 @@ def recover(data_dir: Path | None) -> None:
         f"Recovered: {len(done.jobs)} recent jobs, and {done.changes} holds, releases, extensions and erasures."
     )
     for kind, id in done.jobs:
-        if kind == "batch":
-            click.echo(f"Batch {id} has its results, but not its uploaded files.")
+        if kind != "assessment":
+            click.echo(f"{kind.capitalize()} {id} has its results, but not its uploaded files.")
     for id in done.lost:
         click.echo(
             f"{id} had its hold or expiry changed, but neither store has it. An import of it repeats that."

@@ -6,6 +6,7 @@ A handler does the work and returns the step that stores it, so that only storin
 from collections.abc import Callable
 
 from rfexposure_workers.delivery import deliver
+from rfexposure_workers.handlers.applications import handle_application
 from rfexposure_workers.handlers.assessing import handle_assessment, handle_chunk
 from rfexposure_workers.handlers.reading import handle_document
 from rfexposure_workers.handlers.rechecking import handle_recheck
@@ -25,6 +26,7 @@ HANDLERS: dict[str, Callable[[Store, Lease], Save | None]] = {
     "assessment": handle_assessment,
     "chunk": handle_chunk,
     "document": handle_document,
+    "application": handle_application,
     "file": handle_file,
     "delivery": _handle_delivery,
     "recheck": handle_recheck,

@@ -28,7 +28,7 @@ from rfexposure_workers.store.records.originals import Original, kept_name, orig
 
 _GROUP_FILES, _GROUP_BYTES = 8, 8 << 20
 _LARGE_SHEET_BYTES = 1 << 20  # about ten seconds' work
-_ABANDONED = Fault("", "Workers kept stopping while they had this file. Submit it again.")
+ABANDONED = Fault("", "Workers kept stopping while they had this file. Submit it again.")
 
 
 def handle_document(store: Store, lease: Lease) -> Save | None:
@@ -40,7 +40,7 @@ def handle_document(store: Store, lease: Lease) -> Save | None:
     with suppress(BatchGoneError):
         originals = originals_of(store.jobs, batch)
         if group == "list":
-            groups = list(_grouped(_listed(originals, is_hopeless)))
+            groups = list(_grouped(listed_files(originals, is_hopeless)))
             return (lambda: {Queue.DOCUMENTS: store.reading.list_files(batch, groups)}) if groups else None
         unread = store.reading.unread(batch, int(group))
         files = _read(originals, *unread, batch.total > 1, is_hopeless) if unread else None
@@ -57,13 +57,13 @@ def _save(store: Store, lease: Lease, batch: Job, files: list[ReadFile] | None) 
     return {Queue.ASSESS: chunks}
 
 
-def _listed(originals: list[Original], is_hopeless: bool) -> Iterator[ListedFile]:
+def listed_files(originals: list[Original], is_hopeless: bool) -> Iterator[ListedFile]:
     budget = [limits.MAX_ZIP_MEMBERS, limits.MAX_ZIP_UNPACKED_BYTES]  # shared by all the batch's ZIP files
     for original in originals:
         whole = original.source()
         try:
             with blaming_the_file():
-                sources = [whole._replace(faults=(_ABANDONED,))] if is_hopeless else expanded(whole, budget)
+                sources = [whole._replace(faults=(ABANDONED,))] if is_hopeless else expanded(whole, budget)
         except InputError as error:
             sources = [whole._replace(faults=tuple(error.errors))]
         for source in sources:
@@ -99,7 +99,7 @@ def _read(
     is_hopeless: bool,
 ) -> list[ReadFile]:
     if is_hopeless:
-        return [file.failing([_ABANDONED]) for file in files]
+        return [file.failing([ABANDONED]) for file in files]
     load_readers()
     tasks = [
         Task(

@@ -11,7 +11,7 @@ from rfexposure.model.results import Result
 from rfexposure.parallel.children import ChildStartError
 from rfexposure.reports import render_report
 from rfexposure_workers.errors import STORE_ERRORS, UnknownFormatError
-from rfexposure_workers.handlers import reviewing
+from rfexposure_workers.handlers import application_files, reviewing
 from rfexposure_workers.handlers.correcting import correct
 from rfexposure_workers.logs import log
 from rfexposure_workers.store import Store
@@ -46,6 +46,8 @@ def handle_file(store: Store, lease: Lease) -> Save | None:
             log.exception("Rendering failed", extra={"job_id": name.subject})
     if save is None and name.document == "correction" and (assessment := _assessment(store, name)):
         return correct(store, name, assessment, has_failed=True)  # left pending, it blocks later corrections
+    if save is None and name.document == "application-correction" and (job := _application(store, name)):
+        return application_files.amend(store, name, job, has_failed=True)
     return save or partial(store.files.finish, name, "failed")
 
 
@@ -54,7 +56,17 @@ def _assessment(store: Store, name: FileName) -> Assessment | None:
     return store.assessments.get(assessment_id, None) if assessment_id else None
 
 
+def _application(store: Store, name: FileName) -> Job | None:
+    return store.jobs.get("application", name.subject, None)
+
+
 def _made(store: Store, name: FileName) -> Save | None:
+    if name.owner[0] == "application":
+        if (job := _application(store, name)) is None:
+            return None
+        if name.document == "application-correction":
+            return application_files.amend(store, name, job)
+        return _kept(store, name, partial(application_files.FILES[name.document], store, name, job))
     if name.document in _OF_A_BATCH:
         batch = store.jobs.get("batch", name.subject, None)
         return _kept(store, name, partial(_OF_A_BATCH[name.document], store, name, batch)) if batch else None

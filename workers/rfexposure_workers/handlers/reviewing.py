@@ -32,7 +32,7 @@ from rfexposure_workers.store.records.originals import source_of
 from rfexposure_workers.store.review.history import History
 
 
-def _today() -> date:
+def today() -> date:
     return datetime.now(UTC).date()
 
 
@@ -48,18 +48,26 @@ def _original(store: Store, assessment: Assessment) -> tuple[Filing, Source]:
     return filing, source
 
 
-def page(store: Store, name: FileName, assessment: Assessment) -> bytes:
+def page_of(source: Source, number: int) -> bytes:
     from rfexposure.reading.opening.pictures import page_png  # slow to import
 
-    return isolated(Task(_original(store, assessment)[1], partial(page_png, number=int(name.number))))
+    return isolated(Task(source, partial(page_png, number=number)))
+
+
+def page(store: Store, name: FileName, assessment: Assessment) -> bytes:
+    return page_of(_original(store, assessment)[1], int(name.number))
+
+
+def cells_of(source: Source, options: SheetOptions, changes: Changes, filing: Filing) -> bytes:
+    from rfexposure.review import outlining  # noqa: F401  # slow to import, so load it before the fork
+
+    return isolated(Task(source, partial(_outline, options, changes, filing)))
 
 
 def cells(store: Store, _: FileName, assessment: Assessment) -> bytes:
-    from rfexposure.review import outlining  # noqa: F401  # slow to import, so load it before the fork
-
     filing, source = _original(store, assessment)
     options = store.batches.options(assessment.owner) or SheetOptions()
-    return isolated(Task(source, partial(_outline, options, store.desk.history(assessment).changes, filing)))
+    return cells_of(source, options, store.desk.history(assessment).changes, filing)
 
 
 def _outline(options: SheetOptions, changes: Changes, filing: Filing, file: BinaryIO) -> bytes:
@@ -76,16 +84,24 @@ def annotated(store: Store, _: FileName, assessment: Assessment) -> bytes:
 
 
 def letter(store: Store, name: FileName, assessment: Assessment) -> bytes:
-    return render_letter(_case(store, assessment), name.format, _today())
+    return render_letter(_case(store, assessment), name.format, today())
+
+
+def sha256_of(source: Source) -> str:
+    """Empty for a file that cannot be unpacked."""
+    try:
+        with source.open() as file:
+            return str(hashlib.file_digest(file, "sha256").hexdigest())  # type: ignore[call-overload]
+    except InputError:
+        return ""
 
 
 def record(store: Store, name: FileName, assessment: Assessment) -> bytes:
     try:
-        with _original(store, assessment)[1].open() as file:
-            sha256 = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
+        sha256 = sha256_of(_original(store, assessment)[1])
     except InputError:
         sha256 = ""
-    return render_record(_case(store, assessment), name.format, _today(), sha256)
+    return render_record(_case(store, assessment), name.format, today(), sha256)
 
 
 def _cases(store: Store, batch: Job, histories: dict[str, History], rows: list[TriageRow]) -> Iterator[Case]:
@@ -125,6 +141,6 @@ def letters(store: Store, name: FileName, batch: Job) -> bytes:
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
         for row, case in zip(rows, _cases(store, batch, histories, rows), strict=True):
             stem = re.sub(r"[^A-Za-z0-9_]+", "-", case.title[:80]).strip("-")
-            content = render_letter(case, name.region, _today())
+            content = render_letter(case, name.region, today())
             archive.writestr(f"{row.index + 1}-{stem}-queries.{name.region}", content)
     return output.getvalue()

@@ -6,6 +6,7 @@ from rfexposure_workers.masters import Master
 from rfexposure_workers.settings import Settings
 from rfexposure_workers.store.archive.interface import Archive, NoArchive
 from rfexposure_workers.store.archive.sql import SqlArchive
+from rfexposure_workers.store.queue.applications import Applications
 from rfexposure_workers.store.queue.assessments import Assessments
 from rfexposure_workers.store.queue.batches import Batches
 from rfexposure_workers.store.queue.deliveries import Deliveries
@@ -16,6 +17,7 @@ from rfexposure_workers.store.queue.rechecks import Rechecks
 from rfexposure_workers.store.queue.work import Work
 from rfexposure_workers.store.records.endings import Endings
 from rfexposure_workers.store.records.listing import Listing
+from rfexposure_workers.store.review.applications import ApplicationDesk
 from rfexposure_workers.store.review.desk import Desk
 from rfexposure_workers.store.review.revisions import Revisions
 from rfexposure_workers.store.server import Server
@@ -42,6 +44,8 @@ class Store:
         self.batches = Batches(self.jobs, self.endings)
         self.reading = Reading(self.jobs)
         self.assessments = Assessments(self.jobs, self.batches)
+        self.applications = Applications(self.jobs, self.endings)
+        self.application_desk = ApplicationDesk(self.applications)
         self.listing = Listing(self.jobs)
         self.desk = Desk(self.assessments)
         self.revisions = Revisions(self.desk, self.listing)

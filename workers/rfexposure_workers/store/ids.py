@@ -8,7 +8,12 @@ from typing import Literal, NamedTuple
 
 from rfexposure_workers.store.redis_keys import Key
 
-Kind = Literal["assessment", "batch"]
+Kind = Literal["assessment", "batch", "application"]
+COLLECTIONS: dict[Kind, str] = {
+    "assessment": "assessments",
+    "batch": "batches",
+    "application": "applications",
+}
 JobName = tuple[Kind, str]  # with its id
 
 ID_PATTERN = re.compile("[0-9a-f]{32}")

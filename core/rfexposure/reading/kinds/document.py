@@ -2,23 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from enum import StrEnum
 
+from rfexposure.model.applications import DocumentKind
 from rfexposure.model.errors import Fault, InputError
 from rfexposure.reading.document import Line
 from rfexposure.reading.layout.pages import is_about_exposure
 from rfexposure.reading.layout.tables import Part, text_of
-
-
-class DocumentKind(StrEnum):
-    EXPOSURE_REPORT = "exposure_report"  # a table of inputs too
-    SAR_REPORT = "sar_report"
-    RADIO_TEST_REPORT = "radio_test_report"
-    GRANT = "grant"  # a certificate too
-    MANUAL = "manual"
-    ANTENNA_SHEET = "antenna_sheet"
-    OTHER = "other"
-
 
 _DESCRIPTIONS = {
     DocumentKind.RADIO_TEST_REPORT: "It seems to be a radio test report, with no section that calculates exposure.",
@@ -68,18 +57,21 @@ _LISTS_STANDARDS = re.compile(r"declaration of conformity|examination certificat
 _NUMBERED_HEADING = re.compile(r"([0-9]{1,2}(?:\.[0-9]{1,2})*)\.?[ \t]+[A-Z][A-Za-z]")
 _TITLE_LINES, _LONGEST_TITLE = 14, 90
 _TITLE_COUNTS_AS, _LEAST_SIGNS, _SIGNS_OVER_A_TITLE = 2, 3, 7
-_FIRST_CHARACTERS = 200_000
+_FIRST_LINES, _FIRST_CHARACTERS = 3000, 200_000
 
 
 def kind_of_document(parts: Sequence[Part]) -> DocumentKind:
-    """By its title and its subjects. OTHER says only that neither tells."""
-    texts = [text_of(part).lower() for part in parts[:3000]]
+    return kind_of_lines([text_of(part).lower() for part in parts[:_FIRST_LINES]])
+
+
+def kind_of_lines(texts: Sequence[str]) -> DocumentKind:
+    """By its title and its subjects, in lower case. OTHER says only that neither tells."""
     titles = [
         text
         for text in texts[:_TITLE_LINES]
         if len(text) < _LONGEST_TITLE and not re.search(r"[:\t] ?\w.*\t|(\S+ ){6}\S+\.$", text)
     ]
-    body = "\n".join(texts)[:_FIRST_CHARACTERS]
+    body = "\n".join(texts[:_FIRST_LINES])[:_FIRST_CHARACTERS]
     signs = {
         kind: len({found[0][:6] for found in _SUBJECTS[kind].finditer(body)})
         + (_TITLE_COUNTS_AS if any(map(_TITLES[kind].search, titles)) else 0)

@@ -3,6 +3,7 @@
 from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
+from rfexposure.model.applications import DocumentKind
 from rfexposure.model.errors import InputError
 from rfexposure.reading.document import Document, Line
 from rfexposure.reading.facts import Fact
@@ -12,7 +13,6 @@ from rfexposure.reading.kinds.citations import Rules
 from rfexposure.reading.kinds.contents import PrintedSum
 from rfexposure.reading.kinds.dishes import DishFigure, dish_figures, with_dish_columns
 from rfexposure.reading.kinds.document import (
-    DocumentKind,
     exposure_sections,
     kind_of_document,
     not_an_exposure_report,

@@ -69,6 +69,13 @@ def said_of_together(sentences: Sequence[Sentence]) -> Iterator[Together]:
                 yield Together(clause, True)
 
 
+def may_deny(sentence: Sentence) -> bool:
+    """Too loose to lift a sum, but enough not to say that the document is silent."""
+    return bool(
+        _TOGETHER.search(sentence.text) and _DENIES.search(sentence.text)
+    ) and not _SAYS_NEITHER.search(sentence.text)
+
+
 def _qualifies(clause: str) -> bool:
     """Beside a denial, it may make an exception for the radios that it names."""
     return not _DENIES.search(clause) and bool(radios_in(clause))

@@ -14,6 +14,7 @@ _SPACED_THOUSANDS = re.compile(r"(?<![0-9.,])[1-9][0-9]{0,2}(?:[ '’][0-9]{3})+
 _IN_PROSE = re.compile(
     r"(?<![\w.,-])(?<![Bb]and )(?<!annel )(?<!C[hH] )(?<!Ant )(?<!adio )([1-9][0-9]?) ([0-9]{3})"
     r"(?=(?:[.,][0-9]+)? ?(?:mW|MHz|[-~] ?[0-9]))"
+    r"|(?<=[0-9]{3} [-~] )([1-9][0-9]?) ([0-9]{3})$"  # the end of a range whose unit has a cell of its own
 )
 _MARKED_NUMBER = re.compile(r"(?<![0-9])[0-9]++(?:[.,][0-9]++)++")
 _UNCLEAR = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -39,7 +40,7 @@ def _looks_like_a_list(digits: str) -> bool:
 
 def joined_thousands(text: str) -> str:
     """'2 402 MHz' is one figure, and 'Band 5 824 MHz' is two."""
-    return _IN_PROSE.sub(r"\1\2", text)
+    return _IN_PROSE.sub(r"\1\2\3\4", text)
 
 
 class Numbers:

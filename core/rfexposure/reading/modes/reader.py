@@ -38,7 +38,7 @@ from rfexposure.reading.modes.powers import PowerColumns
 from rfexposure.reading.modes.printed import PrintedColumns
 from rfexposure.reading.modes.studies import read_dish, read_permitted_gains
 from rfexposure.reading.modes.supply import name_radio, settings_for, supply_band, supply_gain, supply_station
-from rfexposure.rules import REGIONS, why_unknown
+from rfexposure.rules import REGIONS, REGULATORS, why_unknown
 
 _CHOICES = {
     Role.POPULATION: ("population", {each.value: f".*(?:{TERMS[each]}).*" for each in Population}),
@@ -380,6 +380,7 @@ class ModeReader:
         if edition := entry.fields.pop(EDITION, None):
             return [edition if each == REGIONS[edition].family else each for each in self.context.regions]
         names = re.findall(r"[^\s,;/+]+", self.label(row, Role.REGIONS).upper()) if row.policy.asks else []
+        names = [REGULATORS.get(name, name) for name in names]
         if not row.policy.asks and "regions" in entry.fields:
             named = entry.fields["regions"]
             return [each for each in self.context.regions if each in named or REGIONS[each].family in named]

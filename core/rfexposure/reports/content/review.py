@@ -17,6 +17,11 @@ def _effect(finding: Finding) -> str:
 
 def coverage(view: View) -> str:
     """How far the printed figures are verified, in words that do not overstate it."""
+    alone = view.result.audit.not_compared if view.result.audit else ""
+    return f"{_checked(view)} {alone}".strip()
+
+
+def _checked(view: View) -> str:
     seen = view.figures_checked + len(view.unchecked)
     if not view.figures_checked:
         reason = f"none of {seen} printed figures could be" if seen else "no printed result was found to be"

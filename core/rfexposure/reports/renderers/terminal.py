@@ -1,7 +1,7 @@
 """A result as tables for a terminal."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from rich import box
 from rich.console import Console, RenderableType
@@ -24,9 +24,13 @@ from rfexposure.reports.document import Block, Column, Heading, Paragraph, Table
 
 
 def render_text(result: Result, only: str | None = None, width: int = 120) -> str:
+    return blocks_as_text(_blocks(View(result, only)), width)
+
+
+def blocks_as_text(blocks: Iterable[Block], width: int = 120) -> str:
     text = io.StringIO()
     console = Console(file=text, width=width, color_system=None)
-    for block in _blocks(View(result, only)):
+    for block in blocks:
         console.print(*_renderables(block), sep="\n")
     return "".join(f"{line.rstrip()}\n" for line in text.getvalue().strip("\n").splitlines())
 

@@ -168,6 +168,7 @@ def _body(case: Case) -> Iterator[Block]:
         done = f"We recomputed {audit.checked} of this report's {seen} printed figures from {inputs}."
     else:
         done = "We could not recompute any printed figure of this report."
+    done += f" {audit.not_compared}" if audit and audit.not_compared else ""
     yield Paragraph(
         f"{done} {_REQUEST}" if rows else done if case.message else f"{done} This letter raises no query."
     )

@@ -1,6 +1,6 @@
 """The review record: what was checked, what was corrected, and who decided what."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from msgspec.structs import replace
@@ -11,12 +11,10 @@ from rfexposure.reports.content.review import coverage, unchecked_table
 from rfexposure.reports.content.view import VERDICT_WORDS, View
 from rfexposure.reports.document import Block, Column, Document, Heading, Paragraph, Table, text_column
 from rfexposure.reports.renderers import render_document
-from rfexposure.review.case import Act, Case, FindingDecision
+from rfexposure.review.case import Act, Case, CorrectionView, FindingDecision, ReviewView
 from rfexposure.review.papers.letter import brief, place_of, query_of
 
 _WHO = text_column("Who, and when", 2.6)
-
-_REOPENED = "A correction or a new query has reopened the filing, so no decision stands."
 
 
 def render_record(case: Case, format: str, today: date, sha256: str) -> bytes:
@@ -30,7 +28,13 @@ def _record(case: Case, today: date, sha256: str) -> Document:
     if case.applied:
         rows.append(("As first read", _verdict(case.first_verdict)))
     rows += [("Checked", coverage(View(result, None))), ("Engine", result.engine_version)] if result else []
-    blocks = [*_decisions(case), *_corrections(case), *_points(case), *_lapsed(case), *_limits(case)]
+    blocks = [
+        *decisions(case.reviews, is_standing=case.standing is not None, of="filing"),
+        *corrections(case.applied),
+        *_points(case),
+        *lapsed(case.lapsed),
+        *_limits(case),
+    ]
     document = brief(case, "Review record", today, [row for row in rows if row[1]], blocks)
     standing = case.standing
     return replace(document, verdict=f"Decision: {standing.decision if standing else 'none yet'}")
@@ -48,9 +52,9 @@ def _lines(*texts: str) -> str:
     return "\n".join(filter(None, texts))
 
 
-def _decisions(case: Case) -> Iterator[Block]:
-    if case.reviews:
-        yield Heading("Decisions on the filing")
+def decisions(reviews: Sequence[ReviewView], *, is_standing: bool, of: str) -> Iterator[Block]:
+    if reviews:
+        yield Heading(f"Decisions on the {of}")
         yield Table(
             [_WHO, text_column("Decision", 1.2), text_column("Comment", 6)],
             [
@@ -59,14 +63,16 @@ def _decisions(case: Case) -> Iterator[Block]:
                     each.decision,
                     _lines(each.comment, each.message and f"To the lab: {each.message}"),
                 ]
-                for each in case.reviews
+                for each in reviews
             ],
-            note="" if case.standing else _REOPENED,
+            note=""
+            if is_standing
+            else f"A correction or a new query has reopened the {of}, so no decision stands.",
         )
 
 
-def _corrections(case: Case) -> Iterator[Block]:
-    if case.applied:
+def corrections(applied: Sequence[CorrectionView]) -> Iterator[Block]:
+    if applied:
         yield Heading("Corrections of the reading")
         yield Table(
             [_WHO, text_column("Change", 5.6), text_column("Verdict then", 1.6)],
@@ -76,12 +82,12 @@ def _corrections(case: Case) -> Iterator[Block]:
                     _lines(*each.changes, *(f"Taken back: {text}" for text in each.undone), each.comment),
                     _verdict(each.verdict),
                 ]
-                for each in case.applied
+                for each in applied
             ],
         )
 
 
-def _ruled(ruling: FindingDecision | None, comment: str = "") -> str:
+def ruling_text(ruling: FindingDecision | None, comment: str = "") -> str:
     if ruling is None:
         return _lines("Not decided", comment)
     return _lines(ruling.decision.capitalize(), ruling.comment, _signed(ruling))
@@ -89,9 +95,10 @@ def _ruled(ruling: FindingDecision | None, comment: str = "") -> str:
 
 def _points(case: Case) -> Iterator[Block]:
     points = [
-        (each.location, query_of(case, each), _ruled(each.decision, each.comment)) for each in case.findings
+        (each.location, query_of(case, each), ruling_text(each.decision, each.comment))
+        for each in case.findings
     ]
-    points += [(each.location, each.message, _ruled(each.decision, each.comment)) for each in case.notes]
+    points += [(each.location, each.message, ruling_text(each.decision, each.comment)) for each in case.notes]
     rows = [
         [str(number), place_of(location), text, ruled]
         for number, (location, text, ruled) in enumerate(points, start=1)
@@ -109,12 +116,12 @@ def _points(case: Case) -> Iterator[Block]:
             yield Table(columns, some)
 
 
-def _lapsed(case: Case) -> Iterator[Block]:
-    if case.lapsed:
+def lapsed(rulings: Sequence[FindingDecision]) -> Iterator[Block]:
+    if rulings:
         yield Heading("Decisions that lapsed")
         yield Table(
             [text_column("Point", 7.4), text_column("Decision", 3)],
-            [[each.point, _ruled(each)] for each in case.lapsed],
+            [[each.point, ruling_text(each)] for each in rulings],
             note="A correction removed or changed these points after they were decided.",
         )
 

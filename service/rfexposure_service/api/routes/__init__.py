@@ -1,6 +1,9 @@
 """Importing a module here declares its routes."""
 
 from rfexposure_service.api.routes import (
+    application_files,
+    application_reviews,
+    applications,
     assessments,
     batches,
     corrections,
@@ -17,6 +20,9 @@ from rfexposure_service.api.routes import (
 )
 
 __all__ = [
+    "application_files",
+    "application_reviews",
+    "applications",
     "assessments",
     "batches",
     "corrections",

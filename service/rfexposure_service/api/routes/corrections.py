@@ -36,8 +36,7 @@ def settled_history(assessment: Assessment) -> History:
     """The review history, after a short wait for any pending correction, which is requeued if Redis has lost it."""
     desk = context().store.desk
     history = desk.history(assessment)
-    pending = next((each for each in history.corrections if each.status == "pending"), None)
-    if pending is None:
+    if (pending := history.pending) is None:
         return history
     name = FileName(assessment.job.id, "correction", "json", number=pending.id)
     files.have_rendered(
@@ -110,6 +109,10 @@ def correct_reading(id: str) -> Response:
     )
     if view is None:
         raise not_found("assessment")
+    return answer_with(view, f"/v1/assessments/{id}/corrections")
+
+
+def answer_with(view: CorrectionView, location: str) -> Response:
     if view.status == "refused" and view.error:
         raise (
             InputError(view.error.errors)
@@ -117,7 +120,7 @@ def correct_reading(id: str) -> Response:
             else ProblemError(500, "rerun-failed", view.error.detail)
         )
     if view.status == "pending":
-        return views.respond(view, 202, {"Location": f"/v1/assessments/{id}/corrections", **jobs.POLL_AGAIN})
+        return views.respond(view, 202, {"Location": location, **jobs.POLL_AGAIN})
     return views.respond(view, 201)
 
 

@@ -21,8 +21,7 @@ from rfexposure_workers.store.records.originals import source_of
 
 _UNKNOWN_TYPE = "application/octet-stream"
 _TYPES: dict[str, str] = {**DOCUMENT_MEDIA_TYPES, **{str(kind): each for kind, each in MEDIA_TYPES.items()}}
-_THE_FILE = Reply("The file, byte for byte.", None, [_UNKNOWN_TYPE, *_TYPES.values()])
-_NUMBER = re.compile("[1-9][0-9]{0,5}")
+THE_FILE = Reply("The file, byte for byte.", None, [_UNKNOWN_TYPE, *_TYPES.values()])
 
 
 def _kind(file: BinaryIO, name: str) -> str:
@@ -31,7 +30,7 @@ def _kind(file: BinaryIO, name: str) -> str:
     return kind_of(name, file.read(1 << 16)) if kind == "csv" else kind
 
 
-def _download(source: Source) -> Response:
+def download_original(source: Source) -> Response:
     kind = "bin"
 
     def opened() -> BinaryIO:
@@ -79,6 +78,11 @@ def _once_read(id: str) -> Assessment | None:
     return assessment if is_read(assessment) else None
 
 
+def check_page_number(text: str) -> None:
+    if not lookup.NUMBER.fullmatch(text):
+        raise ProblemError(404, "not-found", "There is no such page. Pages count from 1.")
+
+
 def _still_reading() -> Response:
     return views.respond(views.Pending("reading"), 202, jobs.POLL_AGAIN)
 
@@ -87,7 +91,7 @@ def _still_reading() -> Response:
     "GET",
     "/v1/assessments/<id>/original",
     {
-        200: _THE_FILE,
+        200: THE_FILE,
         202: Reply("The batch's files are still being read.", views.Pending, headers=["Retry-After"]),
     },
     headers=["Prefer"],
@@ -99,7 +103,7 @@ def get_original(id: str) -> Response:
     Out of a ZIP file, it is the member alone. A file that could not be read is kept too.
     """
     assessment = _once_read(id)
-    return _download(source_or_404(assessment)) if assessment else _still_reading()
+    return download_original(source_or_404(assessment)) if assessment else _still_reading()
 
 
 @route_formats("/v1/assessments/<id>/pages/<n>", {"png": "image/png"})
@@ -112,8 +116,7 @@ def get_page(id: str, n: str, format: str) -> Response:
     if assessment is None:
         return _still_reading()
     source_or_404(assessment)
-    if not _NUMBER.fullmatch(n):
-        raise ProblemError(404, "not-found", "There is no such page. Pages count from 1.")
+    check_page_number(n)
     name = FileName(id, "page", format, number=n)
     return files.rendered(name, assessment.owner, "image/png", assessment.job.reference or id, lambda: False)
 
@@ -135,18 +138,16 @@ def list_batch_files(id: str) -> Response:
     return views.respond(record_views.OriginalList(items))
 
 
-@route(
-    "GET", "/v1/batches/<id>/files/<n>", {200: _THE_FILE._replace(headers=["Repr-Digest"])}, problems=[404]
-)
+@route("GET", "/v1/batches/<id>/files/<n>", {200: THE_FILE._replace(headers=["Repr-Digest"])}, problems=[404])
 def get_batch_file(id: str, n: str) -> Response:
     """Download one of a batch's files
 
     They count from 1.
     """
     originals = context().store.batches.files(lookup.batch(id))
-    original = originals.get(int(n) - 1) if _NUMBER.fullmatch(n) else None
+    original = originals.get(int(n) - 1) if lookup.NUMBER.fullmatch(n) else None
     if original is None:
         raise not_found("file")
-    response = _download(original.source())
+    response = download_original(original.source())
     response.headers.update(files.digest_header(original.upload.sha256))
     return response

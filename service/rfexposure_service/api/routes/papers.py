@@ -21,7 +21,7 @@ from rfexposure_workers.store.review.history import History, stamp_of
 _MANY_FINDINGS, _MANY_LETTERS = 300, 30
 
 
-def _dated_stamp(*histories: History) -> str:
+def dated_stamp(*histories: History) -> str:
     """A cache key that changes with the review, and also each day, because the documents print the date."""
     return stamp_of([datetime.now(UTC).date().isoformat(), *(each.stamp for each in histories)])
 
@@ -36,11 +36,11 @@ def _paper(id: str, document: str, format: str, media_types: Mapping[str, str]) 
     if document == "annotated":
         source_or_404(assessment)
     history = settled_history(assessment)
-    if any(each.status == "pending" for each in history.corrections):
+    if history.pending:
         return files.still_rendering()
     row = history.in_force and history.in_force.row
     title = (row and row.reference) or job.reference or job.file.rpartition("/")[2].rpartition(".")[0] or id
-    name = FileName(id, document, format, number=_dated_stamp(history))
+    name = FileName(id, document, format, number=dated_stamp(history))
     return files.rendered(
         name, assessment.owner, media_types[format], title, lambda: job.findings > _MANY_FINDINGS
     )
@@ -77,7 +77,7 @@ def get_batch_queries(id: str, format: str, query: dict[str, Any]) -> Response:
     """Download the letters of a batch's filings that are marked queried"""
     batch = lookup.batch(id)
     histories = context().store.desk.histories_in(batch).values()
-    name = FileName(id, "letters", format, query.get("letters", "pdf"), _dated_stamp(*histories))
+    name = FileName(id, "letters", format, query.get("letters", "pdf"), dated_stamp(*histories))
     return files.rendered(
         name,
         batch,

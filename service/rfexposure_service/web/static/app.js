@@ -1,4 +1,5 @@
 import { key } from "./api.js";
+import { applicationPage } from "./application/page.js";
 import { assessPage } from "./assess.js";
 import { batchPage } from "./batch.js";
 import { deskPage } from "./desk.js";
@@ -17,6 +18,7 @@ const PAGES = {
   review: [reviewPage, "Review"],
   batches: [batchPage, "Review"],
   filings: [deskPage, "Review"],
+  applications: [applicationPage, "Review"],
   history: [historyPage, "History"],
   limits: [limitsPage, "Limits"],
   lab: [labPage, "Lab"],

@@ -1,4 +1,5 @@
 import { json, post, query, regions } from "./api.js";
+import { Drafting } from "./application/drafting.js";
 import { bound, button, checkboxes, failure, field, fill, form, h, notice, panel } from "./dom.js";
 import { aboutModes, byTransmitter, emptyDraft, fromRequest, isEmpty, loadDraft, rowsOf, saveDraft, toRequest } from "./draft.js";
 import { chips } from "./extras.js";
@@ -20,8 +21,10 @@ export async function assessPage(view, signal) {
   const start = (draft) => {
     replaced = loadDraft();
     undo.hidden = replaced.rows.every(isEmpty);
+    drafting.forget();
     open(draft);
   };
+  const drafting = new Drafting((request, together) => start({ ...fromRequest(request), together }), signal);
   const chosen = { name: Object.keys(examples)[0] };
   const options = Object.fromEntries(Object.keys(examples).map((name) => [name, name]));
   const chooser = bound(chosen, "name", { options, "aria-label": "Example" });
@@ -31,8 +34,10 @@ export async function assessPage(view, signal) {
       chooser,
       button("Load example", () => start(fromRequest(structuredClone(examples[chosen.name])))),
       button("Empty device", () => start(emptyDraft())),
+      drafting.picker,
       undo,
     ),
+    drafting.element,
     editor,
   );
   open(loadDraft());

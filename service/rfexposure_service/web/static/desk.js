@@ -122,6 +122,7 @@ class Desk {
         shortcut("Next", "j", () => this.step(1), { "aria-label": "Next finding" }),
       ]),
       !findings.length && h("p", {}, this.review.row.checked ? "No finding: every figure that was checked follows from the inputs." : "No printed figure could be checked, so nothing is verified."),
+      result.audit?.not_compared && h("p", { class: "muted" }, `${result.audit.not_compared} To compare them, review the files as an application.`),
       findings.map((finding) => findingCard(this, finding)),
       notes.map((note, place) => noteCard(this, note, findings.length + place + 1)),
       lapsedSection(this.review),

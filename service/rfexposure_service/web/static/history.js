@@ -1,10 +1,12 @@
 import { isFinished, json, query, regions } from "./api.js";
+import { APPLICATIONS } from "./application/list.js";
 import { checking, reviewing } from "./badges.js";
 import { baseName, bound, button, failure, field, fill, form, h, numeric, panel, status, table, VERDICTS, when } from "./dom.js";
 
 const link = (kind, job) => h("a", { href: `#/${kind}/${job.id}` }, job.reference || job.file || job.device || job.id.slice(-8));
 
 const LISTS = {
+  applications: APPLICATIONS,
   assessments: {
     columns: ["Reference", "Device", "Outcome", numeric("Findings"), "Review", "Submitted"],
     row(job) {
@@ -54,9 +56,9 @@ export async function historyPage(view, signal) {
     const turn = ++latest;
     const { kind, search, verdict, region, finding, hold, from, to } = filter;
     sessionStorage.setItem("history", JSON.stringify(filter));
-    for (const each of ofFilings) each.hidden = kind === "batches";
+    for (const each of ofFilings) each.hidden = kind !== "assessments";
     try {
-      const asked = kind === "batches" ? { search } : { q: search, verdict, region, finding, in_batches: "true" };
+      const asked = { batches: { search }, applications: { q: search }, assessments: { q: search, verdict, region, finding, in_batches: "true" } }[kind];
       const period = { created_after: midnight(from, 0), created_before: midnight(to, 1) };
       const page = await json(`/v1/${kind}?${query({ ...asked, ...period, legal_hold: hold, cursor })}`, { signal });
       if (turn !== latest) return;
@@ -74,7 +76,7 @@ export async function historyPage(view, signal) {
   fill(view, h("h1", {}, "History"), panel(
     form(load, h("div", { class: "fields" },
       field("Name, ID or file", bound(filter, "search")),
-      choice("Show", "kind", { assessments: "Filings", batches: "Batches" }),
+      choice("Show", "kind", { assessments: "Filings", applications: "Applications", batches: "Batches" }),
       ofFilings,
       choice("Legal hold", "hold", { "": "Held or not", true: "Held", false: "Not held" }),
       field("From", bound(filter, "from", { type: "date" })),

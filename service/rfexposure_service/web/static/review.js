@@ -1,5 +1,6 @@
 // Dropping in the files of a batch.
 import { query, regions, upload } from "./api.js";
+import { Grouping } from "./application/sending.js";
 import { bound, button, checkboxes, failure, field, fill, form, h, notice, plural, table } from "./dom.js";
 import { chosen as chosenFiles, dropped } from "./dropped.js";
 
@@ -66,6 +67,7 @@ export async function reviewPage(view, signal) {
   const lacking = {};
   const options = { decimal: "" };
   const tray = new Tray();
+  const grouping = new Grouping();
   const message = h("div");
   const run = h("button", { class: "primary" }, "Review");
 
@@ -73,6 +75,7 @@ export async function reviewPage(view, signal) {
     try {
       const found = await finding;
       tray.add(found);
+      await grouping.suggest(tray.files);
       fill(message, !found.length && notice("There is no file in that."));
       run.focus();
     } catch {
@@ -88,8 +91,9 @@ export async function reviewPage(view, signal) {
     run.disabled = tray.element.inert = true;
     fill(message, h("p", { role: "status" }, "Uploading…"));
     try {
-      const batch = await tray.send({ ...options, region: isDefault ? [] : chosen, set, ignore: options.ignore?.split(/[\s,]+/) });
-      if (!signal.aborted) location.hash = `#/batches/${batch.id}`;
+      const asked = { ...options, region: isDefault ? [] : chosen, set, ignore: options.ignore?.split(/[\s,]+/) };
+      const address = grouping.way === "reports" ? `#/batches/${(await tray.send(asked)).id}` : await grouping.send(tray.files, asked, (share) => tray.showProgress(share));
+      if (!signal.aborted) location.hash = address;
     } catch (error) {
       fill(message, failure(error));
       if (error.status === 422) view.querySelector("details").open = true;
@@ -118,9 +122,10 @@ export async function reviewPage(view, signal) {
 
   fill(view,
     h("h1", {}, "Review filings"),
-    h("p", { class: "muted" }, "Every filing is assessed, and the figures that it printed are recomputed."),
+    h("p", { class: "muted" }, "Every filing is assessed, and the figures that it printed are recomputed. In an application, they are also compared with the test reports, the grant and the manual."),
     form(submit,
       drop,
+      grouping.element,
       h("div", { class: "bar" }, run),
       message,
       tray.element,

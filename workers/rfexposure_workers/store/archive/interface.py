@@ -57,7 +57,7 @@ class Archive(ABC):
     def documents(self, job: Job, names: Sequence[str]) -> list[bytes | None]: ...
 
     @abstractmethod
-    def batches(self, tenant: str, ordinals: range, step: int, *, only_held: bool) -> Iterator[Job]:
+    def jobs(self, kind: Kind, tenant: str, ordinals: range, step: int, *, only_held: bool) -> Iterator[Job]:
         """Newest first. `step` is how many to read at first."""
 
     @abstractmethod
@@ -127,7 +127,7 @@ class NoArchive(Archive):
     def documents(self, job: Job, names: Sequence[str]) -> list[bytes | None]:
         return [None] * len(names)
 
-    def batches(self, tenant: str, ordinals: range, step: int, *, only_held: bool) -> Iterator[Job]:
+    def jobs(self, kind: Kind, tenant: str, ordinals: range, step: int, *, only_held: bool) -> Iterator[Job]:
         return iter(())
 
     def search(

@@ -104,11 +104,9 @@ class SqlArchive(Archive):
     def documents(self, job: Job, names: Sequence[str]) -> list[bytes | None]:
         return self.finished.documents(job.id, names)
 
-    def batches(self, tenant: str, ordinals: range, step: int, *, only_held: bool) -> Iterator[Job]:
+    def jobs(self, kind: Kind, tenant: str, ordinals: range, step: int, *, only_held: bool) -> Iterator[Job]:
         oldest, before = id_at_ordinal(ordinals.start), id_at_ordinal(ordinals.stop)
-        while found := self.finished.newest(
-            tenant, (oldest, before), step, kind="batch", only_held=only_held
-        ):
+        while found := self.finished.newest(tenant, (oldest, before), step, kind=kind, only_held=only_held):
             yield from found
             before, step = found[-1].id, 500
 

@@ -23,7 +23,7 @@ if from_lane then redis.call('HSET', Key.RUNNING_IN_LANES .. args.queue, item, f
 local attempt = redis.call('HINCRBY', Key.ATTEMPTS, item, 1)
 
 local prefix, id = string.match(item, '^(%a+):([^:]+)')
-local kind, request = ({assessment = 'assessment', chunk = 'batch', document = 'batch'})[prefix], false
+local kind, request = ({assessment = 'assessment', chunk = 'batch', document = 'batch', application = 'application'})[prefix], false
 if kind then
   local key = record_key(kind, id)
   local fields = redis.call('HMGET', key, 'status', 'tenant', 'format', 'ending')

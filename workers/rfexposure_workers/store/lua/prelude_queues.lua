@@ -3,7 +3,7 @@ local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
 
 local QUEUE_OF = {
   assessment = 'assess', chunk = 'assess', recheck = 'assess', upkeep = 'assess',
-  document = 'documents', file = 'reports', delivery = 'webhooks',
+  document = 'documents', application = 'documents', file = 'reports', delivery = 'webhooks',
 }
 local function queue_of(item) return QUEUE_OF[string.match(item, '^%a+')] end
 

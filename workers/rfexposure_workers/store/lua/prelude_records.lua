@@ -47,7 +47,24 @@ local function enqueue_reading(id, record, loads)
   end
 end
 
+-- An application's files are listed, then each is read, and then all are compared. These are the items that are due.
+local function application_items(id, record)
+  local prefix, items = 'application:' .. id .. ':', {}
+  if not record.files then return {prefix .. 'list'} end
+  for number = 1, tonumber(record.files) do
+    if redis.call('HEXISTS', record_key('application', id) .. Key.DATA, 'read:' .. whole(number)) == 0 then
+      items[#items + 1] = prefix .. whole(number)
+    end
+  end
+  return #items > 0 and items or {prefix .. 'compare'}
+end
+
+local function enqueue_application(id, record)
+  for _, item in ipairs(application_items(id, record)) do enqueue(item, record.tenant .. ':applications', 1) end
+end
+
 local function enqueue_work(kind, id, record, starts, loads)
+  if kind == 'application' then return enqueue_application(id, record) end
   if kind == 'assessment' then return enqueue_load('assessment:' .. id, record.tenant, '', loads[1] or {cost = 1}) end
   enqueue_chunks(id, record, starts, loads)
   enqueue_reading(id, record, {})
@@ -127,6 +144,10 @@ local function add_backlog(kind, tenant, filings)
   end
 end
 
+local COUNTS_IN_EVENTS = {
+  assessment = {'findings'}, batch = {'total', 'succeeded', 'failed'}, application = {'findings', 'discrepancies'},
+}
+
 -- The one way in which a job ends. Returns the number of webhook deliveries that it queued.
 local function conclude(kind, id, record, status)
   local key = record_key(kind, id)
@@ -145,7 +166,7 @@ local function conclude(kind, id, record, status)
   announce(key)
 
   local event = {status = status, reference = record.reference, verdict = record.verdict}
-  for _, name in ipairs(kind == 'batch' and {'total', 'succeeded', 'failed'} or {'findings'}) do
+  for _, name in ipairs(COUNTS_IN_EVENTS[kind]) do
     event[name] = tonumber(record[name]) or 0
   end
   return send_event({

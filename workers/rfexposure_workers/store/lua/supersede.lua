@@ -6,7 +6,7 @@ for _, job in ipairs(args.jobs) do
   local record = read(record_key(kind, id))
   if phase(record) == OPEN or phase(record) == ENDING then
     add_backlog(kind, record.tenant, ended.total - record.total)
-    for _, name in ipairs({'total', 'succeeded', 'failed', 'verdict', 'findings'}) do record[name] = ended[name] end
+    for _, name in ipairs({'total', 'succeeded', 'failed', 'verdict', 'findings', 'discrepancies'}) do record[name] = ended[name] end
     record.ending_ms = ended.finished_ms
     conclude(kind, id, record, ended.status)
   end

@@ -103,10 +103,8 @@ class Batches:
             else:
                 fields["total"] = self._stage(batch_id, data_key, read.filings, loads)
             more = {"reading": pack(read and read.reading), "options": pack(options)}
-            fields["starts"], staged = msgspec.json.encode(list(loads)).decode(), len(loads)
-            for documents in spool.documents():
-                self.server.stage(data_key, documents | more)
-                staged, more = staged + len(documents | more), {}
+            fields["starts"] = msgspec.json.encode(list(loads)).decode()
+            staged = len(loads) + spool.stage(self.server, data_key, more)
             admitted = self.jobs.admit("batch", batch_id, by, fields, list(loads.values()), staged=staged)
             queued = {Queue.ASSESS: len(loads)} if loads else {Queue.DOCUMENTS: 1}
             return Admitted(*admitted, queued if admitted[0] == "created" else {})

@@ -23,10 +23,10 @@ def unstyled(stored_format: str) -> tuple[str, str]:
 
 
 class FileName(NamedTuple):
-    subject: str  # an assessment's id, or a batch's
+    subject: str  # the id of an assessment, a batch or an application
     document: str  # such as 'report', 'summary' or 'page'
     format: str  # for a report, as `styled` gives it
-    region: str = ""  # for a ZIP file of letters, their format
+    region: str = ""  # for a ZIP file of letters, their format; in an application, a document's number
     number: str = ""  # of a page, of a report's revision after the first, or a stamp of what the file shows
 
     @classmethod
@@ -47,6 +47,8 @@ class FileName(NamedTuple):
 
     @property
     def owner(self) -> tuple[Kind, str]:
+        if self.document.startswith("application-"):
+            return "application", self.subject
         of_filing = None if self.document in ("summary", "letters") else AssessmentId.parse(self.subject)
         return (of_filing.record_kind, of_filing.record_id) if of_filing else ("batch", self.subject)
 

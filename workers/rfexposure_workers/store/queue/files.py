@@ -58,7 +58,7 @@ class Files:
             id=record_id,
             status=status,
             digest=hashlib.sha1(content, usedforsecurity=False).hexdigest(),
-            keep_ms=min(keep_ms, _BRIEFLY_MS) if name.document in ("page", "correction") else keep_ms,
+            keep_ms=min(keep_ms, _BRIEFLY_MS) if name.document.endswith(("page", "correction")) else keep_ms,
             brief=brief,
         )
 

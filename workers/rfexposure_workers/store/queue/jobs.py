@@ -1,4 +1,4 @@
-"""Admitting and finding jobs, single assessments and batches alike. Redis is asked first, and then the archive."""
+"""Admitting and finding jobs, of every kind. Redis is asked first, and then the archive."""
 
 import hashlib
 from collections.abc import Mapping, Sequence
@@ -53,7 +53,7 @@ class Jobs:
             return earlier
         # The earliest format that can hold it, so that the last release can poll it during an upgrade.
         record = {
-            "format": 2 if "unread" in fields else 1,
+            "format": 5 if kind == "application" else 2 if "unread" in fields else 1,
             "tenant": by.tenant,
             "status": Status.QUEUED,
             **fields,
@@ -72,7 +72,7 @@ class Jobs:
             id=job_id,
             record=record,
             loads=loads,
-            max_backlog=settings.max_backlog if kind == "assessment" else settings.max_batch_backlog,
+            max_backlog=settings.max_batch_backlog if kind == "batch" else settings.max_backlog,
             staged=staged,
             event=replace(Event.of(by.tenant, by.actor, Action.SUBMITTED, job_id, kind=kind), id=job_id).text,
         )

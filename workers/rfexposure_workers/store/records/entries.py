@@ -11,8 +11,11 @@ from msgspec import Raw, Struct
 
 from rfexposure.engine.outcomes import TriageRow
 from rfexposure.intake.text import load_json
+from rfexposure.model.applications import ApplicationResult, file_name
 from rfexposure_workers.store.encoding import inflate, unpack
 from rfexposure_workers.store.records.job import Job, Status
+
+APPLICATION = "application"  # the facet that only applications have
 
 _LONGEST_WORDS = 500  # of one field; an applicant's address can be long
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
@@ -153,6 +156,18 @@ def entry_of(job: Job, request: bytes | None, result: bytes | None) -> Entry:
     verdict = job.verdict and job.verdict.value
     entry = Entry(None, job.status.value, verdict, job.findings, job.reference, job.device, "")
     return _completed(entry, unpack(request, _Names) if request else _Names(), facets)
+
+
+def application_entry(job: Job, result: ApplicationResult | None) -> Entry:
+    verdict = job.verdict and job.verdict.value
+    entry = Entry(None, job.status.value, verdict, job.findings, job.reference, job.device, "")
+    names = [
+        name
+        for each in (result.documents if result else ())
+        for name in (file_name(each.file), each.report_number)
+    ]
+    completed = _completed(entry, _Names(result and msgspec.to_builtins(result.device)), (), names)
+    return completed._replace(facets=(APPLICATION, *(each for each in completed.facets if each != "single")))
 
 
 def assessed_entry(row: TriageRow) -> Entry:

@@ -142,6 +142,14 @@ class FinishedJobs:
             add_events(connection, events)
         return {id: State(row.state) for id, row in rows.items()}
 
+    def add_documents(self, job: Job, contents: Mapping[str, bytes]) -> bool:
+        """To a job that has ended. Those that it has stay as they are. False if it has been erased."""
+        rows = [{"job_id": job.id, "name": name, "content": content} for name, content in contents.items()]
+        with self.database.writing() as connection:
+            if is_there := is_kept(connection, job, job.id):
+                add_new(connection, documents, rows)
+        return is_there
+
     def _select(
         self, *conditions: ColumnElement[bool], order: Any = jobs.c.id, limit: int | None = None
     ) -> list[Stored]:

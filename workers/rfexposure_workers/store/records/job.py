@@ -72,6 +72,10 @@ class Job(Struct, kw_only=True):
     groups: int | None = None  # None until the ZIP files are listed
     next_group: int = 0  # the first whose filings have no place yet
     filing_terms: str = ""  # of a batch: its Terms, as JSON
+    # Of an application:
+    files: int = 0
+    files_read: int = 0
+    discrepancies: int = 0
 
     @property
     def key(self) -> str:
@@ -154,7 +158,7 @@ def job_of(kind: Kind, job_id: str, fields: Mapping[str, str]) -> Job:
     known: dict[str, Any] = {**fields, "kind": kind, "id": job_id}
     known["counts"] = {name: value for name, value in fields.items() if ":" in name}
     if Phase.of(fields) is Phase.ENDING:  # it shows no outcome until the archive has it
-        known |= {"verdict": None} | ({"findings": 0} if kind == "assessment" else {})
+        known |= {"verdict": None} | ({} if kind == "batch" else {"findings": 0, "discrepancies": 0})
     return msgspec.convert(known, Job, strict=False)
 
 

@@ -7,11 +7,19 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from rfexposure.model import Verdict
-from rfexposure_workers.store.encoding import as_text
+from rfexposure.model.applications import ApplicationResult
+from rfexposure_workers.store.encoding import as_text, unpack
 from rfexposure_workers.store.ids import LAST_ORDINAL, Kind, id_at, id_at_ordinal, ordinal_of, record_key
 from rfexposure_workers.store.queue.assessments import Assessment
 from rfexposure_workers.store.queue.jobs import Jobs, tag_of
-from rfexposure_workers.store.records.entries import Wanted, entries_of, entry_of, folded
+from rfexposure_workers.store.records.entries import (
+    APPLICATION,
+    Wanted,
+    application_entry,
+    entries_of,
+    entry_of,
+    folded,
+)
 from rfexposure_workers.store.records.job import Job, Status, job_of
 from rfexposure_workers.store.redis_keys import Key
 
@@ -74,7 +82,7 @@ class Filter(Struct, kw_only=True):
 
 
 class Page(NamedTuple):
-    items: list[Assessment]  # a batch stands as one whose owner is itself
+    items: list[Assessment]  # a batch or an application stands as one whose owner is itself
     next_cursor: str | None
 
 
@@ -114,10 +122,34 @@ class Listing:
         self.jobs, self.server, self.archive = jobs, jobs.server, jobs.archive
 
     def batches(self, tenant: str, wanted: Filter, cursor: str | None, limit: int) -> Page:
+        return self._jobs("batch", tenant, wanted, cursor, limit)
+
+    def applications(self, tenant: str, wanted: Filter, cursor: str | None, limit: int) -> Page:
+        if not wanted.q:
+            return self._jobs("application", tenant, wanted, cursor, limit)
+        ordinals, text = wanted.ordinals(cursor), Wanted(folded(wanted.q), (APPLICATION,), in_batches=True)
+
+        def fits(job: Job) -> bool:
+            (result,) = self.jobs.stored(job, "result") if job.finished else (None,)
+            return text.fits(
+                job.id, application_entry(job, unpack(result, ApplicationResult) if result else None)
+            )
+
+        in_redis = self._in_redis("application", tenant, wanted.facet(), ordinals, limit + 1)
+        seen = (
+            (ordinal_of(job.id), Assessment(job, job) if wanted.matches(job) and fits(job) else None)
+            for job in in_redis
+        )
+        gathered = _gathered(seen, limit, _MOST_OPENED_FOR_A_PAGE)
+        found, floor = self.archive.search(tenant, text, ordinals, limit + 1)
+        hits = [(ordinal, Assessment(job, job)) for ordinal, job, _ in found if wanted.matches(job)]
+        return _merged([gathered, _Found(hits, floor)], limit)
+
+    def _jobs(self, kind: Kind, tenant: str, wanted: Filter, cursor: str | None, limit: int) -> Page:
         ordinals = wanted.ordinals(cursor)
         sources = [
-            self._in_redis("batch", tenant, wanted.facet(), ordinals, limit + 1),
-            self.archive.batches(tenant, ordinals, limit + 1, only_held=bool(wanted.legal_hold)),
+            self._in_redis(kind, tenant, wanted.facet(), ordinals, limit + 1),
+            self.archive.jobs(kind, tenant, ordinals, limit + 1, only_held=bool(wanted.legal_hold)),
         ]
         seen = (
             ((ordinal_of(job.id), Assessment(job, job) if wanted.matches(job) else None) for job in jobs)
@@ -134,7 +166,11 @@ class Listing:
                 _gathered(self._filings(tenant, wanted, ordinals), limit, _MOST_SCANNED_FOR_A_PAGE)
             )
         found, floor = self.archive.search(tenant, wanted.of_entries(), ordinals, limit + 1)
-        hits = ((ordinal, Assessment.of(owner, entry)) for ordinal, owner, entry in found)
+        hits = (
+            (ordinal, Assessment.of(owner, entry))
+            for ordinal, owner, entry in found
+            if owner.kind != "application"
+        )
         sources.append(_Found([(ordinal, hit) for ordinal, hit in hits if wanted.matches(hit.job)], floor))
         return _merged(sources, limit)
 

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, get_args
 
+from rfexposure.model.applications import ApplicationResult
 from rfexposure_workers.store.archive.tables import State
 from rfexposure_workers.store.encoding import as_text, pack, unpack
 from rfexposure_workers.store.ids import JobName, Kind, created_ms, record_key
 from rfexposure_workers.store.queue.file_names import FileName
-from rfexposure_workers.store.records.entries import Entry, entries_of, entry_of
+from rfexposure_workers.store.records.entries import Entry, application_entry, entries_of, entry_of
 from rfexposure_workers.store.records.finished import FinishedJobs, Piece, Stored
 from rfexposure_workers.store.records.job import ORIGINAL, Job, as_ended, job_of
 from rfexposure_workers.store.records.originals import GONE, Upload
@@ -60,8 +61,8 @@ class Mover:
             ]
             events = decoded([event for each in singles for event in each.events])
             deliveries += self._confirm(singles, self.finished.write(pieces, events), [], leave)
-        for batch in (each for each in ended if each.job.kind == "batch"):
-            deliveries += self._move_batch(batch, leave)
+        for large in (each for each in ended if each.job.kind != "assessment"):
+            deliveries += self._move_in_pieces(large, leave)
         return deliveries
 
     def await_archive(self, names: Sequence[JobName], delay_seconds: float) -> None:
@@ -93,7 +94,8 @@ class Mover:
                 found.append(_Ended(Stored(kind, job_id, fields), job, documents, keys, events))
         return found
 
-    def _move_batch(self, batch: _Ended, leave: bool) -> int:
+    def _move_in_pieces(self, batch: _Ended, leave: bool) -> int:
+        """A batch or an application."""
         names = sorted(name.decode() for name in self.server.redis.hkeys(batch.job.key + Key.DATA))
         for piece in self._pieces(batch, names):
             states = self.finished.write([piece], decoded(batch.events))
@@ -101,7 +103,7 @@ class Mover:
                 return self._confirm(
                     [batch], states, [name for name in names if name.startswith(ORIGINAL)], leave
                 )
-            self.await_archive([("batch", batch.job.id)], self.server.settings.lease_seconds)
+            self.await_archive([(batch.job.kind, batch.job.id)], self.server.settings.lease_seconds)
         return 0
 
     def _pieces(self, batch: _Ended, names: list[str]) -> Iterator[Piece]:
@@ -128,6 +130,9 @@ class Mover:
             if len(entries) >= _PIECE_FILINGS or sum(map(len, documents.values())) >= _PIECE_BYTES:
                 yield Piece(batch.stored, documents, entries, is_last=False)
                 documents, entries = {}, []
+        if batch.job.kind == "application":
+            result = self.server.redis.hget(batch.job.key + Key.DATA, "result")
+            entries = [application_entry(batch.job, result and unpack(result, ApplicationResult))]
         if names:
             yield Piece(batch.stored, documents, entries)
 

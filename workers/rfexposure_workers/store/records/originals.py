@@ -1,8 +1,8 @@
-"""Uploaded files, kept in blocks beside their batch. A ZIP file's member is read without the rest."""
+"""Uploaded files, kept in blocks beside their job. A ZIP file's member is read without the rest."""
 
 import hashlib
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, BinaryIO, Literal, NamedTuple
 
 from msgspec import Struct
@@ -15,6 +15,7 @@ from rfexposure_workers.errors import BatchGoneError
 from rfexposure_workers.store.encoding import pack, unpack
 from rfexposure_workers.store.queue.jobs import Jobs
 from rfexposure_workers.store.records.job import ORIGINAL, Job
+from rfexposure_workers.store.server import Server
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
@@ -53,19 +54,28 @@ class Spool:
         self.uploads.append(Upload(name, self.file.tell() - start, digest.hexdigest()))
         return self.uploads[-1]
 
-    def documents(self) -> Iterator[dict[str, bytes]]:
-        """All of it as the batch's documents, a few at a time."""
+    def stage(self, server: Server, data_key: str, more: dict[str, bytes]) -> int:
+        """Stores all of it as a job's documents, with some more. Returns their number."""
         self.file.seek(0)
-        pending, size_bytes = {"uploads": pack(self.uploads)}, 0
-        for number, upload in enumerate(self.uploads):
-            for block, start in enumerate(range(0, upload.size_bytes, BLOCK_BYTES)):
-                content = self.file.read(min(BLOCK_BYTES, upload.size_bytes - start))
-                pending[f"{ORIGINAL}{number}:{block}"] = pack(content)
-                size_bytes += len(content)
-                if size_bytes >= _BLOCKS_PER_WRITE * BLOCK_BYTES or len(pending) >= 500:
-                    yield pending
-                    pending, size_bytes = {}, 0
-        yield pending
+        staged, more = 0, more | {"uploads": pack(self.uploads)}
+        for documents in blocks_of(self.file, dict(enumerate(self.uploads))):
+            server.stage(data_key, documents | more)
+            staged, more = staged + len(documents | more), {}
+        return staged
+
+
+def blocks_of(file: BinaryIO, uploads: Mapping[int, Upload]) -> Iterator[dict[str, bytes]]:
+    """The files that lie end to end in `file`, as documents, a few at a time."""
+    pending, size_bytes = dict[str, bytes](), 0
+    for number, upload in uploads.items():
+        for block, start in enumerate(range(0, upload.size_bytes, BLOCK_BYTES)):
+            content = file.read(min(BLOCK_BYTES, upload.size_bytes - start))
+            pending[f"{ORIGINAL}{number}:{block}"] = pack(content)
+            size_bytes += len(content)
+            if size_bytes >= _BLOCKS_PER_WRITE * BLOCK_BYTES or len(pending) >= 500:
+                yield pending
+                pending, size_bytes = {}, 0
+    yield pending
 
 
 class Original(NamedTuple):

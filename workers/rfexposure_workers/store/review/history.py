@@ -36,6 +36,10 @@ class History(NamedTuple):
         return in_force(self.corrections)
 
     @property
+    def pending(self) -> Correction | None:
+        return next((each for each in self.corrections if each.status == "pending"), None)
+
+    @property
     def changes(self) -> Changes:
         return self.in_force.changes if self.in_force else Changes()
 

@@ -104,14 +104,14 @@ def _job_lines(
         if stored is None:
             is_whole = False
             break
-        if job.kind == "batch":
+        if job.kind != "assessment":
             parts += 1
-            yield lines.PartLine(job.id, name, Raw(as_json(stored)))
+            yield lines.PartLine(job.id, name, Raw(as_json(stored)), job.kind)
         else:
             inline[name] = Raw(as_json(stored))
     if is_whole and (parts or inline) and is_unchanged():
         yield lines.JobLine(job.kind, job.id, job.fields, inline, parts)
         return True
     if parts:
-        yield lines.WithdrawnPartsLine(job.id)
+        yield lines.WithdrawnPartsLine(job.id, job.kind)
     return False

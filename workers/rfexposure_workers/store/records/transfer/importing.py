@@ -92,8 +92,8 @@ class _Importer:
                 self._count("labs", store.labs.restore(tenant, lab, self.actor))
             case lines.PartLine():
                 self._jobs.add_part(line)
-            case lines.WithdrawnPartsLine(job_id):
-                self._jobs.withdraw_parts(job_id)
+            case lines.WithdrawnPartsLine(job_id, kind):
+                self._jobs.withdraw_parts(kind, job_id)
             case lines.JobLine():
                 self.counts[self._jobs.restore(line)] += 1
             case lines.DeliveryLine():
@@ -145,6 +145,7 @@ class _Importer:
     def _owner(self, assessment_id: str) -> Job | None:
         parsed = AssessmentId.parse(assessment_id)
         found = self.store.jobs.get(parsed.record_kind, parsed.record_id, None) if parsed else None
+        found = found or self.store.jobs.get("application", assessment_id, None)
         owner = found if parsed and found and found.has(parsed.position) else None
         self.counts[EXPIRED] += owner is None
         if owner:

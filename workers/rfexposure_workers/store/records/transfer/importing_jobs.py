@@ -12,6 +12,7 @@ from rfexposure_workers.logs import log
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.encoding import pack
 from rfexposure_workers.store.ids import (
+    COLLECTIONS,
     ID_PATTERN,
     JobName,
     Kind,
@@ -27,7 +28,19 @@ from rfexposure_workers.store.records.transfer import lines
 from rfexposure_workers.store.records.transfer.outcomes import BROUGHT_BACK, DIFFERING, EXPIRED, PRESENT
 from rfexposure_workers.store.redis_keys import Key
 
-_COUNTS = ("total", "attempts", "findings", "succeeded", "failed", "unread", "groups", "next_group")
+_COUNTS = (
+    "total",
+    "attempts",
+    "findings",
+    "succeeded",
+    "failed",
+    "unread",
+    "groups",
+    "next_group",
+    "files",
+    "files_read",
+    "discrepancies",
+)
 
 
 class JobImporter:
@@ -36,17 +49,21 @@ class JobImporter:
         self._to_move, self._events = list[JobName](), list[Event]()
         self._staging = ("", False)  # the job whose parts are being read, and whether it is new
         self._lacks_files: Job | None = None  # that job, if it is here but was recovered without its files
+        self._lacks_late_files: Job | None = None  # that job, if it is an application that is here
 
     def add_part(self, line: lines.PartLine) -> None:
-        self._stage("batch", line.id, {line.name: line.document})
+        self._stage(line.kind, line.id, {line.name: line.document})
+        if self._lacks_late_files and line.name.startswith(ORIGINAL):
+            late = {line.name: _packed(line.name, line.document)}
+            self.store.archive.required().finished.add_documents(self._lacks_late_files, late)
         if self._lacks_files and (line.name == "uploads" or line.name.startswith(ORIGINAL)):
             self.store.archive.required().restorer.give_files_back(
                 self._lacks_files, line.name, _packed(line.name, line.document)
             )
 
-    def withdraw_parts(self, job_id: str) -> None:
+    def withdraw_parts(self, kind: Kind, job_id: str) -> None:
         self._staging = ("", False)
-        self.store.server.run("discard_upload", id=job_id, items=[])
+        self.store.server.run("discard_upload", kind=kind, id=job_id, items=[])
 
     def flush(self) -> None:
         if self.store.archive.exists:
@@ -63,12 +80,14 @@ class JobImporter:
             self._staging = job_id, present is None
             originals = (
                 originals_of(self.store.jobs, present)
-                if present and kind == "batch" and present.archived
+                if present and kind != "assessment" and present.archived
                 else []
             )
             self._lacks_files = (
                 present if originals and all(each.upload.is_gone for each in originals) else None
             )
+            is_archived = present and kind == "application" and present.archived
+            self._lacks_late_files = present if is_archived else None
             if present is None:  # an import that was cut short may have left parts
                 self.store.server.run("discard_upload", kind=kind, id=job_id, items=[])
         if self._staging[1] and documents:
@@ -109,11 +128,11 @@ class JobImporter:
             )
         self._events.append(event)
         self._to_move.append((job.kind, job.id))
-        if job.kind == "batch" or since or len(self._to_move) >= MOVED_AT_ONCE:  # a batch may be large
+        if job.kind != "assessment" or since or len(self._to_move) >= MOVED_AT_ONCE:  # a batch may be large
             self.flush()
         for change in since:
             self.store.archive.required().restorer.make_again(change)
-        return PRESENT if outcome != b"added" else "batches" if line.kind == "batch" else "assessments"
+        return PRESENT if outcome != b"added" else COLLECTIONS[line.kind]
 
     def _keeping_since(self, job: Job) -> list[Event]:
         """A job that a restored database lost may have been held since the export, and the trail then says so."""

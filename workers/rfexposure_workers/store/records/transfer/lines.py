@@ -1,4 +1,4 @@
-"""The lines of an export. A line names only things that came before it, but for a batch's parts."""
+"""The lines of an export. A line names only things that came before it, but for a job's parts."""
 
 from msgspec import Raw, Struct
 
@@ -37,17 +37,19 @@ class LabLine(Struct, tag="lab"):
 
 
 class PartLine(Struct, tag="batch_part"):
-    """A batch is too large for one line, so its documents come one by one, before its record."""
+    """A batch or an application is too large for one line, so its documents come one by one, before its record."""
 
     id: str
     name: str
     document: Raw
+    kind: Kind = "batch"
 
 
 class WithdrawnPartsLine(Struct, tag="withdrawn_parts"):
     """The batch changed while those before this line were written. It may follow again."""
 
     id: str
+    kind: Kind = "batch"
 
 
 class JobLine(Struct, tag="job"):

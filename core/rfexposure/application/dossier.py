@@ -1,0 +1,154 @@
+"""An application's documents, with their facts sorted by radio and their assessments worked out."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from msgspec.structs import replace
+
+from rfexposure.application.assessed import Assessment, assessment_of
+from rfexposure.application.radios import Radio, highest, radios_of, rows_of
+from rfexposure.application.sheets import gains_in_band
+from rfexposure.model import Device
+from rfexposure.model.applications import POWER_QUANTITIES, DocumentKind, FactQuantity, ProductFact
+from rfexposure.model.errors import Fault
+from rfexposure.reading.product.radios import are_one_band, fits, may_be_one_radio
+from rfexposure.reading.product.read import ReadDocument
+
+OF_RADIOS = (DocumentKind.RADIO_TEST_REPORT, DocumentKind.GRANT)
+
+_NO_BAND = "the document does not say for which band it holds"
+
+
+class Dossier:
+    def __init__(self, documents: Sequence[ReadDocument]) -> None:
+        self.documents = list(documents)
+        self.by_number = {each.number: each for each in documents}
+        self.faults: dict[int, list[Fault]] = {each.number: list(each.faults) for each in documents}
+        self.assessments = self._assessments()
+        self.rows = [row for each in self.assessments for row in each.rows]
+        stated = [fact for each in self.of_kind(*OF_RADIOS) for fact in each.facts]
+        self.radios = radios_of([each for each in stated if each.band])
+        self.unplaced: list[ProductFact] = []  # powers of which no document tells the radio
+        for fact in stated:
+            if fact.band is None and fact.quantity in (*POWER_QUANTITIES, "gain"):
+                self._place(fact)
+        for radio in self.radios:
+            radio.rows = rows_of(radio, self.rows)
+        self.radios += self._only_assessed()
+        has_one_band = all(are_one_band(self.radios[0].signal, each.signal) for each in self.radios[1:])
+        for sheet in self.of_kind(DocumentKind.ANTENNA_SHEET):
+            for radio in self.radios:
+                radio.facts += gains_in_band(sheet.facts, radio, is_the_only_band=has_one_band)
+
+    def of_kind(self, *kinds: DocumentKind) -> list[ReadDocument]:
+        return [each for each in self.documents if each.kind in kinds]
+
+    def kind_of(self, fact: ProductFact) -> DocumentKind:
+        return self.by_number[fact.document].kind
+
+    def stated(self, quantity: FactQuantity) -> list[ProductFact]:
+        return [fact for each in self.documents for fact in each.facts if fact.quantity == quantity]
+
+    def _assessments(self) -> list[Assessment]:
+        """A test report's section that only repeats the exposure report is left out."""
+        found: list[Assessment] = []
+        for document in sorted(
+            self.documents, key=lambda each: each.kind is not DocumentKind.EXPOSURE_REPORT
+        ):
+            for position, filing in enumerate(document.filings):
+                outcome = assessment_of(document, position, filing)
+                if not isinstance(outcome, Assessment):
+                    self.faults[document.number] += outcome.errors[:1]
+                    continue
+                is_repeated = any(outcome.result.inputs == each.result.inputs for each in found)
+                if document.kind is DocumentKind.EXPOSURE_REPORT or not is_repeated:
+                    found.append(outcome)
+        return found
+
+    def _place(self, fact: ProductFact) -> None:
+        """An appendix may leave the band to the report's other part."""
+        number = self.by_number[fact.document].report_number
+        same_report = {each.number for each in self.documents if number and each.report_number == number}
+        possible = [
+            each
+            for each in self.radios
+            if may_be_one_radio(each.name, fact.radio) and fits(fact.radio, each.band)
+        ]
+        siblings = [each for each in possible if any(own.document in same_report for own in each.facts)]
+        radios = siblings or possible
+        if len(radios) == 1:
+            radios[0].facts.append(replace(fact, **radios[0].band._asdict()))
+        elif fact.quantity == "gain":
+            for radio in siblings:
+                radio.facts.append(replace(fact, **radio.band._asdict(), doubt=fact.doubt or _NO_BAND))
+        elif not any(abs(fact.number - own.number) < 0.01 for each in radios for own in each.powers):
+            self.unplaced.append(fact)  # it is no summary of a figure that has its band
+
+    def _only_assessed(self) -> list[Radio]:
+        """Radios that only the exposure report has. An antenna's sheet may still speak of them."""
+        taken = {row for radio in self.radios for row in radio.rows}
+        radios: list[Radio] = []
+        for row in (row for row in self.rows if row not in taken):
+            signal = row.signal
+            own = next(
+                (each for each in radios if each.name == signal.radio and are_one_band(each.signal, signal)),
+                None,
+            )
+            if own is None:
+                radios.append(own := Radio(signal.radio, signal.band or row.mode.band))
+            own.rows.append(row)
+        return radios
+
+    def stands_behind(self, radio: Radio) -> Radio | None:
+        """A stronger radio of another family with the same one transmitter in the exposure report, so with no sum."""
+
+        def strength(each: Radio) -> tuple[float, str]:
+            power = highest(each.powers_that_count())
+            return power.number if power else -999, each.title
+
+        own = {(row.assessment, row.mode.transmitter) for row in radio.rows}
+        for other in self.radios if len(own) == 1 and radio.family else ():
+            is_another = other.family not in ("", radio.family) and strength(other) > strength(radio)
+            if is_another and own == {(row.assessment, row.mode.transmitter) for row in other.rows}:
+                return other
+        return None
+
+    @property
+    def facts(self) -> list[ProductFact]:
+        """As they were placed. Of an antenna's sheet that has the bands in use, only the gains in those."""
+        placed = {fact.id: fact for radio in reversed(self.radios) for fact in radio.facts}
+        used_sheets = {
+            fact.document for fact in placed.values() if self.kind_of(fact) is DocumentKind.ANTENNA_SHEET
+        }
+        facts = (placed.get(fact.id, fact) for each in self.documents for fact in each.facts)
+        return [each for each in facts if each.id in placed or each.document not in used_sheets]
+
+    @property
+    def has_unread_assessment(self) -> bool:
+        """Then a radio that has no row here may have one there."""
+        return bool(self.of_kind(DocumentKind.SAR_REPORT)) or any(
+            self.faults[each.number] and (each.is_opened or each.kind is DocumentKind.EXPOSURE_REPORT)
+            for each in self.documents
+        )
+
+    @property
+    def device(self) -> Device:
+        """By the word of the test reports and grants first."""
+        documents = sorted(self.documents, key=lambda each: each.kind not in OF_RADIOS)
+        reports = [
+            each
+            for each in documents
+            if each.kind in (DocumentKind.RADIO_TEST_REPORT, DocumentKind.EXPOSURE_REPORT)
+        ]
+        names = {}
+        for key in Device.__struct_fields__:
+            texts = [
+                fact.text
+                for each in documents
+                for fact in each.facts
+                if fact.quantity == key and not fact.of_a_module
+            ]
+            texts += [each.names[key] for each in reports if key in each.names and not key.endswith("_id")]
+            texts = texts or [text for each in self.assessments if (text := getattr(each.result.device, key))]
+            names[key] = Counter(texts).most_common(1)[0][0] if texts else ""
+        return Device(**names)

@@ -1,0 +1,153 @@
+"""One file of an application, read once: its kind, its facts, and any assessment of exposure that it holds."""
+
+import re
+from collections.abc import Iterable
+from itertools import islice
+from typing import BinaryIO, Literal, get_args
+
+from msgspec.structs import replace
+
+from rfexposure.intake.filing import Filing
+from rfexposure.model.applications import DocumentKind
+from rfexposure.model.errors import InputError
+from rfexposure.model.results import Location
+from rfexposure.reading.document import Document, Format, Grid, Line
+from rfexposure.reading.files import kind_of, read_filings
+from rfexposure.reading.kinds.identifiers import identifiers_in
+from rfexposure.reading.kinds.together import may_deny, said_of_together
+from rfexposure.reading.layout.pages import WHOLE_REPORT_PAGES, pages_to_read
+from rfexposure.reading.layout.scan import grid_merit, parts_of
+from rfexposure.reading.layout.sentences import sentences_of
+from rfexposure.reading.opening.formats import open_document
+from rfexposure.reading.options import SheetOptions
+from rfexposure.reading.product import conditions, words
+from rfexposure.reading.product.facts import facts_in
+from rfexposure.reading.product.pages import Survey
+from rfexposure.reading.product.read import ReadDocument
+from rfexposure.reading.steps import filings_in
+
+_MOST_FILINGS, _MOST_LINES, _MOST_PAGES_ON_TOGETHER = 20, 5000, 10
+_TOGETHER = re.compile("simultaneous|same time|concurrent")
+
+
+def read_product_document(
+    file: BinaryIO, name: str, options: SheetOptions, kind: DocumentKind | None = None
+) -> ReadDocument:
+    """`kind` is a reviewer's word on what the file is. A file that cannot be read is no error."""
+    try:
+        file.seek(0)
+        text_kind = kind_of(name, file.read(1 << 16))
+        file.seek(0)
+        if text_kind == "json" or text_kind == "jsonl":
+            return _with_filings(
+                ReadDocument(kind=DocumentKind.EXPOSURE_REPORT), read_filings(file, text_kind).filings
+            )
+        return _Reading(options, kind).read(file)
+    except InputError as error:
+        return ReadDocument.unread(error.errors, kind)
+
+
+def _with_filings(read: ReadDocument, filings: Iterable[Filing]) -> ReadDocument:
+    some = list(islice(filings, _MOST_FILINGS + 1))
+    if len(some) > _MOST_FILINGS:
+        raise InputError.at(
+            "",
+            f"The file has over {_MOST_FILINGS} filings, but an application has one product. Submit it as a batch.",
+        )
+    faults = [fault for each in some for fault in each.faults]
+    return replace(read, filings=[each for each in some if not each.faults], faults=faults[:5])
+
+
+class _Reading:
+    def __init__(self, options: SheetOptions, kind: DocumentKind | None) -> None:
+        self.options, self.kind = options, kind
+        self.survey: Survey | None = None
+        self.exposure_pages: set[int] = set()
+
+    def _choose(self, texts: list[str]) -> list[int]:
+        """From 0."""
+        survey = self.survey = Survey(texts, self.kind)
+        if self._may_assess(survey):
+            self.exposure_pages = {index + 1 for index in pages_to_read(texts)}
+        return sorted(page - 1 for page in survey.pages_with_facts() | self.exposure_pages)
+
+    def _may_assess(self, survey: Survey) -> bool:
+        if survey.kind is DocumentKind.OTHER:
+            return self.kind is None and (
+                len(survey.texts) <= WHOLE_REPORT_PAGES or survey.calculates_exposure
+            )
+        return survey.kind is DocumentKind.EXPOSURE_REPORT or (
+            survey.kind is DocumentKind.RADIO_TEST_REPORT and survey.calculates_exposure
+        )
+
+    def read(self, file: BinaryIO) -> ReadDocument:
+        document = open_document(file, self.options, get_args(Format), self._choose, grid_merit)
+        lines = list(islice(conditions.lines_of(document.blocks), _MOST_LINES))
+        survey = self.survey or Survey(["\n".join(each.text for each in lines)], self.kind)
+        is_a_sheet = document.format not in ("pdf", "docx")
+        may_have_facts = not is_a_sheet or survey.kind not in (
+            DocumentKind.OTHER,
+            DocumentKind.EXPOSURE_REPORT,
+        )
+        read = ReadDocument(
+            kind=survey.kind,
+            pages=document.pages,
+            report_number=survey.report_number,
+            regions=survey.regions,
+            facts=facts_in(document.blocks, survey) if may_have_facts else [],
+            names=identifiers_in(
+                sentences_of(
+                    [
+                        each
+                        for each in lines
+                        if (each.locate().page or 1) == 1 or each.locate().page in survey.described
+                    ][:300]
+                )
+            ),
+            is_of_a_module=bool(re.search(r"modul[ea]r?\b", survey.cover)),
+            together=_said_of_together(survey),
+            pictured_pages=list(document.pictured_pages),
+        )
+        return self._with_assessment(read, document, survey) if self._may_assess(survey) else read
+
+    def _with_assessment(self, read: ReadDocument, document: Document, survey: Survey) -> ReadDocument:
+        if document.pages:
+            document = document._replace(
+                blocks=[each for each in document.blocks if _page_of(each) in self.exposure_pages]
+            )
+        try:
+            filings = filings_in(document, parts_of(document), self.options)
+            read = _with_filings(read, filings)
+        except InputError as error:
+            is_not_one = any(each.document_kind for each in error.errors)
+            if is_not_one and survey.kind is not DocumentKind.EXPOSURE_REPORT:
+                return read
+            read = replace(read, faults=error.errors[:5])
+        else:
+            powers = (
+                each.heading.lower()
+                for each in filings.reading.columns
+                if re.search("power|[EI]RP", each.read_as or "") and "printed" not in (each.read_as or "")
+            )
+            detectors = {
+                "average" if words.AVERAGE.search(each) else "peak" if words.PEAK.search(each) else ""
+                for each in powers
+            }
+            read.assessed_detector = (
+                "average" if "average" in detectors else "peak" if "peak" in detectors else ""
+            )
+        return replace(read, kind=DocumentKind.EXPOSURE_REPORT) if read.kind is DocumentKind.OTHER else read
+
+
+def _page_of(block: Grid | Line) -> int | None:
+    return (block.locate() if isinstance(block, Line) else next(iter(block.rows())).locate(0)).page
+
+
+def _said_of_together(survey: Survey) -> Literal["never", "denied", ""]:
+    pages = [text for text, lower in zip(survey.texts, survey.lower, strict=True) if _TOGETHER.search(lower)]
+    lines = (line.strip() for text in pages[:_MOST_PAGES_ON_TOGETHER] for line in text.splitlines())
+    sentences = sentences_of([Line.of([(line, Location(1))]) for line in lines if line])
+    said = [each.does for each in said_of_together(sentences)]
+    if said and not any(said):
+        return "never"
+    return "denied" if any(map(may_deny, sentences)) else ""

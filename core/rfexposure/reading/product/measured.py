@@ -1,0 +1,255 @@
+"""Which figures are the transmitter's power, its fundamental field strength, or its antenna's gain."""
+
+import re
+from collections.abc import Container, Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from rfexposure.model.applications import Detector, FactQuantity
+from rfexposure.radio import quantities as q
+from rfexposure.radio.physics import DIPOLE_GAIN, to_db
+from rfexposure.reading.product import words
+from rfexposure.reading.product.figures import Figure
+
+PowerKind = Literal["conducted_power", "eirp", "erp", "power"]
+
+_KINDS: dict[PowerKind, re.Pattern[str]] = {
+    "eirp": words.EIRP,
+    "erp": words.ERP,
+    "conducted_power": words.CONDUCTED,
+}
+_POWER_UNITS = ("dBm", "dBW", "mW", "W")
+_LEAST_DBM, _MOST_DBM = -35, 75
+_LEAST_DBI, _MOST_DBI = -25, 60
+_MOST_DBUV_M = 150
+_USUAL_RANGE_M = "3"
+_LONGEST_TITLE, _LONGEST_PHRASE_WORDS = 90, 14
+_GAINS_IN_RULES = ("0", "3", "6", "6.0", "23", "2.15")
+_STATES_A_GAIN = re.compile(r"gain\b[^.]{0,50}(?:\bis|:)\W*(?:$|,|\.|and|which)|gain of\W*$")
+
+
+class Reading(NamedTuple):
+    """A figure, and what it is."""
+
+    figure: Figure
+    quantity: FactQuantity
+    value: float
+    detector: Detector = ""
+    chains: int = 1
+    converted_from: Literal["erp", "field_strength", ""] = ""
+    rounding_db: float = 0.0
+    doubt: str = ""
+
+
+def kind_in(text: str) -> PowerKind | None:
+    """None unless the text names exactly one kind."""
+    found = [kind for kind, pattern in _KINDS.items() if pattern.search(text)]
+    return found[0] if len(found) == 1 else None
+
+
+def power_reading(figure: Figure, kind: PowerKind) -> Reading | None:
+    """None for a figure that no transmitter sends."""
+    number, rounding_db = figure.number, 0.0
+    if figure.unit in q.POWER_DBM:
+        dbm = number + q.POWER_DBM[figure.unit]
+    elif number > 0:
+        dbm = to_db(q.scale(figure.digits, q.POWER_MW[figure.unit]))
+        rounding_db = to_db(number / (number - 0.5 * 10 ** -len(figure.digits.partition(".")[2])))
+    else:
+        return None
+    if not _LEAST_DBM <= dbm <= _MOST_DBM:
+        return None
+    about = _detector(figure), _chains(figure)
+    if kind == "erp":
+        return Reading(figure, "eirp", dbm + to_db(DIPOLE_GAIN), *about, "erp", rounding_db)
+    return Reading(figure, kind, dbm, *about, "", rounding_db)
+
+
+def powers(
+    figures: Sequence[Figure], usual: PowerKind, described: Container[int | None]
+) -> Iterator[Reading]:
+    """`usual` is what the report's standard means by 'output power'. `described` are the description's pages."""
+    for figure in figures:
+        if figure.unit not in _POWER_UNITS or not _is_sent(figure):
+            continue
+        is_one = _is_a_power_in_a_table if figure.columns else _is_a_power_in_text
+        beside = [each for each in figure.row if each.unit in _POWER_UNITS and _is_sent(each)]
+        if not is_one(figure, figure.location.page in described) or _is_a_step(figure, beside, usual):
+            continue
+        if reading := power_reading(figure, _kind(figure, beside, usual)):
+            yield reading._replace(
+                doubt="it is declared, not measured" if words.DECLARED.search(figure.words) else ""
+            )
+
+
+def _own_words(figure: Figure) -> str:
+    """In a table, a row's later cells may say anything, but its first ones say what the row is."""
+    if not figure.columns:
+        return figure.words
+    names = (
+        each
+        for each in figure.label.split(" | ")
+        if not re.search(r"pass|fail|compl|[0-9] ?(?:dbm|m?w)\b", each)
+    )
+    return " | ".join([figure.heading, *list(names)[:3]])
+
+
+def _is_sent(figure: Figure) -> bool:
+    return not words.NOT_SENT.search(_own_words(figure))
+
+
+def _is_a_step(figure: Figure, beside: list[Figure], usual: PowerKind) -> bool:
+    """The row has the same power more exactly, or with its corrections."""
+    if figure.unit in q.POWER_MW and any(each.unit == "dBm" for each in beside):
+        return True
+    is_uncorrected = words.UNCORRECTED.search(figure.heading) and not words.CONDUCTED.search(figure.heading)
+    has_a_result = not all(words.UNCORRECTED.search(each.heading) for each in beside)
+    return bool(is_uncorrected) and has_a_result and usual != "eirp"
+
+
+def _is_a_power_in_text(figure: Figure, is_described: bool) -> bool:
+    own, topic = figure.words, figure.topic
+    is_prose = len(figure.sentence.split()) > _LONGEST_PHRASE_WORDS and not figure.heading
+    if is_prose or words.RULE_WORDING.search(own if figure.heading else figure.sentence):
+        return False
+    if words.OF_THE_SUPPLY.search(own) or (
+        figure.unit == "W" and not (words.POWER_TEST.search(own) or "watt" in own)
+    ):
+        return False
+    if (
+        topic.test == "power"
+        and not topic.is_rule
+        and "." in figure.digits
+        and re.search("result|measured", own)
+    ):
+        return True
+    is_a_result = topic.test == "power" and not topic.is_rule and "." in figure.digits
+    return bool(words.POWER.search(own)) and (is_a_result or (is_described and bool(figure.heading)))
+
+
+def _is_a_power_in_a_table(figure: Figure, is_described: bool) -> bool:
+    own, topic = _own_words(figure), figure.topic
+    says_power = bool(words.POWER.search(own))
+    limits = [each.number for each in figure.row if "limit" in each.heading and each.unit == "dBm"]
+    if any(limit < 0 for limit in limits):  # only unwanted emissions have such limits
+        return False
+    # A round figure is a setting, a rate or a limit, unless it is called a power and stands among results.
+    if figure.number.is_integer() and not _stands_among_results(
+        figure, says_power, bool(limits), is_described
+    ):
+        return False
+    titles = (each for each in figure.titles[:2] if len(each) < _LONGEST_TITLE)
+    caption = next(
+        (each for each in titles if words.POWER_TEST.search(each) or words.OTHER_TEST.search(each)), ""
+    )
+    if topic.test != "other" or is_described:
+        return says_power or topic.test == "power" or bool(words.POWER_TEST.search(caption))
+    # The heading of the section on power may have been missed, so a column that is plain enough still counts.
+    is_plain = words.POWER_TEST.search(own) and kind_in(own) in (None, "conducted_power")
+    return bool(is_plain) and not words.HAS_OTHER_POWERS.search(
+        " ".join((*figure.columns, topic.title, caption))
+    )
+
+
+def _stands_among_results(figure: Figure, says_power: bool, has_a_limit: bool, is_described: bool) -> bool:
+    if has_a_limit:
+        return says_power or "." in figure.digits
+    if "." not in figure.digits or (figure.topic.is_rule and not is_described):
+        return False
+    return says_power or figure.number < max(each.number for each in figure.row if each.unit == figure.unit)
+
+
+def _kind(figure: Figure, beside: list[Figure], usual: PowerKind) -> PowerKind:
+    """By its own words, by the other columns of its table, by a title, and lastly by the report's standard."""
+    headings = figure.heading.split(" | ")[::-1]
+    for text in (*headings, figure.label) if figure.columns else (figure.label, *headings):
+        if kind := kind_in(text):
+            return kind
+    others = {
+        kind_in(each) for each in (*figure.columns, *(each.heading for each in beside)) if "limit" not in each
+    }
+    is_before_the_gain = any(map(words.GAIN.search, figure.columns)) and figure.heading != beside[-1].heading
+    if others & {"eirp", "erp"} or (is_before_the_gain and usual == "eirp"):
+        return "conducted_power"
+    if "conducted_power" in others and usual == "eirp":
+        return "eirp"
+    titles = (each for each in figure.titles if len(each) < _LONGEST_TITLE and "=" not in each)
+    return next(filter(None, (kind_in(each) for each in titles if words.POWER.search(each))), usual)
+
+
+def _detector(figure: Figure) -> Detector:
+    """An EIRP is of the same detector as the conducted power beside it."""
+    beside = (
+        each.heading
+        for each in figure.row
+        if each.unit == "dBm" and kind_in(figure.heading) in ("eirp", "erp")
+    )
+    titles = (
+        each
+        for each in figure.titles
+        if len(each) < _LONGEST_TITLE and re.search("power|value|detector", each)
+    )
+    for text in (*reversed(figure.heading.split(" | ")), figure.label, " ".join(beside), *titles):
+        is_peak, is_average = words.PEAK.search(text), words.AVERAGE.search(text)
+        if bool(is_peak) != bool(is_average):
+            return "peak" if is_peak else "average"
+    return ""
+
+
+def _chains(figure: Figure) -> int:
+    """A column may be headed 'Total' for one chain's power with its duty factor, too."""
+    if not words.TOTAL.search(figure.words):
+        return 1
+    if named := {each for heading in figure.columns for each in words.CHAIN.findall(heading)}:
+        return len(named)
+    if counted := re.search(r"([2-8])tx", figure.label):
+        return int(counted[1])
+    return 2 if words.TOTAL.search(figure.label) or "mimo" in figure.heading else 1
+
+
+def field_strengths(figures: Sequence[Figure]) -> Iterator[Reading]:
+    """As EIRP. The caller tells the fundamental from the spurious rows, by its frequency."""
+    for figure in filter(_is_a_field_strength, figures):
+        has_a_result = any(
+            _is_a_field_strength(each) and not words.UNCORRECTED.search(each.heading) for each in figure.row
+        )
+        if has_a_result and words.UNCORRECTED.search(figure.heading):
+            continue
+        around = " ".join((figure.words, *figure.columns, *figure.titles[:2]))
+        stated = re.search(r"(?<![0-9.])(1|3|5|10|30) ?m\b", around)
+        level = q.parse_field_strength(f"{figure.text} @ {stated[1] if stated else _USUAL_RANGE_M} m")
+        yield Reading(figure, "eirp", to_db(level.power_mw), _detector(figure), 1, "field_strength")
+
+
+def _is_a_field_strength(figure: Figure) -> bool:
+    is_measured = figure.unit == "dBuV/m" and "." in figure.digits and 0 < figure.number < _MOST_DBUV_M
+    return is_measured and _is_sent(figure) and not words.RULE_WORDING.search(figure.sentence)
+
+
+def gains(figures: Sequence[Figure], *, of_a_sheet: bool) -> Iterator[Reading]:
+    for figure in figures:
+        own = f"{figure.heading} | {figure.label.partition(' | ')[0]}"
+        is_in_db = figure.unit == "dB" and ("antenna gain" in own or (of_a_sheet and words.GAIN.search(own)))
+        if (
+            not (figure.unit in q.GAIN_DBI or is_in_db)
+            or words.NOT_THE_GAIN.search(own)
+            or words.receives_only(figure.label)
+        ):
+            continue
+        if figure.columns and not of_a_sheet and words.OF_THE_BENCH.search(" ".join(figure.columns)):
+            continue
+        value = figure.number + q.GAIN_DBI.get(figure.unit, 0.0)
+        if (figure.columns or _is_the_products(figure, of_a_sheet)) and _LEAST_DBI <= value <= _MOST_DBI:
+            yield Reading(figure, "gain", value, chains=2 if words.DIRECTIONAL.search(own) else 1)
+
+
+def _is_the_products(figure: Figure, of_a_sheet: bool) -> bool:
+    """Of a gain in a line of text. Rules speak of 6 dBi and of 0 dBi, and a sentence may start on the line before."""
+    says_gain, is_a_rule = words.GAIN.search(figure.words), words.RULE_WORDING.search(figure.label)
+    if of_a_sheet:
+        return bool(says_gain) or len(figure.label.split()) < _LONGEST_PHRASE_WORDS // 2
+    may_be_a_rules = figure.digits in _GAINS_IN_RULES
+    if re.search("gain|antenna", figure.heading) and len(figure.heading.split()) < _LONGEST_PHRASE_WORDS // 2:
+        return not (may_be_a_rules and is_a_rule)
+    if may_be_a_rules:
+        return bool(_STATES_A_GAIN.search(figure.label)) and not is_a_rule
+    return bool(says_gain or "ant" in figure.label) and not re.search(r"example|e\.g|log", figure.label)

@@ -1,0 +1,89 @@
+"""The steps of an application: listing its files, reading each, and comparing them all."""
+
+from contextlib import suppress
+from functools import partial
+from typing import BinaryIO
+
+from msgspec.structs import replace
+
+from rfexposure.application import review_documents
+from rfexposure.application.changes import ApplicationChanges
+from rfexposure.engine.outcomes import Failure
+from rfexposure.model.applications import DocumentKind
+from rfexposure.model.errors import InputError
+from rfexposure.parallel.applications import check_count, load_product_readers
+from rfexposure.reading.options import SheetOptions
+from rfexposure.reading.product.read import ReadDocument
+from rfexposure.reading.sources import Source
+from rfexposure_workers.errors import BatchGoneError
+from rfexposure_workers.handlers.isolated import Task, isolated
+from rfexposure_workers.handlers.reading import ABANDONED, listed_files
+from rfexposure_workers.logs import log
+from rfexposure_workers.store import Store
+from rfexposure_workers.store.encoding import pack, unpack
+from rfexposure_workers.store.queue.work import Lease, Save
+from rfexposure_workers.store.records.job import Job
+from rfexposure_workers.store.records.originals import originals_of
+
+INTERNAL = Failure("internal_error", "The documents could not be compared. The worker's log has the trace.")
+_GIVEN_UP = Failure(
+    "abandoned", "Workers kept stopping while they compared the documents. Submit them again."
+)
+
+
+def handle_application(store: Store, lease: Lease) -> Save | None:
+    id, step = lease.parts
+    job = store.jobs.get("application", id, None)
+    if job is None or job.finished:
+        return None
+    is_hopeless = lease.attempt > store.settings.max_attempts
+    with suppress(BatchGoneError):
+        if step == "list":
+            return _list(store, job, lease.item, is_hopeless)
+        if step == "compare":
+            return (
+                partial(store.applications.fail, job, lease.item, _GIVEN_UP)
+                if is_hopeless
+                else _compare(store, job, lease.item)
+            )
+        source = store.application_desk.sources(job, ApplicationChanges())[int(step)]
+        source = source._replace(faults=(ABANDONED,)) if is_hopeless else source
+        return partial(store.applications.finish_file, job, read_document(store, job, int(step), source))
+    return None
+
+
+def _list(store: Store, job: Job, item: str, is_hopeless: bool) -> Save:
+    files = list(listed_files(originals_of(store.jobs, job), is_hopeless))
+    try:
+        check_count(len(files))
+    except InputError as error:
+        return partial(store.applications.fail, job, item, Failure.of_input(error.errors))
+    return partial(store.applications.list_files, job, files)
+
+
+def read_document(
+    store: Store, job: Job, number: int, source: Source, kind: DocumentKind | None = None
+) -> ReadDocument:
+    load_product_readers()
+    options = store.applications.stored(job, "options", SheetOptions)
+    try:
+        read = unpack(isolated(Task(source, partial(_read, source.name, options, kind))), ReadDocument)
+    except InputError as error:
+        read = ReadDocument.unread(error.errors, kind)
+    return replace(read, is_kind_set=kind is not None).named(number, source.name or f"file {number}")
+
+
+def _read(name: str, options: SheetOptions, kind: DocumentKind | None, file: BinaryIO) -> bytes:
+    from rfexposure.reading.product.documents import read_product_document  # loaded before the fork
+
+    return pack(read_product_document(file, name, options, kind))
+
+
+def _compare(store: Store, job: Job, item: str) -> Save:
+    documents = store.applications.read_so_far(job)
+    try:
+        result = review_documents(documents)
+    except Exception:
+        log.exception("Comparing an application failed", extra={"job_id": job.id})
+        return partial(store.applications.fail, job, item, INTERNAL)
+    return partial(store.applications.finish, job, item, documents, result)
