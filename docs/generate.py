@@ -225,14 +225,24 @@ def regenerated(text):
     return marked.sub(lambda found: f"{found[1]}{PARTS[found[2]]()}\n{found[3]}", text)
 
 
-def sample_report(revised):
+def compiled(source, **inputs):
     fonts = typst.Fonts(False, False, [TEXT_FONT.parent])
-    source, inputs = EXAMPLES / "sample-report.typ", {"revised": "yes" if revised else "no"}
-    return typst.compile(source, font_paths=fonts, ignore_system_fonts=True, sys_inputs=inputs)
+    return typst.compile(EXAMPLES / source, font_paths=fonts, ignore_system_fonts=True, sys_inputs=inputs)
+
+
+def samples():
+    """Each PDF under examples/, by its path there."""
+    documents = ("exposure-report", "test-report-wifi", "test-report-lora", "antenna-sheet", "manual")
+    return {
+        "sample-report.pdf": compiled("sample-report.typ", revised="no"),
+        "sample-report-revised.pdf": compiled("sample-report.typ", revised="yes"),
+        **{f"application/{name}.pdf": compiled("application.typ", document=name) for name in documents},
+        "exposure-report-revised.pdf": compiled("application.typ", document="exposure-report-revised"),
+    }
 
 
 if __name__ == "__main__":
-    (EXAMPLES / "sample-report.pdf").write_bytes(sample_report(revised=False))
-    (EXAMPLES / "sample-report-revised.pdf").write_bytes(sample_report(revised=True))
+    for name, content in samples().items():
+        (EXAMPLES / name).write_bytes(content)
     for page in DOCS.glob("*.md"):
         page.write_text(regenerated(page.read_text(encoding="utf-8")), encoding="utf-8")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 
 from rfexposure.model.applications import DocumentKind
 from rfexposure.model.errors import Fault, InputError
@@ -80,15 +81,12 @@ def kind_of_lines(texts: Sequence[str]) -> DocumentKind:
     kind = max(signs, key=signs.__getitem__)
     if any(map(_LISTS_STANDARDS.search, titles[:3])):
         titles = [each for each in titles if not re.search(r"[:\t]|\.$", each)]
-    is_titled = any(map(_EXPOSURE_TITLE.search, titles))
     # Many an exposure report is titled as a test report, but none as a manual or an antenna's sheet.
-    least = (
-        _TITLE_COUNTS_AS
-        if kind in (DocumentKind.MANUAL, DocumentKind.ANTENNA_SHEET)
-        and any(map(_TITLES[kind].search, titles))
-        else _LEAST_SIGNS
-    )
-    if signs[kind] >= (_SIGNS_OVER_A_TITLE if is_titled else least):
+    for title in takewhile(lambda each: not _EXPOSURE_TITLE.search(each), titles):
+        if kind in (DocumentKind.MANUAL, DocumentKind.ANTENNA_SHEET) and _TITLES[kind].search(title):
+            return kind
+    is_titled = any(map(_EXPOSURE_TITLE.search, titles))
+    if signs[kind] >= (_SIGNS_OVER_A_TITLE if is_titled else _LEAST_SIGNS):
         return kind
     return DocumentKind.EXPOSURE_REPORT if is_titled else DocumentKind.OTHER
 

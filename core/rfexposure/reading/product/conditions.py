@@ -16,7 +16,7 @@ _LENGTH = re.compile(
 )
 _UNITS = {"inch": "in", "inches": "in", "feet": "ft"}
 _IN_ANOTHER_UNIT = re.compile(r"(?:cm|mm|m|inch(?:es)?|in\.?) ?(?:[(/]|or) ?(?:about |approx\w*\.? )?$")
-_SENTENCE_END = re.compile(r"(?<=[\w)\"”])[.!;](?= +[A-ZÀ-Ý\"“]|\s*$)|[•●]")
+_SENTENCE_END = re.compile(r"(?<=[\w)\"”])[.!;](?= +(?:\(?[0-9][0-9.)]* +)?[A-ZÀ-Ý\"“]|\s*$)|[•●]")
 _KEEPS_AWAY = words.any_of("distance", "s[eé]parat", "away", "at least", "minimum", "closer", "clearance")
 _PEOPLE = words.any_of(
     r"\bbod(?:y|ies)\b", r"persons?\b", "people", r"\busers?\b(?!.s? manual)", "human", "bystander", r"\bcorps\b",

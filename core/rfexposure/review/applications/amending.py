@@ -83,7 +83,7 @@ def _amend_document(
     changes: ApplicationChanges, asked: Mapping[str, Any], result: ApplicationResult, pointer: str
 ) -> None:
     number = str(asked["number"])
-    if asked.get("removed") is False and changes.removed.pop(number, None):
+    if asked.get("removed") is False and changes.removed.pop(number, ""):
         return
     changes.names[number] = file_of(asked["number"], result, f"{pointer}/number")
     if asked.get("removed"):
