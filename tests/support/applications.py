@@ -34,7 +34,9 @@ def exposure_report(*rows, heading=ASSESSED, fcc_id=FCC_ID, more=()):
     return writers.as_pdf([*front, writers.PAGE, table, *more])
 
 
-def radio_report(*tests, band="2412-2462 MHz", gain="3 dBi", standard="FCC Part 15.247", fcc_id=FCC_ID, number="T-1"):
+def radio_report(
+    *tests, band="2412-2462 MHz", gain="3 dBi", standard="FCC Part 15.247", fcc_id=FCC_ID, number="T-1"
+):
     """A cover, a description on page 2, and `tests` from page 3."""
     cover = ["Radio test report", f"Report No.: {number}", f"FCC ID: {fcc_id}", f"Standard: {standard}"]
     described = [["Operating frequency:", band], ["Modulation:", "See the tests"], ["Antenna gain:", gain]]
@@ -63,7 +65,11 @@ def manual(*sentences):
 def grant(*rows, conditions="Output power listed is conducted.", fcc_id=FCC_ID):
     """Each row is a band in MHz, and watts."""
     table = [["FCC Rule Parts", "Frequency Range (MHZ)", "Output Watts"], *(["15C", *row] for row in rows)]
-    front = ["GRANT OF EQUIPMENT AUTHORIZATION", f"FCC IDENTIFIER: {fcc_id}", "Name of Grantee: Gateway Works"]
+    front = [
+        "GRANT OF EQUIPMENT AUTHORIZATION",
+        f"FCC IDENTIFIER: {fcc_id}",
+        "Name of Grantee: Gateway Works",
+    ]
     return writers.as_pdf([*front, "NOT TRANSFERABLE", table, conditions])
 
 
@@ -126,4 +132,6 @@ class Application:
         return next(each for each in self.get("review")["points"] if each["code"] == code)
 
     def number_of(self, name):
-        return next(each["number"] for each in self.get()["result"]["documents"] if each["file"].endswith(name))
+        return next(
+            each["number"] for each in self.get()["result"]["documents"] if each["file"].endswith(name)
+        )

@@ -1,5 +1,6 @@
 """What the exposure reports assessed: a row for each of their modes, with the place of each figure."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,11 +13,12 @@ from rfexposure.intake.filing import Filing
 from rfexposure.intake.layers import POWER_KEYS
 from rfexposure.intake.request import parse_request
 from rfexposure.intake.text import load_json
-from rfexposure.model import Mode, Request
+from rfexposure.model import Band, Mode, Request
 from rfexposure.model.applications import UNITS, FactQuantity, Place, ProductFact
 from rfexposure.model.results import Location, Result
 from rfexposure.radio.physics import DIPOLE_GAIN, to_db
-from rfexposure.reading.product.radios import Signal, family_of, fits, holds, one_signal, width_mhz
+from rfexposure.reading.lexicon.frequencies import bands_in
+from rfexposure.reading.product.radios import Signal, family_of, fits, holds, one_signal, overlap, width_mhz
 from rfexposure.reading.product.read import ReadDocument
 from rfexposure.reading.product.words import CHAIN
 
@@ -42,6 +44,18 @@ class Assessment:
         return any(
             note.code == "no_simultaneous_assessment"
             for note in (self.result.audit.notes if self.result.audit else ())
+        )
+
+    def has_unread_figures_in(self, band: Band) -> bool:
+        """A frequency in the band, and an exposure figure, that no row accounts for. A description has only the first."""
+        unread = (
+            [each.text for each in self.result.audit.unchecked_figures if not each.pointer]
+            if self.result.audit
+            else []
+        )
+        has_a_result = any(re.search(r"(?i)w/c?m|v/m", each) for each in unread)
+        return has_a_result and any(
+            overlap(band, own) for each in unread if "Hz" in each for own in bands_in(each)
         )
 
     @cached_property

@@ -75,8 +75,12 @@ def _why_no_row(dossier: Dossier, radio: Radio) -> str:
     """A reason why the exposure report may be right all the same."""
     if dossier.has_unread_assessment:
         return _NOT_READ
+    if any(each.has_unread_figures_in(radio.band) for each in dossier.assessments):
+        return "the exposure report has figures in this band that were not understood"
     if radio.powers and all(each.doubt for each in radio.powers):
         return radio.powers[0].doubt
+    if not radio.name and all(each.quantity != "band" for each in radio.facts) and not width_mhz(radio.band):
+        return "only one frequency shows it, and no description of the product does"
     if not radio.powers and radio.band.low_mhz < SMALL_ANTENNAS_UNDER_MHZ:
         return "it may be a passive tag"
     if not radio.powers and all(_lists_others(dossier.by_number[each.document]) for each in radio.facts):

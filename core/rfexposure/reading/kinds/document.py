@@ -35,6 +35,7 @@ _SIGNS = {
     ),
     DocumentKind.MANUAL: (
         r"(user|owner|install\w+|operat\w+|instruction|integration|start)('?s)? (manual|guide|instructions)"
+        r"|^(\S+ ){0,3}(manual|guide|handbook)$"
         r"|^chapter \d",
         r"warrant|troubleshoot|press (and hold )?the|void (the user|your)|undesired operation|reorient|dispos(e|al)"
         r"|unpack"
@@ -51,7 +52,7 @@ _SIGNS = {
 _TITLES = {kind: re.compile(title) for kind, (title, _) in _SIGNS.items()}
 _SUBJECTS = {kind: re.compile(subjects) for kind, (_, subjects) in _SIGNS.items()}
 _EXPOSURE_TITLE = re.compile(
-    r"expos|\bmpe\b|\bsar\b|\bemf\b|radiation hazard|62311|62479|rss.?102|曝露|ばく露|暴露|노출"
+    r"exposure|exposition|exposici|\bmpe\b|\bsar\b|\bemf\b|radiation hazard|62311|62479|rss.?102|曝露|ばく露|暴露|노출"
 )
 # These name exposure in their lists and sentences, without being about it.
 _LISTS_STANDARDS = re.compile(r"declaration of conformity|examination certificate|manual$|guide$")

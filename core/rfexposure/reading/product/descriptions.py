@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Container, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from rfexposure.model import Band
@@ -15,6 +16,10 @@ from rfexposure.reading.product.radios import Signal, signal_of, signals_in
 _WIDEST_BAND, _WIDEST_LF_BAND, _WIDEST_UWB_BAND = 1.25, 2, 3.5
 _LONGEST_UNKEYED_WORDS, _LONGEST_TITLE = 9, 60
 _BETWEEN_BANDS = re.compile(r"[;\t](?![^(]*\))|,(?= ?[A-Za-z(])(?![^(]*\))|(?<=Hz) (?=\(?[RD][XxL]\b)")
+_SAYS_WHERE_IT_SENDS = re.compile(
+    r"\b(?:eut|device|product|transmitter|transceiver|unit|it)\b[^.]{0,60}(?:operat(?:es|ing)|transmits|works)"
+    r"[^.]{0,50}[0-9.]+ ?[mg]hz"
+)
 _CHANNEL_NUMBER = re.compile(r"(?i) ?\((?:ch ?[0-9]+|[0-9]+ ?ch)\)")
 
 
@@ -35,10 +40,21 @@ def is_a_band(band: Band, text: str) -> bool:
     )
 
 
-def declared_bands(entries: Sequence[Entry], described: Container[int | None]) -> Iterator[DeclaredBand]:
+def declared_bands(entries: Sequence[Entry], described: Container[int | None]) -> list[DeclaredBand]:
+    own = [each for each in entries if each.location.page in described and not words.receives_only(each.key)]
+    return list(_under_keys(own)) or list(_in_sentences(own))
+
+
+def _in_sentences(entries: Sequence[Entry]) -> Iterator[DeclaredBand]:
+    """As in 'The EUT operates from 2410 MHz to 2473 MHz', which may be broken over two lines."""
+    for above, entry in pairwise(entries):
+        text = f"{above.text} {entry.text}".lower()
+        if _SAYS_WHERE_IT_SENDS.search(text) and not words.RULE_WORDING.search(text):
+            yield from _bands_of(entry._replace(key=""))
+
+
+def _under_keys(entries: Sequence[Entry]) -> Iterator[DeclaredBand]:
     for entry in entries:
-        if entry.location.page not in described or words.receives_only(entry.key):
-            continue
         if words.OPERATING_FREQUENCY.search(entry.key):
             yield from _bands_of(entry)
         elif not entry.key and len(entry.text.split()) <= _LONGEST_UNKEYED_WORDS and signals_in(entry.text):

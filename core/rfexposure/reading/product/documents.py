@@ -73,9 +73,8 @@ class _Reading:
 
     def _may_assess(self, survey: Survey) -> bool:
         if survey.kind is DocumentKind.OTHER:
-            return self.kind is None and (
-                len(survey.texts) <= WHOLE_REPORT_PAGES or survey.calculates_exposure
-            )
+            is_short = len(survey.texts) <= WHOLE_REPORT_PAGES and not survey.only_lists_standards
+            return self.kind is None and (is_short or survey.calculates_exposure)
         return survey.kind is DocumentKind.EXPOSURE_REPORT or (
             survey.kind is DocumentKind.RADIO_TEST_REPORT and survey.calculates_exposure
         )

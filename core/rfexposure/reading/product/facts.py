@@ -40,7 +40,7 @@ def facts_in(blocks: Blocks, survey: Survey) -> list[ProductFact]:
 
 def _of_a_test_report(blocks: Blocks, survey: Survey) -> list[ProductFact]:
     walk = Walk(blocks, survey.topics)
-    placer = Placer(list(declared_bands(walk.entries, survey.described)), survey.mentions)
+    placer = Placer(declared_bands(walk.entries, survey.described), survey.mentions)
     powers = placer.powers(list(measured.powers(walk.figures, survey.usual_kind, survey.described)))
     fields = placer.powers(list(filter(placer.is_fundamental, measured.field_strengths(walk.figures))))
     powers += [
@@ -64,7 +64,7 @@ def _of_a_grant(blocks: Blocks, survey: Survey) -> list[ProductFact]:
             _of_a_band(declared._replace(signal=signal)),
             *(_of_reading(each, signal) for each in powers),
         ]
-    placer = Placer([each for each, _ in rows] or list(declared_bands(walk.entries, pages)), survey.mentions)
+    placer = Placer([each for each, _ in rows] or declared_bands(walk.entries, pages), survey.mentions)
     if not any(powers for _, powers in rows):  # a certificate of keys and values
         facts = list(map(_of_a_band, placer.declared))
         facts += [

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Container, Iterator, Sequence
+from itertools import combinations
 from typing import Literal, NamedTuple
 
 from rfexposure.model.applications import Detector, FactQuantity
@@ -21,6 +22,7 @@ _POWER_UNITS = ("dBm", "dBW", "mW", "W")
 _LEAST_DBM, _MOST_DBM = -35, 75
 _LEAST_DBI, _MOST_DBI = -25, 60
 _MOST_DBUV_M = 150
+_ROUNDING_DB = 0.06
 _USUAL_RANGE_M = "3"
 _LONGEST_TITLE, _LONGEST_PHRASE_WORDS = 90, 14
 _GAINS_IN_RULES = ("0", "3", "6", "6.0", "23", "2.15")
@@ -108,8 +110,9 @@ def _is_a_step(figure: Figure, beside: list[Figure], usual: PowerKind) -> bool:
 
 def _is_a_power_in_text(figure: Figure, is_described: bool) -> bool:
     own, topic = figure.words, figure.topic
-    is_prose = len(figure.sentence.split()) > _LONGEST_PHRASE_WORDS and not figure.heading
-    if is_prose or words.RULE_WORDING.search(own if figure.heading else figure.sentence):
+    has_a_key = bool(words.POWER.search(figure.heading))
+    is_prose = len(figure.sentence.split()) > _LONGEST_PHRASE_WORDS and not has_a_key
+    if is_prose or words.RULE_WORDING.search(own if has_a_key else f"{own} {figure.sentence}"):
         return False
     if words.OF_THE_SUPPLY.search(own) or (
         figure.unit == "W" and not (words.POWER_TEST.search(own) or "watt" in own)
@@ -132,6 +135,8 @@ def _is_a_power_in_a_table(figure: Figure, is_described: bool) -> bool:
     limits = [each.number for each in figure.row if "limit" in each.heading and each.unit == "dBm"]
     if any(limit < 0 for limit in limits):  # only unwanted emissions have such limits
         return False
+    if figure.number.is_integer() and figure.number in limits:  # the limit that applies, worked out
+        return False
     # A round figure is a setting, a rate or a limit, unless it is called a power and stands among results.
     if figure.number.is_integer() and not _stands_among_results(
         figure, says_power, bool(limits), is_described
@@ -145,8 +150,20 @@ def _is_a_power_in_a_table(figure: Figure, is_described: bool) -> bool:
         return says_power or topic.test == "power" or bool(words.POWER_TEST.search(caption))
     # The heading of the section on power may have been missed, so a column that is plain enough still counts.
     is_plain = words.POWER_TEST.search(own) and kind_in(own) in (None, "conducted_power")
-    return bool(is_plain) and not words.HAS_OTHER_POWERS.search(
-        " ".join((*figure.columns, topic.title, caption))
+    around = " ".join((*figure.columns, topic.title, caption))
+    if "power" in topic.title or words.HAS_OTHER_POWERS.search(around):
+        return False
+    return bool(is_plain) or _adds_up_to_an_eirp(figure)
+
+
+def _adds_up_to_an_eirp(figure: Figure) -> bool:
+    """Its row has a power, a gain and their sum, and it is one of those."""
+    levels = [each for each in figure.row if each.unit == "dBm" and _is_sent(each)]
+    return any(
+        abs(power.number + gain.number - eirp.number) < _ROUNDING_DB and figure[:3] in (power[:3], eirp[:3])
+        for gain in figure.row
+        for power, eirp in combinations(levels, 2)
+        if gain.unit == "dBi" and kind_in(eirp.heading) == "eirp"
     )
 
 
@@ -164,6 +181,8 @@ def _kind(figure: Figure, beside: list[Figure], usual: PowerKind) -> PowerKind:
     for text in (*headings, figure.label) if figure.columns else (figure.label, *headings):
         if kind := kind_in(text):
             return kind
+        if words.RADIATED.search(text) and not words.CONDUCTED.search(text):
+            return "erp" if usual == "erp" else "eirp"
     others = {
         kind_in(each) for each in (*figure.columns, *(each.heading for each in beside)) if "limit" not in each
     }
@@ -236,6 +255,8 @@ def gains(figures: Sequence[Figure], *, of_a_sheet: bool) -> Iterator[Reading]:
         ):
             continue
         if figure.columns and not of_a_sheet and words.OF_THE_BENCH.search(" ".join(figure.columns)):
+            continue
+        if re.search(r"exposure|\bmpe\b", figure.topic.title) and figure.columns:  # that is the assessed one
             continue
         value = figure.number + q.GAIN_DBI.get(figure.unit, 0.0)
         if (figure.columns or _is_the_products(figure, of_a_sheet)) and _LEAST_DBI <= value <= _MOST_DBI:

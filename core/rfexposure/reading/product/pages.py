@@ -15,6 +15,7 @@ from rfexposure.reading.product.radios import signals_in
 from rfexposure.reading.product.topics import Topic
 
 _FRONT_PAGES, _FEW_PAGES, _MOST_SHEET_PAGES = 16, 4, 30
+_TITLE_CHARACTERS = 200
 _MENTIONING_LINES, _LEAST_FIGURES_OF_A_TABLE = 400, 20
 # fmt: off
 _DECIMAL = re.compile(r"(?<![0-9.])-?[0-9]{1,3}[.,][0-9]+(?![0-9.])")
@@ -39,6 +40,7 @@ _RADIO_STANDARD = words.any_of(
     "lp0002", "4268", r"\bintentional radiator",
 )
 _EMC_OR_SAFETY = re.compile(r"301 ?489|550[0-9]{2}|61000|62368|60950|subpart b\b|part 15 ?b\b|ices.?003|rohs")
+_DECLARES_CONFORMITY = re.compile(r"(?:declaration|attestation|statement) of conformity")
 _CALCULATES = re.compile(r"w ?/ ?c?m|exclusion|exempt|threshold|62479|62311|safe distance")
 _HAS_A_POWER = re.compile(r"[0-9] ?(?:mw|dbm)|[(\[](?:mw|dbm)")
 # What each family of standards means by 'output power', where a report does not say.
@@ -69,10 +71,9 @@ class Survey:
         except InputError:
             return DocumentKind.SAR_REPORT
         kind = kind_of_lines([line for text in self.lower for line in text.splitlines() if line.strip()])
-        is_of_another_test = _EMC_OR_SAFETY.search(self.lower[0]) and not _RADIO_STANDARD.search(
-            self.lower[0]
-        )
-        if kind is DocumentKind.RADIO_TEST_REPORT and is_of_another_test:
+        if kind is DocumentKind.RADIO_TEST_REPORT and self._is_of_another_test():
+            return DocumentKind.OTHER
+        if kind is DocumentKind.EXPOSURE_REPORT and self.only_lists_standards:
             return DocumentKind.OTHER
         if (
             kind is DocumentKind.OTHER
@@ -81,6 +82,20 @@ class Survey:
         ):
             return DocumentKind.RADIO_TEST_REPORT
         return kind
+
+    def _is_of_another_test(self) -> bool:
+        """By the first of its front pages that names a standard."""
+        for page, text in enumerate(self.lower[:_FEW_PAGES], 1):
+            if _RADIO_STANDARD.search(text):
+                return False
+            if _EMC_OR_SAFETY.search(text):
+                return page == 1 or not self.power_pages
+        return False
+
+    @property
+    def only_lists_standards(self) -> bool:
+        is_a_declaration = _DECLARES_CONFORMITY.search(self.lower[0][:_TITLE_CHARACTERS])
+        return bool(is_a_declaration) and not self.calculates_exposure
 
     def _is_part_of_a_report(self) -> bool:
         """An appendix, or the rest of a report that is split in two, has no title."""

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from rfexposure.model import Band
 from rfexposure.radio import bands
-from rfexposure.reading.lexicon.radios import CELLULAR
+from rfexposure.reading.lexicon.radios import CELLULAR, WIFI
 from rfexposure.reading.product.descriptions import DeclaredBand
 from rfexposure.reading.product.measured import Reading
 from rfexposure.reading.product.radios import (
@@ -19,13 +19,18 @@ from rfexposure.reading.product.radios import (
     may_be_one_radio,
     named,
     signal_of,
+    signals_in,
     width_mhz,
 )
 
 Placed = tuple[Reading, Signal]
 
 _FUNDAMENTAL_WITHIN = 0.002
+# At 3 m, as an average and as a peak: 47 CFR 15.209 and 15.407(b) for the first, and 15.249 for the second.
+_SPURIOUS_LIMITS_DBUV_M, _FUNDAMENTAL_LIMITS_DBUV_M = {54, 74, 68.2}, {94, 114}
+_LIMITS_TELL_FROM_MHZ = 900
 _SAME_EDGE_MHZ = 4
+_BAND_NUMBER = re.compile(r"\b(?:band ?|b)[0-9]{1,2}\b")
 _WIDEST_BAND_MHZ = 300  # a wider one, such as 5150 to 5850 MHz, is several
 _NOT_DECLARED = "its frequency is in none of the bands that the report describes"
 _NO_BAND = "the report does not say for which band it holds"
@@ -62,6 +67,12 @@ class Placer:
 
     def is_fundamental(self, reading: Reading) -> bool:
         figure = reading.figure
+        limits = {each.number for each in figure.row if "limit" in each.heading and each.unit == figure.unit}
+        if figure.bands and figure.bands[0].low_mhz > _LIMITS_TELL_FROM_MHZ:
+            if limits & _SPURIOUS_LIMITS_DBUV_M and figure.number < max(limits):
+                return False
+            if limits & _FUNDAMENTAL_LIMITS_DBUV_M and not self.declared:
+                return True
         if figure.bands and self.declared:
             declared = filter(None, (each.signal.band for each in self.declared))
             return any(bands.overlap(figure.bands[0], each, _FUNDAMENTAL_WITHIN) for each in declared)
@@ -80,13 +91,16 @@ class Placer:
 
     def _placed(self, reading: Reading) -> Placed:
         figure = reading.figure
-        signal = signal_of(figure.bands, figure.words, figure.titles)
+        signal = signal_of(figure.bands, self._with_its_standard(figure.words), figure.titles)
         candidates = self._candidates(signal)
+        is_only_named = not figure.bands and family_of(signal.radio) not in ("", CELLULAR)
+        if is_only_named and not candidates and self._candidates(Signal(signal.radio)):
+            signal = Signal(signal.radio)  # the description knows the band better than a name does
+            candidates = self._candidates(signal)
         if not candidates:
-            is_stray = self.declared and signal.band and not signal.radio
-            return reading._replace(doubt=reading.doubt or (_NOT_DECLARED if is_stray else "")), named(
-                signal, self.mentions
-            )
+            is_plain = signal.radio and figure.columns and figure.topic.test == "power"
+            doubt = _NOT_DECLARED if self.declared and signal.band and not is_plain else ""
+            return reading._replace(doubt=reading.doubt or doubt), named(signal, self.mentions)
         only = candidates[0].band if len(candidates) == 1 else None
         if only and (signal.band is None or holds(signal.band, only)):
             signal = signal._replace(band=only)
@@ -96,6 +110,15 @@ class Placer:
         ):
             signal = signal._replace(radio=candidates[0].radio)
         return reading, signal
+
+    def _with_its_standard(self, words: str) -> str:
+        """In a report on LTE, 'Band 2' and 'B2' are LTE's."""
+        declared = {each.signal.radio for each in self.declared} or set(self.mentions) - {CELLULAR}
+        standards = declared & {"LTE", "WCDMA"}
+        if not (standards and _BAND_NUMBER.search(words)) or signals_in(words):
+            return words
+        has_wifi = WIFI in declared  # which numbers its bands too
+        return words if has_wifi or len(standards) > 1 else f"{standards.pop().lower()} {words}"
 
     def _widen(self, signal: Signal) -> None:
         assert signal.band
@@ -130,23 +153,32 @@ class Placer:
             *dict.fromkeys(self._measured),
             *(each for each in only_declared if not any(may_be_one(each, own) for own in self._measured)),
         ]
-        placed, unplaced = list[Placed](), list[Reading]()
+        by_signal: dict[Signal, list[Reading]] = {}
         for gain in readings:
-            figure = gain.figure
-            has_its_own_key = not figure.columns and figure.heading.startswith("antenna")
-            signal = signal_of(figure.bands, figure.words, () if has_its_own_key else figure.titles[:1])
-            if signal.band or family_of(signal.radio):
-                own = [each for each in known if _is_for(signal, each)]
-                placed += [(gain, each) for each in (own if known else [signal])]
-            else:
-                unplaced.append(gain)
-        yield from placed
-        has_several_bands = any(not are_one_band(known[0], each) for each in known[1:])
-        doubt = _NO_BAND if has_several_bands and len({each.value for each in readings}) > 1 else ""
-        having = {signal for _, signal in placed}
-        for signal in known or [Signal()]:
-            if not (doubt and signal in having):
-                yield from ((gain._replace(doubt=doubt), signal) for gain in unplaced)
+            by_signal.setdefault(self._signal_of_a_gain(gain), []).append(gain)
+        unplaced, having = by_signal.pop(Signal(), []), set[Signal]()
+        for signal, gains in by_signal.items():
+            radios = [each for each in known if _is_for(signal, each)] if known else [signal]
+            doubt = "" if signal.band else _doubt_of_the_band(gains, radios)
+            having.update(radios)
+            yield from ((gain._replace(doubt=doubt), radio) for gain in gains for radio in radios)
+        doubt = _doubt_of_the_band(readings, known)
+        for radio in known or [Signal()]:
+            if not (doubt and radio in having):
+                yield from ((gain._replace(doubt=doubt), radio) for gain in unplaced)
+
+    def _signal_of_a_gain(self, gain: Reading) -> Signal:
+        figure = gain.figure
+        has_its_own_key = not figure.columns and figure.heading.startswith("antenna")
+        titles = () if has_its_own_key else figure.titles[:1]
+        signal = signal_of(figure.bands, self._with_its_standard(figure.words), titles)
+        return signal if signal.band or family_of(signal.radio) else Signal()
+
+
+def _doubt_of_the_band(gains: Sequence[Reading], radios: Sequence[Signal]) -> str:
+    """Several gains and several bands may go together in a way that was not read."""
+    has_several_bands = any(not are_one_band(radios[0], each) for each in radios[1:])
+    return _NO_BAND if has_several_bands and len({each.value for each in gains}) > 1 else ""
 
 
 def _is_declared_again(one: Signal, other: Signal) -> bool:

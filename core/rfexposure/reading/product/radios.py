@@ -122,9 +122,8 @@ def may_be_one(one: Signal, other: Signal) -> bool:
 def fits(radio: str, band: Band) -> bool:
     """Whether a radio of that name can send there."""
     if family_of(radio) == CELLULAR:
-        links = (
-            link for numbered in bands.NUMBERED.values() for each in numbered.values() for link in each[:2]
-        )
+        standards = [bands.NUMBERED["GSM"]] if radio == "GSM" else bands.NUMBERED.values()
+        links = (link for numbered in standards for each in numbered.values() for link in each[:2])
         return not band.within(*bands.WIFI_5000) and any(link and holds(link, band) for link in links)
     usual = _SENDS_IN.get(family_of(radio))
     return usual is None or any(bands.overlap(band, each, 0.01) for each in usual)

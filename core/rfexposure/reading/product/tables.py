@@ -33,6 +33,8 @@ _A_CONDITION = re.compile(r"[0-9]|low|mid|high|norm")
 _HEADS_FIGURES = words.any_of(
     UNIT_IN_WORDS.pattern, words.POWER.pattern, words.INDEX.pattern, words.GAIN.pattern
 )
+_STATES_A_LEVEL = re.compile(r"[-+]?[0-9.]+ ?db[imd]\b")
+_CHANNEL_BEFORE_ITS_FREQUENCY = re.compile(r"(?:arfcn|\bch(?:annel)?)\.? ?[0-9]+\b(?=\W+[0-9.]+ ?[mg]hz)")
 _UNLICENSED_MHZ = Band(2400, 7125)
 
 
@@ -51,6 +53,7 @@ class Table:
         self.headings, self.is_continued = continued, bool(continued)
         self.titles: list[str] = []  # the nearest first
         self.is_in_its_head = False  # the last row was a heading
+        self.has_keys = False  # a row of keys and values has been read
         self._heading_places: set[Location] = set()
         self._in_words: list[str] = []  # the headings, before any row of channels
 
@@ -67,6 +70,8 @@ class Table:
     def is_heading(self, row: Row, cells: list[str]) -> bool:
         figures = [each for each in filled(cells) if is_figure(each.lstrip("="))]
         names = [each.lower() for each in filled(cells) if each not in figures]
+        if ":" in cells or any(map(_STATES_A_LEVEL.match, names)):
+            return False
         if self.is_in_its_head and any(
             cell and row.locate(at) in self._heading_places for at, cell in enumerate(cells)
         ):
@@ -83,7 +88,9 @@ class Table:
             return False
         if self.has_figures:
             return any(map(_HEADS_FIGURES.search, names))
-        return has_units or len(set(names)) > 2
+        # Among keys, three words may be a key of two cells and its value, as in 'Antenna, Type, PCB'.
+        may_head = not self.has_keys or sum(bool(_HEADS_FIGURES.search(each)) for each in set(names)) > 1
+        return has_units or (len(set(names)) > 2 and may_head)
 
     def _heads_by_figures(self, cells: list[str], figures: list[str], names: list[str]) -> bool:
         """Data rates, channels or frequencies may run across the columns."""
@@ -157,7 +164,8 @@ def _name(heading: str, cell: str) -> str:
     if cell.isdecimal() and re.search(r"\bband$", heading):
         return f"{heading.rpartition('| ')[2]} {cell}"
     is_a_name = not is_figure(cell) or radios_in(cell) or re.fullmatch(r"[256](?:\.[0-9])? ?GHz", cell)
-    return cell.lower() if is_a_name and filled([cell]) else ""
+    has_levels = len(re.findall("[0-9] ?dB[im]", cell)) > 1  # each has its own words
+    return cell.lower() if is_a_name and filled([cell]) and not has_levels else ""
 
 
 def _carriers(heading: str, cell: str, label: str) -> Iterator[Band]:
@@ -188,7 +196,7 @@ def _in_heading(heading: str, around: str) -> tuple[Band, ...]:
         return ()
     if paired := _CHANNEL_AND_FREQUENCY.search(heading):
         return bands_in(paired[1])
-    parts = heading.split(" | ")
+    parts = _CHANNEL_BEFORE_ITS_FREQUENCY.sub("", heading).split(" | ")
     stated = [band for each in parts if "hz" in each for band in bands_in(each)]
     is_cellular = _IS_CELLULAR.search(around) and not words.FREQUENCY.search(around)
     return tuple(
@@ -210,7 +218,7 @@ def _unit_of(heading: str, label: str, titles: tuple[str, ...], columns: tuple[s
         return ""
     if unit := unit_in(label):
         return unit
-    if unit_in(heading) is not None:
+    if unit_in(heading) is not None or re.search("numeric|linear", lowest):
         return ""
     if words.GAIN.search(f"{heading} {label}"):
         return "dB"

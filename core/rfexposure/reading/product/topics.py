@@ -17,7 +17,7 @@ _NUMBERED = re.compile(
 )
 _NO_HEADING = words.any_of(
     r"\b(?:is|are|was|were|shall|must|should|be|has|have|see|same as|refer|the eut)\b",
-    "=",
+    "[=±]",
     "^(?:note|remark)",
     r"(?:[.…] ?){5}",  # a line of the table of contents
 )
@@ -64,7 +64,7 @@ def _is_heading(line: str) -> bool:
     ):
         return False
     if _NUMBERED.match(line):
-        return not line.endswith(".") or line.istitle() or line.isupper()
+        return not re.search(r"[a-z]\.$", line) or line.istitle()
     if line.endswith((".", ",")) or _HAS_A_VALUE.search(lower):
         return False
     if _HEADS_A_COLUMN.search(lower):

@@ -23,6 +23,7 @@ _IS_A_KEY = words.any_of(
     *(each.pattern for each in (words.POWER, words.GAIN, words.FREQUENCY, words.DESCRIPTION_KEYS))
 )
 _NAMES_A_PART = re.compile(r"\W*(?:ant|chain|band|tx|rx|[0-9]|\w*[fp]sk|\w+ antenna)")
+_STARTS_A_SECTION = re.compile(r"[0-9]{1,2}(?:\.[0-9]{1,2})+\.?\s+(?!.?hz|g\b)[a-z]{3}")
 _A_TEST_CONDITION = re.compile("mode|channel|freq|band|test item|modulation")
 
 
@@ -90,7 +91,8 @@ class Walk:
         self._captions.append(text.lower())
 
     def _table(self, rows: list[Row]) -> None:
-        goes_on = len(self._last.headings) == len(rows[0].cells)
+        is_in_its_section = not any(_STARTS_A_SECTION.match(each) for each in self._captions)
+        goes_on = is_in_its_section and len(self._last.headings) == len(rows[0].cells)
         table, captions = Table(self._last.headings if goes_on else []), self._titles()
         for row in rows:
             cells = [cell_text(each) for each in row.cells]
@@ -105,7 +107,10 @@ class Walk:
             else:
                 table.is_in_its_head = False
                 titles = (*table.titles, *captions, *(self._last.titles if table.is_continued else ()))
-                (self._figures if table.has_figures else self._keys_and_values)(table, row, cells, titles)
+                if table.has_figures and ":" not in cells:
+                    self._figures(table, row, cells, titles)
+                else:
+                    self._keys_and_values(table, row, cells, titles)
         if table.has_figures:
             table.titles += captions
             self._last, self._captions = table, []
@@ -144,9 +149,13 @@ class Walk:
                 has_its_value = False
                 continue
             column = table.headings[position : position + 1]
-            for text in row.cells[position].splitlines():
-                self._add(key, words.plain(text), row.locate(position), (*column, *titles))
+            bands: tuple[Band, ...] = ()
+            for text in map(words.plain, row.cells[position].splitlines()):
+                if not re.search("dB|W\\b", text):  # a line with only a band heads those under it
+                    bands = bands_in(text) if "Hz" in text else bands
+                self._add(key, text, row.locate(position), (*column, *titles), bands)
             has_its_value = True
+        table.has_keys = True
         text = " ".join(dict.fromkeys(cells))
         if len(text) < 2 * _LONGEST_TITLE and _A_TEST_CONDITION.search(text.lower()):
             table.add_title(text)

@@ -13,6 +13,7 @@ def any_of(*patterns: str) -> re.Pattern[str]:
 # fmt: off
 EIRP = any_of(r"\be\.? ?i\.? ?r\.? ?p\b", r"isotropic(?:ally|\))? radiated")
 ERP = any_of(r"\be\.?r\.?p\b", "(?:effective|equivalent) radiated")
+RADIATED = any_of(r"radiated (?:\w+ )?power")
 CONDUCTED = any_of(r"\bcond(?:ucted|uction|\b)", "antenna (?:port|connector|terminal)")
 POWER = any_of(
     r"power(?! ?(?:suppl|sourc|rat|line|cord|meter|sensor|adapt|consum|class|input))", r"\bpwr\b", "puissance",
@@ -99,6 +100,8 @@ DESCRIPTION_KEYS = any_of(
 # fmt: on
 
 _SPLIT_UNIT = re.compile(r"\bdB ?([mi])\b|\bdB ?\(?[uµμ] ?V ?/ ?m\)?", re.I)
+# Or 'ARFCN 38 897.6 MHz' would be one number.
+_CHANNEL_NUMBER = re.compile(r"((?:ARFCN|\bC[Hh](?:annel)?)\.? ?[0-9]{1,3}) (?=[0-9]{3}(?:\.[0-9]+)? ?MHz)")
 _DECIMAL_COMMA = re.compile(
     r"(?<![0-9,.])([0-9]{1,4}),([0-9]{1,2}|(?<=\b0,)[0-9]{3,6})(?= ?(?:dB|[mMGk]?(?:W|Hz)\b|[cm]?m\b|$))"
 )
@@ -106,7 +109,7 @@ _DECIMAL_COMMA = re.compile(
 
 def plain(text: str) -> str:
     """On one line, with one spelling for each unit, sign and decimal mark."""
-    text = joined_thousands(plain_text(text[:2000]))
+    text = joined_thousands(_CHANNEL_NUMBER.sub(r"\1; ", plain_text(text[:2000])))
     if "dB" in text or "db" in text:
         text = _SPLIT_UNIT.sub(lambda found: f"dB{found[1].lower()}" if found[1] else "dBuV/m", text)
     return _DECIMAL_COMMA.sub(r"\1.\2", text) if "," in text else text
