@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support import writers
-from tests.support.browser import downloaded, press
+from tests.support.browser import INK_UNDER, downloaded, press
 from tests.support.chargers import charger
 from tests.support.desk import (
     GAIN_LEFT_OUT,
@@ -38,14 +38,6 @@ DROP = """(files) => {
 }"""  # noqa: E501
 TYPE_AT_ONCE = """(keys) => {
   for (const key of keys) document.body.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
-}"""
-# How many dark pixels of the page's picture lie under an outline.
-INK_UNDER = """(place) => {
-  const canvas = place.closest(".page").querySelector("canvas");
-  const [page, box] = [canvas, place].map((each) => each.getBoundingClientRect());
-  const copy = new OffscreenCanvas(box.width, box.height).getContext("2d");
-  copy.drawImage(canvas, page.left - box.left, page.top - box.top, page.width, page.height);
-  return copy.getImageData(0, 0, box.width, box.height).data.filter((level) => level < 140).length / 3;
 }"""
 
 

@@ -66,6 +66,7 @@ export class ApplicationDesk {
       h("div", { class: "state" },
         status(result.verdict),
         h("span", { class: "coverage left-to-check" }, result.verdict_reason),
+        application.discrepancies > 0 && badge("findings", "▲", `${application.discrepancies} ${application.discrepancies > 1 ? "discrepancies" : "discrepancy"}`),
         result.is_verified ? badge("verified", "●", "Verified") : badge("partly-checked", "◐", "Not verified"),
         reviewing(application),
         application.legal_hold && badge("set-apart", "§", "Under a legal hold")),
