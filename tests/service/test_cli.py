@@ -10,11 +10,12 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.applications import REVISED, SAMPLE, sample
 from tests.support.desk import HEADING, SOUND, grant, report
 from tests.support.exhibits import text_in
 from tests.support.filings import GAUGE, ROOT, json_lines, request, typical
 from tests.support.processes import run
-from tests.support.uploads import RIGHT, WRONG, filed
+from tests.support.uploads import RIGHT, WRONG, filed, zipped
 
 pytestmark = pytest.mark.slow
 
@@ -253,3 +254,24 @@ def test_assessing_imports_nothing_that_windows_lacks(tmp_path):
     command = [sys.executable, "-c", f"{lacking}; from rfexposure_service.cli import main; main()", "assess"]
     for arguments in ([EXAMPLE, "--style", "exhibit", "-o", "a.pdf"], [EXAMPLE, "-o", "a.docx"]):
         assert subprocess.run([*command, *arguments], cwd=tmp_path, capture_output=True).returncode == 0
+
+
+def test_an_applications_exit_status(tmp_path):
+    done = run("application", SAMPLE)
+    assert (done.returncode, "[radio_not_assessed]" in done.stdout) == (1, True)
+    (tmp_path / "tests.zip").write_bytes(
+        zipped({name: each for name, each in sample().items() if "test" in name})
+    )
+    done = run("application", "tests.zip", REVISED, "--format", "json", cwd=tmp_path)
+    result = json.loads(done.stdout)
+    assert (done.returncode, result["verdict"], result["discrepancies"]) == (0, "pass", [])
+    assert result["documents"][0]["file"].endswith("test-report-lora.pdf")
+    (tmp_path / "broken.pdf").write_bytes(b"%PDF-1.7 and no more")
+    assert run("application", "broken.pdf", cwd=tmp_path).returncode == 2
+
+
+def test_a_draft_goes_to_standard_output_and_its_questions_to_standard_error():
+    done = run("draft", *SAMPLE.glob("test-report-*"))
+    assert [each["id"] for each in json.loads(done.stdout)["transmitters"]] == ["LoRa", "Wi-Fi 2.4 GHz"]
+    assert (done.returncode, "tune-up" in done.stderr) == (0, True)
+    assert run("draft", SAMPLE / "manual.pdf").returncode == 2

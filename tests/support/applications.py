@@ -18,6 +18,10 @@ MEASURED = ["Mode", "Frequency (MHz)", "Average power (dBm)", "Limit (dBm)"]
 NEVER = "The radios cannot transmit simultaneously."
 
 
+def as_pdf(parts):
+    return writers.as_pdf(parts, header="")
+
+
 @cache
 def sample():
     """Wi-Fi is assessed at 18 dBm and measured at 20.14 dBm, and LoRa is not assessed."""
@@ -31,7 +35,7 @@ def exposure_report(*rows, heading=ASSESSED, fcc_id=FCC_ID, more=()):
         density = 10 ** ((dbm + dbi) / 10) / (4 * 3.141592653589793 * cm**2)
         table.append([mode, str(mhz), f"{dbm:.2f}", f"{dbi:.2f}", str(cm), f"{density:.5f}"])
     front = ["RF exposure evaluation by 47 CFR 1.1310", f"FCC ID: {fcc_id}"]
-    return writers.as_pdf([*front, writers.PAGE, table, *more])
+    return as_pdf([*front, writers.PAGE, table, *more])
 
 
 def radio_report(
@@ -42,7 +46,7 @@ def radio_report(
     described = [["Operating frequency:", band], ["Modulation:", "See the tests"], ["Antenna gain:", gain]]
     summary = "The occupied bandwidth, the band edge and the spurious emissions comply."
     parts = [*cover, summary, writers.PAGE, "1 General description", described[: 3 if gain else 2]]
-    return writers.as_pdf([*parts, writers.PAGE, *tests])
+    return as_pdf([*parts, writers.PAGE, *tests])
 
 
 def power_test(*rows, heading=MEASURED, title="4 Conducted output power"):
@@ -59,7 +63,7 @@ def lora_report(dbm="21.4"):
 
 
 def manual(*sentences):
-    return writers.as_pdf(["Gateway user manual", "Unpack the gateway.", *sentences])
+    return as_pdf(["Gateway user manual", "Unpack the gateway.", *sentences])
 
 
 def grant(*rows, conditions="Output power listed is conducted.", fcc_id=FCC_ID):
@@ -70,12 +74,12 @@ def grant(*rows, conditions="Output power listed is conducted.", fcc_id=FCC_ID):
         f"FCC IDENTIFIER: {fcc_id}",
         "Name of Grantee: Gateway Works",
     ]
-    return writers.as_pdf([*front, "NOT TRANSFERABLE", table, conditions])
+    return as_pdf([*front, "NOT TRANSFERABLE", table, conditions])
 
 
 def antenna_sheet(*gains):
     table = [["Frequency (MHz)", "Peak gain (dBi)"], *([str(mhz), str(dbi)] for mhz, dbi in gains)]
-    return writers.as_pdf(["Antenna data sheet", "Impedance: 50 ohm", "VSWR: under 2", table])
+    return as_pdf(["Antenna data sheet", "Impedance: 50 ohm", "VSWR: under 2", table])
 
 
 def read(*contents):

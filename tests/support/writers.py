@@ -20,7 +20,7 @@ PAGE, LEFT, ABOVE = "<page>", "<left>", "<above>"
 _TEMPLATE = b"""
 #let doc = json(bytes(sys.inputs.data))
 #set page(paper: "a4", flipped: doc.landscape, margin: 1.6cm, height: if doc.short { 9cm } else { auto },
-  header: text(size: 8pt)[Example Test House #h(1fr) Exposure report],
+  header: text(size: 8pt)[Example Test House #h(1fr) #doc.header],
   footer: context text(size: 8pt)[Page #here().page()])
 #set text(font: "Roboto", size: 8pt, hyphenate: false)
 #for part in doc.parts {
@@ -59,7 +59,9 @@ def _fonts():
     return typst.Fonts(False, False, [TEXT_FONT.parent])
 
 
-def as_pdf(parts, *, ruled=True, repeat=True, short=False, landscape=True, sideways=False):
+def as_pdf(
+    parts, *, ruled=True, repeat=True, short=False, landscape=True, sideways=False, header="Exposure report"
+):
     """`short` pages split tables; `repeat` heads each piece; `sideways` turns tables on an upright page."""
 
     def table(rows):
@@ -72,6 +74,7 @@ def as_pdf(parts, *, ruled=True, repeat=True, short=False, landscape=True, sidew
         }
 
     data = {"ruled": ruled, "repeat": repeat, "short": short, "landscape": landscape, "sideways": sideways}
+    data["header"] = header
     data["parts"] = [part if isinstance(part, str) else table(part) for part in parts]
     template = _TEMPLATE if short else _TEMPLATE.replace(b"height: if doc.short { 9cm } else { auto },", b"")
     template = template.replace(b"flipped: doc.landscape", b"width: 29.7cm") if short else template

@@ -18,6 +18,8 @@ UNIT_IN_WORDS = re.compile(
 _UNITS = {unit.lower(): unit for unit in ("dBm", "dBW", "mW", "W", "dBi", "dBd", "dBuV/m", "dB")}
 _BARE = re.compile(r"[=:]? ?([-+]? ?[0-9]+(?:\.[0-9]+)?)(?: ?\((?i:max|peak|av)\w*\.?\))?")
 _LIST_WITH_ONE_UNIT = re.compile(r"(?:-?[0-9.]+ ?[,/] ?)+-?[0-9.]+ ?(dBm|dBi|mW|W)")
+# Or "Band 12 -0.6 dBi" would be a range.
+_NAME_BEFORE_A_MINUS = re.compile(r"(?i)(\b(?:band ?|b|ant\w* ?)[0-9]{1,2}) (?=-[0-9])")
 _ONE_NUMBER = re.compile(r"[-+]?[0-9]+(?:\.[0-9]+)?(?:±[0-9.]+)?")
 _A_VALUE = re.compile(
     r"[0-9] ?\(?(?:dB[mid]|m?W\b)|[0-9]{3}(?:\.[0-9]+)? ?MHz|[0-9]\.[0-9]{2,} ?[MG]Hz|[0-9]{3} ?[-~] ?[0-9]{3}"
@@ -102,6 +104,7 @@ def stated_in(text: str, unit: str) -> Iterator[Stated]:
     if bare := _BARE.fullmatch(without_footnote(text)):
         yield from [Stated(bare[1].replace(" ", ""), unit, "")] if unit else []
         return
+    text = _NAME_BEFORE_A_MINUS.sub(r"\1: ", text)
     if listed := _LIST_WITH_ONE_UNIT.fullmatch(text):
         unit = listed[1]
     found = [each for each in quantities_in(text) if _is_one(each, text, unit)]
