@@ -58,6 +58,7 @@ bench: .venv/.installed-dev
 	$(BIN)/python -m benchmarks.audit
 	$(BIN)/python -m benchmarks.documents $(PDFS)
 	$(BIN)/python -m benchmarks.desk $(PDFS)
+	$(BIN)/python -m benchmarks.applications $(APPLICATION)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -56,7 +56,12 @@ TABLES = {
         {"conducted_power": 17.0},
     ),
     "a small table for each channel": (
-        [POWER, [["Channel", "2412 MHz"], ["Output power", "14.31 dBm"]], "-", [["Channel", "2462 MHz"], ["Output power", "14.90 dBm"]]],
+        [
+            POWER,
+            [["Channel", "2412 MHz"], ["Output power", "14.31 dBm"]],
+            "-",
+            [["Channel", "2462 MHz"], ["Output power", "14.90 dBm"]],
+        ],
         {"conducted_power": 14.9},
     ),
     "a setting and a worked limit": (
@@ -64,23 +69,36 @@ TABLES = {
             POWER,
             [["Frequency (MHz)", "Power limit (dBm)", "Max power (dBm)"], ["2412", "30.00", "30.00"]],
             "Results",
-            [["Frequency (MHz)", "Power setting (dBm)", "Measured power (dBm)", "Margin (dB)"], ["2412", "21.5", "18.36", "-11.64"]],
+            [
+                ["Frequency (MHz)", "Power setting (dBm)", "Measured power (dBm)", "Margin (dB)"],
+                ["2412", "21.5", "18.36", "-11.64"],
+            ],
         ],
         {"conducted_power": 18.36},
     ),
     "radiated beside conducted": (
-        [POWER, [["Item", "2412 MHz", "2462 MHz"], ["Conducted power (dBm)", "3.9", "4.3"], ["Radiated power (dBm)", "5.1", "6.2"]]],
+        [
+            POWER,
+            [
+                ["Item", "2412 MHz", "2462 MHz"],
+                ["Conducted power (dBm)", "3.9", "4.3"],
+                ["Radiated power (dBm)", "5.1", "6.2"],
+            ],
+        ],
         {"conducted_power": 4.3, "eirp": 6.2},
     ),
     "known by its arithmetic, under another test's heading": (
         [
             "3 Duty cycle",
             "See the output power.",
-            [["Frequency (MHz)", "Result (dBm)", "Gain (dBi)", "EIRP (dBm)"], ["2437", "17.83", "3.00", "20.83"]],
+            [
+                ["Frequency (MHz)", "Result (dBm)", "Gain (dBi)", "EIRP (dBm)"],
+                ["2437", "17.83", "3.00", "20.83"],
+            ],
         ],
         {"conducted_power": 17.83, "eirp": 20.83},
     ),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize(("parts", "expected"), TABLES.values(), ids=TABLES)
