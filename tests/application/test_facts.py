@@ -87,6 +87,26 @@ TABLES = {
         ],
         {"conducted_power": 4.3, "eirp": 6.2},
     ),
+    "channels in words across": (
+        [
+            POWER,
+            [
+                ["Results", "Low channel\n2412 MHz", "High channel\n2462 MHz"],
+                ["Maximum conducted power (dBm)", "13.42", "13.25"],
+            ],
+        ],
+        {"conducted_power": 13.42},
+    ),
+    "a result that is the power with its gain": (
+        [
+            POWER,
+            [
+                ["Frequency (MHz)", "Conducted power (dBm)", "GT-LC (dB)", "Result (dBm)"],
+                ["2437", "22.87", "3.1", "25.97"],
+            ],
+        ],
+        {"conducted_power": 22.87, "eirp": 25.97},
+    ),
     "known by its arithmetic, under another test's heading": (
         [
             "3 Duty cycle",
@@ -220,8 +240,33 @@ def test_the_kind_of_each_document():
         (grant(("2412 - 2462", "0.1")), "grant"),
         (manual("RF exposure", "Do not expose it to rain."), "manual"),
         (antenna_sheet((2450, 3)), "antenna_sheet"),
+        (
+            as_pdf(["Application for a grant", "47 CFR 15.249", "Limit 94.0 dBuV/m, margin 3 dB"]),
+            "radio_test_report",
+        ),
+        (as_pdf(["WH-24 whip antenna", "Peak gain: 3.3 dBi"]), "antenna_sheet"),
         (as_pdf(declaration), "other"),
         (as_pdf(emc), "other"),
     ]
     found = read(*(content for content, _ in kinds))
     assert [(each.kind, each.faults) for each in found] == [(kind, []) for _, kind in kinds]
+
+
+@pytest.mark.parametrize(
+    ("description", "expected"),
+    [
+        (
+            [
+                ["Model", "Antenna gain (dBi)", "Frequency range (GHz)"],
+                ["RF-3011", "3.12", "2.4~2.4835"],
+                ["RF-3011", "4.35", "5.15~5.85"],
+            ],
+            3.12,
+        ),
+        ([["Antenna type", "Whip with 4.35dBi gain for WLAN 5 GHz / 3.12dBi gain for WLAN\n2.4 GHz"]], 3.12),
+        ([["Product", "Modes", "☒802.11n(20MHz)"], [ABOVE, "Antenna gain", "3.12dBi"]], 3.12),
+    ],
+)
+def test_the_gain_of_the_band_that_is_tested(description, expected):
+    content = radio_report(description, *power_test(("802.11b", 2437, "12.34")), gain="")
+    assert [(each.value, each.doubt) for each in facts(content, "gain")] == [(expected, "")]

@@ -5,6 +5,7 @@ import zipfile
 
 import pytest
 
+from rfexposure.reading.lexicon.numbers import joined_thousands
 from tests.reading.test_fault_kinds import FCC, WIFI, WIFI_MODE, F, G, P, R, S, faults, filed, grid, near
 from tests.support.reading import modes_of, result
 from tests.support.writers import as_csv, as_pdf, as_xlsx
@@ -132,3 +133,16 @@ def test_two_bands_that_are_listed_as_sending_together_are_both_in_the_sum():
     said = "Wi-Fi 2.4 GHz, Wi-Fi 5 GHz and Bluetooth transmit simultaneously. Total MPE ratio = 0.0679 < 1.0."
     (finding,) = filed(FCC, rows, said).findings
     assert (finding.cause, finding.computed) == ("transmitter_missing", pytest.approx(0.1385, rel=0.003))
+
+
+def test_a_tables_caption_gives_its_band_with_no_word_for_it():
+    heading = ["Antenna gain (dBi)", "Tune-up power (dBm)", "Power density (mW/cm2)", "Limit (mW/cm2)"]
+    parts = ["RF exposure by 47 CFR 1.1310, at a distance of 20 cm"]
+    parts += ["For WLAN 2.4GHz (2412-2462 MHz):", [heading, ["0", "20", "0.0199", "1"]]]
+    parts += ["For Sub-GHz (908.4-920 MHz):", [heading, ["0", "20", "0.0199", "0.6056"]]]
+    assessed = result(as_pdf(parts))
+    assert ([each.low_mhz for each in assessed.inputs], assessed.audit.findings) == ([2412, 908.4], [])
+
+
+def test_spaced_thousands_at_the_end_of_a_range_whose_unit_has_its_own_cell():
+    assert joined_thousands("2 412 ~ 2 462") == "2412 ~ 2462"

@@ -47,16 +47,12 @@ class Assessment:
         )
 
     def has_unread_figures_in(self, band: Band) -> bool:
-        """A frequency in the band, and an exposure figure, that no row accounts for. A description has only the first."""
-        unread = (
-            [each.text for each in self.result.audit.unchecked_figures if not each.pointer]
-            if self.result.audit
-            else []
-        )
-        has_a_result = any(re.search(r"(?i)w/c?m|v/m", each) for each in unread)
-        return has_a_result and any(
-            overlap(band, own) for each in unread if "Hz" in each for own in bands_in(each)
-        )
+        """No row accounts for a frequency in the band, nor for some result. A mere description has no result."""
+        unchecked = self.result.audit.unchecked_figures if self.result.audit else []
+        texts = [each.text for each in unchecked if not each.pointer]
+        unread = [own for text in texts if "Hz" in text for own in bands_in(text)]
+        has_a_result = any(re.search(r"(?i)w/c?m|v/m", text) for text in texts)
+        return has_a_result and any(overlap(band, each) for each in unread)
 
     @cached_property
     def rows(self) -> list["Row"]:

@@ -13,7 +13,7 @@ from rfexposure.model.applications import DocumentKind, file_name
 from rfexposure.model.figures import decibels
 from rfexposure.radio import bands
 from rfexposure.reading.lexicon.radios import BLUETOOTH, WIFI, part_of_spectrum
-from rfexposure.reading.product.radios import width_mhz
+from rfexposure.reading.product.radios import is_allocated, width_mhz
 from rfexposure.reading.product.read import ReadDocument
 
 _TOUCHING_CM = 0.5  # the rules treat any smaller distance as this one
@@ -79,8 +79,12 @@ def _why_no_row(dossier: Dossier, radio: Radio) -> str:
         return "the exposure report has figures in this band that were not understood"
     if radio.powers and all(each.doubt for each in radio.powers):
         return radio.powers[0].doubt
-    if not radio.name and all(each.quantity != "band" for each in radio.facts) and not width_mhz(radio.band):
-        return "only one frequency shows it, and no description of the product does"
+    if (
+        not radio.name
+        and all(each.quantity != "band" for each in radio.facts)
+        and not is_allocated(radio.band)
+    ):
+        return "no description of the product has this band"
     if not radio.powers and radio.band.low_mhz < SMALL_ANTENNAS_UNDER_MHZ:
         return "it may be a passive tag"
     if not radio.powers and all(_lists_others(dossier.by_number[each.document]) for each in radio.facts):

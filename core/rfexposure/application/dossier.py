@@ -77,7 +77,10 @@ class Dossier:
         siblings = [each for each in possible if any(own.document in same_report for own in each.facts)]
         radios = siblings or possible
         if len(radios) == 1:
-            radios[0].facts.append(replace(fact, **radios[0].band._asdict()))
+            # A report that gives other powers their band may mean another radio by this one.
+            is_apart = any(each.unit == "dBm" and each.band for each in self.by_number[fact.document].facts)
+            doubt = fact.doubt or (_NO_BAND if is_apart and not fact.radio else "")
+            radios[0].facts.append(replace(fact, **radios[0].band._asdict(), doubt=doubt))
         elif fact.quantity == "gain":
             for radio in siblings:
                 radio.facts.append(replace(fact, **radio.band._asdict(), doubt=fact.doubt or _NO_BAND))

@@ -100,7 +100,19 @@ class Declared:
         found = [each for each in self.bands or self.mentioned_bands if not (radio and each.radio)]
         above = [each for each in found if 0 <= order - each.fact.order <= _NEAR_LINES]
         ranges = [each for each in found if each.value.low_mhz < each.value.high_mhz]
-        found = above[-1:] or ranges or [each for each in found if each.fact.label.says("frequency")] or found
+        # A table's caption counts though no word in it says 'frequency'.
+        captions = [
+            each
+            for each in self.mentioned_bands
+            if 0 <= order - each.fact.order <= 1 and each.value.low_mhz < each.value.high_mhz and not radio
+        ]
+        found = (
+            captions[-1:]
+            or above[-1:]
+            or ranges
+            or [each for each in found if each.fact.label.says("frequency")]
+            or found
+        )
         # A coil's band is not that of a power in dBm.
         return [each for each in found if each.value.low_mhz > 30] or found
 

@@ -25,7 +25,9 @@ _SCAN = "The PDF is a scan: its pages are pictures, with no text to read. Ask fo
 _SPARSE_CHARACTERS = 250
 _HEADING_CHARACTERS = 120  # with more, a large picture is likelier a watermark
 _PICTURE_COVERS = 0.2
-_MOST_PATHS = 20_000  # past it a page is a plot or a drawing, and its lines are not searched for cells
+_MOST_PATHS = 20_000
+_OBJECTS_OF_A_PLOT = 1  # for each character of the page
+_ANALYSER, _HEADS_A_TABLE = re.compile(r"\bVBW\b"), re.compile(r"[(\[](?:dB|MHz|mW)")
 _MOST_CELLS = 5000
 _KEPT_OPEN_PAGES = 20  # parsing a page is most of the work, so a short report's are parsed once
 _MAY_HOLD_RESULTS = re.compile(
@@ -85,13 +87,17 @@ def open_pdf(content: bytes, choose: Callable[[list[str]], list[int]]) -> Docume
 
 def _survey(pdf: pdfium.PdfDocument, kept: dict[int, _Page]) -> tuple[list[str], list[int]]:
     """Every page's text, and the numbers of the pages that are mostly a picture."""
-    texts, pictured, characters = [], [], 0
+    texts, pictured, characters, has_text = [], [], 0, False
     for index in range(len(pdf)):
         page = _Page.of(pdf, index)
         texts.append(page.text)
         if (characters := characters + len(page.text)) > limits.MAX_TEXT_CHARACTERS:
             raise InputError.at("", f"The PDF has over {limits.MAX_TEXT_CHARACTERS:,} characters. Split it.")
-        if len(page.text) < _SPARSE_CHARACTERS and _is_picture(page.page):
+        # Once a page has shown that the file is no scan, only a page with no more than a heading matters.
+        has_text = has_text or len(page.text.strip()) >= _SPARSE_CHARACTERS
+        if len(page.text) < (_HEADING_CHARACTERS if has_text else _SPARSE_CHARACTERS) and _is_picture(
+            page.page
+        ):
             pictured.append(index + 1)
         if index < _KEPT_OPEN_PAGES:
             kept[index] = page
@@ -104,6 +110,13 @@ def _is_picture(page: pdfium.PdfPage) -> bool:
     boxes = (each.get_bounds() for each in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE], max_depth=3))
     area = sum((right - left) * (top - bottom) for left, bottom, right, top in boxes)
     return bool(area > _PICTURE_COVERS * page.get_width() * page.get_height())
+
+
+def _is_a_drawing(opened: _Page) -> bool:
+    """Searching its lines for cells would be slow, and find only a plot's grid."""
+    objects = raw.FPDFPage_CountObjects(opened.page)
+    is_of_plots = objects > _OBJECTS_OF_A_PLOT * len(opened.text) and _ANALYSER.search(opened.text)
+    return objects >= _MOST_PATHS or bool(is_of_plots and not _HEADS_A_TABLE.search(opened.text))
 
 
 def _ruled_cells(ruled: tablers.Document, index: int) -> list[Box]:
@@ -122,7 +135,7 @@ def _blocks(opened: _Page, ruled: tablers.Document, index: int) -> list[Grid | L
         turns, glyphs = upright_glyphs(opened.characters, opened.text)
         shown = page.get_rotation() // 90
         cells = []
-        if _MAY_HOLD_RESULTS.search(opened.text) and raw.FPDFPage_CountObjects(page) < _MOST_PATHS:
+        if _MAY_HOLD_RESULTS.search(opened.text) and not _is_a_drawing(opened):
             # tablers measures down from the height of the page, wherever the page starts.
             found = _ruled_cells(ruled, index)
             cells = [turned((a, b - top + bottom, c, d - top + bottom), turns) for a, b, c, d in found]

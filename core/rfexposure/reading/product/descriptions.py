@@ -16,10 +16,6 @@ from rfexposure.reading.product.radios import Signal, signal_of, signals_in
 _WIDEST_BAND, _WIDEST_LF_BAND, _WIDEST_UWB_BAND = 1.25, 2, 3.5
 _LONGEST_UNKEYED_WORDS, _LONGEST_TITLE = 9, 60
 _BETWEEN_BANDS = re.compile(r"[;\t](?![^(]*\))|,(?= ?[A-Za-z(])(?![^(]*\))|(?<=Hz) (?=\(?[RD][XxL]\b)")
-_SAYS_WHERE_IT_SENDS = re.compile(
-    r"\b(?:eut|device|product|transmitter|transceiver|unit|it)\b[^.]{0,60}(?:operat(?:es|ing)|transmits|works)"
-    r"[^.]{0,50}[0-9.]+ ?[mg]hz"
-)
 _CHANNEL_NUMBER = re.compile(r"(?i) ?\((?:ch ?[0-9]+|[0-9]+ ?ch)\)")
 
 
@@ -49,7 +45,7 @@ def _in_sentences(entries: Sequence[Entry]) -> Iterator[DeclaredBand]:
     """As in 'The EUT operates from 2410 MHz to 2473 MHz', which may be broken over two lines."""
     for above, entry in pairwise(entries):
         text = f"{above.text} {entry.text}".lower()
-        if _SAYS_WHERE_IT_SENDS.search(text) and not words.RULE_WORDING.search(text):
+        if words.SAYS_WHERE_IT_SENDS.search(text) and not words.RULE_WORDING.search(text):
             yield from _bands_of(entry._replace(key=""))
 
 

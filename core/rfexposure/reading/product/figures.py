@@ -20,6 +20,7 @@ _BARE = re.compile(r"[=:]? ?([-+]? ?[0-9]+(?:\.[0-9]+)?)(?: ?\((?i:max|peak|av)\
 _LIST_WITH_ONE_UNIT = re.compile(r"(?:-?[0-9.]+ ?[,/] ?)+-?[0-9.]+ ?(dBm|dBi|mW|W)")
 # Or "Band 12 -0.6 dBi" would be a range.
 _NAME_BEFORE_A_MINUS = re.compile(r"(?i)(\b(?:band ?|b|ant\w* ?)[0-9]{1,2}) (?=-[0-9])")
+_IS_FOR = re.compile(r" ?(?:gain )?(?:for|at|@) ?")
 _ONE_NUMBER = re.compile(r"[-+]?[0-9]+(?:\.[0-9]+)?(?:±[0-9.]+)?")
 _A_VALUE = re.compile(
     r"[0-9] ?\(?(?:dB[mid]|m?W\b)|[0-9]{3}(?:\.[0-9]+)? ?MHz|[0-9]\.[0-9]{2,} ?[MG]Hz|[0-9]{3} ?[-~] ?[0-9]{3}"
@@ -110,12 +111,19 @@ def stated_in(text: str, unit: str) -> Iterator[Stated]:
     found = [each for each in quantities_in(text) if _is_one(each, text, unit)]
     # A name either comes before each figure, or after each.
     names_follow = bool(found) and not re.search(r"\w{2}", text[: found[0].start])
+    says_for = len(found) > 1 and all(_IS_FOR.match(text, each.end) for each in found)
     for place, each in enumerate(found):
         is_last = place + 1 == len(found)
         before = text[found[place - 1].end if place else 0 : each.start]
         after = text[each.end : None if is_last else found[place + 1].start]
         is_in_brackets = re.fullmatch(r" ?\(.*\)\W*", after)
-        beside = after if names_follow else f"{before} {after}" if is_last or is_in_brackets else before
+        beside = (
+            after
+            if names_follow or says_for
+            else f"{before} {after}"
+            if is_last or is_in_brackets
+            else before
+        )
         own_unit = _UNITS.get(each.unit.lower()) or unit
         bound = "limit" if each.bound else ""
         words = f"{bound} {beside} {each.radiated}".strip(" ,;:").lower()

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Container, Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, product
 from typing import Literal, NamedTuple
 
 from rfexposure.model.applications import Detector, FactQuantity
@@ -183,6 +183,8 @@ def _kind(figure: Figure, beside: list[Figure], usual: PowerKind) -> PowerKind:
             return kind
         if words.RADIATED.search(text) and not words.CONDUCTED.search(text):
             return "erp" if usual == "erp" else "eirp"
+    if kind := _by_its_sum(figure, beside):
+        return kind
     others = {
         kind_in(each) for each in (*figure.columns, *(each.heading for each in beside)) if "limit" not in each
     }
@@ -195,6 +197,17 @@ def _kind(figure: Figure, beside: list[Figure], usual: PowerKind) -> PowerKind:
     return next(filter(None, (kind_in(each) for each in titles if words.POWER.search(each))), usual)
 
 
+def _by_its_sum(figure: Figure, beside: list[Figure]) -> PowerKind | None:
+    """It is radiated if it is another power of its row with the gain."""
+    gains_db = [each.number for each in figure.row if re.search(r"gain|\bgt\b", each.heading) and each.number]
+    for power, gain_db in product((each for each in beside if each.heading != figure.heading), gains_db):
+        if power.unit == figure.unit == "dBm":
+            over_db = power.number + gain_db - figure.number
+            if min(abs(over_db), abs(over_db - to_db(DIPOLE_GAIN))) < _ROUNDING_DB:
+                return "eirp" if abs(over_db) < _ROUNDING_DB else "erp"
+    return None
+
+
 def _detector(figure: Figure) -> Detector:
     """An EIRP is of the same detector as the conducted power beside it."""
     beside = (
@@ -205,7 +218,7 @@ def _detector(figure: Figure) -> Detector:
     titles = (
         each
         for each in figure.titles
-        if len(each) < _LONGEST_TITLE and re.search("power|value|detector", each)
+        if len(each) < _LONGEST_TITLE and re.search(r"power|value|detector|\((?:peak|average)\)", each)
     )
     for text in (*reversed(figure.heading.split(" | ")), figure.label, " ".join(beside), *titles):
         is_peak, is_average = words.PEAK.search(text), words.AVERAGE.search(text)

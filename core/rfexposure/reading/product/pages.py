@@ -40,6 +40,7 @@ _RADIO_STANDARD = words.any_of(
     "lp0002", "4268", r"\bintentional radiator",
 )
 _EMC_OR_SAFETY = re.compile(r"301 ?489|550[0-9]{2}|61000|62368|60950|subpart b\b|part 15 ?b\b|ices.?003|rohs")
+_AN_ANTENNA = re.compile(r"^(?:.*\n)?.*\b(?:antennas?|yagi|dipole|monopole)\b")  # in its first two lines
 _DECLARES_CONFORMITY = re.compile(r"(?:declaration|attestation|statement) of conformity")
 _CALCULATES = re.compile(r"w ?/ ?c?m|exclusion|exempt|threshold|62479|62311|safe distance")
 _HAS_A_POWER = re.compile(r"[0-9] ?(?:mw|dbm)|[(\[](?:mw|dbm)")
@@ -47,7 +48,8 @@ _HAS_A_POWER = re.compile(r"[0-9] ?(?:mw|dbm)|[(\[](?:mw|dbm)")
 _USUAL_KINDS: dict[PowerKind, str] = {
     "eirp": r"en ?30(?:0 ?(?:328|440)|1 ?893|2 ?502|3 ?687)",
     "erp": r"en ?300 ?220",
-    "conducted_power": r"15\.247|15\.407|rss.?247|lp0002|en ?301 ?(?:511|908)|2\.1046|part (?:2[247]|90)",
+    "conducted_power": r"15\.247|15\.407|rss.?247|lp0002|en ?301 ?(?:511|908)|2\.1046|part (?:2[247]|90)"
+                       r"|subpart [ce]\b|part 15 ?[ce]\b|\b2[247] ?\(?[hel]\b|\bfcc\b",
 }
 _REGIONS = {
     "US": r"\bfcc\b|47 ?cfr", "CA": r"\brss.?[0-9g]|\bised\b", "UK": r"\bukca\b|2017 ?/ ?1206",
@@ -75,13 +77,23 @@ class Survey:
             return DocumentKind.OTHER
         if kind is DocumentKind.EXPOSURE_REPORT and self.only_lists_standards:
             return DocumentKind.OTHER
-        if (
-            kind is DocumentKind.OTHER
-            and not _EMC_OR_SAFETY.search(self.cover)
-            and self._is_part_of_a_report()
+        return self._kind_by_its_contents() if kind is DocumentKind.OTHER else kind
+
+    def _kind_by_its_contents(self) -> DocumentKind:
+        """For one with no title that tells."""
+        if self.calculates_exposure or self.only_lists_standards or self._is_of_another_test():
+            return DocumentKind.OTHER
+        is_of_tests = re.search("test(?:ing)? report|report.{0,40}test|margin", self.front)
+        if self._is_part_of_a_report() or (
+            _RADIO_STANDARD.search(self.cover) and is_of_tests and "limit" in self.front
         ):
             return DocumentKind.RADIO_TEST_REPORT
-        return kind
+        is_of_an_antenna = _AN_ANTENNA.search(self.lower[0][:_TITLE_CHARACTERS]) and "dbm" not in self.front
+        return (
+            DocumentKind.ANTENNA_SHEET
+            if is_of_an_antenna and _GAIN.search(self.front)
+            else DocumentKind.OTHER
+        )
 
     def _is_of_another_test(self) -> bool:
         """By the first of its front pages that names a standard."""
@@ -101,7 +113,7 @@ class Survey:
         """An appendix, or the rest of a report that is split in two, has no title."""
         has_a_test = any(topic.test for topics in self._topics_by_page for topic in topics)
         is_of_a_report = self.report_number and re.search("spurious|band.?edge|bandwidth|densit", self.front)
-        return has_a_test and bool(self.power_pages or is_of_a_report) and not self.calculates_exposure
+        return has_a_test and bool(self.power_pages or is_of_a_report)
 
     def _where(self, holds: Callable[[str], object], most: int | None = None) -> set[int]:
         return set([page for page, text in enumerate(self.lower, 1) if holds(text)][:most])
@@ -138,6 +150,8 @@ class Survey:
             is_one = len(keys) > 1 and re.search("hz|db|[㎒㏈]", text) and not _IN_CONTENTS.search(text)
             if is_one or (runs_on and page - 2 not in pages):
                 pages.add(page)
+        if pages == {None}:
+            pages |= self._where(lambda text: words.SAYS_WHERE_IT_SENDS.search(" ".join(text.split())), 1)
         return pages
 
     @cached_property
@@ -165,7 +179,7 @@ class Survey:
 
     @cached_property
     def distance_pages(self) -> set[int]:
-        maybe = self._where(lambda text: re.search("distance|away|separat|at least", text))
+        maybe = self._where(lambda text: re.search("distance|away|s[eé]parat|at least|minimum|closer", text))
         return {page for page in maybe if any(conditions.distances_in(self.texts[page - 1]))}
 
     @cached_property
@@ -189,6 +203,8 @@ class Survey:
 
     @property
     def usual_kind(self) -> PowerKind:
+        if _BY_FIELD_STRENGTH.search(self.cover) and not re.search(r"15\.(?:247|407)", self.cover):
+            return "power"
         counts = {kind: len(re.findall(pattern, self.front)) for kind, pattern in _USUAL_KINDS.items()}
         return max(counts, key=counts.__getitem__) if any(counts.values()) else "power"
 

@@ -29,7 +29,7 @@ _FUNDAMENTAL_WITHIN = 0.002
 # At 3 m, as an average and as a peak: 47 CFR 15.209 and 15.407(b) for the first, and 15.249 for the second.
 _SPURIOUS_LIMITS_DBUV_M, _FUNDAMENTAL_LIMITS_DBUV_M = {54, 74, 68.2}, {94, 114}
 _LIMITS_TELL_FROM_MHZ = 900
-_SAME_EDGE_MHZ = 4
+_SAME_EDGE_MHZ, _WIDEST_CHANNEL_MHZ = 4, 161
 _BAND_NUMBER = re.compile(r"\b(?:band ?|b)[0-9]{1,2}\b")
 _WIDEST_BAND_MHZ = 300  # a wider one, such as 5150 to 5850 MHz, is several
 _NOT_DECLARED = "its frequency is in none of the bands that the report describes"
@@ -91,9 +91,18 @@ class Placer:
 
     def _placed(self, reading: Reading) -> Placed:
         figure = reading.figure
-        signal = signal_of(figure.bands, self._with_its_standard(figure.words), figure.titles)
+        # Beside a radio at some hundred MHz or more, 20 MHz is a bandwidth.
+        lowest_mhz = min((each.signal.band.low_mhz for each in self.declared if each.signal.band), default=0)
+        stated = [
+            each
+            for each in figure.bands
+            if each.low_mhz > _WIDEST_CHANNEL_MHZ or lowest_mhz < _WIDEST_CHANNEL_MHZ
+        ]
+        signal = signal_of(
+            stated, self._with_its_standard(figure.words), map(self._with_its_standard, figure.titles)
+        )
         candidates = self._candidates(signal)
-        is_only_named = not figure.bands and family_of(signal.radio) not in ("", CELLULAR)
+        is_only_named = not stated and family_of(signal.radio) not in ("", CELLULAR)
         if is_only_named and not candidates and self._candidates(Signal(signal.radio)):
             signal = Signal(signal.radio)  # the description knows the band better than a name does
             candidates = self._candidates(signal)
@@ -159,7 +168,9 @@ class Placer:
         unplaced, having = by_signal.pop(Signal(), []), set[Signal]()
         for signal, gains in by_signal.items():
             radios = [each for each in known if _is_for(signal, each)] if known else [signal]
-            doubt = "" if signal.band else _doubt_of_the_band(gains, radios)
+            family = family_of(signal.radio)
+            kin = [gain for each, own in by_signal.items() if family_of(each.radio) == family for gain in own]
+            doubt = "" if signal.band else _doubt_of_the_band(kin, radios)
             having.update(radios)
             yield from ((gain._replace(doubt=doubt), radio) for gain in gains for radio in radios)
         doubt = _doubt_of_the_band(readings, known)
@@ -170,7 +181,7 @@ class Placer:
     def _signal_of_a_gain(self, gain: Reading) -> Signal:
         figure = gain.figure
         has_its_own_key = not figure.columns and figure.heading.startswith("antenna")
-        titles = () if has_its_own_key else figure.titles[:1]
+        titles = () if has_its_own_key else figure.titles[: 1 if self.declared else None]
         signal = signal_of(figure.bands, self._with_its_standard(figure.words), titles)
         return signal if signal.band or family_of(signal.radio) else Signal()
 

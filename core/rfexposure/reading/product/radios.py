@@ -95,6 +95,11 @@ def _home(band: Band, is_cellular: bool) -> Band | None:
     return next((each for each in among if band.middle().within(*each) and holds(each, band)), None)
 
 
+def is_allocated(band: Band) -> bool:
+    """To unlicensed radios, or to a cellular uplink."""
+    return bool(_home(band, False) or _home(band, True))
+
+
 def are_one_band(one: Signal, other: Signal) -> bool:
     if not (one.band and other.band):
         return False

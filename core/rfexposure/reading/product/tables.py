@@ -33,8 +33,10 @@ _A_CONDITION = re.compile(r"[0-9]|low|mid|high|norm")
 _HEADS_FIGURES = words.any_of(
     UNIT_IN_WORDS.pattern, words.POWER.pattern, words.INDEX.pattern, words.GAIN.pattern
 )
+_A_KEY = re.compile(r"(?:operat\w+ frequency|frequency range|antenna gain)(?: \w+)?\W*")
+_A_CHANNEL = re.compile(r"(?:low|mid|high|ch)[^:]{0,20}[ (][0-9.]{3,9} ?mhz\)?")
 _STATES_A_LEVEL = re.compile(r"[-+]?[0-9.]+ ?db[imd]\b")
-_CHANNEL_BEFORE_ITS_FREQUENCY = re.compile(r"(?:arfcn|\bch(?:annel)?)\.? ?[0-9]+\b(?=\W+[0-9.]+ ?[mg]hz)")
+_CHANNEL_BEFORE_ITS_FREQUENCY = re.compile(r"(?:arfcn|\bch(?:annel)?)\.? ?[0-9]+(?=[ ;,(/]+[0-9.]+ ?[mg]hz)")
 _UNLICENSED_MHZ = Band(2400, 7125)
 
 
@@ -45,6 +47,13 @@ def cell_text(cell: str) -> str:
 
 def filled(cells: list[str]) -> list[str]:
     return [each for each in cells if each and each.lower() not in NOTHING]
+
+
+def is_keyed(cells: list[str]) -> bool:
+    """A row of a key and its value, whatever table it is in."""
+    *keys, value = ["", *dict.fromkeys(filled(cells))] if filled(cells) else ["", ""]
+    has_its_unit = re.search("[0-9] ?(?:dBi|[MG]Hz)", value)
+    return ":" in cells or bool(has_its_unit and _A_KEY.fullmatch(keys[-1].lower()))
 
 
 class Table:
@@ -70,7 +79,7 @@ class Table:
     def is_heading(self, row: Row, cells: list[str]) -> bool:
         figures = [each for each in filled(cells) if is_figure(each.lstrip("="))]
         names = [each.lower() for each in filled(cells) if each not in figures]
-        if ":" in cells or any(map(_STATES_A_LEVEL.match, names)):
+        if is_keyed(cells) or any(map(_STATES_A_LEVEL.match, names)):
             return False
         if self.is_in_its_head and any(
             cell and row.locate(at) in self._heading_places for at, cell in enumerate(cells)
@@ -84,6 +93,8 @@ class Table:
         if self.is_in_its_head:
             return True
         has_units = any(re.search(r"[(\[](?:dbm|dbi|mw|w|mhz)[)\]]", each) for each in names[1:])
+        if len({each for each in names[1:] if _A_CHANNEL.fullmatch(each)}) > 1 and not self.has_figures:
+            return True
         if any(map(has_a_value, filled(cells))) and not has_units:
             return False
         if self.has_figures:
@@ -143,7 +154,7 @@ class Table:
 
     def figures(self, row: Row, cells: list[str], titles: tuple[str, ...], topic: Topic) -> list[Figure]:
         label, columns, found, seen = self.label_of(cells), tuple(self.headings), [], set()
-        bands = tuple(band for each in zip(columns, cells, strict=False) for band in _carriers(*each, label))
+        bands = _bands_of_a_row(columns, cells, label)
         for position, heading in enumerate(columns[: len(cells)]):
             if not cells[position] or (location := row.locate(position)) in seen:
                 continue
@@ -168,13 +179,24 @@ def _name(heading: str, cell: str) -> str:
     return cell.lower() if is_a_name and filled([cell]) and not has_levels else ""
 
 
+def _bands_of_a_row(columns: tuple[str, ...], cells: list[str], label: str) -> tuple[Band, ...]:
+    """A column of frequencies counts over a number in a name, such as that of a model."""
+    found = [
+        (bool(words.FREQUENCY.search(heading)), band)
+        for heading, cell in zip(columns, cells, strict=False)
+        if not (is_figure(cell) and re.search(r"[0-9]{3}(?:\.[0-9]+)? ?mhz", heading))  # a channel's results
+        for band in _carriers(heading, cell, label)
+    ]
+    return tuple([band for is_headed, band in found if is_headed] or [band for _, band in found])
+
+
 def _carriers(heading: str, cell: str, label: str) -> Iterator[Band]:
     if words.NOT_A_CARRIER.search(heading.rpartition("|")[2]) or not re.search("[0-9]", cell) or "dB" in cell:
         return
     cell = cell.replace("_", " ")
     is_of_channels = re.search(r"channel|\bch\b|arfcn", heading) and not re.search("freq|hz", heading)
     if "Hz" in cell or not (is_figure(cell) or is_of_channels):
-        yield from bands_in(cell)
+        yield from bands_in(cell, "GHz" if "Hz" not in cell and "ghz)" in heading else "")
     elif is_of_channels:
         # Some labs put the frequency under 'Channel'. A cellular channel's number can look like one.
         yield from (

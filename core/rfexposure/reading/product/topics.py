@@ -1,6 +1,7 @@
 """Which test a part of a report belongs to, by the headings before it. A figure in dBm means nothing without that."""
 
 import re
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from rfexposure.reading.product import words
@@ -52,6 +53,7 @@ def _test_in(heading: str) -> Test:
     return "power" if words.POWER_TEST.search(heading) else ""
 
 
+@lru_cache(maxsize=4096)  # heads, feet and the texts of plots come again on every page
 def _is_heading(line: str) -> bool:
     """The cheap tests come first, since every line of a report is asked."""
     if not 3 < len(line) < _LONGEST_HEADING_CHARACTERS or not (line[0].isupper() or _NUMBERED.match(line)):

@@ -13,7 +13,7 @@ from rfexposure.reading.lexicon.radios import radios_in
 from rfexposure.reading.lexicon.units import is_figure
 from rfexposure.reading.product import words
 from rfexposure.reading.product.figures import Entry, Figure, figures_in, has_a_value
-from rfexposure.reading.product.tables import Table, cell_text, filled
+from rfexposure.reading.product.tables import Table, cell_text, filled, is_keyed
 from rfexposure.reading.product.topics import Topic
 
 _CAPTION_LINES, _HEADING_LINES, _MOST_ROWS = 4, 3, 2000
@@ -107,7 +107,7 @@ class Walk:
             else:
                 table.is_in_its_head = False
                 titles = (*table.titles, *captions, *(self._last.titles if table.is_continued else ()))
-                if table.has_figures and ":" not in cells:
+                if table.has_figures and not is_keyed(cells):
                     self._figures(table, row, cells, titles)
                 else:
                     self._keys_and_values(table, row, cells, titles)
@@ -150,7 +150,8 @@ class Walk:
                 continue
             column = table.headings[position : position + 1]
             bands: tuple[Band, ...] = ()
-            for text in map(words.plain, row.cells[position].splitlines()):
+            is_prose = re.search(r"dBi (?:gain )?for", cells[position])  # whose lines break anywhere
+            for text in [cells[position]] if is_prose else map(words.plain, row.cells[position].splitlines()):
                 if not re.search("dB|W\\b", text):  # a line with only a band heads those under it
                     bands = bands_in(text) if "Hz" in text else bands
                 self._add(key, text, row.locate(position), (*column, *titles), bands)

@@ -85,6 +85,10 @@ OPERATING_FREQUENCY = any_of(
     r"(?:operat\w*|transmit\w*|\btx|working|\brf|carrier|uplink|\bch)\.? (?:\w+ )?(?:freq|band)",
     r"freq\w*\.? (?:range|band|of operation)", r"^\W*(?:frequenc(?:y|ies)|bands?)\W*$", r"^(?:tx|uplink) \(",
 )
+SAYS_WHERE_IT_SENDS = re.compile(
+    r"\b(?:eut|device|product|design|transmitter|transceiver|unit|it)\b[^.]{0,60}(?:operat|transmits?\b|works)"
+    r"[^.]{0,50}[0-9.]+ ?[mg]hz"
+)
 SENDS = any_of(r"\btx\b", "transmit", "uplink", r"\bul\b")
 RECEIVES_ONLY = any_of(
     r"\brx\b", "receiv", "downlink", r"\bdl\b", r"\bgps\b", "gnss", "glonass", "galileo", "beidou", r"\bbds\b",
@@ -95,7 +99,7 @@ DESCRIPTION_KEYS = any_of(
     "modulation", "antenna (?:type|design|gain|install|inform)", "type of antenna", r"power (?:supply|source|rating)",
     "number of chan", "channel (?:number|spacing|separation)", "(?:hard|soft)ware version", r"model (?:n|ref)",
     r"(?:product|general|eut|technical|equipment) (?:description|information|specification|data|details)",
-    "description of", r"operat\w* freq",
+    "description of", r"operat\w* freq", r"uplink \(",
 )
 # fmt: on
 
@@ -109,6 +113,8 @@ _DECIMAL_COMMA = re.compile(
 
 def plain(text: str) -> str:
     """On one line, with one spelling for each unit, sign and decimal mark."""
+    if "☐" in text:
+        text = re.sub("☐[^☒☑■\t\n]*", "", text)  # what is not ticked
     text = joined_thousands(_CHANNEL_NUMBER.sub(r"\1; ", plain_text(text[:2000])))
     if "dB" in text or "db" in text:
         text = _SPLIT_UNIT.sub(lambda found: f"dB{found[1].lower()}" if found[1] else "dBuV/m", text)
