@@ -8,9 +8,9 @@ TEST_PROCESSES ?= 4
 serve: .venv/.installed
 	exec $(BIN)/rfexposure serve $(ARGS)
 
-# The audit exits with 1 because it has findings.
+# The review exits with 1 because it has discrepancies.
 example: .venv/.installed
-	$(BIN)/rfexposure assess examples/sample-report.pdf || test $$? = 1
+	$(BIN)/rfexposure application examples/application || test $$? = 1
 
 test: .venv/.installed-dev
 	$(BIN)/pytest -n $(TEST_PROCESSES) --dist worksteal $(ARGS)

@@ -157,6 +157,10 @@ def input_limits():
             f"{limits.MAX_FILINGS:,} filings; {limits.MAX_UPLOADED_FILES:,} files; {size(limits.MAX_FILE_BYTES)}",
         ],
         [
+            "An application; applications in one upload",
+            f"{limits.MAX_APPLICATION_FILES} files; {limits.MAX_APPLICATIONS}",
+        ],
+        [
             "A small sheet, which is read at once",
             f"CSV of {size(uploads.SMALL_CSV_BYTES)}; XLSX of {size(uploads.SMALL_WORKBOOK_BYTES)} unpacked",
         ],

@@ -139,7 +139,7 @@ def test_a_tables_caption_gives_its_band_with_no_word_for_it():
     heading = ["Antenna gain (dBi)", "Tune-up power (dBm)", "Power density (mW/cm2)", "Limit (mW/cm2)"]
     parts = ["RF exposure by 47 CFR 1.1310, at a distance of 20 cm"]
     parts += ["For WLAN 2.4GHz (2412-2462 MHz):", [heading, ["0", "20", "0.0199", "1"]]]
-    parts += ["For Sub-GHz (908.4-920 MHz):", [heading, ["0", "20", "0.0199", "0.6056"]]]
+    parts += ["For Sub-GHz (908.4-920 MHz):", [heading, ["3", "14", "0.0100", "0.6056"]]]
     assessed = result(as_pdf(parts))
     assert ([each.low_mhz for each in assessed.inputs], assessed.audit.findings) == ([2412, 908.4], [])
 
