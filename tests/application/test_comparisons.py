@@ -49,6 +49,7 @@ def test_documents_that_agree_are_verified():
 def test_an_exposure_report_alone_is_compared_with_nothing():
     result = reviewed(exposure_report(WIFI))
     assert (result.verdict, result.compared, result.is_verified) == ("pass", 0, False)
+    assert "compared with nothing" in result.left_to_check[0]
     assert "nothing was compared" in audited_alone(exposure_report(WIFI)).audit.not_compared
 
 
@@ -188,3 +189,18 @@ def test_the_exposure_reports_own_findings_count():
     table = [[*ASSESSED, "Power density (mW/cm2)"], ["802.11b", "2437", "20", "3", "20", "0.0199"]]
     result = reviewed(as_pdf(["RF exposure by 47 CFR 1.1310", table]), wifi_report())
     assert (result.findings, result.discrepancies, result.is_verified) == (1, [], False)
+
+
+def test_a_row_with_no_radios_name_is_of_the_radio_that_the_grant_has_there():
+    assessed = exposure_report(("BT", 2402, 3, 1, 20), ("2.4G", 2412, 13.2, 1, 20))
+    discrepancies, questions, _ = outcome(
+        assessed, grant(("2402 - 2480", "0.002"), ("2412 - 2462", "0.0205"))
+    )
+    assert discrepancies + questions == ["sum_missing"]
+
+
+def test_half_of_another_report_lends_no_gain_to_a_radio():
+    half = as_pdf(
+        ["Report No.: T-7", "9 Band edge", "Spurious emissions", "Bandwidth", "Antenna gain: 3.71 dBi"]
+    )
+    assert outcome(exposure_report(LORA), lora_report(), half)[0] == []

@@ -67,6 +67,7 @@ TABLES = {
     "a setting and a worked limit": (
         [
             POWER,
+            "Limits",
             [["Frequency (MHz)", "Power limit (dBm)", "Max power (dBm)"], ["2412", "30.00", "30.00"]],
             "Results",
             [
@@ -205,6 +206,10 @@ def test_a_band_in_a_sentence():
     assert band.band == (2410, 2473)
 
 
+def test_a_grants_row_with_no_power():
+    assert [each.band for each in facts(grant(("15.231 433.92 - 433.92", "")), "band")] == [(433.92, 433.92)]
+
+
 def test_a_grant():
     conditions = "Output power listed is conducted. The antenna must be at least 25 cm from all persons."
     found = read(grant(("2402.0 - 2480.0", "0.0541"), conditions=conditions))[0]
@@ -223,6 +228,7 @@ def test_a_grant():
             [30],
         ),
         ("Persons with a pacemaker should keep the antenna at least 15 cm away.", []),
+        ("See the user manual, and keep a clearance of at least 15 mm around the antenna.", []),
         ("Mount the antenna at least 2 m above the ground.", []),
     ],
 )

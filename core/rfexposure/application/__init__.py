@@ -9,7 +9,13 @@ from rfexposure.application.points import Compared, with_ids
 from rfexposure.application.table import table_of
 from rfexposure.application.worst import verdict_on_the_worst
 from rfexposure.model import Verdict
-from rfexposure.model.applications import ApplicationResult, Discrepancy, ExposureAudit, OpenQuestion
+from rfexposure.model.applications import (
+    ApplicationResult,
+    Discrepancy,
+    ExposureAudit,
+    OpenQuestion,
+    file_name,
+)
 from rfexposure.reading.product.read import ReadDocument
 from rfexposure.version import __version__
 
@@ -26,12 +32,13 @@ def review_documents(documents: Sequence[ReadDocument]) -> ApplicationResult:
     verdict, reason, worst = verdict_on_the_worst(
         dossier, compared, has_gaps=any(each.stops_a_pass for each in gaps)
     )
+    left = _left_to_check(dossier, compared)
+    has_findings = any(each.result.findings for each in dossier.assessments)
     return ApplicationResult(
         verdict=verdict,
         verdict_reason=reason,
-        is_verified=verdict is Verdict.PASS
-        and not (discrepancies or questions)
-        and _is_covered(dossier, compared),
+        is_verified=verdict is Verdict.PASS and not (discrepancies or questions or has_findings or left),
+        left_to_check=left,
         engine_version=__version__,
         device=dossier.device,
         documents=listed(dossier),
@@ -48,12 +55,15 @@ def review_documents(documents: Sequence[ReadDocument]) -> ApplicationResult:
     )
 
 
-def _is_covered(dossier: Dossier, compared: list[Compared]) -> bool:
-    """Every assessed row's power was held against a measured one, and the audit has nothing left."""
-    checked = {
-        row
-        for each in compared
-        if each.radio and each.subject == "power" and each.was_made
-        for row in each.radio.rows
-    }
-    return all(row in checked for row in dossier.rows) and all(each.is_sound for each in dossier.assessments)
+def _left_to_check(dossier: Dossier, compared: list[Compared]) -> list[str]:
+    """Each assessed power that was held against no measured one, and whatever an audit has left."""
+    checked = {row for each in compared if each.radio and each.subject == "power" for row in each.radio.rows}
+    radios = [each.title for each in dossier.radios if not checked.issuperset(each.rows)]
+    return [
+        *(f"The assessed power of {each} was compared with nothing." for each in radios),
+        *(
+            f"In {file_name(each.document.file)}: {each.left_to_check}."
+            for each in dossier.assessments
+            if each.left_to_check
+        ),
+    ]

@@ -18,9 +18,12 @@ from rfexposure.model.applications import UNITS, FactQuantity, Place, ProductFac
 from rfexposure.model.results import Location, Result
 from rfexposure.radio.physics import DIPOLE_GAIN, to_db
 from rfexposure.reading.lexicon.frequencies import bands_in
+from rfexposure.reading.lexicon.radios import BLUETOOTH
 from rfexposure.reading.product.radios import Signal, family_of, fits, holds, one_signal, overlap, width_mhz
 from rfexposure.reading.product.read import ReadDocument
 from rfexposure.reading.product.words import CHAIN
+
+_WIFI_CHANNELS_MHZ = (2412, 2437, 2462, 2472)  # those that labs test
 
 
 @dataclass(eq=False)
@@ -34,10 +37,12 @@ class Assessment:
     result: Result
 
     @property
-    def is_sound(self) -> bool:
+    def left_to_check(self) -> str:
         """A filed report must have results that were recomputed. A table of inputs prints none."""
         audit = self.result.audit
-        return audit is None or (audit.checked > 0 and not (audit.findings or left_to_check(audit)))
+        if audit is None:
+            return ""
+        return left_to_check(audit) or ("" if audit.checked else "no printed result was found")
 
     @property
     def lacks_a_sum(self) -> bool:
@@ -102,6 +107,14 @@ class Row:
         """The band is that of its name, where that is wider than its channel."""
         mode = self.mode
         named = one_signal(mode.name) or one_signal(mode.transmitter)
+        is_inherited = named and not one_signal(mode.name)  # as from the row above
+        if (
+            named
+            and is_inherited
+            and family_of(named.radio) == BLUETOOTH
+            and mode.band.low_mhz in _WIFI_CHANNELS_MHZ
+        ):
+            named = None
         if named and not named.band:
             named = one_signal(f"{mode.transmitter} {mode.name}") or named
         if named is None or not fits(named.radio, mode.band):

@@ -1,18 +1,19 @@
-"""One function for each code of discrepancy. Those on powers and on identifiers have modules of their own."""
+"""One function for each code of discrepancy. Those on powers, identifiers and sums have modules of their own."""
 
 from collections.abc import Iterator
 
 from rfexposure.application.assessed import Row
-from rfexposure.application.dossier import OF_RADIOS, Dossier
+from rfexposure.application.dossier import NOT_READ, OF_RADIOS, Dossier
 from rfexposure.application.identifiers import identifier_differs
 from rfexposure.application.points import WITHIN_DB, Compared, figure_text, raised
 from rfexposure.application.powers import power_understated
 from rfexposure.application.radios import Radio, highest, is_in_band
+from rfexposure.application.together import sum_missing
 from rfexposure.model import SMALL_ANTENNAS_UNDER_MHZ
 from rfexposure.model.applications import DocumentKind, file_name
 from rfexposure.model.figures import decibels
 from rfexposure.radio import bands
-from rfexposure.reading.lexicon.radios import BLUETOOTH, WIFI, part_of_spectrum
+from rfexposure.reading.lexicon.radios import BLUETOOTH, WIFI
 from rfexposure.reading.product.radios import is_allocated, width_mhz
 from rfexposure.reading.product.read import ReadDocument
 
@@ -20,7 +21,6 @@ _TOUCHING_CM = 0.5  # the rules treat any smaller distance as this one
 _SAME_DISTANCE = 0.98  # 7.8 in is 20 cm
 _MOST_BANDS_OF_ONE_REPORT = 2
 _MOST_NAMED = 5
-_NOT_READ = "it may be in an exposure report that was not read"
 
 
 def all_of(dossier: Dossier) -> Iterator[Compared]:
@@ -74,7 +74,7 @@ def radio_not_assessed(dossier: Dossier, radio: Radio) -> Iterator[Compared]:
 def _why_no_row(dossier: Dossier, radio: Radio) -> str:
     """A reason why the exposure report may be right all the same."""
     if dossier.has_unread_assessment:
-        return _NOT_READ
+        return NOT_READ
     if any(each.has_unread_figures_in(radio.band) for each in dossier.assessments):
         return "the exposure report has figures in this band that were not understood"
     if radio.powers and all(each.doubt for each in radio.powers):
@@ -109,6 +109,14 @@ def _lists_others(document: ReadDocument) -> bool:
     return document.kind is not DocumentKind.GRANT and (
         measures or lists_many or document.kind not in OF_RADIOS
     )
+
+
+def _is_assessed_for_a_market(dossier: Dossier, cm: float) -> bool:
+    farthest_cm: dict[str, float] = {}
+    for row in dossier.rows:
+        for region in row.mode.regions or row.assessment.request.regions:
+            farthest_cm[region] = max(farthest_cm.get(region, 0), row.mode.distance_cm)
+    return any(_SAME_DISTANCE * each <= cm for each in farthest_cm.values())
 
 
 def _covers(row: Row, radio: Radio) -> bool:
@@ -161,6 +169,8 @@ def distance_differs(dossier: Dossier) -> Iterator[Compared]:
             continue
         nearest = min(nearer, key=lambda each: each.number)
         doubt = "the document gives a larger distance too" if len(nearer) < len(stated) else ""
+        if _is_assessed_for_a_market(dossier, nearest.number):
+            doubt = "that distance is assessed for one of the markets"
         statement = (
             f"Exposure is assessed at {figure_text(assessed)} ({assessed.place}), "
             f"but {nearest.place} lets people come to {figure_text(nearest)}."
@@ -170,43 +180,3 @@ def distance_differs(dossier: Dossier) -> Iterator[Compared]:
         yield Compared(
             "distance", f"{nearest.place} allows {figure_text(nearest)}.", point=point, nearest=nearest
         )
-
-
-def sum_missing(dossier: Dossier) -> Iterator[Compared]:
-    """The bands of one radio are left to the exposure report's own audit, and a table of inputs is summed by us."""
-    first_rows = _first_row_of_each_radio(dossier.rows)
-    hidden = [(radio, other) for radio in dossier.radios if (other := dossier.stands_behind(radio))]
-    if len(first_rows) < 2 and not hidden:
-        return
-    with_several = [each for each in dossier.assessments if len(_first_row_of_each_radio(each.rows)) > 1]
-    if any(each.together for each in dossier.documents) or (
-        not hidden and any(not each.lacks_a_sum for each in with_several)
-    ):
-        yield Compared("sum", "The radios are summed, or are said never to send together.")
-        return
-    names, rows = list(first_rows), list(first_rows.values())
-    doubt = _NOT_READ if dossier.has_unread_assessment else ""
-    if hidden and (len(names) < 2 or any(not each.lacks_a_sum for each in with_several)):
-        names, rows = [each.name for each in hidden[0]], hidden[0][0].rows[:1]
-        doubt = "one row may be meant for both"
-    statement = (
-        f"The product has several radios ({', '.join(names)}), and no document sums them or says that they never "
-        "send together."
-    )
-    point = raised(
-        "sum_missing", statement, "Please give one or the other.", doubt, *(row.place() for row in rows[:2])
-    )
-    yield Compared("sum", "Neither a sum nor a statement.", point=point)
-
-
-def _first_row_of_each_radio(rows: list[Row]) -> dict[str, Row]:
-    """Rows that name no radio may be of any in their part of the spectrum, and from 2.4 to 6 GHz all of one."""
-    named = {row.family: row for row in reversed(rows) if row.family}
-    taken = {_region_of(row) for row in rows if row.family}
-    unnamed = {_region_of(row): row for row in reversed(rows) if _region_of(row) not in taken}
-    return dict(sorted((named | unnamed).items()))
-
-
-def _region_of(row: Row) -> str:
-    part = part_of_spectrum(row.mode.band)
-    return "2.4 to 6 GHz" if part.endswith("GHz") else part

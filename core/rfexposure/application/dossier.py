@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
-from rfexposure.application.assessed import Assessment, assessment_of
+from rfexposure.application.assessed import Assessment, Row, assessment_of
 from rfexposure.application.radios import Radio, highest, radios_of, rows_of
-from rfexposure.application.sheets import gains_in_band
+from rfexposure.application.sheets import gains_in_band, unless_anothers
 from rfexposure.model import Device
 from rfexposure.model.applications import POWER_QUANTITIES, DocumentKind, FactQuantity, ProductFact
 from rfexposure.model.errors import Fault
@@ -15,6 +15,7 @@ from rfexposure.reading.product.radios import are_one_band, fits, may_be_one_rad
 from rfexposure.reading.product.read import ReadDocument
 
 OF_RADIOS = (DocumentKind.RADIO_TEST_REPORT, DocumentKind.GRANT)
+NOT_READ = "it may be in an exposure report that was not read"
 
 _NO_BAND = "the document does not say for which band it holds"
 
@@ -34,11 +35,16 @@ class Dossier:
                 self._place(fact)
         for radio in self.radios:
             radio.rows = rows_of(radio, self.rows)
+            families = {row.family for row in radio.rows}
+            if not radio.name and len(families) == 1:  # a grant names no radio
+                radio.name = families.pop()
         self.radios += self._only_assessed()
         has_one_band = all(are_one_band(self.radios[0].signal, each.signal) for each in self.radios[1:])
-        for sheet in self.of_kind(DocumentKind.ANTENNA_SHEET):
+        reported = {radio: radio.gain for radio in self.radios}
+        for sheet in self.of_kind(DocumentKind.ANTENNA_SHEET, DocumentKind.MANUAL):
             for radio in self.radios:
-                radio.facts += gains_in_band(sheet.facts, radio, is_the_only_band=has_one_band)
+                gains = gains_in_band(sheet.facts, radio, is_the_only_band=has_one_band)
+                radio.facts += [unless_anothers(each, radio, reported) for each in gains]
 
     def of_kind(self, *kinds: DocumentKind) -> list[ReadDocument]:
         return [each for each in self.documents if each.kind in kinds]
@@ -76,10 +82,16 @@ class Dossier:
         ]
         siblings = [each for each in possible if any(own.document in same_report for own in each.facts)]
         radios = siblings or possible
+        numbered = [
+            each for radio in radios for each in radio.facts if self.by_number[each.document].report_number
+        ]
+        is_of_another_report = number and numbered and not siblings
+        if fact.quantity == "gain" and is_of_another_report and any(each.gains for each in radios):
+            return
         if len(radios) == 1:
             # A report that gives other powers their band may mean another radio by this one.
             is_apart = any(each.unit == "dBm" and each.band for each in self.by_number[fact.document].facts)
-            doubt = fact.doubt or (_NO_BAND if is_apart and not fact.radio else "")
+            doubt = fact.doubt or (_NO_BAND if (is_apart or is_of_another_report) and not fact.radio else "")
             radios[0].facts.append(replace(fact, **radios[0].band._asdict(), doubt=doubt))
         elif fact.quantity == "gain":
             for radio in siblings:
@@ -115,6 +127,22 @@ class Dossier:
             if is_another and own == {(row.assessment, row.mode.transmitter) for row in other.rows}:
                 return other
         return None
+
+    def family_of(self, row: Row) -> str:
+        """A row that names no radio is of the one that the test reports have in its band."""
+        families = {each.family for each in self.radios if row in each.rows}
+        return row.family or (families.pop() if len(families) == 1 else "")
+
+    def said(self, says: str) -> list[frozenset[str]]:
+        """The families of each sentence on sending together that says this."""
+        return [said.families for each in self.documents for said in each.together if said.says == says]
+
+    def are_apart(self, families: set[str]) -> bool:
+        """A document says that these never send together, and none says that two of them can."""
+        is_denied = any(not named or families <= named for named in self.said("never"))
+        return is_denied and not any(
+            len(named) < 2 or len(families & named) > 1 for named in self.said("can")
+        )
 
     @property
     def facts(self) -> list[ProductFact]:

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from rfexposure.application.dossier import OF_RADIOS, Dossier
 from rfexposure.application.gaps import gaps_in
-from rfexposure.application.points import figure_text
+from rfexposure.application.points import WITHIN_DB, figure_text
 from rfexposure.application.radios import Radio, band_text, highest
 from rfexposure.intake.limits import MAX_NAME_LENGTH, MAX_TEXT_LENGTH
 from rfexposure.model.applications import DocumentKind, Draft, DraftInput, ProductFact, file_name
@@ -37,8 +37,11 @@ def inputs_of(radio: Radio) -> dict[str, Input]:
     gain_db = gain.number if gain else 0.0
     conducted = highest(each for each in powers if each.quantity != "eirp")
     eirp = highest(each for each in powers if each.quantity == "eirp")
+    behind = radio.power_behind_the_eirp()
+    if behind and eirp and behind.number + gain_db > eirp.number + WITHIN_DB:  # another antenna has more gain
+        conducted = behind
     inputs = {"frequency": Input(as_text(radio.band))}
-    if conducted and (eirp is None or (gain and conducted.number + gain_db >= eirp.number - 0.1)):
+    if conducted and (eirp is None or (gain and conducted.number + gain_db >= eirp.number - WITHIN_DB)):
         inputs["power"] = Input(f"{decibels(conducted.number)} dBm", conducted)
     elif eirp:
         inputs["eirp"] = Input(f"{decibels(eirp.number)} dBm", eirp)
@@ -79,6 +82,10 @@ def draft_of(documents: Sequence[ReadDocument]) -> Draft:
             if fact:
                 mode["gain_source" if key == "gain" else "power_source"] = _cited(dossier, fact)
                 sources.append(DraftInput(id, radio.title, key, fact))
+            if fact and fact.doubt:
+                questions.append(
+                    f"Is {figure_text(fact)} right for {radio.title}? It is in doubt: {fact.doubt}."
+                )
         transmitters.setdefault(id, []).append(mode)
         if not inputs:
             questions.append(f"What is the power of {radio.title}? None was found in the reports.")

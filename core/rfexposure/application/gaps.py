@@ -3,12 +3,22 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from rfexposure.application.dossier import Dossier
+from rfexposure.application.dossier import OF_RADIOS, Dossier
 from rfexposure.application.points import figure_text
-from rfexposure.model.applications import ApplicationDocument, DocumentKind, OpenQuestion, Place, file_name
+from rfexposure.application.radios import Radio
+from rfexposure.model import SMALL_ANTENNAS_UNDER_MHZ
+from rfexposure.model.applications import (
+    POWER_QUANTITIES,
+    ApplicationDocument,
+    DocumentKind,
+    OpenQuestion,
+    Place,
+    file_name,
+)
 from rfexposure.reading.product.read import ReadDocument
+from rfexposure.rules import REGIONS
 
-_OF_RADIOS = ("band", "conducted_power", "eirp", "power")
+_SAME_RULES = {"UK": "EU", "NZ": "AU"}
 
 
 class Gap(NamedTuple):
@@ -22,23 +32,16 @@ def _trouble(dossier: Dossier, document: ReadDocument) -> tuple[str, bool] | Non
     quantities = {each.quantity for each in document.facts}
     if kind is DocumentKind.SAR_REPORT:
         return "The results of a measured SAR report are not read.", True
-    if kind in (DocumentKind.RADIO_TEST_REPORT, DocumentKind.GRANT) and quantities.isdisjoint(_OF_RADIOS):
-        if _is_the_rest_of_another(dossier, document):
-            return None
+    if kind in OF_RADIOS and quantities.isdisjoint(("band", *POWER_QUANTITIES)):
         # An EU certificate lists standards, and no radios.
-        is_a_certificate = (
-            kind is DocumentKind.GRANT and document.is_opened and not {"US", "CA"} & set(document.regions)
-        )
-        return (
-            None
-            if is_a_certificate
-            else (faults[0].detail if faults else "No band and no power was found in it.", True)
-        )
-    if faults and (kind is DocumentKind.EXPOSURE_REPORT or document.is_opened or not document.is_kind_set):
-        return (
-            f"{'Its assessment of exposure was not read. ' if document.is_opened else ''}{faults[0].detail}",
-            True,
-        )
+        is_a_certificate = kind is DocumentKind.GRANT and {"US", "CA"}.isdisjoint(document.regions)
+        if (is_a_certificate and document.is_opened) or _is_the_rest_of_another(dossier, document):
+            return None
+        return faults[0].detail if faults else "No band and no power was found in it.", True
+    if faults and document.is_opened:
+        return f"Its assessment of exposure was not read. {faults[0].detail}", True
+    if faults and (kind is DocumentKind.EXPOSURE_REPORT or not document.is_kind_set):
+        return faults[0].detail, True
     if kind is DocumentKind.ANTENNA_SHEET and "gain" not in quantities:
         return "No gain was found in it.", False
     return None
@@ -79,16 +82,44 @@ def listed(dossier: Dossier) -> list[ApplicationDocument]:
 def gaps_in(dossier: Dossier) -> Iterator[Gap]:
     for document in dossier.documents:
         if trouble := _trouble(dossier, document):
-            place = Place(file=document.file, document=document.number, page=1 if document.pages else None)
             message = f"{file_name(document.file)} is not understood. {trouble[0]}"
-            yield Gap(OpenQuestion(code="not_understood", message=message, places=[place]), trouble[1])
+            yield Gap(
+                OpenQuestion(code="not_understood", message=message, places=[_front_of(document)]), trouble[1]
+            )
     for fact in dossier.unplaced:
         message = f"Which radio sends the {figure_text(fact)} of {fact.place}? No band is given with it."
         yield Gap(OpenQuestion(code="figures_unknown", message=message, places=[fact.place]), True)
     for radio in dossier.radios:
-        shown = [each for each in radio.facts if each.quantity == "band"]
-        if shown and radio.rows and not radio.powers:
-            message = (
-                f"No measured power of {radio.title} was found, so the assessed one is compared with nothing."
+        yield from _not_compared(dossier, radio)
+    assessed = {REGIONS[name].family or name for each in dossier.assessments for name in each.request.regions}
+    for document in dossier.of_kind(*OF_RADIOS):
+        tested = {_SAME_RULES.get(each, each) for each in document.regions}
+        if assessed and tested and tested.isdisjoint(_SAME_RULES.get(each, each) for each in assessed):
+            message = f"{file_name(document.file)} is for {', '.join(document.regions)}, whose limits are not assessed."
+            yield Gap(
+                OpenQuestion(code="figures_unknown", message=message, places=[_front_of(document)]), False
             )
-            yield Gap(OpenQuestion(code="figures_unknown", message=message, places=[shown[0].place]), False)
+
+
+def _not_compared(dossier: Dossier, radio: Radio) -> Iterator[Gap]:
+    shown = [each for each in radio.facts if each.quantity == "band"]
+    if shown and radio.rows and not radio.powers:
+        message = (
+            f"No measured power of {radio.title} was found, so the assessed one is compared with nothing."
+        )
+        # A report that gives no power at all has one that was missed. A coil's report has none.
+        facts = (fact for each in shown for fact in dossier.by_number[each.document].facts)
+        is_missed = radio.band.low_mhz >= SMALL_ANTENNAS_UNDER_MHZ and all(
+            each.unit != "dBm" for each in facts
+        )
+        yield Gap(OpenQuestion(code="figures_unknown", message=message, places=[shown[0].place]), is_missed)
+    if radio.powers and radio.rows and all(row.mode.duty_factor < 1 for row in radio.rows):
+        message = f"The duty cycle of {radio.title} is not compared with the test reports. Check that none is higher."
+        yield Gap(
+            OpenQuestion(code="figures_unknown", message=message, places=[radio.rows[0].place("duty_cycle")]),
+            False,
+        )
+
+
+def _front_of(document: ReadDocument) -> Place:
+    return Place(file=document.file, document=document.number, page=1 if document.pages else None)

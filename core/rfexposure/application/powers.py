@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rfexposure.application.assessed import Row
 from rfexposure.application.points import WITHIN_DB, Compared, figure_text, raised
-from rfexposure.application.radios import Radio
+from rfexposure.application.radios import PEAK_OVER_AVERAGE_802_11B_DB, PEAK_OVER_AVERAGE_DB, Radio
 from rfexposure.model import SMALL_ANTENNAS_UNDER_MHZ
 from rfexposure.model.applications import ProductFact
 from rfexposure.model.figures import decibels
@@ -14,8 +14,6 @@ from rfexposure.radio.physics import DIPOLE_GAIN, to_db
 from rfexposure.reading.lexicon.radios import CELLULAR, WIFI
 from rfexposure.reading.product.words import IS_802_11B
 
-# How far the peak of Wi-Fi, WCDMA or LTE can lie over its average. Other radios send at a nearly constant level.
-_PEAK_OVER_AVERAGE_DB, _PEAK_OVER_AVERAGE_802_11B_DB = 13.0, 5.0
 _ONE_SLOT_IN_EIGHT_DB, _MOST_TUNE_UP_DB = 9.03, 2.0
 _LEAST_ARRAY_GAIN_DB = 2.0
 _GROUND_REFLECTION_DB = 4.7  # which some labs take off a field strength under 1 GHz
@@ -40,12 +38,34 @@ class Gap(NamedTuple):
 def gaps_of(radio: Radio, rows: list[Row]) -> list[Gap]:
     """For each power that counts. The row that comes nearest to it is the one that answers for it."""
     rows = [row for row in rows if row.level_dbm is not None]
-    if not rows or radio.band.low_mhz < SMALL_ANTENNAS_UNDER_MHZ:
+    facts = radio.powers_that_count()
+    if radio.band.low_mhz < SMALL_ANTENNAS_UNDER_MHZ:  # what a coil radiates says nothing of its power
+        facts = [each for each in facts if each.quantity == "conducted_power"]
+        rows = [row for row in rows if not (row.mode.is_coil or row.is_radiated)]
+    if not rows:
         return []
     return [
         min((_gap(radio, fact, row) for row in rows), key=lambda each: (each.is_sure, each.db))
-        for fact in radio.powers_that_count()
+        for fact in facts
     ]
+
+
+def hidden_db(radio: Radio, rows: list[Row], row: Row) -> float:
+    """How much more a row may have to bear than its comparison shows. A pass must hold with it."""
+    if row.level_dbm is None:
+        return 0.0
+    powers = radio.powers_that_count()
+    # Another mode's row, with a lower duty cycle or further away, may cover this mode's power.
+    found = [_gap(radio, each, row).db for each in powers if each.mode and each.mode == row.mode.name.lower()]
+    if (behind := radio.power_behind_the_eirp()) and row is max(
+        rows, key=lambda each: each.level_dbm or -inf
+    ):
+        found.append(_gap(radio, behind, row).db)
+    # From 300 to 1500 MHz a limit falls with the frequency, and the lowest channel may have no row.
+    lowest_mhz = min(each.mode.band.low_mhz for each in rows)
+    if 300 <= radio.band.low_mhz < lowest_mhz <= 1500:
+        return max(found, default=0.0) + to_db(lowest_mhz / radio.band.low_mhz)
+    return max(found, default=0.0)
 
 
 def power_understated(radio: Radio) -> Iterator[Compared]:
@@ -118,7 +138,7 @@ def _allowances(radio: Radio, fact: ProductFact, row: Row, gap_db: float) -> Ite
     if fact.detector != "average" and (called == "average" or (has_an_average and not fact.detector)):
         yield inf, "the assessed power may be an average, and the other is not said to be one"
     elif fact.detector == "peak" and called != "peak" and varies:
-        most_db = _PEAK_OVER_AVERAGE_802_11B_DB if IS_802_11B.search(fact.mode) else _PEAK_OVER_AVERAGE_DB
+        most_db = PEAK_OVER_AVERAGE_802_11B_DB if IS_802_11B.search(fact.mode) else PEAK_OVER_AVERAGE_DB
         yield most_db, "that is a peak, and the assessed power may be an average"
     if (
         "GSM" in (radio.name, row.signal.radio)

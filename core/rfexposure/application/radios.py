@@ -23,6 +23,9 @@ from rfexposure.reading.product.radios import (
     width_mhz,
 )
 
+# How far the peak of Wi-Fi, WCDMA or LTE can lie over its average. Other radios send at a nearly constant level.
+PEAK_OVER_AVERAGE_DB, PEAK_OVER_AVERAGE_802_11B_DB = 13.0, 5.0
+
 _SAME_FIGURE_DB = 0.1
 _SAME_EDGE_MHZ = 12  # a cellular band's outer channels lie up to half a channel inside it
 _SEVERAL_BANDS_MHZ = 100  # a wider span may cover several
@@ -63,9 +66,25 @@ class Radio:
     def powers_that_count(self) -> list[ProductFact]:
         """Exposure goes by the average, so a peak counts only where no average of its kind was measured."""
         known = [self._with_its_detector(each) for each in self.powers]
-        counted = [each for each in known if not (each.detector == "peak" and self._has_an_average_for(each))]
+        counted = [each for each in map(self._unless_averaged, known) if each]
         # A field strength is the roughest way to a power.
         return [each for each in counted if each.converted_from != "field_strength"] or counted
+
+    def power_behind_the_eirp(self) -> ProductFact | None:
+        """Where only an EIRP was measured: what goes into the antenna, by the same report's gain."""
+        powers = self.powers_that_count()
+        eirp = highest(each for each in powers if each.converted_from != "field_strength")
+        if eirp is None or any(each.quantity != "eirp" for each in powers):
+            return None
+        gain = highest(each for each in self.gains if each.document == eirp.document)
+        return gain and replace(
+            eirp,
+            quantity="conducted_power",
+            value=round(eirp.number - gain.number, 3),
+            text=f"{eirp.text} radiated, less the gain",
+            converted_from="",
+            doubt="that power is worked out from the EIRP and the gain",
+        )
 
     def _with_its_detector(self, fact: ProductFact) -> ProductFact:
         """A summary or a grant repeats a measured figure, and often does not say that it is a peak."""
@@ -73,13 +92,23 @@ class Radio:
         alike = {each.detector for each in self.powers if abs(fact.number - each.number) <= within_db} - {""}
         return replace(fact, detector=alike.pop()) if len(alike) == 1 and not fact.detector else fact
 
-    def _has_an_average_for(self, peak: ProductFact) -> bool:
-        averages = [each for each in self.powers if each.detector == "average" and not each.doubt]
+    def _unless_averaged(self, fact: ProductFact) -> ProductFact | None:
         # A conducted average and the gain give the radiated one.
-        kinds = (
-            (peak.quantity, "conducted_power") if self.gains or peak.quantity == "power" else (peak.quantity,)
+        kinds = {fact.quantity, *(["conducted_power"] if self.gains or fact.quantity == "power" else [])}
+        average = highest(
+            each
+            for each in self.powers
+            if each.detector == "average"
+            and each.quantity in kinds
+            and each.chains >= fact.chains
+            and not each.doubt
         )
-        return any(each.quantity in kinds and each.chains >= peak.chains for each in averages)
+        if fact.detector != "peak" or average is None:
+            return fact
+        is_alike = average.quantity == fact.quantity and fact.converted_from != "field_strength"
+        if is_alike and fact.number - average.number > PEAK_OVER_AVERAGE_DB:
+            return replace(fact, doubt="that is a peak, though far over every average that was measured")
+        return None
 
 
 def band_text(band: Band) -> str:
@@ -130,8 +159,12 @@ def _holds(radio: Radio, fact: ProductFact) -> bool:
         and width_mhz(radio.band)
     ):
         return all(abs(a - b) <= _SAME_EDGE_MHZ for a, b in zip(band, radio.band, strict=True))
-    # A grant names no radio, but its 2402 to 2480 MHz is not Wi-Fi.
-    return bool(fact.radio) or by_its_channels(band) != BLUETOOTH or radio.family != WIFI
+    return bool(fact.radio) or radio.family != WIFI or not _is_no_wifi(band)
+
+
+def _is_no_wifi(band: Band) -> bool:
+    """A grant names no radio, but its 2402 to 2480 MHz has other channels than Wi-Fi."""
+    return 2402 <= band.low_mhz < 2410 and 2474 <= band.high_mhz <= 2481
 
 
 def _take_on(radio: Radio, fact: ProductFact) -> None:
@@ -149,7 +182,7 @@ def rows_of(radio: Radio, rows: Sequence[Row]) -> list[Row]:
         row for row in rows if is_in_band(radio, row) and may_be_one_radio(radio.name, row.signal.radio)
     ]
     family = radio.family or by_its_channels(radio.band)
-    if not radio.family and family == BLUETOOTH:
+    if not radio.family and _is_no_wifi(radio.band):
         in_band = [row for row in in_band if row.family != WIFI]
     return [row for row in in_band if family and row.family == family] or in_band
 

@@ -1,9 +1,10 @@
 """An antenna sheet's gain within the band in use."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from msgspec.structs import replace
 
+from rfexposure.application.points import WITHIN_DB
 from rfexposure.application.radios import Radio, highest
 from rfexposure.model import Band
 from rfexposure.model.applications import ProductFact
@@ -37,5 +38,19 @@ def gains_in_band(facts: Sequence[ProductFact], radio: Radio, *, is_the_only_ban
         )
     if gain := highest(each for each, band in gains if band is None):
         is_plain = is_the_only_band and len({each.value for each, _ in gains}) == 1
-        return [replace(gain, **radio.band._asdict(), doubt="" if is_plain else _NO_BAND)]
+        return [replace(gain, **radio.band._asdict(), doubt=gain.doubt if is_plain else _NO_BAND)]
     return []
+
+
+def unless_anothers(
+    gain: ProductFact, radio: Radio, reported: Mapping[Radio, ProductFact | None]
+) -> ProductFact:
+    """Two radios in one band may have an antenna each. `reported` has each radio's gain by its test reports."""
+    matching = [
+        other
+        for other, own in reported.items()
+        if own and overlap(other.band, radio.band) and abs(own.number - gain.number) <= WITHIN_DB
+    ]
+    if matching and reported[radio] and radio not in matching:
+        return replace(gain, doubt=gain.doubt or f"that may be the antenna of {matching[0].title}")
+    return gain

@@ -1,5 +1,6 @@
 """The verdict on the worst figures that any document gives. A figure in question can stop a pass, but fails nothing."""
 
+from math import inf
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -8,12 +9,12 @@ from rfexposure.application.assessed import Assessment, Row
 from rfexposure.application.dossier import Dossier
 from rfexposure.application.drafting import inputs_of, regions_of, transmitter_of
 from rfexposure.application.points import WITHIN_DB, Compared
-from rfexposure.application.powers import gaps_of
+from rfexposure.application.powers import gaps_of, hidden_db
 from rfexposure.application.radios import Radio, highest
 from rfexposure.engine import assess
 from rfexposure.intake.request import parse_request
 from rfexposure.model import Mode, Request, Verdict, worst
-from rfexposure.model.applications import Discrepancy
+from rfexposure.model.applications import Discrepancy, ProductFact
 from rfexposure.model.errors import InputError
 from rfexposure.model.results import Result
 from rfexposure.radio.physics import from_db, to_db
@@ -104,7 +105,7 @@ class _Figures:
         name = kin.transmitter if kin else transmitter_of(radio)
         if kin is None and any(row.mode.transmitter == name for row in rows):
             name = radio.title
-        is_never = any(each.together == "never" for each in self.dossier.documents)
+        is_never = self.dossier.are_apart({radio.family, *map(self.dossier.family_of, rows)})
         unsummed = kin.unsummed_radio if kin else None if is_never else name
         return replace(mode, transmitter=name, name=radio.title, regions=None, unsummed_radio=unsummed)
 
@@ -113,18 +114,45 @@ class _Figures:
         radios = (
             [each for each in self.dossier.radios if row in each.rows] if row.level_dbm is not None else []
         )
-        beside = {
-            radio: [each for each in radio.rows if each.assessment is row.assessment] for radio in radios
-        }
+        beside = {radio: [each for each in radio.rows if _is_beside(each, row)] for radio in radios}
         # The row that comes nearest to a measured power answers for it, and the others rise with it.
         gaps = [gap for radio, rows in beside.items() for gap in gaps_of(radio, rows)]
         sure_db = max((each.db for each in gaps if each.is_sure), default=0.0)
-        mode = _with_more_power(mode, sure_db, max((each.db for each in gaps), default=0.0))
+        hidden = (hidden_db(radio, rows, row) for radio, rows in beside.items())
+        mode = _with_more_power(mode, sure_db, max(sure_db, *(each.db for each in gaps), *hidden, 0.0))
         for radio, rows in beside.items():
             mode = _with_more_gain(mode, radio, rows)
         for cm, is_sure in self.nearest:
             mode = _nearer(mode, cm, is_sure)
-        return mode
+        return replace(mode, unsummed_radio=self._unsummed(row))
+
+    def _unsummed(self, row: Row) -> str | None:
+        """Another document may settle what the exposure report leaves open, or contradict it."""
+        dossier, family, rows = self.dossier, self.dossier.family_of(row), row.assessment.rows
+        if row.mode.unsummed_radio:
+            families = set(map(dossier.family_of, rows))
+            is_general = frozenset() in dossier.said("never")
+            is_each_named = len(families) == len({each.mode.unsummed_radio for each in rows})
+            return (
+                None
+                if dossier.are_apart(families) and (is_general or is_each_named)
+                else row.mode.unsummed_radio
+            )
+        others = (each for each in dossier.documents if each is not row.assessment.document)
+        can = (said.families for each in others for said in each.together if said.says == "can")
+        denied = [said.families for said in row.assessment.document.together if said.says == "never"]
+        for named in can:
+            if family in named and any(len(named & (each or named)) > 1 for each in denied):
+                return family
+        return None
+
+
+def _is_beside(one: Row, other: Row) -> bool:
+    """In one assessment, and for a market that both are for."""
+    regions = one.mode.regions, other.mode.regions
+    return one.assessment is other.assessment and (
+        not regions[0] or not regions[1] or bool(regions[0] & regions[1])
+    )
 
 
 def _from_its_facts(radio: Radio, regions: tuple[str, ...], distance_cm: float | None) -> list[Mode]:
@@ -160,14 +188,27 @@ def _with_more_gain(mode: Mode, radio: Radio, rows: list[Row]) -> Mode:
     def is_higher(gain: float) -> bool:
         return assessed is None or gain > assessed.number + WITHIN_DB
 
-    if most is None or mode.power_input != "power" or not is_higher(most.number):
+    if most is None or mode.power_input != "power":
         return mode
+    if not is_higher(most.number):
+        return _with_a_gain_in_doubt(mode, radio.gain) if _has_them_apart(radio, rows) else mode
     if radio.gain and is_higher(radio.gain.number) and not mode.has_measurement:
         gain_linear = max(from_db(radio.gain.number), mode.gain_linear or 0)
         mode = replace(
             mode, gain_linear=gain_linear, given=mode.given | {"gain": f"{to_db(gain_linear):.2f} dBi"}
         )
-    more_db = most.number - to_db(mode.gain_linear) if mode.gain_linear else 0.0
+    return _with_a_gain_in_doubt(mode, most)
+
+
+def _has_them_apart(radio: Radio, rows: list[Row]) -> bool:
+    """One row has the gain and another the power. That is right only if each antenna has its own setting."""
+    least_dbi = radio.gain.number - WITHIN_DB if radio.gain else -inf
+    having = [each for each in rows if each.gain_dbi is not None and each.gain_dbi >= least_dbi]
+    return any(each.is_sure for each in gaps_of(radio, having))
+
+
+def _with_a_gain_in_doubt(mode: Mode, gain: ProductFact | None) -> Mode:
+    more_db = gain.number - to_db(mode.gain_linear) if gain and mode.gain_linear else 0.0
     if more_db > WITHIN_DB:
         return replace(mode, gain_doubt_factor=max(mode.gain_doubt_factor, from_db(more_db)))
     return mode

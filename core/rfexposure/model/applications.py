@@ -150,6 +150,7 @@ class ApplicationResult(Struct, kw_only=True):
     is_verified: Annotated[
         bool, Meta(description="It passes, and all was read and compared, with nothing left to ask.")
     ]
+    left_to_check: Annotated[list[str], Meta(description="What else keeps it from being verified, in words.")]
     engine_version: str
     device: Device
     documents: list[ApplicationDocument]

@@ -1,4 +1,4 @@
-"""What a document says of the whole product: how far people must keep away, and what it is called."""
+"""What a document says of the whole product: the distance to keep, what sends together, and its identifiers."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -8,7 +8,11 @@ from rfexposure.model.applications import FactQuantity
 from rfexposure.model.results import Location
 from rfexposure.radio import quantities as q
 from rfexposure.reading.document import Grid, Line
+from rfexposure.reading.kinds.together import may_deny, said_of_together
+from rfexposure.reading.layout.sentences import sentences_of
 from rfexposure.reading.product import words
+from rfexposure.reading.product.radios import family_of, signals_in
+from rfexposure.reading.product.read import SaidOfTogether
 
 # fmt: off
 _LENGTH = re.compile(
@@ -19,8 +23,8 @@ _IN_ANOTHER_UNIT = re.compile(r"(?:cm|mm|m|inch(?:es)?|in\.?) ?(?:[(/]|or) ?(?:a
 _SENTENCE_END = re.compile(r"(?<=[\w)\"”])[.!;](?= +(?:\(?[0-9][0-9.)]* +)?[A-ZÀ-Ý\"“]|\s*$)|[•●]")
 _KEEPS_AWAY = words.any_of("distance", "s[eé]parat", "away", "at least", "minimum", "closer", "clearance")
 _PEOPLE = words.any_of(
-    r"\bbod(?:y|ies)\b", r"persons?\b", "people", r"\busers?\b(?!.s? manual)", "human", "bystander", r"\bcorps\b",
-    "personnes", r"\bhead\b",
+    r"\bbod(?:y|ies)\b", r"persons?\b", "people", r"\busers?\b(?!\W?s? (?:manual|guide))", "human", "bystander",
+    r"\bcorps\b", "personnes", r"\bhead\b",
 )
 _ABOUT_EXPOSURE = words.any_of(
     "expos", "radiat", "antenn", r"\bsar\b", r"\brf\b", "rayonnement", r"\bmpe\b", r"\bemf\b", "transmitter",
@@ -28,10 +32,16 @@ _ABOUT_EXPOSURE = words.any_of(
 _FOR_ANOTHER_REASON = words.any_of(
     "pacemaker", "implant", "medical", "hearing aid", "defibril", r"magnet\b", "laser", r"\beyes?\b", "detect",
     "ventilat", r"\bheat", r"between (?:the )?(?:two )?antennas(?! and)", "other antennas? (?:by|of)",
+    "copper", "keep.?out", "ground plane",
     # What would need another approval is no permission.
-    r"(?:less|closer) than [0-9.]+ ?[cm]m\b.{0,80}(?:separate|additional|requir|evaluat|sar\b)", r"\bif\b",
+    r"(?:less|closer) than [0-9.]+ ?[cm]m\b.{0,80}(?:separate|additional|requir|evaluat|sar\b)",
+    r"\bif\b[^,]*[0-9] ?[cm]m\b",
 )
 _NEAR_CHARACTERS, _CONTEXT_CHARACTERS = 150, 900
+
+_AT_ONCE = words.any_of("same time", "concurrent")
+_ABOUT_SENDING = words.any_of("transmi", "radio", "antenn", r"\bbands?\b", "send", "module", "wireless", r"hz|\brf\b")
+_MOST_PAGES_ON_TOGETHER = 10
 
 _IDENTIFIERS: dict[FactQuantity, re.Pattern[str]] = {
     "fcc_id": re.compile(
@@ -103,6 +113,26 @@ def distances(text: str, lines: Sequence[Line]) -> Iterator[Said]:
         likeliest = max(having, key=lambda each: bool(_KEEPS_AWAY.search(each[0].text.lower())), default=None)
         place = likeliest[0].locate(likeliest[1]) if likeliest else Location(lines[0].locate().page)
         yield Said("distance", q.scale(found[1], q.LENGTH_CM[unit]), found[0], place)
+
+
+def together(texts: Sequence[str]) -> list[SaidOfTogether]:
+    """Sockets and buttons are not to be used at the same time either, so a sentence must be about sending."""
+    pages = [text for text in texts if "simultaneous" in (lower := text.lower()) or _AT_ONCE.search(lower)]
+    lines = (line.strip() for text in pages[:_MOST_PAGES_ON_TOGETHER] for line in text.splitlines())
+    found = []
+    for sentence in sentences_of([Line.of([(line, Location(1))]) for line in lines if line]):
+        said = [
+            SaidOfTogether("can" if each.does else "never", _families_in(each.text))
+            for each in said_of_together([sentence])
+        ]
+        if not said and may_deny(sentence):
+            said = [SaidOfTogether("maybe never", _families_in(sentence.text))]
+        found += [each for each in said if each.families or _ABOUT_SENDING.search(sentence.text.lower())]
+    return list(dict.fromkeys(found))
+
+
+def _families_in(text: str) -> frozenset[str]:
+    return frozenset(filter(None, (family_of(each.radio) for each in signals_in(text))))
 
 
 def identifiers(lines: Sequence[Line]) -> Iterator[Said]:

@@ -3,31 +3,28 @@
 import re
 from collections.abc import Iterable
 from itertools import islice
-from typing import BinaryIO, Literal, get_args
+from typing import BinaryIO, get_args
 
 from msgspec.structs import replace
 
 from rfexposure.intake.filing import Filing
-from rfexposure.model.applications import DocumentKind
+from rfexposure.model.applications import Detector, DocumentKind
 from rfexposure.model.errors import InputError
-from rfexposure.model.results import Location
 from rfexposure.reading.document import Document, Format, Grid, Line
 from rfexposure.reading.files import kind_of, read_filings
 from rfexposure.reading.kinds.identifiers import identifiers_in
-from rfexposure.reading.kinds.together import may_deny, said_of_together
 from rfexposure.reading.layout.pages import WHOLE_REPORT_PAGES, pages_to_read
 from rfexposure.reading.layout.scan import grid_merit, parts_of
 from rfexposure.reading.layout.sentences import sentences_of
 from rfexposure.reading.opening.formats import open_document
-from rfexposure.reading.options import SheetOptions
+from rfexposure.reading.options import ColumnReading, SheetOptions
 from rfexposure.reading.product import conditions, words
 from rfexposure.reading.product.facts import facts_in
 from rfexposure.reading.product.pages import Survey
 from rfexposure.reading.product.read import ReadDocument
 from rfexposure.reading.steps import filings_in
 
-_MOST_FILINGS, _MOST_LINES, _MOST_PAGES_ON_TOGETHER = 20, 5000, 10
-_TOGETHER = re.compile("simultaneous|same time|concurrent")
+_MOST_FILINGS, _MOST_LINES, _MOST_FRONT_LINES = 20, 5000, 300
 
 
 def read_product_document(
@@ -74,7 +71,8 @@ class _Reading:
     def _may_assess(self, survey: Survey) -> bool:
         if survey.kind is DocumentKind.OTHER:
             is_short = len(survey.texts) <= WHOLE_REPORT_PAGES and not survey.only_lists_standards
-            return self.kind is None and (is_short or survey.calculates_exposure)
+            has_figures = re.search("[0-9]", survey.front)  # a cover note has none
+            return self.kind is None and bool((is_short and has_figures) or survey.calculates_exposure)
         return survey.kind is DocumentKind.EXPOSURE_REPORT or (
             survey.kind is DocumentKind.RADIO_TEST_REPORT and survey.calculates_exposure
         )
@@ -88,23 +86,16 @@ class _Reading:
             DocumentKind.OTHER,
             DocumentKind.EXPOSURE_REPORT,
         )
+        front = [each for each in lines if each.locate().page in (1, *survey.described)]
         read = ReadDocument(
             kind=survey.kind,
             pages=document.pages,
             report_number=survey.report_number,
             regions=survey.regions,
             facts=facts_in(document.blocks, survey) if may_have_facts else [],
-            names=identifiers_in(
-                sentences_of(
-                    [
-                        each
-                        for each in lines
-                        if (each.locate().page or 1) == 1 or each.locate().page in survey.described
-                    ][:300]
-                )
-            ),
+            names=identifiers_in(sentences_of(front[:_MOST_FRONT_LINES])),
             is_of_a_module=bool(re.search(r"modul[ea]r?\b", survey.cover)),
-            together=_said_of_together(survey),
+            together=conditions.together(survey.texts),
             pictured_pages=list(document.pictured_pages),
         )
         return self._with_assessment(read, document, survey) if self._may_assess(survey) else read
@@ -123,18 +114,7 @@ class _Reading:
                 return read
             read = replace(read, faults=error.errors[:5])
         else:
-            powers = (
-                each.heading.lower()
-                for each in filings.reading.columns
-                if re.search("power|[EI]RP", each.read_as or "") and "printed" not in (each.read_as or "")
-            )
-            detectors = {
-                "average" if words.AVERAGE.search(each) else "peak" if words.PEAK.search(each) else ""
-                for each in powers
-            }
-            read.assessed_detector = (
-                "average" if "average" in detectors else "peak" if "peak" in detectors else ""
-            )
+            read.assessed_detector = _detector_of(filings.reading.columns)
         return replace(read, kind=DocumentKind.EXPOSURE_REPORT) if read.kind is DocumentKind.OTHER else read
 
 
@@ -142,11 +122,11 @@ def _page_of(block: Grid | Line) -> int | None:
     return (block.locate() if isinstance(block, Line) else next(iter(block.rows())).locate(0)).page
 
 
-def _said_of_together(survey: Survey) -> Literal["never", "denied", ""]:
-    pages = [text for text, lower in zip(survey.texts, survey.lower, strict=True) if _TOGETHER.search(lower)]
-    lines = (line.strip() for text in pages[:_MOST_PAGES_ON_TOGETHER] for line in text.splitlines())
-    sentences = sentences_of([Line.of([(line, Location(1))]) for line in lines if line])
-    said = [each.does for each in said_of_together(sentences)]
-    if said and not any(said):
-        return "never"
-    return "denied" if any(map(may_deny, sentences)) else ""
+def _detector_of(columns: Iterable[ColumnReading]) -> Detector:
+    """What an exposure report calls its powers."""
+    headings = " ".join(
+        each.heading.lower()
+        for each in columns
+        if re.search("power|[EI]RP", each.read_as or "") and "printed" not in (each.read_as or "")
+    )
+    return "average" if words.AVERAGE.search(headings) else "peak" if words.PEAK.search(headings) else ""

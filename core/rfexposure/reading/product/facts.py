@@ -24,6 +24,7 @@ Blocks = Sequence[Grid | Line]
 _MOST_FACTS = 1000
 _LONGEST_MODE, _LONGEST_CONDITION_WORDS = 40, 8
 _A_MODE = re.compile(r"802\.11|11[abgn]\b|sk\b|qam|gprs|edge")
+_IN_A_MANUAL = "a manual may list antennas that this product does not use"
 _SEVERAL_BANDS = "the sheet does not say for which of its bands it holds"
 
 
@@ -33,6 +34,7 @@ def facts_in(blocks: Blocks, survey: Survey) -> list[ProductFact]:
         DocumentKind.RADIO_TEST_REPORT: _of_a_test_report,
         DocumentKind.GRANT: _of_a_grant,
         DocumentKind.ANTENNA_SHEET: _of_a_sheet,
+        DocumentKind.MANUAL: _of_a_manual,
     }
     of_radios = readers[survey.kind](blocks, survey) if survey.kind in readers else []
     return [*_highest(of_radios)[:_MOST_FACTS], *_of_the_product(blocks, survey)]
@@ -93,6 +95,21 @@ def _of_a_sheet(blocks: Blocks, survey: Survey) -> list[ProductFact]:
             gain = gain._replace(doubt=_SEVERAL_BANDS if len(stated) > 1 else "")
             facts += [_of_reading(gain, Signal("", each)) for each in stated]
     return facts
+
+
+def _of_a_manual(blocks: Blocks, survey: Survey) -> list[ProductFact]:
+    """Its tables and specifications. A sentence gives a cap on the gain, and not an antenna."""
+    if not survey.gain_pages:
+        return []
+    gains = measured.gains(Walk(blocks, survey.topics).figures, of_a_sheet=False)
+    return [
+        _of_reading(
+            each._replace(doubt=_IN_A_MANUAL),
+            Signal("", signal_of(each.figure.bands, each.figure.words, ()).band),
+        )
+        for each in gains
+        if len(each.figure.sentence.split()) < _LONGEST_CONDITION_WORDS
+    ]
 
 
 def _of_the_product(blocks: Blocks, survey: Survey) -> Iterator[ProductFact]:

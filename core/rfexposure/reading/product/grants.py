@@ -24,6 +24,7 @@ _BAND = re.compile(
 _POWER = re.compile(
     rf"(?<![\w.])(-?{_NUMBER}) ?(dBm|mW|W)\b|^\W*([0-9]*\.[0-9]+)(?![\w.]| ?(?:dB|PM|ppm|%|Hz))"
 )
+_RULE = re.compile(r"\b15\.[0-9]{3}\b")  # which is no band's edge
 _LISTED_AS = re.compile(
     r"(?:power|output)[^.]{0,40}\b(?:is|are|as)\b[^.]{0,80}|(?:e\.?i?\.?r\.?p|conducted)[^.]{0,20}power"
 )
@@ -41,7 +42,7 @@ def granted(lines: Sequence[Line], text: str) -> Iterator[tuple[DeclaredBand, li
             or re.search(r"\b15B\b", row)
         ):
             continue
-        for found in _BAND.finditer(row):
+        for found in _BAND.finditer(_RULE.sub(lambda rule: " " * len(rule[0]), row)):
             rest = row[found.end() :]
             if band := _band(found, has_a_power=bool(_POWER.search(rest))):
                 declared = DeclaredBand(

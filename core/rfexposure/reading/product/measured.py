@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from rfexposure.model.applications import Detector, FactQuantity
 from rfexposure.radio import quantities as q
-from rfexposure.radio.physics import DIPOLE_GAIN, to_db
+from rfexposure.radio.physics import DIPOLE_GAIN, from_db, to_db
 from rfexposure.reading.product import words
 from rfexposure.reading.product.figures import Figure
 
@@ -22,10 +22,13 @@ _POWER_UNITS = ("dBm", "dBW", "mW", "W")
 _LEAST_DBM, _MOST_DBM = -35, 75
 _LEAST_DBI, _MOST_DBI = -25, 60
 _MOST_DBUV_M = 150
-_ROUNDING_DB = 0.06
+_SUM_WITHIN_DB = 0.06
+# A grant may round 0.6 mW to 0.001 W, but its 1 W does not stand for 0.5 W.
+_ROUNDED_UP_TO_DBM, _MOST_ROUNDING_DB = 17, 0.25
 _USUAL_RANGE_M = "3"
 _LONGEST_TITLE, _LONGEST_PHRASE_WORDS = 90, 14
 _GAINS_IN_RULES = ("0", "3", "6", "6.0", "23", "2.15")
+_SEND_TOGETHER = re.compile(r"\bmimo\b|\b[2-8] ?tx\b|\bcdd\b")
 _STATES_A_GAIN = re.compile(r"gain\b[^.]{0,50}(?:\bis|:)\W*(?:$|,|\.|and|which)|gain of\W*$")
 
 
@@ -56,6 +59,8 @@ def power_reading(figure: Figure, kind: PowerKind) -> Reading | None:
     elif number > 0:
         dbm = to_db(q.scale(figure.digits, q.POWER_MW[figure.unit]))
         rounding_db = to_db(number / (number - 0.5 * 10 ** -len(figure.digits.partition(".")[2])))
+        if dbm > _ROUNDED_UP_TO_DBM:
+            rounding_db = min(rounding_db, _MOST_ROUNDING_DB)
     else:
         return None
     if not _LEAST_DBM <= dbm <= _MOST_DBM:
@@ -78,9 +83,43 @@ def powers(
         if not is_one(figure, figure.location.page in described) or _is_a_step(figure, beside, usual):
             continue
         if reading := power_reading(figure, _kind(figure, beside, usual)):
-            yield reading._replace(
-                doubt="it is declared, not measured" if words.DECLARED.search(figure.words) else ""
-            )
+            yield reading._replace(doubt=_doubt(figure))
+            yield from _total_of_the_chains(reading, beside)
+
+
+def _doubt(figure: Figure) -> str:
+    if words.DECLARED.search(figure.words):
+        return "it is declared, not measured"
+    limits = _limits_beside(figure)
+    if (
+        figure.columns
+        and figure.number.is_integer()
+        and (figure.number in limits or not (limits or "." in figure.digits))
+    ):
+        return "that round figure may be a limit or a setting"
+    return ""
+
+
+def _limits_beside(figure: Figure) -> list[float]:
+    return [each.number for each in figure.row if "limit" in each.heading and each.unit == "dBm"]
+
+
+def _total_of_the_chains(reading: Reading, beside: list[Figure]) -> Iterator[Reading]:
+    """For the first chain of a row whose chains send together, where the table prints no total."""
+    figure = reading.figure
+    if not (_SEND_TOGETHER.search(f"{figure.label} {figure.titles[0]}") and _is_of_one_chain(figure)):
+        return
+    alike = words.CHAIN.sub("", figure.heading)
+    chains = [each for each in beside if words.CHAIN.sub("", each.heading) == alike and each.unit == "dBm"]
+    has_a_total = any(words.TOTAL.search(each) for each in figure.columns)
+    if len(chains) > 1 and chains[0].location == figure.location and not has_a_total:
+        more_db = to_db(sum(from_db(each.number - figure.number) for each in chains))
+        added = figure._replace(digits=" + ".join(each.digits for each in chains))
+        yield reading._replace(figure=added, value=reading.value + more_db, chains=len(chains))
+
+
+def _is_of_one_chain(figure: Figure) -> bool:
+    return len(words.CHAIN.findall(figure.heading)) == 1 and not words.TOTAL.search(figure.heading)
 
 
 def _own_words(figure: Figure) -> str:
@@ -126,16 +165,21 @@ def _is_a_power_in_text(figure: Figure, is_described: bool) -> bool:
     ):
         return True
     is_a_result = topic.test == "power" and not topic.is_rule and "." in figure.digits
-    return bool(words.POWER.search(own)) and (is_a_result or (is_described and bool(figure.heading)))
+    is_short = has_a_key or (len(figure.label.split()) < _LONGEST_PHRASE_WORDS // 2 and topic.test != "other")
+    return bool(words.POWER.search(own)) and (
+        is_a_result or (is_described and bool(figure.heading) and is_short)
+    )
 
 
 def _is_a_power_in_a_table(figure: Figure, is_described: bool) -> bool:
     own, topic = _own_words(figure), figure.topic
     says_power = bool(words.POWER.search(own))
-    limits = [each.number for each in figure.row if "limit" in each.heading and each.unit == "dBm"]
+    limits = _limits_beside(figure)
     if any(limit < 0 for limit in limits):  # only unwanted emissions have such limits
         return False
-    if figure.number.is_integer() and figure.number in limits:  # the limit that applies, worked out
+    if figure.number in limits and (
+        topic.is_rule or "limit" in figure.titles[0]
+    ):  # a limit that is worked out
         return False
     # A round figure is a setting, a rate or a limit, unless it is called a power and stands among results.
     if figure.number.is_integer() and not _stands_among_results(
@@ -160,7 +204,7 @@ def _adds_up_to_an_eirp(figure: Figure) -> bool:
     """Its row has a power, a gain and their sum, and it is one of those."""
     levels = [each for each in figure.row if each.unit == "dBm" and _is_sent(each)]
     return any(
-        abs(power.number + gain.number - eirp.number) < _ROUNDING_DB and figure[:3] in (power[:3], eirp[:3])
+        abs(power.number + gain.number - eirp.number) < _SUM_WITHIN_DB and figure[:3] in (power[:3], eirp[:3])
         for gain in figure.row
         for power, eirp in combinations(levels, 2)
         if gain.unit == "dBi" and kind_in(eirp.heading) == "eirp"
@@ -170,8 +214,10 @@ def _adds_up_to_an_eirp(figure: Figure) -> bool:
 def _stands_among_results(figure: Figure, says_power: bool, has_a_limit: bool, is_described: bool) -> bool:
     if has_a_limit:
         return says_power or "." in figure.digits
-    if "." not in figure.digits or (figure.topic.is_rule and not is_described):
+    if figure.topic.is_rule and not is_described:
         return False
+    if "." not in figure.digits:
+        return figure.topic.test == "power" and bool(words.POWER_TEST.search(figure.heading))
     return says_power or figure.number < max(each.number for each in figure.row if each.unit == figure.unit)
 
 
@@ -203,8 +249,8 @@ def _by_its_sum(figure: Figure, beside: list[Figure]) -> PowerKind | None:
     for power, gain_db in product((each for each in beside if each.heading != figure.heading), gains_db):
         if power.unit == figure.unit == "dBm":
             over_db = power.number + gain_db - figure.number
-            if min(abs(over_db), abs(over_db - to_db(DIPOLE_GAIN))) < _ROUNDING_DB:
-                return "eirp" if abs(over_db) < _ROUNDING_DB else "erp"
+            if min(abs(over_db), abs(over_db - to_db(DIPOLE_GAIN))) < _SUM_WITHIN_DB:
+                return "eirp" if abs(over_db) < _SUM_WITHIN_DB else "erp"
     return None
 
 
@@ -229,7 +275,7 @@ def _detector(figure: Figure) -> Detector:
 
 def _chains(figure: Figure) -> int:
     """A column may be headed 'Total' for one chain's power with its duty factor, too."""
-    if not words.TOTAL.search(figure.words):
+    if not words.TOTAL.search(figure.words) or _is_of_one_chain(figure):
         return 1
     if named := {each for heading in figure.columns for each in words.CHAIN.findall(heading)}:
         return len(named)

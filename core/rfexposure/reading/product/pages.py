@@ -178,6 +178,10 @@ class Survey:
         return self._where(lambda text: _FIELD_UNIT.search(text) and _STRONG_FIELD.search(text))
 
     @cached_property
+    def gain_pages(self) -> set[int]:
+        return self._where(_states_a_gain, _FEW_PAGES)
+
+    @cached_property
     def distance_pages(self) -> set[int]:
         maybe = self._where(lambda text: re.search("distance|away|s[eé]parat|at least|minimum|closer", text))
         return {page for page in maybe if any(conditions.distances_in(self.texts[page - 1]))}
@@ -231,14 +235,14 @@ class Survey:
                 *filter(None, self.described),
                 *self.power_pages,
                 *self._field_pages(),
-                *self._where(_states_a_gain, _FEW_PAGES),
+                *self.gain_pages,
             }
         elif self.kind is DocumentKind.GRANT:
             pages = self._where(bool, _MOST_SHEET_PAGES)
         elif self.kind is DocumentKind.ANTENNA_SHEET:
             pages = self._where(_may_have_gains, _MOST_SHEET_PAGES)
         elif self.kind is DocumentKind.MANUAL:
-            pages = self.distance_pages
+            pages = self.distance_pages | self.gain_pages
         return pages | self.identifier_pages
 
 

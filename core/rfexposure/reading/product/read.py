@@ -11,6 +11,13 @@ from rfexposure.model.applications import Detector, DocumentKind, ProductFact
 from rfexposure.model.errors import Fault
 
 
+class SaidOfTogether(Struct, frozen=True):
+    """A sentence on whether radios send at the same time."""
+
+    says: Literal["can", "never", "maybe never"]
+    families: frozenset[str] = frozenset()  # that it names; none if it is about all
+
+
 class ReadDocument(Struct, kw_only=True, omit_defaults=True):
     """The service stores these, so a new field needs a default."""
 
@@ -28,8 +35,7 @@ class ReadDocument(Struct, kw_only=True, omit_defaults=True):
     is_opened: bool = True
     is_kind_set: bool = False  # by a reviewer
     is_of_a_module: bool = False
-    # "never": its radios never send together. "denied": it says so of some, or in words that are not certain.
-    together: Literal["never", "denied", ""] = ""
+    together: list[SaidOfTogether] = []
     pictured_pages: list[int] = []
 
     @classmethod

@@ -248,7 +248,9 @@ def _unit_of(heading: str, label: str, titles: tuple[str, ...], columns: tuple[s
     near = [
         each for each in (*titles[:3], *(columns if is_a_result else ())) if not re.search("[0-9] ?db", each)
     ]
-    return (
-        next((unit for each in near if len(each) < 90 and (unit := unit_in(each)) in ("dBm", "dBi")), "")
-        or ""
+    units = (unit_in(each) for each in near if len(each) < 90)
+    # The unit may stand under the table. A lab that gives milliwatts says so in the heading.
+    is_in_dbm = words.POWER_TEST.search(heading) and not any(
+        "w" in (unit_in(each) or "").lower() for each in near
     )
+    return next((each for each in units if each in ("dBm", "dBi")), None) or ("dBm" if is_in_dbm else "")

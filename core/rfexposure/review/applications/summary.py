@@ -18,7 +18,9 @@ _STATES = {
 
 def verdict_text(result: ApplicationResult) -> str:
     verified = "verified" if result.is_verified else "not verified"
-    return f"{VERDICT_WORDS[result.verdict]}, {verified}. {result.verdict_reason}"
+    return " ".join(
+        [f"{VERDICT_WORDS[result.verdict]}, {verified}.", result.verdict_reason, *result.left_to_check]
+    )
 
 
 def documents_table(result: ApplicationResult) -> Table:

@@ -64,6 +64,7 @@ export function pointsSection(desk) {
   return [
     h("div", { class: "bar" }, h("h2", {}, "Points"), desk.mayDecide && button("Add a query", () => desk.ask(null))),
     points.length ? points.map((point) => card(desk, point)) : h("p", {}, `No discrepancy in ${result.compared} comparisons.`),
+    result.left_to_check.length > 0 && h("p", { class: "muted" }, h("b", {}, "Left to check: "), result.left_to_check.join(" ")),
     lapsedSection(desk.review),
   ];
 }
