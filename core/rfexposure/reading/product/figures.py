@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from rfexposure.model import Band
@@ -93,6 +94,7 @@ def has_a_value(text: str) -> bool:
     return is_figure(text.lstrip("=: ")) or bool(_A_VALUE.search(text))
 
 
+@lru_cache(maxsize=4096)
 def unit_in(words: str) -> str | None:
     """Empty for a unit in which no fact is given, and None for no unit."""
     found = UNIT_IN_WORDS.findall(re.sub(r"[0-9.]+ ?[mkg]hz", "", words))

@@ -153,6 +153,7 @@ def signals_in(text: str) -> tuple[Signal, ...]:
     return tuple(each for each in found if not (is_told_apart and each.radio == BLUETOOTH))
 
 
+@lru_cache(maxsize=4096)
 def one_signal(text: str) -> Signal | None:
     """None unless the text names exactly one family."""
     found = signals_in(text)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 from rfexposure.model import Band
 from rfexposure.model.results import Location
@@ -212,6 +213,7 @@ def _carriers(heading: str, cell: str, label: str) -> Iterator[Band]:
         yield from bands_in(f"{float(cell):.4f}" if re.fullmatch(r"[0-9]+\.[0-9]+", cell) else cell, unit)
 
 
+@lru_cache(maxsize=4096)
 def _in_heading(heading: str, around: str) -> tuple[Band, ...]:
     """Channels may run across the columns, by their frequencies, their numbers or both."""
     if not re.search("[0-9]{3}", heading):
@@ -226,6 +228,7 @@ def _in_heading(heading: str, around: str) -> tuple[Band, ...]:
     )
 
 
+@lru_cache(maxsize=4096)
 def _unit_of(heading: str, label: str, titles: tuple[str, ...], columns: tuple[str, ...]) -> str:
     """Of a bare number: from its column, its row, its table's title, or the table's other columns."""
     lowest = heading.rpartition("|")[2]

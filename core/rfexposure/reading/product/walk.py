@@ -76,7 +76,7 @@ class Walk:
         has_a_key = found is not None and not _only_names_a_part(found[1].lower())
         if found and has_a_key:
             self._key = found[1].lower()
-        elif not (has_a_value(text) or radios_in(text)):
+        elif self._key and not (has_a_value(text) or radios_in(text)):
             self._key = ""
         values = [(words.plain(piece), place) for piece, place in pieces_of(line)][1:]
         if len(values) > 1 and all(bands_in(piece) for piece, _ in values):

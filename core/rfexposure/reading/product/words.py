@@ -1,6 +1,7 @@
 """The words of test reports, grants, manuals and antenna sheets. Every pattern is for text in lower case."""
 
 import re
+from functools import lru_cache
 
 from rfexposure.reading.lexicon.numbers import joined_thousands
 from rfexposure.reading.lexicon.units import plain_text
@@ -111,6 +112,7 @@ _DECIMAL_COMMA = re.compile(
 )
 
 
+@lru_cache(maxsize=8192)
 def plain(text: str) -> str:
     """On one line, with one spelling for each unit, sign and decimal mark."""
     if "☐" in text:
