@@ -96,6 +96,22 @@ def test_a_scan_stops_a_pass_until_the_reviewer_says_what_it_is(archived):
     assert application.get()["result"]["is_verified"]
 
 
+def test_a_scanned_grant_is_shown_and_keyed_in(archived):
+    application = Application.of(archived.api, {"report.pdf": REVISED.read_bytes(), "grant.pdf": scan()})
+    assert application.get()["result"]["documents"][1]["pages"] == 1
+    power = {
+        "document": 2,
+        "page": 1,
+        "quantity": "conducted_power",
+        "value": 24,
+        "frequency": "2412-2462 MHz",
+    }
+    assert "kind" in application.post("corrections", 422, facts=[power])["errors"][0]["detail"]
+    application.post("corrections", documents=[{"number": 2, "kind": "grant"}])
+    application.post("corrections", facts=[power])
+    assert (application.discrepancies(), application.get()["verdict"]) == (BOTH[:1], "pass")
+
+
 def test_each_subfolder_is_an_application_and_a_file_moves_between_them(archived):
     api, lora = archived.api, "test-report-lora.pdf"
     files = {f"all/hub/{name}": content for name, content in without(lora).items()}

@@ -18,6 +18,7 @@ from rfexposure_workers.store.archive import tables
 from rfexposure_workers.store.archive.database import Database, add_new
 from rfexposure_workers.store.queue.work import Queue
 from rfexposure_workers.store.records.job import FORMAT_VERSION
+from tests.support.applications import Application, lora_report, wifi_report
 from tests.support.filings import GAUGE, ROOT, json_lines
 from tests.support.postgres import Postgres, dump_postgresql
 from tests.support.processes import Client, Cluster
@@ -84,6 +85,14 @@ def record(cluster, postgres, directory):
     work_off(store, Queue.DOCUMENTS, Queue.ASSESS)
     api.delete(f"/v1/assessments/{apart['id']}-0")
     api.patch(f"/v1/assessments/{apart['id']}-1", json={"legal_hold": True})
+    files = {"a.pdf": filed(WRONG), "b.pdf": wifi_report("21.5")}
+    application = Application.submitted(api, files, "?reference=App-1")
+    work_off(store, Queue.DOCUMENTS)
+    api.post(f"{application.path}/documents?filename=c.pdf", data=lora_report(), headers={"Prefer": "wait=0"})
+    work_off(store, Queue.REPORTS)
+    application.post(f"findings/{application.point('power_understated')['id']}", decision="accepted")
+    application.post("queries", text="Why?", document=3, location={"page": 1})
+    application.post("reviews", decision="queried")
     partly_read = api.upload({f"{number}.csv": sheet(1) for number in range(9)})
     for lease in (store.work.claim(Queue.DOCUMENTS) for _ in range(2)):
         HANDLERS[lease.kind](store, lease)()
@@ -101,9 +110,10 @@ def record(cluster, postgres, directory):
         "/v1/assessments?q=keyed-1",
         "/v1/audit-trail?action=issued",
     ]
+    paths += [application.path, f"{application.path}/review", "/v1/applications?q=c.pdf"]
     paths += ["/v1/lab", "/v1/webhooks", f"/v1/webhooks/{hook['id']}/deliveries?job_id={job['id']}"]
     files = [f"{filing}/report.html", f"{filing}/original", f"/v1/batches/{batch['id']}/files/1"]
-    files += [f"{filing}/report.html?style=exhibit", "/v1/lab/template"]
+    files += [f"{filing}/report.html?style=exhibit", "/v1/lab/template", f"{application.path}/documents/3"]
     expected = {
         "key": key,
         "job": job["id"],

@@ -163,9 +163,7 @@ def distance_differs(dossier: Dossier) -> Iterator[Compared]:
             each for each in stated if max(each.number, _TOUCHING_CM) < _SAME_DISTANCE * assessed.number
         ]
         if not nearer:
-            yield Compared(
-                "distance", f"{stated[0].place} keeps people at least as far away as was assessed."
-            )
+            yield Compared("distance", f"{file_name(document.file)} allows no less.")
             continue
         nearest = min(nearer, key=lambda each: each.number)
         doubt = "the document gives a larger distance too" if len(nearer) < len(stated) else ""

@@ -7,7 +7,7 @@ from typing import Literal
 
 from rfexposure.application.dossier import OF_RADIOS, Dossier
 from rfexposure.application.points import Compared, raised
-from rfexposure.model.applications import DocumentKind, ProductFact
+from rfexposure.model.applications import DocumentKind, ProductFact, file_name
 from rfexposure.wording.labels import title_of
 
 Identifier = Literal["fcc_id", "ic_id"]
@@ -56,7 +56,7 @@ def identifier_differs(dossier: Dossier, quantity: Identifier) -> Iterator[Compa
         if number == usual.document:
             continue
         if _bare(usual) in map(_bare, own):
-            yield Compared(quantity, f"{own[0].place} agrees.")
+            yield Compared(quantity, f"{file_name(own[0].file)} agrees.")
             continue
         statement = f"{own[0].place} gives the {title} as {own[0].text}, but {usual.place} has {usual.text}."
         doubt = "one of them may be a contained module's" if _may_be_a_module(dossier, own[0], usual) else ""

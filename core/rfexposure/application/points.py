@@ -35,7 +35,7 @@ def raised(
     plain = [each.place for each in places]
     if doubt:
         return OpenQuestion(
-            code=code, message=f"{statement} This may be right, as {doubt}. {request}", places=plain
+            code=code, message=f"{statement} That may be in order, as {doubt}. {request}", places=plain
         )
     return Discrepancy(code=code, message=f"{statement} {request}", places=plain)
 

@@ -8,6 +8,7 @@ from typing import BinaryIO, get_args
 from msgspec.structs import replace
 
 from rfexposure.intake.filing import Filing
+from rfexposure.intake.limits import MAX_DOCUMENT_BYTES
 from rfexposure.model.applications import Detector, DocumentKind
 from rfexposure.model.errors import InputError
 from rfexposure.reading.document import Document, Format, Grid, Line
@@ -17,6 +18,7 @@ from rfexposure.reading.layout.pages import WHOLE_REPORT_PAGES, pages_to_read
 from rfexposure.reading.layout.scan import grid_merit, parts_of
 from rfexposure.reading.layout.sentences import sentences_of
 from rfexposure.reading.opening.formats import open_document
+from rfexposure.reading.opening.pdf import page_count
 from rfexposure.reading.options import ColumnReading, SheetOptions
 from rfexposure.reading.product import conditions, words
 from rfexposure.reading.product.facts import facts_in
@@ -41,7 +43,11 @@ def read_product_document(
             )
         return _Reading(options, kind).read(file)
     except InputError as error:
-        return ReadDocument.unread(error.errors, kind)
+        # A scan's pages can still be shown, so that a reviewer can key in its facts.
+        file.seek(0)
+        content = file.read(MAX_DOCUMENT_BYTES + 1)
+        pages = page_count(content) if len(content) <= MAX_DOCUMENT_BYTES else 0
+        return replace(ReadDocument.unread(error.errors, kind), pages=pages)
 
 
 def _with_filings(read: ReadDocument, filings: Iterable[Filing]) -> ReadDocument:

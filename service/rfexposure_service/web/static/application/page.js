@@ -88,6 +88,7 @@ export class ApplicationDesk {
   /** @param {string} id */
   mark(id) {
     this.selected = id;
+    this.pages.classList.toggle("of-a-point", id !== "");
     for (const card of this.body.querySelectorAll(".point")) card.toggleAttribute("aria-current", card.dataset.id === id);
   }
 
