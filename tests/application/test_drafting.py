@@ -35,6 +35,17 @@ def test_it_passes_only_once_its_questions_are_answered_and_its_exhibit_reads_ba
     assert (assessed.verdict, again.verdict, again.audit.findings) == ("pass", "pass", [])
 
 
+@pytest.mark.parametrize("slip", [{"power": "10 dBm"}, {"gain": "-12 dBi"}])
+def test_a_figure_under_the_one_that_it_cites_hides_no_excess(slip):
+    request = draft_of(read(wifi_report("29.9", gain="9 dBi"))).request | {"distance": "20 cm"}  # 1.54 mW/cm²
+    del request["open_question"]
+    (mode,) = request["transmitters"][0]["modes"]
+    mode |= slip
+    assert rfexposure.assess(request).verdict == "evaluation_required"
+    del mode["power_source"], mode["gain_source"]
+    assert rfexposure.assess(request).verdict == "pass"
+
+
 def test_what_no_report_gives_is_asked_for_and_never_filled_in():
     draft = draft_of(
         read(wifi_report(gain=""), radio_report("See part 2.", band="LoRa: 903-927.5 MHz", number="T-2"))

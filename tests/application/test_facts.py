@@ -88,6 +88,17 @@ TABLES = {
         ],
         {"conducted_power": 4.3, "eirp": 6.2},
     ),
+    "conditions down, under a cell that is merged with the heading": (
+        [
+            POWER,
+            [
+                ["Result (dBm)", "Condition", "Low channel (dBm)"],
+                [ABOVE, "T nom", "13.42"],
+                [ABOVE, "T min", "13.68"],
+            ],
+        ],
+        {"conducted_power": 13.68},
+    ),
     "channels in words across": (
         [
             POWER,

@@ -83,6 +83,29 @@ def test_a_fact_is_corrected_and_the_correction_is_undone(archived):
     assert application.post("corrections", 422, facts=[{"id": "9.9", "value": 1}])["errors"][0]["pointer"]
 
 
+def test_a_correction_outlasts_another_kind_and_moves_with_its_file(archived):
+    one, other = (Application.of(archived.api, sample()) for _ in range(2))
+    fact = next(each for each in one.get()["result"]["facts"] if each["value"] == 20.14)
+    one.post("corrections", facts=[{"id": fact["id"], "value": 40}])
+    verdicts = []
+    for kind in ("other", None):
+        one.post("corrections", documents=[{"number": fact["document"], "kind": kind}])
+        verdicts.append(one.get()["verdict"])
+    one.post(f"documents/{fact['document']}/move", to=other.id)
+    assert [*verdicts, other.get()["verdict"]] == ["pass", "fail", "fail"]
+    assert "test-report-wifi.pdf (document 6), page 3" in other.point(BOTH[0])["message"]
+
+
+def test_undoing_a_replacement_takes_the_new_file_back(archived):
+    application = Application.of(archived.api, sample())
+    for replaced in (2, 6):
+        application.post(f"documents?filename=revised.pdf&replaces={replaced}", data=REVISED.read_bytes())
+    application.post("corrections", documents=[{"number": 2, "removed": False}])
+    assert application.discrepancies() == BOTH
+    application.post("corrections", documents=[{"number": 7, "removed": False}])
+    assert application.point("power_understated")["kind"] == "question"  # which of the two stands?
+
+
 def test_a_scan_stops_a_pass_until_the_reviewer_says_what_it_is(archived):
     files = without("exposure-report.pdf") | {"revised.pdf": REVISED.read_bytes(), "label.pdf": scan()}
     application = Application.of(archived.api, files)
@@ -180,7 +203,7 @@ def test_an_export_has_all_of_it(archived, new_database, tmp_path):
     assert copy.file("documents/6").content == REVISED.read_bytes()
     assert len(other.api.listed("/v1/applications", q="0530-r1")) == 1
     copy.post("corrections", documents=[{"number": 2, "removed": False}])
-    assert len(copy.get()["result"]["documents"]) == 6
+    assert len(copy.get()["result"]["documents"]) == 5
     other.store.archive.close()
 
 

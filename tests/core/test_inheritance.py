@@ -56,7 +56,7 @@ NOT_COVERED = {
 # These choose the limits, serve the audit, or raise the measured figure by themselves.
 NO_BEARING = {
     "name", "regions", "population", "uncertainty", "eirp_cap", "off_axis_angle", "push_to_talk", "claims", "working",
-    "unsummed_radio", "power_in_doubt", "gain_in_doubt", "distance_in_doubt", "usage",
+    "unsummed_radio", "power_in_doubt", "gain_in_doubt", "distance_in_doubt", "usage", "power_source", "gain_source",
 }  # fmt: skip
 
 

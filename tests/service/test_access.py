@@ -1,6 +1,7 @@
 import re
 
 from rfexposure_service.api.app import OPERATIONS
+from tests.support.applications import REVISED, Application
 from tests.support.filings import GAUGE
 from tests.support.processes import run
 
@@ -12,6 +13,7 @@ def test_tenants_are_kept_apart_on_every_route(cluster, own_api):
     job, batch = ours.finished(ours.submit(GAUGE, **key)), ours.finished(ours.submit_batch([GAUGE]))
     ours.file(f"/v1/assessments/{job['id']}/report.pdf")
     ids = {"assessments": [job["id"], f"{batch['id']}-0"], "batches": [batch["id"]], "webhooks": ["0" * 16]}
+    ids["applications"] = [Application.of(ours, {"report.pdf": REVISED.read_bytes()}).id]
     ids["rechecks"] = [ours.post("/v1/rechecks").json()["id"]]
 
     for operation in (each for each in OPERATIONS if each.needs_tenant):

@@ -86,9 +86,29 @@ def test_subfolders_become_applications_whose_files_and_facts_are_corrected(page
     expect(state(page)).to_contain_text("No assessment of exposure was read")
 
 
+def test_a_stale_page_overwrites_nothing_and_loses_nothing(page, api):
+    application = Application.of(api, sample())
+    page.goto(f"/#/applications/{application.id}")
+    point(page, 2).click()
+    page.get_by_label("Comment on point 2").fill("Mine")
+    application.post(
+        f"findings/{application.point('power_understated')['id']}", decision="accepted", comment="Theirs"
+    )
+    point(page, 2).get_by_role("button", name="Dismiss").click()
+    expect(page.get_by_text("Somebody has worked on this application meanwhile")).to_be_visible()
+    expect(point(page, 2)).to_contain_text(re.compile("Accepted.*Theirs"))
+
+    page.locator(".figure", has_text="20.14 dBm").click()
+    page.get_by_label("Value (dBm)").fill("20.4 dBm")
+    press(page, "Save")
+    expect(page.get_by_label("Comment on the application")).to_have_value("On the earlier point 2: Mine")
+
+
 def test_the_form_starts_from_test_reports_and_the_exhibit_cites_them(page, api):
     page.goto("/#/assess")
     page.get_by_label("Start from test reports").set_input_files(sorted(SAMPLE.glob("test-report-*")))
+    expect(page.get_by_text("What the reports cannot say")).to_be_visible()
+    page.reload()
     press(page, "test-report-wifi.pdf, page 3")
     assert page.locator(".viewer .place.selected").evaluate(INK_UNDER) > 10
     press(page, "Fill the form")

@@ -185,7 +185,8 @@ def test_read_gives_a_request_to_correct_and_assess(reports):
 
 
 def test_the_terminal_says_when_nothing_was_checked(reports):
-    assert "Nothing was checked" in run("assess", reports / "b-unchecked.pdf").stdout.splitlines()[-1]
+    end = " ".join(run("assess", reports / "b-unchecked.pdf").stdout.splitlines()[-2:])
+    assert ("Nothing was checked" in end, "audited alone" in end) == (True, True)
 
 
 def test_submit_takes_folders_and_files_and_names_those_that_fail(api, reports):

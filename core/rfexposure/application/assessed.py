@@ -14,7 +14,7 @@ from rfexposure.intake.layers import POWER_KEYS
 from rfexposure.intake.request import parse_request
 from rfexposure.intake.text import load_json
 from rfexposure.model import Band, Mode, Request
-from rfexposure.model.applications import UNITS, FactQuantity, Place, ProductFact
+from rfexposure.model.applications import UNITS, DocumentPlace, FactQuantity, ProductFact
 from rfexposure.model.results import Location, Result
 from rfexposure.radio.physics import DIPOLE_GAIN, to_db
 from rfexposure.reading.lexicon.frequencies import bands_in
@@ -140,11 +140,11 @@ class Row:
     def gain_dbi(self) -> float | None:
         return None if self.mode.gain_linear is None else to_db(self.mode.gain_linear)
 
-    def place(self, *keys: str) -> Place:
+    def place(self, *keys: str) -> DocumentPlace:
         """Of the first of these figures that has one, or else of the row."""
         own = (self.places.get(f"{self.pointer}/{key}") for key in (*keys, "frequency", *POWER_KEYS))
         document = self.assessment.document
-        return Place(
+        return DocumentPlace(
             file=document.file, document=document.number, **asdict(next(filter(None, own), Location()))
         )
 

@@ -33,6 +33,10 @@ class FactChange(Struct):
 
     was: ProductFact | None
     now: ProductFact | None
+    kind: Annotated[
+        DocumentKind | None,
+        Meta(description="A fact that was read is changed only while its file is read as this."),
+    ] = None
 
     @property
     def fact(self) -> ProductFact:
@@ -48,6 +52,7 @@ class ApplicationChanges(Struct, kw_only=True):
     removed: Annotated[dict[str, str], Meta(description="With the reason. The files are still kept.")] = {}
     kinds: dict[str, DocumentKind] = {}
     facts: dict[str, FactChange] = {}
+    replaced_by: dict[str, int] = {}
     names: Annotated[dict[str, str], Meta(description="Of the files that are changed.")] = {}
 
     def described(self) -> Iterator[str]:
@@ -82,7 +87,11 @@ def with_changes(documents: Sequence[ReadDocument], changes: ApplicationChanges)
 
 
 def _changed(document: ReadDocument, changes: ApplicationChanges) -> ReadDocument:
-    own = {id: each for id, each in changes.facts.items() if each.fact.document == document.number}
+    own = {
+        id: each
+        for id, each in changes.facts.items()
+        if each.fact.document == document.number and each.kind in (None, document.kind)
+    }
     facts: dict[str, ProductFact | None] = {each.id: each for each in document.facts}
     filings = list(document.filings)
     for id, change in own.items():

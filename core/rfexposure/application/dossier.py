@@ -9,7 +9,7 @@ from rfexposure.application.assessed import Assessment, Row, assessment_of
 from rfexposure.application.radios import Radio, highest, radios_of, rows_of
 from rfexposure.application.sheets import gains_in_band, unless_anothers
 from rfexposure.model import Device
-from rfexposure.model.applications import POWER_QUANTITIES, DocumentKind, FactQuantity, ProductFact
+from rfexposure.model.applications import POWER_QUANTITIES, DocumentKind, FactQuantity, ProductFact, file_name
 from rfexposure.model.errors import Fault
 from rfexposure.reading.product.radios import are_one_band, fits, may_be_one_radio
 from rfexposure.reading.product.read import ReadDocument
@@ -22,7 +22,13 @@ _NO_BAND = "the document does not say for which band it holds"
 
 class Dossier:
     def __init__(self, documents: Sequence[ReadDocument]) -> None:
-        self.documents = list(documents)
+        names = Counter(file_name(each.file) for each in documents)
+        self.documents = documents = [
+            replace(each, facts=[replace(fact, has_a_namesake=True) for fact in each.facts])
+            if names[file_name(each.file)] > 1
+            else each
+            for each in documents
+        ]
         self.by_number = {each.number: each for each in documents}
         self.faults: dict[int, list[Fault]] = {each.number: list(each.faults) for each in documents}
         self.assessments = self._assessments()

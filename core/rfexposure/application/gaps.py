@@ -11,8 +11,8 @@ from rfexposure.model.applications import (
     POWER_QUANTITIES,
     ApplicationDocument,
     DocumentKind,
+    DocumentPlace,
     OpenQuestion,
-    Place,
     file_name,
 )
 from rfexposure.reading.product.read import ReadDocument
@@ -121,5 +121,5 @@ def _not_compared(dossier: Dossier, radio: Radio) -> Iterator[Gap]:
         )
 
 
-def _front_of(document: ReadDocument) -> Place:
-    return Place(file=document.file, document=document.number, page=1 if document.pages else None)
+def _front_of(document: ReadDocument) -> DocumentPlace:
+    return DocumentPlace(file=document.file, document=document.number, page=1 if document.pages else None)

@@ -8,7 +8,13 @@ from typing import Literal, NamedTuple, TypeVar
 from msgspec.structs import replace
 
 from rfexposure.application.radios import Radio
-from rfexposure.model.applications import Discrepancy, DiscrepancyCode, OpenQuestion, Place, ProductFact
+from rfexposure.model.applications import (
+    Discrepancy,
+    DiscrepancyCode,
+    DocumentPlace,
+    OpenQuestion,
+    ProductFact,
+)
 from rfexposure.model.figures import decibels, significant
 
 Point = TypeVar("Point", Discrepancy, OpenQuestion)
@@ -29,7 +35,7 @@ class Compared(NamedTuple):
 
 
 def raised(
-    code: DiscrepancyCode, statement: str, request: str, doubt: str, *places: Place
+    code: DiscrepancyCode, statement: str, request: str, doubt: str, *places: DocumentPlace
 ) -> Discrepancy | OpenQuestion:
     """A discrepancy, unless there is a reason to doubt it. Then it is only a question."""
     plain = [each.place for each in places]

@@ -68,8 +68,25 @@ def hidden_db(radio: Radio, rows: list[Row], row: Row) -> float:
     return max(found, default=0.0)
 
 
+def _widest_gap(radio: Radio, rows: list[Row]) -> Gap | None:
+    return max(gaps_of(radio, rows), key=lambda each: (each.is_sure, each.db), default=None)
+
+
+def _gap_of_one_report(radio: Radio) -> Gap | None:
+    """Of a report and its revision, only one may have the power."""
+    for number in dict.fromkeys(row.assessment.document.number for row in radio.rows):
+        gap = _widest_gap(radio, [row for row in radio.rows if row.assessment.document.number == number])
+        if gap and gap.is_sure:
+            return gap._replace(
+                least_db=0.0, doubt="another exposure report has a higher power, and may replace this"
+            )
+    return None
+
+
 def power_understated(radio: Radio) -> Iterator[Compared]:
-    gap = max(gaps_of(radio, radio.rows), key=lambda each: (each.is_sure, each.db), default=None)
+    gap = _widest_gap(radio, radio.rows)
+    if gap and gap.db <= WITHIN_DB:
+        gap = _gap_of_one_report(radio) or gap
     if gap is None or (assessed := gap.row.power()) is None:
         return
     if gap.db <= WITHIN_DB:

@@ -6,6 +6,7 @@ from typing import Any, cast
 from msgspec.structs import replace
 
 from rfexposure.intake.band_names import Frequency
+from rfexposure.intake.cited import with_what_it_cites
 from rfexposure.intake.claims import read_working, read_zone_verdicts
 from rfexposure.intake.figure_parts import with_body_parts
 from rfexposure.intake.layers import POWER_KEYS, SIDE_BY_SIDE, Layer
@@ -159,6 +160,8 @@ class ModeReader:
                 if key not in _NOT_GIVEN_TEXT
             },
         )
+        if "power_source" in values or "gain_source" in values:
+            mode = with_what_it_cites(mode)
         if frequency.name or mode.dish_diameter_cm or not _OF_THE_STATION.isdisjoint(values):
             mode = self._as_its_station(mode, frequency)
         if mode.dish_diameter_cm:

@@ -36,7 +36,7 @@ UNITS: dict[FactQuantity, str] = {**dict.fromkeys(POWER_QUANTITIES, "dBm"), "gai
 DocumentNumber = Annotated[int, Meta(description="The document's `number`.")]
 
 
-class Place(Struct, frozen=True, kw_only=True, omit_defaults=True):
+class DocumentPlace(Struct, frozen=True, kw_only=True, omit_defaults=True):
     """Where something stands in one of an application's documents."""
 
     file: str
@@ -45,21 +45,23 @@ class Place(Struct, frozen=True, kw_only=True, omit_defaults=True):
     box: Annotated[tuple[float, ...] | None, Meta(description="As in a `Location`.")] = None
     sheet: str | None = None
     cell: str | None = None
+    has_a_namesake: Annotated[bool, Meta(description="Another file has the same name.")] = False
 
     @property
     def location(self) -> Location:
         return Location(self.page, self.box, self.sheet, self.cell)
 
     @property
-    def place(self) -> "Place":
+    def place(self) -> "DocumentPlace":
         """Without what a subclass adds."""
-        return Place(**{name: getattr(self, name) for name in Place.__struct_fields__})
+        return DocumentPlace(**{name: getattr(self, name) for name in DocumentPlace.__struct_fields__})
 
     def __str__(self) -> str:
-        return ", ".join(filter(None, (file_name(self.file), str(self.location))))
+        name = file_name(self.file) + (f" (document {self.document})" if self.has_a_namesake else "")
+        return ", ".join(filter(None, (name, str(self.location))))
 
 
-class ProductFact(Place, frozen=True, kw_only=True):
+class ProductFact(DocumentPlace, frozen=True, kw_only=True):
     """One thing that a document says about the product."""
 
     id: Annotated[str, Meta(description="What a correction calls it.")] = ""
@@ -97,7 +99,9 @@ class Discrepancy(Struct, frozen=True, kw_only=True):
     id: Annotated[str, Meta(description="It changes when the figures do.")] = ""
     code: DiscrepancyCode
     message: str
-    places: Annotated[list[Place], Meta(description="The exposure report's comes first, where it has one.")]
+    places: Annotated[
+        list[DocumentPlace], Meta(description="The exposure report's comes first, where it has one.")
+    ]
 
 
 class OpenQuestion(Struct, frozen=True, kw_only=True):
@@ -106,7 +110,7 @@ class OpenQuestion(Struct, frozen=True, kw_only=True):
     id: str = ""
     code: Annotated[str, Meta(description="A discrepancy's code, `not_understood` or `figures_unknown`.")]
     message: str
-    places: list[Place]
+    places: list[DocumentPlace]
 
 
 class ApplicationDocument(Struct, kw_only=True):

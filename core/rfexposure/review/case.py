@@ -13,7 +13,7 @@ from msgspec.structs import asdict
 
 from rfexposure.engine.outcomes import Decision, Failure
 from rfexposure.model import Device, Verdict
-from rfexposure.model.applications import Place
+from rfexposure.model.applications import DocumentPlace
 from rfexposure.model.results import Finding, Location, Result
 from rfexposure.review.changes import Changes
 from rfexposure.review.notes import remarks_on
@@ -46,7 +46,7 @@ class FindingDecision(Act, kw_only=True):
     point: Annotated[str, Meta(description="What the finding or the note said.")] = ""
     follows: Annotated[str, Meta(description="The filing's last decision at the time; empty for none.")] = ""
     adds_query: Annotated[bool, Meta(description="It put the point into the letter.")] = False
-    place: Annotated[Place | None, Meta(description="Where a reviewer's own query is pinned.")] = None
+    place: Annotated[DocumentPlace | None, Meta(description="Where a reviewer's own query is pinned.")] = None
 
 
 class ReviewView(Act, kw_only=True):

@@ -41,7 +41,7 @@ class DocumentChangeSchema(StrictSchema):
     removed = Flag("False puts it back.")
 
 
-class FactChangeSchema(StrictSchema):
+class FactAmendmentSchema(StrictSchema):
     """With `id`, a change to a fact or to a figure of the exposure report. Without it, a new fact."""
 
     id = Text("As the result gives it.")
@@ -62,7 +62,7 @@ class ApplicationCorrectionSchema(OnAReading):
     """Changes to an application. They add to those that are in force."""
 
     documents = Items(fields.Nested(DocumentChangeSchema), "Changes to its files.", most=limits.MAX_CHANGES)
-    facts = Items(fields.Nested(FactChangeSchema), "Changes to its facts.", most=limits.MAX_CHANGES)
+    facts = Items(fields.Nested(FactAmendmentSchema), "Changes to its facts.", most=limits.MAX_CHANGES)
 
     @validates_schema
     def changes_something(self, data: dict[str, Any], **_: Any) -> None:

@@ -52,7 +52,8 @@ def file_response(
     format, style = unstyled(name.format)
     is_numbered = name.document.endswith(("report", "page")) and name.number.isdecimal()  # else a cache key
     number = name.number if is_numbered else ""
-    words = f"{title[:80]} {name.region} {style if style == 'exhibit' else name.document} {number}"
+    document = style if style == "exhibit" else name.document.removeprefix("application-")
+    words = f"{title[:80]} {name.region} {document} {number}"
     stem = re.sub(r"[^A-Za-z0-9_]+", "-", words).strip("-")
     disposition = "inline" if format in ("html", "json", "png") else "attachment"
 

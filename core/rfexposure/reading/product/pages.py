@@ -21,7 +21,7 @@ _MENTIONING_LINES, _LEAST_FIGURES_OF_A_TABLE = 400, 20
 _DECIMAL = re.compile(r"(?<![0-9.])-?[0-9]{1,3}[.,][0-9]+(?![0-9.])")
 _NO_RESULT = re.compile(  # the numbers of sections, clauses and standards, and figures in other units
     r"(?m)^\W*[0-9]+(?:\.[0-9]+)+\.? +[a-z]{3}|15\.[0-9]{3}|802\.1[15]|2\.[0-9]{4}|c63\.[0-9]+"
-    r"|[0-9.]+ ?(?:m|[mg]hz|v)\b|(?:section|clause|v) ?[0-9.]+"
+    r"|[0-9.]+ ?(?:m|[mg]hz|v)\b|\b(?:section|clause|v) ?[0-9.]+"
 )
 _POWER_UNIT = re.compile(r"db ?m|㏈ ?m|\bmw\b|\(w\)|watt|㎽")
 _FIELD_UNIT = re.compile(r"v ?/ ?m|㎶ ?/")

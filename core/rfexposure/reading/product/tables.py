@@ -54,7 +54,8 @@ def is_keyed(cells: list[str]) -> bool:
     """A row of a key and its value, whatever table it is in."""
     *keys, value = ["", *dict.fromkeys(filled(cells))] if filled(cells) else ["", ""]
     has_its_unit = re.search("[0-9] ?(?:dBi|[MG]Hz)", value)
-    return ":" in cells or bool(has_its_unit and _A_KEY.fullmatch(keys[-1].lower()))
+    is_a_key = keys[-1].endswith(":") or _A_KEY.fullmatch(keys[-1].lower())
+    return ":" in cells or bool(has_its_unit and is_a_key)
 
 
 class Table:
@@ -82,8 +83,11 @@ class Table:
         names = [each.lower() for each in filled(cells) if each not in figures]
         if is_keyed(cells) or any(map(_STATES_A_LEVEL.match, names)):
             return False
-        if self.is_in_its_head and any(
-            cell and row.locate(at) in self._heading_places for at, cell in enumerate(cells)
+        has_a_level = any(re.fullmatch(r"-?[0-9]{1,2}\.[0-9]+", each) for each in set(figures) - _DATA_RATES)
+        if (
+            self.is_in_its_head
+            and not has_a_level
+            and any(cell and row.locate(at) in self._heading_places for at, cell in enumerate(cells))
         ):
             return True  # a cell is merged with the heading above it
         return (

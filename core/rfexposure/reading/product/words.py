@@ -53,7 +53,8 @@ NOT_SENT = any_of(
     "limit", "permi[st]", "allow", "requirement", "specification", "margin", "threshold", "densit", r"\bp?psd\b",
     r"(?:m|w) ?/ ?[0-9]* ?[km]?hz", "setting", r"\bset\b", "index", r"\bs\.? ?g\b", "generator", r"\bp ?mea\b",
     "substitut", "blocking", "wanted", "interfer", "sensitiv", "spurious", "harmonic", "noise", "uncertaint",
-    "toleran", "rssi", r"\bpmin\b", r"\bmin(?:imum|\b)", "marker", r"\bref\b", r"\bpar\b", r"\bover\b",
+    "toleran", "rssi", r"\bpmin\b", "marker", r"\bref\b", r"\bpar\b", r"\bover\b",
+    r"(?<!\b[tv][ (])\bmin(?:imum|\b)(?!\.? ?(?:temp|volt))",  # 'T min' is a test condition
 )
 UNCORRECTED = any_of(r"\bread(?:ing)?\b", r"\braw\b", r"\bmeter\b", "analy[sz]er")
 FREQUENCY = any_of(r"\bfreq", "fréq", r"\bf ?\(", r"\b(?:channel|ch|band|tx|uplink)\b.*hz", r"(?:^|\| )\W*[mg]hz\W*$")

@@ -11,6 +11,7 @@ from rfexposure.intake import limits
 from rfexposure.model.applications import (
     POWER_QUANTITIES,
     UNITS,
+    ApplicationDocument,
     ApplicationResult,
     DocumentKind,
     ProductFact,
@@ -31,6 +32,7 @@ def amended(
         removed=dict(before.removed),
         kinds=dict(before.kinds),
         facts=dict(before.facts),
+        replaced_by=dict(before.replaced_by),
         names=dict(before.names),
     )
     for place, each in enumerate(asked.get("documents", ())):
@@ -60,7 +62,35 @@ def with_file(
     after = replace(before, added=[*before.added, replace(file, number=max(numbers, default=0) + 1)])
     if replaces is None:
         return after
+    after = replace(after, replaced_by=after.replaced_by | {str(replaces): after.added[-1].number})
     return without_file(after, replaces, f"replaced by {file_name(file.name)}", result, "replaces")
+
+
+def with_moved_file(
+    before: ApplicationChanges,
+    file: AddedFile,
+    result: ApplicationResult,
+    origin: ApplicationChanges,
+    was: int,
+) -> ApplicationChanges:
+    """It brings its kind and its corrected facts from the application in which it had the number `was`."""
+    after = with_file(before, file, None, result)
+    number = after.added[-1].number
+
+    def moved(fact: ProductFact | None) -> ProductFact | None:
+        return fact and replace(
+            fact, document=number, file=file.name, id=f"{number}.{fact.id.partition('.')[2]}"
+        )
+
+    own = (each for each in origin.facts.values() if each.fact.document == was)
+    facts = [replace(each, was=moved(each.was), now=moved(each.now)) for each in own]
+    kinds = {str(number): origin.kinds[str(was)]} if str(was) in origin.kinds else {}
+    return replace(
+        after,
+        facts=after.facts | {each.fact.id: each for each in facts},
+        kinds=after.kinds | kinds,
+        names=after.names | {str(number): file.name},
+    )
 
 
 def without_file(
@@ -79,11 +109,27 @@ def file_of(number: int, result: ApplicationResult, pointer: str) -> str:
     )
 
 
+def _document(number: int, result: ApplicationResult) -> ApplicationDocument:
+    return next(each for each in result.documents if each.number == number)
+
+
+def _take_back_the_replacement(changes: ApplicationChanges, number: str) -> None:
+    """Or whichever file has replaced that one in its turn."""
+    last = changes.replaced_by.pop(number, None)
+    while str(last) in changes.replaced_by:
+        last = changes.replaced_by[str(last)]
+    for each in changes.added:
+        if each.number == last:
+            changes.names[str(last)] = each.name
+            changes.removed.setdefault(str(last), "taken back")
+
+
 def _amend_document(
     changes: ApplicationChanges, asked: Mapping[str, Any], result: ApplicationResult, pointer: str
 ) -> None:
     number = str(asked["number"])
     if asked.get("removed") is False and changes.removed.pop(number, ""):
+        _take_back_the_replacement(changes, number)
         return
     changes.names[number] = file_of(asked["number"], result, f"{pointer}/number")
     if asked.get("removed"):
@@ -91,12 +137,6 @@ def _amend_document(
     if "kind" in asked and asked["kind"] != changes.kinds.get(number):
         changes.kinds.pop(number, None)
         changes.kinds |= {number: DocumentKind(asked["kind"])} if asked["kind"] else {}
-        # The file is read again, and then has other facts. Those that were keyed in stay.
-        changes.facts = {
-            id: each
-            for id, each in changes.facts.items()
-            if each.fact.document != asked["number"] or each.was is None
-        }
 
 
 def _amend_fact(
@@ -118,10 +158,11 @@ def _amend_fact(
         )
     if is_assessed(id) and ("value" not in asked or set(asked) - {"id", "value"}):
         raise InputError.at(pointer, "Of an exposure report's figure, only the value can be changed.")
-    was = changes.facts[id].was if id in changes.facts else fact
+    kind, earlier = _document(fact.document, result).kind, changes.facts.get(id)
+    was = earlier.was if earlier and earlier.kind in (None, kind) else fact
     now = None if asked.get("removed") else _checked(_with_fields(fact, asked), pointer)
     if was or now:
-        changes.facts[id] = FactChange(was, now)
+        changes.facts[id] = FactChange(was, now, kind if was else None)
     else:
         del changes.facts[id]
 
@@ -146,7 +187,9 @@ def _added(asked: Mapping[str, Any], result: ApplicationResult, pointer: str) ->
         raise InputError.at(pointer, "Give the id of a fact, or for a new one its document and its quantity.")
     number, quantity = asked["document"], asked["quantity"]
     file = file_of(number, result, f"{pointer}/document")
-    kind = next(each.kind for each in result.documents if each.number == number)
+    kind, pages = _document(number, result).kind, _document(number, result).pages
+    if asked.get("page", 0) > pages:
+        raise InputError.at(f"{pointer}/page", f"The document has {pages} pages.")
     if (
         quantity in (*POWER_QUANTITIES, "band", "gain")
         and kind not in _ADDED_TO[: 3 if quantity == "gain" else 2]

@@ -9,7 +9,7 @@ from typing import Annotated, Literal, NamedTuple, get_args
 from msgspec import Meta, Struct
 from msgspec.structs import asdict
 
-from rfexposure.model.applications import ApplicationResult, DiscrepancyCode, ExposureAudit, Place
+from rfexposure.model.applications import ApplicationResult, DiscrepancyCode, DocumentPlace, ExposureAudit
 from rfexposure.model.results import Location
 from rfexposure.review.case import Case, Comment, CorrectionView, FindingDecision, ReviewView, ruled, stands
 from rfexposure.review.notes import remarks_on
@@ -35,7 +35,7 @@ class ApplicationPoint(Struct, kw_only=True):
     ]
     code: str
     message: str
-    places: list[Place]
+    places: list[DocumentPlace]
     decision: FindingDecision | None
     comment: Comment
     in_letter: bool
@@ -46,7 +46,7 @@ class _Raised(NamedTuple):
     kind: PointKind
     code: str
     message: str
-    places: list[Place]
+    places: list[DocumentPlace]
     is_query: bool  # unless a reviewer says otherwise
 
 
@@ -145,8 +145,8 @@ def _id_of(prefix: str, key: str) -> str:
 
 
 def _of_an_audit(audit: ExposureAudit) -> Iterator[_Raised]:
-    def places(location: Location | None) -> list[Place]:
-        return [Place(file=audit.file, document=audit.document, **asdict(location or Location()))]
+    def places(location: Location | None) -> list[DocumentPlace]:
+        return [DocumentPlace(file=audit.file, document=audit.document, **asdict(location or Location()))]
 
     case = Case("", audit.file, "", None, audit.result, None, audit.result.verdict)
     filing = f"{audit.document} {audit.result.reference}"

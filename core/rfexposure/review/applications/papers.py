@@ -52,7 +52,9 @@ def _places(point: ApplicationPoint) -> str:
 
 
 def render_letter(case: ApplicationCase, format: str, today: date) -> bytes:
-    files = [("Documents", ", ".join(file_name(each.file) for each in case.result.documents))]
+    files = [
+        ("Documents", ", ".join(f"{each.number}. {file_name(each.file)}" for each in case.result.documents))
+    ]
     return render_document(
         _brief(case, "Queries on an application", today, files, list(_letter(case))), format
     )

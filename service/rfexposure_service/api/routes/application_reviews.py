@@ -8,8 +8,8 @@ from typing import Any
 
 from flask import Response
 
-from rfexposure.application.changes import ApplicationChanges
-from rfexposure.model.applications import Place
+from rfexposure.application.changes import AddedFile, ApplicationChanges
+from rfexposure.model.applications import DocumentPlace
 from rfexposure.model.errors import InputError
 from rfexposure.review.applications import amending
 from rfexposure.review.applications.case import OWN_QUERY, ApplicationCase
@@ -151,7 +151,7 @@ def add_own_query(id: str) -> Response:
     case, place = _case(job, body.get("correction")), None
     if "document" in body:
         file = amending.file_of(body["document"], case.result, "/document")
-        place = Place(file=file, document=body["document"], **body.get("location", {}))
+        place = DocumentPlace(file=file, document=body["document"], **body.get("location", {}))
     ruling = StoredRuling(
         assessment_id=id,
         finding=OWN_QUERY + secrets.token_hex(6),
@@ -242,13 +242,9 @@ def correct_application(id: str) -> Response:
     )
 
 
-def _add(job: Job, spool: Spool, replaces: int | None) -> CorrectionView:
-    case = _case(job)
-    if replaces is not None:  # before the file is stored
-        amending.file_of(replaces, case.result, "replaces")
+def _stored(job: Job, spool: Spool) -> AddedFile:
     spool.file.seek(0)
-    added = context().store.application_desk.store_file(job, spool.uploads[0], spool.file)
-    return _change(job, case, partial(amending.with_file, file=added, replaces=replaces, result=case.result))
+    return context().store.application_desk.store_file(job, spool.uploads[0], spool.file)
 
 
 @route(
@@ -271,7 +267,11 @@ def add_document(id: str, query: dict[str, Any]) -> Response:
         query = inputs.read_query(application_inputs.LateFileQuery(), form)
         if len(spool.uploads) > 1 or uploads.is_an_archive(spool.file):
             raise InputError.at("", "Add one file at a time, and unpack a ZIP file first.")
-        return _answer(id, _add(job, spool, query.get("replaces")))
+        case, replaces = _case(job), query.get("replaces")
+        if replaces is not None:  # before the file is stored
+            amending.file_of(replaces, case.result, "replaces")
+        add = partial(amending.with_file, file=_stored(job, spool), replaces=replaces, result=case.result)
+    return _answer(id, _change(job, case, add))
 
 
 @route(
@@ -284,7 +284,8 @@ def add_document(id: str, query: dict[str, Any]) -> Response:
 def move_document(id: str, n: str) -> Response:
     """Move a document to another application
 
-    It is added there first, and only then removed here. This application keeps its copy until it is erased.
+    It is added there first, with its corrections, and only then removed here. This application keeps its copy until
+    it is erased.
     """
     job, to = lookup.compared_application(id), inputs.read_body(application_inputs.MoveSchema())["to"]
     context().store.archive.required()
@@ -292,8 +293,11 @@ def move_document(id: str, n: str) -> Response:
         raise InputError.at("/to", "The document is in this application already. Name another.")
     target, case, source = lookup.compared_application(to), _case(job), lookup.application_file(job, n)
     amending.file_of(int(n), case.result, "")
+    there, changes = _case(target), changes_in(settled_history(job))
     with tempfile.TemporaryFile() as file:
-        added = _add(target, products.spooled([source], file), None)
+        stored = _stored(target, products.spooled([source], file))
+    add = partial(amending.with_moved_file, file=stored, result=there.result, origin=changes, was=int(n))
+    added = _change(target, there, add)
     if added.status == "refused":
         return _answer(to, added)
     reason = f"moved to the application {target.reference or target.id}"

@@ -11,6 +11,7 @@ from msgspec.structs import asdict
 from rfexposure.application.changes import with_changes
 from rfexposure.application.drafting import draft_of
 from rfexposure.engine.outcomes import Failure
+from rfexposure.intake.limits import MAX_NAME_LENGTH
 from rfexposure.intake.request import request_sha256
 from rfexposure.model.applications import Draft
 from rfexposure.parallel.applications import check_count
@@ -98,8 +99,9 @@ def submit_application(query: dict[str, Any]) -> Response:
 def submit_applications(query: dict[str, Any]) -> Response:
     """Submit an application for each subfolder
 
-    Each gets its folder's name as its reference, and files in no folder make one more. If the request fails, some
-    may be stored: send it again with the same `Idempotency-Key`, and none is stored twice.
+    Each gets its folder's name as its reference, after any `reference` that is given. Files in no folder make one
+    more. If the request fails, some may be stored: send it again with the same `Idempotency-Key`, and none is
+    stored twice.
     """
     by, ids = jobs.submitter(), []
     with ExitStack() as stack:
@@ -114,7 +116,8 @@ def submit_applications(query: dict[str, Any]) -> Response:
         }
         for name, own in spools.items():
             key = by.idempotency_key and f"{by.idempotency_key}\n{name}"
-            ids.append(_submit(by._replace(idempotency_key=key), own, query, name)[1])
+            reference = " ".join(filter(None, (query.get("reference"), name)))
+            ids.append(_submit(by._replace(idempotency_key=key), own, query, reference[:MAX_NAME_LENGTH])[1])
     return views.respond(ApplicationList([application_summary(lookup.application(id)) for id in ids]), 202)
 
 

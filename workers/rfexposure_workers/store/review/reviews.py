@@ -1,7 +1,7 @@
 """Reviewers' decisions on filings, and on their findings."""
 
 from rfexposure.engine.outcomes import Decision
-from rfexposure.model.applications import Place
+from rfexposure.model.applications import DocumentPlace
 from rfexposure.review.case import Ruling
 from rfexposure_workers.store.archive.tables import finding_decisions, reviews
 from rfexposure_workers.store.records.events import Action, Event, add_events
@@ -23,7 +23,7 @@ class StoredRuling(StoredAct, kw_only=True):
     point: str = ""  # its text, which the record needs if a correction removes it
     follows: str = ""  # the filing's last review; ids of two tables need not sort by time
     adds_query: bool = False
-    place: Place | None = None  # of a reviewer's own query
+    place: DocumentPlace | None = None  # of a reviewer's own query
 
 
 class Reviews(Acts[Review]):

@@ -1,6 +1,6 @@
 // An application's files, and the changes that reviewers have made.
 import { downloadButton, json, query } from "../api.js";
-import { baseName, bound, button, field, form, h, signature, table } from "../dom.js";
+import { baseName, bound, button, field, form, h, signature, table, when } from "../dom.js";
 import { badge, factText, KINDS, placeName, QUANTITIES } from "./wording.js";
 /** @import { Desk, Doc, Summary } from "./types.js" */
 
@@ -26,7 +26,7 @@ async function askWhereTo(desk, doc) {
   const { items } = await json("/v1/applications?status=succeeded&limit=200");
   const others = items.filter(({ id }) => id !== desk.review.application.id);
   const state = { to: others[0]?.id };
-  const options = Object.fromEntries(others.map((each) => [each.id, [each.reference, each.device].filter(Boolean).join(" · ") || each.id]));
+  const options = Object.fromEntries(others.map((each) => [each.id, [each.reference, each.device, when(each.created_at), each.id.slice(-6)].filter(Boolean).join(" · ")]));
   const move = () => desk.act(() => desk.send(`documents/${doc.number}/move`, state, false));
   desk.edit(form(move, h("div", { class: "edit" },
     others.length ? [field(`Move ${baseName(doc.file)} to`, bound(state, "to", { options })), h("button", { class: "primary" }, "Move")] : h("p", {}, "There is no other application to move it to."),

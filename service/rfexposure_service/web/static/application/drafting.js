@@ -10,6 +10,8 @@ import { factKind, factText, placeName } from "./wording.js";
 /** @typedef {{id: string, tolerance?: string, modes: Record<string, string>[]}} Transmitter */
 
 const TOGETHER = { "": "Choose…", all: "All of them", none: "None of them", groups: "Some of them: I will tick the groups" };
+const ASKING = "drafting from";
+const DRAFTED = "drafted from";
 const ASKED_HERE = /`(tolerance|distance|simultaneous|regions)`/;
 
 export class Drafting {
@@ -24,8 +26,9 @@ export class Drafting {
       if (files.size) this.read(files).catch((error) => { if (!signal.aborted) fill(this.element, failure(error)); });
     };
     this.picker = h("label", { class: "picker" }, "Start from test reports", h("input", { type: "file", class: "unseen", multiple: true, onchange }));
-    const kept = sessionStorage.getItem("drafted from");
-    if (kept) this.load(kept).then(() => this.showSources(), () => sessionStorage.removeItem("drafted from"));
+    const [asking, kept] = [ASKING, DRAFTED].map((key) => sessionStorage.getItem(key));
+    if (asking) this.load(asking).then((draft) => this.ask(asking, draft), () => this.forget());
+    else if (kept) this.load(kept).then(() => this.showSources(), () => this.forget());
   }
 
   /** The reports are kept as an application, so that each figure's page can be shown. @param {Map<string, File>} files */
@@ -59,7 +62,7 @@ export class Drafting {
 
   /** For when the form gets another device. */
   forget() {
-    sessionStorage.removeItem("drafted from");
+    for (const key of [ASKING, DRAFTED]) sessionStorage.removeItem(key);
     fill(this.element);
   }
 
@@ -69,19 +72,25 @@ export class Drafting {
     const { transmitters } = request;
     const state = { distance: request.distance ?? "", together: transmitters.length > 1 ? "" : "all" };
     const message = h("div");
+    const doubts = draft.questions.filter((each) => !ASKED_HERE.test(each));
+    const confirmation = h("input", { type: "checkbox" });
+    sessionStorage.setItem(ASKING, id);
     const submit = () => {
       if (!state.distance.trim() || !state.together || transmitters.some((each) => !each.tolerance?.trim())) {
         return void fill(message, notice("Answer each question. A radio whose power never exceeds the measured one has a tune-up of 0 dB."));
       }
+      if (doubts.length && !confirmation.checked) return void fill(message, notice("Read what is to be checked, and tick the box."));
       const answered = transmitters.map((each) => ({ ...each, tolerance: withUnit(each.tolerance, {}, "tolerance") }));
       this.onDone({ ...request, transmitters: answered, distance: withUnit(state.distance, {}, "distance") }, state.together);
-      sessionStorage.setItem("drafted from", id);
+      sessionStorage.removeItem(ASKING);
+      sessionStorage.setItem(DRAFTED, id);
       this.showSources();
     };
     fill(this.element, h("div", { class: "drafted" }, panel(
       h("h2", {}, "From the test reports"),
       this.sources,
-      draft.questions.filter((each) => !ASKED_HERE.test(each)).map((each) => h("p", {}, h("b", {}, "Check: "), each)),
+      doubts.map((each) => h("p", {}, h("b", {}, "Check: "), each)),
+      doubts.length > 0 && h("label", {}, confirmation, " I will check these, and add to the form any radio or figure that is missing."),
       h("h3", {}, "What the reports cannot say"),
       form(submit,
         h("div", { class: "fields roomy" },
@@ -90,7 +99,7 @@ export class Drafting {
           transmitters.length > 1 && field("Radios that can send together", bound(state, "together", { options: TOGETHER })),
         ),
         message,
-        h("div", { class: "bar" }, h("button", { class: "primary" }, "Fill the form"), button("Cancel", () => fill(this.element))),
+        h("div", { class: "bar" }, h("button", { class: "primary" }, "Fill the form"), button("Cancel", () => this.forget())),
       ),
     )));
   }

@@ -7,10 +7,11 @@ import { bandText, factKind, placeName, QUANTITIES } from "./wording.js";
 const UNITS = { conducted_power: "dBm", eirp: "dBm", power: "dBm", gain: "dBi", distance: "cm" };
 const DETECTORS = { "": "Not stated", peak: "Peak", average: "Average" };
 
-/** Null for what is no number, which the service then refuses. @param {string} text */
-function numberOf(text) {
-  const number = Number(text.replace(",", ".").replace("−", "-"));
-  return text.trim() && Number.isFinite(number) ? number : null;
+/** @param {string} text @param {string} unit */
+function numberOf(text, unit) {
+  const digits = text.replace(new RegExp(`${unit}\\s*$`, "i"), "").replace(",", ".").replace("−", "-").trim();
+  if (!digits || !Number.isFinite(Number(digits))) throw new Error(`Give the value as a number in ${unit}.`);
+  return Number(digits);
 }
 
 /**
@@ -30,10 +31,10 @@ function fields(state, isAssessed) {
 
 /** @param {Record<string, string>} state @param {boolean} isAssessed */
 function changeOf({ quantity, value, text, frequency, radio, detector }, isAssessed) {
-  if (isAssessed) return { value: numberOf(value) };
+  if (isAssessed) return { value: numberOf(value, UNITS[quantity]) };
   if (quantity.endsWith("_id")) return { quantity, text };
   const ofARadio = quantity !== "distance" && { radio, detector, ...(frequency.trim() && { frequency }) };
-  return { quantity, ...(UNITS[quantity] && { value: numberOf(value) }), ...ofARadio };
+  return { quantity, ...(UNITS[quantity] && { value: numberOf(value, UNITS[quantity]) }), ...ofARadio };
 }
 
 /**
@@ -46,7 +47,7 @@ function changeOf({ quantity, value, text, frequency, radio, detector }, isAsses
 function editor(desk, title, state, about, { isAssessed = false, more }) {
   const own = h("span", { class: "own-fields" }, fields(state, isAssessed));
   const onchange = () => fill(own, fields(state, isAssessed));
-  return form(() => desk.correct({ facts: [{ ...about(), ...changeOf(state, isAssessed) }] }),
+  return form(() => desk.act(() => desk.send("corrections", { facts: [{ ...about(), ...changeOf(state, isAssessed) }] })),
     h("p", { class: "muted" }, title),
     h("div", { class: "edit" },
       !isAssessed && field("It is", bound(state, "quantity", { options: QUANTITIES, onchange })),

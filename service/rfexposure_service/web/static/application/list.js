@@ -2,7 +2,8 @@
 import { follow, isFinished } from "../api.js";
 import { reviewing } from "../badges.js";
 import { fill, h, numeric, panel, plural, status, table, when } from "../dom.js";
-/** @import { Summary } from "./types.js" */
+import { verification } from "./wording.js";
+/** @import { Application, Summary } from "./types.js" */
 
 /** @param {Summary} job */
 export function progressOf({ files, files_read }) {
@@ -12,11 +13,11 @@ export function progressOf({ files, files_read }) {
 
 export const APPLICATIONS = {
   columns: ["Application", "Device", "Verdict", numeric("Discrepancies"), numeric("Findings"), "Review", "Submitted"],
-  /** @param {Summary} job */
+  /** Only an application that was fetched whole has its result. @param {Summary & Partial<Pick<Application, "result">>} job */
   row: (job) => [
     h("a", { href: `#/applications/${job.id}` }, job.reference || job.device || job.id.slice(-8)),
     job.device,
-    isFinished(job) ? status(job.verdict ?? job.status) : progressOf(job),
+    isFinished(job) ? [status(job.verdict ?? job.status), " ", job.result && verification(job.result)] : progressOf(job),
     ...[job.discrepancies, job.findings].map((count) => (job.verdict ? String(count) : "")),
     job.verdict && reviewing(job),
     when(job.created_at),

@@ -10,7 +10,7 @@ import { factForm, newFactForm } from "./facts.js";
 import { listPage, progressOf } from "./list.js";
 import { pointsSection, queryForm } from "./points.js";
 import { Viewer } from "./viewer.js";
-import { badge } from "./wording.js";
+import { badge, verification } from "./wording.js";
 /** @import { Application, Doc, Fact, Place, Point, Review, Schemas } from "./types.js" */
 
 const DECIDING_ROLES = ["review", "admin"];
@@ -67,7 +67,7 @@ export class ApplicationDesk {
         status(result.verdict),
         h("span", { class: "coverage left-to-check" }, result.verdict_reason),
         application.discrepancies > 0 && badge("findings", "▲", `${application.discrepancies} ${application.discrepancies > 1 ? "discrepancies" : "discrepancy"}`),
-        result.is_verified ? badge("verified", "●", "Verified") : badge("partly-checked", "◐", "Not verified"),
+        verification(result),
         reviewing(application),
         application.legal_hold && badge("set-apart", "§", "Under a legal hold")),
     );
@@ -160,7 +160,9 @@ export class ApplicationDesk {
 
   async reload() {
     for (;;) {
+      const { points } = this.review;
       this.review = await json(`${this.path}/review`, { signal: this.signal });
+      this.keepComments(points);
       if (!this.review.corrections.some((each) => each.status === "pending")) return this.draw();
       await new Promise((resume) => { setTimeout(resume, PAUSE_MS); });
     }
@@ -181,17 +183,36 @@ export class ApplicationDesk {
   /** @param {string} decision */
   rule(decision) {
     const point = this.review.points.find(({ id }) => id === this.selected);
-    if (point && this.mayDecide) this.act(() => this.sendRuling(point, decision));
+    if (point && this.mayDecide) this.act(() => this.unlessStale().then(() => this.sendRuling(point, decision)));
+  }
+
+  /** Throws if a colleague has decided or asked something since the page was drawn. */
+  async unlessStale() {
+    /** @param {Review} review */
+    const decided = ({ points, reviews }) => JSON.stringify([reviews, points.map(({ id, decision, comment }) => [id, decision, comment])]);
+    if (decided(await json(`${this.path}/review`, { signal: this.signal })) !== decided(this.review)) {
+      throw new Error("Somebody has worked on this application meanwhile. Look at it again. What you typed is kept.");
+    }
   }
 
   /** Those that were typed and not sent with a decision. */
+  async sendComments() {
+    const typed = this.review.points.filter(({ id, comment }) => (this.unsent.texts[id] ?? comment) !== comment);
+    if (typed.length) await this.unlessStale();
+    for (const point of typed) await this.sendRuling(point, point.decision?.decision ?? "open");
+  }
+
   saveComments() {
-    return this.act(async () => {
-      await this.reload(); // so that a comment does not undo a colleague's decision
-      for (const point of this.review.points.filter(({ id, comment }) => (this.unsent.texts[id] ?? comment) !== comment)) {
-        await this.sendRuling(point, point.decision?.decision ?? "open");
-      }
-    }, true);
+    return this.act(() => this.sendComments(), true);
+  }
+
+  /** A comment whose point has changed or gone moves to the comment on the whole application. @param {Point[]} before */
+  keepComments(before) {
+    const { texts } = this.unsent;
+    for (const { id, number } of before.filter((was) => texts[was.id] && !this.review.points.some((now) => now.id === was.id))) {
+      texts.comment = `${texts.comment ?? ""} On the earlier point ${number}: ${texts[id]}`.trim();
+      this.unsent.forget({ [id]: texts[id] });
+    }
   }
 
   /** @param {"cleared" | "queried"} decision */
@@ -200,8 +221,9 @@ export class ApplicationDesk {
     const doubts = decision === "cleared" && doubtsAboutClearing(this.review);
     if (!this.mayDecide || (doubts && !window.confirm(`${doubts} Clear it all the same?`))) return;
     const { comment = "", message = reviews.at(-1)?.message ?? "" } = this.unsent.texts;
-    this.saveComments();
     this.act(async () => {
+      await this.unlessStale();
+      await this.sendComments();
       await this.send("reviews", { decision, comment, message, correction }, false);
       this.unsent.forget({ comment, message });
     }, true);

@@ -44,3 +44,6 @@ export function factKind(fact) {
 
 /** @param {string} look @param {string} mark @param {string} text */
 export const badge = (look, mark, text) => h("span", { class: `badge ${look}` }, sign(mark), text);
+
+/** @param {{is_verified: boolean}} result */
+export const verification = (result) => (result.is_verified ? badge("verified", "●", "Verified") : badge("partly-checked", "◐", "Not verified"));
