@@ -185,7 +185,7 @@ def test_read_gives_a_request_to_correct_and_assess(reports):
 
 
 def test_the_terminal_says_when_nothing_was_checked(reports):
-    end = " ".join(run("assess", reports / "b-unchecked.pdf").stdout.splitlines()[-2:])
+    end = " ".join(run("assess", reports / "b-unchecked.pdf").stdout.splitlines()[-3:])
     assert ("Nothing was checked" in end, "audited alone" in end) == (True, True)
 
 

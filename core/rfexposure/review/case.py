@@ -136,8 +136,30 @@ def stands(last: ReviewView, correction: str, rulings: Iterable[FindingDecision]
     )
 
 
+class UnderReview:
+    """What a filing's case and an application's have in common."""
+
+    corrections: Sequence[CorrectionView]
+    reviews: Sequence[ReviewView]
+    rulings: Sequence[FindingDecision]
+
+    @property
+    def applied(self) -> list[CorrectionView]:
+        return [each for each in self.corrections if each.status == "applied"]
+
+    @property
+    def correction(self) -> str:
+        """The id of the correction in force; empty for the original reading."""
+        return self.applied[-1].id if self.applied else ""
+
+    @property
+    def standing(self) -> ReviewView | None:
+        last = self.reviews[-1] if self.reviews else None
+        return last if last and stands(last, self.correction, self.rulings) else None
+
+
 @dataclass
-class Case:
+class Case(UnderReview):
     id: str
     file: str
     reference: str
@@ -171,20 +193,6 @@ class Case:
     def title(self) -> str:
         """The name for the filing's letter, record and annotated PDF."""
         return self.report_number or self.device.fcc_id or self.file_name.rpartition(".")[0] or self.id
-
-    @property
-    def applied(self) -> list[CorrectionView]:
-        return [each for each in self.corrections if each.status == "applied"]
-
-    @property
-    def correction(self) -> str:
-        """The id of the correction in force; empty for the original reading."""
-        return self.applied[-1].id if self.applied else ""
-
-    @property
-    def standing(self) -> ReviewView | None:
-        last = self.reviews[-1] if self.reviews else None
-        return last if last and stands(last, self.correction, self.rulings) else None
 
     @property
     def message(self) -> str:

@@ -12,6 +12,7 @@ from rfexposure.reading.document import Grid, Line, printable
 from rfexposure.reading.lexicon.radios import CELLULAR
 from rfexposure.reading.product import conditions, measured, words
 from rfexposure.reading.product.descriptions import DeclaredBand, declared_bands
+from rfexposure.reading.product.gains import gains_among
 from rfexposure.reading.product.grants import granted
 from rfexposure.reading.product.measured import Reading
 from rfexposure.reading.product.pages import Survey
@@ -48,7 +49,7 @@ def _of_a_test_report(blocks: Blocks, survey: Survey) -> list[ProductFact]:
     powers += [
         (field, signal) for field, signal in fields if not any(may_be_one(signal, each) for _, each in powers)
     ]
-    gains = placer.gains(list(measured.gains(walk.figures, of_a_sheet=False)))
+    gains = placer.gains(list(gains_among(walk.figures, of_a_sheet=False)))
     return [*map(_of_a_band, placer.declared), *(_of_reading(*each) for each in (*powers, *gains))]
 
 
@@ -73,7 +74,7 @@ def _of_a_grant(blocks: Blocks, survey: Survey) -> list[ProductFact]:
             _of_reading(*each) for each in placer.powers(list(measured.powers(walk.figures, "power", pages)))
         ]
     # A sentence among the conditions gives a cap on the gain, and not the gain.
-    gains = measured.gains(walk.figures, of_a_sheet=False)
+    gains = gains_among(walk.figures, of_a_sheet=False)
     stated = [each for each in gains if len(each.figure.sentence.split()) < _LONGEST_CONDITION_WORDS]
     return [*facts, *(_of_reading(*each) for each in placer.gains(stated))]
 
@@ -83,7 +84,7 @@ def _of_a_sheet(blocks: Blocks, survey: Survey) -> list[ProductFact]:
     walk, facts = Walk(blocks, survey.topics), []
     declared = declared_bands(walk.entries, {each.location.page for each in walk.entries})
     stated = list(dict.fromkeys(each.signal.band for each in declared))
-    for gain in measured.gains(walk.figures, of_a_sheet=True):
+    for gain in gains_among(walk.figures, of_a_sheet=True):
         figure = gain.figure
         band = signal_of(figure.bands, figure.words, ()).band
         in_its_line = [each[:3] for each in figure.row if each.unit == figure.unit]
@@ -101,7 +102,7 @@ def _of_a_manual(blocks: Blocks, survey: Survey) -> list[ProductFact]:
     """Its tables and specifications. A sentence gives a cap on the gain, and not an antenna."""
     if not survey.gain_pages:
         return []
-    gains = measured.gains(Walk(blocks, survey.topics).figures, of_a_sheet=False)
+    gains = gains_among(Walk(blocks, survey.topics).figures, of_a_sheet=False)
     return [
         _of_reading(
             each._replace(doubt=_IN_A_MANUAL),

@@ -1,4 +1,4 @@
-"""Which figures are the transmitter's power, its fundamental field strength, or its antenna's gain."""
+"""Which figures are the transmitter's power or its field strength, and of what kind."""
 
 import re
 from collections.abc import Container, Iterator, Sequence
@@ -20,16 +20,13 @@ _KINDS: dict[PowerKind, re.Pattern[str]] = {
 }
 _POWER_UNITS = ("dBm", "dBW", "mW", "W")
 _LEAST_DBM, _MOST_DBM = -35, 75
-_LEAST_DBI, _MOST_DBI = -25, 60
 _MOST_DBUV_M = 150
 _SUM_WITHIN_DB = 0.06
 # A grant may round 0.6 mW to 0.001 W, but its 1 W does not stand for 0.5 W.
 _ROUNDED_UP_TO_DBM, _MOST_ROUNDING_DB = 17, 0.25
 _USUAL_RANGE_M = "3"
 _LONGEST_TITLE, _LONGEST_PHRASE_WORDS = 90, 14
-_GAINS_IN_RULES = ("0", "3", "6", "6.0", "23", "2.15")
 _SEND_TOGETHER = re.compile(r"\bmimo\b|\b[2-8] ?tx\b|\bcdd\b")
-_STATES_A_GAIN = re.compile(r"gain\b[^.]{0,50}(?:\bis|:)\W*(?:$|,|\.|and|which)|gain of\W*$")
 
 
 class Reading(NamedTuple):
@@ -301,35 +298,3 @@ def field_strengths(figures: Sequence[Figure]) -> Iterator[Reading]:
 def _is_a_field_strength(figure: Figure) -> bool:
     is_measured = figure.unit == "dBuV/m" and "." in figure.digits and 0 < figure.number < _MOST_DBUV_M
     return is_measured and _is_sent(figure) and not words.RULE_WORDING.search(figure.sentence)
-
-
-def gains(figures: Sequence[Figure], *, of_a_sheet: bool) -> Iterator[Reading]:
-    for figure in figures:
-        own = f"{figure.heading} | {figure.label.partition(' | ')[0]}"
-        is_in_db = figure.unit == "dB" and ("antenna gain" in own or (of_a_sheet and words.GAIN.search(own)))
-        if (
-            not (figure.unit in q.GAIN_DBI or is_in_db)
-            or words.NOT_THE_GAIN.search(own)
-            or words.receives_only(figure.label)
-        ):
-            continue
-        if figure.columns and not of_a_sheet and words.OF_THE_BENCH.search(" ".join(figure.columns)):
-            continue
-        if re.search(r"exposure|\bmpe\b", figure.topic.title) and figure.columns:  # that is the assessed one
-            continue
-        value = figure.number + q.GAIN_DBI.get(figure.unit, 0.0)
-        if (figure.columns or _is_the_products(figure, of_a_sheet)) and _LEAST_DBI <= value <= _MOST_DBI:
-            yield Reading(figure, "gain", value, chains=2 if words.DIRECTIONAL.search(own) else 1)
-
-
-def _is_the_products(figure: Figure, of_a_sheet: bool) -> bool:
-    """Of a gain in a line of text. Rules speak of 6 dBi and of 0 dBi, and a sentence may start on the line before."""
-    says_gain, is_a_rule = words.GAIN.search(figure.words), words.RULE_WORDING.search(figure.label)
-    if of_a_sheet:
-        return bool(says_gain) or len(figure.label.split()) < _LONGEST_PHRASE_WORDS // 2
-    may_be_a_rules = figure.digits in _GAINS_IN_RULES
-    if re.search("gain|antenna", figure.heading) and len(figure.heading.split()) < _LONGEST_PHRASE_WORDS // 2:
-        return not (may_be_a_rules and is_a_rule)
-    if may_be_a_rules:
-        return bool(_STATES_A_GAIN.search(figure.label)) and not is_a_rule
-    return bool(says_gain or "ant" in figure.label) and not re.search(r"example|e\.g|log", figure.label)

@@ -67,7 +67,6 @@ INDEX = any_of(
     r"\bchannel", r"\bch\b", r"\bfreq", r"\brate\b", "mbps", r"\btemp", r"\bvolt", r"\brb\b", r"\bmcs\b", r"\bno\.",
     "bandwidth", r"\bbw\b", "duty", "factor", "loss", "slot", r"\bport$",
 )
-VERDICT = any_of(r"\bpass", r"\bfail", "compl[iy]")
 
 GAIN = any_of(r"\bgains?\b")
 NOT_THE_GAIN = any_of(

@@ -11,7 +11,15 @@ from msgspec.structs import asdict
 
 from rfexposure.model.applications import ApplicationResult, DiscrepancyCode, DocumentPlace, ExposureAudit
 from rfexposure.model.results import Location
-from rfexposure.review.case import Case, Comment, CorrectionView, FindingDecision, ReviewView, ruled, stands
+from rfexposure.review.case import (
+    Case,
+    Comment,
+    CorrectionView,
+    FindingDecision,
+    ReviewView,
+    UnderReview,
+    ruled,
+)
 from rfexposure.review.notes import remarks_on
 from rfexposure.review.papers.letter import query_of
 
@@ -51,7 +59,7 @@ class _Raised(NamedTuple):
 
 
 @dataclass
-class ApplicationCase:
+class ApplicationCase(UnderReview):
     id: str
     reference: str
     result: ApplicationResult  # with the changes in force
@@ -63,19 +71,6 @@ class ApplicationCase:
     def title(self) -> str:
         device = self.result.device
         return device.fcc_id or device.ic_id or self.reference or device.model or device.name or self.id
-
-    @property
-    def applied(self) -> list[CorrectionView]:
-        return [each for each in self.corrections if each.status == "applied"]
-
-    @property
-    def correction(self) -> str:
-        return self.applied[-1].id if self.applied else ""
-
-    @property
-    def standing(self) -> ReviewView | None:
-        last = self.reviews[-1] if self.reviews else None
-        return last if last and stands(last, self.correction, self.rulings) else None
 
     @cached_property
     def points(self) -> list[ApplicationPoint]:

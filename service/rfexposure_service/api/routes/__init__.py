@@ -1,6 +1,7 @@
 """Importing a module here declares its routes."""
 
 from rfexposure_service.api.routes import (
+    application_changes,
     application_files,
     application_reviews,
     applications,
@@ -20,6 +21,7 @@ from rfexposure_service.api.routes import (
 )
 
 __all__ = [
+    "application_changes",
     "application_files",
     "application_reviews",
     "applications",
