@@ -179,6 +179,13 @@ def test_an_appendix_takes_its_band_from_its_report():
     ]
 
 
+@pytest.mark.parametrize("title", ["Health Test Report", "Gateway user manual", "Worksheet"])
+def test_an_assessment_counts_whatever_its_title(title):
+    table = [[*ASSESSED, "Power density (mW/cm2)"], ["802.11b", "2437", "20", "3", "20", "0.0397"]]
+    assessed = as_pdf([title, "Maximum output power", "The limit is that of 47 CFR 1.1310.", table])
+    assert outcome(assessed, wifi_report()) == ([], [], "pass")
+
+
 def test_a_table_of_inputs_is_an_exposure_report():
     table = writers.as_csv([[[*ASSESSED, "Region"], ["802.11b", "2437", "18", "3", "20", "FCC"]]])
     (found,) = reviewed(table, wifi_report()).discrepancies

@@ -38,11 +38,13 @@ def all_of(dossier: Dossier) -> Iterator[Compared]:
 def no_exposure_report(dossier: Dossier) -> Iterator[Compared]:
     if dossier.assessments or dossier.has_unread_assessment:
         return
-    unread = [file_name(each.file) for each in dossier.documents if not (each.is_opened or each.is_kind_set)]
+    unread = [
+        file_name(each.file)
+        for each in dossier.documents
+        if not each.is_kind_set and (each.may_calculate_exposure or not each.is_opened)
+    ]
     doubt = (
-        f"it may be among the files that could not be read ({', '.join(unread[:_MOST_NAMED])})"
-        if unread
-        else ""
+        f"it may be in a file that was not understood ({', '.join(unread[:_MOST_NAMED])})" if unread else ""
     )
     statement, request = (
         "No document of the application assesses RF exposure.",

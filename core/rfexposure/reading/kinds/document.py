@@ -53,6 +53,7 @@ _TITLES = {kind: re.compile(title) for kind, (title, _) in _SIGNS.items()}
 _SUBJECTS = {kind: re.compile(subjects) for kind, (_, subjects) in _SIGNS.items()}
 _EXPOSURE_TITLE = re.compile(
     r"exposure|exposition|exposici|\bmpe\b|\bsar\b|\bemf\b|radiation hazard|62311|62479|rss.?102|曝露|ばく露|暴露|노출"
+    r"|2772\.2|health (test|assessment|evaluation)"
 )
 # These name exposure in their lists and sentences, without being about it.
 _LISTS_STANDARDS = re.compile(r"declaration of conformity|examination certificate|manual$|guide$")

@@ -79,6 +79,8 @@ class _Reading:
             is_short = len(survey.texts) <= WHOLE_REPORT_PAGES and not survey.only_lists_standards
             has_figures = re.search("[0-9]", survey.front)  # a cover note has none
             return self.kind is None and bool((is_short and has_figures) or survey.calculates_exposure)
+        if survey.kind is DocumentKind.MANUAL:
+            return self.kind is None and survey.states_a_density
         return survey.kind is DocumentKind.EXPOSURE_REPORT or (
             survey.kind is DocumentKind.RADIO_TEST_REPORT and survey.calculates_exposure
         )
@@ -86,8 +88,10 @@ class _Reading:
     def read(self, file: BinaryIO) -> ReadDocument:
         document = open_document(file, self.options, get_args(Format), self._choose, grid_merit)
         lines = list(islice(conditions.lines_of(document.blocks), _MOST_LINES))
-        survey = self.survey or Survey(["\n".join(each.text for each in lines)], self.kind)
         is_a_sheet = document.format not in ("pdf", "docx")
+        survey = self.survey or Survey(
+            ["\n".join(each.text for each in lines)], self.kind, is_a_sheet=is_a_sheet
+        )
         may_have_facts = not is_a_sheet or survey.kind not in (
             DocumentKind.OTHER,
             DocumentKind.EXPOSURE_REPORT,
@@ -101,6 +105,7 @@ class _Reading:
             facts=facts_in(document.blocks, survey) if may_have_facts else [],
             names=identifiers_in(sentences_of(front[:_MOST_FRONT_LINES])),
             is_of_a_module=bool(re.search(r"modul[ea]r?\b", survey.cover)),
+            may_calculate_exposure=survey.kind is DocumentKind.MANUAL and survey.may_calculate_exposure,
             together=conditions.together(survey.texts),
             pictured_pages=list(document.pictured_pages),
         )
@@ -116,7 +121,9 @@ class _Reading:
             read = _with_filings(read, filings)
         except InputError as error:
             is_not_one = any(each.document_kind for each in error.errors)
-            if is_not_one and survey.kind is not DocumentKind.EXPOSURE_REPORT:
+            if survey.kind is DocumentKind.MANUAL or (
+                is_not_one and survey.kind is not DocumentKind.EXPOSURE_REPORT
+            ):
                 return read
             read = replace(read, faults=error.errors[:5])
         else:

@@ -42,7 +42,10 @@ _RADIO_STANDARD = words.any_of(
 _EMC_OR_SAFETY = re.compile(r"301 ?489|550[0-9]{2}|61000|62368|60950|subpart b\b|part 15 ?b\b|ices.?003|rohs")
 _AN_ANTENNA = re.compile(r"^(?:.*\n)?.*\b(?:antennas?|yagi|dipole|monopole)\b")  # in its first two lines
 _DECLARES_CONFORMITY = re.compile(r"(?:declaration|attestation|statement) of conformity")
-_CALCULATES = re.compile(r"w ?/ ?c?m|exclusion|exempt|threshold|62479|62311|safe distance")
+_CALCULATES = re.compile(r"w ?/ ?c?m|[( ]v/m|exclusion|exempt|threshold|62479|62311|safe distance")
+_DENSITY = re.compile(r"w ?/ ?c?m|w c?m-2")
+_SAFE_DISTANCE = words.any_of("safe(?:ty)? distance", r"w ?/ ?c?m ?[2²]")
+_OF_A_CALCULATION = words.any_of(r"(?<!test )(?<!measurement )distance", "exposure", r"\bmpe\b", _DENSITY.pattern)
 _HAS_A_POWER = re.compile(r"[0-9] ?(?:mw|dbm)|[(\[](?:mw|dbm)")
 # What each family of standards means by 'output power', where a report does not say.
 _USUAL_KINDS: dict[PowerKind, str] = {
@@ -61,8 +64,9 @@ _REGIONS = {
 class Survey:
     """Pages count from 1. A file with no pages has all its text as one."""
 
-    def __init__(self, texts: Sequence[str], kind: DocumentKind | None) -> None:
-        """`kind` is a reviewer's word on what the document is."""
+    def __init__(self, texts: Sequence[str], kind: DocumentKind | None, *, is_a_sheet: bool = False) -> None:
+        """`kind` is a reviewer's word on what the document is. A sheet with no title is a table of inputs."""
+        self.is_a_sheet = is_a_sheet
         self.texts, self.lower = texts, [text.lower() for text in texts]
         self.cover, self.front = "\n".join(self.lower[:2]), "\n".join(self.lower[:_FRONT_PAGES])
         self.kind = kind or self._kind()
@@ -81,6 +85,9 @@ class Survey:
 
     def _kind_by_its_contents(self) -> DocumentKind:
         """For one with no title that tells."""
+        is_a_worksheet = len(self.texts) <= _FEW_PAGES and _OF_A_CALCULATION.search(self.front)
+        if self.is_a_sheet or (is_a_worksheet and not _RADIO_STANDARD.search(self.cover)):
+            return DocumentKind.OTHER
         if self.calculates_exposure or self.only_lists_standards or self._is_of_another_test():
             return DocumentKind.OTHER
         is_of_tests = re.search("test(?:ing)? report|report.{0,40}test|margin", self.front)
@@ -204,6 +211,16 @@ class Survey:
         """A list of tests that names exposure does not."""
         about = (text for text in self.lower if is_about_exposure(text) and not _IN_CONTENTS.search(text))
         return any(_CALCULATES.search(text) and _HAS_A_POWER.search(text) for text in about)
+
+    @property
+    def states_a_density(self) -> bool:
+        """A manual's 'licence-exempt' and its 20 cm are no calculation."""
+        return self.calculates_exposure and any(map(_DENSITY.search, self.lower))
+
+    @property
+    def may_calculate_exposure(self) -> bool:
+        """In words that are too loose to read it by."""
+        return any(_SAFE_DISTANCE.search(text) and _POWER_UNIT.search(text) for text in self.lower)
 
     @property
     def usual_kind(self) -> PowerKind:

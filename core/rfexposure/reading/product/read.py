@@ -34,6 +34,7 @@ class ReadDocument(Struct, kw_only=True, omit_defaults=True):
     faults: list[Fault] = []  # why the file, or its assessment, could not be read
     is_opened: bool = True
     is_kind_set: bool = False  # by a reviewer
+    may_calculate_exposure: bool = False  # of a manual
     is_of_a_module: bool = False
     together: list[SaidOfTogether] = []
     pictured_pages: list[int] = []
