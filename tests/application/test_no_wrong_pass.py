@@ -109,6 +109,22 @@ CASES = {
         exposure_report(("802.11b", 2437, 27, 8, 20)),
         grant(("2412 - 2462", "1 W")),
     ],
+    "one time slot is assessed and four are measured, 1.17": lambda: [
+        request(id="GSM 850", frequency="824.2-848.8 MHz", power="33 dBm", gain="6 dBi", duty_cycle="12.5 %"),
+        radio_report(
+            *power_test(
+                ("GSM 850", "824.2", "32.5"), ("GPRS 850 4 Tx slots", "824.2", "32.1"), heading=NO_LIMIT
+            ),
+            band="824.2-848.8 MHz",
+            gain="6 dBi",
+        ),
+    ],
+    "the grant allows a larger antenna, 3.15": lambda: [
+        exposure_report(WIFI),
+        grant(
+            ("2412 - 2462", "0.98"), conditions="It is approved for antennas having a maximum gain of 12 dBi."
+        ),
+    ],
     "a report whose powers were not found": lambda: [
         exposure_report(WIFI),
         radio_report("See the appendix."),
@@ -140,6 +156,12 @@ def test_a_sheet_may_be_of_the_other_radios_antenna():
     assessed = exposure_report(("802.11b", 2437, 20, 3, 20), ("BLE", 2440, 5, 0, 20), more=[NEVER])
     ble = radio_report(*power_test(("BLE", 2440, "4.5")), band="2402-2480 MHz", gain="0 dBi", number="T-5")
     assert reviewed(assessed, wifi_report(), ble, antenna_sheet((2450, 3))).discrepancies == []
+
+
+def test_a_modules_cap_on_the_gain_is_no_antenna_of_its_host():
+    conditions = "It is approved for antennas having a maximum gain of 12 dBi."
+    module = grant(("2412 - 2462", "0.98"), conditions=conditions, fcc_id="2XYZW-M7")
+    assert reviewed(exposure_report(WIFI), module).verdict == "pass"
 
 
 def test_a_cover_note_is_no_exposure_report():

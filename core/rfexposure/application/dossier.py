@@ -12,7 +12,7 @@ from rfexposure.model import Device
 from rfexposure.model.applications import POWER_QUANTITIES, DocumentKind, FactQuantity, ProductFact, file_name
 from rfexposure.model.errors import Fault
 from rfexposure.reading.product.radios import are_one_band, fits, may_be_one_radio
-from rfexposure.reading.product.read import ReadDocument
+from rfexposure.reading.product.read import GRANTS_CAP, ReadDocument
 
 OF_RADIOS = (DocumentKind.RADIO_TEST_REPORT, DocumentKind.GRANT)
 NOT_READ = "it may be in an exposure report that was not read"
@@ -33,7 +33,12 @@ class Dossier:
         self.faults: dict[int, list[Fault]] = {each.number: list(each.faults) for each in documents}
         self.assessments = self._assessments()
         self.rows = [row for each in self.assessments for row in each.rows]
-        stated = [fact for each in self.of_kind(*OF_RADIOS) for fact in each.facts]
+        stated = [
+            fact
+            for each in self.of_kind(*OF_RADIOS)
+            for fact in each.facts
+            if fact.doubt != GRANTS_CAP or self._is_of_the_product(each)
+        ]
         self.radios = radios_of([each for each in stated if each.band])
         self.unplaced: list[ProductFact] = []  # powers of which no document tells the radio
         for fact in stated:
@@ -76,6 +81,11 @@ class Dossier:
                 if document.kind is DocumentKind.EXPOSURE_REPORT or not is_repeated:
                     found.append(outcome)
         return found
+
+    def _is_of_the_product(self, grant: ReadDocument) -> bool:
+        """The cap of a contained module's grant is no antenna of its host."""
+        own = {each.text for each in grant.facts if each.quantity == "fcc_id"}
+        return all(each.result.device.fcc_id in ("", *own) for each in self.assessments)
 
     def _place(self, fact: ProductFact) -> None:
         """An appendix may leave the band to the report's other part."""

@@ -15,6 +15,7 @@ from rfexposure.reading.lexicon.radios import CELLULAR, WIFI
 from rfexposure.reading.product.words import IS_802_11B
 
 _ONE_SLOT_IN_EIGHT_DB, _MOST_TUNE_UP_DB = 9.03, 2.0
+_GSM_SLOTS = 8
 _LEAST_ARRAY_GAIN_DB = 2.0
 _GROUND_REFLECTION_DB = 4.7  # which some labs take off a field strength under 1 GHz
 _ROUNDED_CONSTANT_DB = 0.1  # labs convert a field strength with 95.2 or 95.3 dB
@@ -61,6 +62,15 @@ def hidden_db(radio: Radio, rows: list[Row], row: Row) -> float:
         rows, key=lambda each: each.level_dbm or -inf
     ):
         found.append(_gap(radio, behind, row).db)
+    # GSM in several time slots may send more on average than at its highest power in one.
+    averaged_dbm = max(
+        each.level_dbm + to_db(each.mode.duty_factor) for each in rows if each.level_dbm is not None
+    )
+    found += [
+        each.number + to_db(each.slots / _GSM_SLOTS) - averaged_dbm
+        for each in powers
+        if each.slots and (each.quantity == "eirp") == row.is_radiated
+    ]
     # From 300 to 1500 MHz a limit falls with the frequency, and the lowest channel may have no row.
     lowest_mhz = min(each.mode.band.low_mhz for each in rows)
     if 300 <= radio.band.low_mhz < lowest_mhz <= 1500:

@@ -77,6 +77,7 @@ class ProductFact(DocumentPlace, frozen=True, kw_only=True):
     mode: Annotated[str, Meta(description="The words beside the figure, such as its row's name.")] = ""
     detector: Detector = ""
     chains: Annotated[int, Meta(description="Of a total power or a directional gain.")] = 1
+    slots: Annotated[int, Meta(description="Of GSM's eight, in how many it was sending; 0 if unstated.")] = 0
     converted_from: Literal["erp", "field_strength", ""] = ""
     rounding_db: Annotated[float, Meta(description="How much lower a figure rounded in watts may be.")] = 0.0
     of_a_module: Annotated[bool, Meta(description="The identifier is that of a contained module.")] = False

@@ -18,6 +18,7 @@ from rfexposure.reading.product.measured import Reading
 from rfexposure.reading.product.pages import Survey
 from rfexposure.reading.product.placing import Placer
 from rfexposure.reading.product.radios import Signal, family_of, may_be_one, named, signal_of
+from rfexposure.reading.product.read import GRANTS_CAP
 from rfexposure.reading.product.walk import Walk
 
 Blocks = Sequence[Grid | Line]
@@ -26,6 +27,7 @@ _MOST_FACTS = 1000
 _LONGEST_MODE, _LONGEST_CONDITION_WORDS = 40, 8
 _A_MODE = re.compile(r"802\.11|11[abgn]\b|sk\b|qam|gprs|edge")
 _IN_A_MANUAL = "a manual may list antennas that this product does not use"
+_SLOTS = re.compile(r"\b([2-4]) ?(?:tx|up|ul)?[ -]?(?:time ?)?slots?")
 _SEVERAL_BANDS = "the sheet does not say for which of its bands it holds"
 
 
@@ -73,10 +75,12 @@ def _of_a_grant(blocks: Blocks, survey: Survey) -> list[ProductFact]:
         facts += [
             _of_reading(*each) for each in placer.powers(list(measured.powers(walk.figures, "power", pages)))
         ]
-    # A sentence among the conditions gives a cap on the gain, and not the gain.
-    gains = gains_among(walk.figures, of_a_sheet=False)
+    gains = list(gains_among(walk.figures, of_a_sheet=False))
     stated = [each for each in gains if len(each.figure.sentence.split()) < _LONGEST_CONDITION_WORDS]
-    return [*facts, *(_of_reading(*each) for each in placer.gains(stated))]
+    # A sentence among the conditions gives a cap, and not the gain. Of several caps, the bands are too unsure.
+    caps = [each._replace(doubt=GRANTS_CAP) for each in gains if each not in stated]
+    has_one_cap = not stated and len({each.value for each in caps}) == 1
+    return [*facts, *(_of_reading(*each) for each in placer.gains(caps if has_one_cap else stated))]
 
 
 def _of_a_sheet(blocks: Blocks, survey: Survey) -> list[ProductFact]:
@@ -170,6 +174,7 @@ def _of_reading(reading: Reading, signal: Signal) -> ProductFact:
         ),
         detector=reading.detector,
         chains=reading.chains,
+        slots=int(slots[1]) if (slots := _SLOTS.search(figure.label)) and reading.quantity != "gain" else 0,
         converted_from=reading.converted_from,
         rounding_db=round(reading.rounding_db, 2),
         doubt=reading.doubt,
@@ -187,6 +192,7 @@ def _highest(facts: list[ProductFact]) -> list[ProductFact]:
             fact.band,
             fact.detector,
             fact.chains > 1,
+            fact.slots,
             bool(fact.doubt),
             is_802_11b,
         )

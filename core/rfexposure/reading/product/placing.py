@@ -172,11 +172,13 @@ class Placer:
             kin = [gain for each, own in by_signal.items() if family_of(each.radio) == family for gain in own]
             doubt = "" if signal.band else _doubt_of_the_band(kin, radios)
             having.update(radios)
-            yield from ((gain._replace(doubt=doubt), radio) for gain in gains for radio in radios)
+            yield from (
+                (gain._replace(doubt=gain.doubt or doubt), radio) for gain in gains for radio in radios
+            )
         doubt = _doubt_of_the_band(readings, known)
         for radio in known or [Signal()]:
             if not (doubt and radio in having):
-                yield from ((gain._replace(doubt=doubt), radio) for gain in unplaced)
+                yield from ((gain._replace(doubt=gain.doubt or doubt), radio) for gain in unplaced)
 
     def _signal_of_a_gain(self, gain: Reading) -> Signal:
         figure = gain.figure

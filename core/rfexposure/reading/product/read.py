@@ -10,6 +10,8 @@ from rfexposure.intake.filing import Filing
 from rfexposure.model.applications import Detector, DocumentKind, ProductFact
 from rfexposure.model.errors import Fault
 
+GRANTS_CAP = "that is only the most that the grant allows"  # a gain's doubt
+
 
 class SaidOfTogether(Struct, frozen=True):
     """A sentence on whether radios send at the same time."""
