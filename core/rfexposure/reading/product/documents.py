@@ -14,7 +14,7 @@ from rfexposure.model.errors import InputError
 from rfexposure.reading.document import Document, Format, Grid, Line
 from rfexposure.reading.files import kind_of, read_filings
 from rfexposure.reading.kinds.identifiers import identifiers_in
-from rfexposure.reading.layout.pages import WHOLE_REPORT_PAGES, pages_to_read
+from rfexposure.reading.layout.pages import WHOLE_REPORT_PAGES, is_about_exposure, pages_to_read
 from rfexposure.reading.layout.scan import grid_merit, parts_of
 from rfexposure.reading.layout.sentences import sentences_of
 from rfexposure.reading.opening.formats import open_document
@@ -22,7 +22,7 @@ from rfexposure.reading.opening.pdf import page_count
 from rfexposure.reading.options import ColumnReading, SheetOptions
 from rfexposure.reading.product import conditions, words
 from rfexposure.reading.product.facts import facts_in
-from rfexposure.reading.product.pages import Survey
+from rfexposure.reading.product.pages import Survey, calculates_exposure
 from rfexposure.reading.product.read import ReadDocument
 from rfexposure.reading.steps import filings_in
 
@@ -72,6 +72,13 @@ class _Reading:
         survey = self.survey = Survey(texts, self.kind)
         if self._may_assess(survey):
             self.exposure_pages = {index + 1 for index in pages_to_read(texts)}
+        if self.exposure_pages and survey.kind is DocumentKind.RADIO_TEST_REPORT:
+            # Before its calculation, only the cover, the description and what names exposure can bear on it.
+            first = next(page for page, text in enumerate(texts, 1) if calculates_exposure(text.lower()))
+            kept = {1, 2, *survey.described, *range(first, len(texts) + 1)}
+            self.exposure_pages = {
+                page for page in self.exposure_pages if page in kept or is_about_exposure(texts[page - 1])
+            }
         return sorted(page - 1 for page in survey.pages_with_facts() | self.exposure_pages)
 
     def _may_assess(self, survey: Survey) -> bool:

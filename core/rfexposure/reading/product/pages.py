@@ -208,9 +208,7 @@ class Survey:
 
     @cached_property
     def calculates_exposure(self) -> bool:
-        """A list of tests that names exposure does not."""
-        about = (text for text in self.lower if is_about_exposure(text) and not _IN_CONTENTS.search(text))
-        return any(_CALCULATES.search(text) and _HAS_A_POWER.search(text) for text in about)
+        return any(map(calculates_exposure, self.lower))
 
     @property
     def states_a_density(self) -> bool:
@@ -261,6 +259,12 @@ class Survey:
         elif self.kind is DocumentKind.MANUAL:
             pages = self.distance_pages | self.gain_pages
         return pages | self.identifier_pages
+
+
+def calculates_exposure(text: str) -> bool:
+    """Of a page in lower case. A list of tests that names exposure does not."""
+    is_about = is_about_exposure(text) and not _IN_CONTENTS.search(text)
+    return bool(is_about and _CALCULATES.search(text) and _HAS_A_POWER.search(text))
 
 
 def _states_a_gain(text: str) -> bool:
