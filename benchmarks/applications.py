@@ -7,7 +7,6 @@ pdftotext's time on filed reports, so the target is for a folder of filed ones.
 """
 
 import shutil
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -18,12 +17,11 @@ from pathlib import Path
 import psutil
 import pypdfium2
 
-from benchmarks.documents import seconds
-from rfexposure.parallel.isolation import cores
+from benchmarks.documents import compare
 from tests.support import applications
 from tests.support.writers import PAGE
 
-REPORTS, PAGES_OF_A_REPORT, RUNS, TARGET, TIMES = 5, 100, 5, 2, (1, 4, 12)
+REPORTS, PAGES_OF_A_REPORT, TARGET, TIMES = 5, 100, 2, (1, 4, 12)
 COMMAND = [Path(sys.executable).with_name("rfexposure"), "application", "--format", "json"]
 
 
@@ -47,16 +45,6 @@ def peak_mb(files):
     return peak / 1e6
 
 
-def measure(files):
-    ours, theirs = [[*COMMAND, *files]], [["pdftotext", "-layout", file, "-"] for file in files]
-    runs = [(*seconds(ours), seconds(theirs)[0]) for _ in range(RUNS)]
-    cpu_s, clock_s, baseline_s = map(statistics.median, zip(*runs, strict=True))
-    pages = sum(len(pypdfium2.PdfDocument(file)) for file in files)
-    print(f"{len(files)} PDFs of {pages} pages: {cpu_s:.2f} s of CPU, in {clock_s:.2f} s on {cores()} cores")
-    print(f"pdftotext -layout: {baseline_s:.2f} s of CPU")
-    print(f"Ours is {cpu_s / baseline_s:.2f} times that; the target is at most {TARGET}")
-
-
 def main(folder=None):
     if not shutil.which("pdftotext"):
         sys.exit("The baseline needs pdftotext. Install poppler-utils.")
@@ -64,7 +52,8 @@ def main(folder=None):
         if not folder:
             generate(Path(scratch))
         files = sorted(Path(folder or scratch).rglob("*.pdf"))
-        measure(files)
+        pages = sum(len(pypdfium2.PdfDocument(file)) for file in files)
+        compare(f"{len(files)} PDFs of {pages} pages", [*COMMAND, *files], files, TARGET)
         for times in TIMES:
             copies = [Path(scratch, f"copy-{times}-{number}.pdf") for number in range(times * len(files))]
             for copy, file in zip(copies, files * times, strict=True):

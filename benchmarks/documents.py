@@ -34,18 +34,22 @@ def seconds(commands):
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, time.perf_counter() - started
 
 
-def measure(folder, summary):
-    files = sorted(folder.glob("*.pdf"))
-    ours = [[Path(sys.executable).with_name("rfexposure"), "assess", *files, "--summary", summary]]
+def compare(title, command, files, target):
     theirs = [["pdftotext", "-layout", file, "-"] for file in files]
     # In turn, so that a machine whose speed drifts slows both alike.
-    runs = [(*seconds(ours), seconds(theirs)[0]) for _ in range(RUNS)]
-    if not summary.exists():
-        sys.exit("rfexposure wrote no summary.")
+    runs = [(*seconds([command]), seconds(theirs)[0]) for _ in range(RUNS)]
     cpu_s, clock_s, baseline_s = map(statistics.median, zip(*runs, strict=True))
-    print(f"{len(files)} PDFs: {cpu_s:.1f} s of CPU, in {clock_s:.1f} s on {cores()} cores")
-    print(f"pdftotext -layout: {baseline_s:.1f} s of CPU")
-    print(f"Ours is {cpu_s / baseline_s:.2f} times that; the target is at most {TARGET}")
+    print(f"{title}: {cpu_s:.2f} s of CPU, in {clock_s:.2f} s on {cores()} cores")
+    print(f"pdftotext -layout: {baseline_s:.2f} s of CPU")
+    print(f"Ours is {cpu_s / baseline_s:.2f} times that; the target is at most {target}")
+
+
+def measure(folder, summary):
+    files = sorted(folder.glob("*.pdf"))
+    command = [Path(sys.executable).with_name("rfexposure"), "assess", *files, "--summary", summary]
+    compare(f"{len(files)} PDFs", command, files, TARGET)
+    if not summary.exists():
+        sys.exit("rfexposure wrote no summary, so these figures mean nothing.")
 
 
 def main(folder=None):

@@ -13,7 +13,7 @@ from msgspec.structs import asdict
 
 from rfexposure.engine.outcomes import Decision, Failure
 from rfexposure.model import Device, Verdict
-from rfexposure.model.applications import DocumentPlace
+from rfexposure.model.applications import DocumentPlace, file_name
 from rfexposure.model.results import Finding, Location, Result
 from rfexposure.review.changes import Changes
 from rfexposure.review.notes import remarks_on
@@ -187,7 +187,7 @@ class Case(UnderReview):
 
     @property
     def file_name(self) -> str:
-        return self.file.replace("\\", "/").rpartition("/")[2]
+        return file_name(self.file)
 
     @property
     def title(self) -> str:

@@ -85,15 +85,6 @@ def open_pdf(content: bytes, choose: Callable[[list[str]], list[int]]) -> Docume
     )
 
 
-def page_count(content: bytes) -> int:
-    """0 for what is no PDF, or cannot be opened."""
-    try:
-        with closing(pdfium.PdfDocument(content)) as pdf:
-            return min(len(pdf), limits.MAX_PAGES)
-    except pdfium.PdfiumError:
-        return 0
-
-
 def _survey(pdf: pdfium.PdfDocument, kept: dict[int, _Page]) -> tuple[list[str], list[int]]:
     """Every page's text, and the numbers of the pages that are mostly a picture."""
     texts, pictured, characters, has_text = [], [], 0, False

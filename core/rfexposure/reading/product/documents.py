@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from itertools import islice
+from os import SEEK_END
 from typing import BinaryIO, get_args
 
 from msgspec.structs import replace
@@ -18,11 +19,11 @@ from rfexposure.reading.layout.pages import WHOLE_REPORT_PAGES, is_about_exposur
 from rfexposure.reading.layout.scan import grid_merit, parts_of
 from rfexposure.reading.layout.sentences import sentences_of
 from rfexposure.reading.opening.formats import open_document
-from rfexposure.reading.opening.pdf import page_count
+from rfexposure.reading.opening.pictures import page_sizes
 from rfexposure.reading.options import ColumnReading, SheetOptions
 from rfexposure.reading.product import conditions, words
 from rfexposure.reading.product.facts import facts_in
-from rfexposure.reading.product.pages import Survey, calculates_exposure
+from rfexposure.reading.product.pages import Survey
 from rfexposure.reading.product.read import ReadDocument
 from rfexposure.reading.steps import filings_in
 
@@ -43,11 +44,15 @@ def read_product_document(
             )
         return _Reading(options, kind).read(file)
     except InputError as error:
-        # A scan's pages can still be shown, so that a reviewer can key in its facts.
-        file.seek(0)
-        content = file.read(MAX_DOCUMENT_BYTES + 1)
-        pages = page_count(content) if len(content) <= MAX_DOCUMENT_BYTES else 0
-        return replace(ReadDocument.unread(error.errors, kind), pages=pages)
+        return replace(ReadDocument.unread(error.errors, kind), pages=_pages_to_show(file))
+
+
+def _pages_to_show(file: BinaryIO) -> int:
+    """Of a file that was not read. A reviewer can still key in a scan's facts from its pages."""
+    try:
+        return len(page_sizes(file)) if file.seek(0, SEEK_END) <= MAX_DOCUMENT_BYTES else 0
+    except InputError:
+        return 0
 
 
 def _with_filings(read: ReadDocument, filings: Iterable[Filing]) -> ReadDocument:
@@ -74,8 +79,7 @@ class _Reading:
             self.exposure_pages = {index + 1 for index in pages_to_read(texts)}
         if self.exposure_pages and survey.kind is DocumentKind.RADIO_TEST_REPORT:
             # Before its calculation, only the cover, the description and what names exposure can bear on it.
-            first = next(page for page, text in enumerate(texts, 1) if calculates_exposure(text.lower()))
-            kept = {1, 2, *survey.described, *range(first, len(texts) + 1)}
+            kept = {1, 2, *survey.described, *range(min(survey.calculating_pages), len(texts) + 1)}
             self.exposure_pages = {
                 page for page in self.exposure_pages if page in kept or is_about_exposure(texts[page - 1])
             }

@@ -76,8 +76,10 @@ def powers(
         if figure.unit not in _POWER_UNITS or not _is_sent(figure):
             continue
         is_one = _is_a_power_in_a_table if figure.columns else _is_a_power_in_text
+        if not is_one(figure, figure.location.page in described):
+            continue
         beside = [each for each in figure.row if each.unit in _POWER_UNITS and _is_sent(each)]
-        if not is_one(figure, figure.location.page in described) or _is_a_step(figure, beside, usual):
+        if _is_a_step(figure, beside, usual):
             continue
         if reading := power_reading(figure, _kind(figure, beside, usual)):
             yield reading._replace(doubt=_doubt(figure))
@@ -154,14 +156,9 @@ def _is_a_power_in_text(figure: Figure, is_described: bool) -> bool:
         figure.unit == "W" and not (words.POWER_TEST.search(own) or "watt" in own)
     ):
         return False
-    if (
-        topic.test == "power"
-        and not topic.is_rule
-        and "." in figure.digits
-        and re.search("result|measured", own)
-    ):
-        return True
     is_a_result = topic.test == "power" and not topic.is_rule and "." in figure.digits
+    if is_a_result and re.search("result|measured", own):
+        return True
     is_short = has_a_key or (len(figure.label.split()) < _LONGEST_PHRASE_WORDS // 2 and topic.test != "other")
     return bool(words.POWER.search(own)) and (
         is_a_result or (is_described and bool(figure.heading) and is_short)

@@ -207,8 +207,12 @@ class Survey:
         return {1, *having[: 1 if is_a_report else _FEW_PAGES]}
 
     @cached_property
+    def calculating_pages(self) -> set[int]:
+        return self._where(_calculates_exposure)
+
+    @property
     def calculates_exposure(self) -> bool:
-        return any(map(calculates_exposure, self.lower))
+        return bool(self.calculating_pages)
 
     @property
     def states_a_density(self) -> bool:
@@ -261,7 +265,7 @@ class Survey:
         return pages | self.identifier_pages
 
 
-def calculates_exposure(text: str) -> bool:
+def _calculates_exposure(text: str) -> bool:
     """Of a page in lower case. A list of tests that names exposure does not."""
     is_about = is_about_exposure(text) and not _IN_CONTENTS.search(text)
     return bool(is_about and _CALCULATES.search(text) and _HAS_A_POWER.search(text))

@@ -11,6 +11,7 @@ from rfexposure.review.applications.case import OWN_QUERY, ApplicationCase
 from rfexposure.review.case import FindingDecision, ReviewView
 from rfexposure_service.api import (
     application_inputs,
+    decisions,
     files,
     inputs,
     lookup,
@@ -20,13 +21,13 @@ from rfexposure_service.api import (
 from rfexposure_service.api.application_views import ApplicationReview, application_summary
 from rfexposure_service.api.context import caller, context
 from rfexposure_service.api.operations import Reply, route
-from rfexposure_service.api.problems import ProblemError, not_found
+from rfexposure_service.api.problems import ProblemError
 from rfexposure_workers.errors import ReadingChangedError
 from rfexposure_workers.store.queue.file_names import FileName
 from rfexposure_workers.store.records.job import Job
 from rfexposure_workers.store.review.applications import changes_in
-from rfexposure_workers.store.review.history import History, review_view, ruling_view
-from rfexposure_workers.store.review.reviews import Review, StoredRuling
+from rfexposure_workers.store.review.history import History, ruling_view
+from rfexposure_workers.store.review.reviews import StoredRuling
 
 AS_A_REVIEWER: dict[str, Any] = {"headers": ["Prefer"], "problems": [404, 409], "role": "review"}
 
@@ -79,15 +80,6 @@ def get_application_review(id: str) -> Response:
     )
 
 
-def _rule(job: Job, ruling: StoredRuling, case: ApplicationCase) -> Response:
-    store = context().store
-    archive = store.archive.required()
-    store.desk.mark(job)
-    if not archive.rulings.add(job, ruling, case.correction):
-        raise not_found("application")
-    return views.respond(ruling_view(ruling), 201)
-
-
 @route(
     "POST",
     "/v1/applications/<id>/findings/<finding>",
@@ -117,7 +109,7 @@ def decide_application_point(id: str, finding: str) -> Response:
     )
     then = ApplicationCase(id, "", case.result, rulings=[*case.rulings, ruling_view(ruling)]).point(finding)
     ruling.adds_query = bool(then and then.in_letter and not point.in_letter)
-    return _rule(job, ruling, case)
+    return decisions.record_ruling(job, "application", ruling, case.correction)
 
 
 @route(
@@ -147,7 +139,7 @@ def add_own_query(id: str) -> Response:
         adds_query=True,
         **caller().signature,
     )
-    return _rule(job, ruling, case)
+    return decisions.record_ruling(job, "application", ruling, case.correction)
 
 
 @route(
@@ -162,12 +154,5 @@ def review_application(id: str) -> Response:
 
     Earlier decisions stay on record. A later change opens the application again.
     """
-    job, store = lookup.compared_application(id), context().store
-    body, archive = inputs.read_body(review_inputs.ReviewSchema()), store.archive.required()
-    seen = body.pop("correction", None)
-    review = Review(assessment_id=id, **caller().signature, **body)
-    settled_history(job)
-    store.desk.mark(job)
-    if not archive.reviews.add(job, review, seen):
-        raise not_found("application")
-    return views.respond(review_view(review), 201)
+    job = lookup.compared_application(id)
+    return decisions.record_review(job, "application", id, lambda: settled_history(job))

@@ -49,9 +49,7 @@ def _state(job: Job) -> jobs.State:
     summary = application_summary(job, history)
 
     def body() -> Response:
-        result = (
-            store.application_desk.compared(job, history).result if job.status is Status.SUCCEEDED else None
-        )
+        result = store.application_desk.result(job, history) if job.status is Status.SUCCEEDED else None
         error = store.applications.stored(job, "error", Failure) if job.status is Status.FAILED else None
         return views.respond(ApplicationView(**asdict(summary), result=result, error=error))
 

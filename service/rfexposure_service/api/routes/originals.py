@@ -7,6 +7,7 @@ from urllib.parse import quote
 
 from flask import Response
 
+from rfexposure.model.applications import file_name
 from rfexposure.model.errors import InputError
 from rfexposure.reading.files import DOCUMENT_MEDIA_TYPES, MEDIA_TYPES, kind_of
 from rfexposure.reading.opening.kinds import kind_by_content
@@ -44,7 +45,7 @@ def download_original(source: Source) -> Response:
         return file
 
     response = files.download(opened, _UNKNOWN_TYPE)
-    name = source.name.replace("\\", "/").rpartition("/")[2] or f"original.{kind}"
+    name = file_name(source.name) or f"original.{kind}"
     plain, encoded = re.sub(r"[^A-Za-z0-9._-]+", "-", name), quote(name, safe="")
     response.headers["Content-Disposition"] = f"attachment; filename=\"{plain}\"; filename*=UTF-8''{encoded}"
     response.content_type = _TYPES.get(kind, _UNKNOWN_TYPE)

@@ -8,15 +8,15 @@ from flask import Response
 from rfexposure.review.case import Case, FindingDecision, ReviewedFinding, ReviewView
 from rfexposure.review.papers.letter import query_of
 from rfexposure.review.revisions import compare
-from rfexposure_service.api import inputs, lookup, review_inputs, review_views, views
+from rfexposure_service.api import decisions, inputs, lookup, review_inputs, review_views, views
 from rfexposure_service.api.context import caller, context
 from rfexposure_service.api.operations import Reply, route
-from rfexposure_service.api.problems import ProblemError, not_found
+from rfexposure_service.api.problems import ProblemError
 from rfexposure_service.api.routes.corrections import settled_history
 from rfexposure_workers.errors import ReadingChangedError
 from rfexposure_workers.store.queue.assessments import Assessment
 from rfexposure_workers.store.review.history import History, review_view, ruling_view
-from rfexposure_workers.store.review.reviews import Review, StoredRuling
+from rfexposure_workers.store.review.reviews import StoredRuling
 
 _MOST_RESULT_BYTES = 8 << 20  # decoding takes eight times this, in a process that all tenants share
 
@@ -64,8 +64,9 @@ def decide_finding(id: str, finding: str) -> Response:
     The review gives their ids. One that is dismissed is left out of the letter. The verdict is not changed.
     Putting one into the letter reopens a filing that was cleared.
     """
-    assessment, store = lookup.ended_assessment(id), context().store
-    body, archive = inputs.read_body(review_inputs.FindingDecisionRequestSchema()), store.archive.required()
+    assessment = lookup.ended_assessment(id)
+    body = inputs.read_body(review_inputs.FindingDecisionRequestSchema())
+    context().store.archive.required()
     case = _case(assessment, settled_history(assessment))
     if body.pop("correction", case.correction) != case.correction:
         raise ReadingChangedError("Somebody has corrected this filing meanwhile. Look at it again.")
@@ -79,10 +80,7 @@ def decide_finding(id: str, finding: str) -> Response:
     ruling.point = query_of(case, point) if isinstance(point, ReviewedFinding) else point.message
     then = replace(case, rulings=[ruling_view(ruling)]).point(finding)
     ruling.adds_query = bool(then and then.in_letter and not point.in_letter)
-    store.desk.mark(assessment.owner)
-    if not archive.rulings.add(assessment.owner, ruling, case.correction):
-        raise not_found("assessment")
-    return views.respond(ruling_view(ruling), 201)
+    return decisions.record_ruling(assessment.owner, "assessment", ruling, case.correction)
 
 
 @route(
@@ -98,15 +96,8 @@ def review_assessment(id: str) -> Response:
 
     The result is not changed, and earlier decisions stay on record. A later correction opens the filing again.
     """
-    assessment, store = lookup.ended_assessment(id), context().store
-    body, archive = inputs.read_body(review_inputs.ReviewSchema()), store.archive.required()
-    seen = body.pop("correction", None)
-    review = Review(assessment_id=id, **caller().signature, **body)
-    settled_history(assessment)
-    store.desk.mark(assessment.owner)
-    if not archive.reviews.add(assessment.owner, review, seen):
-        raise not_found("assessment")
-    return views.respond(review_view(review), 201)
+    assessment = lookup.ended_assessment(id)
+    return decisions.record_review(assessment.owner, "assessment", id, lambda: settled_history(assessment))
 
 
 @route(

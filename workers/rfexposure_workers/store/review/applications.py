@@ -57,11 +57,16 @@ class ApplicationDesk:
             return unpack(rerun, Compared)
         raise BatchGoneError
 
+    def result(self, job: Job, history: History) -> ApplicationResult:
+        if history.in_force is None:
+            return self.applications.stored(job, "result", ApplicationResult)
+        return self.compared(job, history).result
+
     def case(self, job: Job, history: History) -> ApplicationCase:
         return ApplicationCase(
             job.id,
             job.reference,
-            self.compared(job, history).result,
+            self.result(job, history),
             correction_views(history.corrections),
             list(map(review_view, history.reviews)),
             list(map(ruling_view, history.rulings)),
