@@ -162,6 +162,8 @@ def test_a_modules_cap_on_the_gain_is_no_antenna_of_its_host():
     conditions = "It is approved for antennas having a maximum gain of 12 dBi."
     module = grant(("2412 - 2462", "0.98"), conditions=conditions, fcc_id="2XYZW-M7")
     assert reviewed(exposure_report(WIFI), module).verdict == "pass"
+    own = grant(("2412 - 2462", "0.98"), conditions=conditions, fcc_id="2ABCDGW1")  # with no hyphen
+    assert reviewed(exposure_report(WIFI), own).verdict == "evaluation_required"
 
 
 def test_a_cover_note_is_no_exposure_report():

@@ -1,5 +1,6 @@
 """An application's documents, with their facts sorted by radio and their assessments worked out."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -18,6 +19,10 @@ OF_RADIOS = (DocumentKind.RADIO_TEST_REPORT, DocumentKind.GRANT)
 NOT_READ = "it may be in an exposure report that was not read"
 
 _NO_BAND = "the document does not say for which band it holds"
+
+
+def bare_identifier(text: str) -> str:
+    return re.sub(r"[\s-]", "", text.upper())
 
 
 class Dossier:
@@ -84,8 +89,8 @@ class Dossier:
 
     def _is_of_the_product(self, grant: ReadDocument) -> bool:
         """The cap of a contained module's grant is no antenna of its host."""
-        own = {each.text for each in grant.facts if each.quantity == "fcc_id"}
-        return all(each.result.device.fcc_id in ("", *own) for each in self.assessments)
+        own = {bare_identifier(each.text) for each in grant.facts if each.quantity == "fcc_id"}
+        return all(bare_identifier(each.result.device.fcc_id) in ("", *own) for each in self.assessments)
 
     def _place(self, fact: ProductFact) -> None:
         """An appendix may leave the band to the report's other part."""

@@ -1,11 +1,10 @@
 """`identifier_differs`."""
 
-import re
 from collections.abc import Iterator
 from difflib import SequenceMatcher
 from typing import Literal
 
-from rfexposure.application.dossier import OF_RADIOS, Dossier
+from rfexposure.application.dossier import OF_RADIOS, Dossier, bare_identifier
 from rfexposure.application.points import Compared, raised
 from rfexposure.model.applications import DocumentKind, ProductFact, file_name
 from rfexposure.wording.labels import title_of
@@ -67,7 +66,7 @@ def identifier_differs(dossier: Dossier, quantity: Identifier) -> Iterator[Compa
 
 
 def _bare(fact: ProductFact) -> str:
-    return re.sub(r"[\s-]", "", fact.text.upper())
+    return bare_identifier(fact.text)
 
 
 def _are_alike(one: ProductFact, other: ProductFact) -> bool:
