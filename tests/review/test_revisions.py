@@ -2,7 +2,7 @@
 
 import pytest
 
-from rfexposure.review.revisions import Names
+from rfexposure.review.editions import Names
 from tests.support.desk import (
     GAIN_LEFT_OUT,
     GAIN_PUT_IN,

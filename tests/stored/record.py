@@ -56,11 +56,14 @@ def record(cluster, postgres, directory):
     cluster.run("keys", "create", "lab", "--role", "read", "--expires", "2999-01-01")
     api, store = Client(cluster.api().url, key), cluster.store()
     hook = api.post("/v1/webhooks", json={"url": "http://127.0.0.1:9/hook"}).json()
+    api.post("/v1/webhooks", json={"url": "http://127.0.0.1:9/reviews", "events": ["review.queried"]})
+    columns = [{"position": 1, "role": "EIRP", "unit": "dBm"}]
+    api.post("/v1/layouts", json={"headings": ["Channel", "Level"], "columns": columns})
     api.put("/v1/lab", json=json.loads((ROOT / "examples/lab.json").read_text()))
     api.put("/v1/lab/template", data=(ROOT / "examples/lab-template.docx").read_bytes())
-    job, cancelled = api.submit(GAUGE, **{"Idempotency-Key": "first"}), api.submit(GAUGE)
+    job, cancelled = api.submit(GAUGE, **{"Idempotency-Key": "first"}), api.submit(GAUGE | {"metadata": {"order": "7"}})
     api.delete(f"/v1/assessments/{cancelled['id']}")
-    batch = api.upload({"a.zip": zipped({"a.pdf": filed(WRONG)}), "b.jsonl": json_lines([{}])})
+    batch = api.upload({"a.zip": zipped({"a.pdf": filed(WRONG)}), "b.jsonl": json_lines([{}])}, "?metadata=order=8")
     work_off(store, Queue.DOCUMENTS, Queue.ASSESS)
     filing = f"/v1/assessments/{batch['id']}-0"
     api.get(f"{filing}/report.html", headers={"Prefer": "wait=0"})
@@ -77,6 +80,10 @@ def record(cluster, postgres, directory):
         f"{filing}/reviews",
         json={"decision": "queried", "comment": "The gain is left out.", "message": "Why?"},
     )
+    api.post(f"{filing}/comments", json={"finding": finding["id"], "comment": "Asked by telephone."})
+    api.post(f"{filing}/assignments", json={"is_taken": True})
+    api.get(f"{filing}/queries.txt", headers={"Prefer": "wait=0"})
+    work_off(store, Queue.REPORTS)
     api.patch(f"/v1/batches/{batch['id']}", json={"legal_hold": True})
     api.delete(
         f"/v1/webhooks/{api.post('/v1/webhooks', json={'url': 'http://127.0.0.1:9/old'}).json()['id']}"
@@ -99,7 +106,7 @@ def record(cluster, postgres, directory):
     unfinished = [api.submit(GAUGE), partly_read, api.upload({"unlisted.csv": sheet(1)})]
 
     paths = [f"/v1/assessments/{each}" for each in (job["id"], cancelled["id"], f"{batch['id']}-1")]
-    paths += [filing + tail for tail in ("", "/reports", "/reviews", "/corrections", "/review")]
+    paths += [filing + tail for tail in ("", "/reports", "/reviews", "/corrections", "/review", "/letters")]
     paths += [f"/v1/batches/{batch['id']}{tail}" for tail in ("", "/filings", "/files")]
     paths += [f"/v1/batches/{apart['id']}{tail}" for tail in ("", "/filings", "/files")]
     paths += [
@@ -109,11 +116,16 @@ def record(cluster, postgres, directory):
         "/v1/assessments?q=2abcd",
         "/v1/assessments?q=keyed-1",
         "/v1/audit-trail?action=issued",
+        "/v1/assessments?decision=queried&assignee=me",
+        "/v1/layouts",
     ]
     paths += [application.path, f"{application.path}/review", "/v1/applications?q=c.pdf"]
     paths += ["/v1/lab", "/v1/webhooks", f"/v1/webhooks/{hook['id']}/deliveries?job_id={job['id']}"]
     files = [f"{filing}/report.html", f"{filing}/original", f"/v1/batches/{batch['id']}/files/1"]
     files += [f"{filing}/report.html?style=exhibit", "/v1/lab/template", f"{application.path}/documents/3"]
+    files += [f"{filing}/queries.txt?revision=1"]
+    api.get(files[-1], headers={"Prefer": "wait=0"})
+    work_off(store, Queue.REPORTS)
     expected = {
         "key": key,
         "job": job["id"],

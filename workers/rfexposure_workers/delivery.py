@@ -19,9 +19,11 @@ from rfexposure_workers.targets import Resolver, TargetError, system_resolver, v
 
 def payload(delivery: Delivery) -> str:
     event = msgspec.json.decode(delivery.event)
+    if not delivery.review:  # a job's record holds its metadata as text
+        event["metadata"] = msgspec.json.decode(event.get("metadata", "{}"))
     path = f"/v1/{COLLECTIONS[delivery.kind]}/{delivery.subject}"
     body = {
-        "type": f"{delivery.kind}.{event['status']}",
+        "type": delivery.event_type,
         "timestamp": datetime.fromtimestamp(delivery.created_ms / 1000, UTC),
         "data": {"id": delivery.subject, "url": path, **event},
     }

@@ -54,5 +54,9 @@ class ReadingChangedError(Exception):
     """A reviewer's decision or correction refers to a reading of the filing that is no longer current."""
 
 
+class ClashError(Exception):
+    """Somebody else has changed what the caller saw. The message says who did what."""
+
+
 class NoChildrenError(Exception):
     """A worker cannot start child processes on this machine. The message gives the cause and the fix."""

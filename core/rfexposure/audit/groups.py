@@ -146,6 +146,7 @@ def audit_group(ledger: Ledger, claim: GroupClaim, assessment: RegionAssessment,
             explained |= finding.changes_verdict
         elif found := ledger.compare(place, subject, partial(changes_verdict, subject)):
             explained |= found.changes_verdict
+            found.terms = subject.terms()
     if claim.verdict:
         ledger.count(place, f"{claim.pointer}/verdict")
         if passes and claim.verdict is not Verdict.PASS:

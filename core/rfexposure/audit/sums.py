@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
-from math import floor, hypot, inf, prod
+from math import floor, hypot, inf, isclose, prod
 from typing import ClassVar, NamedTuple
 
 from rfexposure.assessment.verdict import is_held_back
 from rfexposure.audit.subjects import Change, Subject, distance_by_method_cm, evaluated
 from rfexposure.model import MEASURED_FIELDS, Mode
-from rfexposure.model.results import GroupResult
+from rfexposure.model.results import AuditedTerm, GroupResult
 from rfexposure.radio import physics
 from rfexposure.radio.quantities import PRINTED_UNITS, from_base_unit, to_base_unit
 from rfexposure.rules.exemption import AT_MOST_ONE
@@ -59,6 +59,17 @@ class GroupSubject(Subject):
     @property
     def lowest_limit(self) -> float | None:
         return self.sar_limit_w_kg or 1.0
+
+    def terms(self) -> list[AuditedTerm]:
+        """Those that give `computed`. Empty if it is not their total."""
+        for way in self.ways:
+            if isclose(self.combine(way.parts), self.computed or 0):
+                values = (from_base_unit(self.combine([part]), self.printed.unit) for part in way.parts)
+                return [
+                    AuditedTerm(mode.transmitter, mode.name, value)
+                    for mode, value in zip(way.modes, values, strict=True)
+                ]
+        return []
 
     def combine(self, parts: Sequence[float]) -> float:
         return sum(parts) * (self.sar_limit_w_kg or 1) if self.figure == "value" else hypot(*parts)

@@ -1,15 +1,19 @@
 """The outcome of each filing in a file: a result or an error, and a row of the triage table."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from datetime import datetime
 from math import inf
 from typing import Annotated, Any, Literal
 
+from marshmallow import ValidationError
 from msgspec import Meta, Struct
 from msgspec.structs import replace
 
 from rfexposure.assessment.questions import QUESTIONS
 from rfexposure.engine import assess
 from rfexposure.engine.coverage import AUDITED_ALONE, left_by_counts, left_to_check
+from rfexposure.intake.fields import Metadata
 from rfexposure.intake.filing import Account, Filing
 from rfexposure.intake.limits import MAX_NAME_LENGTH
 from rfexposure.intake.text import load_json
@@ -53,6 +57,16 @@ class Outcome(Struct):
     error: Failure | None = None
     report_details: dict[str, Any] = {}
     file: str = ""
+    metadata: dict[str, str] = {}
+    printed_names: dict[str, str] = {}  # of a PDF that was not read
+
+
+def _metadata(data: Any) -> dict[str, str]:
+    """A request that fails for another reason still gets its own back."""
+    with suppress(ValidationError):
+        if isinstance(data, dict) and "metadata" in data:
+            return Metadata().deserialize(data["metadata"]) or {}
+    return {}
 
 
 def assess_filing(filing: Filing, file: str = "") -> Outcome:
@@ -67,12 +81,24 @@ def assess_filing(filing: Filing, file: str = "") -> Outcome:
         reference = stated if isinstance(stated, str) else filing.reference
         printable = "".join(filter(str.isprintable, reference[:MAX_NAME_LENGTH]))
         return Outcome(
-            filing.line, printable, error=Failure.of_input(error.errors, filing.line or None), file=file
+            filing.line,
+            printable,
+            error=Failure.of_input(error.errors, filing.line or None),
+            file=file,
+            metadata=_metadata(data),
+            printed_names=filing.printed_names,
         )
     result.warnings[:0] = filing.notices
     if filing.account:
         _add_account(result, filing.account, file)
-    return Outcome(filing.line, result.reference, result, report_details=data.get("report", {}), file=file)
+    return Outcome(
+        filing.line,
+        result.reference,
+        result,
+        report_details=data.get("report", {}),
+        file=file,
+        metadata=data.get("metadata", {}),
+    )
 
 
 def _add_account(result: Result, account: Account, file: str) -> None:
@@ -126,6 +152,11 @@ class ReviewState(Struct, kw_only=True):
     findings: int
     accepted: int
     dismissed: int
+    decided_by: Annotated[str, Meta(description="The name of whoever made the decision that stands.")] = ""
+    assignee: Annotated[str, Meta(description="The reviewer who has taken it; empty for nobody.")] = ""
+    assignee_name: str = ""
+    changed_by: Annotated[str, Meta(description="The name of whoever last did anything to it.")] = ""
+    changed_at: Annotated[datetime, Meta(tz=True)] | None = None
 
 
 class TriageRow(Struct):
@@ -167,6 +198,8 @@ class TriageRow(Struct):
         str, Meta(description="Set for a file that is not an exposure report. Such rows come last.")
     ] = ""
     seems_to_be: Annotated[str, Meta(description="The `document_kind` in words.")] = ""
+    applicant: str = ""
+    metadata: Annotated[dict[str, str], Meta(description="Its request's own.")] = {}
 
     def __post_init__(self) -> None:
         if self.checked and not self.left_to_check:
@@ -190,8 +223,18 @@ class TriageRow(Struct):
         result = outcome.result
         if result is None:
             remark, kind = (outcome.error.detail, outcome.error.document_kind) if outcome.error else ("", "")
+            names = outcome.printed_names
             return cls(
-                index, outcome.line, outcome.reference, remark=remark, file=outcome.file, document_kind=kind
+                index,
+                outcome.line,
+                outcome.reference,
+                names.get("name") or names.get("model", ""),
+                remark=remark,
+                file=outcome.file,
+                document_kind=kind,
+                fcc_id=names.get("fcc_id", ""),
+                applicant=names.get("applicant", ""),
+                metadata=outcome.metadata,
             )
         findings, audit = result.findings, result.audit or Audit({}, [], [])
         questions = [each.message for each in result.warnings if each.code in QUESTIONS]
@@ -224,6 +267,8 @@ class TriageRow(Struct):
             list(dict.fromkeys([*(note.code for note in audit.notes), *unsummed])),
             results_checked=audit.results_checked,
             left_to_check=left_to_check(audit),
+            applicant=outcome.report_details.get("applicant", "")[:MAX_NAME_LENGTH],
+            metadata=outcome.metadata,
         )
 
     def gravity(self) -> tuple[int, bool, bool, bool, bool, bool, float, int]:

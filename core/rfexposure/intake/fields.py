@@ -132,8 +132,10 @@ def region_choice(description: str = "", **options: Any) -> Choice:
 
 
 class Flag(fields.Field[bool]):
-    def __init__(self, description: str) -> None:
-        super().__init__(metadata={"type": "boolean", "description": description}, error_messages=_MESSAGES)
+    def __init__(self, description: str, **options: Any) -> None:
+        super().__init__(
+            metadata={"type": "boolean", "description": description}, error_messages=_MESSAGES, **options
+        )
 
     def _deserialize(self, value: Any, attr: str | None, data: Any, **_: Any) -> bool:
         if not isinstance(value, bool):
@@ -168,9 +170,38 @@ class Items(fields.List[Any]):
     def _deserialize(self, value: Any, attr: str | None, data: Any, **kwargs: Any) -> list[Any]:
         if not isinstance(value, list | tuple):
             raise ValidationError(f"{quoted(value)} is not a list. Write it as [...].")
+        if self.least == 1 and not value:
+            raise ValidationError("None is given. Give at least one.")
         if not self.least <= len(value) <= self.most:
             raise ValidationError(f"The list has {len(value)} items. Give {self.least} to {self.most}.")
         return super()._deserialize(value, attr, data, **kwargs)
+
+
+class Metadata(fields.Field[dict[str, str]]):
+    _KEY = Text("", max_length=limits.MAX_METADATA_KEY_LENGTH, blank=False)
+    _VALUE = Text("", max_length=limits.MAX_METADATA_LENGTH)
+
+    def __init__(self) -> None:
+        described = {
+            "type": "object",
+            "description": "Your own keys and strings. They change no figure, and come back with the job.",
+            "maxProperties": limits.MAX_METADATA_KEYS,
+            "additionalProperties": {"type": "string", "maxLength": limits.MAX_METADATA_LENGTH},
+        }
+        super().__init__(metadata=described, error_messages=_MESSAGES)
+
+    def _deserialize(self, value: Any, attr: str | None, data: Any, **_: Any) -> dict[str, str]:
+        if not isinstance(value, Mapping):
+            raise ValidationError(f'{quoted(value)} is not an object. Write it like {{"order": "4711"}}.')
+        if len(value) > limits.MAX_METADATA_KEYS:
+            raise ValidationError(f"There are {len(value)} keys. Give up to {limits.MAX_METADATA_KEYS}.")
+        for key, text in value.items():
+            for what, field, given in (("The key", self._KEY, key), ("The value of", self._VALUE, text)):
+                try:
+                    field.deserialize(given)
+                except ValidationError as error:
+                    raise ValidationError(f"{what} {quoted(key)}: {error.messages[0]}") from None
+        return dict(value)
 
 
 def decode_logo(text: str) -> bytes:

@@ -1,6 +1,9 @@
 """One filing out of a file that may hold many."""
 
+from collections.abc import Mapping
+
 from msgspec import Struct
+from msgspec.structs import replace
 
 from rfexposure.model.errors import Fault
 from rfexposure.model.results import Note, Notice, Reading, Unchecked
@@ -26,8 +29,14 @@ class Filing(Struct, array_like=True):
     account: Account | None = None
     file: str = ""  # in a batch, the name of the file that it came from
     origin: tuple[int, ...] = ()  # that file's number in the upload, and within each ZIP file that holds it
+    printed_names: dict[str, str] = {}  # of a PDF that was not read: its device's fields, and `applicant`
 
     @property
     def upload(self) -> int:
         """The number of the uploaded file that holds it. A batch of one file may leave out the origin."""
         return self.origin[0] if self.origin else 0
+
+
+def with_names(unread: Filing, printed_names: Mapping[str, str]) -> Filing:
+    reference = unread.reference or printed_names.get("reference", "")
+    return replace(unread, reference=reference, printed_names=dict(printed_names))

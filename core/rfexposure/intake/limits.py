@@ -30,6 +30,13 @@ MAX_TEMPLATE_PLACEHOLDERS = 500
 MAX_TEMPLATE_LOGOS = 50  # placing one searches the whole document
 MAX_FAULTS = 200
 MAX_CHANGES = 500  # to the reading of one filing
+MAX_METADATA_KEYS = 50
+MAX_METADATA_KEY_LENGTH = 64
+MAX_METADATA_LENGTH = 500  # of one value
+MAX_LAYOUTS = 500  # that one tenant has taught
+MAX_LAYOUT_COLUMNS = 100
+MAX_LAYOUT_TEXT = 4000  # characters in all its headings
+MAX_LAYOUT_FILE_BYTES = 32 * 1024 * 1024
 
 MAX_FILINGS = 100_000
 MAX_FILE_BYTES = 512 * 1024 * 1024

@@ -10,6 +10,7 @@ from rfexposure.intake.fields import (
     Count,
     Flag,
     Items,
+    Metadata,
     Object,
     Quantity,
     StrictSchema,
@@ -367,3 +368,4 @@ class RequestSchema(_Exposure):
         "What must be answered before anything passes; empty for nothing.", max_length=limits.MAX_TEXT_LENGTH
     )
     report = Object(ReportSchema)
+    metadata = Metadata()

@@ -419,11 +419,21 @@ class Reading(Struct, omit_defaults=True):
     file: str = ""
     certainty: Annotated[str, Meta(description="Of the least certain mode: proven, plain or guessed.")] = ""
     explained: list[Explained] = []
+    revision: Annotated[str, Meta(description="As the report prints it, apart from its number.")] = ""
+    issued: Annotated[str, Meta(description="The report's date of issue, as YYYY-MM-DD.")] = ""
 
 
 Figure = Literal[
     "value", "limit", "min_distance", "verdict", "method", "ratio", "separation_ratio", WorkingFigure
 ]
+
+
+class AuditedTerm(Struct):
+    """What one transmitter adds to a printed sum, in the finding's unit."""
+
+    transmitter: str
+    mode: str
+    value: float
 
 
 class Finding(Struct, kw_only=True):
@@ -445,6 +455,9 @@ class Finding(Struct, kw_only=True):
     query: Annotated[str, Meta(description="A question that can be sent to the lab as it stands.")]
     pointer: Annotated[str, Meta(description="The printed figure's place in the request.")] = ""
     location: Annotated[Location | None, Meta(description="Its place in the document that was read.")] = None
+    terms: Annotated[
+        list[AuditedTerm], Meta(description="Of a sum. Fields and distances add as their squares.")
+    ] = []
 
     def side_by_side(self) -> tuple[str, str]:
         """The printed and the computed figure, as text."""

@@ -5,6 +5,8 @@ import json
 from collections.abc import Iterator
 from typing import BinaryIO, Literal, NamedTuple, get_args
 
+from msgspec.structs import replace
+
 from rfexposure.intake import limits
 from rfexposure.intake.filing import Filing
 from rfexposure.intake.text import decode_json_text, load_json, unicode_encoding
@@ -54,7 +56,7 @@ def read_filings(file: BinaryIO, kind: Kind, options: SheetOptions | None = None
     options = options or SheetOptions()
     if kind in ("csv", "xlsx"):
         return _read(file, options, ("csv", "xlsx"))
-    if options != SheetOptions():
+    if replace(options, layouts=()) != SheetOptions():
         raise InputError.at("", "Regions and other sheet options are for spreadsheets; JSON states its own.")
     return Filings(_counted(_lines(file) if kind == "jsonl" else _document(file)), None)
 

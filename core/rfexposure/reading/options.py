@@ -1,12 +1,47 @@
 """What a caller may say about a document, and what is said back about how it was read."""
 
+import hashlib
+import unicodedata
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Annotated, Literal, NamedTuple
 
 from msgspec import Meta, Struct
 
 from rfexposure.model.errors import InputError
 from rfexposure.model.results import Location, Notice
+from rfexposure.reading.document import printable
+
+
+class TaughtColumn(Struct, frozen=True):
+    """What one column of a layout holds."""
+
+    position: Annotated[int, Meta(description="Among the headings, from 0.")]
+    role: str
+    unit: Annotated[str, Meta(description="Of its bare numbers; empty for that of its heading.")] = ""
+
+
+class TaughtLayout(Struct, frozen=True, kw_only=True):
+    """How to read any table that has exactly these headings. A column that is not listed is left to the reader."""
+
+    id: Annotated[str, Meta(description="It follows from the headings.")] = ""
+    headings: list[str]
+    columns: list[TaughtColumn]
+    taught_by: Annotated[str, Meta(description="As the audit trail names them.")] = ""
+    taught_by_name: str = ""
+    taught_at: Annotated[datetime, Meta(tz=True)] | None = None
+    version: Annotated[str, Meta(description="It changes whenever the layout is taught again.")] = ""
+
+    @property
+    def credit(self) -> str:
+        teacher = printable(self.taught_by_name or self.taught_by) or "a reviewer"
+        return f"{teacher} on {self.taught_at:%Y-%m-%d}" if self.taught_at else teacher
+
+
+def layout_id(headings: Sequence[str]) -> str:
+    """Spaces do not count, since the same heading breaks into lines in many ways. Case does: mW is not MW."""
+    text = "\t".join("".join(unicodedata.normalize("NFKC", each).split()) for each in headings)
+    return hashlib.sha256(text.rstrip("\t").encode(errors="replace")).hexdigest()[:16]
 
 
 class SheetOptions(Struct, frozen=True):
@@ -16,6 +51,7 @@ class SheetOptions(Struct, frozen=True):
     sheet: str | None = None
     encoding: str | None = None
     decimal: Literal["point", "comma"] | None = None
+    layouts: tuple[TaughtLayout, ...] = ()
 
 
 class ColumnReading(Struct):

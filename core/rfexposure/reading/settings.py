@@ -14,6 +14,7 @@ from rfexposure.reading.options import SheetOptions
 _MODE, _REQUEST = ModeSchema(), RequestSchema(partial=True)
 # A document's rows give these, so that one value for all would mean nothing.
 _OF_ONE_ROW = ("name", "claims", "working", "regions", "transmitters")
+_NO_FIGURE = "metadata"  # a batch takes its own
 
 
 class Settings(NamedTuple):
@@ -31,7 +32,7 @@ class Settings(NamedTuple):
 
 def _fields(schema: Schema) -> dict[str, fields.Field[Any]]:
     """With those of its objects, such as `device.model`."""
-    own = {name: field for name, field in schema.fields.items() if name not in _OF_ONE_ROW}
+    own = {name: field for name, field in schema.fields.items() if name not in (*_OF_ONE_ROW, _NO_FIGURE)}
     inner = {
         f"{name}.{key}": each
         for name, field in own.items()

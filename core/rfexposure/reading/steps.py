@@ -18,6 +18,7 @@ from rfexposure.reading.options import Amendments, SheetOptions, SheetReading, U
 from rfexposure.reading.own.exhibit import Exhibit, exhibit_in
 from rfexposure.reading.own.report import as_any_report
 from rfexposure.reading.settings import read_settings
+from rfexposure.reading.taught import teach
 
 
 def read_document(
@@ -49,6 +50,7 @@ def filings_in(document: Document, parts: list[Part], options: SheetOptions) -> 
                 "/columns", "The columns of this product's own exhibit are fixed. Correct its cells."
             )
         return exhibit
+    teach(parts, options.layouts)
     parts, settings = as_any_report(parts, settings)
     found = survey(document, parts, has_power=settings.gives(*POWER_KEYS, "chains"))
     return Filings(document, Context(document, found, options, settings))

@@ -4,67 +4,31 @@ import hashlib
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from msgspec import Meta, Struct
 from msgspec.structs import asdict
 
-from rfexposure.engine.outcomes import Decision, Failure
+from rfexposure.engine.outcomes import Failure
 from rfexposure.model import Device, Verdict
-from rfexposure.model.applications import DocumentPlace, file_name
+from rfexposure.model.applications import file_name
 from rfexposure.model.results import Finding, Location, Result
-from rfexposure.review.changes import Changes
+from rfexposure.review.acts import (
+    AssignmentView,
+    CorrectionView,
+    FindingDecision,
+    ReviewView,
+    ThreadEntry,
+)
+from rfexposure.review.changes import ChangeInForce, Changes
 from rfexposure.review.notes import remarks_on
+from rfexposure.review.supplied import unused_settings
 
-Ruling = Literal["accepted", "dismissed", "open"]
 FINDING, NOTE = "f", "n"  # how their ids start
 _GRAVE = "v"  # ends the id of a finding that changes the verdict
 Comment = Annotated[str, Meta(description="The last one on it, with or without a decision.")]
-
-
-class Act(Struct, kw_only=True):
-    """Something that a reviewer did."""
-
-    id: str
-    reviewer: Annotated[str, Meta(description="As the audit trail names them.")]
-    reviewer_name: Annotated[str, Meta(description="The key's name, or the name in the token.")]
-    created_at: Annotated[datetime, Meta(tz=True)]
-    comment: str
-
-    @property
-    def author(self) -> str:
-        return f"{self.reviewer_name} ({self.reviewer})" if self.reviewer_name else self.reviewer
-
-
-class FindingDecision(Act, kw_only=True):
-    """A reviewer's decision on a finding or a note."""
-
-    finding: str
-    decision: Ruling
-    point: Annotated[str, Meta(description="What the finding or the note said.")] = ""
-    follows: Annotated[str, Meta(description="The filing's last decision at the time; empty for none.")] = ""
-    adds_query: Annotated[bool, Meta(description="It put the point into the letter.")] = False
-    place: Annotated[DocumentPlace | None, Meta(description="Where a reviewer's own query is pinned.")] = None
-
-
-class ReviewView(Act, kw_only=True):
-    """A reviewer's decision."""
-
-    decision: Decision
-    message: Annotated[str, Meta(description="For the letter to the lab.")]
-    correction: Annotated[str, Meta(description="The correction that was in force; empty for none.")]
-
-
-class CorrectionView(Act, kw_only=True):
-    """A correction of the reading. One that is refused changes nothing."""
-
-    status: Literal["pending", "applied", "refused"]
-    changes: Annotated[list[str], Meta(description="What it adds to the earlier ones, in words.")]
-    undone: Annotated[list[str], Meta(description="Earlier changes that it takes back or replaces.")]
-    verdict: Verdict | None
-    error: Annotated[Failure | None, Meta(description="Why it is refused, or why there is still no result.")]
+Thread = Annotated[list[ThreadEntry], Meta(description="Every decision and comment on it, oldest first.")]
 
 
 class ReviewedFinding(Finding, kw_only=True):
@@ -78,6 +42,7 @@ class ReviewedFinding(Finding, kw_only=True):
     decision: FindingDecision | None
     comment: Comment
     in_letter: bool
+    thread: Thread
 
 
 class ReviewedNote(Struct, kw_only=True):
@@ -92,6 +57,7 @@ class ReviewedNote(Struct, kw_only=True):
     decision: FindingDecision | None = None
     comment: Comment
     in_letter: bool
+    thread: Thread
 
 
 def _ids(prefix: str, keys: Sequence[object]) -> list[str]:
@@ -129,6 +95,11 @@ def rulings_on(ids: Iterable[str], rulings: Iterable[FindingDecision]) -> dict[s
     }
 
 
+def thread_key(id: str) -> str:
+    """A finding keeps its thread when it starts or stops changing the verdict."""
+    return id.removesuffix(_GRAVE)
+
+
 def stands(last: ReviewView, correction: str, rulings: Iterable[FindingDecision]) -> bool:
     """Whether the last decision still stands. A correction reopens a filing, and a new query reopens a cleared one."""
     return last.correction == correction and not (
@@ -136,12 +107,41 @@ def stands(last: ReviewView, correction: str, rulings: Iterable[FindingDecision]
     )
 
 
+@dataclass(kw_only=True)
 class UnderReview:
-    """What a filing's case and an application's have in common."""
+    """What a filing's case and an application's have in common. Each list is oldest first."""
 
-    corrections: Sequence[CorrectionView]
-    reviews: Sequence[ReviewView]
-    rulings: Sequence[FindingDecision]
+    corrections: Sequence[CorrectionView] = ()
+    reviews: Sequence[ReviewView] = ()
+    rulings: Sequence[FindingDecision] = ()
+    thread: Sequence[ThreadEntry] = ()  # the rulings again, among the comments
+    assignments: Sequence[AssignmentView] = ()
+
+    @cached_property
+    def threads(self) -> dict[str, list[ThreadEntry]]:
+        """By `thread_key`."""
+        found: dict[str, list[ThreadEntry]] = {}
+        for each in self.thread:
+            found.setdefault(thread_key(each.finding), []).append(each)
+        return found
+
+    def said_about(self, id: str, last: FindingDecision | None, is_query: bool) -> dict[str, Any]:
+        """The fields of a point that its reviewers decide. `last` is the last decision that holds for it."""
+        decision, thread = (
+            last if last and last.decision != "open" else None,
+            self.threads.get(thread_key(id), []),
+        )
+        return {
+            "decision": decision,
+            "comment": next((each.comment for each in reversed(thread) if each.comment), ""),
+            "in_letter": decision.decision == "accepted" if decision else is_query,
+            "thread": thread,
+        }
+
+    def threads_apart_from(self, ids: Iterable[str]) -> list[list[ThreadEntry]]:
+        """Those on points that a correction has removed or changed."""
+        current = {"", *map(thread_key, ids)}
+        return [thread for key, thread in self.threads.items() if key not in current]
 
     @property
     def applied(self) -> list[CorrectionView]:
@@ -168,9 +168,6 @@ class Case(UnderReview):
     result: Result | None
     error: Failure | None
     first_verdict: Verdict | None  # of the original reading
-    corrections: Sequence[CorrectionView] = ()
-    reviews: Sequence[ReviewView] = ()
-    rulings: Sequence[FindingDecision] = ()
     changes: Changes = field(default_factory=Changes)  # the changes in force
 
     @property
@@ -199,13 +196,18 @@ class Case(UnderReview):
         """The message to the lab. It lapses with its decision, as it may mention figures that were later corrected."""
         return self.standing.message if self.standing else ""
 
+    @property
+    def changes_in_force(self) -> list[ChangeInForce]:
+        unused = unused_settings(self.changes.set, self.request, self.result)
+        return self.changes.one_by_one(unused)
+
     @cached_property
     def findings(self) -> list[ReviewedFinding]:
         found = self.result.findings if self.result else []
         ids = finding_ids(found)
         rulings, reviewed = rulings_on(ids, self.rulings), []
         for number, (finding, id) in enumerate(zip(found, ids, strict=True), start=1):
-            said = ruled(rulings.get(id), is_query=True)
+            said = self.said_about(id, rulings.get(id), is_query=True)
             reviewed.append(ReviewedFinding(**asdict(finding), id=id, number=number, working=[], **said))
         return reviewed
 
@@ -224,7 +226,7 @@ class Case(UnderReview):
                 location=each.location,
                 pointer=each.pointer,
                 modes=list(each.modes),
-                **ruled(rulings.get(id), each.is_query),
+                **self.said_about(id, rulings.get(id), each.is_query),
             )
             for each, id in zip(remarks, ids, strict=True)
         ]
@@ -245,12 +247,3 @@ class Case(UnderReview):
             last.pop(each.finding + _GRAVE, None)
             last[each.finding] = each
         return [each for each in last.values() if each.id not in holding and each.decision != "open"]
-
-
-def ruled(last: FindingDecision | None, is_query: bool) -> dict[str, Any]:
-    decision = last if last and last.decision != "open" else None
-    return {
-        "decision": decision,
-        "comment": last.comment if last else "",
-        "in_letter": decision.decision == "accepted" if decision else is_query,
-    }

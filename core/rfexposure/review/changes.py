@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterable, Mapping
 from typing import Annotated, Any
 
 from msgspec import Meta, Struct
@@ -16,6 +16,8 @@ from rfexposure.reading.lexicon.roles import IGNORED
 from rfexposure.reading.options import CellChange, ColumnChange
 
 _MODE = re.compile("/transmitters/[0-9]+(?:/modes/[0-9]+)?(?=/)")
+_IN_DOUBT = "_in_doubt"
+_MOST_MODES_NAMED = 3
 
 
 class FieldChange(Struct):
@@ -38,6 +40,18 @@ class FieldChange(Struct):
     def confirms_reading(self) -> bool:
         return self.value is None and self.pointer.endswith("/guess")
 
+    @property
+    def settles_a_doubt(self) -> bool:
+        return self.value is None and self.pointer.endswith(_IN_DOUBT)
+
+
+class ChangeInForce(Struct):
+    """One change to the reading, in words."""
+
+    text: str
+    undo: Annotated[dict[str, Any], Meta(description="The correction that takes back this change alone.")]
+    is_for_the_lab: Annotated[bool, Meta(description="It changes the lab's inputs, so the letter names it.")]
+
 
 class Changes(Struct, kw_only=True):
     """Everything that is to be read otherwise than the reader did."""
@@ -57,32 +71,81 @@ class Changes(Struct, kw_only=True):
         return bool(self.cells or self.columns or self.set)
 
     def described(self) -> list[str]:
-        return list(self._described())
+        of_application = self.application.described() if self.application else ()
+        return [*of_application, *(each.text for each in self.one_by_one())]
 
-    def _described(self) -> Iterator[str]:
-        if self.application:
-            yield from self.application.described()
-        if self.request is not None:
-            yield "The figures are keyed in."
-        for cell in self.cells:
-            yield f"At {cell.location}, {_shown(cell.was)} is read as {_shown(cell.text)}."
-        for column in self.columns:
-            role = column.role + (f" in {column.unit}" if column.unit else "")
-            outcome = "is ignored" if column.role == IGNORED else f"is read as {role}"
-            yield f"At {column.location}, the column {_shown(column.heading)} {outcome}."
-        for key, text in self.set.items():
-            yield _together(text) if key == "simultaneous" else _supplied(key, text)
-        for field in self.values:
-            if field.confirms_reading:
-                guess = f" It was a guess: {_shown(field.was)}" if field.was else ""
-                yield f"Our reading of {field.mode or 'a sum'} is confirmed.{guess}"
-                continue
-            words = re.sub(
-                "[/_]+", " ", re.sub("/[0-9]+", "", field.pointer.removeprefix(field.mode_pointer))
-            )
-            name = f"The{words} of {field.mode}" if field.mode else f"The{words}"
-            outcome = "is removed" if field.value is None else f"is {_shown(field.value)}"
-            yield f"{name} {outcome}{'' if field.was is None else f'; it was read as {_shown(field.was)}'}."
+    def one_by_one(self, unused_settings: Container[str] = ()) -> list[ChangeInForce]:
+        keyed = (
+            []
+            if self.request is None
+            else [ChangeInForce("The figures are keyed in.", {"reset": True}, False)]
+        )
+        doubts = [each for each in self.values if each.settles_a_doubt]
+        return [
+            *keyed,
+            *map(_of_cell, self.cells),
+            *map(_of_column, self.columns),
+            *(_of_setting(key, text, key not in unused_settings) for key, text in self.set.items()),
+            *(_of_field(each) for each in self.values if not each.settles_a_doubt),
+            *([_of_doubts(doubts)] if doubts else []),
+        ]
+
+
+def _of_cell(cell: CellChange) -> ChangeInForce:
+    undo = {"location": cell.location, "undo": True} | ({} if cell.was is None else {"was": cell.was})
+    return ChangeInForce(
+        f"At {cell.location}, {_shown(cell.was)} is read as {_shown(cell.text)}.", {"cells": [undo]}, True
+    )
+
+
+def _of_column(column: ColumnChange) -> ChangeInForce:
+    role = column.role + (f" in {column.unit}" if column.unit else "")
+    outcome = "is ignored" if column.role == IGNORED else f"is read as {role}"
+    return ChangeInForce(
+        f"At {column.location}, the column {_shown(column.heading)} {outcome}.",
+        {"columns": [{"location": column.location, "undo": True}]},
+        True,
+    )
+
+
+def _of_setting(key: str, text: str, is_used: bool) -> ChangeInForce:
+    said = _together(text) if key == "simultaneous" else _supplied(key, text)
+    return ChangeInForce(said if is_used else f"{said} It is not used.", {"set": {key: None}}, is_used)
+
+
+def _undoing(fields: Iterable[FieldChange]) -> dict[str, Any]:
+    return {"values": [{"pointer": each.pointer, "undo": True} for each in fields]}
+
+
+def _of_field(field: FieldChange) -> ChangeInForce:
+    key = field.pointer.rpartition("/")[2]
+    if field.confirms_reading:
+        guess = f" It was a guess: {_shown(field.was)}" if field.was else ""
+        text = f"Our reading of {field.mode or 'a sum'} is confirmed.{guess}"
+    elif key == "open_question" and not field.value:
+        text = f"Our question is settled: {_shown(field.was)}"
+    elif key == "simultaneous" and _is_groups(field.value):
+        text = _together(json.dumps(field.value))
+    else:
+        words = re.sub("[/_]+", " ", re.sub("/[0-9]+", "", field.pointer.removeprefix(field.mode_pointer)))
+        name = f"The{words} of {field.mode}" if field.mode else f"The{words}"
+        outcome = "is removed" if field.value is None else f"is {_shown(field.value)}"
+        text = f"{name} {outcome}{'' if field.was is None else f'; it was read as {_shown(field.was)}'}."
+    is_our_own = key in ("guess", "open_question") or key.endswith(_IN_DOUBT)
+    return ChangeInForce(text, _undoing([field]), not is_our_own)
+
+
+def _is_groups(value: object) -> bool:
+    return isinstance(value, list) and all(isinstance(each, list) for each in value)
+
+
+def _of_doubts(doubts: list[FieldChange]) -> ChangeInForce:
+    """One click settles them all, so they are one change."""
+    inputs = dict.fromkeys(each.pointer.rpartition("/")[2].removesuffix(_IN_DOUBT) for each in doubts)
+    modes = dict.fromkeys(each.mode or "the device" for each in doubts)
+    whose = "; ".join(modes) if len(modes) <= _MOST_MODES_NAMED else f"{len(modes)} modes"
+    text = f"The assessed inputs are confirmed, and our doubt about the {' and '.join(inputs)} of {whose} is settled."
+    return ChangeInForce(text, _undoing(doubts), False)
 
 
 def _shown(value: object) -> str:
@@ -98,7 +161,9 @@ def _supplied(key: str, text: str) -> str:
 def _together(text: str) -> str:
     if text in ("[]", "none"):
         return "No radios send together."
-    groups = "; ".join(" + ".join(group) for group in json.loads(text)) if text.startswith("[") else text
+    groups = (
+        "; ".join(" + ".join(map(str, group)) for group in json.loads(text)) if text.startswith("[") else text
+    )
     return f"These radios send together: {printable(groups, limits.MAX_TEXT_LENGTH)}."
 
 

@@ -5,6 +5,7 @@ from typing import Annotated
 from msgspec import Meta, Struct
 
 from rfexposure.model.results import Location
+from rfexposure.reading.options import TaughtColumn
 
 
 class PageSize(Struct):
@@ -46,6 +47,16 @@ class OutlineColumn(Struct):
     unit: str
 
 
+class OutlineLayout(Struct):
+    """A table's headings and how its columns are read. `POST /v1/layouts` takes the two."""
+
+    id: str
+    headings: list[str]
+    columns: list[TaughtColumn]
+    location: Location
+    is_corrected: Annotated[bool, Meta(description="A correction in force changes one of its columns.")]
+
+
 class Outline(Struct, kw_only=True):
     """What can be shown of the original, and what a correction can point at."""
 
@@ -54,4 +65,5 @@ class Outline(Struct, kw_only=True):
         list[OutlineBlock], Meta(description="Of a long PDF, only the pages that are read.")
     ] = []
     columns: list[OutlineColumn] = []
+    layouts: list[OutlineLayout] = []
     is_partial: Annotated[bool, Meta(description="Rows that are far from this filing are left out.")] = False

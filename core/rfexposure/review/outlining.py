@@ -10,16 +10,27 @@ from rfexposure.intake.limits import MAX_TEXT_LENGTH
 from rfexposure.model.errors import InputError
 from rfexposure.model.results import Location
 from rfexposure.reading.amendments import pieces_of
-from rfexposure.reading.document import Document, Format, Grid, Line
+from rfexposure.reading.document import Document, Format, Grid, Line, printable
 from rfexposure.reading.files import kind_of
 from rfexposure.reading.layout.tables import Table
+from rfexposure.reading.layout_files import COLUMN_UNITS, can_be_taught
+from rfexposure.reading.lexicon.headings import Heading, heading_of
+from rfexposure.reading.lexicon.roles import Role
 from rfexposure.reading.modes.columns import Column
 from rfexposure.reading.opening.kinds import format_of
 from rfexposure.reading.opening.pictures import page_sizes
-from rfexposure.reading.options import SheetOptions
+from rfexposure.reading.options import SheetOptions, TaughtColumn, layout_id
 from rfexposure.reading.steps import amended, filings_in, opened
 from rfexposure.review.changes import Changes
-from rfexposure.review.outline import Outline, OutlineBlock, OutlineCell, OutlineColumn, OutlineRow, PageSize
+from rfexposure.review.outline import (
+    Outline,
+    OutlineBlock,
+    OutlineCell,
+    OutlineColumn,
+    OutlineLayout,
+    OutlineRow,
+    PageSize,
+)
 from rfexposure.review.rereading import amendments_of, options_with
 
 _FIRST_ROWS, _ROWS_AROUND = 150, 3
@@ -37,14 +48,15 @@ def outline_of(file: BinaryIO, options: SheetOptions, changes: Changes, filing: 
             outline.pages = [PageSize(*size) for size in page_sizes(file)]
         document, column_at = opened(file, options, get_args(Format)), dict[Location, int]()
         with suppress(InputError):
-            outline.columns, column_at = _columns(document, options, changes)
+            column_at = _add_columns(outline, document, options, changes)
         _add_blocks(outline, document, column_at, _rows_of(filing))
     return outline
 
 
-def _columns(
-    document: Document, options: SheetOptions, changes: Changes
-) -> tuple[list[OutlineColumn], dict[Location, int]]:
+def _add_columns(
+    outline: Outline, document: Document, options: SheetOptions, changes: Changes
+) -> dict[Location, int]:
+    """Returns each cell's column."""
     document, parts = amended(document, amendments_of(changes))
     read: dict[Location, Column] | None = None
     with suppress(InputError):
@@ -53,11 +65,12 @@ def _columns(
         for source in sources:
             by_position = {column.position: column for column in reversed(source.modes.layout.columns)}
             read |= {place: by_position[at] for place, at in source.table.positions().items()}
-    columns, column_at = list[OutlineColumn](), dict[Location, int]()
+    column_at, layouts = dict[Location, int](), dict[str, OutlineLayout]()
     for table in (part for part in parts if isinstance(part, Table) and part.kept):
         places: dict[int, list[Location]] = {}
         for place, position in table.positions().items():
             places.setdefault(position, []).append(place)
+        taught = []
         for position, own in sorted(places.items()):
             heading = table.headings[position]
             if read is None:  # the document is refused, so take the likeliest role
@@ -65,9 +78,28 @@ def _columns(
             else:
                 column = next((read[place] for place in reversed(own) if place in read), None)
                 role, unit = (column.role, column.unit) if column else (None, "")
-            column_at |= dict.fromkeys(own, len(columns))
-            columns.append(OutlineColumn(heading.text, own[0], role, unit if role else ""))
-    return columns, column_at
+                taught += _taught(position, heading, column)
+            column_at |= dict.fromkeys(own, len(outline.columns))
+            outline.columns.append(OutlineColumn(heading.text, own[0], role, unit if role else ""))
+        headings = [printable(each.text, MAX_TEXT_LENGTH) for each in table.headings]
+        if taught and can_be_taught(headings):
+            is_corrected = any(each.location in table.positions() for each in changes.columns)
+            layout = OutlineLayout(layout_id(headings), headings, taught, table.location, is_corrected)
+            if is_corrected or layout.id not in layouts:
+                layouts[layout.id] = layout
+    outline.layouts = list(layouts.values())
+    return column_at
+
+
+def _taught(position: int, heading: Heading, column: Column | None) -> list[TaughtColumn]:
+    """Only what does not rest on this document's figures: an unused column may be empty, and MHz go by their size."""
+    if heading.role:
+        is_as_headed = heading.units == heading_of(heading.text).units
+        return [TaughtColumn(position, heading.role, "" if is_as_headed else heading.unit)]
+    if column is None or column.role is None or column.part is not None or column.origin:
+        return []
+    is_open = not heading.units and column.role is not Role.FREQUENCY and column.unit in COLUMN_UNITS
+    return [TaughtColumn(position, str(column.role), column.unit if is_open else "")]
 
 
 def _rows_of(filing: Filing) -> set[int]:

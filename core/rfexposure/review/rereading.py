@@ -40,7 +40,12 @@ def reread(file: BinaryIO, options: SheetOptions, changes: Changes, original: Fi
     except UnplacedError:
         raise
     except InputError as error:
-        found = Filing(original.line, faults=error.errors, reference=original.reference)
+        found = Filing(
+            original.line,
+            faults=error.errors,
+            reference=original.reference,
+            printed_names=original.printed_names,
+        )
     return replace(found, file=original.file, origin=original.origin)
 
 

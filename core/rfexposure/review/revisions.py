@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
@@ -15,36 +15,7 @@ from rfexposure.review.figures import ReviewedFigure, ReviewedMode, modes_of
 
 Answer = Literal["corrected", "inputs_changed", "no_longer_raised", "still_open", "not_checked", "removed"]
 
-_REVISION_MARK = re.compile(
-    r"(?:[-_ ./]+(?:rev(?:ision)?|ver(?:sion)?|[rv])|(?<=[0-9])(?:rev|[rv]))[-_ .]{0,2}[0-9]{1,2}(?:\.[0-9])?$"
-    r"|[-_ ./]+rev[-_ .]{0,2}[a-z]$"
-)
 _NUMBER = re.compile(r"[0-9]*\.?[0-9]+")
-_SHORTEST_NAME = 4
-
-
-class Names(NamedTuple):
-    """What ties a report to its revisions. A name is empty if it is missing or too short."""
-
-    fcc_id: str
-    report_number: str  # without a mark such as '-R1'
-
-    @classmethod
-    def of(cls, fcc_id: str, report_number: str) -> "Names":
-        number = " ".join(report_number.casefold().split())
-        names = re.sub(r"[\s-]", "", fcc_id).casefold(), _REVISION_MARK.sub("", number)
-        return cls(*((name if len(name) >= _SHORTEST_NAME else "") for name in names))
-
-    def shared_with(self, other: "Names") -> list[str]:
-        return [
-            key for key, own, theirs in zip(self._fields, self, other, strict=True) if own and own == theirs
-        ]
-
-
-def revision_mark(report_number: str) -> str:
-    """Empty if it has none."""
-    found = _REVISION_MARK.search(" ".join(report_number.casefold().split()))
-    return re.sub("[-_ /]", "", found[0]) if found else ""
 
 
 class FigureChange(Struct):

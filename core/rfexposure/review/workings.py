@@ -1,18 +1,41 @@
 """The working behind a finding, a mode or a sum, as lines of text."""
 
+import re
 from collections.abc import Mapping, Sequence
+from math import isclose
 from typing import Any
 
+from msgspec import Struct
+
+from rfexposure.model import Verdict
 from rfexposure.model.figures import ratio_text, significant
 from rfexposure.model.results import Finding, GroupResult, ModeInput, Result
 from rfexposure.radio.physics import from_db, to_db
-from rfexposure.radio.quantities import parse_gain, parse_power
+from rfexposure.radio.quantities import (
+    DECIBELS,
+    PRINTED_UNITS,
+    from_base_unit,
+    parse_gain,
+    parse_power,
+    to_base_unit,
+)
 from rfexposure.reports.content.view import View, label, method_title
 from rfexposure.reports.content.working import working_lines
 from rfexposure.review.figures import Recomputed, ReviewedMode
 
 # Counts each mode once for each region. Past this, a mode shows its verdicts with no working.
 _MOST_WORKINGS = 2000
+_RESULT = re.compile(r"[=/:] \(?(-?[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?)")
+_ROUNDED_WITHIN = 0.002
+
+
+class ReviewedSum(Struct):
+    """Radios that send together, with our sum of them."""
+
+    region: str
+    transmitters: list[str]
+    verdict: Verdict
+    working: list[str]
 
 
 class Workings:
@@ -46,10 +69,28 @@ class Workings:
             (each for each in groups if sorted(" + ".join(each.transmitters).split(" + ")) == wanted), None
         )
 
+    def sums(self) -> list[ReviewedSum]:
+        """Whether or not the filing prints them."""
+        return [
+            ReviewedSum(name, list(group.transmitters), group.verdict, _sum_lines(group))
+            for name, view in self.regions.items()
+            for group in view.result.groups
+        ][:_MOST_WORKINGS]
+
     def of(self, finding: Finding) -> list[str]:
-        if finding.mode is None:
-            group = self._group(finding.region, finding.transmitter)
-            return _sum_lines(group) if group else []
+        """It ends at the figure that the finding states. There is none, rather than one that leads elsewhere."""
+        if finding.mode is not None:
+            return _reaching(finding, self._of_a_mode(finding))
+        group = self._group(finding.region, finding.transmitter)
+        by_ratios = _sum_lines(group) if group else []
+        is_a_ratio = finding.unit in PRINTED_UNITS[""]
+        return (
+            (_reaching(finding, by_ratios) if is_a_ratio else [])
+            or _term_lines(finding)
+            or _reaching(finding, by_ratios)
+        )
+
+    def _of_a_mode(self, finding: Finding) -> list[str]:
         place = self.holders.get((finding.pointer, finding.transmitter, finding.mode))
         mode = None if place is None else self.results.get((finding.region, place))
         if mode is None:
@@ -95,6 +136,37 @@ class Workings:
         return [
             f"P = {step['of']} = 10^({significant(to_db(power_mw))} / 10) mW = {significant(power_mw)} mW"
         ]
+
+
+def _reaching(finding: Finding, lines: list[str]) -> list[str]:
+    """With a last step into the report's own unit where that is needed. Empty if they never reach the figure."""
+    computed, unit = finding.computed, finding.unit
+    if not isinstance(computed, float):
+        return lines
+    numbers = [float(each) for line in lines for each in _RESULT.findall(line)]
+    alike = next((units for units in PRINTED_UNITS.values() if unit in units), ())
+    for other in dict.fromkeys([unit, *alike]):
+        figure = computed if other == unit else from_base_unit(to_base_unit(computed, unit), other)
+        if any(isclose(figure, each, rel_tol=_ROUNDED_WITHIN) for each in numbers):
+            step = f"{significant(figure)} {other}".strip() + f" = {significant(computed)} {unit}"
+            return lines if other == unit else [*lines, f"In the report's unit: {step}".strip()]
+    return []
+
+
+def _term_lines(finding: Finding) -> list[str]:
+    if not (finding.terms and isinstance(finding.computed, float)):
+        return []
+    unit, values = finding.unit, [significant(each.value) for each in finding.terms]
+    if unit in DECIBELS:
+        total = f"10 log({' + '.join(f'10^({each} / 10)' for each in values)})"
+    elif finding.figure == "min_distance" or unit in PRINTED_UNITS["V/m"]:
+        total = f"√({' + '.join(f'{each}²' for each in values)})"
+    else:
+        total = " + ".join(values)
+    lines = [
+        f"{label(each.transmitter, each.mode)}: {significant(each.value)} {unit}" for each in finding.terms
+    ]
+    return [each.strip() for each in (*lines, f"Total = {total} = {significant(finding.computed)} {unit}")]
 
 
 def _sum_lines(group: GroupResult) -> list[str]:

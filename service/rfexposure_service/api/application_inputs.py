@@ -8,8 +8,8 @@ from rfexposure.intake import limits
 from rfexposure.intake.fields import Choice, Count, Flag, Items, Quantity, StrictSchema, Text
 from rfexposure.model.applications import DocumentKind, FactQuantity
 from rfexposure.radio.quantities import parse_frequency
-from rfexposure_service.api.inputs import BatchListQuery, BatchQuery, whole_number
-from rfexposure_service.api.review_inputs import OnAReading, PlaceSchema
+from rfexposure_service.api.inputs import BatchQuery, whole_number
+from rfexposure_service.api.review_inputs import OnAReading, PlaceSchema, seen_version
 
 _MOST_NUMBER = 10**6
 
@@ -22,13 +22,10 @@ class ApplicationQuery(BatchQuery):
     reference = Text("Your own name for the application.")
 
 
-class ApplicationListQuery(BatchListQuery):
-    q = Text("Part of a reference, FCC or ISED ID, device, model, report number or file name, in any case.")
-
-
 class LateFileQuery(StrictSchema):
     filename = Text("The file's name.", max_length=limits.MAX_FILE_NAME_LENGTH)
     replaces = whole_number("The number of the document that it revises.", 1, _MOST_NUMBER, None)
+    seen = seen_version()
 
 
 class DocumentChangeSchema(StrictSchema):
@@ -74,6 +71,7 @@ class MoveSchema(StrictSchema):
     """Where a document belongs."""
 
     to = Text("The id of another application.", required=True)
+    seen = seen_version()
 
 
 class OwnQuerySchema(OnAReading):

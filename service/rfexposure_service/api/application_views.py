@@ -5,11 +5,12 @@ from typing import Annotated
 from msgspec import Meta, Struct
 
 from rfexposure.application.changes import ApplicationChanges
-from rfexposure.engine.outcomes import Decision, Failure
+from rfexposure.engine.outcomes import Decision, Failure, ReviewState
 from rfexposure.model import Verdict
 from rfexposure.model.applications import ApplicationResult
+from rfexposure.review.acts import Activity, CorrectionView, FindingDecision, ReviewView
 from rfexposure.review.applications.case import ApplicationPoint
-from rfexposure.review.case import CorrectionView, FindingDecision, ReviewView
+from rfexposure_service.api.review_views import Version
 from rfexposure_service.api.views import Cursor, JobSummary, job_fields
 from rfexposure_workers.store.records.job import Job
 from rfexposure_workers.store.review.history import History
@@ -26,6 +27,7 @@ class ApplicationSummary(JobSummary, kw_only=True):
     files_read: int
     correction: Annotated[str, Meta(description="The id of the last change in force; empty for none.")]
     decision: Annotated[Decision | None, Meta(description="Null again after a change, or a new query.")]
+    review: Annotated[ReviewState | None, Meta(description="Null until somebody has worked on it.")]
 
 
 class ApplicationView(ApplicationSummary, kw_only=True):
@@ -58,6 +60,8 @@ class ApplicationReview(Struct, kw_only=True):
     changes: ApplicationChanges
     corrections: list[CorrectionView]
     reviews: list[ReviewView]
+    version: Version
+    activity: list[Activity]
 
 
 def application_summary(job: Job, history: History | None = None) -> ApplicationSummary:
@@ -65,7 +69,7 @@ def application_summary(job: Job, history: History | None = None) -> Application
     row = last.row if last else None
     state = history.state(job.verdict, job.findings) if history else None
     return ApplicationSummary(
-        **job_fields(job),
+        **job_fields(job, history),
         device=row.device if row else job.device,
         verdict=row.verdict if row else job.verdict,
         discrepancies=len(last.finding_ids) if last else job.discrepancies,
@@ -74,4 +78,5 @@ def application_summary(job: Job, history: History | None = None) -> Application
         files_read=job.files_read,
         correction=last.id if last else "",
         decision=state.decision if state else None,
+        review=state,
     )

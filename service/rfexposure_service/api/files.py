@@ -50,7 +50,9 @@ def file_response(
     name: FileName, media_type: str, title: str, etag: str, read: Callable[[], bytes | None]
 ) -> Response:
     format, style = unstyled(name.format)
-    is_numbered = name.document.endswith(("report", "page")) and name.number.isdecimal()  # else a cache key
+    is_numbered = (
+        name.document.endswith(("report", "page", "letter")) and name.number.isdecimal()
+    )  # else a cache key
     number = name.number if is_numbered else ""
     document = style if style == "exhibit" else name.document.removeprefix("application-")
     words = f"{title[:80]} {name.region} {document} {number}"

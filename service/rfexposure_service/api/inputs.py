@@ -9,28 +9,33 @@ from flask import request
 from marshmallow import Schema, ValidationError, fields, missing, validate
 from werkzeug.datastructures import MultiDict
 
-from rfexposure.audit.slips import CAUSES
-from rfexposure.engine.outcomes import Decision
 from rfexposure.intake import limits
-from rfexposure.intake.fields import Choice, Count, Flag, Items, Quantity, StrictSchema, Text, region_choice
+from rfexposure.intake.fields import (
+    Choice,
+    Count,
+    Flag,
+    Items,
+    Metadata,
+    Quantity,
+    StrictSchema,
+    Text,
+    region_choice,
+)
 from rfexposure.intake.request import load_fields
 from rfexposure.intake.text import load_json
-from rfexposure.model import BodyPart, Population, Verdict
+from rfexposure.model import BodyPart, Population
 from rfexposure.model.errors import Fault, InputError, quoted
 from rfexposure.radio import quantities
-from rfexposure.reading.options import SheetOptions
+from rfexposure.reading.options import SheetOptions, TaughtLayout
 from rfexposure.reports import STYLES
 from rfexposure.rules import REGIONS
 from rfexposure_service.api.problems import ProblemError
 from rfexposure_workers.store.queue.deliveries import DeliveryStatus
 from rfexposure_workers.store.queue.file_names import ISSUED_FORMATS
 from rfexposure_workers.store.records.events import Action
-from rfexposure_workers.store.records.job import Status
-from rfexposure_workers.store.records.listing import Filter
+from rfexposure_workers.webhook_events import JOB_EVENTS, REVIEW_EVENTS
 
-FINDING_FILTERS = ("any", "changes_verdict", "unexplained", *(cause.id for cause in CAUSES))
-REVISIONS_WITHIN_SECONDS = 5  # finding a filing's earlier revision takes one search per row
-_MOST_LINES = 2 * limits.MAX_FILINGS  # files past a batch's limit still get a line each
+MOST_LINES = 2 * limits.MAX_FILINGS  # files past a batch's limit still get a line each
 
 
 class Moment(fields.Field[int]):
@@ -70,51 +75,18 @@ def _cursor(pattern: str) -> fields.String:
     )
 
 
-def _legal_hold() -> fields.Boolean:
-    return fields.Boolean(metadata={"description": "Only those under a legal hold, or only the others."})
-
-
 class NoQuery(StrictSchema):
     pass
 
 
-class _DateQuery(StrictSchema):
+class DateQuery(StrictSchema):
     created_after = Moment("From this date or time on; UTC unless it says otherwise.")
     created_before = Moment("Before this date or time.")
 
 
-class _PageQuery(StrictSchema):
+class PageQuery(StrictSchema):
     limit = whole_number("The most items on a page.", 1, 500, 50)
     cursor = _cursor(r"^[0-9a-f]{32}$")
-
-
-class BatchListQuery(_DateQuery, _PageQuery):
-    status = Choice("status", Status, "Only jobs in this state.")
-    reference = Text("Only jobs with exactly this reference.")
-    search = Text("Only jobs whose reference, device or id contains this, in any case.")
-    legal_hold = _legal_hold()
-
-
-class _FilingQuery(StrictSchema):
-    q = Text("Part of a reference, FCC or ISED ID, device, model, applicant or file name, in any case.")
-    verdict = Choice("verdict", Verdict, "Only filings with this overall verdict.")
-    region = region_choice("Only filings that were assessed for this region.")
-    finding = Choice(
-        "finding", FINDING_FILTERS, "Only filings with such a finding: a cause's id, or one of the first two."
-    )
-
-
-class AssessmentListQuery(_FilingQuery, BatchListQuery):
-    in_batches = fields.Boolean(
-        metadata={
-            "description": "Whether batches' filings are listed too. "
-            "Default: with `q`, `region`, `finding` or `legal_hold`."
-        }
-    )
-
-
-class RecheckQuery(_FilingQuery, _DateQuery):
-    pass
 
 
 class ChangesQuery(StrictSchema):
@@ -137,7 +109,7 @@ class ReportQuery(RegionQuery):
     revision = whole_number("An issued revision, from 1. Default: the latest.", 1, 10**6, None)
 
 
-class TrailQuery(_DateQuery):
+class TrailQuery(DateQuery):
     actor = Text("Only what this actor did, such as `key:4163f907`.", max_length=300)
     action = Choice("action", Action, "Only events of this kind.")
     subject = Text(
@@ -150,7 +122,7 @@ class TrailQuery(_DateQuery):
     )
 
 
-class TrailPageQuery(TrailQuery, _PageQuery):
+class TrailPageQuery(TrailQuery, PageQuery):
     pass
 
 
@@ -171,29 +143,16 @@ class SheetQuery(StrictSchema):
 class BatchQuery(SheetQuery):
     reference = Text("Your own name for the batch.")
     filename = Text("The name of a file that is the whole body.", max_length=limits.MAX_FILE_NAME_LENGTH)
+    metadata = Items(
+        Text("key=value, or a JSON object", max_length=limits.MAX_REQUEST_BYTES),
+        "Your own keys and strings, as `order=4711`. They come back with the job and its webhooks. Repeatable.",
+        most=limits.MAX_METADATA_KEYS,
+    )
 
 
 class ResultsQuery(StrictSchema):
-    offset = whole_number("Lines to skip, for resuming a download.", 0, _MOST_LINES, 0)
+    offset = whole_number("Lines to skip, for resuming a download.", 0, MOST_LINES, 0)
     so_far = fields.Boolean(metadata={"description": "For a running batch, the lines up to the first gap."})
-
-
-class TriageQuery(StrictSchema):
-    verdict = Choice("verdict", (*Verdict, "error"), "Only filings with this outcome.")
-    set_apart = fields.Boolean(
-        metadata={"description": "Only the files that are not exposure reports, or only the others."}
-    )
-    search = Text("Only filings whose reference, device, FCC ID or file name contains this, in any case.")
-    decision = Choice("decision", (*get_args(Decision), "none"), "Only filings with this standing decision.")
-    legal_hold = _legal_hold()
-    revisions = fields.Boolean(
-        metadata={
-            "description": f"Fill in `revises`, for as many items as {REVISIONS_WITHIN_SECONDS} s allow."
-        }
-    )
-    finding = Text("Only filings with a finding: `any`, `changes_verdict`, or a cause's id.")
-    offset = whole_number("Items to skip.", 0, _MOST_LINES, 0)
-    limit = whole_number("The most items.", 1, 500, 50)
 
 
 class LimitsQuery(StrictSchema):
@@ -207,7 +166,7 @@ class LimitsQuery(StrictSchema):
 
 
 class DeliveriesQuery(StrictSchema):
-    job_id = Text("Only the delivery about this job.")
+    job_id = Text("Only the delivery about this job's end.")
     status = Choice("status", get_args(DeliveryStatus), "Only deliveries in this state.")
     limit = whole_number("The most items on a page.", 1, 1000, 50)
     cursor = _cursor(r"^[0-9]{1,15}-[0-9a-f]{32}$")
@@ -219,10 +178,17 @@ class RotationQuery(StrictSchema):
     )
 
 
+def _events(**options: Any) -> Items:
+    events = (*JOB_EVENTS, *REVIEW_EVENTS)
+    description = "The events to send. Default: those about jobs, and none about reviews."
+    return Items(Choice("event", events), description, most=len(events), **options)
+
+
 class WebhookSchema(StrictSchema):
     """Where to send events."""
 
     url = Text("An http or https URL.", max_length=2000, blank=False, required=True)
+    events = _events()
 
 
 class WebhookChangeSchema(StrictSchema):
@@ -230,6 +196,7 @@ class WebhookChangeSchema(StrictSchema):
 
     url = Text("An http or https URL.", max_length=2000, blank=False)
     enabled = Flag("While false, no event is queued for it.")
+    events = _events(allow_none=True)
 
 
 class KeepingSchema(StrictSchema):
@@ -255,19 +222,6 @@ def read_body(schema: Schema) -> dict[str, Any]:
     return parsed
 
 
-def job_filter(query: Mapping[str, Any]) -> Filter:
-    is_search = any(name in query for name in ("q", "region", "finding", "legal_hold"))
-    return Filter(
-        **{
-            name: query.get(name)
-            for name in ("status", "verdict", "reference", "search", "q", "region", "finding", "legal_hold")
-        },
-        created_after_ms=query.get("created_after"),
-        created_before_ms=query.get("created_before"),
-        in_batches=query.get("in_batches", is_search),
-    )
-
-
 def read_query(schema: Schema, form: Iterable[tuple[str, str]] = ()) -> dict[str, Any]:
     given: dict[str, Any] = {}
     for name, values in MultiDict([*request.args.items(multi=True), *form]).lists():
@@ -281,11 +235,33 @@ def read_query(schema: Schema, form: Iterable[tuple[str, str]] = ()) -> dict[str
     return parsed
 
 
-def sheet_options(query: dict[str, Any]) -> SheetOptions:
+def metadata_in(query: Mapping[str, Any]) -> dict[str, str]:
+    found: dict[str, Any] = {}
+    try:
+        for text in query.get("metadata", ()):
+            key, equals, value = text.partition("=")
+            is_json = text.lstrip().startswith("{")
+            if not (is_json or equals):
+                raise ValidationError(f"{quoted(text)} has no '='. Write it like order=4711.")
+            found |= load_json(text) if is_json else {key: value}
+        return Metadata().deserialize(found)
+    except ValidationError as error:
+        raise InputError.at("metadata", str(error.messages[0])) from None
+    except InputError as error:
+        raise InputError.at("metadata", error.errors[0].detail) from None
+
+
+def sheet_options(query: dict[str, Any], layouts: Iterable[TaughtLayout]) -> SheetOptions:
     lists = (tuple(query.get(name, ())) for name in ("region", "set", "ignore"))
     regions, settings, ignore = lists
     return SheetOptions(
-        regions, settings, ignore, query.get("sheet"), query.get("encoding"), query.get("decimal")
+        regions,
+        settings,
+        ignore,
+        query.get("sheet"),
+        query.get("encoding"),
+        query.get("decimal"),
+        tuple(layouts),
     )
 
 

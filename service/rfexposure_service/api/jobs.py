@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from flask import Response, g, request
 from msgspec.structs import replace
 
 from rfexposure.model.errors import InputError
+from rfexposure.reading.options import SheetOptions
 from rfexposure_service.api import inputs
 from rfexposure_service.api.context import caller, context, tenant
 from rfexposure_service.api.problems import RETRY_SOON, ProblemError, not_found
@@ -36,6 +37,11 @@ def wait(key: str, read: Callable[[], T], is_done: Callable[[T], bool], default_
 
 def submitter() -> Submitter:
     return Submitter(tenant(), caller().as_actor, inputs.idempotency_key())
+
+
+def reading_options(query: dict[str, Any]) -> SheetOptions:
+    """With the layouts that the tenant has now. They are stored with the job, so a correction reads by the same."""
+    return inputs.sheet_options(query, context().store.layouts.of(tenant()).items)
 
 
 def check_admission(admission: Admission, job_id: str) -> None:
@@ -94,10 +100,14 @@ def download(blocks: Iterator[bytes], media_type: str) -> Response:
     return response
 
 
-def check_may_stop(seen: State, *, may_erase: bool) -> None:
+def check_unchanged(seen: State) -> None:
     if "If-Match" in request.headers and not request.if_match.contains(seen.etag):
         detail = f"If-Match is not the job's present ETag, so nothing was done. The job is {seen.job.status}."
         raise ProblemError(412, "precondition-failed", detail)
+
+
+def check_may_stop(seen: State, *, may_erase: bool) -> None:
+    check_unchanged(seen)
     if may_erase and seen.job.finished:
         caller().needs("admin", "Erasing a job")
 

@@ -8,8 +8,10 @@ from rfexposure_service.api.context import context, tenant
 from rfexposure_service.api.problems import ProblemError, not_found
 from rfexposure_workers.store.ids import AssessmentId, Kind, record_key
 from rfexposure_workers.store.queue.assessments import Assessment, Documents
+from rfexposure_workers.store.records.entries import Names
 from rfexposure_workers.store.records.job import Job, Status
 from rfexposure_workers.store.review.applications import changes_in
+from rfexposure_workers.store.review.history import History
 
 NUMBER = re.compile("[1-9][0-9]{0,5}")  # of a page or a file
 
@@ -46,6 +48,21 @@ def ended_assessment(id: str) -> Assessment:
 def summaries(assessments: list[Assessment]) -> list[views.AssessmentSummary]:
     histories = context().store.desk.histories(assessments)
     return [views.assessment_summary(each.job, histories.get(each.job.id)) for each in assessments]
+
+
+def listed(assessments: list[Assessment], *, with_names: bool) -> list[views.AssessmentSummary]:
+    store = context().store
+    histories, items = store.desk.histories(assessments), []
+    for each in map(store.assessments.listed, assessments):
+        history = histories.get(each.job.id, History())
+        items.append(summary := views.assessment_summary(each.job, history))
+        if with_names:
+            summary.names = first = store.assessments.names(each)
+            if row := history.in_force and history.in_force.row:
+                summary.names = Names(
+                    row.fcc_id or first.fcc_id, row.applicant or first.applicant, row.regions
+                )
+    return items
 
 
 def documents(of: Assessment) -> Documents:

@@ -4,7 +4,6 @@ import inspect
 import re
 from functools import cache
 from http import HTTPStatus
-from importlib.resources import files
 from typing import Any
 
 import msgspec
@@ -19,43 +18,54 @@ from rfexposure.intake.schemas import RequestSchema
 from rfexposure.reading.files import DOCUMENT_MEDIA_TYPES, MEDIA_TYPES
 from rfexposure.rules.methods import METHODS
 from rfexposure.wording.labels import CHOICES, title_of
-from rfexposure_service.api import problems
+from rfexposure_service.api import examples, problems
+from rfexposure_service.api.groups import GROUPS
 from rfexposure_service.api.operations import OPERATIONS, Operation, Reply
 from rfexposure_service.api.waiting import MAX_WAIT_SECONDS
+from rfexposure_workers.webhook_events import JOB_EVENTS, REVIEW_EVENTS, JobEvent, ReviewEvent
 
 _REFERENCE = "#/components/schemas/{name}"
 _HEADERS = {
     "Idempotency-Key": "A retry with the same key and body gets the same job. The key lasts as long as the job.",
     "Prefer": f"`wait=N` holds the answer until the job ends, for up to {MAX_WAIT_SECONDS} seconds.",
     "If-None-Match": "An ETag from an earlier answer.",
-    "If-Match": "An ETag from an earlier answer. If the job has changed since, nothing is done.",
+    "If-Match": "An ETag from an earlier answer. If that has changed since, nothing is done.",
     "Location": "Where to poll.",
     "Retry-After": "Seconds to wait before asking again.",
     "ETag": "Changes whenever the answer does.",
     "Repr-Digest": "The file's SHA-256, as RFC 9530 writes it.",
     "X-Total-Count": "The number of filings in the batch.",
+    "webhook-id": "The same each time that the event is sent, and at each endpoint.",
+    "webhook-timestamp": "Of this attempt, in seconds since 1970.",
+    "webhook-signature": "By the Standard Webhooks specification, with the endpoint's secret.",
 }
 _METHOD_TITLES = {method: each.title for method, each in METHODS.items()}
 _EVERY_TENANT_ROUTE = (401, 403, 422, 429, 503)
-
-
-def examples() -> dict[str, Any]:
-    found: dict[str, Any] = msgspec.json.decode(
-        (files("rfexposure_service.web") / "static/examples.json").read_bytes()
-    )
-    return found
 
 
 @cache
 def document() -> dict[str, Any]:
     plugin = MarshmallowPlugin()
     description = "Assess radio products against RF exposure limits, and audit what filings printed."
-    spec = APISpec("rfexposure", rfexposure.__version__, "3.1.0", [plugin], info={"description": description})
+    spec = APISpec(
+        "rfexposure",
+        rfexposure.__version__,
+        "3.1.0",
+        [plugin],
+        info={"description": description},
+        tags=[
+            {"name": name, "description": title, "x-group": group}
+            for group, tags in GROUPS.items()
+            for name, title in tags.items()
+        ],
+    )
     assert plugin.converter
     plugin.converter.add_attribute_function(_text_or_items)  # type: ignore[no-untyped-call]
     spec.components.security_scheme("key", {"type": "http", "scheme": "bearer"})
     views = [
         problems.Problem,
+        JobEvent,
+        ReviewEvent,
         *(reply.view for each in OPERATIONS for reply in each.replies.values() if reply.view),
     ]
     for name, schema in msgspec.json.schema_components(views, ref_template=_REFERENCE)[1].items():
@@ -67,7 +77,35 @@ def document() -> dict[str, Any]:
         )
     built = spec.to_dict()
     _finish_schemas(built["components"]["schemas"])
-    return built
+    return built | {"webhooks": {name: {"post": _webhook(name)} for name in (*JOB_EVENTS, *REVIEW_EVENTS)}}
+
+
+def _webhook(name: str) -> dict[str, Any]:
+    subject, _, outcome = name.partition(".")
+    is_of_a_review = name in REVIEW_EVENTS
+    schema = {"$ref": _REFERENCE.format(name=(ReviewEvent if is_of_a_review else JobEvent).__name__)}
+    return {
+        "operationId": f"on_{subject}_{outcome}",
+        "summary": f"A reviewer has marked it {outcome}"
+        if is_of_a_review
+        else f"The {subject} has ended: {outcome}",
+        "description": "An endpoint gets this only if its `events` names it."
+        if is_of_a_review
+        else "An endpoint gets this if it has no `events`, or if those name it.",
+        "tags": ["webhooks"],
+        "parameters": [
+            {"in": "header", "name": header, "required": True, **_header(header)}
+            for header in ("webhook-id", "webhook-timestamp", "webhook-signature")
+        ],
+        "requestBody": {
+            "required": True,
+            "content": {"application/json": {"schema": schema, "example": examples.event(name)}},
+        },
+        "responses": {
+            "2XX": {"description": "It is delivered. After any other answer it is sent again later."},
+            "410": {"description": "The endpoint is disabled."},
+        },
+    }
 
 
 def _text_or_items(self: OpenAPIConverter, field: Field[Any], **options: Any) -> dict[str, Any]:
@@ -90,9 +128,8 @@ def _finish_schemas(schemas: dict[str, Any]) -> None:
     schemas["Request"]["properties"]["methods"]["items"]["x-choices"] = _METHOD_TITLES
     for name in ("Claim", "GroupClaim"):
         schemas[name]["properties"]["method"]["x-choices"] = _METHOD_TITLES
-    example = next(iter(examples().values()))
-    schemas["Request"]["examples"] = [example]
-    schemas["Result"]["examples"] = [rfexposure.to_dict(rfexposure.assess(example))]
+    for name, example in examples.by_schema().items():
+        schemas[name]["examples"] = [example]
 
 
 def _header(name: str) -> dict[str, Any]:
@@ -134,7 +171,7 @@ def _operation(operation: Operation) -> dict[str, Any]:
         if operation.body is RequestSchema:
             content["examples"] = {
                 f"example_{number}": {"summary": name, "value": value}
-                for number, (name, value) in enumerate(examples().items(), start=1)
+                for number, (name, value) in enumerate(examples.requests().items(), start=1)
             }
         described["requestBody"] = {"required": True, "content": {"application/json": content}}
     if operation.takes_word_file:

@@ -16,6 +16,7 @@ from rfexposure.model.errors import Fault, InputError
 from rfexposure_workers.errors import (
     ArchiveError,
     BatchGoneError,
+    ClashError,
     GoneError,
     HeldError,
     NoArchiveError,
@@ -110,6 +111,8 @@ def _from_exception(error: Exception) -> Response:
             return _respond(ProblemError(503, "archive-unavailable", detail, {"Retry-After": "30"}))
         case ReadingChangedError():
             return _respond(ProblemError(409, "reading-changed", str(error)))
+        case ClashError():
+            return _respond(ProblemError(409, "changed-meanwhile", str(error)))
         case NoArchiveError():
             return _respond(ProblemError(409, "no-archive", str(error)))
         case ArchiveError():

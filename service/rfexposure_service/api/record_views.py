@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Annotated, Any, cast
 
 import msgspec
@@ -15,9 +15,10 @@ from rfexposure_workers.store import Store
 from rfexposure_workers.store.ids import AssessmentId, created_ms, time_of
 from rfexposure_workers.store.queue.file_names import unstyled
 from rfexposure_workers.store.queue.rechecks import Changed
-from rfexposure_workers.store.records.events import Action, Event
+from rfexposure_workers.store.records.events import Action, Event, EventFilter
 from rfexposure_workers.store.records.job import Status
 from rfexposure_workers.store.records.reports import Report
+from rfexposure_workers.store.records.trail import Trail
 
 TRAIL_MEDIA_TYPES = {"jsonl": "application/x-ndjson", "csv": "text/csv"}
 
@@ -58,6 +59,22 @@ class ReportList(Struct):
     """By format, region and revision."""
 
     items: list[ReportView]
+
+
+class LetterView(Struct):
+    """A letter as it was handed out. It never changes."""
+
+    revision: int
+    kept_at: Time
+    kept_by: Annotated[str, Meta(description="Whoever first downloaded it, or marked the review queried.")]
+    kept_by_name: str
+    url: Annotated[str, Meta(description="Of the PDF. The same with .docx or .txt gives those.")]
+
+
+class LetterList(Struct):
+    """Oldest first."""
+
+    items: list[LetterView]
 
 
 class EventView(Struct):
@@ -126,6 +143,19 @@ def report_view(report: Report) -> ReportView:
 
 def event_view(event: Event) -> EventView:
     return EventView(**msgspec.structs.asdict(event), time=time_at(created_ms(event.id)))
+
+
+def letter_view(collection: str, kept: Report) -> LetterView:
+    url = f"/v1/{collection}/{kept.assessment_id}/queries.pdf?revision={kept.revision}"
+    return LetterView(kept.revision, time_at(kept.issued_ms), kept.issued_by, kept.issued_by_name, url)
+
+
+def event_page(trail: Trail, wanted: EventFilter, query: Mapping[str, Any]) -> EventPage:
+    limit = query["limit"]
+    events = trail.page(wanted, query.get("cursor"), limit + 1, newest_first=True)
+    return EventPage(
+        list(map(event_view, events[:limit])), events[limit - 1].id if len(events) > limit else None
+    )
 
 
 def trail_lines(events: Iterable[Event], format: str) -> Iterator[bytes]:

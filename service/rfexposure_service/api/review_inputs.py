@@ -8,21 +8,12 @@ from marshmallow import ValidationError, fields, post_load, validate, validates_
 from rfexposure.engine.outcomes import Decision
 from rfexposure.intake import limits
 from rfexposure.intake.fields import Choice, Count, Flag, Items, StrictSchema, Text
-from rfexposure.radio.quantities import PRINTED_UNITS
-from rfexposure.reading.lexicon.roles import IGNORED, Role
-from rfexposure.review.case import Ruling
+from rfexposure.reading.layout_files import COLUMN_ROLES, COLUMN_UNITS
+from rfexposure.review.acts import Ruling
 from rfexposure.review.papers import LETTER_TYPES
+from rfexposure_service.api.inputs import whole_number
+from rfexposure_workers.store.review.history import VERSION_PATTERN
 
-COLUMN_ROLES = (IGNORED, *Role)
-COLUMN_UNITS = (
-    *("kHz", "MHz", "GHz", "dB", "dBi", "dBd", "linear", "dBuV/m"),
-    *(
-        unit
-        for base in ("mW", "cm", "W/m2", "V/m", "A/m", "W/kg", "")
-        for unit in PRINTED_UNITS[base]
-        if unit
-    ),
-)
 _UNDO = "Takes back the earlier change here."
 _ANY_TEXT = Text("", max_length=limits.MAX_REQUEST_BYTES)
 
@@ -51,9 +42,37 @@ def _long_text(description: str) -> Text:
     return Text(description, max_length=limits.MAX_TEXT_LENGTH)
 
 
+def _version(description: str) -> fields.String:
+    return fields.String(
+        validate=validate.Regexp(VERSION_PATTERN, error="Pass a review's `version` as it is."),
+        metadata={"description": description},
+    )
+
+
+def seen_version() -> fields.String:
+    return _version(
+        "The `version` of the review that you saw. If a later act bears on yours, the answer is 409."
+    )
+
+
 class OnAReading(StrictSchema):
     comment = _long_text("For the record. The lab does not see it.")
     correction = Text("The `correction` of the review that you saw. If that has changed, the answer is 409.")
+    seen = seen_version()
+
+
+class CommentSchema(StrictSchema):
+    """A comment for the record."""
+
+    comment = Text("The lab does not see it.", max_length=limits.MAX_TEXT_LENGTH, blank=False, required=True)
+    finding = Text("The id of the point that it is about. Default: the whole.")
+
+
+class AssignmentSchema(StrictSchema):
+    """Whether you are working on it."""
+
+    is_taken = Flag("True takes it for you, and false makes it nobody's.", required=True)
+    seen = seen_version()
 
 
 class ReviewSchema(OnAReading):
@@ -69,7 +88,7 @@ class FindingDecisionRequestSchema(OnAReading):
     decision = Choice(
         "decision",
         get_args(Ruling),
-        "`open` takes an earlier decision back, or only comments.",
+        "`open` takes an earlier decision back.",
         required=True,
     )
 
@@ -171,6 +190,51 @@ class CorrectionSchema(OnAReading):
             raise ValidationError("Nothing is changed. Give cells, columns, set, values, request or reset.")
         if "pages" in data and "request" not in data:
             raise ValidationError("These go with a keyed request. Send that too.", "pages")
+
+
+class ColumnTeachingSchema(StrictSchema):
+    """What one column holds."""
+
+    position = fields.Integer(
+        required=True, strict=True, metadata={"description": "Among the headings, from 0."}
+    )
+    role = Choice("role", COLUMN_ROLES, required=True)
+    unit = Choice("unit", ("", *COLUMN_UNITS), "For its bare numbers. Default: that of its heading.")
+
+    @post_load
+    def with_a_plain_role(self, data: dict[str, Any], **_: Any) -> dict[str, Any]:
+        return data | {"role": str(data["role"])}
+
+
+class TeachingSchema(StrictSchema):
+    """A table's headings, and how its columns are to be read."""
+
+    headings = Items(
+        _long_text("A heading."), "From left to right.", most=limits.MAX_LAYOUT_COLUMNS, required=True
+    )
+    columns = Items(
+        fields.Nested(ColumnTeachingSchema),
+        "A column that is not listed is left to the reader.",
+        most=limits.MAX_LAYOUT_COLUMNS,
+        required=True,
+    )
+    replaces = Text(
+        "The `version` of the layout that has these headings already. Without it, that gives 409."
+    )
+
+
+class ForgettingQuery(StrictSchema):
+    seen = Text("The layout's `version`. If it has been taught again since, the answer is 409.")
+
+
+class ActivityQuery(StrictSchema):
+    since = _version("Only the acts that this `version` of the review lacks.")
+
+
+class LetterQuery(StrictSchema):
+    revision = whole_number(
+        "A kept letter's number. Default: the letter as the review now stands.", 1, 10**6, None
+    )
 
 
 class ChangesSinceQuery(StrictSchema):

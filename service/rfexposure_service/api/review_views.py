@@ -6,19 +6,22 @@ from msgspec import Meta, Struct
 
 from rfexposure.engine.outcomes import Failure, Outcome, TriageRow
 from rfexposure.model.results import Result
+from rfexposure.review.acts import Activity, CorrectionView, FindingDecision, ReviewView
 from rfexposure.review.case import (
     Case,
-    CorrectionView,
-    FindingDecision,
     ReviewedFinding,
     ReviewedNote,
-    ReviewView,
 )
-from rfexposure.review.changes import Changes
+from rfexposure.review.changes import ChangeInForce, Changes
 from rfexposure.review.figures import ReviewedMode, modes_of
 from rfexposure.review.revisions import Comparison
-from rfexposure.review.workings import Workings
+from rfexposure.review.workings import ReviewedSum, Workings
 from rfexposure_service.api.views import AssessmentSummary
+from rfexposure_workers.store.review.history import History
+
+Version = Annotated[
+    str, Meta(description="Send it as `seen` with whatever you do on the strength of this review.")
+]
 
 
 class ReviewList(Struct):
@@ -53,6 +56,10 @@ class FilingReview(Struct, kw_only=True):
     changes: Changes
     corrections: list[CorrectionView]
     reviews: list[ReviewView]
+    version: Version
+    activity: Annotated[list[Activity], Meta(description="Every act of a reviewer, oldest first.")]
+    changes_in_force: list[ChangeInForce]
+    sums: list[ReviewedSum]
 
 
 class EarlierFiling(Struct):
@@ -86,12 +93,13 @@ class ColumnChoices(Struct):
     units: list[str]
 
 
-def filing_review(summary: AssessmentSummary, case: Case, position: int) -> FilingReview:
-    modes, reference = [], case.result.reference if case.result else case.reference
+def filing_review(summary: AssessmentSummary, case: Case, history: History, position: int) -> FilingReview:
+    modes, sums, reference = [], [], case.result.reference if case.result else case.reference
     if case.request and case.result:
         modes = modes_of(case.request, case.result)
         workings = Workings(case.request, case.result, modes)
         workings.add_to_modes()
+        sums = workings.sums()
         for finding in case.findings:
             finding.working = workings.of(finding)
     row = TriageRow.of(position, Outcome(0, reference, case.result, case.error, file=case.file))
@@ -110,4 +118,8 @@ def filing_review(summary: AssessmentSummary, case: Case, position: int) -> Fili
         changes=case.changes,
         corrections=list(case.corrections),
         reviews=list(case.reviews),
+        version=history.version,
+        activity=history.activity(),
+        changes_in_force=case.changes_in_force,
+        sums=sums,
     )

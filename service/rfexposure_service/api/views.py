@@ -18,9 +18,11 @@ from rfexposure_workers.store.encoding import json_pieces
 from rfexposure_workers.store.ids import time_of
 from rfexposure_workers.store.queue.assessments import Documents
 from rfexposure_workers.store.queue.deliveries import Delivery, DeliveryStatus
+from rfexposure_workers.store.records.entries import Names
 from rfexposure_workers.store.records.job import Job, Status
 from rfexposure_workers.store.review.history import History
 from rfexposure_workers.store.tenancy.webhooks import Endpoint
+from rfexposure_workers.webhook_events import JOB_EVENTS
 
 Time = Annotated[datetime, Meta(tz=True)]
 Cursor = Annotated[str | None, Meta(description="Pass it as `cursor` for the next page; null on the last.")]
@@ -37,6 +39,15 @@ class JobSummary(Struct, kw_only=True):
     finished_at: Time | None
     expires_at: Annotated[Time | None, Meta(description="Null while unfinished, or if kept for ever.")]
     legal_hold: Annotated[bool, Meta(description="While true, it neither expires nor can be erased.")]
+    updated_at: Annotated[
+        Time,
+        Meta(
+            description="When its status last changed or, for all but a batch, a reviewer last acted on it."
+        ),
+    ]
+    metadata: Annotated[
+        dict[str, str], Meta(description="As it was submitted. A filing also has its batch's.")
+    ]
 
 
 class AssessmentSummary(JobSummary, kw_only=True):
@@ -53,6 +64,7 @@ class AssessmentSummary(JobSummary, kw_only=True):
             description="Null until somebody has reviewed it. After a correction, its verdict is the one that holds."
         ),
     ] = None
+    names: Annotated[Names | None, Meta(description="Only in a list that is asked for them.")] = None
 
 
 class AssessmentView(AssessmentSummary, kw_only=True):
@@ -92,6 +104,7 @@ class BatchView(JobSummary, kw_only=True):
         int, Meta(description="Filings that have gone before the rest. Only `total` still counts them.")
     ]
     held_filings: Annotated[int, Meta(description="Filings under a legal hold of their own.")]
+    file: Annotated[str, Meta(description="In a list, the name of its first file.")] = ""
 
 
 class BatchPage(Struct):
@@ -129,12 +142,13 @@ class SheetView(Struct):
 
 
 class WebhookView(Struct, omit_defaults=True):
-    """An endpoint that is told whenever one of the tenant's jobs ends."""
+    """An endpoint that is told when a job ends, or a reviewer decides."""
 
     id: str
     url: str
     enabled: Annotated[bool, Meta(description="False once it has answered 410.")]
     created_at: Time
+    events: Annotated[list[str], Meta(description="Those that it gets.")]
     secret: Annotated[str | None, Meta(description="Shown only when it is new.")] = None
     earlier_secrets_expire_at: Annotated[
         Time | None, Meta(description="Until then, events also carry signatures by earlier secrets.")
@@ -157,6 +171,7 @@ class DeliveryView(Struct):
     last_outcome: str | None
     last_attempt_at: Time | None
     next_attempt_at: Time | None
+    type: Annotated[str, Meta(description="Of its event.")]
 
 
 class DeliveryList(Struct):
@@ -216,18 +231,26 @@ def _stored(document: bytes | None) -> Any:
     return cast(Any, Raw(document or b"null"))
 
 
-def job_fields(job: Job) -> dict[str, Any]:
+def job_fields(job: Job, history: History | None = None) -> dict[str, Any]:
     times = {
         f"{name}_at": time_of(getattr(job, f"{name}_ms"))
         for name in ("created", "started", "finished", "expires")
     }
-    return {"id": job.id, "status": job.status, "reference": job.reference, "legal_hold": job.held, **times}
+    times["updated_at"] = time_of(max(job.updated_ms, history.changed_ms if history else 0))
+    return {
+        "id": job.id,
+        "metadata": job.own_metadata,
+        "status": job.status,
+        "reference": job.reference,
+        "legal_hold": job.held,
+        **times,
+    }
 
 
 def assessment_summary(job: Job, history: History | None = None) -> AssessmentSummary:
     corrected = history.in_force.row if history and history.in_force else None
     return AssessmentSummary(
-        **job_fields(job),
+        **job_fields(job, history),
         device=(corrected and corrected.device) or job.device,
         verdict=job.verdict,
         findings=job.findings,
@@ -271,7 +294,10 @@ def batch_view(job: Job, reading: bytes | None = None) -> BatchView:
 def webhook_view(endpoint: Endpoint, *, with_secret: bool = False) -> WebhookView:
     secret = endpoint.secret if with_secret else None
     overlap_ends = max((each.expires_at for each in endpoint.still_signing()), default=None)
-    return WebhookView(endpoint.id, endpoint.url, endpoint.enabled, endpoint.created_at, secret, overlap_ends)
+    events = endpoint.events or list(JOB_EVENTS)
+    return WebhookView(
+        endpoint.id, endpoint.url, endpoint.enabled, endpoint.created_at, events, secret, overlap_ends
+    )
 
 
 def delivery_view(delivery: Delivery) -> DeliveryView:
@@ -283,4 +309,5 @@ def delivery_view(delivery: Delivery) -> DeliveryView:
         delivery.last_outcome,
         time_of(delivery.last_attempt_ms),
         time_of(delivery.next_attempt_ms),
+        delivery.event_type,
     )

@@ -3,13 +3,15 @@
 import functools
 import re
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import click
 
 from rfexposure.engine.outcomes import TriageRow
 from rfexposure.model import Verdict
-from rfexposure.reading.options import SheetOptions, SheetReading
+from rfexposure.model.errors import InputError
+from rfexposure.reading.options import SheetOptions, SheetReading, TaughtLayout
 from rfexposure.reports import STYLES
 from rfexposure.rules import REGIONS, REGULATORS, why_unknown
 
@@ -36,6 +38,16 @@ class RegionChoice(click.Choice[str]):
         return super().convert(name, param, ctx)
 
 
+def _layouts_in(path: Path) -> tuple[TaughtLayout, ...]:
+    from rfexposure.reading.layout_files import read_layouts  # slow to import
+
+    try:
+        with path.open("rb") as file:
+            return read_layouts(file)
+    except InputError as error:
+        raise click.BadParameter(printable(str(error.errors[0]))) from None
+
+
 _SHEET_FLAGS = (
     click.option(
         "--region",
@@ -59,6 +71,13 @@ _SHEET_FLAGS = (
     click.option("--sheet", metavar="NAME", help="The one worksheet to read. Default: all."),
     click.option("--encoding", metavar="NAME", help="For CSV: the text encoding, where it is not Unicode."),
     click.option("--decimal", type=click.Choice(["point", "comma"]), help="The mark in 1,234."),
+    click.option(
+        "--layouts",
+        type=click.Path(exists=True, dir_okay=False, path_type=Path),
+        callback=lambda _, __, path: _layouts_in(path) if path else (),
+        metavar="FILE",
+        help="Taught layouts, as a service exports them.",
+    ),
 )
 
 

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from rfexposure_service.api.record_views import ChangeView
     from rfexposure_workers.store import Store
     from rfexposure_workers.store.queue.rechecks import Changed
-    from rfexposure_workers.store.records.listing import Filter
+    from rfexposure_workers.store.records.filters import Filter
 
 _tenant_flag = click.option("--tenant", metavar="NAME", help="Default: every tenant.")
 _since_flag = click.option("--since", type=Moment(), help="From this date or time on, in UTC.")
@@ -57,7 +57,7 @@ def recheck(
     Exit status: 0 if no verdict would change; 1 if any would; 2 if the recheck could not be made.
     """
     from rfexposure_service.api.record_views import change_views
-    from rfexposure_workers.store.records.listing import Filter
+    from rfexposure_workers.store.records.filters import Filter
 
     wanted = Filter(q=search, region=region, created_after_ms=in_ms(since), created_before_ms=in_ms(before))
     checked = changed = 0

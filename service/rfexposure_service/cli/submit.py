@@ -60,6 +60,10 @@ def submit(
     from rfexposure_service.cli.client import Client
     from rfexposure_service.cli.uploading import upload
 
+    if options.layouts:
+        raise click.UsageError(
+            "The service reads by the layouts that it has been taught. Leave out --layouts."
+        )
     reports = reports or ("pdf" if style == "exhibit" else None)
     if reports:
         check_report({}, reports, None, style)

@@ -1,12 +1,13 @@
 """The web page and the API reference. The page is static files that call the same API as any client."""
 
-import json
+from importlib.resources import files
 from typing import Any
 
-from flask import Blueprint, Response, render_template
+from flask import Blueprint, Response, render_template, send_from_directory
 
 from rfexposure import __version__
-from rfexposure_service.api import openapi, views
+from rfexposure_service.api import examples, openapi, views
+from rfexposure_service.api.groups import GROUPS
 
 pages = Blueprint("pages", __name__, static_folder="static", template_folder="templates")
 
@@ -35,20 +36,23 @@ def openapi_document() -> Response:
 @pages.get("/docs")
 def docs() -> str:
     spec = openapi.document()
-    example = json.dumps(spec["components"]["schemas"]["Request"]["examples"][0], indent=2)
     return render_template(
-        "docs.html", spec=spec, example=example, type_parts=type_parts, version=__version__
+        "docs.html", groups=_routes_by_group(spec), walk=examples.walk_through(), version=__version__
     )
 
 
-def type_parts(schema: dict[str, Any]) -> list[tuple[str, bool]]:
-    """A JSON Schema type in words; each part says whether it names another schema."""
-    if "$ref" in schema:
-        return [(schema["$ref"].rpartition("/")[2], True)]
-    if options := schema.get("anyOf") or schema.get("allOf"):
-        return [part for option in options for part in [(" or ", False), *type_parts(option)]][1:]
-    if "enum" in schema:
-        return [(" | ".join(map(str, schema["enum"])), False)]
-    if isinstance(inner := schema.get("items") or schema.get("additionalProperties"), dict) and inner:
-        return [("list of " if "items" in schema else "map to ", False), *type_parts(inner)]
-    return [(str(schema.get("format") or schema.get("type", "any")), False)]
+@pages.get("/docs/<any('swagger-ui-bundle.js', 'swagger-ui.css'):name>")
+def viewer_file(name: str) -> Response:
+    return send_from_directory(str(files("flask_swagger_ui") / "dist"), name)
+
+
+def _routes_by_group(spec: dict[str, Any]) -> dict[str, list[dict[str, str]]]:
+    routes = [
+        {"method": method.upper(), "path": path, **operation}
+        for path, methods in spec["paths"].items()
+        for method, operation in methods.items()
+    ]
+    return {
+        group: [each for tag in tags for each in routes if tag in each["tags"]]
+        for group, tags in GROUPS.items()
+    }

@@ -16,7 +16,7 @@ import msgspec
 import urllib3
 from flask import Blueprint, Response
 
-from rfexposure.intake.fields import StrictSchema, Text
+from rfexposure.intake.fields import Flag, StrictSchema, Text
 from rfexposure.model.errors import InputError
 from rfexposure.reading.document import printable
 from rfexposure_service.api import inputs, views
@@ -34,6 +34,7 @@ _LONGEST_REASON = 500
 
 class _StartSchema(StrictSchema):
     redirect_uri = Text("The page's address.", max_length=2000, blank=False, required=True)
+    afresh = Flag("Has the issuer ask who is there, even if it remembers somebody.")
 
 
 class _GrantSchema(StrictSchema):
@@ -96,7 +97,14 @@ def start() -> Response:
         "code_challenge_method": "S256",
     }
     address = issuer.endpoints()[0]
-    query = urlencode([*parameters.items(), *(issuer.settings.oidc_parameters or ())])
+    configured = list(issuer.settings.oidc_parameters or ())
+    if parameters.pop("afresh", False):
+        prompts = [
+            word for name, text in configured if name == "prompt" for word in text.split() if word != "none"
+        ]
+        configured = [each for each in configured if each[0] != "prompt"]
+        configured.append(("prompt", " ".join(dict.fromkeys(["login", *prompts]))))
+    query = urlencode([*parameters.items(), *configured])
     url = f"{address}{'&' if '?' in address else '?'}{query}"
     return views.respond({"url": url, "state": state, "code_verifier": verifier})
 

@@ -12,7 +12,7 @@ from rfexposure.model.errors import InputError
 from rfexposure.reading.options import SheetOptions
 from rfexposure.reading.product.read import ReadDocument
 from rfexposure.reading.sources import Source
-from rfexposure.review.applications.papers import render_letter, render_record
+from rfexposure.review.applications.papers import letter_of, render_record
 from rfexposure.review.changes import Changes
 from rfexposure_workers.handlers import reviewing
 from rfexposure_workers.handlers.applications import INTERNAL, read_document
@@ -51,7 +51,8 @@ def _cells(store: Store, name: FileName, job: Job) -> bytes:
 
 def _letter(store: Store, name: FileName, job: Job) -> bytes:
     desk = store.application_desk
-    return render_letter(desk.case(job, desk.history(job)), name.format, reviewing.today())
+    letter = letter_of(desk.case(job, desk.history(job)), reviewing.today())
+    return store.letters.hand_out(job, job.id, letter, name.format, store.files.requester(name))
 
 
 def _record(store: Store, name: FileName, job: Job) -> bytes:
@@ -65,6 +66,7 @@ FILES: dict[str, Callable[[Store, FileName, Job], bytes]] = {
     "application-page": _page,
     "application-cells": _cells,
     "application-queries": _letter,
+    "application-letter": reviewing.kept_letter,
     "application-record": _record,
 }
 
@@ -83,7 +85,7 @@ def amend(store: Store, name: FileName, job: Job, *, has_failed: bool = False) -
 
     def save() -> None:
         if done:
-            store.archive.required().corrections.conclude(job, done, rerun)
+            store.archive.required().journal.corrections.conclude(job, done, rerun)
         store.files.finish(name, "ready")
 
     return save

@@ -46,7 +46,7 @@ def correct(store: Store, name: FileName, assessment: Assessment, *, has_failed:
 
     def save() -> None:
         if done:
-            store.archive.required().corrections.conclude(assessment.owner, done, rerun)
+            store.archive.required().journal.corrections.conclude(assessment.owner, done, rerun)
         store.files.finish(name, "ready")
 
     return save

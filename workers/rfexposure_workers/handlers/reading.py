@@ -10,7 +10,7 @@ from msgspec import Raw
 from msgspec.structs import replace
 
 from rfexposure.intake import limits
-from rfexposure.intake.filing import Filing
+from rfexposure.intake.filing import Filing, with_names
 from rfexposure.model.errors import Fault, InputError
 from rfexposure.parallel.documents import load_readers
 from rfexposure.reading.files import read_any
@@ -122,12 +122,23 @@ def _typed_name(original: Original, file: ListedFile) -> str:
 def _read_one(
     listed: ListedFile, typed_name: str, options: SheetOptions, is_one_of_many: bool, file: BinaryIO
 ) -> bytes:
-    _, (filings, reading) = read_any(file, typed_name, options, is_one_of_many)
-    encoded = [_encoded(replace(filing, file=listed.name, origin=listed.origin)) for filing in filings]
+    try:
+        _, (filings, reading) = read_any(file, typed_name, options, is_one_of_many)
+        encoded = [_encoded(replace(filing, file=listed.name, origin=listed.origin)) for filing in filings]
+    except InputError as error:
+        return pack(listed.failing(error.errors, _printed_names(file)))
+    if len(encoded) == 1 and (only := msgspec.msgpack.decode(encoded[0], type=Filing)).faults:
+        encoded = [_encoded(with_names(only, _printed_names(file)))]
     if is_one_of_many and reading and (more := reading.warnings_of_no_filing):  # known once all are read
         decoded = (msgspec.msgpack.decode(each, type=Filing) for each in encoded)
         encoded = [_encoded(replace(filing, notices=[*filing.notices, *more])) for filing in decoded]
     return pack(ReadFile(listed, encoded, reading))
+
+
+def _printed_names(file: BinaryIO) -> dict[str, str]:
+    from rfexposure.reading.unread import printed_names  # slow to import
+
+    return printed_names(file)
 
 
 def _encoded(filing: Filing) -> Raw:

@@ -14,7 +14,7 @@ from rfexposure_workers.store import Store
 from rfexposure_workers.store.ids import now_ms
 from rfexposure_workers.store.queue.rechecks import FILINGS_PER_STEP, Changed
 from rfexposure_workers.store.queue.work import Lease, Queue, Save
-from rfexposure_workers.store.records.listing import Filter
+from rfexposure_workers.store.records.filters import Filter
 from rfexposure_workers.store.review.history import History
 
 

@@ -30,6 +30,7 @@ _OF_A_FILING: dict[str, Callable[[Store, FileName, Assessment], bytes]] = {
     "page": reviewing.page,
     "cells": reviewing.cells,
     "queries": reviewing.letter,
+    "letter": lambda store, name, assessment: reviewing.kept_letter(store, name, assessment.owner),
     "annotated": reviewing.annotated,
     "record": reviewing.record,
 }

@@ -1,4 +1,4 @@
-"""The files of a review. Each shows the review as it stands, so none is issued or kept for long."""
+"""The files of a review. Each shows the review as it stands, and only a letter is kept for long."""
 
 import hashlib
 import io
@@ -20,7 +20,7 @@ from rfexposure.reading.sources import Source
 from rfexposure.reports.summary import Listed, render_summary
 from rfexposure.review.case import Case
 from rfexposure.review.changes import Changes
-from rfexposure.review.papers.letter import queries, render_letter
+from rfexposure.review.papers.letter import letter_of, queries
 from rfexposure.review.papers.record import render_record
 from rfexposure_workers.handlers.isolated import Task, isolated
 from rfexposure_workers.store import Store
@@ -84,7 +84,12 @@ def annotated(store: Store, _: FileName, assessment: Assessment) -> bytes:
 
 
 def letter(store: Store, name: FileName, assessment: Assessment) -> bytes:
-    return render_letter(_case(store, assessment), name.format, today())
+    letter, by = letter_of(_case(store, assessment), today()), store.files.requester(name)
+    return store.letters.hand_out(assessment.owner, name.subject, letter, name.format, by)
+
+
+def kept_letter(store: Store, name: FileName, owner: Job) -> bytes:
+    return store.letters.file(owner, name.subject, int(name.number), name.format, store.files.requester(name))
 
 
 def sha256_of(source: Source) -> str:
@@ -137,10 +142,10 @@ def letters(store: Store, name: FileName, batch: Job) -> bytes:
         raise InputError.at(
             "", many if rows else "No filing of this batch is marked queried, so it has no letters."
         )
-    output = io.BytesIO()
+    output, by = io.BytesIO(), store.files.requester(name)
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
         for row, case in zip(rows, _cases(store, batch, histories, rows), strict=True):
             stem = re.sub(r"[^A-Za-z0-9_]+", "-", case.title[:80]).strip("-")
-            content = render_letter(case, name.region, today())
+            content = store.letters.hand_out(batch, case.id, letter_of(case, today()), name.region, by)
             archive.writestr(f"{row.index + 1}-{stem}-queries.{name.region}", content)
     return output.getvalue()

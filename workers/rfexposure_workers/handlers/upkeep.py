@@ -14,6 +14,7 @@ def handle_upkeep(store: Store, lease: Lease) -> Save | None:
     deliveries = 0
     try:
         deliveries = store.archive.upkeep(time.monotonic() + _TURN_SECONDS)
+        deliveries += store.announcer.announce_due()
     except ArchiveError:
         log.warning("The archive is unavailable; finished work waits in Redis", exc_info=True)
 

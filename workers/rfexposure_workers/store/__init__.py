@@ -17,12 +17,15 @@ from rfexposure_workers.store.queue.rechecks import Rechecks
 from rfexposure_workers.store.queue.work import Work
 from rfexposure_workers.store.records.endings import Endings
 from rfexposure_workers.store.records.listing import Listing
+from rfexposure_workers.store.review.announcing import Announcer
 from rfexposure_workers.store.review.applications import ApplicationDesk
 from rfexposure_workers.store.review.desk import Desk
+from rfexposure_workers.store.review.letters import Letters
 from rfexposure_workers.store.review.revisions import Revisions
 from rfexposure_workers.store.server import Server
 from rfexposure_workers.store.tenancy.api_keys import ApiKeys, KeyRegister
 from rfexposure_workers.store.tenancy.labs import LabRegister, Labs
+from rfexposure_workers.store.tenancy.layouts import LayoutRegister, Layouts
 from rfexposure_workers.store.tenancy.webhooks import EndpointRegister, Webhooks
 
 
@@ -31,11 +34,14 @@ class Store:
         self.settings = settings
         server = self.server = Server(settings, master)
         keys, endpoints, labs = KeyRegister(server), EndpointRegister(server), LabRegister(server)
-        url = settings.database_url
-        self.archive: Archive = SqlArchive(url, server, (keys, endpoints, labs)) if url else NoArchive(server)
+        layouts, url = LayoutRegister(server), settings.database_url
+        self.archive: Archive = (
+            SqlArchive(url, server, (keys, endpoints, labs, layouts)) if url else NoArchive(server)
+        )
         self.api_keys = ApiKeys(keys, self.archive)
         self.webhooks = Webhooks(endpoints, self.archive)
         self.labs = Labs(labs, self.archive)
+        self.layouts = Layouts(layouts, self.archive)
         self.work = Work(server)
         self.deliveries = Deliveries(server)
         self.files = Files(server, self.archive)
@@ -49,6 +55,8 @@ class Store:
         self.listing = Listing(self.jobs)
         self.desk = Desk(self.assessments)
         self.revisions = Revisions(self.desk, self.listing)
+        self.letters = Letters(self.archive)
+        self.announcer = Announcer(self.desk, self.application_desk, self.letters, self.deliveries)
         self.rechecks = Rechecks(server)
 
     @property

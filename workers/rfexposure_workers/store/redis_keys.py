@@ -36,6 +36,7 @@ class Key:
     DELETED_WEBHOOKS = "rfx:deleted_webhooks"  # their tombstones, as TENANT:ID
     LAB = "rfx:lab:"  # TENANT
     LABS = "rfx:labs"  # the tenants that have one
+    LAYOUTS = "rfx:layouts"  # each tenant's taught layouts
 
     PAIRING = "rfx:archive"  # which archive this Redis belongs to, and the time of that archive's last change
     UNARCHIVED = "rfx:unarchived"  # jobs that wait for the archive

@@ -109,7 +109,12 @@ def finished(draft: Draft, context: Context, format: Format, is_alone: bool) -> 
         request, pointed, {each.pointer: each.location for each in figures}, account, together.guessed_sums
     )
     reading = Reading(
-        format, figures, certainty=certainty_of(entries), explained=account.explained[:_MOST_EXPLAINED]
+        format,
+        figures,
+        certainty=certainty_of(entries),
+        explained=account.explained[:_MOST_EXPLAINED],
+        revision=found.revision,
+        issued=found.issued,
     )
     unchecked += [*account.unchecked, *together.unchecked, *unread]
     notices = [*together.notices, *separations.notices, *_unused_settings(entries, context), *draft.notices][

@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 
 from rfexposure.reading.document import printable
-from rfexposure.reading.layout.sentences import Sentence
 
 _AFTER = r"[ .…]*[:\t][\s:.]*(?![\s:.]|\((?i:if ))([^\t]*[^\W\d][^\t]*)"  # not the rest of a label
 _OF_A_MODULE = re.compile(r"(?i)(?:contain|module|includ|incorporat|integrat|taken from)[^\t;]{0,80}$")
@@ -20,12 +19,12 @@ _PATTERNS = {
 }
 
 
-def identifiers_in(sentences: Sequence[Sentence]) -> dict[str, str]:
+def identifiers_in(sentences: Sequence[str]) -> dict[str, str]:
     """The first of each: the request's device fields, `applicant` and `reference`."""
     found: dict[str, str] = {}
     for sentence in sentences:
         for key, pattern in _PATTERNS.items():
-            for match in () if key in found else re.finditer(pattern, sentence.text):
-                if not (key.endswith("_id") and _OF_A_MODULE.search(sentence.text[: match.start()])):
+            for match in () if key in found else re.finditer(pattern, sentence):
+                if not (key.endswith("_id") and _OF_A_MODULE.search(sentence[: match.start()])):
                     found.setdefault(key, printable(match[1], 100).rstrip(" ,;"))
     return {key: text for key, text in found.items() if text}

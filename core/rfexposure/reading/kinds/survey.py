@@ -17,6 +17,7 @@ from rfexposure.reading.kinds.document import (
     kind_of_document,
     not_an_exposure_report,
 )
+from rfexposure.reading.kinds.editions import issue_date_in, revision_in
 from rfexposure.reading.kinds.identifiers import identifiers_in
 from rfexposure.reading.kinds.measurements import as_measurements
 from rfexposure.reading.kinds.pairs import PrintedPair, printed_pairs
@@ -27,11 +28,12 @@ from rfexposure.reading.kinds.sums import sums_in_prose, sums_in_table
 from rfexposure.reading.kinds.together import Together, said_of_together
 from rfexposure.reading.layout.pages import WHOLE_REPORT_PAGES, is_about_exposure, refuse_measured_sar
 from rfexposure.reading.layout.sentences import Sentence, sentences_of
-from rfexposure.reading.layout.tables import Part, Table, text_of, with_units_of_rows
+from rfexposure.reading.layout.tables import SAMPLE_ROWS, Part, Table, text_of, with_units_of_rows
 from rfexposure.reading.lexicon.roles import POWERS, Role
 from rfexposure.reading.policy import Policy
 
 _LEAST_SENTENCES_OF_A_REPORT = 3
+_FRONT_PARTS = 120
 
 
 @dataclass
@@ -51,6 +53,8 @@ class Found:
     dish: list[DishFigure]  # outside the results
     pairs: list[PrintedPair]
     station: SaidStation | None
+    revision: str
+    issued: str
 
     def stated(self, role: Role) -> list[Fact]:
         return [each for each in self.facts if each.role is role]
@@ -94,6 +98,7 @@ def survey(document: Document, parts: list[Part], has_power: bool) -> Found:
     beside += [table for table in tables if table.order not in scope]
     facts += [fact for table in beside if table.heading_rows for fact in lists.facts_in(table)]
     in_scope = [each for each in sentences if each.order in scope]
+    front_matter = "" if policy.asks else "\n".join(_front_matter(parts))
     return Found(
         policy,
         results,
@@ -104,13 +109,24 @@ def survey(document: Document, parts: list[Part], has_power: bool) -> Found:
         sorted(facts, key=lambda each: each.order),
         scope,
         rules,
-        {} if policy.asks else identifiers_in(sentences),
+        {} if policy.asks else identifiers_in([each.text for each in sentences]),
         [*sums_in_prose(in_scope), *contents.sums, *_sums_of_companions(results)],
         list(said_of_together(sentences)),
         dish,
         pairs,
         station_in(sentences),
+        revision_in(front_matter),
+        issue_date_in(front_matter),
     )
+
+
+def _front_matter(parts: list[Part]) -> Iterator[str]:
+    """A cover's keys and values may be lines, or the rows of a table."""
+    for part in parts[:_FRONT_PARTS]:
+        if isinstance(part, Line):
+            yield part.text
+        else:
+            yield from ("\t".join(row.cells) for row in (*part.heading_rows, *part.kept[:SAMPLE_ROWS]))
 
 
 def _policy(document: Document, kind: DocumentKind, rules: Rules, sentences: list[Sentence]) -> Policy:

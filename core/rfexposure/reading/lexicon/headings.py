@@ -38,6 +38,9 @@ class Heading(NamedTuple):
     qualifiers: frozenset[str] = (
         frozenset()
     )  # the terms that stand only after a word like 'at' or 'including'
+    # Where the role comes from a taught layout:
+    untaught: "Heading | None" = None  # as the document has it
+    taught_by: str = ""
 
     def says(self, *terms: str) -> bool:
         return not self.terms.isdisjoint(terms)

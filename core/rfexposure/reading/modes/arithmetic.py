@@ -6,6 +6,7 @@ heading is clear has one reading only, so no input is ever reinterpreted to make
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import product
 from math import isclose, prod, sqrt
 
@@ -35,6 +36,8 @@ _MOST_OPEN_COLUMNS = 100
 _FAULT, _LIMIT, _DECLARED, _TWIN = -2.0, 0.5, 0.3, -0.1
 _FOR_OTHERS = 0.1  # a figure for another population says less of the reading than one for its own
 _PROBE = Supplied("20 cm")
+# Results that leave one of these out may be the very error that we look for.
+_ONLY_ADD = (Role.GAIN, Role.ARRAY_GAIN, Role.TOLERANCE, Role.TUNE_UP_MAXIMUM, Role.TUNE_UP_POWER)
 
 
 def interpret(table: Table, context: Context, reader: CellReader) -> tuple[ModeReader, list[Notice]]:
@@ -51,6 +54,9 @@ def interpret(table: Table, context: Context, reader: CellReader) -> tuple[ModeR
         raise InputError(faults)
     modes, sample = search.reader_of(layout)
     modes.rivals = [(column, search.reader_of(rival)[0]) for column, rival in search.rivals_of(layout)]
+    if taught := [column for column in layout.columns if column.heading.untaught]:
+        notices.append(_credit(table, taught[0]))
+        modes.rivals += _untaught_rival(layout, search.score_of(layout), context, reader)
     entries = [] if layout.having(Role.FREQUENCY) else [modes.read(row.copy(), trying=True) for row in sample]
     radios = dict.fromkeys(each.transmitter or (each.radio and each.radio.technology) for each in entries)
     if entries and len(radios) == 1 and not any(each.band for each in entries):
@@ -58,6 +64,38 @@ def interpret(table: Table, context: Context, reader: CellReader) -> tuple[ModeR
         detail = f"{lack} Give one, or set frequency='2440 MHz'."
         raise InputError.at("frequency", detail)
     return modes, [*notices, *layout.ignored_yet_may_add()]
+
+
+def _credit(table: Table, taught: Column) -> Notice:
+    return Notice(
+        "layout_taught",
+        f"The table at {table.location} is read by a layout that was taught by {taught.heading.taught_by}.",
+    )
+
+
+def _untaught_rival(
+    taught: Layout, taught_score: float, context: Context, reader: CellReader
+) -> list[tuple[Column, ModeReader]]:
+    """The teacher saw another document. Our own reading is left as a rival if this one's figures favour it.
+
+    An input that the layout sets aside is left too, unless the figures show that it is none.
+    """
+    table = replace(taught.table, headings=[each.untaught or each for each in taught.table.headings])
+    columns = open_columns(table, context)
+    search = _Search(table, context, reader, columns, circumstances(table, columns, context))
+    try:
+        own = search.best_layout()[0]
+    except InputError:
+        return []
+    score, by_place = search.score_of(own), {(each.position, each.part): each for each in taught.columns}
+    for column in own.columns:
+        theirs = by_place.get((column.position, column.part))
+        if theirs and (theirs.role, theirs.unit) == (column.role, column.unit):
+            continue
+        is_set_aside = column.role in INPUTS and not (theirs and theirs.role in INPUTS)
+        if score > taught_score or (is_set_aside and (score == taught_score or column.role in _ONLY_ADD)):
+            return [(column, search.reader_of(own)[0])]
+    return []
 
 
 class _Search:
@@ -108,15 +146,15 @@ class _Search:
 
     def _score(self, choice: Choice) -> float:
         if choice not in self.scores:
-            layout = self._layout(choice)
-            if self._lacks_distance(layout):
-                layout = self._with(layout, _PROBE)
-            roles = Counter(
-                (column.role, column.unit) for column in layout.having(*VALUES, Role.PRINTED_LIMIT)
-            )
-            twins = sum(count - 1 for count in roles.values())
-            self.scores[choice] = round(_TWIN * twins + sum(map(self._merit, self._entries(layout))), 6)
+            self.scores[choice] = self.score_of(self._layout(choice))
         return self.scores[choice]
+
+    def score_of(self, layout: Layout) -> float:
+        if self._lacks_distance(layout):
+            layout = self._with(layout, _PROBE)
+        roles = Counter((column.role, column.unit) for column in layout.having(*VALUES, Role.PRINTED_LIMIT))
+        twins = sum(count - 1 for count in roles.values())
+        return round(_TWIN * twins + sum(map(self._merit, self._entries(layout))), 6)
 
     def _merit(self, entry: Entry) -> float:
         if entry.row.faults or entry.mode is None:

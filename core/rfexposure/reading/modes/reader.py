@@ -129,6 +129,7 @@ class ModeReader:
         )
         self.rivals: list[tuple[Column, ModeReader]] = []
         self.naming = layout.having(Role.TRANSMITTER, Role.MODE, Role.LABEL, Role.DEVICE, Role.FREQUENCY)
+        self.taught_by = next(filter(None, (each.heading.taught_by for each in layout.columns)), "")
         self.others = [column for column in layout.having(None) if not column.origin]
 
     def label(self, row: DataRow, *roles: Role) -> str:
@@ -156,6 +157,9 @@ class ModeReader:
             return entry
         self.claims.add_compared_power(entry)
         self._warn_of_unused_settings(entry)
+        if self.taught_by:
+            guess = f"Its table is read by a layout that was taught by {self.taught_by}."
+            entry.weak_guesses = {each.location: guess for each in entry.claims} | entry.weak_guesses
         if self.rivals and entry.mode and not row.faults:
             self._doubt_by_rivals(entry, entry.mode)
         return entry

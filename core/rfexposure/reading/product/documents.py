@@ -114,7 +114,7 @@ class _Reading:
             report_number=survey.report_number,
             regions=survey.regions,
             facts=facts_in(document.blocks, survey) if may_have_facts else [],
-            names=identifiers_in(sentences_of(front[:_MOST_FRONT_LINES])),
+            names=identifiers_in([each.text for each in sentences_of(front[:_MOST_FRONT_LINES])]),
             is_of_a_module=bool(re.search(r"modul[ea]r?\b", survey.cover)),
             may_calculate_exposure=survey.kind is DocumentKind.MANUAL and survey.may_calculate_exposure,
             together=conditions.together(survey.texts),

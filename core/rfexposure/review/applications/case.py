@@ -1,7 +1,7 @@
 """One application under review: every point that it raises, and what people said about each."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Literal, NamedTuple, get_args
@@ -11,19 +11,15 @@ from msgspec.structs import asdict
 
 from rfexposure.model.applications import ApplicationResult, DiscrepancyCode, DocumentPlace, ExposureAudit
 from rfexposure.model.results import Location
+from rfexposure.review.acts import OWN_QUERY, FindingDecision
 from rfexposure.review.case import (
     Case,
     Comment,
-    CorrectionView,
-    FindingDecision,
-    ReviewView,
+    Thread,
     UnderReview,
-    ruled,
 )
 from rfexposure.review.notes import remarks_on
 from rfexposure.review.papers.letter import query_of
-
-OWN_QUERY = "q"  # how the id of one starts
 
 PointKind = Literal["discrepancy", "finding", "question", "note", "query"]
 
@@ -47,6 +43,7 @@ class ApplicationPoint(Struct, kw_only=True):
     decision: FindingDecision | None
     comment: Comment
     in_letter: bool
+    thread: Thread
 
 
 class _Raised(NamedTuple):
@@ -63,9 +60,6 @@ class ApplicationCase(UnderReview):
     id: str
     reference: str
     result: ApplicationResult  # with the changes in force
-    corrections: Sequence[CorrectionView] = ()
-    reviews: Sequence[ReviewView] = ()
-    rulings: Sequence[FindingDecision] = ()
 
     @property
     def title(self) -> str:
@@ -85,7 +79,7 @@ class ApplicationCase(UnderReview):
                 code=code,
                 message=message,
                 places=places,
-                **ruled(last.get(id), is_query),
+                **self.said_about(id, last.get(id), is_query),
             )
             for number, (id, kind, code, message, places, is_query) in enumerate(raised, start=1)
         ]

@@ -12,6 +12,7 @@ from rfexposure.review.applications.case import ApplicationCase, ApplicationPoin
 from rfexposure.review.applications.summary import comparison, documents_table, verdict_text
 from rfexposure.review.papers import record
 from rfexposure.version import __version__
+from rfexposure.wording.labels import without_keys
 
 _REQUEST = "Please answer each point below, or send corrected documents."
 
@@ -51,17 +52,19 @@ def _places(point: ApplicationPoint) -> str:
     return "; ".join(dict.fromkeys(map(str, point.places)))
 
 
-def render_letter(case: ApplicationCase, format: str, today: date) -> bytes:
+def letter_of(case: ApplicationCase, today: date) -> Document:
     files = [
         ("Documents", ", ".join(f"{each.number}. {file_name(each.file)}" for each in case.result.documents))
     ]
-    return render_document(
-        _brief(case, "Queries on an application", today, files, list(_letter(case))), format
-    )
+    return _brief(case, "Queries on an application", today, files, list(_letter(case)))
 
 
 def _letter(case: ApplicationCase) -> Iterator[Block]:
-    rows = [[str(each.number), _places(each), each.message] for each in case.points if each.in_letter]
+    rows = [
+        [str(each.number), _places(each), without_keys(each.message)]
+        for each in case.points
+        if each.in_letter
+    ]
     message = case.standing.message if case.standing else ""
     done = (
         "We compared the documents of this application with each other"
@@ -94,7 +97,8 @@ def render_record(case: ApplicationCase, format: str, today: date, sha256: Mappi
             for each in result.audits
         ),
         *_points(case),
-        *record.lapsed(case.lapsed),
+        *record.lapsed(case, [each.id for each in case.points]),
+        *record.handling(case),
     ]
     decision = f"Decision: {standing.decision if standing else 'none yet'}"
     return render_document(
@@ -126,7 +130,7 @@ def _points(case: ApplicationCase) -> Iterator[Block]:
                     str(each.number),
                     f"{each.kind.capitalize()}\n{_places(each)}".strip(),
                     each.message,
-                    record.ruling_text(each.decision, each.comment),
+                    record.thread_text(each.thread, each.decision),
                 ]
                 for each in case.points
             ],

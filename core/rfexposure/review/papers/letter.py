@@ -5,8 +5,6 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import groupby
 
-from msgspec.structs import replace
-
 from rfexposure.audit.findings import WORKING, figure_name
 from rfexposure.audit.slips import MID_BAND, SLIPS
 from rfexposure.model.results import Location
@@ -15,6 +13,7 @@ from rfexposure.reports.document import Block, Document, Paragraph, Table, text_
 from rfexposure.reports.renderers import render_document
 from rfexposure.review.case import Case, ReviewedFinding
 from rfexposure.version import __version__
+from rfexposure.wording.labels import without_keys
 
 # More than these would not fit on one page in whole sentences.
 _MOST_IN_FULL = 15
@@ -86,13 +85,17 @@ def queries(case: Case, *, is_short: bool = False) -> list[tuple[int, Location |
     findings = [each for each in case.findings if each.in_letter]
     found = [(each.number, each.location, query_of(case, each, is_short=is_short)) for each in findings]
     numbered = enumerate(case.notes, start=len(case.findings) + 1)
-    return found + [(number, each.location, each.message) for number, each in numbered if each.in_letter]
+    return found + [
+        (number, each.location, without_keys(each.message)) for number, each in numbered if each.in_letter
+    ]
+
+
+def letter_of(case: Case, today: date) -> Document:
+    return brief(case, "Queries on an RF exposure report", today, [], list(_body(case)))
 
 
 def render_letter(case: Case, format: str, today: date) -> bytes:
-    return render_document(
-        brief(case, "Queries on an RF exposure report", today, [], list(_body(case))), format
-    )
+    return render_document(letter_of(case, today), format)
 
 
 def _span(numbers: Sequence[int]) -> str:
@@ -157,9 +160,7 @@ def _body(case: Case) -> Iterator[Block]:
     rows = _rows(case)
     if sum(1 + row[2].count("\n") for row in rows) > _MOST_IN_FULL:
         rows = _rows(case, is_short=True)
-    # To confirm a guessed reading changes none of the lab's inputs.
-    values = [each for each in case.changes.values if not each.confirms_reading]
-    changes = replace(case.changes, request=None, values=values).described() if case.result else []
+    changes = [each.text for each in case.changes_in_force if each.is_for_the_lab] if case.result else []
     audit = case.result.audit if case.result else None
     if audit and audit.checked:
         seen = audit.checked + audit.unchecked

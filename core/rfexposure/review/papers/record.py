@@ -1,6 +1,6 @@
 """The review record: what was checked, what was corrected, and who decided what."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
 from msgspec.structs import replace
@@ -11,7 +11,8 @@ from rfexposure.reports.content.review import coverage, unchecked_table
 from rfexposure.reports.content.view import VERDICT_WORDS, View
 from rfexposure.reports.document import Block, Column, Document, Heading, Paragraph, Table, text_column
 from rfexposure.reports.renderers import render_document
-from rfexposure.review.case import Act, Case, CorrectionView, FindingDecision, ReviewView
+from rfexposure.review.acts import Act, CorrectionView, FindingDecision, ReviewView, ThreadEntry, activity_of
+from rfexposure.review.case import Case, UnderReview
 from rfexposure.review.papers.letter import brief, place_of, query_of
 
 _WHO = text_column("Who, and when", 2.6)
@@ -32,7 +33,8 @@ def _record(case: Case, today: date, sha256: str) -> Document:
         *decisions(case.reviews, is_standing=case.standing is not None, of="filing"),
         *corrections(case.applied),
         *_points(case),
-        *lapsed(case.lapsed),
+        *lapsed(case, [each.id for each in case.findings] + [each.id for each in case.notes]),
+        *handling(case),
         *_limits(case),
     ]
     document = brief(case, "Review record", today, [row for row in rows if row[1]], blocks)
@@ -87,18 +89,25 @@ def corrections(applied: Sequence[CorrectionView]) -> Iterator[Block]:
         )
 
 
-def ruling_text(ruling: FindingDecision | None, comment: str = "") -> str:
-    if ruling is None:
-        return _lines("Not decided", comment)
-    return _lines(ruling.decision.capitalize(), ruling.comment, _signed(ruling))
+def _entry_text(entry: ThreadEntry) -> str:
+    title = "Reopened" if entry.decision == "open" else (entry.decision or "comment").capitalize()
+    return _lines(title, entry.comment, _signed(entry))
+
+
+def thread_text(thread: Sequence[ThreadEntry], standing: FindingDecision | None) -> str:
+    """What holds, and then all else that was said, newest first."""
+    is_standing = [each for each in thread if standing and each.id == standing.id]
+    others = [_entry_text(each) for each in reversed(thread) if each not in is_standing]
+    now = _entry_text(is_standing[0]) if is_standing else "Not decided"
+    return _lines(now, *(["— Also on record —", *others] if others else []))
 
 
 def _points(case: Case) -> Iterator[Block]:
     points = [
-        (each.location, query_of(case, each), ruling_text(each.decision, each.comment))
+        (each.location, query_of(case, each), thread_text(each.thread, each.decision))
         for each in case.findings
     ]
-    points += [(each.location, each.message, ruling_text(each.decision, each.comment)) for each in case.notes]
+    points += [(each.location, each.message, thread_text(each.thread, each.decision)) for each in case.notes]
     rows = [
         [str(number), place_of(location), text, ruled]
         for number, (location, text, ruled) in enumerate(points, start=1)
@@ -116,13 +125,26 @@ def _points(case: Case) -> Iterator[Block]:
             yield Table(columns, some)
 
 
-def lapsed(rulings: Sequence[FindingDecision]) -> Iterator[Block]:
-    if rulings:
+def lapsed(case: UnderReview, current_ids: Iterable[str]) -> Iterator[Block]:
+    if threads := case.threads_apart_from(current_ids):
         yield Heading("Decisions that lapsed")
         yield Table(
             [text_column("Point", 7.4), text_column("Decision", 3)],
-            [[each.point, ruling_text(each)] for each in rulings],
-            note="A correction removed or changed these points after they were decided.",
+            [[thread[-1].point, _lines(*map(_entry_text, reversed(thread)))] for thread in threads],
+            note="A correction removed or changed these points after they were decided or commented on.",
+        )
+
+
+def handling(case: UnderReview) -> Iterator[Block]:
+    acts = {each.id: each for each in list[Act]([*case.threads.get("", ()), *case.assignments])}
+    if acts:
+        yield Heading("Comments, and who took it")
+        yield Table(
+            [_WHO, text_column("What", 7.2)],
+            [
+                [_signed(acts[each.id]), each.text[0].upper() + each.text[1:]]
+                for each in activity_of(acts.values())
+            ],
         )
 
 

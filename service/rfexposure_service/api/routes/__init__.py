@@ -9,6 +9,7 @@ from rfexposure_service.api.routes import (
     batches,
     corrections,
     lab,
+    layouts,
     monitoring,
     originals,
     papers,
@@ -16,6 +17,7 @@ from rfexposure_service.api.routes import (
     reports,
     reviews,
     rules,
+    teamwork,
     trail,
     webhooks,
 )
@@ -29,6 +31,7 @@ __all__ = [
     "batches",
     "corrections",
     "lab",
+    "layouts",
     "monitoring",
     "originals",
     "papers",
@@ -36,6 +39,7 @@ __all__ = [
     "reports",
     "reviews",
     "rules",
+    "teamwork",
     "trail",
     "webhooks",
 ]

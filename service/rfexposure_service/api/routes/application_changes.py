@@ -1,7 +1,7 @@
 """A reviewer's changes to an application's files and facts."""
 
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -9,27 +9,27 @@ from flask import Response
 
 from rfexposure.application.changes import AddedFile, ApplicationChanges
 from rfexposure.model.errors import InputError
+from rfexposure.review.acts import CorrectionView
 from rfexposure.review.applications import amending
 from rfexposure.review.applications.case import ApplicationCase
-from rfexposure.review.case import CorrectionView
 from rfexposure.review.changes import Changes
 from rfexposure_service.api import (
     application_inputs,
     inputs,
     lookup,
     products,
+    reviewing,
     uploads,
 )
-from rfexposure_service.api.context import caller, context
+from rfexposure_service.api.context import context
 from rfexposure_service.api.operations import Reply, route
-from rfexposure_service.api.problems import not_found
-from rfexposure_service.api.routes.application_reviews import AS_A_REVIEWER, current_case, settled_history
-from rfexposure_service.api.routes.corrections import answer_with
+from rfexposure_service.api.routes.application_reviews import AS_A_REVIEWER
 from rfexposure_workers.store.records.job import Job
 from rfexposure_workers.store.records.originals import Spool
 from rfexposure_workers.store.review.applications import changes_in
 from rfexposure_workers.store.review.corrections import Correction
-from rfexposure_workers.store.review.history import correction_views
+from rfexposure_workers.store.review.history import History
+from rfexposure_workers.store.review.journal import Seen, check_may_correct
 
 _CHANGED = {
     201: Reply("It is applied.", CorrectionView),
@@ -41,29 +41,26 @@ def _change(
     job: Job,
     case: ApplicationCase,
     change: Callable[[ApplicationChanges], ApplicationChanges],
-    comment: str = "",
+    asked: Mapping[str, Any],
 ) -> CorrectionView:
     """It is refused if another has been made since `case` was read."""
-    store = context().store
-    archive, new = (
-        store.archive.required(),
-        Correction(assessment_id=job.id, comment=comment, **caller().signature),
-    )
-    store.desk.mark(job)
-    if archive.corrections.propose(
-        job,
-        new,
-        case.correction,
+    subject = reviewing.of_application(job)
+    return reviewing.correct(
+        subject,
+        Correction(**reviewing.signed(subject, asked)),
+        Seen(case.correction, asked.get("seen")),
         lambda before: Changes(application=change(before.application or ApplicationChanges())),
-    ):
-        for view in correction_views(settled_history(job).corrections):
-            if view.id == new.id:
-                return view
-    raise not_found("application")
+    )
+
+
+def _check_seen(job: Job, asked: Mapping[str, Any]) -> History:
+    history = reviewing.settled_history(reviewing.of_application(job))
+    check_may_correct(history, reviewing.seen_in(asked))
+    return history
 
 
 def _answer(id: str, view: CorrectionView) -> Response:
-    return answer_with(view, f"/v1/applications/{id}/review")
+    return reviewing.answer_with(view, f"/v1/applications/{id}/review")
 
 
 @route(
@@ -82,12 +79,10 @@ def correct_application(id: str) -> Response:
         lookup.compared_application(id),
         inputs.read_body(application_inputs.ApplicationCorrectionSchema()),
     )
-    case = current_case(job, asked.get("correction"))
+    case = reviewing.application_case(job, reviewing.seen_in(asked))
     return _answer(
         id,
-        _change(
-            job, case, partial(amending.amended, asked=asked, result=case.result), asked.get("comment", "")
-        ),
+        _change(job, case, partial(amending.amended, asked=asked, result=case.result), asked),
     )
 
 
@@ -116,11 +111,12 @@ def add_document(id: str, query: dict[str, Any]) -> Response:
         query = inputs.read_query(application_inputs.LateFileQuery(), form)
         if len(spool.uploads) > 1 or uploads.is_an_archive(spool.file):
             raise InputError.at("", "Add one file at a time, and unpack a ZIP file first.")
-        case, replaces = current_case(job), query.get("replaces")
-        if replaces is not None:  # before the file is stored
+        case, replaces = reviewing.application_case(job, Seen()), query.get("replaces")
+        _check_seen(job, query)  # these two before the file is stored
+        if replaces is not None:
             amending.file_of(replaces, case.result, "replaces")
         add = partial(amending.with_file, file=_stored(job, spool), replaces=replaces, result=case.result)
-    return _answer(id, _change(job, case, add))
+    return _answer(id, _change(job, case, add, query))
 
 
 @route(
@@ -136,17 +132,23 @@ def move_document(id: str, n: str) -> Response:
     It is added there first, with its corrections, and only then removed here. This application keeps its copy until
     it is erased.
     """
-    job, to = lookup.compared_application(id), inputs.read_body(application_inputs.MoveSchema())["to"]
+    job, asked = lookup.compared_application(id), inputs.read_body(application_inputs.MoveSchema())
+    to = asked["to"]
     context().store.archive.required()
     if to == id:
         raise InputError.at("/to", "The document is in this application already. Name another.")
-    target, case, source = lookup.compared_application(to), current_case(job), lookup.application_file(job, n)
+    target, case, source = (
+        lookup.compared_application(to),
+        reviewing.application_case(job, Seen()),
+        lookup.application_file(job, n),
+    )
     amending.file_of(int(n), case.result, "")
-    there, changes = current_case(target), changes_in(settled_history(job))
+    changes = changes_in(_check_seen(job, asked))  # before it is added there
+    there = reviewing.application_case(target, Seen())
     with tempfile.TemporaryFile() as file:
         stored = _stored(target, products.spooled([source], file))
     add = partial(amending.with_moved_file, file=stored, result=there.result, origin=changes, was=int(n))
-    added = _change(target, there, add)
+    added = _change(target, there, add, {})
     if added.status == "refused":
         return _answer(to, added)
     reason = f"moved to the application {target.reference or target.id}"
@@ -156,5 +158,6 @@ def move_document(id: str, n: str) -> Response:
             job,
             case,
             partial(amending.without_file, number=int(n), reason=reason, result=case.result, pointer=""),
+            asked,
         ),
     )

@@ -1,14 +1,14 @@
 """An application's files: its documents and their pages, its letter and its record."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from flask import Response
 
 from rfexposure.review.outline import Outline
 from rfexposure.review.papers import LETTER_TYPES, RECORD_TYPES
-from rfexposure_service.api import files, lookup
+from rfexposure_service.api import files, lookup, review_inputs, reviewing
 from rfexposure_service.api.operations import route, route_formats
-from rfexposure_service.api.routes.application_reviews import settled_history
 from rfexposure_service.api.routes.originals import THE_FILE, check_page_number, download_original
 from rfexposure_service.api.routes.papers import dated_stamp
 from rfexposure_workers.store.queue.file_names import FileName
@@ -49,19 +49,24 @@ def get_application_cells(id: str, n: str, format: str) -> Response:
     )
 
 
-def _paper(id: str, document: str, format: str, media_types: Mapping[str, str]) -> Response:
+def _paper(
+    id: str, document: str, format: str, media_types: Mapping[str, str], revision: int | None = None
+) -> Response:
     job = lookup.compared_application(id)
-    history = settled_history(job)
+    subject, title = reviewing.of_application(job), job.reference or job.device or id
+    if revision:
+        return reviewing.kept_letter(subject, format, media_types[format], title, revision)
+    history = reviewing.settled_history(subject)
     if history.pending:
         return files.still_rendering()
-    name = FileName(id, f"application-{document}", format, number=dated_stamp(history))
-    return files.rendered(name, job, media_types[format], job.reference or job.device or id, lambda: False)
+    name = reviewing.file_name(subject, document, format, dated_stamp(history))
+    return files.rendered(name, job, media_types[format], title, lambda: False)
 
 
-@route_formats("/v1/applications/<id>/queries", LETTER_TYPES)
-def get_application_queries(id: str, format: str) -> Response:
+@route_formats("/v1/applications/<id>/queries", LETTER_TYPES, query=review_inputs.LetterQuery())
+def get_application_queries(id: str, format: str, query: dict[str, Any]) -> Response:
     """Download the one letter to the lab about an application"""
-    return _paper(id, "queries", format, LETTER_TYPES)
+    return _paper(id, "queries", format, LETTER_TYPES, query.get("revision"))
 
 
 @route_formats("/v1/applications/<id>/record", RECORD_TYPES)

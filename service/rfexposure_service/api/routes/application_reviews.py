@@ -6,50 +6,24 @@ from typing import Any
 from flask import Response
 
 from rfexposure.model.applications import DocumentPlace
+from rfexposure.review.acts import OWN_QUERY, FindingDecision, ReviewView
 from rfexposure.review.applications import amending
-from rfexposure.review.applications.case import OWN_QUERY, ApplicationCase
-from rfexposure.review.case import FindingDecision, ReviewView
 from rfexposure_service.api import (
     application_inputs,
-    decisions,
-    files,
     inputs,
     lookup,
     review_inputs,
+    reviewing,
     views,
 )
 from rfexposure_service.api.application_views import ApplicationReview, application_summary
-from rfexposure_service.api.context import caller, context
+from rfexposure_service.api.context import context
 from rfexposure_service.api.operations import Reply, route
-from rfexposure_service.api.problems import ProblemError
-from rfexposure_workers.errors import ReadingChangedError
-from rfexposure_workers.store.queue.file_names import FileName
-from rfexposure_workers.store.records.job import Job
 from rfexposure_workers.store.review.applications import changes_in
-from rfexposure_workers.store.review.history import History, ruling_view
+from rfexposure_workers.store.review.history import ruling_view
 from rfexposure_workers.store.review.reviews import StoredRuling
 
 AS_A_REVIEWER: dict[str, Any] = {"headers": ["Prefer"], "problems": [404, 409], "role": "review"}
-
-
-def settled_history(job: Job) -> History:
-    """The review history, after a short wait for any pending change, which is requeued if Redis has lost it."""
-    desk = context().store.application_desk
-    history = desk.history(job)
-    if history.pending is None:
-        return history
-    files.have_rendered(
-        FileName(job.id, "application-correction", "json", number=history.pending.id), job, lambda: False
-    )
-    return desk.history(job)
-
-
-def current_case(job: Job, seen: str | None = None) -> ApplicationCase:
-    """`seen` is the correction that the caller had before them, if they say."""
-    case = context().store.application_desk.case(job, settled_history(job))
-    if seen not in (None, case.correction):
-        raise ReadingChangedError("Somebody has changed this application meanwhile. Look at it again.")
-    return case
 
 
 @route(
@@ -65,7 +39,7 @@ def get_application_review(id: str) -> Response:
     It has every point with its id: discrepancies, findings, questions, notes and the reviewers' own queries.
     """
     job = lookup.compared_application(id)
-    history = settled_history(job)
+    history = reviewing.settled_history(reviewing.of_application(job))
     case = context().store.application_desk.case(job, history)
     return views.respond(
         ApplicationReview(
@@ -76,6 +50,8 @@ def get_application_review(id: str) -> Response:
             changes=changes_in(history),
             corrections=list(case.corrections),
             reviews=list(case.reviews),
+            version=history.version,
+            activity=history.activity(),
         )
     )
 
@@ -92,24 +68,7 @@ def decide_application_point(id: str, finding: str) -> Response:
 
     One that is dismissed is left out of the letter. The verdict is not changed: to change it, correct the fact.
     """
-    job, body = (
-        lookup.compared_application(id),
-        inputs.read_body(review_inputs.FindingDecisionRequestSchema()),
-    )
-    case = current_case(job, body.pop("correction", None))
-    point = case.point(finding)
-    if point is None:
-        raise ProblemError(
-            404,
-            "not-found",
-            "The application has no such point. It may have changed; fetch the review again.",
-        )
-    ruling = StoredRuling(
-        assessment_id=id, finding=finding, point=point.message, **caller().signature, **body
-    )
-    then = ApplicationCase(id, "", case.result, rulings=[*case.rulings, ruling_view(ruling)]).point(finding)
-    ruling.adds_query = bool(then and then.in_letter and not point.in_letter)
-    return decisions.record_ruling(job, "application", ruling, case.correction)
+    return reviewing.decide_point(reviewing.subject_at("applications", id), finding)
 
 
 @route(
@@ -125,21 +84,21 @@ def add_own_query(id: str) -> Response:
     It can be pinned to a place in a document. To take it out of the letter, dismiss it like any other point.
     """
     job, body = lookup.compared_application(id), inputs.read_body(application_inputs.OwnQuerySchema())
-    case, place = current_case(job, body.get("correction")), None
+    subject, seen = reviewing.of_application(job), reviewing.seen_in(body)
+    case, place = reviewing.application_case(job, seen), None
     if "document" in body:
         file = amending.file_of(body["document"], case.result, "/document")
         place = DocumentPlace(file=file, document=body["document"], **body.get("location", {}))
     ruling = StoredRuling(
-        assessment_id=id,
         finding=OWN_QUERY + secrets.token_hex(6),
         decision="accepted",
         point=body["text"],
         place=place,
-        comment=body.get("comment", ""),
         adds_query=True,
-        **caller().signature,
+        **reviewing.signed(subject, body),
     )
-    return decisions.record_ruling(job, "application", ruling, case.correction)
+    reviewing.journal_of(subject).rule(job, ruling, seen._replace(correction=case.correction))
+    return views.respond(ruling_view(ruling), 201)
 
 
 @route(
@@ -154,5 +113,4 @@ def review_application(id: str) -> Response:
 
     Earlier decisions stay on record. A later change opens the application again.
     """
-    job = lookup.compared_application(id)
-    return decisions.record_review(job, "application", id, lambda: settled_history(job))
+    return reviewing.decide_whole(reviewing.subject_at("applications", id))

@@ -17,7 +17,7 @@ from rfexposure.model.applications import Draft
 from rfexposure.parallel.applications import check_count
 from rfexposure.reading.settings import read_settings
 from rfexposure_service.api import inputs, jobs, lookup, products, uploads, views
-from rfexposure_service.api.application_inputs import ApplicationListQuery, ApplicationQuery
+from rfexposure_service.api.application_inputs import ApplicationQuery
 from rfexposure_service.api.application_views import (
     ApplicationList,
     ApplicationPage,
@@ -26,6 +26,7 @@ from rfexposure_service.api.application_views import (
     application_summary,
 )
 from rfexposure_service.api.context import context, tenant
+from rfexposure_service.api.list_inputs import ApplicationListQuery, job_filter
 from rfexposure_service.api.operations import Reply, route
 from rfexposure_workers.store.queue.jobs import Admission, Submitter
 from rfexposure_workers.store.queue.work import Queue
@@ -58,8 +59,9 @@ def _state(job: Job) -> jobs.State:
 
 def _submit(by: Submitter, spool: Spool, query: dict[str, Any], reference: str) -> tuple[Admission, str]:
     check_count(len(spool.uploads))
-    read_settings(options := inputs.sheet_options(query))
+    read_settings(options := jobs.reading_options(query))
     fingerprint = request_sha256([[[each.name, each.sha256] for each in spool.uploads], query])
+    by = by._replace(metadata=inputs.metadata_in(query))
     admission, id = context().store.applications.submit(by, spool, options, reference, fingerprint)
     jobs.check_admission(admission, id)
     context().wake(Queue.DOCUMENTS, admission == "created")
@@ -126,7 +128,9 @@ def list_applications(query: dict[str, Any]) -> Response:
     Follow `next_cursor` until it is null: a filtered page can be short.
     """
     store = context().store
-    page = store.listing.applications(tenant(), inputs.job_filter(query), query.get("cursor"), query["limit"])
+    page = store.listing.applications(
+        tenant(), job_filter(query | {"current": True}), query.get("cursor"), query["limit"]
+    )
     found = [each.job for each in page.items]
     histories = store.application_desk.histories(found)
     items = [application_summary(job, histories.get(job.id)) for job in found]
@@ -199,10 +203,12 @@ def cancel_application(id: str) -> Response:
     "/v1/applications/<id>",
     {200: Reply("As it is now.", ApplicationSummary)},
     body=inputs.KeepingSchema,
-    problems=[404, 409],
+    headers=["If-Match"],
+    problems=[404, 409, 412],
 )
 def keep_application(id: str) -> Response:
     """Extend an application's expiry, or set or release a legal hold"""
     job, store = lookup.application(id), context().store
+    jobs.check_unchanged(_state(job))
     changed = jobs.change_keeping(job, job, partial(store.jobs.get, "application", id, tenant()))
     return views.respond(application_summary(changed, store.application_desk.history(changed)))

@@ -6,7 +6,7 @@ from flask import Response
 
 from rfexposure import parse_request
 from rfexposure.intake.schemas import RequestSchema
-from rfexposure_service.api import inputs, jobs, lookup, views
+from rfexposure_service.api import inputs, jobs, list_inputs, lookup, views
 from rfexposure_service.api.context import caller, context, tenant
 from rfexposure_service.api.operations import Reply, route
 from rfexposure_service.api.problems import ProblemError
@@ -66,18 +66,19 @@ def submit_assessment() -> Response:
     "GET",
     "/v1/assessments",
     {200: Reply("A page.", views.AssessmentPage)},
-    query=inputs.AssessmentListQuery(),
+    query=list_inputs.AssessmentListQuery(),
 )
 def list_assessments(query: dict[str, Any]) -> Response:
     """List or search assessments
 
-    Follow `next_cursor` until it is null: a filtered page can be short. With `q`, `region`, `finding` or
-    `legal_hold`, the filings of batches that have ended are found too.
+    Follow `next_cursor` until it is null: a filtered page can be short. With most filters, the filings
+    of batches that have ended are found too.
     """
     page = context().store.listing.assessments(
-        tenant(), inputs.job_filter(query), query.get("cursor"), query["limit"]
+        tenant(), list_inputs.job_filter(query), query.get("cursor"), query["limit"]
     )
-    return views.respond(views.AssessmentPage(lookup.summaries(page.items), page.next_cursor))
+    items = lookup.listed(page.items, with_names=query.get("names", False))
+    return views.respond(views.AssessmentPage(items, page.next_cursor))
 
 
 @route(
@@ -150,7 +151,8 @@ def cancel_assessment(id: str) -> Response:
     "/v1/assessments/<id>",
     {200: Reply("As it is now.", views.AssessmentSummary)},
     body=inputs.KeepingSchema,
-    problems=[404, 409],
+    headers=["If-Match"],
+    problems=[404, 409, 412],
 )
 def keep_assessment(id: str) -> Response:
     """Extend an assessment's expiry, or set or release a legal hold
@@ -158,6 +160,7 @@ def keep_assessment(id: str) -> Response:
     For a filing of a batch, it covers that filing alone, with its original, reports and review.
     """
     before = lookup.assessment(id)
+    jobs.check_unchanged(_state(before))
 
     def read_again() -> Job | None:
         found = context().store.assessments.get(AssessmentId(before.owner.id, before.position), tenant())

@@ -18,13 +18,14 @@ from rfexposure.reading.files import MEDIA_TYPES, Filings, Kind, read_filings
 from rfexposure.reading.options import SheetOptions
 from rfexposure.reading.settings import read_settings
 from rfexposure.reports import tables
-from rfexposure_service.api import files, inputs, jobs, lookup, uploads, views
+from rfexposure_service.api import files, inputs, jobs, list_inputs, lookup, uploads, views
 from rfexposure_service.api.context import context, tenant
 from rfexposure_service.api.operations import Reply, route, route_formats
 from rfexposure_workers.store.queue.assessments import Assessment
 from rfexposure_workers.store.queue.batches import Admitted
 from rfexposure_workers.store.queue.file_names import FileName
 from rfexposure_workers.store.records.entries import assessed_entry, finding_facets
+from rfexposure_workers.store.records.filters import NONE
 from rfexposure_workers.store.records.job import Job
 from rfexposure_workers.store.records.originals import Spool
 from rfexposure_workers.store.records.result_lines import ResultLine
@@ -83,7 +84,7 @@ def submit_batch(query: dict[str, Any]) -> Response:
         if earlier := store.jobs.replay("batch", by, fingerprint):
             admitted = Admitted(*earlier, {})
         else:
-            options = inputs.sheet_options(query)
+            options, by = jobs.reading_options(query), by._replace(metadata=inputs.metadata_in(query))
             read = _read_at_once(spool, kind, options)
             admitted = store.batches.submit(by, spool, read, options, query.get("reference", ""), fingerprint)
     admission, id, queued = admitted
@@ -107,7 +108,7 @@ def preview_sheet(query: dict[str, Any]) -> Response:
     Nothing is stored or assessed.
     """
     with uploads.received() as (spool, _, _):
-        filings, reading = read_filings(spool.file, "csv", inputs.sheet_options(query))
+        filings, reading = read_filings(spool.file, "csv", jobs.reading_options(query))
         first = [_previewed(filing) for filing in islice(filings, _PREVIEWED_FILINGS)]
         total = len(first) + sum(1 for _ in filings)
     return views.respond(views.SheetView(reading, total, first))
@@ -119,15 +120,18 @@ def _previewed(filing: Filing) -> views.SheetFiling:
     return views.SheetFiling(filing.line, msgspec.json.decode(filing.request), None, filing.notices)
 
 
-@route("GET", "/v1/batches", {200: Reply("A page.", views.BatchPage)}, query=inputs.BatchListQuery())
+def _listed(batch: Job) -> views.BatchView:
+    first = next(iter(context().store.batches.files(batch).values()), None)
+    return replace(views.batch_view(batch), file=first.upload.name if first else "")
+
+
+@route("GET", "/v1/batches", {200: Reply("A page.", views.BatchPage)}, query=list_inputs.BatchListQuery())
 def list_batches(query: dict[str, Any]) -> Response:
     """List batches"""
     page = context().store.listing.batches(
-        tenant(), inputs.job_filter(query), query.get("cursor"), query["limit"]
+        tenant(), list_inputs.job_filter(query), query.get("cursor"), query["limit"]
     )
-    return views.respond(
-        views.BatchPage([views.batch_view(each.job) for each in page.items], page.next_cursor)
-    )
+    return views.respond(views.BatchPage([_listed(each.job) for each in page.items], page.next_cursor))
 
 
 @route(
@@ -175,7 +179,7 @@ def get_batch_results(id: str, query: dict[str, Any]) -> Response:
     "GET",
     "/v1/batches/<id>/filings",
     {200: Reply("A page.", views.TriagePage)},
-    query=inputs.TriageQuery(),
+    query=list_inputs.TriageQuery(),
     problems=[404],
 )
 def triage_batch(id: str, query: dict[str, Any]) -> Response:
@@ -207,7 +211,7 @@ def triage_batch(id: str, query: dict[str, Any]) -> Response:
 
 
 def _mark_revisions(batch: Job, rows: list[TriageRow], histories: dict[str, History]) -> None:
-    deadline = time.monotonic() + inputs.REVISIONS_WITHIN_SECONDS
+    deadline = time.monotonic() + list_inputs.REVISIONS_WITHIN_SECONDS
     for row in takewhile(lambda _: time.monotonic() < deadline, rows):
         later = Assessment.of(batch, assessed_entry(row))
         earlier = context().store.revisions.earlier_than(later, histories.get(later.job.id, History()))
@@ -226,7 +230,8 @@ def _matches(row: TriageRow, query: dict[str, Any]) -> bool:
         and query.get("finding") in (None, *finding_facets(row.causes, row.changes_verdict))
         and query.get("search", "").casefold()
         in f"{row.reference} {row.device} {row.fcc_id} {row.file}".casefold()
-        and query.get("decision") in (None, (row.review and row.review.decision) or "none")
+        and query.get("decision") in (None, (row.review and row.review.decision) or NONE)
+        and list_inputs.assignee_in(query) in (None, (row.review and row.review.assignee) or NONE)
     )
 
 

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Annotated, Any
 
-from flask import Response
+from flask import Response, request
 from msgspec import Meta, Struct
 
 from rfexposure.intake import limits
@@ -15,6 +15,7 @@ from rfexposure_service.api import inputs, views
 from rfexposure_service.api.context import caller, context, tenant
 from rfexposure_service.api.operations import Reply, route
 from rfexposure_service.api.problems import ProblemError
+from rfexposure_workers.errors import ClashError
 from rfexposure_workers.store.ids import time_of
 
 _WORD = MEDIA_TYPES["docx"]
@@ -26,16 +27,34 @@ class LabView(Struct):
     details: Annotated[dict[str, Any], Meta(description="As they were last put.")]
     has_template: bool
     changed_at: datetime | None
+    changed_by: str
+    version: Annotated[str, Meta(description="Its ETag, without the quotes. Send it in `If-Match`.")]
 
 
-_LAB = Reply("The lab as it is now.", LabView)
+_LAB = Reply("The lab as it is now.", LabView, headers=["ETag"])
+_IF_UNCHANGED: dict[str, Any] = {"headers": ["If-Match"], "problems": [412]}
 
 
 def _lab() -> Response:
     labs = context().store.labs
     lab = labs.get(tenant(), with_template=False)
     changed_at = time_of(lab.changed_ms or None)
-    return views.respond(LabView(lab.details, labs.has_template(tenant()), changed_at))
+    view = LabView(lab.details, labs.has_template(tenant()), changed_at, lab.changed_by, str(lab.changed_ms))
+    response = views.respond(view)
+    response.set_etag(view.version)
+    return response
+
+
+def _change(**changes: Any) -> Response:
+    def was_seen(changed_ms: int) -> bool:
+        return request.if_match.contains(str(changed_ms))
+
+    try:
+        condition = was_seen if "If-Match" in request.headers else None
+        context().store.labs.change(tenant(), caller().as_actor, was_seen=condition, **changes)
+    except ClashError as error:
+        raise ProblemError(412, "precondition-failed", str(error)) from None
+    return _lab()
 
 
 @route("GET", "/v1/lab", {200: _LAB})
@@ -44,15 +63,14 @@ def get_lab() -> Response:
     return _lab()
 
 
-@route("PUT", "/v1/lab", {200: _LAB}, body=LabSchema)
+@route("PUT", "/v1/lab", {200: _LAB}, body=LabSchema, **_IF_UNCHANGED)
 def put_lab() -> Response:
     """Store the lab's details
 
     They replace the earlier ones, and go on every report that is rendered from now on. A report that has been issued
     stays as it is, until a new revision is issued.
     """
-    context().store.labs.change(tenant(), caller().as_actor, details=check_lab(inputs.json_body()))
-    return _lab()
+    return _change(details=check_lab(inputs.json_body()))
 
 
 @route("GET", "/v1/lab/template", {200: Reply("The file.", media_types=[_WORD])}, problems=[404])
@@ -65,7 +83,7 @@ def get_template() -> Response:
     )
 
 
-@route("PUT", "/v1/lab/template", {200: _LAB}, takes_word_file=True)
+@route("PUT", "/v1/lab/template", {200: _LAB}, takes_word_file=True, **_IF_UNCHANGED)
 def put_template() -> Response:
     """Store the lab's Word template
 
@@ -78,12 +96,10 @@ def put_template() -> Response:
         check_template(template)
     except InputError as error:
         raise InputError.at("", error.errors[0].detail) from None
-    context().store.labs.change(tenant(), caller().as_actor, template=template)
-    return _lab()
+    return _change(template=template)
 
 
-@route("DELETE", "/v1/lab/template", {200: _LAB})
+@route("DELETE", "/v1/lab/template", {200: _LAB}, **_IF_UNCHANGED)
 def delete_template() -> Response:
     """Remove the lab's Word template"""
-    context().store.labs.change(tenant(), caller().as_actor, template=b"")
-    return _lab()
+    return _change(template=b"")

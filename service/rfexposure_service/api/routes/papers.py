@@ -8,11 +8,10 @@ from flask import Response
 
 from rfexposure.reading.files import DOCUMENT_MEDIA_TYPES
 from rfexposure.review.papers import LETTER_TYPES, RECORD_TYPES
-from rfexposure_service.api import files, jobs, lookup, review_inputs, views
+from rfexposure_service.api import files, jobs, lookup, review_inputs, reviewing, views
 from rfexposure_service.api.context import context
 from rfexposure_service.api.operations import route_formats
 from rfexposure_service.api.problems import ProblemError
-from rfexposure_service.api.routes.corrections import settled_history
 from rfexposure_service.api.routes.originals import source_or_404
 from rfexposure_workers.store.queue.file_names import FileName
 from rfexposure_workers.store.records.job import Status
@@ -26,7 +25,9 @@ def dated_stamp(*histories: History) -> str:
     return stamp_of([datetime.now(UTC).date().isoformat(), *(each.stamp for each in histories)])
 
 
-def _paper(id: str, document: str, format: str, media_types: Mapping[str, str]) -> Response:
+def _paper(
+    id: str, document: str, format: str, media_types: Mapping[str, str], revision: int | None = None
+) -> Response:
     assessment = lookup.awaited_assessment(id, jobs.FILE_WAIT_SECONDS)
     job = assessment.job
     if not job.finished:
@@ -35,24 +36,27 @@ def _paper(id: str, document: str, format: str, media_types: Mapping[str, str]) 
         raise ProblemError(409, "no-result", "The assessment is cancelled, so it has no review.")
     if document == "annotated":
         source_or_404(assessment)
-    history = settled_history(assessment)
-    if history.pending:
-        return files.still_rendering()
+    history = reviewing.settled_history(assessment)
     row = history.in_force and history.in_force.row
     title = (row and row.reference) or job.reference or job.file.rpartition("/")[2].rpartition(".")[0] or id
+    if revision:
+        return reviewing.kept_letter(assessment, format, media_types[format], title, revision)
+    if history.pending:
+        return files.still_rendering()
     name = FileName(id, document, format, number=dated_stamp(history))
     return files.rendered(
         name, assessment.owner, media_types[format], title, lambda: job.findings > _MANY_FINDINGS
     )
 
 
-@route_formats("/v1/assessments/<id>/queries", LETTER_TYPES)
-def get_queries(id: str, format: str) -> Response:
+@route_formats("/v1/assessments/<id>/queries", LETTER_TYPES, query=review_inputs.LetterQuery())
+def get_queries(id: str, format: str, query: dict[str, Any]) -> Response:
     """Download the letter to the lab
 
-    It has every finding that was not dismissed, with its page or cell.
+    It has every finding that was not dismissed, with its page or cell. With an archive, each wording that is
+    downloaded is kept, and gives the same bytes from then on.
     """
-    return _paper(id, "queries", format, LETTER_TYPES)
+    return _paper(id, "queries", format, LETTER_TYPES, query.get("revision"))
 
 
 @route_formats("/v1/assessments/<id>/annotated", {"pdf": RECORD_TYPES["pdf"]})

@@ -4,7 +4,7 @@ from typing import Any
 
 from flask import Response
 
-from rfexposure_service.api import inputs, jobs, record_views, views
+from rfexposure_service.api import inputs, jobs, list_inputs, record_views, views
 from rfexposure_service.api.context import context, tenant
 from rfexposure_service.api.operations import Reply, route
 from rfexposure_service.api.problems import not_found
@@ -41,7 +41,7 @@ def _answer(recheck: Recheck, status: int, offset: int = 0, limit: int = 50) -> 
     "POST",
     "/v1/rechecks",
     {202: Reply("It is under way.", record_views.RecheckView, headers=["Location", "Retry-After"])},
-    query=inputs.RecheckQuery(),
+    query=list_inputs.RecheckQuery(),
     headers=["Prefer"],
     role="review",
 )
@@ -51,7 +51,7 @@ def start_recheck(query: dict[str, Any]) -> Response:
     It lists those whose verdict would change, and changes nothing. With no filter it covers all of the tenant's.
     """
     inputs.refuse_body("Give any filter in the URL, like ?region=EU.")
-    recheck = Recheck(tenant=tenant(), wanted=inputs.job_filter(query))
+    recheck = Recheck(tenant=tenant(), wanted=list_inputs.job_filter(query))
     context().wake(Queue.ASSESS, context().store.rechecks.save(recheck, []))
     response = _answer(recheck, 202)
     response.headers["Location"] = f"/v1/rechecks/{recheck.id}"

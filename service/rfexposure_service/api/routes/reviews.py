@@ -1,33 +1,15 @@
 """A filing's review: its findings, the decisions on findings and filing, and what a revised report changes."""
 
-from dataclasses import replace
 from typing import Any
 
 from flask import Response
 
-from rfexposure.review.case import Case, FindingDecision, ReviewedFinding, ReviewView
-from rfexposure.review.papers.letter import query_of
+from rfexposure.review.acts import FindingDecision, ReviewView
 from rfexposure.review.revisions import compare
-from rfexposure_service.api import decisions, inputs, lookup, review_inputs, review_views, views
+from rfexposure_service.api import lookup, review_inputs, review_views, reviewing, views
 from rfexposure_service.api.context import caller, context
 from rfexposure_service.api.operations import Reply, route
-from rfexposure_service.api.problems import ProblemError
-from rfexposure_service.api.routes.corrections import settled_history
-from rfexposure_workers.errors import ReadingChangedError
-from rfexposure_workers.store.queue.assessments import Assessment
-from rfexposure_workers.store.review.history import History, review_view, ruling_view
-from rfexposure_workers.store.review.reviews import StoredRuling
-
-_MOST_RESULT_BYTES = 8 << 20  # decoding takes eight times this, in a process that all tenants share
-
-
-def _case(assessment: Assessment, history: History) -> Case:
-    desk = context().store.desk
-    documents = desk.documents(assessment, history)
-    if len(documents.result or b"") > _MOST_RESULT_BYTES:
-        detail = f"The result is over {_MOST_RESULT_BYTES >> 20} MiB. Read it as it is, or submit the filing in parts."
-        raise ProblemError(409, "too-large-to-review", detail)
-    return desk.case(assessment, history, documents)
+from rfexposure_workers.store.review.history import review_view
 
 
 @route(
@@ -43,10 +25,10 @@ def get_review(id: str) -> Response:
     It has the reading with all corrections, each figure with its place, and each finding with its id and working.
     """
     assessment = lookup.ended_assessment(id)
-    history = settled_history(assessment)
+    history = reviewing.settled_history(assessment)
     summary = views.assessment_summary(assessment.job, history)
-    case = _case(assessment, history)
-    return views.respond(review_views.filing_review(summary, case, assessment.position or 0))
+    case = reviewing.filing_case(assessment, history)
+    return views.respond(review_views.filing_review(summary, case, history, assessment.position or 0))
 
 
 @route(
@@ -64,23 +46,7 @@ def decide_finding(id: str, finding: str) -> Response:
     The review gives their ids. One that is dismissed is left out of the letter. The verdict is not changed.
     Putting one into the letter reopens a filing that was cleared.
     """
-    assessment = lookup.ended_assessment(id)
-    body = inputs.read_body(review_inputs.FindingDecisionRequestSchema())
-    context().store.archive.required()
-    case = _case(assessment, settled_history(assessment))
-    if body.pop("correction", case.correction) != case.correction:
-        raise ReadingChangedError("Somebody has corrected this filing meanwhile. Look at it again.")
-    point = case.point(finding)
-    if point is None:
-        detail = (
-            "The reading in force has no such finding. It may have been corrected; fetch the review again."
-        )
-        raise ProblemError(404, "not-found", detail)
-    ruling = StoredRuling(assessment_id=id, finding=finding, **caller().signature, **body)
-    ruling.point = query_of(case, point) if isinstance(point, ReviewedFinding) else point.message
-    then = replace(case, rulings=[ruling_view(ruling)]).point(finding)
-    ruling.adds_query = bool(then and then.in_letter and not point.in_letter)
-    return decisions.record_ruling(assessment.owner, "assessment", ruling, case.correction)
+    return reviewing.decide_point(lookup.ended_assessment(id), finding)
 
 
 @route(
@@ -95,9 +61,9 @@ def review_assessment(id: str) -> Response:
     """Mark a filing as cleared or queried
 
     The result is not changed, and earlier decisions stay on record. A later correction opens the filing again.
+    Webhooks that ask for `review.queried` or `review.cleared` are told.
     """
-    assessment = lookup.ended_assessment(id)
-    return decisions.record_review(assessment.owner, "assessment", id, lambda: settled_history(assessment))
+    return reviewing.decide_whole(lookup.ended_assessment(id))
 
 
 @route(
@@ -108,7 +74,8 @@ def review_assessment(id: str) -> Response:
 )
 def list_reviews(id: str) -> Response:
     """List the decisions on a filing"""
-    reviews = context().store.archive.required().reviews.of(lookup.assessment(id).owner, id)
+    context().store.archive.required()
+    reviews = context().store.desk.history(lookup.assessment(id)).reviews
     return views.respond(review_views.ReviewList(list(map(review_view, reviews))))
 
 
@@ -135,7 +102,10 @@ def compare_with_earlier(id: str, query: dict[str, Any]) -> Response:
         for each in found
     ]
     comparison = (
-        compare(_case(earlier, store.desk.history(earlier).as_queried()), _case(later, history))
+        compare(
+            reviewing.filing_case(earlier, store.desk.history(earlier).as_queried()),
+            reviewing.filing_case(later, history),
+        )
         if earlier
         else None
     )

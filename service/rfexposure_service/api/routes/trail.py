@@ -31,11 +31,8 @@ def _wanted(query: dict[str, Any]) -> EventFilter:
 )
 def list_audit_trail(query: dict[str, Any]) -> Response:
     """List who did what"""
-    limit = query["limit"]
     trail = context().store.archive.required().trail.flushed()
-    events = trail.page(_wanted(query), query.get("cursor"), limit + 1, newest_first=True)
-    cursor = events[limit - 1].id if len(events) > limit else None
-    return views.respond(record_views.EventPage(list(map(record_views.event_view, events[:limit])), cursor))
+    return views.respond(record_views.event_page(trail, _wanted(query), query))
 
 
 def _route_export(format: str) -> Callable[[Callable[..., Response]], Callable[..., Response]]:

@@ -1,4 +1,4 @@
-"""Endpoints that are told when a job ends."""
+"""Endpoints that are told when a job ends, or a reviewer decides."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -55,11 +55,11 @@ def _body(schema: Schema) -> dict[str, Any]:
 def create_webhook() -> Response:
     """Register a webhook
 
-    It gets a Standard Webhooks event whenever one of the tenant's assessments or batches ends.
+    It gets a Standard Webhooks event whenever one of the tenant's jobs ends. With `events`, it gets only those
+    that the list names, which may include reviewers' decisions.
     """
-    endpoint = context().store.webhooks.create(
-        tenant(), _body(inputs.WebhookSchema())["url"], caller().as_actor
-    )
+    asked = _body(inputs.WebhookSchema())
+    endpoint = context().store.webhooks.create(tenant(), asked["url"], caller().as_actor, asked.get("events"))
     if endpoint is None:
         raise ProblemError(
             409, "too-many-webhooks", f"A tenant may have {MAX_ENDPOINTS} webhooks. Delete one."
@@ -94,7 +94,7 @@ def get_webhook(id: str) -> Response:
     problems=[404],
 )
 def change_webhook(id: str) -> Response:
-    """Move a webhook to another URL, or enable it again
+    """Move a webhook to another URL, choose its events, or enable it again
 
     It keeps its secret, and the events that await a retry.
     """

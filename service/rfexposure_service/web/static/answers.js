@@ -51,7 +51,9 @@ export function togetherForm(desk) {
   const list = h("div");
   const draw = () => fill(list, groups.map((group, place) => h("div", { class: "choices", role: "group", "aria-label": `Group ${place + 1}` }, h("b", {}, `Group ${place + 1}`), checkboxes(group, options))));
   const isRead = result.reading && !changes.request;
-  const send = (value) => desk.correct(isRead ? { set: { simultaneous: value } } : { values: [{ pointer: "/simultaneous", value }] });
+  async function send(value) {
+    if (await desk.correct(isRead ? { set: { simultaneous: value } } : { values: [{ pointer: "/simultaneous", value }] })) desk.showSums();
+  }
   function sendChosen() {
     const chosen = groups.filter((group) => group.length > 1);
     return chosen.length ? send(chosen) : desk.complain({ message: "Tick at least two radios, or say that none send together." });

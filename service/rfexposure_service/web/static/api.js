@@ -3,8 +3,14 @@ import { button, failure, h } from "./dom.js";
 
 export const key = {
   get: () => sessionStorage.getItem("key"),
-  set: (value) => sessionStorage.setItem("key", value),
+  set({ token, refresh_token }) {
+    sessionStorage.setItem("key", token);
+    if (refresh_token) sessionStorage.setItem("refresh", refresh_token);
+  },
 };
+
+// `signIn` ends once the same person is signed in again. A request that was refused waits for it, and is then sent again.
+export const session = { signIn: (problem) => Promise.reject(problem) };
 
 export class Problem extends Error {
   constructor(status, { detail, errors = [] }) {
@@ -19,7 +25,7 @@ const asJson = (body) => ({ method: "POST", body: JSON.stringify(body), headers:
 
 async function send(path, { headers = {}, ...options }) {
   try {
-    return await fetch(path, { headers: { ...headers, ...(key.get() && { Authorization: `Bearer ${key.get()}` }) }, ...options });
+    return await fetch(path, { headers: { ...(key.get() && { Authorization: `Bearer ${key.get()}` }), ...headers }, ...options });
   } catch (error) {
     throw error.name === "AbortError" ? error : new Problem(0, NO_ANSWER);
   }
@@ -31,30 +37,39 @@ const problemIn = async (response) => new Problem(response.status, await respons
 export async function redeem(grant) {
   const response = await send("/sign-in/token", asJson(grant));
   if (!response.ok) throw await problemIn(response);
-  const { token, refresh_token } = await response.json();
-  key.set(token);
-  if (refresh_token) sessionStorage.setItem("refresh", refresh_token);
+  return response.json();
+}
+
+/** The token is not yet the tab's key, since nothing may be sent with it before we know whose it is. */
+export async function holderOf(token) {
+  const response = await send("/v1/me", { headers: { Authorization: `Bearer ${token}` } });
+  if (!response.ok) throw await problemIn(response);
+  return response.json();
 }
 
 // One at a time, since an issuer may take each refresh token only once.
 let refreshing;
 function refresh() {
   refreshing ??= redeem({ refresh_token: sessionStorage.getItem("refresh") })
+    .then(key.set)
     .catch((error) => { if (error.status === 401) sessionStorage.removeItem("refresh"); })
     .finally(() => { refreshing = null; });
   return refreshing;
 }
 
 export async function call(path, options = {}) {
-  const used = key.get();
+  let last = key.get();
   let response = await send(path, options);
   if (response.status === 401 && sessionStorage.getItem("refresh")) {
-    if (key.get() === used) await refresh();
+    if (key.get() === last) await refresh();
+    last = key.get();
     response = await send(path, options);
   }
   if (response.ok) return response;
-  if (response.status === 401) window.dispatchEvent(new Event("signin"));
-  throw await problemIn(response);
+  const problem = await problemIn(response);
+  if (response.status !== 401 || !path.startsWith("/v1/")) throw problem;
+  if (key.get() === last) await session.signIn(problem);
+  return call(path, options);
 }
 
 /** `fetch` cannot tell how much of a body has gone out. */
@@ -66,6 +81,7 @@ export async function upload(path, body, headers, onProgress) {
   for (const [name, value] of Object.entries({ ...headers, ...(key.get() && { Authorization: `Bearer ${key.get()}` }) })) request.setRequestHeader(name, value);
   request.upload.onprogress = ({ loaded, total }) => onProgress(total ? loaded / total : 0);
   await new Promise((resume) => { request.onloadend = resume; request.send(body); });
+  if (request.status === 401) return upload(path, body, headers, onProgress);
   if (request.status !== 202) throw new Problem(request.status, request.response ?? NO_ANSWER);
   return request.response;
 }
@@ -118,12 +134,22 @@ export function downloadButton(text, path, name) {
       const href = URL.createObjectURL(await response.blob());
       h("a", { href, download }).click();
       setTimeout(() => URL.revokeObjectURL(href), 60_000);
+      target.dispatchEvent(new Event("handedout", { bubbles: true }));
     } catch (error) {
-      target.parentElement.after((trouble = failure(error)));
+      if (error.name !== "AbortError") target.parentElement.after((trouble = failure(error)));
     }
     target.disabled = false;
     target.focus();
   });
+}
+
+/** For a job that has not ended. */
+export function cancelButton(path) {
+  let trouble;
+  return button("Cancel", ({ target }) => call(`${path}/cancel`, { method: "POST" }).catch((error) => {
+    trouble?.remove();
+    target.parentElement?.after((trouble = failure(error)));
+  }));
 }
 
 /** `content` is the text, or a function that fetches it. */
@@ -136,6 +162,7 @@ export function copyButton(text, content) {
       copied = typeof content === "function" ? await content() : content;
       await navigator.clipboard.writeText(copied);
       target.textContent = "Copied";
+      target.dispatchEvent(new Event("handedout", { bubbles: true }));
       setTimeout(() => { target.textContent = text; }, 1500);
     } catch (error) {
       // The clipboard needs HTTPS or localhost; elsewhere the text is offered for copying by hand.
@@ -153,5 +180,5 @@ export async function constant(path) {
   return known.get(path);
 }
 
-export const forgetCaller = () => known.delete("/v1/me");
+export const knowCaller = (person) => known.set("/v1/me", person);
 export const regions = async () => Object.fromEntries((await constant("/v1/regions")).regions.map(({ id, name }) => [id, name]));

@@ -1,4 +1,4 @@
-import { json, post, query, regions } from "./api.js";
+import { constant, json, post, query, regions } from "./api.js";
 import { Drafting } from "./application/drafting.js";
 import { bound, button, checkboxes, failure, field, fill, form, h, notice, panel } from "./dom.js";
 import { aboutModes, byTransmitter, emptyDraft, fromRequest, isEmpty, loadDraft, rowsOf, saveDraft, toRequest } from "./draft.js";
@@ -6,12 +6,15 @@ import { chips } from "./extras.js";
 import { clearFaults, controlsFor, folded, keysOf, loadSchemas, showFaultIn } from "./fields.js";
 import { Grid } from "./grid.js";
 import { sheetReading } from "./review.js";
+import { roleNotice } from "./session/person.js";
 import { unitOf, withUnit } from "./units.js";
 
-const ON_THE_FORM = ["reference", "device", "regions", "distance", "population", "body_part", "transmitters", "simultaneous", "report"];
+const ON_THE_FORM = ["reference", "device", "regions", "distance", "population", "body_part", "transmitters", "simultaneous", "report", "metadata"];
 const REPORT_IN_SIGHT = ["applicant", "lab", "number", "antenna"];
 
 export async function assessPage(view, signal) {
+  const refusal = roleNotice(await constant("/v1/me"), "submit", "Assessing a device");
+  if (refusal) return void fill(view, h("h1", {}, "Assess a device"), refusal);
   const [names, examples, lab] = await Promise.all([regions(), json("/static/examples.json", { signal }), json("/v1/lab", { signal }).catch(() => ({ details: {} }))]);
   await loadSchemas(names);
   const editor = h("div");

@@ -29,6 +29,19 @@ export function checking(row) {
 /** Until the filing is decided, since a note can undo what "Verified" suggests. */
 export const noting = ({ notes, review }) => notes.length > 0 && !review?.decision && h("div", {}, badge("open notes", ["⚑", "Open notes"]));
 
+/** Who has decided, taken or last changed it. */
+export function reviewers(review) {
+  const { decided_by, assignee_name, changed_by } = review ?? {};
+  return [
+    decided_by && `by ${decided_by}`,
+    assignee_name && `Taken by ${assignee_name}`,
+    changed_by && ![decided_by, assignee_name].includes(changed_by) && `Last change: ${changed_by}`,
+  ].filter(Boolean).map((text) => h("div", { class: "muted" }, text));
+}
+
+export const DECISION_FILTERS = { "": "All", none: "Not decided", queried: "Queried", cleared: "Cleared" };
+export const ASSIGNEE_FILTERS = { "": "Anybody's", me: "Mine", none: "Nobody's" };
+
 export function reviewing(review, isKeyed) {
   return [
     review?.decision ? badge(review.decision, DECISIONS[review.decision]) : h("span", { class: "muted" }, "Not decided"),

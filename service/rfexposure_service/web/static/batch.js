@@ -1,8 +1,12 @@
 // A batch: its progress, and the triage of its filings.
-import { call, constant, copyButton, downloadButton, follow, isFinished, json, query, regions } from "./api.js";
-import { checking, noting, reviewing, stateOf } from "./badges.js";
+import { cancelButton, constant, copyButton, downloadButton, follow, isFinished, json, post, query, regions } from "./api.js";
+import { ASSIGNEE_FILTERS, checking, DECISION_FILTERS, noting, reviewers, reviewing, stateOf } from "./badges.js";
 import { baseName, bound, button, failure, field, fill, h, panel, plural, status, table, VERDICTS, when, words } from "./dom.js";
 import { sheetReading } from "./review.js";
+import { hasRole } from "./session/person.js";
+import { keepLooking } from "./team/polling.js";
+import { keepingInput } from "./team/redrawing.js";
+import { inPageWords } from "./team/wording.js";
 
 const PAGE = 50;
 const LIVE_UP_TO_FILINGS = 2000; // the triage of a larger batch is too much work to ask for every second
@@ -32,7 +36,7 @@ export async function batchPage(view, signal, id) {
   const triage = new Triage(id, await regions(), await constant("/v1/me"), signal);
   const state = h("div");
   const reading = h("div");
-  const cancel = button("Cancel", () => call(`${path}/cancel`, { method: "POST" }).catch(() => {}));
+  const cancel = cancelButton(path);
   const show = (batch) => {
     if (!view.hasChildNodes()) {
       fill(view,
@@ -44,11 +48,12 @@ export async function batchPage(view, signal, id) {
       );
     }
     if (batch.sheet && !reading.hasChildNodes()) fill(reading, sheetReading(batch.sheet));
-    cancel.hidden = isFinished(batch);
+    cancel.hidden = isFinished(batch) || !hasRole(triage.caller, "submit");
     fill(state, progress(batch));
     if (isFinished(batch) || batch.total <= LIVE_UP_TO_FILINGS) triage.show(batch);
   };
   show(await follow(path, signal, show, 1));
+  if (triage.caller.has_archive) keepLooking(signal, () => triage.catchUp());
 }
 
 function progress(batch) {
@@ -74,7 +79,7 @@ function progress(batch) {
 class Triage {
   constructor(id, ruleNames, caller, signal) {
     Object.assign(this, { id, ruleNames, caller, signal, path: `/v1/batches/${id}`, filter: storedFilter(id), turn: 0 });
-    Object.assign(this, { element: h("div"), list: h("div"), waiting: h("div"), position: h("span", { role: "status" }) });
+    Object.assign(this, { element: h("div"), list: h("div"), trouble: h("div"), waiting: h("div"), position: h("span", { role: "status" }) });
     this.previous = button("Previous", () => this.load(this.filter.offset - PAGE));
     this.next = button("Next", () => this.load(this.filter.offset + PAGE));
     this.start = button("Start with the worst", () => this.list.querySelector("a")?.click(), { class: "primary" });
@@ -106,12 +111,34 @@ class Triage {
         field("Verdict", bound(filter, "verdict", { options: { "": "All verdicts", ...VERDICTS, error: "Not read", set_apart: "Not an exposure report" } })),
         field("Name, FCC ID or file", bound(filter, "search")),
         field("Finding", bound(filter, "finding", { options: findings })),
-        field("Review", bound(filter, "decision", { options: { "": "All", none: "Not decided", queried: "Queried", cleared: "Cleared" } })),
+        field("Review", bound(filter, "decision", { options: DECISION_FILTERS })),
+        field("Taken by", bound(filter, "assignee", { options: ASSIGNEE_FILTERS })),
       ),
+      this.trouble,
       this.list,
       this.waiting,
       h("div", { class: "bar" }, this.position, this.previous, this.next),
     ));
+  }
+
+  async reviewVersion() {
+    return this.caller.has_archive && this.isFinished && (await json(`${this.path}/review-version`, { signal: this.signal })).version;
+  }
+
+  async catchUp() {
+    if (!this.isLoading && await this.reviewVersion() !== this.version) await this.load(this.filter.offset);
+  }
+
+  /** Without `seen`, the service refuses it if a colleague has taken the filing meanwhile. */
+  takeButton({ index, review }, name) {
+    const isMine = review?.assignee === this.caller.actor;
+    const text = isMine ? "Give back" : "Take";
+    const change = async () => {
+      await post(`/v1/assessments/${this.id}-${index}/assignments`, { is_taken: !isMine }).then(() => fill(this.trouble), (error) => fill(this.trouble, failure(error)));
+      await this.load(this.filter.offset);
+    };
+    const mayTake = this.caller.has_archive && hasRole(this.caller, "review") && (isMine || !review?.assignee);
+    return mayTake && h("div", {}, button(text, change, { class: "link", "aria-label": `${text}: ${name}`, "data-key": `take ${index}` }));
   }
 
   async load(offset) {
@@ -123,11 +150,14 @@ class Triage {
     const asked = `${this.path}/filings?limit=${PAGE}&${filterQuery(filter)}`;
     this.isLoading = true;
     try {
+      const version = await this.reviewVersion().catch(() => null);
       const { items, matching, waiting_files } = await json(asked, { signal });
       if (turn !== this.turn) return;
+      this.version = version;
+      if (offset > 0 && offset >= matching && this.isFinished) return await this.load(Math.max(offset - PAGE, 0));
       const marks = items.map(() => h("div"));
       const waiting = waiting_files.filter((name) => !items.some(({ file }) => file === name));
-      fill(this.list, items.length > 0 && this.filings(items, marks));
+      keepingInput(this.list, () => fill(this.list, items.length > 0 && this.filings(items, marks)));
       fill(this.waiting, waiting.length > 0 && h("ul", { class: "files" },
         waiting.map((name) => h("li", {}, h("span", {}, name), h("progress", { "aria-label": `Reading ${name}` }), "Reading…")),
       ));
@@ -170,7 +200,7 @@ class Triage {
         ] : "None",
         [checking(row), noting(row)],
         [row.findings ? findingsOf(row) : remarkOf(row), row.notes.length > 0 && h("div", { class: "muted" }, `Notes: ${row.notes.map(words).join("; ")}`)],
-        reviewing(row.review, row.is_keyed),
+        [reviewing(row.review, row.is_keyed), reviewers(row.review), this.takeButton(row, name)],
       ];
     }));
     element.classList.add("triage");
@@ -179,7 +209,7 @@ class Triage {
   }
 }
 
-const remarkOf = ({ seems_to_be, remark }) => (seems_to_be ? `It seems to be ${seems_to_be}.` : remark);
+const remarkOf = ({ seems_to_be, remark }) => (seems_to_be ? `It seems to be ${seems_to_be}.` : inPageWords(remark));
 
 function findingsOf(row) {
   return [

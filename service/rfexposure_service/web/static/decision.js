@@ -40,7 +40,7 @@ export function decisionBar(desk) {
 
 export function paperButtons(desk) {
   // A decision or a comment that is still on its way must be in the papers.
-  const url = (name) => async () => { await desk.act(() => desk.saveComments()); return `${desk.path}/${name}`; };
+  const url = (name) => async () => { await desk.saveComments(); return `${desk.path}/${name}`; };
   return h("div", { class: "bar papers" },
     "Letter:",
     downloadButton("PDF", url("queries.pdf")),

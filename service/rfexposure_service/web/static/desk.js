@@ -1,6 +1,6 @@
 // One filing under review: the original on the left, and our reading on the right. Selecting either selects the other.
 import { radiosOf, supplyForm, togetherForm } from "./answers.js";
-import { constant, follow, json, post, regions, rendered } from "./api.js";
+import { constant, follow, json, regions, rendered } from "./api.js";
 import { checking, reviewing } from "./badges.js";
 import { triageOrder } from "./batch.js";
 import { decisionBar, doubtsAboutClearing, paperButtons } from "./decision.js";
@@ -10,9 +10,13 @@ import { keyingForm } from "./keying.js";
 import { marksOf } from "./marks.js";
 import { Original, placeKey, reveal } from "./original.js";
 import { findingCard, lapsedSection, noteCard, shortcut } from "./points.js";
-import { assumptionsSection, correctionsSection, modesSection, uncheckedSection } from "./reading.js";
+import { assumptionsSection, correctionsSection, modesSection, sumsSection, uncheckedSection } from "./reading.js";
 import { drawRevision } from "./revision.js";
-import { retype, Unsent } from "./unsent.js";
+import { Teaching } from "./team/layouts.js";
+import { RecordPanel } from "./team/record.js";
+import { ignoreDoubleClicks, keepingInput } from "./team/redrawing.js";
+import { Teamwork } from "./team/teamwork.js";
+import { retype } from "./unsent.js";
 
 const NO_OUTLINE = { pages: [], blocks: [], columns: [] };
 const LEGEND = { input: "Input", agrees: "Agrees", finding: "Finding", unchecked: "Not checked", remark: "Note" };
@@ -37,22 +41,28 @@ class Desk {
 
   constructor(given) {
     Object.assign(this, given, { mayCorrect: given.mayDecide && Boolean(given.batch) });
-    this.unsent = new Unsent(this.id);
+    this.record = new RecordPanel(this.path, this.caller, this.signal);
+    this.teaching = new Teaching(this.signal);
     this.original = new Original(this.path, this.signal, (key) => this.selectPlace(key));
-    for (const part of ["head", "editor", "revision", "body", "trouble", "decision", "papers"]) this[part] = h("div", { class: part });
-    this.right = h("div", { class: "scroller", role: "region", "aria-label": "Our reading" }, this.revision, this.body);
+    for (const part of ["head", "editor", "revision", "body", "activity", "trouble", "decision", "papers"]) this[part] = h("div", { class: part });
+    this.right = h("div", { class: "scroller", role: "region", "aria-label": "Our reading" }, this.revision, this.body, this.teaching.section, this.activity, this.record.element);
     this.said = h("p", { role: "status", class: "unseen" });
   }
 
   async open(view) {
     this.review = await json(`${this.path}/review`, { signal: this.signal });
+    this.team = new Teamwork(this.path, this.caller, this.shown);
+    this.unsent = this.team.unsent;
     const legend = Object.entries(LEGEND).map(([state, text]) => h("span", {}, h("i", { class: `place ${state}` }), text));
     fill(view, h("div", { class: "desk" },
       this.head,
       h("section", { class: "pane left" }, h("div", { class: "legend" }, legend, this.original.zoomButtons), this.original.element, this.original.callout, this.editor),
-      h("section", { class: "pane right" }, this.right, h("footer", {}, this.trouble, this.decision, this.papers)),
+      h("section", { class: "pane right" }, this.right, h("footer", {}, this.team.news, this.teaching.offer, this.trouble, this.decision, this.papers)),
       this.said,
     ));
+    ignoreDoubleClicks(view);
+    view.addEventListener("handedout", () => this.record.outdate());
+    this.team.watch(this.signal, () => (this.queue = this.queue.then(() => this.reload().catch(() => {}))));
     window.addEventListener("keydown", (event) => this.pressed(event), { signal: this.signal });
     this.selected = this.points[0] && { id: this.points[0].id };
     this.draw();
@@ -62,9 +72,11 @@ class Desk {
 
   get points() { return [...this.review.findings, ...this.review.notes]; }
 
+  get shown() { return { ...this.review, points: this.points, state: this.review.assessment.review }; }
+
   get fileName() { return baseName(this.review.assessment.file); }
 
-  async loadOriginal() {
+  async loadOriginal(keepsInput = false) {
     const { correction } = this.review;
     drawRevision(this, this.revision);
     try {
@@ -74,12 +86,15 @@ class Desk {
       const cells = outline.blocks.flatMap(({ rows }) => rows.flatMap((row) => row.cells));
       this.cells = new Map(cells.map((cell) => [placeKey(cell.location), cell]));
       this.original.show(outline, marksOf(this.review, cells));
+      const isConfirmed = this.review.changes.values.some(({ pointer }) => pointer.endsWith("/guess"));
+      if (this.mayCorrect) this.teaching.show(this.review.changes.request ? [] : outline.layouts ?? [], isConfirmed).catch(() => {});
     } catch (error) {
       if (error.name === "AbortError") return;
       this.original.say(error.status === 404 ? h("p", { class: "empty" }, error.message) : failure(error));
     }
     fill(this.papers, paperButtons(this));
-    if (this.selected) this.showOnOriginal();
+    if (this.selected && keepsInput) keepingInput(this.editor, () => this.showOnOriginal());
+    else if (this.selected) this.showOnOriginal();
     else this.original.select(this.review.modes.flatMap(({ figures }) => figures).findLast(({ sources }) => sources.length)?.sources.map(({ location }) => ({ page: location.page })) ?? []);
   }
 
@@ -87,13 +102,14 @@ class Desk {
     const { assessment, result, row } = this.review;
     const name = row.device || row.reference || this.fileName || "Filing";
     const place = this.order.ids.indexOf(this.id);
-    document.title = `${name} · rfexposure`;
+    const act = this.mayDecide && ((work) => this.change(work));
+    if (this.head.isConnected) document.title = `${name} · rfexposure`;
     fill(this.head,
       h("div", { class: "about" },
         h("h1", { title: name }, name),
         h("p", { class: "muted" }, [row.fcc_id && `FCC ID ${row.fcc_id}`, row.reference, ...row.regions.map((id) => this.ruleNames[id]), this.fileName].filter((text) => text && text !== name).join(" · ")),
       ),
-      h("div", { class: "state" }, result && status(result.verdict), checking(row), reviewing(assessment.review, row.is_keyed)),
+      h("div", { class: "state" }, result && status(result.verdict), checking(row), reviewing(assessment.review, row.is_keyed), this.team.assignment(act)),
       this.batch && h("nav", { "aria-label": "Filings" },
         shortcut("Triage", "t", () => this.go(null)),
         place >= 0 && [
@@ -104,12 +120,13 @@ class Desk {
       ),
     );
     fill(this.decision, decisionBar(this));
+    fill(this.activity, this.team.activitySection(act));
     if (this.isKeying) return;
     const { scrollTop } = this.right;
     this.targets.clear();
     fill(this.body, result ? this.readingParts() : this.unreadParts());
     this.right.scrollTop = scrollTop;
-    if (this.targets.has(this.selected?.id)) this.select(this.selected);
+    if (this.targets.has(this.selected?.id)) this.select(this.selected, !this.isRedrawing);
     else if (this.selected?.id) this.select(null);
   }
 
@@ -126,6 +143,7 @@ class Desk {
       findings.map((finding) => findingCard(this, finding)),
       notes.map((note, place) => noteCard(this, note, findings.length + place + 1)),
       lapsedSection(this.review),
+      sumsSection(this),
       h("div", { class: "bar" }, h("h2", {}, "Our reading and recomputation"), !this.review.assessment.review?.is_corrected && h("a", { href: `#/assessments/${this.id}` }, "Full report")),
       this.mayCorrect && h("p", { class: "muted" }, "If something is misread, select it on either side and correct it under the original (e)."),
       assumptionsSection(this.review),
@@ -183,16 +201,16 @@ class Desk {
       if (getComputedStyle(this.right).overflowY === "visible") element.scrollIntoView({ block: "nearest" });
       else reveal(this.right, element);
     }
-    this.showOnOriginal();
+    this.showOnOriginal(!this.isRedrawing);
   }
 
-  showOnOriginal() {
+  showOnOriginal(reveals = true) {
     const { places = [], label, figure, id } = this.targets.get(this.selected?.id) ?? {};
     const shown = this.selected?.place ? [this.selected.place] : places;
     // While findings are being confirmed the page needs the room, so the editor waits to be asked for.
     const isWanted = this.mayCorrect && (this.selected?.isEditing || !this.points.some((point) => point.id === id));
     fill(this.editor, isWanted && editor(this, shown[0], figure));
-    this.original.select(shown, label);
+    this.original.select(shown, label, reveals);
   }
 
   selectPlace(key) {
@@ -217,7 +235,7 @@ class Desk {
     const next = by && at >= 0 && this.order.ids[at + by];
     if (!this.batch || this.isLeaving || (!next && by === -1)) return;
     this.act(async () => {
-      await this.saveComments();
+      await this.team.saveComments();
       if (!this.signal.aborted) location.hash = next ? `#/filings/${next}` : `#/batches/${this.batch}`;
     }).then((hasLeft) => { this.isLeaving = hasLeft; });
     // From now on keys are meant for the next filing, though earlier acts may still be on their way.
@@ -251,32 +269,43 @@ class Desk {
     return this.queue;
   }
 
-  async reload() {
+  /** What is being typed stays, unless it has just been sent as a correction. */
+  async reload(keepsInput = true) {
     const before = this.review.correction;
-    do this.review = await json(`${this.path}/review`, { signal: this.signal });
-    while (this.review.corrections.some((each) => each.status === "pending") && await new Promise((resume) => { setTimeout(resume, 1000, true); }));
-    this.draw();
-    if (before !== this.review.correction) await this.loadOriginal();
+    let review;
+    do review = await json(`${this.path}/review`, { signal: this.signal });
+    while (review.corrections.some((each) => each.status === "pending") && await new Promise((resume) => { setTimeout(resume, 1000, true); }));
+    this.review = review;
+    this.team.update(this.shown);
+    this.isRedrawing = keepsInput; // nothing scrolls under the reviewer
+    if (keepsInput) keepingInput(this.head.parentElement, () => this.draw());
+    else this.draw();
+    this.isRedrawing = false;
+    this.record.outdate();
+    if (before !== review.correction) await this.loadOriginal(keepsInput);
   }
 
-  async send(point, decision) {
-    const comment = this.unsent.texts[point.id] ?? point.comment;
-    await post(`${this.path}/findings/${point.id}`, { decision, comment, correction: this.review.correction });
-    point.comment = comment;
-    this.unsent.forget({ [point.id]: comment });
+  /** An act that writes. It is not sent if a colleague's change comes into view after the reviewer chose it. */
+  write(work, onError) {
+    const checkSeen = this.team.guard();
+    return this.act(() => { checkSeen(); return work(); }, onError);
   }
 
-  /** Each goes with the decision that its point has, or with none. */
-  async saveComments() {
-    const commented = this.points.filter(({ id, comment }) => (this.unsent.texts[id] ?? comment) !== comment);
-    for (const point of commented) await this.send(point, point.decision?.decision ?? "open");
+  /** For what needs no such care, since it replaces nothing or carries its own condition. */
+  change(work) {
+    return this.act(async () => { await work(); await this.reload(); });
   }
 
-  rule(decision) {
-    return this.act(async () => {
-      const point = this.points.find(({ id }) => id === this.selected?.id);
+  saveComments() {
+    return this.act(async () => { if (await this.team.saveComments()) await this.reload(); });
+  }
+
+  /** A key acts on the point that is selected when its turn comes, and a button on its own. */
+  rule(decision, pointId) {
+    return this.write(async () => {
+      const point = this.points.find(({ id }) => id === (pointId ?? this.selected?.id));
       if (!point) throw new Error("Select a finding or a note first.");
-      await this.send(point, decision);
+      await this.team.rule(point, decision);
       await this.reload();
       this.said.textContent = `Point ${this.points.findIndex(({ id }) => id === point.id) + 1} is ${decision}.`;
       if (this.selected?.id === point.id) this.step(decision === "open" ? 0 : 1);
@@ -284,30 +313,34 @@ class Desk {
   }
 
   decide(decision) {
-    return this.act(async () => {
-      await this.saveComments();
-      const { comment = "", message = this.review.reviews.at(-1)?.message ?? "" } = this.unsent.texts;
+    return this.write(async () => {
+      await this.team.saveComments();
+      const { message = this.review.reviews.at(-1)?.message ?? "" } = this.unsent.texts;
       const doubts = decision === "cleared" ? doubtsAboutClearing(this.review) : !message.trim() && !this.points.some((each) => each.in_letter) && "Its letter would hold no query.";
-      if (doubts && !window.confirm(`${doubts} Mark it ${decision} all the same?`)) return;
-      await post(`${this.path}/reviews`, { decision, comment, message, correction: this.review.correction });
-      this.unsent.forget({ comment, message });
+      if (!await this.team.decide(decision, doubts)) return;
       await this.reload();
       this.said.textContent = `The filing is ${decision}.`;
     });
   }
 
   correct(changes, onError) {
-    return this.act(async () => {
-      await this.saveComments();
+    return this.write(async () => {
+      await this.team.saveComments();
       const lapsed = new Set(this.review.lapsed.map((each) => each.id));
       fill(this.trouble, h("progress", { "aria-label": "Reading it again" }));
-      const { id } = await post(`${this.path}/corrections`, { ...changes, correction: this.review.correction }).finally(() => fill(this.trouble));
-      await this.reload();
+      const { id } = await this.team.send("corrections", changes).finally(() => fill(this.trouble));
+      await this.reload(false);
       const made = this.review.corrections.find((each) => each.id === id);
       if (made.status === "refused") throw Object.assign(new Error(made.error.detail), { errors: made.error.errors });
       this.said.textContent = "The filing has been read again.";
       if (this.review.lapsed.some((each) => !lapsed.has(each.id))) fill(this.trouble, notice("An earlier decision has lapsed, because its point has changed. See “Decisions that lapsed”."));
     }, onError);
+  }
+
+  showSums() {
+    const element = this.body.querySelector(".sums");
+    if (element && getComputedStyle(this.right).overflowY === "visible") element.scrollIntoView({ block: "nearest" });
+    else if (element) reveal(this.right, element);
   }
 
   /** Earlier acts move the selection and redraw the field, so what is typed meanwhile waits for them. */

@@ -1,4 +1,5 @@
 // Elements are built here and nowhere else. Strings become text nodes, so users' text is never markup.
+import { inPageWords, placeInWords } from "./team/wording.js";
 
 export function h(tag, attributes = {}, ...children) {
   const element = document.createElement(tag);
@@ -52,7 +53,7 @@ export function checkboxes(chosen, options) {
 
 export function table(columns, rows, { caption, flagged = [] } = {}) {
   const heads = columns.map((column) => (typeof column === "string" ? { title: column } : column));
-  const cell = (content, place) => h("td", { class: heads[place].align === "right" ? "right" : "lines" }, content);
+  const cell = (content, place) => h("td", { class: heads[place].align === "right" ? "right" : "lines", "data-title": heads[place].align === "right" && heads[place].title }, content);
   return h("div", { class: "scroll", tabindex: 0 }, h("table", {},
     caption && h("caption", {}, caption),
     h("thead", {}, h("tr", {}, heads.map(({ title, align }) => h("th", { scope: "col", class: align }, title)))),
@@ -72,8 +73,11 @@ export function status(id) {
 }
 
 export function notice(message, faults = []) {
-  const items = faults.map(({ pointer, detail }) => h("li", {}, pointer && `${pointer}: `, detail));
-  return h("div", { class: "alert", role: "alert" }, h("p", {}, message), items.length > 0 && h("ul", {}, items));
+  const items = faults.map(({ pointer, detail }) => {
+    const place = placeInWords(pointer ?? "");
+    return h("li", {}, place && `${place}: `, inPageWords(detail));
+  });
+  return h("div", { class: "alert", role: "alert" }, h("p", {}, inPageWords(message ?? "")), items.length > 0 && h("ul", {}, items));
 }
 
 export const failure = ({ message, detail, errors = [], heading = "This cannot be read:" }) => notice(errors.length ? heading : detail ?? message, errors);

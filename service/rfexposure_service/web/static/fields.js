@@ -2,6 +2,7 @@
 // A control calls `set` with its new value, or with undefined once it is empty.
 import { constant } from "./api.js";
 import { button, fill, h, newId, words } from "./dom.js";
+import { inPageWords } from "./team/wording.js";
 import { withPoints } from "./units.js";
 
 const LONG_TEXT = 2000;
@@ -30,7 +31,7 @@ export function folded(title, content, isOpen = false) {
 
 /** Marks a control as faulty, and returns the message to put beside it. */
 export function fault(control, text) {
-  const message = h("p", { class: "fault", id: newId() }, text);
+  const message = h("p", { class: "fault", id: newId() }, inPageWords(text));
   control.setAttribute("aria-invalid", "true");
   control.setAttribute("aria-describedby", message.id);
   return message;

@@ -59,7 +59,7 @@ function correctionOf(draft) {
 export async function keyingForm(desk, close) {
   const { regions } = await constant("/v1/regions");
   const storedAs = `keying ${desk.id}`;
-  const draft = JSON.parse(sessionStorage.getItem(storedAs)) ?? draftOf(desk.review);
+  const draft = JSON.parse(sessionStorage.getItem(storedAs)) ?? { ...draftOf(desk.review), correction: desk.review.correction };
   const controls = new Map(); // by the draft or one of its rows, and key
   const [rows, method, modes] = [h("div"), h("div"), h("p", { class: "muted" })];
   const control = (holder, state, key, label, options) => {
@@ -116,6 +116,13 @@ export async function keyingForm(desk, close) {
   async function submit() {
     clearFaults(element);
     if (refuseNamesakes()) return void element.querySelector("[aria-invalid]").focus();
+    if (!draft.rule) {
+      const { rule } = controls.get(draft);
+      rule.after(fault(rule, "Choose the rule that the report applies."));
+      return void rule.focus();
+    }
+    const isOvertaken = draft.correction !== undefined && draft.correction !== desk.review.correction;
+    if (isOvertaken && !window.confirm("This filing has been corrected since you began. Replace those corrections with your figures?")) return;
     const { body, rowAt } = correctionOf(draft);
     const isDone = await desk.correct(body, (error) => {
       const elsewhere = showFaults(error, rowAt);
@@ -127,6 +134,9 @@ export async function keyingForm(desk, close) {
   function leave() {
     sessionStorage.removeItem(storedAs);
     close();
+  }
+  function cancel() {
+    if (!sessionStorage.getItem(storedAs) || window.confirm("Discard the figures that you have typed?")) leave();
   }
   const together = { all: "All of them", none: "None", ...(draft.together === "groups" && { groups: "As before" }) };
   const element = form(submit,
@@ -150,7 +160,7 @@ export async function keyingForm(desk, close) {
       h("button", { class: "primary" }, "Check these figures"),
       adding("Add transmitter", () => ({ transmitter: unusedName(draft.rows), isNew: true })),
       adding("Add mode", asTheLastRow),
-      button("Cancel", leave),
+      button("Cancel", cancel),
     ),
   );
   element.addEventListener("input", changed);

@@ -121,13 +121,13 @@ export class Original {
   }
 
   /** Outlines these places, and brings the first into view with `label` as its caption. */
-  select(places, label) {
+  select(places, label, reveals = true) {
     for (const element of this.selected) element.classList.remove("selected");
     this.selected = places.map((place) => this.places.get(placeKey(place))).filter(Boolean);
     for (const element of this.selected) element.classList.add("selected");
     fill(this.callout, this.selected.length > 0 && label);
     this.shown = this.selected[0] ?? this.sheets[places[0]?.page - 1];
-    if (this.shown) reveal(this.element, this.shown);
+    if (this.shown && reveals) reveal(this.element, this.shown);
   }
 
   /** The page in the middle of the view. */

@@ -1,7 +1,9 @@
 // The findings and notes of a filing, each with its decision.
 import { answers } from "./answers.js";
-import { button, h, placeText, signature, words } from "./dom.js";
+import { button, h, placeText, words } from "./dom.js";
 import { modeName } from "./reading.js";
+import { entryInWords, threadOf } from "./team/teamwork.js";
+import { inPageWords } from "./team/wording.js";
 
 export const shortcut = (text, key, onclick, attributes) => button([text, h("kbd", { "aria-hidden": "true" }, key)], onclick, { "aria-keyshortcuts": key, ...attributes });
 
@@ -29,18 +31,16 @@ export function findingCard(desk, finding) {
 
 export function noteCard(desk, note, number) {
   const title = words(note.code);
-  return card(desk, note, number, title[0].toUpperCase() + title.slice(1), h("p", {}, note.message), desk.mayDecide && answers(desk, note));
+  return card(desk, note, number, title[0].toUpperCase() + title.slice(1), h("p", {}, inPageWords(note.message)), desk.mayDecide && answers(desk, note));
 }
 
 export function lapsedSection({ lapsed }) {
   return lapsed.length > 0 && [
     h("h2", {}, "Decisions that lapsed"),
     h("p", { class: "muted" }, "A correction removed or changed these points after they were decided. Decide again any that is still raised above."),
-    h("ul", { class: "assumed" }, lapsed.map((each) => h("li", {}, each.point, h("div", {}, ruling(each))))),
+    h("ul", { class: "assumed" }, lapsed.map((each) => h("li", {}, each.point, h("div", {}, entryInWords(each))))),
   ];
 }
-
-const ruling = (decision) => [h("b", {}, decision.decision === "accepted" ? "✓ Accepted" : "✕ Dismissed"), ` by ${signature(decision)}`, decision.comment && `: ${decision.comment}`];
 
 /** Its `details` show only while it is selected. */
 function card(desk, point, number, title, summary, details) {
@@ -48,7 +48,7 @@ function card(desk, point, number, title, summary, details) {
   function onkeydown(event) {
     if (event.key !== "Enter") return;
     element.focus();
-    desk.act(() => desk.saveComments());
+    desk.saveComments();
   }
   const element = h("article", {
     class: `point ${decision?.decision ?? ""}`, tabindex: 0, "aria-label": `Point ${number}`,
@@ -60,12 +60,12 @@ function card(desk, point, number, title, summary, details) {
     h("span", { class: "muted" }, [placeText(point.location), point.in_letter ? "in the letter" : "not in the letter"].filter(Boolean).join(" · ")),
   ),
   summary,
-  decision && h("p", { class: "ruling" }, ruling(decision)),
+  threadOf(point),
   h("div", { class: "details" }, details, desk.mayDecide && h("div", { class: "bar" },
-    desk.unsent.input(point.id, point.comment, { "aria-label": `Comment on point ${number}`, placeholder: "Comment for the record (m)", onkeydown }),
-    shortcut("Accept", "a", () => desk.rule("accepted")),
-    shortcut("Dismiss", "d", () => desk.rule("dismissed")),
-    decision && shortcut("Reopen", "u", () => desk.rule("open")),
+    desk.unsent.input(point.id, "", { "aria-label": `Comment on point ${number}`, placeholder: "Add a comment for the record (m)", onkeydown }),
+    shortcut("Accept", "a", () => desk.rule("accepted", point.id)),
+    shortcut("Dismiss", "d", () => desk.rule("dismissed", point.id)),
+    decision && shortcut("Reopen", "u", () => desk.rule("open", point.id)),
   )));
   desk.register(point.id, element, point.location ? [point.location] : [], point.code ? null : `Finding ${number} should be ${rightFigure(point)}`);
   return element;

@@ -1,6 +1,7 @@
 // Our reading of a filing, mode by mode, with our recomputation.
 import { button, figureText, h, placeText, plural, signature, status } from "./dom.js";
 import { STATE_WORDS } from "./marks.js";
+import { inPageWords } from "./team/wording.js";
 
 const OPEN_UP_TO_MODES = 40;
 
@@ -30,6 +31,17 @@ function figureButton(desk, mode, figure, namesRegions) {
   return element;
 }
 
+export function sumsSection({ review: { sums, result }, ruleNames }) {
+  const namesRegions = Object.keys(result.regions).length > 1;
+  return sums.length > 0 && h("section", { class: "sums", "aria-label": "Sums" },
+    h("h2", {}, "Radios that send together"),
+    sums.map(({ region, transmitters, verdict, working }) => h("details", { class: "mode", open: sums.length <= OPEN_UP_TO_MODES },
+      h("summary", {}, transmitters.join(" + "), namesRegions && ` (${ruleNames[region]})`, " · ", status(verdict)),
+      h("p", { class: "formula" }, working.join("\n")),
+    )),
+  );
+}
+
 export function uncheckedSection(desk) {
   const figures = (desk.review.result.audit?.unchecked_figures ?? []).filter(({ pointer }) => !pointer);
   return figures.length > 0 && h("details", { class: "mode", open: figures.length <= OPEN_UP_TO_MODES },
@@ -45,20 +57,26 @@ export function uncheckedSection(desk) {
 
 export function assumptionsSection({ result, notes }) {
   const others = result.warnings.filter(({ code }) => !notes.some((note) => note.code === code));
-  return others.length > 0 && h("ul", { class: "assumed" }, others.map(({ message }) => h("li", {}, message)));
+  return others.length > 0 && h("ul", { class: "assumed" }, others.map(({ message }) => h("li", {}, inPageWords(message))));
 }
 
 export function correctionsSection(desk) {
-  const { corrections, assessment } = desk.review;
+  const { corrections, assessment, changes, changes_in_force } = desk.review;
   const applied = corrections.filter((each) => each.status === "applied");
   const verdict = (id) => (id ? status(id) : "not read");
+  const loses = changes.request ? "This discards the figures that were keyed in." : "";
+  function takeBack(undo, question) {
+    if (!question || window.confirm(question)) desk.correct(undo);
+  }
+  const undoButton = ({ text, undo }) => button("Undo", () => takeBack(undo, undo.reset && `${loses} Go on?`), { class: "link", "aria-label": `Undo: ${text}` });
   return applied.length > 0 && [
     h("h2", {}, "Corrections of the reading"),
     h("p", {}, "As first read: ", verdict(assessment.verdict), ". ", h("a", { href: `#/assessments/${desk.id}` }, "See the original reading")),
-    h("ol", {}, applied.map((each) => h("li", {},
+    changes_in_force.length > 0 && h("ul", { class: "assumed", "aria-label": "Corrections in force" }, changes_in_force.map((each) => h("li", {}, each.text, " ", desk.mayCorrect && undoButton(each)))),
+    h("details", { class: "mode" }, h("summary", {}, "Each correction, with the verdict that it gave"), h("ol", {}, applied.map((each) => h("li", {},
       [...each.changes, ...each.undone.map((text) => `Taken back: ${text}`), each.comment].join(" "),
       h("div", { class: "muted" }, `${signature(each)} · `, verdict(each.verdict)),
-    ))),
-    desk.mayCorrect && assessment.review.is_corrected && button("Take back all corrections", () => desk.correct({ reset: true })),
+    )))),
+    desk.mayCorrect && assessment.review.is_corrected && button("Take back all corrections", () => takeBack({ reset: true }, (loses || changes_in_force.length > 1) && `${loses} Take back all corrections?`.trim())),
   ];
 }

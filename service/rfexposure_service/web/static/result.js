@@ -1,27 +1,34 @@
 // One assessment. The tables, plots and wording are the report's own, so the page and the PDF cannot differ.
-import { call, copyButton, follow, key, regions, rendered } from "./api.js";
+import { cancelButton, constant, copyButton, follow, key, regions, rendered } from "./api.js";
 import { button, failure, fill, h, panel, status, table, when } from "./dom.js";
 import { downloads } from "./downloads.js";
 import { fromRequest, saveDraft } from "./draft.js";
+import { hasRole } from "./session/person.js";
+import { RecordPanel } from "./team/record.js";
 
 // A batch's filing has an id like BATCH-17; another assessment has no index.
 const idParts = (id) => id.split("-");
 
 export async function resultPage(view, signal, id) {
   const path = `/v1/assessments/${id}`;
-  const job = await follow(path, signal, (unfinished) => fill(view, title(unfinished), panel(
+  const caller = await constant("/v1/me");
+  const maySubmit = hasRole(caller, "submit");
+  const cancel = h("div", {}, h("div", { class: "bar" }, cancelButton(path)));
+  const job = await follow(path, signal, (unfinished) => fill(view, title(unfinished, maySubmit), panel(
     h("p", { role: "status" }, unfinished.status === "queued" ? "Waiting for a worker…" : "Assessing…"),
     h("progress", { "aria-label": "Assessing" }),
-    idParts(id).length === 1 && h("div", { class: "bar" }, button("Cancel", () => call(`${path}/cancel`, { method: "POST" }).catch(() => {}))),
+    idParts(id).length === 1 && maySubmit && cancel,
   )));
+  const record = new RecordPanel(path, caller, signal);
+  view.addEventListener("handedout", () => record.load());
   if (!job.result) {
-    return void fill(view, title(job), job.error ? failure(job.error) : panel(status(job.status)), job.request && asCode(job.request));
+    return void fill(view, title(job, maySubmit), job.error ? failure(job.error) : panel(status(job.status)), record.element, job.request && asCode(job.request));
   }
   const { verdict } = job.result;
   const names = await regions();
   const headline = h("section", { class: `panel headline ${verdict}` }, status(verdict), h("progress", { "aria-label": "Loading the working" }));
   const details = h("div");
-  fill(view, title(job), headline, downloads(path, job, names), details, asCode(job.request));
+  fill(view, title(job, maySubmit), headline, downloads(path, job, names, caller), details, record.element, asCode(job.request));
 
   const { blocks, workings } = await (await rendered(`${path}/report.json`, signal)).json();
   const sections = splitSections(blocks);
@@ -40,7 +47,7 @@ export async function resultPage(view, signal, id) {
   );
 }
 
-function title(job) {
+function title(job, maySubmit) {
   const edit = () => {
     const draft = fromRequest(job.request);
     // On the form each row has its own figures, so a transmitter's measurement must not go to a mode it does not cover.
@@ -55,7 +62,7 @@ function title(job) {
     h("div", { class: "bar" },
       h("h1", {}, [job.device, job.reference].filter(Boolean).join(" · ") || "Assessment"),
       copyButton("Copy link", location.href),
-      job.request && job.error?.code !== "invalid_input" && button("Edit and run again", edit, { class: "primary" }),
+      maySubmit && job.request && job.error?.code !== "invalid_input" && button("Edit and run again", edit, { class: "primary" }),
     ),
     h("p", { class: "muted" },
       `Submitted ${when(job.created_at)}.`,

@@ -1,8 +1,9 @@
 // Dropping in the files of a batch.
-import { query, regions, upload } from "./api.js";
+import { constant, query, regions, upload } from "./api.js";
 import { Grouping } from "./application/sending.js";
 import { bound, button, checkboxes, failure, field, fill, form, h, notice, plural, table } from "./dom.js";
 import { chosen as chosenFiles, dropped } from "./dropped.js";
+import { roleNotice } from "./session/person.js";
 
 const MEDIA_TYPES = { jsonl: "application/x-ndjson", ndjson: "application/x-ndjson", json: "application/json" };
 const MOST_LISTED = 500;
@@ -61,6 +62,8 @@ class Tray {
 }
 
 export async function reviewPage(view, signal) {
+  const refusal = roleNotice(await constant("/v1/me"), "submit", "Submitting files");
+  if (refusal) return void fill(view, h("h1", {}, "Review filings"), refusal, h("p", {}, "Filings that others have submitted are under ", h("a", { href: "#/history" }, "History"), "."));
   const names = await regions();
   const chosen = [];
   const asDefault = [];

@@ -1,51 +1,40 @@
 // Signing in, with an API key or through the OIDC issuer.
-import { forgetCaller, json, key, post, redeem } from "./api.js";
+import { holderOf, json } from "./api.js";
 import { bound, button, failure, field, fill, form, h, notice, panel } from "./dom.js";
+import { askIssuerIn, leaveForIssuer } from "./session/issuer.js";
+import { lastPerson, nameOf } from "./session/person.js";
 
-const redirect_uri = `${location.origin}/`;
-
-async function goToIssuer() {
-  const { url, state, code_verifier } = await post("/sign-in/start", { redirect_uri });
-  sessionStorage.setItem("signing in", JSON.stringify({ state, code_verifier, hash: location.hash }));
-  location.assign(url);
-}
-
-/** Finishes a sign-in if the issuer has just sent the browser back. */
-export async function returnFromIssuer() {
-  const answer = new URLSearchParams(location.search);
-  if (!answer.has("state")) return;
-  const started = JSON.parse(sessionStorage.getItem("signing in"));
-  sessionStorage.removeItem("signing in");
-  history.replaceState(null, "", `/${started?.hash ?? ""}`);
-  // Another site must not be able to sign this tab in as someone of its choice.
-  if (started?.state !== answer.get("state")) throw new Error("That sign-in was not started in this tab. Sign in again.");
-  if (!answer.has("code")) throw new Error(`The issuer refused the sign-in: ${[answer.get("error"), answer.get("error_description")].filter(Boolean).join(": ").slice(0, 500)}`);
-  await redeem({ code: answer.get("code"), code_verifier: started.code_verifier, redirect_uri });
-}
-
-export async function signInPage(view, done, trouble) {
+/** `done` gets the person and their tokens. `keepsThePage` says that a page waits behind this one. */
+export async function signInPage(view, done, trouble, keepsThePage) {
   const typed = {};
   const message = h("div", {}, trouble && failure(trouble));
   const input = bound(typed, "key", { type: "password" });
   const byIssuer = h("div");
+  const last = lastPerson();
+  const enter = async (tokens) => done(await holderOf(tokens.token), tokens);
   async function submit() {
-    sessionStorage.removeItem("refresh");
-    key.set((typed.key ?? "").replace(/[^!-~]/g, ""));
     try {
-      await json("/v1/me");
-      forgetCaller();
-      await done();
+      await enter({ token: (typed.key ?? "").replace(/[^!-~]/g, "") });
     } catch (error) {
-      sessionStorage.removeItem("key");
-      fill(message, error.status === 401 ? notice("That key is not valid.") : failure(error));
+      fill(message, error.status === 401 && error.message.startsWith("Send a valid") ? notice("That key is not valid.") : failure(error));
     }
   }
-  fill(view, h("h1", {}, "Sign in"), byIssuer, panel(
-    h("p", {}, "An API key is kept until you sign out or close this tab."),
-    form(submit, field("API key", input), h("div", { class: "bar" }, h("button", { class: "primary" }, "Sign in"))),
-  ), message);
+  fill(view,
+    h("h1", {}, "Sign in"),
+    last && last.actor !== "local" && h("p", { role: "status" },
+      `The sign-in of ${nameOf(last)} has ended. Sign in as the same person, and you go on where you were: nothing is lost, and what was on its way is sent. For anybody else, that work is discarded.`),
+    message,
+    byIssuer,
+    panel(
+      h("p", {}, "An API key is kept until you sign out or close this tab."),
+      form(submit, field("API key", input), h("div", { class: "bar" }, h("button", { class: "primary" }, "Sign in"))),
+    ),
+  );
   input.focus();
   const { issuer } = await json("/sign-in").catch(() => ({}));
-  const start = () => goToIssuer().catch((error) => fill(message, failure(error)));
+  function start() {
+    const popup = keepsThePage && window.open("", "_blank", "popup,width=600,height=750");
+    (popup ? askIssuerIn(popup).then(enter) : leaveForIssuer()).catch((error) => fill(message, failure(error)));
+  }
   fill(byIssuer, issuer && panel(h("p", {}, `Use your account at ${new URL(issuer).host}.`), button("Single sign-on", start, { class: "primary" })));
 }

@@ -18,7 +18,7 @@ export class Unsent {
 
   /** A text input that shows `sent` until something else is typed. */
   input(key, sent, attributes) {
-    const control = bound({ [key]: this.texts[key] ?? sent }, key, { maxlength: 2000, class: "comment", ...attributes });
+    const control = bound({ [key]: this.texts[key] ?? sent }, key, { maxlength: 2000, class: "comment", "data-key": key, ...attributes });
     control.addEventListener("input", () => this.store(Object.assign(this.texts, { [key]: control.value })));
     return control;
   }

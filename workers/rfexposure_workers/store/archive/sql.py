@@ -25,13 +25,13 @@ from rfexposure_workers.store.records.retention import Retention
 from rfexposure_workers.store.records.search import Found, SearchIndex
 from rfexposure_workers.store.records.trail import Trail
 from rfexposure_workers.store.records.upkeep import Upkeep
-from rfexposure_workers.store.review.corrections import Corrections
 from rfexposure_workers.store.review.history import History
-from rfexposure_workers.store.review.reviews import Reviews, Rulings
+from rfexposure_workers.store.review.journal import Journal
+from rfexposure_workers.store.review.review_index import index_reviews
 from rfexposure_workers.store.server import Server
 from rfexposure_workers.store.tenancy.registers import Change, Register, Registers
 
-_HELD_JOBS_FOR_A_PAGE = 200
+_JOBS_FOR_A_PAGE = 200
 _PURGING_SECONDS = 2  # what a request may spend on it; upkeep does the rest
 
 
@@ -46,9 +46,7 @@ class SqlArchive(Archive):
         self.index = SearchIndex(database)
         self.retention = Retention(database)
         self.reports = Reports(database, server)
-        self.corrections = Corrections(database)
-        self.reviews = Reviews(self.corrections)
-        self.rulings = Rulings(self.reviews)
+        self.journal = Journal(database)
         self.trail = Trail(database, server)
         self.registers = Registers(database, registers)
         self.mover = Mover(server, self.finished, self.reports)
@@ -113,23 +111,31 @@ class SqlArchive(Archive):
     def search(
         self, tenant: str, wanted: Wanted, ordinals: range, limit: int
     ) -> tuple[list[Hit], int | None]:
-        found, floor = (self._held if wanted.only_held else self.index.search)(
-            tenant, wanted, ordinals, limit
-        )
+        if wanted.is_about_reviews:
+            index_reviews(self.journal, tenant)
+        is_by_job = wanted.only_held or wanted.updated_after_ms is not None
+        found, floor = (self._by_job if is_by_job else self.index.search)(tenant, wanted, ordinals, limit)
         owners = self.finished.get({each.job_id for each in found})
         hits = (Hit(ordinal, owners[id], entry) for ordinal, id, entry in found if id in owners)
         return [hit for hit in hits if hit.owner.has(hit.entry.position)], floor
 
-    def _held(
+    def _by_job(
         self, tenant: str, wanted: Wanted, ordinals: range, limit: int
     ) -> tuple[list[Found], int | None]:
-        """Holds are rare, so this starts from the jobs that have any."""
+        """Holds and recent changes are rare, so this starts from the jobs that have any."""
         ids = id_at_ordinal(ordinals.start), id_at_ordinal(ordinals.stop)
-        owners = self.finished.newest(tenant, ids, _HELD_JOBS_FOR_A_PAGE, kind=None, only_held=True)
-        found = self.index.held_in(owners, wanted, ordinals, limit)
+        owners = self.finished.newest(
+            tenant,
+            ids,
+            _JOBS_FOR_A_PAGE,
+            kind=None,
+            only_held=wanted.only_held,
+            updated_after_ms=wanted.updated_after_ms,
+        )
+        found = self.index.within(owners, wanted, ordinals, limit)
         if len(found) == limit:
             return found, found[-1].ordinal
-        return found, ordinal_of(owners[-1].id) if len(owners) == _HELD_JOBS_FOR_A_PAGE else None
+        return found, ordinal_of(owners[-1].id) if len(owners) == _JOBS_FOR_A_PAGE else None
 
     def tenants(self) -> set[str]:
         return self.finished.tenants()
@@ -139,13 +145,8 @@ class SqlArchive(Archive):
     ) -> dict[str, History]:
         if not job_ids:
             return {}
-        corrections = self.corrections.by_filing(job_ids, assessment_ids)
-        rulings = self.rulings.by_filing(job_ids, assessment_ids)
-        reviews = self.reviews.by_filing(job_ids, assessment_ids)
-        return {
-            id: History(corrections.get(id, ()), rulings.get(id, ()), reviews.get(id, ()))
-            for id in sorted({*corrections, *rulings, *reviews})
-        }
+        with self.database.reading() as connection:
+            return self.journal.histories(connection, job_ids, assessment_ids)
 
     def reports_of(self, assessment_id: str) -> list[Report]:
         return self.reports.of(assessment_id)
@@ -185,4 +186,6 @@ class SqlArchive(Archive):
 
     def upkeep(self, deadline: float) -> int:
         self.check()
-        return Upkeep(self.mover, self.retention, self.trail, self.registers).run(deadline)
+        deliveries = Upkeep(self.mover, self.retention, self.trail, self.registers).run(deadline)
+        index_reviews(self.journal, None, deadline)
+        return deliveries

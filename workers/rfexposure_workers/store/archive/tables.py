@@ -5,7 +5,7 @@ from enum import StrEnum
 from sqlalchemy import BigInteger, Boolean, Column, Integer, LargeBinary, MetaData, Table, Text
 
 # The latest migration. Each is named after the stored format that it brings.
-REVISION = 5
+REVISION = 6
 
 metadata = MetaData()
 
@@ -34,6 +34,7 @@ jobs = Table(
     Column("record", Text),  # the fields of its record in Redis, as JSON
     Column("keeps_filings", Boolean),  # some of a batch's filings have a hold or an expiry of their own
     Column("trim_ms", BigInteger),  # when the next filing of such a batch expires
+    Column("updated_ms", BigInteger),  # when it ended, or any of its filings was last reviewed
 )
 
 documents = Table(
@@ -59,6 +60,7 @@ filings = Table(
     Column("file", Text),
     Column("words", Text),
     Column("tags", Text),
+    Column("reviewed_ms", BigInteger),
 )
 
 reports = Table(
@@ -107,6 +109,27 @@ corrections = Table(
     Column("rerun", LargeBinary),  # packed; null unless it is applied
 )
 
+assignments = Table(
+    "assignments",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("job_id", Text),
+    Column("assessment_id", Text),
+    Column("assignment", Text),  # JSON
+)
+
+unannounced_reviews = Table(
+    "unannounced_reviews",
+    metadata,
+    Column("id", Text, primary_key=True),  # the review's
+    Column("job_id", Text),
+    Column("assessment_id", Text),
+)
+
+unindexed_reviews = Table(
+    "unindexed_reviews", metadata, Column("assessment_id", Text, primary_key=True), Column("job_id", Text)
+)
+
 events = Table(
     "events",
     metadata,
@@ -147,4 +170,12 @@ labs = Table(
     Column("tenant", Text, primary_key=True),
     Column("changed_ms", BigInteger),
     Column("lab", Text),  # JSON, with the Word template in base64
+)
+
+layouts = Table(
+    "layouts",
+    metadata,
+    Column("tenant", Text, primary_key=True),
+    Column("changed_ms", BigInteger),
+    Column("layouts", Text),  # JSON
 )

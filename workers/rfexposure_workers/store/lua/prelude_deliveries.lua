@@ -10,11 +10,20 @@ local function attach(kind, id, key)
   end
 end
 
-local function enabled_endpoints(tenant)
+-- An endpoint that lists no events gets those about jobs.
+local function asks_for(endpoint, event)
+  if type(endpoint.events) ~= 'table' then return not event.review end
+  local name = event.type or event.kind .. '.' .. (string.match(event.event, '"status":"(%a+)"') or '')
+  for _, listed in ipairs(endpoint.events) do
+    if listed == name then return true end
+  end
+end
+
+local function endpoints_for(event)
   local ids = {}
-  for id, stored in pairs(read(Key.WEBHOOKS .. tenant)) do
+  for id, stored in pairs(read(Key.WEBHOOKS .. event.tenant)) do
     local readable, endpoint = pcall(cjson.decode, stored)
-    if readable and type(endpoint) == 'table' and endpoint.enabled then ids[#ids + 1] = id end
+    if readable and type(endpoint) == 'table' and endpoint.enabled and asks_for(endpoint, event) then ids[#ids + 1] = id end
   end
   return ids
 end
@@ -37,12 +46,13 @@ end
 -- Queues an event for each of the tenant's endpoints that does not have it. Returns their number.
 local function send_event(event)
   local queued = 0
-  for _, endpoint in ipairs(enabled_endpoints(event.tenant)) do
-    local id = 'msg_' .. event.subject .. '_' .. endpoint
+  for _, endpoint in ipairs(endpoints_for(event)) do
+    local id = 'msg_' .. (event.review or event.subject) .. '_' .. endpoint
     if redis.call('EXISTS', Key.DELIVERY .. id) == 0 then
       add_delivery(id, {
         tenant = event.tenant, endpoint = endpoint, kind = event.kind, subject = event.subject, event = event.event,
         event_id = event.event_id, created_ms = event.created_ms, status = 'pending', attempts = 0, next_attempt_ms = now,
+        type = event.type, review = event.review, filing = event.filing,
       })
       enqueue_delivery(id, event.tenant, endpoint)
       queued = queued + 1

@@ -165,7 +165,7 @@ local function conclude(kind, id, record, status)
   count('took ' .. kind .. ' ' .. math.max(math.ceil(math.log(seconds + 1e-9) / math.log(4)), -3))
   announce(key)
 
-  local event = {status = status, reference = record.reference, verdict = record.verdict}
+  local event = {status = status, reference = record.reference, verdict = record.verdict, metadata = record.metadata}
   for _, name in ipairs(COUNTS_IN_EVENTS[kind]) do
     event[name] = tonumber(record[name]) or 0
   end

@@ -18,8 +18,9 @@ from rfexposure_workers.store.queue.batches import Batches
 from rfexposure_workers.store.queue.jobs import Admission, Jobs, Submitter
 from rfexposure_workers.store.queue.loads import load_of, size_of
 from rfexposure_workers.store.queue.work import Queued
-from rfexposure_workers.store.records.entries import Entry, assessed_entry
-from rfexposure_workers.store.records.job import Job, Status
+from rfexposure_workers.store.records.entries import Entry, Names, assessed_entry, names_of
+from rfexposure_workers.store.records.job import Job, Status, metadata_field
+from rfexposure_workers.store.records.result_lines import WITH_METADATA
 
 
 class Assessment(NamedTuple):
@@ -51,6 +52,10 @@ class Assessment(NamedTuple):
         )
         return cls(job, owner, entry.position)
 
+    def with_metadata(self, own: Mapping[str, str]) -> "Assessment":
+        """A batch's filing has the batch's metadata, and over that its own request's."""
+        return self._replace(job=replace(self.job, **metadata_field({**self.owner.own_metadata, **own})))
+
 
 class Documents(NamedTuple):
     request: bytes | None  # JSON
@@ -69,7 +74,7 @@ class Assessments:
             "reference": request.reference,
             "device": request.device.name or request.device.model,
         }
-        packed = pack(data)
+        packed, by = pack(data), by._replace(metadata=data.get("metadata", {}))
         loads = [load_of([size_of(msgspec.json.encode(data))], len(packed))]
         return self.jobs.admit("assessment", new_id(), by, fields, loads, request=packed)
 
@@ -96,13 +101,31 @@ class Assessments:
         if position >= owner.placed:  # its file is yet to be read
             return Assessment.of(owner, waiting)
         if row := self.batches.row(owner, position):
-            return Assessment.of(owner, assessed_entry(row))
+            return Assessment.of(owner, assessed_entry(row)).with_metadata(row.metadata)
         filing = self.batches.filing(owner, position)
         return (
             Assessment.of(owner, waiting._replace(reference=filing.reference, file=filing.file))
             if filing
             else None
         )
+
+    def listed(self, assessment: Assessment) -> Assessment:
+        """With its own metadata, which the search index does not have."""
+        _, batch, position = assessment
+        row = (
+            self.batches.row(batch, position)
+            if position is not None and WITH_METADATA in batch.counts
+            else None
+        )
+        return assessment.with_metadata(row.metadata) if row else assessment
+
+    def names(self, assessment: Assessment) -> Names:
+        """As it was first read."""
+        if assessment.position is None:
+            (request,) = self.jobs.documents(assessment.job, "request")
+            return names_of(request or "", {})
+        filing = self.filing(assessment) or Filing(0)
+        return names_of(filing.request, filing.printed_names)
 
     def filing(self, assessment: Assessment) -> Filing | None:
         """As its batch holds it."""

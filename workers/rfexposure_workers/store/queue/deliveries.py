@@ -7,9 +7,11 @@ import msgspec
 from msgspec import Struct
 
 from rfexposure_workers.store.encoding import as_text
-from rfexposure_workers.store.ids import ID_PATTERN, Kind
+from rfexposure_workers.store.ids import ID_PATTERN, Kind, created_ms
+from rfexposure_workers.store.records.job import Job
 from rfexposure_workers.store.redis_keys import Key
 from rfexposure_workers.store.server import Server
+from rfexposure_workers.webhook_events import ReviewEventData
 
 _MOST_SCANNED_FOR_A_PAGE = 2000
 DELIVERY_KEPT_MS = 7 * 86_400_000
@@ -32,6 +34,14 @@ class Delivery(Struct, kw_only=True):
     next_attempt_ms: int | None = None
     last_attempt_ms: int | None = None
     last_outcome: str | None = None
+    # Only a reviewer's decision has these:
+    type: str | None = None
+    review: str | None = None  # its id, which stands for the job's in the delivery's own
+    filing: str | None = None  # the id of what was decided; `subject` may be its batch
+
+    @property
+    def event_type(self) -> str:
+        return self.type or f"{self.kind}.{msgspec.json.decode(self.event)['status']}"
 
     @property
     def webhook_id(self) -> str:
@@ -77,12 +87,27 @@ class Deliveries:
             pipeline.hgetall(Key.DELIVERY + delivery_id.decode())
         found: list[Delivery] = []
         for place, stored in enumerate(pipeline.execute()):
-            delivery_id, created_ms = entries[place][0].decode(), entries[place][1]
+            delivery_id, time_ms = entries[place][0].decode(), entries[place][1]
             delivery = _delivery(delivery_id, stored)
             found += [delivery] if delivery and status in (None, delivery.status) else []
             if (len(found) == limit or place + 1 == most) and place + 1 < len(entries):
-                return DeliveryPage(found, f"{created_ms:.0f}-{delivery_id.split('_')[1]}")
+                return DeliveryPage(found, f"{time_ms:.0f}-{delivery_id.split('_')[1]}")
         return DeliveryPage(found, None)
+
+    def announce(self, owner: Job, data: ReviewEventData) -> int:
+        """Returns the number of endpoints for which the decision now waits."""
+        delivery = {
+            "tenant": owner.tenant,
+            "kind": owner.kind,
+            "subject": owner.id,
+            "event": msgspec.json.encode(data).decode(),
+            "event_id": f"msg_{data.review_id}",
+            "created_ms": created_ms(data.review_id),
+            "type": f"review.{data.decision}",
+            "review": data.review_id,
+            "filing": data.id,
+        }
+        return int(self.server.commit("announce_review", delivery=delivery))
 
     def redeliver(self, delivery: Delivery) -> None:
         self.server.commit("redeliver", id=delivery.id)

@@ -8,6 +8,7 @@ from rfexposure_workers.store.archive.interface import Archive
 from rfexposure_workers.store.queue.file_names import FileName
 from rfexposure_workers.store.records.events import Actor
 from rfexposure_workers.store.records.job import Job
+from rfexposure_workers.store.records.reports import requester
 from rfexposure_workers.store.server import Server
 
 _BRIEFLY_MS = 30_000  # for a failure or a picture, and for any file while the store is short of room
@@ -61,6 +62,9 @@ class Files:
             keep_ms=min(keep_ms, _BRIEFLY_MS) if name.document.endswith(("page", "correction")) else keep_ms,
             brief=brief,
         )
+
+    def requester(self, name: FileName) -> Actor:
+        return requester(self.server, name)
 
     def is_issued(self, name: FileName) -> bool:
         return self.archive.exists and name.is_for_issue

@@ -11,7 +11,7 @@ from rfexposure_workers.store.encoding import as_json, as_text
 from rfexposure_workers.store.ids import ID_PATTERN, Kind, created_ms, record_key
 from rfexposure_workers.store.queue.loads import Load
 from rfexposure_workers.store.records.events import Action, Actor, Event
-from rfexposure_workers.store.records.job import ORIGINAL, OUTDATED, Job, Status, job_of
+from rfexposure_workers.store.records.job import ORIGINAL, OUTDATED, Job, Status, job_of, metadata_field
 from rfexposure_workers.store.redis_keys import Key
 from rfexposure_workers.store.server import Server
 
@@ -22,6 +22,7 @@ class Submitter(NamedTuple):
     tenant: str
     actor: Actor
     idempotency_key: str | None = None
+    metadata: Mapping[str, str] = {}
 
 
 def tag_of(text: str) -> str:
@@ -56,6 +57,7 @@ class Jobs:
             "format": 5 if kind == "application" else 2 if "unread" in fields else 1,
             "tenant": by.tenant,
             "status": Status.QUEUED,
+            **metadata_field(by.metadata),
             **fields,
         }
         record["created_ms"] = created_ms(job_id)

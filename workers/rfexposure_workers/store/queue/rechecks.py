@@ -5,7 +5,7 @@ from msgspec import Struct
 
 from rfexposure.engine.recheck import Change
 from rfexposure_workers.store.ids import ID_PATTERN, new_id
-from rfexposure_workers.store.records.listing import Filter
+from rfexposure_workers.store.records.filters import Filter
 from rfexposure_workers.store.redis_keys import Key
 from rfexposure_workers.store.server import Server
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -10,12 +10,15 @@ import msgspec
 from msgspec import Raw, Struct
 
 from rfexposure.engine.outcomes import TriageRow
+from rfexposure.intake.limits import MAX_NAME_LENGTH
 from rfexposure.intake.text import load_json
 from rfexposure.model.applications import ApplicationResult, file_name
 from rfexposure_workers.store.encoding import inflate, unpack
 from rfexposure_workers.store.records.job import Job, Status
 
 APPLICATION = "application"  # the facet that only applications have
+# The facets that a review adds. NOW stands before each facet of the corrected reading.
+CORRECTED, DECIDED, ASSIGNED, NOW = "corrected", "decided", "assigned", "now "
 
 _LONGEST_WORDS = 500  # of one field; an applicant's address can be long
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
@@ -45,10 +48,22 @@ class Wanted(NamedTuple):
     in_batches: bool
     or_in_id: bool = False  # the text may be part of the job's id instead
     only_held: bool = False
+    lacks: tuple[str, ...] = ()  # facets
+    updated_after_ms: int | None = None
+    is_about_reviews: bool = False
 
     def fits(self, job_id: str, entry: Entry) -> bool:
         has_text = self.text in entry.words or (self.or_in_id and self.text in job_id)
-        return has_text and all(facet in entry.facets for facet in self.facets)
+        own = set(entry.facets)
+        return has_text and own.issuperset(self.facets) and own.isdisjoint(self.lacks)
+
+
+class Names(Struct):
+    """Of the reading in force. A PDF that was not read has those that it prints."""
+
+    fcc_id: str
+    applicant: str
+    regions: list[str]
 
 
 class _Names(Struct):
@@ -67,6 +82,8 @@ class _Filing(Struct, array_like=True):
     reference: str = ""
     account: Raw = Raw()
     file: str = ""
+    origin: Raw = Raw()
+    printed_names: dict[str, str] = {}
 
 
 class _Finding(Struct):
@@ -112,7 +129,12 @@ def _spellings(id: str) -> list[str]:
     return [f"{grantee}-{product}", grantee + product, re.sub(r"[\s-]", "", id)]
 
 
-def _names_in(request: str) -> _Names:
+def _regions(names: _Names) -> list[str]:
+    listed = names.regions[:20] if isinstance(names.regions, list) else []
+    return [each for each in listed if isinstance(each, str)]
+
+
+def _names_in(request: str | bytes) -> _Names:
     try:
         return _NAMES.decode(request)
     except (ValueError, RecursionError):
@@ -128,13 +150,12 @@ def _completed(entry: Entry, names: _Names, findings: Iterable[str], more_words:
     words += _texts(names.device, "name", "model", "manufacturer") + _texts(
         names.report, "applicant", "number"
     )
-    regions = names.regions[:20] if isinstance(names.regions, list) else []
     facets = [
         f"status:{entry.status}",
         f"verdict:{entry.verdict}",
         f"reference:{entry.reference}",
         *["single"] * (entry.position is None),
-        *(f"region:{region.strip().upper()}" for region in regions if isinstance(region, str)),
+        *(f"region:{region.strip().upper()}" for region in _regions(names)),
         *(f"finding:{finding}" for finding in findings),
     ]
     return entry._replace(
@@ -176,6 +197,26 @@ def assessed_entry(row: TriageRow) -> Entry:
     return Entry(row.index, status.value, verdict, row.findings, row.reference, row.device, row.file)
 
 
+def corrected_facets(row: TriageRow) -> list[str]:
+    findings = finding_facets(row.causes, row.changes_verdict)
+    facets = _completed(assessed_entry(row), _Names(regions=row.regions), findings).facets
+    return [CORRECTED, *(NOW + each for each in facets if not each.startswith("reference:"))]
+
+
+def names_of(request: str | bytes, printed_names: Mapping[str, str]) -> Names:
+    """What a list shows of a filing besides its reference and its device."""
+    names = _names_in(request) if request else _Names(printed_names, printed_names)
+    regions = [each.strip().upper() for each in _regions(names)]
+    fcc_id, applicant = (
+        "".join(_texts(*each)) for each in ((names.device, "fcc_id"), (names.report, "applicant"))
+    )
+    return Names(
+        _storable(fcc_id[:MAX_NAME_LENGTH]),
+        _storable(applicant[:MAX_NAME_LENGTH]),
+        list(map(_storable, regions)),
+    )
+
+
 def words_of(row: TriageRow, request: str) -> str:
     return _completed(assessed_entry(row), _names_in(request), ()).words
 
@@ -184,7 +225,8 @@ def entries_of(batch: Job, start: int, filings: bytes, rows: bytes | None) -> li
     """Of one chunk of a finished batch. A chunk with no rows was cancelled."""
     entries, assessed = [], unpack(rows, list[TriageRow]) if rows else []
     for place, filing in enumerate(unpack(filings, list[_Filing])):
-        names = _names_in(filing.request)
+        printed = filing.printed_names
+        names = _Names(printed, printed) if printed else _names_in(filing.request)
         entry = Entry(start + place, Status.CANCELLED.value, None, 0, filing.reference, "", filing.file)
         findings = []
         if assessed:

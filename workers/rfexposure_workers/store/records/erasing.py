@@ -12,11 +12,14 @@ from sqlalchemy import ColumnElement, Connection, Table, delete, select, update
 from rfexposure.engine.outcomes import TriageRow
 from rfexposure.intake.filing import Filing
 from rfexposure_workers.store.archive.tables import (
+    assignments,
     corrections,
     documents,
     finding_decisions,
     reports,
     reviews,
+    unannounced_reviews,
+    unindexed_reviews,
 )
 from rfexposure_workers.store.encoding import pack, unpack
 from rfexposure_workers.store.ids import AssessmentId
@@ -91,7 +94,14 @@ def _remove_acts(connection: Connection, tenant: str, job_id: str, ids: Collecti
     note_references(
         connection, tenant, {(each.assessment_id, each.row.reference) for each in made if each.row}
     )
-    for acts in (reviews, finding_decisions, corrections):
+    for acts in (
+        reviews,
+        finding_decisions,
+        corrections,
+        assignments,
+        unannounced_reviews,
+        unindexed_reviews,
+    ):
         connection.execute(delete(acts).where(*chosen(acts)))
 
 

@@ -27,6 +27,10 @@ class Action(StrEnum):
     CORRECTED = "corrected"
     FINDING_DECIDED = "finding_decided"
     REVIEWED = "reviewed"
+    COMMENTED = "commented"
+    TAKEN = "taken"
+    GIVEN_BACK = "given_back"
+    LETTER_KEPT = "letter_kept"
     ISSUED = "issued"
     EXTENDED = "extended"
     HELD = "held"
@@ -41,13 +45,15 @@ class Action(StrEnum):
     WEBHOOK_CHANGED = "webhook_changed"
     WEBHOOK_DELETED = "webhook_deleted"
     LAB_CHANGED = "lab_changed"
+    LAYOUT_TAUGHT = "layout_taught"
+    LAYOUT_FORGOTTEN = "layout_forgotten"
 
 
 class Event(Struct):
     tenant: str
     actor: str
     action: Action
-    subject: str  # the id of a job, a filing, a key or a webhook, or "lab" or "archive"
+    subject: str  # the id of a job, a filing, a key, a webhook or a layout, or "lab", "layouts" or "archive"
     detail: dict[str, Any] = {}
     id: str = msgspec.field(default_factory=new_id)  # which holds the time
     actor_name: str = ""

@@ -5,7 +5,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 import msgspec
-from sqlalchemy import ColumnElement, Connection, bindparam, literal_column, select, update
+from sqlalchemy import BigInteger, ColumnElement, Connection, bindparam, func, literal_column, select, update
 
 from rfexposure_workers.store.archive.database import Database, add_new
 from rfexposure_workers.store.archive.tables import State, documents, jobs
@@ -83,7 +83,9 @@ def lock_whole(connection: Connection, job_id: str) -> Stored | None:
 
 
 def rewrite(connection: Connection, changed: Sequence[Stored]) -> None:
-    connection.execute(update(jobs).where(jobs.c.id == bindparam("job_id")), list(map(_columns, changed)))
+    updated_ms = func.coalesce(jobs.c.updated_ms, bindparam("finished_ms", type_=BigInteger))
+    statement = update(jobs).where(jobs.c.id == bindparam("job_id")).values(updated_ms=updated_ms)
+    connection.execute(statement, list(map(_columns, changed)))
 
 
 def is_unexpired() -> ColumnElement[bool]:
@@ -107,6 +109,7 @@ def _columns(job: Stored) -> dict[str, Any]:
         "state": State.WHOLE.value,
         "expires_ms": int(expires_ms) if expires_ms else None,
         "held": bool(held),
+        "finished_ms": int(fields.get("finished_ms", 0)),
         "keeps_filings": keeps_filings,
         "trim_ms": _first_due_ms(job.as_archived()) if keeps_filings else None,
         "idempotency": fields.get("idempotency"),
@@ -165,12 +168,20 @@ class FinishedJobs:
         return next((each.as_archived() for each in self._select(jobs.c.idempotency == key)), None)
 
     def newest(
-        self, tenant: str, ids: tuple[str, str], limit: int, *, kind: Kind | None, only_held: bool
+        self,
+        tenant: str,
+        ids: tuple[str, str],
+        limit: int,
+        *,
+        kind: Kind | None,
+        only_held: bool,
+        updated_after_ms: int | None = None,
     ) -> list[Job]:
         """From the first id to before the second. `only_held` also gives the batches that may hold some filings."""
         listed = [jobs.c.tenant == tenant, jobs.c.id >= ids[0], jobs.c.id < ids[1]]
         listed += [jobs.c.kind == kind] if kind else []
         listed += [_IS_KEPT_BACK] if only_held else []
+        listed += [] if updated_after_ms is None else [jobs.c.updated_ms >= updated_after_ms]
         return [each.as_archived() for each in self._select(*listed, order=jobs.c.id.desc(), limit=limit)]
 
     def settled(self, ids: Collection[str]) -> dict[str, Stored | None]:

@@ -14,7 +14,7 @@ from rfexposure_workers.store.ids import AssessmentId, Kind, now_ms, record_key
 from rfexposure_workers.store.records.terms import Terms, terms_of
 
 # Raise it only together with a migration, and keep the older fixtures in tests/stored.
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 # The start of the names of an upload's blocks. They leave Redis as soon as the archive has them.
 ORIGINAL = "original:"
 # A flag in Redis's copy of a record whose hold or expiry has since changed in the archive.
@@ -60,6 +60,7 @@ class Job(Struct, kw_only=True):
     attempts: int = 0
     reference: str = ""
     device: str = ""
+    metadata: str = ""  # the sender's own, as JSON
     file: str = ""  # of a batch's filing
     verdict: Verdict | None = None
     findings: int = 0
@@ -84,6 +85,15 @@ class Job(Struct, kw_only=True):
     @property
     def finished(self) -> bool:
         return self.status not in (Status.QUEUED, Status.RUNNING)
+
+    @property
+    def own_metadata(self) -> dict[str, str]:
+        return msgspec.json.decode(self.metadata or "{}", type=dict[str, str])
+
+    @property
+    def updated_ms(self) -> int:
+        """When its status last changed."""
+        return self.finished_ms or self.started_ms or self.created_ms
 
     @property
     def placed(self) -> int:
@@ -133,6 +143,11 @@ class Job(Struct, kw_only=True):
             return True
         due_ms = self.due_ms(position)
         return not self.terms.erased_around(position) and (due_ms is None or due_ms > now_ms())
+
+
+def metadata_field(metadata: Mapping[str, str]) -> dict[str, str]:
+    """For a job's record, which leaves it out if there is none."""
+    return {"metadata": msgspec.json.encode(metadata).decode()} if metadata else {}
 
 
 def check_not_held(job: Job, position: int | None = None) -> None:

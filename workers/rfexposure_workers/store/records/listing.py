@@ -1,84 +1,33 @@
 """Lists and searches. Redis lists the jobs that the archive does not have yet, and the two are merged."""
 
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from msgspec import Struct
+from msgspec.structs import replace
 
-from rfexposure.model import Verdict
+from rfexposure.intake.limits import MAX_FILINGS
 from rfexposure.model.applications import ApplicationResult
 from rfexposure_workers.store.encoding import as_text, unpack
-from rfexposure_workers.store.ids import LAST_ORDINAL, Kind, id_at, id_at_ordinal, ordinal_of, record_key
+from rfexposure_workers.store.ids import AssessmentId, Kind, id_at_ordinal, ordinal_of, record_key
 from rfexposure_workers.store.queue.assessments import Assessment
-from rfexposure_workers.store.queue.jobs import Jobs, tag_of
+from rfexposure_workers.store.queue.jobs import Jobs
 from rfexposure_workers.store.records.entries import (
     APPLICATION,
+    Entry,
     Wanted,
     application_entry,
     entries_of,
     entry_of,
-    folded,
 )
-from rfexposure_workers.store.records.job import Job, Status, job_of
+from rfexposure_workers.store.records.filters import Filter
+from rfexposure_workers.store.records.job import Job, job_of
 from rfexposure_workers.store.redis_keys import Key
+from rfexposure_workers.store.review.history import History
 
 _MOST_SCANNED_FOR_A_PAGE = 10_000
 _MOST_OPENED_FOR_A_PAGE = 2000  # where a filter needs each job's documents
-
-
-class Filter(Struct, kw_only=True):
-    status: Status | None = None
-    verdict: Verdict | None = None
-    reference: str | None = None
-    search: str | None = None
-    created_after_ms: int | None = None
-    created_before_ms: int | None = None
-    q: str | None = None
-    region: str | None = None
-    finding: str | None = None
-    in_batches: bool = False
-    legal_hold: bool | None = None
-
-    def facet(self) -> str:
-        """The narrowest index in Redis that covers the filter."""
-        if self.reference:
-            return f"reference:{tag_of(self.reference)}"
-        return (
-            f"verdict:{self.verdict}" if self.verdict else f"status:{self.status}" if self.status else "all"
-        )
-
-    def matches(self, job: Job) -> bool:
-        """As far as the record tells."""
-        return (
-            self.status in (None, job.status)
-            and self.verdict in (None, job.verdict)
-            and self.legal_hold in (None, job.held)
-            and self.reference in (None, job.reference)
-            and (self.search or "").casefold() in f"{job.reference} {job.device} {job.id}".casefold()
-        )
-
-    def of_entries(self) -> Wanted:
-        facets = tuple(
-            f"{name}:{value}"
-            for name in ("status", "verdict", "reference", "region", "finding")
-            if (value := getattr(self, name)) is not None
-        )
-        if text := folded(self.q or ""):
-            return Wanted(text, facets, self.in_batches, only_held=bool(self.legal_hold))
-        # `search` may run from one field into the next, so its longest word only narrows the field for `matches`.
-        word = max(folded(self.search or "").split(), key=len, default="")
-        if re.fullmatch("[0-9a-f-]+", word) and "-" in word:  # perhaps the id of a batch's filing
-            word = max(word.split("-"), key=len)
-        return Wanted(
-            word, facets, self.in_batches, bool(re.fullmatch("[0-9a-f]+", word)), bool(self.legal_hold)
-        )
-
-    def ordinals(self, cursor: str | None) -> range:
-        newest = LAST_ORDINAL if self.created_before_ms is None else ordinal_of(id_at(self.created_before_ms))
-        return range(
-            ordinal_of(id_at(self.created_after_ms or 0)), min(newest, ordinal_of(cursor or "f" * 32))
-        )
+_FILINGS_PER_SEARCH, _MOST_SEARCHES_FOR_A_PAGE = 100, 20
+_SHIFTED_BY_AT_MOST = 8  # a filing's ordinal, where other jobs have taken its own
 
 
 class Page(NamedTuple):
@@ -93,6 +42,27 @@ class _Found(NamedTuple):
 
 # An item that was looked at: its ordinal, and itself if it is wanted.
 _Seen = tuple[int, Assessment | None]
+
+
+_Search = Callable[[str, Filter, range, int], list[_Found]]  # by tenant, ordinals and limit
+
+
+def _is_listed(job: Job, wanted: Filter) -> bool:
+    return wanted.matches(job) and job.updated_ms >= (wanted.updated_after_ms or 0)
+
+
+def _fits(found: Assessment, entry: Entry, alternatives: list[Wanted], histories: dict[str, History]) -> bool:
+    """The test that the archive's index makes, for a job that it does not have yet."""
+    updated_ms = found.owner.updated_ms
+    if history := histories.get(found.job.id):
+        entry, updated_ms = (
+            entry._replace(facets=(*entry.facets, *history.facets)),
+            max(updated_ms, history.changed_ms),
+        )
+    return any(
+        each.fits(found.owner.id, entry) and updated_ms >= (each.updated_after_ms or 0)
+        for each in alternatives
+    )
 
 
 def _gathered(seen: Iterable[_Seen], limit: int, most_seen: int) -> _Found:
@@ -122,57 +92,105 @@ class Listing:
         self.jobs, self.server, self.archive = jobs, jobs.server, jobs.archive
 
     def batches(self, tenant: str, wanted: Filter, cursor: str | None, limit: int) -> Page:
-        return self._jobs("batch", tenant, wanted, cursor, limit)
+        """`q` finds a batch by its own names, and by those of its files and filings."""
+        if not wanted.q:
+            return _merged(self._jobs("batch", tenant, wanted, cursor, limit), limit)
+        by_name = self._jobs("batch", tenant, replace(wanted, search=wanted.q), cursor, limit)
+        by_filing = _gathered(self._holding(tenant, wanted, cursor), limit, limit + _MOST_SEARCHES_FOR_A_PAGE)
+        return _merged([*by_name, by_filing], limit)
+
+    def _holding(self, tenant: str, wanted: Filter, cursor: str | None) -> Iterator[_Seen]:
+        """The batches that hold a filing with that text. Once one is found, the rest of its filings are skipped."""
+        of_filings = Filter(
+            q=wanted.q,
+            in_batches=True,
+            created_after_ms=wanted.created_after_ms,
+            created_before_ms=wanted.created_before_ms,
+        )
+        while True:
+            items, cursor = self.assessments(tenant, of_filings, cursor, _FILINGS_PER_SEARCH)
+            batches = {each.owner.id: each.owner for each in items if each.position is not None}
+            for id, batch in batches.items():
+                yield ordinal_of(id), Assessment(batch, batch) if _is_listed(batch, wanted) else None
+            if cursor is None:
+                return
+            cursor = min([cursor, *(id_at_ordinal(ordinal_of(id)) for id in batches)])
+            yield ordinal_of(cursor), None
 
     def applications(self, tenant: str, wanted: Filter, cursor: str | None, limit: int) -> Page:
-        if not wanted.q:
-            return self._jobs("application", tenant, wanted, cursor, limit)
-        ordinals, text = wanted.ordinals(cursor), Wanted(folded(wanted.q), (APPLICATION,), in_batches=True)
-
-        def fits(job: Job) -> bool:
-            (result,) = self.jobs.stored(job, "result") if job.finished else (None,)
-            return text.fits(
-                job.id, application_entry(job, unpack(result, ApplicationResult) if result else None)
-            )
-
-        in_redis = self._in_redis("application", tenant, wanted.facet(), ordinals, limit + 1)
-        seen = (
-            (ordinal_of(job.id), Assessment(job, job) if wanted.matches(job) and fits(job) else None)
-            for job in in_redis
-        )
-        gathered = _gathered(seen, limit, _MOST_OPENED_FOR_A_PAGE)
-        found, floor = self.archive.search(tenant, text, ordinals, limit + 1)
-        hits = [(ordinal, Assessment(job, job)) for ordinal, job, _ in found if wanted.matches(job)]
-        return _merged([gathered, _Found(hits, floor)], limit)
-
-    def _jobs(self, kind: Kind, tenant: str, wanted: Filter, cursor: str | None, limit: int) -> Page:
-        ordinals = wanted.ordinals(cursor)
-        sources = [
-            self._in_redis(kind, tenant, wanted.facet(), ordinals, limit + 1),
-            self.archive.jobs(kind, tenant, ordinals, limit + 1, only_held=bool(wanted.legal_hold)),
-        ]
-        seen = (
-            ((ordinal_of(job.id), Assessment(job, job) if wanted.matches(job) else None) for job in jobs)
-            for jobs in sources
-        )
-        return _merged([_gathered(each, limit, _MOST_SCANNED_FOR_A_PAGE) for each in seen], limit)
+        if not (wanted.q or wanted.is_about_reviews):
+            return _merged(self._jobs("application", tenant, wanted, cursor, limit), limit)
+        return self._searched(self._applications, tenant, replace(wanted, in_batches=True), cursor, limit)
 
     def assessments(self, tenant: str, wanted: Filter, cursor: str | None, limit: int) -> Page:
-        ordinals, opens = wanted.ordinals(cursor), bool(wanted.q or wanted.region or wanted.finding)
+        return self._searched(self._assessments, tenant, wanted, cursor, limit)
+
+    def _searched(self, search: _Search, tenant: str, wanted: Filter, cursor: str | None, limit: int) -> Page:
+        """A `q` that is a whole id also finds that job, or that batch's filings."""
+        ordinals = wanted.ordinals(cursor)
+        sources = search(tenant, wanted, ordinals, limit)
+        if id := AssessmentId.parse((wanted.q or "").strip().lower()):
+            first, span = (
+                ordinal_of(id.record_id),
+                MAX_FILINGS if id.position is None else _SHIFTED_BY_AT_MOST,
+            )
+            start, stop = first + (id.position or 0), first + (id.position or 0) + span
+            # A batch is listed from its own ordinal on.
+            own = range(max(first, ordinals.start), min(stop, ordinals.stop))
+            for hits, floor in search(tenant, replace(wanted, q=None), own, limit + _SHIFTED_BY_AT_MOST):
+                named = [each for each in hits if str(id) in (each[1].job.id, each[1].owner.id)]
+                sources.append(_Found(named, floor if floor is not None and floor > start else None))
+        return _merged(sources, limit)
+
+    def _applications(self, tenant: str, wanted: Filter, ordinals: range, limit: int) -> list[_Found]:
+        alternatives = [each._replace(facets=(APPLICATION, *each.facets)) for each in wanted.alternatives()]
+
+        def seen(job: Job) -> _Seen:
+            (result,) = self.jobs.stored(job, "result") if job.finished else (None,)
+            entry = application_entry(job, unpack(result, ApplicationResult) if result else None)
+            found = Assessment(job, job)
+            fits = wanted.matches(job) and _fits(found, entry, alternatives, self._histories(job, wanted))
+            return ordinal_of(job.id), found if fits else None
+
+        in_redis = map(seen, self._in_redis("application", tenant, wanted.facet(), ordinals, limit + 1))
+        gathered = _gathered(in_redis, limit, _MOST_OPENED_FOR_A_PAGE)
+        return [gathered, *self._in_archive(tenant, wanted, alternatives, ordinals, limit)]
+
+    def _assessments(self, tenant: str, wanted: Filter, ordinals: range, limit: int) -> list[_Found]:
+        opens = bool(wanted.q or wanted.region or wanted.finding or wanted.is_about_reviews)
         singles = self._singles(tenant, wanted, ordinals, limit + 1, opens=opens)
         sources = [_gathered(singles, limit, _MOST_OPENED_FOR_A_PAGE if opens else _MOST_SCANNED_FOR_A_PAGE)]
         if wanted.in_batches:
             sources.append(
                 _gathered(self._filings(tenant, wanted, ordinals), limit, _MOST_SCANNED_FOR_A_PAGE)
             )
-        found, floor = self.archive.search(tenant, wanted.of_entries(), ordinals, limit + 1)
-        hits = (
-            (ordinal, Assessment.of(owner, entry))
-            for ordinal, owner, entry in found
-            if owner.kind != "application"
+        for hits, floor in self._in_archive(tenant, wanted, wanted.alternatives(), ordinals, limit):
+            sources.append(_Found([each for each in hits if each[1].owner.kind != "application"], floor))
+        return sources
+
+    def _in_archive(
+        self, tenant: str, wanted: Filter, alternatives: list[Wanted], ordinals: range, limit: int
+    ) -> Iterator[_Found]:
+        for each in alternatives:
+            found, floor = self.archive.search(tenant, each, ordinals, limit + 1)
+            hits = ((ordinal, Assessment.of(owner, entry)) for ordinal, owner, entry in found)
+            yield _Found([(ordinal, hit) for ordinal, hit in hits if wanted.matches(hit.job)], floor)
+
+    def _histories(self, job: Job, wanted: Filter) -> dict[str, History]:
+        """A job may be reviewed before it reaches the archive's index."""
+        return self.archive.histories([job.id], None) if job.reviewed and wanted.is_about_reviews else {}
+
+    def _jobs(self, kind: Kind, tenant: str, wanted: Filter, cursor: str | None, limit: int) -> list[_Found]:
+        ordinals = wanted.ordinals(cursor)
+        sources = [
+            self._in_redis(kind, tenant, wanted.facet(), ordinals, limit + 1),
+            self.archive.jobs(kind, tenant, ordinals, limit + 1, only_held=bool(wanted.legal_hold)),
+        ]
+        seen = (
+            ((ordinal_of(job.id), Assessment(job, job) if _is_listed(job, wanted) else None) for job in jobs)
+            for jobs in sources
         )
-        sources.append(_Found([(ordinal, hit) for ordinal, hit in hits if wanted.matches(hit.job)], floor))
-        return _merged(sources, limit)
+        return [_gathered(each, limit, _MOST_SCANNED_FOR_A_PAGE) for each in seen]
 
     def tenants(self) -> list[str]:
         in_redis = {name.partition(":")[2] for name in self.server.suffixes(Key.INDEX)}
@@ -198,19 +216,20 @@ class Listing:
     def _singles(
         self, tenant: str, wanted: Filter, ordinals: range, step: int, *, opens: bool
     ) -> Iterator[_Seen]:
-        of_entries = wanted.of_entries()
+        alternatives = wanted.alternatives()
         for job in self._in_redis("assessment", tenant, wanted.facet(), ordinals, step):
             fits = wanted.matches(job)
             if fits and opens:
                 request, *result = self.jobs.stored(job, "request", *["result"] * bool(job.findings))
-                fits = of_entries.fits(job.id, entry_of(job, request, next(iter(result), None)))
+                entry = entry_of(job, request, next(iter(result), None))
+                fits = _fits(Assessment(job, job), entry, alternatives, self._histories(job, wanted))
             yield ordinal_of(job.id), Assessment(job, job) if fits else None
 
     def _filings(self, tenant: str, wanted: Filter, ordinals: range) -> Iterator[_Seen]:
         """Of the batches that have ended and are in Redis alone."""
-        of_entries = wanted.of_entries()
+        alternatives = wanted.alternatives()
         for batch in self._in_redis("batch", tenant, "all", ordinals, 50):
-            first = ordinal_of(batch.id)
+            first, histories = ordinal_of(batch.id), self._histories(batch, wanted)
             for start in reversed(batch.chunk_starts if batch.finished else []):
                 if first + start >= ordinals.stop:
                     continue
@@ -218,5 +237,6 @@ class Listing:
                 entries = entries_of(batch, start, filings, rows) if filings else []
                 for entry in reversed(entries):
                     if (ordinal := first + (entry.position or 0)) < ordinals.stop:
-                        hit = Assessment.of(batch, entry) if of_entries.fits(batch.id, entry) else None
-                        yield ordinal, hit if hit and wanted.matches(hit.job) else None
+                        hit = Assessment.of(batch, entry)
+                        fits = wanted.matches(hit.job) and _fits(hit, entry, alternatives, histories)
+                        yield ordinal, hit if fits else None

@@ -19,6 +19,8 @@ from rfexposure_workers.store.server import Server
 
 _PER_READ = 500
 _UNKNOWN = "unknown"
+# A letter is kept as a report whose format starts with the first.
+LETTER, LETTER_WORDING = "letter.", "letter.json"
 
 
 class Report(Struct, kw_only=True):
@@ -34,16 +36,58 @@ class Report(Struct, kw_only=True):
     issued_by: str
     issued_by_name: str = ""
 
+    @classmethod
+    def of(
+        cls,
+        id: str,
+        format: str,
+        region: str,
+        revision: int,
+        content: bytes,
+        by: Actor,
+        engine: str,
+        renderer: str,
+    ) -> "Report":
+        """As it is issued now. `engine` and `renderer` are versions."""
+        return cls(
+            assessment_id=id,
+            format=format,
+            region=region,
+            revision=revision,
+            sha256=hashlib.sha256(content).hexdigest(),
+            size_bytes=len(content),
+            engine_version=engine,
+            renderer_version=renderer,
+            issued_ms=now_ms(),
+            issued_by=by.id,
+            issued_by_name=by.name,
+        )
+
     def is_of(self, content: bytes) -> bool:
         return hashlib.sha256(content).hexdigest() == self.sha256
 
 
 _KEY = tuple(reports.primary_key)
+_IS_A_LETTER = reports.c.format.startswith(LETTER)
 _DESCRIBED = select(*(reports.c[name] for name in Report.__struct_fields__)).order_by(*_KEY)
 
 
 def _key(report: Report) -> tuple[str, str, str, int]:
     return report.assessment_id, report.format, report.region, report.revision
+
+
+def requester(server: Server, name: FileName) -> Actor:
+    """Whoever asked for the file."""
+    actor, actor_name = server.redis.hmget(name.key, "actor", "actor_name")
+    return Actor(actor.decode() if actor else _UNKNOWN, actor_name.decode() if actor_name else "")
+
+
+def _events(tenant: str, report: Report) -> list[Event]:
+    actor, id = Actor(report.issued_by, report.issued_by_name), report.assessment_id
+    if report.format == LETTER_WORDING:
+        return [Event.of(tenant, actor, Action.LETTER_KEPT, id, revision=report.revision)]
+    detail = {name: getattr(report, name) for name in ("format", "region", "revision", "sha256")}
+    return [] if report.format.startswith(LETTER) else [Event.of(tenant, actor, Action.ISSUED, id, **detail)]
 
 
 class Reports:
@@ -54,19 +98,9 @@ class Reports:
         self, name: FileName, owner: Job, content: bytes, engine_version: str, renderer_version: str
     ) -> bool:
         """In the name of whoever asked for the file."""
-        actor, actor_name = self.server.redis.hmget(name.key, "actor", "actor_name")
-        report = Report(
-            assessment_id=name.subject,
-            format=name.format,
-            region=name.region,
-            revision=int(name.number) if name.number.isdecimal() else 1,
-            sha256=hashlib.sha256(content).hexdigest(),
-            size_bytes=len(content),
-            engine_version=engine_version,
-            renderer_version=renderer_version,
-            issued_ms=now_ms(),
-            issued_by=actor.decode() if actor else _UNKNOWN,
-            issued_by_name=actor_name.decode() if actor_name else "",
+        revision, by = int(name.number) if name.number.isdecimal() else 1, requester(self.server, name)
+        report = Report.of(
+            name.subject, name.format, name.region, revision, content, by, engine_version, renderer_version
         )
         return self.add(owner, report, content)
 
@@ -83,10 +117,7 @@ class Reports:
                 add_new(connection, reports, [row])
             )
             if added and not is_import:
-                detail = {name: row[name] for name in ("format", "region", "revision", "sha256")}
-                actor = Actor(report.issued_by, report.issued_by_name)
-                event = Event.of(owner.tenant, actor, Action.ISSUED, report.assessment_id, **detail)
-                add_events(connection, [event])
+                add_events(connection, _events(owner.tenant, report))
             return added
 
     def _described(self, query: Any) -> list[Report]:
@@ -94,7 +125,10 @@ class Reports:
             return [Report(**row) for row in connection.execute(query).mappings()]
 
     def of(self, *assessment_ids: str) -> list[Report]:
-        return self._described(_DESCRIBED.where(reports.c.assessment_id.in_(assessment_ids)))
+        return self._described(_DESCRIBED.where(reports.c.assessment_id.in_(assessment_ids), ~_IS_A_LETTER))
+
+    def letters(self, assessment_id: str) -> list[Report]:
+        return self._described(_DESCRIBED.where(reports.c.assessment_id == assessment_id, _IS_A_LETTER))
 
     def all(self) -> Iterator[Report]:
         past = ("", "", "", 0)

@@ -11,6 +11,7 @@ from rfexposure.model.results import Result
 from rfexposure_workers.store.ids import AssessmentId
 from rfexposure_workers.store.records.job import Status
 
+WITH_METADATA = "filings:with_metadata"  # a count in a batch's record
 _ERASED = Failure("erased", "This filing was erased, or has expired.")
 
 
@@ -25,6 +26,7 @@ class ResultLine(Struct, omit_defaults=True):
     result: Result | None = None
     error: Failure | None = None
     file: Annotated[str, Meta(description="The file that it came from, where that has a name.")] = ""
+    metadata: Annotated[dict[str, str], Meta(description="Its request's own.")] = {}
 
 
 def result_line(batch_id: str, index: int, outcome: Outcome, status: Status) -> ResultLine:
@@ -37,6 +39,7 @@ def result_line(batch_id: str, index: int, outcome: Outcome, status: Status) -> 
         outcome.result,
         outcome.error,
         outcome.file,
+        outcome.metadata,
     )
 
 
@@ -53,5 +56,7 @@ def counted_as(row: TriageRow) -> Iterator[str]:
     yield from (f"cause:{cause}" for cause in row.causes)
     if row.findings:
         yield "findings"
+    if row.metadata:
+        yield WITH_METADATA
     if row.document_kind:
         yield f"kind:{row.document_kind}"

@@ -29,7 +29,6 @@ from sqlalchemy import (
     literal_column,
     select,
     table,
-    true,
     update,
 )
 from sqlalchemy.dialects.postgresql import array
@@ -50,6 +49,7 @@ _PERIOD_BITS = 52  # of an ordinal, which make 25 days. PostgreSQL's index has e
 # All of a job's rows lie within this many ordinals of its own, even if another job has taken some.
 _SPAN = 1 << 20
 _REMOVED_AT_ONCE = 2000
+_BEFORE_THE_REVIEW = " | "  # among a row's tags
 
 _Sample = dict[int, str]  # words and tags, by ordinal
 _fts = table("filings_search", column("filings_search"), column("rowid"), column("words"), column("tags"))
@@ -134,17 +134,35 @@ def _unindex(connection: Connection, *chosen: ColumnElement[bool]) -> None:
 
 def add_words(connection: Connection, job_id: str, position: int | None, words: str) -> None:
     """Further names of a filing, a line for each."""
+    if row := _row_of(connection, job_id, position):
+        _rewrite(connection, row, words="\n".join(dict.fromkeys(f"{row.words}\n{words}".split("\n"))))
+
+
+def set_review(
+    connection: Connection, job_id: str, position: int | None, facets: Sequence[str], reviewed_ms: int
+) -> None:
+    """In place of the facets that the filing's review had before."""
+    if row := _row_of(connection, job_id, position):
+        own = row.tags.partition(_BEFORE_THE_REVIEW)[0]
+        tags = own + _BEFORE_THE_REVIEW + " ".join(_tags(row.tenant, facets)) if facets else own
+        _rewrite(connection, row, tags=tags, reviewed_ms=reviewed_ms)
+
+
+def _row_of(connection: Connection, job_id: str, position: int | None) -> Any:
     first = ordinal_of(job_id) + (position or 0)
     query = select(filings).where(filings.c.ordinal.between(first, first + _SPAN), filings.c.job_id == job_id)
-    row = connection.execute(
+    return connection.execute(
         query.where(filings.c.position == position).order_by(filings.c.ordinal).limit(1)
     ).first()
-    if row is None or (joined := "\n".join(dict.fromkeys(f"{row.words}\n{words}".split("\n")))) == row.words:
-        return
-    _unindex(connection, filings.c.ordinal == row.ordinal)
-    connection.execute(update(filings).where(filings.c.ordinal == row.ordinal).values(words=joined))
-    if connection.dialect.name == "sqlite":
-        connection.execute(insert(_fts), [{"rowid": row.ordinal, "words": joined, "tags": row.tags}])
+
+
+def _rewrite(connection: Connection, row: Any, **values: str | int) -> None:
+    indexed = {name: values.get(name, getattr(row, name)) for name in ("words", "tags")}
+    is_reindexed = connection.dialect.name == "sqlite" and indexed != {"words": row.words, "tags": row.tags}
+    if is_reindexed:
+        _unindex(connection, filings.c.ordinal == row.ordinal)
+        connection.execute(insert(_fts), [{"rowid": row.ordinal, **indexed}])
+    connection.execute(update(filings).where(filings.c.ordinal == row.ordinal).values(values))
 
 
 class SearchIndex:
@@ -190,8 +208,8 @@ class SearchIndex:
                         break
         return _found(rows, tenant), rows[-1].ordinal if len(rows) == limit else floor
 
-    def held_in(self, owners: Sequence[Job], wanted: Wanted, ordinals: range, limit: int) -> list[Found]:
-        """Those of these jobs' filings that are held. The jobs and the filings are newest first."""
+    def within(self, owners: Sequence[Job], wanted: Wanted, ordinals: range, limit: int) -> list[Found]:
+        """Those of these jobs' filings that are wanted. The jobs and the filings are newest first."""
         found: list[Found] = []
         with self.database.searching() as connection:
             for owner in owners:
@@ -199,7 +217,7 @@ class SearchIndex:
                 query = select(filings).where(
                     filings.c.ordinal.between(first, min(first + _SPAN, ordinals.stop - 1)),
                     filings.c.job_id == owner.id,
-                    true() if owner.held else is_among(filings.c.position, owner.terms.held),
+                    *_of_its_own(owner, wanted),
                     *self._conditions(connection, owner.tenant, wanted),
                 )
                 rows = connection.execute(query.order_by(filings.c.ordinal.desc()).limit(limit - len(found)))
@@ -212,6 +230,7 @@ class SearchIndex:
         """The whole test of a row, in a form that uses no index."""
         place = func.instr if connection.dialect.name == "sqlite" else func.strpos
         conditions = [place(filings.c.tags, tag) > 0 for tag in _indexed_tags(tenant, wanted)]
+        conditions += [place(filings.c.tags, tag) == 0 for tag in _tags(tenant, wanted.lacks)]
         if wanted.text:
             found = place(filings.c.words, wanted.text) > 0
             conditions.append(
@@ -231,6 +250,14 @@ class SearchIndex:
             *listed, ordinal >= (floor or ordinals.start), *self._conditions(connection, tenant, wanted)
         )
         return connection.execute(query.order_by(ordinal.desc()).limit(limit)).all(), floor
+
+
+def _of_its_own(owner: Job, wanted: Wanted) -> Iterator[ColumnElement[bool]]:
+    """What a filing must show where its job as a whole does not."""
+    if wanted.only_held and not owner.held:
+        yield is_among(filings.c.position, owner.terms.held)
+    if wanted.updated_after_ms is not None and owner.updated_ms < wanted.updated_after_ms:
+        yield filings.c.reviewed_ms >= wanted.updated_after_ms
 
 
 def _found(rows: Iterable[Any], tenant: str) -> list[Found]:

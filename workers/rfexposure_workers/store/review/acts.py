@@ -8,6 +8,7 @@ from msgspec import Struct
 from sqlalchemy import ColumnElement, Connection, Table, func, select
 
 from rfexposure_workers.store.archive.database import Database, add_new
+from rfexposure_workers.store.archive.tables import unindexed_reviews
 from rfexposure_workers.store.ids import id_after, new_id
 from rfexposure_workers.store.records.events import Actor
 from rfexposure_workers.store.records.finished import is_kept
@@ -27,31 +28,35 @@ class StoredAct(Struct, kw_only=True):
     def actor(self) -> Actor:
         return Actor(self.reviewer, self.reviewer_name)
 
+    @property
+    def name(self) -> str:
+        return self.reviewer_name or self.reviewer
+
 
 T = TypeVar("T", bound=StoredAct)
+
+
+def note_unindexed(connection: Connection, owner: Job, act: StoredAct) -> None:
+    add_new(connection, unindexed_reviews, [{"assessment_id": act.assessment_id, "job_id": owner.id}])
 
 
 class Acts(Generic[T]):
     def __init__(self, database: Database, table: Table, column: str, type: type[T]) -> None:
         self.database, self.table, self.column, self.type = database, table, column, type
 
-    def _is_about(self, owner: Job, assessment_id: str) -> tuple[ColumnElement[bool], ...]:
-        return self.table.c.job_id == owner.id, self.table.c.assessment_id == assessment_id
-
     def _insert(self, connection: Connection, owner: Job, act: T, **more: bytes | None) -> bool:
         row = {"id": act.id, "job_id": owner.id, "assessment_id": act.assessment_id}
+        note_unindexed(connection, owner, act)
         return bool(
             add_new(connection, self.table, [row | {self.column: msgspec.json.encode(act).decode()} | more])
         )
 
-    def last_id(self, connection: Connection, owner: Job, assessment_id: str) -> str:
-        """Empty if the filing has none."""
-        latest = select(func.max(self.table.c.id)).where(*self._is_about(owner, assessment_id))
-        return connection.scalar(latest) or ""
-
-    def _append(self, connection: Connection, owner: Job, act: T) -> None:
+    def append(self, connection: Connection, owner: Job, act: T) -> None:
         """It sorts last even if another machine's clock is ahead. The job's row must be locked."""
-        act.id = id_after(self.last_id(connection, owner, act.assessment_id) or "0")
+        latest = select(func.max(self.table.c.id)).where(
+            self.table.c.job_id == owner.id, self.table.c.assessment_id == act.assessment_id
+        )
+        act.id = id_after(connection.scalar(latest) or "0")
         self._insert(connection, owner, act)
 
     def restore(self, owner: Job, act: T) -> bool:
@@ -65,21 +70,15 @@ class Acts(Generic[T]):
         query = select(self.table.c[self.column]).where(*conditions).order_by(self.table.c.id).limit(limit)
         return [msgspec.json.decode(each, type=self.type) for each in connection.scalars(query)]
 
-    def of(self, owner: Job, assessment_id: str) -> list[T]:
-        """Oldest first."""
-        with self.database.reading() as connection:
-            return self._select(connection, *self._is_about(owner, assessment_id))
-
     def by_filing(
-        self, job_ids: Collection[str], assessment_ids: Collection[str] | None
+        self, connection: Connection, job_ids: Collection[str], assessment_ids: Collection[str] | None
     ) -> dict[str, list[T]]:
         """Oldest first, for these filings of these jobs; None stands for all of their filings."""
         wanted = [self.table.c.job_id.in_(job_ids)]
         wanted += [] if assessment_ids is None else [self.table.c.assessment_id.in_(assessment_ids)]
         found: dict[str, list[T]] = {}
-        with self.database.reading() as connection:
-            for act in self._select(connection, *wanted):
-                found.setdefault(act.assessment_id, []).append(act)
+        for act in self._select(connection, *wanted):
+            found.setdefault(act.assessment_id, []).append(act)
         return found
 
     def all(self) -> Iterator[T]:

@@ -17,7 +17,7 @@ from rfexposure_workers.store.queue.applications import Applications
 from rfexposure_workers.store.queue.reading import ListedFile
 from rfexposure_workers.store.records.job import Job
 from rfexposure_workers.store.records.originals import Original, Upload, blocks_of, originals_of
-from rfexposure_workers.store.review.history import History, correction_views, review_view, ruling_view
+from rfexposure_workers.store.review.history import History
 
 
 class Compared(Struct):
@@ -53,7 +53,7 @@ class ApplicationDesk:
             return Compared(
                 stored(job, "reading", list[ReadDocument]), stored(job, "result", ApplicationResult)
             )
-        if rerun := self.archive.required().corrections.rerun(history.in_force):
+        if rerun := self.archive.required().journal.corrections.rerun(history.in_force):
             return unpack(rerun, Compared)
         raise BatchGoneError
 
@@ -63,14 +63,7 @@ class ApplicationDesk:
         return self.compared(job, history).result
 
     def case(self, job: Job, history: History) -> ApplicationCase:
-        return ApplicationCase(
-            job.id,
-            job.reference,
-            self.result(job, history),
-            correction_views(history.corrections),
-            list(map(review_view, history.reviews)),
-            list(map(ruling_view, history.rulings)),
-        )
+        return ApplicationCase(job.id, job.reference, self.result(job, history), **history.views())
 
     def sources(self, job: Job, changes: ApplicationChanges) -> dict[int, Source]:
         """Each document's file, by its number. One that a restored database lost is left out."""

@@ -1,6 +1,6 @@
 """Corrections of a filing's reading. Each waits for a worker, which applies or refuses it; then it stays as it is."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Literal, cast
 
 import msgspec
@@ -8,7 +8,6 @@ from sqlalchemy import Connection, select, update
 
 from rfexposure.engine.outcomes import Failure, TriageRow
 from rfexposure.review.changes import Changes
-from rfexposure_workers.errors import ReadingChangedError
 from rfexposure_workers.store.archive.database import Database
 from rfexposure_workers.store.archive.tables import corrections
 from rfexposure_workers.store.ids import AssessmentId
@@ -16,7 +15,7 @@ from rfexposure_workers.store.records.events import Action, Event, add_events
 from rfexposure_workers.store.records.finished import is_kept
 from rfexposure_workers.store.records.job import Job
 from rfexposure_workers.store.records.search import add_words
-from rfexposure_workers.store.review.acts import Acts, StoredAct
+from rfexposure_workers.store.review.acts import Acts, StoredAct, note_unindexed
 
 
 class Correction(StoredAct, kw_only=True):
@@ -38,31 +37,6 @@ class Corrections(Acts[Correction]):
     def __init__(self, database: Database) -> None:
         super().__init__(database, corrections, "correction", Correction)
 
-    def settled(
-        self, connection: Connection, owner: Job, assessment_id: str, seen: str | None
-    ) -> Correction | None:
-        """The one in force. Raises unless that is the one `seen`, and no other is pending. Lock the job's row first."""
-        made = self._select(connection, *self._is_about(owner, assessment_id))
-        last = in_force(made)
-        if any(each.status == "pending" for each in made):
-            raise ReadingChangedError(
-                "A correction of this filing is still being worked out. Try again shortly."
-            )
-        if seen not in (None, last.id if last else ""):
-            raise ReadingChangedError("Somebody has corrected this filing meanwhile. Look at it again.")
-        return last
-
-    def propose(
-        self, owner: Job, new: Correction, seen: str | None, change: Callable[[Changes], Changes]
-    ) -> bool:
-        with self.database.writing() as connection:
-            if not is_kept(connection, owner, new.assessment_id):
-                return False
-            last = self.settled(connection, owner, new.assessment_id, seen)
-            new.changes = change(last.changes if last else Changes())
-            self._append(connection, owner, new)
-            return True
-
     def conclude(self, owner: Job, done: Correction, rerun: bytes | None) -> None:
         """The first outcome stands."""
         with self.database.writing() as connection:
@@ -75,6 +49,7 @@ class Corrections(Acts[Correction]):
                 values = {"correction": msgspec.json.encode(done).decode(), "rerun": rerun}
                 connection.execute(update(corrections).where(corrections.c.id == done.id).values(values))
                 _make_findable(connection, done)
+                note_unindexed(connection, owner, done)
                 if done.status == "applied":
                     detail = {"correction": done.id}
                     event = Event.of(owner.tenant, done.actor, Action.CORRECTED, done.assessment_id, **detail)

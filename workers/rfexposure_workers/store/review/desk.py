@@ -16,7 +16,7 @@ from rfexposure_workers.store.encoding import unpack
 from rfexposure_workers.store.ids import AssessmentId, position_in
 from rfexposure_workers.store.queue.assessments import Assessment, Assessments, Documents
 from rfexposure_workers.store.records.job import Job
-from rfexposure_workers.store.review.history import History, correction_views, review_view, ruling_view
+from rfexposure_workers.store.review.history import History
 
 
 class Rerun(Struct):
@@ -72,7 +72,7 @@ class Desk:
     def documents(self, assessment: Assessment, history: History) -> Documents:
         """Of the reading in force."""
         if last := history.in_force:
-            stored = self.archive.required().corrections.rerun(last)
+            stored = self.archive.required().journal.corrections.rerun(last)
             found = unpack(stored, _StoredRerun).documents() if stored else None
         else:
             found = self.assessments.documents(assessment)
@@ -91,8 +91,6 @@ class Desk:
             msgspec.msgpack.decode(result, type=Result) if result else None,
             msgspec.json.decode(error, type=Failure) if error else None,
             job.verdict,
-            correction_views(history.corrections),
-            list(map(review_view, history.reviews)),
-            list(map(ruling_view, history.rulings)),
             history.changes,
+            **history.views(),
         )

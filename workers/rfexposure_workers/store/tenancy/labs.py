@@ -1,17 +1,19 @@
 """What a tenant stores once for all its reports: the lab's details, and its Word template."""
 
 import base64
+from collections.abc import Callable
 from typing import Any
 
 import msgspec
 from msgspec import Struct
 
+from rfexposure_workers.errors import ClashError
 from rfexposure_workers.store.archive import tables
 from rfexposure_workers.store.archive.interface import Archive
 from rfexposure_workers.store.ids import now_ms
 from rfexposure_workers.store.records.events import Action, Actor, Event
 from rfexposure_workers.store.redis_keys import Key
-from rfexposure_workers.store.tenancy.registers import Change, Name, Register
+from rfexposure_workers.store.tenancy.registers import Name, Register
 
 SUBJECT = "lab"
 
@@ -20,6 +22,7 @@ class Lab(Struct):
     details: dict[str, Any] = {}
     template: bytes = b""
     changed_ms: int = 0  # 0 while nothing has been stored
+    changed_by: str = ""  # a name
 
     @property
     def text(self) -> str:
@@ -46,14 +49,20 @@ class LabRegister(Register):
         return lab.text if lab.changed_ms else None
 
     def write(self, name: Name, text: str) -> None:
+        self.replace(name, text, None)
+
+    def replace(self, name: Name, text: str, was_ms: int | None) -> bool:
+        """Only if the lab is still that of `was_ms`, where that is given."""
         lab = _lab(text)
         fields = {
             "details": msgspec.json.encode(lab.details).decode(),
             "template": base64.b64encode(lab.template).decode() or None,
             "changed_ms": str(lab.changed_ms),
+            "changed_by": lab.changed_by or None,
         }
+        condition = {} if was_ms is None else {"only_if": ["changed_ms", str(was_ms)]}
         self.server.commit("put", key=Key.LABS, fields={name[0]: ""})
-        self.server.commit("put", key=Key.LAB + name[0], fields=fields)
+        return bool(self.server.commit("put", key=Key.LAB + name[0], fields=fields, **condition))
 
     def columns(self, text: str) -> dict[str, Any]:
         return {"lab": text, "changed_ms": self.version(text)}
@@ -66,10 +75,12 @@ class LabRegister(Register):
         return self.server.text(Key.LAB + name[0], "changed_ms")
 
     def get(self, tenant: str, *, with_template: bool = True) -> Lab:
-        names = ["details", "changed_ms", *["template"] * with_template]
-        details, changed_ms, *template = self.server.redis.hmget(Key.LAB + tenant, names)
+        names = ["details", "changed_ms", "changed_by", *["template"] * with_template]
+        details, changed_ms, changed_by, *template = self.server.redis.hmget(Key.LAB + tenant, names)
         content = base64.b64decode(template[0] or b"") if template else b""
-        return Lab(msgspec.json.decode(details or b"{}"), content, int(changed_ms or 0))
+        return Lab(
+            msgspec.json.decode(details or b"{}"), content, int(changed_ms or 0), (changed_by or b"").decode()
+        )
 
 
 class Labs:
@@ -92,28 +103,42 @@ class Labs:
         *,
         details: dict[str, Any] | None = None,
         template: bytes | None = None,
+        was_seen: Callable[[int], bool] | None = None,
     ) -> None:
-        """What is not given stays. An empty template removes it."""
+        """What is not given stays. An empty template removes it. `was_seen` is asked about the stored `changed_ms`."""
         with self.archive.change() as change:
             old = _lab(change.settle(self.register, (tenant,)))
+            if was_seen and not was_seen(old.changed_ms):
+                raise _clash(old)
             lab = Lab(
                 old.details if details is None else details,
                 old.template if template is None else template,
                 max(now_ms(), old.changed_ms + 1),
+                actor.name or actor.id,
             )
             changed = sorted(
                 key for key in old.details | lab.details if old.details.get(key) != lab.details.get(key)
             )
             detail = {"changed": changed + ["template"] * (old.template != lab.template)}
-            self._put(change, tenant, lab, Event.of(tenant, actor, Action.LAB_CHANGED, SUBJECT, **detail))
+            change.keep(
+                self.register,
+                (tenant,),
+                lab.text,
+                Event.of(tenant, actor, Action.LAB_CHANGED, SUBJECT, **detail),
+            )
+            # With no archive there is no lock, so Redis checks again.
+            if not self.register.replace((tenant,), lab.text, old.changed_ms if was_seen else None):
+                raise _clash(self.get(tenant, with_template=False))
 
     def restore(self, tenant: str, lab: Lab, actor: Actor) -> bool:
         """Whether it is later than what is stored."""
         with self.archive.change() as change:
             if is_later := lab.changed_ms > _lab(change.settle(self.register, (tenant,))).changed_ms:
-                self._put(change, tenant, lab, Event.of(tenant, actor, Action.IMPORTED, SUBJECT, kind="lab"))
+                event = Event.of(tenant, actor, Action.IMPORTED, SUBJECT, kind="lab")
+                change.keep(self.register, (tenant,), lab.text, event)
+                self.register.write((tenant,), lab.text)
         return is_later
 
-    def _put(self, change: Change, tenant: str, lab: Lab, event: Event) -> None:
-        change.keep(self.register, (tenant,), lab.text, event)
-        self.register.write((tenant,), lab.text)
+
+def _clash(now: Lab) -> ClashError:
+    return ClashError(f"{now.changed_by or 'Somebody'} has changed the lab meanwhile, so nothing was saved.")

@@ -35,6 +35,7 @@ class Endpoint(Struct, omit_defaults=True):
     created_at: datetime
     retired: list[RetiredSecret] = []
     version: int = 0
+    events: list[str] | None = None  # None for those about jobs
 
     @property
     def host(self) -> str | None:
@@ -99,9 +100,11 @@ class Webhooks:
         self.register, self.server, self.archive = register, register.server, archive
         self._secret_keys = self.server.settings.secret_key or ()
 
-    def create(self, tenant: str, url: str, actor: Actor = SERVICE) -> Endpoint | None:
+    def create(
+        self, tenant: str, url: str, actor: Actor = SERVICE, events: list[str] | None = None
+    ) -> Endpoint | None:
         """None if the tenant has as many as it may."""
-        endpoint = Endpoint(secrets.token_hex(8), url, new_secret(), True, this_second())
+        endpoint = Endpoint(secrets.token_hex(8), url, new_secret(), True, this_second(), events=events)
         event = Event.of(tenant, actor, Action.WEBHOOK_CREATED, endpoint.id, host=endpoint.host)
         return endpoint if self._put(tenant, endpoint, event) else None
 

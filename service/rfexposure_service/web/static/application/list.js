@@ -1,6 +1,6 @@
 // Applications in a list: those that were dropped together, and those in the history.
 import { follow, isFinished } from "../api.js";
-import { reviewing } from "../badges.js";
+import { reviewers, reviewing } from "../badges.js";
 import { fill, h, numeric, panel, plural, status, table, when } from "../dom.js";
 import { verification } from "./wording.js";
 /** @import { Application, Summary } from "./types.js" */
@@ -19,7 +19,7 @@ export const APPLICATIONS = {
     job.device,
     isFinished(job) ? [status(job.verdict ?? job.status), " ", job.result && verification(job.result)] : progressOf(job),
     ...[job.discrepancies, job.findings].map((count) => (job.verdict ? String(count) : "")),
-    job.verdict && reviewing(job),
+    job.verdict && [reviewing(job), reviewers(job.review)],
     when(job.created_at),
   ],
 };

@@ -1,8 +1,10 @@
 // The desk for a whole application: two places side by side, over its points, its table and its files.
-import { constant, follow, json, post } from "../api.js";
+import { constant, follow, json } from "../api.js";
 import { reviewing } from "../badges.js";
 import { failure, fill, h, notice, status } from "../dom.js";
-import { Unsent } from "../unsent.js";
+import { RecordPanel } from "../team/record.js";
+import { ignoreDoubleClicks, keepingInput } from "../team/redrawing.js";
+import { Teamwork } from "../team/teamwork.js";
 import { comparisonSection } from "./comparison.js";
 import { decisionBar, doubtsAboutClearing } from "./decision.js";
 import { changesSection, documentsSection } from "./documents.js";
@@ -35,7 +37,9 @@ export class ApplicationDesk {
     this.caller = caller;
     this.signal = signal;
     this.mayDecide = caller.has_archive && DECIDING_ROLES.includes(caller.role);
-    this.unsent = new Unsent(review.application.id);
+    this.team = new Teamwork(path, caller, this.shown);
+    this.unsent = this.team.unsent;
+    this.record = new RecordPanel(path, caller, signal);
     /** The id of a point. */
     this.selected = "";
     /** @type {Viewer[]} */
@@ -47,7 +51,10 @@ export class ApplicationDesk {
     this.trouble = h("div", { class: "trouble" });
     this.body = h("div", { class: "scroller" });
     this.foot = h("footer");
-    this.element = h("div", { class: "desk application" }, this.head, this.pages, this.editor, this.body, this.trouble, this.foot);
+    this.element = h("div", { class: "desk application" }, this.head, this.pages, this.editor, this.body, this.team.news, this.trouble, this.foot);
+    ignoreDoubleClicks(this.element);
+    this.element.addEventListener("handedout", () => this.record.outdate());
+    this.team.watch(signal, () => this.inTurn(() => this.reload().catch(() => {})));
     window.addEventListener("keydown", (event) => this.pressed(event), { signal });
     this.draw();
     const [first] = review.points;
@@ -55,10 +62,16 @@ export class ApplicationDesk {
     else this.show(review.result.table[0]?.figures.filter((fact, at, all) => at === all.findIndex((each) => each.document === fact.document)) ?? []);
   }
 
+  get shown() {
+    const { application, version, points, reviews, activity } = this.review;
+    return { version, points, reviews, activity, correction: application.correction, state: application.review };
+  }
+
   draw() {
+    /** @type {((work: () => Promise<unknown>) => void) | null} */
+    const act = this.mayDecide ? (work) => this.act(work, true) : null;
     const { application, result } = this.review;
     const { device } = result;
-    const hadFocus = this.body.contains(document.activeElement);
     fill(this.head,
       h("div", { class: "about" },
         h("h1", {}, device.name || device.model || application.reference || "Application"),
@@ -69,11 +82,11 @@ export class ApplicationDesk {
         application.discrepancies > 0 && badge("findings", "▲", `${application.discrepancies} ${application.discrepancies > 1 ? "discrepancies" : "discrepancy"}`),
         verification(result),
         reviewing(application),
+        this.team.assignment(act),
         application.legal_hold && badge("set-apart", "§", "Under a legal hold")),
     );
-    fill(this.body, pointsSection(this), comparisonSection(this), documentsSection(this), changesSection(this));
+    fill(this.body, pointsSection(this), comparisonSection(this), documentsSection(this), changesSection(this), this.team.activitySection(act), this.record.element);
     fill(this.foot, decisionBar(this));
-    if (hadFocus) this.body.querySelector(".point[aria-current]")?.focus({ preventScroll: true });
   }
 
   /** @param {Place[]} places */
@@ -134,98 +147,72 @@ export class ApplicationDesk {
     if (error.name !== "AbortError") fill(this.trouble, failure({ ...error, message: error.message, errors, heading: "Nothing was changed:" }));
   }
 
-  /** It is refused if somebody has changed the application since it was drawn. @param {string} route @param {object} body */
-  send(route, body, isConditional = true) {
-    return post(`${this.path}/${route}`, isConditional ? { ...body, correction: this.review.application.correction } : body);
+  /** @param {() => Promise<unknown>} work */
+  inTurn(work) {
+    this.acting = this.acting.then(work).then(() => {});
+    return this.acting;
   }
 
   /** One at a time, each followed by the review as it then stands. What was typed stays if it fails. @param {() => Promise<unknown>} work */
   act(work, keepsTheEditor = false) {
-    this.acting = this.acting.then(async () => {
-      const before = this.review.application.correction;
+    const checkSeen = this.team.guard();
+    return this.inTurn(async () => {
       this.element.setAttribute("aria-busy", "true");
       try {
+        checkSeen();
         await work();
-        if (!keepsTheEditor) this.edit(null);
+        if (keepsTheEditor) fill(this.trouble);
+        else this.edit(null);
       } catch (error) {
         this.fail(error);
       }
       await this.reload().catch((error) => this.fail(error));
       this.element.removeAttribute("aria-busy");
-      const point = this.review.points.find(({ id }) => id === this.selected);
-      if (before !== this.review.application.correction && point) this.show(point.places);
     });
-    return this.acting;
   }
 
   async reload() {
-    for (;;) {
-      const { points } = this.review;
-      this.review = await json(`${this.path}/review`, { signal: this.signal });
-      this.keepComments(points);
-      if (!this.review.corrections.some((each) => each.status === "pending")) return this.draw();
+    const before = this.review.application.correction;
+    /** @type {Review} */
+    let review = await json(`${this.path}/review`, { signal: this.signal });
+    while (review.corrections.some((each) => each.status === "pending")) {
       await new Promise((resume) => { setTimeout(resume, PAUSE_MS); });
+      review = await json(`${this.path}/review`, { signal: this.signal });
     }
+    this.review = review;
+    this.team.update(this.shown);
+    const hadFocus = this.body.contains(document.activeElement);
+    keepingInput(this.element, () => this.draw());
+    if (hadFocus && !this.body.contains(document.activeElement)) this.body.querySelector(".point[aria-current]")?.focus({ preventScroll: true });
+    this.record.outdate();
+    const point = review.points.find(({ id }) => id === this.selected);
+    if (before !== review.application.correction && point) this.show(point.places);
   }
 
   /** @param {object} changes */
   correct(changes) {
-    return this.act(() => this.send("corrections", changes));
-  }
-
-  /** @param {Point} point @param {string} decision */
-  async sendRuling(point, decision) {
-    const comment = this.unsent.texts[point.id] ?? point.comment;
-    await this.send(`findings/${point.id}`, { decision, comment });
-    this.unsent.forget({ [point.id]: comment });
+    return this.act(() => this.team.send("corrections", changes));
   }
 
   /** @param {string} decision */
-  rule(decision) {
-    const point = this.review.points.find(({ id }) => id === this.selected);
-    if (point && this.mayDecide) this.act(() => this.unlessStale().then(() => this.sendRuling(point, decision)));
-  }
-
-  /** Throws if a colleague has decided or asked something since the page was drawn. */
-  async unlessStale() {
-    /** @param {Review} review */
-    const decided = ({ points, reviews }) => JSON.stringify([reviews, points.map(({ id, decision, comment }) => [id, decision, comment])]);
-    if (decided(await json(`${this.path}/review`, { signal: this.signal })) !== decided(this.review)) {
-      throw new Error("Somebody has worked on this application meanwhile. Look at it again. What you typed is kept.");
-    }
-  }
-
-  /** Those that were typed and not sent with a decision. */
-  async sendComments() {
-    const typed = this.review.points.filter(({ id, comment }) => (this.unsent.texts[id] ?? comment) !== comment);
-    if (typed.length) await this.unlessStale();
-    for (const point of typed) await this.sendRuling(point, point.decision?.decision ?? "open");
+  rule(decision, id = this.selected) {
+    if (!this.mayDecide) return;
+    this.act(async () => {
+      const point = this.review.points.find((each) => each.id === id);
+      if (point) await this.team.rule(point, decision);
+    });
   }
 
   saveComments() {
-    return this.act(() => this.sendComments(), true);
-  }
-
-  /** A comment whose point has changed or gone moves to the comment on the whole application. @param {Point[]} before */
-  keepComments(before) {
-    const { texts } = this.unsent;
-    for (const { id, number } of before.filter((was) => texts[was.id] && !this.review.points.some((now) => now.id === was.id))) {
-      texts.comment = `${texts.comment ?? ""} On the earlier point ${number}: ${texts[id]}`.trim();
-      this.unsent.forget({ [id]: texts[id] });
-    }
+    return this.act(() => this.team.saveComments(), true);
   }
 
   /** @param {"cleared" | "queried"} decision */
   decide(decision) {
-    const { application: { correction }, reviews } = this.review;
-    const doubts = decision === "cleared" && doubtsAboutClearing(this.review);
-    if (!this.mayDecide || (doubts && !window.confirm(`${doubts} Clear it all the same?`))) return;
-    const { comment = "", message = reviews.at(-1)?.message ?? "" } = this.unsent.texts;
+    if (!this.mayDecide) return;
     this.act(async () => {
-      await this.unlessStale();
-      await this.sendComments();
-      await this.send("reviews", { decision, comment, message, correction }, false);
-      this.unsent.forget({ comment, message });
+      await this.team.saveComments();
+      await this.team.decide(decision, decision === "cleared" ? doubtsAboutClearing(this.review) : "");
     }, true);
   }
 

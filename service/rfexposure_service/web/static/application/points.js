@@ -1,6 +1,8 @@
 // An application's points, each decided like a finding, and the form for a reviewer's own query.
-import { button, field, form, h, signature, words } from "../dom.js";
+import { button, field, form, h, words } from "../dom.js";
 import { lapsedSection, shortcut } from "../points.js";
+import { threadOf } from "../team/teamwork.js";
+import { inPageWords } from "../team/wording.js";
 import { placeName } from "./wording.js";
 /** @import { Desk, Place, Point } from "./types.js" */
 
@@ -36,7 +38,8 @@ function titleOf({ kind, code }) {
 function card(desk, point) {
   const { decision, number } = point;
   const isGrave = ["discrepancy", "finding"].includes(point.kind);
-  const comment = desk.unsent.input(point.id, point.comment, { "aria-label": `Comment on point ${number}`, placeholder: "Comment for the record" });
+  const onkeydown = (/** @type {KeyboardEvent} */ { key }) => key === "Enter" && desk.saveComments();
+  const comment = desk.unsent.input(point.id, "", { "aria-label": `Comment on point ${number}`, placeholder: "Add a comment for the record", onkeydown });
   return h("article", {
     class: `point ${decision?.decision ?? ""}`, tabindex: 0, "aria-label": `Point ${number}`, "data-id": point.id,
     "aria-current": desk.selected === point.id, onfocusin: () => desk.select(point),
@@ -46,15 +49,14 @@ function card(desk, point) {
     h("h3", {}, titleOf(point)),
     h("span", { class: "muted" }, point.in_letter ? "in the letter" : "not in the letter"),
   ),
-  h("p", {}, point.message),
+  h("p", {}, inPageWords(point.message)),
   point.kind !== "discrepancy" && point.kind !== "question" && point.places.map((place) => h("p", { class: "muted" }, placeName(place))),
-  decision && h("p", { class: "ruling" },
-    h("b", {}, decision.decision === "accepted" ? "✓ Accepted" : "✕ Dismissed"), ` by ${signature(decision)}`, decision.comment && `: ${decision.comment}`),
+  threadOf(point),
   desk.mayDecide && h("div", { class: "details bar" },
     comment,
-    shortcut("Accept", "a", () => desk.rule("accepted")),
-    shortcut("Dismiss", "d", () => desk.rule("dismissed")),
-    decision && shortcut("Reopen", "u", () => desk.rule("open")),
+    shortcut("Accept", "a", () => desk.rule("accepted", point.id)),
+    shortcut("Dismiss", "d", () => desk.rule("dismissed", point.id)),
+    decision && shortcut("Reopen", "u", () => desk.rule("open", point.id)),
   ));
 }
 
@@ -76,7 +78,7 @@ export function queryForm(desk, place) {
     const { page, box, sheet, cell } = place ?? {};
     const location = Object.fromEntries(Object.entries({ page, box, sheet, cell }).filter(([, value]) => value));
     const sent = text.value;
-    const { finding } = await desk.send("queries", { text: sent, ...(place && { document: place.document, location }) });
+    const { finding } = await desk.team.send("queries", { text: sent, ...(place && { document: place.document, location }) });
     desk.unsent.forget({ query: sent });
     desk.selected = finding;
   });

@@ -36,6 +36,8 @@ def _everything(store: Store) -> Iterator[lines.Line]:
         yield from (lines.EndpointLine(tenant, each) for each in store.webhooks.endpoints(tenant).values())
     yield from (lines.DeletedEndpointLine(*name) for name in store.webhooks.register.deleted())
     yield from (lines.LabLine(tenant, store.labs.get(tenant)) for (tenant,) in store.labs.register.names())
+    for (tenant,) in store.layouts.register.names():
+        yield lines.LayoutsLine(tenant, store.layouts.of(tenant))
     exported = set()
     for kind in get_args(Kind):
         for job_id in store.server.job_ids(kind):
@@ -73,10 +75,11 @@ def _in_archive(archive: SqlArchive, exported: set[str]) -> Iterator[lines.Line]
         if (content := archive.reports.content(report)) is not None:
             yield lines.ReportLine(report, content)
     yield from map(lines.ErasedReferencesLine, archive.trail.erased_references.all())
-    yield from map(lines.ReviewLine, archive.reviews.all())
-    yield from map(lines.RulingLine, archive.rulings.all())
-    for correction in archive.corrections.all():
-        rerun = archive.corrections.rerun(correction) if correction.status == "applied" else None
+    yield from map(lines.ReviewLine, archive.journal.reviews.all())
+    yield from map(lines.RulingLine, archive.journal.rulings.all())
+    yield from map(lines.AssignmentLine, archive.journal.assignments.all())
+    for correction in archive.journal.corrections.all():
+        rerun = archive.journal.corrections.rerun(correction) if correction.status == "applied" else None
         if rerun or correction.status != "applied":  # else it has been erased meanwhile
             yield lines.CorrectionLine(correction, Raw(as_json(rerun) if rerun else b"null"))
 

@@ -90,6 +90,8 @@ class _Importer:
                 store.webhooks.delete(tenant, endpoint_id, self.actor)
             case lines.LabLine(tenant, lab):
                 self._count("labs", store.labs.restore(tenant, lab, self.actor))
+            case lines.LayoutsLine(tenant, layouts):
+                self._count("tenants' layouts", store.layouts.restore(tenant, layouts, self.actor))
             case lines.PartLine():
                 self._jobs.add_part(line)
             case lines.WithdrawnPartsLine(job_id, kind):
@@ -114,16 +116,19 @@ class _Importer:
                     self._count("reports", archive.reports.add(owner, report, content, is_import=True))
             case lines.ReviewLine(review):
                 if owner := self._owner(review.assessment_id):
-                    self._count("reviews", archive.reviews.restore(owner, review))
+                    self._count("reviews", archive.journal.reviews.restore(owner, review))
             case lines.RulingLine(ruling):
                 if owner := self._owner(ruling.assessment_id):
-                    self._count("decisions on findings", archive.rulings.restore(owner, ruling))
+                    self._count("decisions on findings", archive.journal.rulings.restore(owner, ruling))
+            case lines.AssignmentLine(assignment):
+                if owner := self._owner(assignment.assessment_id):
+                    self._count("assignments", archive.journal.assignments.restore(owner, assignment))
             case lines.CorrectionLine(correction, document):
                 rerun = msgspec.json.decode(document)
                 if (rerun is None) == (correction.status == "applied"):
                     raise ValueError("the correction and its result do not go together")
                 if owner := self._owner(correction.assessment_id):
-                    is_new = archive.corrections.restore(owner, correction, rerun and pack(rerun))
+                    is_new = archive.journal.corrections.restore(owner, correction, rerun and pack(rerun))
                     self._count("corrections", is_new)
             case lines.ErasedReferencesLine(references):
                 archive.trail.erased_references.restore(references)

@@ -6,9 +6,10 @@ from rfexposure_workers.store.ids import Kind
 from rfexposure_workers.store.records.events import Event
 from rfexposure_workers.store.records.reports import Report
 from rfexposure_workers.store.review.corrections import Correction
-from rfexposure_workers.store.review.reviews import Review, StoredRuling
+from rfexposure_workers.store.review.reviews import Assignment, Review, StoredRuling
 from rfexposure_workers.store.tenancy.api_keys import ApiKey
 from rfexposure_workers.store.tenancy.labs import Lab
+from rfexposure_workers.store.tenancy.layouts import TenantLayouts
 from rfexposure_workers.store.tenancy.webhooks import Endpoint
 
 
@@ -34,6 +35,11 @@ class DeletedEndpointLine(Struct, tag="deleted_webhook"):
 class LabLine(Struct, tag="lab"):
     tenant: str
     lab: Lab
+
+
+class LayoutsLine(Struct, tag="layouts"):
+    tenant: str
+    layouts: TenantLayouts
 
 
 class PartLine(Struct, tag="batch_part"):
@@ -78,6 +84,10 @@ class RulingLine(Struct, tag="finding_decision"):
     decision: StoredRuling
 
 
+class AssignmentLine(Struct, tag="assignment"):
+    assignment: Assignment
+
+
 class CorrectionLine(Struct, tag="correction"):
     correction: Correction
     rerun: Raw
@@ -101,6 +111,7 @@ Line = (
     | EndpointLine
     | DeletedEndpointLine
     | LabLine
+    | LayoutsLine
     | PartLine
     | WithdrawnPartsLine
     | JobLine
@@ -108,6 +119,7 @@ Line = (
     | ReportLine
     | ReviewLine
     | RulingLine
+    | AssignmentLine
     | CorrectionLine
     | EventLine
     | ErasedReferencesLine

@@ -1,0 +1,162 @@
+// What both desks do beside colleagues. Each write says what its reviewer saw, and the others' acts show by themselves.
+import { json, post } from "../api.js";
+import { button, fill, form, h, signature, when } from "../dom.js";
+import { Unsent } from "../unsent.js";
+import { keepLooking } from "./polling.js";
+/** @import { Schemas } from "../application/types.js" */
+/**
+ * @typedef {{id: string, decision?: Schemas["FindingDecision"] | null, thread: Schemas["ThreadEntry"][]}} Point
+ * @typedef {object} Shown The part of a review that is the same for a filing and an application.
+ * @property {string} version
+ * @property {string} correction
+ * @property {Point[]} points
+ * @property {Schemas["ReviewView"][]} reviews
+ * @property {Schemas["Activity"][]} activity
+ * @property {Schemas["ReviewState"] | null} state
+ */
+
+const MOST_NEWS = 6;
+const RULED = { accepted: "✓ Accepted", dismissed: "✕ Dismissed", open: "Reopened" };
+
+/** @param {Schemas["Activity"]} act */
+const actItem = ({ reviewer, reviewer_name, created_at, text }) => h("li", {}, h("b", {}, reviewer_name || reviewer), ` ${text} `, h("span", { class: "muted" }, when(created_at)));
+
+/** @param {Pick<Schemas["ThreadEntry"], "decision" | "comment">} entry */
+export const entryInWords = (entry) => [h("b", {}, entry.decision ? RULED[entry.decision] : "Comment"), ` by ${signature(entry)}`, entry.comment && `: ${entry.comment}`];
+
+/** The decision that holds, and all else that was said about the point. @param {Point} point */
+export function threadOf({ decision, thread }) {
+  const others = thread.filter(({ id }) => id !== decision?.id);
+  return [
+    decision && h("p", { class: "ruling" }, entryInWords(decision)),
+    others.length > 0 && h("ul", { class: "thread", "aria-label": "Also on record" }, others.map((each) => h("li", {}, entryInWords(each)))),
+  ];
+}
+
+export class Teamwork {
+  /** @param {string} path @param {Schemas["CallerView"]} caller @param {Shown} shown */
+  constructor(path, caller, shown) {
+    this.path = path;
+    this.caller = caller;
+    this.shown = shown;
+    this.unsent = new Unsent(path.split("/").at(-1));
+    this.news = h("div", { class: "news", role: "status" });
+    /** @type {Schemas["Activity"][]} */
+    this.unread = [];
+    this.newsCount = 0;
+  }
+
+  /** @param {AbortSignal} signal @param {() => Promise<unknown>} refresh */
+  watch(signal, refresh) {
+    if (!this.caller.has_archive) return;
+    keepLooking(signal, async () => {
+      const asked = this.shown.version;
+      const { version } = await json(`${this.path}/activity?since=${asked}`, { signal });
+      if (version !== asked && asked === this.shown.version) await refresh();
+    });
+  }
+
+  /** Takes the review as it now stands, and tells what others have done. @param {Shown} shown */
+  update(shown) {
+    const known = new Set(this.shown.activity.map(({ id }) => id));
+    const news = shown.activity.filter(({ id, reviewer }) => !known.has(id) && reviewer !== this.caller.actor);
+    this.rescueComments(shown.points);
+    this.shown = shown;
+    if (!news.length) return;
+    this.newsCount += 1;
+    this.unread = [...this.unread, ...news].slice(-MOST_NEWS);
+    const dismiss = () => { this.unread = []; fill(this.news); };
+    fill(this.news, h("ul", { "aria-label": "Meanwhile" }, this.unread.toReversed().map(actItem)), button("Seen", dismiss));
+  }
+
+  /** An unsent comment whose point has changed or gone moves to the comment on the whole. @param {Point[]} points */
+  rescueComments(points) {
+    const { texts } = this.unsent;
+    this.shown.points.forEach(({ id }, place) => {
+      if (!texts[id] || points.some((now) => now.id === id)) return;
+      texts.comment = `${texts.comment ?? ""} On the earlier point ${place + 1}: ${texts[id]}`.trim();
+      this.unsent.forget({ [id]: texts[id] });
+    });
+  }
+
+  /**
+   * Call it when the reviewer acts, and what it returns when the act's turn comes. In between, the page may have
+   * fetched a colleague's change, which the reviewer had not seen.
+   */
+  guard() {
+    const { newsCount } = this;
+    return () => {
+      if (newsCount !== this.newsCount) throw new Error("A colleague's change arrived just then, so yours was not sent. Look at it, and try again.");
+    };
+  }
+
+  /** It is refused if something that bears on it has happened since the page was drawn. @param {string} route @param {object} body */
+  send(route, body) {
+    const { correction, version } = this.shown;
+    return post(`${this.path}/${route}`, { ...body, correction, seen: version });
+  }
+
+  /** @param {Point} point @param {string} decision */
+  async rule(point, decision) {
+    const comment = this.unsent.texts[point.id] ?? "";
+    if (!comment.trim() && decision === (point.decision?.decision ?? "open")) return;
+    await this.send(`findings/${point.id}`, { decision, comment });
+    this.unsent.forget({ [point.id]: comment });
+  }
+
+  /** @param {string} key @param {string=} finding */
+  async sendComment(key, finding) {
+    const comment = this.unsent.texts[key] ?? "";
+    if (comment.trim()) await post(`${this.path}/comments`, { comment, finding });
+    this.unsent.forget({ [key]: comment });
+    return Boolean(comment.trim());
+  }
+
+  /** Those that were typed on points, and not sent with a decision. Returns whether there were any. */
+  async saveComments() {
+    let hasSent = false;
+    for (const { id } of this.shown.points) hasSent = (await this.sendComment(id, id)) || hasSent;
+    return hasSent;
+  }
+
+  /** Returns whether it was sent. @param {string} decision @param {string} doubts Why to think twice, if at all. */
+  async decide(decision, doubts) {
+    const last = this.shown.reviews.at(-1);
+    const { comment = "", message = last?.message ?? "" } = this.unsent.texts;
+    const theirs = last && last.reviewer !== this.caller.actor && this.shown.state?.decision && (last.decision !== decision || (last.message && !message.includes(last.message)));
+    const said = theirs && [last.comment, last.message].filter(Boolean).map((text) => ` “${text}”`).join("");
+    const warning = [theirs && `This replaces the decision of ${last.reviewer_name || last.reviewer}, who marked it ${last.decision}.${said}`, doubts].filter(Boolean).join(" ");
+    if (warning && !window.confirm(`${warning} Mark it ${decision} all the same?`)) return false;
+    await this.send("reviews", { decision, comment, message });
+    this.unsent.forget({ comment, message });
+    return true;
+  }
+
+  /** Who has taken it, and the button that changes that. @param {((work: () => Promise<unknown>) => void) | null} act Null for a role that may not. */
+  assignment(act) {
+    const { assignee, assignee_name } = this.shown.state ?? {};
+    const isMine = assignee === this.caller.actor;
+    const { version: seen } = this.shown;
+    const change = () => {
+      if (assignee && !isMine && !window.confirm(`${assignee_name} has taken this. Take it over?`)) return;
+      act?.(() => post(`${this.path}/assignments`, { is_taken: !isMine, seen }));
+    };
+    return [
+      assignee && h("span", { class: "badge" }, `Taken by ${isMine ? "you" : assignee_name}`),
+      act && button(isMine ? "Give back" : assignee ? "Take over" : "Take", change),
+    ];
+  }
+
+  /** @param {((work: () => Promise<unknown>) => void) | null} act */
+  activitySection(act) {
+    const { activity } = this.shown;
+    return (activity.length > 0 || act) && [
+      h("h2", {}, "Activity"),
+      activity.length > 0 && h("ul", { class: "thread", "aria-label": "Activity" }, activity.map(actItem)),
+      act && form(() => act(() => this.sendComment("remark")), h("div", { class: "bar" },
+        this.unsent.input("remark", "", { "aria-label": "Remark for colleagues", placeholder: "A remark for colleagues" }),
+        h("button", {}, "Add remark"),
+      )),
+    ];
+  }
+}
