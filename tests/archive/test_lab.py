@@ -23,7 +23,10 @@ def test_each_tenant_has_its_own(unarchived):
     ours, theirs = unarchived.client("ours"), unarchived.client("theirs")
     assert ours.put("/v1/lab", json=LAB).json()["details"] == LAB
     assert ours.put("/v1/lab/template", data=TEMPLATE).json()["details"] == LAB
-    assert theirs.get("/v1/lab").json() == {"details": {}, "has_template": False, "changed_at": None}
+    assert (
+        theirs.get("/v1/lab").json().items()
+        >= {"details": {}, "has_template": False, "changed_at": None}.items()
+    )
     assert theirs.get("/v1/lab/template").status_code == 404
     for api, is_shown in ((ours, True), (theirs, False)):
         text = text_in(

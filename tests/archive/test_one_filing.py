@@ -194,7 +194,7 @@ def test_extending_every_job_also_saves_the_rest_of_a_batch_with_a_held_filing(e
 
 
 def test_lists_filter_by_hold(archived, monkeypatch):
-    monkeypatch.setattr(sql, "_HELD_JOBS_FOR_A_PAGE", 2)
+    monkeypatch.setattr(sql, "_JOBS_FOR_A_PAGE", 2)
     api, other = archived.client("ours"), archived.client("theirs")
     other.patch(f"/v1/assessments/{other.assess(GAUGE)['id']}", json=HOLD)
     single, whole, _, partly = (

@@ -161,7 +161,13 @@ def test_erasing_removes_the_original_the_reports_and_every_byte(archived, is_re
     assert ([rows(archived, table) for table in CONTENTS], redis.keys(f"*{batch['id']}*")) == ([0] * 4, [])
     assert api.listed("/v1/assessments", q="secretname") == []
     about_it = api.listed("/v1/audit-trail", subject=batch["id"])
-    assert [each["action"] for each in about_it] == ["erased", "issued", "reviewed", "submitted"]
+    assert [each["action"] for each in about_it] == [
+        "erased",
+        "issued",
+        "letter_kept",
+        "reviewed",
+        "submitted",
+    ]
     if file := sqlite_path(archived.store.settings.database_url):
         archived.store.archive.database.close()
         assert b"secretname" not in b"".join(each.read_bytes() for each in file.parent.iterdir())

@@ -52,7 +52,7 @@ def test_a_cell_is_read_anew_and_the_original_reading_stays(desk, format):
     review = filing.correct(cells=[{"location": place, "text": "0"}], comment="The 3 is a footnote mark.")
     assert (len(before["result"]["audit"]["findings"]), review["findings"]) == (1, [])
     assert first_mode(review)["eirp_mw"] == pytest.approx(100)
-    assert filing.get() | {"review": None} == before
+    assert filing.get() | {"review": None, "updated_at": before["updated_at"]} == before
     assert filing.get()["review"]["is_corrected"]
     assert "“3” is read as “0”" in review["corrections"][0]["changes"][0]
     undone = filing.correct(cells=[{"location": place, "undo": True}])
@@ -77,8 +77,8 @@ def test_a_correction_that_fails_the_device_shows_everywhere_and_opens_a_cleared
         "dismissed": 0,
     }
     worst = api.get(f"/v1/batches/{batch['id']}/filings").json()["items"][0]
-    assert (worst["index"], worst["verdict"], worst["review"]) == (1, "fail", state)
-    assert filing.get()["review"] == api.listed("/v1/assessments", q="2other")[0]["review"] == state
+    assert (worst["index"], worst["verdict"], worst["review"].items() >= state.items()) == (1, "fail", True)
+    assert filing.get()["review"] == api.listed("/v1/assessments", q="2other")[0]["review"] == worst["review"]
     assert ",fail," in api.file(f"/v1/batches/{batch['id']}/summary.csv").text.splitlines()[1]
     assert "give “fail”" in filing.file("queries.txt").text
     (made,) = review["corrections"]

@@ -14,6 +14,8 @@ def test_tenants_are_kept_apart_on_every_route(cluster, own_api):
     ours.file(f"/v1/assessments/{job['id']}/report.pdf")
     ids = {"assessments": [job["id"], f"{batch['id']}-0"], "batches": [batch["id"]], "webhooks": ["0" * 16]}
     ids["applications"] = [Application.of(ours, {"report.pdf": REVISED.read_bytes()}).id]
+    layout = {"headings": ["Band", "Level"], "columns": [{"position": 1, "role": "EIRP"}]}
+    ids["layouts"] = [ours.post("/v1/layouts", json=layout).json()["id"]]
     ids["rechecks"] = [ours.post("/v1/rechecks").json()["id"]]
 
     for operation in (each for each in OPERATIONS if each.needs_tenant):

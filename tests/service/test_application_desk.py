@@ -91,11 +91,12 @@ def test_a_stale_page_overwrites_nothing_and_loses_nothing(page, api):
     page.goto(f"/#/applications/{application.id}")
     point(page, 2).click()
     page.get_by_label("Comment on point 2").fill("Mine")
+    page.route("**/activity?*", lambda route: route.abort())  # so that the page stays stale
     application.post(
         f"findings/{application.point('power_understated')['id']}", decision="accepted", comment="Theirs"
     )
     point(page, 2).get_by_role("button", name="Dismiss").click()
-    expect(page.get_by_text("Somebody has worked on this application meanwhile")).to_be_visible()
+    expect(page.get_by_text("Meanwhile, local accepted point 2: “Theirs”")).to_be_visible()
     expect(point(page, 2)).to_contain_text(re.compile("Accepted.*Theirs"))
 
     page.locator(".figure", has_text="20.14 dBm").click()

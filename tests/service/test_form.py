@@ -96,6 +96,7 @@ def test_every_field_of_a_request_has_a_control_and_none_is_out_of_sight_on_a_ph
     }
     assert {key for key in ModeSchema().fields if f"/{key}" not in of_mode} == columns
     assert {key for key in RequestSchema().fields if f"/{key}" not in others} == {
+        "metadata",  # a program's own, which the form only carries along
         "device",
         "transmitters",
         "report",

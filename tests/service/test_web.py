@@ -123,7 +123,7 @@ def test_limits_and_the_reference_on_a_narrow_screen(page):
     for path, text in (
         ("/#/limits", "Limits"),
         ("/#/assess", "Transmitters and modes"),
-        ("/docs", "Example request"),
+        ("/docs", "Submit, poll and download"),
     ):
         page.goto(path)
         expect(page.get_by_role("heading", name=text)).to_be_visible()

@@ -61,9 +61,14 @@ def record(cluster, postgres, directory):
     api.post("/v1/layouts", json={"headings": ["Channel", "Level"], "columns": columns})
     api.put("/v1/lab", json=json.loads((ROOT / "examples/lab.json").read_text()))
     api.put("/v1/lab/template", data=(ROOT / "examples/lab-template.docx").read_bytes())
-    job, cancelled = api.submit(GAUGE, **{"Idempotency-Key": "first"}), api.submit(GAUGE | {"metadata": {"order": "7"}})
+    job, cancelled = (
+        api.submit(GAUGE, **{"Idempotency-Key": "first"}),
+        api.submit(GAUGE | {"metadata": {"order": "7"}}),
+    )
     api.delete(f"/v1/assessments/{cancelled['id']}")
-    batch = api.upload({"a.zip": zipped({"a.pdf": filed(WRONG)}), "b.jsonl": json_lines([{}])}, "?metadata=order=8")
+    batch = api.upload(
+        {"a.zip": zipped({"a.pdf": filed(WRONG)}), "b.jsonl": json_lines([{}])}, "?metadata=order=8"
+    )
     work_off(store, Queue.DOCUMENTS, Queue.ASSESS)
     filing = f"/v1/assessments/{batch['id']}-0"
     api.get(f"{filing}/report.html", headers={"Prefer": "wait=0"})
@@ -123,14 +128,12 @@ def record(cluster, postgres, directory):
     paths += ["/v1/lab", "/v1/webhooks", f"/v1/webhooks/{hook['id']}/deliveries?job_id={job['id']}"]
     files = [f"{filing}/report.html", f"{filing}/original", f"/v1/batches/{batch['id']}/files/1"]
     files += [f"{filing}/report.html?style=exhibit", "/v1/lab/template", f"{application.path}/documents/3"]
-    files += [f"{filing}/queries.txt?revision=1"]
-    api.get(files[-1], headers={"Prefer": "wait=0"})
-    work_off(store, Queue.REPORTS)
     expected = {
         "key": key,
         "job": job["id"],
         "unfinished": unfinished,
         "answers": {path: api.get(path).json() for path in paths},
+        "letter": {"id": f"{batch['id']}-0", "text": api.get(f"{filing}/queries.txt").text},
         "files": {path: hashlib.sha256(api.get(path).content).hexdigest() for path in files},
     }
     (directory / "expected.json").write_text(json.dumps(expected) + "\n")

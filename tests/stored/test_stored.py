@@ -13,7 +13,10 @@ import yaml
 
 from rfexposure_service.launcher import embedded
 from rfexposure_workers.settings import sqlite_path, sqlite_url
+from rfexposure_workers.store.queue.work import Queue
 from rfexposure_workers.store.records.job import FORMAT_VERSION
+from tests.support.desk import Filing, pages_of
+from tests.support.fake import FakeService
 from tests.support.filings import GAUGE, ROOT, typical
 from tests.support.postgres import load_postgresql
 from tests.support.processes import Client, Cluster, Serve, eventually, run
@@ -49,6 +52,19 @@ def check_answers(api, expected):
         assert hashlib.sha256(api.get(path).content).hexdigest() == sha256, path
     request = expected["answers"][f"/v1/assessments/{expected['job']}"]["request"]
     assert api.submit(request, **{"Idempotency-Key": "first"})["id"] == expected["job"]
+
+
+def check_decisions_are_found(api, expected):
+    """Formats before 6 have no index of them."""
+    queried = [
+        path for path, each in expected["answers"].items() if path.endswith("/reviews") and each["items"]
+    ]
+    for path in queried:
+        wanted = {
+            "decision": "queried",
+            "updated_after": expected["answers"][path]["items"][-1]["created_at"],
+        }
+        assert [each["id"] for each in api.listed("/v1/assessments", **wanted)] == [path.split("/")[3]]
 
 
 def check_moved(api, expected, redis):
@@ -98,6 +114,7 @@ def test_stored_data_opens_and_moves_into_the_archive(cluster, new_database, fix
             load_postgresql(url, (fixture / "archive.sql").read_text())
     api = Client(cluster.api().url, expected["key"])
     check_answers(api, expected)
+    check_decisions_are_found(api, expected)
     cluster.worker("assess")
     check_moved(api, expected, cluster.redis)
 
@@ -116,6 +133,18 @@ def test_a_data_directory_opens_and_moves_into_the_archive(tmp_path, fixture):
         check_moved(Client(service.client.url, expected["key"]), expected, client)
     finally:
         service.kill()
+
+
+@pytest.mark.parametrize("fixture", FIXTURES[5:], ids=lambda path: path.name)
+def test_a_kept_letter_opens_as_it_was_and_in_a_format_that_it_never_had(tmp_path, fixture):
+    expected = json.loads((fixture / "expected.json").read_text())
+    load_sqlite(path := tmp_path / "records.sqlite3", fixture)
+    service = FakeService(tmp_path, Queue, database_url=sqlite_url(path))
+    service.store.archive.pair()
+    filing = Filing(service.client(secret=expected["key"]), expected["letter"]["id"])
+    assert filing.file("queries.txt?revision=1").text == expected["letter"]["text"]
+    assert "Why?" in pages_of(filing.file("queries.pdf?revision=1").content)[0]
+    service.store.archive.close()
 
 
 @pytest.mark.parametrize("deployment", ["compose", "kubernetes"])

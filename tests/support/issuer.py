@@ -44,6 +44,7 @@ class _Handler(BaseHTTPRequestHandler):
         issuer = self.server
         if self.path.startswith("/realm/authorize?"):  # the person is signed in there already
             asked = dict(parse_qsl(self.path.partition("?")[2]))
+            issuer.prompts.append(asked.get("prompt"))
             back = (issuer.denial or {"code": issuer.grant(asked)}) | {"state": asked["state"]}
             self.send_response(302)
             self.send_header("Location", f"{asked['redirect_uri']}?{urlencode(back)}")
@@ -72,7 +73,7 @@ class MockIssuer(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.origin, self.asked, self.is_away = f"http://127.0.0.1:{self.server_port}", 0, False
         self.describe(f"{self.origin}/realm", "/keys", "/authorize", "/token")
-        self.denial, self.refusal_status = None, 400
+        self.denial, self.refusal_status, self.prompts = None, 400, []
         self.keys = {"first": (rsa.generate_private_key(65537, 2048), "RS256")}
         self.grants, self.redeemed, self.person, self.token_in = {}, [], {}, "access_token"
         self.settings = {"oidc_issuer": self.url, "oidc_audience": AUDIENCE}

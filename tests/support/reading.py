@@ -8,13 +8,15 @@ from rfexposure.reading.files import read_any
 from rfexposure.reading.options import SheetOptions
 
 
-def outcomes(content, *settings, regions=()):
-    _, (filings, _) = read_any(io.BytesIO(content), "", SheetOptions(tuple(regions), settings), False)
+def outcomes(content, *settings, regions=(), layouts=()):
+    _, (filings, _) = read_any(
+        io.BytesIO(content), "", SheetOptions(tuple(regions), settings, layouts=layouts), False
+    )
     return [assess_filing(filing) for filing in filings]
 
 
-def result(content, *settings, regions=()):
-    (outcome,) = outcomes(content, *settings, regions=regions)
+def result(content, *settings, regions=(), layouts=()):
+    (outcome,) = outcomes(content, *settings, regions=regions, layouts=layouts)
     assert outcome.error is None, outcome.error
     return outcome.result
 

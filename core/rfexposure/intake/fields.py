@@ -113,7 +113,7 @@ class Choice(fields.Field[Any]):
         super().__init__(metadata=metadata, error_messages=_MESSAGES, **options)
 
     def _deserialize(self, value: Any, attr: str | None, data: Any, **_: Any) -> Any:
-        if isinstance(value, str) and (choice := self.choices.get(value.strip().lower())):
+        if isinstance(value, str) and (choice := self.choices.get(value.strip().lower())) is not None:
             return choice
         raise ValidationError(
             f"Unknown {self.noun} {quoted(value)}. Use one of {', '.join(self.choices.values())}."
@@ -170,8 +170,6 @@ class Items(fields.List[Any]):
     def _deserialize(self, value: Any, attr: str | None, data: Any, **kwargs: Any) -> list[Any]:
         if not isinstance(value, list | tuple):
             raise ValidationError(f"{quoted(value)} is not a list. Write it as [...].")
-        if self.least == 1 and not value:
-            raise ValidationError("None is given. Give at least one.")
         if not self.least <= len(value) <= self.most:
             raise ValidationError(f"The list has {len(value)} items. Give {self.least} to {self.most}.")
         return super()._deserialize(value, attr, data, **kwargs)

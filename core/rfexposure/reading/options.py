@@ -19,6 +19,10 @@ class TaughtColumn(Struct, frozen=True):
     position: Annotated[int, Meta(description="Among the headings, from 0.")]
     role: str
     unit: Annotated[str, Meta(description="Of its bare numbers; empty for that of its heading.")] = ""
+    is_confirmed: Annotated[
+        bool,
+        Meta(description="The reader chose this itself, so it only settles the choices that the reader has."),
+    ] = False
 
 
 class TaughtLayout(Struct, frozen=True, kw_only=True):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rfexposure.reading.layout.tables import Part, Table
 from rfexposure.reading.lexicon.positions import heads_measurements
-from rfexposure.reading.lexicon.roles import IGNORED, INPUTS, MEASURED, NAMES, PRINTED, Role
+from rfexposure.reading.lexicon.roles import INPUTS, MEASURED, NAMES
 from rfexposure.reading.lexicon.weights import likeliest
 from rfexposure.reading.options import TaughtColumn, TaughtLayout, layout_id
 
@@ -21,18 +21,20 @@ def _apply(table: Table, layout: TaughtLayout) -> None:
     headings = list(table.headings)  # a table that continues another shares its list
     for column in (each for each in layout.columns if each.position < len(headings)):
         own = headings[column.position]
-        if not own.role and not _hides_a_result(table, column):
-            units = (column.unit,) if column.unit else own.units
-            headings[column.position] = own._replace(
-                role=column.role, units=units, untaught=own, taught_by=layout.credit
+        if own.role or (_hides_a_measurement(table, column) and not column.is_confirmed):
+            continue
+        taught = own._replace(untaught=own, taught_by=layout.credit)
+        if column.is_confirmed:
+            headings[column.position] = taught._replace(confirmed=(column.role, column.unit))
+        else:
+            headings[column.position] = taught._replace(
+                role=column.role, units=(column.unit,) if column.unit else own.units
             )
     table.headings = headings
 
 
-def _hides_a_result(table: Table, column: TaughtColumn) -> bool:
-    """No arithmetic could show that a measurement or a printed verdict was wrongly set aside."""
+def _hides_a_measurement(table: Table, column: TaughtColumn) -> bool:
+    """No arithmetic could show that a measured figure was wrongly set aside."""
     own = likeliest(table.headings[column.position])
-    if own is Role.PRINTED_VERDICT:
-        return column.role != own
     is_measured = own in MEASURED or (heads_measurements(table.headings) and own not in (*NAMES, *INPUTS))
-    return is_measured and column.role in (IGNORED, *NAMES, *PRINTED)
+    return is_measured and column.role not in MEASURED

@@ -138,9 +138,11 @@ class UnderReview:
             "thread": thread,
         }
 
-    def threads_apart_from(self, ids: Iterable[str]) -> list[list[ThreadEntry]]:
-        """Those on points that a correction has removed or changed."""
-        current = {"", *map(thread_key, ids)}
+    def lapsed_threads(
+        self, ids: Iterable[str], lapsed: Iterable[FindingDecision]
+    ) -> list[list[ThreadEntry]]:
+        """Those on points that a correction has removed or changed. `ids` are those of the points that there are."""
+        current = {"", *map(thread_key, ids)} - {thread_key(each.finding) for each in lapsed}
         return [thread for key, thread in self.threads.items() if key not in current]
 
     @property

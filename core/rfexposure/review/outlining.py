@@ -99,7 +99,7 @@ def _taught(position: int, heading: Heading, column: Column | None) -> list[Taug
     if column is None or column.role is None or column.part is not None or column.origin:
         return []
     is_open = not heading.units and column.role is not Role.FREQUENCY and column.unit in COLUMN_UNITS
-    return [TaughtColumn(position, str(column.role), column.unit if is_open else "")]
+    return [TaughtColumn(position, str(column.role), column.unit if is_open else "", is_confirmed=True)]
 
 
 def _rows_of(filing: Filing) -> set[int]:

@@ -10,7 +10,7 @@ from rfexposure.model import Verdict
 from rfexposure.model.applications import ApplicationResult
 from rfexposure.review.acts import Activity, CorrectionView, FindingDecision, ReviewView
 from rfexposure.review.applications.case import ApplicationPoint
-from rfexposure_service.api.review_views import Version
+from rfexposure_service.api.review_views import Comments, Version
 from rfexposure_service.api.views import Cursor, JobSummary, job_fields
 from rfexposure_workers.store.records.job import Job
 from rfexposure_workers.store.review.history import History
@@ -62,6 +62,7 @@ class ApplicationReview(Struct, kw_only=True):
     reviews: list[ReviewView]
     version: Version
     activity: list[Activity]
+    comments: Comments
 
 
 def application_summary(job: Job, history: History | None = None) -> ApplicationSummary:

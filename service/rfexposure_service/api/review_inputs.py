@@ -200,6 +200,7 @@ class ColumnTeachingSchema(StrictSchema):
     )
     role = Choice("role", COLUMN_ROLES, required=True)
     unit = Choice("unit", ("", *COLUMN_UNITS), "For its bare numbers. Default: that of its heading.")
+    is_confirmed = Flag("The reader chose this itself, so it only settles the choices that the reader has.")
 
     @post_load
     def with_a_plain_role(self, data: dict[str, Any], **_: Any) -> dict[str, Any]:

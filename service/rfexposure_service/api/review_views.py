@@ -6,7 +6,7 @@ from msgspec import Meta, Struct
 
 from rfexposure.engine.outcomes import Failure, Outcome, TriageRow
 from rfexposure.model.results import Result
-from rfexposure.review.acts import Activity, CorrectionView, FindingDecision, ReviewView
+from rfexposure.review.acts import Activity, CorrectionView, FindingDecision, ReviewView, ThreadEntry
 from rfexposure.review.case import (
     Case,
     ReviewedFinding,
@@ -22,6 +22,9 @@ from rfexposure_workers.store.review.history import History
 Version = Annotated[
     str, Meta(description="Send it as `seen` with whatever you do on the strength of this review.")
 ]
+
+
+Comments = Annotated[list[ThreadEntry], Meta(description="Those on the whole, oldest first.")]
 
 
 class ReviewList(Struct):
@@ -58,6 +61,7 @@ class FilingReview(Struct, kw_only=True):
     reviews: list[ReviewView]
     version: Version
     activity: Annotated[list[Activity], Meta(description="Every act of a reviewer, oldest first.")]
+    comments: Comments
     changes_in_force: list[ChangeInForce]
     sums: list[ReviewedSum]
 
@@ -119,6 +123,7 @@ def filing_review(summary: AssessmentSummary, case: Case, history: History, posi
         corrections=list(case.corrections),
         reviews=list(case.reviews),
         version=history.version,
+        comments=case.threads.get("", []),
         activity=history.activity(),
         changes_in_force=case.changes_in_force,
         sums=sums,

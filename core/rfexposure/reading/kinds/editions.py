@@ -7,8 +7,9 @@ from datetime import date
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE_LABEL = re.compile(
-    r"(?i)\b(?:date of (?:issue|issuance|report|revision)|(?:issued?|report|revision|revised|release) date"
-    r"|(?:re-?)?issued(?: on)?|revised(?: on)?)\b[\s.:…]*"
+    r"(?i)\b(?:date of (?:report )?(?:issue|issuance|revision)|date of report"
+    r"|(?:issued?|report|revision|revised|release) date"
+    r"|(?:re-?)?issued(?: on)?|revised(?: on)?)\b[\s.:：…]*"
 )
 _REVISION = re.compile(
     r"(?im)(?:^|\t)(?:report (?:rev(?:ision)?|version)|rev(?:ision)?)(?: no| number)?\b[ \t.:…]+"

@@ -38,9 +38,10 @@ class Heading(NamedTuple):
     qualifiers: frozenset[str] = (
         frozenset()
     )  # the terms that stand only after a word like 'at' or 'including'
-    # Where the role comes from a taught layout:
+    # Under a taught layout:
     untaught: "Heading | None" = None  # as the document has it
     taught_by: str = ""
+    confirmed: tuple[str, str] | None = None  # the role and any unit to choose, if the reader offers them
 
     def says(self, *terms: str) -> bool:
         return not self.terms.isdisjoint(terms)

@@ -16,7 +16,7 @@ from rfexposure.model.results import Notice
 from rfexposure.radio import physics
 from rfexposure.radio import quantities as q
 from rfexposure.reading.layout.tables import Table
-from rfexposure.reading.lexicon.roles import INPUTS, VALUES, Role
+from rfexposure.reading.lexicon.roles import INPUTS, PRINTED, VALUES, Role
 from rfexposure.reading.lexicon.weights import is_telling
 from rfexposure.reading.modes.cells import CellReader, DataRow
 from rfexposure.reading.modes.circumstances import AT_CONTACT, Options, circumstances, is_far_field
@@ -56,7 +56,8 @@ def interpret(table: Table, context: Context, reader: CellReader) -> tuple[ModeR
     modes.rivals = [(column, search.reader_of(rival)[0]) for column, rival in search.rivals_of(layout)]
     if taught := [column for column in layout.columns if column.heading.untaught]:
         notices.append(_credit(table, taught[0]))
-        modes.rivals += _untaught_rival(layout, search.score_of(layout), context, reader)
+    if corrected := [column for column in taught if column.heading.role]:
+        _hold_against_our_own(modes, search.score_of(layout), corrected[0])
     entries = [] if layout.having(Role.FREQUENCY) else [modes.read(row.copy(), trying=True) for row in sample]
     radios = dict.fromkeys(each.transmitter or (each.radio and each.radio.technology) for each in entries)
     if entries and len(radios) == 1 and not any(each.band for each in entries):
@@ -73,29 +74,37 @@ def _credit(table: Table, taught: Column) -> Notice:
     )
 
 
-def _untaught_rival(
-    taught: Layout, taught_score: float, context: Context, reader: CellReader
-) -> list[tuple[Column, ModeReader]]:
-    """The teacher saw another document. Our own reading is left as a rival if this one's figures favour it.
+def _hold_against_our_own(modes: ModeReader, taught_score: float, corrected: Column) -> None:
+    """The teacher saw another document, so a pass must also hold against what we would read in this one.
 
-    An input that the layout sets aside is left too, unless the figures show that it is none.
+    Our own reading is left as a rival if the figures favour it. So is an input that the layout sets aside, unless the
+    figures show that it is none. A printed result that it sets aside stays as an unexplained figure.
     """
+    taught, context = modes.layout, modes.context
     table = replace(taught.table, headings=[each.untaught or each for each in taught.table.headings])
     columns = open_columns(table, context)
-    search = _Search(table, context, reader, columns, circumstances(table, columns, context))
+    search = _Search(table, context, modes.reader, columns, circumstances(table, columns, context))
     try:
         own = search.best_layout()[0]
-    except InputError:
-        return []
+    except InputError:  # the table needs its layout, but each column still has a likeliest reading
+        own = Layout(table, [each.options[0] for each in columns], taught.supplied)
     score, by_place = search.score_of(own), {(each.position, each.part): each for each in taught.columns}
+    is_a_rival = score >= taught_score and own.supplied.get("distance") != taught.supplied.get("distance")
     for column in own.columns:
         theirs = by_place.get((column.position, column.part))
         if theirs and (theirs.role, theirs.unit) == (column.role, column.unit):
             continue
-        is_set_aside = column.role in INPUTS and not (theirs and theirs.role in INPUTS)
-        if score > taught_score or (is_set_aside and (score == taught_score or column.role in _ONLY_ADD)):
-            return [(column, search.reader_of(own)[0])]
-    return []
+        modes.rests_on_teacher, role = corrected.heading.taught_by, theirs and theirs.role
+        is_input_left = (
+            column.role in INPUTS
+            and role not in INPUTS
+            and (score >= taught_score or column.role in _ONLY_ADD)
+        )
+        if is_input_left or (column.role in PRINTED and role not in (*INPUTS, *PRINTED)):
+            modes.set_aside.append(column)
+        is_a_rival |= is_input_left or score > taught_score
+    if is_a_rival:
+        modes.rivals.append((corrected, search.reader_of(own)[0]))
 
 
 class _Search:
@@ -187,7 +196,14 @@ class _Search:
                 others = ((*best[:place], option, *best[place + 1 :]) for option in range(self.sizes[place]))
                 best = max(others, key=self._score)
         highest = max(self.scores.values())
-        return sorted(choice for choice, score in self.scores.items() if score == highest)
+        tied = sorted(choice for choice, score in self.scores.items() if score == highest)
+        return sorted(tied, key=self._confirmed_in, reverse=True)
+
+    def _confirmed_in(self, choice: Choice) -> int:
+        """A taught layout settles what the arithmetic leaves open, and no more."""
+        return sum(
+            each.options[place].is_confirmed for each, place in zip(self.columns, choice, strict=False)
+        )
 
     def best_layout(self) -> tuple[Layout, list[Notice]]:
         best = self._best()
@@ -197,7 +213,9 @@ class _Search:
         for place, column in enumerate(self.columns):
             tied = [column.options[option] for option in {choice[place] for choice in best}]
             is_tied = len({(each.role, each.unit) for each in tied}) > 1
-            if is_tied and column.undecided:
+            if columns[place].is_confirmed:
+                columns[place] = replace(columns[place], is_unclear=False)
+            elif is_tied and column.undecided:
                 columns[place] = column.undecided
             elif len(column.options) > 1 and columns[place].role in INPUTS:
                 notices += _settled(columns[place], column.options, is_tied)
@@ -211,6 +229,8 @@ class _Search:
         """The readings that are left, each with the column in which it differs. A pass must hold under them too."""
         best = self._best()[0]
         for place, (chosen, column) in enumerate(zip(layout.columns, self.columns, strict=True)):
+            if chosen.is_confirmed:
+                continue
             # Results that leave out a column do not show that it could be left out, unless its words say so too.
             is_unknown = column.options[0].role is None and not is_telling(chosen.heading, chosen.kind)
             # A limit that agrees at 10 m, and not at 10 cm, shows nothing of the distance.
@@ -223,8 +243,10 @@ class _Search:
                 differs = (option.role, option.unit) != (chosen.role, chosen.unit)
                 if not (differs and {option.role, chosen.role} & {*INPUTS}) or option.role is Role.FREQUENCY:
                     continue
-                if is_unknown or self._score((*best[:place], number, *best[place + 1 :])) >= self._score(
-                    best
+                if (
+                    is_unknown
+                    or option.is_confirmed
+                    or self._score((*best[:place], number, *best[place + 1 :])) >= self._score(best)
                 ):
                     columns = [*layout.columns[:place], option, *layout.columns[place + 1 :]]
                     yield option, Layout(self.table, columns, layout.supplied)

@@ -55,6 +55,12 @@ class Column:
         return self.heading.says(*terms)
 
     @property
+    def is_confirmed(self) -> bool:
+        """A taught layout confirms this very reading."""
+        role, unit = self.heading.confirmed or ("", "")
+        return self.role == role and unit in ("", self.unit)
+
+    @property
     def group(self) -> float:
         """The figures of one table make one claim."""
         return self.origin.order if self.origin else 0

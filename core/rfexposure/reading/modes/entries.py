@@ -12,9 +12,8 @@ from rfexposure.radio.quantities import parse_distance_cm, parse_sar, parse_tole
 from rfexposure.reading.facts import Fact
 from rfexposure.reading.layout.tables import Table
 from rfexposure.reading.lexicon.radios import Radio
-from rfexposure.reading.lexicon.roles import VALUES, Role
+from rfexposure.reading.lexicon.roles import Role
 from rfexposure.reading.lexicon.units import plain_text, unit_in
-from rfexposure.reading.lexicon.weights import likeliest
 from rfexposure.reading.modes.cells import Cell, DataRow
 from rfexposure.reading.modes.columns import Column
 from rfexposure.rules import us_47cfr
@@ -178,9 +177,6 @@ class Entry:
         )
         if column.kind == "dB" and not (column.role or column.origin or column.says("unused", "duty")):
             rivals = (Role.TOLERANCE,)  # whatever its words, unless it follows from the row
-        own = column.heading.untaught and not column.role and likeliest(column.heading.untaught)
-        if own and own in (*VALUES, Role.PRINTED_RATIO, Role.PRINTED_SUM):
-            fact = fact._replace(role=own)  # a taught layout must not hide a printed excess
         self.left.append((fact._replace(rivals=rivals), f"Column {column.name}: {reason}."))
 
     def doubt(self, key: str, factor: float) -> None:

@@ -97,7 +97,7 @@ def render_record(case: ApplicationCase, format: str, today: date, sha256: Mappi
             for each in result.audits
         ),
         *_points(case),
-        *record.lapsed(case, [each.id for each in case.points]),
+        *record.lapsed(case.lapsed_threads([each.id for each in case.points], case.lapsed)),
         *record.handling(case),
     ]
     decision = f"Decision: {standing.decision if standing else 'none yet'}"

@@ -1,6 +1,6 @@
 """The review record: what was checked, what was corrected, and who decided what."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from msgspec.structs import replace
@@ -33,7 +33,11 @@ def _record(case: Case, today: date, sha256: str) -> Document:
         *decisions(case.reviews, is_standing=case.standing is not None, of="filing"),
         *corrections(case.applied),
         *_points(case),
-        *lapsed(case, [each.id for each in case.findings] + [each.id for each in case.notes]),
+        *lapsed(
+            case.lapsed_threads(
+                [each.id for each in case.findings] + [each.id for each in case.notes], case.lapsed
+            )
+        ),
         *handling(case),
         *_limits(case),
     ]
@@ -125,8 +129,8 @@ def _points(case: Case) -> Iterator[Block]:
             yield Table(columns, some)
 
 
-def lapsed(case: UnderReview, current_ids: Iterable[str]) -> Iterator[Block]:
-    if threads := case.threads_apart_from(current_ids):
+def lapsed(threads: Sequence[Sequence[ThreadEntry]]) -> Iterator[Block]:
+    if threads:
         yield Heading("Decisions that lapsed")
         yield Table(
             [text_column("Point", 7.4), text_column("Decision", 3)],

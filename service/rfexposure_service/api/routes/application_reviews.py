@@ -51,6 +51,7 @@ def get_application_review(id: str) -> Response:
             corrections=list(case.corrections),
             reviews=list(case.reviews),
             version=history.version,
+            comments=case.threads.get("", []),
             activity=history.activity(),
         )
     )

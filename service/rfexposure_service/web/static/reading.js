@@ -73,10 +73,7 @@ export function correctionsSection(desk) {
     h("h2", {}, "Corrections of the reading"),
     h("p", {}, "As first read: ", verdict(assessment.verdict), ". ", h("a", { href: `#/assessments/${desk.id}` }, "See the original reading")),
     changes_in_force.length > 0 && h("ul", { class: "assumed", "aria-label": "Corrections in force" }, changes_in_force.map((each) => h("li", {}, each.text, " ", desk.mayCorrect && undoButton(each)))),
-    h("details", { class: "mode" }, h("summary", {}, "Each correction, with the verdict that it gave"), h("ol", {}, applied.map((each) => h("li", {},
-      [...each.changes, ...each.undone.map((text) => `Taken back: ${text}`), each.comment].join(" "),
-      h("div", { class: "muted" }, `${signature(each)} · `, verdict(each.verdict)),
-    )))),
+    h("p", { class: "muted" }, `Last corrected by ${signature(applied.at(-1))}. The activity and the record list every correction.`),
     desk.mayCorrect && assessment.review.is_corrected && button("Take back all corrections", () => takeBack({ reset: true }, (loses || changes_in_force.length > 1) && `${loses} Take back all corrections?`.trim())),
   ];
 }

@@ -34,13 +34,13 @@ class Wording(Struct):
     def of(cls, letter: Document) -> "Wording":
         return msgspec.convert(letter, cls, from_attributes=True)
 
-    def says_the_same_as(self, other: "Wording") -> bool:
+    @property
+    def said(self) -> list[object]:
         """The day on which a letter is fetched again does not make it another."""
-        own, theirs = (
-            msgspec.json.encode([[row for row in each.cover if row[0] != "Date"], each.blocks])
-            for each in (self, other)
-        )
-        return own == theirs
+        texts = [
+            each.text if isinstance(each, Paragraph) else list(map(list, each.rows)) for each in self.blocks
+        ]
+        return [*(row for row in self.cover if row[0] != "Date"), *texts]
 
     def document(self) -> Document:
         return Document(**msgspec.structs.asdict(self), subtitle="", verdict="", logo_png=None, is_brief=True)
@@ -60,7 +60,7 @@ class Letters:
         wording, count = Wording.of(letter), -1
         while len(kept := self.of(assessment_id)) > count:  # another may take the next number first
             count = len(kept)
-            if kept and self._wording(kept[-1]).says_the_same_as(wording):
+            if kept and self._wording(kept[-1]).said == wording.said:
                 return kept[-1].revision
             number = kept[-1].revision + 1 if kept else 1
             if self._add(owner, assessment_id, LETTER_WORDING, number, msgspec.json.encode(wording), actor):

@@ -63,8 +63,8 @@ export class ApplicationDesk {
   }
 
   get shown() {
-    const { application, version, points, reviews, activity } = this.review;
-    return { version, points, reviews, activity, correction: application.correction, state: application.review };
+    const { application, version, points, reviews, activity, comments } = this.review;
+    return { version, points, reviews, activity, comments, correction: application.correction, state: application.review };
   }
 
   draw() {

@@ -12,6 +12,7 @@ import { keepLooking } from "./polling.js";
  * @property {Point[]} points
  * @property {Schemas["ReviewView"][]} reviews
  * @property {Schemas["Activity"][]} activity
+ * @property {Schemas["ThreadEntry"][]} comments
  * @property {Schemas["ReviewState"] | null} state
  */
 
@@ -149,14 +150,17 @@ export class Teamwork {
 
   /** @param {((work: () => Promise<unknown>) => void) | null} act */
   activitySection(act) {
-    const { activity } = this.shown;
+    const { activity, comments } = this.shown;
+    const list = h("ul", { class: "thread", "aria-label": "Activity" });
+    const ontoggle = (/** @type {{target: HTMLDetailsElement}} */ { target }) => fill(list, target.open && activity.map(actItem));
     return (activity.length > 0 || act) && [
-      h("h2", {}, "Activity"),
-      activity.length > 0 && h("ul", { class: "thread", "aria-label": "Activity" }, activity.map(actItem)),
+      h("h2", {}, "Remarks and activity"),
+      comments.length > 0 && h("ul", { class: "thread", "aria-label": "Remarks" }, comments.map((each) => h("li", {}, entryInWords(each)))),
       act && form(() => act(() => this.sendComment("remark")), h("div", { class: "bar" },
         this.unsent.input("remark", "", { "aria-label": "Remark for colleagues", placeholder: "A remark for colleagues" }),
         h("button", {}, "Add remark"),
       )),
+      activity.length > 0 && h("details", { class: "mode", ontoggle }, h("summary", {}, "All that reviewers have done"), list),
     ];
   }
 }

@@ -1,0 +1,145 @@
+"""A correction is made once. The figures are worked by hand from S = P × G / (4π × (20 cm)²)."""
+
+import io
+import json
+
+import pytest
+
+from rfexposure.model.errors import InputError
+from rfexposure.reading.layout_files import read_layouts
+from rfexposure.reading.options import TaughtColumn, TaughtLayout
+from tests.support import writers
+from tests.support.desk import GAIN_LEFT_OUT, HEADING, SOUND, Filing, parts, report
+from tests.support.processes import run
+from tests.support.reading import result, warnings_of
+
+# This lab's "Power" is the EIRP.
+EIRP = ["Mode", "Frequency (MHz)", "Power (dBm)", "Gain (dBi)", "Distance (cm)", "Power density (mW/cm2)"]
+
+
+def taught(headings, **roles):
+    columns = [TaughtColumn(int(key[1:]), *text.split("|")) for key, text in roles.items()]
+    return (TaughtLayout(headings=headings, columns=columns, taught_by_name="Ann"),)
+
+
+def read(headings, *rows, layouts):
+    return result(writers.as_docx(parts(*rows, heading=headings)), layouts=layouts)
+
+
+def eirp_mw(assessed):
+    return assessed.regions["US"].modes[0].eirp_mw
+
+
+def test_a_corrected_column_is_offered_remembered_exported_and_forgotten(desk, tmp_path):
+    ann, other = desk.client("lab", role="review", name="Ann"), desk.client("other")
+    first = Filing.of(ann, report(("802.11b", "2412", "20", "3", "20", "0.0199"), heading=EIRP))
+    first.correct(columns=[{"location": first.cell("Power (dBm)"), "role": "EIRP"}])
+    (offered,) = first.get("cells.json")["layouts"]
+    body = {key: offered[key] for key in ("headings", "columns")}
+    layout = ann.post("/v1/layouts", json=body).json()
+    assert "id" in layout, layout
+    assert (offered["is_corrected"], layout["id"]) == (True, offered["id"])
+    assert "2412" not in json.dumps(layout["headings"] + layout["columns"])
+    assert "taught by Ann" in ann.post("/v1/layouts", json=body).json()["detail"]
+
+    later = report(("802.11g", "2437", "23", "6", "20", "0.0397"), heading=EIRP)
+    ours, theirs = (Filing.of(api, later) for api in (ann, other))
+    assert [len(each.get("review")["findings"]) for each in (ours, theirs)] == [0, 1]
+    assert "taught by Ann" in json.dumps(ours.get()["result"]["warnings"])
+
+    (tmp_path / "layouts.json").write_bytes(ann.get("/v1/layouts").content)
+    (tmp_path / "later.pdf").write_bytes(later)
+    done = run("assess", "later.pdf", "--layouts", "layouts.json", cwd=tmp_path)
+    assert (done.returncode, "taught by Ann" in done.stdout + done.stderr) == (0, True)
+
+    assert ann.delete(f"/v1/layouts/{layout['id']}?seen=older").status_code == 409
+    assert ann.delete(f"/v1/layouts/{layout['id']}").status_code == 204
+    assert len(Filing.of(ann, later).get("review")["findings"]) == 1
+    assert (
+        ours.correct(set={"device.model": "GW1"})["findings"] == []
+    )  # it is read again as it was first read
+
+
+def test_other_headings_are_not_read_by_it():
+    layouts = taught(EIRP, c2="EIRP")
+    for headings in ([*EIRP[:2], "Power (dBW)", *EIRP[3:]], [*EIRP, "Limit (mW/cm2)"]):
+        assessed = read(
+            headings, ("b", "2412", "-10", "3", "20", "0.0397", "1")[: len(headings)], layouts=layouts
+        )
+        assert "layout_taught" not in warnings_of(assessed)
+
+
+def test_a_confirmed_layout_finds_what_the_reader_finds():
+    columns = [
+        TaughtColumn(3, "gain", is_confirmed=True),
+        TaughtColumn(5, "printed power density", is_confirmed=True),
+    ]
+    assessed = read(HEADING, GAIN_LEFT_OUT, SOUND, layouts=(TaughtLayout(headings=HEADING, columns=columns),))
+    assert ([each.cause for each in assessed.findings], "layout_taught" in warnings_of(assessed)) == (
+        ["gain_left_out"],
+        True,
+    )
+
+
+def test_a_confirmed_unit_settles_what_no_figure_shows():
+    headings, row = (
+        ["Mode", "Frequency (MHz)", "Power (dBm)", "Gain", "Distance (cm)"],
+        ("b", "2412", "20", "2", "20"),
+    )
+    confirmed = TaughtLayout(headings=headings, columns=[TaughtColumn(3, "gain", "linear", True)])
+    assessed = read(headings, row, layouts=(confirmed,))
+    assert (eirp_mw(assessed), "unit_assumed" in warnings_of(assessed)) == (pytest.approx(200), False)
+
+
+def test_figures_that_contradict_the_layout_cost_a_question_and_no_finding():
+    # As the EIRP, 35 dBm gives 0.629 mW/cm2. The printed 2.50 follows from 35 dBm and 6 dBi.
+    assessed = read(EIRP, ("b", "2412", "35", "6", "20", "2.50"), layouts=taught(EIRP, c2="EIRP"))
+    assert (assessed.verdict, assessed.findings) == ("evaluation_required", [])
+
+
+def test_a_labs_slip_is_still_found_beside_a_row_that_agrees():
+    rows = ("b", "2412", "20", "3", "20", "0.0199"), ("g", "2437", "23", "3", "20", "0.00397")
+    assert [each.mode for each in read(EIRP, *rows, layouts=taught(EIRP, c2="EIRP")).findings] == ["g"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "role"),
+    [
+        ("Tune-up tolerance (dB)", "3", "ignored"),
+        ("Tune-up tolerance (dB)", "3", "description"),
+        ("Max tune-up power (dBm)", "38", "ignored"),
+        ("Max tune-up power (dBm)", "38", "printed power"),
+        ("EIRP (dBm)", "41", "ignored"),
+        ("Power density (mW/cm2)", "2.5", "ignored"),
+        ("Power density (mW/cm2)", "2.5", "description"),
+        ("Result", "Fail", "ignored"),
+    ],
+)
+def test_a_layout_cannot_set_aside_what_stands_against_a_pass(heading, cell, role):
+    """35 dBm gives 0.629 mW/cm2, and 3 dB more is over the limit."""
+    headings = [*EIRP[:5], heading]
+    assert (
+        read(headings, ("b", "2412", "35", "0", "20", cell), layouts=taught(headings, c5=role)).verdict
+        != "pass"
+    )
+
+
+def test_a_column_that_is_rightly_ignored_leaves_the_pass():
+    headings, row = [*EIRP, "Output power (W)"], ("b", "2412", "20", "0", "20", "0.0199", "12")
+    assessed = read(headings, row, layouts=taught(headings, c6="ignored"))
+    assert (assessed.verdict, eirp_mw(assessed)) == ("pass", pytest.approx(100))
+
+
+@pytest.mark.parametrize(
+    ("layout", "said"),
+    [
+        ({"headings": ["1", "2"], "columns": []}, "headings in words"),
+        ({"headings": EIRP, "columns": [{"position": 6, "role": "gain"}]}, "from 0 to 5"),
+        ({"headings": EIRP, "columns": [{"position": 1, "role": "colour"}]}, "no role"),
+        ({"headings": EIRP, "columns": [{"position": 1, "role": "gain", "unit": "ell"}]}, "no unit"),
+        ({"headings": 7}, "no file of layouts"),
+    ],
+)
+def test_a_faulty_file_of_layouts_is_refused(layout, said):
+    with pytest.raises(InputError, match=said):
+        read_layouts(io.BytesIO(json.dumps({"items": [layout]}).encode()))
