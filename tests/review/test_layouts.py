@@ -124,10 +124,70 @@ def test_a_layout_cannot_set_aside_what_stands_against_a_pass(heading, cell, rol
     )
 
 
-def test_a_column_that_is_rightly_ignored_leaves_the_pass():
-    headings, row = [*EIRP, "Output power (W)"], ("b", "2412", "20", "0", "20", "0.0199", "12")
-    assessed = read(headings, row, layouts=taught(headings, c6="ignored"))
+def test_a_pass_stands_where_the_figures_rule_our_own_reading_out():
+    assessed = read(EIRP, ("b", "2412", "35", "6", "20", "0.629"), layouts=taught(EIRP, c2="EIRP"))
+    assert (assessed.verdict, assessed.findings) == ("pass", [])
+
+
+def test_a_pass_stands_where_the_layout_answers_what_we_would_ask():
+    headings = ["Mode", "Frequency (MHz)", "Power", "Gain (dBi)", "Distance (cm)"]
+    assessed = read(
+        headings, ("b", "2412", "100", "0", "20"), layouts=taught(headings, c2="conducted power|mW")
+    )
     assert (assessed.verdict, eirp_mw(assessed)) == ("pass", pytest.approx(100))
+
+
+def test_rows_that_fit_the_layout_do_not_excuse_one_that_fits_our_own_reading():
+    rows = (
+        ("b", "2412", "35", "6", "20", "2.50"),
+        *[(mode, "2437", "21", "3", "20", "0.0250") for mode in "gn"],
+    )
+    assessed = read(EIRP, *rows, layouts=taught(EIRP, c2="EIRP"))
+    assert (assessed.verdict, assessed.findings) == ("evaluation_required", [])
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        [["Band", "Frequency (MHz)", "Tune-up power (dBm)"], ["b", "2412", "39"]],
+        [["Antenna", "Type", "Peak gain (dBi)"], ["1", "Yagi", "9"]],
+    ],
+)
+def test_a_right_layout_does_not_shelter_one_that_hides_another_tables_figure(table):
+    document = parts(("b", "2412", "35", "6", "20", "0.629"), heading=EIRP, more=(table,))
+    layouts = taught(EIRP, c2="EIRP") + taught(table[0], c2="ignored")
+    assessed = result(writers.as_docx(document), layouts=layouts)
+    assert assessed.verdict != "pass"
+    assert [each.code for each in assessed.warnings].count("layout_taught") == 2
+
+
+def test_a_layout_cannot_take_a_sum_away():
+    headings = ["Radio", *EIRP[1:]]
+    rows = [(radio, "2412", "35", "0", "20", "0.629") for radio in "AB"]
+    document = parts(*rows, heading=headings, more=("All radios can transmit simultaneously.",))
+    assert result(writers.as_docx(document), layouts=taught(headings, c0="mode name")).verdict != "pass"
+
+
+@pytest.mark.parametrize(
+    ("heading", "role", "unit", "row"),
+    [
+        ("Distance", "distance", "m", ("b", "2412", "40", "3", "20", "0.397")),  # 3.97 at 20 cm
+        ("Gain", "gain", "linear", ("b", "2412", "25", "15", "20", "0.199")),  # 1.99 with 15 dBi
+        ("Power", "conducted power", "mW", ("b", "2412", "36", "3", "20", "0.158")),  # 1.58 from 36 dBm
+    ],
+)
+def test_a_confirmed_unit_that_no_result_follows_from_gives_no_pass_and_no_finding(heading, role, unit, row):
+    headings = [heading if each.startswith(f"{heading} (") else each for each in EIRP]
+    layout = TaughtLayout(
+        headings=headings, columns=[TaughtColumn(headings.index(heading), role, unit, True)]
+    )
+    assessed = read(headings, row, layouts=(layout,))
+    assert (assessed.verdict, assessed.findings) == ("evaluation_required", [])
+
+
+def test_a_report_that_is_right_as_headed_gets_no_finding_from_a_taught_unit():
+    layouts = taught(EIRP, c5="printed power density|W/m2")
+    assert read(EIRP, ("b", "2412", "20", "0", "20", "0.0199"), layouts=layouts).findings == []
 
 
 @pytest.mark.parametrize(

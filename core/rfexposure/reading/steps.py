@@ -7,6 +7,7 @@ from rfexposure.intake.filing import Filing
 from rfexposure.intake.layers import POWER_KEYS
 from rfexposure.reading.amendments import assign_roles, with_cells
 from rfexposure.reading.assembly.filings import Filings
+from rfexposure.reading.assembly.untaught import Untaught
 from rfexposure.reading.document import Document, Format
 from rfexposure.reading.kinds.survey import survey
 from rfexposure.reading.layout.pages import pages_to_read
@@ -18,7 +19,7 @@ from rfexposure.reading.options import Amendments, SheetOptions, SheetReading, U
 from rfexposure.reading.own.exhibit import Exhibit, exhibit_in
 from rfexposure.reading.own.report import as_any_report
 from rfexposure.reading.settings import read_settings
-from rfexposure.reading.taught import teach
+from rfexposure.reading.taught import Lesson, as_taught, lessons_for
 
 
 def read_document(
@@ -43,14 +44,22 @@ def amended(document: Document, amendments: Amendments) -> tuple[Document, list[
 
 
 def filings_in(document: Document, parts: list[Part], options: SheetOptions) -> Filings | Exhibit:
-    settings = read_settings(options)
-    if exhibit := exhibit_in(document, settings):
+    if exhibit := exhibit_in(document, read_settings(options)):
         if any(heading.role for part in parts if isinstance(part, Table) for heading in part.headings):
             raise UnplacedError.at(
                 "/columns", "The columns of this product's own exhibit are fixed. Correct its cells."
             )
         return exhibit
-    teach(parts, options.layouts)
-    parts, settings = as_any_report(parts, settings)
+    if not (lessons := lessons_for(parts, options.layouts)):
+        return Filings(document, _context(document, parts, options))
+
+    def read(taught: list[Lesson], untaught: Untaught | None = None) -> Filings:
+        return Filings(document, _context(document, as_taught(parts, taught), options), untaught)
+
+    return read(lessons, Untaught(lessons, read))
+
+
+def _context(document: Document, parts: list[Part], options: SheetOptions) -> Context:
+    parts, settings = as_any_report(parts, read_settings(options))
     found = survey(document, parts, has_power=settings.gives(*POWER_KEYS, "chains"))
-    return Filings(document, Context(document, found, options, settings))
+    return Context(document, found, options, settings)

@@ -21,6 +21,7 @@ from rfexposure.reading.opening.kinds import format_of
 from rfexposure.reading.opening.pictures import page_sizes
 from rfexposure.reading.options import SheetOptions, TaughtColumn, layout_id
 from rfexposure.reading.steps import amended, filings_in, opened
+from rfexposure.reading.taught import as_taught, lessons_for
 from rfexposure.review.changes import Changes
 from rfexposure.review.outline import (
     Outline,
@@ -66,6 +67,7 @@ def _add_columns(
             by_position = {column.position: column for column in reversed(source.modes.layout.columns)}
             read |= {place: by_position[at] for place, at in source.table.positions().items()}
     column_at, layouts = dict[Location, int](), dict[str, OutlineLayout]()
+    parts = as_taught(parts, lessons_for(parts, options.layouts))
     for table in (part for part in parts if isinstance(part, Table) and part.kept):
         places: dict[int, list[Location]] = {}
         for place, position in table.positions().items():

@@ -23,7 +23,7 @@ from rfexposure.reading.modes.entries import MOST_DOUBT_DB, Claimed, Entry, Step
 
 # These slips give so many figures that they confirm no reading.
 _FIT_BY_CHANCE = ("digits_transposed", "limit_of_other_region")
-_RESULTS = ("value", "ratio", "min_distance", "power_density", "e_field", "h_field")
+RESULTS = ("value", "ratio", "min_distance", "power_density", "e_field", "h_field")
 
 
 def certainty_of(entries: list[Entry]) -> Certainty:
@@ -65,19 +65,19 @@ def weigh_mismatches(
             guess = next(iter(doubted.values()), "")
             if place in guessed_sums and finding.cause is None:
                 guess = guess or "Nothing shows which radios this sum adds."
-        elif _node(request, finding).get("of"):  # a conversion rests only on which figure is its source
+        elif claim_of(request, finding).get("of"):  # a conversion rests only on which figure is its source
             guess = entry.table.guess
         else:
             is_proven = entry.table in proven
             guess = "" if is_proven else next(iter(entry.guesses), "")
             if not guess and place:
                 guess = _guess_at(entry, place, finding, entries, mismatched)
-            if not (guess or is_proven or finding.cause) and unexplained and finding.figure in _RESULTS:
+            if not (guess or is_proven or finding.cause) and unexplained and finding.figure in RESULTS:
                 guess = (
                     f"The {unexplained.text} on {unexplained.location} is unexplained, and may bear on it."
                 )
         if guess:
-            _node(request, finding)["guess"] = guess
+            claim_of(request, finding)["guess"] = guess
         if guess and entry:
             doubted[entry] = guess
             _doubt_power(request, finding)
@@ -87,7 +87,7 @@ def weigh_mismatches(
             request.setdefault("open_question", question)
 
 
-def _node(request: dict[str, Any], finding: Finding, depth: int | None = None) -> dict[str, Any]:
+def claim_of(request: dict[str, Any], finding: Finding, depth: int | None = None) -> dict[str, Any]:
     """The claim that the finding is on, or what holds it at this depth."""
     node: Any = request
     for part in finding.pointer.split("/")[1 : depth or -1]:
@@ -194,7 +194,7 @@ def _proven_tables(entries: list[Entry], mismatched: set[Location | None]) -> It
     """Those with a printed result that follows from the reading."""
     for entry in entries:
         results = [
-            each for each in entry.figures() if isinstance(each, Claimed | Step) and each.figure in _RESULTS
+            each for each in entry.figures() if isinstance(each, Claimed | Step) and each.figure in RESULTS
         ]
         # A power that is set against a threshold is the same at any distance and frequency.
         if any(
@@ -217,7 +217,7 @@ def _doubt_power(request: dict[str, Any], finding: Finding) -> None:
     is_linear = finding.figure == "min_distance" or finding.unit.endswith(("V/m", "A/m"))
     decibels, mode = (
         min(to_db(max(factor, 1.0)) * (2 if is_linear else 1), MOST_DOUBT_DB),
-        _node(request, finding, 5),
+        claim_of(request, finding, 5),
     )
     if decibels > to_db(q.parse_tolerance(mode.get("power_in_doubt", "0 dB"))):
         mode["power_in_doubt"] = f"{decibels:.2f} dB"

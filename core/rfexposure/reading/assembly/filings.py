@@ -10,6 +10,7 @@ from rfexposure.model.errors import Fault, InputError, quoted
 from rfexposure.model.results import Notice
 from rfexposure.reading.assembly.request import NOT_UNDERSTOOD, Draft, finished
 from rfexposure.reading.assembly.totals import Total
+from rfexposure.reading.assembly.untaught import Untaught
 from rfexposure.reading.document import Document, Unreadable, column_letter, printable
 from rfexposure.reading.layout.heading_rows import texts_of
 from rfexposure.reading.layout.tables import Table
@@ -23,6 +24,7 @@ from rfexposure.reading.modes.context import Context
 from rfexposure.reading.modes.reader import ModeReader
 from rfexposure.reading.modes.rows import OtherRow, sorted_rows
 from rfexposure.reading.options import ColumnReading, SheetReading
+from rfexposure.reading.taught import credits_for
 from rfexposure.rules import NOT_COVERED
 
 _MOST_WARNINGS_OF_A_KIND = 20
@@ -46,8 +48,9 @@ class _Source:
 class Filings:
     """A document's filings. `reading` is complete once they have been iterated."""
 
-    def __init__(self, document: Document, context: Context) -> None:
+    def __init__(self, document: Document, context: Context, untaught: Untaught | None = None) -> None:
         self.document, self.context, self.policy = document, context, context.policy
+        self.untaught = untaught
         tables = context.found.results.tables
         has_rows = tables[0].heading_rows and document.format not in ("pdf", "docx")
         self.reading = SheetReading(
@@ -128,6 +131,7 @@ class Filings:
         return source
 
     def _notices_of_the_document(self) -> Iterator[Notice]:
+        yield from credits_for(self.untaught.lessons) if self.untaught else ()
         for table in self.context.found.results.passed_over if self.policy.asks else ():
             if not table.is_block:
                 message = f"The table at {table.location} has a power, but no frequency or no gain, and is not read."
@@ -195,6 +199,8 @@ class Filings:
         return len(pairs) == len(dict(pairs)) == len({transmitter for _, transmitter in pairs})
 
     def __iter__(self) -> Iterator[Filing]:
+        if self.untaught:
+            self.untaught.read_rivals()
         last_rows = self._last_rows()
         drafts: dict[str, Draft] = {}
         is_alone = len(last_rows) < 2
@@ -224,7 +230,7 @@ class Filings:
         filing = finished(draft, self.context, self.document.format, is_alone)
         for notice in filing.notices:
             self._warn(notice)
-        return filing
+        return self.untaught.held_against(filing) if self.untaught else filing
 
     def _add(self, draft: Draft, source: _Source, row: DataRow) -> None:
         draft.count += 1

@@ -38,10 +38,7 @@ class Heading(NamedTuple):
     qualifiers: frozenset[str] = (
         frozenset()
     )  # the terms that stand only after a word like 'at' or 'including'
-    # Under a taught layout:
-    untaught: "Heading | None" = None  # as the document has it
-    taught_by: str = ""
-    confirmed: tuple[str, str] | None = None  # the role and any unit to choose, if the reader offers them
+    confirmed: tuple[str, str] | None = None  # by a taught layout: a role and any unit, to settle a tie
 
     def says(self, *terms: str) -> bool:
         return not self.terms.isdisjoint(terms)

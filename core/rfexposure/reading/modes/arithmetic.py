@@ -16,7 +16,7 @@ from rfexposure.model.results import Notice
 from rfexposure.radio import physics
 from rfexposure.radio import quantities as q
 from rfexposure.reading.layout.tables import Table
-from rfexposure.reading.lexicon.roles import INPUTS, PRINTED, VALUES, Role
+from rfexposure.reading.lexicon.roles import INPUTS, VALUES, Role
 from rfexposure.reading.lexicon.weights import is_telling
 from rfexposure.reading.modes.cells import CellReader, DataRow
 from rfexposure.reading.modes.circumstances import AT_CONTACT, Options, circumstances, is_far_field
@@ -36,8 +36,6 @@ _MOST_OPEN_COLUMNS = 100
 _FAULT, _LIMIT, _DECLARED, _TWIN = -2.0, 0.5, 0.3, -0.1
 _FOR_OTHERS = 0.1  # a figure for another population says less of the reading than one for its own
 _PROBE = Supplied("20 cm")
-# Results that leave one of these out may be the very error that we look for.
-_ONLY_ADD = (Role.GAIN, Role.ARRAY_GAIN, Role.TOLERANCE, Role.TUNE_UP_MAXIMUM, Role.TUNE_UP_POWER)
 
 
 def interpret(table: Table, context: Context, reader: CellReader) -> tuple[ModeReader, list[Notice]]:
@@ -54,10 +52,6 @@ def interpret(table: Table, context: Context, reader: CellReader) -> tuple[ModeR
         raise InputError(faults)
     modes, sample = search.reader_of(layout)
     modes.rivals = [(column, search.reader_of(rival)[0]) for column, rival in search.rivals_of(layout)]
-    if taught := [column for column in layout.columns if column.heading.untaught]:
-        notices.append(_credit(table, taught[0]))
-    if corrected := [column for column in taught if column.heading.role]:
-        _hold_against_our_own(modes, search.score_of(layout), corrected[0])
     entries = [] if layout.having(Role.FREQUENCY) else [modes.read(row.copy(), trying=True) for row in sample]
     radios = dict.fromkeys(each.transmitter or (each.radio and each.radio.technology) for each in entries)
     if entries and len(radios) == 1 and not any(each.band for each in entries):
@@ -65,46 +59,6 @@ def interpret(table: Table, context: Context, reader: CellReader) -> tuple[ModeR
         detail = f"{lack} Give one, or set frequency='2440 MHz'."
         raise InputError.at("frequency", detail)
     return modes, [*notices, *layout.ignored_yet_may_add()]
-
-
-def _credit(table: Table, taught: Column) -> Notice:
-    return Notice(
-        "layout_taught",
-        f"The table at {table.location} is read by a layout that was taught by {taught.heading.taught_by}.",
-    )
-
-
-def _hold_against_our_own(modes: ModeReader, taught_score: float, corrected: Column) -> None:
-    """The teacher saw another document, so a pass must also hold against what we would read in this one.
-
-    Our own reading is left as a rival if the figures favour it. So is an input that the layout sets aside, unless the
-    figures show that it is none. A printed result that it sets aside stays as an unexplained figure.
-    """
-    taught, context = modes.layout, modes.context
-    table = replace(taught.table, headings=[each.untaught or each for each in taught.table.headings])
-    columns = open_columns(table, context)
-    search = _Search(table, context, modes.reader, columns, circumstances(table, columns, context))
-    try:
-        own = search.best_layout()[0]
-    except InputError:  # the table needs its layout, but each column still has a likeliest reading
-        own = Layout(table, [each.options[0] for each in columns], taught.supplied)
-    score, by_place = search.score_of(own), {(each.position, each.part): each for each in taught.columns}
-    is_a_rival = score >= taught_score and own.supplied.get("distance") != taught.supplied.get("distance")
-    for column in own.columns:
-        theirs = by_place.get((column.position, column.part))
-        if theirs and (theirs.role, theirs.unit) == (column.role, column.unit):
-            continue
-        modes.rests_on_teacher, role = corrected.heading.taught_by, theirs and theirs.role
-        is_input_left = (
-            column.role in INPUTS
-            and role not in INPUTS
-            and (score >= taught_score or column.role in _ONLY_ADD)
-        )
-        if is_input_left or (column.role in PRINTED and role not in (*INPUTS, *PRINTED)):
-            modes.set_aside.append(column)
-        is_a_rival |= is_input_left or score > taught_score
-    if is_a_rival:
-        modes.rivals.append((corrected, search.reader_of(own)[0]))
 
 
 class _Search:
@@ -155,15 +109,15 @@ class _Search:
 
     def _score(self, choice: Choice) -> float:
         if choice not in self.scores:
-            self.scores[choice] = self.score_of(self._layout(choice))
+            layout = self._layout(choice)
+            if self._lacks_distance(layout):
+                layout = self._with(layout, _PROBE)
+            roles = Counter(
+                (column.role, column.unit) for column in layout.having(*VALUES, Role.PRINTED_LIMIT)
+            )
+            twins = sum(count - 1 for count in roles.values())
+            self.scores[choice] = round(_TWIN * twins + sum(map(self._merit, self._entries(layout))), 6)
         return self.scores[choice]
-
-    def score_of(self, layout: Layout) -> float:
-        if self._lacks_distance(layout):
-            layout = self._with(layout, _PROBE)
-        roles = Counter((column.role, column.unit) for column in layout.having(*VALUES, Role.PRINTED_LIMIT))
-        twins = sum(count - 1 for count in roles.values())
-        return round(_TWIN * twins + sum(map(self._merit, self._entries(layout))), 6)
 
     def _merit(self, entry: Entry) -> float:
         if entry.row.faults or entry.mode is None:

@@ -15,7 +15,6 @@ from rfexposure.model import (
     Mode,
     Population,
     Printed,
-    Verdict,
 )
 from rfexposure.model.errors import quoted
 from rfexposure.radio import bands, physics
@@ -27,7 +26,6 @@ from rfexposure.reading.lexicon.headings import heading_of
 from rfexposure.reading.lexicon.radios import CHARGER, Radio, radio_of
 from rfexposure.reading.lexicon.roles import POWERS, Role
 from rfexposure.reading.lexicon.units import is_figure
-from rfexposure.reading.lexicon.verdicts import verdict_in
 from rfexposure.reading.lexicon.words import TERMS
 from rfexposure.reading.modes.cells import Cell, CellReader, DataRow, has_unit, with_unit
 from rfexposure.reading.modes.columns import ON_TO_OFF, ON_TO_TOTAL, Column
@@ -131,8 +129,6 @@ class ModeReader:
         )
         self.rivals: list[tuple[Column, ModeReader]] = []
         self.naming = layout.having(Role.TRANSMITTER, Role.MODE, Role.LABEL, Role.DEVICE, Role.FREQUENCY)
-        self.rests_on_teacher = ""  # set where a taught layout differs from our own reading
-        self.set_aside: list[Column] = []  # by that layout, each as we would read it
         self.others = [column for column in layout.having(None) if not column.origin]
 
     def label(self, row: DataRow, *roles: Role) -> str:
@@ -160,21 +156,9 @@ class ModeReader:
             return entry
         self.claims.add_compared_power(entry)
         self._warn_of_unused_settings(entry)
-        if self.rests_on_teacher:
-            self._doubt_the_layout(entry)
         if self.rivals and entry.mode and not row.faults:
             self._doubt_by_rivals(entry, entry.mode)
         return entry
-
-    def _doubt_the_layout(self, entry: Entry) -> None:
-        guess = f"Its table is read by a layout that was taught by {self.rests_on_teacher}."
-        entry.weak_guesses = {each.location: guess for each in entry.claims} | entry.weak_guesses
-        for column in self.set_aside:
-            text = entry.row.text(column)
-            if is_figure(text):
-                entry.leave(column, "the taught layout sets it aside")
-            elif verdict_in(text, column.heading) is Verdict.FAIL:
-                entry.printed_failures.append(entry.row.locate(column))
 
     def _add_supplied(self, entry: Entry) -> None:
         row = entry.row
