@@ -180,6 +180,19 @@ def test_a_decision_made_before_the_job_is_archived_is_found_then_and_afterwards
     archived.store.archive.close()
 
 
+def test_a_correction_that_waited_for_a_worker_counts_from_when_it_is_applied(archived):
+    filing = Filing.of(archived.api, report(SOUND))
+    cells, working = [{"location": filing.cell("20"), "text": "40"}], archived.working
+    archived.working = set()
+    assert archived.api.post(f"{filing.path}/corrections", json={"cells": cells}).status_code == 202
+    polled = moment()
+    for queue in working:
+        archived.work(queue)
+    assert [each["id"] for each in archived.api.listed("/v1/assessments", updated_after=polled)] == [
+        filing.id
+    ]
+
+
 def test_applications_are_listed_by_their_review(archived):
     api = archived.api
     first, second = (Application.of(api, {"report.pdf": report(SOUND)}) for _ in range(2))

@@ -28,8 +28,14 @@ class Team:
     def key(self, name, role="admin", tenant=None):
         return self.cluster.keys.create(tenant or self.tenant, name, role)[1]
 
-    def revoke(self, page):
-        self.cluster.keys.revoke(page.evaluate("sessionStorage.getItem('key')").split("_")[1])
+    def revoke_at(self, page, address):
+        """The page's key, just as it asks for this address."""
+
+        def revoke(route):
+            self.cluster.keys.revoke(route.request.headers["authorization"].split("_")[1])
+            route.continue_()
+
+        page.route(address, revoke, times=1)
 
     def page(self, address):
         page = self.browser.new_page(base_url=self.url)
@@ -103,12 +109,15 @@ def test_two_reviewers_on_one_filing_lose_nothing(team):
     ben.agrees = False
     press(ben, "Cleared")
     ben.unroute(LOOKS)
+    ben.get_by_text("Say which radios send together").click()
+    press(ben, "Add group")
     ben.get_by_text("Supply what the document lacks").click()
     ben.get_by_label("Tune-up").fill("1 d")
     point(ann, 2).get_by_role("button", name="Accept").click()
     expect(ben.get_by_role("list", name="Meanwhile")).to_contain_text("Ann accepted point 2")
     ben.keyboard.type("B")
     expect(ben.get_by_label("Tune-up")).to_have_value("1 dB")
+    expect(ben.get_by_role("group", name="Group 2")).to_be_visible()
     assert ben.questions[-1].startswith("This replaces the decision of Ann")
     assert filing.get()["review"]["decision"] == "queried"
 
@@ -134,18 +143,17 @@ def test_two_reviewers_on_one_filing_lose_nothing(team):
 def test_a_lapsed_sign_in_keeps_the_work_for_the_same_person_alone(team):
     filing = Filing.of(team.api, report(GAIN_LEFT_OUT, WRONG_LIMIT))
     page = team.signed_in("Ann", f"/#/filings/{filing.id}")
-    page.route(LOOKS, lambda route: route.abort())
-    expect(page.get_by_role("button", name="Record")).to_be_visible()
-    team.revoke(page)
+    team.revoke_at(page, "**/findings/*")
     point(page, 1).get_by_role("button", name="Dismiss").click()
     expect(page.get_by_role("alert")).to_contain_text("This API key is revoked")
     sign_in(page, team.key("Ann"))
     expect(point(page, 1)).to_contain_text("Dismissed by Ann")
+    assert "Is that work yours?" in page.questions[-1]
 
     page.get_by_label("Comment on point 2").fill("Ann's own")
     go(page, "History")
     page.get_by_label("Name, ID or file").fill("secret project")
-    team.revoke(page)
+    team.revoke_at(page, re.compile("q=secret"))
     press(page, "Search")
     sign_in(page, team.key("Ann", "read", "another"))
     expect(page.get_by_role("banner")).to_contain_text("another")

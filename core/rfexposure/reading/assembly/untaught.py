@@ -75,17 +75,20 @@ class Untaught:
         taught = _standing_of(filing)
         if taught.is_refused:
             return filing
-        request = json.loads(filing.request)
+        request, questions = json.loads(filing.request), list[str]()
         for left_out, by_reference in self._rivals:
             rival = by_reference.get(filing.reference, _Standing())
             if taught.proofs > rival.proofs and (rival.is_refused or not any(map(_sets_aside, left_out))):
                 continue
             if _denies_a_pass(rival, taught):
-                request.setdefault("open_question", _question(left_out))
+                questions.append(_question(left_out))
             for finding in taught.findings:
                 if finding.location in rival.agreeing or not (taught.proofs or rival.finds(finding.location)):
                     guess = f"It is read by a layout that was taught by {left_out[0].layout.credit}."
                     claim_of(request, finding)["guess"] = printable(guess, MAX_TEXT_LENGTH)
+        if questions:  # beside any other, since a reviewer settles them all at once
+            asked = " ".join([*dict.fromkeys(questions), request.get("open_question", "")])
+            request["open_question"] = printable(asked, MAX_TEXT_LENGTH)
         return replace(filing, request=json.dumps(request))
 
 
@@ -139,8 +142,7 @@ def _question(left_out: list[Lesson]) -> str:
     with_units = [each for each in left_out if each.column.unit]
     layout, column, heading, location, _ = (corrected or with_units or left_out)[0]
     read_as = f"{column.role} in {column.unit}" if column.unit else column.role
-    question = (
+    return (
         f"Is column {quoted(heading.text)} at {location} rightly read as {quoted(read_as)}? The pass rests on a "
         f"layout taught by {layout.credit}, which this document's figures do not bear out. Set the column's role."
     )
-    return printable(question, MAX_TEXT_LENGTH)

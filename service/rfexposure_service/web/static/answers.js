@@ -45,7 +45,10 @@ export function radiosOf({ request, result }) {
 export function togetherForm(desk) {
   const { request, result, changes } = desk.review;
   const radios = radiosOf(desk.review);
-  const groups = structuredClone(request.simultaneous?.length ? request.simultaneous : [request.simultaneous ? [] : radios]);
+  if (desk.ticked?.correction !== desk.review.correction) {
+    desk.ticked = { correction: desk.review.correction, groups: structuredClone(request.simultaneous?.length ? request.simultaneous : [request.simultaneous ? [] : radios]) };
+  }
+  const { groups } = desk.ticked; // kept on the desk, which a colleague's act redraws
   const options = Object.fromEntries(radios.map((radio) => [radio, radio]));
   const isNamed = result.inputs.some(({ transmitter }) => radios.includes(transmitter)) || request.transmitters.some(({ modes = [] }) => modes.some((mode) => mode.unsummed_radio));
   const list = h("div");

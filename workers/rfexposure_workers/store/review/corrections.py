@@ -10,7 +10,7 @@ from rfexposure.engine.outcomes import Failure, TriageRow
 from rfexposure.review.changes import Changes
 from rfexposure_workers.store.archive.database import Database
 from rfexposure_workers.store.archive.tables import corrections
-from rfexposure_workers.store.ids import AssessmentId
+from rfexposure_workers.store.ids import AssessmentId, now_ms
 from rfexposure_workers.store.records.events import Action, Event, add_events
 from rfexposure_workers.store.records.finished import is_kept
 from rfexposure_workers.store.records.job import Job
@@ -27,6 +27,7 @@ class Correction(StoredAct, kw_only=True):
     row: TriageRow | None = None
     finding_ids: list[str] = []  # noqa: RUF012
     words: str = ""
+    concluded_ms: int = 0  # which may be long after it was proposed
 
 
 def in_force(made: Sequence[Correction]) -> Correction | None:
@@ -46,6 +47,7 @@ class Corrections(Acts[Correction]):
                 else []
             )
             if stored and stored[0].status == "pending":
+                done.concluded_ms = now_ms()
                 values = {"correction": msgspec.json.encode(done).decode(), "rerun": rerun}
                 connection.execute(update(corrections).where(corrections.c.id == done.id).values(values))
                 _make_findable(connection, done)

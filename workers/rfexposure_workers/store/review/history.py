@@ -88,7 +88,8 @@ class History(NamedTuple):
 
     @property
     def changed_ms(self) -> int:
-        return created_ms(self.last_act.id) if self.last_act else 0
+        applied_ms = self.in_force.concluded_ms if self.in_force else 0
+        return max(created_ms(self.last_act.id), applied_ms) if self.last_act else 0
 
     @property
     def stamp(self) -> str:

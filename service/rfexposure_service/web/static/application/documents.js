@@ -1,5 +1,5 @@
 // An application's files, and the changes that reviewers have made.
-import { downloadButton, json, post, query } from "../api.js";
+import { downloadButton, json, query } from "../api.js";
 import { baseName, bound, button, field, form, h, signature, table, when } from "../dom.js";
 import { badge, factText, KINDS, placeName, QUANTITIES } from "./wording.js";
 /** @import { Desk, Doc, Summary } from "./types.js" */
@@ -12,7 +12,7 @@ function picker(desk, text, replaced) {
     desk.act(async () => {
       for (const [place, file] of files.entries()) {
         const path = `${desk.path}/documents?${query({ filename: file.name, replaces: replaced?.number, seen: place === 0 && desk.review.version })}`;
-        await json(path, { method: "POST", body: file, headers: { "Content-Type": "application/octet-stream" } });
+        desk.team.noteOwn(await json(path, { method: "POST", body: file, headers: { "Content-Type": "application/octet-stream" } }));
       }
     });
   };
@@ -27,7 +27,7 @@ async function askWhereTo(desk, doc) {
   const others = items.filter(({ id }) => id !== desk.review.application.id);
   const state = { to: others[0]?.id };
   const options = Object.fromEntries(others.map((each) => [each.id, [each.reference, each.device, when(each.created_at), each.id.slice(-6)].filter(Boolean).join(" · ")]));
-  const move = () => desk.act(() => post(`${desk.path}/documents/${doc.number}/move`, { ...state, seen: desk.review.version }));
+  const move = () => desk.act(() => desk.team.post(`documents/${doc.number}/move`, { ...state, seen: desk.review.version }));
   desk.edit(form(move, h("div", { class: "edit" },
     others.length ? [field(`Move ${baseName(doc.file)} to`, bound(state, "to", { options })), h("button", { class: "primary" }, "Move")] : h("p", {}, "There is no other application to move it to."),
     button("Cancel", () => desk.edit(null)),

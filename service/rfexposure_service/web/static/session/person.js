@@ -15,13 +15,12 @@ export const nameOf = ({ name, actor }) => name || (actor === "local" ? "Local u
 
 export const hasUnsentText = () => Object.keys(sessionStorage).some((name) => UNSENT.test(name));
 
-/** An expired key's successor has another id, so keys of one tenant go by their names. @param {Person} last @param {Person} next */
+/** An expired key's successor has another id, and a name is not unique, so we ask. @param {Person} last @param {Person} next */
 function isSame(last, next) {
   if (last.tenant !== next.tenant) return false;
   if (last.actor === next.actor) return true;
   if (![last, next].every(({ actor }) => actor.startsWith("key:"))) return false;
-  if (last.name || next.name) return last.name === next.name;
-  return window.confirm(`This tab holds the unsent work of ${last.actor}. Is that work yours? If not, it is discarded.`);
+  return last.name === next.name && window.confirm(`This tab holds the unsent work of ${nameOf(last)}, who used another key. Is that work yours? If not, it is discarded.`);
 }
 
 /** Returns whether the tab's work is theirs to go on with. @param {Person} person */

@@ -17,6 +17,7 @@ import { keepLooking } from "./polling.js";
  */
 
 const MOST_NEWS = 6;
+const ON_THE_WHOLE = ["comment", "message", "remark", "query"]; // the unsent texts that are on no point
 const RULED = { accepted: "✓ Accepted", dismissed: "✕ Dismissed", open: "Reopened" };
 
 /** @param {Schemas["Activity"]} act */
@@ -44,7 +45,11 @@ export class Teamwork {
     this.news = h("div", { class: "news", role: "status" });
     /** @type {Schemas["Activity"][]} */
     this.unread = [];
-    this.newsCount = 0;
+    /** This page's own acts. Colleagues may share its key, so the actor does not tell. @type {Set<string>} */
+    this.own = new Set();
+    /** @type {Set<string>} */
+    this.othersActs = new Set();
+    this.rescueComments(shown.points);
   }
 
   /** @param {AbortSignal} signal @param {() => Promise<unknown>} refresh */
@@ -60,11 +65,11 @@ export class Teamwork {
   /** Takes the review as it now stands, and tells what others have done. @param {Shown} shown */
   update(shown) {
     const known = new Set(this.shown.activity.map(({ id }) => id));
-    const news = shown.activity.filter(({ id, reviewer }) => !known.has(id) && reviewer !== this.caller.actor);
+    const news = shown.activity.filter(({ id }) => !known.has(id) && !this.own.has(id));
     this.rescueComments(shown.points);
     this.shown = shown;
     if (!news.length) return;
-    this.newsCount += 1;
+    for (const { id } of news) this.othersActs.add(id);
     this.unread = [...this.unread, ...news].slice(-MOST_NEWS);
     const dismiss = () => { this.unread = []; fill(this.news); };
     fill(this.news, h("ul", { "aria-label": "Meanwhile" }, this.unread.toReversed().map(actItem)), button("Seen", dismiss));
@@ -73,11 +78,12 @@ export class Teamwork {
   /** An unsent comment whose point has changed or gone moves to the comment on the whole. @param {Point[]} points */
   rescueComments(points) {
     const { texts } = this.unsent;
-    this.shown.points.forEach(({ id }, place) => {
-      if (!texts[id] || points.some((now) => now.id === id)) return;
-      texts.comment = `${texts.comment ?? ""} On the earlier point ${place + 1}: ${texts[id]}`.trim();
-      this.unsent.forget({ [id]: texts[id] });
-    });
+    for (const [id, text] of Object.entries(texts)) {
+      if (ON_THE_WHOLE.includes(id) || points.some((now) => now.id === id)) continue;
+      const number = this.shown.points.findIndex((before) => before.id === id) + 1;
+      if (text) texts.comment = `${texts.comment ?? ""} On ${number ? `the earlier point ${number}` : "an earlier point"}: ${text}`.trim();
+      this.unsent.forget({ [id]: text });
+    }
   }
 
   /**
@@ -85,16 +91,27 @@ export class Teamwork {
    * fetched a colleague's change, which the reviewer had not seen.
    */
   guard() {
-    const { newsCount } = this;
+    const { size } = this.othersActs;
     return () => {
-      if (newsCount !== this.newsCount) throw new Error("A colleague's change arrived just then, so yours was not sent. Look at it, and try again.");
+      if (size !== this.othersActs.size) throw new Error("A colleague's change arrived just then, so yours was not sent. Look at it, and try again.");
     };
   }
 
   /** It is refused if something that bears on it has happened since the page was drawn. @param {string} route @param {object} body */
   send(route, body) {
     const { correction, version } = this.shown;
-    return post(`${this.path}/${route}`, { ...body, correction, seen: version });
+    return this.post(route, { ...body, correction, seen: version });
+  }
+
+  /** @param {string} route @param {object} body */
+  async post(route, body) {
+    return this.noteOwn(await post(`${this.path}/${route}`, body));
+  }
+
+  /** @template {{id: string}} Act @param {Act} act */
+  noteOwn(act) {
+    this.own.add(act.id);
+    return act;
   }
 
   /** @param {Point} point @param {string} decision */
@@ -108,7 +125,7 @@ export class Teamwork {
   /** @param {string} key @param {string=} finding */
   async sendComment(key, finding) {
     const comment = this.unsent.texts[key] ?? "";
-    if (comment.trim()) await post(`${this.path}/comments`, { comment, finding });
+    if (comment.trim()) await this.post("comments", { comment, finding });
     this.unsent.forget({ [key]: comment });
     return Boolean(comment.trim());
   }
@@ -124,7 +141,8 @@ export class Teamwork {
   async decide(decision, doubts) {
     const last = this.shown.reviews.at(-1);
     const { comment = "", message = last?.message ?? "" } = this.unsent.texts;
-    const theirs = last && last.reviewer !== this.caller.actor && this.shown.state?.decision && (last.decision !== decision || (last.message && !message.includes(last.message)));
+    const isAnothers = last && (last.reviewer !== this.caller.actor || this.othersActs.has(last.id));
+    const theirs = isAnothers && ((this.shown.state?.decision && last.decision !== decision) || !message.includes(last.message ?? ""));
     const said = theirs && [last.comment, last.message].filter(Boolean).map((text) => ` “${text}”`).join("");
     const warning = [theirs && `This replaces the decision of ${last.reviewer_name || last.reviewer}, who marked it ${last.decision}.${said}`, doubts].filter(Boolean).join(" ");
     if (warning && !window.confirm(`${warning} Mark it ${decision} all the same?`)) return false;
@@ -140,7 +158,7 @@ export class Teamwork {
     const { version: seen } = this.shown;
     const change = () => {
       if (assignee && !isMine && !window.confirm(`${assignee_name} has taken this. Take it over?`)) return;
-      act?.(() => post(`${this.path}/assignments`, { is_taken: !isMine, seen }));
+      act?.(() => this.post("assignments", { is_taken: !isMine, seen }));
     };
     return [
       assignee && h("span", { class: "badge" }, `Taken by ${isMine ? "you" : assignee_name}`),
