@@ -136,6 +136,14 @@ def input_limits():
         ],
         ["Figures of the working, in all", f"{limits.MAX_TOTAL_WORKING:,}"],
         ["A name; an address", f"{limits.MAX_NAME_LENGTH}; {limits.MAX_TEXT_LENGTH:,} characters"],
+        [
+            "Keys of `metadata`; characters in a key; in a value",
+            f"{limits.MAX_METADATA_KEYS}; {limits.MAX_METADATA_KEY_LENGTH}; {limits.MAX_METADATA_LENGTH}",
+        ],
+        [
+            "Taught layouts per tenant; columns of one; characters in its headings",
+            f"{limits.MAX_LAYOUTS}; {limits.MAX_LAYOUT_COLUMNS}; {limits.MAX_LAYOUT_TEXT:,}",
+        ],
         ["A logo", f"{size(limits.MAX_LOGO_BYTES)}; {limits.MAX_LOGO_PIXELS:,} pixels"],
         [
             "A Word template",

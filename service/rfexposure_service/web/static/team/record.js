@@ -127,6 +127,6 @@ export class RecordPanel {
     const { checked, changes, engine_version } = await follow(`/v1/rechecks/${started.id}`, this.signal, () => fill(this.said, h("p", {}, "Assessing it again…")));
     const change = changes.find((each) => each.id === id);
     const outcome = change ? ["gives another verdict, overall or in a region. Now: ", change.now ? status(change.now) : "no result", ". The stored result stays."] : "gives the same verdicts.";
-    fill(this.said, h("p", {}, checked ? [`For the first reading, release ${engine_version} `, outcome] : "It has no stored result to assess again."));
+    fill(this.said, h("p", {}, checked ? [`Release ${engine_version} `, outcome] : "It has no stored result to assess again."));
   }
 }
