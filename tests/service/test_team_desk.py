@@ -134,7 +134,7 @@ def test_two_reviewers_on_one_filing_lose_nothing(team):
     press(ann, "Save")
     expect(ann.get_by_text("Saved.")).to_be_visible()
     press(ben, "Save")
-    expect(ben.get_by_role("alert")).to_contain_text(re.compile("Ann has changed the lab.*17025-9"))
+    expect(ben.get_by_role("alert")).to_contain_text(re.compile("Ann has changed the lab.*Accreditation is now “17025-9"))
     press(ben, "Save")
     expect(ben.get_by_text("Saved.")).to_be_visible()
     assert team.api.get("/v1/lab").json()["details"] == {"lab": "Ben's Lab", "accreditation": "17025-9"}

@@ -15,6 +15,8 @@ export async function loadSchemas(names) {
 }
 
 const resolved = (schema) => (schema.$ref ? { ...schemas[schema.$ref.split("/").at(-1)], ...schema, $ref: undefined } : schema);
+export const titleOf = (name, key) => schemas[name].properties[key]?.["x-title"] ?? key;
+
 export const keysOf = (name) => Object.keys(schemas[name].properties);
 const choiceText = (schema, value) => schema["x-choices"]?.[value] ?? regionNames[value] ?? words(value);
 const hintOf = ({ description = "" }) => words(description.replace("head_body", "head and body").replaceAll("`", ""));

@@ -1,7 +1,7 @@
 // What a lab stores once for all its reports.
 import { constant, downloadButton, json, regions } from "./api.js";
-import { button, failure, field, fill, form, h, newId, notice, panel, words } from "./dom.js";
-import { clearFaults, controlsFor, keysOf, loadSchemas, showFaultIn } from "./fields.js";
+import { button, failure, field, fill, form, h, newId, notice, panel } from "./dom.js";
+import { clearFaults, controlsFor, keysOf, loadSchemas, showFaultIn, titleOf } from "./fields.js";
 import { roleNotice } from "./session/person.js";
 
 const isSame = (one, other) => JSON.stringify(one) === JSON.stringify(other);
@@ -14,7 +14,7 @@ function takeChanges(draft, now) {
     const isEditedHere = !isSame(draft.seen[key], draft.details[key]);
     if (!isEditedHere && key in now.details) draft.details[key] = structuredClone(now.details[key]);
     else if (!isEditedHere) delete draft.details[key];
-    return { detail: `${words(key)} is now ${inBrief(now.details[key])}. ${isEditedHere ? "The form keeps yours, which would replace it." : "The form has that now."}` };
+    return { detail: `${titleOf("Lab", key)} is now ${inBrief(now.details[key])}. ${isEditedHere ? "The form keeps yours, which would replace it." : "The form has that now."}` };
   });
   Object.assign(draft, { seen: now.details, version: now.version });
   return said;

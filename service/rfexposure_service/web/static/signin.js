@@ -4,10 +4,12 @@ import { bound, button, failure, field, fill, form, h, notice, panel } from "./d
 import { askIssuerIn, leaveForIssuer } from "./session/issuer.js";
 import { lastPerson, nameOf } from "./session/person.js";
 
+const refusal = (error) => (error.status === 401 && error.message.startsWith("Send a valid") ? notice("That key is not valid.") : failure(error));
+
 /** `done` gets the person and their tokens. `keepsThePage` says that a page waits behind this one. */
 export async function signInPage(view, done, trouble, keepsThePage) {
   const typed = {};
-  const message = h("div", {}, trouble && failure(trouble));
+  const message = h("div", {}, trouble && refusal(trouble));
   const input = bound(typed, "key", { type: "password" });
   const byIssuer = h("div");
   const last = lastPerson();
@@ -16,7 +18,7 @@ export async function signInPage(view, done, trouble, keepsThePage) {
     try {
       await enter({ token: (typed.key ?? "").replace(/[^!-~]/g, "") });
     } catch (error) {
-      fill(message, error.status === 401 && error.message.startsWith("Send a valid") ? notice("That key is not valid.") : failure(error));
+      fill(message, refusal(error));
     }
   }
   fill(view,
