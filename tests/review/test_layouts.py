@@ -11,7 +11,7 @@ from rfexposure.reading.options import TaughtColumn, TaughtLayout
 from tests.support import writers
 from tests.support.desk import GAIN_LEFT_OUT, HEADING, SOUND, Filing, parts, report
 from tests.support.processes import run
-from tests.support.reading import result, warnings_of
+from tests.support.reading import outcomes, result, warnings_of
 
 # This lab's "Power" is the EIRP.
 EIRP = ["Mode", "Frequency (MHz)", "Power (dBm)", "Gain (dBi)", "Distance (cm)", "Power density (mW/cm2)"]
@@ -125,8 +125,67 @@ def test_a_layout_cannot_set_aside_what_stands_against_a_pass(heading, cell, rol
 
 
 def test_a_pass_stands_where_the_figures_rule_our_own_reading_out():
-    assessed = read(EIRP, ("b", "2412", "35", "6", "20", "0.629"), layouts=taught(EIRP, c2="EIRP"))
+    headings = [*EIRP[:2], "Power (W)", *EIRP[3:]]
+    assessed = read(
+        headings, ("b", "2412", "100", "0", "20", "0.0199"), layouts=taught(headings, c2="conducted power|mW")
+    )
     assert (assessed.verdict, assessed.findings) == ("pass", [])
+
+
+def test_a_layout_that_the_figures_bear_out_settles_our_doubt_about_a_heading():
+    headings = [*EIRP, "Factor (dB)"]  # 36 dBm with 3 dB more is over the limit
+    assessed = read(
+        headings, ("b", "2412", "36", "0", "20", "0.397", "3"), layouts=taught(headings, c6="loss")
+    )
+    assert (assessed.verdict, assessed.findings) == ("pass", [])
+
+
+def test_results_that_a_known_slip_explains_do_not_prove_a_layout():
+    """The lab may have left the gain out, with which it is 1.58 mW/cm2."""
+    assessed = read(EIRP, ("b", "2412", "30", "9", "20", "0.199"), layouts=taught(EIRP, c2="EIRP"))
+    assert (assessed.verdict, assessed.findings) == ("evaluation_required", [])
+
+
+BARE = ["Mode", "Frequency (MHz)", "Power", "Gain (dBi)", "R", "Limit (mW/cm2)", "Result"]
+IN_MW_AND_M = taught(BARE, c2="conducted power|mW", c4="distance|m")
+
+
+@pytest.mark.parametrize(
+    ("power", "distance", "verdict"),
+    [("100", "0.2", "pass"), ("37", "0.2", "evaluation_required"), ("4000", "20", "evaluation_required")],
+)
+def test_with_no_result_a_pass_must_hold_in_the_usual_unit_if_the_figure_is_common_in_it(
+    power, distance, verdict
+):
+    assessed = read(BARE, ("b", "2412", power, "6", distance, "1.0", "Pass"), layouts=IN_MW_AND_M)
+    assert assessed.verdict == verdict
+    assert "no printed result confirms" in assessed.audit.unchecked_figures[-1].reason
+
+
+@pytest.mark.parametrize(("unit", "stated"), [("mW", "dBm"), ("dBm", "mW")])
+def test_a_unit_that_the_document_disputes_is_not_taught(unit, stated):
+    document = parts(
+        ("b", "2412", "37", "6", "20 cm", "1.0", "Pass"), heading=BARE, more=(f"All powers are in {stated}.",)
+    )
+    (refused,) = outcomes(writers.as_docx(document), layouts=taught(BARE, c2=f"conducted power|{unit}"))
+    assert "has no unit" in refused.error.detail
+
+
+def test_a_result_that_is_the_same_at_any_frequency_does_not_prove_its_unit():
+    """0.397 mW/cm2 is over the limit at 50 MHz."""
+    headings = [EIRP[0], "Freq", *EIRP[2:]]
+    assessed = read(
+        headings, ("b", "50", "33", "0", "20", "0.397"), layouts=taught(headings, c1="frequency|GHz")
+    )
+    assert assessed.verdict == "evaluation_required"
+
+
+def test_a_taught_usual_unit_is_as_good_as_a_heading():
+    headings = [*EIRP[:3], "Gain", *EIRP[4:]]
+    assessed = read(
+        headings, ("b", "2412", "20", "3", "20", "0.0199"), layouts=taught(headings, c3="gain|dBi")
+    )
+    assert [each.cause for each in assessed.findings] == ["gain_left_out"]
 
 
 def test_a_pass_stands_where_the_layout_answers_what_we_would_ask():
@@ -149,13 +208,14 @@ def test_rows_that_fit_the_layout_do_not_excuse_one_that_fits_our_own_reading():
 @pytest.mark.parametrize(
     "table",
     [
-        [["Band", "Frequency (MHz)", "Tune-up power (dBm)"], ["b", "2412", "39"]],
+        [["Band", "Frequency (MHz)", "Tune-up power (dBm)"], ["b", "2412", "42"]],
         [["Antenna", "Type", "Peak gain (dBi)"], ["1", "Yagi", "9"]],
     ],
 )
 def test_a_right_layout_does_not_shelter_one_that_hides_another_tables_figure(table):
-    document = parts(("b", "2412", "35", "6", "20", "0.629"), heading=EIRP, more=(table,))
-    layouts = taught(EIRP, c2="EIRP") + taught(table[0], c2="ignored")
+    headings = [*EIRP, "Factor (dB)"]
+    document = parts(("b", "2412", "36", "0", "20", "0.397", "3"), heading=headings, more=(table,))
+    layouts = taught(headings, c6="loss") + taught(table[0], c2="ignored")
     assessed = result(writers.as_docx(document), layouts=layouts)
     assert assessed.verdict != "pass"
     assert [each.code for each in assessed.warnings].count("layout_taught") == 2

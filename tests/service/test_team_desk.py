@@ -121,11 +121,23 @@ def test_two_reviewers_on_one_filing_lose_nothing(team):
     assert ben.questions[-1].startswith("This replaces the decision of Ann")
     assert filing.get()["review"]["decision"] == "queried"
 
+    ben.agrees = False
+    cell = {"location": filing.cell("23"), "text": "24"}
+    filing.correct(cells=[cell])
+    expect(ben.get_by_role("list", name="Meanwhile")).to_contain_text("LIMS corrected")
+    press(ben, "Supply and run again")
+    expect(ben.get_by_role("alert")).to_contain_text("Your correction was not sent")
+    assert ben.questions[-1].startswith("Since you began this, LIMS corrected")
+    ben.agrees = True
+    press(ben, "Cleared")
+    expect(ben.locator(".head")).to_contain_text("Cleared")
+    assert filing.get("reviews")["items"][-1]["message"] == ""
+
     press(ben, "Triage")
     ben.get_by_label("Taken by").select_option("Nobody's")
     expect(ben.get_by_text("No filing matches")).to_be_visible()
     press(ann, "Give back")
-    expect(ben.locator(".triage")).to_contain_text(re.compile("Queried.*by Ann", re.S))
+    expect(ben.locator(".triage")).to_contain_text(re.compile("Cleared.*by Ben", re.S))
 
     for page in (ann, ben):
         go(page, "Lab")
@@ -134,7 +146,9 @@ def test_two_reviewers_on_one_filing_lose_nothing(team):
     press(ann, "Save")
     expect(ann.get_by_text("Saved.")).to_be_visible()
     press(ben, "Save")
-    expect(ben.get_by_role("alert")).to_contain_text(re.compile("Ann has changed the lab.*Accreditation is now “17025-9"))
+    expect(ben.get_by_role("alert")).to_contain_text(
+        re.compile("Ann has changed the lab.*Accreditation is now “17025-9")
+    )
     press(ben, "Save")
     expect(ben.get_by_text("Saved.")).to_be_visible()
     assert team.api.get("/v1/lab").json()["details"] == {"lab": "Ben's Lab", "accreditation": "17025-9"}

@@ -106,7 +106,8 @@ def _ask_which_input(asked: Questions, stated: RegionAssessment, raised: RegionA
             asked.on_groups[place] = question
             about.append(" + ".join(group.sum.transmitters))
     if about:
-        asked.on_the_region.append(_question("input_in_doubt", f"{'; '.join(about[:5])}. {_IN_DOUBT}"))
+        named = [*about[:5], f"and {len(about) - 5} more"] if len(about) > 5 else about
+        asked.on_the_region.append(_question("input_in_doubt", f"{'; '.join(named)}. {_IN_DOUBT}"))
 
 
 def _ask_if_together(asked: Questions, stated: RegionAssessment, together: RegionAssessment) -> None:

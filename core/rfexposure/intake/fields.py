@@ -171,7 +171,8 @@ class Items(fields.List[Any]):
         if not isinstance(value, list | tuple):
             raise ValidationError(f"{quoted(value)} is not a list. Write it as [...].")
         if not self.least <= len(value) <= self.most:
-            raise ValidationError(f"The list has {len(value)} items. Give {self.least} to {self.most}.")
+            has = f"has {len(value)} items" if value else "is empty"
+            raise ValidationError(f"The list {has}. Give {self.least} to {self.most}.")
         return super()._deserialize(value, attr, data, **kwargs)
 
 

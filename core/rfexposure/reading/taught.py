@@ -1,13 +1,21 @@
 """Layouts that reviewers have taught: the roles of a table's columns, for any table that has the same headings."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from msgspec import structs
+
 from rfexposure.model.results import Location, Notice
+from rfexposure.reading.document import Line
+from rfexposure.reading.layout.heading_rows import texts_of
 from rfexposure.reading.layout.tables import Part, Table
 from rfexposure.reading.lexicon.headings import Heading
+from rfexposure.reading.lexicon.units import UNIT, kind_of_unit, unit_in
 from rfexposure.reading.options import TaughtColumn, TaughtLayout, layout_id
+
+_SAYS_A_UNIT = re.compile(rf"(?:\bin |\bunits?\W{{1,3}})\(?({UNIT})|\b(numeric)", re.I)
 
 
 class Lesson(NamedTuple):
@@ -28,9 +36,22 @@ def lessons_for(parts: Sequence[Part], layouts: Sequence[TaughtLayout]) -> list[
         key = layout_id([each.text for each in table.headings])
         for column in by_id[key].columns if key in by_id else ():
             if column.position < len(table.headings) and not table.headings[column.position].role:
-                first = Lesson(by_id[key], column, table.headings[column.position], table.location, [])
+                own = _without_a_disputed_unit(column, table, parts)
+                first = Lesson(by_id[key], own, table.headings[column.position], table.location, [])
                 lessons.setdefault((key, column.position), first).tables.append(place)
     return list(lessons.values())
+
+
+def _without_a_disputed_unit(column: TaughtColumn, table: Table, parts: Sequence[Part]) -> TaughtColumn:
+    """Where the document states another unit, as in 'All powers are in dBm', it is read as if none were taught."""
+    if not column.unit:
+        return column
+    texts = [part.text for part in parts if isinstance(part, Line)]
+    texts += [" ".join(texts_of(row)) for row in table.kept if len(texts_of(row)) == 1]
+    stated = {unit or "linear" for text in texts for unit, _ in _SAYS_A_UNIT.findall(text)}
+    stated |= set(map(unit_in, table.cells(column.position)))
+    alike = {unit.lower() for unit in stated if kind_of_unit(unit) == kind_of_unit(column.unit)}
+    return structs.replace(column, unit="") if alike - {column.unit.lower()} else column
 
 
 def _tables(parts: Sequence[Part]) -> dict[int, Table]:

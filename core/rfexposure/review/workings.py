@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from rfexposure.model import Verdict
 from rfexposure.model.figures import ratio_text, significant
-from rfexposure.model.results import Finding, GroupResult, ModeInput, Result
+from rfexposure.model.results import Finding, GroupResult, ModeInput, Notice, Result
 from rfexposure.radio.physics import from_db, to_db
 from rfexposure.radio.quantities import (
     DECIBELS,
@@ -36,6 +36,7 @@ class ReviewedSum(Struct):
     transmitters: list[str]
     verdict: Verdict
     working: list[str]
+    warnings: list[Notice]
 
 
 class Workings:
@@ -72,7 +73,7 @@ class Workings:
     def sums(self) -> list[ReviewedSum]:
         """Whether or not the filing prints them."""
         return [
-            ReviewedSum(name, list(group.transmitters), group.verdict, _sum_lines(group))
+            ReviewedSum(name, list(group.transmitters), group.verdict, _sum_lines(group), group.warnings)
             for name, view in self.regions.items()
             for group in view.result.groups
         ][:_MOST_WORKINGS]

@@ -1,11 +1,11 @@
-"""The teacher of a layout saw another document, so this one is also read without what was taught.
+"""The teacher of a layout saw another document, so this one is also read in other ways than was taught.
 
 Each such reading is a rival. Unless the document's own figures rule a rival out, a pass must hold under it too, and a
 figure that agrees under it is no finding.
 """
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -15,18 +15,18 @@ from rfexposure.intake.filing import Filing
 from rfexposure.intake.limits import MAX_TEXT_LENGTH
 from rfexposure.model import Verdict
 from rfexposure.model.errors import InputError, quoted
-from rfexposure.model.results import Finding, Location
+from rfexposure.model.results import Finding, Location, Unchecked
 from rfexposure.reading.assembly.checksum import RESULTS, claim_of
+from rfexposure.reading.assembly.rivals import (
+    gives_a_unit,
+    in_the_usual_unit,
+    may_be_in_the_usual_unit,
+    only_settles,
+    sets_aside,
+    ways_to_differ,
+)
 from rfexposure.reading.document import printable
-from rfexposure.reading.lexicon.roles import INPUTS, MEASURED, Role
-from rfexposure.reading.lexicon.weights import likeliest
 from rfexposure.reading.taught import Lesson
-
-_MOST_GROUPS = 6  # each costs a whole reading, so more corrected columns than this are left out in groups
-# Results that leave one of these out may be the very error that we look for.
-_ONLY_ADD = (Role.GAIN, Role.ARRAY_GAIN, Role.TOLERANCE, Role.TUNE_UP_MAXIMUM, Role.TUNE_UP_POWER, *MEASURED)
-# These say where a filing ends, which must be the same in every reading.
-_SPLITTING = (Role.REFERENCE, Role.FCC_ID)
 
 
 class _Standing(NamedTuple):
@@ -43,13 +43,27 @@ class _Standing(NamedTuple):
     def is_refused(self) -> bool:
         return not (self.passing or self.not_passing)
 
-    def finds(self, place: Location | None) -> bool:
-        return any(each.location == place for each in self.findings)
+    def shares(self, finding: Finding) -> bool:
+        return (finding.location, finding.computed) in [
+            (each.location, each.computed) for each in self.findings
+        ]
+
+    def knows_slips_for(self, places: frozenset[Location]) -> bool:
+        return bool(places) and places <= {each.location for each in self.findings if each.cause}
 
 
 class _Rival(NamedTuple):
-    left_out: list[Lesson]
+    changed: list[Lesson]  # it lacks these, or has them in the usual unit
     by_reference: dict[str, _Standing]
+
+    @property
+    def is_of_units(self) -> bool:
+        return gives_a_unit(self.changed[0])
+
+    def standing(self, filing: Filing) -> _Standing:
+        if self.is_of_units and not any(may_be_in_the_usual_unit(each, filing) for each in self.changed):
+            return _Standing()
+        return self.by_reference.get(filing.reference, _Standing())
 
 
 class Untaught:
@@ -60,51 +74,47 @@ class Untaught:
 
     def read_rivals(self) -> None:
         """Before the taught reading takes its first row, since all readings share one file."""
-        self._rivals = [
-            _Rival(each, self._standings_without(each)) for each in _ways_to_leave_out(self.lessons)
-        ]
-
-    def _standings_without(self, left_out: list[Lesson]) -> dict[str, _Standing]:
-        try:
-            filings = self._read([each for each in self.lessons if each not in left_out])
-            return {each.reference: _standing_of(each) for each in filings}
-        except InputError:
-            return {}
+        self._rivals = []
+        for changed in ways_to_differ(self.lessons):
+            kept = [each for each in self.lessons if each not in changed]
+            kept += [in_the_usual_unit(each) for each in changed if gives_a_unit(each)]
+            try:
+                standings = {each.reference: _standing_of(each) for each in self._read(kept)}
+            except InputError:
+                standings = {}
+            self._rivals.append(_Rival(changed, standings))
 
     def held_against(self, filing: Filing) -> Filing:
-        taught = _standing_of(filing)
-        if taught.is_refused:
+        taught = _standing_of(filing) if self._rivals else _Standing()
+        if taught.is_refused or filing.account is None:
             return filing
-        request, questions = json.loads(filing.request), list[str]()
-        for left_out, by_reference in self._rivals:
-            rival = by_reference.get(filing.reference, _Standing())
-            if taught.proofs > rival.proofs and (rival.is_refused or not any(map(_sets_aside, left_out))):
-                continue
-            if _denies_a_pass(rival, taught):
-                questions.append(_question(left_out))
-            for finding in taught.findings:
-                if finding.location in rival.agreeing or not (taught.proofs or rival.finds(finding.location)):
-                    guess = f"It is read by a layout that was taught by {left_out[0].layout.credit}."
+        request, questions, unconfirmed = json.loads(filing.request), list[str](), list[Unchecked]()
+        for each in self._rivals:
+            rival, lesson = each.standing(filing), _likeliest_cause(each.changed)
+            is_ruled_out = taught.proofs > rival.proofs or bool(
+                taught.proofs and taught.proofs == rival.proofs and all(map(only_settles, each.changed))
+            )
+            if _denies_a_pass(rival, taught) and (not is_ruled_out or _may_be_a_slip(each, rival, taught)):
+                questions.append(_question(lesson))
+            for finding in () if is_ruled_out else taught.findings:
+                if finding.location in rival.agreeing or not (taught.proofs or rival.shares(finding)):
+                    guess = f"It is read by a layout that was taught by {lesson.layout.credit}."
                     claim_of(request, finding)["guess"] = printable(guess, MAX_TEXT_LENGTH)
+            if rival.is_refused and not taught.proofs:
+                reason = "It is read by a taught layout, and no printed result confirms that."
+                unconfirmed = [Unchecked(printable(lesson.heading.text), reason, location=lesson.location)]
         if questions:  # beside any other, since a reviewer settles them all at once
             asked = " ".join([*dict.fromkeys(questions), request.get("open_question", "")])
             request["open_question"] = printable(asked, MAX_TEXT_LENGTH)
-        return replace(filing, request=json.dumps(request))
+        account = replace(filing.account, unchecked=[*filing.account.unchecked, *unconfirmed])
+        return replace(filing, request=json.dumps(request), account=account)
 
 
-def _ways_to_leave_out(lessons: list[Lesson]) -> Iterator[list[Lesson]]:
-    """Each corrected column alone, so that a right one cannot shelter a wrong one, and then everything."""
-    lessons = [each for each in lessons if {each.column.role, likeliest(each.heading)}.isdisjoint(_SPLITTING)]
-    corrected = [each for each in lessons if not each.column.is_confirmed]
-    groups = [corrected[first::_MOST_GROUPS] for first in range(min(len(corrected), _MOST_GROUPS))]
-    yield from groups
-    if lessons and groups != [lessons]:
-        yield lessons
-
-
-def _sets_aside(lesson: Lesson) -> bool:
-    is_corrected = not lesson.column.is_confirmed
-    return is_corrected and likeliest(lesson.heading) in _ONLY_ADD and lesson.column.role not in INPUTS
+def _may_be_a_slip(of: _Rival, rival: _Standing, taught: _Standing) -> bool:
+    """Whether the results that speak for the teacher could just as well be the lab's error."""
+    if rival.is_refused or of.is_of_units:
+        return False
+    return any(map(sets_aside, of.changed)) or rival.knows_slips_for(taught.proofs - rival.proofs)
 
 
 def _standing_of(filing: Filing) -> _Standing:
@@ -137,12 +147,14 @@ def _denies_a_pass(rival: _Standing, taught: _Standing) -> bool:
     return bool(taught.passing) and any(name not in taught.not_passing for name in rival.not_passing)
 
 
-def _question(left_out: list[Lesson]) -> str:
-    corrected = [each for each in left_out if not each.column.is_confirmed]
-    with_units = [each for each in left_out if each.column.unit]
-    layout, column, heading, location, _ = (corrected or with_units or left_out)[0]
+def _likeliest_cause(changed: list[Lesson]) -> Lesson:
+    return min(changed, key=lambda each: (each.column.is_confirmed, not each.column.unit))
+
+
+def _question(lesson: Lesson) -> str:
+    layout, column, heading, location, _ = lesson
     read_as = f"{column.role} in {column.unit}" if column.unit else column.role
     return (
         f"Is column {quoted(heading.text)} at {location} rightly read as {quoted(read_as)}? The pass rests on a "
-        f"layout taught by {layout.credit}, which this document's figures do not bear out. Set the column's role."
+        f"layout taught by {layout.credit}, which this document's figures do not prove. Set the column's role."
     )

@@ -6,7 +6,7 @@ import { triageOrder } from "./batch.js";
 import { decisionBar, doubtsAboutClearing, paperButtons } from "./decision.js";
 import { baseName, button, failure, fill, h, notice, status } from "./dom.js";
 import { editor } from "./editor.js";
-import { keyingForm } from "./keying.js";
+import { hasKeyedDraft, keyingForm } from "./keying.js";
 import { marksOf } from "./marks.js";
 import { Original, placeKey, reveal } from "./original.js";
 import { findingCard, lapsedSection, noteCard, shortcut } from "./points.js";
@@ -61,6 +61,7 @@ class Desk {
       this.said,
     ));
     ignoreDoubleClicks(view);
+    view.addEventListener("input", ({ target }) => this.isKeying || target.matches(".comment") || this.team.openForm());
     view.addEventListener("handedout", () => this.record.outdate());
     this.team.watch(this.signal, () => (this.queue = this.queue.then(() => this.reload().catch(() => {}))));
     window.addEventListener("keydown", (event) => this.pressed(event), { signal: this.signal });
@@ -151,7 +152,7 @@ class Desk {
       uncheckedSection(this),
       this.mayCorrect && radiosOf(this.review).length > 1 && h("details", { class: "mode" }, h("summary", {}, "Say which radios send together"), togetherForm(this)),
       mayReread && h("details", { class: "mode" }, h("summary", {}, "Supply what the document lacks"), supplyForm(this)),
-      this.mayCorrect && h("div", { class: "bar" }, button(changes.request ? "Change the keyed figures" : "Key in the figures instead", () => this.keyIn())),
+      this.mayCorrect && h("div", { class: "bar" }, button(this.keyingLabel(changes.request ? "Change the keyed figures" : "Key in the figures instead"), () => this.keyIn())),
       correctionsSection(this),
     ];
   }
@@ -162,7 +163,7 @@ class Desk {
       h("h2", {}, row.document_kind ? "This file is set apart" : "This filing was not read"),
       row.document_kind ? h("p", {}, error.detail) : error && failure(error),
       this.mayCorrect && [
-        h("div", { class: "bar" }, button("Key in the figures", () => this.keyIn(), { class: !row.document_kind && "primary" }), error?.errors?.some(({ pointer }) => pointer) && h("span", { class: "muted" }, "or select a cell of the original to correct it.")),
+        h("div", { class: "bar" }, button(this.keyingLabel("Key in the figures"), () => this.keyIn(), { class: !row.document_kind && "primary" }), error?.errors?.some(({ pointer }) => pointer) && h("span", { class: "muted" }, "or select a cell of the original to correct it.")),
         h("details", { class: "mode", open: error?.errors?.some(({ pointer }) => pointer) }, h("summary", {}, "Supply what the document lacks"), supplyForm(this)),
       ],
       h("h2", {}, "Queries for the lab"),
@@ -171,6 +172,8 @@ class Desk {
       correctionsSection(this),
     ];
   }
+
+  keyingLabel(usual) { return hasKeyedDraft(this) ? "Go on with the figures that you typed" : usual; }
 
   async keyIn() {
     await this.originalShown; // a new row takes the number of the page in view
@@ -328,7 +331,7 @@ class Desk {
       await this.team.saveComments();
       const lapsed = new Set(this.review.lapsed.map((each) => each.id));
       fill(this.trouble, h("progress", { "aria-label": "Reading it again" }));
-      const { id } = await this.team.send("corrections", changes).finally(() => fill(this.trouble));
+      const { id } = await this.team.correct(changes).finally(() => fill(this.trouble));
       await this.reload(false);
       const made = this.review.corrections.find((each) => each.id === id);
       if (made.status === "refused") throw Object.assign(new Error(made.error.detail), { errors: made.error.errors });

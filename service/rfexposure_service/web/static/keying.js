@@ -56,9 +56,13 @@ function correctionOf(draft) {
   return { body: { request, pages }, rowAt };
 }
 
+const draftName = (desk) => `keying ${desk.id}`;
+
+export const hasKeyedDraft = (desk) => draftName(desk) in sessionStorage;
+
 export async function keyingForm(desk, close) {
   const { regions } = await constant("/v1/regions");
-  const storedAs = `keying ${desk.id}`;
+  const storedAs = draftName(desk);
   const draft = JSON.parse(sessionStorage.getItem(storedAs)) ?? { ...draftOf(desk.review), correction: desk.review.correction };
   const controls = new Map(); // by the draft or one of its rows, and key
   const [rows, method, modes] = [h("div"), h("div"), h("p", { class: "muted" })];

@@ -35,9 +35,10 @@ export function sumsSection({ review: { sums, result }, ruleNames }) {
   const namesRegions = Object.keys(result.regions).length > 1;
   return sums.length > 0 && h("section", { class: "sums", "aria-label": "Sums" },
     h("h2", {}, "Radios that send together"),
-    sums.map(({ region, transmitters, verdict, working }) => h("details", { class: "mode", open: sums.length <= OPEN_UP_TO_MODES },
+    sums.map(({ region, transmitters, verdict, working, warnings }) => h("details", { class: "mode", open: sums.length <= OPEN_UP_TO_MODES },
       h("summary", {}, transmitters.join(" + "), namesRegions && ` (${ruleNames[region]})`, " · ", status(verdict)),
       h("p", { class: "formula" }, working.join("\n")),
+      verdict !== "pass" && warnings.map(({ message }) => h("p", { class: "muted" }, message)),
     )),
   );
 }

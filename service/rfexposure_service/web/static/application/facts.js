@@ -47,7 +47,7 @@ function changeOf({ quantity, value, text, frequency, radio, detector }, isAsses
 function editor(desk, title, state, about, { isAssessed = false, more }) {
   const own = h("span", { class: "own-fields" }, fields(state, isAssessed));
   const onchange = () => fill(own, fields(state, isAssessed));
-  return form(() => desk.act(() => desk.team.send("corrections", { facts: [{ ...about(), ...changeOf(state, isAssessed) }] })),
+  return form(() => desk.act(() => desk.team.correct({ facts: [{ ...about(), ...changeOf(state, isAssessed) }] })),
     h("p", { class: "muted" }, title),
     h("div", { class: "edit" },
       !isAssessed && field("It is", bound(state, "quantity", { options: QUANTITIES, onchange })),

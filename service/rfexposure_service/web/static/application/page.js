@@ -63,8 +63,8 @@ export class ApplicationDesk {
   }
 
   get shown() {
-    const { application, version, points, reviews, activity, comments } = this.review;
-    return { version, points, reviews, activity, comments, correction: application.correction, state: application.review };
+    const { application, version, points, reviews, activity, comments, corrections } = this.review;
+    return { version, points, reviews, activity, comments, corrections, correction: application.correction, state: application.review };
   }
 
   draw() {
@@ -137,6 +137,8 @@ export class ApplicationDesk {
   /** @param {HTMLElement | null} content */
   edit(content) {
     fill(this.editor, content);
+    this.team.closeForm();
+    if (content) this.team.openForm();
     fill(this.trouble);
     this.editor.querySelector("input, select")?.focus({ preventScroll: true });
   }
@@ -191,7 +193,7 @@ export class ApplicationDesk {
 
   /** @param {object} changes */
   correct(changes) {
-    return this.act(() => this.team.send("corrections", changes));
+    return this.act(() => this.team.correct(changes));
   }
 
   /** @param {string} decision */

@@ -9,6 +9,7 @@ import { keepLooking } from "./polling.js";
  * @typedef {object} Shown The part of a review that is the same for a filing and an application.
  * @property {string} version
  * @property {string} correction
+ * @property {{id: string}[]} corrections
  * @property {Point[]} points
  * @property {Schemas["ReviewView"][]} reviews
  * @property {Schemas["Activity"][]} activity
@@ -49,6 +50,8 @@ export class Teamwork {
     this.own = new Set();
     /** @type {Set<string>} */
     this.othersActs = new Set();
+    /** Colleagues' corrections since a form was opened; null while none is open. @type {Schemas["Activity"][] | null} */
+    this.sinceForm = null;
     this.rescueComments(shown.points);
   }
 
@@ -57,7 +60,10 @@ export class Teamwork {
     if (!this.caller.has_archive) return;
     keepLooking(signal, async () => {
       const asked = this.shown.version;
-      const { version } = await json(`${this.path}/activity?since=${asked}`, { signal });
+      const { version } = await json(`${this.path}/activity?since=${asked}`, { signal }).catch((error) => {
+        if (error.status === 404) fill(this.news, "This has been erased, or has expired, since you opened it.");
+        throw error;
+      });
       if (version !== asked && asked === this.shown.version) await refresh();
     });
   }
@@ -67,6 +73,7 @@ export class Teamwork {
     const known = new Set(this.shown.activity.map(({ id }) => id));
     const news = shown.activity.filter(({ id }) => !known.has(id) && !this.own.has(id));
     this.rescueComments(shown.points);
+    this.sinceForm?.push(...news.filter(({ id }) => shown.corrections.some((each) => each.id === id)));
     this.shown = shown;
     if (!news.length) return;
     for (const { id } of news) this.othersActs.add(id);
@@ -101,6 +108,24 @@ export class Teamwork {
   send(route, body) {
     const { correction, version } = this.shown;
     return this.post(route, { ...body, correction, seen: version });
+  }
+
+  /** A form holds what its reviewer saw when it was opened, whatever the page has shown since. */
+  openForm() {
+    this.sinceForm ??= [];
+  }
+
+  closeForm() {
+    this.sinceForm = null;
+  }
+
+  /** @param {object} changes */
+  async correct(changes) {
+    const told = (this.sinceForm ?? []).map(({ reviewer, reviewer_name, text }) => `${reviewer_name || reviewer} ${text}`).join(" ");
+    if (told && !window.confirm(`Since you began this, ${told} Your correction may replace that. Send it all the same?`)) throw new Error("Your correction was not sent.");
+    const made = await this.send("corrections", changes);
+    this.closeForm();
+    return made;
   }
 
   /** @param {string} route @param {object} body */
@@ -140,11 +165,13 @@ export class Teamwork {
   /** Returns whether it was sent. @param {string} decision @param {string} doubts Why to think twice, if at all. */
   async decide(decision, doubts) {
     const last = this.shown.reviews.at(-1);
-    const { comment = "", message = last?.message ?? "" } = this.unsent.texts;
     const isAnothers = last && (last.reviewer !== this.caller.actor || this.othersActs.has(last.id));
-    const theirs = isAnothers && ((this.shown.state?.decision && last.decision !== decision) || !message.includes(last.message ?? ""));
+    // A colleague's line was meant for their decision, and must not go out with the opposite one.
+    const { comment = "", message = isAnothers && last.decision !== decision ? "" : last?.message ?? "" } = this.unsent.texts;
+    const isLineLost = isAnothers && !message.includes(last.message ?? "");
+    const theirs = isAnothers && (isLineLost || (this.shown.state?.decision && last.decision !== decision));
     const said = theirs && [last.comment, last.message].filter(Boolean).map((text) => ` “${text}”`).join("");
-    const warning = [theirs && `This replaces the decision of ${last.reviewer_name || last.reviewer}, who marked it ${last.decision}.${said}`, doubts].filter(Boolean).join(" ");
+    const warning = [theirs && `This replaces the decision of ${last.reviewer_name || last.reviewer}, who marked it ${last.decision}.${said}`, isLineLost && "Their line leaves the letter.", doubts].filter(Boolean).join(" ");
     if (warning && !window.confirm(`${warning} Mark it ${decision} all the same?`)) return false;
     await this.send("reviews", { decision, comment, message });
     this.unsent.forget({ comment, message });

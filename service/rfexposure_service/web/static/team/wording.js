@@ -6,7 +6,7 @@ const NO_PLACE = new Set(["set", "request", "values", "cells", "columns", "facts
 
 /** @type {[RegExp, string][]} */
 const PHRASES = [
-  [/The list has 0 items\. Give 1 to \d+/g, "None is chosen. Choose at least one"],
+  [/The list is empty\. Give 1 to \d+/g, "None is chosen. Choose at least one"],
   [/Supply what is lacking with --set, or type the figures as a request/g, "Supply what the document lacks, or key in the figures"],
   [/or type a request/g, "or key in the figures"],
   [/Type its figures as a request or a sheet/g, "Key in its figures"],
