@@ -40,6 +40,13 @@ SEARCHES = {
         False,
     ),
     "A week's failures": (lambda id, request: {"q": "", "verdict": "fail", **_week_of(id)}, False),
+    "History's failures, as they now stand, with names": (
+        lambda id, request: {"verdict": "fail", "current": "true", "names": "true"},
+        False,
+    ),
+    "Undecided and nobody's": (lambda id, request: {"decision": "none", "assignee": "none"}, False),
+    "A decision that none has": (lambda id, request: {"decision": "queried"}, False),
+    "Nothing updated since": (lambda id, request: {"updated_after": datetime.now(UTC).isoformat()}, False),
 }
 
 

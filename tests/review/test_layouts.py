@@ -191,7 +191,10 @@ def test_a_taught_usual_unit_is_as_good_as_a_heading():
 def test_a_pass_stands_where_the_layout_answers_what_we_would_ask():
     headings = ["Mode", "Frequency (MHz)", "Power", "Gain (dBi)", "Distance (cm)"]
     assessed = read(
-        headings, ("b", "2412", "100", "0", "20"), layouts=taught(headings, c2="conducted power|mW")
+        headings,
+        ("b", "2412", "100", "0", "20"),
+        ("g", "2412", "40", "0", "20"),
+        layouts=taught(headings, c2="conducted power|mW"),
     )
     assert (assessed.verdict, eirp_mw(assessed)) == ("pass", pytest.approx(100))
 

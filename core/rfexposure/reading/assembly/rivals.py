@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from rfexposure.intake.filing import Filing
+from rfexposure.model.results import ReadFigure
 from rfexposure.reading.lexicon.roles import INPUTS, MEASURED, Role
 from rfexposure.reading.lexicon.tokens import numbers_in
 from rfexposure.reading.lexicon.units import kind_of_unit
@@ -15,7 +16,7 @@ _MOST_GROUPS = 4  # each costs a whole reading, so more columns than this are ch
 # Results that leave one of these out may be the very error that we look for.
 _ONLY_ADD = (Role.GAIN, Role.ARRAY_GAIN, Role.TOLERANCE, Role.TUNE_UP_MAXIMUM, Role.TUNE_UP_POWER, *MEASURED)
 # The unit of most such columns, and the figures that are common in it. A 20 that was taught as metres may well be cm.
-_USUAL_UNITS = {"power": ("dBm", -30, 50), "gain": ("dBi", -10, 30), "length": ("cm", 5, 300)}
+_USUAL_UNITS = {"power": ("dBm", 0, 60), "gain": ("dBi", 0, 30), "length": ("cm", 5, 300)}
 # These say where a filing ends, which must be the same in every reading.
 _SPLITTING = (Role.REFERENCE, Role.FCC_ID)
 
@@ -52,14 +53,18 @@ def in_the_usual_unit(lesson: Lesson) -> Lesson:
 
 
 def may_be_in_the_usual_unit(lesson: Lesson, filing: Filing) -> bool:
+    """By the largest figure: a column that has a 100 is not in dBm, whatever else it has."""
     _, least, most = _USUAL_UNITS[kind_of_unit(lesson.column.unit)]
-    figures = (
-        each.text.partition(" ") for each in (filing.account.reading.figures if filing.account else ())
-    )
-    numbers = (
-        number for text, _, unit in figures if unit == lesson.column.unit for number in numbers_in(text)
-    )
-    return any(least <= number <= most for number in numbers)
+    numbers: list[float] = []
+    for figure in filing.account.reading.figures if filing.account else ():
+        if figure.text.endswith(f" {lesson.column.unit}") and not is_printed(figure):
+            numbers += numbers_in(figure.text)
+    return bool(numbers) and least <= max(numbers) <= most
+
+
+def is_printed(figure: ReadFigure) -> bool:
+    """As against an input."""
+    return "/claims/" in figure.pointer or "/working/" in figure.pointer
 
 
 def only_settles(lesson: Lesson) -> bool:

@@ -20,6 +20,7 @@ from rfexposure.reading.assembly.checksum import RESULTS, claim_of
 from rfexposure.reading.assembly.rivals import (
     gives_a_unit,
     in_the_usual_unit,
+    is_printed,
     may_be_in_the_usual_unit,
     only_settles,
     sets_aside,
@@ -124,9 +125,7 @@ def _standing_of(filing: Filing) -> _Standing:
     findings = result.findings
     failed = {each.pointer for each in findings}
     failed |= {each.pointer for each in (result.audit.unchecked_figures if result.audit else ())}
-    printed = [
-        each for each in result.reading.figures if "/claims/" in each.pointer or "/working/" in each.pointer
-    ]
+    printed = list(filter(is_printed, result.reading.figures))
     results = [each for each in printed if "/claims/" in each.pointer and each.pointer.endswith(RESULTS)]
     agreeing = {each.location for each in printed} - {
         each.location for each in printed if each.pointer in failed
