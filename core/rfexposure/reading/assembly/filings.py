@@ -156,6 +156,17 @@ class Filings:
             more = Notice(notice.code, f"More warnings of the kind {notice.code} follow.")
             self.reading.warnings.append(more if len(said) > _MOST_WARNINGS_OF_A_KIND else notice)
 
+    def choices(self) -> list[object]:
+        """What was chosen where headings leave a choice, and what stays in doubt."""
+        return [
+            (
+                [(each.role, each.unit, each.is_unclear, each.is_averaged) for each in modes.layout.columns],
+                modes.layout.supplied,
+            )
+            for source in self.sources
+            for modes in (source.modes, *(rival for _, rival in source.modes.rivals))
+        ]
+
     def keyed_rows(self) -> Iterator[tuple[str, str, DataRow | OtherRow]]:
         """Each with the key and the name of its filing."""
         return ((self._key(source, name), name, row) for source, name, row in self._rows())
@@ -200,7 +211,7 @@ class Filings:
 
     def __iter__(self) -> Iterator[Filing]:
         if self.untaught:
-            self.untaught.read_rivals()
+            self.untaught.read_rivals(self)
         last_rows = self._last_rows()
         drafts: dict[str, Draft] = {}
         is_alone = len(last_rows) < 2

@@ -5,8 +5,8 @@ figure that agrees under it is no finding.
 """
 
 import json
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, Protocol
 
 from msgspec.structs import replace
 
@@ -28,6 +28,12 @@ from rfexposure.reading.assembly.rivals import (
 )
 from rfexposure.reading.document import printable
 from rfexposure.reading.taught import Lesson
+
+
+class _Reading(Protocol):
+    def __iter__(self) -> Iterator[Filing]: ...
+
+    def choices(self) -> Sequence[object]: ...
 
 
 class _Standing(NamedTuple):
@@ -68,19 +74,23 @@ class _Rival(NamedTuple):
 
 
 class Untaught:
-    def __init__(self, lessons: list[Lesson], read: Callable[[list[Lesson]], Iterable[Filing]]) -> None:
+    def __init__(self, lessons: list[Lesson], read: Callable[[list[Lesson]], _Reading]) -> None:
         """`read` reads the document with the lessons that it is given."""
         self.lessons, self._read = lessons, read
         self._rivals: list[_Rival] = []
 
-    def read_rivals(self) -> None:
+    def read_rivals(self, taught: _Reading) -> None:
         """Before the taught reading takes its first row, since all readings share one file."""
-        self._rivals = []
+        self._rivals, known = [], [(_corrected(self.lessons), taught.choices())]
         for changed in ways_to_differ(self.lessons):
             kept = [each for each in self.lessons if each not in changed]
             kept += [in_the_usual_unit(each) for each in changed if gives_a_unit(each)]
             try:
-                standings = {each.reference: _standing_of(each) for each in self._read(kept)}
+                reading = self._read(kept)
+                if (way := (_corrected(kept), reading.choices())) in known:
+                    continue  # as most confirmed columns change nothing
+                known.append(way)
+                standings = {each.reference: _standing_of(each) for each in reading}
             except InputError:
                 standings = {}
             self._rivals.append(_Rival(changed, standings))
@@ -109,6 +119,10 @@ class Untaught:
             request["open_question"] = printable(asked, MAX_TEXT_LENGTH)
         account = replace(filing.account, unchecked=[*filing.account.unchecked, *unconfirmed])
         return replace(filing, request=json.dumps(request), account=account)
+
+
+def _corrected(lessons: list[Lesson]) -> list[Lesson]:
+    return [each for each in lessons if not each.column.is_confirmed]
 
 
 def _may_be_a_slip(of: _Rival, rival: _Standing, taught: _Standing) -> bool:
