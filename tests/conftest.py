@@ -35,6 +35,7 @@ def pytest_collection_modifyitems(items):
             item.fixturenames
         ):
             item.add_marker(pytest.mark.slow)
+    items.sort(key=lambda item: not item.get_closest_marker("first"))
 
 
 def pytest_collection_finish():

@@ -17,6 +17,7 @@ from tests.support.sentinels import Replicated
 
 
 @pytest.mark.parametrize(("server", "replicas"), [("redis", 1), ("valkey", 2)])
+@pytest.mark.first
 def test_planned_failovers_under_load_lose_nothing(bare_cluster, program, server, replicas):
     path = program("redis-server") if server == "redis" else get_binary_path()
     servers, stop = Replicated(bare_cluster, path, replicas).watched(), threading.Event()
@@ -71,6 +72,7 @@ def test_a_frozen_replica_is_written_off_once_the_sentinels_say_so(bare_cluster,
 
 
 @pytest.mark.parametrize("may_ask", [True, False], ids=["with INFO", "without INFO"])
+@pytest.mark.first
 def test_without_sentinels_a_write_waits_for_a_replica(bare_cluster, may_ask):
     servers = Replicated(bare_cluster, get_binary_path(), 1)
     master, replica = map(servers.server, servers.ports)

@@ -9,7 +9,7 @@ import pytest
 from tests.support.filings import GAUGE, ROOT
 from tests.support.processes import Serve
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.first]
 
 
 def python(*arguments, cwd=ROOT):

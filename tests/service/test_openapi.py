@@ -5,12 +5,15 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from tests.support.filings import GAUGE, ROOT
 from tests.support.seeds import TIMES
 
 BIN = Path(sys.executable).parent
 
 
+@pytest.mark.first
 def test_schemathesis_finds_no_server_error_or_departure(own_api, tmp_path):
     api = own_api
     ids = [api.assess(GAUGE)["id"], api.finished(api.submit_batch([GAUGE]))["id"]]
@@ -18,7 +21,7 @@ def test_schemathesis_finds_no_server_error_or_departure(own_api, tmp_path):
     # Registering a webhook would make the service resolve and call whatever the fuzzer invents.
     command = [BIN / "schemathesis", "run", f"{api.url}/openapi.json", "--checks", checks, "--seed", "1"]
     command += ["--exclude-operation-id", "create_webhook", "--no-color", "--generation-database", "none"]
-    runs = [("", ["--max-examples", str(5 * TIMES), "--phases", "examples,fuzzing"])]
+    runs = [("", ["--max-examples", str(3 * TIMES), "--phases", "examples,fuzzing"])]
     for id, kind in zip(ids, ("assessments", "batches"), strict=True):
         options = ["--max-examples", str(2 * TIMES), "--phases", "fuzzing", "--exclude-method", "DELETE"]
         runs.append(

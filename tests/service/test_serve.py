@@ -100,6 +100,7 @@ def test_serve_uses_another_redis_and_warns_if_it_may_lose_jobs(cluster, tmp_pat
     assert all(warning in service.log.read_text() for warning in ("may evict", "does not persist"))
 
 
+@pytest.mark.first
 def test_a_frozen_api_and_a_frozen_server_are_restarted(own_service):
     job, frozen = own_service.client.assess(GAUGE), [own_service.part("valkey"), own_service.part("api")]
     workers = own_service.part("assess")

@@ -176,7 +176,9 @@ class Webhooks:
             msgspec.json.decode(stored, type=Endpoint)
             for stored in self.server.redis.hvals(Key.WEBHOOKS + tenant)
         ]
-        return {endpoint.id: endpoint for endpoint in sorted(found, key=lambda each: each.created_at)}
+        return {
+            endpoint.id: endpoint for endpoint in sorted(found, key=lambda each: (each.created_at, each.id))
+        }
 
     def delete(self, tenant: str, endpoint_id: str, actor: Actor = SERVICE) -> int:
         """Returns the number of its pending events that now wait for other endpoints."""
