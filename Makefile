@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
-# More than there are cores, because many tests wait for a server.
-TEST_PROCESSES ?= 4
+# One more than two cores, because many tests wait for a server. Each further one starts servers of its own.
+TEST_PROCESSES ?= 3
 
 .PHONY: serve example test test-quick test-long test-python lint lint-page docs sbom bench
 
