@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 # One more than two cores, because many tests wait for a server. Each further one starts servers of its own.
 TEST_PROCESSES ?= 3
+MARKS ?= not long
 
 .PHONY: serve example test test-quick test-long test-python lint lint-page docs sbom bench
 
@@ -13,13 +14,13 @@ example: .venv/.installed
 	$(BIN)/rfexposure application examples/application || test $$? = 1
 
 test: .venv/.installed-dev
-	$(BIN)/pytest -n $(TEST_PROCESSES) --dist worksteal $(ARGS)
+	$(BIN)/pytest -n $(TEST_PROCESSES) --dist worksteal -m "$(MARKS)" $(ARGS)
 
 test-quick: .venv/.installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m "not slow" $(ARGS)
 
 test-long:
-	RFX_SEEDS_TIMES=5 RFX_COLD_STARTS=1 $(MAKE) test
+	RFX_SEEDS_TIMES=5 RFX_COLD_STARTS=1 $(MAKE) test MARKS=
 
 # The README's main job on another Python, as in `make test-python OTHER_PYTHON=python3.15`.
 test-python: .venv/.installed-dev

@@ -8,6 +8,13 @@ from tests.support.receivers import LOOPBACK
 from tests.support.uploads import filed, sheet
 
 
+def on_either_server(name, usual, other):
+    """`make test` tries each server and each value once."""
+    more = [pytest.param(*pair, marks=pytest.mark.long) for pair in (("valkey", other), ("redis", usual))]
+    pairs = [("valkey", usual), ("redis", other), *more]
+    return pytest.mark.parametrize(("either_cluster", name), pairs, indirect=["either_cluster"])
+
+
 def test_a_full_store_refuses_new_jobs_and_finishes_accepted_ones(cluster):
     api = cluster.api()
     cluster.worker(rigged=True)
@@ -35,7 +42,7 @@ def test_a_full_store_drops_a_refused_upload_and_still_revokes_keys(cluster):
     assert client.get("/v1/regions").status_code == 401
 
 
-@pytest.mark.parametrize("monitoring", ["off", "on"])
+@on_either_server("monitoring", "off", "on")
 def test_a_full_store_is_worked_off_read_exported_and_erased(either_cluster, receiver, monitoring):
     cluster, key = either_cluster, {"Idempotency-Key": "k"}
     cluster.settings |= {"webhook_allowed_networks": LOOPBACK, "celery_monitoring": monitoring}
@@ -65,7 +72,7 @@ def test_a_full_store_is_worked_off_read_exported_and_erased(either_cluster, rec
     assert "run the import again" in cluster.run("import", "-", stdin=exported.stdout).stderr
 
 
-@pytest.mark.parametrize("rules", ["~* +@all", "~* +@all -info"], ids=["with INFO", "without INFO"])
+@on_either_server("rules", "~* +@all", "~* +@all -info")
 def test_only_work_whose_results_fit_is_admitted(either_cluster, rules):
     """About 7 MB of results fit, of which 1,000 filings have 6.5."""
     cluster = either_cluster

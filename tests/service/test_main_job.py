@@ -17,7 +17,14 @@ from tests.support.processes import COMMAND, Serve
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize("start_method", ["", "forkserver", "spawn"], ids=["default", "forkserver", "spawn"])
+# `make test-python` tries all three, so CI does too.
+@pytest.mark.parametrize(
+    "start_method",
+    [
+        pytest.param("", id="default"),
+        *(pytest.param(each, marks=pytest.mark.long) for each in ("forkserver", "spawn")),
+    ],
+)
 def test_the_sample_report_is_audited_shown_corrected_and_queried(
     cold_starts, tmp_path, monkeypatch, start_method
 ):

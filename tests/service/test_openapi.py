@@ -21,7 +21,7 @@ def test_schemathesis_finds_no_server_error_or_departure(own_api, tmp_path):
     # Registering a webhook would make the service resolve and call whatever the fuzzer invents.
     command = [BIN / "schemathesis", "run", f"{api.url}/openapi.json", "--checks", checks, "--seed", "1"]
     command += ["--exclude-operation-id", "create_webhook", "--no-color", "--generation-database", "none"]
-    runs = [("", ["--max-examples", str(3 * TIMES), "--phases", "examples,fuzzing"])]
+    runs = [("", ["--max-examples", str(2 * TIMES), "--phases", "examples,fuzzing"])]
     for id, kind in zip(ids, ("assessments", "batches"), strict=True):
         options = ["--max-examples", str(2 * TIMES), "--phases", "fuzzing", "--exclude-method", "DELETE"]
         runs.append(

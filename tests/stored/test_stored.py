@@ -5,6 +5,7 @@ import gzip
 import hashlib
 import json
 import shutil
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -98,8 +99,15 @@ def test_format_1_opens_with_no_archive(cluster, way):
     assert api.file(f"/v1/assessments/{expected['job']}/report.pdf").content.startswith(b"%PDF")
 
 
-@pytest.mark.parametrize("way", ["stores", "export"])
-@pytest.mark.parametrize("fixture", FIXTURES, ids=lambda path: path.name)
+def ways_to_open():
+    """An export is read in the same way whatever the database, so PostgreSQL gets the older ones only in long runs."""
+    for database, fixture, way in product(("sqlite", "postgresql"), FIXTURES, ("stores", "export")):
+        is_long = (database, way) == ("postgresql", "export") and fixture != FIXTURES[-1]
+        marks = [pytest.mark.long] if is_long else []
+        yield pytest.param(database, fixture, way, id=f"{database}-{fixture.name}-{way}", marks=marks)
+
+
+@pytest.mark.parametrize(("new_database", "fixture", "way"), list(ways_to_open()), indirect=["new_database"])
 def test_stored_data_opens_and_moves_into_the_archive(cluster, new_database, fixture, way):
     expected, url = json.loads((fixture / "expected.json").read_text()), new_database()
     cluster.settings["database_url"] = url
