@@ -398,3 +398,18 @@ def test_the_public_gets_no_averaging_by_usage():
     assessed = filed(FCC, "General population / uncontrolled exposure", rows)
     assert assessed.verdict != "pass"
     assert [each.cause for each in assessed.findings] == ["usage_averaged"]
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "FCC ID: 2TEST-291DB53A",
+        "FCC ID: 2AB-20W",
+        "Report No.: N1-3db4e",
+        "IC: 1234A-12CM",
+        "FCC ID\t2AB-5E3MW",
+    ],
+)
+def test_an_identifier_holds_no_quantity(code):
+    assessed = filed(FCC, code, grid(f"{F} | {P} | {G} | {R} | {S}", f"2412 | 20 | 0 | 20 | {density(100)}"))
+    assert (assessed.verdict, assessed.audit.unchecked, assessed.reading.explained) == ("pass", 0, [])

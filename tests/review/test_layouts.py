@@ -171,6 +171,15 @@ def test_a_unit_that_the_document_disputes_is_not_taught(unit, stated):
     assert "has no unit" in refused.error.detail
 
 
+def test_a_later_table_of_the_layout_can_dispute_the_unit():
+    later = [list(BARE), ["All powers are in dBm."], ["g", "2437", "37", "6", "20 cm", "1.0", "Pass"]]
+    document = parts(
+        ("b", "2412", "37", "6", "20 cm", "1.0", "Pass"), heading=BARE, more=("Second radio", later)
+    )
+    (refused,) = outcomes(writers.as_docx(document), layouts=taught(BARE, c2="conducted power|mW"))
+    assert "has no unit" in refused.error.detail
+
+
 def test_a_result_that_is_the_same_at_any_frequency_does_not_prove_its_unit():
     """0.397 mW/cm2 is over the limit at 50 MHz."""
     headings = [EIRP[0], "Freq", *EIRP[2:]]

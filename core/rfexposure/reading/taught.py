@@ -1,7 +1,7 @@
 """Layouts that reviewers have taught: the roles of a table's columns, for any table that has the same headings."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -36,22 +36,25 @@ def lessons_for(parts: Sequence[Part], layouts: Sequence[TaughtLayout]) -> list[
         key = layout_id([each.text for each in table.headings])
         for column in by_id[key].columns if key in by_id else ():
             if column.position < len(table.headings) and not table.headings[column.position].role:
-                own = _without_a_disputed_unit(column, table, parts)
-                first = Lesson(by_id[key], own, table.headings[column.position], table.location, [])
+                first = Lesson(by_id[key], column, table.headings[column.position], table.location, [])
                 lessons.setdefault((key, column.position), first).tables.append(place)
-    return list(lessons.values())
+    in_prose = _units_said(part.text for part in parts if lessons and isinstance(part, Line))
+    return [_without_a_disputed_unit(each, _tables(parts), in_prose) for each in lessons.values()]
 
 
-def _without_a_disputed_unit(column: TaughtColumn, table: Table, parts: Sequence[Part]) -> TaughtColumn:
+def _units_said(texts: Iterable[str]) -> set[str]:
+    return {unit or "linear" for text in texts for unit, _ in _SAYS_A_UNIT.findall(text)}
+
+
+def _without_a_disputed_unit(lesson: Lesson, tables: Mapping[int, Table], in_prose: set[str]) -> Lesson:
     """Where the document states another unit, as in 'All powers are in dBm', it is read as if none were taught."""
-    if not column.unit:
-        return column
-    texts = [part.text for part in parts if isinstance(part, Line)]
-    texts += [" ".join(texts_of(row)) for row in table.kept if len(texts_of(row)) == 1]
-    stated = {unit or "linear" for text in texts for unit, _ in _SAYS_A_UNIT.findall(text)}
-    stated |= set(map(unit_in, table.cells(column.position)))
+    column, stated = lesson.column, set(in_prose)
+    for table in (tables[place] for place in lesson.tables if column.unit):
+        stated |= _units_said(texts[0] for texts in map(texts_of, table.kept) if len(texts) == 1)
+        stated |= set(map(unit_in, table.cells(column.position)))
     alike = {unit.lower() for unit in stated if kind_of_unit(unit) == kind_of_unit(column.unit)}
-    return structs.replace(column, unit="") if alike - {column.unit.lower()} else column
+    is_disputed = column.unit and alike - {column.unit.lower()}
+    return lesson._replace(column=structs.replace(column, unit="")) if is_disputed else lesson
 
 
 def _tables(parts: Sequence[Part]) -> dict[int, Table]:

@@ -17,6 +17,17 @@ _PATTERNS = {
     "applicant": rf"^(?i:applicant(?:'s)?(?: name)?){_AFTER}",
     "reference": r"(?i:report (?:reference )?(?:no|number))[\s.:]*([A-Za-z0-9][\w./-]*[0-9][\w./-]*)",
 }
+_CODES = re.compile("|".join(_PATTERNS[key] for key in ("fcc_id", "ic_id", "reference")))
+
+
+def without_codes(text: str) -> str:
+    """The FCC ID 2AB-20W states no power. The length stays, for the offsets."""
+
+    def blanked(found: re.Match[str]) -> str:
+        label = text[found.start() : found.start(found.lastindex or 0)]
+        return label.ljust(len(found[0]))
+
+    return _CODES.sub(blanked, text)
 
 
 def identifiers_in(sentences: Sequence[str]) -> dict[str, str]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from rfexposure.reading.facts import Certainty, Fact
 from rfexposure.reading.kinds.equations import without_arithmetic
+from rfexposure.reading.kinds.identifiers import without_codes
 from rfexposure.reading.layout.sentences import Sentence
 from rfexposure.reading.lexicon.frequencies import bands_in
 from rfexposure.reading.lexicon.headings import Heading, heading_of
@@ -108,7 +109,7 @@ class _Reader:
 
     def __init__(self, sentence: Sentence, key: str) -> None:
         self.sentence, self.key = sentence, key  # the key is what the lines above were a list of
-        plain = _NO_QUANTITY.sub(lambda found: " " * len(found[0]), unambiguous(sentence.text))
+        plain = _NO_QUANTITY.sub(lambda found: " " * len(found[0]), unambiguous(without_codes(sentence.text)))
         self.text, self.derived = without_arithmetic(plain)
         self.last: Fact | None = None
 

@@ -89,8 +89,8 @@ def list_activity(collection: str, id: str, query: dict[str, Any]) -> Response:
     It is cheap enough to poll every few seconds.
     """
     history = context().store.desk.history(reviewing.subject_at(collection, id))
-    items = history.activity()
-    if "since" in query:
+    items = [] if query.get("since") == history.version else history.activity()
+    if items and "since" in query:
         unseen = {each.id for each in history.since(query["since"]).activity()}
         items = [each for each in items if each.id in unseen]
     return views.respond(ActivityList(history.version, items))
