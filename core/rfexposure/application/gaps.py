@@ -42,6 +42,12 @@ def _trouble(dossier: Dossier, document: ReadDocument) -> tuple[str, bool] | Non
         return f"Its assessment of exposure was not read. {faults[0].detail}", True
     if faults and (kind is DocumentKind.EXPOSURE_REPORT or not document.is_kind_set):
         return faults[0].detail, True
+    if document.illegible_places and not (kind is DocumentKind.OTHER and document.is_kind_set):
+        may_hide_a_radio = kind in (*OF_RADIOS, DocumentKind.OTHER)
+        return (
+            f"Much of the picture on {document.illegible_places[0]} is too unclear to be read.",
+            may_hide_a_radio,
+        )
     if kind is DocumentKind.ANTENNA_SHEET and "gain" not in quantities:
         return "No gain was found in it.", False
     return None
@@ -60,11 +66,11 @@ def listed(dossier: Dossier) -> list[ApplicationDocument]:
     documents = []
     for each in dossier.documents:
         trouble = _trouble(dossier, each)
-        pictured = (
-            f"Pages that are only a picture, and are not read: {len(each.pictured_pages)}."
-            if each.pictured_pages
-            else ""
-        )
+        left_out = {
+            "Pages that are only a picture, and are not read": each.pictured_pages,
+            "Scanned pages that did not seem to matter, and are only skimmed": each.skimmed_pages,
+        }
+        pictured = " ".join(f"{what}: {len(pages)}." for what, pages in left_out.items() if pages)
         documents.append(
             ApplicationDocument(
                 number=each.number,

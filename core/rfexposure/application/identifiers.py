@@ -7,6 +7,7 @@ from typing import Literal
 from rfexposure.application.dossier import OF_RADIOS, Dossier, bare_identifier
 from rfexposure.application.points import Compared, raised
 from rfexposure.model.applications import DocumentKind, ProductFact, file_name
+from rfexposure.reading.lexicon.lookalikes import shapes_of
 from rfexposure.wording.labels import title_of
 
 Identifier = Literal["fcc_id", "ic_id"]
@@ -15,6 +16,7 @@ Identifier = Literal["fcc_id", "ic_id"]
 _WEIGHTS = {DocumentKind.GRANT: 3.0, DocumentKind.RADIO_TEST_REPORT: 1.5}
 _GRANTEE_CHARACTERS = 5
 _A_SLIP_FROM = 0.75  # two identifiers that are this alike are one, mistyped
+_MISREAD = "one is read from a picture, and they differ only in characters that look alike"
 
 
 def identifiers_in(dossier: Dossier, quantity: Identifier) -> list[ProductFact]:
@@ -59,6 +61,7 @@ def identifier_differs(dossier: Dossier, quantity: Identifier) -> Iterator[Compa
             continue
         statement = f"{own[0].place} gives the {title} as {own[0].text}, but {usual.place} has {usual.text}."
         doubt = "one of them may be a contained module's" if _may_be_a_module(dossier, own[0], usual) else ""
+        doubt = doubt or (_MISREAD if _may_be_misread(own[0], usual) else "")
         point = raised(
             "identifier_differs", statement, "Please confirm which is right.", doubt, own[0], usual
         )
@@ -71,6 +74,12 @@ def _bare(fact: ProductFact) -> str:
 
 def _are_alike(one: ProductFact, other: ProductFact) -> bool:
     return SequenceMatcher(None, _bare(one), _bare(other)).ratio() >= _A_SLIP_FROM
+
+
+def _may_be_misread(one: ProductFact, other: ProductFact) -> bool:
+    """No arithmetic checks an identifier, and its characters may print alike."""
+    is_recognised = one.confidence is not None or other.confidence is not None
+    return is_recognised and shapes_of(_bare(one)) == shapes_of(_bare(other))
 
 
 def _contained(facts: list[ProductFact]) -> set[str]:

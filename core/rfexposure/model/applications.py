@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from msgspec import Meta, Struct
 
 from rfexposure.model import Band, Device, Verdict
-from rfexposure.model.results import Location, Result
+from rfexposure.model.results import Confidence, Location, Result
 
 
 class DocumentKind(StrEnum):
@@ -83,6 +83,7 @@ class ProductFact(DocumentPlace, frozen=True, kw_only=True):
     of_a_module: Annotated[bool, Meta(description="The identifier is that of a contained module.")] = False
     doubt: Annotated[str, Meta(description="Why it can raise a question, but no discrepancy.")] = ""
     is_corrected: Annotated[bool, Meta(description="A reviewer changed or added it.")] = False
+    confidence: Confidence = None
 
     @property
     def band(self) -> Band | None:

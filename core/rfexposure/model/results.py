@@ -387,12 +387,21 @@ class Location(Struct, frozen=True, omit_defaults=True, gc=False):
         return f"{self.sheet}!{self.cell}" if self.sheet else self.cell or ""
 
 
-class ReadFigure(Struct, frozen=True, gc=False):
+Confidence = Annotated[
+    float | None,
+    Meta(
+        description="Only for what was recognised in a picture: from 0 to 1, of its least certain character."
+    ),
+]
+
+
+class ReadFigure(Struct, frozen=True, omit_defaults=True, gc=False):
     """A figure of the request, and where it was read."""
 
     pointer: str
     text: str
     location: Location
+    confidence: Confidence = None
 
 
 Explanation = Literal["repeated", "follows", "rule_text", "other_quantity"]

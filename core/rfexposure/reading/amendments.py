@@ -6,21 +6,16 @@ from functools import partial
 from rfexposure.intake.limits import MAX_TEXT_LENGTH
 from rfexposure.model.errors import quoted
 from rfexposure.model.results import Location
-from rfexposure.reading.document import Document, Grid, Line, Row, cleaned
+from rfexposure.reading.document import Document, Grid, Line, Row, cleaned, texts_in
 from rfexposure.reading.layout.tables import Part, Table
 from rfexposure.reading.options import CellChange, ColumnChange, Emptied, UnplacedError
-
-
-def pieces_of(line: Line) -> list[tuple[str, Location]]:
-    ends = [start - 1 for start, _ in line.places[1:]] + [len(line.text)]
-    return [(line.text[start:end], place) for (start, place), end in zip(line.places, ends, strict=True)]
 
 
 def with_cells(document: Document, changes: Sequence[CellChange]) -> Document:
     if not changes:
         return document
     found: dict[Location, set[str]] = {change.location: set() for change in changes}
-    for text, place in _texts(document):
+    for text, place in texts_in(document.blocks):
         found.get(place, set()).add(text[:MAX_TEXT_LENGTH])
     for change in changes:
         texts = [text for text in found[change.location] if change.fits(change.location, text)]
@@ -41,22 +36,15 @@ def with_cells(document: Document, changes: Sequence[CellChange]) -> Document:
             yield row._replace(cells=[amended(text, row.locate(at)) for at, text in enumerate(row.cells)])
 
     def line(old: Line) -> Line:
-        pieces = [(amended(text, place), place) for text, place in pieces_of(old)]
-        return old if pieces == pieces_of(old) else Line.of(pieces)
+        pieces = [(amended(text, place), place) for text, place in old.pieces()]
+        return old if pieces == old.pieces() else Line.of(pieces)
 
     blocks: list[Grid | Line] = [
         line(block) if isinstance(block, Line) else block._replace(rows=partial(rows, block))
         for block in document.blocks
     ]
-    return document._replace(blocks=blocks)
-
-
-def _texts(document: Document) -> Iterator[tuple[str, Location]]:
-    for block in document.blocks:
-        if isinstance(block, Line):
-            yield from pieces_of(block)
-        else:
-            yield from ((text, row.locate(at)) for row in block.rows() for at, text in enumerate(row.cells))
+    recognised = {place: each for place, each in document.pictures.cells.items() if place not in found}
+    return document._replace(blocks=blocks, pictures=document.pictures._replace(cells=recognised))
 
 
 def assign_roles(parts: Sequence[Part], changes: Sequence[ColumnChange]) -> None:

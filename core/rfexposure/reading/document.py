@@ -1,13 +1,19 @@
 """A document as every format gives it: tables and lines of text in reading order, each part with its place."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from rfexposure.model.results import Location
 
-Format = Literal["pdf", "docx", "xlsx", "xls", "ods", "csv"]
+Format = Literal["pdf", "picture", "docx", "xlsx", "xls", "ods", "csv"]
+# From the text of every page to the pages that are worth laying out, from 0.
+PageChoice = Callable[[list[str]], list[int]]
+
+CLEAR_FROM = 0.9  # the confidence of a recognised character
+# Up to this many pages, a document is an exposure report as a whole. A longer one has exposure as a section.
+WHOLE_REPORT_PAGES = 20
 
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _LOOKALIKES = {
@@ -72,6 +78,10 @@ class Line(NamedTuple):
     def locate(self, offset: int = 0) -> Location:
         return next(place for start, place in reversed(self.places) if start <= offset)
 
+    def pieces(self) -> list[tuple[str, Location]]:
+        ends = [start - 1 for start, _ in self.places[1:]] + [len(self.text)]
+        return [(self.text[start:end], place) for (start, place), end in zip(self.places, ends, strict=True)]
+
     @classmethod
     def of(cls, pieces: Iterable[tuple[str, Location]], between: str = "\t") -> "Line":
         texts, places, offset = [], [], 0
@@ -82,6 +92,28 @@ class Line(NamedTuple):
         return cls(between.join(texts), places)
 
 
+class Recognition(NamedTuple):
+    """A cell or a phrase that was read from a picture."""
+
+    text: str
+    confidence: float | None  # from 0 to 1; None for the text that a scanner laid under its picture
+    rivals: tuple[str, ...] = ()  # what else it may say
+
+    @property
+    def is_sure(self) -> bool:
+        """A second reading agrees."""
+        return (self.confidence or 0) >= CLEAR_FROM and not self.rivals
+
+
+class Pictures(NamedTuple):
+    """What was read from a document's pictures, and what was not."""
+
+    cells: Mapping[Location, Recognition] = {}
+    illegible: Sequence[Location] = ()
+    skimmed_pages: Sequence[int] = ()  # which did not seem to matter
+    unread: Sequence[Location] = ()  # they look like print, and the extra `ocr` is not installed
+
+
 class Document(NamedTuple):
     format: Format
     source: str  # how the file was decoded, for the user
@@ -90,6 +122,24 @@ class Document(NamedTuple):
     pages: int = 0
     has_separator: bool = False  # a text file whose cells are parted by another mark than the tab
     pictured_pages: Sequence[int] = ()  # pages that hold a picture in place of text
+    pictures: Pictures = Pictures()
+
+    @property
+    def is_a_sheet(self) -> bool:
+        return self.format not in ("pdf", "picture", "docx")
+
+
+def texts_in(blocks: Iterable[Grid | Line]) -> Iterator[tuple[str, Location]]:
+    """Each cell and each phrase."""
+    for block in blocks:
+        if isinstance(block, Line):
+            yield from block.pieces()
+        else:
+            yield from ((text, row.locate(at)) for row in block.rows() for at, text in enumerate(row.cells))
+
+
+def place_of(block: Grid | Line) -> Location:
+    return block.locate() if isinstance(block, Line) else next(iter(block.rows())).locate(0)
 
 
 def cleaned(cell: str) -> str:
@@ -108,6 +158,12 @@ def _plain(cell: str) -> str:
 def printable(text: str, most: int = 200) -> str:
     """Text from a document on one line, as a request takes it."""
     return " ".join(_CONTROL.sub(" ", text[: 4 * most]).split())[:most]
+
+
+def page_ranges(pages: Sequence[int]) -> str:
+    """Such as '2, 5 to 9'."""
+    firsts, lasts = ([page for page in pages if page + step not in pages] for step in (-1, 1))
+    return ", ".join(f"{a} to {b}" if a < b else str(a) for a, b in zip(firsts, lasts, strict=True))
 
 
 def column_letter(position: int) -> str:

@@ -12,7 +12,9 @@ from rfexposure.intake.filing import Filing
 from rfexposure.intake.text import decode_json_text, load_json, unicode_encoding
 from rfexposure.model.errors import Fault, InputError
 from rfexposure.reading.document import Format
+from rfexposure.reading.opening.kinds import PICTURE_STARTS
 from rfexposure.reading.options import SheetOptions, SheetReading
+from rfexposure.reading.recognition.recogniser import Recogniser
 
 Kind = Literal["json", "jsonl", "csv", "xlsx"]
 
@@ -27,6 +29,9 @@ DOCUMENT_MEDIA_TYPES: dict[str, str] = {
     "docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
     "xls": "application/vnd.ms-excel",
     "ods": "application/vnd.oasis.opendocument.spreadsheet",
+    "png": "image/png",
+    "jpeg": "image/jpeg",
+    "tiff": "image/tiff",
     "zip": "application/zip",
 }
 _SUFFIXES: dict[str, Kind] = {"jsonl": "jsonl", "ndjson": "jsonl", "json": "json", "csv": "csv", "tsv": "csv"}
@@ -41,7 +46,7 @@ def kind_of(name: str, start: bytes) -> Kind:
     """By the content where that is unmistakable, else by the name."""
     if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return "xlsx"
-    if start.startswith((b"%PDF-", b"{\\rtf")):
+    if start.startswith((b"%PDF-", b"{\\rtf", *PICTURE_STARTS)):
         return "csv"  # the reader of documents goes by the content itself
     lines = start.decode(unicode_encoding(start), errors="ignore").strip().splitlines() or [""]
     if kind := _SUFFIXES.get(name.rpartition(".")[2].lower()):
@@ -62,7 +67,11 @@ def read_filings(file: BinaryIO, kind: Kind, options: SheetOptions | None = None
 
 
 def read_any(
-    file: BinaryIO, name: str, options: SheetOptions, is_one_of_many: bool
+    file: BinaryIO,
+    name: str,
+    options: SheetOptions,
+    is_one_of_many: bool,
+    recogniser: Recogniser | None = None,
 ) -> tuple[Literal["json", "jsonl", "document"], Filings]:
     """Any format. Among many files, the options are for those that can use them."""
     file.seek(0)
@@ -70,13 +79,15 @@ def read_any(
     file.seek(0)
     if kind == "json" or kind == "jsonl":
         return kind, read_filings(file, kind, None if is_one_of_many else options)
-    return "document", _read(file, options, get_args(Format))
+    return "document", _read(file, options, get_args(Format), recogniser)
 
 
-def _read(file: BinaryIO, options: SheetOptions, formats: tuple[Format, ...]) -> Filings:
+def _read(
+    file: BinaryIO, options: SheetOptions, formats: tuple[Format, ...], recogniser: Recogniser | None = None
+) -> Filings:
     from rfexposure.reading.steps import read_document  # slow to import, and JSON does not need it
 
-    filings, reading = read_document(file, options, formats)
+    filings, reading = read_document(file, options, formats, recogniser or Recogniser())
     return Filings(_counted(filings), reading)
 
 

@@ -1,12 +1,13 @@
 """From a file to its filings: open it, lay it out, survey it, read its modes, and assemble the requests."""
 
-from collections.abc import Container, Iterator
-from typing import BinaryIO
+from collections.abc import Container, Iterator, Sequence
+from typing import BinaryIO, NamedTuple
 
 from rfexposure.intake.filing import Filing
 from rfexposure.intake.layers import POWER_KEYS
 from rfexposure.reading.amendments import assign_roles, with_cells
 from rfexposure.reading.assembly.filings import Filings
+from rfexposure.reading.assembly.recognised import Recognitions
 from rfexposure.reading.assembly.untaught import Untaught
 from rfexposure.reading.document import Document, Format
 from rfexposure.reading.kinds.survey import survey
@@ -15,35 +16,58 @@ from rfexposure.reading.layout.scan import grid_merit, parts_of
 from rfexposure.reading.layout.tables import Part, Table
 from rfexposure.reading.modes.context import Context
 from rfexposure.reading.opening.formats import open_document
-from rfexposure.reading.options import Amendments, SheetOptions, SheetReading, UnplacedError
+from rfexposure.reading.options import Amendments, ColumnChange, SheetOptions, SheetReading, UnplacedError
 from rfexposure.reading.own.exhibit import Exhibit, exhibit_in
 from rfexposure.reading.own.report import as_any_report
+from rfexposure.reading.recognition.recogniser import Recogniser
 from rfexposure.reading.settings import read_settings
 from rfexposure.reading.taught import Lesson, as_taught, lessons_for
 
 
+class LaidOut(NamedTuple):
+    document: Document
+    parts: list[Part]
+    columns: Sequence[ColumnChange]  # which the parts already have
+
+
 def read_document(
-    file: BinaryIO, options: SheetOptions, formats: Container[Format], amendments: Amendments | None = None
+    file: BinaryIO, options: SheetOptions, formats: Container[Format], recogniser: Recogniser
 ) -> tuple[Iterator[Filing], SheetReading]:
     """`file` must be seekable. A fault of the whole file raises InputError, possibly while iterating."""
     read_settings(options)  # a faulty option is named before the file is opened
-    document = opened(file, options, formats)
-    filings = filings_in(*amended(document, amendments or Amendments()), options)
+    filings = filings_in(laid_out(opened(file, options, formats, recogniser)), options)
     return iter(filings), filings.reading
 
 
-def opened(file: BinaryIO, options: SheetOptions, formats: Container[Format]) -> Document:
-    return open_document(file, options, formats, pages_to_read, grid_merit)
+def opened(
+    file: BinaryIO, options: SheetOptions, formats: Container[Format], recogniser: Recogniser
+) -> Document:
+    return open_document(file, options, formats, pages_to_read, grid_merit, recogniser)
 
 
-def amended(document: Document, amendments: Amendments) -> tuple[Document, list[Part]]:
-    document = with_cells(document, amendments.cells)
+def laid_out(document: Document, amendments: Amendments | None = None) -> LaidOut:
+    cells, columns = amendments or Amendments()
+    document = with_cells(document, cells)
     parts = parts_of(document)
-    assign_roles(parts, amendments.columns)
-    return document, parts
+    assign_roles(parts, columns)
+    return LaidOut(document, parts, columns)
 
 
-def filings_in(document: Document, parts: list[Part], options: SheetOptions) -> Filings | Exhibit:
+def filings_in(laid: LaidOut, options: SheetOptions) -> Filings | Exhibit:
+    if not (laid.document.pictures.cells or laid.document.pictures.illegible):
+        return _filings_in(laid, options)
+
+    def read(document: Document) -> Filings | Exhibit:
+        return _filings_in(laid_out(document, Amendments(columns=laid.columns)), options)
+
+    recognitions = Recognitions(laid.document, read)
+    filings = read(recognitions.document)
+    filings.checks.append(recognitions.held_against)
+    return filings
+
+
+def _filings_in(laid: LaidOut, options: SheetOptions) -> Filings | Exhibit:
+    document, parts, _ = laid
     if exhibit := exhibit_in(document, read_settings(options)):
         if any(heading.role for part in parts if isinstance(part, Table) for heading in part.headings):
             raise UnplacedError.at(

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from msgspec import Meta, Struct
 
-from rfexposure.model.results import Location
+from rfexposure.model.results import Confidence, Location
 from rfexposure.reading.options import TaughtColumn
 
 
@@ -21,6 +21,8 @@ class OutlineCell(Struct, omit_defaults=True, gc=False):
     text: str
     location: Location
     column: Annotated[int | None, Meta(description="Its position in `columns`.")] = None
+    confidence: Confidence = None
+    rivals: Annotated[list[str], Meta(description="What else a recognised cell may say.")] = []
 
 
 class OutlineRow(Struct, gc=False):
@@ -60,7 +62,7 @@ class OutlineLayout(Struct):
 class Outline(Struct, kw_only=True):
     """What can be shown of the original, and what a correction can point at."""
 
-    pages: Annotated[list[PageSize], Meta(description="Only a PDF has them.")] = []
+    pages: Annotated[list[PageSize], Meta(description="Only a PDF and a picture have them.")] = []
     blocks: Annotated[
         list[OutlineBlock], Meta(description="Of a long PDF, only the pages that are read.")
     ] = []

@@ -9,7 +9,6 @@ from rfexposure.intake.filing import Filing
 from rfexposure.intake.limits import MAX_TEXT_LENGTH
 from rfexposure.model.errors import InputError
 from rfexposure.model.results import Location
-from rfexposure.reading.amendments import pieces_of
 from rfexposure.reading.document import Document, Format, Grid, Line, printable
 from rfexposure.reading.files import kind_of
 from rfexposure.reading.layout.tables import Table
@@ -17,10 +16,10 @@ from rfexposure.reading.layout_files import COLUMN_UNITS, can_be_taught
 from rfexposure.reading.lexicon.headings import Heading, heading_of
 from rfexposure.reading.lexicon.roles import Role
 from rfexposure.reading.modes.columns import Column
-from rfexposure.reading.opening.kinds import format_of
 from rfexposure.reading.opening.pictures import page_sizes
 from rfexposure.reading.options import SheetOptions, TaughtColumn, layout_id
-from rfexposure.reading.steps import amended, filings_in, opened
+from rfexposure.reading.recognition.recogniser import Recogniser
+from rfexposure.reading.steps import filings_in, laid_out, opened
 from rfexposure.reading.taught import as_taught, lessons_for
 from rfexposure.review.changes import Changes
 from rfexposure.review.outline import (
@@ -39,15 +38,17 @@ _MOST_CELLS = 60_000
 
 
 def outline_of(file: BinaryIO, options: SheetOptions, changes: Changes, filing: Filing) -> Outline:
-    """As much of the outline as can be read: a scan has only pages, and a damaged file nothing."""
+    """As much of the outline as can be read: an unclear scan has only pages, and a damaged file nothing."""
     outline = Outline()
     file.seek(0)
     if kind_of(filing.file, file.read(1 << 16)) in ("json", "jsonl"):
         return outline
     with suppress(InputError):
-        if format_of(file) == "pdf":
-            outline.pages = [PageSize(*size) for size in page_sizes(file)]
-        document, column_at = opened(file, options, get_args(Format)), dict[Location, int]()
+        outline.pages = [PageSize(*size) for size in page_sizes(file)]
+        document, column_at = (
+            opened(file, options, get_args(Format), Recogniser(filing.recognised)),
+            dict[Location, int](),
+        )
         with suppress(InputError):
             column_at = _add_columns(outline, document, options, changes)
         _add_blocks(outline, document, column_at, _rows_of(filing))
@@ -58,16 +59,16 @@ def _add_columns(
     outline: Outline, document: Document, options: SheetOptions, changes: Changes
 ) -> dict[Location, int]:
     """Returns each cell's column."""
-    document, parts = amended(document, amendments_of(changes))
+    laid = laid_out(document, amendments_of(changes))
     read: dict[Location, Column] | None = None
     with suppress(InputError):
-        sources = filings_in(document, parts, options_with(options, changes)).sources
+        sources = filings_in(laid, options_with(options, changes)).sources
         read = {}
         for source in sources:
             by_position = {column.position: column for column in reversed(source.modes.layout.columns)}
             read |= {place: by_position[at] for place, at in source.table.positions().items()}
     column_at, layouts = dict[Location, int](), dict[str, OutlineLayout]()
-    parts = as_taught(parts, lessons_for(parts, options.layouts))
+    parts = as_taught(laid.parts, lessons_for(laid.parts, options.layouts))
     for table in (part for part in parts if isinstance(part, Table) and part.kept):
         places: dict[int, list[Location]] = {}
         for place, position in table.positions().items():
@@ -120,6 +121,9 @@ def _add_blocks(outline: Outline, document: Document, column_at: dict[Location, 
     def row(number: int, pieces: Iterable[tuple[str, Location]]) -> OutlineRow:
         nonlocal left
         cells = [OutlineCell(text[:MAX_TEXT_LENGTH], place, column_at.get(place)) for text, place in pieces]
+        for cell in cells:
+            if recognised := document.pictures.cells.get(cell.location):
+                cell.confidence, cell.rivals = recognised.confidence, list(recognised.rivals)
         left -= len(cells)
         return OutlineRow(number, cells)
 
@@ -135,6 +139,6 @@ def _add_blocks(outline: Outline, document: Document, column_at: dict[Location, 
         if left <= 0:
             outline.is_partial = True
         elif isinstance(block, Line):
-            outline.blocks.append(OutlineBlock(False, "", [row(1, pieces_of(block))]))
+            outline.blocks.append(OutlineBlock(False, "", [row(1, block.pieces())]))
         else:
             outline.blocks.append(OutlineBlock(True, block.name, list(rows(block))))

@@ -14,6 +14,7 @@ from rfexposure.model.results import Location, ReadFigure, Reading
 from rfexposure.reading.document import Format
 from rfexposure.reading.files import kind_of
 from rfexposure.reading.options import Amendments, SheetOptions, UnplacedError
+from rfexposure.reading.recognition.recogniser import Recogniser
 from rfexposure.review.changes import Changes
 from rfexposure.review.overrides import node_at
 
@@ -50,15 +51,15 @@ def reread(file: BinaryIO, options: SheetOptions, changes: Changes, original: Fi
 
 
 def _counterpart(file: BinaryIO, options: SheetOptions, changes: Changes, original: Filing) -> Filing:
-    from rfexposure.reading.steps import amended, filings_in, opened  # slow to import
+    from rfexposure.reading.steps import filings_in, laid_out, opened  # slow to import
     from rfexposure.review.boundaries import Boundaries, position_of
 
-    document, position = opened(file, options, get_args(Format)), 0
-    filings = filings_in(*amended(document, amendments_of(changes)), options_with(options, changes))
-    if document.format != "pdf":  # a PDF is always one filing
+    document, position = opened(file, options, get_args(Format), Recogniser(original.recognised)), 0
+    filings = filings_in(laid_out(document, amendments_of(changes)), options_with(options, changes))
+    if not document.pages:  # a PDF or a picture is always one filing
         cells, before = {each.location for each in changes.cells}, None
         with suppress(InputError):
-            before = Boundaries.of(filings_in(*amended(document, Amendments()), options), cells)
+            before = Boundaries.of(filings_in(laid_out(document), options), cells)
         position = position_of(original, before, Boundaries.of(filings, cells), changes)
     found = next(islice(filings, position, None), None)
     if found is None:

@@ -59,7 +59,7 @@ def weigh_mismatches(
     proven = set(_proven_tables(entries, mismatched))
     doubted: dict[Entry, str] = {}
     for finding in sorted(findings, key=lambda each: each.mode is None):
-        entry, place = modes.get("/".join(finding.pointer.split("/")[:5])), places.get(finding.pointer)
+        entry, place = modes.get(mode_pointer(finding.pointer)[:-1]), places.get(finding.pointer)
         guess = ""
         if entry is None:  # a sum is no surer than its terms
             guess = next(iter(doubted.values()), "")
@@ -77,14 +77,31 @@ def weigh_mismatches(
                     f"The {unexplained.text} on {unexplained.location} is unexplained, and may bear on it."
                 )
         if guess:
-            claim_of(request, finding)["guess"] = guess
-        if guess and entry:
-            doubted[entry] = guess
-            _doubt_power(request, finding)
-        if finding.changes_verdict and not finding.lenient and (guess or finding.cause is None):
-            printed = finding.side_by_side()[0]
-            question = f"Why does {place} print {printed}? That is no pass, and no known slip explains it."
-            request.setdefault("open_question", question)
+            set_aside(request, finding, guess, place)
+            doubted |= {entry: guess} if entry else {}
+        elif finding.cause is None:
+            _ask_about_an_excess(request, finding, place)
+
+
+def set_aside(request: dict[str, Any], finding: Finding, guess: str, place: Location | None) -> None:
+    """Makes a finding our doubt. A pass must then hold if the lab is right."""
+    claim_of(request, finding)["guess"] = guess
+    if mode_pointer(finding.pointer):
+        _doubt_power(request, finding)
+    _ask_about_an_excess(request, finding, place)
+
+
+def _ask_about_an_excess(request: dict[str, Any], finding: Finding, place: Location | None) -> None:
+    if finding.changes_verdict and not finding.lenient:
+        printed = finding.side_by_side()[0]
+        question = f"Why does {place} print {printed}? That is no pass, and no known slip explains it."
+        request.setdefault("open_question", question)
+
+
+def mode_pointer(pointer: str) -> str:
+    """Of the mode that holds this figure, with a slash at its end. Empty for a figure of the whole request."""
+    parts = pointer.split("/")
+    return "/".join([*parts[:5], ""]) if parts[1:2] == ["transmitters"] else ""
 
 
 def claim_of(request: dict[str, Any], finding: Finding, depth: int | None = None) -> dict[str, Any]:

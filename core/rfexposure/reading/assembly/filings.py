@@ -1,6 +1,6 @@
 """From the modes that were read to filings, with the place of every figure."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from rfexposure.intake import limits
@@ -11,7 +11,7 @@ from rfexposure.model.results import Notice
 from rfexposure.reading.assembly.request import NOT_UNDERSTOOD, Draft, finished
 from rfexposure.reading.assembly.totals import Total
 from rfexposure.reading.assembly.untaught import Untaught
-from rfexposure.reading.document import Document, Unreadable, column_letter, printable
+from rfexposure.reading.document import Document, Unreadable, column_letter, page_ranges, printable
 from rfexposure.reading.layout.heading_rows import texts_of
 from rfexposure.reading.layout.tables import Table
 from rfexposure.reading.lexicon.headings import heading_of
@@ -24,6 +24,7 @@ from rfexposure.reading.modes.context import Context
 from rfexposure.reading.modes.reader import ModeReader
 from rfexposure.reading.modes.rows import OtherRow, sorted_rows
 from rfexposure.reading.options import ColumnReading, SheetReading
+from rfexposure.reading.recognition.recogniser import INSTALL_THE_EXTRA
 from rfexposure.reading.taught import credits_for
 from rfexposure.rules import NOT_COVERED
 
@@ -51,8 +52,10 @@ class Filings:
     def __init__(self, document: Document, context: Context, untaught: Untaught | None = None) -> None:
         self.document, self.context, self.policy = document, context, context.policy
         self.untaught = untaught
+        # Each may take a pass or a finding from a filing, by holding it against other readings.
+        self.checks: list[Callable[[Filing], Filing]] = [untaught.held_against] if untaught else []
         tables = context.found.results.tables
-        has_rows = tables[0].heading_rows and document.format not in ("pdf", "docx")
+        has_rows = tables[0].heading_rows and document.is_a_sheet
         self.reading = SheetReading(
             document.source, tables[0].heading_rows[0].number if has_rows else 0, [], []
         )
@@ -137,8 +140,16 @@ class Filings:
                 message = f"The table at {table.location} has a power, but no frequency or no gain, and is not read."
                 yield Notice("table_skipped", message)
         if pages := self.document.pictured_pages if self.document.pages <= 20 else ():
-            message = f"These pages are pictures, and nothing on them is read: {', '.join(map(str, pages))}."
+            message = f"These pages are pictures, and nothing on them is read: {page_ranges(pages)}."
             yield Notice("pages_not_read", message)
+        if unread := list(dict.fromkeys(map(str, self.document.pictures.unread))):
+            message = f"A picture on {', '.join(unread[:10])} looks like print, and is not read. {INSTALL_THE_EXTRA}"
+            yield Notice("pictures_not_read", message)
+        if pages := self.document.pictures.skimmed_pages:
+            message = (
+                f"These scanned pages did not seem to matter, and were only skimmed: {page_ranges(pages)}."
+            )
+            yield Notice("pages_skimmed", message)
         is_given = (
             self.context.found.rules.are_cited
             or self.context.settings.regions
@@ -241,7 +252,9 @@ class Filings:
         filing = finished(draft, self.context, self.document.format, is_alone)
         for notice in filing.notices:
             self._warn(notice)
-        return self.untaught.held_against(filing) if self.untaught else filing
+        for check in self.checks:
+            filing = check(filing)
+        return filing
 
     def _add(self, draft: Draft, source: _Source, row: DataRow) -> None:
         draft.count += 1

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from rfexposure.intake.filing import Filing
-from rfexposure.model.results import ReadFigure
+from rfexposure.reading.assembly.standing import is_printed
 from rfexposure.reading.lexicon.roles import INPUTS, MEASURED, Role
 from rfexposure.reading.lexicon.tokens import numbers_in
 from rfexposure.reading.lexicon.units import kind_of_unit
@@ -60,11 +60,6 @@ def may_be_in_the_usual_unit(lesson: Lesson, filing: Filing) -> bool:
         if figure.text.endswith(f" {lesson.column.unit}") and not is_printed(figure):
             numbers += numbers_in(figure.text)
     return bool(numbers) and least <= max(numbers) <= most
-
-
-def is_printed(figure: ReadFigure) -> bool:
-    """As against an input."""
-    return "/claims/" in figure.pointer or "/working/" in figure.pointer
 
 
 def only_settles(lesson: Lesson) -> bool:

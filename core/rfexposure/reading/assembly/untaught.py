@@ -10,22 +10,20 @@ from typing import NamedTuple, Protocol
 
 from msgspec.structs import replace
 
-from rfexposure.engine.outcomes import assess_filing
 from rfexposure.intake.filing import Filing
 from rfexposure.intake.limits import MAX_TEXT_LENGTH
-from rfexposure.model import Verdict
 from rfexposure.model.errors import InputError, quoted
-from rfexposure.model.results import Finding, Location, Unchecked
-from rfexposure.reading.assembly.checksum import RESULTS, claim_of
+from rfexposure.model.results import Unchecked
+from rfexposure.reading.assembly.checksum import claim_of
 from rfexposure.reading.assembly.rivals import (
     gives_a_unit,
     in_the_usual_unit,
-    is_printed,
     may_be_in_the_usual_unit,
     only_settles,
     sets_aside,
     ways_to_differ,
 )
+from rfexposure.reading.assembly.standing import Standing
 from rfexposure.reading.document import printable
 from rfexposure.reading.taught import Lesson
 
@@ -36,41 +34,18 @@ class _Reading(Protocol):
     def choices(self) -> Sequence[object]: ...
 
 
-class _Standing(NamedTuple):
-    """What one reading of a filing comes to. One that is refused has nothing."""
-
-    passing: Sequence[str] = ()  # regions
-    not_passing: Sequence[str] = ()
-    findings: Sequence[Finding] = ()
-    agreeing: frozenset[Location] = frozenset()  # printed figures
-    proofs: frozenset[Location] = frozenset()  # those of them that are results
-    prints_results: bool = False
-
-    @property
-    def is_refused(self) -> bool:
-        return not (self.passing or self.not_passing)
-
-    def shares(self, finding: Finding) -> bool:
-        return (finding.location, finding.computed) in [
-            (each.location, each.computed) for each in self.findings
-        ]
-
-    def knows_slips_for(self, places: frozenset[Location]) -> bool:
-        return bool(places) and places <= {each.location for each in self.findings if each.cause}
-
-
 class _Rival(NamedTuple):
     changed: list[Lesson]  # it lacks these, or has them in the usual unit
-    by_reference: dict[str, _Standing]
+    by_reference: dict[str, Standing]
 
     @property
     def is_of_units(self) -> bool:
         return gives_a_unit(self.changed[0])
 
-    def standing(self, filing: Filing) -> _Standing:
+    def standing(self, filing: Filing) -> Standing:
         if self.is_of_units and not any(may_be_in_the_usual_unit(each, filing) for each in self.changed):
-            return _Standing()
-        return self.by_reference.get(filing.reference, _Standing())
+            return Standing()
+        return self.by_reference.get(filing.reference, Standing())
 
 
 class Untaught:
@@ -90,13 +65,13 @@ class Untaught:
                 if (way := (_corrected(kept), reading.choices())) in known:
                     continue  # as most confirmed columns change nothing
                 known.append(way)
-                standings = {each.reference: _standing_of(each) for each in reading}
+                standings = {each.reference: Standing.of(each) for each in reading}
             except InputError:
                 standings = {}
             self._rivals.append(_Rival(changed, standings))
 
     def held_against(self, filing: Filing) -> Filing:
-        taught = _standing_of(filing) if self._rivals else _Standing()
+        taught = Standing.of(filing) if self._rivals else Standing()
         if taught.is_refused or filing.account is None:
             return filing
         request, questions, unconfirmed = json.loads(filing.request), list[str](), list[Unchecked]()
@@ -125,39 +100,17 @@ def _corrected(lessons: list[Lesson]) -> list[Lesson]:
     return [each for each in lessons if not each.column.is_confirmed]
 
 
-def _may_be_a_slip(of: _Rival, rival: _Standing, taught: _Standing) -> bool:
+def _may_be_a_slip(of: _Rival, rival: Standing, taught: Standing) -> bool:
     """Whether the results that speak for the teacher could just as well be the lab's error."""
     if rival.is_refused or of.is_of_units:
         return False
     return any(map(sets_aside, of.changed)) or rival.knows_slips_for(taught.proofs - rival.proofs)
 
 
-def _standing_of(filing: Filing) -> _Standing:
-    result = assess_filing(filing).result
-    if result is None or result.reading is None:
-        return _Standing()
-    findings = result.findings
-    failed = {each.pointer for each in findings}
-    failed |= {each.pointer for each in (result.audit.unchecked_figures if result.audit else ())}
-    printed = list(filter(is_printed, result.reading.figures))
-    results = [each for each in printed if "/claims/" in each.pointer and each.pointer.endswith(RESULTS)]
-    agreeing = {each.location for each in printed} - {
-        each.location for each in printed if each.pointer in failed
-    }
-    return _Standing(
-        [name for name, region in result.regions.items() if region.verdict is Verdict.PASS],
-        [name for name, region in result.regions.items() if region.verdict is not Verdict.PASS],
-        findings,
-        frozenset(agreeing),
-        frozenset(each.location for each in results if each.location in agreeing),
-        bool(results),
-    )
-
-
-def _denies_a_pass(rival: _Standing, taught: _Standing) -> bool:
+def _denies_a_pass(rival: Standing, taught: Standing) -> bool:
     if rival.is_refused:  # the layout answers what we would have asked, unless no printed result then follows
         return bool(taught.passing) and taught.prints_results
-    return bool(taught.passing) and any(name not in taught.not_passing for name in rival.not_passing)
+    return rival.denies_a_pass_of(taught)
 
 
 def _likeliest_cause(changed: list[Lesson]) -> Lesson:

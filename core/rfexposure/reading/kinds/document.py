@@ -7,8 +7,8 @@ from itertools import takewhile
 from rfexposure.model.applications import DocumentKind
 from rfexposure.model.errors import Fault, InputError
 from rfexposure.reading.document import Line
-from rfexposure.reading.layout.pages import is_about_exposure
 from rfexposure.reading.layout.tables import Part, text_of
+from rfexposure.reading.lexicon.exposure import is_about_exposure
 
 _DESCRIPTIONS = {
     DocumentKind.RADIO_TEST_REPORT: "It seems to be a radio test report, with no section that calculates exposure.",

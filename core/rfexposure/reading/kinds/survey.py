@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from rfexposure.model.applications import DocumentKind
 from rfexposure.model.errors import InputError
-from rfexposure.reading.document import Document, Line
+from rfexposure.reading.document import WHOLE_REPORT_PAGES, Document, Line
 from rfexposure.reading.facts import Fact
 from rfexposure.reading.kinds import lists, statements
 from rfexposure.reading.kinds.calculations import Rank, Results, rank, results_among
@@ -26,11 +26,13 @@ from rfexposure.reading.kinds.registry import contents_of
 from rfexposure.reading.kinds.station import SaidStation, station_in
 from rfexposure.reading.kinds.sums import sums_in_prose, sums_in_table
 from rfexposure.reading.kinds.together import Together, said_of_together
-from rfexposure.reading.layout.pages import WHOLE_REPORT_PAGES, is_about_exposure, refuse_measured_sar
+from rfexposure.reading.layout.pages import refuse_measured_sar
 from rfexposure.reading.layout.sentences import Sentence, sentences_of
 from rfexposure.reading.layout.tables import SAMPLE_ROWS, Part, Table, text_of, with_units_of_rows
+from rfexposure.reading.lexicon.exposure import is_about_exposure
 from rfexposure.reading.lexicon.roles import POWERS, Role
 from rfexposure.reading.policy import Policy
+from rfexposure.reading.recognition.recogniser import INSTALL_THE_EXTRA, TOO_UNCLEAR
 
 _LEAST_SENTENCES_OF_A_REPORT = 3
 _FRONT_PARTS = 120
@@ -138,7 +140,7 @@ def _policy(document: Document, kind: DocumentKind, rules: Rules, sentences: lis
     is_filed = rules.are_cited or (kind is DocumentKind.EXPOSURE_REPORT and is_prose)
     return (
         Policy.STRICTER
-        if document.format == "pdf" or (is_filed and (document.format == "docx" or is_text))
+        if document.pages or (is_filed and (document.format == "docx" or is_text))
         else Policy.ASK
     )
 
@@ -172,16 +174,19 @@ def _is_assessed(kind: DocumentKind, results: Results, document: Document, parts
         each.heading_rows and each.may_have(Role.GAIN, Role.DISTANCE) for each in tables
     )
     return (
-        document.format != "pdf"
-        or is_a_table_of_inputs
-        or any(is_about_exposure(text_of(each)) for each in parts)
+        not document.pages or is_a_table_of_inputs or any(is_about_exposure(text_of(each)) for each in parts)
     )
 
 
 def _nothing_found(document: Document, kind: DocumentKind, parts: list[Part]) -> InputError:
-    is_text = document.format in ("pdf", "docx")
+    is_text = not document.is_a_sheet
     if kind not in (DocumentKind.EXPOSURE_REPORT, DocumentKind.OTHER):
         return not_an_exposure_report(kind)
+    if unread := document.pictures.unread:
+        detail = f"No calculation was found in the text, but {unread[0]} has a scan or a picture of print."
+        return InputError.at("", f"{detail} {INSTALL_THE_EXTRA}")
+    if document.pictures.illegible or (document.pages and not (parts or document.pictured_pages)):
+        return InputError.at("", TOO_UNCLEAR)
     if document.pictured_pages and (
         kind is DocumentKind.EXPOSURE_REPORT or 2 * len(document.pictured_pages) >= document.pages
     ):

@@ -9,10 +9,10 @@ from rfexposure.model.errors import InputError
 from rfexposure.reading.document import Format
 from rfexposure.reading.opening.packages import UNPACKING_ERRORS, open_package
 
-_READABLE = "Give a PDF, DOCX, XLSX, XLS, ODS, CSV, JSON or ZIP file."
-_PICTURE = "a picture, such as a scan, which has no text to read"
+_READABLE = "Give a PDF, DOCX, XLSX, XLS, ODS, CSV, JSON, PNG, JPEG, TIFF or ZIP file."
+PICTURE_STARTS = (b"\x89PNG", b"\xff\xd8\xff", b"II*\x00", b"MM\x00*")
 _OTHER_TYPES = (
-    ((b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"II*\x00", b"MM\x00*"), _PICTURE),
+    ((b"GIF8",), "a GIF picture"),
     ((b"{\\rtf",), "an RTF file"),
     ((b"Rar!",), "a RAR archive"),
     ((b"7z\xbc\xaf",), "a 7-Zip archive"),
@@ -33,6 +33,8 @@ def kind_by_content(file: BinaryIO) -> Format | Literal["zip"]:
         return _packaged(file)
     if start.startswith(_OLE):
         return _compound(start + file.read(_OLE_SEARCH_BYTES))
+    if start.startswith(PICTURE_STARTS):
+        return "picture"
     if b"%PDF-" in start:
         return "pdf"
     for marks, name in _OTHER_TYPES:
@@ -51,7 +53,7 @@ def format_of(file: BinaryIO) -> Format:
 
 
 def check_size(file: BinaryIO, format: Format) -> None:
-    most_bytes = limits.MAX_DOCUMENT_BYTES if format in ("pdf", "docx") else limits.MAX_SHEET_BYTES
+    most_bytes = limits.MAX_DOCUMENT_BYTES if format in ("pdf", "picture", "docx") else limits.MAX_SHEET_BYTES
     if file.seek(0, 2) > most_bytes:
         raise InputError.at("", f"The file is over {most_bytes // 2**20} MiB. Split it.")
     if not file.tell():

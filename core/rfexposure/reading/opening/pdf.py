@@ -1,9 +1,7 @@
 """PDF. pdfium gives the characters with their boxes, and tablers the cells that ruled lines enclose."""
 
 import re
-from collections.abc import Callable
 from contextlib import closing
-from typing import NamedTuple
 
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
@@ -12,41 +10,28 @@ import tablers
 from rfexposure.intake import limits
 from rfexposure.model.errors import InputError
 from rfexposure.model.results import Location
-from rfexposure.reading.document import Document, Grid, Line
+from rfexposure.reading.document import Document, Grid, Line, PageChoice, place_of
 from rfexposure.reading.opening.geometry import Box, turned
 from rfexposure.reading.opening.glyphs import upright_glyphs
 from rfexposure.reading.opening.page import page_blocks
 from rfexposure.reading.opening.panics import is_panic
+from rfexposure.reading.opening.pdf_pictures import (
+    pasted_pictures,
+    scanned_page,
+)
+from rfexposure.reading.opening.pdf_survey import Page, Survey
+from rfexposure.reading.opening.recognised import PictureReader, check_count
+from rfexposure.reading.recognition.recogniser import Recogniser
 
 _DAMAGED = "The PDF is damaged and cannot be read. Get the file again, or ask for a new copy."
 _LOCKED = "The PDF is locked: it needs a password to open. Ask for a copy without one."
-_SCAN = "The PDF is a scan: its pages are pictures, with no text to read. Ask for the original, or type a request."
-# A page with no more text than a stamp or a running head has.
-_SPARSE_CHARACTERS = 250
-_HEADING_CHARACTERS = 120  # with more, a large picture is likelier a watermark
-_PICTURE_COVERS = 0.2
 _MOST_PATHS = 20_000
 _OBJECTS_OF_A_PLOT = 1  # for each character of the page
 _ANALYSER, _HEADS_A_TABLE = re.compile(r"\bVBW\b"), re.compile(r"[(\[](?:dB|MHz|mW)")
 _MOST_CELLS = 5000
-_KEPT_OPEN_PAGES = 20  # parsing a page is most of the work, so a short report's are parsed once
 _MAY_HOLD_RESULTS = re.compile(
     r"dB|[mu]W|Hz|W\b|V ?/ ?m|W ?/|%|[0-9]\.[0-9]+\s+[0-9]+\.[0-9]|\b[Rr]atio|Applies to|\+(?! ?\(?[0-9]{2,3}[-) ])"
 )
-
-
-class _Page(NamedTuple):
-    page: pdfium.PdfPage
-    characters: pdfium.PdfTextPage
-    text: str
-
-    @classmethod
-    def of(cls, pdf: pdfium.PdfDocument, index: int) -> "_Page":
-        characters = (page := pdf[index]).get_textpage()
-        if characters.count_chars() > limits.MAX_PAGE_CHARACTERS:
-            detail = f"The page has over {limits.MAX_PAGE_CHARACTERS:,} characters. Remove it, or split it."
-            raise InputError.at(f"page {index + 1}", detail)
-        return cls(page, characters, characters.get_text_range())
 
 
 def refusal(error: pdfium.PdfiumError) -> InputError:
@@ -54,65 +39,58 @@ def refusal(error: pdfium.PdfiumError) -> InputError:
     return InputError.at("", _LOCKED if locked else _DAMAGED)
 
 
-def open_pdf(content: bytes, choose: Callable[[list[str]], list[int]]) -> Document:
+def open_pdf(content: bytes, choose: PageChoice, recogniser: Recogniser) -> Document:
     try:
         with closing(pdfium.PdfDocument(content)) as pdf:
             if len(pdf) > limits.MAX_PAGES:
                 raise InputError.at("", f"The PDF has over {limits.MAX_PAGES:,} pages. Split it.")
-            kept: dict[int, _Page] = {}
-            texts, pictured = _survey(pdf, kept)
-            typed = [page for page, text in enumerate(texts, 1) if len(text.strip()) >= _HEADING_CHARACTERS]
-            if set(typed) <= set(pictured) and len(pictured) * 2 >= len(texts):
-                raise InputError.at("", _SCAN)
-            if not any(map(str.strip, texts)):
-                raise InputError.at("", "The PDF has no text: it is empty, a scan, or drawn as outlines.")
+            survey, pictures = Survey(pdf), PictureReader(recogniser)
+            if not recogniser.is_available:
+                survey.refuse_without_text()
+            scanned = survey.scanned_pages() if recogniser.is_available else []
+            check_count(len(scanned), limits.MAX_SCANNED_PAGES, "scanned pages")
+            scans = {index: scanned_page(pdf, index) for index in scanned}
+            chosen = pictures.choose_among(survey.texts, scans, choose)
+            typed = [index for index in survey.of_exposure(chosen) if index not in scans]
+            pasted = pasted_pictures(pdf, {index: survey.page(index)[:2] for index in typed})
+            pictures.expect([each for own in pasted.values() for each in own])
+            blocks: list[Grid | Line] = []
             with tablers.Document(bytes=content) as ruled:
-                blocks = [
-                    block
-                    for index in choose(texts)
-                    for block in _blocks(kept.get(index) or _Page.of(pdf, index), ruled, index)
-                ]
+                for index in sorted({*chosen, *pasted}):
+                    own = (
+                        pictures.blocks(scans[index])
+                        if index in scans
+                        else _blocks(survey.page(index), ruled, index)
+                    )
+                    if index in survey.hiding_text and index not in scans:
+                        pictures.distrust(own)
+                    for picture in pasted.get(index, ()):
+                        own = _with_pasted(own, pictures.blocks(picture))
+                    blocks += own
     except pdfium.PdfiumError as error:
         raise refusal(error) from None
     except RuntimeError:  # from tablers
         raise InputError.at("", _DAMAGED) from None
+    count, read = len(survey.texts), {*scans, *(pasted if recogniser.is_available else ())}
     return Document(
         "pdf",
-        f"a PDF of {len(texts)} page{'s' * (len(texts) > 1)}",
+        f"a PDF of {count} page{'s' * (count > 1)}",
         blocks,
-        pages=len(texts),
-        pictured_pages=[page for page in pictured if len(texts[page - 1]) < _HEADING_CHARACTERS],
+        pages=count,
+        pictured_pages=[index + 1 for index in survey.pictured if index in survey.bare and index not in read],
+        pictures=pictures.found,
     )
 
 
-def _survey(pdf: pdfium.PdfDocument, kept: dict[int, _Page]) -> tuple[list[str], list[int]]:
-    """Every page's text, and the numbers of the pages that are mostly a picture."""
-    texts, pictured, characters, has_text = [], [], 0, False
-    for index in range(len(pdf)):
-        page = _Page.of(pdf, index)
-        texts.append(page.text)
-        if (characters := characters + len(page.text)) > limits.MAX_TEXT_CHARACTERS:
-            raise InputError.at("", f"The PDF has over {limits.MAX_TEXT_CHARACTERS:,} characters. Split it.")
-        # Once a page has shown that the file is no scan, only a page with no more than a heading matters.
-        has_text = has_text or len(page.text.strip()) >= _SPARSE_CHARACTERS
-        if len(page.text) < (_HEADING_CHARACTERS if has_text else _SPARSE_CHARACTERS) and _is_picture(
-            page.page
-        ):
-            pictured.append(index + 1)
-        if index < _KEPT_OPEN_PAGES:
-            kept[index] = page
-        else:
-            page.page.close()
-    return texts, pictured
+def _with_pasted(blocks: list[Grid | Line], pasted: list[Grid | Line]) -> list[Grid | Line]:
+    def top(block: Grid | Line) -> float:
+        return (place_of(block).box or (0, 0))[1]
+
+    place = sum(top(each) < top(pasted[0]) for each in blocks) if pasted else 0
+    return [*blocks[:place], *pasted, *blocks[place:]]
 
 
-def _is_picture(page: pdfium.PdfPage) -> bool:
-    boxes = (each.get_bounds() for each in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE], max_depth=3))
-    area = sum((right - left) * (top - bottom) for left, bottom, right, top in boxes)
-    return bool(area > _PICTURE_COVERS * page.get_width() * page.get_height())
-
-
-def _is_a_drawing(opened: _Page) -> bool:
+def _is_a_drawing(opened: Page) -> bool:
     """Searching its lines for cells would be slow, and find only a plot's grid."""
     objects = raw.FPDFPage_CountObjects(opened.page)
     is_of_plots = objects > _OBJECTS_OF_A_PLOT * len(opened.text) and _ANALYSER.search(opened.text)
@@ -128,7 +106,7 @@ def _ruled_cells(ruled: tablers.Document, index: int) -> list[Box]:
         raise InputError.at(f"page {index + 1}", _DAMAGED) from None
 
 
-def _blocks(opened: _Page, ruled: tablers.Document, index: int) -> list[Grid | Line]:
+def _blocks(opened: Page, ruled: tablers.Document, index: int) -> list[Grid | Line]:
     """Everything is turned so that the text is upright, and each place is turned back to the page as shown."""
     with closing(opened.page) as page:
         left, bottom, right, top = page.get_bbox()

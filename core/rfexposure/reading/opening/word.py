@@ -13,17 +13,21 @@ from rfexposure.model.errors import InputError
 from rfexposure.model.results import Location
 from rfexposure.reading.document import Document, Grid, Line, Row, cleaned
 from rfexposure.reading.opening.packages import DAMAGE, open_package
+from rfexposure.reading.opening.recognised import PictureReader
 from rfexposure.reading.opening.symbols import from_symbol_font
+from rfexposure.reading.opening.word_pictures import with_pictures_read
+from rfexposure.reading.recognition.recogniser import INSTALL_THE_EXTRA, Recogniser
 
 _P, _TABLE, _ROW, _CELL, _RUN, _TEXT = map(qn, ("w:p", "w:tbl", "w:tr", "w:tc", "w:r", "w:t"))
 _VALUE, _SYMBOL, _MATH_TEXT = qn("w:val"), qn("w:sym"), qn("m:t")
 _MARKS = {qn("w:tab"): "\t", qn("w:br"): "\n", qn("w:cr"): "\n", qn("w:noBreakHyphen"): "-"}
 _FALLBACK = "{http://schemas.openxmlformats.org/markup-compatibility/2006}Fallback"
 _LEFT_OUT = frozenset((qn("w:del"), qn("w:moveFrom"), qn("w:pPr"), qn("w:txbxContent"), _FALLBACK))
+_EMBEDDED, _PICTURE_TAGS = qn("r:embed"), (qn("a:blip"), "{urn:schemas-microsoft-com:vml}imagedata")
 _MATH = {qn("m:den"): ("/(", ")"), qn("m:sup"): ("^", ""), qn("m:rad"): ("√", ""), qn("m:d"): ("(", ")")}
 
 
-def open_docx(file: BinaryIO) -> Document:
+def open_docx(file: BinaryIO, recogniser: Recogniser) -> Document:
     archive = open_package(file)
     try:
         headers = [name for name in archive.namelist() if name.startswith("word/header")]
@@ -32,18 +36,18 @@ def open_docx(file: BinaryIO) -> Document:
             raise InputError.at(
                 "", f"The text unpacks to over {limits.MAX_WORD_XML_BYTES // 2**20} MiB. Split it."
             )
-        reader = _Reader()
-        blocks = [
-            block for name in (*headers, main) for block in reader.blocks(parse_xml(_read(archive, name)))
-        ]
+        reader, pictures = _Reader(), PictureReader(recogniser)
+        parts = [part for name in headers for part in reader.blocks(parse_xml(_read(archive, name)))]
+        parts = [part for part in parts if not isinstance(part, str)]  # a header's picture is a logo
+        parts += reader.blocks(parse_xml(_read(archive, main)))
+        blocks = with_pictures_read(parts, archive, main, pictures)
     except (*DAMAGE, SyntaxError):
         detail = "The file is damaged: it is not a readable DOCX file. Save it again, with no password."
         raise InputError.at("", detail) from None
     if not blocks and any(name.startswith("word/media/") for name in archive.namelist()):
-        raise InputError.at(
-            "", "The file holds only pictures, such as a scan. Ask for the report with its text."
-        )
-    return Document("docx", "a Word document", blocks)
+        mend = "Ask for the report with its text." if recogniser.is_available else INSTALL_THE_EXTRA
+        raise InputError.at("", f"The file holds only pictures, such as a scan. {mend}")
+    return Document("docx", "a Word document", blocks, pictures=pictures.found)
 
 
 def _read(archive: zipfile.ZipFile, name: str) -> bytes:
@@ -85,11 +89,16 @@ def _within(element: Any, *tags: str) -> Iterator[Any]:
             yield from _within(child, *tags)
 
 
+def _pictures(element: Any) -> Iterator[str]:
+    return (each.get(_EMBEDDED) or each.get(qn("r:id"), "") for each in _within(element, *_PICTURE_TAGS))
+
+
 class _Reader:
     def __init__(self) -> None:
         self.paragraphs, self.tables = 0, 0
 
-    def blocks(self, parent: Any) -> Iterator[Grid | Line]:
+    def blocks(self, parent: Any) -> Iterator[Grid | Line | str]:
+        """A picture is given as the id by which the file refers to it."""
         for element in _within(parent, _P, _TABLE):
             if element.tag == _TABLE:
                 yield from self._table(element)
@@ -98,9 +107,10 @@ class _Reader:
             place = Location(cell=f"paragraph {self.paragraphs}")
             texts = map(cleaned, from_symbol_font(_text(element)).split("\n"))
             yield from (Line(text, [(0, place)]) for text in texts if text)
+            yield from _pictures(element)
             yield from self.blocks(element)
 
-    def _table(self, table: Any) -> Iterator[Grid | Line]:
+    def _table(self, table: Any) -> Iterator[Grid | Line | str]:
         if next(_within(table, _TABLE), None) is not None:  # a frame around other tables
             yield from self.blocks(table)
             return
@@ -110,6 +120,7 @@ class _Reader:
             if _setting(element, "w:trPr/w:del") is None:
                 rows.append(self._row(element, len(rows) + 1, rows[-1] if rows else None))
         yield Grid(partial(iter, rows))
+        yield from _pictures(table)
 
     def _row(self, element: Any, number: int, above: Row | None) -> Row:
         places: dict[int, Location] = {}

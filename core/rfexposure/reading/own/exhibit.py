@@ -1,7 +1,7 @@
 """This product's own exhibit, read back from its printed tables. Nothing hidden in the file is used."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import msgspec
@@ -35,7 +35,7 @@ _WOULD_PASS = "Why does the exhibit not pass? Its printed inputs do, so it rests
 
 
 def exhibit_in(document: Document, settings: Settings) -> "Exhibit | None":
-    if document.format not in ("pdf", "docx"):
+    if document.is_a_sheet:
         return None
     tables = list(tables_in(document))
     is_ours = any(each.is_inputs and each.caption == layout.INPUTS_CAPTION for each in tables)
@@ -57,6 +57,7 @@ class Exhibit:
     def __init__(self, document: Document, tables: list[Printed], settings: Settings) -> None:
         self.document, self.tables, self.settings = document, tables, settings
         self.reading = SheetReading(document.source, 0, [], [])
+        self.checks: list[Callable[[Filing], Filing]] = []
 
     def keyed_rows(self) -> Iterator[Any]:
         return iter(())
@@ -88,7 +89,10 @@ class Exhibit:
             Reading(self.document.format, inputs.figures), results.unchecked, [], is_report=True
         )
         text = msgspec.json.encode(request).decode()
-        yield Filing(1, text, reference=request.get("reference", ""), account=account)
+        filing = Filing(1, text, reference=request.get("reference", ""), account=account)
+        for check in self.checks:
+            filing = check(filing)
+        yield filing
 
     def _request(self, inputs: Inputs, named: dict[str, str]) -> dict[str, Any]:
         regions = [*dict.fromkeys([*self.tables[-1].regions, *self.settings.regions])]

@@ -12,12 +12,13 @@ from rfexposure.intake.filing import Filing
 from rfexposure.intake.limits import MAX_DOCUMENT_BYTES
 from rfexposure.model.applications import Detector, DocumentKind
 from rfexposure.model.errors import InputError
-from rfexposure.reading.document import Document, Format, Grid, Line
+from rfexposure.reading.document import WHOLE_REPORT_PAGES, Document, Format, place_of
 from rfexposure.reading.files import kind_of, read_filings
 from rfexposure.reading.kinds.identifiers import identifiers_in
-from rfexposure.reading.layout.pages import WHOLE_REPORT_PAGES, is_about_exposure, pages_to_read
-from rfexposure.reading.layout.scan import grid_merit, parts_of
+from rfexposure.reading.layout.pages import pages_to_read
+from rfexposure.reading.layout.scan import grid_merit
 from rfexposure.reading.layout.sentences import sentences_of
+from rfexposure.reading.lexicon.exposure import is_about_exposure
 from rfexposure.reading.opening.formats import open_document
 from rfexposure.reading.opening.pictures import page_sizes
 from rfexposure.reading.options import ColumnReading, SheetOptions
@@ -25,13 +26,19 @@ from rfexposure.reading.product import conditions, words
 from rfexposure.reading.product.facts import facts_in
 from rfexposure.reading.product.pages import Survey
 from rfexposure.reading.product.read import ReadDocument
-from rfexposure.reading.steps import filings_in
+from rfexposure.reading.product.recognised import as_recognised
+from rfexposure.reading.recognition.recogniser import TOO_UNCLEAR, Recogniser
+from rfexposure.reading.steps import filings_in, laid_out
 
 _MOST_FILINGS, _MOST_LINES, _MOST_FRONT_LINES = 20, 5000, 300
 
 
 def read_product_document(
-    file: BinaryIO, name: str, options: SheetOptions, kind: DocumentKind | None = None
+    file: BinaryIO,
+    name: str,
+    options: SheetOptions,
+    kind: DocumentKind | None = None,
+    recogniser: Recogniser | None = None,
 ) -> ReadDocument:
     """`kind` is a reviewer's word on what the file is. A file that cannot be read is no error."""
     try:
@@ -42,7 +49,7 @@ def read_product_document(
             return _with_filings(
                 ReadDocument(kind=DocumentKind.EXPOSURE_REPORT), read_filings(file, text_kind).filings
             )
-        return _Reading(options, kind).read(file)
+        return _Reading(options, kind).read(file, recogniser or Recogniser())
     except InputError as error:
         return replace(ReadDocument.unread(error.errors, kind), pages=_pages_to_show(file))
 
@@ -75,6 +82,7 @@ class _Reading:
     def _choose(self, texts: list[str]) -> list[int]:
         """From 0."""
         survey = self.survey = Survey(texts, self.kind)
+        self.exposure_pages = set()
         if self._may_assess(survey):
             self.exposure_pages = {index + 1 for index in pages_to_read(texts)}
         if self.exposure_pages and survey.kind is DocumentKind.RADIO_TEST_REPORT:
@@ -96,10 +104,12 @@ class _Reading:
             survey.kind is DocumentKind.RADIO_TEST_REPORT and survey.calculates_exposure
         )
 
-    def read(self, file: BinaryIO) -> ReadDocument:
-        document = open_document(file, self.options, get_args(Format), self._choose, grid_merit)
+    def read(self, file: BinaryIO, recogniser: Recogniser) -> ReadDocument:
+        document = open_document(file, self.options, get_args(Format), self._choose, grid_merit, recogniser)
         lines = list(islice(conditions.lines_of(document.blocks), _MOST_LINES))
-        is_a_sheet = document.format not in ("pdf", "docx")
+        is_a_sheet, pictures = document.is_a_sheet, document.pictures
+        if document.pages and not (lines or document.pictured_pages):
+            raise InputError.at("", TOO_UNCLEAR)
         survey = self.survey or Survey(
             ["\n".join(each.text for each in lines)], self.kind, is_a_sheet=is_a_sheet
         )
@@ -113,22 +123,30 @@ class _Reading:
             pages=document.pages,
             report_number=survey.report_number,
             regions=survey.regions,
-            facts=facts_in(document.blocks, survey) if may_have_facts else [],
+            facts=[as_recognised(each, pictures) for each in facts_in(document.blocks, survey)]
+            if may_have_facts
+            else [],
             names=identifiers_in([each.text for each in sentences_of(front[:_MOST_FRONT_LINES])]),
             is_of_a_module=bool(re.search(r"modul[ea]r?\b", survey.cover)),
             may_calculate_exposure=survey.kind is DocumentKind.MANUAL and survey.may_calculate_exposure,
             together=conditions.together(survey.texts),
             pictured_pages=list(document.pictured_pages),
+            skimmed_pages=list(pictures.skimmed_pages),
+            illegible_places=list(map(str, pictures.illegible)),
         )
         return self._with_assessment(read, document, survey) if self._may_assess(survey) else read
 
     def _with_assessment(self, read: ReadDocument, document: Document, survey: Survey) -> ReadDocument:
         if document.pages:
+            pictures = document.pictures
             document = document._replace(
-                blocks=[each for each in document.blocks if _page_of(each) in self.exposure_pages]
+                blocks=[each for each in document.blocks if place_of(each).page in self.exposure_pages],
+                pictures=pictures._replace(
+                    cells={at: each for at, each in pictures.cells.items() if at.page in self.exposure_pages}
+                ),
             )
         try:
-            filings = filings_in(document, parts_of(document), self.options)
+            filings = filings_in(laid_out(document), self.options)
             read = _with_filings(read, filings)
         except InputError as error:
             is_not_one = any(each.document_kind for each in error.errors)
@@ -140,10 +158,6 @@ class _Reading:
         else:
             read.assessed_detector = _detector_of(filings.reading.columns)
         return replace(read, kind=DocumentKind.EXPOSURE_REPORT) if read.kind is DocumentKind.OTHER else read
-
-
-def _page_of(block: Grid | Line) -> int | None:
-    return (block.locate() if isinstance(block, Line) else next(iter(block.rows())).locate(0)).page
 
 
 def _detector_of(columns: Iterable[ColumnReading]) -> Detector:

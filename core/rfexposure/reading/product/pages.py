@@ -8,7 +8,8 @@ from functools import cached_property
 from rfexposure.model.applications import DocumentKind
 from rfexposure.model.errors import InputError
 from rfexposure.reading.kinds.document import kind_of_lines
-from rfexposure.reading.layout.pages import is_about_exposure, refuse_measured_sar
+from rfexposure.reading.layout.pages import refuse_measured_sar
+from rfexposure.reading.lexicon.exposure import is_about_exposure
 from rfexposure.reading.product import conditions, words
 from rfexposure.reading.product.measured import PowerKind
 from rfexposure.reading.product.radios import signals_in

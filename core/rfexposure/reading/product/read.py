@@ -40,6 +40,9 @@ class ReadDocument(Struct, kw_only=True, omit_defaults=True):
     is_of_a_module: bool = False
     together: list[SaidOfTogether] = []
     pictured_pages: list[int] = []
+    skimmed_pages: list[int] = []
+    illegible_places: list[str] = []
+    recognised: bytes = b""  # as a filing has it
 
     @classmethod
     def unread(cls, faults: Sequence[Fault], kind: DocumentKind | None = None) -> "ReadDocument":

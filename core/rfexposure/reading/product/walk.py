@@ -6,7 +6,6 @@ from itertools import islice
 
 from rfexposure.model import Band
 from rfexposure.model.results import Location
-from rfexposure.reading.amendments import pieces_of
 from rfexposure.reading.document import Grid, Line, Row
 from rfexposure.reading.lexicon.frequencies import bands_in
 from rfexposure.reading.lexicon.radios import radios_in
@@ -78,7 +77,7 @@ class Walk:
             self._key = found[1].lower()
         elif self._key and not (has_a_value(text) or radios_in(text)):
             self._key = ""
-        values = [(words.plain(piece), place) for piece, place in pieces_of(line)][1:]
+        values = [(words.plain(piece), place) for piece, place in line.pieces()][1:]
         if len(values) > 1 and all(bands_in(piece) for piece, _ in values):
             self._bands_across = [bands_in(piece) for piece, _ in values]
         if has_a_key and len(values) == len(self._bands_across) > 1:
@@ -123,7 +122,7 @@ class Walk:
         over = [""] * len(row.cells)
         if sum(cell.startswith(("(", "[")) for cell in row.cells) * 2 <= len(row.cells):
             return over
-        for text, place in (piece for line in self._lines[-_HEADING_LINES:] for piece in pieces_of(line)):
+        for text, place in (piece for line in self._lines[-_HEADING_LINES:] for piece in line.pieces()):
             for position in range(len(over)) if len(text) < _LONGEST_HEADING else ():
                 box = row.locate(position).box
                 if box and place.box and place.box[0] < box[2] and box[0] < place.box[2]:

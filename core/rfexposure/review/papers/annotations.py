@@ -13,6 +13,7 @@ from rfexposure.model.errors import InputError
 from rfexposure.model.results import Location
 from rfexposure.reading.opening.kinds import format_of
 from rfexposure.reading.opening.pdf import refusal
+from rfexposure.reading.opening.picture_files import PictureFile
 
 _RED = (200, 30, 20)
 _STEPS_PER_POINT = 10  # pdfium takes places on the shown page as whole numbers
@@ -23,16 +24,17 @@ Box = tuple[float, float, float, float]
 
 def annotated(file: BinaryIO, queries: Sequence[tuple[int, Location | None, str]]) -> bytes:
     """A figure gets a frame. A query with no place of its own is a note in the margin of its page, or of the first."""
-    if format_of(file) != "pdf":
+    if (format := format_of(file)) not in ("pdf", "picture"):
         raise InputError.at(
-            "", "The original is not a PDF, so it cannot be annotated. The letter names each cell."
+            "",
+            "The original is not a PDF or a picture, so it cannot be annotated. The letter names each cell.",
         )
     by_place: dict[tuple[int, tuple[float, ...] | None], list[str]] = {}
     for number, location, text in queries:
         place = (location.page, location.box) if location and location.page else (1, None)
         by_place.setdefault(place, []).append(f"{number}. {text}")
     file.seek(0)
-    content, output = file.read(), io.BytesIO()
+    content, output = file.read() if format == "pdf" else PictureFile(file.read()).as_pdf(), io.BytesIO()
     try:
         with closing(pdfium.PdfDocument(content)) as pdf:
             for (number, box), texts in by_place.items():

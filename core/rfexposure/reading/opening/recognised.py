@@ -1,0 +1,152 @@
+"""Recognised words as the same tables and lines that a page of text gives, with what is known of each cell."""
+
+import re
+from collections.abc import Callable, Collection, Mapping
+from typing import TYPE_CHECKING, NamedTuple
+
+from rfexposure.intake import limits
+from rfexposure.model.errors import InputError
+from rfexposure.model.results import Location
+from rfexposure.reading.document import (
+    WHOLE_REPORT_PAGES,
+    Grid,
+    Line,
+    PageChoice,
+    Pictures,
+    Recognition,
+    cleaned,
+    texts_in,
+)
+from rfexposure.reading.lexicon.exposure import may_hold_inputs
+from rfexposure.reading.opening.geometry import Box, Glyph, joined, lines_of
+from rfexposure.reading.opening.page import page_blocks
+from rfexposure.reading.recognition.recogniser import Depth, Recogniser
+from rfexposure.reading.recognition.results import Recognised, Word
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+_COVER_PAGES, _WORDS_OF_A_STAMP = 2, 30
+
+
+class Picture(NamedTuple):
+    name: str
+    image: Callable[[], "Image"]
+    locate: Callable[[Box], Location]  # takes shares of the picture's width and height
+
+    @classmethod
+    def on_page(cls, name: str, image: Callable[[], "Image"], page: int, area: Box) -> "Picture":
+        left, top, right, bottom = area
+
+        def locate(shares: Box) -> Location:
+            spans = [(left, right), (top, bottom)] * 2
+            edges = (
+                round(low + share * (high - low), 1) for share, (low, high) in zip(shares, spans, strict=True)
+            )
+            return Location(page, tuple(edges))
+
+        return cls(name, image, locate)
+
+
+def check_count(pictures: int, most: int, what: str) -> None:
+    if pictures > most:
+        raise InputError.at("", f"The file has over {most} {what}. Submit only the pages that are needed.")
+
+
+class PictureReader:
+    """Reads one document's pictures. `found` is complete once all of them have been laid out."""
+
+    def __init__(self, recogniser: Recogniser) -> None:
+        self.recogniser = recogniser
+        self._cells: dict[Location, Recognition] = {}
+        self._illegible: list[Location] = []
+        self._skimmed: list[int] = []
+        self._unread: list[Location] = []
+
+    @property
+    def found(self) -> Pictures:
+        return Pictures(self._cells, self._illegible, self._skimmed, self._unread)
+
+    def choose_among(self, texts: list[str], scans: Mapping[int, Picture], choose: PageChoice) -> list[int]:
+        """Puts the text of each scanned page into `texts`. A page is read whole only once it seems to matter."""
+        is_long = len(texts) > WHOLE_REPORT_PAGES
+        # The text that a scanner has laid under a page is good enough to choose by.
+        first = {
+            index: scan
+            for index, scan in scans.items()
+            if not (is_long and len(texts[index].split()) > _WORDS_OF_A_STAMP)
+        }
+        self.recogniser.expect([each.name for each in first.values()])
+        skimmed, illegible = set(scans) - set(first), []
+        for index, scan in first.items():
+            depth: Depth = "whole" if index < _COVER_PAGES else "skim" if is_long else "skim prose"
+            found = self.recogniser.read(scan.name, scan.image, depth)
+            texts[index] = _text_of(found)
+            skimmed |= {index} if found.is_skimmed else set()
+            illegible += [index] if found.is_illegible else []
+        while True:
+            chosen = choose(texts)
+            needed = [index for index in sorted(skimmed) if index in chosen or may_hold_inputs(texts[index])]
+            if not needed:
+                self._skimmed = [index + 1 for index in sorted(skimmed)]
+                return sorted({*chosen, *illegible})
+            skimmed -= set(needed)
+            check_count(
+                len(scans) - len(skimmed), limits.MAX_RECOGNISED_PICTURES, "scanned pages that matter"
+            )
+            self.recogniser.expect([scans[index].name for index in needed])
+            for index in needed:
+                texts[index] = _text_of(self.recogniser.read(scans[index].name, scans[index].image))
+
+    def expect(self, pasted: Collection[Picture]) -> None:
+        if self.recogniser.is_available:
+            check_count(
+                len(pasted), limits.MAX_RECOGNISED_PICTURES, "pictures of text on its pages about exposure"
+            )
+            self.recogniser.expect([each.name for each in pasted])
+
+    def blocks(self, picture: Picture) -> list[Grid | Line]:
+        if not self.recogniser.is_available:
+            self._unread.append(picture.locate((0, 0, 1, 1)))
+            return []
+        found, boxes = self.recogniser.read(picture.name, picture.image), dict[Location, Box]()
+        if found.is_illegible:
+            self._illegible.append(picture.locate((0, 0, 1, 1)))
+
+        def locate(box: Box) -> Location:
+            boxes[place := picture.locate(found.in_picture(box))] = box
+            return place
+
+        blocks = page_blocks(_glyphs(found), found.cells, locate)
+        for text, place in texts_in(blocks):
+            if words := [each for each in found.words if _is_within(each, boxes[place])]:
+                self._cells[place] = _recognition(text, words)
+        return blocks
+
+    def distrust(self, blocks: list[Grid | Line]) -> None:
+        """These come from a scanner's own text, which nothing has read again."""
+        self._cells |= {place: Recognition(text, None) for text, place in texts_in(blocks) if text}
+
+
+def _glyphs(found: Recognised) -> list[Glyph]:
+    return [Glyph(each.text, each.box, after_space=True) for each in found.words]
+
+
+def _text_of(found: Recognised) -> str:
+    return "\n".join(joined(words).text for words in lines_of(_glyphs(found)))
+
+
+def _is_within(word: Word, box: Box) -> bool:
+    left, top, right, bottom = word.box
+    return box[0] <= (left + right) / 2 <= box[2] and box[1] <= (top + bottom) / 2 <= box[3]
+
+
+def _recognition(text: str, words: list[Word]) -> Recognition:
+    figures = [each for each in words if re.search("[0-9]", each.text)]
+    rivals = [
+        text[: found.start()] + cleaned(rival) + text[found.end() :]
+        for word in words
+        for rival in word.rivals
+        for found in re.finditer(rf"(?<![0-9.]){re.escape(cleaned(word.text))}(?![0-9])", text)
+    ]
+    return Recognition(text, min(each.confidence for each in figures or words), tuple(dict.fromkeys(rivals)))
