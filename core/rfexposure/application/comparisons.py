@@ -77,6 +77,8 @@ def _why_no_row(dossier: Dossier, radio: Radio) -> str:
     """A reason why the exposure report may be right all the same."""
     if dossier.has_unread_assessment:
         return NOT_READ
+    if dossier.of_kind(DocumentKind.SAR_REPORT):
+        return "the SAR report may exempt it from testing, in a section that is not read"
     if any(each.has_unread_figures_in(radio.band) for each in dossier.assessments):
         return "the exposure report has figures in this band that were not understood"
     if radio.powers and all(each.doubt for each in radio.powers):

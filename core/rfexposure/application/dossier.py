@@ -10,7 +10,14 @@ from rfexposure.application.assessed import Assessment, Row, assessment_of
 from rfexposure.application.radios import Radio, highest, radios_of, rows_of
 from rfexposure.application.sheets import gains_in_band, unless_anothers
 from rfexposure.model import Device
-from rfexposure.model.applications import POWER_QUANTITIES, DocumentKind, FactQuantity, ProductFact, file_name
+from rfexposure.model.applications import (
+    ASSESSMENTS,
+    POWER_QUANTITIES,
+    DocumentKind,
+    FactQuantity,
+    ProductFact,
+    file_name,
+)
 from rfexposure.model.errors import Fault
 from rfexposure.reading.product.radios import are_one_band, fits, may_be_one_radio
 from rfexposure.reading.product.read import GRANTS_CAP, ReadDocument
@@ -178,8 +185,8 @@ class Dossier:
     @property
     def has_unread_assessment(self) -> bool:
         """Then a radio that has no row here may have one there."""
-        return bool(self.of_kind(DocumentKind.SAR_REPORT)) or any(
-            self.faults[each.number] and (each.is_opened or each.kind is DocumentKind.EXPOSURE_REPORT)
+        return any(not each.filings for each in self.of_kind(DocumentKind.SAR_REPORT)) or any(
+            self.faults[each.number] and (each.is_opened or each.kind in ASSESSMENTS)
             for each in self.documents
         )
 
@@ -187,11 +194,7 @@ class Dossier:
     def device(self) -> Device:
         """By the word of the test reports and grants first."""
         documents = sorted(self.documents, key=lambda each: each.kind not in OF_RADIOS)
-        reports = [
-            each
-            for each in documents
-            if each.kind in (DocumentKind.RADIO_TEST_REPORT, DocumentKind.EXPOSURE_REPORT)
-        ]
+        reports = [each for each in documents if each.kind in (DocumentKind.RADIO_TEST_REPORT, *ASSESSMENTS)]
         names = {}
         for key in Device.__struct_fields__:
             texts = [

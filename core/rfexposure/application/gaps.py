@@ -8,6 +8,7 @@ from rfexposure.application.points import figure_text
 from rfexposure.application.radios import Radio
 from rfexposure.model import SMALL_ANTENNAS_UNDER_MHZ
 from rfexposure.model.applications import (
+    ASSESSMENTS,
     POWER_QUANTITIES,
     ApplicationDocument,
     DocumentKind,
@@ -30,8 +31,8 @@ def _trouble(dossier: Dossier, document: ReadDocument) -> tuple[str, bool] | Non
     """Why the document is not understood, and whether that stops a pass."""
     kind, faults = document.kind, dossier.faults[document.number]
     quantities = {each.quantity for each in document.facts}
-    if kind is DocumentKind.SAR_REPORT:
-        return "The results of a measured SAR report are not read.", True
+    if kind is DocumentKind.SAR_REPORT and not (document.filings or faults):
+        return "An earlier release did not read its results. Submit the application again.", True
     if kind in OF_RADIOS and quantities.isdisjoint(("band", *POWER_QUANTITIES)):
         # An EU certificate lists standards, and no radios.
         is_a_certificate = kind is DocumentKind.GRANT and {"US", "CA"}.isdisjoint(document.regions)
@@ -40,7 +41,7 @@ def _trouble(dossier: Dossier, document: ReadDocument) -> tuple[str, bool] | Non
         return faults[0].detail if faults else "No band and no power was found in it.", True
     if faults and document.is_opened:
         return f"Its assessment of exposure was not read. {faults[0].detail}", True
-    if faults and (kind is DocumentKind.EXPOSURE_REPORT or not document.is_kind_set):
+    if faults and (kind in ASSESSMENTS or not document.is_kind_set):
         return faults[0].detail, True
     if document.illegible_places and not (kind is DocumentKind.OTHER and document.is_kind_set):
         may_hide_a_radio = kind in (*OF_RADIOS, DocumentKind.OTHER)

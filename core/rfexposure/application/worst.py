@@ -63,7 +63,9 @@ def verdict_on_the_worst(dossier: Dossier, compared: list[Compared], *, has_gaps
 
 def _without_claims(request: Request) -> Request:
     """What the exposure report printed was for its own figures. Any method may now show a pass."""
-    modes = tuple(replace(each, claims=(), working=(), zone_verdicts=()) for each in request.modes)
+    modes = tuple(
+        replace(each, claims=(), working=(), sar_steps=(), zone_verdicts=()) for each in request.modes
+    )
     return replace(request, claims=(), methods=None, modes=modes)
 
 

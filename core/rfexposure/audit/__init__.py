@@ -12,9 +12,10 @@ from rfexposure.audit.gain import GainRange, common_gain_dbi, implied_gain, need
 from rfexposure.audit.groups import audit_group
 from rfexposure.audit.modes import ModeAudit, printed_figures
 from rfexposure.audit.pairs import audit_pair
+from rfexposure.audit.sar import audit_sar_step
 from rfexposure.audit.subjects import as_claimed, as_exposed, as_printed, evaluated
 from rfexposure.audit.working import audit_working
-from rfexposure.model import Claim, GroupClaim, Mode, Request
+from rfexposure.model import Claim, GroupClaim, Mode, Request, SarStep, Working
 from rfexposure.model.figures import decibels
 from rfexposure.model.results import Audit, GroupResult
 from rfexposure.radio.physics import from_db
@@ -26,7 +27,7 @@ _MOST_OTHER_BANDS = 16
 def audit_request(request: Request, assessments: Mapping[str, RegionAssessment]) -> Audit | None:
     """`assessments` are on the figures as stated, since a doubt of ours is no error of the lab's."""
     if not request.claims and not any(
-        mode.claims or mode.working or mode.zone_verdicts for mode in request.modes
+        mode.claims or mode.working or mode.sar_steps or mode.zone_verdicts for mode in request.modes
     ):
         return None
     claimed = [
@@ -66,6 +67,8 @@ def audit_request(request: Request, assessments: Mapping[str, RegionAssessment])
         regions = [REGIONS[name] for name in request.regions if REGIONS[name].covers(mode)]
         if regions and (mode.working or mode.zone_verdicts):
             audit_working(ledger, regions, mode)
+        for step in mode.sar_steps if regions else ():
+            audit_sar_step(ledger, regions[0], mode, step)
     if request.claims and gains.ranges:
         assessments = assess_regions(replace(request, modes=tuple(completed)))
     for group_claim in request.claims:
@@ -83,11 +86,15 @@ def _groups_of(assessment: RegionAssessment) -> list[GroupResult]:
     return [group.result() for group in assessment.groups]
 
 
+def _steps(mode: Mode) -> list[Working | SarStep]:
+    return [*mode.working, *mode.sar_steps]
+
+
 def _guesses(request: Request) -> dict[str, str]:
     found = {claim.pointer: claim.guess for claim in request.claims}
     for mode in request.modes:
         found |= {claim.pointer: claim.guess for claim in mode.claims}
-        found |= {step.value.pointer.rpartition("/")[0]: step.guess for step in mode.working}
+        found |= {step.value.pointer.rpartition("/")[0]: step.guess for step in _steps(mode)}
     return found
 
 
@@ -101,7 +108,7 @@ def _printed(request: Request) -> Iterator[tuple[str, str]]:
         if claim.verdict:
             yield f"{claim.pointer}/verdict", claim.verdict.value
     for mode in request.modes:
-        yield from ((step.value.pointer, step.value.text) for step in mode.working)
+        yield from ((step.value.pointer, step.value.text) for step in _steps(mode))
         yield from ((f"{each.pointer}/verdict", each.verdict.value) for each in mode.zone_verdicts)
 
 

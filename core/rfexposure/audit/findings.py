@@ -29,6 +29,12 @@ _NO_RESULTS = ("limit", "power", "average_power", "eirp", "erp", "gain")
 _FIGURE_NAMES = {
     "min_distance": "minimum distance",
     "separation_ratio": "peak separation ratio",
+    "tune_up_scaling": "tune-up scaling factor",
+    "duty_scaling": "duty cycle scaling factor",
+    "reported_sar": "reported SAR",
+    "highest_sar": "highest SAR",
+    "sar_sum": "sum of SAR",
+    "peak_separation_ratio": "peak separation ratio",
     "average_power": "time-averaged power",
     "eirp": "EIRP",
     "erp": "ERP",

@@ -1,5 +1,6 @@
 """Claims must be about something that the request assesses, in a unit that fits."""
 
+import re
 from typing import Any, get_args
 
 from msgspec.structs import replace
@@ -14,11 +15,12 @@ from rfexposure.model import (
     Mode,
     Printed,
     Request,
+    SarStep,
     Working,
     ZoneVerdict,
 )
 from rfexposure.model.errors import Fault
-from rfexposure.radio.quantities import PRINTED_UNITS, QuantityError, parse_gain, parse_power
+from rfexposure.radio.quantities import DECIBELS, PRINTED_UNITS, QuantityError, parse_gain, parse_power
 from rfexposure.rules import REGIONS
 from rfexposure.rules.methods import METHODS
 from rfexposure.rules.us_kdb447498_v06 import SarTestExclusion
@@ -31,6 +33,24 @@ _WORKING_UNITS = {
     **{"power_density": "W/m2", "e_field": "V/m", "h_field": "A/m"},
     **dict.fromkeys(("gain", *get_args(GainFigure)), "linear"),
     **{figure: "W/m2" if figure in _ZONE_DENSITIES else "cm" for figure in get_args(DishFigure)},
+}
+_SIGNS = {"W/kg": "S", "mW": "P", "cm": "L", "": "f"}
+# The unit of each figure, and the kinds of its terms as a pattern of those signs and in words.
+_SAR_UNITS = {
+    "tune_up_scaling": ("", "PP", "the tune-up limit and the measured power"),
+    "duty_scaling": ("", "f", "the duty cycle"),
+    "reported_sar": (
+        "W/kg",
+        "S(PP)?f*",
+        "the measured SAR, then any tune-up limit and measured power, then any factors",
+    ),
+    "highest_sar": ("W/kg", "S+", "the SAR of each row"),
+    "sar_sum": ("W/kg", "S+", "the SAR of each transmitter"),
+    "peak_separation_ratio": (
+        "",
+        "S+L",
+        "the SAR of each transmitter, and then the distance between their peaks",
+    ),
 }
 
 
@@ -69,9 +89,14 @@ def read_claims(owner: Layer, faults: list[Fault]) -> tuple[Claim, ...]:
 
 
 def read_working(owner: Layer, faults: list[Fault]) -> tuple[Working, ...]:
-    steps = owner.children("working")
+    steps = [each for each in owner.children("working") if each.parsed["figure"] not in _SAR_UNITS]
     for step in steps:
         figure = step.parsed["figure"]
+        if not step.parsed.keys().isdisjoint(("terms", "position")):
+            faults.append(
+                Fault(step.pointer, "Only a figure of a SAR report has terms or a position. Remove them.")
+            )
+            return ()
         if "value" in step.parsed:
             _check_figures(step, [_WORKING_UNITS.get(figure, "mW")], faults)
         elif "verdict" not in step.parsed:
@@ -86,6 +111,30 @@ def read_working(owner: Layer, faults: list[Fault]) -> tuple[Working, ...]:
         for step in steps
         if "value" in step.parsed
     )
+
+
+def read_sar_steps(owner: Layer, faults: list[Fault]) -> tuple[SarStep, ...]:
+    found = []
+    for step in (each for each in owner.children("working") if each.parsed["figure"] in _SAR_UNITS):
+        unit, pattern, wanted = _SAR_UNITS[step.parsed["figure"]]
+        terms = tuple(step.parsed.get("terms", ()))
+        kinds = "".join(
+            next((sign for base, sign in _SIGNS.items() if each.unit in PRINTED_UNITS[base]), "?")
+            for each in terms
+        )
+        divisors = [
+            each for each in terms if each.unit not in PRINTED_UNITS["W/kg"] and each.unit not in DECIBELS
+        ]
+        if "value" not in step.parsed:
+            faults.append(Fault(f"{step.pointer}/value", "It is missing. Give the figure as it was printed."))
+        elif not (re.fullmatch(pattern, kinds) and all(each.number for each in divisors)):
+            faults.append(Fault(f"{step.pointer}/terms", f"Give {wanted}. Only a SAR may be 0."))
+        else:
+            _check_units(step, {"value": [unit]}, faults)
+            own = {key: value for key, value in _pointed(step).items() if key in SarStep.__struct_fields__}
+            own["terms"] = terms
+            found.append(SarStep(**own))
+    return tuple(found)
 
 
 def read_zone_verdicts(owner: Layer, faults: list[Fault]) -> tuple[ZoneVerdict, ...]:

@@ -23,7 +23,7 @@ _NO_BEARING = (
     "transmitter", "name", "given", "regions", "judged_band", "population", "population_was_changed",
     "is_unlicensed", "is_beyond_a_client", "as_a_base_station",
     "uncertainty", "interpolate_distance", "eirp_cap_mw", "off_axis_degrees",
-    "has_measurement", "claims", "working", "zone_verdicts", "unsummed_radio", "usage_factor",
+    "has_measurement", "claims", "working", "sar_steps", "zone_verdicts", "unsummed_radio", "usage_factor",
     # A measured figure is raised by these for each mode.
     "push_to_talk", "duty_raised_by", "power_doubt_factor", "gain_doubt_factor", "nearest_in_doubt_cm",
 )  # fmt: skip

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from rfexposure.intake.band_names import Frequency
 from rfexposure.intake.cited import with_what_it_cites
-from rfexposure.intake.claims import read_working, read_zone_verdicts
+from rfexposure.intake.claims import read_sar_steps, read_working, read_zone_verdicts
 from rfexposure.intake.figure_parts import with_body_parts
 from rfexposure.intake.layers import POWER_KEYS, SIDE_BY_SIDE, Layer
 from rfexposure.intake.stations import as_named, links_of
@@ -146,6 +146,7 @@ class ModeReader:
             interpolate_distance=request.parsed.get("interpolate_distance", False),
             claims=claims,
             working=read_working(self.owners["working"], self.faults) if "working" in values else (),
+            sar_steps=read_sar_steps(self.owners["working"], self.faults) if "working" in values else (),
             zone_verdicts=read_zone_verdicts(self.owners["working"], self.faults)
             if "working" in values
             else (),

@@ -72,7 +72,10 @@ def parse_request(data: object) -> Request:
         faults.append(
             Fault("/transmitters", f"There are over {limits.MAX_TOTAL_CLAIMS} claims. Split the filing.")
         )
-    if sum(len(mode.working) + len(mode.zone_verdicts) for mode in modes) > limits.MAX_TOTAL_WORKING:
+    if (
+        sum(len(mode.working) + len(mode.sar_steps) + len(mode.zone_verdicts) for mode in modes)
+        > limits.MAX_TOTAL_WORKING
+    ):
         detail = f"There are over {limits.MAX_TOTAL_WORKING} figures of working. Split the filing."
         faults.append(Fault("/transmitters", detail))
     if "claims" in parsed:

@@ -25,6 +25,7 @@ from rfexposure.model import (
     Installation,
     MeasuredFigure,
     Population,
+    SarFigure,
     Station,
     Verdict,
     WorkingFigure,
@@ -100,13 +101,19 @@ class ClaimSchema(StrictSchema):
 class WorkingSchema(StrictSchema):
     """A figure that a filing printed on the way to its result."""
 
-    figure = Choice("figure", get_args(WorkingFigure), required=True)
+    figure = Choice("figure", (*get_args(WorkingFigure), *get_args(SarFigure)), required=True)
     value = Quantity(quantities.parse_printed, "With the digits it was printed with.", "19.95 mW")
     of = Quantity(
         quantities.checked_power_or_gain,
         "The power or gain it was worked from. Default: the mode's.",
         "13 dBm",
     )
+    terms = Items(
+        Quantity(quantities.parse_printed, "With the digits it was printed with.", "0.79 W/kg"),
+        "What a figure of a SAR report is worked from.",
+        most=limits.MAX_TERMS_OF_A_STEP,
+    )
+    position = Text("Where a figure of a SAR report was measured.", blank=False)
     region = region_choice("Of a permitted gain. Default: the first that caps radiated power.")
     verdict = Choice("verdict", Verdict, "The printed conclusion for the zone of a dish's density.")
     population = Choice("population", Population, "Whose limit that conclusion is about, if the study says.")
@@ -285,7 +292,7 @@ class _Emission(_Exposure):
         Object(WorkingSchema),
         "Printed steps on the way to a result, to be audited.",
         least=0,
-        most=limits.MAX_CLAIMS,
+        most=limits.MAX_WORKING,
     )
     unsummed_radio = Text(
         "Names the mode's radio when nobody has said whether it sends with the others. The device then passes "

@@ -107,6 +107,19 @@ WorkingFigure = Literal[
     GainFigure,
     DishFigure,
 ]
+SarFigure = Literal[
+    "tune_up_scaling", "duty_scaling", "reported_sar", "highest_sar", "sar_sum", "peak_separation_ratio"
+]
+
+
+class SarStep(Struct, frozen=True):
+    """A figure of a SAR report, with the printed terms that it is worked from."""
+
+    figure: SarFigure
+    value: Printed
+    terms: tuple[Printed, ...]
+    position: str = ""
+    guess: str = ""  # as in a claim
 
 
 class Working(Struct, frozen=True):
@@ -296,6 +309,7 @@ class Mode(Struct, frozen=True, kw_only=True):
     interpolate_distance: bool = False
     claims: tuple[Claim, ...] = ()
     working: tuple[Working, ...] = ()
+    sar_steps: tuple[SarStep, ...] = ()
     zone_verdicts: tuple[ZoneVerdict, ...] = ()
     # What the source leaves open. No figure uses these, but a pass must hold with them too.
     unsummed_radio: str | None = None

@@ -19,6 +19,8 @@ class DocumentKind(StrEnum):
     OTHER = "other"
 
 
+ASSESSMENTS = (DocumentKind.EXPOSURE_REPORT, DocumentKind.SAR_REPORT)
+
 FactQuantity = Literal["band", "conducted_power", "eirp", "power", "gain", "distance", "fcc_id", "ic_id"]
 Detector = Literal["peak", "average", ""]
 DiscrepancyCode = Literal[

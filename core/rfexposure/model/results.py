@@ -12,6 +12,7 @@ from rfexposure.model import (
     MeasuredFigure,
     Population,
     PowerInput,
+    SarFigure,
     Station,
     Verdict,
     WorkingFigure,
@@ -433,7 +434,15 @@ class Reading(Struct, omit_defaults=True):
 
 
 Figure = Literal[
-    "value", "limit", "min_distance", "verdict", "method", "ratio", "separation_ratio", WorkingFigure
+    "value",
+    "limit",
+    "min_distance",
+    "verdict",
+    "method",
+    "ratio",
+    "separation_ratio",
+    WorkingFigure,
+    SarFigure,
 ]
 
 

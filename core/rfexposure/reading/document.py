@@ -123,6 +123,7 @@ class Document(NamedTuple):
     has_separator: bool = False  # a text file whose cells are parted by another mark than the tab
     pictured_pages: Sequence[int] = ()  # pages that hold a picture in place of text
     pictures: Pictures = Pictures()
+    is_a_sar_report: bool = False
 
     @property
     def is_a_sheet(self) -> bool:

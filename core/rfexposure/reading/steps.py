@@ -13,13 +13,15 @@ from rfexposure.reading.document import Document, Format
 from rfexposure.reading.kinds.survey import survey
 from rfexposure.reading.layout.pages import pages_to_read
 from rfexposure.reading.layout.scan import grid_merit, parts_of
-from rfexposure.reading.layout.tables import Part, Table
+from rfexposure.reading.layout.tables import Part
 from rfexposure.reading.modes.context import Context
+from rfexposure.reading.one_filing import OneFiling
 from rfexposure.reading.opening.formats import open_document
 from rfexposure.reading.options import Amendments, ColumnChange, SheetOptions, SheetReading, UnplacedError
-from rfexposure.reading.own.exhibit import Exhibit, exhibit_in
+from rfexposure.reading.own.exhibit import exhibit_in
 from rfexposure.reading.own.report import as_any_report
 from rfexposure.reading.recognition.recogniser import Recogniser
+from rfexposure.reading.sar.report import SarReport
 from rfexposure.reading.settings import read_settings
 from rfexposure.reading.taught import Lesson, as_taught, lessons_for
 
@@ -53,11 +55,11 @@ def laid_out(document: Document, amendments: Amendments | None = None) -> LaidOu
     return LaidOut(document, parts, columns)
 
 
-def filings_in(laid: LaidOut, options: SheetOptions) -> Filings | Exhibit:
+def filings_in(laid: LaidOut, options: SheetOptions) -> Filings | OneFiling:
     if not (laid.document.pictures.cells or laid.document.pictures.illegible):
         return _filings_in(laid, options)
 
-    def read(document: Document) -> Filings | Exhibit:
+    def read(document: Document) -> Filings | OneFiling:
         return _filings_in(laid_out(document, Amendments(columns=laid.columns)), options)
 
     recognitions = Recognitions(laid.document, read)
@@ -66,14 +68,18 @@ def filings_in(laid: LaidOut, options: SheetOptions) -> Filings | Exhibit:
     return filings
 
 
-def _filings_in(laid: LaidOut, options: SheetOptions) -> Filings | Exhibit:
-    document, parts, _ = laid
-    if exhibit := exhibit_in(document, read_settings(options)):
-        if any(heading.role for part in parts if isinstance(part, Table) for heading in part.headings):
+def _filings_in(laid: LaidOut, options: SheetOptions) -> Filings | OneFiling:
+    document, parts, columns = laid
+    settings = read_settings(options)
+    if own := exhibit_in(document, settings) or (
+        SarReport(document, settings) if document.is_a_sar_report else None
+    ):
+        if columns:
+            what = "this product's own exhibit" if not document.is_a_sar_report else "a SAR report"
             raise UnplacedError.at(
-                "/columns", "The columns of this product's own exhibit are fixed. Correct its cells."
+                "/columns", f"The columns of {what} take no role. Correct its cells or headings."
             )
-        return exhibit
+        return own
     if not (lessons := lessons_for(parts, options.layouts)):
         return Filings(document, _context(document, parts, options))
 

@@ -8,8 +8,8 @@ from rfexposure.model.errors import quoted
 from rfexposure.model.results import Location
 from rfexposure.reading.assembly.filings import Filings
 from rfexposure.reading.modes.cells import DataRow
+from rfexposure.reading.one_filing import OneFiling
 from rfexposure.reading.options import UnplacedError
-from rfexposure.reading.own.exhibit import Exhibit
 from rfexposure.review.changes import Changes
 
 _Row = tuple[str | None, int, Location]  # its sheet, its number and its first cell
@@ -24,7 +24,7 @@ class Boundaries(NamedTuple):
     holders: dict[Location, set[int]]  # each corrected cell's filings; a merged cell may have several
 
     @classmethod
-    def of(cls, filings: Filings | Exhibit, corrected: Collection[Location]) -> "Boundaries":
+    def of(cls, filings: Filings | OneFiling, corrected: Collection[Location]) -> "Boundaries":
         found, numbers, owner = cls([], [], {}, {}), dict[str, int](), None
         for key, name, row in filings.keyed_rows():
             own = row.source if isinstance(row, DataRow) else row.row

@@ -139,6 +139,7 @@ class _Figures:
         ]
         for holder, step in _items(owners, "working"):
             name = _titled(step["figure"].strip().lower()) + (", converted" if "of" in step else "")
+            name += f", {step['position']}" if "position" in step else ""
             whose = f", {step['population']}" if "population" in step else ""
             names = {"value": name, "verdict": f"{name}: verdict{whose}"}
             found += [self._printed(holder, key, names[key], step[key], mode) for key in names if key in step]

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Mapping, Sequence
 from math import isclose
-from typing import Any
+from typing import Any, get_args
 
 from msgspec import Struct
 
-from rfexposure.model import Verdict
+from rfexposure.audit.sar import formula
+from rfexposure.model import SarFigure, Verdict
 from rfexposure.model.figures import ratio_text, significant
 from rfexposure.model.results import Finding, GroupResult, ModeInput, Notice, Result
 from rfexposure.radio.physics import from_db, to_db
@@ -17,6 +18,7 @@ from rfexposure.radio.quantities import (
     from_base_unit,
     parse_gain,
     parse_power,
+    parse_printed,
     to_base_unit,
 )
 from rfexposure.reports.content.view import View, label, method_title
@@ -80,6 +82,11 @@ class Workings:
 
     def of(self, finding: Finding) -> list[str]:
         """It ends at the figure that the finding states. There is none, rather than one that leads elsewhere."""
+        if finding.figure in get_args(SarFigure) and isinstance(finding.computed, float):
+            terms = [parse_printed(each) for each in self._holder(finding)["terms"]]
+            return [
+                f"{formula(finding.figure, terms)} = {significant(finding.computed)} {finding.unit}".strip()
+            ]
         if finding.mode is not None:
             return _reaching(finding, self._of_a_mode(finding))
         group = self._group(finding.region, finding.transmitter)

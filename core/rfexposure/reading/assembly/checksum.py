@@ -2,13 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, get_args
 
 import msgspec
 
 from rfexposure.audit.agreement import base_value
 from rfexposure.engine import assess
-from rfexposure.model import Verdict
+from rfexposure.model import SarFigure, Verdict
 from rfexposure.model.errors import InputError
 from rfexposure.model.results import Finding, Location
 from rfexposure.radio import quantities as q
@@ -226,7 +226,8 @@ def _doubt_power(request: dict[str, Any], finding: Finding) -> None:
     claimed, computed = finding.claimed, finding.computed
     if (
         finding.lenient
-        or finding.figure == "limit"
+        or finding.figure
+        in ("limit", *get_args(SarFigure))  # a printed SAR already counts where it is the higher
         or not (isinstance(claimed, float) and isinstance(computed, float))
     ):
         return

@@ -163,13 +163,13 @@ def _agreeing(standings: Standings) -> frozenset[Location]:
 
 
 def _behind(finding: Finding, own: Standing) -> list[ReadFigure]:
-    """The printed figure, and the inputs of its mode. A sum has those of every mode."""
-    mode = mode_pointer(finding.pointer)
-    return [
-        each
-        for each in own.figures
-        if each.pointer == finding.pointer or (each.pointer.startswith(mode) and not is_printed(each))
+    """The printed figure, with its own terms if it has any, and else the inputs of its mode. A sum has every mode's."""
+    terms, mode = finding.pointer.rpartition("/")[0] + "/terms/", mode_pointer(finding.pointer)
+    inputs = [each for each in own.figures if each.pointer.startswith(terms)]
+    inputs = inputs or [
+        each for each in own.figures if each.pointer.startswith(mode) and not is_printed(each)
     ]
+    return [*(each for each in own.figures if each.pointer == finding.pointer), *inputs]
 
 
 def _differing(one: str, other: str) -> tuple[str, str]:

@@ -7,16 +7,23 @@ from rfexposure.engine.outcomes import assess_filing
 from rfexposure.intake.filing import Filing
 from rfexposure.model import Verdict
 from rfexposure.model.results import Finding, Location, ReadFigure
+from rfexposure.radio.quantities import SAR_W_KG
 from rfexposure.reading.assembly.checksum import RESULTS, mode_pointer
+from rfexposure.reading.lexicon.units import unit_in
 
 
 def is_printed(figure: ReadFigure) -> bool:
     """As against an input."""
-    return "/claims/" in figure.pointer or "/working/" in figure.pointer
+    return "/claims/" in figure.pointer or ("/working/" in figure.pointer and "/terms/" not in figure.pointer)
 
 
 def _is_a_result(figure: ReadFigure) -> bool:
-    return "/claims/" in figure.pointer and figure.pointer.endswith(RESULTS)
+    is_a_sar = (
+        "/working/" in figure.pointer
+        and figure.pointer.endswith("/value")
+        and unit_in(figure.text) in SAR_W_KG
+    )
+    return is_a_sar or ("/claims/" in figure.pointer and figure.pointer.endswith(RESULTS))
 
 
 class Standing(NamedTuple):

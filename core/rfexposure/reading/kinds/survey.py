@@ -26,7 +26,6 @@ from rfexposure.reading.kinds.registry import contents_of
 from rfexposure.reading.kinds.station import SaidStation, station_in
 from rfexposure.reading.kinds.sums import sums_in_prose, sums_in_table
 from rfexposure.reading.kinds.together import Together, said_of_together
-from rfexposure.reading.layout.pages import refuse_measured_sar
 from rfexposure.reading.layout.sentences import Sentence, sentences_of
 from rfexposure.reading.layout.tables import SAMPLE_ROWS, Part, Table, text_of, with_units_of_rows
 from rfexposure.reading.lexicon.exposure import is_about_exposure
@@ -75,8 +74,6 @@ def survey(document: Document, parts: list[Part], has_power: bool) -> Found:
     sentences = sentences_of(parts)
     tables = [with_units_of_rows(part) for part in parts if isinstance(part, Table) and part.kept]
     rules = Rules(sentences, tables)
-    if document.format == "docx":
-        refuse_measured_sar(rules.text)
     policy = _policy(document, kind, rules, sentences)
     facts = statements.facts_in(sentences)
     pairs, tables = printed_pairs(tables)

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 
-from rfexposure.model.errors import Fault, InputError
 from rfexposure.reading.document import WHOLE_REPORT_PAGES
 from rfexposure.reading.lexicon.exposure import is_a_sar_report, is_about_exposure
 
@@ -14,16 +13,22 @@ _MAY_MATTER = re.compile(
     r"|distance|separat|antenna|simultaneous|same time|model|fcc id|\+"
 )
 _HAS_A_FIGURE = re.compile(r"dB|Hz|[0-9] ?(?:[cm]?m|m?W)\b|^[-0-9. ]+$")
+_OF_SAR = re.compile(r"w ?/ ?\s?kg|mw ?/ ?g|splsr|simultaneous|(?:reported|scaled|measured)\s+(?:\w+\s+)?sar")
+_OF_AN_ANNEX = re.compile(
+    r"sar ?\(10? ?g\) ?=|medium parameters|certificate no|calibration certificate|head tsl"
+)
 _IN_CONTENTS = re.compile(r"\.{6} ?[0-9]{1,3}\s*$")
 
 
-def refuse_measured_sar(text: str) -> None:
-    if is_a_sar_report(text):
-        detail = (
-            "This is a measured SAR report, which has no calculation to audit. To assess its results, copy its summary "
-            "table into a sheet, or give them in a request as measured_sar_1g or measured_sar_10g."
-        )
-        raise InputError([Fault("", detail, "sar_report")])
+def _pages_of_a_sar_report(texts: list[str]) -> list[int]:
+    """Its front, and its tables of SAR with the pages that they run on to. Plots and calibrations are no results."""
+    chosen, runs_on = [], False
+    for index, text in enumerate(each.lower() for each in texts):
+        is_an_annex = _OF_AN_ANNEX.search(text) and not re.search("reported|scaled|scaling", text)
+        has_figures = len(re.findall(r"[0-9][.,][0-9]", text)) * 8 > len(text.split())
+        runs_on = not is_an_annex and bool(_OF_SAR.search(text) or (runs_on and has_figures))
+        chosen += [index] if runs_on or index < _FRONT_PAGES else []
+    return chosen
 
 
 def _without_running_lines(texts: list[str]) -> list[str]:
@@ -45,7 +50,8 @@ def _without_running_lines(texts: list[str]) -> list[str]:
 
 def pages_to_read(texts: list[str]) -> list[int]:
     """From 0. Of a long document: its front, each page about exposure, and the pages that these run on to."""
-    refuse_measured_sar("\n".join(texts))
+    if is_a_sar_report("\n".join(texts)):
+        return _pages_of_a_sar_report(texts)
     texts = _without_running_lines(texts) if len(texts) <= WHOLE_REPORT_PAGES else texts
     is_about = list(map(is_about_exposure, texts))
     front = texts[: len(texts) if len(texts) <= WHOLE_REPORT_PAGES else _FRONT_PAGES]

@@ -1,7 +1,6 @@
 """This product's own exhibit, read back from its printed tables. Nothing hidden in the file is used."""
 
 import re
-from collections.abc import Callable, Iterator
 from typing import Any
 
 import msgspec
@@ -13,7 +12,7 @@ from rfexposure.model import Verdict
 from rfexposure.model.errors import InputError
 from rfexposure.model.results import Reading
 from rfexposure.reading.document import Document, Line, printable
-from rfexposure.reading.options import SheetReading
+from rfexposure.reading.one_filing import OneFiling
 from rfexposure.reading.own import consistency
 from rfexposure.reading.own.inputs import Inputs
 from rfexposure.reading.own.results import Results
@@ -49,20 +48,12 @@ def _passes(request: dict[str, Any]) -> bool:
         return False
 
 
-class Exhibit:
-    """One filing, with the same face as the `Filings` of any other document."""
-
-    sources = ()
-
+class Exhibit(OneFiling):
     def __init__(self, document: Document, tables: list[Printed], settings: Settings) -> None:
-        self.document, self.tables, self.settings = document, tables, settings
-        self.reading = SheetReading(document.source, 0, [], [])
-        self.checks: list[Callable[[Filing], Filing]] = []
+        super().__init__(document, settings)
+        self.tables = tables
 
-    def keyed_rows(self) -> Iterator[Any]:
-        return iter(())
-
-    def __iter__(self) -> Iterator[Filing]:
+    def filing(self) -> Filing:
         inputs = Inputs()
         rest = [table for table in self.tables if not inputs.read(table)]
         lines = (block.text for block in self.document.blocks if isinstance(block, Line))
@@ -89,21 +80,15 @@ class Exhibit:
             Reading(self.document.format, inputs.figures), results.unchecked, [], is_report=True
         )
         text = msgspec.json.encode(request).decode()
-        filing = Filing(1, text, reference=request.get("reference", ""), account=account)
-        for check in self.checks:
-            filing = check(filing)
-        yield filing
+        return Filing(1, text, reference=request.get("reference", ""), account=account)
 
     def _request(self, inputs: Inputs, named: dict[str, str]) -> dict[str, Any]:
         regions = [*dict.fromkeys([*self.tables[-1].regions, *self.settings.regions])]
         if not regions:
             raise InputError.at("region", "The exhibit's section on a region is missing. Choose a region.")
-        request: dict[str, Any] = {**inputs.request, **self.settings.request, "regions": regions}
         device = {key: printable(named[name]) for name, key in _DEVICE.items() if named.get(name)}
-        details = {"applicant": printable(named["Applicant"])} if named.get("Applicant") else {}
-        request |= {"reference": printable(named["Report number"])} if named.get("Report number") else {}
-        for key, own in (("device", device), ("report", details)):
-            request |= {key: request.get(key, {}) | own} if own else {}
+        reference, applicant = (printable(named.get(name, "")) for name in ("Report number", "Applicant"))
+        request = inputs.request | self._head(regions, reference, device, applicant)
         for mode in inputs.modes.values():
             taken = {key for keys in ALTERNATIVES if not keys.isdisjoint(mode.fields) for key in keys}
             mode.fields |= {

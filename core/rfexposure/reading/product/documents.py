@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from rfexposure.intake.filing import Filing
 from rfexposure.intake.limits import MAX_DOCUMENT_BYTES
-from rfexposure.model.applications import Detector, DocumentKind
+from rfexposure.model.applications import ASSESSMENTS, Detector, DocumentKind
 from rfexposure.model.errors import InputError
 from rfexposure.reading.document import WHOLE_REPORT_PAGES, Document, Format, place_of
 from rfexposure.reading.files import kind_of, read_filings
@@ -100,7 +100,7 @@ class _Reading:
             return self.kind is None and bool((is_short and has_figures) or survey.calculates_exposure)
         if survey.kind is DocumentKind.MANUAL:
             return self.kind is None and survey.states_a_density
-        return survey.kind is DocumentKind.EXPOSURE_REPORT or (
+        return survey.kind in ASSESSMENTS or (
             survey.kind is DocumentKind.RADIO_TEST_REPORT and survey.calculates_exposure
         )
 
@@ -137,6 +137,8 @@ class _Reading:
         return self._with_assessment(read, document, survey) if self._may_assess(survey) else read
 
     def _with_assessment(self, read: ReadDocument, document: Document, survey: Survey) -> ReadDocument:
+        if survey.kind is DocumentKind.SAR_REPORT:  # which a reviewer may have said
+            document = document._replace(is_a_sar_report=True)
         if document.pages:
             pictures = document.pictures
             document = document._replace(
@@ -150,13 +152,13 @@ class _Reading:
             read = _with_filings(read, filings)
         except InputError as error:
             is_not_one = any(each.document_kind for each in error.errors)
-            if survey.kind is DocumentKind.MANUAL or (
-                is_not_one and survey.kind is not DocumentKind.EXPOSURE_REPORT
-            ):
+            if survey.kind is DocumentKind.MANUAL or (is_not_one and survey.kind not in ASSESSMENTS):
                 return read
             read = replace(read, faults=error.errors[:5])
         else:
-            read.assessed_detector = _detector_of(filings.reading.columns)
+            read.assessed_detector = (
+                "average" if document.is_a_sar_report else _detector_of(filings.reading.columns)
+            )
         return replace(read, kind=DocumentKind.EXPOSURE_REPORT) if read.kind is DocumentKind.OTHER else read
 
 

@@ -6,10 +6,8 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 
 from rfexposure.model.applications import DocumentKind
-from rfexposure.model.errors import InputError
 from rfexposure.reading.kinds.document import kind_of_lines
-from rfexposure.reading.layout.pages import refuse_measured_sar
-from rfexposure.reading.lexicon.exposure import is_about_exposure
+from rfexposure.reading.lexicon.exposure import is_a_sar_report, is_about_exposure
 from rfexposure.reading.product import conditions, words
 from rfexposure.reading.product.measured import PowerKind
 from rfexposure.reading.product.radios import signals_in
@@ -73,9 +71,7 @@ class Survey:
         self.kind = kind or self._kind()
 
     def _kind(self) -> DocumentKind:
-        try:
-            refuse_measured_sar("\n".join(self.lower))
-        except InputError:
+        if is_a_sar_report("\n".join(self.lower)):
             return DocumentKind.SAR_REPORT
         kind = kind_of_lines([line for text in self.lower for line in text.splitlines() if line.strip()])
         if kind is DocumentKind.RADIO_TEST_REPORT and self._is_of_another_test():

@@ -10,7 +10,7 @@ from rfexposure.reading.recognition.model import Character
 from rfexposure.reading.recognition.strips import Strip
 
 # As shares of a digit's height. A point adds at least 0.33 to the gap between two digits.
-_DIGIT_WIDTH, _LEAST_GAP_WITH_A_POINT, _MOST_GAP_WITHOUT = 0.62, 0.44, 0.25
+_DIGIT_WIDTHS, _LEAST_GAP_WITH_A_POINT, _MOST_GAP_WITHOUT = (0.52, 0.66), 0.42, 0.23
 
 
 def rivals_by_ink(strip: Strip, characters: list[Character], boxes: Numbers) -> Iterator[str]:
@@ -46,7 +46,8 @@ def _gap(strip: Strip, boxes: Numbers, from_x: float, to_x: float) -> float | No
     if len(tall) < 2:
         return None
     height = float(np.median(tall[:, 3] - tall[:, 1]))
-    spare = np.maximum(_DIGIT_WIDTH * height - (tall[:, 2] - tall[:, 0]), 0) / 2
+    widths = tall[:, 2] - tall[:, 0]
+    spare = np.maximum(np.clip(widths.max() / height, *_DIGIT_WIDTHS) * height - widths, 0) / 2
     ends, starts = (tall[:, 2] + spare)[:-1], (tall[:, 0] - spare)[1:]
     gaps = (starts - ends)[(from_x < (starts + ends) / 2) & ((starts + ends) / 2 < to_x)]
     return float(gaps.max()) / height if len(gaps) else None

@@ -1,8 +1,8 @@
-"""Each figure and unit is cut out alone and read again, at other proportions, until two readings agree."""
+"""Each figure and unit is read again, at other proportions, until two readings agree."""
 
 import re
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 
 import numpy as np
 
@@ -12,9 +12,9 @@ from rfexposure.reading.lexicon.units import UNIT
 from rfexposure.reading.recognition.figures import rivals_by_ink
 from rfexposure.reading.recognition.model import Character
 from rfexposure.reading.recognition.strips import Strip
-from rfexposure.reading.recognition.words import Piece, Way, count_of_letters, read
+from rfexposure.reading.recognition.words import Piece, Way, count_of_letters, pieces_of, read
 
-_WAYS = (Way(1.0, 0.25), Way(1.25, 0.1))
+_ALONE, _WIDER = Way(1.0, 0.25), Way(1.1, 0.1)
 _MATTERS = re.compile(rf"[0-9]|(?<![A-Za-z])(?!in\b){UNIT}")
 _LONGEST_UNIT = 3
 _GAP_OF_A_POINT = 0.8  # as a share of a digit's height
@@ -23,11 +23,14 @@ _WITH_INK_LEFT_OVER = 0.5  # the most confidence
 
 def checked(strip: Strip, pieces: list[Piece]) -> Iterator[Piece]:
     """Any other word that leaves some of its ink unexplained is read again too, since that may be a digit."""
-    before = ""
+    before, (left, _, right, _) = "", strip.box
+    whole = cache(
+        lambda: _with_split_figures_joined(strip, pieces_of(strip, read(strip, left, right, _WIDER)))
+    )
     for piece in _with_split_figures_joined(strip, pieces):
         may_be_a_unit = before[-1:].isdecimal() and len(piece.text) <= _LONGEST_UNIT and piece.text.isalpha()
         if _MATTERS.search(piece.text) or may_be_a_unit or not _explains_its_ink(strip, piece):
-            piece = _with_raised_digits(strip, _read_again(strip, piece))
+            piece = _with_raised_digits(strip, _read_again(strip, piece, whole))
         before = piece.text
         yield piece
 
@@ -54,14 +57,26 @@ def _with_split_figures_joined(strip: Strip, pieces: list[Piece]) -> list[Piece]
     return joined
 
 
-def _read_again(strip: Strip, first: Piece) -> Piece:
+def _readings_of(strip: Strip, first: Piece, whole: Callable[[], list[Piece]]) -> Iterator[Piece]:
+    """The last is of the whole strip again, which does not depend on where the word was cut."""
+    left, right = first.boxes[0, 0], first.boxes[:, 2].max()
+    yield Piece(read(strip, left, right, _ALONE), first.boxes)
+    characters = [
+        each for piece in whole() if left <= piece.boxes[:, ::2].mean() <= right for each in piece.characters
+    ]
+    yield Piece(characters, first.boxes)
+
+
+def _read_again(strip: Strip, first: Piece, whole: Callable[[], list[Piece]]) -> Piece:
     readings, rivals = [first], list[str]()
-    for way in _WAYS:
-        last = Piece(read(strip, first.boxes[0, 0], first.boxes[:, 2].max(), way), first.boxes)
+    for last in _readings_of(strip, first, whole):
         alike = [each for each in readings if _same(each.text, last.text)]
         readings.append(last)
         best = max([*alike, last], key=lambda each: each.confidence)
         if alike and best.confidence >= CLEAR_FROM and _explains_its_ink(strip, best):
+            rivals += (
+                [first.text] if first.confidence >= CLEAR_FROM and _explains_its_ink(strip, first) else []
+            )
             break
     else:
         best = max(readings, key=partial(_support, strip, readings))
@@ -98,7 +113,8 @@ def _with_runner_up(piece: Piece) -> str:
 def _with_raised_digits(strip: Strip, piece: Piece) -> Piece:
     """Marked as in a PDF's text, or an exponent or a footnote's number would read as one more digit."""
     tops, bottoms = ((strip.baseline - piece.boxes[:, side]) / strip.capital for side in (1, 3))
-    is_raised = (bottoms > 0.25) & (tops - bottoms > 0.35) & (tops > 0.9)
+    lowest = np.percentile(bottoms[tops - bottoms > 0.35], 30) if (tops - bottoms > 0.35).any() else 0
+    is_raised = (bottoms > max(lowest, 0) + 0.25) & (tops - bottoms > 0.35) & (tops > max(lowest, 0) + 0.9)
     middles = (piece.boxes[:, 0] + piece.boxes[:, 2]) / 2
     characters, was_raised = list[Character](), True
     for place, each in enumerate(piece.characters):

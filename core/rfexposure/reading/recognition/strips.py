@@ -158,6 +158,9 @@ def _with_small_ones_joined(
         gaps = np.maximum(spans[:, 0] - right, left - spans[:, 2])
         beyond = np.maximum(spans[:, 1] - (top + bottom) / 2, (top + bottom) / 2 - spans[:, 3])
         is_near = (gaps < 0.6 * heights) & (beyond < 0.3 * heights) & (bottom - top < 0.85 * heights)
+        is_near |= (
+            (gaps < 0) & (beyond < 0) & (spans[:, 2] - spans[:, 0] > right - left)
+        )  # a piece of a letter
         crossed = lines[(lines[:, 1] < bottom) & (top < lines[:, 3]), ::2].mean(axis=1)
         near = [
             each

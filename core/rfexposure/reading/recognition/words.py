@@ -14,6 +14,7 @@ from rfexposure.reading.recognition.strips import Strip
 LEGIBLE_FROM = 0.75
 # As shares of a digit's height: from one letter to the next, and a gap that always parts two words.
 _USUAL_PITCH, _WIDE_GAP = 0.85, 0.75
+_LAG = 0.1  # by which the model places a character past its middle
 _MOST_WIDENING = 1.5
 
 
@@ -59,7 +60,9 @@ def read(strip: Strip, left: float, right: float, way: Way) -> list[Character]:
         (strip.box[2] - strip.box[0]) / max(count_of_letters(strip.boxes, strip.capital), 1) / strip.capital
     )
     stretch = way.stretch * min(max(_USUAL_PITCH / pitch, 1), _MOST_WIDENING)
-    return [each._replace(x=each.x + start) for each in characters_in(picture, stretch)]
+    return [
+        each._replace(x=each.x + start - _LAG * strip.capital) for each in characters_in(picture, stretch)
+    ]
 
 
 def read_quickly(strip: Strip, most_pixels: float = np.inf) -> list[Character]:
@@ -74,7 +77,7 @@ def mean_confidence(characters: list[Character]) -> float:
 
 
 def pieces_of(strip: Strip, characters: list[Character]) -> list[Piece]:
-    """The model places a character only roughly, so a word ends at the widest gap in the ink nearby."""
+    """The model places a character only roughly, so a word ends at a wide gap in the ink nearby."""
     boxes = strip.boxes
     ends = np.maximum.accumulate(boxes[:, 2])[:-1]
     gaps, middles = boxes[1:, 0] - ends, (boxes[1:, 0] + ends) / 2
@@ -82,11 +85,12 @@ def pieces_of(strip: Strip, characters: list[Character]) -> list[Piece]:
     pieces, first_character, first_mark = [], 0, 0
     for (place, before), (next_place, after) in pairwise(printed):
         has_space = next_place > place + 1
-        slack = 0.3 * strip.capital if has_space else 0
-        between = np.flatnonzero((before.x - slack < middles) & (middles < after.x + slack))
-        if not len(between := between[between >= first_mark]):
+        slack = 0.4 * strip.capital if has_space else 0
+        is_between = (before.x - slack < middles) & (middles < after.x + slack) & (gaps > 0)
+        if not len(between := np.flatnonzero(is_between[first_mark:]) + first_mark):
             continue
-        gap = int(between[gaps[between].argmax()])
+        off_centre = np.abs(middles[between] - (before.x + after.x) / 2)
+        gap = int(between[(1.5 * gaps[between] - off_centre).argmax()])
         if has_space or gaps[gap] > _WIDE_GAP * strip.capital:
             pieces.append(Piece(characters[first_character : place + 1], boxes[first_mark : gap + 1]))
             first_character, first_mark = next_place, gap + 1

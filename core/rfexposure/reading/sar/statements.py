@@ -1,0 +1,49 @@
+"""What a SAR report says in words: for whom the device is, and anything that speaks against a pass."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from rfexposure.model import Population
+from rfexposure.reading.layout.sentences import Sentence
+from rfexposure.reading.lexicon.verdicts import concludes_failure
+
+_WORKERS = re.compile(r"(?i)occupational|(?<!un)(?<!un-)controlled")
+_PUBLIC = re.compile(r"(?i)general (?:population|public)|un-?controlled")
+_OF_THE_DEVICE = re.compile(r"(?i)complian|complies|category|environment\s*[:\t]|intended|use only|classif")
+_A_RESULT = re.compile(
+    r"(?i)\b(?:highest|maximum|worst)\b.{0,60}\b(?:reported|scaled|simultaneous)|[0-9] ?\+ ?[0-9.]+.{0,30}="
+)
+_OF_A_RULE = re.compile(r"(?i)limit|less than|greater than|exceed|[<>≤≥] ?$")
+_SAR = re.compile(r"(?<![0-9.])([0-9]{1,2}\.[0-9]+) ?(?:W/kg|mW/g)", re.I)
+
+
+def populations_in(texts: Sequence[str]) -> set[Population]:
+    """Those for which a statement on the device speaks. A table of limits names both in one breath."""
+    said = [
+        (bool(_WORKERS.search(each)), bool(_PUBLIC.search(each)))
+        for each in texts
+        if _OF_THE_DEVICE.search(each)
+    ]
+    return {
+        Population.OCCUPATIONAL if workers else Population.GENERAL
+        for workers, public in said
+        if workers != public
+    }
+
+
+def questions_in(
+    sentences: Sequence[Sentence], known_w_kg: Sequence[float], limit_w_kg: float
+) -> Iterator[str]:
+    for sentence in sentences:
+        if concludes_failure(sentence.text) and not sentence.is_rule:
+            yield f"Why does {sentence.locate()} say that the device does not comply?"
+        for found in (
+            _SAR.finditer(sentence.text) if _A_RESULT.search(sentence.text) and not sentence.is_rule else ()
+        ):
+            w_kg, before = float(found[1]), sentence.text[max(found.start() - 25, 0) : found.start()]
+            if (
+                w_kg > limit_w_kg
+                and not _OF_A_RULE.search(before)
+                and all(abs(w_kg - each) > 0.011 for each in known_w_kg)
+            ):
+                yield f"What is the {found[0]} on {sentence.locate(found.start())}? It is in no table that was read."
