@@ -32,6 +32,11 @@ _TRAITS: tuple[_Trait, ...] = (
 )
 
 
+def _is_nr(row: Entry) -> bool:
+    """Where no sum says otherwise, NR sends beside the older standards."""
+    return bool(row.radio and row.radio.standard == "NR")
+
+
 class PositionSums:
     def __init__(
         self, transmitters: Transmitters, entries: list[Entry], totals: list[Total], numbers: Numbers
@@ -47,7 +52,7 @@ class PositionSums:
         self.printed: list[tuple[float, PositionSum, list[Entry]]] = []  # each with its figure in W/kg
         self._all_w_kg = [each for entry in entries for each in entry.sar_sums]  # those without terms too
         for each, rows in self.sums:
-            printed = self._printed(each.printed[0][0]) if each.printed else None
+            printed = self._printed(each.printed[0][0]) if each.printed and not each.is_of_ratios else None
             self._tell_apart(each, list(dict.fromkeys(rows)), printed)
             if printed:
                 self.printed.append((base_value(printed), each, rows))
@@ -89,14 +94,14 @@ class PositionSums:
         if any(abs(each) <= ROUNDING_W_KG for group in within for each in excesses[group]):
             yield from map(list, within)
 
-    def _printed(self, text: str) -> Printed | None:
+    def _printed(self, text: str, *, is_a_ratio: bool = False) -> Printed | None:
         """In W/kg. An upper bound counts as its figure."""
         try:
             text = without_footnote(self.numbers.plain(text)).lstrip("<≤ ")
-            printed = q.parse_printed(text if unit_in(text) else f"{text} W/kg")
+            printed = q.parse_printed(text if unit_in(text) or is_a_ratio else f"{text} W/kg")
         except q.QuantityError:
             return None
-        return printed if printed.unit in q.SAR_W_KG else None
+        return printed if printed.unit in q.PRINTED_UNITS["" if is_a_ratio else "W/kg"] else None
 
     def _tell_apart(self, each: PositionSum, rows: list[Entry], printed: Printed | None) -> None:
         """LTE beside NR, or two antennas of one Wi-Fi radio, are no alternatives where a sum adds them."""
@@ -109,7 +114,9 @@ class PositionSums:
                 highest_w_kg[key] = max(highest_w_kg.get(key, 0.0), row.sar_w_kg(each.position))
             return round(abs(sum(highest_w_kg.values()) - base_value(printed)), 9) if printed else 0.0
 
-        trait = _TRAITS[-1] if each.names_its_terms else min(_TRAITS, key=missed_by_w_kg)
+        trait = (
+            _TRAITS[-1] if each.names_its_terms else min(_TRAITS, key=missed_by_w_kg) if printed else _is_nr
+        )
         for kept, moved in combinations(rows, 2):
             if of[kept] == of[moved] and trait(kept) != trait(moved):
                 self.transmitters.part(kept, moved)
@@ -143,7 +150,11 @@ class PositionSums:
         known = list(map(set, [self.transmitters.names] if groups is None else groups))
         for each, rows in self.sums:
             ids = self._ids(rows)
-            figures = [(own, place) for text, place in each.printed if (own := self._printed(text))]
+            figures = [
+                (own, place)
+                for text, place in each.printed
+                if (own := self._printed(text, is_a_ratio=each.is_of_ratios))
+            ]
             is_plain = len(figures) == len(each.printed) and not any(
                 "<" in text for text, _ in each.printed[:1]
             )

@@ -1,10 +1,13 @@
 """What a table's measured figures are in, where their own heading does not say."""
 
+import re
+
 from rfexposure.model.errors import InputError
 from rfexposure.reading.layout.tables import Table
 from rfexposure.reading.lexicon.headings import Heading, heading_of
 from rfexposure.reading.lexicon.positions import MEASURED_KINDS
 from rfexposure.reading.lexicon.roles import Role
+from rfexposure.reading.lexicon.sar import mass_in
 from rfexposure.reading.lexicon.units import kind_of_unit
 
 NOT_SCALED = "This SAR may not be scaled to tune-up. Scale it and head it 'Reported SAR'."
@@ -23,6 +26,11 @@ def unit_of_table(table: Table) -> str:
     return by_title or (limits.pop() if len(limits) == 1 else "W/kg" * heading_of(table.above).says("sar"))
 
 
+def is_between_antennas(heading: Heading) -> bool:
+    """Beside SAR, an antenna's separation is from another antenna, and not from the phantom."""
+    return bool(re.search(r"\bant(enna)?s?\b", heading.words)) and not heading.says("test", "person")
+
+
 def sar_role(table: Table, heading: Heading) -> Role:
     limits = [
         cell
@@ -33,7 +41,8 @@ def sar_role(table: Table, heading: Heading) -> Role:
     for each in (heading, heading_of(table.above), heading_of(table.title)):
         if each.says("1g") != each.says("10g"):
             return Role.SAR_1G if each.says("1g") else Role.SAR_10G
-    if any(cell.startswith("1.6") for cell in limits):
+    is_said_in_rows = all(any(map(mass_in, row.cells)) for row in table.sample)  # where it is read again
+    if is_said_in_rows or any(cell.startswith("1.6") for cell in limits):
         return Role.SAR_1G
     raise InputError.at(
         str(table.location),

@@ -6,13 +6,18 @@ from dataclasses import replace
 
 from rfexposure.reading.document import Row
 from rfexposure.reading.kinds.contents import Contents
-from rfexposure.reading.kinds.measured_units import measured_unit, sar_role, unit_of_table
+from rfexposure.reading.kinds.measured_units import (
+    is_between_antennas,
+    measured_unit,
+    sar_role,
+    unit_of_table,
+)
 from rfexposure.reading.kinds.sar_by_radio import turned_by_radio, with_labelled_sar_parted
 from rfexposure.reading.kinds.sums import is_total_row
 from rfexposure.reading.layout.tables import Table
 from rfexposure.reading.lexicon.headings import Heading, heading_of
 from rfexposure.reading.lexicon.positions import MEASURED_KINDS, axis_of, position_in, positions_of
-from rfexposure.reading.lexicon.roles import POWERS, Role
+from rfexposure.reading.lexicon.roles import IGNORED, POWERS, Role
 from rfexposure.reading.lexicon.tokens import numbers_in
 from rfexposure.reading.lexicon.units import NOTHING, is_figure, kind_of_unit, unit_in
 from rfexposure.reading.lexicon.weights import likeliest
@@ -128,6 +133,8 @@ def _marked(table: Table, kinds: list[str], naming: list[int]) -> Iterator[Headi
             role = Role.POSITION
         elif heading.says("state") and likeliest(heading) not in POWERS:
             role = Role.STATE
+        elif "sar" in kinds and heading.says("distance") and is_between_antennas(heading):
+            role = IGNORED
         elif heading.says("distance", "radius") or kind_of_unit(heading.unit) == "length":
             role = "" if heading.says("size", "limit") else Role.DISTANCE
         yield heading._replace(role=str(role))

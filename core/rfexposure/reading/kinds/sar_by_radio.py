@@ -7,12 +7,13 @@ from math import inf
 
 from rfexposure.model.errors import InputError
 from rfexposure.reading.document import Row, Unreadable
-from rfexposure.reading.kinds.measured_units import NOT_SCALED, sar_role, unit_of_table
+from rfexposure.reading.kinds.measured_units import NOT_SCALED, is_between_antennas, sar_role, unit_of_table
 from rfexposure.reading.layout.tables import PositionSum, Table
 from rfexposure.reading.lexicon.headings import Heading, heading_of
 from rfexposure.reading.lexicon.positions import position_in
 from rfexposure.reading.lexicon.radios import radio_of, radios_in
 from rfexposure.reading.lexicon.roles import IGNORED, Role
+from rfexposure.reading.lexicon.tokens import numbers_in
 from rfexposure.reading.lexicon.units import is_figure, kind_of_unit
 
 _NO_NAME = re.compile(r"(?i)\(?\b(?:reported|max\w*|sar|10? ?-?g|w/kg)\b\)?")
@@ -56,8 +57,9 @@ def turned_by_radio(table: Table, naming: int) -> Table | None:
     rows = _continued(
         [row for row in table.kept if any(is_figure(row.cell(place)) for place in radios)], figures
     )
+    distances = [place for place in table.may_have(Role.DISTANCE) if not is_between_antennas(headings[place])]
     masses = {place: sar_role(table, headings[place]) for place in radios}
-    shared, kinds = [naming, *table.may_have(Role.DISTANCE)[:1]], list(dict.fromkeys(masses.values()))
+    shared, kinds = [naming, *distances[:1]], list(dict.fromkeys(masses.values()))
     titles = ["Mode", "Position", *(headings[place].text for place in shared[1:])]
     titles += [f"Reported SAR {_MASSES[kind]} ({units[0]})" for kind in kinds]
     top = table.heading_rows[-1]
@@ -86,9 +88,12 @@ def turned_by_radio(table: Table, naming: int) -> Table | None:
                 if is_figure(row.cell(own[0])) and is_figure(row.cell(place))
             ],
             are_named,
+            is_of_ratios,
         )
         for row in rows
-        for members, own, are_named in _sums(headings, radios, sums, limits)
+        for members, total, are_named in _sums(headings, radios, sums)
+        for is_of_ratios in [any(headings[place].says("ratio") for place in total)]
+        for own in [[*total, *(p for p in limits[:1] if total and _is_one(row.cell(p)) == is_of_ratios)]]
     ]
     return Table(
         [],
@@ -127,6 +132,11 @@ def with_labelled_sar_parted(table: Table) -> Table:
     headings = [*table.headings, *(heading_of(f"Reported SAR {mass} (W/kg)") for mass in _MASSES.values())]
     headings[place] = heading_of("Position")
     return replace(table, headings=headings, kept=rows)
+
+
+def _is_one(cell: str) -> bool:
+    """The limit of a sum of ratios, such as a total exposure ratio."""
+    return numbers_in(cell) == [1]
 
 
 def _may_be_a_figure(cell: str) -> bool:
@@ -180,9 +190,9 @@ def _name(heading: Heading, row: Row) -> str:
 
 
 def _sums(
-    headings: list[Heading], radios: list[int], sums: list[int], limits: list[int]
+    headings: list[Heading], radios: list[int], sums: list[int]
 ) -> Iterator[tuple[list[int], list[int], bool]]:
-    """The columns of each sum's terms, those of the sum and its limit, and whether its heading names each term.
+    """The columns of each sum's terms, that of the sum, and whether its heading names each term.
 
     '1+3' counts the radios' columns.
     """
@@ -195,6 +205,6 @@ def _sums(
         if numbers and all(int(each) <= len(radios) for each in numbers[0].split("+")):
             members = [radios[int(each) - 1] for each in numbers[0].split("+")]
         are_named = len(members) == headings[place].text.count("+") + 1 > 1
-        yield members if len(members) > 1 else radios, [place, *limits[:1]], are_named
+        yield members if len(members) > 1 else radios, [place], are_named
     if not sums:
         yield radios, [], False

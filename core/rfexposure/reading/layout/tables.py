@@ -29,6 +29,7 @@ class PositionSum(NamedTuple):
     terms: list[Location]
     printed: list[tuple[str, Location]]  # the sum, and then its limit
     names_its_terms: bool = False  # else it may add only the highest of one radio's columns
+    is_of_ratios: bool = False  # as a total exposure ratio is, and not of W/kg
 
 
 @dataclass(eq=False)

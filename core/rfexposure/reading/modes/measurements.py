@@ -12,6 +12,7 @@ from rfexposure.model import (
     E_FIELD,
     H_FIELD,
     INCIDENT_DENSITY,
+    LOCAL_SAR,
     MEASURED_FIELDS,
     SAR_1G,
     SAR_10G,
@@ -26,6 +27,7 @@ from rfexposure.reading.layout.tables import Table
 from rfexposure.reading.lexicon.headings import heading_of
 from rfexposure.reading.lexicon.positions import axis_of, positions_of
 from rfexposure.reading.lexicon.roles import CONDUCTED, MEASURED, PRINTED, Role
+from rfexposure.reading.lexicon.sar import mass_in
 from rfexposure.reading.lexicon.units import is_figure, kind_of_unit, unit_in
 from rfexposure.reading.lexicon.verdicts import verdict_in
 from rfexposure.reading.modes.cells import CellReader, DataRow, has_unit
@@ -61,6 +63,12 @@ class _Read(NamedTuple):
 
 def _method(key: str) -> str:
     return MEASURED_SAR if key in (SAR_1G, SAR_10G) else key
+
+
+def _by_its_position(position: str) -> str:
+    """A position may name its own mass. A phablet is tested at the hand, over 10 g, whatever the table is headed."""
+    mass_g = mass_in(position) or (10 if re.search("(?i)phablet|product.specific", position) else 0)
+    return {1: SAR_1G, 10: SAR_10G}.get(mass_g, "")
 
 
 def _named(cell: str, column: Column) -> str:
@@ -132,6 +140,13 @@ class MeasuredColumns:
         for column in self.columns:
             unit = self._unit(row, column)
             key = self._key(column, unit)
+            if (
+                key in LOCAL_SAR
+                and len({each.role for each in self.columns} & {Role.SAR_1G, Role.SAR_10G}) == 1
+            ):
+                key = _by_its_position(f"{position} {self.sides[column.position]}") or key
+            elif key == SAR_1G and not column.says("1g"):
+                key = _by_its_position(self.sides[column.position]) or key
             own = distance
             if not has_distance:
                 mode = "" if key in MEASURED_FIELDS else self._joined(row, Role.MODE)

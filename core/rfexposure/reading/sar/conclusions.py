@@ -20,29 +20,43 @@ _BODY_PART_UNCLEAR = "Nothing says at which part of the body this was measured."
 
 
 def conclusions_of(contents: Contents, scope: Scope) -> Iterator[tuple[Figure, Claim]]:
-    """Each with the figure that it is about. A failure beside a figure within the limit becomes a question."""
-    for figure, table, row in contents.in_rows:
-        if not (region := scope.region_for(figure)):
-            continue
-        about, right_w_kg = (
-            {"region": region, "method": MEASURED_SAR},
-            scope.limit_w_kg(at_limbs=figure.condition == LIMBS),
-        )
-        for limit in _limits(table, row, figure):
-            guess = "" if figure.condition else _BODY_PART_UNCLEAR
-            if not scope.is_population_sure and limit.value >= _WORKERS_FACTOR * right_w_kg:
-                guess = _FOR_WORKERS
-            fields = about | {"limit": limit.printed.text} | ({"guess": guess} if guess else {})
-            yield figure, Claim(fields, limit.location)
-        for place, text in enumerate(row.cells):
-            if verdict_in(text) is Verdict.FAIL and all(
-                each.cell.value <= right_w_kg for each, _, own in contents.in_rows if own is row
-            ):
-                contents.questions.append(f"Why does {row.source.locate(place)} say that a result fails?")
+    """Each with the figure that it is about. A failure beside figures within their limits becomes a question."""
+    in_rows = contents.in_rows
+    over = {
+        id(row): figure
+        for figure, _, row in in_rows
+        if scope.region_for(figure)
+        and figure.cell.value > scope.limit_w_kg(at_limbs=figure.condition == LIMBS)
+    }
+    for figure, table, row in in_rows:
+        verdicts = {
+            verdict: row.source.locate(at)
+            for at, text in enumerate(row.cells)
+            if (verdict := verdict_in(text))
+        }
+        if Verdict.FAIL in verdicts and id(row) not in over:
+            contents.questions.append(f"Why does {verdicts[Verdict.FAIL]} say that a result fails?")
+        claim = Claim({"region": scope.region_for(figure), "method": MEASURED_SAR}, {})
+        if limit := _limit(table, row, figure):
+            claim.fields["limit"], claim.places["limit"] = limit.printed.text, limit.location
+        if Verdict.PASS in verdicts and over.get(id(row)) is figure:
+            claim.fields["verdict"], claim.places["verdict"] = Verdict.PASS.value, verdicts[Verdict.PASS]
+        if claim.places and claim.fields["region"]:
+            claim.fields.update({"guess": guess} if (guess := _guess(figure, limit, scope)) else {})
+            yield figure, claim
 
 
-def _limits(table: SarTable, row: SarRow, figure: Figure) -> Iterator[Cell]:
+def _limit(table: SarTable, row: SarRow, figure: Figure) -> Cell | None:
     """A column of limits for the other mass is not about this figure."""
-    for place in table.places(Column.LIMIT):
-        if (cell := sar_at(table, row, place)) and mass_in(table.heading(place)) in (0, figure.mass_g):
-            yield cell
+    places = (
+        each for each in table.places(Column.LIMIT) if mass_in(table.heading(each)) in (0, figure.mass_g)
+    )
+    cells = [cell for place in places if (cell := sar_at(table, row, place))]
+    return cells[0] if len(cells) == 1 else None
+
+
+def _guess(figure: Figure, limit: Cell | None, scope: Scope) -> str:
+    right_w_kg = scope.limit_w_kg(at_limbs=figure.condition == LIMBS)
+    if not scope.is_population_sure and (limit is None or limit.value >= _WORKERS_FACTOR * right_w_kg):
+        return _FOR_WORKERS
+    return _BODY_PART_UNCLEAR if figure.is_guessed or (not figure.condition and figure.mass_g == 10) else ""

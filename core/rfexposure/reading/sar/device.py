@@ -14,6 +14,8 @@ from rfexposure.reading.sar.figures import Cell, Figure, Source
 from rfexposure.reading.sar.results import Step
 from rfexposure.reading.sar.sums import Sum
 
+_LEAST_W_KG = 0.001  # a request takes no SAR of 0
+
 
 class Measured(NamedTuple):
     """What counts for one mode at one position."""
@@ -128,24 +130,45 @@ class Device:
         largest = [each for each in groups if len(each) > 1 and not any(each < other for other in groups)]
         return sorted([name for name in families if name in each] for each in largest)
 
-    def fill_untested(self, excluded: Measured) -> None:
-        """A mode counts at each position at which another was measured: with what the sums give it there, or else
-        with its highest in that condition. The engine would take its highest of all."""
-        places = {place for mode in self._modes.values() for place in mode.measured}
+    def fill_untested(self) -> bool:
+        """Gives each mode an upper bound where only others were measured, as the engine would take its highest of all.
+
+        Returns whether the lab's sums leave a transmitter out anywhere.
+        """
+        places = sorted({place for mode in self._modes.values() for place in mode.measured})
         terms: dict[Place, dict[str, float]] = {}
         for term in (term for each in self.sums for term in each.terms):
             own = terms.setdefault(Place.of(term), {})
             for name in self.ids_of(term):
                 own[name] = max(own.get(name, 0.0), term.cell.value)
-        for mode in self._modes.values():
-            name, tested = self.transmitter_of(mode.source), dict(mode.measured)
-            for place in sorted(places - tested.keys()):
-                if (place.condition == LIMBS) == mode.is_at_limbs and (
-                    w_kg := _bound(name, place, tested, terms)
-                ) is not None:
-                    mode.measured[place] = excluded._replace(
-                        w_kg=w_kg, text=f"<{max(w_kg, excluded.w_kg):.4g} W/kg"
-                    )
+        at_limbs = {
+            name for name, modes in self.transmitters.items() if any(each.is_at_limbs for each in modes)
+        }
+        if self.sums and len(at_limbs) == 1:  # a lab prints no sum of one term
+            terms = {place: {} for place in places if place.condition == LIMBS} | terms
+        is_left_out = False
+        for name, modes in self.transmitters.items():
+            first = modes[0]
+            is_on_one_part = all(each.is_at_limbs == first.is_at_limbs for each in modes)
+            for mode in [
+                *modes,
+                *[SarMode(first.source, not first.is_at_limbs, first.band)] * is_on_one_part,
+            ]:
+                untested = [
+                    each
+                    for each in places
+                    if (each.condition == LIMBS) == mode.is_at_limbs and each not in mode.measured
+                ]
+                bounds = {place: _bound(name, place, mode.measured, terms) for place in untested}
+                if not mode.measured and bounds and None not in bounds.values():
+                    self._modes[name, "", mode.is_at_limbs] = mode
+                for place, w_kg in bounds.items():
+                    if w_kg is not None:
+                        mode.measured[place] = Measured(
+                            w_kg, f"<{max(w_kg, _LEAST_W_KG):.4g} W/kg", None, state="not tested"
+                        )
+                is_left_out |= 0 in bounds.values()
+        return is_left_out
 
     def separations(self, limit_w_kg: dict[bool, float]) -> Iterator[tuple[list[str], Place, Sum]]:
         """The closest peaks of each two transmitters at each position. Each band has a peak of its own, so every two

@@ -31,7 +31,11 @@ from rfexposure.reading.sar.writing import Claim, Writer
 from rfexposure.reading.settings import Settings
 
 _FRONT_SENTENCES, _MOST_CELLS_OF_A_KEY = 150, 4
-_NOT_TESTED = Measured(0.001, "", None, state="not tested")
+_LEFT_OUT = Notice(
+    "left_out_of_sums",
+    "Where a radio was not tested and the report's own sums leave it out, it is taken to add nothing. Whether it "
+    "needed a test there is not judged.",
+)
 _NOT_JUDGED = Notice(
     "measurement_not_judged",
     "This is a report of measured SAR. Its arithmetic and its limits are checked. The measurement itself is not "
@@ -172,8 +176,8 @@ class SarReport(OneFiling):
                 1, faults=[Fault("frequency", f"{detail} Type them as a request.")], reference=reference
             )
         groups, notes = self._groups()
-        if groups:
-            self.device.fill_untested(_NOT_TESTED)
+        if groups and self.device.fill_untested():
+            self.notices.append(_LEFT_OUT)
         writer = Writer(self.device.modes)
         request = {
             "population": self.scope.population.value,

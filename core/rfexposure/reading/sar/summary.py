@@ -89,9 +89,13 @@ def understated_terms(sums: Sequence[Sum], rows: Sequence[Figure]) -> Iterator[t
     by_position: dict[str, list[Figure]] = {}
     for row in rows:
         by_position.setdefault(row.position, []).append(row)
-    for term in {
-        term.cell.location: term for each in sums for term in each.terms if term.source.band
-    }.values():
+    terms = list(
+        {term.cell.location: term for each in sums for term in each.terms if term.source.band}.values()
+    )
+    for term in terms:
         own = [row for row in by_position.get(term.position, ()) if is_about(term, row)]
-        if own and _is_under(term, highest := max(own, key=lambda row: row.cell.value)):
+        if not (own and _is_under(term, highest := max(own, key=lambda row: row.cell.value))):
+            continue
+        beside = (each for each in terms if each.position == term.position and is_about(each, highest))
+        if not any(_gives(each, highest) for each in beside):
             yield highest, Step("highest_sar", term.cell, [highest.cell], _MAY_BE_ANOTHER_STATE)

@@ -16,10 +16,10 @@ _TOUCHING = "0 mm"
 
 
 class Claim(NamedTuple):
-    """A printed limit."""
+    """A printed limit, and any pass that is printed beside a figure over the right one."""
 
     fields: dict[str, str]
-    location: Location
+    places: dict[str, Location]
 
 
 def distance_of(modes: list[SarMode]) -> str:
@@ -55,7 +55,8 @@ class Writer:
             own = fields.setdefault(key := _KEYS[place.mass_g], [])
             own.append(self._measured(place, measured, f"{pointer}/{key}/{len(own)}", fields["distance"]))
         for number, claim in enumerate(claims[: limits.MAX_CLAIMS]):
-            self._seen(f"{pointer}/claims/{number}/limit", claim.fields["limit"], claim.location)
+            for key, location in claim.places.items():
+                self._seen(f"{pointer}/claims/{number}/{key}", claim.fields[key], location)
             fields.setdefault("claims", []).append(claim.fields)
         for number, (position, step) in enumerate(mode.steps):
             at = f"{pointer}/working/{number}"
