@@ -9,6 +9,7 @@ from rfexposure.model.applications import ApplicationResult, Draft
 from rfexposure.model.errors import InputError
 from rfexposure.parallel.children import is_forked
 from rfexposure.parallel.documents import (
+    PageProgress,
     Paths,
     for_a_child,
     load_readers,
@@ -16,9 +17,10 @@ from rfexposure.parallel.documents import (
     reading_fault,
     sources_at,
 )
-from rfexposure.parallel.isolation import Job, bounded, in_order
+from rfexposure.parallel.isolation import Job, bounded, in_order, report_progress
 from rfexposure.reading.options import SheetOptions
 from rfexposure.reading.product.read import ReadDocument
+from rfexposure.reading.recognition.recogniser import Recogniser
 from rfexposure.reading.sources import Source, Unpacked
 
 # Is told how many files have been read, and how many there are.
@@ -64,26 +66,35 @@ def load_product_readers() -> None:
 
 
 def read_all(
-    sources: Sequence[Source], options: SheetOptions, progress: Progress | None = None
+    sources: Sequence[Source],
+    options: SheetOptions,
+    progress: Progress | None = None,
+    pages: PageProgress | None = None,
 ) -> list[ReadDocument]:
     check_count(len(sources))
     load_product_readers()
     documents: list[ReadDocument] = []
-    for source, read in zip(sources, in_order(_jobs(sources, options)), strict=True):
+    for source, read in zip(sources, in_order(_jobs(sources, options, pages)), strict=True):
         documents.append(read.named(len(documents) + 1, source.name))
         if progress:
             progress(len(documents), len(sources))
     return documents
 
 
-def _jobs(sources: Sequence[Source], options: SheetOptions) -> Iterator[Job[ReadDocument]]:
+def _jobs(
+    sources: Sequence[Source], options: SheetOptions, pages: PageProgress | None
+) -> Iterator[Job[ReadDocument]]:
     unpacked = Unpacked()
     for source in sources:
         try:
             run = partial(_read, for_a_child(source, unpacked), options)
         except InputError as error:
             run = partial(ReadDocument.unread, error.errors)
-        yield Job(run, lambda what: ReadDocument.unread([reading_fault(what)]))
+        yield Job(
+            run,
+            lambda what: ReadDocument.unread([reading_fault(what)]),
+            pages and partial(pages, source.name),
+        )
 
 
 def _read(source: Source, options: SheetOptions) -> ReadDocument:
@@ -91,6 +102,8 @@ def _read(source: Source, options: SheetOptions) -> ReadDocument:
 
     try:
         with bounded(limits.MAX_READING_SECONDS, limits.MAX_READING_MEMORY_BYTES), source.open() as file:
-            return read_product_document(file, source.name, options)
+            return read_product_document(
+                file, source.name, options, None, Recogniser(progress=report_progress)
+            )
     except InputError as error:
         return ReadDocument.unread(error.errors)

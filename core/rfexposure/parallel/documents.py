@@ -15,10 +15,11 @@ from rfexposure.intake.filing import Filing
 from rfexposure.intake.text import load_json
 from rfexposure.model.errors import Fault, InputError
 from rfexposure.parallel.children import is_forked
-from rfexposure.parallel.isolation import Job, bounded, in_order
+from rfexposure.parallel.isolation import Job, bounded, in_order, report_progress
 from rfexposure.reading.files import read_any
 from rfexposure.reading.opening.kinds import kind_by_content
 from rfexposure.reading.options import SheetOptions, SheetReading
+from rfexposure.reading.recognition.recogniser import Recogniser
 from rfexposure.reading.sources import Source, Unpacked, sources_in
 
 T = TypeVar("T")
@@ -47,6 +48,8 @@ class Part(NamedTuple, Generic[T]):
 
 
 Handler = Callable[[Filing, Place], T]
+# Is told a scan's name, how many of its pages have been recognised, and how many it has.
+PageProgress = Callable[[str, int, int], None]
 
 
 def assess_files(
@@ -93,14 +96,19 @@ def options_of(regions: Sequence[str], settings: Mapping[str, str] | None) -> Sh
 
 
 def parts_of(
-    sources: Sequence[Source], options: SheetOptions, handle: Handler[T], *, singly: bool = False
+    sources: Sequence[Source],
+    options: SheetOptions,
+    handle: Handler[T],
+    *,
+    singly: bool = False,
+    progress: PageProgress | None = None,
 ) -> Iterator[Part[T]]:
     """In order. `handle` runs in another process; `singly` says that it is slow, and takes one filing at a time."""
     if sum(source.name.lower().endswith(".pdf") for source in sources) > 1:
         load_readers()
     unpacked = Unpacked()
     jobs = (
-        job
+        job._replace(progress=progress and partial(progress, source.name))
         for source in sources
         for job in _jobs(source, unpacked, options, handle, singly, len(sources) > 1)
     )
@@ -185,7 +193,9 @@ def _is_streamed(source: Source, singly: bool) -> bool:
 def _whole(source: Source, options: SheetOptions, handle: Handler[T], is_one_of_many: bool) -> Part[T]:
     try:
         with bounded(limits.MAX_READING_SECONDS, limits.MAX_READING_MEMORY_BYTES), source.open() as file:
-            kind, (stream, reading) = read_any(file, source.name, options, is_one_of_many)
+            kind, (stream, reading) = read_any(
+                file, source.name, options, is_one_of_many, Recogniser(progress=report_progress)
+            )
             filings = list(stream)
     except InputError as error:
         return _failed(source.name, handle, error.errors)

@@ -28,6 +28,7 @@ _WATCH_MEMORY_EVERY_SECONDS = 0.1
 class Job(NamedTuple, Generic[T]):
     run: Callable[[], T]  # must be picklable
     instead: Callable[[str], T]  # is told what became of the process
+    progress: Callable[[int, int], None] | None = None  # is told what the job gives to `report_progress`
 
 
 @dataclass
@@ -43,7 +44,7 @@ class _Worker:
             self.process = start_child(_work, theirs, [self.pipe, *others] if is_forked() else [])
         self.has_started = False
         self.slot: _Slot[Any] | None = None
-        self.deadline, self.most_bytes = inf, inf
+        self.seconds, self.deadline, self.most_bytes = inf, inf, inf
 
     def send_job(self) -> None:
         assert self.slot
@@ -85,6 +86,7 @@ def _work(pipe: Connection, inherited: list[Connection]) -> None:
     for each in inherited:  # while these stay open, a worker cannot tell that its parent has gone
         each.close()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or NumPy reserves memory for a thread on each core
     # Jobs make many small objects and few cycles, so frequent collections only cost time and copy shared pages.
     gc.freeze()
     gc.set_threshold(50_000)
@@ -110,6 +112,12 @@ def bounded(seconds: float, memory_bytes: int) -> Iterator[None]:
             yield
         finally:
             _parent.send(("bounds", (inf, inf)))
+
+
+def report_progress(done: int, total: int) -> None:
+    """The job's time starts again, so its steps must be few."""
+    if _parent is not None:
+        _parent.send(("progress", (done, total)))
 
 
 @contextmanager
@@ -198,8 +206,12 @@ def _hear(worker: _Worker) -> str | None:
         worker.has_started = True
         worker.send_job()
     elif kind == "bounds":
-        seconds, worker.most_bytes = value
-        worker.deadline = time.monotonic() + seconds
+        worker.seconds, worker.most_bytes = value
+        worker.deadline = time.monotonic() + worker.seconds
+    elif kind == "progress":
+        worker.deadline = time.monotonic() + worker.seconds
+        if worker.slot.job.progress:
+            worker.slot.job.progress(*value)
     else:
         worker.slot.results.append(value if kind == "result" else worker.slot.job.instead(value))
         worker.slot, worker.deadline, worker.most_bytes = None, inf, inf

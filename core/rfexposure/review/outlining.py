@@ -46,7 +46,7 @@ def outline_of(file: BinaryIO, options: SheetOptions, changes: Changes, filing: 
     with suppress(InputError):
         outline.pages = [PageSize(*size) for size in page_sizes(file)]
         document, column_at = (
-            opened(file, options, get_args(Format), Recogniser(filing.recognised)),
+            opened(file, options, get_args(Format), Recogniser(filing.recognised, only_stored=True)),
             dict[Location, int](),
         )
         with suppress(InputError):

@@ -54,7 +54,10 @@ def _counterpart(file: BinaryIO, options: SheetOptions, changes: Changes, origin
     from rfexposure.reading.steps import filings_in, laid_out, opened  # slow to import
     from rfexposure.review.boundaries import Boundaries, position_of
 
-    document, position = opened(file, options, get_args(Format), Recogniser(original.recognised)), 0
+    document, position = (
+        opened(file, options, get_args(Format), Recogniser(original.recognised, only_stored=True)),
+        0,
+    )
     filings = filings_in(laid_out(document, amendments_of(changes)), options_with(options, changes))
     if not document.pages:  # a PDF or a picture is always one filing
         cells, before = {each.location for each in changes.cells}, None

@@ -11,7 +11,7 @@ from rfexposure.model.applications import ApplicationResult
 from rfexposure.review.acts import Activity, CorrectionView, FindingDecision, ReviewView
 from rfexposure.review.applications.case import ApplicationPoint
 from rfexposure_service.api.review_views import Comments, Version
-from rfexposure_service.api.views import Cursor, JobSummary, job_fields
+from rfexposure_service.api.views import Cursor, JobSummary, Recognising, job_fields
 from rfexposure_workers.store.records.job import Job
 from rfexposure_workers.store.review.history import History
 
@@ -25,6 +25,7 @@ class ApplicationSummary(JobSummary, kw_only=True):
     findings: Annotated[int, Meta(description="Of the exposure report's own audit.")]
     files: Annotated[int, Meta(description="As first submitted; 0 until they are listed.")]
     files_read: int
+    recognising: Recognising | None
     correction: Annotated[str, Meta(description="The id of the last change in force; empty for none.")]
     decision: Annotated[Decision | None, Meta(description="Null again after a change, or a new query.")]
     review: Annotated[ReviewState | None, Meta(description="Null until somebody has worked on it.")]
@@ -77,6 +78,7 @@ def application_summary(job: Job, history: History | None = None) -> Application
         findings=row.findings if row else job.findings,
         files=job.files,
         files_read=job.files_read,
+        recognising=Recognising.of(job),
         correction=last.id if last else "",
         decision=state.decision if state else None,
         review=state,

@@ -82,6 +82,21 @@ class AssessmentPage(Struct):
     next_cursor: Cursor
 
 
+class Recognising(Struct):
+    """How far the scan that was last in hand has come. Null once the job has ended, and if it has no scan."""
+
+    pages_done: int
+    pages: Annotated[int, Meta(description="It can grow, as a long scan's pages are first skimmed.")]
+
+    @classmethod
+    def of(cls, job: Job) -> "Recognising | None":
+        return (
+            cls(job.pages_recognised, job.pages_to_recognise)
+            if job.pages_to_recognise and not job.finished
+            else None
+        )
+
+
 class BatchView(JobSummary, kw_only=True):
     """A batch succeeds once every filing has a result or an error."""
 
@@ -104,6 +119,7 @@ class BatchView(JobSummary, kw_only=True):
         int, Meta(description="Filings that have gone before the rest. Only `total` still counts them.")
     ]
     held_filings: Annotated[int, Meta(description="Filings under a legal hold of their own.")]
+    recognising: Recognising | None = None
     file: Annotated[str, Meta(description="In a list, the name of its first file.")] = ""
 
 
@@ -288,6 +304,7 @@ def batch_view(job: Job, reading: bytes | None = None) -> BatchView:
         sheet=_stored(reading),
         erased=job.terms.erased_count,
         held_filings=len(job.terms.held),
+        recognising=Recognising.of(job),
     )
 
 

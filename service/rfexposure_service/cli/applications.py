@@ -70,7 +70,7 @@ def _read(paths: tuple[Path, ...], options: SheetOptions, output: Path | None) -
     with ExitStack() as stack:
         sources = inputs.sources_of(paths, options, stack, [output])
         progress = inputs.Progress(len(sources))
-        documents = read_all(sources, options, lambda _, __: progress.advance(1))
+        documents = read_all(sources, options, lambda _, __: progress.advance(1), progress.recognising)
         progress.clear()
     if not any(each.is_opened for each in documents):
         raise InputError(Fault(each.file, fault.detail) for each in documents[:20] for fault in each.faults)

@@ -100,7 +100,9 @@ def assess(
         status, counts, rows, findings = common.ALL_PASS, Counter[str](), [], {}
         set_apart: list[Done] = []
         is_slow = format in common.REPORT_FORMATS
-        for part in parts_of(sources, options, partial(_done, manner), singly=is_slow):
+        for part in parts_of(
+            sources, options, partial(_done, manner), singly=is_slow, progress=progress.recognising
+        ):
             progress.clear()
             if part.reading and not many_files:
                 common.show_reading(part.reading)

@@ -14,6 +14,7 @@ from rfexposure.model.errors import InputError
 from rfexposure.reading.options import SheetOptions
 from rfexposure.reading.settings import read_settings
 from rfexposure.reading.sources import Source, expanded, files_in, sources_in
+from rfexposure_service.cli.common import printable
 
 FILES = click.Path(exists=True, allow_dash=True, path_type=Path)
 _LOGGED_EVERY_SECONDS = 5.0
@@ -64,8 +65,17 @@ class Progress:
         self.in_place = sys.stderr.isatty()
 
     def clear(self) -> None:
-        if self.in_place and self.total > 1:
+        if self.in_place:
             click.echo("\r\x1b[K", err=True, nl=False)
+
+    def recognising(self, file: str, done: int, total: int) -> None:
+        if self.in_place or time.monotonic() - self.logged_at > _LOGGED_EVERY_SECONDS:
+            self._show(printable(f"Recognising page {done + 1} of {total} of {Path(file).name}"))
+
+    def _show(self, text: str) -> None:
+        self.logged_at = time.monotonic()
+        self.clear()
+        click.echo(text, err=True, nl=not self.in_place)
 
     def advance(self, files: int) -> None:
         self.done += files
@@ -73,6 +83,4 @@ class Progress:
             self.done == self.total or time.monotonic() - self.logged_at > _LOGGED_EVERY_SECONDS
         )
         if self.total > 1 and (self.in_place or is_due):
-            self.logged_at = time.monotonic()
-            self.clear()
-            click.echo(f"Read {self.done} of {self.total} files", err=True, nl=not self.in_place)
+            self._show(f"Read {self.done} of {self.total} files")

@@ -27,7 +27,9 @@ def read(files: tuple[Path, ...], output: Path | None, options: SheetOptions) ->
     with ExitStack() as stack:
         sources = inputs.sources_of(files, options, stack, [output])
         stream, status = None, 0
-        for part in parts_of(sources, options, _with_place):
+        progress = inputs.Progress(len(sources))
+        for part in parts_of(sources, options, _with_place, progress=progress.recognising):
+            progress.clear()
             if part.reading and len(sources) == 1:
                 common.show_reading(part.reading)
             for filing, place in part.handled:

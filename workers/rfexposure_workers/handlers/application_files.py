@@ -15,7 +15,7 @@ from rfexposure.reading.sources import Source
 from rfexposure.review.applications.papers import letter_of, render_record
 from rfexposure.review.changes import Changes
 from rfexposure_workers.handlers import reviewing
-from rfexposure_workers.handlers.applications import INTERNAL, read_document
+from rfexposure_workers.handlers.applications import INTERNAL, read_for_a_change
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.encoding import pack
 from rfexposure_workers.store.queue.file_names import FileName
@@ -46,7 +46,9 @@ def _page(store: Store, name: FileName, job: Job) -> bytes:
 
 def _cells(store: Store, name: FileName, job: Job) -> bytes:
     source, options = _source(store, name, job), store.applications.stored(job, "options", SheetOptions)
-    return reviewing.cells_of(source, options, Changes(), Filing(0, file=source.name))
+    reading = store.application_desk.compared(job, store.application_desk.history(job)).reading
+    recognised = next((each.recognised for each in reading if each.number == int(name.region)), b"")
+    return reviewing.cells_of(source, options, Changes(), Filing(0, file=source.name, recognised=recognised))
 
 
 def _letter(store: Store, name: FileName, job: Job) -> bytes:
@@ -118,5 +120,7 @@ def _read_as_changed(
         if known is None or kind != (known.kind if known.is_kind_set else None):
             if number not in sources:
                 raise InputError.at("", _LOST)
-            reading[number] = read_document(store, job, number, sources[number], kind)
+            reading[number] = read_for_a_change(
+                store, job, number, sources[number], kind, known.recognised if known else b""
+            )
     return list(reading.values())

@@ -4,6 +4,7 @@ from contextlib import suppress
 from functools import partial
 from typing import BinaryIO
 
+import msgspec
 from msgspec.structs import replace
 
 from rfexposure.application import review_documents
@@ -12,15 +13,19 @@ from rfexposure.engine.outcomes import Failure
 from rfexposure.model.applications import DocumentKind
 from rfexposure.model.errors import InputError
 from rfexposure.parallel.applications import check_count, load_product_readers
+from rfexposure.parallel.isolation import report_progress
 from rfexposure.reading.options import SheetOptions
 from rfexposure.reading.product.read import ReadDocument
+from rfexposure.reading.recognition.recogniser import Recogniser
 from rfexposure.reading.sources import Source
 from rfexposure_workers.errors import BatchGoneError
 from rfexposure_workers.handlers.isolated import Task, isolated
 from rfexposure_workers.handlers.reading import ABANDONED, listed_files
+from rfexposure_workers.handlers.turns import outcome_of, take_turn
 from rfexposure_workers.logs import log
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.encoding import pack, unpack
+from rfexposure_workers.store.queue.turns import Paused
 from rfexposure_workers.store.queue.work import Lease, Save
 from rfexposure_workers.store.records.job import Job
 from rfexposure_workers.store.records.originals import originals_of
@@ -48,7 +53,7 @@ def handle_application(store: Store, lease: Lease) -> Save | None:
             )
         source = store.application_desk.sources(job, ApplicationChanges())[int(step)]
         source = source._replace(faults=(ABANDONED,)) if is_hopeless else source
-        return partial(store.applications.finish_file, job, read_document(store, job, int(step), source))
+        return _take_a_turn(store, job, lease.item, int(step), source)
     return None
 
 
@@ -61,22 +66,54 @@ def _list(store: Store, job: Job, item: str, is_hopeless: bool) -> Save:
     return partial(store.applications.list_files, job, files)
 
 
-def read_document(
-    store: Store, job: Job, number: int, source: Source, kind: DocumentKind | None = None
+def _take_a_turn(store: Store, job: Job, item: str, number: int, source: Source) -> Save:
+    load_product_readers()
+    options, before = store.applications.stored(job, "options", SheetOptions), store.turns.paused(item)
+    try:
+        outcome = outcome_of(
+            isolated(Task(source, partial(take_turn, partial(_read, source.name, options, None), before)))
+        )
+        if isinstance(outcome, Paused):
+            return partial(store.turns.pause, job, item, outcome, before)
+        read = msgspec.msgpack.decode(outcome, type=ReadDocument)
+    except InputError as error:
+        read = ReadDocument.unread(error.errors)
+    return partial(store.applications.finish_file, job, _named(read, number, source))
+
+
+def read_for_a_change(
+    store: Store, job: Job, number: int, source: Source, kind: DocumentKind | None, recognised: bytes
 ) -> ReadDocument:
+    """In one go, since a reviewer waits for it."""
     load_product_readers()
     options = store.applications.stored(job, "options", SheetOptions)
     try:
-        read = unpack(isolated(Task(source, partial(_read, source.name, options, kind))), ReadDocument)
+        read = unpack(
+            isolated(Task(source, partial(_read_whole, source.name, options, kind, recognised))), ReadDocument
+        )
     except InputError as error:
         read = ReadDocument.unread(error.errors, kind)
-    return replace(read, is_kind_set=kind is not None).named(number, source.name or f"file {number}")
+    return _named(replace(read, is_kind_set=kind is not None), number, source)
 
 
-def _read(name: str, options: SheetOptions, kind: DocumentKind | None, file: BinaryIO) -> bytes:
+def _named(read: ReadDocument, number: int, source: Source) -> ReadDocument:
+    return read.named(number, source.name or f"file {number}")
+
+
+def _read_whole(
+    name: str, options: SheetOptions, kind: DocumentKind | None, recognised: bytes, file: BinaryIO
+) -> bytes:
+    return pack(_read(name, options, kind, file, Recogniser(recognised, report_progress)))
+
+
+def _read(
+    name: str, options: SheetOptions, kind: DocumentKind | None, file: BinaryIO, recogniser: Recogniser
+) -> ReadDocument:
     from rfexposure.reading.product.documents import read_product_document  # loaded before the fork
 
-    return pack(read_product_document(file, name, options, kind))
+    return replace(
+        read_product_document(file, name, options, kind, recogniser), recognised=recogniser.stored()
+    )
 
 
 def _compare(store: Store, job: Job, item: str) -> Save:

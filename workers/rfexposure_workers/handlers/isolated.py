@@ -2,7 +2,7 @@
 
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -67,10 +67,10 @@ def _jobs(tasks: Sequence[Task], directory: Path) -> Iterator[Job[bytes | list[F
         yield Job(run, lambda what: [reading_fault(what)])
 
 
-def run_isolated(tasks: Sequence[Task]) -> list[bytes | list[Fault]]:
+def run_isolated(tasks: Sequence[Task]) -> Generator[bytes | list[Fault], None, None]:
     """Each task's output, or the reasons why it failed."""
     with tempfile.TemporaryDirectory() as directory:
-        return list(in_order(_jobs(tasks, Path(directory)), processes=1))
+        yield from in_order(_jobs(tasks, Path(directory)), processes=1)
 
 
 def isolated(task: Task) -> bytes:

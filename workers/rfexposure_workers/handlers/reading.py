@@ -1,7 +1,7 @@
 """Reading a batch's files: first the list of what its ZIP files hold, and then each group of files."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from functools import partial
 from typing import BinaryIO
 
@@ -15,13 +15,15 @@ from rfexposure.model.errors import Fault, InputError
 from rfexposure.parallel.documents import load_readers
 from rfexposure.reading.files import read_any
 from rfexposure.reading.options import SheetOptions
+from rfexposure.reading.recognition.recogniser import Recogniser
 from rfexposure.reading.sources import expanded
 from rfexposure_workers.errors import BatchGoneError
 from rfexposure_workers.handlers.isolated import Task, blaming_the_file, run_isolated
+from rfexposure_workers.handlers.turns import outcome_of, take_turn
 from rfexposure_workers.store import Store
-from rfexposure_workers.store.encoding import pack, unpack
 from rfexposure_workers.store.queue.loads import Load
 from rfexposure_workers.store.queue.reading import ListedFile, ReadFile
+from rfexposure_workers.store.queue.turns import Paused
 from rfexposure_workers.store.queue.work import Lease, Queue, Queued, Save
 from rfexposure_workers.store.records.job import Job
 from rfexposure_workers.store.records.originals import Original, kept_name, originals_of
@@ -42,9 +44,11 @@ def handle_document(store: Store, lease: Lease) -> Save | None:
         if group == "list":
             groups = list(_grouped(listed_files(originals, is_hopeless)))
             return (lambda: {Queue.DOCUMENTS: store.reading.list_files(batch, groups)}) if groups else None
-        unread = store.reading.unread(batch, int(group))
-        files = _read(originals, *unread, batch.total > 1, is_hopeless) if unread else None
-        return partial(_save, store, lease, batch, files)
+        unread, before = store.reading.unread(batch, int(group)), store.turns.paused(lease.item)
+        read = _read(originals, *unread, batch.total > 1, is_hopeless, before) if unread else None
+        if isinstance(read, Paused):
+            return partial(store.turns.pause, batch, lease.item, read, before)
+        return partial(_save, store, lease, batch, read)
     return None
 
 
@@ -97,21 +101,36 @@ def _read(
     options: SheetOptions,
     is_one_of_many: bool,
     is_hopeless: bool,
-) -> list[ReadFile]:
+    before: Paused | None,
+) -> list[ReadFile] | Paused:
+    read = [msgspec.msgpack.decode(each, type=ReadFile) for each in (before.read if before else ())]
+    files = files[len(read) :]
     if is_hopeless:
-        return [file.failing([ABANDONED]) for file in files]
+        return [*read, *(file.failing([ABANDONED]) for file in files)]
     load_readers()
+    # Only the file that was in hand goes on. The next scan pauses at once, so a turn is never long.
     tasks = [
         Task(
             originals[file.origin[0]].source(file.name, file.origin[1:])._replace(faults=tuple(file.faults)),
-            partial(_read_one, file, _typed_name(originals[file.origin[0]], file), options, is_one_of_many),
+            partial(
+                take_turn,
+                partial(
+                    _read_one, file, _typed_name(originals[file.origin[0]], file), options, is_one_of_many
+                ),
+                None if place else before,
+            ),
         )
-        for file in files
+        for place, file in enumerate(files)
     ]
-    return [
-        unpack(outcome, ReadFile) if isinstance(outcome, bytes) else file.failing(outcome)
-        for file, outcome in zip(files, run_isolated(tasks), strict=True)
-    ]
+    with closing(run_isolated(tasks)) as turns:
+        for file, turn in zip(files, turns, strict=True):
+            if not isinstance(turn, bytes):
+                read.append(file.failing(turn))
+            elif isinstance(outcome := outcome_of(turn), Paused):
+                return replace(outcome, read=[Raw(msgspec.msgpack.encode(each)) for each in read])
+            else:
+                read.append(msgspec.msgpack.decode(outcome, type=ReadFile))
+    return read
 
 
 def _typed_name(original: Original, file: ListedFile) -> str:
@@ -120,25 +139,37 @@ def _typed_name(original: Original, file: ListedFile) -> str:
 
 
 def _read_one(
-    listed: ListedFile, typed_name: str, options: SheetOptions, is_one_of_many: bool, file: BinaryIO
-) -> bytes:
+    listed: ListedFile,
+    typed_name: str,
+    options: SheetOptions,
+    is_one_of_many: bool,
+    file: BinaryIO,
+    recogniser: Recogniser,
+) -> ReadFile:
+    def encoded(filing: Filing) -> Raw:
+        return _encoded(
+            replace(filing, file=listed.name, origin=listed.origin, recognised=recogniser.stored())
+        )
+
     try:
-        _, (filings, reading) = read_any(file, typed_name, options, is_one_of_many)
-        encoded = [_encoded(replace(filing, file=listed.name, origin=listed.origin)) for filing in filings]
+        _, (filings, reading) = read_any(file, typed_name, options, is_one_of_many, recogniser)
+        read = list(map(encoded, filings))
     except InputError as error:
-        return pack(listed.failing(error.errors, _printed_names(file)))
-    if len(encoded) == 1 and (only := msgspec.msgpack.decode(encoded[0], type=Filing)).faults:
-        encoded = [_encoded(with_names(only, _printed_names(file)))]
+        return ReadFile(
+            listed, [encoded(with_names(Filing(0, faults=error.errors), _printed_names(file, recogniser)))]
+        )
+    if len(read) == 1 and (only := msgspec.msgpack.decode(read[0], type=Filing)).faults:
+        read = [_encoded(with_names(only, _printed_names(file, recogniser)))]
     if is_one_of_many and reading and (more := reading.warnings_of_no_filing):  # known once all are read
-        decoded = (msgspec.msgpack.decode(each, type=Filing) for each in encoded)
-        encoded = [_encoded(replace(filing, notices=[*filing.notices, *more])) for filing in decoded]
-    return pack(ReadFile(listed, encoded, reading))
+        decoded = (msgspec.msgpack.decode(each, type=Filing) for each in read)
+        read = [_encoded(replace(filing, notices=[*filing.notices, *more])) for filing in decoded]
+    return ReadFile(listed, read, reading)
 
 
-def _printed_names(file: BinaryIO) -> dict[str, str]:
+def _printed_names(file: BinaryIO, recogniser: Recogniser) -> dict[str, str]:
     from rfexposure.reading.unread import printed_names  # slow to import
 
-    return printed_names(file)
+    return printed_names(file, recogniser)
 
 
 def _encoded(filing: Filing) -> Raw:

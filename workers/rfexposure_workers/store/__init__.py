@@ -14,6 +14,7 @@ from rfexposure_workers.store.queue.files import Files
 from rfexposure_workers.store.queue.jobs import Jobs
 from rfexposure_workers.store.queue.reading import Reading
 from rfexposure_workers.store.queue.rechecks import Rechecks
+from rfexposure_workers.store.queue.turns import Turns
 from rfexposure_workers.store.queue.work import Work
 from rfexposure_workers.store.records.endings import Endings
 from rfexposure_workers.store.records.listing import Listing
@@ -48,6 +49,7 @@ class Store:
         self.jobs = Jobs(server, self.archive)
         self.endings = Endings(self.jobs)
         self.batches = Batches(self.jobs, self.endings)
+        self.turns = Turns(self.server)
         self.reading = Reading(self.jobs)
         self.assessments = Assessments(self.jobs, self.batches)
         self.applications = Applications(self.jobs, self.endings)

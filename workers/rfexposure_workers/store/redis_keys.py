@@ -30,6 +30,7 @@ class Key:
     ATTEMPTS = "rfx:attempts"
     SUSPECTS = "rfx:suspects:"  # ITEM; the filings of a chunk in which workers have died
     ROOM = "rfx:room:"  # ITEM; padding that reserves memory for its result
+    PAUSED = "rfx:paused:"  # ITEM; what it has recognised of a scan in its turns so far
 
     API_KEYS = "rfx:keys"
     WEBHOOKS = "rfx:webhooks:"  # TENANT

@@ -10,7 +10,7 @@ from rfexposure.reading.document import Format
 from rfexposure.reading.opening.packages import UNPACKING_ERRORS, open_package
 
 _READABLE = "Give a PDF, DOCX, XLSX, XLS, ODS, CSV, JSON, PNG, JPEG, TIFF or ZIP file."
-PICTURE_STARTS = (b"\x89PNG", b"\xff\xd8\xff", b"II*\x00", b"MM\x00*")
+PICTURE_STARTS = {b"\x89PNG": "png", b"\xff\xd8\xff": "jpeg", b"II*\x00": "tiff", b"MM\x00*": "tiff"}
 _OTHER_TYPES = (
     ((b"GIF8",), "a GIF picture"),
     ((b"{\\rtf",), "an RTF file"),
@@ -33,7 +33,7 @@ def kind_by_content(file: BinaryIO) -> Format | Literal["zip"]:
         return _packaged(file)
     if start.startswith(_OLE):
         return _compound(start + file.read(_OLE_SEARCH_BYTES))
-    if start.startswith(PICTURE_STARTS):
+    if start.startswith(tuple(PICTURE_STARTS)):
         return "picture"
     if b"%PDF-" in start:
         return "pdf"

@@ -81,7 +81,7 @@ class PictureReader:
         for index, scan in first.items():
             depth: Depth = "whole" if index < _COVER_PAGES else "skim" if is_long else "skim prose"
             found = self.recogniser.read(scan.name, scan.image, depth)
-            texts[index] = _text_of(found)
+            texts[index] = text_of(found)
             skimmed |= {index} if found.is_skimmed else set()
             illegible += [index] if found.is_illegible else []
         while True:
@@ -96,7 +96,7 @@ class PictureReader:
             )
             self.recogniser.expect([scans[index].name for index in needed])
             for index in needed:
-                texts[index] = _text_of(self.recogniser.read(scans[index].name, scans[index].image))
+                texts[index] = text_of(self.recogniser.read(scans[index].name, scans[index].image))
 
     def expect(self, pasted: Collection[Picture]) -> None:
         if self.recogniser.is_available:
@@ -132,7 +132,7 @@ def _glyphs(found: Recognised) -> list[Glyph]:
     return [Glyph(each.text, each.box, after_space=True) for each in found.words]
 
 
-def _text_of(found: Recognised) -> str:
+def text_of(found: Recognised) -> str:
     return "\n".join(joined(words).text for words in lines_of(_glyphs(found)))
 
 

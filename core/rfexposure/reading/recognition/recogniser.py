@@ -28,7 +28,11 @@ def can_recognise() -> bool:
 
 
 class Recogniser:
-    def __init__(self, stored: bytes = b"", progress: Progress | None = None) -> None:
+    def __init__(
+        self, stored: bytes = b"", progress: Progress | None = None, *, only_stored: bool = False
+    ) -> None:
+        """`only_stored` is for a filing that is read again, which must then read as it first did."""
+        self._only_stored = only_stored
         self._known = msgspec.msgpack.decode(stored, type=dict[str, Recognised]) if stored else {}
         self._progress, self._expected = progress, set(self._known)
         self._running_lines: list[Any] = []
@@ -36,7 +40,15 @@ class Recogniser:
     @property
     def is_available(self) -> bool:
         """A stored result can be used without the extra."""
-        return bool(self._known) or can_recognise()
+        return bool(self._known) or self._may_recognise
+
+    @property
+    def _may_recognise(self) -> bool:
+        return not self._only_stored and can_recognise()
+
+    @property
+    def found(self) -> list[Recognised]:
+        return list(self._known.values())
 
     def stored(self) -> bytes:
         return msgspec.msgpack.encode(self._known) if self._known else b""
@@ -49,7 +61,7 @@ class Recogniser:
         known = self._known.get(name)
         if known and not (known.is_skimmed and depth == "whole"):
             return known
-        if not can_recognise():
+        if not self._may_recognise:
             return Recognised(is_illegible=True)
         if self._progress:
             self._progress(len(self._known) - bool(known), len(self._expected | {name}))

@@ -10,7 +10,7 @@ from flask import Response
 from rfexposure.model.applications import file_name
 from rfexposure.model.errors import InputError
 from rfexposure.reading.files import DOCUMENT_MEDIA_TYPES, MEDIA_TYPES, kind_of
-from rfexposure.reading.opening.kinds import kind_by_content
+from rfexposure.reading.opening.kinds import PICTURE_STARTS, kind_by_content
 from rfexposure.reading.sources import Source
 from rfexposure_service.api import files, jobs, lookup, record_views, views
 from rfexposure_service.api.context import context
@@ -28,7 +28,10 @@ THE_FILE = Reply("The file, byte for byte.", None, [_UNKNOWN_TYPE, *_TYPES.value
 def _kind(file: BinaryIO, name: str) -> str:
     kind = kind_by_content(file) if file.seek(0, 2) else "bin"
     file.seek(0)
-    return kind_of(name, file.read(1 << 16)) if kind == "csv" else kind
+    start = file.read(1 << 16)
+    if kind == "picture":
+        return next(own for mark, own in PICTURE_STARTS.items() if start.startswith(mark))
+    return kind_of(name, start) if kind == "csv" else kind
 
 
 def download_original(source: Source) -> Response:

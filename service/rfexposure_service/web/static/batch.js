@@ -7,6 +7,7 @@ import { hasRole } from "./session/person.js";
 import { keepLooking } from "./team/polling.js";
 import { keepingInput } from "./team/redrawing.js";
 import { inPageWords } from "./team/wording.js";
+import { recognisingText } from "./scans/recognised.js";
 
 const PAGE = 50;
 const LIVE_UP_TO_FILINGS = 2000; // the triage of a larger batch is too much work to ask for every second
@@ -67,6 +68,7 @@ function progress(batch) {
   return panel(
     h("p", { role: "status" },
       `${done.toLocaleString()} of ${batch.total.toLocaleString()} done.`,
+      batch.recognising && ` ${recognisingText(batch.recognising)}`,
       batch.erased > 0 && ` ${batch.erased.toLocaleString()} erased or expired since.`,
       batch.status === "cancelled" && " The rest were cancelled.",
       h("span", { class: "muted" }, " These counts are of the first reading, before any correction."),

@@ -12,6 +12,7 @@ import { Original, placeKey, reveal } from "./original.js";
 import { findingCard, lapsedSection, noteCard, shortcut } from "./points.js";
 import { assumptionsSection, correctionsSection, modesSection, sumsSection, uncheckedSection } from "./reading.js";
 import { drawRevision } from "./revision.js";
+import { recognitionPanel } from "./scans/recognised.js";
 import { Teaching } from "./team/layouts.js";
 import { RecordPanel } from "./team/record.js";
 import { ignoreDoubleClicks, keepingInput } from "./team/redrawing.js";
@@ -212,7 +213,7 @@ class Desk {
     const shown = this.selected?.place ? [this.selected.place] : places;
     // While findings are being confirmed the page needs the room, so the editor waits to be asked for.
     const isWanted = this.mayCorrect && (this.selected?.isEditing || !this.points.some((point) => point.id === id));
-    fill(this.editor, isWanted && editor(this, shown[0], figure));
+    fill(this.editor, recognitionPanel(this, this.cells.get(placeKey(shown[0]))), isWanted && editor(this, shown[0], figure));
     this.original.select(shown, label, reveals);
   }
 

@@ -1,6 +1,7 @@
 // The lab's own document, with every figure that was read outlined. A PDF shows its pages, and any other its cells.
 import { rendered } from "./api.js";
 import { button, failure, fill, h } from "./dom.js";
+import { recognitionClass } from "./scans/recognised.js";
 
 const ZOOMS = [1, 1.35, 1.8, 2.5];
 
@@ -46,7 +47,7 @@ export class Original {
   place(tag, key, cell, ...children) {
     const mark = this.marks.get(key);
     const element = h(tag, {
-      class: `place ${mark?.state ?? "unread"}${mark?.isCorrected ? " corrected" : ""}`,
+      class: `place ${mark?.state ?? "unread"}${mark?.isCorrected ? " corrected" : mark ? recognitionClass(cell) : ""}`,
       title: mark?.title,
       onclick: () => this.onSelect(key),
       // The same figures can be reached by keyboard in the reading, so these are not a hundred more tab stops.

@@ -1,6 +1,7 @@
 // Our reading of a filing, mode by mode, with our recomputation.
 import { button, figureText, h, placeText, plural, signature, status } from "./dom.js";
 import { STATE_WORDS } from "./marks.js";
+import { confidenceText } from "./scans/recognised.js";
 import { inPageWords } from "./team/wording.js";
 
 const OPEN_UP_TO_MODES = 40;
@@ -26,6 +27,7 @@ function figureButton(desk, mode, figure, namesRegions) {
     h("span", { class: "muted" }, figure.name, namesRegions && figure.region && ` (${figure.region})`),
     h("b", {}, figureText(figure.text)),
     h("span", { class: "muted" }, figure.state === "input" ? origin : STATE_WORDS[figure.state]),
+    !isOverridden && h("span", { class: "muted" }, confidenceText(figure.sources[0]?.confidence)),
   ], () => desk.select({ id }), { class: `figure ${figure.state}` });
   desk.register(id, element, figure.sources.map(({ location }) => location), null, figure);
   return element;

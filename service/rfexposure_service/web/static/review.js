@@ -110,7 +110,7 @@ export async function reviewPage(view, signal) {
     return h("label", { class: "picker" }, text, h("input", { type: "file", class: "unseen", onchange, ...attributes }));
   };
   const drop = h("section", { class: "panel drop" },
-    h("p", {}, "Drop filed reports (PDF, DOCX), spreadsheets, a folder or a ZIP file here."),
+    h("p", {}, "Drop filed reports (PDF, DOCX, or scans), spreadsheets, a folder or a ZIP file here."),
     picker("Choose files", { multiple: true, "aria-label": "Choose files: a file of filings, or many" }),
     picker("Choose a folder", { webkitdirectory: true }),
   );

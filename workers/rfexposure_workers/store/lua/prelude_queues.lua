@@ -45,11 +45,13 @@ local function dequeue(item)
   if lane and redis.call('EXISTS', ready_key(queue, lane)) == 0 then redis.call('SREM', Key.LANES .. queue, lane) end
 end
 
+local function paused_key(item) return Key.PAUSED .. item end
+
 local function drop(item)
   dequeue(item)
   redis.call('ZREM', Key.LEASES, item)
   for _, key in ipairs({Key.ATTEMPTS, Key.LANE_OF, Key.RUNNING_IN_LANES .. queue_of(item)}) do redis.call('HDEL', key, item) end
-  redis.call('UNLINK', room_key(item))
+  redis.call('UNLINK', room_key(item), paused_key(item))
 end
 
 -- A delivery that waits for its retry has a lease too, but no attempt.

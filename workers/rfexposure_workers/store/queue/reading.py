@@ -1,13 +1,13 @@
 """A batch whose files workers read. Groups of files are read side by side, and take their places in order."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import msgspec
 from msgspec import Raw, Struct
 from redis.exceptions import OutOfMemoryError
 
 from rfexposure.intake import limits
-from rfexposure.intake.filing import Filing, with_names
+from rfexposure.intake.filing import Filing
 from rfexposure.model.errors import Fault
 from rfexposure.reading.options import SheetOptions, SheetReading
 from rfexposure_workers.store.encoding import pack, unpack
@@ -34,10 +34,8 @@ class ListedFile(Struct):
     size_bytes: int
     faults: list[Fault] = []  # why it cannot be opened
 
-    def failing(self, faults: Sequence[Fault], printed_names: Mapping[str, str] | None = None) -> "ReadFile":
-        filing = with_names(
-            Filing(0, faults=list(faults), file=self.name, origin=self.origin), printed_names or {}
-        )
+    def failing(self, faults: Sequence[Fault]) -> "ReadFile":
+        filing = Filing(0, faults=list(faults), file=self.name, origin=self.origin)
         return ReadFile(self, [Raw(msgspec.msgpack.encode(filing))])
 
 

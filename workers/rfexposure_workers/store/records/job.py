@@ -73,6 +73,9 @@ class Job(Struct, kw_only=True):
     groups: int | None = None  # None until the ZIP files are listed
     next_group: int = 0  # the first whose filings have no place yet
     filing_terms: str = ""  # of a batch: its Terms, as JSON
+    # Of the scan that was last in hand:
+    pages_recognised: int = 0
+    pages_to_recognise: int = 0
     # Of an application:
     files: int = 0
     files_read: int = 0

@@ -1,7 +1,10 @@
 // The one table: a row for each radio and band, a column for each document, and what was compared.
 import { baseName, button, h, placeText, table } from "../dom.js";
+import { confidenceText } from "../scans/recognised.js";
 import { badge, factKind, factText, KINDS } from "./wording.js";
 /** @import { Desk, Fact } from "./types.js" */
+
+const ASSESSMENTS = ["exposure_report", "sar_report"];
 
 /** @type {Record<string, [string, string, string]>} */
 const STATES = {
@@ -16,7 +19,7 @@ function figure(desk, fact) {
   const isCorrected = fact.is_corrected || (fact.id ?? "") in (desk.review.changes.facts ?? {});
   return button([
     h("b", {}, factText(fact), isCorrected && " ✎"),
-    h("span", { class: "muted" }, [factKind(fact), placeText(fact)].filter(Boolean).join(" · ")),
+    h("span", { class: "muted" }, [factKind(fact), placeText(fact), confidenceText(fact.confidence)].filter(Boolean).join(" · ")),
   ], () => desk.showFact(fact), { class: `figure ${fact.doubt ? "unchecked" : ""}`, title: fact.doubt || false });
 }
 
@@ -25,7 +28,7 @@ export function comparisonSection(desk) {
   const { table: rows, documents, compared } = desk.review.result;
   const columns = documents
     .filter(({ number }) => rows.some((row) => row.figures.some((fact) => fact.document === number)))
-    .sort((one, other) => Number(other.kind === "exposure_report") - Number(one.kind === "exposure_report"));
+    .sort((one, other) => Number(ASSESSMENTS.includes(other.kind)) - Number(ASSESSMENTS.includes(one.kind)));
   return [
     h("h2", {}, "What was compared"),
     h("p", { class: "muted" }, `Comparisons made: ${compared}. Click a figure to see its page${desk.mayDecide ? ", or to correct it" : ""}.`),

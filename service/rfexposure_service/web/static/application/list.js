@@ -2,13 +2,14 @@
 import { follow, isFinished } from "../api.js";
 import { reviewers, reviewing } from "../badges.js";
 import { fill, h, numeric, panel, plural, status, table, when } from "../dom.js";
+import { recognisingText } from "../scans/recognised.js";
 import { verification } from "./wording.js";
 /** @import { Application, Summary } from "./types.js" */
 
 /** @param {Summary} job */
-export function progressOf({ files, files_read }) {
+export function progressOf({ files, files_read, recognising }) {
   const text = files ? `Read ${files_read} of ${plural(files, "file")}` : "Waiting to be read";
-  return h("div", { role: "status" }, text, h("progress", { max: files || false, value: files ? files_read : false, "aria-label": text }));
+  return h("div", { role: "status" }, text, recognising && `. ${recognisingText(recognising)}`, h("progress", { max: files || false, value: files ? files_read : false, "aria-label": text }));
 }
 
 export const APPLICATIONS = {
