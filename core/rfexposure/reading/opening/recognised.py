@@ -147,6 +147,6 @@ def _recognition(text: str, words: list[Word]) -> Recognition:
         text[: found.start()] + cleaned(rival) + text[found.end() :]
         for word in words
         for rival in word.rivals
-        for found in re.finditer(rf"(?<![0-9.]){re.escape(cleaned(word.text))}(?![0-9])", text)
+        for found in re.finditer(rf"(?<![0-9.]){re.escape(cleaned(word.text))}(?![0-9]|\.[0-9])", text)
     ]
     return Recognition(text, min(each.confidence for each in figures or words), tuple(dict.fromkeys(rivals)))

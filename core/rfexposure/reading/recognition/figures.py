@@ -34,6 +34,8 @@ def rivals_by_ink(strip: Strip, characters: list[Character], boxes: Numbers) -> 
 
 def _starts_with_a_dash(strip: Strip, boxes: Numbers) -> bool:
     left, top, right, bottom = boxes[0]
+    if len(boxes) < 2 or right > boxes[1, 0]:  # the bar of a broken 4
+        return False
     above_baseline = (strip.baseline - (top + bottom) / 2) / strip.capital
     return bool(
         bottom - top < 0.3 * strip.capital and right - left > bottom - top and 0.2 < above_baseline < 0.7

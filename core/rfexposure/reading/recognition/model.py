@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import cv2
 import numpy as np
 
+from rfexposure.reading.lexicon.lookalikes import shapes_in
 from rfexposure.reading.recognition.ink import Pixels
 
 _HEIGHT, _LEAST_WIDTH, _MOST_WIDTH = 48, 32, 4000
@@ -54,6 +55,9 @@ def characters_in(darkness: Pixels, stretch: float) -> list[Character]:
         if code := int(best[run[0]]):
             chances = steps[run[steps[run, code].argmax()]].copy()
             confidence, chances[code] = float(chances[code]), 0
+            runner_up = alphabet[int(chances.argmax())]
+            if shapes_in(runner_up) == shapes_in(alphabet[code]):  # as 0 and O, between which nothing is lost
+                confidence += float(chances.max())
             x = (float(run.mean()) + 0.5) * pixels_per_step
-            characters.append(Character(alphabet[code], x, confidence, alphabet[int(chances.argmax())]))
+            characters.append(Character(alphabet[code], x, confidence, runner_up))
     return characters

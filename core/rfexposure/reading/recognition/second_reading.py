@@ -7,7 +7,7 @@ from functools import cache, partial
 import numpy as np
 
 from rfexposure.reading.document import CLEAR_FROM
-from rfexposure.reading.lexicon.lookalikes import spelled
+from rfexposure.reading.lexicon.lookalikes import shapes_in, spelled
 from rfexposure.reading.lexicon.units import UNIT
 from rfexposure.reading.recognition.figures import rivals_by_ink
 from rfexposure.reading.recognition.model import Character
@@ -36,9 +36,9 @@ def checked(strip: Strip, pieces: list[Piece]) -> Iterator[Piece]:
 
 
 def _explains_its_ink(strip: Strip, piece: Piece) -> bool:
-    return count_of_letters(piece.boxes, strip.capital) <= len(
-        re.sub("[ .,:-]", "", piece.text)
-    ) + piece.text.count("%")
+    letters = re.sub("[ .,:-]", "", piece.text)
+    may_break_in_two = re.findall("[A-HJ-Zmw%½]", letters)
+    return count_of_letters(piece.boxes, strip.capital) <= len(letters) + len(may_break_in_two)
 
 
 def _with_split_figures_joined(strip: Strip, pieces: list[Piece]) -> list[Piece]:
@@ -85,8 +85,9 @@ def _read_again(strip: Strip, first: Piece, whole: Callable[[], list[Piece]]) ->
     rivals += rivals_by_ink(strip, best.characters, best.boxes)
     if first.text.lower() == best.text.lower():  # only its neighbours show whether a W is a capital
         best = first.with_confidence(best.confidence)
+    others = [spelled(each) for each in rivals if not _same(each, best.text)]
     return best._replace(
-        rivals=tuple(dict.fromkeys(spelled(each) for each in rivals if not _same(each, best.text)))
+        rivals=tuple(dict.fromkeys(each for each in others if _MATTERS.search(f"{each} {best.text}")))
     )
 
 
@@ -102,7 +103,7 @@ def _same(one: str, other: str) -> bool:
 
 def _key(text: str) -> str:
     """Without the differences that cannot change a figure."""
-    return re.sub(r"(?<![0-9]) | (?![0-9])", "", spelled(text)).replace("²", "2").replace("×", "x").lower()
+    return shapes_in(re.sub(r"(?<![0-9]) | (?![0-9])", "", spelled(text)))
 
 
 def _with_runner_up(piece: Piece) -> str:
@@ -112,15 +113,21 @@ def _with_runner_up(piece: Piece) -> str:
 
 def _with_raised_digits(strip: Strip, piece: Piece) -> Piece:
     """Marked as in a PDF's text, or an exponent or a footnote's number would read as one more digit."""
+    lefts, rights = piece.boxes[:, 0], piece.boxes[:, 2]
     tops, bottoms = ((strip.baseline - piece.boxes[:, side]) / strip.capital for side in (1, 3))
-    lowest = np.percentile(bottoms[tops - bottoms > 0.35], 30) if (tops - bottoms > 0.35).any() else 0
-    is_raised = (bottoms > max(lowest, 0) + 0.25) & (tops - bottoms > 0.35) & (tops > max(lowest, 0) + 0.9)
+    # The top of a broken digit has the rest of it below.
+    is_over_another = ((lefts[:, None] < rights) & (lefts < rights[:, None]) & (bottoms < 0.2)).any(axis=1)
+    is_raised = (
+        (bottoms > 0.25) & (tops > 0.9) & (tops - bottoms > 0.35) & (tops - bottoms < 0.85) & ~is_over_another
+    )
     middles = (piece.boxes[:, 0] + piece.boxes[:, 2]) / 2
-    characters, was_raised = list[Character](), True
+    characters, was_raised = list[Character](), False
     for place, each in enumerate(piece.characters):
         mark = place if len(middles) == len(piece.characters) else int(np.abs(middles - each.x).argmin())
         if each.text.isdecimal() and is_raised[mark] and not was_raised:
-            characters.insert(len(characters) - (characters[-1].text == "-"), each._replace(text="^"))
+            characters.insert(
+                len(characters) - (bool(characters) and characters[-1].text == "-"), each._replace(text="^")
+            )
         characters.append(each)
         was_raised = bool(is_raised[mark]) or (was_raised and each.text == ".")
     return piece._replace(characters=characters)

@@ -64,7 +64,7 @@ def _are_dashes(boxes: Numbers) -> Numbers:
 
 def _sign(boxes: Numbers) -> str:
     """Marks with no letter beside them are known by their shape, since the model needs some context."""
-    is_a_stack = len(boxes) == 2 and abs(boxes[0, 0] - boxes[1, 0]) <= 2
+    is_a_stack = len(boxes) == 2 and np.abs(boxes[0, ::2] - boxes[1, ::2]).max() <= 2
     if _are_dashes(boxes).all():
         return "=" if is_a_stack else "-"
     return ":" if is_a_stack and (boxes[:, 3] - boxes[:, 1]).max() < _LEAST_LETTER else ""
@@ -89,12 +89,17 @@ def strips_in(darkness: Pixels, vertical_lines: list[PixelBox]) -> list[Strip]:
     groups = [
         group
         for group in _with_small_ones_joined(groups, marks.boxes, vertical_lines)
-        if is_letter[group].any() or _sign(marks.boxes[group])
+        if is_letter[group].any() or _sign(marks.boxes[group]) or _is_a_broken_letter(marks, group)
     ]
     usual = float(np.percentile(marks.heights[is_letter], 70)) if is_letter.any() else LETTER_PIXELS
     usual_darkness = float(np.percentile(darkness[marks.labels > 0], 80)) if groups else 0.0
     strips = [_strip(group, marks, darkness, usual, usual_darkness) for group in groups]
     return sorted(strips, key=lambda each: (each.baseline, each.left))
+
+
+def _is_a_broken_letter(marks: Marks, group: list[int]) -> bool:
+    _, top, _, bottom = _around(marks.boxes[group])
+    return bool(bottom - top > 0.6 * LETTER_PIXELS and marks.areas[group].sum() > LETTER_PIXELS)
 
 
 def _are_leaders(marks: Marks, is_small: Numbers) -> Numbers:
@@ -111,15 +116,13 @@ def _are_leaders(marks: Marks, is_small: Numbers) -> Numbers:
 
 
 def _stacked(marks: Marks, small: Numbers) -> list[list[int]]:
-    """The two halves of = and : are one sign."""
+    """The two halves of = and : are one sign, and the pieces of a broken digit are one digit."""
     groups: list[list[int]] = []
     boxes, left_over = marks.boxes[small], np.ones(len(small), bool)
-    for place, (left, top, right, bottom) in enumerate(boxes.tolist()):
+    for place, (left, top, right, _) in enumerate(boxes.tolist()):
         if left_over[place]:
-            is_below = (
-                (np.abs(boxes[:, 0] - left) <= 2) & (np.abs(boxes[:, 2] - right) <= 2) & (boxes[:, 1] >= top)
-            )
-            is_own = left_over & is_below & (boxes[:, 1] - bottom < 0.75 * LETTER_PIXELS)
+            is_below = (boxes[:, 0] < right + 2) & (left - 2 < boxes[:, 2]) & (boxes[:, 1] >= top)
+            is_own = left_over & is_below & (boxes[:, 3] - top <= LETTER_PIXELS + 2)
             groups.append(small[is_own].tolist())
             left_over &= ~is_own
     return groups
@@ -158,9 +161,8 @@ def _with_small_ones_joined(
         gaps = np.maximum(spans[:, 0] - right, left - spans[:, 2])
         beyond = np.maximum(spans[:, 1] - (top + bottom) / 2, (top + bottom) / 2 - spans[:, 3])
         is_near = (gaps < 0.6 * heights) & (beyond < 0.3 * heights) & (bottom - top < 0.85 * heights)
-        is_near |= (
-            (gaps < 0) & (beyond < 0) & (spans[:, 2] - spans[:, 0] > right - left)
-        )  # a piece of a letter
+        # A piece of a broken letter touches the rest of its word.
+        is_near |= (gaps < 3) & (beyond < 0) & (spans[:, 2] - spans[:, 0] > right - left)
         crossed = lines[(lines[:, 1] < bottom) & (top < lines[:, 3]), ::2].mean(axis=1)
         near = [
             each

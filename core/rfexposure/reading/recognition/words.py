@@ -14,6 +14,7 @@ from rfexposure.reading.recognition.strips import Strip
 LEGIBLE_FROM = 0.75
 # As shares of a digit's height: from one letter to the next, and a gap that always parts two words.
 _USUAL_PITCH, _WIDE_GAP = 0.85, 0.75
+_WIDEST_DIGIT = 0.8
 _LAG = 0.1  # by which the model places a character past its middle
 _MOST_WIDENING = 1.5
 
@@ -48,9 +49,13 @@ class Piece(NamedTuple):
 
 
 def count_of_letters(boxes: Numbers, capital: float) -> int:
-    """Marks of a letter's height that stand side by side. Letters that touch count as one."""
-    letters = boxes[boxes[:, 3] - boxes[:, 1] > 0.6 * capital]
-    return int((letters[1:, 0] >= np.maximum.accumulate(letters[:, 2])[:-1]).sum()) + bool(len(letters))
+    """The least that these marks can be. Letters that touch count as one, and so do the stems of a broken one."""
+    count, start, end = 0, -np.inf, -np.inf
+    for left, _, right, _ in boxes[boxes[:, 3] - boxes[:, 1] > 0.6 * capital].tolist():
+        if left >= end and right - start > _WIDEST_DIGIT * capital:
+            count, start = count + 1, left
+        end = max(end, right)
+    return count
 
 
 def read(strip: Strip, left: float, right: float, way: Way) -> list[Character]:
