@@ -77,8 +77,11 @@ class Recognitions:
         """Not if printed figures agree with this reading of the cell that agree with none of its rivals."""
         if place is None or place not in self._cells or self._cells[place].is_sure:
             return False
-        rivals = [_agreeing(self._rivals.get((place, text), {})) for text in self._cells[place].rivals]
-        return not (self._is_tried(place) and any(rivals) and all(each < own.agreeing for each in rivals))
+        rivals = [self._rivals.get((place, text), {}) for text in self._cells[place].rivals]
+        is_read = any(not standing.is_refused for rival in rivals for standing in rival.values())
+        return not (
+            self._is_tried(place) and is_read and all(_agreeing(each) < own.agreeing for each in rivals)
+        )
 
     def held_against(self, filing: Filing) -> Filing:
         own = Standing.of(filing)

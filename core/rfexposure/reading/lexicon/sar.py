@@ -13,13 +13,15 @@ HEAD, BODY, BODY_WORN, HOTSPOT, LIMBS = "Head", "Body", "Body-worn", "Hotspot", 
 
 # fmt: off
 # The first that fits counts, so that 'Body back (hotspot)' is a hotspot and 'Hand-held to face' a head.
+# A 'hand-held terminal' is a kind of device, and no condition.
 _CONDITIONS = {
     HOTSPOT:   r"hot ?-?spot|wireless router",
     BODY_WORN: r"body[ -]?worn|\bworn\b|\bbelt|holster",
     HEAD:      r"\bhead\b(?![ -]?set| (?:tissue|tsl|liquid))|cheek|\btilt|(?:left|right) touch|touch (?:left|right)"
                r"|mouth|face[ -]?(?:up|held)|(?:to|of)[ -]face|\bear\b",
     LIMBS:     r"extremit|\blimbs?\b|phablet|product[ -]specific|wrist|ankle"
-               r"|(?<!left )(?<!right )\bhand(?:[ -]?held)?\b",
+               r"|(?<!left )(?<!right )\bhand(?:[ -]?held)?\b(?![ -]?held)"
+               r"(?! (?!sar|exposure|condition|mode|position|use|front|back|rear|top|bottom|left|right|at)[a-z]{2})",
     BODY:      r"\bbody\b(?! (?:tissue|tsl|liquid))|trunk|torso",
 }
 _SIDES = {
@@ -126,7 +128,9 @@ _SAR, _FACTOR = r"w/kg|mw/g|sar|(?<![0-9.])10?-?g(?![a-z])", "factor|scaling|cor
 _SCALED = "report|scaled|adjust|correct|extrapol|tune|calc|normali"
 # fmt: off
 _COLUMNS = (
-    (Column.OTHER,            r"plot|^fig|^run|serial|temp|date|humid|depth|volume|case|^no\.?$|^#$", ""),
+    (Column.OTHER,            r"plot|^fig|^run|serial|temp|date|humid|depth|volume|^no\.?$|^#$", ""),
+    (Column.OTHER,            "case", "worst"),
+    (Column.OTHER,            "areascan", ""),  # it only finds the peak
     (Column.DRIFT,            "drift", ""),
     (Column.LIMIT,            "limit", "tune|power|dbm|meas|report|scaled"),
     (Column.SEPARATION_RATIO, "splsr|separationratio", ""),

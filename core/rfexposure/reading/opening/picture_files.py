@@ -49,6 +49,8 @@ def _decoding() -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):  # of size, which is checked here, and of odd tags
             yield
+    except InputError:
+        raise
     except Image.DecompressionBombError:
         raise InputError.at("", _TOO_LARGE) from None
     except (OSError, ValueError, SyntaxError, TypeError, EOFError, KeyError, IndexError):

@@ -1,23 +1,25 @@
 """Which of a SAR report's tables are results, which are sums, and which its summary."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from rfexposure.model.results import Unchecked
 from rfexposure.reading.document import printable
 from rfexposure.reading.lexicon.rule_values import are_a_rules
-from rfexposure.reading.lexicon.sar import Column, squeezed
+from rfexposure.reading.lexicon.sar import Column, named_side, squeezed
 from rfexposure.reading.lexicon.units import is_figure
 from rfexposure.reading.sar.figures import Figure, figure_at, sar_at
 from rfexposure.reading.sar.results import Result, results_in
 from rfexposure.reading.sar.sums import Sum, sums_in, term_places
 from rfexposure.reading.sar.tables import SarRow, SarTable
 
-# These are about the test system, or repeat a measurement to see how much it varies.
-_NO_RESULT = re.compile(
-    r"system(check|valid|verif|perf)|validation|dipole|tsl|uncertain|permittiv|conductivity|calibrat|probe|deviation"
-    r"|normali[sz]ed(to)?1w|target.{0,6}sar|repeat|variabil|twice|original"
+# Words are sought with no spaces, as in `column_of`.
+_OF_THE_SYSTEM = re.compile(
+    r"system(check|valid|verif|perf)|validation|dipole|(head|body)tsl|uncertain|permittiv|conductivity|calibrat|probe"
+    r"|deviation|normali[sz]ed(to)?1w|target.{0,6}sar"
 )
+_MEASURED_AGAIN = re.compile(r"repeat|variabil|twice|original")
 _EXEMPTS = re.compile(r"exclu|exempt|threshold|estimat")
 _OF_SUMS = re.compile(r"(?i)simultaneous|\bsum(?!mary)|[Σ∑]")
 
@@ -29,6 +31,7 @@ class Contents:
     highest: list[Figure] = field(default_factory=list)  # as the summary gives them
     rows_of_highest: list[tuple[SarTable, SarRow]] = field(default_factory=list)
     highest_sums: list[Figure] = field(default_factory=list)
+    beside_results: list[Figure] = field(default_factory=list)  # of the device, in a table that is no result
     unchecked: list[Unchecked] = field(default_factory=list)
     questions: list[str] = field(default_factory=list)
 
@@ -57,15 +60,17 @@ def contents_of(tables: list[SarTable]) -> Contents:
             for at in table.places(Column.MEASURED, Column.REPORTED, Column.SUM)
         )
         is_scaled = table.places(Column.REPORTED) and table.places(Column.TUNE_UP, Column.SCALING)
-        if ((_NO_RESULT.search(headings) or _NO_RESULT.search(about)) and not is_scaled) or _is_of_limits(
-            table
-        ):
+        if _is_of_limits(table):
+            continue
+        words = f"{headings} {about}"
+        if not is_scaled and (_OF_THE_SYSTEM.search(words) or _MEASURED_AGAIN.search(words)):
+            contents.beside_results += _of_the_device(table, is_all=bool(_MEASURED_AGAIN.search(words)))
             continue
         if (table.places(Column.DENSITY) and "pd" in about + headings) or "powerdensity" in headings:
             contents.leave(table, "Its power densities are not read.", may_be_higher=True)
         if table.places(Column.SUM, Column.SEPARATION_RATIO) and term_places(table):
             contents.sums += sums_in(table)
-        elif has_sar and _EXEMPTS.search(headings):
+        elif has_sar and _EXEMPTS.search(headings) and not _has_both(table):
             contents.leave(
                 table,
                 "An exemption or an estimate within a SAR report is not recomputed.",
@@ -92,9 +97,23 @@ def _is_of_limits(table: SarTable) -> bool:
     return bool(is_named) and (are_a_rules(figures) or {*figures} <= {"1.6", "1.60", "2.0", "4.0", "8.0"})
 
 
+def _of_the_device(table: SarTable, *, is_all: bool) -> Iterator[Figure]:
+    """A row that names a side is no check of the system, whatever its table is called."""
+    places = [
+        place
+        for place in table.places(Column.MEASURED, Column.REPORTED)
+        if not re.search(r"(?i)%|ratio|deviation", table.heading(place))
+    ]
+    for row in (each for each in table.rows if is_all or named_side(" ".join(each.cells))):
+        yield from (figure_at(table, row, at, cell) for at in places if (cell := sar_at(table, row, at)))
+
+
+def _has_both(table: SarTable) -> bool:
+    return bool(table.places(Column.MEASURED) and table.places(Column.REPORTED))
+
+
 def _is_of_results(table: SarTable) -> bool:
-    has_both = table.places(Column.MEASURED) and table.places(Column.REPORTED)
-    return bool(has_both or table.places(Column.POWER, Column.TUNE_UP, Column.SCALING, Column.DRIFT))
+    return _has_both(table) or bool(table.places(Column.POWER, Column.TUNE_UP, Column.SCALING, Column.DRIFT))
 
 
 def _may_be_results(table: SarTable, words: str) -> bool:

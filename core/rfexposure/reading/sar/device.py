@@ -1,6 +1,6 @@
 """From the figures of a SAR report to the device: its modes, its transmitters, and which of them send together."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations, product
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rfexposure.model import Band
 from rfexposure.model.results import Location
 from rfexposure.radio import bands
-from rfexposure.reading.lexicon.radios import CELLULAR, part_of_spectrum
+from rfexposure.reading.lexicon.radios import CELLULAR, Radio, part_of_spectrum
 from rfexposure.reading.lexicon.sar import LIMBS, conditions_fit, widest_band
 from rfexposure.reading.sar.figures import Cell, Figure, Source
 from rfexposure.reading.sar.results import Step
@@ -113,11 +113,16 @@ class Device:
             found.setdefault(self.transmitter_of(mode.source), []).append(mode)
         return found
 
+    def _ids_with(self, radio: Radio) -> list[str]:
+        named = Source(radio=radio, band=radio.band)
+        modes = (each for each in self._modes.values() if named.covers(each.source._replace(band=each.band)))
+        return list(dict.fromkeys(self.transmitter_of(each.source) for each in modes))
+
     def ids_of(self, term: Figure) -> list[str]:
         return list(dict.fromkeys(self.transmitter_of(each.source) for each in self.covered_by(term)))
 
-    def groups(self) -> list[list[str]]:
-        """What the sums show. A transmitter that is in none may send with any other radio."""
+    def groups(self, declared: Iterable[list[Radio]]) -> list[list[str]]:
+        """What the sums show, and what is declared. A transmitter that is in none may send with any other radio."""
         groups = {frozenset(ids) for each in self.sums for ids in product(*map(self.ids_of, each.terms))}
         families = {name: modes[0].source.family for name, modes in self.transmitters.items()}
         unsummed = [name for name in families if not any(name in each and len(each) > 1 for each in groups)]
@@ -127,6 +132,10 @@ class Device:
             for other in families
             if families[one] != families[other]
         }
+        for radios in declared:
+            choices = {frozenset(ids) for ids in product(*filter(None, map(self._ids_with, radios)))}
+            # 'WLAN' may mean either of its bands, so a sum of one of them shows what is meant.
+            groups |= set() if any(each <= group for each in choices for group in groups) else choices
         largest = [each for each in groups if len(each) > 1 and not any(each < other for other in groups)]
         return sorted([name for name in families if name in each] for each in largest)
 

@@ -7,6 +7,7 @@ import msgspec
 
 from rfexposure.intake import limits
 from rfexposure.intake.filing import Account, Filing
+from rfexposure.model import Population
 from rfexposure.model.errors import Fault, InputError
 from rfexposure.model.results import Note, Notice, ReadFigure, Reading, Unchecked
 from rfexposure.reading.document import Document, Grid, Line, printable
@@ -24,7 +25,7 @@ from rfexposure.reading.sar.device import Device, Measured, Place, SarMode
 from rfexposure.reading.sar.figures import Figure
 from rfexposure.reading.sar.results import Result, Step
 from rfexposure.reading.sar.scope import Scope
-from rfexposure.reading.sar.statements import questions_in
+from rfexposure.reading.sar.statements import combinations_in, questions_in
 from rfexposure.reading.sar.summary import highest_sum_steps, is_about, summary_steps, understated_terms
 from rfexposure.reading.sar.tables import tables_in
 from rfexposure.reading.sar.writing import Claim, Writer
@@ -43,6 +44,9 @@ _NOT_JUDGED = Notice(
 )
 _SCALED_UP = Notice(
     "stricter_reading", "A reported SAR is less than the measured one with its scaling, which is taken."
+)
+_FOR_WORKERS = Notice(
+    "exposure_as_claimed", "The limits for workers are used, as the device is said to be for them."
 )
 _NOTHING_READ = Fault(
     "",
@@ -78,15 +82,18 @@ class SarReport(OneFiling):
             raise InputError([_NOTHING_READ])
         self.sentences = sentences_of(list(_lines(document.blocks)))
         self.scope = scope = Scope(self.sentences, settings)
-        masses_g: dict[object, set[int]] = {}
+        masses_g: dict[int, set[int]] = {}
         for each in contents.results:
-            masses_g.setdefault(each.table, set()).add(each.figure.mass_g)
+            masses_g.setdefault(id(each.row), set()).add(each.figure.mass_g)
         contents.results = [
-            each._replace(figure=scope.placed(each.figure, masses_g[each.table])) for each in contents.results
+            each._replace(figure=scope.placed(each.figure, masses_g[id(each.row)]))
+            for each in contents.results
         ]
-        for figures in (contents.highest, contents.highest_sums, *(each.terms for each in contents.sums)):
+        terms = (each.terms for each in contents.sums)
+        for figures in (contents.highest, contents.highest_sums, contents.beside_results, *terms):
             figures[:] = [scope.placed(each, {each.mass_g}) for each in figures]
         self.device, self.notices = Device(contents.sums), [_NOT_JUDGED]
+        self.notices += [_FOR_WORKERS] * (scope.population is Population.OCCUPATIONAL)
         self._add_figures()
         self._add_steps()
 
@@ -204,7 +211,10 @@ class SarReport(OneFiling):
         """With no sums, all radios may send together, unless the report says that none do."""
         names = list(self.device.transmitters)
         if self.contents.sums or len(names) < 2:
-            return self.device.groups(), []
+            declared = {
+                tuple(dict.fromkeys(each)) for each in combinations_in(self.document.blocks, self.sentences)
+            }
+            return self.device.groups(sorted(map(list, declared), key=str)), []
         said = list(said_of_together(self.sentences))
         if said and not any(each.does for each in said) and any(not radios_in(each.text) for each in said):
             return [], []
@@ -244,6 +254,9 @@ class SarReport(OneFiling):
     def _questions(self) -> Iterator[str]:
         contents = self.contents
         yield from contents.questions
+        for figure in contents.beside_results:
+            if figure.cell.value > self.scope.limit_w_kg(at_limbs=figure.condition == LIMBS):
+                yield f"Is the {figure.cell.printed.text} on {figure.cell.location} a result? It is over the limit."
         totals = [each.total.value for each in contents.sums if each.total]
         for figure in contents.highest_sums:
             is_over = figure.cell.value > self.scope.limit_w_kg(at_limbs=figure.condition == LIMBS)

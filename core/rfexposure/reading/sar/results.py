@@ -15,6 +15,7 @@ from rfexposure.reading.sar.figures import Cell, Figure, cell_at, figure_at, sar
 from rfexposure.reading.sar.tables import SarRow, SarTable
 
 _PUSH_TO_TALK = re.compile(r"(?<![0-9])50 ?%")
+_LEAST_PER_CENT = 25  # under "duty factor", a smaller figure is a crest factor
 _MOST_ROWS_DIFFER = "Most rows of its table differ, so a column may mean something else than it is taken for."
 
 
@@ -81,33 +82,38 @@ class _Columns:
         alike = [
             place for place, mass_g in masses.items() if mass_g in (0, mass_in(self.table.heading(reported)))
         ]
-        return alike[0] if len(alike) == 1 else None
+        named = [place for place in alike if "meas" in squeezed(self.table.heading(place))]
+        return next(reversed(named or alike), None)
 
     def first(self, row: SarRow, column: Column, kind: str = "", usual_unit: str = "") -> Cell | None:
         cells = (cell_at(self.table, row, place, kind, usual_unit) for place in self.table.places(column))
         return next(filter(None, cells), None)
 
     def powers(self, row: SarRow) -> list[Cell]:
-        """The tune-up limit and the measured power, if the row has both."""
-        found = [self.first(row, each, "power", "dBm") for each in (Column.TUNE_UP, Column.POWER)]
-        powers = [
-            each for each in found if each and each.printed.unit in q.PRINTED_UNITS["mW"] and each.value
-        ]
-        return powers if len(powers) == 2 else []
+        """The tune-up limit and the measured power, if the row has both. Of chains, that with most to scale."""
+        limits, powers = (
+            [
+                cell
+                for place in self.table.places(column)
+                if (cell := cell_at(self.table, row, place, "power", "dBm"))
+                and cell.printed.unit in q.PRINTED_UNITS["mW"]
+                and cell.value
+            ]
+            for column in (Column.TUNE_UP, Column.POWER)
+        )
+        pairs = list(zip(limits, powers, strict=False))[: None if len(limits) == len(powers) else 1]
+        return list(max(pairs, key=lambda each: each[0].value / each[1].value, default=()))
 
     def duty_cycle(self, row: SarRow) -> Cell | None:
         """In per cent, whether it is printed so, as a share, as 1:8.3 or as a crest factor."""
         for place in self.table.places(Column.DUTY_CYCLE):
-            text, heading = (
-                row.cells[place] if place < len(row.cells) else "",
-                squeezed(self.table.heading(place)),
-            )
-            if not (found := re.fullmatch(r"(1 ?: ?)?([0-9]+(?:\.[0-9]+)?) ?(%?)", text)) or not float(
-                found[2]
-            ):
+            text, heading = "".join(row.cells[place : place + 1]), squeezed(self.table.heading(place))
+            found = re.fullmatch(r"(1 ?: ?)?([0-9]+(?:\.[0-9]+)?) ?(%?)", text)
+            if not (found and (number := float(found[2]))):
                 continue
-            number, location = float(found[2]), row.source.locate(place)
-            if found[1] or "crest" in heading:
+            location = row.source.locate(place)
+            is_a_factor = "factor" in heading and "%" not in heading + text and 1 <= number < _LEAST_PER_CENT
+            if found[1] or "crest" in heading or is_a_factor:
                 return Cell(q.parse_printed(f"{100 / number:.2f} %"), location)
             return Cell(q.parse_printed(f"{found[2]} %" if found[3] or number > 1 else found[2]), location)
         return None

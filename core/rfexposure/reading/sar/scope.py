@@ -51,7 +51,7 @@ class Scope:
         return next(fitting, "")
 
     def placed(self, figure: Figure, masses_g: set[int]) -> Figure:
-        """With its mass, and at the limbs where only they are judged over 10 g. `masses_g` are all of its table."""
+        """With its mass, and at the limbs where only they are judged over 10 g. `masses_g` are all of its row."""
         usual_g = {
             REGIONS[name].sar.limit(self.population, BodyPart.HEAD_BODY).mass_g for name in self.regions
         }

@@ -4,10 +4,14 @@ import re
 from collections.abc import Iterator, Sequence
 
 from rfexposure.model import Population
+from rfexposure.reading.document import Grid, Line
+from rfexposure.reading.kinds.together import said_of_together
 from rfexposure.reading.layout.sentences import Sentence
+from rfexposure.reading.lexicon.radios import Radio, radios_in
+from rfexposure.reading.lexicon.sar import radio_in
 from rfexposure.reading.lexicon.verdicts import concludes_failure
 
-_WORKERS = re.compile(r"(?i)occupational|(?<!un)(?<!un-)controlled")
+_WORKERS = re.compile(r"(?i)occupational|(?:exposure|category)\W+controlled|(?<![-a-z])controlled exposure")
 _PUBLIC = re.compile(r"(?i)general (?:population|public)|un-?controlled")
 _OF_THE_DEVICE = re.compile(r"(?i)complian|complies|category|environment\s*[:\t]|intended|use only|classif")
 _A_RESULT = re.compile(
@@ -15,6 +19,7 @@ _A_RESULT = re.compile(
 )
 _OF_A_RULE = re.compile(r"(?i)limit|less than|greater than|exceed|[<>≤≥] ?$")
 _SAR = re.compile(r"(?<![0-9.])([0-9]{1,2}\.[0-9]+) ?(?:W/kg|mW/g)", re.I)
+_YES, _NO = re.compile(r"(?i)\b(?:yes|y)\b|[✓✔√]"), re.compile(r"(?i)\b(?:no|not|n/?a)\b|[×✗✘]")
 
 
 def populations_in(texts: Sequence[str]) -> set[Population]:
@@ -29,6 +34,18 @@ def populations_in(texts: Sequence[str]) -> set[Population]:
         for workers, public in said
         if workers != public
     }
+
+
+def combinations_in(blocks: Sequence[Grid | Line], sentences: Sequence[Sentence]) -> Iterator[list[Radio]]:
+    """The radios that are declared to send together, as in 'WWAN + WLAN + Bluetooth'."""
+    for row in (row for block in blocks if isinstance(block, Grid) for row in block.rows()):
+        for text in (each for each in row.cells if "+" in each):
+            whole = " ".join(row.cells)
+            if _YES.search(whole) or not _NO.search(whole):
+                yield list(filter(None, map(radio_in, text.split("+"))))
+    for said in said_of_together(sentences):
+        if said.does and re.search(r"(?i)\ball\b", said.text) and not re.search(r"(?i)\bor\b|/", said.text):
+            yield list(radios_in(said.text))
 
 
 def questions_in(

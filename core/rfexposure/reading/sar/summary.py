@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from rfexposure.reading.lexicon.sar import conditions_fit
+from rfexposure.reading.lexicon.sar import BODY, BODY_WORN, conditions_fit
 from rfexposure.reading.sar.figures import Figure
 from rfexposure.reading.sar.results import Step
 from rfexposure.reading.sar.sums import Sum
@@ -46,9 +46,9 @@ def summary_steps(summary: Sequence[Figure], rows: Sequence[Figure]) -> Iterator
             if highest in rows_of_other and _is_as_narrow(other, figure)
         ]
         if _is_under(figure, highest) and figure == max(rivals, key=lambda each: each.cell.value):
-            is_unclear = (
-                highest.is_guessed or figure.is_guessed or figure.condition not in ("", highest.condition)
-            )
+            is_the_only_body = figure.condition == BODY and {row.condition for row in own} == {BODY_WORN}
+            is_of_it = is_the_only_body or figure.condition in ("", highest.condition)
+            is_unclear = highest.is_guessed or figure.is_guessed or not is_of_it
             yield highest, Step("highest_sar", figure.cell, [highest.cell], _MAY_BE_ANOTHERS * is_unclear)
         elif giving := [row for row in own if _gives(figure, row)]:
             yield giving[0], Step("highest_sar", figure.cell, [giving[0].cell])

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import combinations, groupby
+from itertools import combinations, groupby, islice
 from math import dist
 from typing import NamedTuple
 
@@ -80,12 +80,28 @@ def _members(table: SarTable, total: int, places: list[int]) -> list[int] | None
     return [each[0] for each in fitting] if is_plain else None
 
 
-def _added(terms: list[Figure], total: Cell) -> Sum:
-    """Where no heading says which, the most terms that give the sum."""
+def _giving(terms: list[Figure], total: Cell) -> Iterator[list[Figure]]:
+    """Each choice of terms that gives the sum, the most terms first."""
     for size in range(len(terms), 1, -1) if len(terms) <= _MOST_TERMS else ():
         for some in combinations(terms, size):
             if Step("sar_sum", total, [each.cell for each in some]).holds:
-                return Sum(list(some), total)
+                yield list(some)
+
+
+def _adds_all(table: SarTable, total: int, places: list[int]) -> bool:
+    """Whether some row's sum needs every column. No other row may then leave one out."""
+    for row in table.rows:
+        terms = [term for at in places if (term := _term(table, row, at, places))]
+        cell = sar_at(table, row, total)
+        if cell and len(terms) == len(places) > 2 and list(islice(_giving(terms, cell), 2)) == [terms]:
+            return True
+    return False
+
+
+def _added(terms: list[Figure], total: Cell) -> Sum:
+    """Where nothing says which, the most terms that give the sum."""
+    if some := next(_giving(terms, total), None):
+        return Sum(some, total)
     return Sum(terms, total, _TERMS_UNCLEAR if len(terms) > 2 else "")
 
 
@@ -95,12 +111,14 @@ def sums_in(table: SarTable) -> Iterator[Sum]:
         cell_at(table, row, at) for row in table.rows for at in table.places(Column.SEPARATION_RATIO)
     )
     gaps = table.places(Column.DISTANCE)[-1:] if is_of_peaks else []
+    named = {place: _members(table, place, places) for place in totals}
+    adding_all = {place for place in totals if named[place] is None and _adds_all(table, place, places)}
     for rows in _cases(table, places, [*gaps, *totals][:1]):
         terms = {(row.source.number, at): _term(table, row, at, places) for row in rows for at in places}
         sums = []
         for place in totals:
             if total := _first(table, rows, place, "sar", "W/kg"):
-                members = _members(table, place, places)
+                members = places if place in adding_all else named[place]
                 own = [term for (_, at), term in terms.items() if term and (members is None or at in members)]
                 sums.append(_added(own, total) if members is None else Sum(own, total))
         sums = sums or [Sum(list(filter(None, terms.values())), None)]

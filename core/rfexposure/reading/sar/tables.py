@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 from rfexposure.model.results import Location
 from rfexposure.reading.document import Grid, Line, Row
-from rfexposure.reading.lexicon.sar import Column, column_of, condition_in, radio_in
+from rfexposure.reading.lexicon.sar import Column, column_of, condition_in, radio_in, squeezed
 from rfexposure.reading.lexicon.units import NOTHING, is_figure, plain_text
 
 _NUMBERED = re.compile(r"([0-9]{1,2}(?:\.[0-9]{1,2})*)\.?\s+(?!G)[A-Z<]")
+_CAPTION = re.compile(r"(?:Table|TABLE) [-0-9.]+[:.]? +(?![a-z])")  # unlike 'Table 3 shows'
 _RUNNING = re.compile(r"(?i)\bpage\b|report (no|num)|fcc id")
 _LONGEST_TITLE_WORDS = 12
 _MOST_CELLS_OF_A_BANNER = 3
@@ -34,7 +35,17 @@ class SarTable:
 
     @cached_property
     def columns(self) -> list[Column]:
-        return list(map(column_of, self.headings))
+        columns = list(map(column_of, self.headings))
+        return [
+            Column.DUTY_CYCLE if each is Column.DUTY_SCALING and self._states_a_duty_cycle(place) else each
+            for place, each in enumerate(columns)
+        ]
+
+    def _states_a_duty_cycle(self, place: int) -> bool:
+        """A 'duty factor' may be the duty cycle itself, as 100 % or 8.3. One that scales is from 1 to 2."""
+        figures = [row.cells[place] for row in self.rows if any(map(is_figure, row.cells[place : place + 1]))]
+        says_it_scales = re.search("scal|correct|compens", squeezed(self.heading(place)))
+        return not says_it_scales and not all(re.fullmatch(r"1([.,][0-9]+)?", each) for each in figures)
 
     def places(self, *kinds: Column) -> list[int]:
         return [place for place, kind in enumerate(self.columns) if kind in kinds]
@@ -57,7 +68,8 @@ class _Titles:
 
     def see(self, line: Line) -> None:
         text = plain_text(line.text).replace("\t", " ")
-        if _RUNNING.search(text) or len(text.split()) > _LONGEST_TITLE_WORDS or text.endswith((".", ",")):
+        is_prose = len(text.split()) > _LONGEST_TITLE_WORDS or text.endswith((".", ","))
+        if _RUNNING.search(text) or (is_prose and not _CAPTION.match(text)):
             return
         if numbered := _NUMBERED.match(text):
             rank = numbered[1].count(".")
