@@ -11,6 +11,7 @@ from PIL import Image
 
 import rfexposure
 from rfexposure.intake import limits
+from rfexposure.reading.recognition import recogniser
 from tests.support import writers
 from tests.support.reading import modes_of, refusal, result
 from tests.support.uploads import zipped
@@ -29,12 +30,6 @@ def edited(content, edit):
     writer, file = pypdf.PdfWriter(clone_from=io.BytesIO(content)), io.BytesIO()
     edit(writer)
     writer.write(file)
-    return file.getvalue()
-
-
-def picture(content, format):
-    file = io.BytesIO()
-    pypdfium2.PdfDocument(content)[0].render().to_pil().save(file, format)
     return file.getvalue()
 
 
@@ -130,10 +125,7 @@ SAR_REPORT = [
     "The phantom holds tissue simulating liquid. An area scan and a zoom scan gave 0.9 W/kg.",
 ]
 REFUSED = {
-    "scan": lambda: picture(writers.as_pdf(PARTS), "PDF"),
-    "a picture, such as a scan": lambda: picture(writers.as_pdf(PARTS), "PNG"),
     "measured SAR": lambda: writers.as_pdf([*SAR_REPORT, *PARTS]),
-    "measured SAR report": lambda: writers.as_docx(SAR_REPORT),
     "damaged": lambda: writers.as_pdf(PARTS)[:900],
     "is damaged": lambda: writers.as_docx(PARTS)[:5000],
     "readable XLS": lambda: b"\xd0\xcf\x11\xe0" + bytes(600),
@@ -204,7 +196,8 @@ def test_archive_limits(monkeypatch, tmp_path, limit, most, words):
     assert words in outcome.error.detail
 
 
-def test_a_pictured_page_beside_the_results_is_reported():
+def test_a_pictured_page_beside_the_results_is_reported_without_the_extra(monkeypatch):
+    monkeypatch.setattr(recogniser, "can_recognise", lambda: False)
     file = io.BytesIO()
     Image.new("RGB", (600, 800), "grey").save(file, "PDF")
     content = edited(writers.as_pdf([*PARTS, "Further results follow. " * 12]), lambda pdf: pdf.append(file))

@@ -41,14 +41,14 @@ def page():
 def recognised_as(changes, **fields):
     """Each change gives a word's text, its confidence and its rivals."""
     content, stored = page()
-    found = msgspec.msgpack.decode(stored, type=dict[str, Recognised])["1"]
+    found = msgspec.json.decode(stored, type=dict[str, Recognised])["1"]
     assert set(changes) <= {word.text for word in found.words}
     words = []
     for word in found.words:
         text, confidence, *rivals = changes.get(word.text, (word.text, 1))
         words.append(Word(text, word.box, confidence, rivals))
     changed = msgspec.structs.replace(found, words=words, **fields)
-    return read(content, Recogniser(msgspec.msgpack.encode({"1": changed})))
+    return read(content, Recogniser(msgspec.json.encode({"1": changed}).decode()))
 
 
 def question_of(assessed):

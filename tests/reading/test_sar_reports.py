@@ -1,4 +1,4 @@
-"""Reports of measured SAR. From 23.5 to 24 dBm scales by 1.122, and 47 CFR 2.1093 allows 1.6 W/kg, or 4 at the limbs."""
+"""Reports of measured SAR. From 23.5 to 24 dBm scales by 1.122, and 47 CFR 2.1093 allows 1.6 W/kg; limbs, 4."""
 
 import pytest
 

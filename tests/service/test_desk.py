@@ -28,6 +28,7 @@ from tests.support.desk import (
     scan,
 )
 from tests.support.processes import Client, eventually
+from tests.support.scans import saved, scanned
 from tests.support.uploads import zipped
 
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -168,6 +169,15 @@ def test_a_sheet_shows_its_cells_and_its_questions_are_answered(page, api):
     expect(state(page)).to_contain_text("Fail")
     page.locator(".figure", has_text="32 dBm").first.click()
     expect(page.locator("td.selected")).to_have_text("32")
+
+
+def test_a_recognised_figure_is_marked_and_shown_beside_its_picture(page, api, names):
+    pdf = writers.as_pdf([each for each in parts(GAIN_LEFT_OUT, **names) if each != writers.PAGE], short=True)
+    opened(page, api, saved(scanned(pdf), "JPEG"), "report.jpg")
+    expect(point(page, 1)).to_contain_text("gain left out")
+    page.locator(".place.recognised").first.click()
+    expect(page.locator(".recognition")).to_contain_text(re.compile(r"recognised, \d+ % sure"))
+    expect(page.get_by_role("img", name="The picture of this text")).to_be_visible()
 
 
 def test_dropped_files_a_missing_frequency_and_a_scan(page):

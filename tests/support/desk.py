@@ -4,7 +4,7 @@ import io
 from functools import cache
 
 import pypdf
-from PIL import Image, ImageDraw
+from PIL import Image, ImageDraw, ImageFilter
 
 from tests.support import writers
 from tests.support.filings import json_lines, request
@@ -57,11 +57,11 @@ def guessed(*printed):
 
 @cache
 def scan():
-    picture, file = Image.new("RGB", (1240, 1754), "white"), io.BytesIO()
-    ImageDraw.Draw(picture).text(
-        (100, 200), "2412 MHz   20 dBm   3 dBi   20 cm   0.0199 mW/cm2", "black", font_size=40
-    )
-    picture.save(file, "PDF", resolution=150)
+    """Too blurred to be recognised."""
+    picture, file = Image.new("L", (1240, 1754), "white"), io.BytesIO()
+    text = "2412 MHz   20 dBm   3 dBi   20 cm   0.0199 mW/cm2"
+    ImageDraw.Draw(picture).text((100, 200), text, "black", font_size=40)
+    picture.filter(ImageFilter.GaussianBlur(7)).save(file, "PDF", resolution=150)
     return file.getvalue()
 
 

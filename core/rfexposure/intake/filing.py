@@ -30,7 +30,7 @@ class Filing(Struct, array_like=True):
     file: str = ""  # in a batch, the name of the file that it came from
     origin: tuple[int, ...] = ()  # that file's number in the upload, and within each ZIP file that holds it
     printed_names: dict[str, str] = {}  # of a PDF that was not read: its device's fields, and `applicant`
-    recognised: bytes = b""  # what a Recogniser stored of its file's pictures, so that a correction is quick
+    recognised: str = ""  # what a Recogniser stored of its file's pictures, so that a correction is quick
 
     @property
     def upload(self) -> int:

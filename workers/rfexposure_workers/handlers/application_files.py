@@ -47,7 +47,7 @@ def _page(store: Store, name: FileName, job: Job) -> bytes:
 def _cells(store: Store, name: FileName, job: Job) -> bytes:
     source, options = _source(store, name, job), store.applications.stored(job, "options", SheetOptions)
     reading = store.application_desk.compared(job, store.application_desk.history(job)).reading
-    recognised = next((each.recognised for each in reading if each.number == int(name.region)), b"")
+    recognised = next((each.recognised for each in reading if each.number == int(name.region)), "")
     return reviewing.cells_of(source, options, Changes(), Filing(0, file=source.name, recognised=recognised))
 
 
@@ -121,6 +121,6 @@ def _read_as_changed(
             if number not in sources:
                 raise InputError.at("", _LOST)
             reading[number] = read_for_a_change(
-                store, job, number, sources[number], kind, known.recognised if known else b""
+                store, job, number, sources[number], kind, known.recognised if known else ""
             )
     return list(reading.values())

@@ -82,7 +82,7 @@ def _take_a_turn(store: Store, job: Job, item: str, number: int, source: Source)
 
 
 def read_for_a_change(
-    store: Store, job: Job, number: int, source: Source, kind: DocumentKind | None, recognised: bytes
+    store: Store, job: Job, number: int, source: Source, kind: DocumentKind | None, recognised: str
 ) -> ReadDocument:
     """In one go, since a reviewer waits for it."""
     load_product_readers()
@@ -101,7 +101,7 @@ def _named(read: ReadDocument, number: int, source: Source) -> ReadDocument:
 
 
 def _read_whole(
-    name: str, options: SheetOptions, kind: DocumentKind | None, recognised: bytes, file: BinaryIO
+    name: str, options: SheetOptions, kind: DocumentKind | None, recognised: str, file: BinaryIO
 ) -> bytes:
     return pack(_read(name, options, kind, file, Recogniser(recognised, report_progress)))
 

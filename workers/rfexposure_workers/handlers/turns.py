@@ -30,7 +30,7 @@ def take_turn(read: Callable[[BinaryIO, Recogniser], object], before: Paused | N
         is_first_page = False
         report_progress(done, total)
 
-    recogniser = Recogniser(before.recognised if before else b"", before_each_page)
+    recogniser = Recogniser(before.recognised if before else "", before_each_page)
     try:
         return pack((read(file, recogniser), None))
     except _TurnIsOverError as pages:

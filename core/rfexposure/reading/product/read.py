@@ -42,7 +42,7 @@ class ReadDocument(Struct, kw_only=True, omit_defaults=True):
     pictured_pages: list[int] = []
     skimmed_pages: list[int] = []
     illegible_places: list[str] = []
-    recognised: bytes = b""  # as a filing has it
+    recognised: str = ""  # as a filing has it
 
     @classmethod
     def unread(cls, faults: Sequence[Fault], kind: DocumentKind | None = None) -> "ReadDocument":

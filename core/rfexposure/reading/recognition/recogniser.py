@@ -29,11 +29,11 @@ def can_recognise() -> bool:
 
 class Recogniser:
     def __init__(
-        self, stored: bytes = b"", progress: Progress | None = None, *, only_stored: bool = False
+        self, stored: str = "", progress: Progress | None = None, *, only_stored: bool = False
     ) -> None:
         """`only_stored` is for a filing that is read again, which must then read as it first did."""
         self._only_stored = only_stored
-        self._known = msgspec.msgpack.decode(stored, type=dict[str, Recognised]) if stored else {}
+        self._known = msgspec.json.decode(stored, type=dict[str, Recognised]) if stored else {}
         self._progress, self._expected = progress, set(self._known)
         self._running_lines: list[Any] = []
 
@@ -50,8 +50,9 @@ class Recogniser:
     def found(self) -> list[Recognised]:
         return list(self._known.values())
 
-    def stored(self) -> bytes:
-        return msgspec.msgpack.encode(self._known) if self._known else b""
+    def stored(self) -> str:
+        """As text, since an export is JSON."""
+        return msgspec.json.encode(self._known).decode() if self._known else ""
 
     def expect(self, names: Collection[str]) -> None:
         self._expected.update(names)

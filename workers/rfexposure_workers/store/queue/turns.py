@@ -14,7 +14,7 @@ _COST_OF_A_PAGE = 10  # in files of text
 class Paused(Struct):
     """How far the reading of one item has come."""
 
-    recognised: bytes = b""  # of the file in hand, as a Recogniser stores it
+    recognised: str = ""  # of the file in hand, as a Recogniser stores it
     pages_done: int = 0
     pages: int = 0
     read: list[Raw] = []  # what the files before it held
