@@ -115,6 +115,26 @@ SOUND_REPORTS = {
             "802.11n MIMO|Back|2437|17.00|16.50|17.00|16.00|1.259|0.600|0.755",
         ),
     ],
+    "a check of the system with a target": [
+        table(
+            "Dipole|Frequency (MHz)|1g SAR normalized to 1 W|Target (ref. value)|Delta (%)",
+            "D2450V2|2450|52.1|52.4|-0.6",
+        ),
+        *SOUND,
+    ],
+    "a row of limits in the summary": [
+        "1 Summary",
+        table("Band|Highest reported 1g SAR (W/kg)", "LTE Band 2|1.01", "SAR limit (W/kg)|1.6"),
+        *SOUND,
+    ],
+    "a pair of peaks in one row": [
+        *peaks("100.0", "0.03")[:2],
+        "11 SPLSR analysis",
+        table(
+            "Position|Ant a|Ant b|1g SAR a (W/kg)|1g SAR b (W/kg)|Sum (W/kg)|Peak SAR separation (mm)|SPLSR",
+            "Back|LTE Band 2|WLAN 2.4GHz|1.346|0.561|1.907|100.0|0.03",
+        ),
+    ],
     "sums of pairs": [*THREE_RADIOS, *PAIRS],
     "peaks far apart": peaks("100.0", "0.03"),
 }
@@ -187,6 +207,18 @@ OVER_THE_LIMIT = {
     "a caption with a full stop": [
         "Table 10-1 Extremity SAR", HIGH_OVER_1_G, "Table 10-2 Body-worn SAR results.", HIGH_OVER_1_G,
     ],
+    "a scaled figure under its unit": [
+        "10.1 Body SAR",
+        table(
+            "Band|Position|Freq. (MHz)|SAR 1g (W/kg)|<left>",
+            "<above>|<above>|<above>|Measurement|Tune-up scaled",
+            "LTE Band 2|Back|1880|1.500|1.683",
+        ),
+    ],
+    "a crest factor left out": [
+        "10.1 Body SAR",
+        table(f"{RESULTS}|Duty cycle|Crest factor", row(WIFI, "Back", "1.350", "1.515") + "|80|1.250"),
+    ],
     "a hand-held device": ["10 SAR results of the hand-held terminal", HIGH_OVER_1_G],
     "an estimate beside the results": [
         "10.1 Body SAR", table(f"{RESULTS}|Estimated SAR 1g (area scan) (W/kg)", f"{TOO_HIGH}|1.580"),
@@ -209,6 +241,15 @@ UNSETTLED = {
         *THREE_RADIOS,
         table("No.|Simultaneous transmission|Hotspot", "1|WWAN + WLAN 2.4GHz + Bluetooth|Yes"),
         *PAIRS,
+    ],
+    "a reported figure below the measured one": [
+        "10.1 Body SAR",
+        table("Band|Position|Measured SAR 1g (W/kg)|Reported SAR 1g (W/kg)", "LTE Band 2|Back|1.710|0.600"),
+    ],
+    "a sum with a column that names no radio": [
+        *peaks("100.0", "0.03")[:2],
+        "11 Hotspot simultaneous transmission",
+        table("Position|Main antenna|Wi-Fi 2.4G|Sum (W/kg)", "Back|1.346|0.561|1.907"),
     ],
     "radios with no sums": THREE_RADIOS,
     "peaks that are closer than is printed": peaks("100.0", "0.03", "30.0"),

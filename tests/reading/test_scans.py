@@ -95,6 +95,28 @@ def test_a_scan_is_recognised_once_and_then_read_from_what_was_stored(monkeypatc
     assert again.request == filing.request
 
 
+def with_last_row(change):
+    """Its one row left, the table would pass."""
+    table = table_alone()
+    row = (15, 2 * table.height // 3 - 1, table.width - 15, table.height - 15)
+    table.paste(change(table.crop(row)), row)
+    return with_picture_pasted(RULE, table)
+
+
+def test_black_figures_on_a_dark_fill_are_read():
+    assert modes_of(result(with_last_row(lambda row: row.point(lambda shade: shade * 100 // 255)))) == MODES
+
+
+@pytest.mark.parametrize(
+    "change",
+    [lambda row: row.point(lambda shade: 210 + shade * 45 // 255), lambda row: row.point(lambda _: 0)],
+    ids=["faded", "blacked out"],
+)
+def test_a_lost_row_stops_a_pass(change):
+    assessed = result(with_last_row(change))
+    assert (assessed.verdict, "open_question" in warnings_of(assessed)) == ("evaluation_required", True)
+
+
 def test_a_blurred_scan_is_refused_as_unclear():
     (page,) = scanned(report())
     assert "too unclear" in refusal(saved([page.filter(ImageFilter.GaussianBlur(4))]))

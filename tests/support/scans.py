@@ -18,7 +18,7 @@ def scanned(pdf, degrees=1.2, dpi=200):
 
 def saved(pages, format="PDF", **options):
     """A PDF holds its pages as JPEG pictures."""
-    file, (first, *others) = io.BytesIO(), pages
+    file, (first, *others) = io.BytesIO(), [page.copy() for page in pages]  # Pillow keeps its options on them
     more = {"save_all": True, "append_images": others} if others else {}
     first.save(file, format, resolution=200, **more, **options)
     return file.getvalue()

@@ -23,6 +23,7 @@ from rfexposure.reading.facts import Certainty
 from rfexposure.reading.options import CellChange
 
 _MOST_TRIALS = 120  # each reads the whole document again
+_MOST_RESTORED = 80
 _MOST_NOTICES = 10
 _CHECK_IT = "Compare it with its picture, and correct the cell."
 
@@ -34,7 +35,7 @@ class Recognitions:
         """`document` then has the reading of each cell that its arithmetic bears out best."""
         self.document, self._read, self._trials_left = document, read, _MOST_TRIALS
         self._rivals: dict[tuple[Location, str], Standings] = {}
-        self._signs: dict[tuple[Location, str], frozenset[Location]] = {}
+        self._restored: dict[tuple[Location, str], frozenset[Location]] = {}
         while self._finds_a_better_reading():
             self._rivals = {}
 
@@ -89,7 +90,7 @@ class Recognitions:
             return filing
         request = json.loads(filing.request)
         for finding in own.findings:
-            if doubt := self._unsure_cell(finding, own) or self._lost_sign(finding, own):
+            if doubt := self._unsure_cell(finding, own) or self._lost_stroke(finding, own):
                 set_aside(request, finding, printable(doubt, MAX_TEXT_LENGTH), finding.location)
         unconfirmed = [each for each in own.unconfirmed_inputs() if each.location in self._cells]
         if questions := list(dict.fromkeys(self._questions(own, filing, unconfirmed))):
@@ -114,25 +115,23 @@ class Recognitions:
                 return f"The {text} on {place} is read from a picture, and no second reading agrees."
         return ""
 
-    def _lost_sign(self, finding: Finding, own: Standing) -> str:
-        """A minus sign can vanish with no trace, so that every reading agrees on the wrong figure."""
-        for figure in _behind(finding, own) if mode_pointer(finding.pointer) else ():
-            number = re.match(r"[0-9.]*[1-9][0-9.]*(?=.*dB)", figure.text)
-            if not (number and figure.location in self._cells):
-                continue
-            text = self._cells[figure.location].text
-            signed = re.sub(rf"(?<![-0-9.]){re.escape(number[0])}(?![0-9])", r"-\g<0>", text, count=1)
-            if (key := (figure.location, signed)) not in self._signs and len(self._signs) < _MOST_TRIALS // 2:
-                self._signs[key] = _agreeing(self._standings(self._with(*key)))
-            if finding.location in self._signs.get(key, ()):
-                return f"It agrees if the picture has lost a minus before the {figure.text} on {figure.location}."
+    def _lost_stroke(self, finding: Finding, own: Standing) -> str:
+        """A thin stroke can vanish with no trace, so that every reading agrees on the wrong figure."""
+        figures = _behind(finding, own) if mode_pointer(finding.pointer) else []
+        for figure in (each for each in figures if each.location in self._cells):
+            for text, lost in _with_a_stroke_restored(self._cells[figure.location].text, figure.text):
+                key = figure.location, text
+                if key not in self._restored and len(self._restored) < _MOST_RESTORED:
+                    self._restored[key] = _agreeing(self._standings(self._with(*key)))
+                if finding.location in self._restored.get(key, ()):
+                    return f"It agrees if the picture has lost {lost} the {figure.text} on {figure.location}."
         return ""
 
     def _questions(self, own: Standing, filing: Filing, unconfirmed: list[ReadFigure]) -> Iterator[str]:
         if not own.passing:
             return
         for place in self.document.pictures.illegible:
-            yield f"Does {place} hold further figures? Much of its picture is too unclear to be read."
+            yield f"Does {place} hold further figures? Part of its picture is too unclear to be read."
         for (place, text), standings in self._rivals.items():
             rival = standings.get(filing.reference) or next(iter(standings.values()), Standing())
             if rival.denies_a_pass_of(own) and not rival.agreeing < own.agreeing:
@@ -159,6 +158,17 @@ class Recognitions:
         for place in islice(unsure, _MOST_NOTICES):
             first, other = _differing(self._cells[place].text, self._cells[place].rivals[0])
             yield Notice("recognised_in_doubt", f"The {first} on {place} may be {other}.")
+
+
+def _with_a_stroke_restored(cell: str, figure: str) -> Iterator[tuple[str, str]]:
+    """The cell's text, and what would have been lost: a minus before decibels, or the hairlines that make a 1 a 4."""
+    number = re.match(r"[0-9.]*[1-9][0-9.]*", figure)
+    if not (found := number and re.search(rf"(?<![-0-9.]){re.escape(number[0])}(?![0-9])", cell)):
+        return
+    if "dB" in figure:
+        yield f"{cell[: found.start()]}-{cell[found.start() :]}", "a minus before"
+    for at in (at for at in range(*found.span()) if cell[at] == "1"):
+        yield f"{cell[:at]}4{cell[at + 1 :]}", "the thin strokes of a 4 in"
 
 
 def _agreeing(standings: Standings) -> frozenset[Location]:

@@ -36,7 +36,7 @@ _TECHNOLOGIES = {
     "Proprietary": r"proprietary(?! (?:info|and conf|to))",
 }
 _STANDARDS = {
-    "NR": r"\bnr\b|\bn[0-9]", "LTE": r"lte|e-?utra|nb-?iot|cat[ .-]?(?:m|nb)|[ft]dd|emtc",
+    "NR": r"\bnr\b|\bn[0-9]", "LTE": r"lte|e-?utra|nb-?iot|cat[ .-]?(?:m|nb)|(?<!umts )(?<!cdma )[ft]dd|emtc",
     "WCDMA": r"w-?cdma|umts|hs[du]?pa",
     "GSM": r"gsm|gprs|edge|dcs|pcs", "CDMA": r"cdma",
 }

@@ -124,7 +124,9 @@ class Column(Enum):
 
 # What a column is, by words that its heading has and words that it lacks. The first line that fits counts.
 # The heading is in lower case with no spaces, since a narrow column breaks its words anywhere.
-_SAR, _FACTOR = r"w/kg|mw/g|sar|(?<![0-9.])10?-?g(?![a-z])", "factor|scaling|correction|compensat"
+_SAR = r"w/kg|mw/g|sar|(?<![0-9.])10?-?g(?![a-z])"
+_SCALES = "scaling|correction|compensat"
+_FACTOR = f"factor|{_SCALES}"
 _SCALED = "report|scaled|adjust|correct|extrapol|tune|calc|normali"
 # fmt: off
 _COLUMNS = (
@@ -137,11 +139,11 @@ _COLUMNS = (
     (Column.DENSITY,          r"w/c?m(?!hz)|apd|pspd|powerdensity", ""),
     (Column.COORDINATE,       r"^(sar)?(peak)?(location)?(\(.?m\))?[xyz](\(.?m\))?$", ""),
     (Column.SUM,              r"sum(?!mary)|[σ∑]|total|\d\)?\+\(?\d|combined", "power|dbm|^ant|^ter|ratio"),
-    (Column.DUTY_SCALING,     rf"duty.*({_FACTOR})|({_FACTOR}).*duty", "w/kg|mw/g"),
+    (Column.DUTY_SCALING,     rf"duty.*({_SCALES})|({_FACTOR}).*duty", "w/kg|mw/g"),
     (Column.DUTY_CYCLE,       "duty|crest", _SAR),
     (Column.SCALING,          _FACTOR, r"w/kg|mw/g|sar(?!scaling)|dbm"),
-    (Column.REPORTED,         rf"({_SAR}).*({_SCALED})|({_SCALED}).*({_SAR})", ""),
-    (Column.MEASURED,         _SAR, ""),
+    (Column.REPORTED,         rf"({_SAR}).*({_SCALED})|({_SCALED}).*({_SAR})", r"\([cm]m\)"),
+    (Column.MEASURED,         _SAR, r"\([cm]m\)"),
     (Column.TUNE_UP,          "tune|rated|allowed|target|(limit|max).*(dbm|power)|(dbm|power).*(limit|max)", "meas"),
     (Column.POWER,            "power|pwr|dbm", "state|level|reduc|back-?off|index"),
     (Column.FREQUENCY,        "freq|(?<![0-9])[mg]hz", r"band|ch\.?$|channel$|bw"),
@@ -151,6 +153,8 @@ _COLUMNS = (
 # fmt: on
 # As the lowest cell of a heading, these say nothing without the cell above.
 _NEEDS_MORE = re.compile(r"\(?(w/kg|mw/g|dbm|10?-?g(sar)?|sar|limit|tune-?up)?\)?(\(.{1,5}\))?")
+_OWN_UNIT = re.compile(r"dbm|\(([cm]m|[mg]hz|mw)\)")
+_OF_THE_SET_UP = (Column.TUNE_UP, Column.POWER, Column.FREQUENCY, Column.DISTANCE, Column.POSITION)
 
 
 def squeezed(text: str) -> str:
@@ -161,7 +165,13 @@ def column_of(heading: Sequence[str]) -> Column:
     """`heading` is its cells from the top. The lowest counts first, since one above may head many kinds."""
     for start in reversed(range(len(heading))):
         text = squeezed(" ".join(heading[start:]))
+        # Under a heading in W/kg, 'Tune-up scaled' is no power, and 'Wrist (separation of 0 mm)' no distance.
+        is_in_w_kg = re.search("w/kg|mw/g", squeezed(" ".join(heading[:start]))) and not _OWN_UNIT.search(
+            text
+        )
         for column, has, lacks in () if start and _NEEDS_MORE.fullmatch(text) else _COLUMNS:
+            if is_in_w_kg and column in _OF_THE_SET_UP:
+                break
             if re.search(has, text) and not (lacks and re.search(lacks, text)):
                 is_scaled = (
                     column is Column.MEASURED

@@ -23,7 +23,7 @@ _COVERS_THE_PAGE, _IS_MOSTLY_PICTURE = 0.8, 0.2
 _LEAST_SIDE_PIXELS = 8  # a smaller picture is a fill
 # In points. A logo, a signature and a formula with no figures in it are narrower.
 _LEAST_WIDTH, _LEAST_HEIGHT = 140, 9
-_MARGIN_SHARE = 0.11
+_MARGIN_SHARE, _LETTERHEAD_SHARE = 0.11, 0.17
 _MOST_CHARACTERS_OVER = 40  # with more, the picture is a watermark
 _LEAST_OUTLINES = 150  # on a page whose letters are drawn as shapes
 
@@ -122,10 +122,17 @@ def pasted_pictures(
     }
     counts = Counter(key for own in large.values() for key in set(map(_identity, own)))
     found: dict[int, list[Picture]] = {}
+    seen: set[int] = set()
     for index, own in large.items():
         page = pages[index][0]
+        new = [each for each in own if _identity(each) not in seen]
+        seen.update(map(_identity, own))
         areas = _with_tiles_joined(
-            [_shown(page, each.bounds) for each in own if counts[_identity(each)] == 1]
+            [
+                _shown(page, each.bounds)
+                for each in new
+                if counts[_identity(each)] == 1 or not _is_stationery(each, page)
+            ]
         )
         for number, area in enumerate(areas, start=1):
             if area[3] - area[1] >= _LEAST_HEIGHT and may_hold_print(
@@ -151,6 +158,12 @@ def _may_be_pasted(placed: _Placed, page: pdfium.PdfPage, characters: pdfium.Pdf
         not is_a_running_logo
         and len(characters.get_text_bounded(*placed.bounds).strip()) <= _MOST_CHARACTERS_OVER
     )
+
+
+def _is_stationery(repeated: _Placed, page: pdfium.PdfPage) -> bool:
+    """A letterhead or a background, unlike a table that the summary shows again."""
+    _, top, _, bottom = (each / page.get_height() for each in _shown(page, repeated.bounds))
+    return bool(bottom < _LETTERHEAD_SHARE or top > 1 - _LETTERHEAD_SHARE or bottom - top > 0.5)
 
 
 def _identity(placed: _Placed) -> int:

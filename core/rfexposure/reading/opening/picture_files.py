@@ -23,7 +23,7 @@ _TOO_LARGE = (
 )
 _DAMAGED = "The picture is damaged and cannot be read. Get the file again, or scan it again."
 _EXIF_ORIENTATION, _TURNS_A_QUARTER = 274, (5, 6, 7, 8)
-_LEAST_PAPER_SHARE, _LEAST_STROKES = 0.45, 14
+_LEAST_PAPER_SHARE, _LEAST_STROKES = 0.5, 14
 
 
 def check_pixels(width: int, height: int) -> None:
@@ -32,10 +32,12 @@ def check_pixels(width: int, height: int) -> None:
 
 
 def may_hold_print(image: "Image") -> bool:
-    """Mostly of one shade, unlike a photograph, and with a row of many strokes, unlike a signature."""
+    """Mostly of one or two shades, unlike a photograph, and with a row of many strokes, unlike a signature."""
     counts = image.histogram()
     paper = max(range(256), key=counts.__getitem__)
-    if sum(counts[max(paper - 40, 0) : paper + 40]) < _LEAST_PAPER_SHARE * sum(counts):
+    fill = max((each for each in range(256) if abs(each - paper) > 40), key=counts.__getitem__)
+    shades = {*range(paper - 40, paper + 40), *range(fill - 8, fill + 9)}
+    if sum(count for shade, count in enumerate(counts) if shade in shades) < _LEAST_PAPER_SHARE * sum(counts):
         return False
     ink = image.point(lambda shade: abs(shade - paper) > 80).tobytes()
     rows = (ink[start : start + image.width] for start in range(0, len(ink), image.width))

@@ -16,6 +16,7 @@ LETTER_PIXELS = 17
 _WIDEST_STROKE = 13
 _FAINTEST_INK = 60  # of 255
 _DARK_FILL = 125  # a grey level
+_LEAST_TEXT_SHARE = 0.001
 
 
 class Marks(NamedTuple):
@@ -59,20 +60,34 @@ def ink_of(darkness: Pixels) -> Pixels:
     return np.asarray(ink | morphed(ink, cv2.MORPH_CLOSE, 1, 7) & (darkness > darkest // 5), np.uint8)
 
 
-def with_fills_inverted(grey: Pixels) -> tuple[Pixels, list[PixelBox]]:
-    """White headings on a dark fill become dark on white. Returns the fills too."""
+class Fill(NamedTuple):
+    box: PixelBox
+    is_blank: bool  # a bar, or a row that is blacked out
+
+
+def with_fills_cleared(grey: Pixels) -> tuple[Pixels, list[Fill]]:
+    """Text on a dark fill becomes dark on white, whether it was white or black."""
     step = 3
     small = cv2.resize(grey, None, fx=1 / step, fy=1 / step, interpolation=cv2.INTER_AREA)
     is_dark = (cv2.medianBlur(small, 11) < _DARK_FILL).astype(np.uint8)
     patches = Marks.of(morphed(is_dark, cv2.MORPH_OPEN, 21, 7))
     is_oblong = patches.areas > 0.75 * patches.widths * patches.heights
-    inverted, fills = grey.copy(), []
+    cleared, fills = grey.copy(), []
     for left, top, right, bottom in (patches.boxes[is_oblong] * step).tolist():
         fill = grey[top:bottom, left:right]
         shade = float(np.median(fill))
         if np.mean(np.abs(fill - shade) < 30) > 0.55:  # unlike a photograph, or large bold type
-            lighter = np.clip((fill - shade) / (255 - shade), 0, 1)
-            inverted[top:bottom, left:right] = 255 - 255 * lighter
-            cv2.rectangle(inverted, (left, top), (right, bottom), 255, 3 * step)
-            fills.append((left, top, right, bottom))
-    return inverted, fills
+            inner = fill[2 * step : -2 * step, 3 * step : -3 * step]
+            lighter, darker = np.mean(inner > shade + 50), np.mean(inner < min(shade - 25, shade / 2))
+            ink = (fill - shade) / (255 - shade) if lighter >= darker else (shade - fill) / shade
+            cleared[top:bottom, left:right] = 255 - 255 * np.clip(ink, 0, 1)
+            cv2.rectangle(cleared, (left, top), (right, bottom), 255, 3 * step)
+            fills.append(Fill((left, top, right, bottom), bool(lighter + darker < _LEAST_TEXT_SHARE)))
+    return cleared, fills
+
+
+def is_blank(grey: Pixels) -> bool:
+    """But for its edges, where a scanner leaves shadows."""
+    top, left = (each // 12 for each in grey.shape)
+    middle = cv2.blur(grey[top : -top or None, left : -left or None], (5, 5))
+    return bool(np.mean(middle < float(np.median(middle)) - 30) < _LEAST_TEXT_SHARE)

@@ -1,5 +1,6 @@
 """Recognising one picture: set it upright, take out its lines, and read its strips of text."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +12,10 @@ from rfexposure.reading.recognition.ink import (
     PixelBox,
     Pixels,
     darkness_of,
-    with_fills_inverted,
+    is_blank,
+    with_fills_cleared,
 )
+from rfexposure.reading.recognition.lost_rows import has_a_lost_row
 from rfexposure.reading.recognition.recogniser import Depth
 from rfexposure.reading.recognition.results import Box, Recognised, Word
 from rfexposure.reading.recognition.ruling import cells_within, without_lines
@@ -44,14 +47,26 @@ class _View(NamedTuple):
     horizontal_lines: list[PixelBox]
     vertical_lines: list[PixelBox]
     to_picture: Numbers
-    height: int
+    darkness: Pixels
 
     @classmethod
     def of(cls, grey: Pixels, pose: Pose) -> "_View":
         upright, to_picture = set_upright(grey, pose)
-        upright, fills = with_fills_inverted(upright)
-        darkness, horizontal, vertical = without_lines(darkness_of(upright), fills)
-        return cls(strips_in(darkness, vertical), horizontal, vertical, to_picture, len(upright))
+        upright, fills = with_fills_cleared(upright)
+        darkness, horizontal, vertical = without_lines(darkness_of(upright), [each.box for each in fills])
+        strips = strips_in(darkness, vertical)
+        for left, top, right, bottom in (each.box for each in fills if each.is_blank):
+            darkness[top:bottom, left:right] = 255
+        return cls(strips, horizontal, vertical, to_picture, darkness)
+
+    @property
+    def height(self) -> int:
+        return len(self.darkness)
+
+    def has_a_lost_row(self, words: list[Word]) -> bool:
+        boxes = [(word.text, _in_pixels(word.box)) for word in words]
+        figures = [box for text, box in boxes if re.fullmatch("-?[0-9.,]+", text)]
+        return has_a_lost_row(self.darkness, [box for _, box in boxes], figures)
 
     def is_dense_prose(self) -> bool:
         """As terms of sale are, with no room for a table or a list of figures."""
@@ -70,7 +85,7 @@ class _View(NamedTuple):
 def recognise(image: Image.Image, running: RunningLines, depth: Depth) -> Recognised:
     grey = np.asarray(image.convert("L"))
     if (pose := pose_of(grey)) is None:
-        return Recognised()
+        return Recognised(is_illegible=not is_blank(grey))
     view = _View.of(grey, pose)
     if (legibility := view.legibility()) < _PLAINLY_UPRIGHT:
         other = _View.of(grey, pose.upside_down())
@@ -94,9 +109,8 @@ def recognise(image: Image.Image, running: RunningLines, depth: Depth) -> Recogn
             unread_marks += len(strip.boxes) - sum(
                 len(each.boxes) for each in pieces if mean_confidence(each.characters) >= LEGIBLE_FROM
             )
-    return Recognised(
-        words, cells, to_picture, unread_marks > max(_ILLEGIBLE_SHARE * marks, _MARKS_OF_A_LOGO)
-    )
+    is_mostly_read = unread_marks <= max(_ILLEGIBLE_SHARE * marks, _MARKS_OF_A_LOGO)
+    return Recognised(words, cells, to_picture, not is_mostly_read or view.has_a_lost_row(words))
 
 
 def _pieces(strip: Strip, cells: list[Box]) -> list[Piece]:
@@ -141,6 +155,11 @@ def _word(strip: Strip, piece: Piece) -> Word:
     left, right = piece.boxes[0, 0] - _BEARING * capital, piece.boxes[:, 2].max() + _BEARING * capital
     box = (left, strip.baseline - _ASCENT * capital, right, strip.baseline + _DESCENT * capital)
     return Word(piece.text, _in_points(box), round(piece.confidence, 3), list(piece.rivals))
+
+
+def _in_pixels(box: Box) -> PixelBox:
+    left, top, right, bottom = (round(each / _POINTS_PER_PIXEL) for each in box)
+    return left, top, right, bottom
 
 
 def _in_points(box: tuple[float, ...]) -> Box:

@@ -19,7 +19,7 @@ class Recognised(Struct, array_like=True):
     cells: list[Box] = []
     # The first two rows of the matrix that takes such a point to shares of the picture's width and height.
     to_picture: tuple[float, ...] = (0, 0, 0, 0, 0, 0)
-    is_illegible: bool = False  # much of what looks like text was not read
+    is_illegible: bool = False  # much of its text, or a row of a table, was not read
     is_skimmed: bool = False  # only enough was read to tell what it is about
 
     def in_picture(self, box: Box) -> Box:

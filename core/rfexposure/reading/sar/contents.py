@@ -21,6 +21,7 @@ _OF_THE_SYSTEM = re.compile(
 )
 _MEASURED_AGAIN = re.compile(r"repeat|variabil|twice|original")
 _EXEMPTS = re.compile(r"exclu|exempt|threshold|estimat")
+_A_ROW_OF_LIMITS = re.compile(r"(?i)\blimit")
 _OF_SUMS = re.compile(r"(?i)simultaneous|\bsum(?!mary)|[Σ∑]")
 
 
@@ -59,7 +60,8 @@ def contents_of(tables: list[SarTable]) -> Contents:
             for row in table.rows
             for at in table.places(Column.MEASURED, Column.REPORTED, Column.SUM)
         )
-        is_scaled = table.places(Column.REPORTED) and table.places(Column.TUNE_UP, Column.SCALING)
+        has_scaling = table.places(Column.REPORTED) and table.places(Column.TUNE_UP, Column.SCALING)
+        is_scaled = has_scaling and not re.search("dipole|to1w", headings)
         if _is_of_limits(table):
             continue
         words = f"{headings} {about}"
@@ -129,7 +131,7 @@ def _may_be_results(table: SarTable, words: str) -> bool:
 
 
 def _add_summary(contents: Contents, table: SarTable) -> None:
-    for row in table.rows:
+    for row in (each for each in table.rows if not _A_ROW_OF_LIMITS.search(each.cells[0])):
         for place in sorted({*term_places(table), *table.places(Column.SUM)}):
             if cell := sar_at(table, row, place):
                 is_a_sum = any(map(_OF_SUMS.search, [*row.cells, table.heading(place), *row.banners[:1]]))

@@ -84,12 +84,14 @@ class Source(NamedTuple):
             return False
         if self.radio and other.radio:
             names = {self.radio.band_name, other.radio.band_name} - {""}
-            if len(names) > 1 or not self.radio._replace(band=None).fits(other.radio):
+            # 'WCDMA 850' is its band 5.
+            is_alias = self.radio.standard == "WCDMA" and self.radio.band == other.radio.band
+            if (len(names) > 1 and not is_alias) or not self.radio._replace(band=None).fits(other.radio):
                 return False
         elif self.name and other.name and not (self.band and other.band):
             return self.name.lower() in other.name.lower() or other.name.lower() in self.name.lower()
         elif self.radio and not self.band:
-            return False
+            return self.family == CELLULAR  # a licensed radio's rows may give only their frequency
         slack = _CHANNELS_WITHIN if self.family == CELLULAR else 0
         return not (self.band and other.band) or bands.overlap(self.band, other.band, slack)
 

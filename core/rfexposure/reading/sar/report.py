@@ -26,7 +26,13 @@ from rfexposure.reading.sar.figures import Figure
 from rfexposure.reading.sar.results import Result, Step
 from rfexposure.reading.sar.scope import Scope
 from rfexposure.reading.sar.statements import combinations_in, questions_in
-from rfexposure.reading.sar.summary import highest_sum_steps, is_about, summary_steps, understated_terms
+from rfexposure.reading.sar.summary import (
+    highest_sum_steps,
+    is_about,
+    summary_steps,
+    understated_terms,
+    with_its_condition,
+)
 from rfexposure.reading.sar.tables import tables_in
 from rfexposure.reading.sar.writing import Claim, Writer
 from rfexposure.reading.settings import Settings
@@ -92,6 +98,8 @@ class SarReport(OneFiling):
         terms = (each.terms for each in contents.sums)
         for figures in (contents.highest, contents.highest_sums, contents.beside_results, *terms):
             figures[:] = [scope.placed(each, {each.mass_g}) for each in figures]
+        rows = [each.figure for each in contents.results]
+        contents.sums = [with_its_condition(each, rows) if each.apart else each for each in contents.sums]
         self.device, self.notices = Device(contents.sums), [_NOT_JUDGED]
         self.notices += [_FOR_WORKERS] * (scope.population is Population.OCCUPATIONAL)
         self._add_figures()
@@ -258,9 +266,20 @@ class SarReport(OneFiling):
             if figure.cell.value > self.scope.limit_w_kg(at_limbs=figure.condition == LIMBS):
                 yield f"Is the {figure.cell.printed.text} on {figure.cell.location} a result? It is over the limit."
         totals = [each.total.value for each in contents.sums if each.total]
-        for figure in contents.highest_sums:
-            is_over = figure.cell.value > self.scope.limit_w_kg(at_limbs=figure.condition == LIMBS)
-            if is_over and all(abs(figure.cell.value - each) > 0.011 for each in totals):
+        unexplained = [
+            *(
+                each
+                for each in contents.highest_sums
+                if all(abs(each.cell.value - total) > 0.011 for total in totals)
+            ),
+            *(
+                each.terms[0]._replace(cell=each.total)
+                for each in contents.sums
+                if each.total and each.total.value > sum(term.cell.value for term in each.terms) + 0.011
+            ),
+        ]
+        for figure in unexplained:
+            if figure.cell.value > self.scope.limit_w_kg(at_limbs=figure.condition == LIMBS):
                 yield f"Which radios make up the sum on {figure.cell.location}? It is over the limit."
         known = [*totals, *(each.figure.cell.value for each in contents.results)]
         known += [each.cell.value for each in (*contents.highest, *contents.highest_sums)]

@@ -10,12 +10,14 @@ from rfexposure.audit.sar import follows, worked_out
 from rfexposure.model import SarFigure
 from rfexposure.radio import quantities as q
 from rfexposure.radio.physics import from_db
+from rfexposure.reading.lexicon.radios import WIFI
 from rfexposure.reading.lexicon.sar import Column, mass_in, squeezed
 from rfexposure.reading.sar.figures import Cell, Figure, cell_at, figure_at, sar_at
 from rfexposure.reading.sar.tables import SarRow, SarTable
 
 _PUSH_TO_TALK = re.compile(r"(?<![0-9])50 ?%")
 _LEAST_PER_CENT = 25  # under "duty factor", a smaller figure is a crest factor
+_DUTY_CYCLE_ELSEWHERE = "Its table does not scale for the duty cycle, which a later one may do."
 _MOST_ROWS_DIFFER = "Most rows of its table differ, so a column may mean something else than it is taken for."
 
 
@@ -174,7 +176,9 @@ class _Pair(NamedTuple):
         if self.measured is None or self.measured.is_a_bound or self.reported.is_a_bound:
             return None
         terms = self.columns.terms(self.row, self.measured, way, by_powers=by_powers)
-        return Step("reported_sar", self.reported, terms) if len(terms) > 1 else None
+        # With no factor printed, nothing is known but that scaling does not lower a figure.
+        is_checked = len(terms) > 1 or self.reported.value < self.measured.value
+        return Step("reported_sar", self.reported, terms) if is_checked else None
 
 
 def _pairs(table: SarTable) -> Iterator[_Pair]:
@@ -208,26 +212,29 @@ def results_in(tables: Sequence[SarTable]) -> list[Result]:
     return results
 
 
+def _steps_to_try(pair: _Pair, way: _Way, *, is_wifi: bool) -> Iterator[Step]:
+    """Wi-Fi is scaled to a full duty cycle, and another radio may be. A lab may work on from unrounded factors."""
+    other = way._replace(for_duty_cycle=not way.for_duty_cycle)
+    for by_powers, own in product((False, True), (way, other)):
+        if (step := pair.step(own, by_powers=by_powers)) and (own.for_duty_cycle or not is_wifi):
+            is_a_guess = is_wifi and own is other and step != pair.step(way, by_powers=by_powers)
+            yield step._replace(guess=_DUTY_CYCLE_ELSEWHERE * is_a_guess)
+
+
 def _result(pair: _Pair, way: _Way) -> Result:
     columns, row, place, reported, measured = pair
     table, is_printed = (
         columns.table,
         reported != measured or (columns.has_reported and bool(sar_at(columns.table, row, place))),
     )
-    # Only some radios of a table may be scaled for their duty cycle, and a lab may work on from unrounded factors.
-    tried = [
-        step
-        for by_powers in (False, True)
-        for own in (way, way._replace(for_duty_cycle=not way.for_duty_cycle))
-        if (step := pair.step(own, by_powers=by_powers))
-    ]
+    figure = figure_at(table, row, place, reported)
+    tried = list(_steps_to_try(pair, way, is_wifi=figure.source.family == WIFI))
     holding = [each for each in tried if each.holds and is_printed]
     steps = list(columns.steps_of_factors(row)) if place == columns.reported[0] else []
     scaled_w_kg = 0.0 if holding or not tried else tried[0].computed
     for step in columns.steps_of_factors(row):
         if not step.holds and step.value.value:
             scaled_w_kg = (scaled_w_kg or reported.value) * max(step.computed / step.value.value, 1)
-    figure = figure_at(table, row, place, reported)
     source = columns.measured_for(place)
     if source is not None and (mass_g := mass_in(table.heading(source))):
         figure = figure._replace(mass_g=mass_g)

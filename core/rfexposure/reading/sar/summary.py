@@ -84,6 +84,22 @@ def highest_sum_steps(summary: Sequence[Figure], sums: Sequence[Sum]) -> Iterato
             yield giving[0], Step("highest_sar", figure.cell, [giving[0].cell])
 
 
+def with_its_condition(found: Sum, rows: Sequence[Figure]) -> Sum:
+    """A table of peaks may name only the side. The rows that give all its terms then show the condition."""
+    if any(term.condition for term in found.terms):
+        return found
+    conditions = set.intersection(
+        *(
+            {row.condition for row in rows if is_about(term, row) and _gives(term, row)}
+            for term in found.terms
+        )
+    )
+    if len(conditions) != 1:
+        return found
+    (condition,) = conditions
+    return found._replace(terms=[term._replace(condition=condition) for term in found.terms])
+
+
 def understated_terms(sums: Sequence[Sum], rows: Sequence[Figure]) -> Iterator[tuple[Figure, Step]]:
     """A term that is under its radio's row at the same position. It is shown as a doubt, never as a finding."""
     by_position: dict[str, list[Figure]] = {}

@@ -40,21 +40,29 @@ class Sum(NamedTuple):
 
 
 def term_places(table: SarTable) -> list[int]:
-    """A column may be headed with nothing but its radio."""
+    """A column may be headed with nothing but its radio, or beside a sum with its antenna."""
     named = [
         place
         for place in table.places(Column.NAME, Column.FREQUENCY)
-        if radio_in(table.heading(place)) and any(sar_at(table, row, place) for row in table.rows)
+        if any(sar_at(table, row, place) for row in table.rows)
+        and (radio_in(table.heading(place)) or (table.places(Column.SUM) and _holds_decimals(table, place)))
     ]
     return sorted([*table.places(Column.MEASURED, Column.REPORTED), *named])
 
 
+def _holds_decimals(table: SarTable, place: int) -> bool:
+    cells = (sar_at(table, row, place) for row in table.rows)
+    return all(re.fullmatch(r"[0-9]\.[0-9]{2,}", each.printed.digits) for each in cells if each)
+
+
 def _term(table: SarTable, row: SarRow, place: int, places: list[int]) -> Figure | None:
-    """Its radio is named in its heading, or in a cell between it and the term before."""
+    """Its radio is named in its heading, in a cell between it and the term before, or in a list before them all."""
     if (cell := sar_at(table, row, place)) is None:
         return None
     after = max((each for each in places if each < place), default=-1)
     own = [row.cells[at] for at in table.places(Column.NAME) if after < at < place]
+    listed = [row.cells[at] for at in table.places(Column.NAME) if at < places[0] and radio_in(row.cells[at])]
+    own = [listed[places.index(place)]] if len(listed) == len(places) > 1 else own
     return figure_at(table, row, place, cell, [] if radio_in(table.heading(place)) else own)
 
 

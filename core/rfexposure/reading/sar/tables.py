@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from rfexposure.model.results import Location
 from rfexposure.reading.document import Grid, Line, Row
-from rfexposure.reading.lexicon.sar import Column, column_of, condition_in, radio_in, squeezed
+from rfexposure.reading.lexicon.sar import Column, column_of, condition_in, radio_in
 from rfexposure.reading.lexicon.units import NOTHING, is_figure, plain_text
 
 _NUMBERED = re.compile(r"([0-9]{1,2}(?:\.[0-9]{1,2})*)\.?\s+(?!G)[A-Z<]")
@@ -36,16 +36,15 @@ class SarTable:
     @cached_property
     def columns(self) -> list[Column]:
         columns = list(map(column_of, self.headings))
-        return [
-            Column.DUTY_CYCLE if each is Column.DUTY_SCALING and self._states_a_duty_cycle(place) else each
-            for place, each in enumerate(columns)
-        ]
-
-    def _states_a_duty_cycle(self, place: int) -> bool:
-        """A 'duty factor' may be the duty cycle itself, as 100 % or 8.3. One that scales is from 1 to 2."""
-        figures = [row.cells[place] for row in self.rows if any(map(is_figure, row.cells[place : place + 1]))]
-        says_it_scales = re.search("scal|correct|compens", squeezed(self.heading(place)))
-        return not says_it_scales and not all(re.fullmatch(r"1([.,][0-9]+)?", each) for each in figures)
+        for place, column in enumerate(columns):
+            figures = [text for row in self.rows for text in row.cells[place : place + 1] if is_figure(text)]
+            if not figures and "position" in self.heading(place).lower():  # a corner may name the figures too
+                columns[place] = Column.POSITION
+            elif column is Column.DUTY_CYCLE and column in columns[:place]:
+                # Alone, a duty or crest factor may be the duty cycle itself. Beside that, it is the scaling for it.
+                is_scaling = all(re.fullmatch(r"1([.,][0-9]+)?", each) for each in figures)
+                columns[place] = Column.DUTY_SCALING if is_scaling else column
+        return columns
 
     def places(self, *kinds: Column) -> list[int]:
         return [place for place, kind in enumerate(self.columns) if kind in kinds]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from rfexposure.audit.findings import figure_name
 from rfexposure.engine.coverage import left_to_check
 from rfexposure.model.results import Finding
 from rfexposure.reports.content.view import View, label, method_title
@@ -57,7 +58,7 @@ def review(view: View) -> Iterator[Block]:
                     f"F{number}",
                     f"{label(finding.transmitter, finding.mode)}\n{finding.region}, {method_title(finding.method)}"
                     + (f"\n{finding.location}" if finding.location else ""),
-                    finding.figure.replace("_", " "),
+                    figure_name(finding.figure),
                     *finding.side_by_side(),
                     "; ".join(finding.causes).replace("_", " ") or "none known",
                     _effect(finding),
