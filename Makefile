@@ -6,7 +6,7 @@ MARKS ?= not long
 
 .PHONY: serve example test test-quick test-long test-python lint lint-page docs sbom bench
 
-serve: .venv/.installed
+serve: .venv/.installed-ocr
 	exec $(BIN)/rfexposure serve $(ARGS)
 
 # The review exits with 1 because it has discrepancies.
@@ -46,7 +46,7 @@ sbom:
 	$(PYTHON) -m venv build/sbom-tool
 	build/sbom-tool/bin/pip install --quiet --constraint constraints.txt cyclonedx-bom
 	$(PYTHON) -m venv --clear --without-pip build/sbom
-	build/sbom-tool/bin/pip --python build/sbom/bin/python install --quiet --constraint constraints.txt .
+	build/sbom-tool/bin/pip --python build/sbom/bin/python install --quiet --constraint constraints.txt '.[ocr]'
 	build/sbom-tool/bin/cyclonedx-py environment build/sbom --output-file build/sbom.cdx.json
 
 bench: .venv/.installed-dev
@@ -58,6 +58,7 @@ bench: .venv/.installed-dev
 	$(BIN)/python -m benchmarks.limits
 	$(BIN)/python -m benchmarks.audit
 	$(BIN)/python -m benchmarks.documents $(PDFS)
+	$(BIN)/python -m benchmarks.scans $(PDFS)
 	$(BIN)/python -m benchmarks.desk $(PDFS)
 	$(BIN)/python -m benchmarks.applications $(APPLICATION)
 
@@ -68,9 +69,15 @@ $(BIN)/python:
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
 	touch $@
 
+# Some platforms have no wheels for the extra, and the service runs without it.
+.venv/.installed-ocr: .venv/.installed
+	$(BIN)/pip install --quiet --constraint constraints.txt --only-binary numpy,onnxruntime,opencv-python-headless \
+		--editable '.[ocr]' || echo "The extra ocr was not installed, so scans will be refused. Delete $@ to try again."
+	touch $@
+
 .venv/.installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
-	touch $@ .venv/.installed
+	touch .venv/.installed .venv/.installed-ocr $@
 
 service/node_modules/.package-lock.json: service/package.json service/package-lock.json
 	cd service && npm ci --no-audit --no-fund

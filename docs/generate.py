@@ -103,6 +103,12 @@ def document_limits():
             f"{size(limits.MAX_DOCUMENT_BYTES)}; {limits.MAX_TEXT_CHARACTERS:,} characters",
         ],
         ["Pages of a PDF; characters on one", f"{limits.MAX_PAGES:,}; {limits.MAX_PAGE_CHARACTERS:,}"],
+        [
+            "Scanned pages of a file; of those, pages that matter",
+            f"{limits.MAX_SCANNED_PAGES}; {limits.MAX_RECOGNISED_PICTURES}",
+        ],
+        ["Pasted pictures of text in one file", f"{limits.MAX_RECOGNISED_PICTURES}"],
+        ["One picture", f"{limits.MAX_PICTURE_PIXELS:,} pixels"],
         ["A Word file's text, unpacked", size(limits.MAX_WORD_XML_BYTES)],
         ["Tables in one file", f"{limits.MAX_TABLES:,}"],
         [
@@ -111,7 +117,7 @@ def document_limits():
             f"{limits.MAX_ZIP_NESTING} deep",
         ],
         [
-            "Reading one document",
+            "Reading one document, or one page of a scan",
             f"{limits.MAX_READING_SECONDS} s; on Linux, {size(limits.MAX_READING_MEMORY_BYTES)} of memory",
         ],
     ]

@@ -211,3 +211,13 @@ def test_half_of_another_report_lends_no_gain_to_a_radio():
         ["Report No.: T-7", "9 Band edge", "Spurious emissions", "Bandwidth", "Antenna gain: 3.71 dBi"]
     )
     assert outcome(exposure_report(LORA), lora_report(), half)[0] == []
+
+
+@pytest.mark.parametrize(("tune_up_dbm", "found"), [("20.00", []), ("18.00", ["power_understated"])])
+def test_a_sar_report_counts_as_the_exposure_report(tune_up_dbm, found):
+    """The test report measures an average of 19.5 dBm."""
+    heading = ["Mode", "Position", "Freq. (MHz)", "Tune-up limit (dBm)", "Reported 1g SAR (W/kg)"]
+    front = ["SAR Test Report", "FCC ID: 2ABCD-GW1", "Standards: 47 CFR 2.1093, IEEE 1528", "10.1 Body SAR"]
+    sar = as_pdf([*front, [heading, ["802.11b", "Back", "2437", tune_up_dbm, "0.561"]]])
+    measured = power_test(("802.11b", 2437, "19.5"), title="4 Average conducted output power")
+    assert outcome(sar, radio_report(*measured))[:2] == (found, [])

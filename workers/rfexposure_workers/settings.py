@@ -264,7 +264,7 @@ class Settings:
     large_jobs_per_tenant: int = _setting(
         _whole(1, 10_000),
         "1",
-        "Large assessments, large sheets and large reports that a tenant may have in hand at once.",
+        "Large assessments, large sheets, scans and large reports that a tenant may have in hand at once.",
     )
     deliveries_per_endpoint: int = _setting(_whole(1, 10_000), "4", "Deliveries at once to one webhook.")
     deliveries_per_tenant: int = _setting(

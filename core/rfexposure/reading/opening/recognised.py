@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 from rfexposure.intake import limits
@@ -26,7 +27,7 @@ from rfexposure.reading.recognition.results import Recognised, Word
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-_COVER_PAGES, _WORDS_OF_A_STAMP = 2, 30
+_COVER_PAGES, _WORDS_OF_A_STAMP, _FIGURES_OF_A_ROW = 2, 30, 4
 
 
 class Picture(NamedTuple):
@@ -110,14 +111,14 @@ class PictureReader:
             self._unread.append(picture.locate((0, 0, 1, 1)))
             return []
         found, boxes = self.recogniser.read(picture.name, picture.image), dict[Location, Box]()
-        if found.is_illegible:
-            self._illegible.append(picture.locate((0, 0, 1, 1)))
 
         def locate(box: Box) -> Location:
             boxes[place := picture.locate(found.in_picture(box))] = box
             return place
 
         blocks = page_blocks(_glyphs(found), found.cells, locate)
+        if found.is_illegible or _has_a_stray_row(blocks):
+            self._illegible.append(picture.locate((0, 0, 1, 1)))
         for text, place in texts_in(blocks):
             if words := [each for each in found.words if _is_within(each, boxes[place])]:
                 self._cells[place] = _recognition(text, words)
@@ -126,6 +127,17 @@ class PictureReader:
     def distrust(self, blocks: list[Grid | Line]) -> None:
         """These come from a scanner's own text, which nothing has read again."""
         self._cells |= {place: Recognition(text, None) for text, place in texts_in(blocks) if text}
+
+
+def _has_a_stray_row(blocks: list[Grid | Line]) -> bool:
+    """A row whose ruling is broken falls out of its table, and figures with no heading and no unit are not read."""
+    for pair in pairwise(blocks):
+        lines = [each.text for each in pair if isinstance(each, Line)]
+        words = re.findall(r"[^\s|]+", lines[0]) if len(lines) == 1 and "=" not in lines[0] else []
+        figures = [each for each in words if re.fullmatch(r"-?[0-9][0-9.,]*", each)]
+        if len(figures) >= _FIGURES_OF_A_ROW and len(figures) > len(words) / 2:
+            return True
+    return False
 
 
 def _glyphs(found: Recognised) -> list[Glyph]:

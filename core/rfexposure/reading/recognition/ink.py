@@ -81,7 +81,8 @@ def with_fills_cleared(grey: Pixels) -> tuple[Pixels, list[Fill]]:
             lighter, darker = np.mean(inner > shade + 50), np.mean(inner < min(shade - 25, shade / 2))
             ink = (fill - shade) / (255 - shade) if lighter >= darker else (shade - fill) / shade
             cleared[top:bottom, left:right] = 255 - 255 * np.clip(ink, 0, 1)
-            cv2.rectangle(cleared, (left, top), (right, bottom), 255, 3 * step)
+            if lighter >= darker:  # the paper at its edge has turned black
+                cv2.rectangle(cleared, (left, top), (right, bottom), 255, 3 * step)
             fills.append(Fill((left, top, right, bottom), bool(lighter + darker < _LEAST_TEXT_SHARE)))
     return cleared, fills
 

@@ -8,7 +8,7 @@ import numpy as np
 from rfexposure.reading.recognition.ink import LETTER_PIXELS, PixelBox, Pixels, morphed
 
 _LEAST_FIGURES, _SHARE_OF_FIGURES = 3, 0.75
-_FAINTEST_TRACE, _COVERED_SHARE = 14, 0.3
+_FAINTEST_TRACE, _COVERED_SHARE = 8, 0.15
 _FURTHEST_ROW = 5 * LETTER_PIXELS
 
 
@@ -19,7 +19,7 @@ def has_a_lost_row(darkness: Pixels, words: Sequence[PixelBox], figures: Sequenc
     traces = (smooth > _FAINTEST_TRACE + 2 * grain).astype(np.uint8)
     for left, top, right, bottom in words:
         cv2.rectangle(traces, (left - 6, top - 4), (right + 6, bottom + 4), 0, -1)
-    traces = morphed(traces, cv2.MORPH_OPEN, 3, 7)  # what is left of a ruled line is thinner
+    traces = morphed(traces, cv2.MORPH_OPEN, 9, 7)  # what is left of a ruled line is thinner
     for row in _rows(figures):
         for shift in range(-_FURTHEST_ROW, _FURTHEST_ROW + 1, 4):
             places = (
