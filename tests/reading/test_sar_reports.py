@@ -135,6 +135,24 @@ SOUND_REPORTS = {
             "Back|LTE Band 2|WLAN 2.4GHz|1.346|0.561|1.907|100.0|0.03",
         ),
     ],
+    "a table of limits": [
+        "RF exposure limits",
+        table(
+            "Exposure|Uncontrolled (W/kg)|Controlled (W/kg)",
+            "Spatial peak SAR|1.60|8.00",
+            "Whole body|0.08|0.40",
+        ),
+        *SOUND,
+    ],
+    "a watch": ["7.2 Wrist-worn (0 mm)", HIGH_OVER_1_G],
+    "talking half the time": [
+        "10.1 Face up",
+        table(
+            "Position|Freq. (MHz)|Scaling factor|1g SAR (W/kg)|<left>|<left>",
+            "<above>|<above>|<above>|Meas. SAR|Scaled SAR|50% duty",
+            "Face up|462.6|1.122|2.000|2.244|1.122",
+        ),
+    ],
     "sums of pairs": [*THREE_RADIOS, *PAIRS],
     "peaks far apart": peaks("100.0", "0.03"),
 }
@@ -190,6 +208,11 @@ def test_a_slip_is_found(name):
     assert (finding.figure, finding.computed, found.verdict) == (figure, pytest.approx(right, 0.002), verdict)
 
 
+def test_a_space_may_part_the_thousands_of_a_frequency():
+    found = assessed("10.1 Body SAR", table(RESULTS, row("802.11b|{}|2 437", "Back", "0.500", "0.561")))
+    assert [each.low_mhz for each in found.inputs] == [2437]
+
+
 def test_the_limit_of_another_body_part_is_found():
     (finding,) = assessed("10.1 Head SAR", table(f"{RESULTS}|Limit (W/kg)", f"{FRONT_ROW}|4.0")).findings
     assert (finding.figure, finding.computed) == ("limit", 1.6)
@@ -218,6 +241,14 @@ OVER_THE_LIMIT = {
     "a crest factor left out": [
         "10.1 Body SAR",
         table(f"{RESULTS}|Duty cycle|Crest factor", row(WIFI, "Back", "1.350", "1.515") + "|80|1.250"),
+    ],
+    "a second power with no known name": [
+        "10.1 Body SAR",
+        table(
+            "Band|Position|Nominal power (dBm)|Measured power (dBm)|Measured SAR 1g (W/kg)|Reported SAR 1g (W/kg)",
+            "LTE Band 2|Front|24.0|23.0|0.500|0.629",
+            "LTE Band 2|Back|24.0|23.0|1.350|1.500",
+        ),
     ],
     "a hand-held device": ["10 SAR results of the hand-held terminal", HIGH_OVER_1_G],
     "an estimate beside the results": [

@@ -25,6 +25,7 @@ _EXPOSURE_HAS_ONE_OF = (
     "safe",
 )
 _OF_INPUTS = re.compile(r"(?:output|conducted|tune.?up|transmit\w*) power|e\.?i\.?r\.?p|antenna gain")
+_SAR_TITLE = re.compile(r"sar (?:test|measurement|(?P<evaluation>evaluation|assessment|compliance)) report")
 _SAR_EQUIPMENT = (
     "phantom", r"tissue|simulating liquid", r"zoom scan", r"area scan", r"dasy|comosar|csar3d|opensar|speag",
     r"system (?:check|validation|verification)", r"power drift|drift ?\(", r"permittivity",
@@ -44,7 +45,7 @@ def is_a_sar_report(text: str) -> bool:
     lower = text.lower()
     if not re.search(r"w ?/ ?(?:kg|g\b)|phantom", lower):
         return False
-    is_titled = re.search(r"sar (?:test|measurement) report", lower[:1500]) and not re.search(
-        "exclu|exempt", lower
-    )
-    return bool(is_titled) or sum(bool(re.search(sign, lower)) for sign in _SAR_EQUIPMENT) >= 3
+    signs = sum(bool(re.search(sign, lower)) for sign in _SAR_EQUIPMENT)
+    # A calculation of an exemption may have any of these titles, and an evaluation may only quote a SAR.
+    title = None if re.search("exclu|exempt", lower) else _SAR_TITLE.search(lower[:1500])
+    return signs >= (3 if not title else 1 if title["evaluation"] else 0)

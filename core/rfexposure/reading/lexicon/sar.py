@@ -16,7 +16,7 @@ HEAD, BODY, BODY_WORN, HOTSPOT, LIMBS = "Head", "Body", "Body-worn", "Hotspot", 
 # A 'hand-held terminal' is a kind of device, and no condition.
 _CONDITIONS = {
     HOTSPOT:   r"hot ?-?spot|wireless router",
-    BODY_WORN: r"body[ -]?worn|\bworn\b|\bbelt|holster",
+    BODY_WORN: r"body[ -]?worn|(?<!wrist.)(?<!ankle.)(?<!limb.)(?<!head.)(?<!ear.)\bworn\b|\bbelt|holster",
     HEAD:      r"\bhead\b(?![ -]?set| (?:tissue|tsl|liquid))|cheek|\btilt|(?:left|right) touch|touch (?:left|right)"
                r"|mouth|face[ -]?(?:up|held)|(?:to|of)[ -]face|\bear\b",
     LIMBS:     r"extremit|\blimbs?\b|phablet|product[ -]specific|wrist|ankle"
@@ -43,6 +43,7 @@ _AN_EDGE = re.compile(
 _ANTENNA = re.compile(
     r"(?i)\b(?:ant(?:enna)?|chain|core|port)[ .#]*([0-9]{1,2}(?: ?\+ ?[0-9]{1,2})?|[a-f])\b|\b(main|aux|mimo)\b"
 )
+PUSH_TO_TALK = re.compile(r"(?<![0-9])50 ?%")
 _MASS = re.compile(r"(?i)(?<![0-9.])(10?) ?-?g(?:rams?)?(?![a-z])")
 
 
@@ -144,7 +145,8 @@ _COLUMNS = (
     (Column.SCALING,          _FACTOR, r"w/kg|mw/g|sar(?!scaling)|dbm"),
     (Column.REPORTED,         rf"({_SAR}).*({_SCALED})|({_SCALED}).*({_SAR})", r"\([cm]m\)"),
     (Column.MEASURED,         _SAR, r"\([cm]m\)"),
-    (Column.TUNE_UP,          "tune|rated|allowed|target|(limit|max).*(dbm|power)|(dbm|power).*(limit|max)", "meas"),
+    (Column.TUNE_UP,          "tune|rated|allowed|target|declared|(limit|max).*(dbm|power)|(dbm|power).*(limit|max)",
+                              "meas"),
     (Column.POWER,            "power|pwr|dbm", "state|level|reduc|back-?off|index"),
     (Column.FREQUENCY,        "freq|(?<![0-9])[mg]hz", r"band|ch\.?$|channel$|bw"),
     (Column.DISTANCE,         r"gap|dist|spacing|separation|^ri?\(", "khz|antenna"),
@@ -170,7 +172,7 @@ def column_of(heading: Sequence[str]) -> Column:
             text
         )
         for column, has, lacks in () if start and _NEEDS_MORE.fullmatch(text) else _COLUMNS:
-            if is_in_w_kg and column in _OF_THE_SET_UP:
+            if is_in_w_kg and (column in _OF_THE_SET_UP or re.search("(50|100)%", text)):
                 break
             if re.search(has, text) and not (lacks and re.search(lacks, text)):
                 is_scaled = (

@@ -125,6 +125,8 @@ def _pieces(strip: Strip, cells: list[Box]) -> list[Piece]:
     )
     if confidence < LEGIBLE_FROM and not (is_in_a_cell or 2 * sum(map(str.isdecimal, text)) >= len(text)):
         return []
+    if is_in_a_cell and text.strip() == "o":  # elsewhere it may be a bullet
+        characters = [each._replace(text=each.text.replace("o", "0")) for each in characters]
     return list(checked(strip, pieces_of(strip, characters)))
 
 

@@ -85,18 +85,25 @@ def contents_of(tables: list[SarTable]) -> Contents:
         elif _may_be_results(table, about + headings):
             contents.leave(table, "Its columns are not understood.", may_be_higher=True)
     contents.results = results_in(of_results)
+    recomputed = {each.table for each in contents.results if each.steps}
     for table in of_results:
+        if _has_both(table) and table not in recomputed:
+            contents.leave(
+                table, "No scaling was found to recompute its reported SAR with.", may_be_higher=False
+            )
         _ask_about_unread_cells(contents, table)
     return contents
 
 
 def _is_of_limits(table: SarTable) -> bool:
     figures = [cell for row in table.rows for cell in row.cells if is_figure(cell)]
-    words = " ".join([*map(table.heading, range(len(table.headings))), *table.titles[:1]]).lower()
-    is_named = re.search("limit|restriction|population|occupational", words) and not re.search(
-        "report|meas|high|max", words
+    headings = " ".join(map(table.heading, range(len(table.headings)))).lower()
+    is_named = any(
+        re.search("limit|restriction|population|occupational|controlled", words)
+        and not re.search("report|meas|high|max", f"{headings} {words}")
+        for words in (headings, " ".join(table.titles[:1]).lower())
     )
-    return bool(is_named) and (are_a_rules(figures) or {*figures} <= {"1.6", "1.60", "2.0", "4.0", "8.0"})
+    return is_named and (are_a_rules(figures) or {*figures} <= {"1.6", "1.60", "2.0", "4.0", "8.0"})
 
 
 def _of_the_device(table: SarTable, *, is_all: bool) -> Iterator[Figure]:

@@ -151,6 +151,8 @@ def _channel(table: SarTable, row: SarRow) -> Band | None:
     """Of '190/836.6' and '190 (836.6)', the frequency."""
     for place in table.places(Column.FREQUENCY):
         text, heading = row.cells[place] if place < len(row.cells) else "", table.heading(place)
+        if re.fullmatch(r"[0-9] [0-9]{3}(\.[0-9]+)?", text) and "ch" not in heading.lower():
+            text = text.replace(" ", "")
         numbers = re.findall(r"[0-9]+(?:\.[0-9]+)?", text.replace(",", ".")) if is_figure(text) else []
         is_reversed = re.search(r"(?i)(freq|MHz).*\bch", heading)
         number = (numbers[0] if is_reversed else numbers[-1]) if numbers else ""
@@ -177,7 +179,11 @@ def figure_at(table: SarTable, row: SarRow, place: int, cell: Cell, own_names: S
     if not source.antenna and (number := next(filter(str.isdecimal, antennas), "")):
         source = source._replace(antenna=f"Ant {number}")
     if not (source.radio or source.name):
-        labels = [row.cells[at] for at in table.places(Column.NAME) if "band" in table.heading(at).lower()]
+        labels = [
+            row.cells[at]
+            for at in table.places(Column.NAME)
+            if re.search("(?i)band(?! ?width)", table.heading(at))
+        ]
         source = source._replace(name=printable(next(iter(labels), ""), 60))
     texts = [*heading, *positions, *(each for each in names if not radio_in(each)), *around]
     conditions = list(filter(None, map(condition_in, texts)))

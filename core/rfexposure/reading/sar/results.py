@@ -11,11 +11,10 @@ from rfexposure.model import SarFigure
 from rfexposure.radio import quantities as q
 from rfexposure.radio.physics import from_db
 from rfexposure.reading.lexicon.radios import WIFI
-from rfexposure.reading.lexicon.sar import Column, mass_in, squeezed
+from rfexposure.reading.lexicon.sar import PUSH_TO_TALK, Column, mass_in, squeezed
 from rfexposure.reading.sar.figures import Cell, Figure, cell_at, figure_at, sar_at
 from rfexposure.reading.sar.tables import SarRow, SarTable
 
-_PUSH_TO_TALK = re.compile(r"(?<![0-9])50 ?%")
 _LEAST_PER_CENT = 25  # under "duty factor", a smaller figure is a crest factor
 _DUTY_CYCLE_ELSEWHERE = "Its table does not scale for the duty cycle, which a later one may do."
 _MOST_ROWS_DIFFER = "Most rows of its table differ, so a column may mean something else than it is taken for."
@@ -73,7 +72,7 @@ class _Columns:
         self.has_reported = bool(reported)
 
     def _for_talk_time(self, places: list[int]) -> list[int]:
-        return [each for each in places if _PUSH_TO_TALK.search(self.table.heading(each))] or places
+        return [each for each in places if PUSH_TO_TALK.search(self.table.heading(each))] or places
 
     def measured_for(self, reported: int) -> int | None:
         if not self.has_reported:
@@ -193,7 +192,7 @@ def _pairs(table: SarTable) -> Iterator[_Pair]:
 
 def _way_of(pairs: Sequence[_Pair]) -> _Way:
     """The one that most rows bear out, and of those the plainest. Halving must be said in a heading."""
-    says_half = any(_PUSH_TO_TALK.search(each.columns.table.heading(each.place)) for each in pairs[:1])
+    says_half = any(PUSH_TO_TALK.search(each.columns.table.heading(each.place)) for each in pairs[:1])
     ways = [way for way in _WAYS if says_half or not way.for_talk_time]
     return max(
         ways, key=lambda way: sum(bool(step and step.holds) for step in (each.step(way) for each in pairs))

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 from rfexposure.model.results import Location
 from rfexposure.reading.document import Grid, Line, Row
-from rfexposure.reading.lexicon.sar import Column, column_of, condition_in, radio_in
+from rfexposure.reading.lexicon.sar import PUSH_TO_TALK, Column, column_of, condition_in, radio_in
 from rfexposure.reading.lexicon.units import NOTHING, is_figure, plain_text
 
 _NUMBERED = re.compile(r"([0-9]{1,2}(?:\.[0-9]{1,2})*)\.?\s+(?!G)[A-Z<]")
 _CAPTION = re.compile(r"(?:Table|TABLE) [-0-9.]+[:.]? +(?![a-z])")  # unlike 'Table 3 shows'
+_A_TOPIC = re.compile(r"(?i)\bsar\b|^table|simultaneous|\blimits$|^system (?:perf|check|verif|valid)")
 _RUNNING = re.compile(r"(?i)\bpage\b|report (no|num)|fcc id")
 _LONGEST_TITLE_WORDS = 12
 _MOST_CELLS_OF_A_BANNER = 3
@@ -35,11 +36,24 @@ class SarTable:
 
     @cached_property
     def columns(self) -> list[Column]:
+        """By their headings, and then by their neighbours."""
         columns = list(map(column_of, self.headings))
-        for place, column in enumerate(columns):
+        headings = [self.heading(place).lower() for place in range(len(columns))]
+        powers = [
+            heading for heading, column in zip(headings, columns, strict=True) if column is Column.POWER
+        ]
+        lacks_tune_up = Column.TUNE_UP not in columns and sorted("meas" in each for each in powers) == [
+            False,
+            True,
+        ]
+        for place, (heading, column) in enumerate(zip(headings, columns, strict=True)):
             figures = [text for row in self.rows for text in row.cells[place : place + 1] if is_figure(text)]
-            if not figures and "position" in self.heading(place).lower():  # a corner may name the figures too
+            if not figures and "position" in heading:  # a corner may name the figures too
                 columns[place] = Column.POSITION
+            elif column is Column.POWER and lacks_tune_up and "meas" not in heading:
+                columns[place] = Column.TUNE_UP
+            elif column is Column.MEASURED and Column.REPORTED in columns[:place] and "meas" not in heading:
+                columns[place] = Column.REPORTED if PUSH_TO_TALK.search(heading) else column
             elif column is Column.DUTY_CYCLE and column in columns[:place]:
                 # Alone, a duty or crest factor may be the duty cycle itself. Beside that, it is the scaling for it.
                 is_scaling = all(re.fullmatch(r"1([.,][0-9]+)?", each) for each in figures)
@@ -74,7 +88,7 @@ class _Titles:
             rank = numbered[1].count(".")
             self.sections = [*(each for each in self.sections if each[0] < rank), (rank, text)]
             self.caption, self.is_new = [], True
-        elif re.search(r"(?i)\bsar\b|^table|simultaneous", text) or condition_in(text) or radio_in(text):
+        elif _A_TOPIC.search(text) or condition_in(text) or radio_in(text):
             self.caption, self.is_new = [text, *self.caption[: 2 * self.is_new]], True
 
     def take(self) -> tuple[str, ...]:
