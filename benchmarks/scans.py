@@ -23,9 +23,7 @@ PROSE = (
     "This report may not be reproduced, except in full, without the written approval of the laboratory. "
 )
 COMMAND = [Path(sys.executable).with_name("rfexposure"), "assess"]
-AS_IF_PLAIN = (
-    "import sys; sys.modules['rapidocr'] = None; from rfexposure_service.cli import main; main(sys.argv[1:])"
-)
+AS_IF_PLAIN = "import sys; sys.modules['rapidocr'] = None; from rfexposure_service.cli import main; main()"
 
 
 def ten_pages():

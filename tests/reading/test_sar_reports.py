@@ -2,6 +2,7 @@
 
 import pytest
 
+import rfexposure
 from tests.support.reading import refusal, result, warnings_of
 from tests.support.scans import saved, scanned
 from tests.support.writers import as_docx, as_pdf
@@ -208,6 +209,13 @@ def test_a_slip_is_found(name):
     assert (finding.figure, finding.computed, found.verdict) == (figure, pytest.approx(right, 0.002), verdict)
 
 
+def test_the_request_that_was_read_and_its_exhibit_still_say_what_is_not_judged(tmp_path):
+    (tmp_path / "sar.docx").write_bytes(as_docx([*FRONT, *SOUND]))
+    (request,) = rfexposure.read_requests(tmp_path / "sar.docx")
+    exhibit = rfexposure.reports.render_report(rfexposure.assess(request), "html", style="exhibit")
+    assert exhibit.count(b"The measurement itself is not judged") == 1
+
+
 def test_a_space_may_part_the_thousands_of_a_frequency():
     found = assessed("10.1 Body SAR", table(RESULTS, row("802.11b|{}|2 437", "Back", "0.500", "0.561")))
     assert [each.low_mhz for each in found.inputs] == [2437]
@@ -281,6 +289,10 @@ UNSETTLED = {
         *peaks("100.0", "0.03")[:2],
         "11 Hotspot simultaneous transmission",
         table("Position|Main antenna|Wi-Fi 2.4G|Sum (W/kg)", "Back|1.346|0.561|1.907"),
+    ],
+    "a measured figure that is mistyped": [
+        "10.1 Body SAR",
+        table(RESULTS, row(LTE, "Back", "1.59l", "1.010")),
     ],
     "radios with no sums": THREE_RADIOS,
     "peaks that are closer than is printed": peaks("100.0", "0.03", "30.0"),

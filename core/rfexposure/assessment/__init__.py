@@ -16,6 +16,12 @@ from rfexposure.radio.physics import to_db
 from rfexposure.rules import REGIONS
 from rfexposure.version import __version__
 
+MEASUREMENT_NOT_JUDGED = Notice(
+    "measurement_not_judged",
+    "This is a report of measured SAR. Its arithmetic and its limits are checked. The measurement itself is not "
+    "judged: not the test system, the plots or the calibration, nor which bands, channels and positions were tested.",
+)
+
 
 def assess_regions(request: Request) -> dict[str, RegionAssessment]:
     """The verdicts on the figures as stated. Regions with the same figures and modes share one assessment."""
@@ -57,6 +63,7 @@ def result_of(request: Request, assessments: Mapping[str, RegionAssessment]) -> 
         radiator_spacing_cm=request.radiator_spacing_cm,
         warnings=[
             *_not_assessed(request),
+            *[MEASUREMENT_NOT_JUDGED] * any(mode.sar_steps for mode in request.modes),
             *(
                 Notice(question.method, f"{name}: {question.advice}")
                 for name, each in assessments.items()

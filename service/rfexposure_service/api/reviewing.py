@@ -62,6 +62,13 @@ def is_large_file(assessment: Assessment) -> bool:
     return source.size_bytes > _LARGE_FILE_BYTES and not source.name.lower().endswith((".pdf", ".docx"))
 
 
+def _may_take_long(subject: Subject, changes: Changes) -> bool:
+    """A file that is added to an application may be a scan."""
+    if changes.application:
+        return bool(changes.application.added)
+    return changes.need_the_file and is_large_file(subject)
+
+
 def settled_history(subject: Subject) -> History:
     """The review history, after a short wait for any pending correction, which is requeued if Redis has lost it."""
     desk = context().store.desk
@@ -71,7 +78,7 @@ def settled_history(subject: Subject) -> History:
     files.have_rendered(
         file_name(subject, "correction", "json", pending.id),
         subject.owner,
-        lambda: pending.changes.need_the_file and is_large_file(subject),
+        lambda: _may_take_long(subject, pending.changes),
     )
     return desk.history(subject)
 

@@ -3,11 +3,14 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import product
+from math import inf
 
 from rfexposure.model.results import Unchecked
 from rfexposure.reading.document import printable
 from rfexposure.reading.lexicon.rule_values import are_a_rules
 from rfexposure.reading.lexicon.sar import Column, named_side, squeezed
+from rfexposure.reading.lexicon.tokens import numbers_in
 from rfexposure.reading.lexicon.units import is_figure
 from rfexposure.reading.sar.figures import Figure, figure_at, sar_at
 from rfexposure.reading.sar.results import Result, results_in
@@ -149,13 +152,14 @@ def _add_summary(contents: Contents, table: SarTable) -> None:
 
 
 def _ask_about_unread_cells(contents: Contents, table: SarTable) -> None:
-    """Left out, such a cell would count as not measured."""
-    for row in table.rows:
-        for place in table.places(Column.REPORTED) or table.places(Column.MEASURED):
-            text = row.cells[place] if place < len(row.cells) else ""
-            if re.search(r"[0-9][.,] ?[0-9]|[0-9] [0-9]|^#[A-Z]", text) and not sar_at(table, row, place):
-                location = row.source.locate(place)
-                contents.unchecked.append(
-                    Unchecked(printable(text, 80), "It is no plain figure.", location=location)
-                )
-                contents.questions.append(f"Which SAR does {location} give with {printable(text, 40)!r}?")
+    """Left out, such a cell would count as not measured. A measured one matters if it may be over the reported."""
+    reported = table.places(Column.REPORTED)
+    for row, place in product(table.rows, table.places(Column.MEASURED, Column.REPORTED)):
+        text = "".join(row.cells[place : place + 1])
+        if not re.search(r"[0-9][.,] ?[0-9]|[0-9] [0-9]|^#[A-Z]", text) or sar_at(table, row, place):
+            continue
+        location = row.source.locate(place)
+        contents.unchecked.append(Unchecked(printable(text, 80), "It is no plain figure.", location=location))
+        highest = max((cell.value for at in reported if (cell := sar_at(table, row, at))), default=0)
+        if place in reported or max(numbers_in(text), default=inf) > highest:
+            contents.questions.append(f"Which SAR does {location} give with {printable(text, 40)!r}?")

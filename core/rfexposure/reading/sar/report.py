@@ -5,6 +5,7 @@ from typing import Any
 
 import msgspec
 
+from rfexposure.assessment import MEASUREMENT_NOT_JUDGED
 from rfexposure.intake import limits
 from rfexposure.intake.filing import Account, Filing
 from rfexposure.model import Population
@@ -42,11 +43,6 @@ _LEFT_OUT = Notice(
     "left_out_of_sums",
     "Where a radio was not tested and the report's own sums leave it out, it is taken to add nothing. Whether it "
     "needed a test there is not judged.",
-)
-_NOT_JUDGED = Notice(
-    "measurement_not_judged",
-    "This is a report of measured SAR. Its arithmetic and its limits are checked. The measurement itself is not "
-    "judged: not the test system, the plots or the calibration, nor which bands, channels and positions were tested.",
 )
 _SCALED_UP = Notice(
     "stricter_reading", "A reported SAR is less than the measured one with its scaling, which is taken."
@@ -100,10 +96,12 @@ class SarReport(OneFiling):
             figures[:] = [scope.placed(each, {each.mass_g}) for each in figures]
         rows = [each.figure for each in contents.results]
         contents.sums = [with_its_condition(each, rows) if each.apart else each for each in contents.sums]
-        self.device, self.notices = Device(contents.sums), [_NOT_JUDGED]
+        self.device, self.notices = Device(contents.sums), list[Notice]()
         self.notices += [_FOR_WORKERS] * (scope.population is Population.OCCUPATIONAL)
         self._add_figures()
         self._add_steps()
+        if not any(mode.steps for mode in self.device.modes):  # with any, the request itself shows what it is
+            self.notices.insert(0, MEASUREMENT_NOT_JUDGED)
 
     def _mode_of(self, figure: Figure) -> SarMode | None:
         if figure.source.band or figure.source.radio:

@@ -41,7 +41,7 @@ def conclusion(view: View, details: Details) -> Iterator[Block]:
     yield from (
         Paragraph(f"Note: {each.message}", "note")
         for each in view.warnings
-        if each.code == "mode_not_assessed"
+        if each.code in ("mode_not_assessed", "measurement_not_judged")
     )
     if remarks := details.text("remarks"):
         yield Paragraph(f"Remarks: {remarks}")
