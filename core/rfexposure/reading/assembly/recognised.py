@@ -23,7 +23,7 @@ from rfexposure.reading.facts import Certainty
 from rfexposure.reading.options import CellChange
 
 _MOST_TRIALS = 120  # each reads the whole document again
-_MOST_RESTORED = 80
+_MOST_RESTORED, _FEW_FINDINGS = 60, 5
 _MOST_NOTICES = 10
 _CHECK_IT = "Compare it with its picture, and correct the cell."
 
@@ -118,8 +118,10 @@ class Recognitions:
     def _lost_stroke(self, finding: Finding, own: Standing) -> str:
         """A thin stroke can vanish with no trace, so that every reading agrees on the wrong figure."""
         figures = _behind(finding, own) if mode_pointer(finding.pointer) else []
+        is_odd = not finding.cause and len(own.findings) <= _FEW_FINDINGS
         for figure in (each for each in figures if each.location in self._cells):
-            for text, lost in _with_a_stroke_restored(self._cells[figure.location].text, figure.text):
+            cell = self._cells[figure.location].text
+            for text, lost in _with_a_stroke_restored(cell, figure.text, in_digits=is_odd):
                 key = figure.location, text
                 if key not in self._restored and len(self._restored) < _MOST_RESTORED:
                     self._restored[key] = _agreeing(self._standings(self._with(*key)))
@@ -160,14 +162,14 @@ class Recognitions:
             yield Notice("recognised_in_doubt", f"The {first} on {place} may be {other}.")
 
 
-def _with_a_stroke_restored(cell: str, figure: str) -> Iterator[tuple[str, str]]:
+def _with_a_stroke_restored(cell: str, figure: str, *, in_digits: bool) -> Iterator[tuple[str, str]]:
     """The cell's text, and what would have been lost: a minus before decibels, or the hairlines that make a 1 a 4."""
     number = re.match(r"[0-9.]*[1-9][0-9.]*", figure)
     if not (found := number and re.search(rf"(?<![-0-9.]){re.escape(number[0])}(?![0-9])", cell)):
         return
     if "dB" in figure:
         yield f"{cell[: found.start()]}-{cell[found.start() :]}", "a minus before"
-    for at in (at for at in range(*found.span()) if cell[at] == "1"):
+    for at in (at for at in range(*found.span()) if in_digits and cell[at] == "1"):
         yield f"{cell[:at]}4{cell[at + 1 :]}", "the thin strokes of a 4 in"
 
 
