@@ -37,8 +37,19 @@ class _Placed(NamedTuple):
         return (self.bounds[2] - self.bounds[0]) * (self.bounds[3] - self.bounds[1])
 
 
+def _image_objects(page: pdfium.PdfPage) -> Iterator[pdfium.PdfImage]:
+    """`get_objects` on the page would wrap each of its words and lines too, which slows every PDF of text."""
+    handles = map(partial(raw.FPDFPage_GetObject, page.raw), range(raw.FPDFPage_CountObjects(page)))
+    for handle in handles:
+        if (kind := raw.FPDFPageObj_GetType(handle)) == raw.FPDF_PAGEOBJ_IMAGE:
+            yield pdfium.PdfObject(handle, page=page, pdf=page.pdf)
+        elif kind == raw.FPDF_PAGEOBJ_FORM:
+            form = pdfium.PdfObject(handle, page=page, pdf=page.pdf)
+            yield from page.get_objects([raw.FPDF_PAGEOBJ_IMAGE], max_depth=3, form=form, level=1)
+
+
 def _images(page: pdfium.PdfPage) -> Iterator[_Placed]:
-    for image in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE], max_depth=3):
+    for image in _image_objects(page):
         bounds, form = image.get_bounds(), image.container
         while form is not None:
             bounds, form = form.get_matrix().on_rect(*bounds), form.container
