@@ -1,6 +1,6 @@
 """What follows from an unsure or a wrong recognition. One page is recognised, and each test then changes its words.
 
-20 dBm with -3 dBi gives 0.00997 mW/cm2 at 20 cm, and with 3 dBi 0.0397. 24 dBm with -3 dBi gives 0.0250.
+20 dBm with -3 dBi gives 0.00997 mW/cm2 at 20 cm, and with 3 dBi 0.0397. 20.4 dBm with -3 dBi gives 0.01093.
 """
 
 import io
@@ -104,7 +104,7 @@ def test_a_mismatch_is_a_finding_once_two_readings_agree():
         {"0.00997": ("0.00597", 0.9, "0.00587")},
         {"0.00997": ("0.00597", 1), "20.0": ("20.0", 0.9, "26.0")},
         {"-3.0": ("3.0", 1)},
-        {"20.0": ("21.0", 1), "0.00997": ("0.0250", 1)},
+        {"20.0": ("20.1", 1), "0.00997": ("0.01093", 1)},
     ],
     ids=["an unsure result", "an unsure input", "a minus lost in every reading", "a 4 that has become a 1"],
 )

@@ -3,14 +3,17 @@
 import io
 
 import docx
+import pypdf
 import pytest
 from PIL import Image, ImageChops, ImageFilter, ImageOps
 
+import rfexposure
 from rfexposure.intake import limits
 from rfexposure.reading.files import read_any
 from rfexposure.reading.options import SheetOptions
 from rfexposure.reading.recognition import recogniser
 from rfexposure.reading.recognition.recogniser import Recogniser
+from rfexposure.reports import render_report
 from tests.support.reading import modes_of, refusal, result, warnings_of
 from tests.support.scans import saved, scanned, with_picture_pasted, with_text_under
 from tests.support.writers import PAGE, as_pdf
@@ -115,6 +118,18 @@ def test_black_figures_on_a_dark_fill_are_read():
 def test_a_lost_row_stops_a_pass(change):
     assessed = result(with_last_row(change))
     assert (assessed.verdict, "open_question" in warnings_of(assessed)) == ("evaluation_required", True)
+
+
+def test_a_pasted_chart_costs_no_pass():
+    """The figures along its axis look like a row that has fallen out of its table."""
+    tag = {"id": "BLE", "frequency": "2402-2480 MHz", "power": "4 dBm", "gain": "0.5 dBi"}
+    assessed = rfexposure.assess({"regions": ["US-KDB447498-V06"], "distance": "5 mm", "transmitters": [tag]})
+    (chart,) = docx.Document(io.BytesIO(render_report(assessed, "docx"))).part.package.image_parts
+    pasted = with_picture_pasted("See the RF exposure chart.", Image.open(io.BytesIO(chart.blob)))
+    writer, file = pypdf.PdfWriter(clone_from=io.BytesIO(as_pdf([RULE, [HEADING, SOUND]]))), io.BytesIO()
+    writer.append(io.BytesIO(pasted))
+    writer.write(file)
+    assert result(file.getvalue()).verdict == "pass"
 
 
 def test_a_blurred_scan_is_refused_as_unclear():

@@ -71,7 +71,9 @@ def test_a_frozen_replica_is_written_off_once_the_sentinels_say_so(bare_cluster,
     assert eventually(lambda: api.post("/v1/assessments", json=GAUGE).status_code == 202)
 
 
-@pytest.mark.parametrize("may_ask", [True, False], ids=["with INFO", "without INFO"])
+@pytest.mark.parametrize(
+    "may_ask", [True, pytest.param(False, marks=pytest.mark.long)], ids=["with INFO", "without INFO"]
+)
 @pytest.mark.first
 def test_without_sentinels_a_write_waits_for_a_replica(bare_cluster, may_ask):
     servers = Replicated(bare_cluster, get_binary_path(), 1)

@@ -129,7 +129,15 @@ def test_the_service_goes_on_by_itself_once_the_newer_database_is_back(cluster, 
     assert (api.finished(job), api.assess(GAUGE)["verdict"]) == (job, "pass")
 
 
-@pytest.mark.parametrize("is_restarted", [True, False], ids=["a new API", "the running API"])
+@pytest.mark.parametrize(
+    ("new_database", "is_restarted"),
+    [
+        ("sqlite", False),
+        ("postgresql", True),
+        *(pytest.param(*pair, marks=pytest.mark.long) for pair in (("sqlite", True), ("postgresql", False))),
+    ],
+    indirect=["new_database"],
+)
 def test_an_older_redis_is_brought_up_to_date_before_it_answers(cluster, api, receiver, is_restarted):
     leaked, worker = cluster.new_client(api, "lab"), cluster.worker()
     erased, held = api.assess(GAUGE), api.finished(api.submit_batch([GAUGE] * 2))

@@ -146,7 +146,7 @@ def test_a_form_that_is_not_whole_is_refused(api, body, status):
 def test_the_api_reads_only_a_small_sheet_itself(fake):
     unreadable = b"Colour,Taste\nred,sweet\n"
     assert fake.api.post("/v1/batches", data=unreadable).status_code == 422
-    assert fake.api.post("/v1/batches", data=b"\x89PNG....").status_code == 422
+    assert fake.api.post("/v1/batches", data=b"{\\rtf1 text}").status_code == 422
     assert fake.api.submit_batch(sheet(3))["total"] == 3
     large = fake.api.submit_batch(unreadable + b"red,sweet\n" * 20_000)
     assert (large["total"], large["unread_files"], large["sheet"]) == (1, 1, None)

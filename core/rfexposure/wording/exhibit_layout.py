@@ -12,6 +12,7 @@ from rfexposure.model import (
 )
 from rfexposure.rules.methods import METHODS
 
+OWN_CHART = "Chart by rfexposure"  # its name in a Word file, so that the reader need not recognise it
 INPUTS_CAPTION = "Transmitters and their declared inputs"
 INPUTS_HEAD = ("No.", "Transmitter", "Mode", "Frequency")
 POWER, DISTANCE, NO_POWER, BY_CHAIN = "Power", "Distance", "not given", "by chain"

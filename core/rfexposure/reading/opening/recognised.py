@@ -135,9 +135,19 @@ def _has_a_stray_row(blocks: list[Grid | Line]) -> bool:
         lines = [each.text for each in pair if isinstance(each, Line)]
         words = re.findall(r"[^\s|]+", lines[0]) if len(lines) == 1 and "=" not in lines[0] else []
         figures = [each for each in words if re.fullmatch(r"-?[0-9][0-9.,]*", each)]
-        if len(figures) >= _FIGURES_OF_A_ROW and len(figures) > len(words) / 2:
+        if (
+            len(figures) >= _FIGURES_OF_A_ROW
+            and len(figures) > len(words) / 2
+            and not any(map(_is_a_chart, pair))
+        ):
             return True
     return False
+
+
+def _is_a_chart(block: Grid | Line) -> bool:
+    """Its grid is mostly empty, and the figures beside it are those of an axis."""
+    cells = [cell for row in block.rows() for cell in row.cells] if isinstance(block, Grid) else []
+    return 2 * sum(any(map(str.isalnum, cell)) for cell in cells) < len(cells)
 
 
 def _glyphs(found: Recognised) -> list[Glyph]:

@@ -17,6 +17,7 @@ from rfexposure.reading.opening.recognised import PictureReader
 from rfexposure.reading.opening.symbols import from_symbol_font
 from rfexposure.reading.opening.word_pictures import with_pictures_read
 from rfexposure.reading.recognition.recogniser import INSTALL_THE_EXTRA, Recogniser
+from rfexposure.wording.exhibit_layout import OWN_CHART
 
 _P, _TABLE, _ROW, _CELL, _RUN, _TEXT = map(qn, ("w:p", "w:tbl", "w:tr", "w:tc", "w:r", "w:t"))
 _VALUE, _SYMBOL, _MATH_TEXT = qn("w:val"), qn("w:sym"), qn("m:t")
@@ -24,6 +25,7 @@ _MARKS = {qn("w:tab"): "\t", qn("w:br"): "\n", qn("w:cr"): "\n", qn("w:noBreakHy
 _FALLBACK = "{http://schemas.openxmlformats.org/markup-compatibility/2006}Fallback"
 _LEFT_OUT = frozenset((qn("w:del"), qn("w:moveFrom"), qn("w:pPr"), qn("w:txbxContent"), _FALLBACK))
 _EMBEDDED, _PICTURE_TAGS = qn("r:embed"), (qn("a:blip"), "{urn:schemas-microsoft-com:vml}imagedata")
+_INLINE, _NAMING = qn("wp:inline"), qn("wp:docPr")
 _MATH = {qn("m:den"): ("/(", ")"), qn("m:sup"): ("^", ""), qn("m:rad"): ("√", ""), qn("m:d"): ("(", ")")}
 
 
@@ -90,7 +92,10 @@ def _within(element: Any, *tags: str) -> Iterator[Any]:
 
 
 def _pictures(element: Any) -> Iterator[str]:
-    return (each.get(_EMBEDDED) or each.get(qn("r:id"), "") for each in _within(element, *_PICTURE_TAGS))
+    for picture in _within(element, *_PICTURE_TAGS):
+        names = (each.get("name") for frame in picture.iterancestors(_INLINE) for each in frame.iter(_NAMING))
+        if OWN_CHART not in names:
+            yield picture.get(_EMBEDDED) or picture.get(qn("r:id"), "")
 
 
 class _Reader:

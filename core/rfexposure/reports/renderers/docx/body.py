@@ -19,6 +19,7 @@ from rfexposure.reports.notation import scripts
 from rfexposure.reports.renderers.docx.equations import office_math
 from rfexposure.reports.renderers.docx.styles import TABLE, Styles, text_width
 from rfexposure.reports.renderers.typesetter import typeset
+from rfexposure.wording.exhibit_layout import OWN_CHART
 
 _W = nsdecls("w")
 _PARAGRAPH_STYLES = {
@@ -106,7 +107,8 @@ class Body:
             case Picture(svg, caption):
                 holder = self.paragraph("", "Normal")
                 png = io.BytesIO(typeset("picture.typ", svg, format="png", ppi=220))
-                holder.add_run().add_picture(png, width=self.width - Mm(6))
+                chart = holder.add_run().add_picture(png, width=self.width - Mm(6))
+                chart._inline.docPr.set("name", OWN_CHART)
                 holder.paragraph_format.keep_with_next = True
                 self.paragraph(caption, "Note")
             case Signature(title, record, lines):
