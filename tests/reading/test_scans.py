@@ -3,20 +3,20 @@
 import io
 
 import docx
-import pypdf
 import pytest
 from PIL import Image, ImageChops, ImageFilter, ImageOps
 
 import rfexposure
 from rfexposure.intake import limits
 from rfexposure.reading.files import read_any
+from rfexposure.reading.opening import word
 from rfexposure.reading.options import SheetOptions
 from rfexposure.reading.recognition import recogniser
 from rfexposure.reading.recognition.recogniser import Recogniser
 from rfexposure.reports import render_report
 from tests.support.reading import modes_of, refusal, result, warnings_of
 from tests.support.scans import saved, scanned, with_picture_pasted, with_text_under
-from tests.support.writers import PAGE, as_pdf
+from tests.support.writers import PAGE, as_docx, as_pdf
 
 RULE = "RF exposure report, by 47 CFR 1.1310"
 HEADING = ["Mode", "Frequency (MHz)", "Power (dBm)", "Gain (dBi)", "Distance (cm)", "Power density (mW/cm2)"]
@@ -36,8 +36,7 @@ def table_alone():
 
 
 def in_word(picture):
-    document, file = docx.Document(), io.BytesIO()
-    document.add_paragraph(RULE)
+    document, file = docx.Document(io.BytesIO(as_docx([RULE]))), io.BytesIO()
     document.add_picture(io.BytesIO(saved([picture], "PNG")))
     document.save(file)
     return file.getvalue()
@@ -68,6 +67,7 @@ PICTURES = {
     "on its side": lambda: saved(scanned(report(), 91)),
     "upside down": lambda: saved(scanned(report(), 179), "PNG"),
     "unruled": lambda: saved(scanned(report(ruled=False))),
+    "on a black desk": lambda: saved([ImageOps.expand(page, 90, 0) for page in scanned(report(), 0)], "JPEG"),
     "a photograph": turned_by_its_tag,
     "pages of TIFF": lambda: saved(
         scanned(as_pdf([RULE, PAGE, [HEADING, SOUND, GAIN_LEFT_OUT]], short=True)), "TIFF"
@@ -120,16 +120,14 @@ def test_a_lost_row_stops_a_pass(change):
     assert (assessed.verdict, "open_question" in warnings_of(assessed)) == ("evaluation_required", True)
 
 
-def test_a_pasted_chart_costs_no_pass():
-    """The figures along its axis look like a row that has fallen out of its table."""
+def test_a_pasted_chart_costs_no_pass(monkeypatch):
+    """Its axis has figures that are over the threshold."""
+    monkeypatch.setattr(word, "OWN_CHART", "another's")
     tag = {"id": "BLE", "frequency": "2402-2480 MHz", "power": "4 dBm", "gain": "0.5 dBi"}
-    assessed = rfexposure.assess({"regions": ["US-KDB447498-V06"], "distance": "5 mm", "transmitters": [tag]})
-    (chart,) = docx.Document(io.BytesIO(render_report(assessed, "docx"))).part.package.image_parts
-    pasted = with_picture_pasted("See the RF exposure chart.", Image.open(io.BytesIO(chart.blob)))
-    writer, file = pypdf.PdfWriter(clone_from=io.BytesIO(as_pdf([RULE, [HEADING, SOUND]]))), io.BytesIO()
-    writer.append(io.BytesIO(pasted))
-    writer.write(file)
-    assert result(file.getvalue()).verdict == "pass"
+    request = {"regions": ["US-KDB447498-V06"], "distance": "5 mm", "body_part": "extremity"}
+    assert (
+        result(render_report(rfexposure.assess(request | {"transmitters": [tag]}), "docx")).verdict == "pass"
+    )
 
 
 def test_a_blurred_scan_is_refused_as_unclear():

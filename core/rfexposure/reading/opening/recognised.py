@@ -63,6 +63,7 @@ class PictureReader:
         self._illegible: list[Location] = []
         self._skimmed: list[int] = []
         self._unread: list[Location] = []
+        self._pasted: set[str] = set()
 
     @property
     def found(self) -> Pictures:
@@ -100,6 +101,7 @@ class PictureReader:
                 texts[index] = text_of(self.recogniser.read(scans[index].name, scans[index].image))
 
     def expect(self, pasted: Collection[Picture]) -> None:
+        self._pasted.update(each.name for each in pasted)
         if self.recogniser.is_available:
             check_count(
                 len(pasted), limits.MAX_RECOGNISED_PICTURES, "pictures of text on its pages about exposure"
@@ -117,6 +119,8 @@ class PictureReader:
             return place
 
         blocks = page_blocks(_glyphs(found), found.cells, locate)
+        if picture.name in self._pasted and any(map(_is_a_chart, blocks)) and _has_only_ticks(found):
+            return []
         if found.is_illegible or _has_a_stray_row(blocks):
             self._illegible.append(picture.locate((0, 0, 1, 1)))
         for text, place in texts_in(blocks):
@@ -148,6 +152,12 @@ def _is_a_chart(block: Grid | Line) -> bool:
     """Its grid is mostly empty, and the figures beside it are those of an axis."""
     cells = [cell for row in block.rows() for cell in row.cells] if isinstance(block, Grid) else []
     return 2 * sum(any(map(str.isalnum, cell)) for cell in cells) < len(cells)
+
+
+def _has_only_ticks(found: Recognised) -> bool:
+    """Those of an axis are round. A table's row has several figures of three or more digits."""
+    lines = (re.findall(r"[0-9][0-9.]*", line) for line in text_of(found).splitlines())
+    return all(sum(len(each.replace(".", "").strip("0")) > 2 for each in line) < 2 for line in lines)
 
 
 def _glyphs(found: Recognised) -> list[Glyph]:

@@ -137,7 +137,7 @@ def _along_lines(marks: Marks, letters: Numbers, vertical_lines: list[PixelBox])
         bands[middle - half : middle + half + 1, max(left - reach, 0) : right + reach] = 1
         starts.append((middle, (left + right) // 2))
     for left, top, right, bottom in vertical_lines:
-        bands[top:bottom, (left + right) // 2] = 0
+        bands[top:bottom, min((left + right) // 2, len(bands[0]) - 1)] = 0  # a fill may reach the edge
     labels = cv2.connectedComponents(bands, connectivity=4)[1]
     groups: dict[int, list[int]] = {}
     for letter, start in zip(letters.tolist(), starts, strict=True):
