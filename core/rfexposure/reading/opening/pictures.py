@@ -3,7 +3,7 @@
 import io
 from contextlib import closing
 from math import ceil
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 import pypdfium2 as pdfium
 
@@ -12,6 +12,9 @@ from rfexposure.model.errors import InputError
 from rfexposure.reading.opening.kinds import format_of
 from rfexposure.reading.opening.pdf import refusal
 from rfexposure.reading.opening.picture_files import PictureFile
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
 
 _PIXELS_PER_POINT = 2
 _LONGEST_SIDE_PIXELS = 4000
@@ -32,25 +35,40 @@ def page_sizes(file: BinaryIO) -> list[tuple[float, float]]:
 
 def page_png(file: BinaryIO, number: int) -> bytes:
     """The page as it is shown, counted from 1."""
-    if not (sizes := page_sizes(file)):
+    format = format_of(file)
+    if format not in ("pdf", "picture"):
         raise InputError.at(
             "", "The original is not a PDF or a picture, so it has no fixed pages. Download it instead."
         )
-    if not 1 <= number <= len(sizes):
-        raise InputError.at("", f"The original has no page {number}. Its last is page {len(sizes)}.")
-    width, height = sizes[number - 1]
-    scale, is_a_pdf = (
-        min(_PIXELS_PER_POINT, _LONGEST_SIDE_PIXELS / max(width, height, 1)),
-        format_of(file) == "pdf",
-    )
     file.seek(0)
-    if is_a_pdf:
-        try:
-            with closing(pdfium.PdfDocument(file.read())) as pdf:
-                image = pdf[number - 1].render(scale=scale).to_pil().copy()
-        except pdfium.PdfiumError as error:
-            raise refusal(error) from None
-    else:
-        image = PictureFile(file.read()).image(number - 1).resize((ceil(width * scale), ceil(height * scale)))
+    image = (_of_pdf if format == "pdf" else _of_picture_file)(file.read(), number)
     image.save(output := io.BytesIO(), "PNG", compress_level=3)
     return output.getvalue()
+
+
+def _of_pdf(content: bytes, number: int) -> "Image":
+    try:
+        with closing(pdfium.PdfDocument(content)) as pdf:
+            page = pdf[_index(number, len(pdf))]
+            image: Image = page.render(scale=_scale(*page.get_size())).to_pil().copy()
+    except pdfium.PdfiumError as error:
+        raise refusal(error) from None
+    return image
+
+
+def _of_picture_file(content: bytes, number: int) -> "Image":
+    file = PictureFile(content)
+    index = _index(number, len(file.sizes))
+    width, height = file.sizes[index]
+    scale = _scale(width, height)
+    return file.image(index).resize((ceil(width * scale), ceil(height * scale)))
+
+
+def _index(number: int, pages: int) -> int:
+    if not 1 <= number <= pages:
+        raise InputError.at("", f"The original has no page {number}. Its last is page {pages}.")
+    return number - 1
+
+
+def _scale(width: float, height: float) -> float:
+    return min(_PIXELS_PER_POINT, _LONGEST_SIDE_PIXELS / max(width, height, 1))
