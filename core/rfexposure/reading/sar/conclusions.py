@@ -25,8 +25,7 @@ def conclusions_of(contents: Contents, scope: Scope) -> Iterator[tuple[Figure, C
     over = {
         id(row): figure
         for figure, _, row in in_rows
-        if scope.region_for(figure)
-        and figure.cell.value > scope.limit_w_kg(at_limbs=figure.condition == LIMBS)
+        if scope.region_for(figure) and scope.is_over_its_limit(figure)
     }
     for figure, table, row in in_rows:
         verdicts = {

@@ -155,7 +155,7 @@ def _ask_about_unread_cells(contents: Contents, table: SarTable) -> None:
     """Left out, such a cell would count as not measured. A measured one matters if it may be over the reported."""
     reported = table.places(Column.REPORTED)
     for row, place in product(table.rows, table.places(Column.MEASURED, Column.REPORTED)):
-        text = "".join(row.cells[place : place + 1])
+        text = row.cell(place)
         if not re.search(r"[0-9][.,] ?[0-9]|[0-9] [0-9]|^#[A-Z]", text) or sar_at(table, row, place):
             continue
         location = row.source.locate(place)

@@ -29,6 +29,7 @@ from rfexposure.reading.sar.tables import SarRow, SarTable
 
 _LENGTH = re.compile(r"(?<![0-9.])([0-9]+(?:\.[0-9]+)?) ?([cm]m)\b")
 _CHANNELS_WITHIN = 0.01
+ROUNDING_W_KG = 0.011  # a report may give one SAR to two decimals in one place, and to three in another
 
 
 class Cell(NamedTuple):
@@ -43,7 +44,7 @@ class Cell(NamedTuple):
 
 def cell_at(table: SarTable, row: SarRow, place: int, kind: str = "", usual_unit: str = "") -> Cell | None:
     """None for anything but one figure. Its unit is its own, or one of this kind in its heading, or the usual one."""
-    text = without_footnote(row.cells[place]) if place < len(row.cells) else ""
+    text = without_footnote(row.cell(place))
     if not is_figure(text):
         return None
     in_heading = re.findall(rf"(?<![A-Za-z/])({UNIT})", table.heading(place).replace("/ ", "/"))
@@ -54,6 +55,10 @@ def cell_at(table: SarTable, row: SarRow, place: int, kind: str = "", usual_unit
     except q.QuantityError:
         return None
     return Cell(printed, row.source.locate(place), text[0] in "<≤")
+
+
+def is_among(w_kg: float, known_w_kg: Iterable[float]) -> bool:
+    return any(abs(w_kg - each) <= ROUNDING_W_KG for each in known_w_kg)
 
 
 def sar_at(table: SarTable, row: SarRow, place: int) -> Cell | None:
@@ -150,7 +155,7 @@ def _name(radio: Radio, text: str) -> str:
 def _channel(table: SarTable, row: SarRow) -> Band | None:
     """Of '190/836.6' and '190 (836.6)', the frequency."""
     for place in table.places(Column.FREQUENCY):
-        text, heading = row.cells[place] if place < len(row.cells) else "", table.heading(place)
+        text, heading = row.cell(place), table.heading(place)
         if re.fullmatch(r"[0-9] [0-9]{3}(\.[0-9]+)?", text) and "ch" not in heading.lower():
             text = text.replace(" ", "")
         numbers = re.findall(r"[0-9]+(?:\.[0-9]+)?", text.replace(",", ".")) if is_figure(text) else []

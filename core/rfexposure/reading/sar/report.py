@@ -23,7 +23,7 @@ from rfexposure.reading.one_filing import OneFiling
 from rfexposure.reading.sar.conclusions import conclusions_of
 from rfexposure.reading.sar.contents import contents_of
 from rfexposure.reading.sar.device import Device, Measured, Place, SarMode
-from rfexposure.reading.sar.figures import Figure
+from rfexposure.reading.sar.figures import ROUNDING_W_KG, Figure, is_among
 from rfexposure.reading.sar.results import Result, Step
 from rfexposure.reading.sar.scope import Scope
 from rfexposure.reading.sar.statements import combinations_in, questions_in
@@ -260,25 +260,15 @@ class SarReport(OneFiling):
     def _questions(self) -> Iterator[str]:
         contents = self.contents
         yield from contents.questions
-        for figure in contents.beside_results:
-            if figure.cell.value > self.scope.limit_w_kg(at_limbs=figure.condition == LIMBS):
-                yield f"Is the {figure.cell.printed.text} on {figure.cell.location} a result? It is over the limit."
+        for figure in filter(self.scope.is_over_its_limit, contents.beside_results):
+            yield f"Is the {figure.cell.printed.text} on {figure.cell.location} a result? It is over the limit."
         totals = [each.total.value for each in contents.sums if each.total]
-        unexplained = [
-            *(
-                each
-                for each in contents.highest_sums
-                if all(abs(each.cell.value - total) > 0.011 for total in totals)
-            ),
-            *(
-                each.terms[0]._replace(cell=each.total)
-                for each in contents.sums
-                if each.total and each.total.value > sum(term.cell.value for term in each.terms) + 0.011
-            ),
-        ]
-        for figure in unexplained:
-            if figure.cell.value > self.scope.limit_w_kg(at_limbs=figure.condition == LIMBS):
-                yield f"Which radios make up the sum on {figure.cell.location}? It is over the limit."
+        unexplained = [each for each in contents.highest_sums if not is_among(each.cell.value, totals)]
+        for each in contents.sums:
+            if each.total and each.total.value > sum(term.cell.value for term in each.terms) + ROUNDING_W_KG:
+                unexplained.append(each.terms[0]._replace(cell=each.total))
+        for figure in filter(self.scope.is_over_its_limit, unexplained):
+            yield f"Which radios make up the sum on {figure.cell.location}? It is over the limit."
         known = [*totals, *(each.figure.cell.value for each in contents.results)]
         known += [each.cell.value for each in (*contents.highest, *contents.highest_sums)]
         yield from questions_in(self.sentences, known, self.scope.limit_w_kg(at_limbs=False))

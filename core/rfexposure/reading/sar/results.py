@@ -108,7 +108,7 @@ class _Columns:
     def duty_cycle(self, row: SarRow) -> Cell | None:
         """In per cent, whether it is printed so, as a share, as 1:8.3 or as a crest factor."""
         for place in self.table.places(Column.DUTY_CYCLE):
-            text, heading = "".join(row.cells[place : place + 1]), squeezed(self.table.heading(place))
+            text, heading = row.cell(place), squeezed(self.table.heading(place))
             found = re.fullmatch(r"(1 ?: ?)?([0-9]+(?:\.[0-9]+)?) ?(%?)", text)
             if not (found and (number := float(found[2]))):
                 continue
@@ -137,7 +137,7 @@ class _Columns:
 
     def drift(self, row: SarRow, way: _Way) -> list[Cell]:
         for place in self.table.places(Column.DRIFT) if way.for_drift else ():
-            text = row.cells[place] if place < len(row.cells) else ""
+            text = row.cell(place)
             if found := re.fullmatch(r"([-+]?[0-9]{1,2}(?:\.[0-9]+)?) ?(%|dB)?", text):
                 is_per_cent = "%" in f"{text}{self.table.heading(place)}" and "dB" not in self.table.heading(
                     place

@@ -40,6 +40,9 @@ class Scope:
         part = BodyPart.EXTREMITY if at_limbs else BodyPart.HEAD_BODY
         return min(REGIONS[name].sar.limit(self.population, part).w_kg for name in self.regions)
 
+    def is_over_its_limit(self, figure: Figure) -> bool:
+        return figure.cell.value > self.limit_w_kg(at_limbs=figure.condition == LIMBS)
+
     def region_for(self, figure: Figure) -> str:
         """The first whose limit is over the figure's mass."""
         part = BodyPart.EXTREMITY if figure.condition == LIMBS else BodyPart.HEAD_BODY

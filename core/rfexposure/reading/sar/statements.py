@@ -10,6 +10,7 @@ from rfexposure.reading.layout.sentences import Sentence
 from rfexposure.reading.lexicon.radios import Radio, radios_in
 from rfexposure.reading.lexicon.sar import radio_in
 from rfexposure.reading.lexicon.verdicts import concludes_failure
+from rfexposure.reading.sar.figures import is_among
 
 _WORKERS = re.compile(r"(?i)occupational|(?:exposure|category)\W+controlled|(?<![-a-z])controlled exposure")
 _PUBLIC = re.compile(r"(?i)general (?:population|public)|un-?controlled")
@@ -58,9 +59,5 @@ def questions_in(
             _SAR.finditer(sentence.text) if _A_RESULT.search(sentence.text) and not sentence.is_rule else ()
         ):
             w_kg, before = float(found[1]), sentence.text[max(found.start() - 25, 0) : found.start()]
-            if (
-                w_kg > limit_w_kg
-                and not _OF_A_RULE.search(before)
-                and all(abs(w_kg - each) > 0.011 for each in known_w_kg)
-            ):
+            if w_kg > limit_w_kg and not _OF_A_RULE.search(before) and not is_among(w_kg, known_w_kg):
                 yield f"What is the {found[0]} on {sentence.locate(found.start())}? It is in no table that was read."

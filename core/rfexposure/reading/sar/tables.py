@@ -26,6 +26,9 @@ class SarRow(NamedTuple):
     cells: list[str]  # in plain text; a blank name is that of the row above
     banners: tuple[str, ...]  # the rows across the table above it, the nearest first
 
+    def cell(self, place: int) -> str:
+        return self.cells[place] if place < len(self.cells) else ""
+
 
 @dataclass(eq=False)
 class SarTable:
@@ -47,7 +50,7 @@ class SarTable:
             True,
         ]
         for place, (heading, column) in enumerate(zip(headings, columns, strict=True)):
-            figures = [text for row in self.rows for text in row.cells[place : place + 1] if is_figure(text)]
+            figures = [row.cell(place) for row in self.rows if is_figure(row.cell(place))]
             if not figures and "position" in heading:  # a corner may name the figures too
                 columns[place] = Column.POSITION
             elif column is Column.POWER and lacks_tune_up and "meas" not in heading:
