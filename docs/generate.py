@@ -150,7 +150,10 @@ def input_limits():
             "Taught layouts per tenant; columns of one; characters in its headings",
             f"{limits.MAX_LAYOUTS}; {limits.MAX_LAYOUT_COLUMNS}; {limits.MAX_LAYOUT_TEXT:,}",
         ],
-        ["A logo", f"{size(limits.MAX_LOGO_BYTES)}; {limits.MAX_LOGO_PIXELS:,} pixels"],
+        [
+            f"A logo, or each of {limits.MAX_SETUP_PICTURES} set-up pictures",
+            f"{size(limits.MAX_REPORT_PICTURE_BYTES)}; {limits.MAX_REPORT_PICTURE_PIXELS:,} pixels",
+        ],
         [
             "A Word template",
             f"{size(limits.MAX_TEMPLATE_BYTES)}; {size(limits.MAX_TEMPLATE_UNPACKED_BYTES)} unpacked; "

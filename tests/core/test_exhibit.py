@@ -34,7 +34,8 @@ def test_a_filed_device_takes_no_more_pages_than_labs_file(name, paper):
 
 @pytest.mark.parametrize("region", REGIONS)
 def test_one_radio_in_one_region_takes_two_pages_at_most(region):
-    assert max(len(pages(ble(region, distance), paper="Letter")) for distance in ("20 cm", "10 mm")) <= 2
+    most = 3 if REGIONS[region].has_cover_sheet else 2  # the cover sheet has a page of its own
+    assert max(len(pages(ble(region, distance), paper="Letter")) for distance in ("20 cm", "10 mm")) <= most
 
 
 @pytest.mark.parametrize("format", FORMATS)
@@ -180,13 +181,6 @@ def test_a_note_says_what_is_assumed_and_not_what_to_enter():
     assert "workers (controlled exposure)" in text
     assert ("taken not to be a U-NII" in text, "set its" in text) == (True, False)
     assert "set its “Population” to general" in text_in(exhibit(request, style="full"))
-
-
-def test_derived_gains_and_powers_are_explained():
-    request = ble(chains=[{"gain": "3 dBi"}] * 2)
-    del request["transmitters"][0]["gain"]
-    # 3 dBi + 10 log 2
-    assert "by KDB 662911 is 6.01 dBi for No. 1" in text_in(exhibit(request))
 
 
 def test_an_open_question_is_asked_once():

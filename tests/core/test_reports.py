@@ -17,6 +17,7 @@ import rfexposure
 from rfexposure.model import figures
 from rfexposure.reports import render_report
 from rfexposure.reports.build import build_document
+from rfexposure.reports.details import Details
 from rfexposure.reports.renderers.terminal import render_text
 from tests.core.test_properties import random_request
 from tests.support.filings import GAUGE, crowded, many_modes, request, validation_request
@@ -187,7 +188,7 @@ def test_any_device_has_a_report():
         data = random_request(seed, 1 + seed % 3)
         data["transmitters"][0] |= extras[seed % 7 % 3]
         result = rfexposure.assess(data)
-        document = build_document(result, {}, date.today(), None)
+        document = build_document(Details({}, result, date.today()), None)
         assert document.worksheets() and document.workings(), data
         assert seed % 20 or "Summary" in render_text(result)
 
@@ -215,7 +216,7 @@ def test_many_groups_share_one_table_of_terms_and_each_has_a_line():
     result = rfexposure.assess(crowded(30, 1, 40, 20, distance="20 cm"))
     tables = {
         getattr(block, "caption", "").partition(":")[0]: block
-        for block in build_document(result, {}, date(2026, 3, 1), None).blocks
+        for block in build_document(Details({}, result, date(2026, 3, 1)), None).blocks
     }
     terms, groups = tables["The terms of the sums"].rows, tables["Each group that sends together"].rows
     assert (len(terms), len(groups), len(tables["The worst group"].rows)) == (30, 40, 22)

@@ -151,6 +151,7 @@ def _field(
             level.source.citation,
             position=figure.position or None,
             upper_bound=figure.upper_bound,
+            measured_at_cm=mode.distance_of(figure),
         )
 
     def heating(levels: tuple[FieldLevel, ...]) -> float:

@@ -4,11 +4,11 @@ from msgspec.structs import replace
 
 from rfexposure.assessment.inquiry import inquiry_for
 from rfexposure.assessment.mode_results import mode_results
-from rfexposure.assessment.questions import NO_QUESTIONS, Questions
+from rfexposure.assessment.questions import NO_QUESTIONS, Questions, has_doubts
 from rfexposure.assessment.regions import RegionAssessment
 from rfexposure.assessment.remedies import manual_distance_cm
 from rfexposure.assessment.verdict import overall
-from rfexposure.model import MOBILE_FROM_CM, Mode, Population, Verdict
+from rfexposure.model import MOBILE_FROM_CM, STANDS_FOR_CONTACT_CM, Mode, Population, Verdict
 from rfexposure.model.results import ModeResult, Notice, RegionResult, least_margin_db
 
 
@@ -17,7 +17,18 @@ def region_result(assessment: RegionAssessment, questions: Questions = NO_QUESTI
     may_be = [mode for mode in assessment.request.modes if mode.installation or mode.push_to_talk]
     if may_be and any(_is_installed(mode) and assessment.region.covers(mode) for mode in may_be):
         _add_compliance_distances(assessment, result, is_open=bool(questions.on_the_region))
+    result.passes_in_contact = result.verdict is Verdict.PASS and _passes_in_contact(assessment)
     return result
+
+
+def _passes_in_contact(assessment: RegionAssessment) -> bool:
+    request = assessment.request
+    judged = (each.situation for _, each in assessment.modes)
+    farthest_cm = max((each.mode.distance_cm for each in judged if not each.mobile), default=0)
+    if not 0 < farthest_cm <= STANDS_FOR_CONTACT_CM or has_doubts(request):
+        return False
+    modes = tuple(mode if mode.is_mobile_at(mode.distance_cm) else mode.moved_to(0) for mode in request.modes)
+    return RegionAssessment(assessment.region, replace(request, modes=modes)).verdict is Verdict.PASS
 
 
 def _as_stated(assessment: RegionAssessment, questions: Questions) -> RegionResult:

@@ -1,8 +1,5 @@
 """The marshmallow fields and base schema that the request is built from. Every message says what to fix."""
 
-import base64
-import binascii
-import io
 import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
@@ -15,7 +12,7 @@ from rfexposure.model.errors import nearest, quoted
 from rfexposure.radio.quantities import MAX_LENGTH, QuantityError
 from rfexposure.rules import REGIONS, why_unknown
 
-_MESSAGES: dict[str, Any] = {
+MESSAGES: dict[str, Any] = {
     "required": "This field is required.",
     "null": "Null is not a value; leave the field out.",
 }
@@ -56,7 +53,7 @@ class Quantity(fields.Field[Any]):
             "description": description,
             "examples": [example],
         }
-        messages: dict[str, Any] = _MESSAGES | {
+        messages: dict[str, Any] = MESSAGES | {
             "required": f"This field is required. Write it like '{example}'."
         }
         super().__init__(metadata=metadata, error_messages=messages, **options)
@@ -87,7 +84,7 @@ class Text(fields.Field[str]):
     ) -> None:
         metadata = {"type": "string", "maxLength": max_length, "description": description}
         super().__init__(
-            metadata=metadata | ({} if blank else {"minLength": 1}), error_messages=_MESSAGES, **options
+            metadata=metadata | ({} if blank else {"minLength": 1}), error_messages=MESSAGES, **options
         )
         self.max_length, self.blank = max_length, blank
 
@@ -110,7 +107,7 @@ class Choice(fields.Field[Any]):
         self.noun, self.choices = noun, {choice.lower(): choice for choice in choices}
         metadata = {"type": "string", "enum": list(map(str, self.choices.values()))}
         metadata |= {"description": description} if description else {}
-        super().__init__(metadata=metadata, error_messages=_MESSAGES, **options)
+        super().__init__(metadata=metadata, error_messages=MESSAGES, **options)
 
     def _deserialize(self, value: Any, attr: str | None, data: Any, **_: Any) -> Any:
         if isinstance(value, str) and (choice := self.choices.get(value.strip().lower())) is not None:
@@ -134,7 +131,7 @@ def region_choice(description: str = "", **options: Any) -> Choice:
 class Flag(fields.Field[bool]):
     def __init__(self, description: str, **options: Any) -> None:
         super().__init__(
-            metadata={"type": "boolean", "description": description}, error_messages=_MESSAGES, **options
+            metadata={"type": "boolean", "description": description}, error_messages=MESSAGES, **options
         )
 
     def _deserialize(self, value: Any, attr: str | None, data: Any, **_: Any) -> bool:
@@ -148,7 +145,7 @@ class Flag(fields.Field[bool]):
 class Count(fields.Field[int]):
     def __init__(self, description: str, most: int, **options: Any) -> None:
         metadata = {"type": "integer", "minimum": 1, "maximum": most, "description": description}
-        super().__init__(metadata=metadata, error_messages=_MESSAGES, **options)
+        super().__init__(metadata=metadata, error_messages=MESSAGES, **options)
         self.most = most
 
     def _deserialize(self, value: Any, attr: str | None, data: Any, **_: Any) -> int:
@@ -164,7 +161,7 @@ class Items(fields.List[Any]):
         self, item: fields.Field[Any], description: str, *, least: int = 1, most: int, **options: Any
     ) -> None:
         metadata = {"description": description, "minItems": least, "maxItems": most}
-        super().__init__(item, metadata=metadata, error_messages=_MESSAGES, **options)
+        super().__init__(item, metadata=metadata, error_messages=MESSAGES, **options)
         self.least, self.most = least, most
 
     def _deserialize(self, value: Any, attr: str | None, data: Any, **kwargs: Any) -> list[Any]:
@@ -187,7 +184,7 @@ class Metadata(fields.Field[dict[str, str]]):
             "maxProperties": limits.MAX_METADATA_KEYS,
             "additionalProperties": {"type": "string", "maxLength": limits.MAX_METADATA_LENGTH},
         }
-        super().__init__(metadata=described, error_messages=_MESSAGES)
+        super().__init__(metadata=described, error_messages=MESSAGES)
 
     def _deserialize(self, value: Any, attr: str | None, data: Any, **_: Any) -> dict[str, str]:
         if not isinstance(value, Mapping):
@@ -203,40 +200,11 @@ class Metadata(fields.Field[dict[str, str]]):
         return dict(value)
 
 
-def decode_logo(text: str) -> bytes:
-    """The bytes of base64 text, with or without the `data:` prefix that browsers add."""
-    return base64.b64decode(re.sub(r"^data:image/[a-z]+;base64,|\s", "", text), validate=True)
-
-
-class Logo(fields.Field[str]):
-    def __init__(self) -> None:
-        description = f"A PNG or JPEG image in base64, up to {limits.MAX_LOGO_BYTES // 1024} KiB."
-        super().__init__(metadata={"type": "string", "description": description}, error_messages=_MESSAGES)
-
-    def _deserialize(self, value: Any, attr: str | None, data: Any, **_: Any) -> str:
-        from PIL import Image  # slow to import, and most requests have no logo
-
-        try:
-            image_bytes = decode_logo(value)
-        except (TypeError, ValueError, binascii.Error):
-            raise ValidationError("Give the image itself in base64, not a path or a URL.") from None
-        if len(image_bytes) > limits.MAX_LOGO_BYTES:
-            raise ValidationError(f"The image is over {limits.MAX_LOGO_BYTES // 1024} KiB. Shrink it.")
-        try:
-            with Image.open(io.BytesIO(image_bytes), formats=["PNG", "JPEG"]) as image:
-                if image.width * image.height > limits.MAX_LOGO_PIXELS:
-                    raise ValidationError(f"The image has over {limits.MAX_LOGO_PIXELS:,} pixels. Shrink it.")
-                image.load()
-        except (OSError, SyntaxError, ValueError, Image.DecompressionBombError):
-            raise ValidationError("This is not a whole PNG or JPEG image. Export the logo again.") from None
-        return str(value)
-
-
 class Object(fields.Nested):
     """marshmallow visits every field of a schema and a mode sets few, so only the given ones are visited."""
 
     def __init__(self, schema: type[Schema]) -> None:
-        super().__init__(schema, error_messages=_MESSAGES)
+        super().__init__(schema, error_messages=MESSAGES)
         self.required_keys = {name for name, field in schema._declared_fields.items() if field.required}
 
     def _deserialize(self, value: Any, *arguments: Any, **options: Any) -> Any:
@@ -261,7 +229,7 @@ class TextOrItems(fields.Field[Any]):
 
     def __init__(self, single: Quantity, schema: type[Schema], most: int) -> None:
         self.single, self.items = single, Items(Object(schema), "One for each place.", most=most)
-        super().__init__(metadata=single.metadata, error_messages=_MESSAGES)
+        super().__init__(metadata=single.metadata, error_messages=MESSAGES)
 
     def _deserialize(self, value: Any, attr: str | None, data: Any, **_: Any) -> Any:
         return (self.items if isinstance(value, list | tuple) else self.single).deserialize(value)

@@ -31,7 +31,7 @@ _NO_BEARING = (
 _COMPARED = (
     "band", "distance_cm", "power_input", "level_mw", "tolerance_factor", "loss_factor", "duty_factor",
     "field_measured_at_cm", "gain_linear", "array_gain_factor", "has_cdd_array_gain", "near_zone_factor",
-    "reflection_factor", "measured",
+    "reflection_factor", "measured", "chains", "correlation",
 )  # fmt: skip
 _MUST_BE_EQUAL = {  # each with its default
     each.name: each.default if each.default_factory is NODEFAULT else each.default_factory()

@@ -123,6 +123,8 @@ class ModeReader:
             tolerance_factor=self._tolerance_factor(level),
             gain_linear=self._directional_gain(chains, power_input) if chains else values.get("gain"),
             array_gain_factor=self._array_gain(chains, power_input) if chains else None,
+            chains=self._chains_as_typed() if chains else (),
+            correlation=self._correlation(chains, power_input) if chains else "",
             loss_factor=values.get("loss", 1.0),
             duty_factor=max(duty_factor, least_duty_factor),
             duty_raised_by=max(1.0, least_duty_factor / duty_factor),
@@ -211,20 +213,28 @@ class ModeReader:
             )
         return level.tolerance_factor or stated or 1.0
 
-    def _directional_gain(self, chains: list[dict[str, Any]], power_input: PowerInput) -> float:
+    def _chains_as_typed(self) -> tuple[tuple[str, str], ...]:
+        return tuple((each["gain"], each.get("power", "")) for each in self.owners["chains"].typed["chains"])
+
+    def _correlation(self, chains: list[dict[str, Any]], power_input: PowerInput) -> physics.Correlation:
         # The stricter default: a higher gain raises EIRP, but lowers the power recovered from a radiated input.
-        correlation = self.values.get(
+        correlation: physics.Correlation = self.values.get(
             "correlation", "correlated" if power_input == "power" else "uncorrelated"
         )
+        if power_input != "power" and (
+            correlation == "cdd" or self.values.get("spatial_streams", 1) == len(chains)
+        ):
+            return "uncorrelated"  # both take the highest gain, which would understate that power
+        return correlation
+
+    def _directional_gain(self, chains: list[dict[str, Any]], power_input: PowerInput) -> float:
         streams = self.values.get("spatial_streams", 1)
-        if power_input != "power" and (correlation == "cdd" or streams == len(chains)):
-            correlation = "uncorrelated"  # both take the highest gain, which would understate that power
         if streams > len(chains):
             self.refuse("spatial_streams", f"{len(chains)} chains carry at most {len(chains)} streams.")
             streams = 1
         return physics.directional_gain(
             [chain["gain"] for chain in chains],
-            correlation,
+            self._correlation(chains, power_input),
             streams,
             [_maximum_mw(chain["power"]) for chain in chains if "power" in chain],
         )

@@ -1,7 +1,8 @@
 """What a report says about the lab, the client and itself. None of it changes a figure."""
 
 from rfexposure.intake import limits
-from rfexposure.intake.fields import Choice, Items, Logo, Object, StrictSchema, Text
+from rfexposure.intake.fields import Choice, Items, Object, StrictSchema, Text
+from rfexposure.intake.pictures import Picture
 
 _MOST_ITEMS = 100
 
@@ -31,12 +32,37 @@ class IsedSchema(StrictSchema):
     hmn = Text("Host marketing name.")
 
 
+class ModuleSchema(StrictSchema):
+    """A certified radio module that the device contains."""
+
+    name = Text("Its maker and model.")
+    fcc_id = Text("The module's own FCC ID.")
+    ic_id = Text("The module's own ISED certification number.")
+
+
+class InstrumentSchema(StrictSchema):
+    """An instrument or a probe with which a figure was measured."""
+
+    name = Text("Such as 'E-field probe'.", blank=False, required=True)
+    model = Text("Its maker and model.")
+    serial_number = Text("Or the lab's asset number.")
+    calibrated = Text("The date of its last calibration.")
+    calibration_due = Text("The date until which that holds.")
+
+
+class SetupPictureSchema(StrictSchema):
+    """A photograph or a drawing of the measurement."""
+
+    image = Picture(required=True)
+    caption = Text("What it shows.")
+
+
 class LabSchema(StrictSchema):
     """The details that are the same on each of a lab's reports."""
 
     lab = Text("Its name and address.", max_length=limits.MAX_TEXT_LENGTH)
     accreditation = Text("The accrediting body and the lab's numbers.", max_length=limits.MAX_TEXT_LENGTH)
-    logo = Logo()
+    logo = Picture()
     prepared_by = Text("Name and title.")
     reviewed_by = Text("Name and title.")
     approved_by = Text("Name and title.")
@@ -51,6 +77,7 @@ class ReportSchema(LabSchema):
 
     number = Text("Default: the reference.")
     revision = Text("The name of this issue, such as 'B'.")
+    change = Text("What changed in this revision, for the history.", max_length=limits.MAX_TEXT_LENGTH)
     date = Text("Date of issue, as it should be printed. Default: the day of the assessment.")
     received = Text("The date on which the lab received the device or its data.")
     assessed = Text("The date or dates of the lab's work.")
@@ -66,3 +93,15 @@ class ReportSchema(LabSchema):
     )
     remarks = Text("Deviations from the method, or anything else to say.", max_length=limits.MAX_TEXT_LENGTH)
     ised = Object(IsedSchema)
+    modules = Items(
+        Object(ModuleSchema), "For a host: the certified modules in it.", least=0, most=_MOST_ITEMS
+    )
+    instruments = Items(
+        Object(InstrumentSchema), "The instruments and probes of its measurements.", least=0, most=_MOST_ITEMS
+    )
+    setup_pictures = Items(
+        Object(SetupPictureSchema),
+        f"Up to {limits.MAX_SETUP_PICTURES} pictures of its measurements.",
+        least=0,
+        most=limits.MAX_SETUP_PICTURES,
+    )

@@ -11,6 +11,8 @@ from msgspec import Meta, Struct
 from msgspec.structs import replace
 
 MOBILE_FROM_CM = 20.0
+# The nearest distance in the US and Canadian exemptions, which labs therefore state for a device that is worn.
+STANDS_FOR_CONTACT_CM = 0.5
 # The customary share of talk time. A lower duty cycle depends on usage, so it is not source-based.
 LEAST_PUSH_TO_TALK_DUTY_FACTOR = 0.5
 SMALL_ANTENNAS_UNDER_MHZ = 30.0  # below, antennas are loops or short rods, far under 0 dBi
@@ -277,6 +279,8 @@ class Mode(Struct, frozen=True, kw_only=True):
     is_unlicensed: bool = False  # its name or its station shows a U-NII or unlicensed PCS radio
     tolerance_factor: float = 1.0
     gain_linear: float | None = None  # the directional gain, where there are several chains
+    chains: tuple[tuple[str, str], ...] = ()  # each one's gain and power, as typed
+    correlation: str = ""  # by which their gains are combined
     loss_factor: float = 1.0
     duty_factor: float = 1.0
     reflection_factor: float = 1.0

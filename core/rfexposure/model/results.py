@@ -88,6 +88,7 @@ class Check(Struct, omit_defaults=True, gc=False):
     index_limit: float | None = None
     position: Annotated[str | None, Meta(description="Of the highest measured figure.")] = None
     upper_bound: Annotated[bool, Meta(description="The measured figure is only an upper bound.")] = False
+    measured_at_cm: Annotated[float | None, Meta(description="Where that figure was measured.")] = None
 
 
 Effect = Literal["reference", "heating", "stimulation", "peak"]
@@ -160,6 +161,13 @@ class InGroup(Struct, omit_defaults=True, gc=False):
     permitted_gain_clause: PermittedGainClause = None
 
 
+class Chain(Struct, omit_defaults=True, gc=False):
+    """One MIMO chain, as typed."""
+
+    gain: str
+    power: str = ""
+
+
 class ModeInput(Struct, omit_defaults=True, gc=False):
     """How one mode of the request was read."""
 
@@ -196,6 +204,8 @@ class ModeInput(Struct, omit_defaults=True, gc=False):
         list[float],
         Meta(description="The edges of the band's other direction, if the mode is judged in both."),
     ] = []
+    chains: list[Chain] = []
+    correlation: Annotated[str, Meta(description="By which the chains' gains were combined.")] = ""
 
 
 class Conditions(Struct, frozen=True, gc=False):
@@ -350,6 +360,10 @@ class RegionResult(Struct, omit_defaults=True, gc=False):
         None
     )
     compliance_distance_cm: ComplianceDistanceCm = {}
+    passes_in_contact: Annotated[
+        bool,
+        Meta(description="For portable antennas that are assessed at up to 5 mm: they pass at 0 mm too."),
+    ] = False
 
 
 class AllRegions(Struct, gc=False):

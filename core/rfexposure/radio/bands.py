@@ -135,5 +135,15 @@ def is_unlicensed(band: Band) -> bool:
     return any(overlap(band, each) for each in (DECT["us"], Band(5150, 5895), WIFI_6000))
 
 
+@lru_cache(maxsize=4096)
+def is_a_cellular_uplink(band: Band) -> bool:
+    """Whether it lies in one, and not in a licence-exempt band that shares those frequencies."""
+    exempt = (*LORA.values(), DECT["us"], ISM_2400, Band(WIFI_5000.low_mhz, WIFI_6000.high_mhz))
+    uplinks = (each.uplink for numbered in NUMBERED.values() for each in numbered.values())
+    return not any(band.within(*each) for each in exempt) and any(
+        each and band.within(*each) for each in uplinks
+    )
+
+
 def spanning(bands: list[Band]) -> Band:
     return Band(min(band.low_mhz for band in bands), max(band.high_mhz for band in bands))

@@ -7,6 +7,7 @@ from typing import Any
 from rfexposure.model.errors import InputError
 from rfexposure.model.results import Result
 from rfexposure.reports.renderers import render_document
+from rfexposure.reports.sign_off import SignOff
 
 MEDIA_TYPES = {
     "pdf": "application/pdf",
@@ -56,20 +57,24 @@ def render_report(
     style: str = "full",
     lab: Mapping[str, Any] | None = None,
     template: bytes | None = None,
+    sign_off: SignOff | None = None,
 ) -> bytes:
     """The report as a file.
 
     `details` is the request's `report` object, and `lab` supplies what that leaves out. `region` selects one region
     alone. `style` is "full" or "exhibit". `template` is a lab's own Word file; only DOCX uses it.
+    `sign_off` replaces the typed names, dates and source checks, and marks the report as a draft until it is approved.
     """
     rows = {name: len(found.modes) + len(found.groups) for name, found in result.regions.items()}
     check_report(rows, format, region, style)
     # These are slow to import, and the API never renders.
     from rfexposure.reports.build import build_document
-    from rfexposure.reports.details import with_lab
+    from rfexposure.reports.details import Details, with_lab
     from rfexposure.reports.exhibit import build_exhibit
 
     build = build_exhibit if style == "exhibit" else build_document
-    document = build(result, with_lab(details or {}, lab or {}), issued or date.today(), region)
+    document = build(
+        Details(with_lab(details or {}, lab or {}), result, issued or date.today(), sign_off), region
+    )
     document.template = template
     return render_document(document, format)

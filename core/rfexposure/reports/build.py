@@ -1,12 +1,9 @@
 """The full report: the working record, with every method's figures."""
 
-from collections.abc import Mapping
-from datetime import date
 from functools import partial
-from typing import Any
 
-from rfexposure.model.results import Result
 from rfexposure.reports.content import back, front, region, review
+from rfexposure.reports.content.measurement_record import measurement_record
 from rfexposure.reports.content.view import VERDICT_WORDS, View
 from rfexposure.reports.content.working import working
 from rfexposure.reports.content.worksheets import worksheets
@@ -16,14 +13,16 @@ from rfexposure.reports.document import Block, Document, finish
 TITLE = "RF exposure assessment"
 
 
-def build_document(result: Result, stated: Mapping[str, Any], issued: date, only: str | None) -> Document:
-    view, details, device = View(result, only), Details(stated, result, issued), result.device
+def build_document(details: Details, only: str | None) -> Document:
+    result = details.result
+    view, device = View(result, only), result.device
     cover = [
         ("Device", device.name),
         ("Model", device.model),
         ("Manufacturer", device.manufacturer),
         ("FCC ID", device.fcc_id),
         ("ISED ID", device.ic_id),
+        ("Modules", details.modules),
         ("Antenna type", details.text("antenna")),
         ("Applicant", details.text("applicant")),
         ("Test lab", details.text("lab")),
@@ -32,11 +31,13 @@ def build_document(result: Result, stated: Mapping[str, Any], issued: date, only
         ("Reference", result.reference if result.reference != details.number else ""),
         ("Revision", details.text("revision")),
         ("Date", details.date),
+        ("Status", details.status),
     ]
     blocks: list[Block] = [
         *front.summary(view, details),
         *front.method(view, details.stated.get("test_reports", ())),
         *front.inputs(view),
+        *measurement_record(details),
         *review.review(view),
         *(block for each in view.regions for block in region.section(each)),
         back.approval(view, details),
@@ -44,7 +45,7 @@ def build_document(result: Result, stated: Mapping[str, Any], issued: date, only
     ]
     finish(blocks)
     return Document(
-        title=TITLE,
+        title=details.title(TITLE),
         subtitle="; ".join(each.rules.name for each in view.regions),
         cover=[(name, text) for name, text in cover if text],
         verdict=f"Verdict: {VERDICT_WORDS[view.verdict]}",

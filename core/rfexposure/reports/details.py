@@ -1,13 +1,12 @@
 """A report's details: the request's own, which override those that the lab keeps for all its reports."""
 
-import io
 from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from rfexposure.intake.fields import decode_logo
 from rfexposure.model.results import Result
 from rfexposure.reports.document import Paper
+from rfexposure.reports.sign_off import SignOff
 
 SIGNATORIES = {"prepared_by": "Prepared by", "reviewed_by": "Reviewed by", "approved_by": "Approved by"}
 PLACEHOLDERS = (
@@ -16,6 +15,7 @@ PLACEHOLDERS = (
     *SIGNATORIES,
 )  # fmt: skip
 _RUNNING_HEAD_LENGTH = 60
+_DRAFT = "DRAFT, not approved"
 
 
 def with_lab(details: Mapping[str, Any], lab: Mapping[str, Any]) -> dict[str, Any]:
@@ -30,8 +30,12 @@ def _folded(citation: str) -> str:
 
 
 class Details:
-    def __init__(self, stated: Mapping[str, Any], result: Result, issued: date) -> None:
-        self.stated, self.result, self.issued = with_lab(stated, {}), result, issued
+    def __init__(
+        self, stated: Mapping[str, Any], result: Result, issued: date, sign_off: SignOff | None = None
+    ) -> None:
+        self.stated = with_lab(stated, {}) | (sign_off.details() if sign_off else {})
+        self.result, self.issued, self.sign_off = result, issued, sign_off
+        self.is_draft = bool(sign_off and not sign_off.approved)
         self.number = self.text("number") or result.reference
         self.date = self.text("date") or issued.isoformat()
         self.paper: Paper = "letter" if self.text("paper").strip().lower() == "letter" else "a4"
@@ -45,23 +49,59 @@ class Details:
         check = self._checks.get(_folded(citation))
         return check and f"{check['checked_by']}, {check['date']}"
 
+    def title(self, title: str) -> str:
+        return f"DRAFT: {title}" if self.is_draft else title
+
+    @property
+    def status(self) -> str:
+        """Empty unless the lab requires approval."""
+        if not self.sign_off:
+            return ""
+        return f"{_DRAFT if self.is_draft else 'Approved'}; content {self.sign_off.content_sha256[:12]}"
+
+    @property
+    def modules(self) -> str:
+        """In the words that a host's label uses."""
+
+        def line(module: Mapping[str, str]) -> str:
+            ids = (("FCC ID", module.get("fcc_id")), ("IC", module.get("ic_id")))
+            return ", ".join(
+                filter(None, [module.get("name"), *(f"contains {name}: {id}" for name, id in ids if id)])
+            )
+
+        return "\n".join(filter(None, map(line, self.stated.get("modules", ()))))
+
+    def signatures(self) -> list[list[str]]:
+        """Each has a role, a name, a signature and a date. With no sign-off, the last two are left for the pen."""
+        if not self.sign_off:
+            return [[role, self.text(key), "", ""] for key, role in SIGNATORIES.items()]
+        return [
+            [SIGNATORIES[key], signed.name, "Recorded electronically", signed.day.isoformat()]
+            if signed
+            else [SIGNATORIES[key], _DRAFT, "", ""]
+            for key, signed in (
+                ("prepared_by", self.sign_off.prepared),
+                ("approved_by", self.sign_off.approved),
+            )
+        ]
+
     @property
     def running_head(self) -> str:
-        device = self.result.device
-        named = " · ".join(
-            " ".join(text.split()) for text in (self.number, device.name or device.model) if text
-        )
+        device, revision = self.result.device, self.text("revision").strip()
+        parts = (self.number, revision and f"Revision {revision}", device.name or device.model)
+        named = " · ".join(" ".join(text.split()) for text in parts if text)
         return named if len(named) <= _RUNNING_HEAD_LENGTH else f"{named[:_RUNNING_HEAD_LENGTH]}…"
 
     @property
     def running_foot(self) -> str:
-        return f"rfexposure {self.result.engine_version} · request {self.result.request_sha256[:12]}"
+        made_by = f"rfexposure {self.result.engine_version} · request {self.result.request_sha256[:12]}"
+        return f"{_DRAFT} · {made_by}" if self.is_draft else made_by
 
     def placeholders(self, title: str, result: str) -> dict[str, str]:
         """What a lab's Word template can show."""
         device = self.result.device
         derived = {
-            "title": title,
+            "title": self.title(title),
             "result": result,
             "number": self.number,
             "date": self.date,
@@ -75,15 +115,6 @@ class Details:
         return {name: derived[name] if name in derived else self.text(name) for name in PLACEHOLDERS}
 
     def logo_png(self) -> bytes | None:
-        """Encoded afresh as plain RGBA, which PDF/A and Word take whatever the upload's colour space was."""
-        from PIL import Image  # slow to import
+        from rfexposure.reports.pictures import logo_png  # slow to import
 
-        if "logo" not in self.stated:
-            return None
-        with Image.open(io.BytesIO(decode_logo(self.stated["logo"])), formats=["PNG", "JPEG"]) as image:
-            plain = image.convert("RGBA")
-        plain.thumbnail((1200, 600))
-        plain.info.clear()
-        output = io.BytesIO()
-        plain.save(output, "PNG")
-        return output.getvalue()
+        return logo_png(self.stated["logo"]) if "logo" in self.stated else None

@@ -17,7 +17,7 @@ class Heading(Struct, tag="heading"):
     level: Literal[1, 2] = 2
     new_page: bool = False
     key: str = ""  # names a section for the web page: a word, or a region's id
-    keeps_the_rest: bool = False  # keeps all that follows on its page, so that no signature stands alone
+    keeps_the_rest: bool = False  # keeps its section on one page, so that no signature stands alone
     number: int = 0  # the section number with which `text` starts
 
     @property
@@ -68,13 +68,19 @@ class Picture(Struct, tag="picture"):
     caption: str
 
 
+class Photograph(Struct, tag="photograph"):
+    jpeg: bytes
+    width_mm: float
+    caption: str
+
+
 class Signature(Struct, tag="signature"):
     heading: str
     record: Sequence[tuple[str, str]]  # what is being signed for
     lines: Sequence[tuple[str, str]]  # a label, and what is printed on its line
 
 
-Block = Heading | Paragraph | Table | Equation | Fields | Picture | Signature
+Block = Heading | Paragraph | Table | Equation | Fields | Picture | Photograph | Signature
 
 
 class Formula(NamedTuple):

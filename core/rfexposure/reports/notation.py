@@ -6,6 +6,7 @@ A single letter is a variable. A word, a number or text in double quotes stands 
 
 import re
 from collections.abc import Iterator
+from itertools import groupby
 
 from msgspec import Struct
 
@@ -36,6 +37,7 @@ class Brackets(Struct, tag="brackets"):
 
 Node = Atom | Fraction | Script | Root | Brackets
 Nodes = list[Node]
+GAP = Atom("\u2003\u2003")  # between formulas on one line
 
 _TOKEN = re.compile(r'"[^"]*"|[0-9]+(?:\.[0-9]+)?|[A-Za-z]+|\S')
 _EXPONENT_OR_GHZ = re.compile(r"\^([0-9]+(?:\.[0-9]+)?|x)|(?<=f)(G)(?![A-Za-z])")
@@ -77,6 +79,37 @@ def _primary(tokens: list[str]) -> Nodes:
         case "fG":  # as the rules' tables write a frequency in GHz
             return [Script([Atom("f", True)], [Atom("GHz")], False)]
     return [Atom(token.strip('"'), len(token) == 1 and token.isalpha())]
+
+
+def in_lines(nodes: Nodes, most_characters: float) -> list[Nodes]:
+    """Formulas that stand side by side, on as many lines as they need. No renderer breaks an equation itself."""
+    lines: list[Nodes] = []
+    for is_gap, run in groupby(nodes, lambda node: node == GAP):
+        if is_gap:
+            continue
+        formula = list(run)
+        if lines and _width_of([*lines[-1], GAP, *formula]) <= most_characters:
+            lines[-1] += [GAP, *formula]
+        else:
+            lines.append(formula)
+    return lines
+
+
+def _width_of(nodes: Nodes) -> float:
+    """Roughly, in characters. A sign has space on either side."""
+    return sum(map(_width, nodes))
+
+
+def _width(node: Node) -> float:
+    match node:
+        case Atom(text):
+            return 4 if node == GAP else 2.5 if len(text) == 1 and not text.isalnum() else len(text) + 0.3
+        case Fraction(top, bottom):
+            return max(_width_of(top), _width_of(bottom)) + 1
+        case Script(base, script):
+            return _width_of(base) + 0.7 * _width_of(script)
+        case Root(body) | Brackets(body):
+            return _width_of(body) + 2
 
 
 def scripts(text: str) -> Iterator[tuple[str, str]]:

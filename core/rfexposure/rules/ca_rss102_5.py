@@ -49,5 +49,6 @@ CA_RSS102_5 = Region(
         "superseded_edition", "RSS-102 Issue 5 is superseded. From 2024-12-15 ISED accepts only Issue 6 (CA)."
     ),
     has_cover_sheet=True,
+    restricts_colocation=True,
     manual_languages=("en", "fr"),
 )

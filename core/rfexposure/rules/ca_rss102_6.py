@@ -124,5 +124,6 @@ CA = Region(
     ),
     summation=TABLE_11.at("§8.2", None),
     has_cover_sheet=True,
+    restricts_colocation=True,
     manual_languages=("en", "fr"),
 )

@@ -61,6 +61,10 @@ def _has_close_density(mode: Mode) -> bool:
     return close and mode.band.high_mhz > EU.sar.ends_mhz(mode.population)
 
 
+STANDARDS = (
+    "by EN 62479:2010 and EN IEC 62311:2020, with the near-field boundary and the allowance for "
+    f"uncertainty of {UNCERTAINTY.edition}."
+)
 _LOW_POWER = AnnexAExclusion()
 
 EU: Region = Region(
@@ -68,6 +72,7 @@ EU: Region = Region(
     name="European Union",
     article="the",
     ruleset="EN 62311 and EN 62479, with 1999/519/EC and 2013/35/EU",
+    legal_basis=f"This addresses the health requirement of Article 3.1(a) of Directive 2014/53/EU, {STANDARDS}",
     levels={
         Population.GENERAL: icnirp_1998.levels(
             "general public",

@@ -141,6 +141,10 @@ class Region:
     superseded: Notice | None = None
     units: Literal["mW/cm² and cm", "W/m² and m"] = "W/m² and m"
     has_cover_sheet: bool = False  # the applicant copies figures from the exhibit into RSS-102's forms
+    legal_basis: str = ""  # for reports, where the ruleset leaves out the law or the standards' editions
+    restricts_colocation: bool = (
+        False  # a mobile device is authorised only with the radios it was assessed with
+    )
     manual_languages: Sequence[Literal["en", "fr"]] = ("en",)
 
     def covers(self, mode: Mode) -> bool:

@@ -364,4 +364,5 @@ US = Region(
         (is_in_closed_band, CLOSED_BAND),
     ],
     units="mW/cm² and cm",
+    restricts_colocation=True,
 )

@@ -12,7 +12,9 @@ from rfexposure.model import (
 )
 from rfexposure.rules.methods import METHODS
 
-OWN_CHART = "Chart by rfexposure"  # its name in a Word file, so that the reader need not recognise it
+OWN_CHART = (
+    "Chart by rfexposure"  # names our pictures in a Word file, so that the reader need not recognise them
+)
 INPUTS_CAPTION = "Transmitters and their declared inputs"
 INPUTS_HEAD = ("No.", "Transmitter", "Mode", "Frequency")
 POWER, DISTANCE, NO_POWER, BY_CHAIN = "Power", "Distance", "not given", "by chain"
@@ -21,6 +23,9 @@ OPTIONAL_INPUTS = ("tolerance", "gain", "loss", "duty_cycle")
 FURTHER_HEAD = ("Applies to", "Input", "Value")
 EVERY_MODE, NEVER_TOGETHER, NOT_STATED = "All", "never", "not stated"
 ON_ANOTHER_MODE = "Measured on another mode"
+CHAINS_HEAD = ("No.", "Mode", "Chain", "Conducted power", "With tune-up", "Gain", "Gains combined as")
+ALL_CHAINS = "Total"
+INSTRUMENTS_HEAD = ("Instrument", "Model", "Serial number", "Calibrated", "Calibration due")
 MEASURED_CAPTION, ANYWHERE = "Measured figures", "Anywhere"
 STATE, MEASURED_FROM = "State", "From (cm)"
 MEASURED_QUANTITIES = {
@@ -36,6 +41,7 @@ MEASURED_QUANTITIES = {
 RATIO, RESULT, POSITION = "Ratio", "Result", "Highest at"
 # Each is followed by its unit in brackets.
 FREQUENCY, CONDUCTED, EIRP, RANGE = "f", "P", "EIRP", "R"
+MEASURED_AT = "Measured at"
 JUDGED, THRESHOLD, LIMIT = "Power", "Threshold", "Limit"
 INDEX, ROUNDED_INDEX = "Index", "Rounded"
 SUM_HEAD = ("No.", "Worst mode of each transmitter", "Method", RATIO, RESULT)
@@ -45,6 +51,7 @@ WEIGHTED, AT_POSITION, FOR_HEATING = ", weighted", ", at ", ", for heating"
 JUDGED_OTHERWISE = "Here No. {} is judged"
 COMPLIANCE_DISTANCES = "Compliance distances"
 WITHOUT_A_SUM = "No sum is needed"
+DECLARATION_HEAD = ("Declared by", "Name and title", "Signature", "Date")
 COVER_SHEET_HEAD = (
     "Use",
     "Limits",
@@ -67,6 +74,14 @@ CONCLUSIONS = {
     Verdict.EVALUATION_REQUIRED: "Compliance is not shown for {}: a further evaluation is required.",
 }
 _SYMBOLS = {"power_density": "S", "e_field": "E", "h_field": "H"}
+
+
+def standard_of(ruleset: str) -> str:
+    return ruleset.partition(" and ")[0]
+
+
+def cover_sheet_heading(ruleset: str) -> str:
+    return f"Annex: cover sheet and declaration for {standard_of(ruleset)}"
 
 
 def quantity_heading(method: str) -> str:

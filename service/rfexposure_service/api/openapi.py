@@ -123,8 +123,6 @@ def _finish_schemas(schemas: dict[str, Any]) -> None:
             for key, field in schema["properties"].items():
                 field["x-title"] = title_of(key)
                 field |= {"x-choices": CHOICES[key]} if key in CHOICES else {}
-    for name in ("Report", "Lab"):
-        schemas[name]["properties"]["logo"]["x-is-image"] = True
     schemas["Request"]["properties"]["methods"]["items"]["x-choices"] = _METHOD_TITLES
     for name in ("Claim", "GroupClaim"):
         schemas[name]["properties"]["method"]["x-choices"] = _METHOD_TITLES

@@ -73,6 +73,7 @@ def _compare(situation: Situation, method: str, measured: Measurement) -> Answer
         source.citation,
         position=(measured.figure and measured.figure.position) or None,
         upper_bound=bool(measured.figure and measured.figure.upper_bound),
+        measured_at_cm=situation.mode.distance_of(measured.figure) if measured.figure else None,
     )
     if limit.leaves_no_term:
         return Answer({method: check}, warnings=(CONTRADICTS,), limit=limit)

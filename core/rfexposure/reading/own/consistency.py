@@ -4,16 +4,25 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
-from rfexposure.model import MOBILE_FROM_CM, BodyPart, worst
+from rfexposure.model import MOBILE_FROM_CM, STANDS_FOR_CONTACT_CM, BodyPart, Population, Verdict, worst
 from rfexposure.model.results import Unchecked
 from rfexposure.radio.quantities import QuantityError, parse_distance_cm
-from rfexposure.reading.own.inputs import ModeRow
+from rfexposure.reading.own.inputs import Inputs, ModeRow
 from rfexposure.reading.own.results import Results, verdict_of
 from rfexposure.rules import REGIONS
 from rfexposure.wording import exhibit_layout as layout
 
 _CLASS = re.compile(r"The device is (mobile|fixed|portable)(?: \(|:)")
-_MANUAL = re.compile(r"at least ([0-9.]+ ?[cm]?m) from (all persons|the body)|with no minimum separation")
+_IN_CONTACT = "with no minimum separation"
+_MANUAL = re.compile(rf"at least ([0-9.]+ ?[cm]?m) from (all persons|the body)|{_IN_CONTACT}")
+_BOUNDARY = re.compile(r"(?:(Operators|Workers)|Bystanders|General public): ([0-9]+(?:\.[0-9]+)? ?c?m)")
+
+
+def doubt_contact(inputs: Inputs, prose: str) -> None:
+    """Where the manual allows contact with what was assessed at 5 mm, the pass must hold in contact too."""
+    for mode in inputs.modes.values() if _IN_CONTACT in prose else ():
+        if 0 < (mode.distance_cm() or 0) <= STANDS_FOR_CONTACT_CM:
+            mode.fields["distance_in_doubt"] = "0 mm"
 
 
 def questions(results: Results, prose: str, stated_result: str, regions: list[str]) -> Iterator[str]:
@@ -21,6 +30,7 @@ def questions(results: Results, prose: str, stated_result: str, regions: list[st
     yield from _on_the_conclusion(results, prose, stated_result, regions)
     yield from _on_the_class(results, prose)
     yield from _on_the_manual(results, prose)
+    yield from _on_the_boundaries(results, prose)
 
 
 def _on_the_conclusion(results: Results, prose: str, stated_result: str, regions: list[str]) -> Iterator[str]:
@@ -60,7 +70,8 @@ def _on_the_manual(results: Results, prose: str) -> Iterator[str]:
         for mode in map(results.inputs.modes.__getitem__, numbers):
             on_limbs = not _is_mobile(mode, region) and mode.fields.get("body_part") == BodyPart.EXTREMITY
             use = _is_mobile(mode, region), on_limbs, region
-            farthest_cm[use] = max(farthest_cm.get(use, 0.0), mode.distance_cm(region) or 0.0)
+            distance_cm = 0.0 if "distance_in_doubt" in mode.fields else mode.distance_cm(region) or 0.0
+            farthest_cm[use] = max(farthest_cm.get(use, 0.0), distance_cm)
     for found in _MANUAL.finditer(prose):
         is_mobile = found[2] == "all persons"
         assessed_cm = [each for (mobile, _, _), each in farthest_cm.items() if mobile == is_mobile]
@@ -68,6 +79,22 @@ def _on_the_manual(results: Results, prose: str) -> Iterator[str]:
             if assessed_cm and parse_distance_cm(found[1] or "0 mm") >= min(assessed_cm) * (1 - 1e-6):
                 continue
         yield f"Does the device comply “{found[0]}”, as its manual is to say? It was not assessed there."
+
+
+def _on_the_boundaries(results: Results, prose: str) -> Iterator[str]:
+    """Each distance that was assessed for workers or the public must be within a boundary of theirs."""
+    stated_cm: dict[bool, float] = {}
+    for found in _BOUNDARY.finditer(prose):
+        with suppress(QuantityError):
+            stated_cm[bool(found[1])] = max(stated_cm.get(bool(found[1]), 0.0), parse_distance_cm(found[2]))
+    for region, numbers in (
+        results.shown.items() if stated_cm and set(results.verdicts) == {Verdict.PASS} else ()
+    ):
+        for number in sorted(numbers):
+            mode = results.inputs.modes[number]
+            boundary_cm = stated_cm.get(mode.fields.get("population") == Population.OCCUPATIONAL, 0.0)
+            if _is_mobile(mode, region) and boundary_cm < (mode.distance_cm(region) or 0) * (1 - 1e-6):
+                yield f"Does No. {number} comply at the distance that its manual is to give? It was not assessed there."
 
 
 def omissions(results: Results, prose: str, regions: list[str]) -> Iterator[Unchecked]:

@@ -28,7 +28,15 @@ _DEVICE = {
     "Manufacturer": "manufacturer",
 }
 _RADIO_FIGURE = re.compile(r"dB|(?<![A-Za-z])[mk]?W\b|[VA]/m")
-_OUR_OTHER_HEADINGS = ("Revision", "Approval", "Modes", "")  # they hold no input and no result
+# These tables hold no input and no result.
+_OUR_OTHER_HEADINGS = (
+    "Revision",
+    "Approval",
+    "Modes",
+    "",
+    layout.INSTRUMENTS_HEAD[0],
+    layout.DECLARATION_HEAD[0],
+)
 # An exhibit rounds what was measured, and does not print `methods`.
 _WOULD_PASS = "Why does the exhibit not pass? Its printed inputs do, so it rests on more than it shows."
 
@@ -59,6 +67,7 @@ class Exhibit(OneFiling):
         lines = (block.text for block in self.document.blocks if isinstance(block, Line))
         prose, regions = " ".join(" ".join(lines).split()), self.tables[-1].regions
         inputs.note_other_uses(prose)
+        consistency.doubt_contact(inputs, prose)
         results, named = Results(inputs), dict[str, str]()
         for table in rest:
             if results.read(table):

@@ -89,13 +89,15 @@ class Inputs:
         """Whether it is a table of inputs."""
         head, measured = table.head, _MEASURED_KEYS.get(table.caption)
         is_measured = measured and head[:2] == ["No.", "Mode"] and not table.region
-        if not (table.is_inputs or tuple(head) == layout.FURTHER_HEAD or is_measured):
+        if not (table.is_inputs or tuple(head) in (layout.FURTHER_HEAD, layout.CHAINS_HEAD) or is_measured):
             return False
         for row in table.body:
             if table.is_inputs:
                 self._mode(head, row)
             elif measured and is_measured:
                 self._measured(measured, head, row)
+            elif tuple(head) == layout.CHAINS_HEAD:
+                self._chain(row)
             else:
                 self._further(row)
         return True
@@ -152,6 +154,29 @@ class Inputs:
                 key = _POWER_KEYS[kind]
             if text and text not in (layout.NO_POWER, layout.BY_CHAIN):
                 mode.fields[key] = self.place(f"{pointer}/{key}", row, position, text)
+
+    def step(self, mode: ModeRow, row: Row, position: int, text: str, figure: str) -> None:
+        """A figure that follows from the mode's inputs, to be audited."""
+        steps = mode.fields.setdefault("working", [])
+        pointer = f"{mode.pointer}/working/{len(steps)}/value"
+        steps.append({"figure": figure, "value": self.place(pointer, row, position, text)})
+
+    def _chain(self, row: Row) -> None:
+        mode, numbers = self.mode_of(row, text_of(row, 0)), text_of(row, 2)
+        if numbers == layout.ALL_CHAINS:
+            for position, figure in ((3, "power"), (4, "power"), (5, "gain")):
+                if text := text_of(row, position):
+                    self.step(mode, row, position, text, figure)
+            return
+        chains, run = mode.fields.setdefault("chains", []), _RUN.fullmatch(numbers)
+        if not run or int(run[1]) != len(chains) + 1 or int(run[2] or run[1]) > limits.MAX_CHAINS:
+            raise _refusal(row, f"The chains must be numbered from 1 on, and {quoted(numbers)} is not next.")
+        while len(chains) < int(run[2] or run[1]):
+            pointer = f"{mode.pointer}/chains/{len(chains)}"
+            cells = ((key, at, text_of(row, at)) for key, at in (("power", 3), ("gain", 5)))
+            chains.append(
+                {key: self.place(f"{pointer}/{key}", row, at, text) for key, at, text in cells if text}
+            )
 
     def _further(self, row: Row) -> None:
         scope, key, text = text_of(row, 0), key_of(text_of(row, 1)), text_of(row, 2)

@@ -5,7 +5,7 @@ from math import isclose
 from typing import Any
 
 from rfexposure.intake.band_names import parse_band
-from rfexposure.model import LEAST_PUSH_TO_TALK_DUTY_FACTOR, Verdict
+from rfexposure.model import LEAST_PUSH_TO_TALK_DUTY_FACTOR, MEASURED_KEYS, Verdict
 from rfexposure.model.errors import quoted
 from rfexposure.model.results import Unchecked
 from rfexposure.radio.quantities import QuantityError, parse_distance_cm, parse_fraction
@@ -135,12 +135,15 @@ class Results:
             heading = _WITH_UNIT.fullmatch(head[position])
             assert heading
             title, unit = heading[1], heading[2] or ""
+            if title == layout.MEASURED_AT:
+                self._measured_at(mode, table.region, row, position)
+                continue
             if title == layout.POSITION or not (text := self._figure(row, position, unit)):
                 continue
             if title in (layout.FREQUENCY, layout.RANGE):
                 self._restated(mode, table.region, row, position, text, title)
             elif title in _STEPS:
-                self._step(mode, row, position, text, _STEPS[title])
+                self.inputs.step(mode, row, position, text, _STEPS[title])
             elif title == layout.RATIO and claims:
                 ratio = position, text
             elif title in (layout.LIMIT, layout.THRESHOLD) and claims:
@@ -159,11 +162,6 @@ class Results:
         for method, figures in claims:
             self._claim(mode.fields, mode.pointer, {"region": rules.id, "method": method}, row, figures)
 
-    def _step(self, mode: ModeRow, row: Row, position: int, text: str, figure: str) -> None:
-        steps = mode.fields.setdefault("working", [])
-        pointer = f"{mode.pointer}/working/{len(steps)}/value"
-        steps.append({"figure": figure, "value": self.inputs.place(pointer, row, position, text)})
-
     def _restated(self, mode: ModeRow, region: str, row: Row, position: int, text: str, title: str) -> None:
         """A frequency or a distance that contradicts the table of inputs leaves open which is right."""
         try:
@@ -176,6 +174,20 @@ class Results:
             agrees = False
         if not agrees:
             self._contradicts(row, position, text_of(row, 0), text)
+
+    def _measured_at(self, mode: ModeRow, region: str, row: Row, position: int) -> None:
+        """It must be the distance of one of the mode's figures. A figure with none of its own is at the mode's."""
+        lists = (
+            value for key, value in mode.fields.items() if key in MEASURED_KEYS and isinstance(value, list)
+        )
+        known = {figure.get("distance") for figures in lists for figure in figures}
+        for text in (f"{each.strip()} cm" for each in text_of(row, position).split("/") if each):
+            if not (
+                text in known
+                or self._is_distance_of(mode, "", text)
+                or self._is_distance_of(mode, region, text)
+            ):
+                self._contradicts(row, position, text_of(row, 0), text)
 
     def _is_distance_of(self, mode: ModeRow, region: str, text: str) -> bool:
         try:

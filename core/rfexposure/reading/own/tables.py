@@ -13,6 +13,9 @@ _CAPTIONS = {layout.INPUTS_CAPTION, *(method.title for method in METHODS.values(
 _SECTIONS = {
     text: region.id for region in REGIONS.values() for text in (region.name, f"Rules: {region.ruleset}.")
 }
+_ANNEXES = {
+    layout.cover_sheet_heading(each.ruleset): each.id for each in REGIONS.values() if each.has_cover_sheet
+}
 _FIELD_NAMES = (layout.RESULT, "Date of issue", "Test lab", "Standard")
 _SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _DASHES = ("–", "-")
@@ -70,3 +73,5 @@ def tables_in(document: Document) -> Iterator[Printed]:
             caption = text
         elif found := _SECTIONS.get(re.sub(r"^[0-9.]+ ", "", text)):
             regions.append(region := found)
+        else:
+            region = _ANNEXES.get(re.sub(r"^[0-9.]+ ", "", text), region)

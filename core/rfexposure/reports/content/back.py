@@ -95,11 +95,14 @@ def _seen_in(source: Source, details: Details) -> str:
 
 
 def approval(view: View, details: Details) -> Signature:
+    _, name, signature, day = details.signatures()[-1]
+    prepared = details.sign_off and details.sign_off.prepared
     return Signature(
         "Approval",
         [
             ("Engine", f"rfexposure {view.result.engine_version}"),
             ("Request SHA-256", view.result.request_sha256),
+            *([("Prepared by", f"{prepared.name}, {prepared.day}")] if prepared else []),
         ],
-        [("Name and title", details.text("approved_by")), ("Signature", ""), ("Date", "")],
+        [("Name and title", name), ("Signature", signature), ("Date", day)],
     )

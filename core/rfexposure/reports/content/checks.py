@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from rfexposure.model import MEASURED_FIELDS, Verdict
 from rfexposure.model.figures import ratio_text, significant
 from rfexposure.model.results import Check, InGroup, ModeInput, ModeResult
+from rfexposure.reports.content.measurements import where_measured
 from rfexposure.reports.content.view import (
     MODE,
     NONE,
@@ -156,7 +157,7 @@ def _other_levels_table(region: RegionView, methods: list[str]) -> Table:
             [
                 *region.name(mode),
                 f"{METHODS[method].title} ({units.unit_of(check)})"
-                + (f", {check.position}" if check.position else ""),
+                + (f", at {where}" if (where := where_measured(check)) else ""),
                 significant(check.frequency_mhz, 7),
                 *units.figures(check),
                 ratio_text(check.ratio),

@@ -6,6 +6,7 @@ from rfexposure.model import Verdict
 from rfexposure.model.figures import decibels, ratio_text, significant
 from rfexposure.model.results import ModeInput
 from rfexposure.radio.physics import DIPOLE_GAIN
+from rfexposure.reports.content.chains import chain_table
 from rfexposure.reports.content.device_class import device_class
 from rfexposure.reports.content.manual import manual_distance_cm
 from rfexposure.reports.content.measurements import figure_tables, is_listed
@@ -199,6 +200,10 @@ def stated_power(read: ModeInput) -> str:
     return f"{read.given.get(read.power_input, BY_CHAIN)}, {POWER_KINDS[read.power_input]}"
 
 
+def stated(read: ModeInput, key: str) -> str:
+    return BY_CHAIN if key == "gain" and "chains" in read.given else read.given.get(key, NONE)
+
+
 def inputs(view: View) -> Iterator[Block]:
     yield Heading("Inputs", 1, key="inputs")
     optional = [
@@ -226,7 +231,7 @@ def inputs(view: View) -> Iterator[Block]:
                 label(read.transmitter, read.mode),
                 frequency(read),
                 stated_power(read),
-                *(read.given.get(key, NONE) for key, _ in optional),
+                *(stated(read, key) for key, _ in optional),
                 read.given["distance"],
             ]
             for place, read in view.inputs
@@ -239,6 +244,7 @@ def inputs(view: View) -> Iterator[Block]:
             others,
             caption="Further inputs",
         )
+    yield from chain_table(view)
     yield from figure_tables(view)
     yield _derived(view)
     yield from (Paragraph(notice.message) for notice in view.warnings)
@@ -249,7 +255,8 @@ def further_inputs(view: View) -> list[list[str]]:
     others: dict[tuple[str, str], list[int]] = {}
     for place, read in view.inputs:
         for key, text in read.given.items():
-            if key not in _IN_MAIN_TABLE and key != read.power_input and not is_listed(read, key):
+            has_a_table = is_listed(read, key) or (key == "chains" and read.chains)
+            if key not in _IN_MAIN_TABLE and key != read.power_input and not has_a_table:
                 others.setdefault((title_of(key), value_in_words(key, text)), []).append(place)
         for key in read.measured_on_another_mode:
             text = f"{title_of(key)}. It is scaled to this mode, and can stop a pass but not give one."

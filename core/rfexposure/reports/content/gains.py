@@ -6,9 +6,10 @@ from typing import TypeVar
 from msgspec.structs import replace
 
 from rfexposure.intake.band_names import names_cellular_band
-from rfexposure.model import Station
+from rfexposure.model import Band, Station
 from rfexposure.model.figures import decibels
 from rfexposure.model.results import GainCap, InGroup, ModeInput, ModeResult
+from rfexposure.radio.bands import is_a_cellular_uplink
 from rfexposure.reports.content.view import NONE, NUMBER, RegionView, allowed, frequency
 from rfexposure.reports.document import Column, Table, text_column
 
@@ -16,13 +17,28 @@ _Answers = TypeVar("_Answers", ModeResult, InGroup)
 
 
 def is_module(region: RegionView) -> bool:
-    """Whether the device looks like a module: a mobile mode has no gain yet, or names a cellular band."""
+    """Whether the device looks like a module: a mobile mode has no gain yet, or sends as a cellular client."""
     reads = [region.inputs[mode.input] for mode in region.result.modes if region.is_mobile(mode)]
+    cellular = _cellular_transmitters(region)
     return any(
         read.power_input == "power"
-        and (read.gain_dbi is None or (names_cellular_band(read.given["frequency"]) and _is_a_client(read)))
+        and (read.gain_dbi is None or (_is_cellular(read, cellular) and _is_a_client(read)))
         for read in reads
     )
+
+
+def _cellular_transmitters(region: RegionView) -> set[str]:
+    """Those whose every band is a cellular uplink. A two-way radio may use the same frequencies."""
+    others = {
+        read.transmitter
+        for read in region.given
+        if read.push_to_talk or not is_a_cellular_uplink(Band(read.low_mhz, read.high_mhz))
+    }
+    return {read.transmitter for read in region.given} - others
+
+
+def _is_cellular(read: ModeInput, transmitters: set[str]) -> bool:
+    return read.transmitter in transmitters or names_cellular_band(read.given["frequency"])
 
 
 def _is_a_client(read: ModeInput) -> bool:
@@ -30,12 +46,13 @@ def _is_a_client(read: ModeInput) -> bool:
 
 
 def without_assumed_caps(region: RegionView) -> RegionView:
-    """For the exhibit, which is signed. A cellular band's name with a power within the cap is a client's."""
+    """For the exhibit, which is signed. A cellular uplink with a power within the cap is a client's."""
+    cellular = _cellular_transmitters(region)
 
     def shown(mode: ModeResult) -> ModeResult:
         cap, read = mode.gain_cap, region.inputs[mode.input]
         is_within = all(each.code != "power_cap_exceeded" for each in mode.warnings)
-        if not (cap and cap.assumes_a_client) or (is_within and names_cellular_band(read.given["frequency"])):
+        if not (cap and cap.assumes_a_client) or (is_within and _is_cellular(read, cellular)):
             return mode
         in_group = mode.in_group and _by_exposure_alone(mode.in_group, cap)
         return replace(_by_exposure_alone(mode, cap), gain_cap=None, in_group=in_group)

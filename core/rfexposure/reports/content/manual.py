@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 from math import ceil
 
-from rfexposure.model import MOBILE_FROM_CM, BodyPart, Population, Verdict
+from rfexposure.model import MOBILE_FROM_CM, BodyPart, Installation, Population, Verdict
 from rfexposure.model.figures import rounded_up
 from rfexposure.model.results import ModeResult
+from rfexposure.reports.content.boundaries import Boundary, boundaries
 from rfexposure.reports.content.view import RegionView, label
 from rfexposure.reports.document import Block, Heading, Paragraph
 
@@ -41,6 +42,36 @@ STATEMENTS = {
         "en": "It is for use only by workers who are aware of their exposure and can control it.",
         "fr": "Il est réservé aux travailleurs informés de leur exposition et en mesure de la maîtriser.",
     },
+    "vehicle": {
+        "en": "To meet the limits for exposure to radio-frequency energy, transmit only while people keep at least "
+        "these distances from the antenna. An operator is a worker who is aware of the exposure and can control it. "
+        "Everyone else, passengers too, is a bystander.",
+        "fr": "Pour respecter les limites d'exposition aux radiofréquences, n'émettez que si chacun se tient au moins "
+        "à ces distances de l'antenne. Un opérateur est un travailleur informé de son exposition et en mesure de la "
+        "maîtriser. Toute autre personne, passagers compris, est un tiers.",
+    },
+    "fixed": {
+        "en": "To meet the limits for exposure to radio-frequency energy, install the antennas so that nobody can "
+        "enter these compliance boundaries while they transmit. The workers' boundary is only for those who are "
+        "aware of their exposure and can control it. Switch off before working any closer.",
+        "fr": "Pour respecter les limites d'exposition aux radiofréquences, installez les antennes de façon que "
+        "personne ne puisse franchir ces périmètres de conformité pendant l'émission. Le périmètre des travailleurs "
+        "ne vaut que pour ceux qui sont informés de leur exposition et en mesure de la maîtriser. Coupez l'émission "
+        "avant de travailler plus près.",
+    },
+    "colocation": {
+        "en": "This equipment must not be co-located or operated together with any other antenna or transmitter, "
+        "unless that combination has been evaluated for exposure.",
+        "fr": "Cet équipement ne doit pas être installé ni utilisé avec une autre antenne ou un autre émetteur, "
+        "sauf si l'exposition a été évaluée pour cet ensemble.",
+    },
+}
+_BOUNDARIES = {
+    "vehicle": {"en": "Operators: {}. Bystanders: {}.", "fr": "Opérateurs : {}. Tiers : {}."},
+    "fixed": {
+        "en": "Workers: {} from the antenna. General public: {} from the antenna.",
+        "fr": "Travailleurs : à {} de l'antenne. Grand public : à {} de l'antenne.",
+    },
 }
 
 
@@ -60,7 +91,8 @@ def manual_statement(region: RegionView) -> Iterator[Block]:
     if (distance_cm := manual_distance_cm(region)) is None:
         yield Paragraph("None can be given until the device is shown to comply.")
         return
-    yield from statement(region, distance_cm)
+    yield from statement(region, distance_cm, [region])
+    yield from colocation(region)
     if (least_cm := region.result.manual_distance_cm or 0) < distance_cm:
         yield Paragraph(
             f"This region alone would allow a statement of at least {_figure('mobile', least_cm)}. To use that "
@@ -69,8 +101,8 @@ def manual_statement(region: RegionView) -> Iterator[Block]:
         )
 
 
-def statement(region: RegionView, distance_cm: float) -> Iterator[Paragraph]:
-    """`distance_cm` is for the mobile antennas. Portable ones keep their assessed distances."""
+def statement(region: RegionView, distance_cm: float, passing: Sequence[RegionView]) -> Iterator[Paragraph]:
+    """`distance_cm` is for the mobile antennas. `passing` are the regions that share the manual, with this one."""
     uses: dict[str, list[ModeResult]] = {}
     for mode in region.result.modes:
         uses.setdefault(_use_of(region, mode), []).append(mode)
@@ -78,15 +110,59 @@ def statement(region: RegionView, distance_cm: float) -> Iterator[Paragraph]:
         yield Paragraph(
             "The device does not pass as stated. It would at this distance; assess it again there.", "verdict"
         )
+    apart = _kept_apart(region, uses.get("mobile", []), passing)
     for language in region.rules.manual_languages:
         for use, modes in uses.items():
-            own_cm = (
-                distance_cm if use == "mobile" else max(region.in_region[m.input].distance_cm for m in modes)
-            )
             lead = _FOR[language].format(_names(region, modes)) if len(uses) > 1 else ""
-            figure = _figure(use, own_cm).replace(".", "," if language == "fr" else ".")
-            text = " ".join(STATEMENTS[key][language] for key in _keys(region, use, modes, own_cm))
-            yield Paragraph(lead + text.format(figure), "quote", language)
+            if use == "mobile" and apart:
+                text = _with_boundaries(region, modes, apart, language)
+            else:
+                assessed_cm = max(region.in_region[mode.input].distance_cm for mode in modes)
+                own_cm = distance_cm if use == "mobile" else 0 if _allows_contact(passing) else assessed_cm
+                text = " ".join(STATEMENTS[key][language] for key in _keys(region, use, modes, own_cm))
+                text = text.format(_figure(use, own_cm, language))
+            yield Paragraph(lead + text, "quote", language)
+    if _allows_contact(passing):
+        yield Paragraph("The portable antennas were also evaluated at 0 mm, and pass there too.", "note")
+
+
+def colocation(region: RegionView) -> Iterator[Paragraph]:
+    """The usual condition on a mobile device's authorisation. A portable one has no antenna to install."""
+    if region.rules.restricts_colocation and any(map(region.is_mobile, region.result.modes)):
+        for language in region.rules.manual_languages:
+            yield Paragraph(STATEMENTS["colocation"][language], "quote", language)
+
+
+def _allows_contact(passing: Sequence[RegionView]) -> bool:
+    return all(each.result.passes_in_contact for each in passing)
+
+
+def _kept_apart(
+    region: RegionView, modes: Sequence[ModeResult], passing: Sequence[RegionView]
+) -> dict[Boundary, list[str]]:
+    """Empty where one distance says it all."""
+    if region.result.verdict is not Verdict.PASS or not any(mode.compliance_distance_cm for mode in modes):
+        return {}
+    found = boundaries(region, modes, passing)
+    return found if len({cm for boundary in found for cm in boundary}) > 1 else {}
+
+
+def _with_boundaries(
+    region: RegionView, modes: Sequence[ModeResult], apart: dict[Boundary, list[str]], language: str
+) -> str:
+    is_fixed = any(region.given[mode.input].installation is Installation.FIXED for mode in modes)
+    kind = "fixed" if is_fixed else "vehicle"
+    lines = [STATEMENTS[kind][language]]
+    for boundary, names in apart.items():
+        figures = _BOUNDARIES[kind][language].format(*(_figure("mobile", cm, language) for cm in boundary))
+        lines.append(f"{', '.join(names)} – {figures}" if len(apart) > 1 else figures)
+    if _exceeds_at_a_dish(modes):
+        lines.append(STATEMENTS["dish"][language])
+    return "\n".join(lines)
+
+
+def _exceeds_at_a_dish(modes: Sequence[ModeResult]) -> bool:
+    return any(mode.dish and mode.dish.findings for mode in modes)
 
 
 def _use_of(region: RegionView, mode: ModeResult) -> str:
@@ -104,11 +180,14 @@ def _names(region: RegionView, modes: Sequence[ModeResult]) -> str:
     return ", ".join(dict.fromkeys(names))
 
 
-def _figure(use: str, distance_cm: float) -> str:
+def _figure(use: str, distance_cm: float, language: str = "en") -> str:
     if use != "mobile":
-        return f"{rounded_up(10 * distance_cm)} mm"
-    in_metres = distance_cm >= _METRES_FROM_CM
-    return f"{rounded_up(distance_cm / 100, 9)} m" if in_metres else f"{rounded_up(distance_cm, 9)} cm"
+        text = f"{rounded_up(10 * distance_cm)} mm"
+    elif distance_cm >= _METRES_FROM_CM:
+        text = f"{rounded_up(distance_cm / 100, 9)} m"
+    else:
+        text = f"{rounded_up(distance_cm, 9)} cm"
+    return text.replace(".", ",") if language == "fr" else text
 
 
 def _keys(region: RegionView, use: str, modes: Sequence[ModeResult], distance_cm: float) -> Iterator[str]:
@@ -117,5 +196,5 @@ def _keys(region: RegionView, use: str, modes: Sequence[ModeResult], distance_cm
         yield use
     if any(region.in_region[mode.input].population is Population.OCCUPATIONAL for mode in modes):
         yield "occupational"
-    if any(mode.dish and mode.dish.findings for mode in modes):
+    if _exceeds_at_a_dish(modes):
         yield "dish"

@@ -7,13 +7,16 @@ from msgspec.structs import replace
 
 from rfexposure.model import (
     E_FIELD,
+    SAR_1G,
+    SAR_10G,
     MeasuredFigure,
     name_key,
 )
 from rfexposure.model.figures import ratio_text, significant
-from rfexposure.model.results import ModeInput
-from rfexposure.reports.content.view import MODE, NONE, NUMBER, RegionView, View, flagged, label
+from rfexposure.model.results import Check, ModeInput
+from rfexposure.reports.content.view import MODE, NONE, NUMBER, RegionView, View, flagged, label, numbers
 from rfexposure.reports.document import Block, Column, Heading, Paragraph, Table, text_column
+from rfexposure.rules.region import MEASURED_SAR
 from rfexposure.wording.exhibit_layout import (
     ANYWHERE,
     MEASURED_CAPTION,
@@ -108,6 +111,32 @@ def figure_tables(view: View) -> Iterator[Table]:
             )
 
 
+def stand_ins(region: RegionView) -> Iterator[Paragraph]:
+    def lacks_10g(read: ModeInput) -> bool:
+        over_10g = {name_key(each.position) for each in read.measured.get(SAR_10G, ())}
+        is_needed = (
+            region.rules.sar.limit(read.population, read.body_part).mass_g == 10 and "" not in over_10g
+        )
+        return is_needed and any(
+            name_key(each.position) not in over_10g and (each.position or not over_10g)
+            for each in read.measured.get(SAR_1G, ())
+        )
+
+    modes = region.result.modes
+    if places := [m.input for m in modes if MEASURED_SAR in m.checks and lacks_10g(region.inputs[m.input])]:
+        yield Paragraph(
+            f"Note on No. {numbers(places)}: The limit is over 10 g. Where no figure over 10 g is given, the one over "
+            "1 g stands in for it, since that is never lower.",
+            "note",
+        )
+
+
+def where_measured(check: Check) -> str:
+    """Such as 'top, 20 cm'."""
+    distance = "" if check.measured_at_cm is None else f"{significant(check.measured_at_cm, 6)} cm"
+    return ", ".join(filter(None, (check.position, distance)))
+
+
 def field_table(region: RegionView) -> Iterator[Table]:
     checks = [(mode, each) for mode in region.result.modes for each in mode.field_checks]
     if not checks:
@@ -128,7 +157,7 @@ def field_table(region: RegionView) -> Iterator[Table]:
             [
                 *region.name(mode),
                 f"{'E' if each.method == E_FIELD else 'H'} ({each.check.unit})",
-                each.check.position or NONE,
+                where_measured(each.check) or NONE,
                 each.effect,
                 significant(each.check.frequency_mhz, 7),
                 *region.units.figures(each.check),

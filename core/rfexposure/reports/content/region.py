@@ -16,6 +16,7 @@ def section(region: RegionView) -> Iterator[Block]:
     result = region.result
     yield Heading(region.rules.name, 1, new_page=True, key=region.rules.id)
     yield Paragraph(f"{CONCLUSIONS[result.verdict]} Rules: {result.ruleset}.", "verdict")
+    yield from scope(region)
     yield checks.verdict_table(region)
     yield from distances.other_conditions(region)
     yield from remarks(region)
@@ -30,6 +31,7 @@ def section(region: RegionView) -> Iterator[Block]:
         yield drawn
     yield Heading("Figures against limits")
     yield from checks.check_tables(region)
+    yield from measurements.stand_ins(region)
     yield from measurements.field_table(region)
     yield checks.not_applicable_table(region)
     if result.groups:
@@ -37,6 +39,17 @@ def section(region: RegionView) -> Iterator[Block]:
         yield from sums.sum_tables(region)
         if any(mode.in_group and mode.in_group != InGroup(None, None, None) for mode in result.modes):
             yield checks.in_group_table(region)
+
+
+def scope(region: RegionView) -> Iterator[Paragraph]:
+    """The law that the section is for, and why a mode's number is missing from it."""
+    others = [place for place in range(len(region.given)) if place not in region.modes_by_input]
+    sentences = (
+        region.rules.legal_basis,
+        f"Not used in this region: No. {numbers(others)}." if others else "",
+    )
+    if text := " ".join(filter(None, sentences)):
+        yield Paragraph(text)
 
 
 def remarks(region: RegionView) -> Iterator[Table]:

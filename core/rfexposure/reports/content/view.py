@@ -23,6 +23,7 @@ from rfexposure.model.results import (
     Notice,
     RegionResult,
     Result,
+    Term,
 )
 from rfexposure.radio.physics import W_M2_PER_MW_CM2
 from rfexposure.reports.document import Column, text_column
@@ -137,23 +138,42 @@ class RegionView:
         )
 
 
+def _renumbered(result: Result, region: str) -> Result:
+    """With that region's modes alone as its inputs, so that their numbers have no gaps."""
+    own = result.regions[region]
+    places = {mode.input: place for place, mode in enumerate(own.modes)}
+
+    def moved(terms: list[Term]) -> list[Term]:
+        return [replace(term, input=places[term.input]) for term in terms]
+
+    groups = [
+        replace(
+            group,
+            terms=moved(group.terms),
+            positions=[replace(each, terms=moved(each.terms)) for each in group.positions],
+        )
+        for group in own.groups
+    ]
+    own = replace(own, modes=[replace(mode, input=places[mode.input]) for mode in own.modes], groups=groups)
+    return replace(
+        result, inputs=[result.inputs[place] for place in places], regions=result.regions | {region: own}
+    )
+
+
 class View:
     def __init__(self, result: Result, region: str | None) -> None:
         if region is not None and region not in result.regions:
             raise InputError.at(
                 "region", f"The result has no {region!r}. Use one of {', '.join(result.regions)}."
             )
-        self.result = result
+        self.result = result = result if region is None else _renumbered(result, region)
         self.regions = [
             RegionView(REGIONS[name], found, result.inputs)
             for name, found in result.regions.items()
             if region in (None, name)
         ]
         self.verdict = worst([each.result.verdict for each in self.regions])
-        shown = {mode.input for each in self.regions for mode in each.result.modes}
-        self.inputs = [
-            (place, read) for place, read in enumerate(result.inputs) if region is None or place in shown
-        ]
+        self.inputs = list(enumerate(result.inputs))
         self.warnings = result.warnings if region is None else []
         self.findings = [finding for finding in result.findings if region in (None, finding.region)]
         self.notes = [

@@ -1,31 +1,30 @@
 """The exhibit: the short report that a lab signs and files. The full report is its working record."""
 
-from collections.abc import Mapping
-from datetime import date
-from typing import Any
-
-from rfexposure.model.results import Result
+from rfexposure.reports.content.measurement_record import measurement_record
 from rfexposure.reports.content.view import VERDICT_WORDS, View
 from rfexposure.reports.details import Details
 from rfexposure.reports.document import Document, finish
-from rfexposure.reports.exhibit import closing, device, region
+from rfexposure.reports.exhibit import canada, closing, device, region
 from rfexposure.reports.exhibit.formulas import Formulas
 
 TITLE = "RF exposure evaluation"
 
 
-def build_exhibit(result: Result, stated: Mapping[str, Any], issued: date, only: str | None) -> Document:
-    view, details, formulas = View(result, only), Details(stated, result, issued), Formulas()
+def build_exhibit(details: Details, only: str | None) -> Document:
+    view, formulas = View(details.result, only), Formulas()
+    annexes = [block for each in view.regions for block in canada.cover_sheet(each, details)]
     blocks = [
         device.identification(view, details),
         *device.section(view),
-        *(block for each in view.regions for block in region.section(each, formulas, details)),
+        *measurement_record(details),
+        *(block for each in view.regions for block in region.section(each, formulas)),
         *closing.conclusion(view, details),
-        *closing.statements(view, details),
+        *closing.statements(view, details, has_annex=bool(annexes)),
+        *annexes,
     ]
     finish(blocks)
     return Document(
-        title=TITLE,
+        title=details.title(TITLE),
         subtitle="",
         cover=[],
         verdict="",

@@ -1,4 +1,4 @@
-"""The figures that an applicant copies into the RSS-102 cover sheet and declaration."""
+"""The RSS-102 cover sheet and declaration, on a page that can be signed and filed by itself."""
 
 from collections.abc import Iterator, Sequence
 
@@ -7,7 +7,7 @@ from rfexposure.model.figures import significant
 from rfexposure.model.results import ModeResult
 from rfexposure.reports.content.view import RegionView, method_title, separation
 from rfexposure.reports.details import Details
-from rfexposure.reports.document import Block, Fields, Heading, Paragraph
+from rfexposure.reports.document import Block, Fields, Heading, Paragraph, Table, text_column
 from rfexposure.reports.exhibit.tables import fitted
 from rfexposure.wording import exhibit_layout as layout
 
@@ -25,24 +25,38 @@ def cover_sheet(region: RegionView, details: Details) -> Iterator[Block]:
     if not rules.has_cover_sheet or region.result.verdict is not Verdict.PASS:
         return
     device, names = details.result.device, details.stated.get("ised", {})
-    standard = rules.ruleset.partition(" and ")[0]
+    standard = layout.standard_of(rules.ruleset)
     several = "Several, sending together" if region.result.groups else "Several, never together"
     pairs = [
         ("Company number", device.ic_id.partition("-")[0] if "-" in device.ic_id else ""),
+        ("ISED ID", device.ic_id),
+        ("Applicant", details.text("applicant")),
+        ("Manufacturer", device.manufacturer),
         ("PMN", names.get("pmn", device.name)),
         ("HVIN", names.get("hvin", device.model)),
         ("FVIN", names.get("fvin", "")),
         ("HMN", names.get("hmn", "")),
         ("Standard", standard),
         ("Transmitters", "One" if len({mode.transmitter for mode in modes}) == 1 else several),
+        ("Report number", details.number),
+        ("Revision", details.text("revision")),
+        ("Status", details.status),
     ]
-    yield Heading("For the RSS-102 cover sheet and declaration")
+    yield Heading(layout.cover_sheet_heading(rules.ruleset), 1, new_page=True)
+    yield Heading("Cover sheet")
     yield Fields([(name, text) for name, text in pairs if text])
     yield fitted(layout.COVER_SHEET_HEAD, list(_highest_figures(region)), text=(0, 1, 6, 7))
     is_exempt = all(rules.exemption(mode.basis or "") for mode in modes)
+    yield Heading("Declaration")
     yield Paragraph(
-        f"Declaration: the device {'is exempt from routine evaluation under' if is_exempt else 'was evaluated under'} "
-        f"{standard} and meets its exposure limits. The figures above are those of this report."
+        f"The device {'is exempt from routine evaluation under' if is_exempt else 'was evaluated under'} {standard} "
+        "and meets its exposure limits. I declare that this cover sheet and the report that it summarises are "
+        "correct, that I made or supervised the evaluation, and that it followed the methods of that standard."
+    )
+    yield Table(
+        list(map(text_column, layout.DECLARATION_HEAD, (2.4, 2.4, 2.6, 1.3))),
+        [[details.text("lab"), details.text("approved_by"), "", ""]],
+        is_to_sign=True,
     )
 
 

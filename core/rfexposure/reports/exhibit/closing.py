@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from rfexposure.model import Verdict
 from rfexposure.reports.content import front
-from rfexposure.reports.content.manual import manual_distance_cm, statement
+from rfexposure.reports.content.manual import colocation, manual_distance_cm, statement
 from rfexposure.reports.content.view import NONE, RegionView, View
-from rfexposure.reports.details import SIGNATORIES, Details
+from rfexposure.reports.details import Details
 from rfexposure.reports.document import Block, Heading, Paragraph, Table, text_column
 from rfexposure.rules import prediction
 from rfexposure.wording.exhibit_layout import CONCLUSIONS, VERDICT_WORDS
@@ -63,11 +63,12 @@ def _needs_no_sar_test(region: RegionView) -> bool:
 
 def _manual(view: View) -> Iterator[Block]:
     passing = [region for region in view.regions if region.result.verdict is Verdict.PASS]
+    distances_cm = {region: cm for region in passing if (cm := manual_distance_cm(region)) is not None}
+    said = [(region, each) for region, cm in distances_cm.items() for each in statement(region, cm, passing)]
+    said += [(region, each) for region in distances_cm for each in colocation(region)]
     regions_of: dict[tuple[str, str, str], list[RegionView]] = {}
-    for region in passing:
-        if (distance_cm := manual_distance_cm(region)) is not None:
-            for each in statement(region, distance_cm):
-                regions_of.setdefault((each.text, each.style, each.language), []).append(region)
+    for region, each in said:
+        regions_of.setdefault((each.text, each.style, each.language), []).append(region)
     if regions_of:
         yield Heading("Statement for the user manual")
     said_for = view.regions
@@ -77,7 +78,7 @@ def _manual(view: View) -> Iterator[Block]:
         yield Paragraph(text, "quote" if style == "quote" else "note", "fr" if language == "fr" else "en")
 
 
-def statements(view: View, details: Details) -> Iterator[Block]:
+def statements(view: View, details: Details, *, has_annex: bool) -> Iterator[Block]:
     yield Heading("Statements and approval", 1, keeps_the_rest=True)
     yield Paragraph(_STATEMENTS.format(front.decision_rule(view)))
     revision = details.text("revision")
@@ -86,7 +87,9 @@ def statements(view: View, details: Details) -> Iterator[Block]:
         for each in details.stated.get("history", ())
     ]
     if not history or (revision and all(row[0] != revision for row in history)):
-        history.append([revision or NONE, details.date, "This issue"])
+        history.append([revision or NONE, details.date, details.text("change") or "This issue"])
+    if details.sign_off:
+        history = [[name, details.date if name == revision else day, change] for name, day, change in history]
     yield Table(
         [text_column("Revision"), text_column("Date", 1.5), text_column("Change", 6)],
         history,
@@ -99,7 +102,7 @@ def statements(view: View, details: Details) -> Iterator[Block]:
             text_column("Signature", 3),
             text_column("Date", 1.4),
         ],
-        [[role, details.text(key), "", ""] for key, role in SIGNATORIES.items()],
+        details.signatures(),
         is_to_sign=True,
     )
-    yield Paragraph("— End of report —", "end")
+    yield Paragraph(f"— End of report{'; the annex for Canada follows' if has_annex else ''} —", "end")

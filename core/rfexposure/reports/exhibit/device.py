@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from rfexposure.model.figures import significant
 from rfexposure.model.results import GroupResult
+from rfexposure.reports.content.chains import chain_table
 from rfexposure.reports.content.device_class import device_class
-from rfexposure.reports.content.front import further_inputs, stated_power
+from rfexposure.reports.content.front import further_inputs, stated, stated_power
 from rfexposure.reports.content.measurements import figure_tables
 from rfexposure.reports.content.view import NONE, View, frequency, numbers
 from rfexposure.reports.details import Details
@@ -27,6 +28,7 @@ def identification(view: View, details: Details) -> Fields:
         ("Model", device.model),
         ("FCC ID", device.fcc_id),
         ("ISED ID", device.ic_id),
+        ("Modules", details.modules),
         ("Antenna type", details.text("antenna")),
         ("Test reports", "; ".join(details.stated.get("test_reports", ()))),
         ("Report number", details.number),
@@ -34,6 +36,7 @@ def identification(view: View, details: Details) -> Fields:
         ("Received", details.text("received")),
         ("Assessed", details.text("assessed")),
         ("Date of issue", details.date),
+        ("Status", details.status),
         (layout.RESULT, layout.VERDICT_WORDS[view.verdict]),
     ]
     return Fields([(name, text) for name, text in pairs if text.strip()])
@@ -45,6 +48,7 @@ def section(view: View) -> Iterator[Block]:
     yield _inputs(view)
     if rows := [*further_inputs(view), *_of_the_request(view)]:
         yield Table(list(map(text_column, layout.FURTHER_HEAD, (1, 2, 5))), rows, caption="Further inputs")
+    yield from chain_table(view)
     yield from conversions(view)
     yield from figure_tables(view)
 
@@ -60,7 +64,7 @@ def _inputs(view: View) -> Table:
                 NONE if read.mode == read.transmitter else read.mode,
                 frequency(read),
                 stated_power(read),
-                *(read.given.get(key, NONE) for key in optional),
+                *(stated(read, key) for key in optional),
                 read.given["distance"],
             ]
             for place, read in view.inputs

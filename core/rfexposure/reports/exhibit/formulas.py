@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from rfexposure.model import MEASURED_FIELDS, Population
-from rfexposure.model.figures import decibels, significant
+from rfexposure.model.figures import significant
 from rfexposure.model.results import Check, ModeResult
 from rfexposure.radio import physics
 from rfexposure.reports.content.view import RegionView, View, numbers
 from rfexposure.reports.document import Block, Equation, Paragraph
-from rfexposure.reports.notation import parse
+from rfexposure.reports.notation import GAP, in_lines, parse
 from rfexposure.rules import prediction
 from rfexposure.rules.exemption import Exemption, rows_at
 from rfexposure.rules.limits import NO_LIMIT
@@ -16,15 +16,16 @@ from rfexposure.rules.methods import METHODS
 
 Checked = Sequence[tuple[ModeResult, Check]]
 
-_GAP = ' "\u2003\u2003" '
-_LONGEST_LINE = 90  # characters of notation; LibreOffice does not break an equation at the margin
+_LONGEST_LINE = 92  # characters
 _EXPOSED = {Population.GENERAL: "the general public", Population.OCCUPATIONAL: "workers"}
 _AVERAGED = "with tune-up, averaged over the duty cycle"
 _WHILE_SENDING = "with tune-up, while it sends"
 
 
-def _equation(*notations: str) -> Equation:
-    return Equation(parse(_GAP.join(notations)))
+def _equations(*notations: str) -> Iterator[Equation]:
+    return map(
+        Equation, in_lines([node for each in notations for node in (GAP, *parse(each))], _LONGEST_LINE)
+    )
 
 
 class Formulas:
@@ -50,12 +51,12 @@ class Formulas:
                 f"power {_AVERAGED}, and G is the antenna's gain as a ratio."
                 + (" L is the loss." if has_loss else "")
             )
-            yield _equation(*notations)
+            yield from _equations(*notations)
         if reflects and self._is_new(text := _reflection(region, modes)):
             yield Paragraph(text)
         if any(method.endswith("field") for method in methods) and self._is_new("fields"):
             yield Paragraph("The fields E and H are those of a plane wave with that power density.")
-            yield _equation(*prediction.PLANE_WAVE_FORMULAS)
+            yield from _equations(*prediction.PLANE_WAVE_FORMULAS)
         if any(read.dish_diameter_cm for read in reads) and self._is_new("dish"):
             yield Paragraph("Before a dish's far zone, S follows the zones of the study below.")
         yield from _limits(region, modes, methods)
@@ -66,7 +67,7 @@ class Formulas:
                 "Where transmitters send together, the ratios r of each one's worst mode are added. A ratio is the "
                 "figure over its limit; for a field it is squared."
             )
-            yield _equation(prediction.SUM_FORMULA)
+            yield from _equations(prediction.SUM_FORMULA)
         yield from (Paragraph(text) for text in weightings if self._is_new(text))
 
 
@@ -80,20 +81,11 @@ def _reflection(region: RegionView, modes: Sequence[ModeResult]) -> str:
 
 def conversions(view: View) -> Iterator[Block]:
     """Explains how inputs other than a power and a gain are converted."""
-    gains: dict[str, list[int]] = {}
-    for place, read in view.inputs:
-        if "chains" in read.given and read.gain_dbi is not None:
-            gains.setdefault(decibels(read.gain_dbi), []).append(place)
-    if gains:
-        listed = "; ".join(f"{gain} dBi for No. {numbers(places)}" for gain, places in gains.items())
-        yield Paragraph(
-            f"The chains' powers are added, and their directional gain by KDB 662911 is {listed}."
-        )
     if any(read.power_input == "erp" for _, read in view.inputs):
         yield Paragraph(f"EIRP is {physics.DIPOLE_GAIN} times the ERP.")
     if any("field_strength" in read.given for _, read in view.inputs):
         yield Paragraph("A field strength E in V/m, measured at d in m, gives the radiated power in W.")
-        yield _equation(prediction.EIRP_FROM_FIELD_FORMULA)
+        yield from _equations(prediction.EIRP_FROM_FIELD_FORMULA)
 
 
 def weighting(rule: Exemption | None, is_a_bound: bool) -> str:
@@ -133,11 +125,7 @@ def _limits(region: RegionView, modes: Sequence[ModeResult], methods: Sequence[s
             + (in_tesla if any(limit.startswith("B") for limit in limits) else "")
         )
         for scope, line in lines.items():
-            if len("".join([*line, scope])) <= _LONGEST_LINE:
-                yield _equation(*line, scope)
-            else:
-                yield _equation(*line)
-                yield _equation(scope)
+            yield from _equations(*line, scope)
 
 
 def exemption(region: RegionView, rule: Exemption, checked: Checked) -> Iterator[Block]:
@@ -149,14 +137,15 @@ def exemption(region: RegionView, rule: Exemption, checked: Checked) -> Iterator
         f"{_AVERAGED if rule.is_averaged else _WHILE_SENDING}."
         + "".join(f" {sentence}" for sentence in rule.terms(modes))
     )
-    yield from (_equation(*line) for line in rule.formulas(modes))
+    for line in rule.formulas(modes):
+        yield from _equations(*line)
 
 
 def measurement(methods: Sequence[str], checked: Checked) -> Iterator[Block]:
     clauses = "; ".join(dict.fromkeys(check.clause for _, check in checked))
     if methods[0] in MEASURED_FIELDS:
         yield Paragraph(f"The highest measured fields are compared with the strictest levels of {clauses}.")
-        yield _equation(*prediction.MEASURED_FIELD_FORMULAS)
+        yield from _equations(*prediction.MEASURED_FIELD_FORMULAS)
     else:
         yield Paragraph(
             f"{METHODS[methods[0]].title}: the highest figure is compared with the limit of {clauses}."

@@ -4,18 +4,18 @@ from collections.abc import Iterator
 
 from rfexposure.model.results import ModeResult
 from rfexposure.reports.content import dishes, distances, gains, measurements, sums
+from rfexposure.reports.content.region import scope
 from rfexposure.reports.content.view import RegionView, method_title
-from rfexposure.reports.details import Details
 from rfexposure.reports.document import Block, Heading, Paragraph
 from rfexposure.reports.exhibit import formulas, results
-from rfexposure.reports.exhibit.canada import cover_sheet
 from rfexposure.reports.exhibit.notes import notes
 from rfexposure.wording.exhibit_layout import WITHOUT_A_SUM
 
 
-def section(region: RegionView, known: formulas.Formulas, details: Details) -> Iterator[Block]:
+def section(region: RegionView, known: formulas.Formulas) -> Iterator[Block]:
     yield Heading(region.rules.name, 1, key=region.rules.id)
     yield Paragraph(f"Rules: {region.result.ruleset}.", "verdict")
+    yield from scope(region)
     yield from distances.other_conditions(region)
     for kind, (modes, methods) in results.by_table(region).items():
         checked = [(mode, mode.checks[each]) for mode in modes for each in methods if each in mode.checks]
@@ -31,8 +31,13 @@ def section(region: RegionView, known: formulas.Formulas, details: Details) -> I
             )
             yield results.limits_table(region, modes, methods, kind)
             yield from _other_levels(region, modes, methods) if is_predicted else ()
+    yield from measurements.stand_ins(region)
     yield from results.unsettled_table(region)
-    for group in region.result.groups:
+    alone = [group for group in region.result.groups if results.is_worn_alone(group)]
+    if alone:
+        names = dict.fromkeys(f"{group.transmitters[0]}{sums.worn_at(group)}" for group in alone)
+        yield Paragraph(f"{WITHOUT_A_SUM} for a radio that is alone where it is worn: {'; '.join(names)}.")
+    for group in (each for each in region.result.groups if each not in alone):
         if group_rule := results.rule_in_place_of_a_sum(region, group):
             together = " + ".join(group.transmitters)
             yield Paragraph(f"{WITHOUT_A_SUM} for {together}, which pass by {group.basis}. {group_rule.text}")
@@ -46,7 +51,6 @@ def section(region: RegionView, known: formulas.Formulas, details: Details) -> I
     yield from gains.gain_table(gains.without_assumed_caps(region)) if gains.is_module(region) else ()
     yield from distances.compliance_table(region)
     yield from dishes.dish_studies(region, tells_source=False)
-    yield from cover_sheet(region, details)
 
 
 def _other_levels(region: RegionView, modes: list[ModeResult], shown: list[str]) -> Iterator[Paragraph]:

@@ -114,7 +114,9 @@ def limits_table(region: RegionView, modes: Sequence[ModeResult], methods: Seque
         and len(methods) == 1
         and all(m.power_mw and region.inputs[m.input].power_input == "power" for m in modes)
     )
-    has_positions = any(m.checks[each].position for m in modes for each in methods if each in m.checks)
+    shown = [mode.checks[each] for mode in modes for each in methods if each in mode.checks]
+    has_positions = any(check.position for check in shown)
+    has_distances = any(check.measured_at_cm is not None for check in shown)
 
     def row(mode: ModeResult) -> Iterator[str]:
         checks = [mode.checks.get(method) for method in methods]
@@ -127,6 +129,11 @@ def limits_table(region: RegionView, modes: Sequence[ModeResult], methods: Seque
             yield units.distance(region.inputs[mode.input].distance_cm)
         if has_positions:
             yield strictest.position or NONE
+        if has_distances:
+            distances_cm = (check.measured_at_cm for check in checks if check)
+            yield (
+                " / ".join(dict.fromkeys(significant(cm, 6) for cm in distances_cm if cm is not None)) or NONE
+            )
         for check in checks:
             yield from units.figures(check) if check else (NONE, NONE)
         yield ratio_text(strictest.ratio)
@@ -136,6 +143,8 @@ def limits_table(region: RegionView, modes: Sequence[ModeResult], methods: Seque
         head += [_with_unit(layout.EIRP, units.power), _with_unit(layout.RANGE, units.length)]
     if has_positions:
         head.append(layout.POSITION)
+    if has_distances:
+        head.append(_with_unit(layout.MEASURED_AT, "cm"))
     for method in methods:
         unit = units.unit_of(next(mode.checks[method] for mode in modes if method in mode.checks))
         head += [_with_unit(layout.quantity_heading(method), unit), _with_unit(layout.LIMIT, unit)]
@@ -183,6 +192,11 @@ def unsettled_table(region: RegionView) -> Iterator[Table]:
     shown = {mode.input for modes, _ in by_table(region).values() for mode in modes}
     if modes := [mode for mode in region.result.modes if mode.input not in shown]:
         yield _table(region, "Modes that no method settles", modes, [], [[]] * len(modes))
+
+
+def is_worn_alone(group: GroupResult) -> bool:
+    """Such as one of two earbuds. Its sum would only repeat its row."""
+    return len(group.transmitters) == 1 and group.verdict is Verdict.PASS
 
 
 def rule_in_place_of_a_sum(region: RegionView, group: GroupResult) -> GroupRule | None:

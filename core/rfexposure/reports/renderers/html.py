@@ -13,6 +13,7 @@ from rfexposure.reports.document import (
     Fields,
     Heading,
     Paragraph,
+    Photograph,
     Picture,
     Signature,
     Table,
@@ -71,6 +72,9 @@ def _block(block: Block) -> str:
             return _fields(pairs, "ruled")
         case Picture(svg, caption):
             return f"<figure>{svg}<figcaption>{escape(caption)}</figcaption></figure>"
+        case Photograph(jpeg, width_mm, caption):
+            image = f'<img alt="Set-up" style="width:{width_mm:.1f}mm" src="{_data_url("image/jpeg", jpeg)}">'
+            return f'<figure class="photograph">{image}<figcaption>{escape(caption)}</figcaption></figure>'
         case Signature(heading, record, lines):
             return (
                 f"<section><h2>{escape(heading)}</h2>{_fields(record)}{_fields(lines, 'signature')}</section>"

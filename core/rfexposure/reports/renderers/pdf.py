@@ -24,7 +24,7 @@ _ZERO_WIDTH_SPACE = "\u200b"
 
 
 def render(document: Document) -> bytes:
-    content = msgspec.to_builtins(asdict(document) | dict.fromkeys(_NOT_AS_JSON))
+    content = msgspec.to_builtins(asdict(document) | dict.fromkeys(_NOT_AS_JSON), builtin_types=[bytes])
     try:
         return _typeset(document, _each_text(content, _printable))
     except typst.TypstError:
@@ -45,6 +45,8 @@ def _typeset(document: Document, content: dict[str, Any]) -> bytes:
 def _each_text(node: Any, change: Callable[[str], str]) -> Any:
     if isinstance(node, str):
         return change(node)
+    if isinstance(node, bytes):  # Typst has no decoder for base64
+        return list(node)
     if isinstance(node, dict):
         return {key: item if key in _OUR_OWN else _each_text(item, change) for key, item in node.items()}
     return [_each_text(item, change) for item in node] if isinstance(node, list | tuple) else node

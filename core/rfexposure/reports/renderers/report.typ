@@ -148,10 +148,11 @@
 #if doc.has_code_points { note[A character that no font has is printed as its Unicode number, in square brackets.] }
 
 #let kept-from = doc.blocks.position(item => item.at("keeps_the_rest", default: false))
+#let kept-to = doc.blocks.position(item => item.at("style", default: "") == "end")
 #for (place, item) in doc.blocks.enumerate() {
   // A formula stays with the sentence before it.
   let next = doc.blocks.at(place + 1, default: none)
-  let leads = next != none and (next.type == "equation" or (kept-from != none and place >= kept-from))
+  let leads = next != none and (next.type == "equation" or (kept-from != none and place >= kept-from and place < kept-to))
   // A block around a heading swallows the space above it.
   let gap = if item.type == "heading" { (above: heading-gap.at(item.level - 1)) } else { (:) }
   show: body => if leads { block(sticky: true, width: 100%, ..gap, body) } else { body }
@@ -172,6 +173,11 @@
       image(bytes(item.svg), format: "svg", width: 100%)
       note(item.caption)
     })
+  } else if item.type == "photograph" {
+    block(breakable: false, above: 10pt, width: 100%, align(center, {
+      image(bytes(item.jpeg), format: "jpg", width: item.width_mm * 1mm)
+      note(item.caption)
+    }))
   } else if item.type == "signature" {
     block(breakable: false, above: 22pt, {
       heading(level: 1, item.heading)

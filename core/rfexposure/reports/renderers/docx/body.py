@@ -6,16 +6,27 @@ from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
 from docx.document import Document as WordDocument
+from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 from docx.section import Section
-from docx.shared import Mm, Pt
+from docx.shared import Mm, Pt, Twips
 from docx.text.paragraph import Paragraph as WordParagraph
 from docx.text.run import Run
 from PIL import Image
 
-from rfexposure.reports.document import Block, Equation, Fields, Heading, Paragraph, Picture, Signature, Table
-from rfexposure.reports.notation import scripts
+from rfexposure.reports.document import (
+    Block,
+    Equation,
+    Fields,
+    Heading,
+    Paragraph,
+    Photograph,
+    Picture,
+    Signature,
+    Table,
+)
+from rfexposure.reports.notation import Nodes, in_lines, scripts
 from rfexposure.reports.renderers.docx.equations import office_math
 from rfexposure.reports.renderers.docx.styles import TABLE, Styles, text_width
 from rfexposure.reports.renderers.typesetter import typeset
@@ -34,6 +45,10 @@ _LANGUAGES = {"en": "en-GB", "fr": "fr-CA"}
 _SCRIPTS = {"sup": "superscript", "sub": "subscript"}
 _KEPT_WHOLE_UP_TO_ROWS = 12
 _FLAGGED, _NAME = "FBE3DF", "F3F3F3"
+# Shares of the font's size. A template's font may be wider than Arial, whose digits take 0.556.
+_TABLE_CHARACTER, _EQUATION_CHARACTER = 0.62, 0.55
+_CELL_MARGINS_PT, _SMALLEST_PT = 6, 5.5
+_LONGEST_WHOLE_WORD = 14
 
 
 def add_logo(run: Run, png: bytes, width_mm: float, height_mm: float) -> None:
@@ -41,11 +56,24 @@ def add_logo(run: Run, png: bytes, width_mm: float, height_mm: float) -> None:
     run.add_picture(io.BytesIO(png), width=Mm(max(min(width_mm, height_mm * width / height), 0.1)))
 
 
-def _runs(text: str, has_formulas: bool) -> str:
+def _size(size_pt: float | None) -> str:
+    return f'<w:sz w:val="{int(2 * size_pt)}"/>' if size_pt else ""
+
+
+def _unbroken_characters(table: Table, place: int) -> int:
+    """The most that must stay on one line of the column: a whole figure, or a word."""
+    column, cells = table.columns[place], [row[place] for row in table.rows]
+    words = [word for text in (column.title, *cells) for word in text.split()]
+    figures = [line for cell in cells for line in cell.split("\n")] if column.align == "right" else []
+    return min(max(map(len, [*words, *figures]), default=1), _LONGEST_WHOLE_WORD)
+
+
+def _runs(text: str, has_formulas: bool, size_pt: float | None = None) -> str:
     def run(own: str, script: str) -> str:
         lines = "<w:br/>".join(f'<w:t xml:space="preserve">{escape(line)}</w:t>' for line in own.split("\n"))
-        position = f'<w:rPr><w:vertAlign w:val="{_SCRIPTS[script]}"/></w:rPr>' if script else ""
-        return f"<w:r>{position}{lines}</w:r>"
+        position = f'<w:vertAlign w:val="{_SCRIPTS[script]}"/>' if script else ""
+        look = _size(size_pt) + position
+        return f"<w:r>{look and f'<w:rPr>{look}</w:rPr>'}{lines}</w:r>"
 
     return "".join(run(*each) for each in scripts(text)) if has_formulas else run(text, "")
 
@@ -90,7 +118,7 @@ class Body:
     def _add(self, block: Block) -> None:
         match block:
             case Heading():
-                self.keeps_the_rest |= block.keeps_the_rest
+                self.keeps_the_rest = block.keeps_the_rest
                 heading = self.heading(block.title, block.level, bool(block.number))
                 heading.paragraph_format.page_break_before = block.new_page or None
             case Paragraph(text, style, language):
@@ -99,21 +127,44 @@ class Body:
             case Table():
                 self._table(block)
             case Equation(nodes):
-                if self.last is not None:
-                    self.last.paragraph_format.keep_with_next = True
-                self.paragraph("", "Equation")._p.append(parse_xml(office_math(nodes)))
+                self._equation(nodes)
             case Fields():
                 self._ruled_fields(block)
             case Picture(svg, caption):
-                holder = self.paragraph("", "Normal")
-                png = io.BytesIO(typeset("picture.typ", svg, format="png", ppi=220))
-                chart = holder.add_run().add_picture(png, width=self.width - Mm(6))
-                chart._inline.docPr.set("name", OWN_CHART)
-                holder.paragraph_format.keep_with_next = True
-                self.paragraph(caption, "Note")
+                self._picture(typeset("picture.typ", svg, format="png", ppi=220), self.width - Mm(6), caption)
+            case Photograph(jpeg, width_mm, caption):
+                self._picture(jpeg, min(Mm(width_mm), self.width), caption, WD_ALIGN_PARAGRAPH.CENTER)
             case Signature(title, record, lines):
                 self.heading(title, 1)
                 self.fields([*record, *((f"\n{name}", f"\n{text or '_' * 50}") for name, text in lines)])
+
+    def _equation(self, nodes: Nodes) -> None:
+        own_pt = self.styles.sizes_pt["Equation"]
+        for line in in_lines(nodes, self.width.pt / (own_pt * _EQUATION_CHARACTER)):
+            if self.last is not None:
+                self.last.paragraph_format.keep_with_next = True
+            self.paragraph("", "Equation")._p.append(parse_xml(office_math(line)))
+
+    def _picture(
+        self,
+        content: bytes,
+        width: int,
+        caption: str,
+        alignment: WD_ALIGN_PARAGRAPH = WD_ALIGN_PARAGRAPH.LEFT,
+    ) -> None:
+        holder = self.paragraph("", "Normal")
+        holder.add_run().add_picture(io.BytesIO(content), width=width)._inline.docPr.set("name", OWN_CHART)
+        holder.paragraph_format.keep_with_next = True
+        holder.alignment = self.paragraph(caption, "Note").alignment = alignment
+
+    def _smaller_pt(self, table: Table, widths: Sequence[int]) -> float | None:
+        """The size at which no figure breaks over two lines; None if the style's own will do."""
+        fitting_pt = min(
+            (Twips(twips).pt - _CELL_MARGINS_PT) / (_unbroken_characters(table, place) * _TABLE_CHARACTER)
+            for place, twips in enumerate(widths)
+        )
+        own_pt = max(self.styles.sizes_pt[name] for name in ("Table Text", "Table Number"))
+        return max(fitting_pt, _SMALLEST_PT) if fitting_pt < own_pt else None
 
     def _cell(self, runs: str, style: str, width: int, *, keep: bool = False, shade: str = "") -> str:
         fill = f'<w:shd w:val="clear" w:color="auto" w:fill="{shade}"/>' if shade else ""
@@ -174,7 +225,7 @@ class Body:
 
     def _table(self, table: Table) -> None:
         widths = self._twips([column.width for column in table.columns])
-        flagged, last = set(table.flagged), len(table.rows) - 1
+        flagged, last, size_pt = set(table.flagged), len(table.rows) - 1, self._smaller_pt(table, widths)
         styles = ["Table Number" if column.align == "right" else "Table Text" for column in table.columns]
 
         def row(cells: Sequence[str], place: int) -> str:
@@ -182,7 +233,7 @@ class Body:
             shade = _FLAGGED if place in flagged else ""
             content = "".join(
                 self._cell(
-                    _runs(text, table.has_formulas),
+                    _runs(text, table.has_formulas, size_pt),
                     style,
                     width,
                     keep=keep or self.keeps_the_rest,

@@ -53,6 +53,7 @@ TABLE = "Report Table"
 class Styles(NamedTuple):
     ids: dict[str, str]  # by name; Word in another language uses other ids
     heading_numbering: int
+    sizes_pt: dict[str, float]  # by name
 
 
 def text_width(section: Any) -> Length:
@@ -90,7 +91,14 @@ def define_styles(word: WordDocument, is_exhibit: bool, *, keeps_own: bool) -> S
         styles.element.append(parse_xml(_table_style(is_exhibit)))
     ids = {name: styles[name].style_id for name in (TABLE, *(name for name, *_ in _STYLES))}
     own = styles["Heading 1"].element.xpath("w:pPr/w:numPr/w:numId/@w:val")
-    return Styles(ids, int(own[0]) if own and own[0].isdecimal() and int(own[0]) else _add_numbering(word))
+    numbering = int(own[0]) if own and own[0].isdecimal() and int(own[0]) else _add_numbering(word)
+    return Styles(ids, numbering, {name: _size_pt(styles, name) for name, *_ in _STYLES})
+
+
+def _size_pt(styles: Any, name: str) -> float:
+    """A template's style may leave its size to Normal, and that to Word."""
+    halves = (each for own in (name, "Normal") for each in styles[own].element.xpath("w:rPr/w:sz/@w:val"))
+    return next((int(each) / 2 for each in halves if each.isdecimal() and 0 < int(each) < 200), 11)
 
 
 def _table_style(is_ruled: bool) -> str:
