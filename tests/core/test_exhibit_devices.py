@@ -198,7 +198,7 @@ def test_canadas_cover_sheet_and_declaration_have_the_last_page_to_themselves():
 
 
 def test_word_with_wide_margins_makes_room_for_figures_and_formulas():
-    request = ble("CA", "30 cm", power="35 dBm", frequency="5500 MHz", gain="1 dBi")
+    request = ble("CA", "50 cm", power="35 dBm", gain="5 dBi", frequency="2412 MHz")
     frame = word_of(exhibit(request))
     frame.element.body.clear_content()
     frame.sections[0].left_margin = frame.sections[0].right_margin = Mm(30)

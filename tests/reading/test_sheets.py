@@ -194,8 +194,9 @@ def test_frequency_columns(headings, cells, band):
     ("Power (mW)", '"1,000"', "B2"),
     (f"{P},{P}", "17,18", "C2"),
     (f"{P},,{G}", "17,19,3", "C2"),
-    ("Chain 0 (dBm),Chain 1 (dBm)", "17,17", "B1"),
-    ("Main antenna power (dBm),Aux antenna power (dBm)", "17,17", "B1"),
+    ("Chain 0 EIRP (dBm),Chain 1 EIRP (dBm)", "17,17", "B1"),
+    ("Chain 0 (dBm),Chain 1 (dBm),Max tune-up power (dBm)", "17,17,18", "B1"),
+    ("Ant 1 (dBm),Ant 2 (dBm),Ant 1 gain (dBi),Ant 2 gain (dBi)", "17,17,3,-", "C2"),
     ("Power per chain (dBm),Number of chains", "17,4", "B1"),
     ("Ant 1 (dBm),Ant 2 (dBm),Total (dBm)", "17,17,", "D2"),
     ("Ant 1 max tune-up (dBm),Ant 2 max tune-up (dBm),Total (dBm)", "18,18,20", "D2"),
@@ -239,7 +240,7 @@ def test_layouts(lines, expected):
 
 
 @pytest.mark.parametrize(("lines", "place"), [
-    ([",Ant 1,Ant 2,", f"{F},{P},{P},{G}", "2437,17,17,3"], "B1"),
+    ([",Ant 1,Ant 2,", f"{F},{P},{P},{G}", "2437,17,17,3"], "B3"),
     ([f"{F},{P},{G}", "2437,17,3", ",approx. 27,"], "B3"),
     (["Frequency,Power,Gain", "see 2437 MHz,about 30 dBm,3 dBi or so", "2440 MHz,50 mW,2 dBi"], "B2"),
     ([f"{F},{P},Duty cycle (%)", "2437,17,10", "2462,17,"], "C3"),

@@ -48,7 +48,7 @@ def interpret(table: Table, context: Context, reader: CellReader) -> tuple[ModeR
         raise InputError.at(str(table.location), detail)
     search = _Search(table, context, reader, columns, circumstances(table, columns, context))
     layout, notices = search.best_layout()
-    if faults := list(layout.faults(context.settings)):
+    if faults := list(layout.faults(context.settings, context.policy)):
         raise InputError(faults)
     modes, sample = search.reader_of(layout)
     modes.rivals = [(column, search.reader_of(rival)[0]) for column, rival in search.rivals_of(layout)]

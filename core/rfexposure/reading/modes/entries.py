@@ -88,6 +88,9 @@ class Entry:
     radio: Radio | None = None
     band: Band | None = None
     any_channel: bool = False
+    chain_gains: dict[str, str] = field(default_factory=dict)  # by the chain's name, where each has a column
+    has_directional_gain: bool = False
+    chains: list[dict[str, str]] = field(default_factory=list)
     regions: list[str] = field(default_factory=list)
     inputs: list[Input] = field(default_factory=list)
     measures: list[Measure] = field(default_factory=list)

@@ -44,7 +44,7 @@ def _array_gain_text(text: str, column: Column) -> str:
 
 class GainColumns:
     def __init__(self, layout: Layout, reader: CellReader) -> None:
-        self.reader = reader
+        self.reader, self.has_chain_powers = reader, bool(layout.chain_columns)
         self.gains, self.array_gains = layout.having(Role.GAIN), layout.having(Role.ARRAY_GAIN)
         self.antennas = [column for column in layout.having(Role.MODE) if column.says("antenna")]
 
@@ -72,7 +72,14 @@ class GainColumns:
         )
         if is_bare and not row.policy.asks and chosen.text.endswith("dBi"):  # it may be dBd
             entry.doubt("gain_in_doubt", q.parse_gain("0 dBd"))
-        if not any(cell.column.says("directional") for cell in inputs):
+        entry.has_directional_gain = bool(added) or any(cell.column.says("directional") for cell in inputs)
+        is_by_chain = (
+            self.has_chain_powers and row.policy.asks and all(c.column.heading.chain for c in inputs)
+        )
+        if is_by_chain and not entry.has_directional_gain:
+            by_value = sorted(inputs, key=lambda cell: cell.value)  # so that a chain's highest counts
+            entry.chain_gains = {cell.column.heading.chain or "": cell.text for cell in by_value}
+        elif not any(cell.column.says("directional") for cell in inputs):
             self._combine(entry, inputs, chosen, added)
 
     def _combine(self, entry: Entry, inputs: list[Gain], chosen: Gain, added: list[Gain]) -> None:

@@ -10,6 +10,7 @@ from rfexposure.radio import quantities as q
 from rfexposure.radio.physics import to_db
 from rfexposure.reading.layout.tables import LARGEST_TOLERANCE_DB
 from rfexposure.reading.lexicon.roles import CONDUCTED, POWERS, RADIATED, Role
+from rfexposure.reading.modes import chains
 from rfexposure.reading.modes.cells import CellReader, DataRow
 from rfexposure.reading.modes.columns import Column
 from rfexposure.reading.modes.conversions import conversions_in, converts, difference, tells_which
@@ -42,6 +43,7 @@ class PowerColumns:
             layout.having(Role.MEASURING_DISTANCE),
         )
         self.totals = [column for column in layout.having(*CONDUCTED) if column.heading.totals_chains]
+        self.chain_columns = layout.chain_columns
         self.governing: set[int] = set()
         self._recast: dict[tuple[Column, Role, str], Column] = {}
         rows = [self._cells(row.copy())[0] for row in sample] if len(self.columns) > 1 else []
@@ -61,6 +63,11 @@ class PowerColumns:
             _refuse_twins(row, [*conducted, *radiated])
         if conducted:
             chosen = self._conducted(entry, conducted, radiated)
+        elif radiated and len(entry.chain_gains) > 1:
+            row.refuse(
+                self.chain_columns[0], "The row has a gain for each chain, but no power. Give those too."
+            )
+            return printed
         elif radiated:
             chosen = read_radiated(entry, radiated)
         else:
@@ -152,6 +159,8 @@ class PowerColumns:
         cells = [cell for cell in cells if cell not in averaged]
         chosen, adds = _governing(row, cells, factor)
         entry.fields["power"] = chosen.text
+        if self.chain_columns and row.policy.asks:
+            chosen = self._by_chain(entry, cells, factor, chosen, adds)
         for cell in cells:
             entry.saw("power", cell)
         _audit_maximum(entry, cells, tolerance, factor)
@@ -172,15 +181,41 @@ class PowerColumns:
         audit_beside_conducted(entry, radiated, cells, chosen)
         return chosen
 
+    def _by_chain(self, entry: Entry, cells: list[Power], factor: float, chosen: Power, adds: bool) -> Power:
+        """The power that governs: a stated total, or else the chains' sum."""
+        row, powers = entry.row, dict[str, Power]()
+        for name in dict.fromkeys(filter(None, (cell.column.heading.chain for cell in cells))):
+            own = [cell for cell in cells if cell.column.heading.chain == name]
+            powers[name], own_adds = _governing(row, own, factor)
+            if own_adds != adds and not self.totals:
+                row.refuse(
+                    powers[name].column, "Only some of the chains include the tune-up. Head them alike."
+                )
+        if not self.totals:
+            self.governing.update(cell.column.position for cell in powers.values())
+            chains.combine(entry, powers, total := chains.total_of(powers))
+            return total
+        if entry.chain_gains:
+            if powers and isclose(
+                maximum_mw(chains.total_of(powers)), maximum_mw(chosen), rel_tol=SAME_WITHIN
+            ):
+                chains.combine(entry, powers, chosen)
+            elif len(entry.chain_gains) > 1:
+                row.refuse(
+                    self.totals[0],
+                    "This is not the chains' sum. Correct it, or add a 'Directional gain (dBi)' column.",
+                )
+        return chosen
+
     def _check_chains(self, row: DataRow, cells: list[Power], governing_mw: float) -> None:
         """A dash for the total says that the chains take turns; otherwise the total must cover their sum."""
         if not self.totals or all(row.cells[c.position] and not row.text(c) for c in self.totals):
             return
-        chains: dict[str, float] = {}
+        chains_mw: dict[str, float] = {}
         for cell in cells:
             if chain := cell.column.heading.chain:
-                chains[chain] = max(chains.get(chain, 0.0), least_mw(cell))
-        if (sum_mw := sum(chains.values())) > governing_mw * (1 + 2 * SAME_WITHIN):
+                chains_mw[chain] = max(chains_mw.get(chain, 0.0), least_mw(cell))
+        if (sum_mw := sum(chains_mw.values())) > governing_mw * (1 + 2 * SAME_WITHIN):
             detail = f"The chains add up to {decibels(to_db(sum_mw))} dBm. Give that total, or '-' if they take turns."
             row.refuse(self.totals[0], detail)
 

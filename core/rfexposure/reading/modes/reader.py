@@ -28,6 +28,7 @@ from rfexposure.reading.lexicon.roles import POWERS, Role
 from rfexposure.reading.lexicon.units import is_figure
 from rfexposure.reading.lexicon.words import TERMS
 from rfexposure.reading.modes.cells import Cell, CellReader, DataRow, has_unit, with_unit
+from rfexposure.reading.modes.chains import by_chains
 from rfexposure.reading.modes.columns import ON_TO_OFF, ON_TO_TOTAL, Column
 from rfexposure.reading.modes.context import Context
 from rfexposure.reading.modes.entries import Entry, Input
@@ -221,6 +222,7 @@ class ModeReader:
                 row.refuse(None, "The row has no power. Give one, or delete the row.")
         if "gain" in fields:
             fields.pop("chains", None)
+        by_chains(entry)
         if "distance" not in fields and not any(map(row.text, self.layout.having(Role.DISTANCE))):
             row.refuse(
                 next(iter(self.layout.having(Role.DISTANCE)), None), "The distance is missing. Fill the cell."
@@ -333,7 +335,7 @@ class ModeReader:
 
     def _warn_of_unused_settings(self, entry: Entry) -> None:
         for key, text in entry.settings.items():
-            is_dropped = key in ("tolerance", "charger", "wireless_power") and key not in entry.fields
+            is_dropped = key in ("tolerance", "gain", "charger", "wireless_power") and key not in entry.fields
             if entry.fields.get(key) != text and not is_dropped:
                 own = f"the {entry.row.policy.value}"
                 message = (

@@ -49,6 +49,9 @@ _OF_THE_FILING = (
 )
 # A blank here may as well mean "none", and continuing would then understate exposure.
 _DOUBTFUL = {Role.DUTY_CYCLE: "100 %", Role.LOSS: "0 dB", Role.SAR_1G: "-", Role.SAR_10G: "-"}
+_BLANK_CHAIN = (
+    "The blank could continue the row above, or mean that this chain is off. Fill it in, or write '-'."
+)
 
 
 class OtherRow(NamedTuple):
@@ -225,6 +228,9 @@ class _Continuation:
         self.columns = [
             each for each in layout.columns if each.role and each.role not in measured and not each.part
         ]
+        self.chains = (
+            [] if any(each.heading.totals_chains for each in layout.columns) else layout.chain_columns
+        )
         self.references = layout.having(Role.REFERENCE) or layout.having(Role.FCC_ID)
         self.transmitters, self.frequencies = layout.having(Role.TRANSMITTER), layout.having(Role.FREQUENCY)
 
@@ -257,6 +263,10 @@ class _Continuation:
                 continue
             is_derived = role in RADIATED or stated.isdisjoint(CONDUCTED) or column.heading.totals_chains
             if role in POWERS and not stated.isdisjoint(POWERS) and is_derived:
+                continue
+            if column in self.chains and any(cells[each.position] for each in self.chains):
+                if _matters(above.cells[column.position], "-"):
+                    row.refuse(column, _BLANK_CHAIN)
                 continue
             if role and role in _DOUBTFUL and _matters(above.cells[column.position], _DOUBTFUL[role]):
                 question = f"The blank could continue the row above, or mean '{_DOUBTFUL[role]}'. Fill it in."
