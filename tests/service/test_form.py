@@ -1,16 +1,29 @@
 """From the page alone to a signed exhibit, in real Chromium."""
 
+import io
+import random
 import re
 
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
+from rfexposure.intake.pictures import decode_picture
 from rfexposure.intake.report_details import ReportSchema
 from rfexposure.intake.schemas import ModeSchema, RequestSchema
 from tests.service.test_web import PASTE, headline
 from tests.support.browser import downloaded, press
 from tests.support.exhibits import text_in
 from tests.support.filings import ROOT
+
+SVG = b'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 40 10"><circle cx="5" cy="5" r="4"/></svg>'
+
+
+def large_photograph_on_its_side():
+    image, exif = Image.frombytes("L", (1200, 800), random.Random(0).randbytes(1200 * 800)), Image.Exif()
+    exif[0x0112] = 6
+    image.save(output := io.BytesIO(), "JPEG", exif=exif)
+    return output.getvalue()
 
 
 def enter(page, fields, within=None):
@@ -43,13 +56,21 @@ def test_a_labs_details_a_device_and_its_exhibit(page, own_api):
     page.get_by_label("Logo").set_input_files(
         {"name": "a.png", "mimeType": "image/png", "buffer": b"no image"}
     )
-    press(page, "Save")
-    expect(page.get_by_label("Logo", exact=True)).to_have_accessible_description(
-        re.compile("not a whole PNG")
+    logo = page.get_by_label("Logo", exact=True)
+    expect(logo).to_have_accessible_description(re.compile("not a whole PNG"))
+    logo.set_input_files({"name": "a.svg", "mimeType": "image/svg+xml", "buffer": SVG})
+    press(page, "Remove the logo")
+    logo.set_input_files(
+        {"name": "a.jpg", "mimeType": "image/jpeg", "buffer": large_photograph_on_its_side()}
     )
-    page.get_by_label("Logo", exact=True).set_input_files(ROOT / "docs/images/report.png")
-    press(page, "Remove the logo"), press(page, "Save")
+    expect(page.get_by_role("img", name="The logo")).to_have_js_property("complete", True)
+    press(page, "Save")
     expect(page.get_by_text("Saved.")).to_be_visible()
+
+    width, height = Image.open(
+        io.BytesIO(decode_picture(own_api.get("/v1/lab").json()["details"]["logo"]))
+    ).size
+    assert height / width == pytest.approx(1.5, abs=0.01)
 
     page.get_by_role("link", name="Assess").click()
     enter(page, {"Frequency, row 1": "2402-2480", "Power, row 1": "-3", "Gain, row 1": "-2,5"})
@@ -180,6 +201,10 @@ def test_the_limits_page_has_thresholds_and_the_us_units(page):
     press(page, "Look up")
     expect(page.get_by_role("row", name="United States").first).to_contain_text("0.6 mW/cm²")  # f/1500
     expect(page.get_by_role("row", name="SAR-based exemption")).to_contain_text("1836 mW")  # 2040 × 0.9
+    enter(page, {"Frequency or band": "LTE B13", "Distance": "2,5 cm"})
+    press(page, "Look up")
+    expect(page.get_by_role("row", name="United States").first).to_contain_text("0.518 mW/cm²")  # 777/1500
+    expect(page.get_by_role("columnheader", name="At 2.5 cm")).to_be_visible()
 
 
 def two_rows(page, add, name):
@@ -210,3 +235,65 @@ def test_the_form_says_that_modes_are_not_summed(page, api):
     two_rows(page, "Add mode", "Wi-Fi")
     expect(page.get_by_text("never send together: “Wi-Fi”")).to_be_visible()
     assert [len(each["modes"]) for each in submitted(page, api)["transmitters"]] == [2]
+
+
+def test_editing_keeps_the_units_the_history_and_an_unsent_form(page, api):
+    """At 20 cm, 5 W and 4 W of EIRP at 450 MHz are both over the limit of 0.3 mW/cm². 4 dBm is not."""
+    radios = [
+        {"id": "uhf", "frequency": "450 MHz", "eirp": "5 W"},
+        {"id": "tag", "frequency": "2440 MHz", "eirp": "1 mW"},
+    ]
+    report = {"revision": "A", "date": "2026-03-01"}
+    job = api.assess({"regions": ["US"], "distance": "200 mm", "transmitters": radios[:1], "report": report})
+    first_row(page, "915")
+    enter(page, {"Device name": "Unsent"})
+    press(page, "Load example"), press(page, "Load example")
+    page.goto(f"/#/assessments/{job['id']}")
+    press(page, "Edit and run again")
+    enter(
+        page,
+        {"Power, row 1": "4", "Distance to people (mm)": "210", "Revision": "B"},
+        page.locator("form").first,
+    )
+    page.get_by_role("textbox", name="Revision", exact=True).fill("B")
+    sent = submitted(page, api)
+    assert (sent["transmitters"][0]["eirp"], sent["distance"]) == ("4 W", "210 mm")
+    assert sent["report"] == {"revision": "B", "history": [report | {"change": "First issue"}]}
+    expect(page.get_by_role("heading", level=1)).to_have_text("Revision B")
+
+    job = api.assess({"regions": ["US"], "distance": "20 cm", "transmitters": radios})
+    page.goto(f"/#/assessments/{job['id']}")
+    press(page, "Edit and run again")
+    enter(page, {"Power, row 1": "4"})
+    press(page, "Assess")
+    expect(page.get_by_label("Power, row 1")).to_have_accessible_description(re.compile("no unit"))
+    page.get_by_role("button", name="Take it up again").first.click()
+    expect(page.get_by_label("Device name")).to_have_value("Unsent")
+
+
+TWO_RADIOS = "Band 12\t707\t24\t1\t7\n2.4G b\t2437\t26\t1\t6"
+
+
+def pasted(page, text, cell="Mode, row 1"):
+    press(page, "Empty device")
+    page.get_by_label(cell, exact=True).evaluate(PASTE, text)
+
+
+def test_pasted_rows_are_summed_as_the_form_says_and_read_by_their_headings(page, api):
+    page.goto("/")
+    pasted(page, "Mode\tFreq\tSAR\nWi-Fi\t2437\t1.9")
+    expect(page.get_by_role("alert")).to_contain_text("layout is not understood")
+    expect(page.get_by_label("Power, row 1")).to_have_value("")
+    pasted(page, TWO_RADIOS)
+    expect(page.get_by_role("row", name="3 24 Power in dBm")).to_be_visible()
+    expect(page.get_by_label("Transmitter, row 2")).to_have_value("2.4G b")
+    pasted(page, f"Mode\tFreq\tPwr\tTune-up\tGain\n{TWO_RADIOS}")
+    submitted(page, api)
+    expect(page.locator(".headline")).to_contain_text("sum 1.066")  # 0.3153 / 0.4713 + 0.3969
+
+    page.get_by_role("link", name="Assess").click()
+    pasted(page, "Mode\tFreq\tPwr\tGain\nLTE B12\t707\t25\t7\nLTE B2\t1880\t25\t7\n802.11b\t2437\t27\t6")
+    expect(page.get_by_label("Transmitter, row 2")).to_have_value("Cellular")
+    page.get_by_label("None", exact=True).check()
+    submitted(page, api)
+    expect(headline(page)).to_contain_text("Pass")

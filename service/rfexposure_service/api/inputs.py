@@ -10,6 +10,7 @@ from marshmallow import Schema, ValidationError, fields, missing, validate
 from werkzeug.datastructures import MultiDict
 
 from rfexposure.intake import limits
+from rfexposure.intake.band_names import parse_band
 from rfexposure.intake.fields import (
     Choice,
     Count,
@@ -23,7 +24,7 @@ from rfexposure.intake.fields import (
 )
 from rfexposure.intake.request import load_fields
 from rfexposure.intake.text import load_json
-from rfexposure.model import BodyPart, Population
+from rfexposure.model import Band, BodyPart, Population
 from rfexposure.model.errors import Fault, InputError, quoted
 from rfexposure.radio import quantities
 from rfexposure.reading.options import SheetOptions, TaughtLayout
@@ -140,6 +141,29 @@ class SheetQuery(StrictSchema):
     decimal = Choice("decimal mark", ("point", "comma"), "For a sheet: the mark in numbers such as 1,234.")
 
 
+_COLUMN_UNITS = {
+    "frequency": ("MHz", "GHz", "kHz"),
+    "power": ("dBm", "mW", "W", "dBW"),
+    "tolerance": ("dB", "%"),
+    "gain": ("dBi", "dBd", "linear"),
+    "loss": ("dB",),
+    "distance": ("cm", "mm", "m", "in"),
+}
+
+
+class PreviewQuery(SheetQuery):
+    unit = Items(
+        Choice("unit", [f"{field}={unit}" for field, units in _COLUMN_UNITS.items() for unit in units]),
+        "For a column that names no unit, where the table's arithmetic shows none either. Repeatable.",
+        most=len(_COLUMN_UNITS),
+    )
+    headless = fields.Boolean(
+        metadata={
+            "description": "Answer `has_headings: false` for cells with no headings, in place of a refusal."
+        }
+    )
+
+
 class BatchQuery(SheetQuery):
     reference = Text("Your own name for the batch.")
     filename = Text("The name of a file that is the whole body.", max_length=limits.MAX_FILE_NAME_LENGTH)
@@ -155,9 +179,17 @@ class ResultsQuery(StrictSchema):
     so_far = fields.Boolean(metadata={"description": "For a running batch, the lines up to the first gap."})
 
 
+def _sent_band(text: object) -> Band:
+    frequency = parse_band(text)
+    return frequency.band or frequency.possible_bands[0]
+
+
 class LimitsQuery(StrictSchema):
     frequency = Quantity(
-        quantities.parse_frequency, "A frequency or a band, with its unit.", "915 MHz", required=True
+        _sent_band,
+        "A frequency or a band with its unit, or a band's name. A cellular band means its uplink, unless it says DL.",
+        "915 MHz",
+        required=True,
     )
     region = region_choice("Default: every region.")
     population = Choice("population", Population, "Default: both.")
@@ -262,6 +294,7 @@ def sheet_options(query: dict[str, Any], layouts: Iterable[TaughtLayout]) -> She
         query.get("encoding"),
         query.get("decimal"),
         tuple(layouts),
+        tuple(query.get("unit", ())),
     )
 
 

@@ -155,6 +155,7 @@ class SheetView(Struct):
     sheet: SheetReading | None
     total: int
     filings: list[SheetFiling]
+    has_headings: bool = True
 
 
 class WebhookView(Struct, omit_defaults=True):

@@ -98,7 +98,7 @@ def submit_batch(query: dict[str, Any]) -> Response:
     "POST",
     "/v1/sheets",
     {200: Reply("How it reads.", views.SheetView)},
-    query=inputs.SheetQuery(),
+    query=inputs.PreviewQuery(),
     takes_file=True,
     role="submit",
 )
@@ -107,11 +107,14 @@ def preview_sheet(query: dict[str, Any]) -> Response:
 
     Nothing is stored or assessed.
     """
+    from rfexposure.reading.preview import has_headings, preview  # slow to import
+
     with uploads.received() as (spool, _, _):
-        filings, reading = read_filings(spool.file, "csv", jobs.reading_options(query))
-        first = [_previewed(filing) for filing in islice(filings, _PREVIEWED_FILINGS)]
-        total = len(first) + sum(1 for _ in filings)
-    return views.respond(views.SheetView(reading, total, first))
+        options = jobs.reading_options(query)
+        if query.get("headless") and not has_headings(spool.file, options):
+            return views.respond(views.SheetView(None, 0, [], has_headings=False))
+        reading, total, first = preview(spool.file, options, _PREVIEWED_FILINGS)
+    return views.respond(views.SheetView(reading, total, list(map(_previewed, first))))
 
 
 def _previewed(filing: Filing) -> views.SheetFiling:

@@ -1,31 +1,35 @@
-import { constant, json, post, query, regions } from "./api.js";
+import { constant, json, post, regions } from "./api.js";
 import { Drafting } from "./application/drafting.js";
 import { bound, button, checkboxes, failure, field, fill, form, h, notice, panel } from "./dom.js";
-import { aboutModes, byTransmitter, emptyDraft, fromRequest, isEmpty, loadDraft, rowsOf, saveDraft, toRequest } from "./draft.js";
+import { aboutModes, byTransmitter, emptyDraft, fromRequest, loadDraft, saveDraft, toRequest } from "./draft.js";
 import { chips } from "./extras.js";
 import { clearFaults, controlsFor, folded, keysOf, loadSchemas, showFaultIn } from "./fields.js";
+import { pinMeasurements, reportOf } from "./form/editing.js";
+import { forgetUnits, rememberUnits } from "./form/own-units.js";
+import { Pasting } from "./form/pasting.js";
+import { asKept, replaceDraft, showSetAside } from "./form/replacing.js";
 import { Grid } from "./grid.js";
-import { sheetReading } from "./review.js";
 import { roleNotice } from "./session/person.js";
-import { unitOf, withUnit } from "./units.js";
+import { unitOf } from "./units.js";
 
 const ON_THE_FORM = ["reference", "device", "regions", "distance", "population", "body_part", "transmitters", "simultaneous", "report", "metadata"];
-const REPORT_IN_SIGHT = ["applicant", "lab", "number", "antenna"];
+const REPORT_IN_SIGHT = ["applicant", "lab", "number", "revision", "antenna"];
+const OF_MEASUREMENTS = ["instruments", "setup_pictures"];
 
 export async function assessPage(view, signal) {
   const refusal = roleNotice(await constant("/v1/me"), "submit", "Assessing a device");
   if (refusal) return void fill(view, h("h1", {}, "Assess a device"), refusal);
   const [names, examples, lab] = await Promise.all([regions(), json("/static/examples.json", { signal }), json("/v1/lab", { signal }).catch(() => ({ details: {} }))]);
   await loadSchemas(names);
-  const editor = h("div");
-  const open = (draft) => fill(editor, new DeviceForm(draft, names, lab.details).element);
-  const undo = button("Undo", () => { open(replaced); undo.hidden = true; chooser.focus(); }, { hidden: true });
-  let replaced;
+  const [editor, aside] = [h("div"), h("div")];
+  const open = () => {
+    fill(editor, new DeviceForm(loadDraft(), names, lab.details).element);
+    showSetAside(aside, () => { drafting.forget(); open(); });
+  };
   const start = (draft) => {
-    replaced = loadDraft();
-    undo.hidden = replaced.rows.every(isEmpty);
+    if (!replaceDraft(draft)) return;
     drafting.forget();
-    open(draft);
+    open();
   };
   const drafting = new Drafting((request, together) => start({ ...fromRequest(request), together }), signal);
   const chosen = { name: Object.keys(examples)[0] };
@@ -35,22 +39,27 @@ export async function assessPage(view, signal) {
     h("div", { class: "bar" },
       h("h1", {}, "Assess a device"),
       chooser,
-      button("Load example", () => start(fromRequest(structuredClone(examples[chosen.name])))),
+      button("Load example", () => start(asKept(fromRequest(structuredClone(examples[chosen.name]))))),
       button("Empty device", () => start(emptyDraft())),
       drafting.picker,
-      undo,
     ),
+    aside,
     drafting.element,
     editor,
   );
-  open(loadDraft());
+  open();
 }
 
 class DeviceForm {
   constructor(draft, regionNames, lab) {
-    Object.assign(this, { draft, together: h("div"), pasted: h("div"), message: h("div"), settings: h("div") });
+    Object.assign(this, { draft, together: h("div"), message: h("div"), settings: h("div") });
     draft.units ??= {};
-    this.grid = new Grid(draft.rows, draft.units, () => this.changed(), (text) => this.readTable(text));
+    this.pasting = new Pasting(draft, (row) => { this.drawSettings(); this.grid.changed(row); });
+    this.grid = new Grid(draft.rows, draft.units, {
+      onChange: () => this.changed(),
+      onUnit: (key) => forgetUnits(draft, key),
+      onCells: (...cells) => this.pasting.paste(...cells),
+    });
     this.run = h("button", { class: "primary" }, "Assess");
     this.drawSettings();
     const device = panel(h("h2", {}, "Device"), this.deviceFields(), this.group("/regions", "Regions", h("div", { class: "choices" }, checkboxes(draft.regions, regionNames))));
@@ -64,7 +73,7 @@ class DeviceForm {
         h("p", { class: "muted" }, "A row is one mode. A figure is in its column's unit, unless you type another. “More” has MIMO, measurements, a mode's own regions, chargers and dishes. You can paste rows from Excel into any cell; with their headings, the columns can be in any order."),
         this.grid.element,
         h("div", { class: "bar" }, button("Add mode", () => this.grid.add(draft.rows.at(-1))), button("Add transmitter", () => this.grid.add())),
-        this.pasted,
+        this.pasting.element,
         together,
         this.settings,
       ),
@@ -81,7 +90,7 @@ class DeviceForm {
   deviceFields() {
     const { draft } = this;
     const at = (pointer, label, state, options) => field(label, bound(state, pointer.split("/").at(-1), { "data-pointer": pointer, ...options }));
-    this.distance = at("/distance", "Distance to people", draft, { placeholder: "e.g. 20" });
+    this.distance = at("/distance", "Distance to people", draft, { placeholder: "e.g. 20", onchange: () => rememberUnits(draft) });
     return h("div", { class: "fields" },
       at("/reference", "Reference", draft),
       at("/device/name", "Device name", draft.device),
@@ -110,7 +119,9 @@ class DeviceForm {
     const isLabs = (key) => keysOf("Lab").includes(key);
     return [
       controls(REPORT_IN_SIGHT),
-      folded("Dates, revisions, test reports and names for ISED", controls(rest.filter((key) => !isLabs(key)))),
+      this.draft.edited && h("p", { class: "muted" }, `Give it a new revision, and revision ${this.draft.edited.revision} stays in its history. Say what changed under “Dates, revisions…”.`),
+      folded("Dates, revisions, test reports, modules and names for ISED", controls(rest.filter((key) => !isLabs(key) && !OF_MEASUREMENTS.includes(key)))),
+      folded("Instruments and set-up pictures", controls(OF_MEASUREMENTS)),
       folded("Accreditation, logo, signatories and paper", [
         h("p", { class: "muted" }, "Store these once under ", h("a", { href: "#/lab" }, "Lab"), ". What you enter here is for this report only."),
         controls(rest.filter(isLabs)),
@@ -159,30 +170,14 @@ class DeviceForm {
     fill(this.together, h("div", { class: "choices" }, radios), groups, modes && h("p", { class: "muted" }, modes));
   }
 
-  async readTable(text) {
-    const { draft } = this;
-    const fallback = `distance=${withUnit(draft.distance || "20 cm", draft.units, "distance")}`;
-    try {
-      const options = query({ region: draft.regions.length ? draft.regions : "US", set: fallback });
-      const { sheet, filings } = await json(`/v1/sheets?${options}`, { method: "POST", body: text, headers: { "Content-Type": "text/csv" } });
-      if (filings.length > 1) return void fill(this.pasted, notice("These rows are several filings. Save them as a file and open it under Review."));
-      if (filings[0].error) return void fill(this.pasted, failure(filings[0].error));
-      const rows = rowsOf(filings[0].request.transmitters);
-      for (const row of rows) if (`distance=${row.distance}` === fallback) row.distance = "";
-      draft.rows.splice(0, Infinity, ...draft.rows.filter((row) => !isEmpty(row)), ...rows);
-      this.grid.changed(rows[0]);
-      fill(this.pasted, sheetReading(sheet));
-    } catch (error) {
-      fill(this.pasted, failure(error));
-    }
-  }
-
   async submit() {
+    await this.pasting.done;
     if (this.grid.refuseNamesakes() || this.grid.askForGains()) return void this.grid.element.querySelector("[aria-invalid]").focus();
     const { request, rowAt } = toRequest(this.draft);
     this.run.disabled = true;
     try {
-      const job = await post("/v1/assessments", request);
+      const job = await post("/v1/assessments", { ...request, report: reportOf(this.draft) });
+      saveDraft(asKept(pinMeasurements(this.draft)));
       location.hash = `#/assessments/${job.id}`;
     } catch (error) {
       this.showFaults(error, rowAt);

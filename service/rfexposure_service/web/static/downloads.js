@@ -53,6 +53,7 @@ function lacking(job, details) {
     "the applicant": details.applicant,
     "a report number": details.number || job.reference,
     "the antenna type": details.antenna,
+    "the instruments": details.instruments?.length || !job.result.inputs.some(({ measured }) => measured),
     "the FCC ID": device.fcc_id || !regions.some((id) => id.startsWith("US")),
     "the ISED ID": device.ic_id || !regions.some((id) => id.startsWith("CA")),
   }).filter(([, given]) => !given).map(([name]) => name);

@@ -1,5 +1,6 @@
 // The form's state, and its translation to and from a request. `extra` has the fields that are folded away.
 // A row with `isNew` was entered as a transmitter of its own, and not as a further mode.
+import { adoptUnits } from "./form/own-units.js";
 import { UNITS, withUnit } from "./units.js";
 
 export const POWER_KINDS = { power: "Conducted", eirp: "EIRP", erp: "ERP", field_strength: "Field strength" };
@@ -20,10 +21,24 @@ function filled(source, keys) {
 /** With the columns' units. A field strength has a unit and a distance of its own. */
 function completed(row, units) {
   const keys = Object.keys(UNITS).filter((key) => row[key] && !(key === "level" && row.kind === "field_strength"));
-  return { ...row, ...Object.fromEntries(keys.map((key) => [key, withUnit(row[key], units, key)])) };
+  return { ...row, ...Object.fromEntries(keys.map((key) => [key, withUnit(row[key], units, key, row.had?.[key])])) };
 }
 
+/** A radio that the reader told apart, but did not sum, is a transmitter of its own here. */
 export function rowsOf(transmitters) {
+  const rows = modeRowsOf(transmitters);
+  if (!rows.some((row) => row.extra.unsummed_radio)) return rows;
+  const named = new Set();
+  for (const row of rows) {
+    row.transmitter = row.extra.unsummed_radio ?? row.transmitter;
+    row.isNew = !named.has(row.transmitter);
+    named.add(row.transmitter);
+    delete row.extra.unsummed_radio;
+  }
+  return rows;
+}
+
+function modeRowsOf(transmitters) {
   return transmitters.flatMap(({ id, modes, ...inherited }) => (modes ?? [{}]).map((mode, number) => {
     const replaced = ALTERNATIVES.filter((keys) => keys.some((key) => key in mode)).flat()
       .filter((key) => "eirp" in mode || "erp" in mode || !["power", "field_strength"].includes(key));
@@ -52,7 +67,8 @@ export function fromRequest({ reference, device = {}, regions, distance, populat
   if (rows.every((row) => row.distance)) delete extra.distance_by_region;
   const upper = (ids) => ids.map((id) => id.trim().toUpperCase());
   for (const each of extras) if (each.regions && upper(regions).every((id) => upper(each.regions).includes(id))) delete each.regions;
-  return {
+  const isOpen = transmitters.some((each) => [each, ...(each.modes ?? [])].some((mode) => mode.unsummed_radio));
+  return adoptUnits({
     reference,
     device,
     regions: upper(regions),
@@ -60,10 +76,10 @@ export function fromRequest({ reference, device = {}, regions, distance, populat
     population: (lifted(extras, "population") ?? population ?? "general").trim().toLowerCase(),
     body_part: (lifted(extras, "body_part") ?? body_part ?? "head_body").trim().toLowerCase(),
     rows,
-    together: simultaneous ? (simultaneous.length ? "groups" : "none") : "all",
+    together: simultaneous && !isOpen ? (simultaneous.length ? "groups" : "none") : "all",
     groups: simultaneous?.length ? simultaneous : [[]],
     extra,
-  };
+  });
 }
 
 /** The rows of each transmitter. A row with no transmitter continues the one above. */
@@ -96,6 +112,16 @@ export function unusedName(rows) {
   let number = 2;
   while (rows.some((row) => row.transmitter === `radio ${number}`)) number += 1;
   return `radio ${number}`;
+}
+
+/** Makes each of the unnamed rows a transmitter of its own, called after its mode if that name is free. */
+export function nameEach(rows, unnamed) {
+  for (const row of unnamed) row.transmitter = "";
+  for (const row of unnamed) {
+    const isFree = (name) => name && !rows.some((each) => each.transmitter?.trim() === name) && !(name === "radio" && !unnamed.includes(rows[0]));
+    const own = /^row \d+$/.test(row.name ?? "") ? "" : row.name?.trim();
+    Object.assign(row, { transmitter: [own, "radio"].find(isFree) ?? unusedName(rows), isNew: true });
+  }
 }
 
 /** The row below takes over the transmitter's name, or it would become a mode of the one above. */

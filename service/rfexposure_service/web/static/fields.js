@@ -2,6 +2,7 @@
 // A control calls `set` with its new value, or with undefined once it is empty.
 import { constant } from "./api.js";
 import { button, fill, h, newId, words } from "./dom.js";
+import { fittedPicture } from "./form/pictures.js";
 import { inPageWords } from "./team/wording.js";
 import { withPoints } from "./units.js";
 
@@ -170,15 +171,19 @@ function oneOrMany(schema, value, set, pointer) {
 
 function image(schema, value, set, pointer) {
   const shown = h("div");
+  const name = schema["x-title"] === "Logo" ? "logo" : "picture";
   const show = (data) => fill(shown, data && [
-    h("img", { class: "logo", alt: "The logo", src: data.startsWith("data:") ? data : `data:image/png;base64,${data}` }),
-    button("Remove the logo", () => { set(undefined); show(undefined); }, { class: "link" }),
+    h("img", { class: "logo", alt: `The ${name}`, src: data.startsWith("data:") ? data : `data:image/png;base64,${data}` }),
+    button(`Remove the ${name}`, () => { set(undefined); show(undefined); }, { class: "link" }),
   ]);
-  const onchange = ({ target }) => {
-    const reader = new FileReader();
-    reader.onload = () => { set(reader.result); show(reader.result); };
-    if (target.files.length) reader.readAsDataURL(target.files[0]);
+  const onchange = async ({ target }) => {
+    if (!target.files.length) return;
+    clearFaults(target.parentElement);
+    const data = await fittedPicture(target.files[0], schema["x-most-bytes"]).catch(() => null);
+    if (!data) return void target.after(fault(target, "This is not a whole PNG, JPEG or SVG picture. Save it as one, and choose it again."));
+    set(data);
+    show(data);
   };
-  const description = schema.description.replace(" in base64", "");
-  return labelled({ ...schema, description }, pointer, h("input", { type: "file", accept: "image/png,image/jpeg", onchange }), show(value));
+  const description = "A PNG, JPEG or SVG file. A large one is made smaller.";
+  return labelled({ ...schema, description }, pointer, h("input", { type: "file", accept: "image/*", onchange }), show(value));
 }

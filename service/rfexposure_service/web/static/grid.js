@@ -3,6 +3,7 @@ import { bound, button, fill, h, words } from "./dom.js";
 import { emptyRow, isEmpty, namesakes, POWER_KINDS, removeRow, unusedName } from "./draft.js";
 import { chips, modeFields, PRINTED } from "./extras.js";
 import { fault, showFaultIn } from "./fields.js";
+import { rememberUnits } from "./form/own-units.js";
 import { unitOf, UNITS } from "./units.js";
 
 const COLUMNS = [
@@ -22,9 +23,9 @@ const HAVE_A_COLUMN = [...TYPED, "power", "eirp", "erp"];
 const NO_GAIN = "What is the antenna's gain? Without it, only an exemption on conducted power can pass. To go on without it, press Assess again.";
 
 export class Grid {
-  /** `onChange` follows a change of rows or of a unit; `onTable` gets pasted text that has headings. */
-  constructor(rows, units, onChange, onTable) {
-    Object.assign(this, { rows, units, onChange, onTable, head: h("tr"), body: h("tbody"), drawn: new Map(), unfolded: new Set(), asked: new Set() });
+  /** `onChange` follows a change of rows, and `onUnit` that of a column's unit; `onCells` gets what is pasted. */
+  constructor(rows, units, { onChange, onUnit, onCells }) {
+    Object.assign(this, { rows, units, onChange, onUnit, onCells, head: h("tr"), body: h("tbody"), drawn: new Map(), unfolded: new Set(), asked: new Set() });
     this.drop = button("Drop the printed figures", () => this.dropPrinted());
     this.printed = h("p", { class: "muted" }, "The printed figures under the rows are checked against our own. They change no result. ", this.drop);
     this.element = h("div", { class: "modes" }, h("table", { class: "grid" }, h("thead", {}, this.head), this.body), this.printed);
@@ -43,10 +44,11 @@ export class Grid {
     if (!(UNITS[key]?.length > 1)) return UNITS[key] && ` (${UNITS[key][0]})`;
     this.units[key] = unitOf(this.units, key);
     const options = Object.fromEntries(UNITS[key].map((unit) => [unit, unit]));
-    return bound(this.units, key, { options, "aria-label": `Unit of ${title.toLowerCase()}`, onchange: () => { this.draw(); this.onChange(); } });
+    return bound(this.units, key, { options, "aria-label": `Unit of ${title.toLowerCase()}`, onchange: () => { this.onUnit(key); this.draw(); this.onChange(); } });
   }
 
   draw() {
+    this.rows.forEach(rememberUnits);
     this.drawn.clear();
     fill(this.body, this.rows.map((row, place) => this.drawRow(row, place)));
     this.printed.hidden = !this.rows.some((row) => PRINTED.some((key) => key in row.extra));
@@ -58,6 +60,7 @@ export class Grid {
       placeholder: place ? later : example,
       "aria-label": `${title}, row ${place + 1}`,
       onpaste: (event) => this.paste(event, place, key),
+      onchange: () => rememberUnits(row),
     })]));
     const [kept, more] = [h("div"), h("div", { class: "more", role: "group", "aria-label": `More of row ${place + 1}`, hidden: true })];
     const remarks = h("td", { colspan: COLUMNS.length + 1 }, kept);
@@ -131,16 +134,7 @@ export class Grid {
     const text = event.clipboardData.getData("text/plain").replace(/[\r\n]+$/, "");
     if (!/[\t\n]/.test(text) || !TYPED.includes(key)) return;
     event.preventDefault();
-    const lines = text.split(/\r?\n/).map((line) => line.split("\t"));
-    const hasHeadings = lines.length > 1 && lines.some((cells) => cells.some((cell) => /power|e\.?i?\.?r\.?p|\(dbm\)/i.test(cell) && !/^[-\d]/.test(cell)));
-    const keys = TYPED.slice(TYPED.indexOf(key));
-    // Cells that would fall off the grid must not vanish, so such text goes to the sheet reader too.
-    if (hasHeadings || lines.some((cells) => cells.slice(keys.length).some(Boolean))) return void this.onTable(text);
-    lines.forEach((cells, offset) => {
-      const row = (this.rows[place + offset] ??= emptyRow());
-      cells.slice(0, keys.length).forEach((cell, column) => { row[keys[column]] = cell.trim(); });
-    });
-    this.changed(this.rows[place], key);
+    this.onCells(text, place, COLUMNS.filter((column) => TYPED.indexOf(column.key) >= TYPED.indexOf(key)));
   }
 
   /** `pointer` is within the mode. */

@@ -43,17 +43,18 @@ export async function limitsPage(view, signal) {
 
   async function lookUp() {
     const frequency = withUnit(asked.frequency, {}, "frequency");
-    const distances = [...new Set([asked.distance.trim() || MOBILE, MOBILE])];
+    const distances = [...new Set([withUnit(asked.distance, {}, "distance") || MOBILE, MOBILE])];
     try {
       const answers = await Promise.all(distances.map((distance) => json(`/v1/limits?${query({ ...asked, frequency, distance })}`, { signal })));
-      const { items } = answers[0];
+      const { items, low_mhz, high_mhz } = answers[0];
+      const band = /Hz/.test(frequency) ? frequency : `${frequency} (${[...new Set([low_mhz, high_mhz])].join("-")} MHz)`;
       const thresholds = items.flatMap(({ region }, place) => thresholdRows(answers.map((each) => each.items[place]), regions[region]));
       fill(found,
         table(["Region", numeric("Power density"), numeric("E field"), numeric("H field"), "Other levels", "Clause"],
-          items.map((item) => levelsRow(item, regions[item.region])), { caption: `Limits at ${frequency}, ${asked.population} population` }),
+          items.map((item) => levelsRow(item, regions[item.region])), { caption: `Limits at ${band}, ${asked.population} population` }),
         h("p", { class: "note" }, "For a band, each level is taken at its most restrictive frequency. 10 W/m² is 1 mW/cm². A dash means that the table has no such level there."),
         table(["Region", "Exemption", ...distances.map((distance) => numeric(`At ${distance}`)), "Applies to", "Clause"],
-          thresholds, { caption: `Exemption thresholds at ${frequency}` }),
+          thresholds, { caption: `Exemption thresholds at ${band}` }),
         h("p", { class: "note" }, "A threshold is on the time-averaged power, with tune-up. A dash means that the exemption does not apply at that distance. Only an assessment gives a verdict, since an exempt device may still exceed a limit."),
       );
     } catch (error) {

@@ -2,7 +2,8 @@
 import { cancelButton, constant, copyButton, follow, key, regions, rendered } from "./api.js";
 import { button, failure, fill, h, panel, status, table, when } from "./dom.js";
 import { downloads } from "./downloads.js";
-import { fromRequest, saveDraft } from "./draft.js";
+import { draftOf } from "./form/editing.js";
+import { asKept, replaceDraft } from "./form/replacing.js";
 import { hasRole } from "./session/person.js";
 import { RecordPanel } from "./team/record.js";
 
@@ -49,18 +50,12 @@ export async function resultPage(view, signal, id) {
 
 function title(job, maySubmit) {
   const edit = () => {
-    const draft = fromRequest(job.request);
-    // On the form each row has its own figures, so a transmitter's measurement must not go to a mode it does not cover.
-    job.result?.inputs.forEach(({ measured_on_another_mode: keys = [] }, place) => {
-      for (const key of keys) delete draft.rows[place].extra[key];
-    });
-    saveDraft(draft);
-    location.hash = "#/assess";
+    if (replaceDraft(asKept(draftOf(job)))) location.hash = "#/assess";
   };
   const [batch, index] = idParts(job.id);
   return [
     h("div", { class: "bar" },
-      h("h1", {}, [job.device, job.reference].filter(Boolean).join(" · ") || "Assessment"),
+      h("h1", {}, [job.device, job.reference, job.request?.report?.revision && `Revision ${job.request.report.revision}`].filter(Boolean).join(" · ") || "Assessment"),
       copyButton("Copy link", location.href),
       maySubmit && job.request && job.error?.code !== "invalid_input" && button("Edit and run again", edit, { class: "primary" }),
     ),

@@ -19,8 +19,9 @@ export const unitOf = (units, key) => units?.[key] ?? UNITS[key][0];
 /** 1,234 may be a thousand and 2402,2480 a list, so they are left for the API to refuse. */
 export const withPoints = (text) => text.replace(/(?<![\d,.])(\d+),(\d+)(?![\d,.])/g, (whole, before, after) => (after.length < 3 || before === "0" ? `${before}.${after}` : whole));
 
-export function withUnit(text, units, key) {
+/** `had` is the unit of the figure that this one replaces. If that is not the column's, either may be meant. */
+export function withUnit(text, units, key, had = unitOf(units, key)) {
   const typed = withPoints(text.trim());
   const unit = unitOf(units, key);
-  return BARE.test(typed) && !IN_DOUBT[`${key} ${unit}`]?.(parseFloat(typed)) ? `${typed} ${unit}` : typed;
+  return BARE.test(typed) && had === unit && !IN_DOUBT[`${key} ${unit}`]?.(parseFloat(typed)) ? `${typed} ${unit}` : typed;
 }
