@@ -46,7 +46,7 @@ sbom:
 	$(PYTHON) -m venv build/sbom-tool
 	build/sbom-tool/bin/pip install --quiet --constraint constraints.txt cyclonedx-bom
 	$(PYTHON) -m venv --clear --without-pip build/sbom
-	build/sbom-tool/bin/pip --python build/sbom/bin/python install --quiet --constraint constraints.txt '.[ocr]'
+	build/sbom-tool/bin/pip --python build/sbom/bin/python install --quiet --constraint constraints.txt '.[ocr,seal]'
 	build/sbom-tool/bin/cyclonedx-py environment build/sbom --output-file build/sbom.cdx.json
 
 bench: .venv/.installed-dev

@@ -3,7 +3,7 @@ FROM python:3.11-slim-bookworm AS build
 WORKDIR /src
 COPY . .
 RUN python -m venv /opt/rfexposure \
-    && /opt/rfexposure/bin/pip install --no-cache-dir --constraint constraints.txt '.[ocr]'
+    && /opt/rfexposure/bin/pip install --no-cache-dir --constraint constraints.txt '.[ocr,seal]'
 
 FROM python:3.11-slim-bookworm
 RUN useradd --uid 10001 --no-create-home --no-log-init rfexposure

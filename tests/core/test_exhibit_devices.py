@@ -198,11 +198,11 @@ def test_canadas_cover_sheet_and_declaration_have_the_last_page_to_themselves():
 
 
 def test_word_with_wide_margins_makes_room_for_figures_and_formulas():
-    request = ble("CA", "50 cm", power="35 dBm", gain="5 dBi", frequency="2412 MHz")
+    request = MIMO | {"regions": ["EU"]}
     frame = word_of(exhibit(request))
     frame.element.body.clear_content()
     frame.sections[0].left_margin = frame.sections[0].right_margin = Mm(30)
-    frame.styles["Table Number"].font.size = frame.styles["Equation"].font.size = Pt(12)
+    frame.styles["Table Number"].font.size = frame.styles["Equation"].font.size = Pt(14)
     own, framed = word_of(exhibit(request)), word_of(exhibit(request, template=saved(frame)))
     (results,) = [table for table in framed.tables if table.cell(0, 2).text.startswith("f")]
     for cell in results.rows[1].cells[2:-1]:  # a digit of Arial is 0.556 of its size wide

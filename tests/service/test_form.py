@@ -250,11 +250,7 @@ def test_editing_keeps_the_units_the_history_and_an_unsent_form(page, api):
     press(page, "Load example"), press(page, "Load example")
     page.goto(f"/#/assessments/{job['id']}")
     press(page, "Edit and run again")
-    enter(
-        page,
-        {"Power, row 1": "4", "Distance to people (mm)": "210", "Revision": "B"},
-        page.locator("form").first,
-    )
+    enter(page, {"Power, row 1": "4", "Distance to people (mm)": "210"})
     page.get_by_role("textbox", name="Revision", exact=True).fill("B")
     sent = submitted(page, api)
     assert (sent["transmitters"][0]["eirp"], sent["distance"]) == ("4 W", "210 mm")

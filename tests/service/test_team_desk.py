@@ -10,9 +10,11 @@ from playwright.sync_api import expect
 
 from tests.support.browser import downloaded, press
 from tests.support.desk import GAIN_LEFT_OUT, HEADING, SOUND, WRONG_LIMIT, Filing, report, scan
+from tests.support.exhibits import text_in
 from tests.support.filings import GAUGE
 from tests.support.issuer import MockIssuer
 from tests.support.processes import Client, Cluster
+from tests.support.seals import PASSWORD, checked_by, write_certificate
 
 LOOKS = re.compile(r"/activity\?")
 
@@ -59,7 +61,9 @@ class Team:
 @pytest.fixture(scope="module")
 def keyed(tmp_path_factory):
     cluster, issuer = Cluster(tmp_path_factory.mktemp("team")).start_redis(), MockIssuer()
-    cluster.client = cluster.whole_service(rate_per_second=100_000, **issuer.settings)
+    cluster.client = cluster.whole_service(
+        rate_per_second=100_000, seal_dir=cluster.directory, seal_password=PASSWORD, **issuer.settings
+    )
     cluster.keys, cluster.issuer = cluster.store().api_keys, issuer
     yield cluster
     cluster.close(), issuer.close()
@@ -273,3 +277,21 @@ def test_the_reference_shows_a_route_with_an_example_answer(page):
     page.get_by_role("navigation", name="Contents").get_by_text("Assessments").first.click()
     page.get_by_role("link", name="GET /v1/assessments/{id}", exact=True).click()
     expect(page.locator(".opblock.is-open")).to_contain_text("LAB-2026-0142")
+
+
+def test_a_draft_is_approved_by_a_second_person_and_sealed(team, program, tmp_path):
+    write_certificate(team.cluster.directory / f"{team.tenant}.p12")
+    ann = team.signed_in("Ann", "/#/lab")
+    with ann.expect_response("**/v1/lab/approval"):
+        ann.get_by_label("Require approval").check()
+    address = f"/#/assessments/{team.api.assess(GAUGE)['id']}"
+    ann.goto(address)
+    draft = downloaded(ann, "Read the draft exhibit")
+    assert "DRAFT, not approved" in text_in(draft)
+    assert "does not contain any signatures" in checked_by(program("pdfsig"), draft, tmp_path)
+    press(ann, "Approve")
+    expect(ann.locator(".approval")).to_contain_text("Prepared by LIMS. Approved by Ann")
+    issued = downloaded(ann, "PDF")
+    assert ("DRAFT" in text_in(issued), "Approved by Ann" in text_in(issued)) == (False, True)
+    assert "Signature is Valid" in checked_by(program("pdfsig"), issued, tmp_path)
+    expect(ann.get_by_role("row", name="approved its reports")).to_contain_text("Ann")

@@ -51,6 +51,22 @@ def work_off(store, *queues):
             HANDLERS[lease.kind](store, lease)()
 
 
+def record_an_approval(cluster, url):
+    """In a tenant of its own, since the setting changes what every download gives."""
+    keys = [cluster.run("keys", "create", "strict", "--name", name).stdout.strip() for name in ("One", "Two")]
+    (one, two), store = (Client(url, key) for key in keys), cluster.store()
+    one.put("/v1/lab", json={"source_checks": [{"source": "A rule", "checked_by": "Typed", "date": "Once"}]})
+    one.put("/v1/lab/approval", json={"requires_approval": True})
+    path = f"/v1/assessments/{one.submit(GAUGE)['id']}"
+    work_off(store, Queue.ASSESS)
+    content = {"content_sha256": two.get(f"{path}/approvals").json()["content_sha256"], "comment": "Read."}
+    two.post(f"{path}/approvals", json=content, headers={"Prefer": "wait=0"})
+    work_off(store, Queue.REPORTS)
+    answers = {each: two.get(each).json() for each in ("/v1/lab", f"{path}/reports")}
+    answers[f"{path}/approvals"] = {"items": two.get(f"{path}/approvals").json()["items"]}
+    return {"key": keys[1], "answers": answers}
+
+
 def record(cluster, postgres, directory):
     key = cluster.run("keys", "create", "lab", "--name", "LIMS").stdout.strip()
     cluster.run("keys", "create", "lab", "--role", "read", "--expires", "2999-01-01")
@@ -105,6 +121,7 @@ def record(cluster, postgres, directory):
     application.post(f"findings/{application.point('power_understated')['id']}", decision="accepted")
     application.post("queries", text="Why?", document=3, location={"page": 1})
     application.post("reviews", decision="queried")
+    approved = record_an_approval(cluster, api.url)
     partly_read = api.upload({f"{number}.csv": sheet(1) for number in range(9)})
     for lease in (store.work.claim(Queue.DOCUMENTS) for _ in range(2)):
         HANDLERS[lease.kind](store, lease)()
@@ -133,6 +150,7 @@ def record(cluster, postgres, directory):
         "job": job["id"],
         "unfinished": unfinished,
         "answers": {path: api.get(path).json() for path in paths},
+        "approved": approved,
         "letter": {"id": f"{batch['id']}-0", "text": api.get(f"{filing}/queries.txt").text},
         "files": {path: hashlib.sha256(api.get(path).content).hexdigest() for path in files},
     }

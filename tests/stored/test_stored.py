@@ -51,6 +51,9 @@ def check_answers(api, expected):
         assert as_far_as(answer, api.get(path).json()) == answer, path
     for path, sha256 in expected.get("files", {}).items():
         assert hashlib.sha256(api.get(path).content).hexdigest() == sha256, path
+    for path, answer in expected.get("approved", {}).get("answers", {}).items():
+        other_tenant = {"Authorization": f"Bearer {expected['approved']['key']}"}
+        assert as_far_as(answer, api.get(path, headers=other_tenant).json()) == answer, path
     request = expected["answers"][f"/v1/assessments/{expected['job']}"]["request"]
     assert api.submit(request, **{"Idempotency-Key": "first"})["id"] == expected["job"]
 

@@ -9,8 +9,9 @@ from celery import signals
 
 from rfexposure.model.errors import InputError
 from rfexposure_workers.children import check_children
-from rfexposure_workers.errors import NoChildrenError
+from rfexposure_workers.errors import NoChildrenError, SealError
 from rfexposure_workers.logs import JsonFormatter
+from rfexposure_workers.pdf_seals import check_seals
 from rfexposure_workers.requirements import UnsuitableServerError, check_server
 from rfexposure_workers.settings import Settings, load_settings, variable
 from rfexposure_workers.startup import check_archive, with_paired_archive
@@ -38,7 +39,8 @@ def _prepare(**_: Any) -> None:
         check_server(settings)
         check_archive(settings)
         check_children(settings)
-    except (UnsuitableServerError, NoChildrenError) as error:
+        check_seals(settings)
+    except (UnsuitableServerError, NoChildrenError, SealError) as error:
         raise SystemExit(f"Error: {error}") from None
     collect_less()
 

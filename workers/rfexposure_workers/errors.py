@@ -60,3 +60,7 @@ class ClashError(Exception):
 
 class NoChildrenError(Exception):
     """A worker cannot start child processes on this machine. The message gives the cause and the fix."""
+
+
+class SealError(Exception):
+    """A tenant's certificate cannot be used. The message gives the cause and the fix."""

@@ -278,6 +278,12 @@ class Settings:
     report_cache_seconds: int = _setting(
         _whole(10, 604_800), "3600", "How long a rendered file is kept, unless it is an issued report."
     )
+    seal_dir: Path | None = _setting(
+        Path,
+        None,
+        "The certificates with which [PDF reports are sealed](sign-off.md#sealing), as `TENANT.p12`.",
+    )
+    seal_password: str | None = _setting(str, None, "The password of those files.", secret=True)
     max_attempts: int = _setting(_whole(1, 100), "5", "Workers that may die on one job before it is failed.")
     lease_seconds: int = _setting(_whole(2, 600), "10", "How long a silent worker keeps its job.")
     sweep_ms: int = _setting(

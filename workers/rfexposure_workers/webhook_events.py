@@ -14,6 +14,8 @@ Ending = Literal["succeeded", "failed", "cancelled"]
 # An endpoint that lists no events gets the first of these, and only those.
 JOB_EVENTS = tuple(f"{kind}.{ending}" for kind in get_args(Kind) for ending in get_args(Ending))
 REVIEW_EVENTS = tuple(f"review.{decision}" for decision in get_args(Decision))
+APPROVAL_EVENT = "report.approved"
+EVENTS = (*JOB_EVENTS, *REVIEW_EVENTS, APPROVAL_EVENT)
 
 
 class _Data(Struct, kw_only=True):
@@ -49,6 +51,15 @@ class ReviewEventData(_Data, kw_only=True):
     letter_url: Annotated[str | None, Meta(description="The letter as it stood; null if it was cleared.")]
 
 
+class ApprovalEventData(_Data, kw_only=True):
+    """The assessment whose reports may now be issued."""
+
+    approval_id: str
+    approved_by: str
+    approved_by_name: str
+    content_sha256: str
+
+
 class JobEvent(Struct):
     """A job has ended."""
 
@@ -63,3 +74,11 @@ class ReviewEvent(Struct):
     type: str
     timestamp: Annotated[datetime, Meta(tz=True)]
     data: ReviewEventData
+
+
+class ApprovalEvent(Struct):
+    """A second person has approved an assessment's reports."""
+
+    type: str
+    timestamp: Annotated[datetime, Meta(tz=True)]
+    data: ApprovalEventData

@@ -17,6 +17,7 @@ from rfexposure_workers.store.records.events import Actor
 from rfexposure_workers.store.tenancy.api_keys import DEFAULT_TENANT
 
 _BURST_SECONDS = 5
+LOCAL_ACTOR = "local"  # whoever calls a service that has no keys
 
 
 class Caller(NamedTuple):
@@ -68,7 +69,7 @@ class Access:
         if self.issuer or store.api_keys.in_use() or not is_loopback(store.settings.host):
             raise unauthorized("Send a valid API key as 'Authorization: Bearer KEY'.")
         refuse_other_sites()
-        return Caller(DEFAULT_TENANT, "local", ROLES[-1])
+        return Caller(DEFAULT_TENANT, LOCAL_ACTOR, ROLES[-1])
 
     def _limit_rate(self, tenant: str) -> None:
         rate, now = self.store.settings.rate_per_second, time.monotonic()

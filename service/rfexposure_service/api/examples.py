@@ -14,7 +14,7 @@ from rfexposure_service.api import views
 from rfexposure_service.api.problems import Problem
 from rfexposure_workers.store.ids import COLLECTIONS, created_ms, time_of
 from rfexposure_workers.store.records.job import Job, Status, metadata_field
-from rfexposure_workers.webhook_events import JobEventData, ReviewEventData
+from rfexposure_workers.webhook_events import ApprovalEventData, JobEventData, ReviewEventData
 
 _ID, _REVIEW_ID = "064bf30e6a56003f2b9c41d07e58a6c1", "064bf3e4fdfa00b81d7a0c95e2346f07"
 _SHORT_REQUEST: dict[str, Any] = {
@@ -98,6 +98,10 @@ def event(name: str) -> Any:
         data |= {"reviewer": "key:4163f907", "reviewer_name": "Reviewer 1", "message": ""}
         letter_url = f"{url}/queries.pdf?revision=1" if is_queried else None
         shown = _plain(msgspec.convert(data | {"letter_url": letter_url}, ReviewEventData))
+    elif subject == "report":
+        data |= {"verdict": "pass", "approval_id": _REVIEW_ID, "content_sha256": "3f" * 32}
+        data |= {"approved_by": "key:4163f907", "approved_by_name": "Reviewer 1"}
+        shown = _plain(msgspec.convert(data, ApprovalEventData))
     else:
         msgspec.convert(shown := data | {"status": outcome}, JobEventData)
     return {"type": name, "timestamp": _plain(time_of(_job().finished_ms)), "data": shown}

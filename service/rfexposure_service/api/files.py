@@ -55,6 +55,8 @@ def file_response(
     )  # else a cache key
     number = name.number if is_numbered else ""
     document = style if style == "exhibit" else name.document.removeprefix("application-")
+    if name.document == "draft":
+        document = f"{style if style == 'exhibit' else 'report'} DRAFT"
     words = f"{title[:80]} {name.region} {document} {number}"
     stem = re.sub(r"[^A-Za-z0-9_]+", "-", words).strip("-")
     disposition = "inline" if format in ("html", "json", "png") else "attachment"

@@ -34,7 +34,7 @@ from rfexposure_service.api.problems import ProblemError
 from rfexposure_workers.store.queue.deliveries import DeliveryStatus
 from rfexposure_workers.store.queue.file_names import ISSUED_FORMATS
 from rfexposure_workers.store.records.events import Action
-from rfexposure_workers.webhook_events import JOB_EVENTS, REVIEW_EVENTS
+from rfexposure_workers.webhook_events import EVENTS
 
 MOST_LINES = 2 * limits.MAX_FILINGS  # files past a batch's limit still get a line each
 
@@ -108,6 +108,9 @@ def _style() -> Choice:
 class ReportQuery(RegionQuery):
     style = _style()
     revision = whole_number("An issued revision, from 1. Default: the latest.", 1, 10**6, None)
+    draft = fields.Boolean(
+        metadata={"description": "For a lab that requires approval: the present content, marked as a draft."}
+    )
 
 
 class TrailQuery(DateQuery):
@@ -211,9 +214,8 @@ class RotationQuery(StrictSchema):
 
 
 def _events(**options: Any) -> Items:
-    events = (*JOB_EVENTS, *REVIEW_EVENTS)
-    description = "The events to send. Default: those about jobs, and none about reviews."
-    return Items(Choice("event", events), description, most=len(events), **options)
+    description = "The events to send. Default: those about jobs, and none about reviews or approvals."
+    return Items(Choice("event", EVENTS), description, most=len(EVENTS), **options)
 
 
 class WebhookSchema(StrictSchema):
@@ -245,6 +247,22 @@ class RevisionSchema(StrictSchema):
     region = region_choice("This region alone.")
     style = _style()
     revision = Count("The next number. With it, a retry cannot issue a further revision.", 10**6)
+
+
+class ApprovalSchema(StrictSchema):
+    """What is approved."""
+
+    content_sha256 = Text(
+        "The content that you read: all of its hash, or the 12 characters that its draft prints.",
+        required=True,
+    )
+    comment = Text("For the record. No report prints it.", max_length=limits.MAX_TEXT_LENGTH)
+
+
+class ApprovalSettingSchema(StrictSchema):
+    """Whether the lab's reports need approval."""
+
+    requires_approval = Flag("A report is then a draft until a second person approves it.", required=True)
 
 
 def read_body(schema: Schema) -> dict[str, Any]:

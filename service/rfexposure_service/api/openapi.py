@@ -22,7 +22,7 @@ from rfexposure_service.api import examples, problems
 from rfexposure_service.api.groups import GROUPS
 from rfexposure_service.api.operations import OPERATIONS, Operation, Reply
 from rfexposure_service.api.waiting import MAX_WAIT_SECONDS
-from rfexposure_workers.webhook_events import JOB_EVENTS, REVIEW_EVENTS, JobEvent, ReviewEvent
+from rfexposure_workers.webhook_events import EVENTS, JOB_EVENTS, ApprovalEvent, JobEvent, ReviewEvent
 
 _REFERENCE = "#/components/schemas/{name}"
 _HEADERS = {
@@ -66,6 +66,7 @@ def document() -> dict[str, Any]:
         problems.Problem,
         JobEvent,
         ReviewEvent,
+        ApprovalEvent,
         *(reply.view for each in OPERATIONS for reply in each.replies.values() if reply.view),
     ]
     for name, schema in msgspec.json.schema_components(views, ref_template=_REFERENCE)[1].items():
@@ -77,21 +78,22 @@ def document() -> dict[str, Any]:
         )
     built = spec.to_dict()
     _finish_schemas(built["components"]["schemas"])
-    return built | {"webhooks": {name: {"post": _webhook(name)} for name in (*JOB_EVENTS, *REVIEW_EVENTS)}}
+    return built | {"webhooks": {name: {"post": _webhook(name)} for name in EVENTS}}
 
 
 def _webhook(name: str) -> dict[str, Any]:
     subject, _, outcome = name.partition(".")
-    is_of_a_review = name in REVIEW_EVENTS
-    schema = {"$ref": _REFERENCE.format(name=(ReviewEvent if is_of_a_review else JobEvent).__name__)}
+    event, summary = {
+        "review": (ReviewEvent, f"A reviewer has marked it {outcome}"),
+        "report": (ApprovalEvent, "A second person has approved the reports"),
+    }.get(subject, (JobEvent, f"The {subject} has ended: {outcome}"))
+    schema = {"$ref": _REFERENCE.format(name=event.__name__)}
     return {
         "operationId": f"on_{subject}_{outcome}",
-        "summary": f"A reviewer has marked it {outcome}"
-        if is_of_a_review
-        else f"The {subject} has ended: {outcome}",
-        "description": "An endpoint gets this only if its `events` names it."
-        if is_of_a_review
-        else "An endpoint gets this if it has no `events`, or if those name it.",
+        "summary": summary,
+        "description": "An endpoint gets this if it has no `events`, or if those name it."
+        if name in JOB_EVENTS
+        else "An endpoint gets this only if its `events` names it.",
         "tags": ["webhooks"],
         "parameters": [
             {"in": "header", "name": header, "required": True, **_header(header)}

@@ -53,6 +53,7 @@ class ReportView(Struct):
     url: str
     style: str = "full"
     issued_by_name: str = ""
+    approval_id: Annotated[str, Meta(description="Empty if the lab required none.")] = ""
 
 
 class ReportList(Struct):

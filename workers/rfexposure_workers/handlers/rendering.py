@@ -14,6 +14,7 @@ from rfexposure_workers.errors import STORE_ERRORS, UnknownFormatError
 from rfexposure_workers.handlers import application_files, reviewing
 from rfexposure_workers.handlers.correcting import correct
 from rfexposure_workers.logs import log
+from rfexposure_workers.pdf_seals import sealed
 from rfexposure_workers.store import Store
 from rfexposure_workers.store.ids import AssessmentId
 from rfexposure_workers.store.queue.assessments import Assessment
@@ -77,7 +78,7 @@ def _made(store: Store, name: FileName) -> Save | None:
         return _kept(store, name, partial(_OF_A_FILING[name.document], store, name, assessment))
     if name.document == "correction":
         return correct(store, name, assessment)
-    return _report(store, name, assessment) if name.document == "report" else None
+    return _report(store, name, assessment) if name.document in ("report", "draft") else None
 
 
 def _kept(store: Store, name: FileName, make: Callable[[], bytes]) -> Save:
@@ -93,7 +94,19 @@ def _report(store: Store, name: FileName, assessment: Assessment) -> Save | None
         return None
     result = msgspec.msgpack.decode(documents.result, type=Result)
     format, style = unstyled(name.format)
-    lab = store.labs.get(assessment.owner.tenant, with_template=format == "docx")
+    tenant, is_draft, standing = (
+        assessment.owner.tenant,
+        name.document == "draft",
+        store.sign_offs.standing(assessment),
+    )
+    is_allowed = standing is not None if is_draft else standing is None or standing.approval is not None
+    if not is_allowed:
+        return partial(
+            store.files.finish, name, "refused", b"The lab has changed meanwhile. Ask for it again."
+        )
+    lab = standing.lab if standing else store.labs.get(tenant, with_template=format == "docx")
+    sign_off = standing.sign_off(as_draft=is_draft) if standing else None
+    assessed_on = datetime.fromtimestamp(assessment.job.created_ms / 1000, UTC).date()
     content = render_report(
         result,
         format,
@@ -101,9 +114,13 @@ def _report(store: Store, name: FileName, assessment: Assessment) -> Save | None
         lab=lab.details,
         template=lab.template or None,
         details=msgspec.json.decode(documents.request).get("report"),
-        issued=datetime.fromtimestamp(assessment.job.created_ms / 1000, UTC).date(),
+        issued=sign_off.approved.day if sign_off and sign_off.approved else assessed_on,
         region=name.region or None,
+        sign_off=sign_off,
     )
+    if format == "pdf" and not is_draft:
+        content = sealed(content, tenant, store.settings)
     if store.files.is_issued(name):
-        return partial(store.files.issue, name, assessment.owner, content, result.engine_version)
+        approval = standing.approval if standing else None
+        return partial(store.files.issue, name, assessment.owner, content, result.engine_version, approval)
     return partial(store.files.finish, name, "ready", content)

@@ -23,6 +23,7 @@ from rfexposure_workers.store.review.applications import ApplicationDesk
 from rfexposure_workers.store.review.desk import Desk
 from rfexposure_workers.store.review.letters import Letters
 from rfexposure_workers.store.review.revisions import Revisions
+from rfexposure_workers.store.review.sign_offs import SignOffs
 from rfexposure_workers.store.server import Server
 from rfexposure_workers.store.tenancy.api_keys import ApiKeys, KeyRegister
 from rfexposure_workers.store.tenancy.labs import LabRegister, Labs
@@ -42,6 +43,7 @@ class Store:
         self.api_keys = ApiKeys(keys, self.archive)
         self.webhooks = Webhooks(endpoints, self.archive)
         self.labs = Labs(labs, self.archive)
+        self.sign_offs = SignOffs(self.archive, self.labs)
         self.layouts = Layouts(layouts, self.archive)
         self.work = Work(server)
         self.deliveries = Deliveries(server)

@@ -12,6 +12,7 @@ from rfexposure.intake.request import check_lab
 from rfexposure.model.errors import InputError
 from rfexposure.reports import MEDIA_TYPES
 from rfexposure_service.api import inputs, views
+from rfexposure_service.api.access import LOCAL_ACTOR
 from rfexposure_service.api.context import caller, context, tenant
 from rfexposure_service.api.operations import Reply, route
 from rfexposure_service.api.problems import ProblemError
@@ -29,6 +30,13 @@ class LabView(Struct):
     changed_at: datetime | None
     changed_by: str
     version: Annotated[str, Meta(description="Its ETag, without the quotes. Send it in `If-Match`.")]
+    requires_approval: bool = False
+    recorded_checks: Annotated[
+        list[dict[str, str]],
+        Meta(
+            description="The source checks, by who saved each and when. Only these count if approval is required."
+        ),
+    ] = []
 
 
 _LAB = Reply("The lab as it is now.", LabView, headers=["ETag"])
@@ -39,7 +47,15 @@ def _lab() -> Response:
     labs = context().store.labs
     lab = labs.get(tenant(), with_template=False)
     changed_at = time_of(lab.changed_ms or None)
-    view = LabView(lab.details, labs.has_template(tenant()), changed_at, lab.changed_by, str(lab.changed_ms))
+    view = LabView(
+        lab.details,
+        labs.has_template(tenant()),
+        changed_at,
+        lab.changed_by,
+        str(lab.changed_ms),
+        lab.requires_approval,
+        lab.recorded_checks,
+    )
     response = views.respond(view)
     response.set_etag(view.version)
     return response
@@ -71,6 +87,28 @@ def put_lab() -> Response:
     stays as it is, until a new revision is issued.
     """
     return _change(details=check_lab(inputs.json_body()))
+
+
+@route(
+    "PUT",
+    "/v1/lab/approval",
+    {200: _LAB},
+    body=inputs.ApprovalSettingSchema,
+    headers=["If-Match"],
+    problems=[409, 412],
+)
+def put_approval_setting() -> Response:
+    """Say whether the lab's reports need approval
+
+    It needs an archive, and keys or tokens that tell people apart. Reports that have been issued stay as they are.
+    """
+    body = inputs.read_body(inputs.ApprovalSettingSchema())
+    if body["requires_approval"]:
+        context().store.archive.required()
+        if caller().actor == LOCAL_ACTOR:
+            detail = "With no sign-in there is no second person. Make each person a key first."
+            raise ProblemError(409, "no-second-person", detail)
+    return _change(**body)
 
 
 @route("GET", "/v1/lab/template", {200: Reply("The file.", media_types=[_WORD])}, problems=[404])

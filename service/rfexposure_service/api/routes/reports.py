@@ -7,74 +7,57 @@ import msgspec
 from flask import Response
 
 from rfexposure.model.errors import InputError
-from rfexposure.reports import HTML_POLICY, MEDIA_TYPES, STYLES, check_report
-from rfexposure_service.api import files, inputs, jobs, lookup, record_views, views
+from rfexposure.reports import HTML_POLICY, MEDIA_TYPES, STYLES
+from rfexposure_service.api import files, inputs, issuing, jobs, lookup, record_views, views
 from rfexposure_service.api.context import context
 from rfexposure_service.api.operations import Reply, route, route_formats
 from rfexposure_service.api.problems import ProblemError
 from rfexposure_workers.store.queue.assessments import Assessment
 from rfexposure_workers.store.queue.file_names import FileName, styled, unstyled
-from rfexposure_workers.store.records.job import Status
-from rfexposure_workers.store.records.reports import Report
-
-_LARGE_REPORT_ROWS = 300  # modes and groups, over all regions: about a second as a PDF
+from rfexposure_workers.store.review.sign_offs import Standing
 
 
-class _RegionOutline(msgspec.Struct):
-    modes: list[msgspec.Raw]
-    groups: list[msgspec.Raw]
+class _Details(msgspec.Struct):
+    number: str = ""
+    revision: str = ""
 
 
-class _Outline(msgspec.Struct):
-    """As much of a result as it takes to know which reports it can have."""
-
-    regions: dict[str, _RegionOutline]
+class _Request(msgspec.Struct):
+    report: _Details = msgspec.field(default_factory=_Details)
 
 
-def _check_result(assessment: Assessment) -> None:
-    if assessment.job.status is not Status.SUCCEEDED:
-        raise ProblemError(
-            409, "no-result", f"The assessment is {assessment.job.status}, so it has no report."
-        )
+def _title(assessment: Assessment) -> str:
+    """The start of its files' names."""
+    details = msgspec.json.decode(lookup.documents(assessment).request or b"{}", type=_Request).report
+    title = (assessment.job.reference or details.number or assessment.job.id)[:60]
+    return f"{title} rev {details.revision}" if details.revision.strip() else title
 
 
-def _is_large(assessment: Assessment, name: FileName) -> bool:
-    regions = msgspec.msgpack.decode(lookup.documents(assessment).result or b"", type=_Outline).regions
-    rows = {region: len(found.modes) + len(found.groups) for region, found in regions.items()}
-    format, style = unstyled(name.format)
-    check_report(rows, format, name.region or None, style)
-    return (rows[name.region] if name.region else sum(rows.values())) > _LARGE_REPORT_ROWS
+def _cached(assessment: Assessment, name: FileName) -> Response:
+    media_type = MEDIA_TYPES[unstyled(name.format)[0]]
+    return files.rendered(
+        name, assessment.owner, media_type, _title(assessment), partial(issuing.is_large, assessment, name)
+    )
 
 
-def _revisions(assessment: Assessment, format: str, region: str) -> dict[int, Report]:
-    archive, id = context().store.archive.required(), assessment.job.id
-    found = {
-        each.revision: each
-        for each in archive.reports.of(id)
-        if (each.format, each.region) == (format, region)
-    }
-    if not found and archive.reports.adopt(FileName.of_report(id, format, region, 1), assessment.owner):
-        return _revisions(assessment, format, region)
-    return found
+def _draft(assessment: Assessment, name: FileName, standing: Standing) -> Response:
+    return _cached(assessment, name._replace(document="draft", number=f"content{standing.content_sha256}"))
 
 
-def _issue(assessment: Assessment, format: str, region: str, revision: int) -> Report | None:
-    """None while a worker is still rendering the report."""
-    name = FileName.of_report(assessment.job.id, format, region, revision)
-    files.have_rendered(name, assessment.owner, partial(_is_large, assessment, name))
-    return _revisions(assessment, format, region).get(revision)
-
-
-def _issued(assessment: Assessment, format: str, region: str, revision: int | None) -> Response:
-    store, job = context().store, assessment.job
-    issued = _revisions(assessment, format, region)
-    revision = revision or max(issued, default=1)
-    name = FileName.of_report(job.id, format, region, revision)
-    if revision > 1 and revision not in issued and store.files.get(name) is None:
+def _issued(
+    assessment: Assessment, first: FileName, asked: int | None, standing: Standing | None
+) -> Response:
+    store, format, region = context().store, first.format, first.region
+    issued = issuing.revisions(assessment, format, region)
+    if standing and not (standing.approval or issued or asked):
+        return _draft(assessment, first, standing)
+    revision = asked or issuing.latest_revision(issued, standing)
+    name = FileName.of_report(first.subject, format, region, revision)
+    if asked and asked > 1 and asked not in issued and store.files.get(name) is None:
         raise ProblemError(
             404, "not-found", f"There is no revision {revision}. `…/reports` lists those that there are."
         )
-    report = issued.get(revision) or _issue(assessment, format, region, revision)
+    report = issued.get(revision) or issuing.issue(assessment, format, region, revision, standing)
     if report is None:
         return files.still_rendering()
 
@@ -87,7 +70,7 @@ def _issued(assessment: Assessment, format: str, region: str, revision: int | No
         return content
 
     media_type = MEDIA_TYPES[unstyled(format)[0]]
-    response = files.file_response(name, media_type, job.reference or job.id, report.sha256, read)
+    response = files.file_response(name, media_type, _title(assessment), report.sha256, read)
     response.headers["Content-Location"] = record_views.report_view(report).url
     response.headers.update(files.digest_header(report.sha256) if response.status_code == 200 else {})
     return response
@@ -98,23 +81,33 @@ def get_report(id: str, format: str, query: dict[str, Any]) -> Response:
     """Download a report
 
     A worker renders it. With an archive, the first download issues it, and later ones give the same bytes until a
-    new revision is issued. The JSON form is the report's layout, for the web page; programs should read the result.
+    new revision is issued. If the lab requires approval, it is a draft until it is approved, and each new
+    approval gives a new revision. The JSON form is the report's layout, for the web page; programs should read
+    the result.
     """
     assessment, region = lookup.awaited_assessment(id, jobs.FILE_WAIT_SECONDS), query.get("region", "")
     job, name = assessment.job, FileName(id, "report", styled(format, query.get("style", STYLES[0])), region)
     if not job.finished:
         return views.respond(views.Pending(job.status), 202, jobs.POLL_AGAIN)
-    _check_result(assessment)
-    if context().store.files.is_issued(name):
-        response = _issued(assessment, name.format, region, query.get("revision"))
+    issuing.check_result(assessment)
+    standing, is_issued = (
+        context().store.sign_offs.standing(assessment),
+        context().store.files.is_issued(name),
+    )
+    if query.get("draft") and (standing is None or "revision" in query):
+        raise ProblemError(
+            409, "no-draft", "Only a lab that requires approval has drafts, and they have no revision."
+        )
+    if is_issued and not query.get("draft"):
+        response = _issued(assessment, name, query.get("revision"), standing)
     elif "revision" in query:
         raise ProblemError(409, "not-issued", "Revisions need an archive, and the JSON form has none.")
+    elif standing:
+        response = _draft(assessment, name, standing)
     else:
         # Changing the lab's details must invalidate the cached report.
         changed_ms = context().store.labs.changed_ms(job.tenant)
-        name = name._replace(number=f"lab{changed_ms}" if changed_ms else "")
-        is_large = partial(_is_large, assessment, name)
-        response = files.rendered(name, assessment.owner, MEDIA_TYPES[format], job.reference or id, is_large)
+        response = _cached(assessment, name._replace(number=f"lab{changed_ms}" if changed_ms else ""))
     if format == "html":
         response.headers["Content-Security-Policy"] = f"{HTML_POLICY}; sandbox"
     return response
@@ -155,13 +148,14 @@ def issue_report(id: str) -> Response:
     stay as they are.
     """
     assessment, body = lookup.assessment(id), inputs.read_body(inputs.RevisionSchema())
-    _check_result(assessment)
+    issuing.check_result(assessment)
     format, region = styled(body["format"], body.get("style", STYLES[0])), body.get("region", "")
-    issued = _revisions(assessment, format, region)
+    issued = issuing.revisions(assessment, format, region)
     next_revision = max(issued, default=0) + 1
     if (revision := body.get("revision", next_revision)) > next_revision:
         raise InputError.at("/revision", f"The next revision is {next_revision}.")
-    report = issued.get(revision) or _issue(assessment, format, region, revision)
+    standing = context().store.sign_offs.standing(assessment)
+    report = issued.get(revision) or issuing.issue(assessment, format, region, revision, standing)
     response = views.respond(record_views.report_view(report), 201) if report else files.still_rendering()
     response.headers["Location"] = record_views.report_url(id, format, region, revision)
     return response

@@ -28,7 +28,7 @@ export function downloads(path, job, names, caller) {
     await started;
     const wanted = { format, style: format === "xlsx" ? "full" : choice.style, region: choice.region };
     const reports = await issued();
-    const theirs = reports.find(({ issued_by }) => issued_by !== caller.actor);
+    const theirs = reports.every(({ approval_id }) => !approval_id) && reports.find(({ issued_by }) => issued_by !== caller.actor);
     const question = theirs && `This issues a new document in your name. The ${reportName(theirs)}, which ${theirs.issued_by_name || theirs.issued_by} issued, is under “Reports, letters and trail”. Issue a new one?`;
     if (question && !reports.some((each) => kindOf(each) === kindOf(wanted)) && !window.confirm(question)) throw new DOMException("", "AbortError");
     return `${path}/report.${format}?${query({ style: format !== "xlsx" && choice.style, region: choice.region })}`;
@@ -62,7 +62,7 @@ function lacking(job, details) {
 async function showRemarks(remarks, path, job, mayIssue) {
   const lab = await json("/v1/lab");
   const missing = job.result.reading ? [] : lacking(job, { ...lab.details, ...job.request.report });
-  const issued = lab.changed_at ? await json(`${path}/reports`).then(({ items }) => items, () => []) : [];
+  const issued = lab.changed_at && !lab.requires_approval ? await json(`${path}/reports`).then(({ items }) => items, () => []) : [];
   const latest = new Map(issued.map((report) => [kindOf(report), report]));
   const outdated = [...latest.values()].filter((report) => new Date(report.issued_at) < new Date(lab.changed_at));
   const again = ({ format, style, region, revision }) => async () => {

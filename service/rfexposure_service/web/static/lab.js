@@ -3,6 +3,7 @@ import { constant, downloadButton, json, regions } from "./api.js";
 import { button, failure, field, fill, form, h, newId, notice, panel } from "./dom.js";
 import { clearFaults, controlsFor, keysOf, loadSchemas, showFaultIn, titleOf } from "./fields.js";
 import { roleNotice } from "./session/person.js";
+import { approvalSetting } from "./team/approval.js";
 
 const isSame = (one, other) => JSON.stringify(one) === JSON.stringify(other);
 const inBrief = (value) => (value === undefined ? "empty" : `“${JSON.stringify(value).replace(/[{}"[\]]/g, "").slice(0, 120)}”`);
@@ -35,12 +36,14 @@ export async function labPage(view, signal) {
   const controls = h("div");
   const draw = () => fill(controls, controlsFor("Lab", keysOf("Lab"), draft.details, () => { keep(); fill(said); }, "", { source: { list: suggestions.id } }));
   const template = templatePanel(lab.has_template, write);
+  const signOff = approvalSetting(lab, (options, trouble) => write("/v1/lab/approval", options, trouble));
 
   function catchUp(now) {
     const changes = takeChanges(draft, now);
     keep();
     draw();
     template.show(now.has_template);
+    signOff.show(now);
     return notice(`${now.changed_by || "Somebody"} has changed the lab meanwhile. Nothing of yours was saved, and what you typed is kept. Look it over, and try again.`, changes);
   }
 
@@ -62,7 +65,9 @@ export async function labPage(view, signal) {
     clearFaults(details);
     try {
       const saved = await write("/v1/lab", { method: "PUT", body: JSON.stringify(draft.details), headers: { "Content-Type": "application/json" } }, said);
-      if (saved) fill(said, h("p", {}, "Saved. Reports that are made from now on have these details."));
+      if (!saved) return;
+      fill(said, h("p", {}, "Saved. Reports that are made from now on have these details."));
+      signOff.show(saved);
     } catch (error) {
       const elsewhere = error.errors.filter(({ pointer, detail }) => !showFaultIn(details, pointer, detail));
       fill(said, error.errors.length ? notice("Nothing was saved.", elsewhere) : failure(error));
@@ -82,7 +87,7 @@ export async function labPage(view, signal) {
     h("h1", {}, "Your lab"),
     h("p", { class: "muted" }, "These details go on all your reports. A device's own report details win over them."),
     refusal,
-    h("fieldset", { disabled: Boolean(refusal) }, details, template.element),
+    h("fieldset", { disabled: Boolean(refusal) }, details, signOff.element, template.element),
   );
 }
 

@@ -5,6 +5,7 @@ import { downloads } from "./downloads.js";
 import { draftOf } from "./form/editing.js";
 import { asKept, replaceDraft } from "./form/replacing.js";
 import { hasRole } from "./session/person.js";
+import { approvalPanel } from "./team/approval.js";
 import { RecordPanel } from "./team/record.js";
 
 // A batch's filing has an id like BATCH-17; another assessment has no index.
@@ -29,7 +30,7 @@ export async function resultPage(view, signal, id) {
   const names = await regions();
   const headline = h("section", { class: `panel headline ${verdict}` }, status(verdict), h("progress", { "aria-label": "Loading the working" }));
   const details = h("div");
-  fill(view, title(job, maySubmit), headline, downloads(path, job, names, caller), details, record.element, asCode(job.request));
+  fill(view, title(job, maySubmit), headline, approvalPanel(path, caller), downloads(path, job, names, caller), details, record.element, asCode(job.request));
 
   const { blocks, workings } = await (await rendered(`${path}/report.json`, signal)).json();
   const sections = splitSections(blocks);

@@ -5,7 +5,7 @@ from enum import StrEnum
 from sqlalchemy import BigInteger, Boolean, Column, Integer, LargeBinary, MetaData, Table, Text
 
 # The latest migration. Each is named after the stored format that it brings.
-REVISION = 6
+REVISION = 7
 
 metadata = MetaData()
 
@@ -79,6 +79,16 @@ reports = Table(
     Column("issued_by", Text),
     Column("issued_by_name", Text),
     Column("content", LargeBinary),
+    Column("approval_id", Text),
+)
+
+approvals = Table(
+    "approvals",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("job_id", Text),
+    Column("assessment_id", Text),
+    Column("approval", Text),  # JSON
 )
 
 reviews = Table(
@@ -121,7 +131,7 @@ assignments = Table(
 unannounced_reviews = Table(
     "unannounced_reviews",
     metadata,
-    Column("id", Text, primary_key=True),  # the review's
+    Column("id", Text, primary_key=True),  # the review's, or the approval's
     Column("job_id", Text),
     Column("assessment_id", Text),
 )

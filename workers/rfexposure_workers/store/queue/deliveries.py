@@ -11,7 +11,7 @@ from rfexposure_workers.store.ids import ID_PATTERN, Kind, created_ms
 from rfexposure_workers.store.records.job import Job
 from rfexposure_workers.store.redis_keys import Key
 from rfexposure_workers.store.server import Server
-from rfexposure_workers.webhook_events import ReviewEventData
+from rfexposure_workers.webhook_events import ApprovalEventData, ReviewEventData
 
 _MOST_SCANNED_FOR_A_PAGE = 2000
 DELIVERY_KEPT_MS = 7 * 86_400_000
@@ -34,7 +34,7 @@ class Delivery(Struct, kw_only=True):
     next_attempt_ms: int | None = None
     last_attempt_ms: int | None = None
     last_outcome: str | None = None
-    # Only a reviewer's decision has these:
+    # Only a reviewer's decision and an approval have these:
     type: str | None = None
     review: str | None = None  # its id, which stands for the job's in the delivery's own
     filing: str | None = None  # the id of what was decided; `subject` may be its batch
@@ -94,17 +94,17 @@ class Deliveries:
                 return DeliveryPage(found, f"{time_ms:.0f}-{delivery_id.split('_')[1]}")
         return DeliveryPage(found, None)
 
-    def announce(self, owner: Job, data: ReviewEventData) -> int:
-        """Returns the number of endpoints for which the decision now waits."""
+    def announce(self, owner: Job, type: str, act_id: str, data: ReviewEventData | ApprovalEventData) -> int:
+        """A decision or an approval. Returns the number of endpoints for which it now waits."""
         delivery = {
             "tenant": owner.tenant,
             "kind": owner.kind,
             "subject": owner.id,
             "event": msgspec.json.encode(data).decode(),
-            "event_id": f"msg_{data.review_id}",
-            "created_ms": created_ms(data.review_id),
-            "type": f"review.{data.decision}",
-            "review": data.review_id,
+            "event_id": f"msg_{act_id}",
+            "created_ms": created_ms(act_id),
+            "type": type,
+            "review": act_id,
             "filing": data.id,
         }
         return int(self.server.commit("announce_review", delivery=delivery))

@@ -24,7 +24,7 @@ def unstyled(stored_format: str) -> tuple[str, str]:
 
 class FileName(NamedTuple):
     subject: str  # the id of an assessment, a batch or an application
-    document: str  # such as 'report', 'summary' or 'page'
+    document: str  # such as 'report', 'draft', 'summary' or 'page'
     format: str  # for a report, as `styled` gives it
     region: str = ""  # for a ZIP file of letters, their format; in an application, a document's number
     number: str = ""  # of a page, of a report's revision after the first, or a stamp of what the file shows

@@ -9,6 +9,7 @@ from rfexposure_workers.store.queue.file_names import FileName
 from rfexposure_workers.store.records.events import Actor
 from rfexposure_workers.store.records.job import Job
 from rfexposure_workers.store.records.reports import requester
+from rfexposure_workers.store.review.reviews import Approval
 from rfexposure_workers.store.server import Server
 
 _BRIEFLY_MS = 30_000  # for a failure or a picture, and for any file while the store is short of room
@@ -69,7 +70,9 @@ class Files:
     def is_issued(self, name: FileName) -> bool:
         return self.archive.exists and name.is_for_issue
 
-    def issue(self, name: FileName, owner: Job, content: bytes, engine_version: str) -> None:
+    def issue(
+        self, name: FileName, owner: Job, content: bytes, engine_version: str, approval: Approval | None
+    ) -> None:
         """Redis then only tells those who wait that the archive has it."""
-        self.archive.required().reports.issue(name, owner, content, engine_version, __version__)
+        self.archive.required().reports.issue(name, owner, content, engine_version, __version__, approval)
         self.finish(name, "ready")

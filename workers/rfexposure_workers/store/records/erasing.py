@@ -12,6 +12,7 @@ from sqlalchemy import ColumnElement, Connection, Table, delete, select, update
 from rfexposure.engine.outcomes import TriageRow
 from rfexposure.intake.filing import Filing
 from rfexposure_workers.store.archive.tables import (
+    approvals,
     assignments,
     corrections,
     documents,
@@ -99,6 +100,7 @@ def _remove_acts(connection: Connection, tenant: str, job_id: str, ids: Collecti
         finding_decisions,
         corrections,
         assignments,
+        approvals,
         unannounced_reviews,
         unindexed_reviews,
     ):

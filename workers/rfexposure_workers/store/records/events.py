@@ -31,6 +31,7 @@ class Action(StrEnum):
     TAKEN = "taken"
     GIVEN_BACK = "given_back"
     LETTER_KEPT = "letter_kept"
+    APPROVED = "approved"
     ISSUED = "issued"
     EXTENDED = "extended"
     HELD = "held"

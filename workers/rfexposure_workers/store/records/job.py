@@ -14,7 +14,7 @@ from rfexposure_workers.store.ids import AssessmentId, Kind, now_ms, record_key
 from rfexposure_workers.store.records.terms import Terms, terms_of
 
 # Raise it only together with a migration, and keep the older fixtures in tests/stored.
-FORMAT_VERSION = 6
+FORMAT_VERSION = 7
 # The start of the names of an upload's blocks. They leave Redis as soon as the archive has them.
 ORIGINAL = "original:"
 # A flag in Redis's copy of a record whose hold or expiry has since changed in the archive.

@@ -15,6 +15,7 @@ from rfexposure_workers.store.queue.file_names import FileName
 from rfexposure_workers.store.records.events import Action, Actor, Event, add_events
 from rfexposure_workers.store.records.finished import is_kept
 from rfexposure_workers.store.records.job import Job
+from rfexposure_workers.store.review.reviews import Approval
 from rfexposure_workers.store.server import Server
 
 _PER_READ = 500
@@ -35,6 +36,7 @@ class Report(Struct, kw_only=True):
     issued_ms: int
     issued_by: str
     issued_by_name: str = ""
+    approval_id: str = ""
 
     @classmethod
     def of(
@@ -87,6 +89,7 @@ def _events(tenant: str, report: Report) -> list[Event]:
     if report.format == LETTER_WORDING:
         return [Event.of(tenant, actor, Action.LETTER_KEPT, id, revision=report.revision)]
     detail = {name: getattr(report, name) for name in ("format", "region", "revision", "sha256")}
+    detail |= {"approval_id": report.approval_id} if report.approval_id else {}
     return [] if report.format.startswith(LETTER) else [Event.of(tenant, actor, Action.ISSUED, id, **detail)]
 
 
@@ -95,13 +98,21 @@ class Reports:
         self.database, self.server = database, server
 
     def issue(
-        self, name: FileName, owner: Job, content: bytes, engine_version: str, renderer_version: str
+        self,
+        name: FileName,
+        owner: Job,
+        content: bytes,
+        engine_version: str,
+        renderer_version: str,
+        approval: Approval | None = None,
     ) -> bool:
-        """In the name of whoever asked for the file."""
-        revision, by = int(name.number) if name.number.isdecimal() else 1, requester(self.server, name)
+        """In the name of its approver, or else of whoever asked for the file."""
+        revision = int(name.number) if name.number.isdecimal() else 1
+        by = approval.actor if approval else requester(self.server, name)
         report = Report.of(
             name.subject, name.format, name.region, revision, content, by, engine_version, renderer_version
         )
+        report.approval_id = approval.id if approval else ""
         return self.add(owner, report, content)
 
     def adopt(self, name: FileName, owner: Job) -> bool:

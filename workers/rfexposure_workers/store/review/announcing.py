@@ -1,4 +1,4 @@
-"""What follows a decision on a filing: its letter is kept, and the tenant's webhooks are told.
+"""What follows a decision on a filing: its letter is kept and webhooks are told, as they are of an approval.
 
 The decision's own transaction notes that this is due. The request then does it, and upkeep does if that fails.
 """
@@ -22,7 +22,7 @@ from rfexposure_workers.store.review.desk import Desk
 from rfexposure_workers.store.review.history import History
 from rfexposure_workers.store.review.letters import Letters
 from rfexposure_workers.store.review.reviews import Review
-from rfexposure_workers.webhook_events import ReviewEventData
+from rfexposure_workers.webhook_events import APPROVAL_EVENT, ApprovalEventData, ReviewEventData
 
 _AT_ONCE = 100
 
@@ -55,7 +55,7 @@ class Announcer(NamedTuple):
         history = self.desk.history(subject)
         review = next((each for each in history.reviews if each.id == review_id), None)
         if review is None:
-            raise BatchGoneError
+            return self._announce_approval(subject, review_id)
         job, then = subject.job, history.as_of(review)
         row, url = then.in_force and then.in_force.row, f"/v1/{COLLECTIONS[job.kind]}/{id}"
         letter = self._kept_letter(subject, then, review) if review.decision == "queried" else None
@@ -73,7 +73,28 @@ class Announcer(NamedTuple):
             letter_url=f"{url}/queries.pdf?revision={letter}" if letter else None,
             metadata=job.own_metadata,
         )
-        return self.deliveries.announce(subject.owner, data)
+        return self.deliveries.announce(subject.owner, f"review.{review.decision}", review.id, data)
+
+    def _announce_approval(self, subject: Assessment, approval_id: str) -> int:
+        job, approvals = (
+            subject.job,
+            self.desk.archive.required().journal.approvals_of(subject.owner, subject.job.id),
+        )
+        approval = next((each for each in approvals if each.id == approval_id), None)
+        if approval is None:
+            raise BatchGoneError
+        data = ApprovalEventData(
+            id=job.id,
+            url=f"/v1/assessments/{job.id}",
+            reference=job.reference,
+            verdict=job.verdict,
+            approval_id=approval.id,
+            approved_by=approval.reviewer,
+            approved_by_name=approval.reviewer_name,
+            content_sha256=approval.content_sha256,
+            metadata=job.own_metadata,
+        )
+        return self.deliveries.announce(subject.owner, APPROVAL_EVENT, approval.id, data)
 
     def _subject(self, id: str) -> Assessment:
         parsed = AssessmentId.parse(id)

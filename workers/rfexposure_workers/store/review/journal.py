@@ -17,7 +17,7 @@ from rfexposure_workers.store.records.job import Job
 from rfexposure_workers.store.review.acts import Acts, StoredAct
 from rfexposure_workers.store.review.corrections import Correction, Corrections
 from rfexposure_workers.store.review.history import History
-from rfexposure_workers.store.review.reviews import Assignment, Review, StoredRuling
+from rfexposure_workers.store.review.reviews import Approval, Assignment, Review, StoredRuling
 
 _MOST_ACTS_TOLD = 5
 
@@ -36,6 +36,7 @@ class Journal:
         self.rulings = Acts(database, tables.finding_decisions, "decision", StoredRuling)
         self.reviews = Acts(database, tables.reviews, "review", Review)
         self.assignments = Acts(database, tables.assignments, "assignment", Assignment)
+        self.approvals = Acts(database, tables.approvals, "approval", Approval)
 
     def histories(
         self, connection: Connection, job_ids: Collection[str], assessment_ids: Collection[str] | None
@@ -75,8 +76,7 @@ class Journal:
             _refuse_unless_current(history, seen, history.since(seen.version).without_comments_of(review))
             review.correction = history.correction
             self.reviews.append(connection, owner, review)
-            row = {"id": review.id, "job_id": owner.id, "assessment_id": review.assessment_id}
-            add_new(connection, tables.unannounced_reviews, [row])
+            _note_unannounced(connection, owner, review)
             _note(connection, owner, review, Action.REVIEWED, decision=review.decision)
 
     def rule(self, owner: Job, ruling: StoredRuling, seen: Seen) -> None:
@@ -107,6 +107,21 @@ class Journal:
             self.assignments.append(connection, owner, assignment)
             _note(connection, owner, assignment, Action.TAKEN if assignment.is_taken else Action.GIVEN_BACK)
 
+    def approvals_of(self, owner: Job, id: str) -> list[Approval]:
+        with self.database.reading() as connection:
+            return self.approvals.by_filing(connection, [owner.id], [id]).get(id, [])
+
+    def approve(self, owner: Job, approval: Approval) -> None:
+        """The first approval of a content stands."""
+        id = approval.assessment_id
+        with self._locked(owner, approval) as (connection, _):
+            earlier = self.approvals.by_filing(connection, [owner.id], [id]).get(id, [])
+            if all(each.content_sha256 != approval.content_sha256 for each in earlier):
+                self.approvals.append(connection, owner, approval)
+                _note_unannounced(connection, owner, approval)
+                detail = {"approval_id": approval.id, "content_sha256": approval.content_sha256}
+                _note(connection, owner, approval, Action.APPROVED, **detail)
+
     @contextmanager
     def _locked(self, owner: Job, act: StoredAct) -> Iterator[tuple[Connection, History]]:
         id = act.assessment_id
@@ -114,6 +129,11 @@ class Journal:
             if not is_kept(connection, owner, id):
                 raise GoneError
             yield connection, self.histories(connection, [owner.id], [id]).get(id, History())
+
+
+def _note_unannounced(connection: Connection, owner: Job, act: StoredAct) -> None:
+    row = {"id": act.id, "job_id": owner.id, "assessment_id": act.assessment_id}
+    add_new(connection, tables.unannounced_reviews, [row])
 
 
 def _note(connection: Connection, owner: Job, act: StoredAct, action: Action, **detail: str) -> None:

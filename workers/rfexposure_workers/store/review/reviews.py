@@ -22,5 +22,11 @@ class StoredRuling(StoredAct, kw_only=True):
     place: DocumentPlace | None = None  # of a reviewer's own query
 
 
+class Approval(StoredAct, kw_only=True):
+    """It holds for an assessment's reports while their content has this hash."""
+
+    content_sha256: str
+
+
 class Assignment(StoredAct, kw_only=True):
     is_taken: bool  # by the reviewer; else it is nobody's again

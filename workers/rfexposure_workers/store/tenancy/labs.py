@@ -1,4 +1,4 @@
-"""What a tenant stores once for all its reports: the lab's details, and its Word template."""
+"""What a tenant stores once for all its reports: the lab's details and template, and whether they need approval."""
 
 import base64
 from collections.abc import Callable
@@ -10,6 +10,7 @@ from msgspec import Struct
 from rfexposure_workers.errors import ClashError
 from rfexposure_workers.store.archive import tables
 from rfexposure_workers.store.archive.interface import Archive
+from rfexposure_workers.store.encoding import this_second
 from rfexposure_workers.store.ids import now_ms
 from rfexposure_workers.store.records.events import Action, Actor, Event
 from rfexposure_workers.store.redis_keys import Key
@@ -23,6 +24,8 @@ class Lab(Struct):
     template: bytes = b""
     changed_ms: int = 0  # 0 while nothing has been stored
     changed_by: str = ""  # a name
+    requires_approval: bool = False
+    recorded_checks: list[dict[str, str]] = []  # the details' source checks, each with who saved it and when
 
     @property
     def text(self) -> str:
@@ -59,6 +62,8 @@ class LabRegister(Register):
             "template": base64.b64encode(lab.template).decode() or None,
             "changed_ms": str(lab.changed_ms),
             "changed_by": lab.changed_by or None,
+            "requires_approval": "1" if lab.requires_approval else None,
+            "recorded_checks": msgspec.json.encode(lab.recorded_checks).decode(),
         }
         condition = {} if was_ms is None else {"only_if": ["changed_ms", str(was_ms)]}
         self.server.commit("put", key=Key.LABS, fields={name[0]: ""})
@@ -75,11 +80,16 @@ class LabRegister(Register):
         return self.server.text(Key.LAB + name[0], "changed_ms")
 
     def get(self, tenant: str, *, with_template: bool = True) -> Lab:
-        names = ["details", "changed_ms", "changed_by", *["template"] * with_template]
-        details, changed_ms, changed_by, *template = self.server.redis.hmget(Key.LAB + tenant, names)
-        content = base64.b64decode(template[0] or b"") if template else b""
+        names = ["details", "changed_ms", "changed_by", "requires_approval", "recorded_checks"]
+        names += ["template"] if with_template else []
+        stored = dict(zip(names, self.server.redis.hmget(Key.LAB + tenant, names), strict=True))
         return Lab(
-            msgspec.json.decode(details or b"{}"), content, int(changed_ms or 0), (changed_by or b"").decode()
+            msgspec.json.decode(stored["details"] or b"{}"),
+            base64.b64decode(stored.get("template") or b""),
+            int(stored["changed_ms"] or 0),
+            (stored["changed_by"] or b"").decode(),
+            bool(stored["requires_approval"]),
+            msgspec.json.decode(stored["recorded_checks"] or b"[]"),
         )
 
 
@@ -93,6 +103,9 @@ class Labs:
     def changed_ms(self, tenant: str) -> int:
         return int(self.register.brief((tenant,)) or 0)
 
+    def requires_approval(self, tenant: str) -> bool:
+        return bool(self.server.redis.hexists(Key.LAB + tenant, "requires_approval"))
+
     def has_template(self, tenant: str) -> bool:
         return bool(self.server.redis.hexists(Key.LAB + tenant, "template"))
 
@@ -103,6 +116,7 @@ class Labs:
         *,
         details: dict[str, Any] | None = None,
         template: bytes | None = None,
+        requires_approval: bool | None = None,
         was_seen: Callable[[int], bool] | None = None,
     ) -> None:
         """What is not given stays. An empty template removes it. `was_seen` is asked about the stored `changed_ms`."""
@@ -115,11 +129,18 @@ class Labs:
                 old.template if template is None else template,
                 max(now_ms(), old.changed_ms + 1),
                 actor.name or actor.id,
+                old.requires_approval if requires_approval is None else requires_approval,
+                old.recorded_checks if details is None else _recorded_checks(old, details, actor),
             )
             changed = sorted(
                 key for key in old.details | lab.details if old.details.get(key) != lab.details.get(key)
             )
-            detail = {"changed": changed + ["template"] * (old.template != lab.template)}
+            changed += [
+                name for name in ("template", "requires_approval") if getattr(old, name) != getattr(lab, name)
+            ]
+            detail: dict[str, Any] = {"changed": changed}
+            if requires_approval is not None:
+                detail["requires_approval"] = requires_approval
             change.keep(
                 self.register,
                 (tenant,),
@@ -138,6 +159,21 @@ class Labs:
                 change.keep(self.register, (tenant,), lab.text, event)
                 self.register.write((tenant,), lab.text)
         return is_later
+
+
+def _recorded_checks(old: Lab, details: dict[str, Any], actor: Actor) -> list[dict[str, str]]:
+    """A check that is new or edited is the saver's, whatever name it states. Any other keeps its record."""
+    recorded = {each["source"]: each for each in old.recorded_checks}
+    stated = details.get("source_checks", [])
+    for check in (each for each in stated if each not in old.details.get("source_checks", [])):
+        day = this_second().date().isoformat()
+        recorded[check["source"]] = {
+            "source": check["source"],
+            "checked_by": actor.name or actor.id,
+            "date": day,
+        }
+    sources = {each["source"] for each in stated}
+    return [each for source, each in recorded.items() if source in sources]
 
 
 def _clash(now: Lab) -> ClashError:

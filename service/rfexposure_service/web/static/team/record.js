@@ -7,7 +7,7 @@ import { hasRole } from "../session/person.js";
 /** @type {Record<string, string>} */
 const FORMATS = { pdf: "PDF", docx: "Word", xlsx: "Excel", html: "HTML" };
 /** @type {Record<string, string>} */
-const ACTIONS = { reviewed: "marked it", finding_decided: "decided a point:", issued: "issued a report", letter_kept: "handed out letter", held: "put it under a legal hold", released: "released the hold", taken: "took it", given_back: "gave it back", corrected: "corrected the reading" };
+const ACTIONS = { reviewed: "marked it", finding_decided: "decided a point:", approved: "approved its reports", issued: "issued a report", letter_kept: "handed out letter", held: "put it under a legal hold", released: "released the hold", taken: "took it", given_back: "gave it back", corrected: "corrected the reading" };
 
 /** @param {Schemas["ReportView"]} report */
 export const reportName = ({ format, style, region, revision }) => `${FORMATS[format]} ${style === "exhibit" ? "exhibit" : "full report"}${region ? ` for ${region}` : ""}, revision ${revision}`;

@@ -78,6 +78,7 @@ def _in_archive(archive: SqlArchive, exported: set[str]) -> Iterator[lines.Line]
     yield from map(lines.ReviewLine, archive.journal.reviews.all())
     yield from map(lines.RulingLine, archive.journal.rulings.all())
     yield from map(lines.AssignmentLine, archive.journal.assignments.all())
+    yield from map(lines.ApprovalLine, archive.journal.approvals.all())
     for correction in archive.journal.corrections.all():
         rerun = archive.journal.corrections.rerun(correction) if correction.status == "applied" else None
         if rerun or correction.status != "applied":  # else it has been erased meanwhile

@@ -123,6 +123,9 @@ class _Importer:
             case lines.AssignmentLine(assignment):
                 if owner := self._owner(assignment.assessment_id):
                     self._count("assignments", archive.journal.assignments.restore(owner, assignment))
+            case lines.ApprovalLine(approval):
+                if owner := self._owner(approval.assessment_id):
+                    self._count("approvals", archive.journal.approvals.restore(owner, approval))
             case lines.CorrectionLine(correction, document):
                 rerun = msgspec.json.decode(document)
                 if (rerun is None) == (correction.status == "applied"):

@@ -6,7 +6,7 @@ from rfexposure_workers.store.ids import Kind
 from rfexposure_workers.store.records.events import Event
 from rfexposure_workers.store.records.reports import Report
 from rfexposure_workers.store.review.corrections import Correction
-from rfexposure_workers.store.review.reviews import Assignment, Review, StoredRuling
+from rfexposure_workers.store.review.reviews import Approval, Assignment, Review, StoredRuling
 from rfexposure_workers.store.tenancy.api_keys import ApiKey
 from rfexposure_workers.store.tenancy.labs import Lab
 from rfexposure_workers.store.tenancy.layouts import TenantLayouts
@@ -88,6 +88,10 @@ class AssignmentLine(Struct, tag="assignment"):
     assignment: Assignment
 
 
+class ApprovalLine(Struct, tag="approval"):
+    approval: Approval
+
+
 class CorrectionLine(Struct, tag="correction"):
     correction: Correction
     rerun: Raw
@@ -120,6 +124,7 @@ Line = (
     | ReviewLine
     | RulingLine
     | AssignmentLine
+    | ApprovalLine
     | CorrectionLine
     | EventLine
     | ErasedReferencesLine
