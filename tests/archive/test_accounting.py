@@ -32,7 +32,8 @@ LEAST_ROLES = {
     "submit": "submit_assessment submit_batch preview_sheet "
     "cancel_assessment cancel_batch delete_assessment delete_batch "
     "submit_application submit_applications cancel_application delete_application",
-    "review": "review_assessment decide_finding correct_reading issue_report start_recheck delete_recheck "
+    "review": "approve_reports "
+    "review_assessment decide_finding correct_reading issue_report start_recheck delete_recheck "
     "decide_application_point add_own_query review_application correct_application add_document move_document "
     "add_comment_assessments add_comment_applications assign_assessments assign_applications "
     "teach_layout forget_layout",

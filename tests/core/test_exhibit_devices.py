@@ -13,7 +13,7 @@ from PIL import Image
 import rfexposure
 from rfexposure.reports.pictures import logo_png
 from tests.support.exhibits import DETAILS, ble, exhibit, saved, text_in, word_of
-from tests.support.reading import result
+from tests.support.reading import refusal, result
 
 CHAINS = [{"power": "20 dBm", "gain": "3 dBi"}] * 2
 CO_LOCATION = "must not be co-located"
@@ -54,6 +54,14 @@ def test_mimo_has_each_chain_the_total_and_the_directional_gain(style):
 @pytest.mark.parametrize(("old", "new"), [("23.01 dBm", "20.00 dBm"), ("6.01 dBi", "3.00 dBi")])
 def test_a_wrong_total_of_the_chains_is_found_when_it_is_read_back(old, new):
     assert len(with_text_replaced(MIMO, old, new).findings) == 1
+
+
+@pytest.mark.parametrize("format", ["pdf", "docx"])
+def test_a_full_report_with_chains_is_refused_and_not_read_without_them(format):
+    request = device(
+        {"id": "Wi-Fi", "frequency": "2437 MHz", "power": "20 dBm", "chains": [{"gain": "3 dBi"}] * 2}
+    )
+    assert "MIMO chains is not read back" in refusal(exhibit(request, format, style="full"))
 
 
 def test_the_modes_of_one_region_are_numbered_with_no_gap():

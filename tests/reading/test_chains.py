@@ -62,6 +62,8 @@ def test_headings_are_told_from_cells(cells, is_headed):
     [("\n2437\t5\t0", "5 W"), ("\tPower density (mW/cm2)\n2437\t5\t0\t0.000995", "5 mW")],
 )
 def test_the_forms_unit_counts_where_the_table_shows_none(more, power):
-    options = SheetOptions(("US",), ("distance=20 cm",), units=("power=W",))
-    (filing,) = preview(io.BytesIO(f"Frequency\tPower\tGain (dBi){more}".encode()), options, 1).first
+    options = SheetOptions(("US",), ("distance=20 cm",))
+    (filing,) = preview(
+        io.BytesIO(f"Frequency\tPower\tGain (dBi){more}".encode()), options, {"power": "W"}, 1
+    ).first
     assert f'"power":"{power}"' in filing.request

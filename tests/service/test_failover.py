@@ -16,7 +16,9 @@ from tests.support.processes import Client, eventually
 from tests.support.sentinels import Replicated
 
 
-@pytest.mark.parametrize(("server", "replicas"), [("redis", 1), ("valkey", 2)])
+@pytest.mark.parametrize(
+    ("server", "replicas"), [pytest.param("redis", 1, marks=pytest.mark.long), ("valkey", 2)]
+)
 @pytest.mark.first
 def test_planned_failovers_under_load_lose_nothing(bare_cluster, program, server, replicas):
     path = program("redis-server") if server == "redis" else get_binary_path()

@@ -157,15 +157,13 @@ def test_mimo_regions_and_measurements(page, api):
     }
 
 
-@pytest.mark.parametrize(
-    ("label", "text"),
-    [("Frequency", "2402,2480"), ("Frequency", "2.4"), ("Power", "1,250"), ("Duty cycle", "0.5")],
-)
-def test_a_figure_that_can_be_meant_in_two_ways_is_not_completed(page, label, text):
-    first_row(page)
-    enter(page, {f"{label}, row 1": text})
+def test_a_figure_that_can_be_meant_in_two_ways_is_not_completed(page):
+    first_row(page, "2402,2480", "1,250")
+    press(page, "Add mode")
+    enter(page, {"Frequency, row 2": "2.4", "Duty cycle, row 2": "0.5"})
     press(page, "Assess")
-    expect(page.get_by_label(f"{label}, row 1")).to_have_accessible_description(re.compile("comma|no unit"))
+    for label in ("Frequency, row 1", "Power, row 1", "Frequency, row 2", "Duty cycle, row 2"):
+        expect(page.get_by_label(label)).to_have_accessible_description(re.compile("comma|no unit"))
 
 
 def test_a_missing_gain_is_asked_for_once(page, api):

@@ -53,7 +53,7 @@ def test_an_unchanged_job_and_a_rendered_report_need_no_result(fake, unpacked):
         fake.api.get(each, headers={"If-None-Match": tag}).status_code for each, tag in etags.items()
     ] == [304] * 2
     assert fake.api.get(f"{path}/report.html").ok
-    assert unpacked == []
+    assert max(unpacked) < 1000  # the request, for the revision in the file's name
 
 
 def test_a_chunk_is_unpacked_once_for_all_its_filings_and_is_gone_with_its_batch(fake, unpacked):

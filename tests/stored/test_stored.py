@@ -103,9 +103,13 @@ def test_format_1_opens_with_no_archive(cluster, way):
 
 
 def ways_to_open():
-    """An export is read in the same way whatever the database, so PostgreSQL gets the older ones only in long runs."""
+    """An export is read alike whatever the database, and format 2 passes through every migration.
+
+    So outside long runs, PostgreSQL gets only the latest export, and the stores of formats 2, 4 and the latest.
+    """
     for database, fixture, way in product(("sqlite", "postgresql"), FIXTURES, ("stores", "export")):
-        is_long = (database, way) == ("postgresql", "export") and fixture != FIXTURES[-1]
+        usual = [FIXTURES[-1], *(FIXTURES[1:4:2] if way == "stores" else ())]
+        is_long = database == "postgresql" and fixture not in usual
         marks = [pytest.mark.long] if is_long else []
         yield pytest.param(database, fixture, way, id=f"{database}-{fixture.name}-{way}", marks=marks)
 

@@ -56,7 +56,6 @@ class SheetOptions(Struct, frozen=True):
     encoding: str | None = None
     decimal: Literal["point", "comma"] | None = None
     layouts: tuple[TaughtLayout, ...] = ()
-    units: tuple[str, ...] = ()  # each 'field=unit', for columns that name none
 
 
 class ColumnReading(Struct):

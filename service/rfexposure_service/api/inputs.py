@@ -312,7 +312,6 @@ def sheet_options(query: dict[str, Any], layouts: Iterable[TaughtLayout]) -> She
         query.get("encoding"),
         query.get("decimal"),
         tuple(layouts),
-        tuple(query.get("unit", ())),
     )
 
 

@@ -36,13 +36,6 @@ _UNITS = dict.fromkeys((*CONDUCTED, Role.EIRP, Role.ERP), ("dBm", "mW", "W")) | 
     Role.PRINTED_FIELD: ("V/m",),
     Role.PRINTED_POWER: ("mW", "dBm", "W"),
 }
-_FIELD_OF = dict.fromkeys((*CONDUCTED, Role.EIRP, Role.ERP), "power") | {
-    Role.FREQUENCY: "frequency",
-    Role.TOLERANCE: "tolerance",
-    Role.GAIN: "gain",
-    Role.LOSS: "loss",
-    Role.DISTANCE: "distance",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +94,6 @@ class _Columns:
     def __init__(self, table: Table, context: Context) -> None:
         self.table, self.context, self.policy = table, context, context.policy
         self.ignored = {each.casefold() for each in context.options.ignore}
-        self.given_units = dict(each.split("=") for each in context.options.units)
 
     def split(self) -> Iterator[tuple[Column, tuple[Role | None, ...]]]:
         """A column for each position, and two where the cells give a figure in two units."""
@@ -202,8 +194,6 @@ class _Columns:
             return ("dBi", "dBd") if role is Role.GAIN else ("dBm",)
         if column.unit or (cells and all(map(unit_in, cells))):
             return tuple(reversed(column.heading.units)) or ("",)
-        if unit := self.given_units.get(_FIELD_OF.get(role, "")):
-            return (unit,)
         if role is Role.FREQUENCY:
             figures = self._figures(column.position) or [PLAINLY_MHZ_FROM]
             return (
@@ -287,13 +277,6 @@ class _Columns:
             if any("±" in cell or "/" in cell or "~" in cell for cell in cells) or not figures:
                 return [role], None
             is_small = min(figures) >= 0 and max(figures) <= LARGEST_TOLERANCE_DB
-            powers = [each for place in conducted for each in self._figures(place)]
-            if (
-                "tolerance" in self.given_units
-                and not column.unit
-                and min(powers, default=0) > max(figures) >= 0
-            ):
-                return [Role.TOLERANCE], None  # a maximum would not be under the power
             if is_small and self._others(column, *POWERS) and "W" not in column.unit:
                 both: list[Role | None] = [Role.TOLERANCE, Role.TUNE_UP_MAXIMUM]
                 is_constant = len(set(figures)) == 1 and 0 < figures[0] <= 3

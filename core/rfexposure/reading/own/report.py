@@ -13,6 +13,7 @@ from rfexposure.reading.lexicon.headings import heading_of
 from rfexposure.reading.lexicon.roles import IGNORED, POWERS, Role
 from rfexposure.reading.lexicon.weights import likeliest
 from rfexposure.reading.settings import MODE_FIELDS, Settings, value_of
+from rfexposure.wording.exhibit_layout import BY_CHAIN
 from rfexposure.wording.labels import key_of, value_as_typed
 
 _FURTHER = re.compile(r"([0-9][0-9, -]*)\t([A-Z][A-Za-z0-9 -]+)\t(.+)")
@@ -87,6 +88,8 @@ def _refuse_what_is_not_read_back(inputs: Table, sentences: Sequence[Sentence]) 
     for row in inputs.kept:
         if "not given" in row.cells:
             raise _refusal(row.location, "This layout of measured figures")
+        if BY_CHAIN in (" ".join(cell.split()) for cell in row.cells):
+            raise _refusal(row.location, "This layout of MIMO chains")
     for sentence in sentences:
         for starts, what in _NOT_READ_BACK.items():
             if sentence.text.startswith(starts):

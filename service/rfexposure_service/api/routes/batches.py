@@ -113,7 +113,8 @@ def preview_sheet(query: dict[str, Any]) -> Response:
         options = jobs.reading_options(query)
         if query.get("headless") and not has_headings(spool.file, options):
             return views.respond(views.SheetView(None, 0, [], has_headings=False))
-        reading, total, first = preview(spool.file, options, _PREVIEWED_FILINGS)
+        units = dict(each.split("=") for each in query.get("unit", ()))
+        reading, total, first = preview(spool.file, options, units, _PREVIEWED_FILINGS)
     return views.respond(views.SheetView(reading, total, list(map(_previewed, first))))
 
 

@@ -28,7 +28,9 @@ class _Request(msgspec.Struct):
 
 def _title(assessment: Assessment) -> str:
     """The start of its files' names."""
-    details = msgspec.json.decode(lookup.documents(assessment).request or b"{}", type=_Request).report
+    details = msgspec.json.decode(
+        context().store.assessments.request(assessment) or b"{}", type=_Request
+    ).report
     title = (assessment.job.reference or details.number or assessment.job.id)[:60]
     return f"{title} rev {details.revision}" if details.revision.strip() else title
 

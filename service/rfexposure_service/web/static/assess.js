@@ -5,7 +5,7 @@ import { aboutModes, byTransmitter, emptyDraft, fromRequest, loadDraft, saveDraf
 import { chips } from "./extras.js";
 import { clearFaults, controlsFor, folded, keysOf, loadSchemas, showFaultIn } from "./fields.js";
 import { pinMeasurements, reportOf } from "./form/editing.js";
-import { forgetUnits, rememberUnits } from "./form/own-units.js";
+import { adoptUnits, forgetUnits, rememberUnits } from "./form/own-units.js";
 import { Pasting } from "./form/pasting.js";
 import { asKept, replaceDraft, showSetAside } from "./form/replacing.js";
 import { Grid } from "./grid.js";
@@ -53,7 +53,7 @@ export async function assessPage(view, signal) {
 class DeviceForm {
   constructor(draft, regionNames, lab) {
     Object.assign(this, { draft, together: h("div"), message: h("div"), settings: h("div") });
-    draft.units ??= {};
+    if (!draft.units) adoptUnits(draft);
     this.pasting = new Pasting(draft, (row) => { this.drawSettings(); this.grid.changed(row); });
     this.grid = new Grid(draft.rows, draft.units, {
       onChange: () => this.changed(),

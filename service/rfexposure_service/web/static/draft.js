@@ -1,6 +1,5 @@
 // The form's state, and its translation to and from a request. `extra` has the fields that are folded away.
 // A row with `isNew` was entered as a transmitter of its own, and not as a further mode.
-import { adoptUnits } from "./form/own-units.js";
 import { UNITS, withUnit } from "./units.js";
 
 export const POWER_KINDS = { power: "Conducted", eirp: "EIRP", erp: "ERP", field_strength: "Field strength" };
@@ -68,7 +67,7 @@ export function fromRequest({ reference, device = {}, regions, distance, populat
   const upper = (ids) => ids.map((id) => id.trim().toUpperCase());
   for (const each of extras) if (each.regions && upper(regions).every((id) => upper(each.regions).includes(id))) delete each.regions;
   const isOpen = transmitters.some((each) => [each, ...(each.modes ?? [])].some((mode) => mode.unsummed_radio));
-  return adoptUnits({
+  return {
     reference,
     device,
     regions: upper(regions),
@@ -79,7 +78,7 @@ export function fromRequest({ reference, device = {}, regions, distance, populat
     together: simultaneous && !isOpen ? (simultaneous.length ? "groups" : "none") : "all",
     groups: simultaneous?.length ? simultaneous : [[]],
     extra,
-  });
+  };
 }
 
 /** The rows of each transmitter. A row with no transmitter continues the one above. */

@@ -151,6 +151,14 @@ class Assessments:
             return None
         return Documents(as_json(request), inflate(result) if result else None, error and as_json(error))
 
+    def request(self, assessment: Assessment) -> bytes | None:
+        """As JSON, without the cost of its result."""
+        if assessment.position is None:
+            (stored,) = self.jobs.stored(assessment.job, "request")
+            return stored and as_json(stored)
+        documents = self._of_batch(assessment.owner, assessment.position, has_outcome=False)
+        return documents.request if documents else None
+
     def _of_batch(self, batch: Job, position: int, has_outcome: bool) -> Documents | None:
         filing = self.batches.filing(batch, position)
         line = self.batches.line(batch, position) if has_outcome else {}

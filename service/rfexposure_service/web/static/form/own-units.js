@@ -31,10 +31,9 @@ export function forgetUnits(draft, key) {
 export function adoptUnits(draft) {
   const holders = [draft, ...draft.rows];
   holders.forEach(rememberUnits);
-  draft.units = { ...draft.units };
+  draft.units = {};
   for (const [key, choices] of Object.entries(COLUMNS)) {
     const counts = choices.map((unit) => holders.filter((each) => each.had?.[key] === unit).length);
     if (Math.max(...counts)) draft.units[key] = choices[counts.indexOf(Math.max(...counts))];
   }
-  return draft;
 }
