@@ -214,7 +214,7 @@ def inputs(view: View) -> Iterator[Block]:
             ("loss", "Loss"),
             ("duty_cycle", "Duty cycle"),
         )
-        if any(key in read.given for _, read in view.inputs)
+        if any(stated(read, key) != NONE for _, read in view.inputs)
     ]
     yield Table(
         [

@@ -54,7 +54,9 @@ def section(view: View) -> Iterator[Block]:
 
 
 def _inputs(view: View) -> Table:
-    optional = [key for key in layout.OPTIONAL_INPUTS if any(key in read.given for _, read in view.inputs)]
+    optional = [
+        key for key in layout.OPTIONAL_INPUTS if any(stated(read, key) != NONE for _, read in view.inputs)
+    ]
     return fitted(
         [*layout.INPUTS_HEAD, layout.POWER, *map(title_of, optional), layout.DISTANCE],
         [
