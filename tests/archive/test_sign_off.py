@@ -17,13 +17,15 @@ from rfexposure_workers.webhook_events import ApprovalEvent
 from tests.support.exhibits import ble, exhibit, text_in
 from tests.support.fake import FakeService
 from tests.support.filings import ROOT
+from tests.support.ports import free_port
+from tests.support.processes import run
 from tests.support.seals import PASSWORD, checked_by, write_certificate
 
 TABLE_11 = "RSS-102 Issue 6 §6.3 Table 11"
 CHECK = {"source": TABLE_11, "checked_by": "Typed checker", "date": "1999-01-01"}
 TYPED = {"approved_by": "Typed approver", "prepared_by": "Typed preparer", "date": "1999-01-01"}
 REQUEST = ble("CA", "10 mm") | {
-    "report": TYPED | {"number": "R-7", "revision": "B", "source_checks": [CHECK]}
+    "report": TYPED | {"lab": "Typed lab", "number": "R-7", "revision": "B", "source_checks": [CHECK]}
 }
 UNCONFIRMED = "not yet confirmed"
 in_sqlite = pytest.mark.parametrize("new_database", ["sqlite"], indirect=True)
@@ -74,6 +76,7 @@ def lab(archived):
 def test_from_draft_to_issue(lab, receiver):
     lab.admin.post("/v1/webhooks", json={"url": receiver.url, "events": ["report.approved"]})
     lab.admin.post("/v1/webhooks", json={"url": f"{receiver.origin}/jobs"})
+    lab.admin.put("/v1/lab", json={"lab": "Own lab"})
     draft = lab.report()
     assert 'filename="R-7-rev-B-exhibit-DRAFT.html"' in draft.headers["Content-Disposition"]
     assert f"DRAFT, not approved; content {lab.content()[:12]}" in text_in(draft.content)
@@ -82,10 +85,13 @@ def test_from_draft_to_issue(lab, receiver):
     assert lab.reader.get(f"{lab.path}/report.pdf?revision=1").status_code == 409
 
     assert lab.approve(content=lab.content()[:12]).json()["is_approved"]
-    (approval,) = lab.approve().json()["items"]
+    again = lab.approve(lab.admin)
+    (approval,) = again.json()["items"]
+    assert again.status_code == 200
     text, day = lab.text(), approval["approved_at"][:10]
     assert f"Approved by Manager Recorded electronically {day}" in text
     assert "Prepared by Engineer Recorded electronically" in text
+    assert "DRAFT" not in lab.reader.file(f"{lab.path}/report.json").text
     assert [each for each in ("DRAFT", "Typed", "1999") if each in text] == []
     assert UNCONFIRMED in text
     assert lab.issued() == [("html", 1, "Manager"), ("pdf", 1, "Manager")]
@@ -114,6 +120,10 @@ def test_only_a_second_authorised_person_with_a_name_approves(lab):
     lab.path = f"/v1/assessments/{batch['id']}-0"
     assert "second person" in lab.approve().json()["detail"]
     assert lab.approve(lab.admin).status_code == 201
+    correction = {"values": [{"pointer": "/transmitters/0/power", "value": "40 dBm"}]}
+    assert lab.manager.post(f"{lab.path}/corrections", json=correction).ok
+    assert "DRAFT" in lab.text()
+    assert "has corrected this" in lab.approve(lab.admin).json()["detail"]
 
 
 @in_sqlite
@@ -130,6 +140,7 @@ def test_a_change_needs_a_new_approval(lab):
     assert "DRAFT" in text_in(lab.report(format="docx").content)
     lab.approve()
     assert ("New name" in lab.text(), UNCONFIRMED in lab.text()) == (True, False)
+    assert "It replaces the issue of 20" in lab.text()
     assert "published text: Admin, 20" in text_in(lab.reader.file(f"{lab.path}/report.html").content)
     assert lab.report("&revision=1").content == first
     seen = lab.content()
@@ -172,7 +183,8 @@ def test_a_sealed_pdf_is_still_pdf_a_and_shows_any_change(program, tmp_path):
     content = sealed(plain, "lab", settings)
     said = checked_by(program("pdfsig"), content, tmp_path)
     assert all(each in said for each in ("Example Lab", "Total document signed", "Signature is Valid"))
-    assert b"pdfaid" in content[len(plain) :]
+    added = content[len(plain) :]
+    assert (b"pdfaid" in added, added[:1]) == (True, b"\n")  # ISO 19005-2, 6.1.9: an object starts a line
     assert text_in(content) == text_in(plain)
     changed = content.replace(b"RF exposure evaluation", b"RF exposure evolutions", 1)
     assert "Digest Mismatch" in checked_by(program("pdfsig"), changed, tmp_path)
@@ -183,3 +195,10 @@ def test_a_sealed_pdf_is_still_pdf_a_and_shows_any_change(program, tmp_path):
     write_certificate(tmp_path / "lab.p12", not_after=datetime(2020, 1, 1, tzinfo=UTC))
     with pytest.raises(SealError, match="has expired"):
         sealed(plain, "lab", settings)
+
+
+@pytest.mark.slow
+def test_the_service_does_not_start_with_a_certificate_that_it_cannot_open(tmp_path):
+    (tmp_path / "lab.p12").write_bytes(b"no certificate")
+    done = run("serve", "--port", free_port(), "--data-dir", tmp_path / "data", seal_dir=tmp_path)
+    assert (done.returncode != 0, "lab.p12 holds no key" in done.stderr) == (True, True)

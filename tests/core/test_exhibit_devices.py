@@ -153,7 +153,7 @@ def test_a_cellular_module_has_its_permitted_gains_when_its_bands_are_in_mhz(fre
 
 def test_a_host_names_its_modules_and_keeps_its_own_id():
     details = DETAILS | {"modules": [{"name": "Modem M1", "fcc_id": "2WXYZ-M1", "ic_id": "999-M1"}]}
-    assert "Modem M1, contains FCC ID: 2WXYZ-M1, contains IC: 999-M1" in said(ble(), details=details)
+    assert "Contains FCC ID: 2WXYZ-M1, Contains IC: 999-M1 (Modem M1)" in said(ble(), details=details)
     assert result(exhibit(ble(), details=details)).device.fcc_id == "2ABCD-LG9"
 
 

@@ -281,13 +281,31 @@ def test_pasted_rows_are_summed_as_the_form_says_and_read_by_their_headings(page
     pasted(page, TWO_RADIOS)
     expect(page.get_by_role("row", name="3 24 Power in dBm")).to_be_visible()
     expect(page.get_by_label("Transmitter, row 2")).to_have_value("2.4G b")
+    press(page, "Undo the paste")
+    expect(page.get_by_label("Power, row 1")).to_have_value("")
     pasted(page, f"Mode\tFreq\tPwr\tTune-up\tGain\n{TWO_RADIOS}")
     submitted(page, api)
     expect(page.locator(".headline")).to_contain_text("sum 1.066")  # 0.3153 / 0.4713 + 0.3969
 
     page.get_by_role("link", name="Assess").click()
     pasted(page, "Mode\tFreq\tPwr\tGain\nLTE B12\t707\t25\t7\nLTE B2\t1880\t25\t7\n802.11b\t2437\t27\t6")
+    expect(page.get_by_label("Transmitter, row 2")).to_have_value("LTE B2")
+    press(page, "They are modes of: Cellular, Wi-Fi 2.4 GHz")
     expect(page.get_by_label("Transmitter, row 2")).to_have_value("Cellular")
     page.get_by_label("None", exact=True).check()
     submitted(page, api)
     expect(headline(page)).to_contain_text("Pass")
+
+
+def test_an_earlier_entry_does_not_quietly_outweigh_a_later_one(page, api):
+    first_row(page, "446", "5", "2")
+    page.get_by_label("Unit of power").select_option("W")
+    page.get_by_label("None", exact=True).check()
+    press(page, "Add transmitter")
+    page.get_by_label("Unit of power").select_option("dBm")
+    enter(page, {"Frequency, row 2": "2412", "Power, row 2": "15", "Gain, row 2": "2"})
+    enter(page, {"Own distance, row 1": "30", "Own distance, row 2": "30"})
+    expect(page.get_by_text("Not used: every row has a distance of its own.")).to_be_visible()
+    press(page, "Assess")
+    expect(page.get_by_role("alert")).to_contain_text("You have added a transmitter")
+    assert [each["power"] for each in submitted(page, api)["transmitters"]] == ["5 W", "15 dBm"]

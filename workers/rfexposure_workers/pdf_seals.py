@@ -51,5 +51,6 @@ def sealed(pdf: bytes, tenant: str, settings: Settings) -> bytes:
 
     # It is invisible, so it needs no font, and the file stays PDF/A.
     seal = PdfSignatureMetadata("Seal", md_algorithm="sha256", subfilter=SigSeedSubFilter.PADES)
-    output: io.BytesIO = sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf)), seal, signer)
+    # PDF/A wants each added object on a new line, and Typst ends its file without one.
+    output: io.BytesIO = sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf + b"\n")), seal, signer)
     return output.getvalue()

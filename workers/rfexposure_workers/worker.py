@@ -17,6 +17,7 @@ from redis import ResponseError
 from rfexposure_workers.broker import READING_TIME_LIMIT_SECONDS, TASKS, Waker, celery_app
 from rfexposure_workers.children import check_children, pool_start_method, tidy_up, use_start_method
 from rfexposure_workers.logs import configure_logging, log
+from rfexposure_workers.pdf_seals import check_seals
 from rfexposure_workers.runner import Runner
 from rfexposure_workers.settings import Settings
 from rfexposure_workers.store import Store
@@ -161,6 +162,8 @@ def run_worker(settings: Settings, queue: Queue) -> int:
     }[queue]
     if pool == "prefork":
         check_children(settings)
+    if queue is Queue.REPORTS:
+        check_seals(settings)
     worker = app.Worker(
         hostname=f"{queue}-{os.getpid()}@{socket.gethostname()}",
         queues=[queue.broker_list],

@@ -69,12 +69,10 @@ def render_report(
     check_report(rows, format, region, style)
     # These are slow to import, and the API never renders.
     from rfexposure.reports.build import build_document
-    from rfexposure.reports.details import Details, with_lab
+    from rfexposure.reports.details import Details
     from rfexposure.reports.exhibit import build_exhibit
 
     build = build_exhibit if style == "exhibit" else build_document
-    document = build(
-        Details(with_lab(details or {}, lab or {}), result, issued or date.today(), sign_off), region
-    )
+    document = build(Details(details or {}, result, issued or date.today(), lab, sign_off), region)
     document.template = template
     return render_document(document, format)

@@ -18,7 +18,7 @@ _RUNNING_HEAD_LENGTH = 60
 _DRAFT = "DRAFT, not approved"
 
 
-def with_lab(details: Mapping[str, Any], lab: Mapping[str, Any]) -> dict[str, Any]:
+def _with_lab(details: Mapping[str, Any], lab: Mapping[str, Any]) -> dict[str, Any]:
     """The request's details win field by field, but both lists of source checks are kept."""
     signed = {"approved_by": details["signatory"]} if details.get("signatory") else {}
     checks = [*lab.get("source_checks", ()), *details.get("source_checks", ())]
@@ -31,9 +31,14 @@ def _folded(citation: str) -> str:
 
 class Details:
     def __init__(
-        self, stated: Mapping[str, Any], result: Result, issued: date, sign_off: SignOff | None = None
+        self,
+        stated: Mapping[str, Any],
+        result: Result,
+        issued: date,
+        lab: Mapping[str, Any] | None = None,
+        sign_off: SignOff | None = None,
     ) -> None:
-        self.stated = with_lab(stated, {}) | (sign_off.details() if sign_off else {})
+        self.stated = _with_lab(stated, lab or {}) | (sign_off.details(lab or {}) if sign_off else {})
         self.result, self.issued, self.sign_off = result, issued, sign_off
         self.is_draft = bool(sign_off and not sign_off.approved)
         self.number = self.text("number") or result.reference
@@ -57,7 +62,8 @@ class Details:
         """Empty unless the lab requires approval."""
         if not self.sign_off:
             return ""
-        return f"{_DRAFT if self.is_draft else 'Approved'}; content {self.sign_off.content_sha256[:12]}"
+        status = f"{_DRAFT if self.is_draft else 'Approved'}; content {self.sign_off.content_sha256[:12]}"
+        return status + (f". It replaces the issue of {day}." if (day := self.sign_off.replaces) else "")
 
     @property
     def modules(self) -> str:
@@ -65,9 +71,9 @@ class Details:
 
         def line(module: Mapping[str, str]) -> str:
             ids = (("FCC ID", module.get("fcc_id")), ("IC", module.get("ic_id")))
-            return ", ".join(
-                filter(None, [module.get("name"), *(f"contains {name}: {id}" for name, id in ids if id)])
-            )
+            contained = ", ".join(f"Contains {name}: {id}" for name, id in ids if id)
+            name = module.get("name", "")
+            return f"{contained} ({name})" if contained and name else contained or name
 
         return "\n".join(filter(None, map(line, self.stated.get("modules", ()))))
 

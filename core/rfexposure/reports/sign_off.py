@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
+_IDENTITY = ("lab", "accreditation", "logo")
+
 
 class Signed(NamedTuple):
     name: str
@@ -15,10 +17,11 @@ class SignOff(NamedTuple):
     prepared: Signed | None  # None where that is not on record
     approved: Signed | None  # None for a draft
     source_checks: Sequence[Mapping[str, str]] = ()
+    replaces: date | None = None  # the day of the approval before
 
-    def details(self) -> dict[str, Any]:
-        """In place of those that the request and the lab state."""
-        return {
+    def details(self, lab: Mapping[str, Any]) -> dict[str, Any]:
+        """In place of those that the request and the lab state. A request cannot speak for another lab."""
+        return {key: lab[key] for key in _IDENTITY if lab.get(key)} | {
             "prepared_by": self.prepared.name if self.prepared else "",
             "reviewed_by": "",
             "approved_by": self.approved.name if self.approved else "",

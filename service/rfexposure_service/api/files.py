@@ -39,7 +39,9 @@ def have_rendered(name: FileName, owner: Job, is_large: Callable[[], bool]) -> S
         jobs.FILE_WAIT_SECONDS,
     )
     if stored and stored.status == "failed":
-        detail = "The file could not be rendered; the result is unharmed. The worker's log has the trace."
+        detail = (
+            "The file could not be rendered or sealed; the result is unharmed. The worker's log says why."
+        )
         raise ProblemError(500, "rendering-failed", detail)
     if stored and stored.status == "refused":
         raise ProblemError(404, "not-found", (files.content(name) or b"There is no such page.").decode())

@@ -36,7 +36,13 @@ def configured(**flags: Any) -> Iterator[Settings]:
     from redis import RedisError
 
     from rfexposure_service.launcher.processes import LaunchError
-    from rfexposure_workers.errors import ArchiveError, NoArchiveError, NoChildrenError, UnknownFormatError
+    from rfexposure_workers.errors import (
+        ArchiveError,
+        NoArchiveError,
+        NoChildrenError,
+        SealError,
+        UnknownFormatError,
+    )
     from rfexposure_workers.logs import configure_logging, log, redis_text
     from rfexposure_workers.requirements import UnsuitableServerError
 
@@ -46,7 +52,14 @@ def configured(**flags: Any) -> Iterator[Settings]:
         log.warning(warning)
     try:
         yield settings
-    except (LaunchError, UnsuitableServerError, NoArchiveError, NoChildrenError, UnknownFormatError) as error:
+    except (
+        LaunchError,
+        UnsuitableServerError,
+        NoArchiveError,
+        NoChildrenError,
+        SealError,
+        UnknownFormatError,
+    ) as error:
         raise click.ClickException(str(error)) from None
     except ArchiveError as error:
         raise click.ClickException(f"The archive failed: {error}") from None

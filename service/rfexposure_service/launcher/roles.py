@@ -19,6 +19,7 @@ from rfexposure_service.launcher.processes import LaunchError, Part, Supervisor,
 from rfexposure_workers.children import check_children, use_start_method
 from rfexposure_workers.connection import host_and_port
 from rfexposure_workers.logs import configure_logging
+from rfexposure_workers.pdf_seals import check_seals
 from rfexposure_workers.progress import Progress, health_dir
 from rfexposure_workers.requirements import check_server
 from rfexposure_workers.settings import Settings, is_loopback, variable
@@ -140,6 +141,8 @@ def run_workers(settings: Settings, queues: Sequence[Queue]) -> int:
     if len(queues) == 1:
         return run_worker(settings, queues[0])
     check_children(settings)  # or the workers would be restarted for ever
+    if Queue.REPORTS in queues:
+        check_seals(settings)
     with Supervisor() as supervisor:
         supervisor.start(*_worker_parts(settings, queues))
         supervisor.watch()
@@ -152,6 +155,7 @@ def serve(settings: Settings, announce: Callable[[str, bool], None]) -> None:
         held_files = [] if settings.redis_url else [stack.enter_context(embedded.locked(settings))]
         _check_port(settings)
         check_children(settings)
+        check_seals(settings)
         supervisor = stack.enter_context(Supervisor())
         chores: list[Callable[[], None]] = []
         if held_files:

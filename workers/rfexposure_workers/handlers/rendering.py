@@ -10,7 +10,7 @@ from rfexposure.model.errors import InputError
 from rfexposure.model.results import Result
 from rfexposure.parallel.children import ChildStartError
 from rfexposure.reports import render_report
-from rfexposure_workers.errors import STORE_ERRORS, UnknownFormatError
+from rfexposure_workers.errors import STORE_ERRORS, SealError, UnknownFormatError
 from rfexposure_workers.handlers import application_files, reviewing
 from rfexposure_workers.handlers.correcting import correct
 from rfexposure_workers.logs import log
@@ -44,6 +44,8 @@ def handle_file(store: Store, lease: Lease) -> Save | None:
             save = _made(store, name)
         except (*STORE_ERRORS, UnknownFormatError, ChildStartError):  # another attempt may succeed
             raise
+        except SealError as error:
+            log.error(f"A PDF could not be sealed. {error}", extra={"job_id": name.subject})
         except Exception:
             log.exception("Rendering failed", extra={"job_id": name.subject})
     if save is None and name.document == "correction" and (assessment := _assessment(store, name)):

@@ -1,5 +1,6 @@
 """How far workers and the public must keep from each antenna of a fixed station or a vehicle."""
 
+import re
 from collections.abc import Sequence
 from math import ceil
 from typing import NamedTuple
@@ -7,7 +8,9 @@ from typing import NamedTuple
 from rfexposure.model import Population
 from rfexposure.model.figures import significant
 from rfexposure.model.results import ModeResult
-from rfexposure.reports.content.view import RegionView
+from rfexposure.reports.content.view import RegionView, label
+
+_UNNAMED = re.compile(r"mode [0-9]+")
 
 
 class Boundary(NamedTuple):
@@ -70,14 +73,17 @@ def _needed_cm(region: RegionView, mode: ModeResult, population: Population) -> 
 
 
 def _antennas(region: RegionView, modes: Sequence[ModeResult]) -> dict[str, list[int]]:
-    """A transmitter's antennas are told apart by their gains."""
-    gains: dict[str, dict[float | None, list[int]]] = {}
+    """A transmitter's antennas are told apart by their gains. One that has a single mode is called after it."""
+    gains: dict[str, dict[float | None, list[ModeResult]]] = {}
     for mode in modes:
-        gains.setdefault(mode.transmitter, {}).setdefault(region.given[mode.input].gain_dbi, []).append(
-            mode.input
-        )
-    return {
-        name if len(own) == 1 or gain_dbi is None else f"{name} ({significant(gain_dbi)} dBi)": places
-        for name, own in gains.items()
-        for gain_dbi, places in own.items()
-    }
+        gains.setdefault(mode.transmitter, {}).setdefault(region.given[mode.input].gain_dbi, []).append(mode)
+    found: dict[str, list[int]] = {}
+    for transmitter, own in gains.items():
+        for gain_dbi, (first, *others) in own.items():
+            name = transmitter
+            if len(own) > 1:
+                is_named = not (others or _UNNAMED.fullmatch(first.mode))
+                name = label(transmitter, first.mode if is_named else None)
+                name += "" if gain_dbi is None else f" ({significant(gain_dbi)} dBi)"
+            found.setdefault(name, []).extend(mode.input for mode in (first, *others))
+    return found

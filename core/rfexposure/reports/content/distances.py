@@ -47,11 +47,17 @@ def compliance_table(region: RegionView) -> Iterator[Table]:
     if len(region.result.modes) > 1:
         rows.append(["", "The whole device", *cells(region.result.compliance_distance_cm)])
     has_none = any(NONE in row for row in rows)
+    workers, public = (
+        region.rules.levels[each].whole_body.source.citation
+        for each in (Population.OCCUPATIONAL, Population.GENERAL)
+    )
+    limits = f"{workers}, for workers and for the public" if workers == public else f"{workers} and {public}"
     yield Table(
         [NUMBER, MODE, Column(f"Workers ({units.length})"), Column(f"General public ({units.length})")],
         rows,
         caption=COMPLIANCE_DISTANCES,
-        note="People must keep at least this far from the antenna, in its main beam. No distance is under 20 cm."
+        note=f"People must keep at least this far from the antenna, in its main beam, by {limits}. No distance is "
+        "under 20 cm."
         + (" The whole device's distance includes its sums." if len(rows) > len(modes) else "")
         + (" A dash: none is shown to pass." if has_none else ""),
     )

@@ -83,7 +83,7 @@ def statements(view: View, details: Details, *, has_annex: bool) -> Iterator[Blo
     yield Paragraph(_STATEMENTS.format(front.decision_rule(view)))
     revision = details.text("revision")
     history = [
-        [each["revision"], each.get("date", ""), each.get("change", "")]
+        [each["revision"], each.get("date") or NONE, each.get("change") or NONE]
         for each in details.stated.get("history", ())
     ]
     if not history or (revision and all(row[0] != revision for row in history)):

@@ -144,7 +144,15 @@ def exemption(region: RegionView, rule: Exemption, checked: Checked) -> Iterator
 def measurement(methods: Sequence[str], checked: Checked) -> Iterator[Block]:
     clauses = "; ".join(dict.fromkeys(check.clause for _, check in checked))
     if methods[0] in MEASURED_FIELDS:
-        yield Paragraph(f"The highest measured fields are compared with the strictest levels of {clauses}.")
+        stimulates = any(each.effect == "stimulation" for mode, _ in checked for each in mode.field_checks)
+        yield Paragraph(
+            f"Each highest measured field is compared with the strictest level that applies ({clauses})."
+            + (
+                " A ratio for nerve stimulation is squared here too, but not in its sum."
+                if stimulates
+                else ""
+            )
+        )
         yield from _equations(*prediction.MEASURED_FIELD_FORMULAS)
     else:
         yield Paragraph(

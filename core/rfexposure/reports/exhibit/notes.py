@@ -8,6 +8,7 @@ from rfexposure.model import Verdict
 from rfexposure.model.results import ModeResult, Notice
 from rfexposure.reports.content.view import RegionView, numbers
 from rfexposure.reports.document import Paragraph
+from rfexposure.reports.exhibit.results import is_worn_alone
 from rfexposure.rules.exemption import Compared
 
 # Sources and mid-band limits have a line each in the conclusion. The lab chooses its edition before it signs.
@@ -52,6 +53,7 @@ def notes(region: RegionView) -> Iterator[Paragraph]:
     of_sums = (
         _for_a_reviewer(each.message)
         for group in groups
+        if not is_worn_alone(group)
         for each in group.warnings
         if each.code not in _SAID_ELSEWHERE
     )

@@ -44,7 +44,9 @@ class ApprovalList(Struct):
     ] = ""
     prepared_by: Annotated[str, Meta(description="Whoever submitted the assessment.")] = ""
     prepared_by_name: str = ""
-    refusal: Annotated[str, Meta(description="Why the caller is no second person; empty if they are.")] = ""
+    refusal: Annotated[str, Meta(description="Why the caller may not approve it, apart from their role.")] = (
+        ""
+    )
     items: Annotated[
         list[ApprovalView], Meta(description="Oldest first, with those of earlier contents.")
     ] = []
@@ -82,7 +84,10 @@ def list_approvals(id: str) -> Response:
 @route(
     "POST",
     "/v1/assessments/<id>/approvals",
-    {201: Reply("The content is approved. If it already was, the first approval stands.", ApprovalList)},
+    {
+        200: Reply("It already had an approval, which stands.", ApprovalList),
+        201: Reply("It is approved.", ApprovalList),
+    },
     body=inputs.ApprovalSchema,
     problems=[404, 409],
     role="review",
@@ -102,7 +107,7 @@ def approve_reports(id: str) -> Response:
     if (standing := store.sign_offs.standing(assessment)) is None:
         raise ProblemError(409, "no-draft", "The lab does not require approval. See PUT /v1/lab/approval.")
     if refusal := standing.refusal(caller().as_actor):
-        raise ProblemError(403, "no-second-person", refusal)
+        raise ProblemError(403, "may-not-approve", refusal)
     if body["content_sha256"] not in (standing.content_sha256, standing.content_sha256[:_PRINTED_CHARACTERS]):
         raise ProblemError(409, "changed-meanwhile", "That is not the present content. Read the draft again.")
     approval = Approval(
@@ -116,7 +121,8 @@ def approve_reports(id: str) -> Response:
         context().wake(Queue.WEBHOOKS, store.announcer.announce_due(approval.assessment_id))
     standing = store.sign_offs.standing(assessment)
     _issue_the_exhibit(assessment, standing)
-    return views.respond(_listed(standing), 201)
+    is_ours = standing and standing.approval and standing.approval.id == approval.id
+    return views.respond(_listed(standing), 201 if is_ours else 200)
 
 
 def _issue_the_exhibit(assessment: Assessment, standing: Standing | None) -> None:

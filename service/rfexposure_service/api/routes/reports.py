@@ -104,8 +104,10 @@ def get_report(id: str, format: str, query: dict[str, Any]) -> Response:
         response = _issued(assessment, name, query.get("revision"), standing)
     elif "revision" in query:
         raise ProblemError(409, "not-issued", "Revisions need an archive, and the JSON form has none.")
-    elif standing:
+    elif standing and (query.get("draft") or not standing.approval):
         response = _draft(assessment, name, standing)
+    elif standing and standing.approval:
+        response = _cached(assessment, name._replace(number=f"approval{standing.approval.id}"))
     else:
         # Changing the lab's details must invalidate the cached report.
         changed_ms = context().store.labs.changed_ms(job.tenant)

@@ -5,7 +5,8 @@ import { aboutModes, byTransmitter, emptyDraft, fromRequest, loadDraft, saveDraf
 import { chips } from "./extras.js";
 import { clearFaults, controlsFor, folded, keysOf, loadSchemas, showFaultIn } from "./fields.js";
 import { pinMeasurements, reportOf } from "./form/editing.js";
-import { adoptUnits, forgetUnits, rememberUnits } from "./form/own-units.js";
+import { aboutDistance, aboutLoners, askAboutNewcomers, noteDecided } from "./form/oversights.js";
+import { adoptUnits, changeUnit, rememberUnits } from "./form/own-units.js";
 import { Pasting } from "./form/pasting.js";
 import { asKept, replaceDraft, showSetAside } from "./form/replacing.js";
 import { Grid } from "./grid.js";
@@ -52,12 +53,15 @@ export async function assessPage(view, signal) {
 
 class DeviceForm {
   constructor(draft, regionNames, lab) {
-    Object.assign(this, { draft, together: h("div"), message: h("div"), settings: h("div") });
-    if (!draft.units) adoptUnits(draft);
+    Object.assign(this, { draft, together: h("div"), aboutUnits: h("div", { class: "bar", role: "status" }), aboutDistance: h("p", { class: "fault" }), message: h("div"), settings: h("div") });
+    if (!draft.units) {
+      adoptUnits(draft);
+      noteDecided(draft);
+    }
     this.pasting = new Pasting(draft, (row) => { this.drawSettings(); this.grid.changed(row); });
     this.grid = new Grid(draft.rows, draft.units, {
       onChange: () => this.changed(),
-      onUnit: (key) => forgetUnits(draft, key),
+      onUnit: (key, before) => changeUnit(draft, key, before, this.aboutUnits, () => { this.grid.draw(); this.changed(); }),
       onCells: (...cells) => this.pasting.paste(...cells),
     });
     this.run = h("button", { class: "primary" }, "Assess");
@@ -72,6 +76,7 @@ class DeviceForm {
         h("h2", {}, "Transmitters and modes"),
         h("p", { class: "muted" }, "A row is one mode. A figure is in its column's unit, unless you type another. “More” has MIMO, measurements, a mode's own regions, chargers and dishes. You can paste rows from Excel into any cell; with their headings, the columns can be in any order."),
         this.grid.element,
+        this.aboutUnits,
         h("div", { class: "bar" }, button("Add mode", () => this.grid.add(draft.rows.at(-1))), button("Add transmitter", () => this.grid.add())),
         this.pasting.element,
         together,
@@ -81,7 +86,7 @@ class DeviceForm {
       this.message,
       this.run,
     );
-    this.element.addEventListener("input", () => saveDraft(draft));
+    this.element.addEventListener("input", () => { saveDraft(draft); fill(this.aboutDistance, aboutDistance(draft)); });
     this.element.addEventListener("change", () => saveDraft(draft));
     this.grid.element.addEventListener("input", () => this.drawTogether());
     this.changed();
@@ -91,6 +96,7 @@ class DeviceForm {
     const { draft } = this;
     const at = (pointer, label, state, options) => field(label, bound(state, pointer.split("/").at(-1), { "data-pointer": pointer, ...options }));
     this.distance = at("/distance", "Distance to people", draft, { placeholder: "e.g. 20", onchange: () => rememberUnits(draft) });
+    this.distance.append(this.aboutDistance);
     return h("div", { class: "fields" },
       at("/reference", "Reference", draft),
       at("/device/name", "Device name", draft.device),
@@ -144,7 +150,9 @@ class DeviceForm {
 
   changed() {
     saveDraft(this.draft);
+    fill(this.aboutDistance, aboutDistance(this.draft));
     this.distance.querySelector("label").textContent = `Distance to people (${unitOf(this.draft.units, "distance")})`;
+    this.distance.querySelector("input").value = this.draft.distance ?? "";
     this.drawTogether();
   }
 
@@ -152,7 +160,7 @@ class DeviceForm {
     const { draft } = this;
     const groups = h("div", { hidden: draft.together !== "groups" });
     const radios = Object.entries({ all: "All", none: "None", groups: "These groups" }).map(([value, text]) => {
-      const onchange = () => { draft.together = value; groups.hidden = value !== "groups"; };
+      const onchange = () => { draft.together = value; noteDecided(draft); groups.hidden = value !== "groups"; };
       return h("label", {}, h("input", { type: "radio", name: "together", checked: draft.together === value, onchange }), ` ${text}`);
     });
     // A renamed transmitter stays in its groups under the old name, so that it cannot drop out of a sum unseen.
@@ -167,12 +175,17 @@ class DeviceForm {
       button("Add group", edit(() => draft.groups.push([]))),
     );
     const modes = aboutModes(draft.rows);
+    const loners = h("p", { class: "muted" }, aboutLoners(draft));
+    groups.append(loners);
+    groups.addEventListener("change", () => { noteDecided(draft); fill(loners, aboutLoners(draft)); });
     fill(this.together, h("div", { class: "choices" }, radios), groups, modes && h("p", { class: "muted" }, modes));
   }
 
   async submit() {
     await this.pasting.done;
     if (this.grid.refuseNamesakes() || this.grid.askForGains()) return void this.grid.element.querySelector("[aria-invalid]").focus();
+    const question = askAboutNewcomers(this.draft);
+    if (question) return void fill(this.message, notice(question));
     const { request, rowAt } = toRequest(this.draft);
     this.run.disabled = true;
     try {

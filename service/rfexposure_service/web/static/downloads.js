@@ -1,6 +1,6 @@
 // A result's reports, with what would keep the exhibit from being signed as it is.
 import { downloadButton, json, post, query } from "./api.js";
-import { bound, button, failure, fill, h, when } from "./dom.js";
+import { bound, button, failure, fill, h, notice, when } from "./dom.js";
 import { hasRole } from "./session/person.js";
 import { reportName } from "./team/record.js";
 
@@ -74,7 +74,10 @@ async function showRemarks(remarks, path, job, mayIssue) {
       remarks.append(failure(error));
     }
   };
+  const day = job.request.report?.assessed?.match(/^\d{4}-\d\d-\d\d$/)?.[0] ?? job.created_at.slice(0, 10);
+  const overdue = (job.request.report?.instruments ?? []).filter(({ calibration_due: due }) => /^\d{4}-\d\d-\d\d$/.test(due) && due < day);
   fill(remarks,
+    overdue.length > 0 && notice(`Calibration was overdue on ${day}: ${overdue.map(({ name }) => name).join(", ")}. If the measurement was made earlier, give its date as “Assessed”.`),
     missing.length > 0 && h("p", { class: "muted" }, `The exhibit does not name ${new Intl.ListFormat("en", { type: "disjunction" }).format(missing)}. Add what is missing with “Edit and run again”, or store your lab's details once under `, h("a", { href: "#/lab" }, "Lab"), "."),
     outdated.map((report) => h("p", { class: "muted" },
       `The ${FORMATS[report.format] ?? "Excel"} ${report.style === "full" ? "report" : report.style}${report.region ? ` for ${report.region}` : ""} of ${when(report.issued_at)} stays as it was issued, before your lab's details changed. `,

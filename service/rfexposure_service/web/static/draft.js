@@ -118,8 +118,7 @@ export function nameEach(rows, unnamed) {
   for (const row of unnamed) row.transmitter = "";
   for (const row of unnamed) {
     const isFree = (name) => name && !rows.some((each) => each.transmitter?.trim() === name) && !(name === "radio" && !unnamed.includes(rows[0]));
-    const own = /^row \d+$/.test(row.name ?? "") ? "" : row.name?.trim();
-    Object.assign(row, { transmitter: [own, "radio"].find(isFree) ?? unusedName(rows), isNew: true });
+    Object.assign(row, { transmitter: [row.name?.trim(), "radio"].find(isFree) ?? unusedName(rows), isNew: true });
   }
 }
 

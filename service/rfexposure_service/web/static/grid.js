@@ -43,8 +43,9 @@ export class Grid {
   unitIn(key, title) {
     if (!(UNITS[key]?.length > 1)) return UNITS[key] && ` (${UNITS[key][0]})`;
     this.units[key] = unitOf(this.units, key);
+    let before = this.units[key];
     const options = Object.fromEntries(UNITS[key].map((unit) => [unit, unit]));
-    return bound(this.units, key, { options, "aria-label": `Unit of ${title.toLowerCase()}`, onchange: () => { this.onUnit(key); this.draw(); this.onChange(); } });
+    return bound(this.units, key, { options, "aria-label": `Unit of ${title.toLowerCase()}`, onchange: () => { this.onUnit(key, before); before = this.units[key]; } });
   }
 
   draw() {

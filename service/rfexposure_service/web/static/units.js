@@ -10,9 +10,9 @@ export const UNITS = {
   distance: ["cm", "mm", "m", "in"],
 };
 const NUMBER = String.raw`(?:\d+(?:\.\d*)?|\.\d+)`;
-const BARE = new RegExp(String.raw`^[<+\-−–]?\s*${NUMBER}(?:\s*(?:±|\+/?-|[-–~]|to)\s*${NUMBER})?$`);
-// These are more often meant in another unit (2.4 for GHz, 0.5 for a half), and would then pass too easily.
-const IN_DOUBT = { "frequency MHz": (number) => number < 10, "duty_cycle %": (number) => number <= 1 };
+export const BARE = new RegExp(String.raw`^[<+\-−–]?\s*${NUMBER}(?:\s*(?:±|\+/?-|[-–~]|to)\s*${NUMBER})?$`);
+// These are more often meant in another unit (2.4 for GHz, 0.5 for a half) or column, and would then pass too easily.
+const IN_DOUBT = { "frequency MHz": (number) => number < 10, "duty_cycle %": (number) => number <= 1, "loss dB": (number) => number >= 10 };
 
 export const unitOf = (units, key) => units?.[key] ?? UNITS[key][0];
 

@@ -13,6 +13,7 @@ from rfexposure_workers.store.archive.interface import Archive
 from rfexposure_workers.store.ids import created_ms
 from rfexposure_workers.store.queue.assessments import Assessment
 from rfexposure_workers.store.records.events import Action, Actor, EventFilter
+from rfexposure_workers.store.review.history import History
 from rfexposure_workers.store.review.reviews import Approval
 from rfexposure_workers.store.tenancy.labs import Lab, Labs
 
@@ -31,6 +32,7 @@ class Standing(NamedTuple):
     content_sha256: str
     preparer: Actor | None  # None if the trail does not have the submission
     approvals: list[Approval]
+    is_corrected: bool  # its reports would still print the original reading
 
     @property
     def approval(self) -> Approval | None:
@@ -38,7 +40,9 @@ class Standing(NamedTuple):
         return next((each for each in self.approvals if each.content_sha256 == self.content_sha256), None)
 
     def refusal(self, approver: Actor) -> str | None:
-        """Why this person cannot be the second one."""
+        """Why this person cannot approve it."""
+        if self.is_corrected:
+            return "A reviewer has corrected this, but its reports print the original. Submit the corrected request."
         if not approver.name.strip():
             return "A report names its approver, and this key or token has no name. Use one that has."
         if self.preparer is None:
@@ -49,11 +53,13 @@ class Standing(NamedTuple):
 
     def sign_off(self, *, as_draft: bool) -> SignOff:
         approval, preparer = None if as_draft else self.approval, self.preparer
+        earlier = [each for each in self.approvals if approval and each.id < approval.id]
         return SignOff(
             self.content_sha256,
             Signed(preparer.name or preparer.id, _day(self.job_id)) if preparer else None,
             Signed(approval.name, _day(approval.id)) if approval else None,
             self.lab.recorded_checks,
+            _day(earlier[-1].id) if earlier else None,
         )
 
 
@@ -72,6 +78,16 @@ class SignOffs:
         events = archive.trail.flushed().page(wanted, None, 1, newest_first=False)
         preparer = Actor(events[0].actor, events[0].actor_name) if events else None
         # An id stands for a request and its result, since neither ever changes.
-        content = [job.id, preparer, __version__, lab.details, lab.recorded_checks, lab.template]
+        correction = archive.histories([owner.id], [job.id]).get(job.id, History()).in_force
+        content = [
+            job.id,
+            correction and correction.id,
+            preparer,
+            __version__,
+            lab.details,
+            lab.recorded_checks,
+            lab.template,
+        ]
         content_sha256 = hashlib.sha256(msgspec.json.encode(content, order="sorted")).hexdigest()
-        return Standing(lab, owner.id, content_sha256, preparer, archive.journal.approvals_of(owner, job.id))
+        approvals = archive.journal.approvals_of(owner, job.id)
+        return Standing(lab, owner.id, content_sha256, preparer, approvals, correction is not None)

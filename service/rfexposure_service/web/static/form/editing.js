@@ -22,7 +22,7 @@ function inheritHistory(draft, job) {
   const history = report?.history ?? [];
   if (!report?.revision || history.some((/** @type {{revision: string}} */ each) => each.revision === report.revision)) return;
   const change = report.change ?? (history.length ? "" : "First issue");
-  draft.edited = { revision: report.revision, change: report.change, date: report.date };
+  draft.edited = { number: report.number, revision: report.revision, change: report.change, date: report.date };
   report.history = [...history, { revision: report.revision, date: report.date ?? job.created_at.slice(0, 10), ...(change && { change }) }];
 }
 
@@ -42,11 +42,13 @@ export function draftOf(job) {
 export function reportOf({ extra: { report }, edited }) {
   if (!report || !edited) return report;
   const sent = { ...report };
-  if (report.revision && report.revision !== edited.revision) {
+  const isNew = report.revision && !report.history?.some((/** @type {{revision: string}} */ each) => each.revision === report.revision);
+  if (edited.number && report.number !== edited.number && !isNew) delete sent.history; // it is another report
+  if (!sent.history || (report.revision && report.revision !== edited.revision)) {
     for (const key of ["change", "date"]) if (sent[key] === edited[key]) delete sent[key];
     return sent;
   }
-  sent.history = (report.history ?? []).filter((/** @type {{revision: string}} */ each) => each.revision !== edited.revision);
+  sent.history = report.history.filter((/** @type {{revision: string}} */ each) => each.revision !== edited.revision);
   if (!sent.history.length) delete sent.history;
   return sent;
 }

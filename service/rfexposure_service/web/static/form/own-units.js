@@ -1,5 +1,7 @@
 // A figure that was given with a unit of its own. Its column takes that unit, or else a bare number may not replace it.
-import { UNITS } from "../units.js";
+import { button, fill, h } from "../dom.js";
+import { isEmpty } from "../draft.js";
+import { BARE, UNITS, withPoints } from "../units.js";
 /** @import { Draft } from "./types.js" */
 /** @typedef {Record<string, any> & {had?: Record<string, string>}} Holder */
 
@@ -22,9 +24,29 @@ export function rememberUnits(holder) {
   }
 }
 
-/** Choosing a column's unit says what its bare numbers are in. @param {Draft} draft @param {string} key */
-export function forgetUnits(draft, key) {
-  for (const holder of [draft, ...draft.rows]) delete holder.had?.[key];
+/**
+ * A column has a new unit. Its bare numbers keep the old one if that was chosen for them, or if the new one is for a
+ * row that is still to be filled in. Otherwise the unit is being corrected. Either way, `said` offers the other reading.
+ * @param {Draft} draft @param {string} key @param {string} before @param {HTMLElement} said @param {() => void} redraw
+ */
+export function changeUnit(draft, key, before, said, redraw) {
+  const now = draft.units?.[key];
+  const holders = /** @type {Holder[]} */ ([draft, ...draft.rows]).filter((each) => hasFigure(each, key) && BARE.test(withPoints(each[key].trim())));
+  const numbers = holders.map((holder) => holder[key].trim());
+  const keeps = before !== COLUMNS[key][0] || (key !== "distance" && draft.rows.some((row) => !isEmpty(row) && !row[key]?.trim()));
+  /** @param {boolean} isKept */
+  const apply = (isKept) => {
+    for (const [place, holder] of holders.entries()) {
+      if ([numbers[place], `${numbers[place]} ${before}`].includes(holder[key].trim())) holder[key] = isKept ? `${numbers[place]} ${before}` : numbers[place];
+    }
+    for (const holder of [draft, ...draft.rows]) delete holder.had?.[key];
+    fill(said, holders.length > 0 && [
+      h("span", {}, `The numbers that you had typed there ${isKept ? `stay in ${before}` : `are now in ${now}`}.`),
+      button(`No, they are in ${isKept ? now : before}`, () => apply(!isKept)),
+    ]);
+    redraw();
+  };
+  apply(keeps);
 }
 
 /** Each column gets the unit that most of its figures have. @param {Draft} draft */

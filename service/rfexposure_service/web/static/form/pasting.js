@@ -1,14 +1,16 @@
 // Cells that are pasted into the table of modes. The service's reader decides what they are.
 import { json, query } from "../api.js";
 import { button, failure, fill, h, notice, table } from "../dom.js";
-import { emptyRow, isEmpty, nameEach, rowsOf } from "../draft.js";
+import { emptyRow, isEmpty, nameEach, rowsOf, unusedName } from "../draft.js";
 import { sheetReading } from "../review.js";
+import { inPageWords } from "../team/wording.js";
 import { unitOf, withUnit } from "../units.js";
 /** @import { Schemas } from "../application/types.js" */
 /** @import { Draft, Row } from "./types.js" */
 /** @typedef {{key: string, title: string}} Column */
 
 const FIELDS = { frequency: "frequency", level: "power", tolerance: "tolerance", gain: "gain", loss: "loss", distance: "distance" };
+const SAID_HERE = ["one_transmitter", "setting_not_used", "small_duty_cycle"];
 
 export class Pasting {
   /** @param {Draft} draft @param {(row: Row) => void} onChange */
@@ -17,11 +19,13 @@ export class Pasting {
     this.onChange = onChange;
     this.element = h("div", { class: "pasted" });
     this.done = Promise.resolve();
+    /** @type {Draft} */
+    this.before = draft;
   }
 
   /** @param {string} text @param {number} place The row's. @param {Column[]} columns The table's, from the cell on. */
   paste(text, place, columns) {
-    this.done = this.done.then(() => this.read(text, place, columns)).catch((error) => { fill(this.element, failure(error)); });
+    this.done = this.done.then(() => this.read(text, place, columns)).catch((error) => this.refuse(error));
   }
 
   /** @param {string} text @param {number} place @param {Column[]} columns */
@@ -33,10 +37,16 @@ export class Pasting {
     const options = query({ region: draft.regions.length ? draft.regions : "US", set: `distance=${distance}`, unit, headless: "true" });
     /** @type {Schemas["SheetView"]} */
     const { sheet, filings, has_headings } = await json(`/v1/sheets?${options}`, { method: "POST", body: text, headers: { "Content-Type": "text/csv" } });
+    this.before = structuredClone({ rows: draft.rows, distance: draft.distance, extra: draft.extra });
     if (!has_headings) this.byPosition(text, place, columns);
     else if (filings.length > 1) fill(this.element, notice("These rows are several filings. Save them as a file and open it under Review."));
-    else if (filings[0].error) fill(this.element, failure(/** @type {any} */ (filings[0].error)));
+    else if (filings[0].error) this.refuse(filings[0].error);
     else this.byHeadings(/** @type {Schemas["SheetReading"]} */ (sheet), filings[0].request, distance);
+  }
+
+  /** @param {any} error */
+  refuse(error) {
+    fill(this.element, failure(error), h("p", {}, "Nothing was added. To fill only some of the columns, copy their cells without the headings."));
   }
 
   /** @param {Schemas["SheetReading"]} sheet @param {any} request @param {string} distance The form's own. */
@@ -44,14 +54,20 @@ export class Pasting {
     const { draft } = this;
     /** @type {Row[]} */
     const rows = rowsOf(request.transmitters);
-    const areUnnamed = sheet.warnings.some(({ code }) => code === "one_transmitter");
-    const unnamed = areUnnamed && rows.every((row) => row.transmitter === request.transmitters[0].id) ? rows : [];
-    for (const row of rows) if (row.distance === distance) row.distance = "";
-    if (request.open_question) draft.extra.open_question = request.open_question;
     const earlier = draft.rows.filter((row) => !isEmpty(row));
+    const says = (/** @type {string} */ wanted) => sheet.warnings.some(({ code }) => code === wanted);
+    const isTheDevices = !earlier.length && rows.every((row) => row.distance === rows[0].distance) && rows[0].distance !== distance;
+    if (isTheDevices) draft.distance = rows[0].distance;
+    for (const row of rows) {
+      if (isTheDevices || row.distance === distance) row.distance = "";
+      if (/^row \d+$/.test(row.name ?? "")) row.name = "";
+      // The form then asks whether such a figure is a fraction.
+      if (says("small_duty_cycle") && Number.parseFloat(row.duty_cycle) <= 1) row.duty_cycle = row.duty_cycle.replace(/ ?%/, "");
+    }
+    if (request.open_question) draft.extra.open_question = request.open_question;
     draft.rows.splice(0, draft.rows.length, ...earlier, ...rows);
-    const warnings = sheet.warnings.filter(({ code }) => code !== "one_transmitter");
-    this.show(rows, unnamed, sheetReading({ ...sheet, warnings }), areUnnamed && !unnamed.length);
+    const warnings = sheet.warnings.filter(({ code }) => !SAID_HERE.includes(code)).map((each) => ({ ...each, message: inPageWords(each.message) }));
+    this.show(rows, says("one_transmitter") ? rows : [], sheetReading({ ...sheet, warnings }));
   }
 
   /** @param {string} text @param {number} place @param {Column[]} columns */
@@ -79,22 +95,38 @@ export class Pasting {
   }
 
   /** Modes are never summed, so rows become modes only when somebody says so. @param {Row[]} rows @param {Row[]} unnamed @param {HTMLElement} reading */
-  show(rows, unnamed, reading, wereGrouped = false) {
-    nameEach(this.draft.rows, unnamed);
+  show(rows, unnamed, reading) {
+    const { draft, before } = this;
+    /** @type {string[]} */
+    const guesses = unnamed.map((row) => row.transmitter);
+    const leader = rows[rows.indexOf(unnamed[0]) - 1];
+    nameEach(draft.rows, unnamed);
     const said = h("div", { class: "bar", role: "status" });
-    const first = rows[rows.indexOf(unnamed[0]) - 1] ?? unnamed[0];
-    const further = unnamed.filter((row) => row !== first);
-    const asModes = () => {
-      for (const row of further) Object.assign(row, { transmitter: first.transmitter, isNew: false });
+    /** @param {(place: number) => string} nameAt */
+    const regroup = (nameAt) => () => {
+      for (const row of unnamed) row.transmitter = "";
+      const names = unnamed.map((_, place) => nameAt(place));
+      for (const [place, row] of unnamed.entries()) Object.assign(row, { transmitter: names[place], isNew: !leader && names.indexOf(names[place]) === place });
       fill(said);
-      this.onChange(first);
+      this.onChange(rows[0]);
     };
-    if (further.length) {
-      fill(said, h("span", {}, `No transmitter is named, so each of these ${further.length + 1} rows is taken as one of its own.`), button("They are modes of one radio", asModes));
-    } else if (wereGrouped) {
-      fill(said, h("span", {}, "No transmitter is named, so the rows are grouped by the radios that their names show. Check the first column."));
-    }
-    fill(this.element, said, reading);
+    const oneName = () => leader?.transmitter || (draft.rows.some((row) => row.transmitter === "radio") ? unusedName(draft.rows) : "radio");
+    const radios = [...new Set(guesses.filter(Boolean))];
+    fill(said, unnamed.length > (leader ? 0 : 1) && [
+      h("span", {}, "No transmitter is named, so each row is taken as one of its own."),
+      button("They are modes of one radio", regroup(oneName)),
+      radios.length > 1 && button(`They are modes of: ${radios.join(", ")}`, regroup((place) => guesses[place])),
+    ]);
+    const undo = () => {
+      if (JSON.stringify(draft.rows) !== pasted && !window.confirm("This also undoes what you have changed in the table since. Go on?")) return;
+      draft.rows.splice(0, draft.rows.length, ...before.rows);
+      draft.distance = before.distance;
+      if (!before.extra.open_question) delete draft.extra.open_question;
+      fill(this.element);
+      this.onChange(draft.rows[0]);
+    };
+    fill(this.element, said, reading, button("Undo the paste", undo));
     this.onChange(rows[0]);
+    const pasted = JSON.stringify(draft.rows);
   }
 }

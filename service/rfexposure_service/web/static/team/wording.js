@@ -22,6 +22,7 @@ const PHRASES = [
   [/; `rfexposure template` writes an example/g, ""],
   [/ To take it from them, send `seen`\./g, ""],
   [/, in `simultaneous`/g, ""],
+  [/unless `correlation` is set/g, "unless you choose otherwise under “More”"],
 ];
 
 /** @param {string} key */

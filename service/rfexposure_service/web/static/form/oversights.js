@@ -1,0 +1,31 @@
+// What the form says where an earlier entry would quietly outweigh a later one.
+import { byTransmitter, isEmpty } from "../draft.js";
+/** @import { Draft } from "./types.js" */
+
+/** @param {Draft} draft @returns {string[]} */
+const transmitters = (draft) => [...byTransmitter(draft.rows).keys()];
+
+/** @param {Draft} draft */
+export function aboutLoners(draft) {
+  const alone = transmitters(draft).filter((id) => !draft.groups.flat().includes(id));
+  return alone.length ? `In no group, and so taken to send alone: ${alone.map((id) => `“${id}”`).join(", ")}.` : "";
+}
+
+/** Somebody has said which of the present transmitters send together. @param {Draft} draft */
+export function noteDecided(draft) {
+  draft.decidedFor = transmitters(draft).length;
+}
+
+/** Asks once about transmitters that were added since, and that are in no sum. Empty if there are none. @param {Draft} draft */
+export function askAboutNewcomers(draft) {
+  const hasNew = draft.decidedFor > 0 && transmitters(draft).length > draft.decidedFor;
+  const said = draft.together === "none" ? "None of them is taken to send with another." : draft.together === "groups" && aboutLoners(draft);
+  noteDecided(draft);
+  return hasNew && said ? `You have added a transmitter since you said which send together. ${said} If that is right, press Assess again.` : "";
+}
+
+/** @param {Draft} draft */
+export function aboutDistance({ rows, distance }) {
+  const filled = rows.filter((row) => !isEmpty(row));
+  return distance?.trim() && filled.length && filled.every((row) => row.distance?.trim()) ? "Not used: every row has a distance of its own." : "";
+}
