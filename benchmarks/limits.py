@@ -1,4 +1,4 @@
-"""The largest inputs that are allowed, each in a process that may take 2 GiB. usage: python -m benchmarks.limits"""
+"""The largest inputs that are allowed, each in a process that may take 3 GiB. usage: python -m benchmarks.limits"""
 
 import io
 import multiprocessing
@@ -10,6 +10,7 @@ import xlsxwriter
 
 import rfexposure
 from benchmarks.throughput import stack
+from rfexposure.intake.limits import MAX_TERMS
 from rfexposure.reading.files import read_filings
 from rfexposure.reading.options import SheetOptions
 from rfexposure.reports import render_report
@@ -18,8 +19,8 @@ from rfexposure.rules import REGIONS
 from tests.support.filings import crowded
 from tests.support.templates import grown
 
-CAP_BYTES = 2 << 30
-LARGEST = partial(crowded, 200, 10, 500, 10, REGIONS)
+CAP_BYTES = 3 << 30
+LARGEST = partial(crowded, 200, 10, MAX_TERMS // (10 * len(REGIONS)), 10, REGIONS)
 
 
 def sheet_with_a_note(characters):

@@ -46,6 +46,8 @@ def cover_sheet(region: RegionView, details: Details) -> Iterator[Block]:
     yield Heading("Cover sheet")
     yield Fields([(name, text) for name, text in pairs if text])
     yield fitted(layout.COVER_SHEET_HEAD, list(_highest_figures(region)), text=(0, 1, 6, 7))
+    if len(modes) > 1:
+        yield Paragraph("Each row is for the mode of its kind that comes nearest to its limit.", "note")
     is_exempt = all(rules.exemption(mode.basis or "") for mode in modes)
     yield Heading("Declaration")
     yield Paragraph(

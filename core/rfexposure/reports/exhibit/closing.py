@@ -67,7 +67,7 @@ def _manual(view: View) -> Iterator[Block]:
     said = [(region, each) for region, cm in distances_cm.items() for each in statement(region, cm, passing)]
     said += [(region, each) for region in distances_cm for each in colocation(region)]
     regions_of: dict[tuple[str, str, str], list[RegionView]] = {}
-    for region, each in said:
+    for region, each in sorted(said, key=lambda pair: pair[1].style == "note"):  # notes follow every quote
         regions_of.setdefault((each.text, each.style, each.language), []).append(region)
     if regions_of:
         yield Heading("Statement for the user manual")

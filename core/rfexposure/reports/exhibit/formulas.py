@@ -148,7 +148,7 @@ def measurement(methods: Sequence[str], checked: Checked) -> Iterator[Block]:
         yield Paragraph(
             f"Each highest measured field is compared with the strictest level that applies ({clauses})."
             + (
-                " A ratio for nerve stimulation is squared here too, but not in its sum."
+                " A ratio for nerve stimulation is squared here too, but never in a sum."
                 if stimulates
                 else ""
             )
