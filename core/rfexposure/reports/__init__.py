@@ -19,7 +19,7 @@ MEDIA_TYPES = {
 STYLES = ("full", "exhibit")
 EXHIBIT_FORMATS = ("pdf", "docx", "html")
 HTML_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:"
-# Both libraries hold a whole document: Typst about 0.45 MB for each mode in each region, python-docx 0.1 MB.
+# Both libraries hold a whole document: Typst about 0.5 MB for each mode in each region, python-docx 0.1 MB.
 MAX_PDF_MODES, MAX_DOCX_MODES = 4000, 10_000
 
 
