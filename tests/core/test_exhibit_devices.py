@@ -97,6 +97,11 @@ def test_earbuds_that_pass_in_contact_are_not_to_be_kept_away():
     assert (again.verdict, again.findings, again.audit.unchecked) == ("pass", [], 0)
 
 
+def test_the_note_on_contact_follows_the_manuals_text_in_both_languages():
+    text = said(ble("CA", "5 mm", power="-5 dBm") | {"regions": ["US", "CA"]})
+    assert text.index("no minimum separation") < text.index("sans distance minimale") < text.index("at 0 mm")
+
+
 MEASURED_AT_5_MM = ble("US", "5 mm", power="20 dBm", measured_sar_1g="0.8 W/kg")
 
 

@@ -44,6 +44,12 @@ def test_a_blank_chain_is_asked_about():
     assert refusal(sheet(GAINS, "17,17,3,3", "18,,3,3")).startswith("E3: The blank")
 
 
+@pytest.mark.parametrize(("cell", "is_warned"), [("", True), ("-", False)])
+def test_a_blank_chain_with_no_row_above_is_not_left_out_silently(cell, is_warned):
+    warnings = result(sheet(GAINS, f"18,{cell},3,3", "17,17,3,3")).warnings
+    assert any("E2 is blank" in each.message for each in warnings) is is_warned
+
+
 @pytest.mark.parametrize(
     ("cells", "is_headed"),
     [

@@ -192,6 +192,9 @@ class PowerColumns:
                     powers[name].column, "Only some of the chains include the tune-up. Head them alike."
                 )
         if not self.totals:
+            for column in self.chain_columns:
+                if column.heading.chain not in powers and not row.cells[column.position]:
+                    row.warn("blank_cell", f"{row.place(column)} is blank, so that chain is taken to be off.")
             self.governing.update(cell.column.position for cell in powers.values())
             chains.combine(entry, powers, total := chains.total_of(powers))
             return total
