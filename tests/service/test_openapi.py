@@ -48,3 +48,9 @@ def test_a_generated_client_runs_the_example(api, tmp_path):
     done = subprocess.run(example, cwd=tmp_path, env=env, capture_output=True, text=True)
     assert done.stdout.splitlines()[:2] == ["pass", "US: sum 0.06964"], done.stderr + generated.stderr
     assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_no_view_takes_the_name_of_a_request_schema(fake):
+    """The request's would get a number, and so be renamed in generated clients. Device1 was released so."""
+    names = fake.client().get("/openapi.json").json()["components"]["schemas"]
+    assert [name for name in names if name[-1].isdigit()] == ["Device1"]

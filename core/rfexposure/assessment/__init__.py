@@ -10,7 +10,7 @@ from rfexposure.assessment.region_results import region_result
 from rfexposure.assessment.regions import RegionAssessment
 from rfexposure.assessment.remedies import in_all_regions
 from rfexposure.model import Mode, Request, worst
-from rfexposure.model.results import Chain, ModeInput, Notice, Result
+from rfexposure.model.results import ChainInput, ModeInput, Notice, Result
 from rfexposure.radio import physics
 from rfexposure.radio.physics import to_db
 from rfexposure.rules import REGIONS
@@ -112,7 +112,7 @@ def _as_read(mode: Mode) -> ModeInput:
         station=mode.station,
         installation=mode.installation,
         other_direction_mhz=list(mode.other_direction or ()),
-        chains=[Chain(*each) for each in mode.chains],
+        chains=[ChainInput(*each) for each in mode.chains],
         correlation=mode.correlation,
     )
 

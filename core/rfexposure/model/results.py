@@ -161,7 +161,7 @@ class InGroup(Struct, omit_defaults=True, gc=False):
     permitted_gain_clause: PermittedGainClause = None
 
 
-class Chain(Struct, omit_defaults=True, gc=False):
+class ChainInput(Struct, omit_defaults=True, gc=False):
     """One MIMO chain, as typed."""
 
     gain: str
@@ -204,7 +204,7 @@ class ModeInput(Struct, omit_defaults=True, gc=False):
         list[float],
         Meta(description="The edges of the band's other direction, if the mode is judged in both."),
     ] = []
-    chains: list[Chain] = []
+    chains: list[ChainInput] = []
     correlation: Annotated[str, Meta(description="By which the chains' gains were combined.")] = ""
 
 
