@@ -172,6 +172,13 @@ def test_a_measurement_prints_its_own_distance_and_says_where_1_g_stands_in():
     assert result(exhibit(request)).verdict == "pass"
 
 
+def test_canadas_cover_sheet_says_where_a_figure_was_measured_if_that_is_not_the_separation():
+    request = ble("CA", "10 mm", power="20 dBm", measured_sar_1g=[{"value": "0.8 W/kg", "distance": "5 mm"}])
+    assert "No. 1 was measured at 0.5 cm." in said(request)
+    again = result(exhibit(request))
+    assert (again.verdict, again.findings) == ("pass", [])
+
+
 RECORD = DETAILS | {
     "instruments": [{"name": "Probe, 0.1 V/m", "serial_number": "S-7", "calibration_due": "2027-01-31"}],
     "setup_pictures": [{"image": picture(orientation=6), "caption": "<Top>"}],

@@ -214,6 +214,13 @@ def test_what_is_ambiguous_names_its_cell(headings, cells, cell):
     assert refusal(sheet(f"{F},{headings}", f"2437,{cells}")).pointer == cell
 
 
+@pytest.mark.parametrize("amplifier", ["PA", "Amplifier", "Booster"])
+def test_an_amplifiers_gain_is_not_a_slip_in_the_antennas_and_gives_no_pass(amplifier):
+    """41 dBm of EIRP would give 2.5 mW/cm² at 20 cm."""
+    assessed = result(sheet(f"{F},{P},{G},{amplifier} gain (dB)", "2437,20,6,15"))
+    assert (assessed.verdict, assessed.findings) == ("evaluation_required", [])
+
+
 @pytest.mark.parametrize(("lines", "expected"), [
     (["Exposure table", "", f"{F},{P},{G}", "2437,20,3", "", "Note: declared by the maker"], [23]),
     ([",,EIRP calculation", f"Mode,{F},{P},{G}", "a,2437,20,3"], [23]),

@@ -309,3 +309,39 @@ def test_an_earlier_entry_does_not_quietly_outweigh_a_later_one(page, api):
     press(page, "Assess")
     expect(page.get_by_role("alert")).to_contain_text("You have added a transmitter")
     assert [each["power"] for each in submitted(page, api)["transmitters"]] == ["5 W", "15 dBm"]
+
+
+def test_only_its_user_moves_the_devices_distance_away(page, api):
+    """39 dBm of EIRP is 1.58 times the limit at 20 cm, and passes at 50 cm."""
+    page.goto("/")
+    sar = "Band\tFrequency (MHz)\tPower (dBm)\tGain (dBi)\tReported SAR 1g (W/kg)\tDistance (mm)"
+    pasted(page, f"{sar}\nLTE B2\t1880\t24\t0\t1.2\t5")
+    expect(page.get_by_label("Distance to people")).to_have_value("5 mm")
+    pasted(page, "Radio\tFrequency (MHz)\tPower (dBm)\tGain (dBi)\tDistance (cm)\nLTE\t1900\t23\t3\t50")
+    expect(page.get_by_label("Own distance, row 1")).to_have_value("50 cm")
+    submitted(page, api)
+    press(page, "Edit and run again")
+    expect(page.get_by_label("Distance to people")).to_have_value("20 cm")
+    enter(page, {"Distance to people (cm)": "20"})
+    page.get_by_label("Unit of own distance").select_option("m")
+    press(page, "Add transmitter")
+    enter(page, {"Frequency, row 2": "2437", "Power, row 2": "33", "Gain, row 2": "6"})
+    assert submitted(page, api)["distance"] == "20 cm"
+    expect(headline(page)).to_contain_text("Fail")
+
+
+def test_a_transmitter_stays_in_its_sum_when_it_is_renamed_or_removed_and_put_back(page, api):
+    two_rows(page, "Add transmitter", "Link")
+    page.get_by_label("These groups").check()
+    page.get_by_role("checkbox", name="Wi-Fi").check(), page.get_by_role("checkbox", name="Link").check()
+    name = page.get_by_label("Transmitter, row 1")
+    name.clear(), name.press_sequentially("Link 2")
+    page.get_by_label("Remove row 2").click()
+    page.get_by_label("Unit of power").select_option("mW")
+    press(page, "No, they are in dBm"), press(page, "Put it back")
+    page.get_by_label("Power is, row 1").select_option("eirp")
+    page.get_by_label("Frequency, row 1").evaluate(PASTE, "2437\t29 dBm")
+    expect(page.get_by_role("alert")).to_contain_text("Row 1: the power is “EIRP”; gain 6.")
+    page.get_by_label("Power is, row 1").select_option("power")
+    assert submitted(page, api)["simultaneous"] == [["Link 2", "Link"]]
+    expect(page.locator(".headline")).to_contain_text("sum 1.258")

@@ -12,6 +12,7 @@ _WITHOUT_TUNE_UP = (
 )
 _NUMBERED = r"( ?(no|number|id|name))?$"
 _GAIN = r"gain|gewinn|ganancia|ganho|guadagno|增益|利得|이득"
+_NOT_AN_AMPLIFIERS = r"(?<!amplifier )(?<!\bamp )(?<!\bpa )(?<!\blna )(?<!booster )(?<!repeater )"
 _ALLOWED = r"all?ow(?!ing|ance|s)|permi|admis|zulass|許容|允许|허용"
 _RESULT = r"result|calc|predict|estimat|comput|berechn|ergebnis|計算|计算|계산|結果|结果|결과"
 
@@ -28,7 +29,7 @@ TERMS = {
     "radiated":      r"radiated|radiada|rayonnee|abgestrahlt|方射|복사",
     "field":         r"field(?! (dist|bound|reg|zone))|^e ?(calc|meas|max)?\b|\bemission|feldst|champ|campo|電界"
                      r"|电场|전계",
-    "gain":          rf"{_GAIN}|^g ?(t|tx|ant|max|n|num|lin)?\b",
+    "gain":          rf"{_NOT_AN_AMPLIFIERS}({_GAIN})|^g ?(t|tx|ant|max|n|num|lin)?\b",
     "antenna":       r"\bant",
     "array":         r"^(?!.*(direction|total|antenna|incl)).*(beam ?forming|\bbf|array) gain",
     "loss":          r"loss|verlust|perdida|perda|perte|損失|损耗|손실|^l ?c?( db)?$"

@@ -1,6 +1,6 @@
 """The RSS-102 cover sheet and declaration, on a page that can be signed and filed by itself."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from rfexposure.model import BodyPart, Installation, Population, Verdict
 from rfexposure.model.figures import significant
@@ -45,9 +45,11 @@ def cover_sheet(region: RegionView, details: Details) -> Iterator[Block]:
     yield Heading(layout.cover_sheet_heading(rules.ruleset), 1, new_page=True)
     yield Heading("Cover sheet")
     yield Fields([(name, text) for name, text in pairs if text])
-    yield fitted(layout.COVER_SHEET_HEAD, list(_highest_figures(region)), text=(0, 1, 6, 7))
-    if len(modes) > 1:
-        yield Paragraph("Each row is for the mode of its kind that comes nearest to its limit.", "note")
+    worst = _worst_of_each_kind(region)
+    rows = [_row(region, mode, *kind) for kind, mode in worst.items()]
+    yield fitted(layout.COVER_SHEET_HEAD, rows, text=(0, 1, 6, 7))
+    if notes := " ".join(_notes(region, worst.values())):
+        yield Paragraph(notes, "note")
     is_exempt = all(rules.exemption(mode.basis or "") for mode in modes)
     yield Heading("Declaration")
     yield Paragraph(
@@ -62,24 +64,38 @@ def cover_sheet(region: RegionView, details: Details) -> Iterator[Block]:
     )
 
 
-def _highest_figures(region: RegionView) -> Iterator[Sequence[str]]:
-    """The sheet has a part for each kind of use, and a SAR cannot be ranked against a power density."""
+def _worst_of_each_kind(region: RegionView) -> dict[tuple[str, str, str], ModeResult]:
+    """By use, limits and method. The sheet has a part for each, and a SAR cannot be ranked against a power density."""
     parts: dict[tuple[str, str, str], list[ModeResult]] = {}
     for mode in region.result.modes:
         read = region.inputs[mode.input]
         away = "Fixed" if read.installation is Installation.FIXED else "Mobile"
         use = away if region.is_mobile(mode) else _PORTABLE_USES[read.body_part]
         parts.setdefault((use, _LIMITS[read.population], mode.basis or ""), []).append(mode)
-    for (use, limits, method), modes in parts.items():
-        worst = max(modes, key=lambda mode: mode.checks[method].ratio)
-        read, check = region.inputs[worst.input], worst.checks[method]
-        yield (
-            use,
-            limits,
-            str(worst.input + 1),
-            f"{significant(100 * read.duty_cycle)} %",
-            separation(read),
-            f"{region.units.figures(check)[0]} {region.units.unit_of(check)}",
-            method_title(method),
-            "Measurement" if method.startswith("measured") else "Calculation",
-        )
+    return {
+        kind: max(modes, key=lambda mode: mode.checks[mode.basis or ""].ratio)
+        for kind, modes in parts.items()
+    }
+
+
+def _row(region: RegionView, mode: ModeResult, use: str, limits: str, method: str) -> Sequence[str]:
+    read, check = region.inputs[mode.input], mode.checks[method]
+    return (
+        use,
+        limits,
+        str(mode.input + 1),
+        f"{significant(100 * read.duty_cycle)} %",
+        separation(read),
+        f"{region.units.figures(check)[0]} {region.units.unit_of(check)}",
+        method_title(method),
+        "Measurement" if method.startswith("measured") else "Calculation",
+    )
+
+
+def _notes(region: RegionView, shown: Iterable[ModeResult]) -> Iterator[str]:
+    if len(region.result.modes) > 1:
+        yield "Each row is for the mode of its kind that comes nearest to its limit."
+    for mode in shown:
+        measured_at_cm = mode.checks[mode.basis or ""].measured_at_cm
+        if measured_at_cm not in (None, region.inputs[mode.input].distance_cm):
+            yield f"No. {mode.input + 1} was measured at {significant(measured_at_cm or 0, 6)} cm."

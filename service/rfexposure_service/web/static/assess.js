@@ -5,7 +5,7 @@ import { aboutModes, byTransmitter, emptyDraft, fromRequest, loadDraft, saveDraf
 import { chips } from "./extras.js";
 import { clearFaults, controlsFor, folded, keysOf, loadSchemas, showFaultIn } from "./fields.js";
 import { pinMeasurements, reportOf } from "./form/editing.js";
-import { aboutDistance, aboutLoners, askAboutNewcomers, noteDecided } from "./form/oversights.js";
+import { aboutDistance, aboutLoners, askAboutNewcomers, noteDecided, renameFollower } from "./form/oversights.js";
 import { adoptUnits, changeUnit, rememberUnits } from "./form/own-units.js";
 import { Pasting } from "./form/pasting.js";
 import { asKept, replaceDraft, showSetAside } from "./form/replacing.js";
@@ -58,6 +58,7 @@ class DeviceForm {
       adoptUnits(draft);
       noteDecided(draft);
     }
+    draft.deviceUnit ??= unitOf(draft.units, "distance"); // a tab that was opened under an earlier release
     this.pasting = new Pasting(draft, (row) => { this.drawSettings(); this.grid.changed(row); });
     this.grid = new Grid(draft.rows, draft.units, {
       onChange: () => this.changed(),
@@ -88,7 +89,9 @@ class DeviceForm {
     );
     this.element.addEventListener("input", () => { saveDraft(draft); fill(this.aboutDistance, aboutDistance(draft)); });
     this.element.addEventListener("change", () => saveDraft(draft));
-    this.grid.element.addEventListener("input", () => this.drawTogether());
+    let followRename;
+    this.grid.element.addEventListener("focusin", () => { followRename = renameFollower(draft); });
+    this.grid.element.addEventListener("input", () => { followRename?.(); this.drawTogether(); });
     this.changed();
   }
 
@@ -151,7 +154,7 @@ class DeviceForm {
   changed() {
     saveDraft(this.draft);
     fill(this.aboutDistance, aboutDistance(this.draft));
-    this.distance.querySelector("label").textContent = `Distance to people (${unitOf(this.draft.units, "distance")})`;
+    this.distance.querySelector("label").textContent = `Distance to people (${this.draft.deviceUnit})`;
     this.distance.querySelector("input").value = this.draft.distance ?? "";
     this.drawTogether();
   }
@@ -163,7 +166,7 @@ class DeviceForm {
       const onchange = () => { draft.together = value; noteDecided(draft); groups.hidden = value !== "groups"; };
       return h("label", {}, h("input", { type: "radio", name: "together", checked: draft.together === value, onchange }), ` ${text}`);
     });
-    // A renamed transmitter stays in its groups under the old name, so that it cannot drop out of a sum unseen.
+    // A name that no row has any more stays in its groups, so that it cannot drop out of a sum unseen.
     const ids = [...new Set([...byTransmitter(draft.rows).keys(), ...draft.groups.flat()])];
     const edit = (change) => () => { change(); this.changed(); this.together.querySelector(":scope > div > button").focus(); };
     fill(groups,

@@ -18,10 +18,13 @@ function filled(source, keys) {
 }
 
 /** With the columns' units. A field strength has a unit and a distance of its own. */
-function completed(row, units) {
+export function completed(row, units) {
   const keys = Object.keys(UNITS).filter((key) => row[key] && !(key === "level" && row.kind === "field_strength"));
   return { ...row, ...Object.fromEntries(keys.map((key) => [key, withUnit(row[key], units, key, row.had?.[key])])) };
 }
+
+/** It has a unit of its own, so that choosing one for the rows' distances cannot change it. */
+export const deviceDistance = (draft) => withUnit(draft.distance ?? "", { distance: draft.deviceUnit }, "distance", draft.had?.distance);
 
 /** A radio that the reader told apart, but did not sum, is a transmitter of its own here. */
 export function rowsOf(transmitters) {
@@ -51,7 +54,8 @@ function modeRowsOf(transmitters) {
 }
 
 /** What every row sets alike is the device's, or the device's own field would seem to do nothing. */
-function lifted(holders, key) {
+function lifted(holders, key, stated) {
+  if (stated !== undefined) return stated;
   const values = new Set(holders.map((holder) => holder[key]));
   const [value] = values;
   if (values.size !== 1 || value === undefined) return undefined;
@@ -59,11 +63,13 @@ function lifted(holders, key) {
   return value;
 }
 
-export function fromRequest({ reference, device = {}, regions, distance, population, body_part, transmitters, simultaneous, ...extra }) {
+/** With `keepsStated`, what the request says of the device stays, since a row that is added will take it. */
+export function fromRequest({ reference, device = {}, regions, distance, population, body_part, transmitters, simultaneous, ...extra }, keepsStated = false) {
+  const stated = keepsStated ? { distance, population, body_part } : {};
   const rows = rowsOf(transmitters);
   const extras = rows.map((row) => row.extra);
   // A row's own distance has no exceptions from the request, so it must not get them by becoming the request's.
-  if (rows.every((row) => row.distance)) delete extra.distance_by_region;
+  if (!stated.distance && rows.every((row) => row.distance)) delete extra.distance_by_region;
   const upper = (ids) => ids.map((id) => id.trim().toUpperCase());
   for (const each of extras) if (each.regions && upper(regions).every((id) => upper(each.regions).includes(id))) delete each.regions;
   const isOpen = transmitters.some((each) => [each, ...(each.modes ?? [])].some((mode) => mode.unsummed_radio));
@@ -71,9 +77,9 @@ export function fromRequest({ reference, device = {}, regions, distance, populat
     reference,
     device,
     regions: upper(regions),
-    distance: lifted(rows, "distance") ?? distance,
-    population: (lifted(extras, "population") ?? population ?? "general").trim().toLowerCase(),
-    body_part: (lifted(extras, "body_part") ?? body_part ?? "head_body").trim().toLowerCase(),
+    distance: lifted(rows, "distance", stated.distance) ?? distance,
+    population: (lifted(extras, "population", stated.population) ?? population ?? "general").trim().toLowerCase(),
+    body_part: (lifted(extras, "body_part", stated.body_part) ?? body_part ?? "head_body").trim().toLowerCase(),
     rows,
     together: simultaneous && !isOpen ? (simultaneous.length ? "groups" : "none") : "all",
     groups: simultaneous?.length ? simultaneous : [[]],
@@ -148,7 +154,7 @@ export function toRequest(draft) {
     ...filled(draft, ["reference"]),
     ...(Object.keys(device).length ? { device } : {}),
     regions: draft.regions,
-    ...filled(draft.units ? completed(draft, draft.units) : draft, ["distance", "population", "body_part"]),
+    ...filled(draft.units ? { ...draft, distance: deviceDistance(draft) } : draft, ["distance", "population", "body_part"]),
     transmitters,
     ...{ all: {}, none: { simultaneous: [] }, groups: { simultaneous: draft.groups } }[draft.together],
     ...draft.extra,

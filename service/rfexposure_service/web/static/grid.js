@@ -1,9 +1,10 @@
 // The table of modes.
 import { bound, button, fill, h, words } from "./dom.js";
-import { emptyRow, isEmpty, namesakes, POWER_KINDS, removeRow, unusedName } from "./draft.js";
+import { emptyRow, isEmpty, namesakes, POWER_KINDS, unusedName } from "./draft.js";
 import { chips, modeFields, PRINTED } from "./extras.js";
 import { fault, showFaultIn } from "./fields.js";
 import { rememberUnits } from "./form/own-units.js";
+import { removeWithOffer } from "./form/removing.js";
 import { unitOf, UNITS } from "./units.js";
 
 const COLUMNS = [
@@ -126,8 +127,8 @@ export class Grid {
   }
 
   remove(place) {
-    removeRow(this.rows, place);
-    if (!this.rows.length) this.rows.push(emptyRow());
+    const offer = removeWithOffer(this.rows, place, this.units, (row) => this.changed(row));
+    if (offer) this.element.append(offer);
     this.changed(this.rows[place] ?? this.rows.at(-1));
   }
 

@@ -16,6 +16,14 @@ const IN_DOUBT = { "frequency MHz": (number) => number < 10, "duty_cycle %": (nu
 
 export const unitOf = (units, key) => units?.[key] ?? UNITS[key][0];
 
+const CENTIMETRES = { cm: 1, mm: 0.1, m: 100, in: 2.54 };
+
+/** NaN unless it is a number with one of the column's units. */
+export function centimetres(text) {
+  const [, number, unit] = /^([\d.]+)\s*([a-z]+)$/.exec(text ?? "") ?? [];
+  return number * CENTIMETRES[unit];
+}
+
 /** 1,234 may be a thousand and 2402,2480 a list, so they are left for the API to refuse. */
 export const withPoints = (text) => text.replace(/(?<![\d,.])(\d+),(\d+)(?![\d,.])/g, (whole, before, after) => (after.length < 3 || before === "0" ? `${before}.${after}` : whole));
 

@@ -1,13 +1,12 @@
 // "Edit and run again": a finished assessment as a form.
-import { fromRequest } from "../draft.js";
+import { deviceDistance, fromRequest } from "../draft.js";
 import { withUnit } from "../units.js";
 /** @import { Draft } from "./types.js" */
 
 /** What has been sent was measured at its distance then, whichever the form is given next. @param {Draft} draft */
 export function pinMeasurements(draft) {
   for (const row of draft.rows) {
-    const holder = row.distance?.trim() ? row : draft;
-    const distance = withUnit(holder.distance ?? "", draft.units, "distance");
+    const distance = row.distance?.trim() ? withUnit(row.distance, draft.units, "distance") : deviceDistance(draft);
     for (const key of Object.keys(row.extra).filter((each) => distance && each.startsWith("measured_"))) {
       const figures = Array.isArray(row.extra[key]) ? row.extra[key] : [{ value: row.extra[key] }];
       row.extra[key] = figures.map((/** @type {{distance?: string}} */ figure) => ({ ...figure, distance: figure.distance ?? distance }));
@@ -29,7 +28,7 @@ function inheritHistory(draft, job) {
 /** @param {any} job */
 export function draftOf(job) {
   /** @type {Draft} */
-  const draft = fromRequest(structuredClone(job.request));
+  const draft = fromRequest(structuredClone(job.request), true);
   for (const [place, input] of (job.result?.inputs ?? []).entries()) {
     // On the form each row has its own figures, so a transmitter's measurement must not go to a mode it does not cover.
     for (const key of input.measured_on_another_mode ?? []) delete draft.rows[place].extra[key];

@@ -11,6 +11,19 @@ export function aboutLoners(draft) {
   return alone.length ? `In no group, and so taken to send alone: ${alone.map((id) => `“${id}”`).join(", ")}.` : "";
 }
 
+/** Call it before a cell is edited, and its result after each keystroke. A renamed transmitter then stays in its groups. @param {Draft} draft */
+export function renameFollower(draft) {
+  const before = transmitters(draft);
+  /** @type {string[][]} */
+  const groups = structuredClone(draft.groups);
+  return () => {
+    const now = transmitters(draft);
+    const [gone, come] = [before.filter((id) => !now.includes(id)), now.filter((id) => !before.includes(id))];
+    const isRenamed = gone.length === 1 && come.length === 1;
+    draft.groups = groups.map((group) => [...new Set(group.map((id) => (isRenamed && id === gone[0] ? come[0] : id)))]);
+  };
+}
+
 /** Somebody has said which of the present transmitters send together. @param {Draft} draft */
 export function noteDecided(draft) {
   draft.decidedFor = transmitters(draft).length;

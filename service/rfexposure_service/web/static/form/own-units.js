@@ -31,7 +31,7 @@ export function rememberUnits(holder) {
  */
 export function changeUnit(draft, key, before, said, redraw) {
   const now = draft.units?.[key];
-  const holders = /** @type {Holder[]} */ ([draft, ...draft.rows]).filter((each) => hasFigure(each, key) && BARE.test(withPoints(each[key].trim())));
+  const holders = draft.rows.filter((each) => hasFigure(each, key) && BARE.test(withPoints(each[key].trim())));
   const numbers = holders.map((holder) => holder[key].trim());
   const keeps = before !== COLUMNS[key][0] || (key !== "distance" && draft.rows.some((row) => !isEmpty(row) && !row[key]?.trim()));
   /** @param {boolean} isKept */
@@ -39,7 +39,7 @@ export function changeUnit(draft, key, before, said, redraw) {
     for (const [place, holder] of holders.entries()) {
       if ([numbers[place], `${numbers[place]} ${before}`].includes(holder[key].trim())) holder[key] = isKept ? `${numbers[place]} ${before}` : numbers[place];
     }
-    for (const holder of [draft, ...draft.rows]) delete holder.had?.[key];
+    for (const row of draft.rows) delete row.had?.[key];
     fill(said, holders.length > 0 && [
       h("span", {}, `The numbers that you had typed there ${isKept ? `stay in ${before}` : `are now in ${now}`}.`),
       button(`No, they are in ${isKept ? now : before}`, () => apply(!isKept)),
@@ -49,7 +49,7 @@ export function changeUnit(draft, key, before, said, redraw) {
   apply(keeps);
 }
 
-/** Each column gets the unit that most of its figures have. @param {Draft} draft */
+/** Each column gets the unit that most of its figures have, and the device's distance keeps its own. @param {Draft} draft */
 export function adoptUnits(draft) {
   const holders = [draft, ...draft.rows];
   holders.forEach(rememberUnits);
@@ -58,4 +58,5 @@ export function adoptUnits(draft) {
     const counts = choices.map((unit) => holders.filter((each) => each.had?.[key] === unit).length);
     if (Math.max(...counts)) draft.units[key] = choices[counts.indexOf(Math.max(...counts))];
   }
+  draft.deviceUnit = COLUMNS.distance.find((unit) => unit === draft.had?.distance) ?? COLUMNS.distance[0];
 }

@@ -1,16 +1,28 @@
 // Cells that are pasted into the table of modes. The service's reader decides what they are.
 import { json, query } from "../api.js";
-import { button, failure, fill, h, notice, table } from "../dom.js";
-import { emptyRow, isEmpty, nameEach, rowsOf, unusedName } from "../draft.js";
+import { button, failure, fill, h, notice, table, words } from "../dom.js";
+import { deviceDistance, emptyRow, isEmpty, nameEach, POWER_KINDS, rowsOf, unusedName } from "../draft.js";
 import { sheetReading } from "../review.js";
 import { inPageWords } from "../team/wording.js";
-import { unitOf, withUnit } from "../units.js";
+import { centimetres, unitOf } from "../units.js";
 /** @import { Schemas } from "../application/types.js" */
 /** @import { Draft, Row } from "./types.js" */
 /** @typedef {{key: string, title: string}} Column */
 
 const FIELDS = { frequency: "frequency", level: "power", tolerance: "tolerance", gain: "gain", loss: "loss", distance: "distance" };
 const SAID_HERE = ["one_transmitter", "setting_not_used", "small_duty_cycle"];
+const LEFT_OVER = { tolerance: "tune-up", gain: "gain", loss: "loss", duty_cycle: "duty cycle", distance: "own distance" };
+
+/** What a row keeps beside the cells that were pasted over it. @param {Row} row @param {number} place @param {Column[]} filled */
+function leftOver(row, place, filled) {
+  const cells = Object.entries(LEFT_OVER).filter(([key]) => row[key]?.trim() && !filled.some((column) => column.key === key));
+  const kept = [
+    `the power is “${POWER_KINDS[/** @type {keyof typeof POWER_KINDS} */ (row.kind)]}”`,
+    ...cells.map(([key, title]) => `${title} ${row[key]}`),
+    ...Object.keys(row.extra).map(words),
+  ];
+  return `Row ${place + 1}: ${kept.join("; ")}.`;
+}
 
 export class Pasting {
   /** @param {Draft} draft @param {(row: Row) => void} onChange */
@@ -31,17 +43,28 @@ export class Pasting {
   /** @param {string} text @param {number} place @param {Column[]} columns */
   async read(text, place, columns) {
     const { draft } = this;
-    const distance = withUnit(draft.distance || "20 cm", draft.units, "distance");
-    // The reader tells 2.4 GHz from 2400 MHz, which a column's usual unit would not.
-    const unit = Object.entries(FIELDS).map(([key, field]) => `${field}=${unitOf(draft.units, key)}`).filter((each) => each !== "frequency=MHz");
-    const options = query({ region: draft.regions.length ? draft.regions : "US", set: `distance=${distance}`, unit, headless: "true" });
-    /** @type {Schemas["SheetView"]} */
-    const { sheet, filings, has_headings } = await json(`/v1/sheets?${options}`, { method: "POST", body: text, headers: { "Content-Type": "text/csv" } });
+    const distance = deviceDistance(draft) || "20 cm";
+    let read = await this.preview(text, [`distance=${distance}`]);
+    if (JSON.stringify(read.filings).includes('"measured_sar')) {
+      // A table of SAR says how near the device is used, and the form's distance must not stand in for that.
+      const alone = await this.preview(text, []).catch(() => null);
+      if (alone?.filings.every((each) => !each.error)) read = alone;
+    }
+    const { sheet, filings, has_headings } = read;
     this.before = structuredClone({ rows: draft.rows, distance: draft.distance, extra: draft.extra });
     if (!has_headings) this.byPosition(text, place, columns);
     else if (filings.length > 1) fill(this.element, notice("These rows are several filings. Save them as a file and open it under Review."));
     else if (filings[0].error) this.refuse(filings[0].error);
     else this.byHeadings(/** @type {Schemas["SheetReading"]} */ (sheet), filings[0].request, distance);
+  }
+
+  /** @param {string} text @param {string[]} set @returns {Promise<Schemas["SheetView"]>} */
+  preview(text, set) {
+    const { regions, units } = this.draft;
+    // The reader tells 2.4 GHz from 2400 MHz, which a column's usual unit would not.
+    const unit = Object.entries(FIELDS).map(([key, field]) => `${field}=${unitOf(units, key)}`).filter((each) => each !== "frequency=MHz");
+    const options = query({ region: regions.length ? regions : "US", set, unit, headless: "true" });
+    return json(`/v1/sheets?${options}`, { method: "POST", body: text, headers: { "Content-Type": "text/csv" } });
   }
 
   /** @param {any} error */
@@ -56,10 +79,12 @@ export class Pasting {
     const rows = rowsOf(request.transmitters);
     const earlier = draft.rows.filter((row) => !isEmpty(row));
     const says = (/** @type {string} */ wanted) => sheet.warnings.some(({ code }) => code === wanted);
-    const isTheDevices = !earlier.length && rows.every((row) => row.distance === rows[0].distance) && rows[0].distance !== distance;
-    if (isTheDevices) draft.distance = rows[0].distance;
+    // Rows that are added later take the device's distance, so a paste may bring it nearer but never move it away.
+    const nearer = earlier.length ? [] : rows.map((row) => row.distance).filter((each) => centimetres(each) < centimetres(distance));
+    const [nearest] = nearer.sort((one, other) => centimetres(one) - centimetres(other));
+    if (nearest) draft.distance = nearest;
     for (const row of rows) {
-      if (isTheDevices || row.distance === distance) row.distance = "";
+      if (row.distance === (nearest ?? distance)) row.distance = "";
       if (/^row \d+$/.test(row.name ?? "")) row.name = "";
       // The form then asks whether such a figure is a fraction.
       if (says("small_duty_cycle") && Number.parseFloat(row.duty_cycle) <= 1) row.duty_cycle = row.duty_cycle.replace(/ ?%/, "");
@@ -67,7 +92,10 @@ export class Pasting {
     if (request.open_question) draft.extra.open_question = request.open_question;
     draft.rows.splice(0, draft.rows.length, ...earlier, ...rows);
     const warnings = sheet.warnings.filter(({ code }) => !SAID_HERE.includes(code)).map((each) => ({ ...each, message: inPageWords(each.message) }));
-    this.show(rows, says("one_transmitter") ? rows : [], sheetReading({ ...sheet, warnings }));
+    this.show(rows, says("one_transmitter") ? rows : [], [
+      nearest && h("p", { role: "status" }, `The device's distance is now ${nearest}, the nearest in these rows.`),
+      sheetReading({ ...sheet, warnings }),
+    ]);
   }
 
   /** @param {string} text @param {number} place @param {Column[]} columns */
@@ -87,14 +115,18 @@ export class Pasting {
     const namesThem = columns[0].key === "transmitter" && lines.some(([first]) => first);
     const unnamed = namesThem ? [] : pasted.filter(({ row, wasEmpty }) => wasEmpty && !isEmpty(row)).map(({ row }) => row);
     const readAs = columns.slice(0, width).map(({ key, title }, at) => [String(at + 1), lines[0][at] ?? "", key in FIELDS ? `${title} in ${unitOf(units, key)}` : title]);
-    this.show(pasted.map(({ row }) => row), unnamed, h("details", { class: "panel", open: true },
-      h("summary", {}, "How the columns were read"),
-      h("p", { class: "muted" }, "They have no headings, so they fill the table in its own order, from the cell that you pasted into."),
-      table(["Column", "First cell", "Read as"], readAs),
-    ));
+    const overwritten = pasted.filter(({ wasEmpty }) => !wasEmpty).map(({ row }) => ({ detail: leftOver(row, rows.indexOf(row), columns.slice(0, width)) }));
+    this.show(pasted.map(({ row }) => row), unnamed, [
+      overwritten.length > 0 && notice("You pasted over rows that were filled in. Check what they keep.", overwritten),
+      h("details", { class: "panel", open: true },
+        h("summary", {}, "How the columns were read"),
+        h("p", { class: "muted" }, "They have no headings, so they fill the table in its own order, from the cell that you pasted into."),
+        table(["Column", "First cell", "Read as"], readAs),
+      ),
+    ]);
   }
 
-  /** Modes are never summed, so rows become modes only when somebody says so. @param {Row[]} rows @param {Row[]} unnamed @param {HTMLElement} reading */
+  /** Modes are never summed, so rows become modes only when somebody says so. @param {Row[]} rows @param {Row[]} unnamed @param {unknown[]} reading */
   show(rows, unnamed, reading) {
     const { draft, before } = this;
     /** @type {string[]} */
