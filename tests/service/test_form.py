@@ -317,6 +317,12 @@ def test_only_its_user_moves_the_devices_distance_away(page, api):
     sar = "Band\tFrequency (MHz)\tPower (dBm)\tGain (dBi)\tReported SAR 1g (W/kg)\tDistance (mm)"
     pasted(page, f"{sar}\nLTE B2\t1880\t24\t0\t1.2\t5")
     expect(page.get_by_label("Distance to people")).to_have_value("5 mm")
+    enter(page, {"Own distance, row 1": "10"})
+    press(page, "Assess")
+    expect(page.get_by_role("alert")).to_contain_text("nothing is assessed at the device's 5 mm")
+    enter(page, {"Own distance, row 1": "", "Distance to people (cm)": "10"})
+    press(page, "Assess")
+    expect(page.get_by_label("Distance to people")).to_have_accessible_description(re.compile("no unit"))
     pasted(page, "Radio\tFrequency (MHz)\tPower (dBm)\tGain (dBi)\tDistance (cm)\nLTE\t1900\t23\t3\t50")
     expect(page.get_by_label("Own distance, row 1")).to_have_value("50 cm")
     submitted(page, api)

@@ -3,13 +3,14 @@
 import { UNITS, withUnit } from "./units.js";
 
 export const POWER_KINDS = { power: "Conducted", eirp: "EIRP", erp: "ERP", field_strength: "Field strength" };
+export const USUAL_DISTANCE = "20 cm";
 const MODE_KEYS = ["frequency", "tolerance", "gain", "loss", "duty_cycle", "distance"];
 const ALTERNATIVES = [Object.keys(POWER_KINDS), ["gain", "chains"]];
 
 export const emptyRow = () => ({ kind: "power", extra: {} });
 export const isEmpty = (row) => !["transmitter", "name", "level", ...MODE_KEYS].some((key) => row[key]?.trim());
 
-export const emptyDraft = () => ({ ...fromRequest({ regions: ["US"], distance: "20 cm", transmitters: [] }), rows: [emptyRow()] });
+export const emptyDraft = () => ({ ...fromRequest({ regions: ["US"], distance: USUAL_DISTANCE, transmitters: [] }), rows: [emptyRow()] });
 export const loadDraft = () => JSON.parse(sessionStorage.getItem("draft")) ?? emptyDraft();
 export const saveDraft = (draft) => sessionStorage.setItem("draft", JSON.stringify(draft));
 

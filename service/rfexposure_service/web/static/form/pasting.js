@@ -1,7 +1,7 @@
 // Cells that are pasted into the table of modes. The service's reader decides what they are.
 import { json, query } from "../api.js";
 import { button, failure, fill, h, notice, table, words } from "../dom.js";
-import { deviceDistance, emptyRow, isEmpty, nameEach, POWER_KINDS, rowsOf, unusedName } from "../draft.js";
+import { deviceDistance, emptyRow, isEmpty, nameEach, POWER_KINDS, rowsOf, USUAL_DISTANCE, unusedName } from "../draft.js";
 import { sheetReading } from "../review.js";
 import { inPageWords } from "../team/wording.js";
 import { centimetres, unitOf } from "../units.js";
@@ -43,7 +43,7 @@ export class Pasting {
   /** @param {string} text @param {number} place @param {Column[]} columns */
   async read(text, place, columns) {
     const { draft } = this;
-    const distance = deviceDistance(draft) || "20 cm";
+    const distance = deviceDistance(draft) || USUAL_DISTANCE;
     let read = await this.preview(text, [`distance=${distance}`]);
     if (JSON.stringify(read.filings).includes('"measured_sar')) {
       // A table of SAR says how near the device is used, and the form's distance must not stand in for that.
