@@ -179,6 +179,15 @@ def test_canadas_cover_sheet_says_where_a_figure_was_measured_if_that_is_not_the
     assert (again.verdict, again.findings) == ("pass", [])
 
 
+def test_canadas_cover_sheet_gives_the_highest_sum():
+    """Each radio gives 1.989 W/m² at 20 cm, against 0.02619 × 2437^0.6834 = 5.404 W/m²."""
+    radios = [{"id": id, "frequency": "2437 MHz", "eirp": "1 W"} for id in "ab"]
+    request = device(*radios, regions=["CA"], distance="20 cm")
+    assert "the ratios add up to at most 0.736" in said(request)
+    again = result(exhibit(request))
+    assert (again.verdict, again.findings, again.audit.unchecked) == ("pass", [], 0)
+
+
 RECORD = DETAILS | {
     "instruments": [{"name": "Probe, 0.1 V/m", "serial_number": "S-7", "calibration_due": "2027-01-31"}],
     "setup_pictures": [{"image": picture(orientation=6), "caption": "<Top>"}],

@@ -73,9 +73,17 @@ def test_measured_devices_read_back(name):
 
 def test_a_chargers_conditions_are_printed_in_words_and_read_back():
     request = json.loads((ROOT / "examples/charger.json").read_text())
-    assert "client in contact yes" in text_in(exhibit(request))
+    assert "15 W, the client touches the charger, 1 coil at a time" in text_in(exhibit(request))
     _, again = read_back(request, "docx")
     assert [each.met for each in again.regions["US"].inquiry.conditions] == [True] * 6
+
+
+def test_a_chargers_unmet_conditions_are_read_back_as_unmet():
+    request = json.loads((ROOT / "examples/charger.json").read_text())
+    unmet = {"client_in_contact": False, "coils": 3, "measured_with_all_coils": False}
+    request["transmitters"][0]["charger"] |= unmet
+    _, again = read_back(request, "pdf")
+    assert [each.met for each in again.regions["US"].inquiry.conditions].count(False) == 2
 
 
 def test_random_devices_read_back():

@@ -319,7 +319,7 @@ def test_only_its_user_moves_the_devices_distance_away(page, api):
     expect(page.get_by_label("Distance to people")).to_have_value("5 mm")
     enter(page, {"Own distance, row 1": "10"})
     press(page, "Assess")
-    expect(page.get_by_role("alert")).to_contain_text("nothing is assessed at the device's 5 mm")
+    expect(page.get_by_role("alert")).to_contain_text("does not count everywhere: row 1 has 10 cm")
     enter(page, {"Own distance, row 1": "", "Distance to people (cm)": "10"})
     press(page, "Assess")
     expect(page.get_by_label("Distance to people")).to_have_accessible_description(re.compile("no unit"))
@@ -351,3 +351,23 @@ def test_a_transmitter_stays_in_its_sum_when_it_is_renamed_or_removed_and_put_ba
     page.get_by_label("Power is, row 1").select_option("power")
     assert submitted(page, api)["simultaneous"] == [["Link 2", "Link"]]
     expect(page.locator(".headline")).to_contain_text("sum 1.258")
+
+
+def test_a_change_that_an_earlier_entry_would_outweigh_is_asked_about(page, api):
+    wifi = {"id": "Wi-Fi", "frequency": "2412 MHz", "eirp": "17 dBm", "measured_sar_1g": "1.2 W/kg"}
+    own = {"population": "occupational", "body_part": "extremity"}
+    by_region = [{"region": "US", "distance": "10 mm"}]
+    device = {"regions": ["US"], "distance": "10 mm", "distance_by_region": by_region, **own}
+    job = api.assess(device | {"transmitters": [wifi | own]})
+    page.goto(f"/#/assessments/{job['id']}")
+    press(page, "Edit and run again")
+    enter(page, {"Power, row 1": "17"})
+    submitted(page, api)
+    press(page, "Edit and run again")
+    enter(page, {"Power, row 1": "20", "Distance to people (mm)": "5"})
+    page.get_by_label("Population").first.select_option("general")
+    page.get_by_label("Body part").first.select_option("head_body")
+    press(page, "Assess")
+    for words in ("for US has 10 mm", "row 1 has occupational", "row 1 has extremity", "what row 1 sends"):
+        expect(page.get_by_role("alert")).to_contain_text(words)
+    assert submitted(page, api)["transmitters"][0]["eirp"] == "20 dBm"

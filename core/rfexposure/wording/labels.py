@@ -55,6 +55,14 @@ CHOICES: dict[str, dict[str, str]] = {
     "band_frequency": {"worst": "the strictest frequency", "mid": "the middle of each band"},
 }
 _FLAGS = {"true": "yes", "false": "no"}
+# A charger's conditions are typed as "coils 1, client in contact true".
+_OF_A_CHARGER = {
+    "client in contact true": "the client touches the charger",
+    "client in contact false": "the client does not touch the charger",
+    "measured with all coils true": "measured with all coils at full load",
+    "measured with all coils false": "not measured with all coils at full load",
+}
+_COILS, _COILS_IN_WORDS = re.compile(r"^coils ([0-9]+)$"), re.compile(r"^([0-9]+) coils? at a time$")
 _KEY = re.compile(r"`([a-z0-9_]+)`")
 
 
@@ -67,12 +75,22 @@ def key_of(title: str) -> str:
 
 
 def value_in_words(key: str, text: str) -> str:
-    if key == "charger":  # as "coils 1, client in contact true"
-        return re.sub("true|false", lambda flag: _FLAGS[flag[0]], text)
+    if key == "charger":
+        parts = (_OF_A_CHARGER.get(part, part) for part in text.split(", "))
+        return ", ".join(_COILS.sub(_coils_in_words, part) for part in parts)
     return (CHOICES.get(key) or _FLAGS).get(text.strip().lower(), text)
 
 
+def _coils_in_words(count: re.Match[str]) -> str:
+    return f"{count[1]} {'coil' if count[1] == '1' else 'coils'} at a time"
+
+
 def value_as_typed(key: str, words: str) -> str:
+    if key == "charger":
+        typed = {own: text for text, own in _OF_A_CHARGER.items()}
+        return ", ".join(
+            _COILS_IN_WORDS.sub(r"coils \1", typed.get(part, part)) for part in words.split(", ")
+        )
     return next((str(value) for value, own in (CHOICES.get(key) or _FLAGS).items() if own == words), words)
 
 

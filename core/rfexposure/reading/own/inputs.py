@@ -70,7 +70,7 @@ def _value_of(key: str, words: str) -> object:
     if key == "regions":
         return words.split("; ")
     if isinstance(field, Object):
-        return _object_of(words, field, key)
+        return _object_of(value_as_typed(key, words), field, key)
     if isinstance(field, Items) and isinstance(field.inner, Object):
         return [_object_of(each, field.inner, key) for each in words.split("; ")]
     return value_of(key, value_as_typed(key, words))

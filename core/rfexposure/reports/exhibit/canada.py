@@ -95,6 +95,8 @@ def _row(region: RegionView, mode: ModeResult, use: str, limits: str, method: st
 def _notes(region: RegionView, shown: Iterable[ModeResult]) -> Iterator[str]:
     if len(region.result.modes) > 1:
         yield "Each row is for the mode of its kind that comes nearest to its limit."
+    if sums := [each.ratio for each in region.result.groups if each.ratio and len(each.terms) > 1]:
+        yield f"For transmitters that send together, the ratios add up to at most {significant(max(sums))}."
     for mode in shown:
         measured_at_cm = mode.checks[mode.basis or ""].measured_at_cm
         if measured_at_cm not in (None, region.inputs[mode.input].distance_cm):

@@ -5,7 +5,8 @@ import { aboutModes, byTransmitter, emptyDraft, fromRequest, loadDraft, saveDraf
 import { chips } from "./extras.js";
 import { clearFaults, controlsFor, folded, keysOf, loadSchemas, showFaultIn } from "./fields.js";
 import { pinMeasurements, reportOf } from "./form/editing.js";
-import { aboutDistance, aboutLoners, askAboutDistance, askAboutNewcomers, noteDecided, renameFollower } from "./form/oversights.js";
+import { askAboutLeftovers, settle } from "./form/leftovers.js";
+import { aboutDistance, aboutLoners, askAboutNewcomers, noteDecided, renameFollower } from "./form/oversights.js";
 import { adoptUnits, changeUnit, rememberUnits } from "./form/own-units.js";
 import { Pasting } from "./form/pasting.js";
 import { asKept, replaceDraft, showSetAside } from "./form/replacing.js";
@@ -59,6 +60,7 @@ class DeviceForm {
       noteDecided(draft);
     }
     draft.deviceUnit ??= unitOf(draft.units, "distance"); // a tab that was opened under an earlier release
+    if (!draft.settled) settle(draft);
     this.pasting = new Pasting(draft, (row) => { rememberUnits(draft); this.drawSettings(); this.grid.changed(row); });
     this.grid = new Grid(draft.rows, draft.units, {
       onChange: () => this.changed(),
@@ -187,13 +189,13 @@ class DeviceForm {
   async submit() {
     await this.pasting.done;
     if (this.grid.refuseNamesakes() || this.grid.askForGains()) return void this.grid.element.querySelector("[aria-invalid]").focus();
-    const questions = [askAboutNewcomers(this.draft), askAboutDistance(this.draft)].filter(Boolean);
+    const questions = [askAboutNewcomers(this.draft), ...askAboutLeftovers(this.draft)].filter(Boolean);
     if (questions.length) return void fill(this.message, notice(`${questions.join(" ")} If that is right, press Assess again.`));
     const { request, rowAt } = toRequest(this.draft);
     this.run.disabled = true;
     try {
       const job = await post("/v1/assessments", { ...request, report: reportOf(this.draft) });
-      saveDraft(asKept(pinMeasurements(this.draft)));
+      saveDraft(asKept(settle(pinMeasurements(this.draft))));
       location.hash = `#/assessments/${job.id}`;
     } catch (error) {
       this.showFaults(error, rowAt);

@@ -1,6 +1,5 @@
-// What the form says where an earlier entry would quietly outweigh a later one.
-import { byTransmitter, deviceDistance, isEmpty, USUAL_DISTANCE } from "../draft.js";
-import { centimetres, withUnit } from "../units.js";
+// What the form says where a transmitter would quietly be in no sum, or the device's distance go unused.
+import { byTransmitter, isEmpty } from "../draft.js";
 /** @import { Draft } from "./types.js" */
 
 /** @param {Draft} draft @returns {string[]} */
@@ -42,14 +41,4 @@ export function askAboutNewcomers(draft) {
 export function aboutDistance({ rows, distance }) {
   const filled = rows.filter((row) => !isEmpty(row));
   return distance?.trim() && filled.length && filled.every((row) => row.distance?.trim()) ? "Not used: every row has a distance of its own." : "";
-}
-
-/** Asks once about a distance that was entered for the device, if every row is farther. Otherwise empty. @param {Draft} draft */
-export function askAboutDistance(draft) {
-  const distance = deviceDistance(draft);
-  const own = draft.rows.filter((row) => !isEmpty(row)).map((row) => centimetres(withUnit(row.distance ?? "", draft.units, "distance")));
-  const isUnused = own.length > 0 && own.every((cm) => cm > centimetres(distance));
-  if (!isUnused || [USUAL_DISTANCE, draft.askedDistance].includes(distance)) return "";
-  draft.askedDistance = distance;
-  return `Every row has a farther distance of its own, so nothing is assessed at the device's ${distance}.`;
 }

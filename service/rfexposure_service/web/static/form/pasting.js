@@ -5,6 +5,7 @@ import { deviceDistance, emptyRow, isEmpty, nameEach, POWER_KINDS, rowsOf, USUAL
 import { sheetReading } from "../review.js";
 import { inPageWords } from "../team/wording.js";
 import { centimetres, unitOf } from "../units.js";
+import { settleRow } from "./leftovers.js";
 /** @import { Schemas } from "../application/types.js" */
 /** @import { Draft, Row } from "./types.js" */
 /** @typedef {{key: string, title: string}} Column */
@@ -89,6 +90,7 @@ export class Pasting {
       // The form then asks whether such a figure is a fraction.
       if (says("small_duty_cycle") && Number.parseFloat(row.duty_cycle) <= 1) row.duty_cycle = row.duty_cycle.replace(/ ?%/, "");
     }
+    for (const row of rows) settleRow(draft, row);
     if (request.open_question) draft.extra.open_question = request.open_question;
     draft.rows.splice(0, draft.rows.length, ...earlier, ...rows);
     const warnings = sheet.warnings.filter(({ code }) => !SAID_HERE.includes(code)).map((each) => ({ ...each, message: inPageWords(each.message) }));
