@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from rfexposure.model import BodyPart, Installation, Population, Verdict
-from rfexposure.model.figures import significant
+from rfexposure.model.figures import ratio_text, significant
 from rfexposure.model.results import ModeResult
 from rfexposure.reports.content.view import RegionView, method_title, separation
 from rfexposure.reports.details import Details
@@ -96,7 +96,7 @@ def _notes(region: RegionView, shown: Iterable[ModeResult]) -> Iterator[str]:
     if len(region.result.modes) > 1:
         yield "Each row is for the mode of its kind that comes nearest to its limit."
     if sums := [each.ratio for each in region.result.groups if each.ratio and len(each.terms) > 1]:
-        yield f"For transmitters that send together, the ratios add up to at most {significant(max(sums))}."
+        yield f"For transmitters that send together, the ratios add up to at most {ratio_text(max(sums))}."
     for mode in shown:
         measured_at_cm = mode.checks[mode.basis or ""].measured_at_cm
         if measured_at_cm not in (None, region.inputs[mode.input].distance_cm):
