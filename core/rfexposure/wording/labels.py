@@ -62,7 +62,6 @@ _OF_A_CHARGER = {
     "measured with all coils true": "measured with all coils at full load",
     "measured with all coils false": "not measured with all coils at full load",
 }
-_COILS, _COILS_IN_WORDS = re.compile(r"^coils ([0-9]+)$"), re.compile(r"^([0-9]+) coils? at a time$")
 _KEY = re.compile(r"`([a-z0-9_]+)`")
 
 
@@ -76,22 +75,28 @@ def key_of(title: str) -> str:
 
 def value_in_words(key: str, text: str) -> str:
     if key == "charger":
-        parts = (_OF_A_CHARGER.get(part, part) for part in text.split(", "))
-        return ", ".join(_COILS.sub(_coils_in_words, part) for part in parts)
+        return ", ".join(map(_condition_in_words, text.split(", ")))
     return (CHOICES.get(key) or _FLAGS).get(text.strip().lower(), text)
-
-
-def _coils_in_words(count: re.Match[str]) -> str:
-    return f"{count[1]} {'coil' if count[1] == '1' else 'coils'} at a time"
 
 
 def value_as_typed(key: str, words: str) -> str:
     if key == "charger":
-        typed = {own: text for text, own in _OF_A_CHARGER.items()}
-        return ", ".join(
-            _COILS_IN_WORDS.sub(r"coils \1", typed.get(part, part)) for part in words.split(", ")
-        )
+        return ", ".join(map(_condition_as_typed, words.split(", ")))
     return next((str(value) for value, own in (CHOICES.get(key) or _FLAGS).items() if own == words), words)
+
+
+def _condition_in_words(text: str) -> str:
+    name, _, count = text.partition(" ")
+    if name == "coils":
+        return f"{count} {'coil' if count == '1' else 'coils'} at a time"
+    return _OF_A_CHARGER.get(text, text)
+
+
+def _condition_as_typed(words: str) -> str:
+    count, _, rest = words.partition(" ")
+    if count.isascii() and count.isdecimal() and rest in ("coil at a time", "coils at a time"):
+        return f"coils {count}"
+    return next((text for text, own in _OF_A_CHARGER.items() if own == words), words)
 
 
 def without_keys(message: str) -> str:

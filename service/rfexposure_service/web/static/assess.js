@@ -100,7 +100,7 @@ class DeviceForm {
   deviceFields() {
     const { draft } = this;
     const at = (pointer, label, state, options) => field(label, bound(state, pointer.split("/").at(-1), { "data-pointer": pointer, ...options }));
-    this.distance = at("/distance", "Distance to people", draft, { placeholder: "e.g. 20", onchange: () => rememberUnits(draft) });
+    this.distance = at("/distance", `Distance to people (${draft.deviceUnit})`, draft, { placeholder: "e.g. 20", onchange: () => rememberUnits(draft) });
     this.distance.append(this.aboutDistance);
     return h("div", { class: "fields" },
       at("/reference", "Reference", draft),
@@ -156,7 +156,6 @@ class DeviceForm {
   changed() {
     saveDraft(this.draft);
     fill(this.aboutDistance, aboutDistance(this.draft));
-    this.distance.querySelector("label").textContent = `Distance to people (${this.draft.deviceUnit})`;
     this.distance.querySelector("input").value = this.draft.distance ?? "";
     this.drawTogether();
   }

@@ -55,8 +55,7 @@ function modeRowsOf(transmitters) {
 }
 
 /** What every row sets alike is the device's, or the device's own field would seem to do nothing. */
-function lifted(holders, key, stated) {
-  if (stated !== undefined) return stated;
+function lifted(holders, key) {
   const values = new Set(holders.map((holder) => holder[key]));
   const [value] = values;
   if (values.size !== 1 || value === undefined) return undefined;
@@ -78,9 +77,9 @@ export function fromRequest({ reference, device = {}, regions, distance, populat
     reference,
     device,
     regions: upper(regions),
-    distance: lifted(rows, "distance", stated.distance) ?? distance,
-    population: (lifted(extras, "population", stated.population) ?? population ?? "general").trim().toLowerCase(),
-    body_part: (lifted(extras, "body_part", stated.body_part) ?? body_part ?? "head_body").trim().toLowerCase(),
+    distance: stated.distance ?? lifted(rows, "distance") ?? distance,
+    population: (stated.population ?? lifted(extras, "population") ?? population ?? "general").trim().toLowerCase(),
+    body_part: (stated.body_part ?? lifted(extras, "body_part") ?? body_part ?? "head_body").trim().toLowerCase(),
     rows,
     together: simultaneous && !isOpen ? (simultaneous.length ? "groups" : "none") : "all",
     groups: simultaneous?.length ? simultaneous : [[]],

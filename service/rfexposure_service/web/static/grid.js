@@ -7,7 +7,7 @@ import { rememberUnits } from "./form/own-units.js";
 import { removeWithOffer } from "./form/removing.js";
 import { unitOf, UNITS } from "./units.js";
 
-const COLUMNS = [
+export const COLUMNS = [
   { key: "transmitter", title: "Transmitter", example: "e.g. Wi-Fi", later: "as above" },
   { key: "name", title: "Mode", example: "optional" },
   { key: "frequency", title: "Frequency", example: "e.g. 2402-2480", width: "wide" },

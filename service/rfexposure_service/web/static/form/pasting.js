@@ -2,6 +2,7 @@
 import { json, query } from "../api.js";
 import { button, failure, fill, h, notice, table, words } from "../dom.js";
 import { deviceDistance, emptyRow, isEmpty, nameEach, POWER_KINDS, rowsOf, USUAL_DISTANCE, unusedName } from "../draft.js";
+import { COLUMNS } from "../grid.js";
 import { sheetReading } from "../review.js";
 import { inPageWords } from "../team/wording.js";
 import { centimetres, unitOf } from "../units.js";
@@ -12,14 +13,14 @@ import { settleRow } from "./leftovers.js";
 
 const FIELDS = { frequency: "frequency", level: "power", tolerance: "tolerance", gain: "gain", loss: "loss", distance: "distance" };
 const SAID_HERE = ["one_transmitter", "setting_not_used", "small_duty_cycle"];
-const LEFT_OVER = { tolerance: "tune-up", gain: "gain", loss: "loss", duty_cycle: "duty cycle", distance: "own distance" };
+const AFTER_THE_POWER = COLUMNS.slice(COLUMNS.findIndex(({ key }) => key === "kind") + 1);
 
 /** What a row keeps beside the cells that were pasted over it. @param {Row} row @param {number} place @param {Column[]} filled */
 function leftOver(row, place, filled) {
-  const cells = Object.entries(LEFT_OVER).filter(([key]) => row[key]?.trim() && !filled.some((column) => column.key === key));
+  const cells = AFTER_THE_POWER.filter(({ key }) => row[key]?.trim() && !filled.some((column) => column.key === key));
   const kept = [
     `the power is “${POWER_KINDS[/** @type {keyof typeof POWER_KINDS} */ (row.kind)]}”`,
-    ...cells.map(([key, title]) => `${title} ${row[key]}`),
+    ...cells.map(({ key, title }) => `${title.toLowerCase()} ${row[key]}`),
     ...Object.keys(row.extra).map(words),
   ];
   return `Row ${place + 1}: ${kept.join("; ")}.`;
@@ -89,8 +90,8 @@ export class Pasting {
       if (/^row \d+$/.test(row.name ?? "")) row.name = "";
       // The form then asks whether such a figure is a fraction.
       if (says("small_duty_cycle") && Number.parseFloat(row.duty_cycle) <= 1) row.duty_cycle = row.duty_cycle.replace(/ ?%/, "");
+      settleRow(draft, row);
     }
-    for (const row of rows) settleRow(draft, row);
     if (request.open_question) draft.extra.open_question = request.open_question;
     draft.rows.splice(0, draft.rows.length, ...earlier, ...rows);
     const warnings = sheet.warnings.filter(({ code }) => !SAID_HERE.includes(code)).map((each) => ({ ...each, message: inPageWords(each.message) }));
